@@ -1,0 +1,97 @@
+"""How a simulated sample behaves, and how its spectra are recorded and picked."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+SEVEN_LISTS = ("HSQC", "HNCO", "HN(CA)CO", "HNCA", "HN(CO)CA", "HNCACB", "HN(CO)CACB")
+Heights = Literal["signed", "inverted", "unsigned", "log", "none"]
+
+
+@dataclass(frozen=True)
+class Window:
+    """The range that an axis was recorded over, in ppm. A shift outside it is folded in by whole widths."""
+
+    nucleus: Literal["N", "C"]
+    low: float
+    width: float
+    told: bool = True
+    """The job carries the sweep width."""
+    experiments: tuple[str, ...] = ()
+    """Those that it holds for. Empty means all of them for N, and all with aliphatic carbons for C."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The defaults are the published benchmark: seven complete lists with Gaussian noise. Shares run from 0 to 1."""
+
+    # What is measured
+    experiments: tuple[str, ...] = SEVEN_LISTS
+    """Keys of EXPERIMENTS."""
+    table: tuple[str, ...] = ()
+    """Roles such as CA and CB-1. If there are any, the job is a table of spin systems with these columns."""
+
+    # The sample
+    intensity_spread: float = 0.4
+    """Standard deviation of the logarithm of an amide's intensity."""
+    invisible: float = 0.0
+    """Share of single amides that give no peaks."""
+    invisible_stretches: tuple[int, ...] = ()
+    """Lengths of runs of residues that give no peaks."""
+    tag: str = ""
+    """Flexible residues before the sequence. Its first two residues and its histidines give no peaks."""
+    tag_told: bool = True
+    """The job's sequence includes the tag."""
+    oxidised: bool = False
+    """Every Cys is in a disulfide."""
+    deuterated: bool = False
+    side_chain_amides: bool = False
+    """Asn and Gln show their NH2 pairs, with strips."""
+    tryptophan_ne1: bool = False
+    arginine_ne: bool = False
+    """Near 85 ppm, unless a window folds it among the amides."""
+    minor_forms: float = 0.0
+    """Share of amides that show again, weakly and a little to one side, in runs of up to three."""
+
+    # The spectrometer
+    trosy_mhz: float | None = None
+    """The proton frequency, if the peaks are at their TROSY positions."""
+    windows: tuple[Window, ...] = ()
+    referencing: float = 0.0
+    """Added to every carbon, in ppm."""
+    offsets: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """Standard deviations of N, H and C of the constant that each list after the first is off by, in ppm."""
+    drift: float = 0.0
+    """Standard deviation in H, in ppm, by which each amide moves from list to list, as when the sample warms."""
+    negative_glycine: bool = False
+    """Where CA and CB differ in sign, Gly CA takes the sign of CB."""
+    truncation: float = 0.0
+    """Share of the strongest amides and peaks that have side lobes in N and in C."""
+
+    # The picking
+    noise: tuple[float, float, float] = (0.1, 0.0075, 0.1)
+    """Standard deviations of N, H and C of each peak or spin system, in ppm."""
+    weak_peaks_scatter: bool = False
+    """`noise` holds for a peak of median height, and grows for a weaker one."""
+    merge: bool = False
+    """Peaks closer than a line width are picked as one, or cancel."""
+    lost: float = 0.0
+    """Share of the backbone's 3D peaks, the weakest, that fall under the picking threshold."""
+    lost_from_each_list: bool = False
+    """Each list loses that share. Otherwise there is one threshold, and insensitive experiments lose the most."""
+    own_only: tuple[str, ...] = ()
+    """Experiments in which the preceding residue's weaker peaks were not picked."""
+    junk: float = 0.0
+    """False peaks or spin systems, as a multiple of the true ones in each list."""
+    junk_in_strips: float = 0.5
+    """Share of a 3D list's junk that has the N and H of a real amide."""
+    heights: Heights = "signed"
+    shuffle_axes: bool = False
+    """Each list has its own axis order. Otherwise it is N, H, then the third."""
+
+    # A table of spin systems
+    preceding_noise: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """Further standard deviations of CA-1, CB-1 and C-1, in ppm."""
+    missing_values: float = 0.0
+    """Share of the carbons that are left blank."""
+    wrong_values: float = 0.0
+    """Share of the carbons that are another row's, or are swapped between own and preceding."""

@@ -1,0 +1,127 @@
+"""The signals in each spectrum, before anybody picks them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.experiments import Experiment
+from lian_engine.simulate.settings import Settings, Window
+from lian_engine.simulate.sources import LOBE_HEIGHT, NHD_SHIFT, Source
+
+SENSITIVITY = {"HSQC": 4.0, "HNCO": 2.0, "HN(CO)CA": 1.4, "HNCA": 1.3, "HN(CA)CO": 0.8, "C(CO)NH": 0.8}
+"""Signal to noise of a strong peak, relative to HNCACB's CA, after more scans for the less sensitive experiments."""
+PRECEDING_HEIGHT = 0.4
+"""The two-bond coupling from N to the preceding CA passes on less than the one-bond coupling to its own."""
+CB_HEIGHT = 0.7
+SIDE_CHAIN_HEIGHT = 0.5
+HEIGHT_SCATTER = 0.25
+"""Standard deviation of the logarithm of a peak's height, within one strip."""
+ONE_SIGN = ("CBCA(CO)NH", "C(CO)NH")
+"""These start from the side chain's protons, so CA and CB do not come out with opposite signs."""
+
+
+class Origin(NamedTuple):
+    """What a peak or a spin system really is: a Source's kind and residue, or "junk", and the peak's role."""
+
+    kind: str
+    residue: int | None = None
+    role: str = ""
+
+
+class Peak(NamedTuple):
+    """A signal at N, H and, in a 3D spectrum, a third shift."""
+
+    position: tuple[float, ...]
+    height: float
+    origin: Origin
+
+
+def record(experiment: Experiment, sources: list[Source], settings: Settings, rng: np.random.Generator) -> list[Peak]:
+    """The signals of one spectrum, at their true shifts."""
+    if settings.drift:
+        sources = [
+            replace(source, n=rng.normal(source.n, 6 * settings.drift), h=rng.normal(source.h, settings.drift))
+            for source in sources
+        ]
+    if experiment.noe:
+        peaks = list(_contacts(sources, rng))
+    elif experiment.roles:
+        sees_only_nhd = rng.random() < 0.5
+        peaks = [peak for source in sources for peak in _strip(source, experiment, settings, sees_only_nhd)]
+    else:
+        peaks = [Peak((s.n, s.h), s.intensity, Origin(s.kind, s.residue)) for s in sources]
+    sensitivity = SENSITIVITY.get(experiment.name, 1.0)
+    peaks = [peak._replace(height=peak.height * sensitivity * rng.lognormal(0, HEIGHT_SCATTER)) for peak in peaks]
+    return peaks + _carbon_lobes(peaks, settings.truncation, rng) if experiment.roles else peaks
+
+
+def _strip(source: Source, experiment: Experiment, settings: Settings, sees_only_nhd: bool) -> Iterator[Peak]:
+    """A delay that is tuned to NH cancels NH2, and then a side chain's strip is that of its NHD."""
+    is_nh2 = source.kind == "side-chain NH2"
+    n = source.n + NHD_SHIFT if is_nh2 and sees_only_nhd else source.n
+    intensity = source.intensity * source.strip_intensity
+    roles = experiment.strong if experiment.name in settings.own_only else experiment.roles
+    has_two_signs = {"CA-1", "CB-1"} <= set(experiment.roles) and experiment.name not in ONE_SIGN
+    for role in roles:
+        if role not in source.carbons:
+            continue
+        is_cb = role.startswith("CB")
+        height = intensity * (PRECEDING_HEIGHT if role in experiment.weak else 1) * (CB_HEIGHT if is_cb else 1)
+        if has_two_signs and (is_cb or (settings.negative_glycine and role in source.glycine)):
+            height = -height
+        yield Peak((n, source.h, source.carbons[role]), height, Origin(source.kind, source.residue, role))
+    for shift in source.side_chain if experiment.side_chain else ():
+        origin = Origin(source.kind, source.residue, "side chain")
+        yield Peak((n, source.h, shift), intensity * SIDE_CHAIN_HEIGHT, origin)
+
+
+def _carbon_lobes(peaks: list[Peak], share: float, rng: np.random.Generator) -> list[Peak]:
+    spacing = rng.uniform(0.7, 1.0)
+    strongest = sorted(peaks, key=lambda peak: -abs(peak.height))[: round(share * len(peaks))]
+    return [
+        Peak((n, h, carbon + step), height * LOBE_HEIGHT, Origin("truncation artefact", origin.residue))
+        for (n, h, carbon), height, origin in strongest
+        for step in (-spacing, spacing)
+    ]
+
+
+def _contacts(sources: list[Source], rng: np.random.Generator) -> Iterator[Peak]:
+    """A 15N-edited NOESY: the diagonal, amides near in the sequence or in space, and aliphatic protons."""
+    amides = {source.residue: source for source in sources if source.kind == "amide"}
+    numbers = list(amides)
+    for number, amide in amides.items():
+        origin = Origin("amide", number, "NOE")
+        yield Peak((amide.n, amide.h, amide.h), 10 * amide.intensity, origin)
+        for proton in (*rng.normal(4.4, 0.5, 2), *rng.uniform(0.6, 3.2, rng.poisson(5))):
+            yield Peak((amide.n, amide.h, proton), amide.intensity * rng.lognormal(0, 0.6), origin)
+        # Six sequential contacts in ten show in a protein of mixed helix and strand.
+        for partner, chance, height in (
+            (number + 1, 0.6, 1.5),
+            (number + 2, 0.2, 0.6),
+            (rng.choice(numbers), 0.25, 0.8),
+        ):
+            if partner in amides and partner != number and rng.random() < chance:
+                for one, other in (amide, amides[partner]), (amides[partner], amide):
+                    yield Peak((one.n, one.h, other.h), one.intensity * height, origin._replace(residue=one.residue))
+
+
+def is_carbonyl(experiment: Experiment) -> bool:
+    return "C-1" in experiment.roles
+
+
+def windows_of(experiment: Experiment, settings: Settings) -> list[Window | None]:
+    """For each axis of the experiment, the window that folds it."""
+
+    def holds(window: Window) -> bool:
+        if window.experiments:
+            return experiment.name in window.experiments
+        return window.nucleus == "N" or not is_carbonyl(experiment)
+
+    windows = {window.nucleus: window for window in settings.windows if holds(window)}
+    return [next((window for nucleus, window in windows.items() if nucleus == axis), None) for axis in experiment.axes]
+
+
+def fold(shift: float, window: Window | None) -> float:
+    return window.low + (shift - window.low) % window.width if window else shift
