@@ -1,0 +1,115 @@
+"""The one function that strings the steps together."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from lian_engine.core import tuning
+from lian_engine.core.beliefs import Beliefs
+from lian_engine.core.data import Data, from_lists, from_spin_systems
+from lian_engine.core.diagnose import Diagnosis, diagnose
+from lian_engine.core.evidence import Evidence
+from lian_engine.core.graph import Graph
+from lian_engine.core.outcome import describe
+from lian_engine.core.passes import Pass, first_pass, make_graph
+from lian_engine.core.published import PublishedCosts, published_groupings
+from lian_engine.core.smooth import Smoothed, smooth
+from lian_engine.core.solve import Solution, solve
+from lian_engine.core.verdicts import Verdicts
+from lian_engine.errors import LianError, Notice
+from lian_engine.identify import identify_lists
+from lian_engine.job import Job
+from lian_engine.result import Result
+
+Progress = Callable[[float, str], None]
+"""Called with the share of the work done, from 0 to 1, and the name of the step that starts."""
+
+
+def assign(job: Job, progress: Progress | None = None) -> Result:
+    """Assign the backbone. Raises LianError for input that cannot be used."""
+    report = progress or (lambda share, text: None)
+    report(0.0, "Registering the lists")
+    data, notices = gather(job)
+    result = describe(*decide(job, data, report))
+    report(1.0, "Done")
+    return replace(result, notices=(*job.notices, *notices, *result.notices))
+
+
+def decide(job: Job, data: Data, report: Progress) -> tuple[Verdicts, Solution, Diagnosis]:
+    deadline = time.monotonic() + (job.options.time_limit or np.inf)
+    last, beliefs = learn(job, data, report, deadline)
+    report(0.75, "Solving the linear program")
+    evidence, graph, start = chosen_graph(last, beliefs, deadline)
+    solution = solve(graph, job.options.solver, start, deadline)
+    report(0.9, "Checking the fit")
+    diagnosis = diagnose(last, beliefs, deadline)
+    if time.monotonic() > deadline:
+        # Probabilities that had no time to settle cannot make a label sure.
+        solution = replace(solution, timed_out=True)
+        diagnosis = replace(diagnosis, trust=min(diagnosis.trust, tuning.UNCHECKED_TRUST))
+    return Verdicts(last, beliefs, evidence, solution.path, diagnosis.trust), solution, diagnosis
+
+
+def gather(job: Job) -> tuple[Data, list[Notice]]:
+    """Check the job's size, and pool its peaks."""
+    residues, peaks = len(job.protein.sequence), sum(len(item.positions) for item in job.lists)
+    if residues > tuning.MAX_RESIDUES:
+        raise LianError(
+            f"The sequence has {residues} residues, and LIAN takes up to {tuning.MAX_RESIDUES}. Give one chain."
+        )
+    if peaks > tuning.MAX_PEAKS:
+        raise LianError(
+            f"The lists hold {peaks} peaks, and LIAN takes up to {tuning.MAX_PEAKS}. Pick them at a higher threshold."
+        )
+    if job.spin_systems is not None:
+        return from_spin_systems(job.spin_systems), []
+    lists, identified = identify_lists(job.lists)
+    data, notices = from_lists(lists)
+    return data, [*identified, *notices]
+
+
+def learn(job: Job, data: Data, report: Progress, deadline: float) -> tuple[Pass, Beliefs]:
+    """Group, solve and learn from the answer, in turn. Returns the last pass and its probabilities."""
+    current = first_pass(job, data)
+    report(0.05, "Grouping peaks into spin systems")
+    for _ in range(tuning.GROUPING_PASSES if data.systems is None else 0):
+        current = current.after_grouping()
+    settled = np.zeros(0)
+    for number in range(tuning.LEARNING_PASSES):
+        report(0.15 + 0.4 * number / tuning.LEARNING_PASSES, "Learning the noise and referencing of the data")
+        if time.monotonic() > deadline:
+            break
+        beliefs = current.believe(deadline)
+        current = current.after_solving(beliefs)
+        before = settled
+        settled = beliefs.amides.max(axis=1)
+        if len(before) and np.abs(settled - before).mean() < tuning.SETTLED:
+            break
+    report(0.55, "Weighing rival assignments")
+    last = replace(current, is_last=True)
+    return last, last.believe(deadline)
+
+
+def chosen_graph(last: Pass, beliefs: Beliefs, deadline: float) -> tuple[Evidence, Graph, Smoothed]:
+    """The graph of the user's cost model and solver, with a smoothed solution to start from."""
+    options, evidence, graph = last.job.options, last.evidence, last.graph
+    is_table, penalty = last.data.systems is not None, options.penalty
+    if options.model == "published":
+        evidence, sequence = published_groupings(evidence), last.job.protein.sequence
+        deviations = options.threshold or tuning.PUBLISHED_THRESHOLD["spin systems" if is_table else "peak lists"]
+        graph = make_graph(PublishedCosts(evidence, sequence, last.sample, deviations), evidence, len(sequence))
+        penalty = tuning.PUBLISHED_PENALTY if penalty is None else penalty
+    penalties = graph.penalties.copy()
+    if options.solver != "lian2":
+        penalties[:] = tuning.FORBIDDING_PENALTY
+    elif penalty is not None:
+        # What may be used again is a peak, or a row of a table.
+        penalties[0 if is_table else len(evidence.roots) :] = penalty
+    if graph is last.graph and np.array_equal(penalties, graph.penalties):
+        return evidence, graph, beliefs.smoothed
+    graph = replace(graph, penalties=penalties)
+    prices = beliefs.smoothed.prices if options.model == "default" else np.zeros(len(penalties))
+    rounds = 0 if options.solver == "path" else 2 * tuning.FINE_SMOOTHING[0]
+    return evidence, graph, smooth(graph, prices, tuning.SHARPNESS, rounds, 0.1, deadline)
