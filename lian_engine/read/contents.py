@@ -1,0 +1,98 @@
+"""What a file can hold, before it is checked against the protein."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from lian_engine.errors import Notice
+from lian_engine.job import Job
+from lian_engine.peaks import SpinSystems
+from lian_engine.read.text import TextFile
+
+MAX_PPM = 250
+"""No shift or sweep width of a protein's is larger."""
+POSSIBLE = {"N": (85, 160), "H": (2, 14), "CA": (35, 80), "CB": (10, 85), "C": (160, 190)}
+"""In ppm. A shift outside is a slip or a folded peak."""
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A sequence. `first_residue` is None where the file does not say, and `phosphorylated` counts from 0."""
+
+    source: str
+    letters: str
+    first_residue: int | None = None
+    phosphorylated: tuple[int, ...] = ()
+    name: str = ""
+    embedded: bool = False
+    """It came with a project or a peak list, and so gives way to a sequence file."""
+
+
+class Peak(NamedTuple):
+    """One row of a peak list. `label` is as written: one text an axis, or a single text for them all."""
+
+    line: int | None
+    position: tuple[float, ...]
+    height: float | None = None
+    label: tuple[str, ...] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """A peak list as its file has it."""
+
+    name: str
+    path: Path
+    dimensions: int
+    peaks: list[Peak]
+    nuclei: tuple[str, ...] | None = None
+    sweep_widths: tuple[float | None, ...] | None = None
+    titles: tuple[str, ...] = ()
+    """Texts within the file that may name the experiment."""
+    experiment: str | None = None
+    """The user's earlier choice, which outranks the name."""
+
+
+class AtomShift(NamedTuple):
+    """One row of a shift table. `type` is a letter, or empty where the file does not say."""
+
+    line: int | None
+    residue: int
+    type: str
+    atom: str
+    ppm: float
+
+
+@dataclass(frozen=True)
+class ShiftTable:
+    """Assigned or predicted shifts, in the file's own numbering."""
+
+    name: str
+    kind: Literal["assignment", "prediction"]
+    shifts: list[AtomShift]
+    sequence: Mapping[int, str] = field(default_factory=dict)
+    """The letters by residue number, where the file has more of them than the shifts show."""
+
+    def where(self, shift: AtomShift) -> str:
+        return f"{self.name}, line {shift.line}" if shift.line else f"{self.name}, residue {shift.residue}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contents:
+    """Everything that one file holds."""
+
+    chains: tuple[Chain, ...] = ()
+    spectra: tuple[Spectrum, ...] = ()
+    spin_systems: SpinSystems | None = None
+    shifts: tuple[ShiftTable, ...] = ()
+    job: Job | None = None
+    notices: tuple[Notice, ...] = ()
+
+
+class Format(NamedTuple):
+    """A kind of file. `recognises` looks only at the content, and never raises."""
+
+    recognises: Callable[[TextFile], bool]
+    read: Callable[[TextFile], Contents]

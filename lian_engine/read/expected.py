@@ -1,0 +1,105 @@
+"""Expected shifts, from an earlier assignment or a prediction, moved onto this protein's numbering."""
+
+from collections import defaultdict
+from pathlib import Path
+from statistics import median
+
+from lian_engine.errors import LianError, Notice
+from lian_engine.identify.content import find_axes
+from lian_engine.knowledge import ExpectedShifts
+from lian_engine.protein import BACKBONE, Protein
+from lian_engine.read.alignment import SIGNIFICANT, align
+from lian_engine.read.contents import POSSIBLE, AtomShift, Contents, ShiftTable, Spectrum
+from lian_engine.read.formats import read_file
+from lian_engine.read.labels import has_residue, parse_labels
+from lian_engine.read.lists import positions_of
+
+MAX_RESIDUES = 5000
+
+
+def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> ExpectedShifts:
+    """Of a file with several chains or shift lists, the one that gives most is taken."""
+    tables = shift_tables(read_file(path))
+    if not tables:
+        raise LianError(f"{path.name} has no backbone shifts of residues. Give an assignment or a prediction.")
+    table, numbers = max(
+        ((table, _our_numbers(table, protein)) for table in tables),
+        key=lambda found: sum(shift.residue in found[1] for shift in found[0].shifts),
+    )
+    values = defaultdict(list)
+    for shift in table.shifts:
+        low, high = POSSIBLE[shift.atom]
+        if shift.residue in numbers and low <= shift.ppm <= high:
+            values[numbers[shift.residue], shift.atom].append(shift.ppm)
+    if not values:
+        raise LianError(
+            f"{table.name}: its sequence is not like this protein's, or it has no shifts in ppm. Check the file."
+        )
+    notices.append(_summary(table, numbers, {number for number, _ in values}))
+    shifts = tuple((number, atom, median(ppm)) for (number, atom), ppm in sorted(values.items()))
+    return ExpectedShifts(table.name, table.kind, shifts)
+
+
+def shift_tables(contents: Contents) -> list[ShiftTable]:
+    """The file's shift tables or, failing those, the shifts that its peaks' labels give."""
+    tables = [table for table in contents.shifts if table.shifts]
+    labelled = [shift for spectrum in contents.spectra for shift in _labelled_shifts(spectrum)]
+    if labelled and not tables:
+        return [ShiftTable(contents.spectra[0].path.name, "assignment", labelled)]
+    return tables
+
+
+def _labelled_shifts(spectrum: Spectrum) -> list[AtomShift]:
+    labels = parse_labels(spectrum, find_axes(positions_of(spectrum)))
+    return [
+        AtomShift(peak.line, *atom, ppm)
+        for peak, label in zip(spectrum.peaks, labels, strict=True)
+        for atom, ppm in zip(label or (), peak.position, strict=False)
+        if atom and atom.name in BACKBONE
+    ]
+
+
+def _letters(table: ShiftTable) -> dict[int, str]:
+    return dict(table.sequence) | {shift.residue: shift.type for shift in table.shifts if shift.type}
+
+
+def _our_numbers(table: ShiftTable, protein: Protein) -> dict[int, int]:
+    """Our residue number for each of the table's that is aligned with a residue of the same type."""
+    letters = _letters(table)
+    if not letters:
+        return _untyped_numbers(table, protein)
+    span = range(min(letters), max(letters) + 1)
+    if max(len(span), len(protein.sequence)) > MAX_RESIDUES:
+        raise LianError(f"{table.name}: sequences of over {MAX_RESIDUES} residues are not aligned. Give one chain.")
+    theirs = "".join(letters.get(number, "X") for number in span)
+    pairs, score = align(theirs, protein.sequence, span.start - protein.first_residue)
+    if score >= SIGNIFICANT:
+        return {span[i]: protein.numbers[j] for i, j in pairs if theirs[i] == protein.sequence[j]}
+    # Too few residues for an alignment to mean anything. Their numbers must then be ours.
+    same = all(has_residue(protein, number, letter) for number, letter in letters.items())
+    return {number: number for number in letters} if same else {}
+
+
+def _untyped_numbers(table: ShiftTable, protein: Protein) -> dict[int, int]:
+    """Without types, the only check on the numbering is that no Gly has a CB and no Pro an amide proton."""
+    shifts = [shift for shift in table.shifts if shift.residue in protein.numbers]
+    for shift in shifts:
+        if (protein.type_of(shift.residue), shift.atom) in (("G", "CB"), ("P", "H")):
+            name = f"{protein.type_of(shift.residue)}{shift.residue}"
+            raise LianError(
+                f"{table.where(shift)}: {name} has no {shift.atom}, so the file's numbering is not this protein's. "
+                "Put its .seq file beside it, with the same name."
+            )
+    return {shift.residue: shift.residue for shift in shifts}
+
+
+def _summary(table: ShiftTable, numbers: dict[int, int], used: set[int]) -> Notice:
+    kind = "predicted" if table.kind == "prediction" else "earlier"
+    text = f"{table.name} gives {kind} shifts for {len(used)} residues."
+    if dropped := len({shift.residue for shift in table.shifts} - set(numbers)):
+        text += f" {dropped} more differ from this protein's, or lie outside it, and are left out."
+    if not _letters(table):
+        text += " It has no residue types, so its numbering is taken to be this protein's."
+    elif moved := next(((theirs, ours) for theirs, ours in numbers.items() if theirs != ours), None):
+        text += f" Its residue {moved[0]} is residue {moved[1]} here."
+    return Notice("info", text)

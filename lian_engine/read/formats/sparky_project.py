@@ -1,0 +1,203 @@
+"""Sparky's and POKY's .proj and .save files. They are only ever read."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+
+from lian_engine.errors import LianError, Notice
+from lian_engine.identify import SKIP
+from lian_engine.read.contents import AtomShift, Chain, Contents, Format, Peak, ShiftTable, Spectrum
+from lian_engine.read.formats import ucsf
+from lian_engine.read.formats.sequence import THREE_LETTER_NAMES, one_letter_chain
+from lian_engine.read.formats.shift_table import atom_shift
+from lian_engine.read.formats.sparky_marks import users_peaks
+from lian_engine.read.names import parse_residue
+from lian_engine.read.table import shift_in, to_integer, to_number
+from lian_engine.read.text import TextFile, printable, quote, read_text
+
+Lines = list[tuple[int, str]]
+Record = dict[str, tuple[int, str]]
+"""The lines of a block by their first word, each with its number and the rest of its text."""
+FIT_HEIGHT, DATA_HEIGHT = 0, 1
+"""The two numbers of a `height` line."""
+
+
+def _read_project(file: TextFile) -> Contents:
+    spectra: list[Spectrum] = []
+    notices: list[Notice] = []
+    for number, written in (line for block in _blocks(file, file.lines, "savefiles") for line in block):
+        path = _locate(written, file.path.parent, "Save")
+        if path is None:
+            raise file.error(
+                number, f"the file {quote(written)} is missing. Put it back, or name the others one by one."
+            )
+        save = read_text(path)
+        if not SAVE.recognises(save):
+            raise file.error(number, f"{quote(written)} is no Sparky save file. Save the project again.")
+        contents = _read_save(save)
+        spectra += contents.spectra
+        notices += contents.notices
+    # NMRFAM-Sparky and POKY keep the sequence in a file beside the project, and renumber only that copy.
+    beside = file.path.with_name(file.path.name + ".seq")
+    sequence = _sequence_beside(beside) if os.path.isfile(beside) else Contents(chains=tuple(_chains(file)))
+    return Contents(
+        chains=sequence.chains, spectra=tuple(spectra), shifts=_resonances(file), notices=(*notices, *sequence.notices)
+    )
+
+
+def _sequence_beside(path: Path) -> Contents:
+    contents = THREE_LETTER_NAMES.read(read_text(path))
+    return replace(contents, chains=tuple(replace(chain, embedded=True) for chain in contents.chains))
+
+
+def _chains(file: TextFile) -> Iterator[Chain]:
+    for molecule in _blocks(file, file.lines, "molecule"):
+        data = _record([line for block in _blocks(file, molecule, "attached data") for line in block])
+        if _value(data, "sequence"):
+            letters, phosphorylated = one_letter_chain(file, [data["sequence"]])
+            yield Chain(
+                file.name, letters, to_integer(_value(data, "first_residue_number")), phosphorylated, embedded=True
+            )
+
+
+def _resonances(file: TextFile) -> tuple[ShiftTable, ...]:
+    """Those of the first condition that has any."""
+    for block in _blocks(file, file.lines, "resonances"):
+        shifts: list[AtomShift] = []
+        for number, line in block:
+            match = re.match(r"\|([^|]*)\|([^|]*)\|\s*(\S+)", line)
+            if match and (parse_residue(match[1]) or (0, ""))[1]:
+                shifts += atom_shift(file, number, match[1], "", match[2], match[3])
+        if shifts:
+            return (ShiftTable(file.name, "assignment", shifts),)
+    return ()
+
+
+def _read_save(file: TextFile) -> Contents:
+    lines = next(_blocks(file, _whole_notes(file), "spectrum"), [])
+    settings = _record(lines[: next((i for i, (_, line) in enumerate(lines) if line == "<view>"), len(lines))])
+    dimensions = to_integer(_value(settings, "dimension")) or 0
+    if not 1 <= dimensions <= 9:
+        raise LianError(f"{file.name} does not say how many axes its spectrum has. Save it again.")
+    data = _record([line for block in _blocks(file, lines, "attached data") for line in block])
+    ornaments = (record for block in _blocks(file, lines, "ornament") for record in _ornaments(block))
+    records = [record for record in ornaments if _value(record, "type") == "peak"]
+    height = DATA_HEIGHT if any(_word(record, "height", DATA_HEIGHT) for record in records) else FIT_HEIGHT
+    peaks = [_peak(file, record, dimensions, height) for record in records]
+    colours = [_value(record, "color").lower().rpartition(" ")[2] for record in records]
+    peaks, notices = users_peaks(file.name, peaks, colours, {key: text for key, (_, text) in data.items()})
+    spectrum_path = _locate(_value(settings, "pathname"), file.path.parent, "Data", "Spectra")
+    axes = ucsf.read_axes(spectrum_path) if spectrum_path else None
+    if spectrum_path and len(axes or ()) != dimensions:
+        text = (
+            f"{file.name}: {printable(spectrum_path.name)} is no {dimensions}D UCSF file, so no sweep widths are known."
+        )
+        notices.append(Notice("info", text))
+        axes = None
+    chosen = _value(data, "lian_experiment")
+    spectrum = Spectrum(
+        file.name,
+        file.path,
+        dimensions,
+        peaks,
+        nuclei=tuple(nucleus for nucleus, _ in axes) if axes else None,
+        sweep_widths=tuple(width for _, width in axes) if axes else None,
+        titles=(
+            _value(data, "peak_pattern_name"),
+            _value(settings, "name"),
+            PureWindowsPath(_value(settings, "pathname")).name,
+        ),
+        experiment=SKIP if chosen == "none" else printable(chosen) or None,
+    )
+    return Contents(spectra=(spectrum,), notices=tuple(notices))
+
+
+def _peak(file: TextFile, record: Record, dimensions: int, height: int) -> Peak:
+    """`fq` is the true frequency of a peak that the user has unfolded. `pos` has the referencing in it already."""
+    number, text = record.get("fq") or record.get("pos") or (record["type"][0], "")
+    if len(text.split()) != dimensions:
+        raise file.error(number, f"expected a peak's {dimensions} shifts but found {quote(text)}. Save the file again.")
+    label = tuple(
+        "?" if group == atom == "?" else group + atom
+        for group, atom in re.findall(r"\|([^|]*)\|([^|]*)\|", _value(record, "rs"))
+    )
+    note = _value(record, "note").removeprefix('"').removesuffix('"').replace('\\"', '"')
+    return Peak(
+        number,
+        tuple(shift_in(file, number, word) for word in text.split()),
+        _word(record, "height", height),
+        label,
+        note,
+    )
+
+
+def _ornaments(lines: Lines) -> Iterator[Record]:
+    """A record runs from one `type` line to the next. Brackets enclose a child: a label, or a group's peak."""
+    open_records: list[Record] = [{}]
+    for number, line in lines:
+        key, _, value = line.replace("\t", " ").partition(" ")
+        if key == "[":
+            open_records.append({})
+        elif key == "]" and len(open_records) > 1:
+            yield open_records.pop()
+        else:
+            if key == "type":
+                yield open_records[-1]
+                open_records[-1] = {}
+            open_records[-1].setdefault(key, (number, value.strip()))
+    yield from open_records
+
+
+def _whole_notes(file: TextFile) -> Lines:
+    """The lines, with a note that runs over several of them joined into one."""
+    lines: Lines = []
+    unclosed = False
+    for number, line in enumerate(map(str.strip, file.text.split("\n")), 1):
+        if unclosed:
+            lines[-1] = (lines[-1][0], f"{lines[-1][1][:2000]} {line}")
+        elif line:
+            lines.append((number, line))
+        if unclosed or line.startswith('note "'):
+            unclosed = not re.search(r'(?<!\\)"$', line if unclosed else line[len('note "') :])
+    return lines
+
+
+def _blocks(file: TextFile, lines: Lines, name: str) -> Iterator[Lines]:
+    """The lines between each <name> and its <end name>."""
+    block: Lines | None = None
+    for number, line in lines:
+        line = line.strip()
+        if block is None:
+            block = [] if line == f"<{name}>" else None
+        elif line == f"<end {name}>":
+            yield block
+            block = None
+        else:
+            block.append((number, line))
+    if block is not None:
+        raise file.error(file.lines[-1][0], f"the file ends before <end {name}>. Was it cut short? Try its .BAK copy.")
+
+
+def _record(lines: Lines) -> Record:
+    return {line.split()[0]: (number, "".join(line.split(None, 1)[1:])) for number, line in reversed(lines) if line}
+
+
+def _value(record: Record, key: str) -> str:
+    return record.get(key, (0, ""))[1]
+
+
+def _word(record: Record, key: str, index: int) -> float | None:
+    return to_number("".join(_value(record, key).split()[index : index + 1]))
+
+
+def _locate(written: str, folder: Path, *usual_folders: str) -> Path | None:
+    """The file at a path that may have been written on another machine, or else where Sparky's users keep it."""
+    name = PureWindowsPath(written).name
+    tries = (written, written.replace("\\", "/"), *(f"../{usual}/{name}" for usual in usual_folders), name)
+    return next((folder / path for path in tries if os.path.isfile(folder / path)), None)
+
+
+PROJECT = Format(lambda file: file.has(r"<\w+ project file>"), _read_project)
+SAVE = Format(lambda file: file.has(r"<\w+ save file>"), _read_save)

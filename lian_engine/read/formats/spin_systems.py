@@ -1,0 +1,135 @@
+"""Tables of spin systems: MARS's, and any other whose headings name the atoms."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from lian_engine.errors import Notice
+from lian_engine.experiments import CARBONS
+from lian_engine.peaks import SPIN_SYSTEM_COLUMNS, Floats, SpinSystems
+from lian_engine.read.contents import POSSIBLE, Contents, Format
+from lian_engine.read.table import Table, find_table, is_missing, shift_in, split_cells, to_number
+from lian_engine.read.text import TextFile, printable, quote
+
+_ATOMS = {"N": "(?:15)?nh?|n15", "H": "1?hn?|h1", "CA": "(?:13)?c(?:a|alpha|\u03b1)", "CB": "(?:13)?c(?:b|beta|\u03b2)"}
+_ATOMS["C"] = "(?:13)?c[o'\u2019\u2032]?"
+_PRECEDING = r"[_(\[]?(?:i?-1|[._]?1|i?_?m(?:inus)?_?1|prev(?:ious)?|preceding|p|-)[)\]]?"
+_OWN = r"(?:[_(\[]?i[)\]]?)?"
+_PPM = r"(?:[_(\[]?ppm[)\]]?)?"
+_ID = r"id|spin_?system(?:_?id)?|ss|name|label|peak.*|root|strip|system|number|no\.?|nr|#|index|res.*|assignment|"
+MEDIANS = {"N": (100, 135), "H": (6, 10.5), "CA": (45, 68), "CB": (15, 50), "C": (165, 185)}
+"""Where the median of a column lies, in ppm. One outside it has the wrong heading."""
+PLACEHOLDERS = (0, 999, 9999, -999, -9999, 999.999, 9999.99, 9999.999)
+"""What programs write for a shift that was not seen."""
+
+
+def atom_columns(headings: list[str]) -> list[tuple[str, int]]:
+    """The columns whose headings name one of SPIN_SYSTEM_COLUMNS."""
+    return [
+        (atom + suffix, index)
+        for index, heading in enumerate(headings)
+        for atom, pattern in _ATOMS.items()
+        for suffix, ending in (("", _OWN), ("-1", _PRECEDING))
+        if re.fullmatch(f"(?:{pattern}){ending}{_PPM}", heading) and atom + suffix in SPIN_SYSTEM_COLUMNS
+    ]
+
+
+def _is_header(headings: list[str]) -> bool:
+    roles = [role for role, _ in atom_columns(headings)]
+    carbons = [role for role in roles if role.startswith("C")]
+    is_prose = len(set(roles)) < 3 or len(headings) > 3 * len(roles) or any(map(to_number, headings))
+    return len(carbons) > 1 and not is_prose
+
+
+def _read(file: TextFile) -> Contents:
+    table = find_table(file, _is_header)
+    assert table
+    if atom_columns(table.headings[:1]):
+        table = table.with_row_names("id")
+    columns = _columns(table)
+    id_column = next((index for index in map(table.column, _ID.split("|")) if index is not None), None)
+    rows: list[list[float]] = []
+    ids, lines = [], []
+    for number, line in table.body():
+        if _is_header(["".join(cell.lower().split()) for cell in split_cells(line, table.delimiter)]):
+            raise file.error(number, "a second table starts here. Join the two under one row of headings.")
+        cells = table.cells(number, line)
+        row = [_shift(file, number, cells[columns[role]] if role in columns else "") for role in SPIN_SYSTEM_COLUMNS]
+        if not np.isnan(row).all():
+            name = "" if id_column is None else re.sub(r"^([0-9]+)[.,]0$", r"\1", cells[id_column])
+            ids.append(printable(name) or str(len(rows) + 1))
+            rows.append(row)
+            lines.append(number)
+    if not rows:
+        raise file.error(table.line, "no spin systems follow these headings.")
+    shifts = np.array(rows)
+    _check_columns(table, shifts)
+    notices = [*_unused(table, columns, id_column), *_impossible(file, shifts, lines)]
+    return Contents(spin_systems=SpinSystems(file.name, shifts, _distinct(ids, file, notices)), notices=tuple(notices))
+
+
+def _columns(table: Table) -> dict[str, int]:
+    found = atom_columns(table.headings)
+    for role, count in Counter(role for role, _ in found).items():
+        if count > 1:
+            raise table.file.error(
+                table.line, f'two columns are headed {role}. Mark the preceding residue\'s with "-1".'
+            )
+    columns = dict(found)
+    if "N" not in columns or "H" not in columns:
+        raise table.file.error(table.line, "a table of spin systems needs the columns N and H. Add or rename them.")
+    return columns
+
+
+def _shift(file: TextFile, line: int, cell: str) -> float:
+    value = 0.0 if is_missing(cell) else shift_in(file, line, cell)
+    return np.nan if value in PLACEHOLDERS else value
+
+
+def _check_columns(table: Table, shifts: Floats) -> None:
+    for role, column in zip(SPIN_SYSTEM_COLUMNS, shifts.T, strict=True):
+        seen = np.sort(column[~np.isnan(column)])
+        low, high = MEDIANS[role.removesuffix("-1")]
+        if len(seen) >= 5 and not low <= seen[len(seen) // 2] <= high:
+            raise table.file.error(
+                table.line,
+                f"the column {role} lies around {seen[len(seen) // 2]:.4g} ppm, not between {low} and {high}. "
+                "Check that each heading stands over its own column.",
+            )
+
+
+def _impossible(file: TextFile, shifts: Floats, lines: list[int]) -> list[Notice]:
+    low, high = np.array([POSSIBLE[role.removesuffix("-1")] for role in SPIN_SYSTEM_COLUMNS]).T
+    strays = np.argwhere((shifts < low) | (shifts > high))
+    if not len(strays):
+        return []
+    row, column = strays[0]
+    text = f"{file.name}, line {lines[row]}: no {SPIN_SYSTEM_COLUMNS[column]} lies at {shifts[row, column]:g} ppm"
+    more = f" ({len(strays)} values are like this)" if len(strays) > 1 else ""
+    return [Notice("warning", f"{text}{more}. Is it folded, or in the wrong column?")]
+
+
+def _unused(table: Table, columns: dict[str, int], id_column: int | None) -> list[Notice]:
+    used = {*columns.values(), id_column}
+    names = [quote(name) for index, name in enumerate(table.headings) if name and index not in used]
+    notices = [Notice("info", f"{table.file.name}: the column {', '.join(names)} is not used.")] if names else []
+    if not any(role in columns and f"{role}-1" in columns for role in CARBONS):
+        text = f"{table.file.name} has no pair of columns like CA and CA-1, so nothing links its spin systems."
+        notices.append(Notice("warning", f"{text} Check its headings."))
+    return notices
+
+
+def _distinct(ids: list[str], file: TextFile, notices: list[Notice]) -> tuple[str, ...]:
+    counts: Counter[str] = Counter()
+    distinct = []
+    for name in ids:
+        counts[name] += 1
+        distinct.append(name if counts[name] == 1 else f"{name}#{counts[name]}")
+    if repeated := [name for name, count in counts.items() if count > 1]:
+        text = f'{file.name}: several rows are called {repeated[0]}. The second is reported as "{repeated[0]}#2".'
+        notices.append(Notice("info", text))
+    return tuple(distinct)
+
+
+SPIN_SYSTEMS = Format(lambda file: find_table(file, _is_header) is not None, _read)

@@ -1,0 +1,119 @@
+"""Gather what the files hold into one job."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from lian_engine.errors import LianError, Notice
+from lian_engine.job import Job, Options
+from lian_engine.read.contents import Contents
+from lian_engine.read.expected import read_expected
+from lian_engine.read.files import read_inputs
+from lian_engine.read.fixed import check_spin_systems_used_once, read_fixed
+from lian_engine.read.lists import make_lists
+from lian_engine.read.overrides import apply_overrides
+from lian_engine.read.protein import make_protein
+from lian_engine.read.restrictions import check_residue, read_restrictions
+
+File = str | os.PathLike[str]
+
+
+def read_job(
+    *paths: File,
+    first_residue: int | None = None,
+    options: Options | None = None,
+    experiments: Mapping[str, str] | None = None,
+    axes: Mapping[str, str] | None = None,
+    signs: Mapping[str, str] | None = None,
+    sweep_widths: Mapping[str, Mapping[str, float]] | None = None,
+    offsets: Mapping[str, Mapping[str, float]] | None = None,
+    keep_labels: bool = False,
+    fixed: File | Iterable[File] | None = None,
+    restrictions: File | Iterable[File] | None = None,
+    expected: File | Iterable[File] | None = None,
+    invisible: Iterable[int] = (),
+    phosphorylated: Iterable[int] = (),
+) -> Job:
+    """Read a sequence, and peak lists or spin systems. Each file's format is told from its content.
+
+    The five settings for single lists are keyed by the list's name, with or without its suffix, or by "*" for
+    all lists. What is not set is found from the data.
+
+    Args:
+        paths: Any mix of sequence, peak lists, folders, a spin-system table, Sparky .proj and .save files and
+            NEF or NMR-STAR projects. Or one stored job, to which the other arguments then apply.
+        first_residue: The number of the first residue, in place of what the files say.
+        options: How to solve. None gives the defaults, or a stored job's own.
+        experiments: Such as {"peaks3.list": "HN(CO)CA"}. The experiment "skip" leaves a list out.
+        axes: Such as {"hncacb": "NCH"}. In a NOESY, H is the amide proton and h the other.
+        signs: "ca-positive", "ca-negative" or "ignore".
+        sweep_widths: In ppm by nucleus, such as {"*": {"N": 28.0}}.
+        offsets: In ppm by nucleus, how much higher a list reads than the others: {"hnca": {"C": 0.3}}.
+        keep_labels: Hold the labels in the peak lists fixed.
+        fixed: One or more files of trusted assignments: a shift table, a resonance list, a labelled HSQC list,
+            NMR-STAR, NEF, or lines of a residue and a spin system's id.
+        restrictions: One or more files of type restrictions, forbidden placements and invisible residues.
+        expected: One or more files of shifts, assigned earlier or predicted. They are aligned by sequence.
+        invisible: The numbers of residues that give no peaks.
+        phosphorylated: The numbers of phosphorylated Ser and Thr.
+
+    Raises:
+        LianError: For any file or setting that cannot be used.
+    """
+    inputs = read_inputs([Path(path) for path in paths])
+    job = _stored_job(inputs, first_residue) or _new_job(inputs, first_residue, keep_labels)
+    job = replace(
+        job,
+        protein=replace(job.protein, phosphorylated=(*job.protein.phosphorylated, *phosphorylated)),
+        lists=apply_overrides(job.lists, experiments or {}, axes or {}, signs or {}, sweep_widths or {}, offsets or {}),
+        knowledge=replace(job.knowledge, keep_labels=keep_labels or job.knowledge.keep_labels),
+        options=options or job.options,
+    )
+    return _with_knowledge(job, _files(fixed), _files(restrictions), _files(expected), tuple(invisible))
+
+
+def _with_knowledge(
+    job: Job, fixed: list[Path], restrictions: list[Path], expected: list[Path], invisible: tuple[int, ...]
+) -> Job:
+    notices = list(job.notices)
+    for number in invisible:
+        check_residue(job, number, "", "Invisible residues")
+    for path in restrictions:
+        job = replace(job, knowledge=read_restrictions(path, job))
+    known = replace(
+        job.knowledge,
+        fixed=(*job.knowledge.fixed, *(placement for path in fixed for placement in read_fixed(path, job, notices))),
+        invisible=tuple(sorted({*job.knowledge.invisible, *invisible})),
+        expected=(*job.knowledge.expected, *(read_expected(path, job.protein, notices) for path in expected)),
+    )
+    check_spin_systems_used_once(known.fixed, job)
+    return replace(job, knowledge=known, notices=tuple(notices))
+
+
+def _new_job(inputs: list[Contents], first_residue: int | None, keep_labels: bool) -> Job:
+    notices: list[Notice] = [notice for contents in inputs for notice in contents.notices]
+    protein = make_protein([chain for contents in inputs for chain in contents.chains], first_residue, notices)
+    lists = make_lists(
+        [spectrum for contents in inputs for spectrum in contents.spectra], protein, keep_labels, notices
+    )
+    tables = [contents.spin_systems for contents in inputs if contents.spin_systems]
+    if len(tables) > 1:
+        raise LianError(f"{tables[0].name} and {tables[1].name} both hold spin systems. Give only one table.")
+    return Job(protein, lists, tables[0] if tables else None, notices=tuple(notices))
+
+
+def _stored_job(inputs: list[Contents], first_residue: int | None) -> Job | None:
+    job = next((contents.job for contents in inputs if contents.job), None)
+    if job and len(inputs) > 1:
+        raise LianError("A stored job holds a run's whole input. Give it alone, or give the other files without it.")
+    if job and first_residue not in (None, job.protein.first_residue):
+        raise LianError(
+            f"The stored job starts at residue {job.protein.first_residue}, and its labels go by that. "
+            "To number it otherwise, start from the sequence and the peak lists."
+        )
+    return job
+
+
+def _files(files: File | Iterable[File] | None) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files or ()]

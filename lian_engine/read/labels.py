@@ -1,0 +1,119 @@
+"""The labels in a peak list, checked against the sequence."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from functools import lru_cache
+
+from lian_engine.errors import LianError, Notice
+from lian_engine.peaks import PeakList
+from lian_engine.protein import Atom, Label, Protein
+from lian_engine.read.contents import Spectrum
+from lian_engine.read.names import parse_label, split_label
+from lian_engine.result import SURE
+
+MIN_MATCHING = 0.5
+"""One label in 15 matches a wrongly numbered sequence by chance. Below this share, none is believed."""
+_NOTED_CONFIDENCE = re.compile(r"\[LIAN (\d\.\d+)")
+
+
+@lru_cache(maxsize=1024)
+def label_text(texts: tuple[str, ...]) -> str:
+    """The label as the user wrote it, or nothing for an unassigned peak."""
+    parts = ["?" if text.strip(" ?-.").lower() in ("", "none", "null") else text.strip() for text in texts]
+    return "-".join(parts) if set(parts) - {"?"} else ""
+
+
+def is_whole(label: Label | None, texts: tuple[str, ...]) -> bool:
+    """Whether the atoms say all that the text does."""
+    written = [part for part in (split_label(texts[0]) if len(texts) == 1 else texts) if label_text((part,))]
+    return label is not None and sum(map(bool, label)) >= len(written)
+
+
+def parse_labels(spectrum: Spectrum, axes: str) -> list[Label | None]:
+    """Each peak's atoms in the order of the axes, not yet checked against a sequence."""
+    return [_on_axes(parse_label(peak.label), axes) if label_text(peak.label) else None for peak in spectrum.peaks]
+
+
+def check_labels(spectrum: Spectrum, axes: str, protein: Protein, binding: bool) -> list[Label | None]:
+    """The labels whose every residue matches the sequence in letter and number."""
+    parsed = parse_labels(spectrum, axes)
+    labels = [_matched(label, protein) if label else None for label in parsed]
+    typed, matching = sum(map(bool, parsed)), sum(map(bool, labels))
+    hint = numbering_hint([atom for label in parsed for atom in label or () if atom], protein)
+    if matching >= MIN_MATCHING * typed and not hint:
+        return labels
+    text = f"{spectrum.name}: only {matching} of its {typed} labels match the sequence."
+    if binding:
+        raise LianError(f"{text} {hint or 'Check the sequence and its numbering, or do not keep the labels.'}")
+    return [None] * len(labels)
+
+
+def label_notices(spectra: list[Spectrum], lists: list[PeakList], protein: Protein, binding: bool) -> list[Notice]:
+    """How many labels are no assignments, and whether the numbering is to blame."""
+    counts, atoms = [], []
+    for spectrum, peaks in zip(spectra, lists, strict=True):
+        written = sum(bool(label_text(peak.label)) for peak in spectrum.peaks)
+        if others := written - sum(map(bool, peaks.labels or ())):
+            counts.append(f"{others} of {written} in {spectrum.name}")
+            atoms += [atom for peak in spectrum.peaks for atom in parse_label(peak.label) if atom]
+    hint = numbering_hint(atoms, protein)
+    text = f"Labels that do not match the sequence in letter and number count only as notes: {', '.join(counts)}."
+    return [Notice("warning" if hint or binding else "info", f"{text} {hint}".strip())] if counts else []
+
+
+def unsure_labels(lists: Iterable[PeakList], fate: str) -> list[Notice]:
+    """A warning if the notes of a labelled list say that LIAN had doubts. The user may since have settled them."""
+    noted = (
+        _NOTED_CONFIDENCE.search(note)
+        for peaks in lists
+        for label, note in zip(peaks.labels or (), peaks.notes or (), strict=False)
+        if label
+    )
+    unsure = sum(float(match[1]) < SURE for match in noted if match)
+    text = f"By their notes, LIAN was not sure of {unsure} of the labels, and they are {fate} all the same."
+    return [Notice("warning", f"{text} Remove those that you have not checked.")] if unsure else []
+
+
+def _matched(label: Label, protein: Protein) -> Label | None:
+    """With the sequence's own letters, which differ from the label's where a residue is unknown."""
+    if not all(has_residue(protein, atom.residue, atom.type) for atom in label if atom):
+        return None
+    return tuple(atom and atom._replace(type=protein.type_of(atom.residue)) for atom in label)
+
+
+def has_residue(protein: Protein, number: int, letter: str) -> bool:
+    return number in protein.numbers and (not letter or protein.type_of(number) in (letter, "X"))
+
+
+def numbering_hint(atoms: list[Atom], protein: Protein) -> str:
+    """Advice, where nearly all of these residues would match the sequence under another numbering."""
+    residues = {(atom.residue, atom.type) for atom in atoms}
+    if len(residues) < 5 or len(residues) > 2 * len(protein.sequence):
+        return ""
+    places = {letter: [i for i, other in enumerate(protein.sequence) if other == letter] for _, letter in residues}
+    votes = Counter(number - index for number, letter in sorted(residues) for index in places[letter])
+    for first, count in votes.most_common(1):
+        if count >= 0.8 * len(residues) and count > votes[protein.first_residue]:
+            return f"They would match if the first residue were {first}, not {protein.first_residue}."
+    return ""
+
+
+def _on_axes(atoms: list[Atom | None], axes: str) -> Label | None:
+    """Programs do not always write a label's parts in the order of the columns, so the elements decide."""
+    named = [atom for atom in atoms if atom]
+    if not named:
+        return None
+    if len(atoms) == 1 and not named[0].name:
+        return tuple(named[0]._replace(name=axis) if axis in "NH" else None for axis in axes)
+    elements = axes.upper()
+    if len(atoms) == len(axes) and all(not a or _element(a) == e for a, e in zip(atoms, elements, strict=True)):
+        return tuple(atoms)
+    by_element = {_element(atom): atom for atom in named}
+    if len(by_element) == len(named) and all(elements.count(element) == 1 for element in by_element):
+        return tuple(by_element.get(element) for element in elements)
+    return None
+
+
+def _element(atom: Atom) -> str:
+    return "H" if atom.name[0] in "QM" else atom.name[0]

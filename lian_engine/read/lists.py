@@ -1,0 +1,100 @@
+"""Turn what the files say of each spectrum into a peak list."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from lian_engine.errors import LianError, Notice
+from lian_engine.experiments import EXPERIMENTS
+from lian_engine.identify.content import find_axes, fitting_experiments
+from lian_engine.identify.names import UNUSABLE, experiments_named
+from lian_engine.peaks import Floats, PeakList
+from lian_engine.protein import Protein
+from lian_engine.read.contents import Spectrum
+from lian_engine.read.labels import check_labels, is_whole, label_notices, label_text, unsure_labels
+from lian_engine.read.text import printable
+
+_PLAIN_FOLDERS = r"\d+|pdata|peaks|lists?|ft\d?"
+"""Folders that say nothing of their own, so that the one above them may name the experiment."""
+
+
+def make_lists(spectra: list[Spectrum], protein: Protein, binding: bool, notices: list[Notice]) -> tuple[PeakList, ...]:
+    """`binding` says that the labels are to be held fixed, which makes it an error if most of them cannot be."""
+    spectra = _named_apart(spectra)
+    lists = [_peak_list(spectrum, protein, binding, notices) for spectrum in spectra]
+    notices += label_notices(spectra, lists, protein, binding)
+    notices += unsure_labels(lists, "held fixed") if binding else []
+    return tuple(lists)
+
+
+def positions_of(spectrum: Spectrum) -> Floats:
+    rows = [peak.position for peak in spectrum.peaks]
+    return np.array(rows, dtype=float).reshape(len(rows), spectrum.dimensions)
+
+
+def _peak_list(spectrum: Spectrum, protein: Protein, binding: bool, notices: list[Notice]) -> PeakList:
+    positions = positions_of(spectrum)
+    axes = find_axes(positions)
+    possible = fitting_experiments(positions, axes)
+    labels = check_labels(spectrum, axes, protein, binding and bool(possible))
+    # A label that is no assignment, such as the name of a spin system, lives on in the peak's note.
+    notes = [
+        " ".join(f"{'' if is_whole(label, peak.label) else label_text(peak.label)} {peak.note}".split())
+        for peak, label in zip(spectrum.peaks, labels, strict=True)
+    ]
+    heights = [peak.height for peak in spectrum.peaks]
+    lines = tuple(peak.line for peak in spectrum.peaks if peak.line)
+    return PeakList(
+        spectrum.name,
+        positions,
+        heights=np.array(heights, dtype=float) if any(heights) else None,
+        experiment=spectrum.experiment or _experiment_from_context(spectrum, possible, notices),
+        nuclei=spectrum.nuclei,
+        sweep_widths=spectrum.sweep_widths if any(spectrum.sweep_widths or ()) else None,
+        labels=tuple(labels) if any(labels) else None,
+        notes=tuple(notes) if any(notes) else None,
+        lines=lines or None,
+    )
+
+
+def _experiment_from_context(spectrum: Spectrum, possible: list[str], notices: list[Notice]) -> str | None:
+    """The experiment that the file's own text or its folder names, where the list's name does not."""
+    named = [name for name in experiments_named(spectrum.name) if name != "HSQC" or spectrum.dimensions == 2]
+    folders = (folder.name for folder in spectrum.path.absolute().parents)
+    folder = next((name for name in folders if not re.fullmatch(_PLAIN_FOLDERS, name, re.IGNORECASE)), "")
+    for text in spectrum.titles if named else (*spectrum.titles, folder):
+        stated = experiments_named(text)
+        fitting = [name for name in stated if name in possible]
+        if not named and stated[:1] == [UNUSABLE] and text != folder:
+            return printable(text)
+        if fitting and not named:
+            notices.append(Notice("info", f'{spectrum.name} is read as {fitting[0]}, from "{printable(text)}".'))
+            return fitting[0]
+        if fitting and named[0] in possible and EXPERIMENTS[named[0]].roles != EXPERIMENTS[fitting[0]].roles:
+            text = f"{spectrum.name} is read as {named[0]}, by its name, but within the file it is called {fitting[0]}."
+            notices.append(Notice("warning", f"{text} If the name is wrong, state the experiment."))
+            return None
+    return None
+
+
+def _named_apart(spectra: list[Spectrum]) -> list[Spectrum]:
+    """Each spectrum once, with as much of its path before its name as tells it from the others."""
+    spectra = list({(spectrum.path.resolve(), spectrum.name): spectrum for spectrum in spectra}.values())
+    names = [spectrum.name for spectrum in spectra]
+    above = [_folders_above(spectrum) for spectrum in spectra]
+    while clashes := [index for counts in [Counter(names)] for index, name in enumerate(names) if counts[name] > 1]:
+        if not any(above[index] for index in clashes):
+            raise LianError(f"There are two peak lists called {names[clashes[0]]}. Rename one.")
+        for index in clashes:
+            if above[index]:
+                names[index] = f"{printable(above[index].pop())}/{names[index]}"
+    return [replace(spectrum, name=name) for spectrum, name in zip(spectra, names, strict=True)]
+
+
+def _folders_above(spectrum: Spectrum) -> list[str]:
+    """And the file itself, if it holds several lists. TopSpin's 3/pdata/1 counts as one folder."""
+    path = spectrum.path.resolve()
+    parts = [part for part in path.parts[1:] if part != spectrum.name]
+    return re.findall(r"[^/]+/pdata/[^/]+|[^/]+", "/".join(parts))

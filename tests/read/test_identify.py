@@ -1,0 +1,166 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+from lian_engine.errors import LianError
+from lian_engine.experiments import EXPERIMENTS
+from lian_engine.identify import identify_lists
+from lian_engine.peaks import PeakList
+
+
+def identify(name, positions, **fields):
+    (peaks,), notices = identify_lists([PeakList(name, positions, **fields)])
+    return peaks, notices
+
+
+def roles_of(experiment):
+    return ("H", "H-1", "HA", "HA-1") if experiment == "NOESY" else EXPERIMENTS[experiment].roles
+
+
+@pytest.mark.parametrize("experiment", EXPERIMENTS)
+def test_every_experiment_is_known_by_its_own_name_in_every_axis_order(experiment, strips):
+    positions, axes = strips(*roles_of(experiment)), EXPERIMENTS[experiment].axes
+    for order in permutations(range(len(axes))):
+        peaks, notices = identify(experiment, positions[:, order])
+        assert (peaks.experiment, peaks.axes) == (experiment, "".join(axes[axis] for axis in order))
+        assert np.array_equal(peaks.positions, positions[:, order])
+        assert not notices
+
+
+@pytest.mark.parametrize(
+    ("name", "experiment"),
+    [
+        ("ubq_20190102_3DHNCACB_final.list", "HNCACB"),
+        ("13C15N_ubq_Nhsqc.list", "HSQC"),
+        ("BEST-TROSY.list", "HSQC"),
+        ("best_trosy_hnco.list", "HNCO"),
+        ("b_trhncacbgp3d.peaks", "HNCACB"),
+        ("gcbca_co_nh.xpk", "CBCA(CO)NH"),
+        ("hn_co_ca.list", "HN(CO)CA"),
+        ("HNcoCA/CB", "HN(CO)CACB"),
+        ("HNCAi-1.list", "HN(CO)CA"),
+        ("hnca copy.list", "HNCA"),
+        ("hnca_control.list", "HNCA"),
+        ("hnco_Ca_bound.list", "HNCO"),
+        ("cconh_tocsy.save", "C(CO)NH"),
+        ("hccconhgp3d3", "C(CO)NH"),
+        ("CB(CA)(CO)NH", "HN(COCA)CB"),
+        ("noesy_nhsqc.pks", "NOESY"),
+        ("hncacb.list", "HN(CA)CB"),
+        ("hncocacb.list", "HN(COCA)CB"),
+    ],
+)
+def test_names_are_read_as_people_spell_them(name, experiment, strips):
+    assert identify(name, strips(*roles_of(experiment)))[0].experiment == experiment
+
+
+@pytest.mark.parametrize(
+    "experiment", ["HSQC", "HNCO", "HN(CA)CO", "HNCA", "HN(CO)CA", "HNCACB", "CBCA(CO)NH", "NOESY"]
+)
+def test_an_unnamed_list_is_told_from_its_peaks_and_the_user_hears_of_it(experiment, strips):
+    peaks, (notice,) = identify("peaks7.txt", strips(*roles_of(experiment)))
+    assert peaks.experiment == experiment
+    assert experiment in notice.text
+
+
+def test_a_guess_that_sparse_picking_could_fake_comes_with_a_warning(strips):
+    assert identify("peaks7.txt", strips("C"))[1][0].level == "warning"
+
+
+def test_own_ca_alone_is_not_taken_for_hncoca(strips):
+    with pytest.raises(LianError, match="neither its name nor its peaks"):
+        identify("peaks7.txt", strips("CA"))
+
+
+@pytest.mark.parametrize(
+    ("name", "really"),
+    [
+        ("hnco.list", "HNCACB"),
+        ("hnca.list", "HNCO"),
+        ("hncoca.list", "HNCO"),
+        ("hnca.list", "HNCACB"),
+        ("hncacb.list", "HNCA"),
+        ("hncacb.list", "HSQC"),
+        ("hsqc.list", "HNCA"),
+        ("hbhaconh.list", "HNCA"),
+        ("hnca.list", "NOESY"),
+    ],
+)
+def test_a_mislabelled_list_is_refused_with_what_it_could_be(name, really, strips):
+    with pytest.raises(LianError, match=name) as error:
+        identify(name, strips(*roles_of(really)))
+    assert really in str(error.value)
+
+
+def test_a_name_with_two_experiments_is_refused(strips):
+    with pytest.raises(LianError, match="named both"):
+        identify("hnca_vs_hncoca.list", strips("CA", "CA-1"))
+
+
+def test_a_stated_experiment_outranks_the_name(strips):
+    assert identify("hnca.list", strips("CA-1"), experiment="hn(co)ca")[0].experiment == "HN(CO)CA"
+    with pytest.raises(LianError, match="there is no experiment"):
+        identify("hnca.list", strips("CA-1"), experiment="banana")
+
+
+@pytest.mark.parametrize("name", ["hbhaconh.list", "H(CCO)NH.list", "tocsy_hsqc.list", "hnha.list", "peaks.list"])
+def test_a_proton_list_that_is_no_noesy_is_skipped_with_a_notice(name, strips):
+    peaks, (notice,) = identify(name, strips("HA-1"))
+    assert peaks is None
+    assert notice.text.startswith(f"{name} is skipped")
+
+
+@pytest.mark.parametrize(
+    ("name", "row"),
+    [("chsqc", [25.0, 1.2]), ("aro_hsqc", [128.0, 7.0]), ("hnn", [120.0, 8.0, 118.0]), ("hncoca", [8, 120, 176, 55])],
+)
+def test_other_spectra_are_skipped(name, row):
+    assert identify(name, [row] * 5)[0] is None
+
+
+def test_axes_survive_junk_folding_and_strays(strips):
+    rng = np.random.default_rng(1)
+    true = strips("CA", "CB", "CA-1", "CB-1")
+    true[true[:, 0] < 110, 0] += 26
+    junk = rng.uniform([100, 5, 5], [136, 11, 80], (3 * len(true), 3))
+    positions = np.vstack([true, junk, [[8.0, 9999.0, -300.0]]])[:, [2, 0, 1]]
+    peaks, _ = identify("hncacb", positions)
+    assert (peaks.experiment, peaks.axes, len(peaks.positions)) == ("HNCACB", "CNH", len(positions))
+
+
+def test_glutamine_side_chains_do_not_make_hncoca_a_list_of_cb(strips):
+    side_chains = np.random.default_rng(0).normal([112.5, 7.1, 33.8], 0.2, (50, 3))
+    assert identify("hncoca", np.vstack([strips("CA-1"), side_chains]))[0].experiment == "HN(CO)CA"
+
+
+def test_the_amide_proton_of_an_amide_only_noesy_is_the_one_that_forms_strips(strips):
+    assert identify("noesy", strips("H", "H-1")[:, [2, 0, 1]])[0].axes == "hNH"
+
+
+def test_wrong_axis_names_are_overruled_with_a_notice(strips):
+    peaks, (notice,) = identify("hnca", strips("CA", "CA-1"), nuclei=("13C", "1H", "15N"))
+    assert peaks.axes == "NHC"
+    assert "C, H, N" in notice.text
+
+
+def test_stated_axes_that_the_shifts_contradict_are_refused(strips):
+    assert identify("hnca", strips("CA"), axes="nhc")[0].axes == "NHC"
+    with pytest.raises(LianError, match="axes are given as NCH"):
+        identify("hnca", strips("CA"), axes="NCH")
+
+
+def test_shifts_in_hertz_are_refused(strips):
+    with pytest.raises(LianError, match="in ppm"):
+        identify("hnca", strips("CA") * [60, 600, 150])
+
+
+def test_a_list_given_twice_counts_once_whatever_the_order(strips):
+    lists = [PeakList("hnca.list", strips("CA")), PeakList("hnca.save", strips("CA")[::-1, ::-1])]
+    for given in (lists, lists[::-1]):
+        assert [peaks.name for peaks in identify_lists(given)[0] if peaks] == ["hnca.list"]
+
+
+def test_one_list_under_two_experiments_names_is_refused(strips):
+    with pytest.raises(LianError, match="same peaks"):
+        identify_lists([PeakList(name, strips("CA", "CA-1")) for name in ("hnca", "hncoca")])

@@ -1,0 +1,240 @@
+"""Sparky, NEF and NMR-STAR projects."""
+
+import struct
+
+import pytest
+
+from lian_engine.errors import LianError
+from lian_engine.identify import identify_lists
+from lian_engine.protein import Atom
+from lian_engine.read import read_job
+
+PROJECT = """\
+<sparky project file>
+<version 3.115>
+<savefiles>
+../Save/one.save
+<end savefiles>
+<molecule>
+name
+<attached data>
+sequence MAGKT
+first_residue_number 21
+<end attached data>
+<end molecule>
+"""
+SAVE = """\
+<sparky save file>
+<version 3.115>
+<spectrum>
+name hsqc
+pathname ../Data/one.ucsf
+dimension 2
+shift 0.500000 0.100000
+<attached data>
+<end attached data>
+<view>
+name another
+<end view>
+<ornament>
+type peak
+color 0 2 0 white
+note "two \\"lobes\\"
+type peak"
+pos 133.400 8.300
+fq 105.400 8.300
+height 7.000 1000.000
+rs |G23|N| |G23|HN|
+[
+type label
+pos 1.000 2.000
+]
+type label
+pos 3.000 4.000
+type peakgroup
+pos 5.000 6.000
+[
+type peak
+color 0 2 0 #009e73
+pos 121.000 7.950
+height 0.000 -20.000
+rs |K24|N| |K24|H|
+]
+type peak
+pos 115.000 8.100
+<end ornament>
+<end spectrum>
+"""
+NEF = """\
+data_nef_made_up
+save_nef_molecular_system
+  _nef_molecular_system.sf_category nef_molecular_system
+  _nef_molecular_system.sf_framecode nef_molecular_system
+  loop_
+    _nef_sequence.chain_code _nef_sequence.sequence_code _nef_sequence.residue_name
+    A 21 MET  A 22 SEP  A 23 GLY  A 24 LYS  B 1 ZN
+  stop_
+save_
+save_nef_nmr_spectrum_one
+  _nef_nmr_spectrum.sf_category nef_nmr_spectrum
+  _nef_nmr_spectrum.sf_framecode nef_nmr_spectrum_one
+  _nef_nmr_spectrum.experiment_type '15N HSQC/HMQC'
+  loop_
+    _nef_spectrum_dimension.dimension_id _nef_spectrum_dimension.axis_unit _nef_spectrum_dimension.axis_code
+    _nef_spectrum_dimension.spectral_width
+    1 ppm 15N 28.0  2 ppm 1H .
+  stop_
+  loop_
+    _nef_peak.peak_id _nef_peak.height _nef_peak.position_1 _nef_peak.position_2
+    _nef_peak.sequence_code_1 _nef_peak.residue_name_1 _nef_peak.atom_name_1
+    _nef_peak.sequence_code_2 _nef_peak.residue_name_2 _nef_peak.atom_name_2
+    1 1000 105.4 8.3 23 GLY N 23 GLY H
+    2 -20 121.0 7.95 24 LYS N 24 LYS H
+    2 -20 121.0 7.95 22 SEP N 22 SEP H
+  stop_
+save_
+"""
+NMR_STAR = """\
+data_made_up
+save_entity
+  _Entity.Sf_category entity
+  _Entity.Sf_framecode entity
+  _Entity.ID 1
+  loop_
+    _Entity_comp_index.ID _Entity_comp_index.Auth_seq_ID _Entity_comp_index.Comp_ID
+    1 21 MET  2 22 SEP  3 23 GLY  4 24 LYS
+  stop_
+save_
+save_one
+  _Spectral_peak_list.Sf_category spectral_peak_list
+  _Spectral_peak_list.Sf_framecode one
+  _Spectral_peak_list.Experiment_name '2D 1H-15N HSQC'
+  loop_
+    _Spectral_dim.ID _Spectral_dim.Atom_type _Spectral_dim.Spectrometer_frequency
+    _Spectral_dim.Sweep_width _Spectral_dim.Sweep_width_units
+    1 N 60 1680 Hz  2 H . . .
+  stop_
+  loop_
+    _Peak_char.Peak_ID _Peak_char.Spectral_dim_ID _Peak_char.Chem_shift_val
+    1 1 105.4  1 2 8.3  2 2 7.95  2 1 121.0
+  stop_
+  loop_
+    _Peak_general_char.Peak_ID _Peak_general_char.Intensity_val _Peak_general_char.Measurement_method
+    1 1000 height  1 5 volume  2 -20 height
+  stop_
+  loop_
+    _Assigned_peak_chem_shift.Peak_ID _Assigned_peak_chem_shift.Spectral_dim_ID
+    _Assigned_peak_chem_shift.Comp_index_ID _Assigned_peak_chem_shift.Comp_ID _Assigned_peak_chem_shift.Atom_ID
+    1 1 3 GLY N  1 2 3 GLY H  2 1 4 LYS N  2 1 2 SEP N
+  stop_
+save_
+"""
+GLYCINE = (Atom(23, "G", "N"), Atom(23, "G", "H"))
+
+
+def ucsf(*axes):
+    header = struct.pack(">10s4B9s26s80s3xl40s4x", b"UCSF NMR", len(axes), 1, 0, 2, b"M\xfcller", b"", b"\xff", 0, b"")
+    return header + b"".join(
+        struct.pack(">6sh3I6f84s", nucleus, 0, 64, 64, 64, megahertz, hertz, 0, 0, 0, 0, b"")
+        for nucleus, megahertz, hertz in axes
+    )
+
+
+@pytest.fixture
+def project(write):
+    write("Save/one.save", SAVE)
+    return write("Projects/my.proj", PROJECT)
+
+
+def test_a_sparky_project_is_read_without_its_spectra(project):
+    job = read_job(project)
+    (peaks,) = job.lists
+    assert (job.protein.sequence, job.protein.first_residue) == ("MAGKT", 21)
+    assert peaks.positions.tolist() == [[105.4, 8.3], [121.0, 7.95], [115.0, 8.1]]
+    assert peaks.heights[:2].tolist() == [1000, -20]
+    assert (peaks.experiment, peaks.sweep_widths, peaks.notes[0]) == ("HSQC", None, 'two "lobes" type peak')
+
+
+def test_without_a_record_of_lians_labels_all_are_the_users_whatever_their_colour(project):
+    lysine = (Atom(24, "K", "N"), Atom(24, "K", "H"))
+    assert read_job(project, keep_labels=True).lists[0].labels == (GLYCINE, lysine, None)
+
+
+@pytest.mark.parametrize(
+    ("header", "piece"),
+    [("1 2", '{"peaks":'), ("2 1", '{"peaks":[]}'), ("1 1", '{"peaks":[[1,2,3,4,5]]}'), ("1 1", "[]"), ("x", "")],
+)
+def test_with_a_damaged_record_no_label_in_lians_colours_is_the_users(header, piece, project, write):
+    record = f"lian_marks {header}\nlian_marks_1 {piece}\n"
+    write("Save/one.save", SAVE.replace("<attached data>\n", "<attached data>\n" + record))
+    job = read_job(project, keep_labels=True)
+    assert job.lists[0].labels == (GLYCINE, None, None)
+    assert (job.notices[0].level, "damaged" in job.notices[0].text) == ("warning", True)
+
+
+def test_nuclei_and_sweep_widths_come_from_a_ucsf_header_that_is_not_utf8(project, write):
+    write("Data/one.ucsf", ucsf((b"15N", 60, 1680), (b"1H", 600, 3000)))
+    (peaks,) = read_job(project).lists
+    assert (peaks.nuclei, peaks.sweep_widths) == (("15N", "1H"), (28, 5))
+
+
+@pytest.mark.parametrize("content", [b"", b"UCSF NMR", ucsf((b"1H", 600, 3000)), bytes(1000)])
+def test_a_damaged_spectrum_costs_only_its_sweep_widths(content, project, write):
+    write("Data/one.ucsf", content)
+    job = read_job(project)
+    assert (len(job.lists[0].positions), job.lists[0].sweep_widths) == (3, None)
+    assert "one.ucsf" in job.notices[0].text
+
+
+def test_the_sequence_beside_a_project_outranks_the_one_in_it_and_a_named_file_outranks_both(project, write):
+    write("Projects/my.proj.seq", "ALA    22\nGLY    23\nLYS    24\n")
+    assert read_job(project).protein.numbers == range(22, 25)
+    assert read_job(project, write("p.fasta", ">p\nAGK")).protein.numbers == range(22, 25)
+    assert read_job(project, write("p.fasta", ">p\nSSAGK")).protein.numbers == range(1, 6)
+
+
+@pytest.mark.parametrize("written", ["..\\Save\\one.save", "C:\\Users\\me\\Sparky\\Save\\one.save", "/gone/one.save"])
+def test_a_project_from_another_machine_finds_its_save_files(written, project, write):
+    write("Projects/my.proj", PROJECT.replace("../Save/one.save", written))
+    assert [peaks.name for peaks in read_job(project).lists] == ["one.save"]
+
+
+def test_the_choice_made_in_the_dialog_holds(project, write):
+    write("Save/one.save", SAVE.replace("<attached data>\n", "<attached data>\nlian_experiment none\n"))
+    assert identify_lists(read_job(project).lists)[0] == (None,)
+
+
+def test_a_sparky_folder_gives_each_spectrum_once_and_is_left_as_it_was(project, write, tmp_path):
+    write("Save/one.save.BAK", SAVE)
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+    assert [peaks.name for peaks in read_job(tmp_path).lists] == ["one.save"]
+    assert before == {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+
+
+def test_a_missing_or_cut_save_file_is_refused(project, write):
+    with pytest.raises(LianError, match="ends before <end spectrum>"):
+        read_job(write("Save/one.save", SAVE[:-40]))
+    with pytest.raises(LianError, match=r"my\.proj, line 4: .*two\.save.* is missing"):
+        read_job(write("Projects/my.proj", PROJECT.replace("one.save", "two.save")))
+
+
+@pytest.mark.parametrize("content", [NEF, NMR_STAR, NEF.replace("\n", "\r\n").encode("utf-16")], ids=range(3))
+def test_a_star_project_gives_its_protein_and_peaks_in_the_users_numbering(content, write):
+    job = read_job(write("project.txt", content))
+    (peaks,) = job.lists
+    assert (job.protein.sequence, job.protein.first_residue, job.protein.phosphorylated) == ("MSGK", 21, (22,))
+    assert (peaks.name, peaks.experiment, peaks.sweep_widths) == ("one", "HSQC", (28, None))
+    assert (peaks.positions.tolist(), peaks.heights.tolist()) == ([[105.4, 8.3], [121.0, 7.95]], [1000, -20])
+    assert peaks.labels == (GLYCINE, None)
+
+
+def test_a_project_of_two_proteins_needs_a_sequence_file(write):
+    path = write("project.nef", NEF.replace("B 1 ZN", "B 1 ALA  B 2 THR  B 3 VAL"))
+    with pytest.raises(LianError, match=r"two sequences.*chain A.*chain B"):
+        read_job(path)
+    assert read_job(path, write("p.fasta", ">p\nMSGK")).protein.first_residue == 21
+
+
+def test_faulty_star_syntax_is_refused(write):
+    with pytest.raises(LianError, match=r"project\.nef is not valid NEF"):
+        read_job(write("project.nef", NEF.replace("105.4 8.3", "105.4")))
