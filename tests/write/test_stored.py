@@ -1,0 +1,130 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lian_engine.errors import LianError
+from lian_engine.job import Job, Options
+from lian_engine.knowledge import ExpectedShifts, Knowledge, Placement
+from lian_engine.peaks import PeakList, SpinSystems
+from lian_engine.protein import Atom, Protein
+from lian_engine.stored import as_json, load_job, load_result, save_job, save_result
+from tests.write.handmade import handmade, with_list
+
+VERSION_1 = Path(__file__).parent / "stored"
+
+
+def test_job_comes_back_as_it_was_saved(tmp_path):
+    job, _ = handmade(-2)
+    labels = ((Atom(-1, "A", "N"), None),) + (None,) * 6
+    job = replace(
+        with_list(job, 0, name="spectre à 25 °C", labels=labels, sweep_widths=(30.0, None)),
+        options=Options(solver="exact", trosy=True, time_limit=3),
+        knowledge=Knowledge(
+            fixed=(Placement(0, 108.9, 8.1),), expected=(ExpectedShifts("old", "assignment", ((1, "CA", 57.0),)),)
+        ),
+    )
+    save_job(job, tmp_path / "job.json")
+    again = load_job(tmp_path / "job.json")
+    assert (tmp_path / "job.json").read_bytes().isascii()
+    assert (again.protein, again.options, again.knowledge) == (job.protein, job.options, job.knowledge)
+    assert again.lists[0].name == "spectre à 25 °C"
+    assert again.lists[0].labels[0][0].name == "N"
+    assert again.lists[0].sweep_widths == (30.0, None)
+    np.testing.assert_array_equal(again.lists[1].positions, job.lists[1].positions)
+    np.testing.assert_array_equal(again.lists[1].heights, job.lists[1].heights)
+
+
+def test_result_comes_back_as_it_was_saved(tmp_path):
+    _, result = handmade()
+    save_result(result, tmp_path / "result.json")
+    assert load_result(tmp_path / "result.json") == result
+
+
+def test_gaps_in_spin_systems_are_stored_as_null(tmp_path):
+    shifts = np.array([[120.0, 8.0, 55.0, *[np.nan] * 5]])
+    save_job(Job(Protein("AG"), spin_systems=SpinSystems("table", shifts)), tmp_path / "job.json")
+    assert json.loads((tmp_path / "job.json").read_text())["spin_systems"]["shifts"][0][3] is None
+    np.testing.assert_array_equal(load_job(tmp_path / "job.json").spin_systems.shifts, shifts)
+
+
+def test_list_without_peaks_keeps_its_axes(tmp_path):
+    save_job(Job(Protein("AG"), (PeakList("hnca", np.empty((0, 3)), axes="NCH"),)), tmp_path / "job.json")
+    assert load_job(tmp_path / "job.json").lists[0].positions.shape == (0, 3)
+
+
+def test_version_1_files_still_open():
+    job, result = load_job(VERSION_1 / "job-1.json"), load_result(VERSION_1 / "result-1.json")
+    assert job.protein.sequence == result.protein.sequence == "MAGSPLNKV"
+    assert job.lists[1].positions[0].tolist() == [52.72, 8.412, 124.61]
+    assert result.residues[1].best.peaks[0].label == (Atom(2, "A", "N"), Atom(2, "A", "H"))
+
+
+@pytest.mark.parametrize("confidence", [None, 0.0, 0.7])
+def test_minimum_confidence_is_stored_as_given_or_left_to_the_model(tmp_path, confidence):
+    save_job(replace(handmade()[0], options=Options(min_confidence=confidence)), tmp_path / "job.json")
+    assert load_job(tmp_path / "job.json").options.min_confidence == confidence
+
+
+def test_fields_with_defaults_may_be_absent(tmp_path):
+    lists = [{"name": "hsqc", "positions": [[120, 8]]}]
+    fields = {"format": "lian-job", "version": 1, "protein": {"sequence": "AG"}, "lists": lists}
+    (tmp_path / "job.json").write_text(json.dumps(fields), encoding="utf-8-sig")
+    assert load_job(tmp_path / "job.json").options == Options()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"version": 2}, "version 2 job.*Update LIAN"),
+        ({"version": "one"}, "which version"),
+        ({"format": "lian-result"}, "not a LIAN job"),
+        ({"protein": {}}, 'job.protein lacks the field "sequence"'),
+        ({"protein": {"sequence": 7}}, "job.protein.sequence is 7, but should be text"),
+        ({"protein": {"sequence": "AB"}}, "no amino acid"),
+        ({"options": {"solvr": "exact"}}, 'unknown field, "solvr"'),
+        ({"options": {"solver": "best"}}, "one of path, exact"),
+        ({"lists": [{"name": "a", "positions": [[1, 2], [3]]}]}, "rows of equal length"),
+        ({"lists": [{"name": "a", "positions": [[1, "2"]]}]}, r"positions\[0\] is \"2\""),
+    ],
+)
+def test_malformed_job_is_refused_with_the_place_of_the_fault(tmp_path, change, message):
+    (tmp_path / "job.json").write_text(json.dumps(json.loads(as_json(handmade()[0])) | change))
+    with pytest.raises(LianError, match="job.json.*" + message):
+        load_job(tmp_path / "job.json")
+
+
+@pytest.mark.parametrize("content", [b"", b'{"format": "lian-job", "vers', b"\x80\xfe\x01", b"[]"])
+def test_file_that_is_no_job_is_refused(tmp_path, content):
+    (tmp_path / "job.json").write_bytes(content)
+    with pytest.raises(LianError, match=r"job\.json"):
+        load_job(tmp_path / "job.json")
+
+
+ANY_JSON = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner, max_size=2),
+    max_leaves=4,
+)
+
+
+@settings(derandomize=True, deadline=None, max_examples=150, database=None)
+@given(st.data())
+def test_any_one_value_changed_gives_a_job_or_a_clear_error(tmp_path_factory, data):
+    node = fields = json.loads((VERSION_1 / "job-1.json").read_text())
+    while True:
+        key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
+        if not (isinstance(node[key], dict | list) and node[key] and data.draw(st.integers(0, 3))):
+            break
+        node = node[key]
+    node[key] = data.draw(ANY_JSON)
+    path = tmp_path_factory.getbasetemp() / "changed.json"
+    path.write_text(json.dumps(fields))
+    try:
+        assert isinstance(load_job(path), Job)
+    except LianError as error:
+        assert str(error).startswith(str(path))
