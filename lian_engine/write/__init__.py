@@ -1,0 +1,85 @@
+"""From a result to the files that the user needs next."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import count
+
+from lian_engine.errors import LianError
+from lian_engine.job import Job
+from lian_engine.result import SURE, Result
+from lian_engine.stored import as_json, load_job
+from lian_engine.write.export import export_result
+from lian_engine.write.folder import Folder
+from lian_engine.write.names import distinct, stem
+from lian_engine.write.nef import nef_project
+from lian_engine.write.nmrstar import nmrstar_entry
+from lian_engine.write.report import report_page
+from lian_engine.write.sparky import labelled_list, resonance_list
+from lian_engine.write.tables import leftovers_table, residues_table, shifts_table
+from lian_engine.write.talos import talos_table
+
+EXPORTS = {
+    "nmrstar": ("assignments.str", nmrstar_entry),
+    "nef": ("assignments.nef", nef_project),
+    "talos": ("talos.tab", talos_table),
+    "sparky": ("resonances.rl", resonance_list),
+}
+"""By format: the file's name in a folder of results, and its writer."""
+
+JOB, RESULT, REPORT = "job.json", "result.json", "report.html"
+_TABLES = {"shifts.tsv": shifts_table, "residues.tsv": residues_table, "leftovers.tsv": leftovers_table}
+
+
+def write_results(
+    job: Job,
+    result: Result,
+    folder: str | os.PathLike[str],
+    export_confidence: float = SURE,
+    *,
+    inputs: Iterable[str | os.PathLike[str]] = (),
+) -> tuple[str, ...]:
+    """Write every output of a run into `folder`, in place of an earlier run's, and return the files' names.
+
+    The NMR-STAR, NEF, TALOS-N and resonance files hold only assignments at or above `export_confidence`.
+    Either all files are written or none is. A file that LIAN did not write, or that has been edited, is never
+    replaced, and neither is any of the paths in `inputs`: one that is in the way raises a LianError.
+    """
+    if job.protein != result.protein or [len(peaks.positions) for peaks in job.lists] != [
+        health.peaks for health in result.lists
+    ]:
+        raise LianError("The result is not of this job: their proteins or lists differ. Give the job that was run.")
+    destination = Folder(folder, inputs)
+    export = export_result(job, result, export_confidence)
+    files = {name: table(job, result) for name, table in _TABLES.items()}
+    for index, name in enumerate(_list_names(job)):
+        if result.lists[index].experiment:
+            files[name] = labelled_list(job.lists[index], result, index)
+    files |= {name: writer(export) for name, writer in EXPORTS.values()}
+    files |= {name: as_json(job) for name in _job_names(job, destination)}
+    files[REPORT] = report_page(job, result, export_confidence)
+    files[RESULT] = as_json(result)
+    destination.replace(files)
+    return tuple(files)
+
+
+def check_folder(job: Job, folder: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
+    """Raise now the LianError that `write_results` would raise after the solve."""
+    destination = Folder(folder, inputs)
+    exports = (name for name, _ in EXPORTS.values())
+    destination.check((*_TABLES, *_list_names(job), *exports, *_job_names(job, destination), RESULT, REPORT))
+
+
+def _list_names(job: Job) -> list[str]:
+    return [f"labelled/{name}.list" for name in distinct(stem(peaks.name) for peaks in job.lists)]
+
+
+def _job_names(job: Job, folder: Folder) -> list[str]:
+    """Where to store the job. If job.json is the input it stays, and a job that differs from it goes beside it."""
+    name, numbers = JOB, count(2)
+    while folder.holds_input(name):
+        with suppress(LianError):
+            if as_json(load_job(folder.path / name)) == as_json(job):
+                return []
+        name = f"job-{next(numbers)}.json"
+    return [name]

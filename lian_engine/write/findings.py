@@ -1,0 +1,135 @@
+"""What a result amounts to, in words: the same in the report and on the terminal."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from lian_engine.errors import Notice
+from lian_engine.experiments import EXPERIMENTS
+from lian_engine.result import GRADES, SURE, Residue, Result, grade
+from lian_engine.write.text import count, decimal, probability
+
+FIXED, UNASSIGNED, NO_AMIDE = "fixed", "unassigned", "no amide"
+CLASSES = (*(each.name for each in GRADES), FIXED, UNASSIGNED, NO_AMIDE)
+TIMED_OUT = (
+    "The time limit ran out. This is the best answer found so far, and none of LIAN's labels is sure. "
+    "Run again with a longer limit, or none."
+)
+
+_NEGLIGIBLE_GAP = 1e-4
+_SERIOUS_RIVAL = 0.01
+_LONG_GAP = 3
+"""Residues in a row. One or two without peaks are usual, and more have a cause worth finding."""
+POOR_LINK = 0.6
+"""In ppm: more than two measurements of one carbon differ in any but the coarsest spectrum."""
+_LITTLE_EXPLAINED = 0.4
+"""Side chains and noise leave a good part of any list unexplained, but seldom most of it."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """Something for the user to look at, and the residue to show for it."""
+
+    text: str
+    residue: int | None = None
+
+
+def name(residue: Residue) -> str:
+    return f"{residue.type}{residue.number}"
+
+
+def class_of(residue: Residue, result: Result) -> str:
+    """One of CLASSES. The first residue has an amine, which gives no peak."""
+    if residue.status == "fixed":
+        return FIXED
+    if residue.best:
+        return grade(residue.confidence).name
+    return NO_AMIDE if residue.type == "P" or residue.number == result.protein.first_residue else UNASSIGNED
+
+
+def tally(result: Result) -> Counter[str]:
+    return Counter(class_of(residue, result) for residue in result.residues)
+
+
+def headline(result: Result) -> str:
+    classes = tally(result)
+    assigned = sum(residue.is_assigned for residue in result.residues)
+    sure = sum(residue.status == "assigned" and residue.confidence >= SURE for residue in result.residues)
+    shares = [f"{sure} of them sure"] if assigned > classes[FIXED] else []
+    shares += [f"{classes[FIXED]} fixed by you"] if classes[FIXED] else []
+    amides = count(len(result.residues) - classes[NO_AMIDE], "amide")
+    return ", ".join((f"Assigned {assigned} of {amides}", *shares)) + "."
+
+
+def optimum_text(result: Result) -> str:
+    optimum = result.optimum
+    objective, bound, gap = (decimal(cost, 2) or "unknown" for cost in (optimum.objective, optimum.bound, optimum.gap))
+    figures = f"Objective {objective}, bound {bound}, gap {gap} ({optimum.model} model, solver {optimum.solver})"
+    if optimum.timed_out:
+        return f"{figures}: cut short."
+    return figures + (": optimal." if optimum.gap <= _NEGLIGIBLE_GAP else ".")
+
+
+def notices(result: Result) -> tuple[Notice, ...]:
+    """The result's own, after a warning of a time-out."""
+    return (Notice("warning", TIMED_OUT), *result.notices) if result.optimum.timed_out else result.notices
+
+
+def checks(result: Result) -> list[Check]:
+    """Where the user's time is best spent, the most pressing first. Warnings are not repeated here."""
+    if result.optimum.timed_out:
+        return []  # Its gaps and doubts come from the haste, and say nothing of the data.
+    return [*_weak_lists(result), *_unsure_stretches(result), *_poor_links(result), *_gaps(result), *_unplaced(result)]
+
+
+def _weak_lists(result: Result) -> Iterator[Check]:
+    used = ((health, EXPERIMENTS[health.experiment]) for health in result.lists if health.experiment)
+    lists = [health for health, experiment in used if not (experiment.noe or experiment.side_chain)]
+    weak = [health for health in lists if health.explained < _LITTLE_EXPLAINED]
+    if weak and len(weak) == len(lists):
+        yield Check("Most peaks of every list are unexplained. Is this the right sequence, and the whole of it?")
+        return
+    for health in weak:
+        yield Check(f"Only {health.explained:.0%} of {health.name} is explained. Is it noisy, or another experiment?")
+
+
+def _unsure_stretches(result: Result) -> Iterator[Check]:
+    """Neighbours stand or fall together, so each stretch is one thing to check."""
+    runs = groupby(result.residues, lambda residue: residue.status == "assigned" and residue.confidence < SURE)
+    stretches = [list(run) for unsure, run in runs if unsure]
+    for stretch in sorted(stretches, key=lambda stretch: -sum(1 - residue.confidence for residue in stretch)):
+        weakest = min(stretch, key=lambda residue: residue.confidence)
+        least = probability(weakest.confidence, 2)
+        verdict = f"are not sure (confidence down to {least})" if stretch[1:] else f"is not sure (confidence {least})"
+        text = f"{_span(stretch)} {verdict}."
+        if weakest.alternatives and weakest.alternatives[0].confidence >= _SERIOUS_RIVAL:
+            rival = weakest.alternatives[0]
+            text += f" {name(weakest) if stretch[1:] else 'It'} may instead be at N {rival.n:.1f}, H {rival.h:.2f}."
+        yield Check(text, weakest.number)
+
+
+def _poor_links(result: Result) -> Iterator[Check]:
+    for residue in result.residues:
+        atom, ppm = max(residue.links.items(), key=lambda link: abs(link[1]), default=("", 0.0))
+        if residue.is_assigned and abs(ppm) > POOR_LINK:
+            text = f"{name(residue)}: the preceding {atom} is {abs(ppm):.2f} ppm from where its own strip has it."
+            yield Check(text, residue.number)
+
+
+def _gaps(result: Result) -> Iterator[Check]:
+    amides = (residue for residue in result.residues if class_of(residue, result) != NO_AMIDE)
+    gaps = [list(run) for assigned, run in groupby(amides, lambda residue: residue.is_assigned) if not assigned]
+    for gap in sorted(gaps, key=len, reverse=True):
+        if len(gap) >= _LONG_GAP:
+            yield Check(f"{_span(gap)}: {len(gap)} amides in a row are not assigned.", gap[0].number)
+
+
+def _unplaced(result: Result) -> Iterator[Check]:
+    if unplaced := sum(leftover.kind == "unplaced" for leftover in result.leftovers):
+        yield Check(f"{count(unplaced, 'spin system')} found no place in the sequence. See leftovers.tsv.")
+
+
+def _span(stretch: list[Residue]) -> str:
+    joint = "to" if stretch[2:] else "and"
+    return name(stretch[0]) + (f" {joint} {name(stretch[-1])}" if stretch[1:] else "")

@@ -1,0 +1,185 @@
+"""Putting files on disk: all of them or none, and never over an input or a file that is not LIAN's.
+
+A hidden record in the folder holds the checksum of each file that LIAN wrote there. Only a file that still has its
+checksum may be replaced or removed.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import signal
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path, PurePosixPath
+
+from lian_engine.errors import LianError
+
+RECORD = ".lian-files.json"
+_RECORD_FORMAT = {"format": "lian-files", "version": 1}
+
+
+class Folder:
+    """A folder for results. `inputs` are the files and folders that the run reads, which may lie inside it."""
+
+    def __init__(self, path: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
+        self.path = Path(path)
+        self._inputs = [Path(given) for given in inputs]
+
+    def holds_input(self, name: str) -> bool:
+        """Whether this file is an input, or lies in a subfolder that is."""
+        places = (PurePosixPath(name), *PurePosixPath(name).parents[:-1])
+        return os.path.exists(self.path / name) and any(_is_among(self.path / place, self._inputs) for place in places)
+
+    def check(self, names: Iterable[str]) -> None:
+        """Raise a LianError unless these files could be written now. Nothing is left on disk."""
+        with _explained(self.path):
+            if self.path.is_dir() and _is_among(self.path, self._inputs):
+                raise LianError(
+                    f"The folder {self.path} is the input, so results in it would be read as input next time. "
+                    f"Choose another, such as {self.path / 'results'}."
+                )
+            ours = self._ours()
+            for name in names:
+                self._check_file(name, ours)
+            _make_aside(_nearest_folder(self.path)).rmdir()
+
+    def replace(self, files: Mapping[str, str]) -> None:
+        """Put these texts, by relative name, in the place of the last run's files."""
+        self.check(files)
+        with _explained(self.path), _uninterrupted():
+            ours = self._ours()
+            kept = {name: checksum for name, checksum in ours.items() if self.holds_input(name)}
+            old = [name for name in (*reversed(ours), RECORD) if name not in kept and (self.path / name).exists()]
+            contents = {name: text.encode("utf-8", "replace") for name, text in files.items()}
+            checksums = kept | {name: _checksum(content) for name, content in contents.items()}
+            # The old record leaves last and the new one comes first, so a killed run leaves no file unaccounted for.
+            _swap(self.path, old, {RECORD: json.dumps(_RECORD_FORMAT | {"files": checksums}).encode(), **contents})
+
+    def _check_file(self, name: str, ours: Mapping[str, str]) -> None:
+        path = self.path / name
+        _nearest_folder(path.parent)
+        if not os.path.lexists(path):
+            return
+        if self.holds_input(name):
+            raise LianError(f"{path} is an input, and the results would overwrite it. Choose another output folder.")
+        if not any((self.path / own).samefile(path) for own in ours):
+            raise LianError(
+                f"{path} is in the way: LIAN did not write it, or it has been edited since. "
+                "Move it, or choose another output folder."
+            )
+
+    def _ours(self) -> dict[str, str]:
+        """The checksums of the files that are still as LIAN wrote them."""
+        try:
+            recorded = dict(json.loads((self.path / RECORD).read_bytes())["files"])
+        except (OSError, ValueError, KeyError, TypeError):
+            return {}
+        return {name: checksum for name, checksum in recorded.items() if self._unchanged(str(name), checksum)}
+
+    def _unchanged(self, name: str, checksum: str) -> bool:
+        path = self.path / name
+        inside = ".." not in path.parts[len(self.path.parts) :] and not Path(name).anchor
+        return inside and path.is_file() and not path.is_symlink() and _checksum(path.read_bytes()) == checksum
+
+
+def write_file(path: Path, text: str, inputs: Sequence[Path] = ()) -> None:
+    """Write one file whole or not at all. It may replace an older one, but not an input."""
+    with _explained(path), _uninterrupted():
+        if path.is_dir():
+            raise LianError(f"{path} is a folder. Give the name of a file to write.")
+        if path.exists() and any(_is_among(place, inputs) for place in (path, *path.resolve().parents)):
+            raise LianError(f"{path} is part of the input, and would be overwritten. Choose another name.")
+        if path.exists() and not path.is_file():
+            raise LianError(f"{path} is not an ordinary file. Give the name of a file to write.")
+        _nearest_folder(path.parent)
+        _swap(path.parent, [path.name] if path.exists() else [], {path.name: text.encode("utf-8", "replace")})
+
+
+def _is_among(path: Path, others: Iterable[Path]) -> bool:
+    """Under any name: through a link, or in another case."""
+    return os.path.exists(path) and any(os.path.exists(other) and path.samefile(other) for other in others)
+
+
+def _swap(folder: Path, old: list[str], new: Mapping[str, bytes]) -> None:
+    """Write everything aside, then rename the old files out and the new ones in. Any failure undoes the renames."""
+    with ExitStack() as undo:
+        _make_folder(folder, undo)
+        aside = _make_aside(folder)
+        undo.callback(shutil.rmtree, aside, ignore_errors=True)
+        for index, content in enumerate(new.values()):
+            (aside / f"new-{index}").write_bytes(content)
+        moves = [(folder / name, aside / f"old-{index}") for index, name in enumerate(old)]
+        moves += [(aside / f"new-{index}", folder / name) for index, name in enumerate(new)]
+        for source, target in moves:
+            _make_folder(target.parent, undo)
+            os.replace(source, target)
+            undo.callback(os.replace, target, source)
+        undo.pop_all()
+    shutil.rmtree(aside, ignore_errors=True)
+    for emptied in {PurePosixPath(name).parent for name in old} - {PurePosixPath()}:
+        with suppress(OSError):
+            (folder / emptied).rmdir()
+
+
+def _make_aside(folder: Path) -> Path:
+    """Not tempfile's: on Windows, files made in its folders stay private to their owner when they are moved out."""
+    aside = folder / f".lian-{os.urandom(6).hex()}"
+    aside.mkdir()
+    return aside
+
+
+def _make_folder(folder: Path, undo: ExitStack) -> None:
+    for step in (*reversed(folder.parents), folder):
+        if not step.is_dir():
+            step.mkdir()
+            undo.callback(step.rmdir)
+
+
+def _nearest_folder(path: Path) -> Path:
+    """The path itself if it exists, or else the folder in which it would be made."""
+    nearest = next((step for step in (path, *path.parents) if _exists(step)), path)
+    if not nearest.is_dir():
+        raise LianError(f"{nearest} is not a folder, so nothing can be written in it. Choose another place.")
+    return nearest
+
+
+def _exists(path: Path) -> bool:
+    """Unlike os.path.lexists, this lets a name that is too long or not allowed raise its error."""
+    try:
+        path.lstat()
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    return True
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise LianError(
+            f"{path} cannot be written: {error.strerror or error}. "
+            "Close any program that has its files open, or choose another place."
+        ) from None
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C and a request to stop back for the moment that writing takes."""
+    held: list[int] = []
+    try:
+        with ExitStack() as restore:
+            if threading.current_thread() is threading.main_thread():
+                for number in (signal.SIGINT, signal.SIGTERM):
+                    before = signal.signal(number, lambda caught, _: held.append(caught))
+                    restore.callback(signal.signal, number, before or signal.SIG_DFL)
+            yield
+    finally:
+        for caught in held:
+            signal.raise_signal(caught)

@@ -1,0 +1,29 @@
+"""Names for files and saveframes, made from the names of the user's lists, which can be any text."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_SUFFIX = re.compile(r"\.(list|txt|tab|tsv|csv|peaks|pks|xpk2?|xez|xml|save)$", re.IGNORECASE)
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_LONGEST = 50
+"""In letters, so that even four bytes a letter stay within a file system's 255."""
+
+
+def stem(name: str) -> str:
+    """Without folders or suffix, and safe as a file's name on every system."""
+    last = re.split(r"[/\\]", unicodedata.normalize("NFC", name))[-1]
+    safe = re.sub(r"[^\w().+ -]+", "_", _SUFFIX.sub("", last))[-_LONGEST:].strip(" ._-") or "peaks"
+    return "_" + safe if _WINDOWS_DEVICE.match(safe) else safe
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Number the names that repeat. Case does not count, because it does not on macOS and Windows."""
+    chosen: dict[str, str] = {}
+    for name in names:
+        unique, number = name, 1
+        while unique.casefold() in chosen:
+            number += 1
+            unique = f"{name}_{number}"
+        chosen[unique.casefold()] = unique
+    return list(chosen.values())

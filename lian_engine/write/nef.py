@@ -1,0 +1,121 @@
+"""NEF 1.1: the sequence, the shifts and every peak list with its assignments."""
+
+import math
+import random
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from lian_engine.protein import Atom, Protein
+from lian_engine.version import VERSION
+from lian_engine.write.export import ISOTOPES, Export, Spectrum
+from lian_engine.write.names import distinct, stem
+from lian_engine.write.star import PROCHIRAL, Row, document, loop, saveframe
+from lian_engine.write.text import ascii_line, decimal
+
+_CHAIN = "A"
+_SHIFT_LIST = "nef_chemical_shift_list_lian"
+_ATOM_COLUMNS = ("chain_code", "sequence_code", "residue_name", "atom_name")
+_SHIFT_COLUMNS = (*_ATOM_COLUMNS, "value", "value_uncertainty", "element", "isotope_number")
+
+
+def nef_project(export: Export) -> str:
+    names = distinct(re.sub(r"\W", "_", ascii_line(stem(spectrum.peaks.name))) for spectrum in export.spectra)
+    spectra = (_spectrum(export.protein, *named) for named in zip(names, export.spectra, strict=True))
+    return document("nef_lian", export.remarks, (_meta_data(), _molecule(export.protein), _shifts(export), *spectra))
+
+
+def _frame(category: str, name: str, tags: Row, loops: Mapping[str, Sequence[Row]]) -> Any:
+    return saveframe(name, f"_{category}", {"sf_category": category, "sf_framecode": name, **tags}, loops)
+
+
+def _meta_data() -> Any:
+    now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S")
+    tags = {
+        "format_name": "nmr_exchange_format",
+        "format_version": "1.1",
+        "program_name": "LIAN",
+        "program_version": VERSION,
+        "creation_date": now,
+        "uuid": f"LIAN-{now}-{random.SystemRandom().randrange(10**10):010d}",
+    }
+    return _frame("nef_nmr_meta_data", "nef_nmr_meta_data", tags, {})
+
+
+def _molecule(protein: Protein) -> Any:
+    ends = {protein.numbers[0]: "start", protein.numbers[-1]: "end"}
+    residues = [
+        {
+            "index": index,
+            "chain_code": _CHAIN,
+            "sequence_code": number,
+            "residue_name": protein.three_letter(number),
+            "linking": ends.get(number, "middle"),
+            "residue_variant": None,
+            "cis_peptide": None,
+        }
+        for index, number in enumerate(protein.numbers, 1)
+    ]
+    return _frame("nef_molecular_system", "nef_molecular_system", {}, {"_nef_sequence": residues})
+
+
+def _shifts(export: Export) -> Any:
+    rows = []
+    for shift in export.shifts:
+        atom, element = _atom(export.protein, Atom(shift.residue, shift.type, shift.atom)), shift.atom[0]
+        values = (*atom, decimal(shift.value), decimal(shift.error), element, ISOTOPES[element])
+        rows.append(dict(zip(_SHIFT_COLUMNS, values, strict=True)))
+    frame = _frame("nef_chemical_shift_list", _SHIFT_LIST, {}, {})
+    frame.add_loop(loop("_nef_chemical_shift", _SHIFT_COLUMNS, rows))  # required even when empty
+    return frame
+
+
+def _spectrum(protein: Protein, name: str, spectrum: Spectrum) -> Any:
+    axes = spectrum.peaks.axes or ""
+    tags = {
+        "num_dimensions": len(axes),
+        "chemical_shift_list": _SHIFT_LIST,
+        "experiment_type": spectrum.peaks.experiment,
+    }
+    loops: dict[str, Sequence[Row]] = {
+        "_nef_spectrum_dimension": [
+            {"dimension_id": number, "axis_unit": "ppm", "axis_code": f"{ISOTOPES[element]}{element}"}
+            for number, element in enumerate(axes.upper(), 1)
+        ],
+        "_nef_spectrum_dimension_transfer": [
+            {"dimension_1": first, "dimension_2": second, "transfer_type": transfer}
+            for first, second, transfer in _transfers(axes)
+        ],
+        "_nef_peak": [{"index": index, **peak} for index, peak in enumerate(_peaks(protein, spectrum), 1)],
+    }
+    return _frame("nef_nmr_spectrum", f"nef_nmr_spectrum_{name}", tags, loops)
+
+
+def _transfers(axes: str) -> Iterator[tuple[int, int, str]]:
+    """Even the HNCO's carbon counts as relayed, because the wwPDB takes onebond to mean within one residue."""
+    for pair, transfer in (("HN", "onebond"), ("NC", "relayed"), ("Hh", "through-space")):
+        if pair[1] in axes:
+            first, second = sorted(axes.index(axis) + 1 for axis in pair)
+            yield first, second, transfer
+
+
+def _peaks(protein: Protein, spectrum: Spectrum) -> Iterator[Row]:
+    """A peak with several assignments has a row for each, with one peak_id: its row in the user's list."""
+    heights = spectrum.peaks.heights
+    for row, position in enumerate(spectrum.peaks.positions):
+        height = f"{heights[row]:.12g}" if heights is not None and math.isfinite(heights[row]) else None
+        peak: dict[str, object] = {"peak_id": row + 1, "volume": None, "height": height}
+        peak |= {f"position_{axis}": round(float(ppm), 6) for axis, ppm in enumerate(position, 1)}
+        for label in spectrum.labels.get(row) or [(None,) * len(position)]:
+            yield peak | {
+                f"{column}_{axis}": value
+                for axis, atom in enumerate(label, 1)
+                for column, value in zip(_ATOM_COLUMNS, _atom(protein, atom), strict=True)
+            }
+
+
+def _atom(protein: Protein, atom: Atom | None) -> tuple[object, ...]:
+    if atom is None:
+        return (None,) * len(_ATOM_COLUMNS)
+    return _CHAIN, atom.residue, protein.three_letter(atom.residue), PROCHIRAL.get((atom.type, atom.name), atom.name)

@@ -1,0 +1,80 @@
+"""NMR-STAR 3: the entity and its assigned shifts. Sample and conditions are the depositor's to add."""
+
+from typing import Any
+
+from lian_engine.protein import Protein
+from lian_engine.result import Shift
+from lian_engine.write.export import ISOTOPES, Export
+from lian_engine.write.star import PROCHIRAL, Row, document, saveframe
+from lian_engine.write.text import decimal, probability
+
+_ENTRY = "lian"
+"""Stands in for the entry's number until the BMRB gives one."""
+
+
+def nmrstar_entry(export: Export) -> str:
+    return document(_ENTRY, export.remarks, (_entity(export.protein), _shift_list(export)))
+
+
+def _entity(protein: Protein) -> Any:
+    marked = dict.fromkeys(protein.phosphorylated, "X")
+    letters = "".join(marked.get(number, protein.type_of(number)) for number in protein.numbers)
+    tags = {
+        "Sf_category": "entity",
+        "Sf_framecode": "entity_1",
+        "Entry_ID": _ENTRY,
+        "ID": 1,
+        # A value that starts with a dollar would point to a saveframe.
+        "Name": protein.name.lstrip("$ ")[:120].strip() or "protein",
+        "Type": "polymer",
+        "Polymer_type": "polypeptide(L)",
+        "Polymer_seq_one_letter_code": letters,
+        "Nstd_monomer": "yes" if "X" in letters else "no",
+        "Number_of_monomers": len(letters),
+    }
+    residues = [
+        {"ID": position, "Auth_seq_ID": number, "Comp_ID": protein.three_letter(number)}
+        | {"Entry_ID": _ENTRY, "Entity_ID": 1}
+        for position, number in enumerate(protein.numbers, 1)
+    ]
+    return saveframe("entity_1", "_Entity", tags, {"_Entity_comp_index": residues})
+
+
+def _shift_list(export: Export) -> Any:
+    name = "assigned_chem_shift_list_1"
+    tags = {
+        "Sf_category": "assigned_chemical_shifts",
+        "Sf_framecode": name,
+        "Entry_ID": _ENTRY,
+        "ID": 1,
+        "Sample_condition_list_ID": 1,
+        "Chem_shift_reference_ID": 1,
+        "Details": " ".join((*export.remarks, "A figure of merit is the probability that the assignment is right.")),
+    }
+    rows = [_shift(export.protein, shift, number) for number, shift in enumerate(export.shifts, 1)]
+    return saveframe(name, "_Assigned_chem_shift_list", tags, {"_Atom_chem_shift": rows})
+
+
+def _shift(protein: Protein, shift: Shift, number: int) -> Row:
+    position, residue = protein.numbers.index(shift.residue) + 1, protein.three_letter(shift.residue)
+    return {
+        "ID": number,
+        "Entity_assembly_ID": 1,
+        "Entity_ID": 1,
+        "Comp_index_ID": position,
+        "Seq_ID": position,
+        "Comp_ID": residue,
+        "Atom_ID": shift.atom,
+        "Atom_type": shift.atom[0],
+        "Atom_isotope_number": ISOTOPES[shift.atom[0]],
+        "Val": decimal(shift.value),
+        "Val_err": decimal(shift.error),
+        "Assign_fig_of_merit": probability(shift.confidence),
+        "Ambiguity_code": 2 if (shift.type, shift.atom) in PROCHIRAL else 1,
+        "Ambiguity_set_ID": None,
+        "Auth_seq_ID": shift.residue,
+        "Auth_comp_ID": residue,
+        "Auth_atom_ID": shift.atom,
+        "Entry_ID": _ENTRY,
+        "Assigned_chem_shift_list_ID": 1,
+    }

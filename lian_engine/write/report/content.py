@@ -1,0 +1,121 @@
+"""What the report shows, as plain data for its scripts."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from lian_engine.job import Job, Options
+from lian_engine.result import GRADES, Candidate, Residue, Result, Shift
+from lian_engine.version import VERSION
+from lian_engine.write import findings
+from lian_engine.write.labels import spell
+from lian_engine.write.text import one_line, probability
+
+Holders = dict[object, list[int]]
+"""The assigned residues that use each peak or spin system."""
+
+
+def title(result: Result) -> str:
+    return one_line(result.protein.name) or "Backbone assignment"
+
+
+def content(job: Job, result: Result, export_confidence: float) -> dict[str, Any]:
+    shifts = defaultdict(list)
+    for shift in result.shifts:
+        shifts[shift.residue].append(shift)
+    tally, holders, defaults = findings.tally(result), _holders(result), asdict(Options())
+    return {
+        "version": VERSION,
+        "grades": [each._asdict() for each in GRADES],
+        "tally": [(kind, tally[kind]) for kind in findings.CLASSES if tally[kind]],
+        "poorLink": findings.POOR_LINK,
+        "notices": findings.notices(result),
+        "checks": findings.checks(result),
+        "residues": [_residue(job, result, each, shifts[each.number], holders) for each in result.residues],
+        "leftovers": [
+            asdict(left) | {"peaks": len(left.peaks), "echoes": _named(result, left.residue)}
+            for left in result.leftovers
+        ],
+        "otherPeaks": list(_other_hsqc_peaks(job, result)),
+        "lists": result.lists,
+        "spinSystems": job.spin_systems and {"name": job.spin_systems.name, "rows": len(job.spin_systems.ids)},
+        "optimum": findings.optimum_text(result),
+        "referencing": result.referencing,
+        "deuterated": result.deuterated,
+        "trosy": result.trosy,
+        "options": {name: value for name, value in asdict(job.options).items() if value != defaults[name]},
+        "exportConfidence": export_confidence,
+        "exported": (sum(shift.confidence >= export_confidence for shift in result.shifts), len(result.shifts)),
+    }
+
+
+def _residue(job: Job, result: Result, residue: Residue, shifts: list[Shift], holders: Holders) -> dict[str, Any]:
+    return {
+        "number": residue.number,
+        "type": residue.type,
+        "name": findings.name(residue),
+        "status": residue.status,
+        "assigned": residue.is_assigned,
+        "kind": findings.class_of(residue, result),
+        "score": residue.score,
+        "note": residue.note,
+        "links": residue.links,
+        "secondary": residue.secondary_shifts,
+        "structure": residue.structure,
+        "shifts": [(shift.atom, round(shift.value, 3), probability(shift.confidence, 2)) for shift in shifts],
+        "best": residue.best and _amide(residue.best) | {"peaks": list(_peaks(job, residue.best))},
+        "alternatives": [_amide(rival) | {"holder": _holder(holders, rival)} for rival in residue.alternatives],
+    }
+
+
+def _amide(amide: Candidate) -> dict[str, Any]:
+    return {
+        "n": round(amide.n, 3),
+        "h": round(amide.h, 3),
+        "confidence": probability(amide.confidence, 2),
+        "carbons": {role: round(ppm, 3) for role, ppm in amide.carbons.items()},
+        "spinSystem": amide.spin_system,
+    }
+
+
+def _peaks(job: Job, amide: Candidate) -> Iterator[tuple[str, str, str]]:
+    """Each peak's place in its file, its label, and its shift on the axis that is not the amide's."""
+    for use in amide.peaks:
+        peaks = job.lists[use.list]
+        axes = zip(use.label, peaks.positions[use.row], strict=True)
+        third = [ppm for atom, ppm in axes if atom is None or atom.name not in ("N", "H")]
+        yield peaks.where(use.row), spell(use.label), f"{third[0]:.2f}" if third else ""
+
+
+def _holders(result: Result) -> Holders:
+    holders = defaultdict(list)
+    for residue in result.residues:
+        for part in _parts(residue.best) if residue.is_assigned and residue.best else ():
+            holders[part].append(residue.number)
+    return holders
+
+
+def _holder(holders: Holders, rival: Candidate) -> int | None:
+    """The number of the assigned residue that now has most of this amide's peaks, or its spin system."""
+    votes = Counter(number for part in _parts(rival) for number in holders.get(part, ()))
+    return min(votes, key=lambda number: (-votes[number], number), default=None)
+
+
+def _parts(amide: Candidate) -> set[object]:
+    return {(use.list, use.row) for use in amide.peaks} or {amide.spin_system or (amide.n, amide.h)}
+
+
+def _named(result: Result, number: int | None) -> str:
+    return f"{result.protein.type_of(number)}{number}" if number is not None else ""
+
+
+def _other_hsqc_peaks(job: Job, result: Result) -> Iterator[dict[str, Any]]:
+    """HSQC peaks that neither a residue nor a leftover accounts for, so that the plot is the whole spectrum."""
+    shown = {(use.list, use.row) for residue in result.residues if residue.best for use in residue.best.peaks}
+    shown |= {place for left in result.leftovers for place in left.peaks}
+    for index, (peaks, health) in enumerate(zip(job.lists, result.lists, strict=True)):
+        if health.experiment == "HSQC" and health.axes:
+            n, h = (peaks.positions[:, health.axes.index(axis)] - health.offsets.get(axis, 0) for axis in "NH")
+            rows = (row for row in range(len(n)) if (index, row) not in shown)
+            yield from ({"n": n[row], "h": h[row], "where": peaks.where(row)} for row in rows)

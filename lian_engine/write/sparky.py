@@ -1,0 +1,79 @@
+"""Sparky's peak lists and resonance list."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from lian_engine.peaks import PeakList
+from lian_engine.protein import Atom, Label
+from lian_engine.result import Result
+from lian_engine.write.export import ISOTOPES, Export
+from lian_engine.write.labels import Claim, claims, group, spell
+from lian_engine.write.text import one_line, probability
+
+_EARLIER_MARK = re.compile(r"\[LIAN\b[^\]]*\]")
+_MOST_PLACES = 6
+
+
+def labelled_list(peaks: PeakList, result: Result, index: int) -> str:
+    """List number `index` of the job, row for row, with LIAN's labels and its confidences in the notes."""
+    by_row = claims(result, index)
+    taken = {claim.label for rivals in by_row.values() for claim in rivals}
+    axes = peaks.positions.shape[1]
+    places = next((n for n in range(3, _MOST_PLACES) if _exact_to(peaks, n)), _MOST_PLACES)
+    heights = [] if peaks.heights is None else ["Data Height"]
+    lines = [_line("Assignment", [f"w{axis + 1}" for axis in range(axes)], heights, "Note"), ""]
+    for row, position in enumerate(peaks.positions):
+        own = peaks.labels[row] if peaks.labels else None
+        label, remark = _verdict(by_row.get(row, []), own if own and any(own) else None, taken)
+        note = one_line(f"{_EARLIER_MARK.sub('', peaks.notes[row]) if peaks.notes else ''} {remark}")
+        heights = [] if peaks.heights is None else [_height(peaks.heights[row])]
+        if not any(heights) and re.match(r"[-+.]*\d", note):
+            note = "# " + note  # or it would be read back as the missing height
+        lines.append(_line(spell(label or (None,) * axes), [f"{ppm:.{places}f}" for ppm in position], heights, note))
+    return "\n".join(lines) + "\n"
+
+
+def _verdict(rivals: Sequence[Claim], own: Label | None, taken: set[Label]) -> tuple[Label | None, str]:
+    """A peak's one label, and a remark that holds every other that it has or had."""
+    label = next((claim.label for claim in rivals if _sparky_reads(claim.label)), None)
+    if not rivals and own and own not in taken and _sparky_reads(own):
+        return own, "[LIAN left this label as it was]"
+    marks = (
+        probability(claim.confidence, 2) + ("" if claim.label == label else f" for {spell(claim.label)}")
+        for claim in rivals
+    )
+    was = f"was {spell(own)} " if own and own != label else ""
+    return label, was + (f"[LIAN {', '.join(marks)}]" if rivals else "")
+
+
+def _sparky_reads(label: Label) -> bool:
+    """Sparky splits a label at every hyphen, so it cannot read a negative residue number."""
+    return all(atom is None or atom.residue >= 0 for atom in label)
+
+
+def _exact_to(peaks: PeakList, places: int) -> bool:
+    return bool(np.allclose(peaks.positions, peaks.positions.round(places), rtol=0, atol=1e-9))
+
+
+def _height(height: float) -> str:
+    return f"{height:.12g}" if math.isfinite(height) else ""
+
+
+def _line(label: str, shifts: Sequence[str], heights: Sequence[str], note: str) -> str:
+    cells = (f"{label:>22}", *(f"{shift:>10}" for shift in shifts), *(f"{height:>16}" for height in heights))
+    return f"{' '.join(cells)}   {note}".rstrip()
+
+
+def resonance_list(export: Export) -> str:
+    labels = (label for spectrum in export.spectra for rivals in spectrum.labels.values() for label in rivals)
+    uses = Counter(atom for label in labels for atom in label)
+    lines = [" Group   Atom  Nuc    Shift   SDev Assignments", ""]
+    for shift in export.shifts:
+        atom, element = Atom(shift.residue, shift.type, shift.atom), shift.atom[0]
+        nucleus, spread = f"{ISOTOPES[element]}{element}", shift.error if math.isfinite(shift.error) else 0
+        lines.append(f"{group(atom):>6} {atom.name:>6} {nucleus:>4} {shift.value:8.3f} {spread:6.3f} {uses[atom]:6d}")
+    return "\n".join((*lines, "", *(f"# {remark}" for remark in export.remarks))) + "\n"
