@@ -1,0 +1,53 @@
+"""Protein backbone NMR assignment by linear programming.
+
+The names in `__all__` are the public API. Everything else in the package may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from lian_engine.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from lian_engine.core.pipeline import assign
+    from lian_engine.errors import LianError
+    from lian_engine.job import Job, Options
+    from lian_engine.knowledge import ExpectedShifts, Knowledge, Placement, TypeRestriction
+    from lian_engine.peaks import PeakList, SpinSystems
+    from lian_engine.protein import Atom, Protein
+    from lian_engine.read import read_job
+    from lian_engine.result import Result
+    from lian_engine.write import write_results
+
+__all__ = [
+    "Atom",
+    "ExpectedShifts",
+    "Job",
+    "Knowledge",
+    "LianError",
+    "Options",
+    "PeakList",
+    "Placement",
+    "Protein",
+    "Result",
+    "SpinSystems",
+    "TypeRestriction",
+    "__version__",
+    "assign",
+    "read_job",
+    "write_results",
+]
+_MODULES = ("errors", "protein", "knowledge", "peaks", "job", "result", "read", "core.pipeline", "write")
+
+
+def __getattr__(name: str) -> object:
+    # Names load on first use, so that the command can set up numpy's threads before numpy is imported.
+    for module in _MODULES if name in __all__ else ():
+        names = vars(import_module(f"{__name__}.{module}"))
+        if name in names:
+            return names[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

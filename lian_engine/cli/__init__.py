@@ -1,0 +1,63 @@
+"""The `lian` command. Whatever goes wrong ends here, as one message and an exit status."""
+
+import os
+import sys
+import tempfile
+import traceback
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+
+from lian_engine.cli.console import Console
+from lian_engine.errors import LianError
+from lian_engine.version import VERSION
+
+BAD_INPUT, BAD_USAGE, FAULT, INTERRUPTED = 1, 2, 70, 130
+
+_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+class UsageError(LianError):
+    """A command line that cannot be understood."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    # LIAN's matrices are small, and on them BLAS's threads only wait for each other. numpy reads this as it loads.
+    if not any(setting in os.environ for setting in _THREAD_SETTINGS):
+        os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
+    console = Console(as_json=_asks_for_json(arguments))
+    try:
+        from lian_engine.cli.arguments import parse
+
+        parsed = parse(arguments)
+        parsed.run(parsed, console)
+    except LianError as error:
+        console.error(str(error))
+        return BAD_USAGE if isinstance(error, UsageError) else BAD_INPUT
+    except KeyboardInterrupt:
+        console.error("Stopped.")
+        return INTERRUPTED
+    except MemoryError:
+        console.error("The computer ran out of memory. Close other programs, or remove noise peaks from the lists.")
+        return FAULT
+    except Exception as fault:
+        console.error(_fault_message(fault, arguments))
+        return FAULT
+    return 0
+
+
+def _asks_for_json(arguments: Sequence[str]) -> bool:
+    """Known before parsing, so that a calling program gets even a usage error as JSON."""
+    return "--progress=json" in arguments or ("--progress", "json") in pairwise(arguments)
+
+
+def _fault_message(fault: Exception, arguments: Sequence[str]) -> str:
+    message = f"LIAN itself failed ({type(fault).__name__}: {fault}). Please report this with your input"
+    with (
+        suppress(OSError),
+        tempfile.NamedTemporaryFile("w", prefix="lian-", suffix=".log", encoding="utf-8", delete=False) as log,
+    ):
+        log.write(f"LIAN {VERSION}, Python {sys.version}, {sys.platform}\n{arguments!r}\n{traceback.format_exc()}")
+        message += f" and {log.name}"
+    return message + "."

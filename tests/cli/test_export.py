@@ -1,0 +1,52 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.write.readers import star_frames
+
+
+def test_export_writes_the_labels_as_they_stand_and_solves_nothing(lian, engine):
+    hsqc = Path("peaks/hsqc.list")
+    hsqc.write_text(hsqc.read_text().replace("?-?", "K8N-H", 1))
+    ran = lian("export INPUTS --out edited.str")
+    assert (ran.status, engine.jobs) == (0, [])
+    rows = star_frames("edited.str")["assigned_chem_shift_list_1"]["_Atom_chem_shift"]
+    shifts = {(row["Auth_seq_ID"], row["Atom_ID"]): row["Val"] for row in rows}
+    assert (shifts["8", "N"], shifts["1", "CA"]) == ("118.250", "55.310")
+    assert f"Wrote {len(rows)} shifts to edited.str" in ran.out
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("shifts", "_Atom_chem_shift"),
+        ("a.NEF", "nef_nmr_spectrum_hnca"),
+        ("a.tab", "VARS"),
+        ("a.rl", "SDev"),
+        ("new/a.str --format talos", "VARS"),
+    ],
+)
+def test_format_follows_the_flag_or_else_the_suffix(lian, flags, words):
+    lian(f"export INPUTS --out {flags}")
+    assert words in Path(flags.split()[0]).read_text()
+
+
+def test_labels_that_do_not_fit_the_sequence_are_not_dropped_in_silence(lian):
+    assert "if the first residue were 1" in lian("export INPUTS --out a.str --first-residue 20").err
+    hsqc = Path("peaks/hsqc.list")
+    hsqc.write_text(hsqc.read_text().replace("?-?", "W8N-H", 1))
+    assert "hsqc.list" in lian("export INPUTS --out a.str").out
+
+
+def test_export_replaces_an_older_export_and_tells_a_calling_program(lian):
+    Path("a.str").write_text("older")
+    assert json.loads(lian("export INPUTS --out a.str --progress json").out)["progress"] == 1
+    assert Path("a.str").read_text().startswith("data_")
+
+
+@pytest.mark.parametrize("inputs", ["INPUTS", "sequence.fasta peaks"])
+def test_export_never_overwrites_an_input(lian, inputs):
+    before = Path("peaks/hnca.list").read_text()
+    assert "part of the input" in lian(f"export {inputs} --out peaks/hnca.list").err
+    assert Path("peaks/hnca.list").read_text() == before
