@@ -1,0 +1,1 @@
+"""What install.py does once it knows that its Python is new enough. The standard library only."""

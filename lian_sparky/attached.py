@@ -1,0 +1,39 @@
+"""Versioned records kept in the project's and the spectra's own files.
+
+The host stores one line of text a key, and how long a line it can read back is unknown. So a record is JSON without
+spaces, cut into short pieces under KEY_1, KEY_2 and so on, and KEY itself holds "VERSION PIECES".
+"""
+
+from lian_sparky.errors import Problem
+from lian_sparky.strings import from_json, to_json
+
+MYPY = False
+if MYPY:
+    from typing import Any
+
+PIECE = 900
+
+
+def save(owner, key, version, record):
+    # type: (Any, str, int, Any) -> None
+    text = to_json(record).replace(" ", "\\u0020")
+    pieces = [text[start : start + PIECE] for start in range(0, len(text), PIECE)]
+    for number, piece in enumerate(pieces, 1):
+        owner.save_value("%s_%d" % (key, number), piece)
+    owner.save_value(key, "%d %d" % (version, len(pieces)))
+    spare = len(pieces) + 1
+    while owner.saved_value("%s_%d" % (key, spare)) is not None:  # A key cannot be removed, only emptied.
+        owner.save_value("%s_%d" % (key, spare), "-")
+        spare += 1
+
+
+def load(owner, key, newest):
+    # type: (Any, str, int) -> Any
+    """The record, or None if there is none. Raises ValueError if it is damaged."""
+    header = owner.saved_value(key)
+    if header is None:
+        return None
+    version, count = (int(word) for word in header.split())
+    if version > newest:
+        raise Problem("A newer LIAN has worked on this project. Update LIAN, and run its install.py again.")
+    return from_json("".join(owner.saved_value("%s_%d" % (key, number + 1)) or "" for number in range(count)))

@@ -1,0 +1,1 @@
+"""The window, in plain Tk: the hosts' own dialog classes differ from each other."""

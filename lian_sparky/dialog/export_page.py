@@ -1,0 +1,103 @@
+# -*- coding: utf-8 -*-
+"""Writing the assignments as they stand on the peaks, after whatever the user has changed."""
+
+import os
+
+from lian_sparky import host, job
+from lian_sparky.dialog import toolkit as kit
+from lian_sparky.dialog.form import Form
+from lian_sparky.dialog.toolkit import GAP, ttk
+from lian_sparky.engine import Run
+from lian_sparky.errors import Problem
+from lian_sparky.grades import SURE
+from lian_sparky.strings import counted, native
+
+MYPY = False
+if MYPY:
+    from typing import Any, Dict, Tuple
+
+
+class ExportPage(object):
+    title = "Export"
+
+    def __init__(self, window):
+        # type: (Any) -> None
+        self.window, self.work = window, window.work
+        self.form = Form(window, lambda _: self.refresh())
+        self.frame = kit.frame(window.book, padding=2 * GAP)
+        kit.label(self.frame, "Format", "Heading").grid(row=0, columnspan=2, sticky="w", pady=(0, GAP))
+        for row, (name, title, _, purpose) in enumerate(job.EXPORTS, 1):
+            choice = ttk.Radiobutton(self.frame, text=title, value=name, style="Lian.TRadiobutton")
+            choice.configure(variable=self.form.variable("export_format"))
+            choice.grid(row=row, column=0, sticky="w", pady=3)
+            kit.label(self.frame, purpose, "Muted").grid(row=row, column=1, sticky="w", padx=3 * GAP)
+        self._contents().grid(row=len(job.EXPORTS) + 1, columnspan=2, sticky="ew", pady=(3 * GAP, 0))
+        kit.stretch(self.frame, columns=[1])
+
+    def refresh(self):
+        # type: () -> None
+        try:
+            confidence, content = self._job()
+            count = sum(bool(label) for each in content["lists"] for label in each["labels"])
+            text = "The file will hold the shifts of %s: all that you assigned or accepted, and LIAN's from %g up."
+            text %= counted(count, "peak"), confidence
+            below = self.work.count_below(confidence)
+            if below:
+                text += " It leaves out %s that LIAN assigned with less confidence." % counted(below, "peak")
+            foreign = self.work.count_mine()[1]
+            if foreign:
+                text += " It leaves out %s named with no residue of this sequence." % counted(foreign, "peak")
+        except Problem as problem:
+            count, text = 0, str(problem)
+        self.summary.configure(text=text)
+        kit.enable(self.button, count and not self.window.run)
+
+    def _contents(self):
+        # type: () -> Any
+        section = kit.frame(self.frame)
+        kit.label(section, "Contents", "Heading").grid(row=0, columnspan=3, sticky="w")
+        stand = "The assignments as they stand in the chosen spectra now, with your edits."
+        kit.label(section, stand).grid(row=1, columnspan=3, sticky="w", pady=GAP)
+        kit.label(section, "Leave out LIAN's below a confidence of").grid(row=2, column=0, sticky="w")
+        self.form.entry(section, "export_confidence", 6).grid(row=2, column=1, padx=GAP)
+        hint = "A sure label has %g or more." % SURE.minimum
+        kit.label(section, hint, "Muted").grid(row=2, column=2, sticky="w")
+        self.summary = kit.paragraph(section, kind="")
+        self.summary.grid(row=3, columnspan=3, sticky="ew", pady=(GAP, 3 * GAP))
+        self.button = kit.button(section, "Export…", self.window.guarded(self._export))
+        self.button.grid(row=4, column=0, sticky="w")
+        kit.stretch(section, columns=[2])
+        return section
+
+    def _job(self):
+        # type: () -> Tuple[float, Dict[str, Any]]
+        typed = job.number(self.work.settings["export_confidence"], "The confidence")
+        if typed is not None and typed > 1:
+            raise Problem("The confidence is %g. Give a probability, from 0 to 1." % typed)
+        confidence = SURE.minimum if typed is None else typed
+        return confidence, self.work.export_job(confidence)
+
+    def _export(self):
+        # type: () -> None
+        chosen = [each for each in job.EXPORTS if each[0] == self.work.settings["export_format"]]
+        name, title, suffix, _ = chosen[0] if chosen else job.EXPORTS[0]
+        folder, project = os.path.split(self.work.project.save_path or "")
+        place = {"initialfile": (os.path.splitext(project)[0] or "assignments") + suffix, "initialdir": folder or None}
+        path = kit.ask_path(self.frame, "Export " + title, saving=True, defaultextension=suffix, **place)
+        if not path:
+            return
+        confidence, content = self._job()
+        run = Run(
+            host.user_folder(),
+            "export",
+            content,
+            ["--out", os.path.abspath(path), "--format", name, "--progress", "json"],
+        )
+
+        def finish():
+            # type: () -> None
+            run.check()
+            self.window.say("Wrote %s, with LIAN's assignments from %g up." % (native(path), confidence))
+            self.window.warn("\n".join(run.warnings()))
+
+        self.window.watch(run, finish)

@@ -1,0 +1,156 @@
+"""The result: the sequence by confidence, a table of residues, and the evidence for one of them."""
+
+from collections import Counter
+
+from lian_sparky import engine
+from lian_sparky.dialog import toolkit as kit
+from lian_sparky.dialog.evidence import Evidence
+from lian_sparky.dialog.residue_table import ResidueTable, Swatches
+from lian_sparky.dialog.strip import Strip
+from lian_sparky.dialog.toolkit import GAP, ttk
+from lian_sparky.grades import GRADES, YOURS
+from lian_sparky.review import BINDING, CANDIDATE
+
+MYPY = False
+if MYPY:
+    from typing import Any, Optional
+
+SETTLE_MS = 250
+"""How long the threshold's slider must rest before the peaks follow it."""
+NUDGES = {"Left": -0.01, "Down": -0.01, "Right": 0.01, "Up": 0.01}
+
+
+class ReviewPage(object):
+    title = "Review"
+
+    def __init__(self, window):
+        # type: (Any) -> None
+        self.window, self.work = window, window.work
+        self.current = None  # type: Optional[int]
+        self._timer = None  # type: Any
+        self.frame = kit.frame(window.book, padding=2 * GAP)
+        self._head().grid(row=0, columnspan=2, sticky="ew")
+        self.strip = Strip(self.frame, window.fonts, self._clicked)
+        self.strip.frame.grid(row=1, columnspan=2, sticky="ew", pady=(GAP // 2, GAP))
+        self._legend().grid(row=2, columnspan=2, sticky="ew", pady=(0, 2 * GAP))
+        self.table = ResidueTable(self.frame, window.fonts, self._clicked)
+        self.table.frame.grid(row=3, column=0, sticky="nsew")
+        self._stepper().grid(row=4, column=0, sticky="ew", pady=(GAP, 0))
+        self.evidence = Evidence(self.frame, window)
+        self.evidence.frame.grid(row=3, column=1, rowspan=2, sticky="nsew", padx=(3 * GAP, 0))
+        kit.stretch(self.frame, columns=[0, 1], rows=[3])
+
+    def refresh(self):
+        # type: () -> None
+        if not self.work.outcome:
+            return
+        review = self.work.outcome.review
+        verdicts, doubtful = review.verdicts(), review.doubtful()
+        if self.current is None or self.current not in verdicts:
+            self.current = (doubtful + [number for number in verdicts if verdicts[number].grade] + list(verdicts))[0]
+        assigned = Counter(verdict.grade for verdict in verdicts.values() if verdict.status in BINDING)
+        self.headline.configure(text="%d of %d amides assigned" % (sum(assigned.values()), review.count_amides()))
+        for grade, key in self.keys.items():
+            count = sum(verdict.grade is grade for verdict in verdicts.values())
+            floor = " (%g+)" % grade.minimum if 0 < grade.minimum < 1 else ""
+            key.configure(text="%d %s%s" % (count, grade.name, floor))
+        self.hollow.configure(text="%d shown only" % sum(each.status == CANDIDATE for each in verdicts.values()))
+        if self._timer is None:
+            self.slider.configure(value=self.work.settings["min_confidence"])
+            self.figure.configure(text="%.2f" % self.work.settings["min_confidence"])
+        place = "%d of " % (doubtful.index(self.current) + 1) if self.current in doubtful else ""
+        self.to_check.configure(text="%s%d to check" % (place, len(doubtful)) if doubtful else "Nothing left to check")
+        for button in self.steps:
+            kit.enable(button, doubtful)
+        self.strip.show(review, self.current)
+        self.table.show(review, self.current)
+        self.evidence.show(self.current)
+
+    def _head(self):
+        # type: () -> Any
+        row = kit.frame(self.frame)
+        self.headline = kit.label(row, kind="Title")
+        self.headline.pack(side="left")
+        kit.button(row, "Open report", self.window.guarded(self._open_report)).pack(side="right", padx=(3 * GAP, 0))
+        self.figure = kit.label(row, kind="Heading")
+        self.figure.pack(side="right")
+        self.slider = ttk.Scale(row, name="min_confidence", from_=0.0, to=1.0, style="Lian.Horizontal.TScale")
+        self.slider.configure(length=9 * self.window.fonts.line, command=self.window.guarded(self._slid))
+        # By itself the slider steps by 1, which is its whole range.
+        for event in ("<Button-1>", "<B1-Motion>"):
+            self.slider.bind(event, self._drag)
+        for key in NUDGES:
+            self.slider.bind("<%s>" % key, self._nudge)
+        self.slider.pack(side="right", padx=GAP)
+        kit.label(row, "Assign from a confidence of").pack(side="right")
+        return row
+
+    def _legend(self):
+        # type: () -> Any
+        row = kit.frame(self.frame)
+        self._swatches = Swatches(row, self.window.fonts)
+        self.keys = {}
+        for grade in GRADES + (YOURS,):
+            self.keys[grade] = kit.label(row, image=self._swatches.get(grade.colour, grade.colour), compound="left")
+            self.keys[grade].pack(side="left", padx=(2, 2 * GAP))
+        self.hollow = kit.label(row, image=self._swatches.get(kit.PAPER, kit.MUTED), compound="left")
+        self.hollow.pack(side="right", padx=GAP)
+        return row
+
+    def _stepper(self):
+        # type: () -> Any
+        row = kit.frame(self.frame)
+        self.steps = (
+            kit.button(row, "Previous doubtful", self.window.guarded(lambda: self._step(-1))),
+            kit.button(row, "Next doubtful", self.window.guarded(lambda: self._step(1))),
+        )
+        for button in self.steps:
+            button.pack(side="left", padx=(0, GAP))
+        self.to_check = kit.label(row, kind="Muted")
+        self.to_check.pack(side="left", padx=GAP)
+        return row
+
+    def _clicked(self, number):
+        # type: (int) -> None
+        self.window.guarded(lambda: self._go_to(number))()
+
+    def _go_to(self, number):
+        # type: (int) -> None
+        self.current = number
+        self.refresh()
+        self.evidence.look_at_amide()
+
+    def _step(self, direction):
+        # type: (int) -> None
+        doubtful = self.work.outcome.review.doubtful()[::direction]
+        self._go_to(([number for number in doubtful if (number - self.current) * direction > 0] + doubtful)[0])
+
+    def _drag(self, event):
+        # type: (Any) -> str
+        self.slider.focus_set()
+        self.slider.set(self.slider.get(event.x, event.y))
+        return "break"
+
+    def _nudge(self, event):
+        # type: (Any) -> str
+        self.slider.set(self.slider.get() + NUDGES[event.keysym])
+        return "break"
+
+    def _slid(self):
+        # type: () -> None
+        self.figure.configure(text="%.2f" % self.slider.get())
+        if self._timer is not None:
+            self.window.top.after_cancel(self._timer)
+        self._timer = self.window.top.after(SETTLE_MS, self.window.guarded(self._settled))
+
+    def _settled(self):
+        # type: () -> None
+        self._timer = None
+        if self.work is self.window.work and self.work.outcome:
+            self.work.settings["min_confidence"] = round(float(self.slider.get()), 2)
+            self.window.relabel()
+
+    def _open_report(self):
+        # type: () -> None
+        engine.open_in_browser(self.work.outcome.run.output("report.html"))
+        self.window.say("The report opens in your browser. It shows the run, without your later decisions.")

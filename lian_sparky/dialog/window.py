@@ -1,0 +1,258 @@
+# -*- coding: utf-8 -*-
+"""The window: its pages, the bar of buttons under them, and the engine while it runs."""
+
+import atexit
+import sys
+import traceback
+
+from lian_sparky import host
+from lian_sparky.dialog import toolkit as kit
+from lian_sparky.dialog.export_page import ExportPage
+from lian_sparky.dialog.notes_page import NotesPage, warnings_of
+from lian_sparky.dialog.review_page import ReviewPage
+from lian_sparky.dialog.setup_page import SetupPage
+from lian_sparky.dialog.toolkit import GAP, tk, ttk
+from lian_sparky.errors import Problem
+from lian_sparky.strings import counted, native
+from lian_sparky.work import Work
+
+MYPY = False
+if MYPY:
+    from typing import Any, Callable, List, Optional
+
+    from lian_sparky.engine import Run
+
+POLL_MS = 150
+SIZE_IN_LINES = (60, 42)
+READY = "Everything runs on this computer. Nothing is uploaded."
+
+
+class Window(object):
+    """Closing it only hides it, so a run goes on and its review is still there when it is opened again."""
+
+    def __init__(self, session):
+        # type: (Any) -> None
+        self.session = session
+        self.work = None  # type: Any
+        self.run = None  # type: Optional[Run]
+        self.pages = []  # type: List[Any]
+        self.is_destroyed = self._is_behind = False
+        self._timer = None  # type: Any
+        self.top = tk.Toplevel(session.tk, background=kit.PANEL)
+        self.top.withdraw()
+        self.top.title("LIAN: backbone assignment")
+        self.fonts = kit.Fonts(self.top)
+        kit.dress(self.top, self.fonts)
+        self._lay_out()
+        self.top.protocol("WM_DELETE_WINDOW", self.top.withdraw)
+        self.top.bind("<Destroy>", self._destroyed)
+        changes = ("added spectrum to project", "removed spectrum from project")
+        self._notices = [session.notify_me(change, self._spectra_changed) for change in changes]
+        atexit.register(self._end_run)
+
+    def show(self):
+        # type: () -> None
+        self.guarded(self._catch_up)()
+        self.top.deiconify()
+        self.top.lift()
+
+    def guarded(self, action):
+        # type: (Callable[[], Any]) -> Callable[..., None]
+        """A callback for Tk that shows whatever goes wrong in the window, rather than in the host's Python shell."""
+
+        def callback(*_):
+            # type: (*Any) -> None
+            try:
+                action()
+            except Problem as problem:
+                self.warn(str(problem))
+            except:  # noqa: E722 - on Python 2.7 the host raises a plain string, which nothing else catches
+                cause = "".join(traceback.format_exception(*sys.exc_info())).strip().splitlines()
+                self.warn("LIAN met a fault of its own. Please report it with these lines.\n" + "\n".join(cause[-5:]))
+            self._set_buttons()
+
+        return callback
+
+    def say(self, text):
+        # type: (str) -> None
+        self.status.configure(text=text)
+
+    def warn(self, text):
+        # type: (str) -> None
+        """Show this across the window, where it can be copied. Empty text takes it away."""
+        kit.write(self.banner, [(text, "")])
+        kit.reveal(self.banner, text)
+        self._fit_banner()
+
+    def watch(self, run, then):
+        # type: (Run, Callable[[], None]) -> None
+        """Follow the engine from Tk's timer, so that the host stays responsive, and call `then` when it has ended."""
+
+        def poll():
+            # type: () -> None
+            if run.is_running():
+                self._timer = self.top.after(POLL_MS, self.guarded(poll))
+                share, text = run.progress() or (0.0, "Starting the engine")
+                self.progress.configure(value=share)
+                self.say(text + "…")
+                return
+            self.run = None
+            self.say("The engine did not finish. Your peaks are as they were.")
+            try:
+                then()
+            except Problem as problem:
+                raise Problem("%s\nLog: %s\nJob: %s" % (problem, native(run.log_path), native(run.job_path)))
+            finally:
+                self._refresh()
+
+        self.run = run
+        self.warn("")
+        self._refresh()
+        poll()
+
+    def relabel(self):
+        # type: () -> None
+        self.work.relabel()
+        self._refresh()
+        self._say_outcome()
+
+    def _lay_out(self):
+        # type: () -> None
+        width, height = (lines * self.fonts.line for lines in SIZE_IN_LINES)
+        width, height = min(width, self.top.winfo_screenwidth()), min(height, self.top.winfo_screenheight() - 60)
+        self.top.geometry("%dx%d" % (width, height))
+        self.top.minsize(width * 9 // 10, height * 9 // 10)
+        self.book = ttk.Notebook(self.top, style="Lian.TNotebook")
+        self.book.grid(row=0, sticky="nsew")
+        self.book.bind("<<NotebookTabChanged>>", self.guarded(self._refresh))
+        self.banner = kit.text_box(self.top, self.fonts.plain, wrap="word", height=1, highlightthickness=0)
+        self.banner.configure(background=kit.ALARM_PAPER, foreground=kit.ALARM, padx=2 * GAP, pady=GAP)
+        self.banner.grid(row=1, sticky="ew")
+        self.banner.bind("<Configure>", lambda _: self._fit_banner())
+        self.banner.bind("<Button-1>", lambda _: self.banner.focus_set())
+        self.banner.grid_remove()
+        bar = kit.frame(self.top, "Bar", padding=(2 * GAP, GAP + 2))
+        bar.grid(row=2, sticky="ew")
+        kit.stretch(self.top, rows=[0])
+        self.status = kit.paragraph(bar, READY, "Bar")
+        self.progress = ttk.Progressbar(bar, maximum=1.0, length=180, style="Lian.Horizontal.TProgressbar")
+        self.stop_button = kit.button(bar, "Stop", self.guarded(self._stop))
+        self.undo_button = kit.button(bar, "Undo", self.guarded(self._undo))
+        self.run_button = kit.button(bar, "Run LIAN", self.guarded(self._start), "Main")
+        close = kit.button(bar, "Close", self.top.withdraw)
+        for column, widget in enumerate((self.status, self.progress, self.stop_button, self.undo_button, close)):
+            widget.grid(row=0, column=column, sticky="ew", padx=(0, GAP))
+        self.run_button.grid(row=0, column=5)
+        kit.stretch(bar)
+
+    def _fit_banner(self):
+        # type: () -> None
+        lines = int(self.banner.tk.call(str(self.banner), "count", "-update", "-displaylines", "1.0", "end"))
+        self.banner.configure(height=min(lines, 6))
+
+    def _catch_up(self):
+        # type: () -> None
+        """Follow the host: start afresh on another project, and otherwise show what is open now."""
+        self._is_behind = False
+        if self.is_destroyed:
+            return
+        if self.work is None or not self.work.is_current():
+            self._end_run()
+            pages, self.pages, self.work = self.pages, [], None
+            for page in pages:
+                page.frame.destroy()
+            self.warn("")
+            self.say(READY)
+            self.work = Work(self.session)
+            self.pages = [kind(self) for kind in (SetupPage, ReviewPage, NotesPage, ExportPage)]
+            for page in self.pages:
+                self.book.add(page.frame, text=page.title)
+        self._refresh()
+
+    def _spectra_changed(self, _spectrum):
+        # type: (Any) -> None
+        """The host is in the middle of something, such as opening a project, so look only when it has finished."""
+        if not self._is_behind:
+            self._is_behind = True
+            self.top.after_idle(self.guarded(self._catch_up))
+
+    def _refresh(self):
+        # type: () -> None
+        if self.pages and self.work.is_current():
+            for page in self.pages[1:3]:
+                self.book.tab(page.frame, state="normal" if self.work.outcome else "disabled")
+            self.pages[self.book.index("current")].refresh()
+
+    def _set_buttons(self):
+        # type: () -> None
+        if self.is_destroyed:
+            return
+        idle = self.work is not None and self.run is None
+        kit.enable(self.run_button, idle)
+        kit.enable(self.undo_button, idle and self.work.can_undo())
+        self.run_button.configure(text="Run again" if self.work and self.work.outcome else "Run LIAN")
+        for widget in (self.progress, self.stop_button):
+            kit.reveal(widget, self.run)
+
+    def _start(self):
+        # type: () -> None
+        self._catch_up()
+        self.pages[0].commit()
+        try:
+            request = self.work.start()
+        except Problem:
+            self.book.select(0)
+            raise
+
+        def finish():
+            # type: () -> None
+            work = self.work
+            self._catch_up()
+            if work is self.work:
+                work.finish(request)
+                self._refresh()
+                self.book.select(1)
+                self._say_outcome()
+                self.warn("\n".join(warnings_of(work.outcome)))
+
+        self.watch(request.run, finish)
+
+    def _say_outcome(self):
+        # type: () -> None
+        pending = self.work.outcome.review.pending()
+        assigned = sum(bool(mark.atoms) for mark in self.work.marks.by_peak.values())
+        if pending:
+            self.say("You have decided on %s. Run again to let the rest follow." % counted(pending, "residue"))
+        else:
+            self.say("LIAN assigned %s. Save the project (js) to keep the labels." % counted(assigned, "peak"))
+
+    def _stop(self):
+        # type: () -> None
+        self._end_run()
+        self.say("Stopped. Your peaks are as they were.")
+        self._refresh()
+
+    def _undo(self):
+        # type: () -> None
+        self._catch_up()
+        self.work.undo()
+        self.warn("\n".join(warnings_of(self.work.outcome)) if self.work.outcome else "")
+        if not self.work.outcome:
+            self.book.select(0)
+        earlier = self.work.marks.by_peak
+        self.say("Back to the labels of the run before." if earlier else "LIAN's labels and colours are gone.")
+        self._refresh()
+
+    def _end_run(self):
+        # type: () -> None
+        if self.run:
+            run, self.run = self.run, None
+            run.stop()
+            host.attempt(lambda: self.top.after_cancel(self._timer))
+
+    def _destroyed(self, event):
+        # type: (Any) -> None
+        if str(event.widget) == str(self.top):
+            self.is_destroyed = True
+            self._end_run()
+            host.attempt(lambda: [self.session.dont_notify_me(notice) for notice in self._notices])

@@ -1,0 +1,59 @@
+"""Where the engine is, as install.py recorded it, and how to start it free of the host's own Python and libraries."""
+
+import os
+import sys
+
+from lian_sparky.errors import Problem
+from lian_sparky.strings import native, native_path, read_json
+
+MYPY = False
+if MYPY:
+    from typing import Any, Dict
+
+RECORD, FORMAT, VERSION = "install.json", "lian-install", 1
+FOLDER = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+DEFAULT_KEYS = "Li"
+HARMFUL = ("PYTHON", "LD_LIBRARY", "LD_PRELOAD", "DYLD_", "TCL", "TK_", "TIX_", "QT_", "__PYVENV_LAUNCHER__")
+ENGINE = ["-E", "-X", "utf8", "-m", "lian_engine"]
+"""Python's arguments. -E ignores the PYTHON* variables, and UTF-8 mode keeps the output readable in any locale."""
+HOST_FOLDERS = ("SPARKY_INSTALL", "POKY_INSTALL")
+
+
+def record(folder=FOLDER):
+    # type: (str) -> Dict[str, Any]
+    path = os.path.join(folder, RECORD)
+    try:
+        found = read_json(path)
+        if found["format"] == FORMAT and found["version"] <= VERSION and found["engine"]:
+            return found
+    except (EnvironmentError, ValueError, KeyError, TypeError):
+        pass
+    raise Problem("LIAN's installation is incomplete: %s is missing or damaged. Run install.py again." % native(path))
+
+
+def engine_python():
+    # type: () -> str
+    python = native_path(record()["engine"])
+    if not os.path.isfile(python):
+        raise Problem("LIAN's engine is missing: there is no %s. Run install.py again." % native(python))
+    return python
+
+
+def clean_environment():
+    # type: () -> Dict[str, str]
+    """The host's launcher points Python and the linker at its own old libraries, which would break any child."""
+    clean = {name: value for name, value in os.environ.items() if not name.upper().startswith(HARMFUL)}
+    folders = [os.path.join(os.path.normcase(clean[name]), "") for name in HOST_FOLDERS if clean.get(name)]
+    entries = clean.get("PATH", os.defpath).split(os.pathsep)
+    ours = [entry for entry in entries if not os.path.join(os.path.normcase(entry), "").startswith(tuple(folders))]
+    clean["PATH"] = os.pathsep.join(ours)
+    return clean
+
+
+def detached():
+    # type: () -> Dict[str, Any]
+    """Arguments for Popen: no console window on Windows, and elsewhere a process group that can be ended as one."""
+    if sys.platform == "win32":
+        return {"creationflags": 0x08000000}
+    session = {"preexec_fn": os.setsid} if str is bytes else {"start_new_session": True}  # type: Dict[str, Any]
+    return dict(session, close_fds=True)

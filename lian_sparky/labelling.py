@@ -1,0 +1,108 @@
+"""Which mark each peak of a run should bear, and where its residues are in the spectra."""
+
+from collections import Counter
+
+from lian_sparky import host
+from lian_sparky.grades import YOURS, figure
+from lian_sparky.looks import FOLLOWS, Look
+from lian_sparky.marks import SAME_PLACE, Mark, distance
+from lian_sparky.names import assignment_text
+from lian_sparky.review import BINDING
+
+MYPY = False
+if MYPY:
+    from typing import Any, Dict, List, Optional
+
+    from lian_sparky.marks import Marks
+    from lian_sparky.names import Names
+    from lian_sparky.review import Review, Verdict
+    from lian_sparky.spectra import Reading
+
+CHANGED, CLOSED, KEPT, NEGATIVE = "changed", "closed", "kept", "negative"
+AMIDE = ("N", "H")
+
+
+class Labelling(object):
+    """The peaks that went into one job, and how the user had assigned them then."""
+
+    def __init__(self, readings, names, marks, keep_mine):
+        # type: (List[Reading], Names, Marks, bool) -> None
+        self.readings, self.names, self.marks, self.keep_mine = readings, names, marks, keep_mine
+        self.users_atoms = {row.peak: marks.users_look(row.peak).atoms for each in readings for row in each.rows}
+        self.left_out = Counter()  # type: Counter[str]
+        self._earlier_edits = len(marks.reassigned)
+
+    def users_label(self, peak):
+        # type: (Any) -> Any
+        """What the job says of the peak. Never one of LIAN's own earlier labels."""
+        return self.names.label(self.users_atoms[peak]) if self.keep_mine else None
+
+    def drop_changed(self):
+        # type: () -> None
+        """When the result arrives: it says nothing of a peak that has been deleted or moved since the job left."""
+        for reading in self.readings:
+            is_open = host.exists(reading.spectrum)
+            self.left_out[CLOSED] += not is_open
+            for peak, frequency, _ in reading.rows:
+                if not host.exists(peak) or distance(peak.frequency, frequency) > SAME_PLACE:
+                    del self.users_atoms[peak]
+                    self.left_out[CHANGED] += is_open
+
+    def wanted(self, review):
+        # type: (Review) -> Dict[Any, Mark]
+        self.marks.refresh()
+        self.left_out[KEPT] = self.left_out[NEGATIVE] = 0
+        labels = {self._peak(*place): use for place, use in review.peak_labels().items()}
+        reassigned, wanted = set(self.marks.reassigned[self._earlier_edits :]), {}
+        for peak, atoms in self.users_atoms.items():
+            if host.exists(peak) and peak not in reassigned:
+                before = self.marks.users_look(peak)
+                mark = self._mark(before, *labels.get(peak, (None, None))) if before.atoms == atoms else None
+                if mark:
+                    wanted[peak] = mark
+        return wanted
+
+    def show(self, review, candidate):
+        # type: (Review, Dict[str, Any]) -> None
+        """Select the amide's peaks and centre every spectrum on it, even one that has no peak there."""
+        session, selected = self.marks.session, []
+        for index, (reading, health) in enumerate(zip(self.readings, review.result["lists"])):
+            peaks = [self._peak(index, use["row"]) for use in candidate["peaks"] if use["list"] == index]
+            peaks = [peak for peak in peaks if host.exists(peak)]
+            selected += peaks
+            if peaks:
+                host.centre_views(session, reading.spectrum, peaks[0].position)
+            elif health["axes"] and host.exists(reading.spectrum):
+                amide = {axis: candidate[axis.lower()] + health["offsets"].get(axis, 0.0) for axis in AMIDE}
+                host.centre_views(session, reading.spectrum, [amide.get(axis) for axis in health["axes"]])
+        host.select(session, selected)
+
+    def _peak(self, index, row):
+        # type: (int, int) -> Any
+        return self.readings[index].rows[row].peak
+
+    def _mark(self, before, label, verdict):
+        # type: (Look, Any, Optional[Verdict]) -> Optional[Mark]
+        mine, blank = self.names.label(before.atoms), (None,) * len(before.atoms)
+        if any(before.atoms) and self.keep_mine:
+            agrees = mine and label and all(given in (None, found) for given, found in zip(mine, label))
+            self.left_out[KEPT] += bool(label and not agrees)
+            if not (agrees and verdict and verdict.status in BINDING and mine != label):
+                return None
+        if verdict is None:  # Assigning afresh sets the user's backbone labels aside, or a residue could have two.
+            is_backbone = mine and any(atom and atom[2] in AMIDE for atom in mine)
+            return Mark(before, before._replace(atoms=blank), 0.0, None) if is_backbone else None
+
+        kept = before.atoms if self.keep_mine else blank
+        atoms = tuple(given or found for given, found in zip(kept, self.names.host_atoms(label)))
+        confidence = 1.0 if verdict.grade is YOURS else verdict.candidate["confidence"]
+        if verdict.status not in BINDING:
+            assigned, text = kept, "%s? %s" % (assignment_text(atoms), figure(confidence))  # type: Any, Any
+        elif any(atom and atom[0] < 0 for atom in label):  # The host would take G-3 for residue 3.
+            assigned, text = kept, assignment_text(atoms)
+            self.left_out[NEGATIVE] += 1
+        else:
+            assigned, text = atoms, FOLLOWS
+        colour = verdict.grade.colour
+        after = Look(assigned, colour, text if before.text in (None, FOLLOWS) else before.text, colour)
+        return Mark(before, after, confidence, atoms if verdict.status in BINDING else None)

@@ -1,0 +1,69 @@
+"""Between the engine's atoms, [residue, type, name], and the host's pairs of group and atom name."""
+
+import re
+from collections import Counter
+
+from lian_sparky.sequence import ONE_LETTER
+
+MYPY = False
+if MYPY:
+    from typing import Any, Dict, List, Optional, Sequence, Tuple
+
+    Atoms = Tuple[Optional[Tuple[str, str]], ...]
+    Label = List[Any]
+
+SYNONYMS = {"HN": "H", "CO": "C", "C'": "C"}
+GROUP = re.compile(r"([A-Za-z]+)(-?\d+)$")
+ATOM = re.compile(r"[HNC][A-Z0-9]*$")
+
+
+class Names(object):
+    """The names of one protein's atoms, spelled as the project already spells them."""
+
+    def __init__(self, letters, first, spectra=()):
+        # type: (str, int, Sequence[Any]) -> None
+        self.types = dict(enumerate(letters, first))
+        groups, atoms = Counter(), Counter()  # type: Tuple[Counter[str], Counter[str]]
+        for condition in {spectrum.condition for spectrum in spectra}:
+            for resonance in condition.resonance_list():
+                groups[resonance.group.name] += 1
+                atoms[resonance.atom.name] += 1
+        self.groups = {self._residue(name): name for name in sorted(groups, key=lambda name: (groups[name], name))}
+        self.atoms = {SYNONYMS.get(name, name): name for name in sorted(atoms, key=lambda name: (atoms[name], name))}
+
+    def label(self, atoms):
+        # type: (Atoms) -> Optional[Label]
+        """The engine's label for these atoms. None if there are none, or if one is not of this sequence."""
+        label = [atom and self._atom(*atom) for atom in atoms]
+        fits = any(atoms) and all(ours for ours, theirs in zip(label, atoms) if theirs)
+        return label if fits else None
+
+    def host_atoms(self, label):
+        # type: (Label) -> Atoms
+        return tuple(
+            atom and (self.groups.get(atom[0], "%s%d" % (atom[1], atom[0])), self.atoms.get(atom[2], atom[2]))
+            for atom in label
+        )
+
+    def _atom(self, group, name):
+        # type: (str, str) -> Optional[List[Any]]
+        number, name = self._residue(group), SYNONYMS.get(name.upper(), name.upper())
+        return [number, self.types[number], name] if number is not None and ATOM.match(name) else None
+
+    def _residue(self, group):
+        # type: (str) -> Optional[int]
+        """A group's name is free text. It counts only if both its type and its number match the sequence."""
+        match = GROUP.match(group)
+        if not match:
+            return None
+        code, number = match.group(1).upper(), int(match.group(2))
+        return number if self.types.get(number) == ONE_LETTER.get(code, code) else None
+
+
+def assignment_text(atoms):
+    # type: (Atoms) -> str
+    """Sparky's convention, as in G23N-A22CA-G23H: a group that repeats the one before it is dropped."""
+    parts = []
+    for before, atom in zip((None,) + atoms, atoms):
+        parts.append("?" if not atom else atom[1] if before and before[0] == atom[0] else atom[0] + atom[1])
+    return "-".join(parts)

@@ -1,0 +1,123 @@
+"""The sequence and its numbering: from the project, a file or pasted text."""
+
+import os
+import re
+from collections import namedtuple
+
+from lian_sparky.errors import Problem
+from lian_sparky.strings import decoded, native
+
+MYPY = False
+if MYPY:
+    from typing import Any, List, Optional, Tuple
+
+ONE_LETTER = {
+    "ALA": "A", "CYS": "C", "ASP": "D", "GLU": "E", "PHE": "F", "GLY": "G", "HIS": "H", "ILE": "I",
+    "LYS": "K", "LEU": "L", "MET": "M", "ASN": "N", "PRO": "P", "GLN": "Q", "ARG": "R", "SER": "S",
+    "THR": "T", "VAL": "V", "TRP": "W", "TYR": "Y", "UNK": "X", "SEP": "S", "TPO": "T", "CYSS": "C",
+}  # fmt: skip
+PHOSPHORYLATED = ("SEP", "TPO")
+LARGEST_FILE = 1000000
+
+Sequence = namedtuple("Sequence", "letters first phosphorylated")
+"""`first` is None if the text has no numbering. `phosphorylated` counts from 0."""
+
+
+def in_project(project):
+    # type: (Any) -> Optional[Sequence]
+    """The file beside the project comes first, since the host's `sq` and `rn` often update only that."""
+    if project.save_path and os.path.isfile(project.save_path + ".seq"):
+        return read(project.save_path + ".seq")
+    for molecule in project.molecule_list():
+        text = molecule.saved_value("sequence")
+        if text:
+            first = (molecule.saved_value("first_residue_number") or "").strip()
+            return parse(text)._replace(first=int(first) if re.match(r"-?\d+$", first) else None)
+    return None
+
+
+def read(path):
+    # type: (str) -> Sequence
+    name = native(os.path.basename(path))
+    try:
+        with open(path, "rb") as stream:
+            content = stream.read(LARGEST_FILE)
+        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        return parse(native(content.decode("utf-16", "replace") if wide else content))
+    except EnvironmentError as error:
+        raise Problem("%s cannot be read: %s." % (name, error.strerror))
+    except Problem as problem:
+        raise Problem("%s: %s" % (name, problem))
+
+
+def parse(text):
+    # type: (str) -> Sequence
+    """Read FASTA, plain one-letter code, or three-letter code with or without numbers."""
+    lines = [line.strip() for line in text.splitlines()]
+    headers = [line for line in lines if line.startswith(">")]
+    if len(headers) > 1:
+        raise Problem("There are %d sequences here. Keep only the labelled chain." % len(headers))
+    body = [line for line in lines if line and line[0] not in ">#;"]
+    words = re.findall("[A-Z]+", " ".join(body).upper())
+    if not words:
+        raise Problem("There is no sequence yet. Paste it, or read it from a file.")
+    # MET ALA is valid one-letter code too, so a slip in one name must not turn the rest into three residues each.
+    if 2 * sum(word in ONE_LETTER for word in words) > len(words):
+        return _from_three_letter(words, body)
+    if all(re.match(r"([A-Za-z]\s*-?\d+|-?\d+\s*[A-Za-z])$", line) for line in body):
+        return Sequence(_one_letter(" ".join(words)), _first_number(body), ())
+    stated = re.search(r"first_residue=(-?\d+)", " ".join(headers))
+    return Sequence(_one_letter(" ".join(body)), int(stated.group(1)) if stated else None, ())
+
+
+def residue_numbers(text, what, letters, first):
+    # type: (str, str, str, int) -> List[int]
+    """Read a list such as "S12, 15, 40-44" of residues that the sequence has."""
+    numbers = []  # type: List[int]
+    for word in re.split(r"[\s,;]+", re.sub(r"(?<=\d)\s+-\s+", "-", text.strip().upper())):
+        match = re.match(r"([A-Z]?)(-?\d+)(?:-([A-Z]?)(-?\d+))?$", word)
+        if match:
+            ends = [(match.group(at), int(match.group(at + 1))) for at in (1, 3) if match.group(at + 1)]
+            for letter, number in ends:
+                if not 0 <= number - first < len(letters) or letter not in ("", letters[number - first]):
+                    raise Problem("%s: the sequence has no residue %s%d. Check the numbering." % (what, letter, number))
+            numbers.extend(range(min(end[1] for end in ends), max(end[1] for end in ends) + 1))
+        elif word:
+            raise Problem('%s: "%s" is no residue. Write numbers and ranges, such as 12, 40-44.' % (what, word))
+    return sorted(set(numbers))
+
+
+def three_letter(letter, phosphorylated):
+    # type: (str, bool) -> str
+    return min(name for name in ONE_LETTER if ONE_LETTER[name] == letter and (name in PHOSPHORYLATED) == phosphorylated)
+
+
+def _from_three_letter(words, body):
+    # type: (List[str], List[str]) -> Sequence
+    for word in words:
+        if word not in ONE_LETTER:
+            raise Problem('"%s" is no amino acid in three-letter code. Write UNK if it is unknown.' % word)
+    phosphorylated = tuple(index for index, word in enumerate(words) if word in PHOSPHORYLATED)
+    first = _first_number(body) if len(words) == len(body) else None
+    return Sequence("".join(ONE_LETTER[word] for word in words), first, phosphorylated)
+
+
+def _first_number(body):
+    # type: (List[str]) -> Optional[int]
+    """With one residue a line, the first one's number. Any later numbers must count up from it."""
+    found = [(index, re.search(r"-?\d+", line)) for index, line in enumerate(body)]
+    numbered = [(index, int(match.group())) for index, match in found if match]
+    for (index, number), (next_index, next_number) in zip(numbered, numbered[1:]):
+        if next_number - number != next_index - index:
+            raise Problem("The numbering jumps from %d to %d. Give every residue, in order." % (number, next_number))
+    return numbered[0][1] - numbered[0][0] if numbered else None
+
+
+def _one_letter(text):
+    # type: (str) -> str
+    letters = "".join(decoded(re.sub("[0-9]", "", text)).split()).upper().rstrip("*")
+    for place, letter in enumerate(letters, 1):
+        if letter not in ONE_LETTER.values():
+            shown = native(letter) if letter >= " " else "?"
+            raise Problem('Letter %d of the sequence is "%s", no amino acid. Write X if unknown.' % (place, shown))
+    return native(letters)

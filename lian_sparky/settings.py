@@ -1,0 +1,61 @@
+"""The dialog's choices as the user typed them, and the decisions of the review, saved with the project."""
+
+import copy
+
+from lian_sparky import attached
+from lian_sparky.grades import SURE
+
+MYPY = False
+if MYPY:
+    from typing import Any, Dict
+
+    Settings = Dict[str, Any]
+
+KEY, VERSION = "lian_settings", 1
+DETECT, YES, NO = "Detect", "Yes", "No"
+SOLVERS = (("LIAN-2", "lian2"), ("LIAN-1", "lian1"), ("Exact", "exact"), ("Shortest path", "path"))
+MODELS = (("Default", "default"), ("Published", "published"))
+
+DEFAULTS = {
+    "sequence": "",  # Empty while it is the project's own, so that a later change there comes through.
+    "first_residue": "",  # Likewise.
+    "phosphorylated": "",
+    "invisible": "",
+    "deuterated": DETECT,
+    "trosy": DETECT,
+    "keep_mine": True,
+    "restrictions": "",
+    "expected": "",
+    "solver": SOLVERS[0][0],
+    "model": MODELS[0][0],
+    "penalty": "",
+    "threshold": "",
+    "tolerance_h": "",
+    "tolerance_n": "",
+    "tolerance_c": "",
+    "time_limit": "",
+    "min_confidence": 0.5,
+    "export_confidence": "%g" % SURE.minimum,
+    "export_format": "nmrstar",
+    "fixed": [],  # Each is [residue, n, h].
+    "forbidden": [],
+    "decided_for": "",  # The numbering and sequence that those decisions speak of.
+}  # type: Settings
+
+
+def load(project):
+    # type: (Any) -> Settings
+    """What is missing or damaged has its default."""
+    try:
+        stored = dict(attached.load(project, KEY, VERSION) or {})
+    except (ValueError, TypeError):
+        stored = {}
+    return {
+        name: stored[name] if type(stored.get(name)) is type(default) else copy.copy(default)
+        for name, default in DEFAULTS.items()
+    }
+
+
+def save(project, settings):
+    # type: (Any, Settings) -> None
+    attached.save(project, KEY, VERSION, {name: value for name, value in settings.items() if value != DEFAULTS[name]})

@@ -1,0 +1,87 @@
+import functools
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.host import harness
+from tests.host.scripted import ScriptedEngine
+
+HOSTS = [("sparky", "2.7"), ("poky", "3.7"), ("poky", "current")]
+
+_find_python = functools.cache(harness.find_python)
+
+
+@pytest.fixture(scope="session")
+def display():
+    if not shutil.which("Xvfb"):
+        harness.lacking("Xvfb, a virtual screen")
+    read, write = os.pipe()
+    command = ["Xvfb", "-displayfd", str(write), "-screen", "0", "1366x768x24", "-dpi", "96", "-nolisten", "tcp"]
+    server = subprocess.Popen([*command, "-noreset"], pass_fds=[write], stderr=subprocess.DEVNULL)
+    os.close(write)
+    with os.fdopen(read) as announcement:
+        number = announcement.readline().strip()
+    assert number, "Xvfb did not start"
+    yield f":{number}"
+    server.terminate()
+    server.wait()
+
+
+@pytest.fixture
+def home(tmp_path):
+    """An empty home folder, with a name that trips careless code."""
+    (tmp_path / "Zoë's home").mkdir()
+    return tmp_path / "Zoë's home"
+
+
+@pytest.fixture(params=HOSTS, ids="-".join)
+def kind(request):
+    """Which host, on which Python."""
+    return request.param
+
+
+@pytest.fixture
+def launch(kind, home, display):
+    """Starts the host, as often as a test likes."""
+    flavour, version = kind
+    started = []
+
+    def launch():
+        started.append(harness.Host(_find_python(version), flavour, home, display))
+        return started[-1]
+
+    yield launch
+    for host in started:
+        host.quit()
+
+
+@pytest.fixture
+def engine(tmp_path):
+    """An engine that answers at once with a known result, for testing the dialog's edges."""
+    if os.name != "posix":
+        pytest.skip("the scripted engine is a shell script")
+    return ScriptedEngine(tmp_path / "engine")
+
+
+@pytest.fixture
+def installed(home, engine):
+    done = harness.install(home, "--engine", engine.path)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.fixture
+def host(installed, launch):
+    """A running host, in which LIAN has the scripted engine."""
+    return launch()
+
+
+@pytest.fixture(scope="session")
+def real_installation(tmp_path_factory):
+    """An empty home folder into which LIAN was then installed, with the real engine of this test run."""
+    home = tmp_path_factory.mktemp("home")
+    done = harness.install(home, "--engine", sys.executable)
+    assert done.returncode == 0, done.stderr
+    return home

@@ -1,0 +1,96 @@
+"""Start the stand-in, `launch.py sparky|poky`, and obey one JSON request a line from inside Tk's event loop."""
+
+import json
+import os
+import select
+import sys
+import traceback
+import types
+
+import model
+import user
+import wall
+
+try:
+    import tkinter
+except ImportError:
+    import Tkinter as tkinter
+
+
+class Shell(object):
+    """The hosts replace both standard streams by this: no flush, no fileno. Writing to stderr pops a window up."""
+
+    def __init__(self):
+        self.text = ""
+
+    def write(self, text):
+        self.text += text
+
+
+def host_package(flavour, session):
+    """The user's Python folder goes on the package's own path, not on sys.path."""
+    home = os.environ.get("SPARKYHOME") if flavour == "sparky" else None
+    home = home or os.path.expanduser("~/" + flavour.capitalize())
+    package = sys.modules[flavour] = types.ModuleType(flavour)
+    package.__path__ = [os.path.join(home, "Python"), os.path.join(os.environ["SPARKY_INSTALL"], "modules")]
+    package.object_exists, package.session_list = wall.object_exists, [session]
+    package.error = wall.ERROR[0] = flavour.capitalize() + "Error"
+    setattr(package, "user_%s_directory" % flavour, home)
+    if flavour == "poky":
+        sys.modules["__main__"].main_session = session
+    else:
+        sys.modules["poky"] = types.ModuleType("poky")  # An unrelated package of that name.
+    return package
+
+
+def run_hook(package, session):
+    name = package.__name__ + "_init"
+    if any(os.path.exists(os.path.join(package.__path__[0], name + suffix)) for suffix in (".py", ".pyc")):
+        try:
+            __import__("%s.%s" % (package.__name__, name))
+            getattr(package, name).initialize_session(session)
+        except:  # noqa: E722 - the host prints it and goes on
+            traceback.print_exc()
+
+
+def native(value):
+    if isinstance(value, dict):
+        return {native(key): native(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [native(item) for item in value]
+    return value.encode("utf-8") if str is bytes and isinstance(value, type(b"".decode())) else value
+
+
+def serve(root, people, replies):
+    if select.select([sys.stdin], [], [], 0)[0]:
+        line = sys.stdin.readline()
+        if not line:
+            return root.destroy()
+        name, arguments = native(json.loads(line))
+        try:
+            reply = {"value": next(getattr(each, name) for each in people if hasattr(each, name))(*arguments)}
+            root.update()
+        except:  # noqa: E722 - the host's own errors too
+            reply = {"error": traceback.format_exc()}
+        replies.write(json.dumps(dict(reply, shell=sys.stderr.text, violations=wall.violations)) + "\n")
+        replies.flush()
+    root.after(2, serve, root, people, replies)
+
+
+def main(flavour):
+    sys.dont_write_bytecode = False  # Not for the stand-in's own files, but the hosts do compile what they load.
+    replies, sys.stdout, sys.stderr = sys.stdout, Shell(), Shell()
+    root = tkinter.Tk()
+    root.withdraw()
+    tkinter.Tk.__init__ = lambda *_, **__: wall.violations.append("a second Tk was made")
+    tkinter.NoDefaultRoot()
+    session = (model.PokySession if flavour == "poky" else model.Session)(root)
+    session.project.load({})
+    handle = wall.outward(session)
+    run_hook(host_package(flavour, handle), handle)
+    root.after(0, serve, root, (user.AtTheDialog(root), user.AtTheHost(session)), replies)
+    root.mainloop()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

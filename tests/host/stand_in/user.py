@@ -1,0 +1,184 @@
+"""What a person does at the stand-in: with the mouse in LIAN's window, and by hand in the host."""
+
+import sys
+
+import wall
+
+
+class AtTheDialog(object):
+    """Finds widgets by their text or name, and works them through Tk's own event bindings. They must be in sight."""
+
+    def __init__(self, root):
+        self.root = root
+
+    def press(self, text, index=0):
+        widget = [each for each in self._in_sight() if "utton" in each.winfo_class() and _text(each) == text][index]
+        assert not widget.instate(["disabled"]), "%s is disabled" % text
+        self._click(widget, widget.winfo_width() // 4, widget.winfo_height() // 2)
+
+    def buttons(self):
+        buttons = [each for each in self._in_sight() if each.winfo_class() == "TButton"]
+        return [_text(each) for each in buttons if not each.instate(["disabled"])]
+
+    def turn_to(self, title):
+        (book,) = [each for each in self._in_sight() if each.winfo_class() == "TNotebook"]
+        index = [book.tab(tab, "text") for tab in book.tabs()].index(title)
+        spots = [
+            x for x in range(0, book.winfo_width(), 5) if str(book.tk.call(book, "index", "@%d,20" % x)) == str(index)
+        ]
+        self._click(book, spots[len(spots) // 2], 20)
+        assert book.index("current") == index, "%s cannot be chosen" % title
+
+    def fill(self, name, text):
+        widget = self._named(name)
+        widget.delete("1.0" if widget.winfo_class() == "Text" else 0, "end")
+        widget.insert("end", text)
+        widget.event_generate("<FocusOut>")
+
+    def choose(self, name, value):
+        box = self._named(name)
+        self.root.tk.call("ttk::combobox::SelectEntry", box, list(self.root.tk.splitlist(box["values"])).index(value))
+
+    def value(self, name):
+        widget = self._named(name)
+        return widget.get("1.0", "end").strip() if widget.winfo_class() == "Text" else widget.get()
+
+    def has_field(self, name):
+        return any(each.winfo_name() == name for each in self._in_sight())
+
+    def slide(self, name, value):
+        slider = self._named(name)
+        self._click(slider, *[int(each) for each in self.root.tk.splitlist(self.root.tk.call(slider, "coords", value))])
+
+    def click_cell(self, number):
+        strip = self._named("strip")
+        left, top, right, bottom = strip.bbox("r%d" % number)
+        self._click(strip, (left + right) // 2, int((top + bottom) // 2 - strip.canvasy(0)))
+
+    def cell_colours(self, number):
+        return [self._named("strip").itemcget("r%d" % number, part) for part in ("fill", "outline")]
+
+    def click_row(self, name, index):
+        tree = self._named(name)
+        row = tree.get_children()[index]
+        tree.see(row)
+        self.root.update()
+        left, top, width, height = tree.bbox(row)
+        self._click(tree, left + width // 2, top + height // 2)
+
+    def rows(self, name):
+        tree = self._named(name)
+        columns = self.root.tk.splitlist(tree["columns"])
+        return [[tree.item(row, "text")] + [str(tree.set(row, at)) for at in columns] for row in tree.get_children()]
+
+    def words(self):
+        """All the text in sight."""
+        shown = self._in_sight()
+        labels = [_text(each) for each in shown if each.winfo_class().endswith(("Label", "utton"))]
+        texts = [each.get("1.0", "end").strip() for each in shown if each.winfo_class() == "Text"]
+        return [text for text in labels + texts if text]
+
+    def will_pick(self, path):
+        """The answer to the next file dialog."""
+        self.root.tk.globalsetvar("picked", path)
+        for command in ("tk_getOpenFile", "tk_getSaveFile"):
+            self.root.tk.eval("proc %s args {return $::picked}" % command)
+
+    def window(self):
+        (top,) = self.root.winfo_children()
+        return top.winfo_id()
+
+    def destroy_window(self):
+        self.root.winfo_children()[0].destroy()
+
+    def _named(self, name):
+        assert self.has_field(name), "%s is not in sight, only: %s" % (name, self.words())
+        widget = next(each for each in self._in_sight() if each.winfo_name() == name)
+        return widget.winfo_children()[0] if widget.winfo_class() == "TFrame" else widget
+
+    def _in_sight(self):
+        self.root.update()
+        widgets = self.root.winfo_children()
+        for widget in widgets:
+            widgets.extend(self._children(widget))
+        return [widget for widget in widgets if widget.winfo_viewable()]
+
+    def _children(self, widget):
+        """In the order of their making, and without those that Tk makes for itself."""
+        paths = self.root.tk.splitlist(self.root.tk.call("winfo", "children", widget))
+        names = [str(path).rpartition(".")[2] for path in paths]
+        return [widget.children[name] for name in names if name in widget.children]
+
+    def _click(self, widget, x, y):
+        on_top = self.root.tk.call("winfo", "containing", widget.winfo_rootx() + x, widget.winfo_rooty() + y)
+        assert str(on_top) == str(widget), "%s is cut off or covered" % widget
+        for event in ("<Enter>", "<ButtonPress-1>", "<ButtonRelease-1>", "<Leave>"):
+            if widget.winfo_exists():
+                widget.event_generate(event, x=x, y=y)
+        self.root.update()
+
+
+class AtTheHost(object):
+    """A peak is named by its spectrum and its place in the project as it was first opened."""
+
+    def __init__(self, session):
+        self.session = session
+
+    def menu(self):
+        return {keys: text for keys, (text, _) in self.session.commands.items()}
+
+    def type_keys(self, keys):
+        self.session.command_characters(keys)
+
+    def open_project(self, saved):
+        for spectrum in list(self.session.project.spectra):
+            self.session.close_spectrum(spectrum)
+        self.session.project.load(saved)
+        for spectrum in saved.get("spectra", ()):
+            self.session.open_spectrum(spectrum)
+
+    def saved_project(self):
+        return self.session.project.saved()
+
+    def open_spectrum(self, saved):
+        self.session.open_spectrum(saved)
+
+    def close_spectrum(self, name):
+        self.session.close_spectrum(self._spectrum(name))
+
+    def delete_peak(self, name, serial):
+        self._peak(name, serial).delete()
+
+    def set_peak(self, name, serial, attribute, value):
+        setattr(self._peak(name, serial), attribute, value)
+
+    def assign_peak(self, name, serial, atoms):
+        for axis, atom in enumerate(atoms):
+            self._peak(name, serial).assign(axis, *(atom or ("", "")))
+
+    def selection(self):
+        return sorted([each.spectrum.name, each.serial] for each in self.session.selected_ornaments())
+
+    def centre(self, name):
+        return self._spectrum(name).view.center
+
+    def run_script(self, path):
+        """As POKY Notepad does: the name is not __main__, and there is no __file__."""
+        with open(path) as script:
+            exec(compile(script.read(), "script", "exec"), {"__name__": "py_1"})
+
+    def run_menu_entry(self, module, function):
+        """As for an entry in the tables of poky_site.py."""
+        __import__("poky." + module)
+        getattr(sys.modules["poky." + module], function)(wall.outward(self.session))
+
+    def _spectrum(self, name):
+        return next(spectrum for spectrum in self.session.project.spectra if spectrum.name == name)
+
+    def _peak(self, name, serial):
+        return next(peak for peak in self._spectrum(name).peaks if peak.serial == serial)
+
+
+def _text(widget):
+    text = widget.tk.eval("%s cget -text" % widget)
+    return text if isinstance(text, str) else text.encode("utf-8")

@@ -1,0 +1,162 @@
+"""The first page, the job that it makes, and the engine as a child process."""
+
+import os
+
+import numpy as np
+import pytest
+
+from lian_engine.job import Options
+from tests.host import scripted
+from tests.host.harness import wait_until
+from tests.host.scripted import last_command, last_job
+
+PROTONS = {"name": "noesy", "nuclei": ["1H", "15N", "1H"], "sweep_width": [12.0, 30.0, 6.0]}
+PROTONS["peaks"] = [{"position": [4.2, 110.0, 8.0]}]
+
+
+def is_alive(engine):
+    try:
+        os.kill(int((engine.folder / "pid").read_text()), 0)
+    except ProcessLookupError:
+        return False
+    return True
+
+
+def test_the_dialog_opens_filled_in_and_follows_the_open_spectra(host):
+    host.start_lian(scripted.project())
+    assert {"nhsqc", "7", "hnca", "11", "8 residues, M1 to V8, from the project."} < set(host.words())
+    assert [host.value(name) for name in ("experiment1", "experiment2", "sequence")] == ["HSQC", "HNCA", "MAGKPLSV"]
+    assert not host.has_field("solver")
+    host.open_spectrum(PROTONS)
+    host.open_spectrum(PROTONS | {"name": "hbhaconh"})
+    assert [host.value(f"experiment{row}") for row in (3, 4)] == ["NOESY", "not used"]
+    host.close_spectrum("nhsqc")
+    assert "nhsqc" not in host.words()
+
+
+def test_the_job_has_true_frequencies_heights_and_sweep_widths(host):
+    project = scripted.project()
+    peaks = project["spectra"][0]["peaks"]
+    peaks[0].update(position=[140.0, 8.0], alias=[-30.0, 0.0], height=-5.0)
+    peaks[1].update(members=[{"position": peaks[1]["position"], "height": height} for height in (2.0, 3.0)])
+    peaks[2].update(height=None)
+    project["spectra"][1]["name"] = "nhsqc"
+    host.start_lian(project).run()
+    hsqc, hnca = last_job(host).lists
+    np.testing.assert_array_equal(hsqc.positions, [amide[:2] for amide in scripted.AMIDES])
+    np.testing.assert_array_equal(hsqc.heights[:4], [-5, 5, np.nan, 9e5])
+    assert (hnca.name, hnca.nuclei, hnca.sweep_widths) == ("nhsqc (2)", ("N", "C", "HN"), (28, 32, 6))
+    assert last_job(host).options == Options(min_confidence=0.5)
+
+
+def test_every_choice_reaches_the_engine_and_is_saved_with_the_project(host, launch, home):
+    for name in ("types é.txt", "earlier.str"):
+        (home / name).touch()
+    host.start_lian(scripted.project()).press("▸ Advanced")
+    chosen = {"experiment2": "HN(CO)CA", "deuterated": "Yes", "trosy": "No", "solver": "Exact", "model": "Published"}
+    typed = {"phosphorylated": "S7", "invisible": "1-2, 4", "penalty": "3", "threshold": "2,5", "tolerance_n": ".4"}
+    typed |= {"time_limit": "60", "expected": "~/earlier.str", "sequence": ">mutant\nMAGKP LSA"}
+    for name, value in chosen.items():
+        host.choose(name, value)
+    for name, value in typed.items():
+        host.fill(name, value)
+    host.will_pick(home / "types é.txt")
+    host.press("Choose…")
+
+    again = launch().start_lian(host.saved_project())
+    again.press("▸ Advanced")
+    assert {name: again.value(name) for name in chosen | typed} == chosen | typed
+    again.run()
+    job = last_job(again)
+    assert (job.protein.sequence, job.protein.phosphorylated) == ("MAGKPLSA", (7,))
+    assert (job.lists[1].experiment, job.knowledge.invisible) == ("HN(CO)CA", (1, 2, 4))
+    numbers = {"penalty": 3, "threshold": 2.5, "tolerance_n": 0.4, "time_limit": 60, "min_confidence": 0.5}
+    assert job.options == Options(model="published", solver="exact", deuterated=True, trosy=False, **numbers)
+    flags = ["--restrictions", str(home / "types é.txt"), "--expected", str(home / "earlier.str")]
+    assert last_command(again)[-4:] == flags
+
+
+def test_the_sequence_comes_from_the_file_beside_the_project_or_from_a_chosen_file(host, home):
+    (home / "ubq.proj.seq").write_text("MET    20\nALA    21\nGLY    22\n")
+    host.start_lian(scripted.project() | {"save_path": str(home / "ubq.proj")})
+    assert "3 residues, M20 to G22, from the project." in host.words()
+    (home / "other.fasta").write_text(">x first_residue=-1\nGSHMA\n", encoding="utf-16")
+    host.will_pick(home / "other.fasta")
+    host.press("From a file…")
+    assert "5 residues, G-1 to A3." in host.words()
+
+
+def test_bad_input_is_named_before_the_engine_starts(host, home):
+    host.start_lian({})
+    host.press("Run LIAN")
+    assert "There is no sequence yet" in host.text()
+    host.fill("sequence", "MAGK")
+    host.press("Run LIAN")
+    assert "No spectrum with peaks is chosen" in host.text()
+    host.start_lian(scripted.project()).press("▸ Advanced")
+    for name, text, message in (
+        ("sequence", "MAGβ", 'Letter 4 of the sequence is "'),
+        ("first_residue", "one", 'The first residue is "one"'),
+        ("invisible", "A3", "Invisible: the sequence has no residue A3"),
+        ("penalty", "nan", 'Reuse penalty is "nan"'),
+        ("restrictions", "/no/such file", "Restrictions: there is no file /no/such file"),
+    ):
+        host.fill(name, text)
+        host.press("Run LIAN")
+        assert message in host.text()
+        host.fill(name, "")
+    assert not list(home.glob("*/LIAN"))
+
+
+def test_a_project_from_a_newer_lian_is_left_alone_and_damaged_settings_are_reset(host):
+    newer = {"lian_settings": "2 1", "lian_settings_1": "{}"}
+    host.start_lian(scripted.project() | {"values": newer})
+    assert "A newer LIAN has worked on this project" in host.text()
+    assert "Run LIAN" not in host.buttons()
+    assert host.saved_project()["values"] == newer
+    host.start_lian(scripted.project() | {"values": {"lian_settings": "1 1", "lian_settings_1": '{"sequ'}}).run()
+    assert host.assignments()
+
+
+def test_the_engine_gets_a_clean_environment(host, home):
+    host.start_lian(scripted.project()).run()
+    assert str(home / "host") not in (host.last_run() / "environment").read_text().replace(
+        "SPARKY_INSTALL=" + str(home), ""
+    )
+    assert last_command(host)[1] == "-E"
+
+
+@pytest.mark.parametrize("how", ["Stop", "destroy", "quit"])
+def test_progress_shows_and_the_engine_ends_when_it_is_stopped(host, engine, how):
+    engine.hold()
+    host.start_lian(scripted.project()).press("Run LIAN")
+    wait_until(lambda: "Linking the strips…" in host.words())
+    assert is_alive(engine)
+    assert "Run LIAN" not in host.buttons()
+    {"Stop": lambda: host.press("Stop"), "destroy": host.destroy_window, "quit": host.quit}[how]()
+    assert not is_alive(engine)
+    if how != "quit":
+        assert not host.assignments()
+        engine.release()
+        host.type_keys("Li")
+        host.run()
+        assert host.assignments()
+
+
+def test_a_failure_shows_its_cause_and_where_the_log_and_the_job_are(host, engine):
+    host.start_lian(scripted.project())
+    for failure, cause in (
+        ("""printf '%s\\n' '{"error": "hnca: no carbons \\u00e0 voir."}'; exit 1""", "hnca: no carbons à voir."),
+        ("echo 'python: No module named lian_engine' >&2; exit 1", "installation is broken"),
+        ("printf 'Traceback\\n\\377\\nKeyError: 3\\n' >&2; exit 1", "fault of its own (KeyError: 3)"),
+        ("kill -9 $$", "run out of memory"),
+        ("exit 0", "left no result"),
+    ):
+        engine.break_with(failure)
+        host.run()
+        assert cause in host.text()
+        assert f"Log: {host.last_run() / 'log.txt'}\nJob: {host.last_run() / 'job.json'}" in host.text()
+        assert not host.assignments()
+    engine.path.unlink()
+    host.run()
+    assert "LIAN's engine is missing" in host.text()
