@@ -1,0 +1,150 @@
+"""Measure LIAN, and print each figure beside its target and the published figure.
+
+LIAN_SHARED names the folder that holds data/, samples/ and tools/score.py. The exit status is 1 if a case crashed.
+"""
+
+import argparse
+import json
+import os
+import re
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from benchmarks import hard, impossible, knowledge, measured, paper, speed, unseen, varied
+from benchmarks.cases import Case, Outcome, Plan
+from benchmarks.figures import Benchmark, table, tally
+from benchmarks.scoring import run_case
+from lian_engine.simulate import write_data_set
+from lian_engine.stored import save_job
+
+BENCHMARKS = {
+    "real": measured.REAL,
+    "ipass": measured.IPASS,
+    "cisa": paper.CISA,
+    "published": paper.PUBLISHED,
+    "sh2": paper.SH2,
+    "corpus": unseen.CORPUS,
+    "msg": unseen.MSG,
+    "synuclein": unseen.SYNUCLEIN,
+    "varied": varied.VARIED,
+    "hard": hard.HARD,
+    "impossible": impossible.IMPOSSIBLE,
+    "knowledge": knowledge.KNOWLEDGE,
+    "speed": speed.SPEED,
+    "growth": speed.GROWTH,
+}
+SCRIPTS = {"whole_lp": "bmr4318, against building and solving the whole linear program"}
+"""Modules of this package that print their own figures from `run()`."""
+SUMMARIES = {name: benchmark.summary for name, benchmark in BENCHMARKS.items()} | SCRIPTS
+
+
+def parse(arguments: list[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description=__doc__,
+        epilog="benchmarks:\n" + "\n".join(f"  {name:12}{summary}" for name, summary in SUMMARIES.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("names", nargs="*", metavar="NAME", help="which benchmarks to run (default: all)")
+    add("--draws", type=_count, metavar="N", help="simulations of each protein, or repeats of each timing")
+    add("--proteins", type=_count, metavar="N", help="how many corpus proteins to take")
+    add("--jobs", type=_count, default=1, metavar="N", help="cases to run at once; timed ones always run alone")
+    add("--quick", action="store_true", help="few draws and few proteins: a check, not a measurement")
+    add("--split", choices=("tune", "test"), default="test", help="which corpus proteins (default: test)")
+    add("--case", default="", metavar="TEXT", help="only the cases whose name holds this text")
+    add("--option", type=_option, action="append", default=[], metavar="NAME=VALUE", help="a field of Options")
+    add("--verbose", action="store_true", help="list each case, with its wrong residues and its warnings")
+    add("--plot", type=Path, metavar="FILE", help="save the calibration plot of corpus (and of varied, beside it)")
+    add("--write", type=Path, metavar="DIR", help="write each case as a data set folder, and run nothing")
+    args = parser.parse_args(arguments)
+    for name in set(args.names) - SUMMARIES.keys():
+        parser.error(f'there is no benchmark "{name}". Choose from {", ".join(SUMMARIES)}.')
+    return args
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError("give a whole number above zero")
+    return int(text)
+
+
+def _option(text: str) -> tuple[str, Any]:
+    name, _, value = text.partition("=")
+    try:
+        return name, json.loads(value)
+    except ValueError:
+        return name, value
+
+
+def main(arguments: list[str] | None = None) -> int:
+    args = parse(arguments)
+    shared = Path(os.environ.get("LIAN_SHARED", "")).resolve()
+    if not os.environ.get("LIAN_SHARED") or not (shared / "tools/score.py").is_file():
+        print("Skipped: the benchmarks need data. Set LIAN_SHARED to the folder with data/ and tools/score.py.")
+        return 0
+    plan = Plan(shared, args.draws, args.proteins, args.quick, args.split, args.plot)
+    crashes = 0
+    for name in args.names or SUMMARIES:
+        print(f"\n== {name}: {SUMMARIES[name]}", flush=True)
+        if name in BENCHMARKS:
+            crashes += _run(name, plan, args)
+        elif not args.write:
+            import_module(f"benchmarks.{name}").run()
+    return 1 if crashes else 0
+
+
+def _run(name: str, plan: Plan, args: argparse.Namespace) -> int:
+    """Run one benchmark or write out its cases, and return how many crashed."""
+    benchmark = BENCHMARKS[name]
+    cases = [case for case in benchmark.cases(plan) if args.case in case.name]
+    if not cases:
+        print(f'No case has "{args.case}" in its name.')
+        return 0
+    if args.write:
+        for case in cases:
+            _write(case, args.write / name / re.sub(r"[^\w.-]+", "_", case.name))
+        return 0
+    outcomes = []
+    for outcome in _outcomes(benchmark, cases, plan, args):
+        outcomes.append(outcome)
+        if args.verbose or outcome.crash:
+            print(_describe(outcome), flush=True)
+        elif sys.stderr.isatty():
+            print(f"{len(outcomes)}/{len(cases)}", end="\r", file=sys.stderr, flush=True)
+    print(table(list(benchmark.figures(outcomes, plan))))
+    crashes, refusals = (sum(bool(getattr(outcome, end)) for outcome in outcomes) for end in ("crash", "refusal"))
+    seconds = sum(outcome.seconds for outcome in outcomes)
+    print(f"{len(outcomes)} runs in {seconds:.0f} s; {refusals} refused, {crashes} crashed", flush=True)
+    return crashes
+
+
+def _outcomes(benchmark: Benchmark, cases: list[Case], plan: Plan, args: argparse.Namespace) -> Iterator[Outcome]:
+    run = partial(speed.run_command if benchmark.timed else run_case, shared=plan.shared, options=dict(args.option))
+    if benchmark.timed or args.jobs == 1:
+        yield from map(run, cases)
+    else:
+        with ProcessPoolExecutor(args.jobs) as pool:
+            yield from pool.map(run, cases)
+
+
+def _write(case: Case, folder: Path) -> None:
+    """The job file also holds what the lists cannot: sweep widths, knowledge and options."""
+    simulation = case.make()
+    write_data_set(simulation, folder)
+    save_job(simulation.job, folder / "job.json")
+    print(folder, simulation.settings or "")
+
+
+def _describe(outcome: Outcome) -> str:
+    wrong = " ".join(f"{residue}({confidence:.2f})" for residue, confidence in outcome.wrong_residues.items())
+    empty = " ".join(str(residue) for residue in outcome.missed_residues if residue not in outcome.wrong_residues)
+    details = [("wrong", wrong), ("empty", empty), ("refused", outcome.refusal), ("crashed", outcome.crash)]
+    details += [("warning", warning) for warning in outcome.warnings]
+    head = f"{outcome.case.name}: {tally('', [outcome]).measured}; {outcome.seconds:.1f} s"
+    return "\n".join([head, *(f"    {label}: {text}" for label, text in details if text)])

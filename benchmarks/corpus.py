@@ -1,0 +1,87 @@
+"""The BMRB corpus, and its split by sequence cluster, so that nothing is judged on what it was fitted to."""
+
+import csv
+import gzip
+import re
+import zlib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from lian_engine.peaks import Floats
+from lian_engine.protein import BACKBONE
+
+Split = Literal["fit", "tune", "test", "benchmark"]
+
+BENCHMARK_ENTRIES = {"5471", "6968", "6331", "16006", "16139", "16141", "11024", "50595"}
+WORD = 8
+"""An entry that shares this many consecutive residues with a benchmark protein takes its cluster out of the fit."""
+TAGS = re.compile("[MGS]*H{4,}[SG]*|LVPRGS[HM]*|DYKDDDDK|ENLYFQ")
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One assigned protein. `shifts` has a row a residue and the columns N, H, CA, CB, C, with NaN for a gap."""
+
+    entry: str
+    name: str
+    sequence: str
+    cluster: int
+    shifts: Floats
+    completeness: float
+    disordered: bool
+    deuterated: bool
+    suspect: bool
+    """Badly referenced, paramagnetic or solid-state."""
+    structure: str
+    split: Split
+
+
+@cache
+def load_corpus(shared: Path) -> list[Entry]:
+    folder = shared / "data" / "bmrb"
+    with (folder / "entries.tsv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    shifts = {row["entry"]: np.full((len(row["sequence"]), len(BACKBONE)), np.nan) for row in rows}
+    with gzip.open(folder / "shifts.tsv.gz", "rt", encoding="utf-8") as file:
+        next(file)
+        for line in file:
+            entry, residue, _, *values = line.split("\t")
+            shifts[entry][int(residue) - 1] = [float(value or "nan") for value in values[: len(BACKBONE)]]
+    held_out = _benchmark_clusters(shared, rows)
+    return [
+        Entry(
+            entry=row["entry"],
+            name=row["name"],
+            sequence=row["sequence"],
+            cluster=int(row["cluster"]),
+            shifts=shifts[row["entry"]],
+            completeness=float(row["completeness"]),
+            disordered=row["disordered"] == "1",
+            deuterated=row["deuterated"] == "1",
+            suspect="1" in (row["suspect"], row["paramagnetic"], row["solid_state"]),
+            structure=row["secondary_structure"],
+            split="benchmark" if row["cluster"] in held_out else _split(row["cluster"]),
+        )
+        for row in rows
+    ]
+
+
+def _split(cluster: str) -> Split:
+    lot = zlib.crc32(cluster.encode()) % 100
+    return "test" if lot < 15 else "tune" if lot < 30 else "fit"
+
+
+def _benchmark_clusters(shared: Path, rows: list[dict[str, str]]) -> set[str]:
+    entries = BENCHMARK_ENTRIES | {folder.name[3:] for folder in (shared / "data/paper/cisa").iterdir()}
+    sequences = [row["sequence"] for row in rows if row["entry"] in entries]
+    sequences += ["".join(path.read_text().splitlines()[1:]) for path in (shared / "data").rglob("sequence.fasta")]
+    words = set().union(*map(_words, sequences))
+    return {row["cluster"] for row in rows if row["entry"] in entries or words & _words(row["sequence"])}
+
+
+def _words(sequence: str) -> set[str]:
+    return {part[i : i + WORD] for part in TAGS.split(sequence) for i in range(len(part) - WORD + 1)}

@@ -1,0 +1,57 @@
+"""Fit the weights of tuning.CALIBRATION: `python -m benchmarks.fit_calibration [DRAWS]`.
+
+It assigns proteins of the tune split under random mixes of experiments and faults, and from seven degraded lists, and
+prints the logistic regression of being right on each placement's features.
+"""
+
+import os
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit
+
+from benchmarks.cases import DEGRADED, Plan, simulate_entry
+from benchmarks.corpus import Entry
+from benchmarks.varied import varied_case
+from lian_engine.core import tuning
+from lian_engine.core.pipeline import decide, gather
+from lian_engine.peaks import Floats
+
+LONGEST = 200
+
+
+def placements(entry: Entry, draw: int, is_varied: bool) -> Floats:
+    """A row for each placed residue: 1 if it is right, then its features."""
+    simulation = varied_case(entry, draw) if is_varied else simulate_entry(entry, DEGRADED, draw)
+    verdicts = decide(simulation.job, gather(simulation.job)[0], lambda share, text: None)[0]
+    found = verdicts.evidence.roots.position[verdicts.root]
+    truths = simulation.shifts[:, :2], np.column_stack([simulation.peak_nitrogens, simulation.shifts[:, 1]])
+    right = np.any([(np.abs(found - truth) <= tuning.SAME_SHIFTS).all(axis=1) for truth in truths], axis=0)
+    return np.column_stack([right, verdicts.features])[verdicts.root >= 0]
+
+
+def main() -> None:
+    if "LIAN_SHARED" not in os.environ:
+        sys.exit("Set LIAN_SHARED to the folder that holds data/bmrb.")
+    entries = Plan(Path(os.environ["LIAN_SHARED"]), split="tune").entries(1000, lambda e: len(e.sequence) <= LONGEST)
+    runs = list(product(entries, range(int(sys.argv[1]) if sys.argv[1:] else 3), (True, False)))
+    with ProcessPoolExecutor() as pool:
+        rows = np.vstack(list(pool.map(placements, *zip(*runs, strict=True))))
+    right, features = rows[:, 0], rows[:, 1:]
+
+    def loss(weights: Floats) -> float:
+        return float(np.logaddexp(0, (1 - 2 * right) * (features @ weights)).sum() + weights @ weights)
+
+    weights = minimize(loss, np.zeros(features.shape[1])).x
+    sure = expit(features @ weights) >= 0.95
+    print(f"{len(runs)} runs of {len(entries)} proteins: {len(right)} placements, {int((1 - right).sum())} wrong.")
+    print(f"Sure: {sure.sum()}, of which {int((1 - right[sure]).sum())} wrong.")
+    print("CALIBRATION =", dict(zip(tuning.CALIBRATION, weights.round(2).tolist(), strict=True)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,143 @@
+"""What each kind of prior knowledge gains, on data too sparse to be assigned without it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from benchmarks.cases import Case, Outcome, Plan, read_data_set, seed_of, simulate_entry, with_job
+from benchmarks.corpus import Entry
+from benchmarks.figures import Benchmark, Figure, at_least, groups, recall, tallies
+from lian_engine.core import tuning
+from lian_engine.core.pipeline import assign
+from lian_engine.knowledge import ExpectedShifts, Knowledge, Placement, TypeRestriction
+from lian_engine.peaks import Floats
+from lian_engine.protein import BACKBONE
+from lian_engine.result import SURE
+from lian_engine.simulate import Settings, Simulation
+
+HNCA_ALONE = Settings(experiments=("HSQC", "HNCA"), noise=(0.05, 0.005, 0.08), lost=0.05, junk=0.05, merge=True)
+SPARSE = replace(
+    HNCA_ALONE, experiments=("HSQC", "HNCA", "CBCA(CO)NH"), lost=0.25, invisible=0.08, invisible_stretches=(6,)
+)
+LABELLED_TYPES = "AKLV"
+CLOSE = np.array([0.2, 0.03, 0.15, 0.15, 0.15])
+"""Standard deviations of N, H, CA, CB and C, in ppm, between two samples of one protein in similar buffers."""
+PREDICTED = np.array([2.4, 0.45, 1.0, 1.1, 1.1])
+"""The same for predictions from a structure, with no homologue to lean on."""
+CHANGED = range(20, 32)
+"""The residues that the earlier assignment has wrong, as where a loop has refolded or was misassigned."""
+SHARE_DECIDED = 0.15
+"""Of the amides, those that the user has fixed."""
+Learn = Callable[[Simulation, np.random.Generator], Knowledge]
+
+
+def _amides(simulation: Simulation) -> list[Placement]:
+    rows = zip(simulation.job.protein.numbers, simulation.shifts.tolist(), strict=True)
+    return [Placement(number, n, h) for number, (n, h, *_) in rows if np.isfinite(n)]
+
+
+def nothing(*_: object) -> Knowledge:
+    return Knowledge()
+
+
+def selective_labels(simulation: Simulation, _: np.random.Generator) -> Knowledge:
+    typed = [(amide, simulation.job.protein.type_of(amide.residue)) for amide in _amides(simulation)]
+    return Knowledge(types=tuple(TypeRestriction(a.n, a.h, letter) for a, letter in typed if letter in LABELLED_TYPES))
+
+
+def fixed(simulation: Simulation, rng: np.random.Generator) -> Knowledge:
+    return Knowledge(fixed=tuple(amide for amide in _amides(simulation) if rng.random() < SHARE_DECIDED))
+
+
+def forbidden(simulation: Simulation, _: np.random.Generator) -> Knowledge:
+    """The user rejects the wrong placements of a first run, as in a review against the spectra."""
+    truth = {amide.residue: amide for amide in _amides(simulation)}
+    placed = [Placement(r.number, r.best.n, r.best.h) for r in assign(simulation.job).residues if r.best]
+    return Knowledge(forbidden=tuple(guess for guess in placed if not _is_near(guess, truth.get(guess.residue))))
+
+
+def _is_near(guess: Placement, truth: Placement | None) -> bool:
+    n, h = tuning.SAME_SHIFTS
+    return truth is not None and abs(guess.n - truth.n) <= n and abs(guess.h - truth.h) <= h
+
+
+def invisible(simulation: Simulation, _: np.random.Generator) -> Knowledge:
+    visible = {amide.residue for amide in _amides(simulation)}
+    return Knowledge(invisible=tuple(number for number in simulation.job.protein.numbers if number not in visible))
+
+
+def _expected(simulation: Simulation, shifts: Floats, is_prediction: bool = False) -> Knowledge:
+    numbers = simulation.job.protein.numbers
+    rows = tuple((numbers[i], BACKBONE[atom], float(shifts[i, atom])) for i, atom in np.argwhere(np.isfinite(shifts)))
+    return Knowledge(expected=(ExpectedShifts("simulated", "prediction" if is_prediction else "assignment", rows),))
+
+
+def _scattered(simulation: Simulation, deviations: Floats, rng: np.random.Generator) -> Floats:
+    """Heavy-tailed, with these standard deviations."""
+    return simulation.shifts + deviations * rng.standard_t(5, simulation.shifts.shape) * np.sqrt(3 / 5)
+
+
+def predictions(simulation: Simulation, rng: np.random.Generator) -> Knowledge:
+    return _expected(simulation, _scattered(simulation, PREDICTED, rng), is_prediction=True)
+
+
+def earlier_assignment(simulation: Simulation, rng: np.random.Generator) -> Knowledge:
+    return _expected(simulation, _scattered(simulation, CLOSE, rng))
+
+
+def wrong_in_places(simulation: Simulation, rng: np.random.Generator) -> Knowledge:
+    """Half of the changed stretch has moved far, and in the other half each residue has its neighbour's amide."""
+    shifts = _scattered(simulation, CLOSE, rng)
+    moved, slipped = np.array_split(np.array(CHANGED) - simulation.job.protein.first_residue, 2)
+    shifts[moved] = _scattered(simulation, PREDICTED, rng)[moved]
+    shifts[slipped, :2] = shifts[np.roll(slipped, 1), :2]
+    return _expected(simulation, shifts)
+
+
+RUNS: dict[str, tuple[Settings, Learn]] = {
+    "sparse lists, nothing known": (SPARSE, nothing),
+    "  Ala, Lys, Leu and Val labelled": (SPARSE, selective_labels),
+    "  15% of residues fixed": (SPARSE, fixed),
+    "  a first run's mistakes forbidden": (SPARSE, forbidden),
+    "  invisible residues named": (SPARSE, invisible),
+    "  shifts predicted": (SPARSE, predictions),
+    "  a 15N NOESY": (replace(SPARSE, experiments=(*SPARSE.experiments, "NOESY")), nothing),
+    "HSQC and HNCA, nothing known": (HNCA_ALONE, nothing),
+    "  a close earlier assignment": (HNCA_ALONE, earlier_assignment),
+    "  one that is wrong in places": (HNCA_ALONE, wrong_in_places),
+}
+
+
+def informed(entry: Entry, settings: Settings, learn: Learn, seed: int) -> Simulation:
+    simulation = simulate_entry(entry, settings, seed)
+    return with_job(simulation, knowledge=learn(simulation, np.random.default_rng([seed_of(entry, seed), 2])))
+
+
+def cases(plan: Plan) -> Iterator[Case]:
+    entries = plan.entries(15, lambda entry: not entry.disordered)
+    for name, (settings, learn) in RUNS.items():
+        for entry in entries:
+            for seed in plan.seeds(1):
+                make = partial(informed, entry, settings, learn, seed)
+                yield Case(f"{name.strip()}: bmr{entry.entry}-{seed}", make, name)
+    folder = plan.shared / "data/real/samp3_autopick"
+    noesy = plan.shared / "samples/formats/xeasy_samp3_noesy15n.pks"
+    for name, without in ("samp3_autopick", ()), ("samp3_autopick less C(CO)NH", ("CCONH",)):
+        yield Case(name, partial(read_data_set, folder, without=without), folder=folder)
+        yield Case(f"{name}, real NOESY", partial(read_data_set, folder, noesy, without=without), folder=folder)
+
+
+def figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
+    yield from tallies(outcomes)
+    grouped = {name.strip(): runs for name, runs in groups(outcomes).items()}
+    if close := grouped.get("a close earlier assignment"):
+        yield at_least("HSQC, HNCA and a close earlier assignment", recall(close), 95, "%")
+    if misled := grouped.get("one that is wrong in places"):
+        wrong = [sure for run in misled for residue, sure in run.wrong_residues.items() if residue in CHANGED]
+        counts = f"{len(wrong)} of {len(CHANGED) * len(misled)} wrong, {sum(c >= SURE for c in wrong)} of them sure"
+        yield Figure("residues that the earlier assignment has wrong", counts)
+
+
+KNOWLEDGE = Benchmark("what prior knowledge gains on sparse data", cases, figures)

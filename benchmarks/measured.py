@@ -1,0 +1,47 @@
+"""Measured data: the real peak lists, and the spin systems of the IPASS authors."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from benchmarks.cases import Case, Outcome, Plan, read_data_set
+from benchmarks.figures import Benchmark, Figure, at_least, at_most, groups, tallies, tally, total
+
+UNFINISHED = "fto_provisional"
+"""Its reference is provisional, so it serves for speed alone."""
+IPASS_LIAN_2 = {"TM1112": (74, 81), "CASKIN": (36, 44), "VRAR": (29, 51), "HACS1": (39, 53)}
+"""Correct and assigned, as published."""
+
+
+def data_set_cases(parent: Path) -> list[Case]:
+    folders = sorted(path.parent for path in parent.glob("*/reference.tsv"))
+    return [Case(folder.name, partial(read_data_set, folder), folder=folder) for folder in folders]
+
+
+def real_cases(plan: Plan) -> list[Case]:
+    return [case for case in data_set_cases(plan.shared / "data/real") if case.name != UNFINISHED]
+
+
+def real_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
+    yield from tallies(outcomes)
+    yield at_least(f"correct, of {total(outcomes, 'assignable')}", total(outcomes, "correct"), 672)
+    yield at_most("wrong", total(outcomes, "wrong"), 10)
+    yield Figure("unverified", str(total(outcomes, "unverified")))
+    yield at_least("sure and correct", total(outcomes, "sure_correct"), 625)
+    yield at_most("sure and wrong", total(outcomes, "sure_wrong"), 2)
+    for automatic in groups(outcomes).get("samp3_autopick", []):
+        yield at_least("samp3_autopick correct", automatic.correct, 88)
+        yield at_most("samp3_autopick sure and wrong", automatic.sure_wrong, 1)
+
+
+def ipass_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
+    for name, group in groups(outcomes).items():
+        yield tally(name, group, "LIAN-2 {} of {} assigned".format(*IPASS_LIAN_2[name]))
+    yield at_least("correct", total(outcomes, "correct"), 190, published="LIAN-2 178, IPASS 167, MARS 99")
+    yield at_most("wrong", total(outcomes, "wrong"), 20, published="LIAN-2 51, IPASS 31, MARS 22")
+    yield Figure("unverified", str(total(outcomes, "unverified")))
+    yield at_most("sure and wrong", total(outcomes, "sure_wrong"), 2)
+
+
+REAL = Benchmark("real peak lists", real_cases, real_figures)
+IPASS = Benchmark("real spin systems", lambda plan: data_set_cases(plan.shared / "data/paper/ipass"), ipass_figures)

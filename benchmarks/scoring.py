@@ -1,0 +1,107 @@
+"""Run a case and judge its result with the shared folder's own tools/score.py."""
+
+import importlib.util
+import tempfile
+import time
+import traceback
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from benchmarks.cases import Case, Outcome, with_job
+from lian_engine.core.pipeline import assign
+from lian_engine.errors import LianError
+from lian_engine.result import Result, Shift
+from lian_engine.simulate import Simulation
+from lian_engine.simulate.data_set import write_reference
+
+COUNTS = ("correct", "wrong", "unverified", "sure_correct", "sure_wrong", "atoms_correct")
+NOWHERE = -100.0
+"""The shift given to an amide that has no peak. The scorer would otherwise call any label on it unverified."""
+
+
+@cache
+def scorer(shared: Path) -> ModuleType:
+    spec = importlib.util.spec_from_file_location("score", shared / "tools" / "score.py")
+    assert spec and spec.loader
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def run_case(case: Case, shared: Path, options: dict[str, Any] | None = None) -> Outcome:
+    """Assign in this process. A refusal or a crash counts as nothing assigned."""
+    simulation = case.make()
+    simulation = with_job(simulation, options=replace(simulation.job.options, **(options or {})))
+    result, refusal, crash = None, "", ""
+    start = time.perf_counter()
+    try:
+        result = assign(simulation.job)
+    except LianError as error:
+        refusal = str(error)
+    except Exception:  # One bad case must not cost an hour's results. It is reported, and fails the command.
+        crash = traceback.format_exc()
+    seconds = time.perf_counter() - start
+    return replace(judge(case, simulation, result, shared), refusal=refusal, crash=crash, seconds=seconds)
+
+
+def judge(case: Case, simulation: Simulation, result: Result | None, shared: Path) -> Outcome:
+    """A simulation's truth is complete, so against it no label is unverified: it is right or it is wrong."""
+    assigned = list(_as_seen(result, simulation)) if result else []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = case.folder or _write_truth(simulation, Path(scratch))
+        score = _score(folder, assigned, Path(scratch), shared)
+        every = _score(folder, [*assigned, *_candidates(result)], Path(scratch), shared)
+    confidences = {shift.residue: shift.confidence for shift in assigned if shift.atom == "N"}
+    has_amide = np.isfinite(simulation.shifts[:, :2]).all(axis=1)
+    assignable = np.array(simulation.job.protein.numbers)[has_amide].tolist()
+    right = confidences.keys() - score["wrong_residues"]
+    return Outcome(
+        case,
+        assignable=score["assignable"] if case.folder else len(assignable),
+        atoms_reference=score["atoms_reference"] if case.folder else int(np.isfinite(simulation.shifts).sum()),
+        wrong_residues={residue: confidences[residue] for residue in score["wrong_residues"]},
+        missed_residues=tuple(residue for residue in assignable if residue not in right),
+        calibration=tuple(every["calibration"]),
+        warnings=tuple(notice.text for notice in result.notices if notice.level == "warning") if result else (),
+        **{name: score[name] for name in COUNTS},
+    )
+
+
+def _as_seen(result: Result, simulation: Simulation) -> Iterable[Shift]:
+    """Without the sweep width nobody can tell a folded N's true shift, so there it is enough to name the right peak."""
+    windows = simulation.settings.windows if simulation.settings else ()
+    is_untold = any(window.nucleus == "N" and not window.told for window in windows)
+    peaks = {residue.number: residue.best.n for residue in result.residues if residue.best}
+    unfolding = dict(zip(result.protein.numbers, simulation.shifts[:, 0] - simulation.peak_nitrogens, strict=True))
+    for shift in result.shifts:
+        if is_untold and shift.atom == "N" and shift.residue in peaks and abs(unfolding[shift.residue]) > 1:
+            yield replace(shift, value=peaks[shift.residue] + unfolding[shift.residue])
+        else:
+            yield shift
+
+
+def _candidates(result: Result | None) -> Iterable[Shift]:
+    for residue in result.residues if result else ():
+        if residue.best and not residue.is_assigned:
+            for atom, value in ("N", residue.best.n), ("H", residue.best.h):
+                yield Shift(residue.number, residue.type, atom, value, 0.0, residue.confidence)
+
+
+def _write_truth(simulation: Simulation, folder: Path) -> Path:
+    shifts = simulation.shifts.copy()
+    shifts[np.isnan(shifts[:, :2]).any(axis=1), :2] = NOWHERE
+    write_reference(simulation.job.protein, shifts, folder / "reference.tsv")
+    return folder
+
+
+def _score(folder: Path, shifts: list[Shift], scratch: Path, shared: Path) -> dict[str, Any]:
+    rows = [f"{s.residue}\t{s.type}\t{s.atom}\t{s.value:.4f}\t{s.confidence:.6f}\n" for s in shifts]
+    path = scratch / "shifts.tsv"
+    path.write_text("residue\ttype\tatom\tshift\tconfidence\n" + "".join(rows), encoding="utf-8")
+    return scorer(shared).score(folder, path)
