@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from lian_engine.core import tuning
-from lian_engine.core.arrays import Bools, Ints, near
+from lian_engine.core.arrays import Bools, Ints, group_max, near
 from lian_engine.errors import LianError, Notice
 from lian_engine.experiments import CARBONS, EXPERIMENTS, ROLES, Experiment
 from lian_engine.peaks import Floats, PeakList, SpinSystems
@@ -79,6 +79,17 @@ class Data:
     def grid(self) -> Floats:
         """Each source's digital resolution in carbon if its peaks were picked on the spectrum's points, or else 0."""
         return np.array([_grid_step(self.shifts[self.source == index, 2]) for index in range(len(self.sources))])
+
+    @cached_property
+    def shadowed(self) -> Bools:
+        """Peaks beside a far taller one of their list, as its truncation wiggles are."""
+        points = np.column_stack([np.nan_to_num(self.shifts), self.source])
+        peak, other = near(points, points, (*tuning.SHADOW, 0.5))
+        # A wiggle runs along one axis, and keeps its parent's position on the others.
+        in_line = (np.abs(points[peak, :3] - points[other, :3]) > tuning.MODE_WIDTH).sum(axis=1) <= 1
+        size = np.nan_to_num(np.abs(self.height))
+        tallest = group_max(peak[in_line], size[other[in_line]], len(size))
+        return tallest > tuning.SHADOW_RATIO * np.where(size, size, np.inf)
 
     @cached_property
     def one_carbon_axis(self) -> bool:

@@ -85,17 +85,21 @@ class Evidence:
         return side_chain_terms(self.data, self.quality, self.strips, self.groupings)
 
     @cached_property
+    def _best(self) -> Ints:
+        """Each root's most plausible grouping, whatever the other roots take."""
+        return best_of_each(self.groupings.root, self.plausibility)
+
+    @cached_property
     def picks(self) -> Ints:
         return self.take_turns(np.zeros(0, dtype=np.int64))
 
     def take_turns(self, placed: Ints) -> Ints:
         """Each root's grouping: `placed` ones first, then the best of what is left, clearest root first, or -1."""
         root, taken = self.groupings.root, np.zeros(len(self.data.row) + 1, dtype=bool)
-        best = best_of_each(root, self.plausibility)
         starts = np.searchsorted(root, np.arange(len(self.roots) + 1))
         picks = np.full(len(self.roots), -1)
         picks[root[placed]], taken[self.peaks[placed]], taken[-1] = placed, True, False
-        for turn in root[best[np.argsort(-self.plausibility[best], kind="stable")]]:
+        for turn in root[self._best[np.argsort(-self.plausibility[self._best], kind="stable")]]:
             if picks[turn] >= 0:
                 continue
             rows = slice(starts[turn], starts[turn + 1])
@@ -109,10 +113,8 @@ class Evidence:
 
     @cached_property
     def extras(self) -> Extras:
-        best = best_of_each(self.groupings.root, self.plausibility)
-        return find_extras(
-            self.data, self.quality, self.roots, self.strips, self.peaks[np.where(self.picks < 0, best, self.picks)]
-        )
+        peaks = self.peaks[np.where(self.picks < 0, self._best, self.picks)]
+        return find_extras(self.data, self.quality, self.roots, self.strips, peaks)
 
     @cached_property
     def _unplaced(self) -> Floats:

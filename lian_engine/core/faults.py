@@ -1,6 +1,6 @@
 """Slips in preparing the lists that leave a signature: a reversed axis, or two lists under each other's names."""
 
-from itertools import permutations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -62,9 +62,9 @@ def _reversed_carbons(data: Data, peaks: list[Floats], marginals: Marginals) -> 
             names += [source.name] * bool(
                 (mirrored - plain) * min(len(carbons), marginals.residues * len(atoms)) > tuning.MIRROR_EVIDENCE
             )
-    for first, second in permutations(range(len(peaks)), 2) if not names else ():
+    for first, second in combinations(range(len(peaks)), 2) if not names else ():
         one, other = data.sources[first], data.sources[second]
-        if first < second and set(one.experiment.roles) & set(other.experiment.roles):
+        if set(one.experiment.roles) & set(other.experiment.roles):
             a, b = near(peaks[first][:, :2], peaks[second][:, :2], WIDTH[:2])
             x = peaks[first][a, 2]
             y = peaks[second][b, 2]

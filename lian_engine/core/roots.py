@@ -7,7 +7,7 @@ from lian_engine.core import tuning
 from lian_engine.core.arrays import Bools, Ints, best_of_each, group_sum, near
 from lian_engine.core.data import Data
 from lian_engine.core.quality import Quality
-from lian_engine.core.strips import Roots, shadowed
+from lian_engine.core.strips import Roots
 from lian_engine.peaks import Floats
 
 
@@ -28,7 +28,7 @@ def add_roots(data: Data, quality: Quality, roots: Roots, leftover: Bools, least
     """Make a root of each cluster of `least` or more leftover peaks: an amide overlapped, or not in the HSQC."""
     amides, reach = quality.shifts(data)[:, :2], _reach(quality)
     backbone = np.array([not source.experiment.side_chain for source in data.sources])
-    peaks = np.flatnonzero(leftover & data.has_carbon & ~shadowed(data))
+    peaks = np.flatnonzero(leftover & data.has_carbon & ~data.shadowed)
     seed, member = near(amides[peaks], amides[peaks], reach)
     # A list counts for no more peaks than one amide gives it, and side-chain carbons are always left over.
     room = np.bincount(data.slots[:, 0], minlength=len(data.sources)) * np.where(backbone, 1, 0.25)

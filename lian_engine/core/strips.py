@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lian_engine.core import tuning
-from lian_engine.core.arrays import Bools, Ints, group_max, group_sum, log, near
+from lian_engine.core.arrays import Ints, group_max, group_sum, log, near
 from lian_engine.core.data import Data
 from lian_engine.core.quality import Quality
 from lian_engine.core.unfold import carbon_images
@@ -121,18 +121,6 @@ def _carbon_density(data: Data, shifts: Floats) -> Floats:
     return density
 
 
-def shadowed(data: Data) -> Bools:
-    """Peaks beside a far taller one of their list, as its truncation wiggles are."""
-    points = np.column_stack([np.nan_to_num(data.shifts), data.source])
-    peak, other = near(points, points, (*tuning.SHADOW, 0.5))
-    # A wiggle runs along one axis, and keeps its parent's position on the others.
-    in_line = (np.abs(points[peak, :3] - points[other, :3]) > tuning.MODE_WIDTH).sum(axis=1) <= 1
-    size = np.nan_to_num(np.abs(data.height))
-    return group_max(peak[in_line], size[other[in_line]], len(size)) > tuning.SHADOW_RATIO * np.where(
-        size, size, np.inf
-    )
-
-
 def _looks(data: Data, root: Ints, peak: Ints, fit: Floats) -> Ints:
     """Class each peak by its height within its strip. Quartiles make this blind to the scale of the heights."""
     size, source = np.abs(data.height[peak]), data.source[peak]
@@ -146,7 +134,7 @@ def _looks(data: Data, root: Ints, peak: Ints, fit: Floats) -> Ints:
         if np.ptp(size[mine]) > 0:
             edges = np.quantile(relative[mine & close], [0.25, 0.5, 0.75])
             look[mine] = 1 + np.searchsorted(edges, relative[mine], side="right")
-    look[shadowed(data)[peak]] = SHADOWED
+    look[data.shadowed[peak]] = SHADOWED
     return look
 
 
