@@ -28,6 +28,10 @@ class Chain:
     embedded: bool = False
     """It came with a project or a peak list, and so gives way to a sequence file."""
 
+    @property
+    def by_number(self) -> dict[int, str]:
+        return dict(enumerate(self.letters, 1 if self.first_residue is None else self.first_residue))
+
 
 class Peak(NamedTuple):
     """One row of a peak list. `label` is as written: one text an axis, or a single text for them all."""
@@ -96,3 +100,8 @@ class Format(NamedTuple):
 
     recognises: Callable[[TextFile], bool]
     read: Callable[[TextFile], Contents]
+
+
+def sweep_in_ppm(hertz: float, megahertz: float) -> float | None:
+    """None if these cannot be an axis's width and frequency."""
+    return hertz / megahertz if 1 < megahertz < hertz < 1e6 else None

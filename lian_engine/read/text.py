@@ -69,8 +69,8 @@ class TextFile:
         return LianError(f"{self.name}, line {line}: {text}")
 
 
-def read_text(path: Path, name: str | None = None) -> TextFile:
-    name = printable(name or path.name or str(path))
+def read_text(path: Path) -> TextFile:
+    name = printable(path.name or str(path))
     try:
         with path.open("rb") as stream:
             data = stream.read(4096)

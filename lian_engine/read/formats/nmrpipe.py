@@ -80,11 +80,7 @@ def _shifts(file: TextFile, rows: Rows) -> Contents:
     for number, row in rows:
         shifts += atom_shift(file, number, row["RESID"], row.get("RESNAME", ""), row["ATOMNAME"], row["SHIFT"])
     predicted = file.has("REMARK.*SPARTA|VARS.*SS_SHIFT")
-    sequence = {
-        number: letter
-        for chain in _chains(file)
-        for number, letter in enumerate(chain.letters, 1 if chain.first_residue is None else chain.first_residue)
-    }
+    sequence = next((chain.by_number for chain in _chains(file)), {})
     return Contents(shifts=(ShiftTable(file.name, "prediction" if predicted else "assignment", shifts, sequence),))
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from lian_engine.read.contents import Contents, Format, Peak, Spectrum
+from lian_engine.read.contents import Contents, Format, Peak, Spectrum, sweep_in_ppm
 from lian_engine.read.table import shift_in, to_number
 from lian_engine.read.text import TextFile, quote
 
@@ -79,8 +79,7 @@ def _tcl_words(line: str) -> list[str]:
 
 
 def _ppm(hertz: str, megahertz: str) -> float | None:
-    width, frequency = to_number(hertz) or 0, to_number(megahertz) or 0
-    return width / frequency if 0 < frequency < width < 1e6 and frequency > 1 else None
+    return sweep_in_ppm(to_number(hertz) or 0, to_number(megahertz) or 0)
 
 
 NMRVIEW = Format(lambda file: file.has(r"label[ \t]+dataset\b"), _read_xpk)

@@ -99,8 +99,7 @@ def _read_prot(file: TextFile) -> Contents:
         shifts += atom_shift(file, number, residue, "", atom, ppm)
     beside = file.path.with_name(file.path.stem + ".seq")
     if os.path.isfile(beside) and THREE_LETTER_NAMES.recognises(names := read_text(beside)):
-        chain = THREE_LETTER_NAMES.read(names).chains[0]
-        sequence = dict(enumerate(chain.letters, 1 if chain.first_residue is None else chain.first_residue))
+        sequence = THREE_LETTER_NAMES.read(names).chains[0].by_number
         return Contents(shifts=(ShiftTable(file.name, "assignment", shifts, sequence),))
     return Contents(shifts=(ShiftTable(file.name, "assignment", shifts),))
 

@@ -4,6 +4,8 @@ import os
 import struct
 from pathlib import Path
 
+from lian_engine.read.contents import sweep_in_ppm
+
 
 def read_axes(path: Path) -> list[tuple[str, float | None]] | None:
     """Each axis's nucleus and sweep width in ppm, or None if the file is absent or is no UCSF spectrum."""
@@ -20,14 +22,11 @@ def read_axes(path: Path) -> list[tuple[str, float | None]] | None:
     except (OSError, struct.error):
         return None
     return [
-        (axis["nucleus"].partition("\0")[0], _ppm(axis["spectral_width"], axis["spectrometer_freq"])) for axis in axes
+        (axis["nucleus"].partition("\0")[0], sweep_in_ppm(axis["spectral_width"], axis["spectrometer_freq"]))
+        for axis in axes
     ]
 
 
 def _ascii(fields: tuple[object, ...]) -> list[object]:
     """nmrglue fails on text that is not UTF-8, and the unused bytes of a header may be anything."""
     return [bytes(byte & 0x7F for byte in field) if isinstance(field, bytes) else field for field in fields]
-
-
-def _ppm(hertz: float, megahertz: float) -> float | None:
-    return hertz / megahertz if 1 < megahertz < hertz < 1e6 else None
