@@ -62,8 +62,8 @@ class Evidence(object):
     def show(self, number):
         # type: (int) -> None
         review, self.number = self.work.outcome.review, number
-        residue, verdict, candidates = review.residues[number], review.verdict(number), review.candidates(number)
-        self.title.configure(text="%s%d" % (residue["type"], number))
+        verdict, candidates = review.verdict(number), review.candidates(number)
+        self.title.configure(text=_name(review, number))
         self.verdict.configure(text=verdict.grade.name if verdict.status == ASSIGNED else verdict.status)
         self.amides.delete(*self.amides.get_children())
         self.amides.configure(height=min(3, max(2, len(candidates))))
@@ -85,7 +85,7 @@ class Evidence(object):
         review = self.work.outcome.review
         rank = index + (review.residues[self.number]["best"] is None)
         holder = self.number if review.verdict(self.number).candidate is amide else review.holder(amide)
-        now = "free" if holder is None else "%s%d" % (review.residues[holder]["type"], holder)
+        now = "free" if holder is None else _name(review, holder)
         return [
             ("best", "runner-up", "other")[min(rank, 2)],
             "%.2f" % amide["n"],

@@ -63,6 +63,7 @@ def _read_table(file: TextFile) -> Contents:
         _has(table.headings, ".*_ucbshift") or _has(table.headings, "num", "res") or "shiftx" in file.head.lower()
     )
     atom, ppm, status = map(table.column, (_ATOM, _SHIFT, "status"))
+    wide = _wide_columns(table.headings)
     shifts: list[AtomShift] = []
     for number, line in table.body():
         if _ends_the_table(table, line):
@@ -73,7 +74,7 @@ def _read_table(file: TextFile) -> Contents:
         if status is not None and cells[status] == "candidate":
             continue  # LIAN's residues.tsv also shows amides that it did not assign.
         name = "" if kind is None else cells[kind]
-        pairs = _wide_columns(table.headings) if atom is None or ppm is None else [(cells[atom], ppm)]
+        pairs = wide if atom is None or ppm is None else [(cells[atom], ppm)]
         for each, column in pairs:
             shifts += atom_shift(file, number, cells[residue], name, each, cells[column])
     return Contents(shifts=(ShiftTable(file.name, "prediction" if predicted else "assignment", shifts),))
