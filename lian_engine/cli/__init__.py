@@ -1,6 +1,5 @@
 """The `lian` command. Whatever goes wrong ends here, as one message and an exit status."""
 
-import os
 import sys
 import tempfile
 import traceback
@@ -8,13 +7,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
 
+from lian_engine import memory
 from lian_engine.cli.console import Console
 from lian_engine.errors import LianError
 from lian_engine.version import VERSION
 
 BAD_INPUT, BAD_USAGE, FAULT, INTERRUPTED = 1, 2, 70, 130
-
-_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 class UsageError(LianError):
@@ -23,11 +21,9 @@ class UsageError(LianError):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    # LIAN's matrices are small, and on them BLAS's threads only wait for each other. numpy reads this as it loads.
-    if not any(setting in os.environ for setting in _THREAD_SETTINGS):
-        os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
     console = Console(as_json=_asks_for_json(arguments))
     try:
+        memory.prepare()
         from lian_engine.cli.arguments import parse
 
         parsed = parse(arguments)
@@ -38,11 +34,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         console.error("Stopped.")
         return INTERRUPTED
-    except MemoryError:
-        console.error("The computer ran out of memory. Close other programs, or remove noise peaks from the lists.")
-        return FAULT
     except Exception as fault:
-        console.error(_fault_message(fault, arguments))
+        console.error(memory.advice() if memory.ran_out(fault) else _fault_message(fault, arguments))
         return FAULT
     return 0
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from lian_engine.cli import inputs
 from lian_engine.cli.console import Console
 from lian_engine.cli.summary import notice_lines, summary
+from lian_engine.core.clock import counted_from
 from lian_engine.job import Job
 from lian_engine.read import read_job
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, write_results
@@ -68,7 +69,7 @@ def _solve(job: Job, paths: list[Path], arguments: Namespace, console: Console) 
         if fraction < 1:  # the engine is done before the command is
             console.progress(_SOLVE_STARTS + (_SOLVE_ENDS - _SOLVE_STARTS) * fraction, text)
 
-    with _ends_at_once_on_interrupt():
+    with _ends_at_once_on_interrupt(), counted_from(console.started):
         result = pipeline.assign(job, progress)
     console.progress(_SOLVE_ENDS, "Writing the results")
     names = write_results(job, result, arguments.out, arguments.export_confidence, inputs=paths)

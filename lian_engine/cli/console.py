@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import sys
+import time
 import unicodedata
 from typing import TextIO
 
@@ -20,6 +21,7 @@ class Console:
         self.as_json = as_json
         self.shows_progress = True
         self._out = sys.stderr if as_json else sys.stdout
+        self.started = time.monotonic()
         self._step = ""
         self._drawn = 0
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import cKDTree
 
 from lian_engine.core import tuning
+from lian_engine.core.clock import check_time
 from lian_engine.peaks import Floats
 
 Ints = NDArray[np.int64]
@@ -16,6 +17,7 @@ TINY = 1e-300
 
 def join(left: Ints, right: Ints) -> tuple[Ints, Ints]:
     """Indices of every pair with equal keys. `right` must be sorted."""
+    check_time()
     start, stop = np.searchsorted(right, left), np.searchsorted(right, left, side="right")
     rows = np.repeat(np.arange(len(left)), stop - start)
     return rows, np.arange(len(rows)) + (stop - np.cumsum(stop - start))[rows]
@@ -23,6 +25,7 @@ def join(left: Ints, right: Ints) -> tuple[Ints, Ints]:
 
 def best_of_each(groups: Ints, scores: Floats, count: int = 1, margin: float = np.inf) -> Ints:
     """Indices of each group's `count` best rows within `margin` of its best, by group and then best first."""
+    check_time()
     order = np.lexsort((-scores, groups))
     first = np.searchsorted(groups[order], groups[order])
     return order[(np.arange(len(order)) - first < count) & (scores[order] >= scores[order][first] - margin)]
@@ -45,6 +48,7 @@ def group_logsumexp(groups: Ints, values: Floats, size: int) -> Floats:
 
 def near(first: Floats, second: Floats, reach: ArrayLike) -> tuple[Ints, Ints]:
     """Indices of every pair of points within `reach` on each axis, in order."""
+    check_time()
     unit = np.asarray(reach, dtype=float)
     pairs = cKDTree(first / unit).sparse_distance_matrix(cKDTree(second / unit), 1, p=np.inf, output_type="ndarray")
     keys = np.sort(pairs["i"].astype(np.int64) * max(len(second), 1) + pairs["j"])

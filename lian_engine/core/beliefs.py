@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from lian_engine.core import tuning
 from lian_engine.core.arrays import Bools, Ints, best_of_each, group_sum
@@ -62,7 +63,7 @@ class Beliefs:
 
     def _pooled(self, alike: Bools) -> Floats:
         """An unsettled root cannot exceed 1 in all."""
-        return np.minimum((self.roots / np.maximum(self.roots.sum(axis=0), 1)) @ alike, 1)
+        return np.minimum((self.roots / np.maximum(self.roots.sum(axis=0), 1)) @ csr_array(alike), 1)
 
     def best_grouping(self, residue: int, root: int) -> int:
         residues, grouping, probability = self._real
@@ -77,6 +78,21 @@ class Beliefs:
         best, path = best_of_each(residue, probability), np.full(self.residues, DUMMY)
         best = best[self.amides[residue[best], self.evidence.groupings.root[grouping[best]]] >= tuning.LEARN_FROM]
         path[residue[best]] = grouping[best]
+        return path
+
+    @cached_property
+    def greedy_path(self) -> Ints:
+        """An answer that needs no solver: the likeliest placements first, each if its residue and root are free."""
+        residue, grouping, probability = self._real
+        root, path = self.evidence.groupings.root[grouping], np.full(self.residues, DUMMY)
+        is_fixed = np.isin(residue, list(self.evidence.constraints.fixed))
+        chance = self.roots[residue, root] + is_fixed
+        best = best_of_each(residue * len(self.evidence.roots) + root, probability)
+        best = best[chance[best] > 1 - self.roots.sum(axis=1)[residue[best]]]
+        is_taken = np.zeros(len(self.evidence.roots), dtype=bool)
+        for row in best[np.argsort(-chance[best], kind="stable")]:
+            if path[residue[row]] == DUMMY and (is_fixed[row] or not is_taken[root[row]]):
+                path[residue[row]], is_taken[root[row]] = grouping[row], True
         return path
 
     def agreeing(self, values: Floats, roots: Ints) -> Floats:

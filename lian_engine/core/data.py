@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from lian_engine.core import tuning
 from lian_engine.core.arrays import Bools, Ints, group_max, near
@@ -185,9 +186,9 @@ def _within(values: Floats, limits: tuple[float, float]) -> Bools:
 def _repeated(data: Data) -> Bools:
     """Peaks that repeat an earlier one of their list. One that the user has labelled is always kept."""
     points = np.column_stack([np.nan_to_num(data.shifts), data.source, np.nan_to_num(data.height) < 0])
-    first, second = near(points, points, (*tuning.DUPLICATE, 0.5, 0.5))
+    pairs = cKDTree(points / (*tuning.DUPLICATE, 0.5, 0.5), balanced_tree=False).query_pairs(1, p=np.inf)
     repeated = np.zeros(len(points), dtype=bool)
-    for earlier, later in zip(first[first < second], second[first < second], strict=True):
+    for earlier, later in pairs:
         labels = getattr(data.sources[data.source[later]].peak_list, "labels", None)
         label = labels[data.row[later]] if labels else None
         repeated[later] |= not (labels and label and any(label)) or label == labels[data.row[earlier]]

@@ -8,6 +8,7 @@ from scipy.special import expit
 
 from lian_engine.core import tuning
 from lian_engine.core.beliefs import Beliefs, path_shifts
+from lian_engine.core.clock import OutOfTime, abandoned_at
 from lian_engine.core.faults import CURE, find_faults
 from lian_engine.core.fit import Fit
 from lian_engine.core.passes import Pass
@@ -70,7 +71,11 @@ def _free_energy(last: Pass, protein: Protein, deadline: float) -> float:
         prices=np.zeros(0),
         is_last=False,
     )
-    return trial.believe(deadline).smoothed.free_energy
+    try:
+        with abandoned_at(deadline):
+            return trial.believe(deadline).smoothed.free_energy
+    except OutOfTime:
+        return 0.0
 
 
 def _reversed_everywhere(last: Pass, beliefs: Beliefs) -> list[str]:

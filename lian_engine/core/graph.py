@@ -14,6 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from lian_engine.core.arrays import Bools, Ints, join
+from lian_engine.core.clock import in_time
 from lian_engine.peaks import Floats
 
 DEAREST = 100.0
@@ -92,13 +93,13 @@ class Graph:
         return tails, heads, first
 
     def scaled(self, factor: float) -> "Graph":
-        stages = {id(stage): replace(stage, costs=stage.costs * factor) for stage in set(self.stages)}
+        stages = {id(stage): replace(stage, costs=stage.costs * factor) for stage in in_time(set(self.stages))}
         return Graph(tuple(stages[id(stage)] for stage in self.stages), self.uses, self.penalties * factor)
 
     def subgraph(self, keep: list[Bools]) -> "Graph":
         """The arcs among the vertices marked in each stage's row of heads, less those that no path can reach."""
         stages, number = [], np.zeros(1, dtype=np.int64)
-        for stage, wanted in zip(self.stages, keep, strict=True):
+        for stage, wanted in in_time(zip(self.stages, keep, strict=True)):
             arcs = stage.leaving(number >= 0)
             arcs = arcs[wanted[stage.heads[arcs]] | (stage.heads[arcs] < stage.hubs)]
             tails, count = number[stage.tails[arcs]], int(number.max()) + 1
@@ -131,14 +132,14 @@ class CostModel(Protocol):
 def build(model: CostModel, residues: int, ends: tuple[Ints, Ints], uses: csr_array, penalties: Floats) -> Graph:
     """`ends` gives each grouping's own end and preceding end."""
     own_of, preceding_of = (np.append(end, DUMMY) for end in ends)
-    layers = [model.placements(residue) for residue in range(residues)]
+    layers = [model.placements(residue) for residue in in_time(range(residues))]
     members: dict[str, list[Ints]] = {model.kind(-1): [np.array([DUMMY])]}
     for residue, (groupings, _) in enumerate(layers):
         members.setdefault(model.kind(residue), [np.array([DUMMY])]).append(own_of[groupings])
     own = {kind: _row(np.concatenate(parts)) for kind, parts in members.items()}
     preceding = [_row(preceding_of[groupings]) for groupings, _ in layers] + [np.array([DUMMY])]
     stages = list(model.crossing(-1, own[model.kind(-1)], preceding[0]))
-    for residue, (groupings, costs) in enumerate(layers):
+    for residue, (groupings, costs) in in_time(enumerate(layers)):
         rows = preceding[residue], own[model.kind(residue)]
         tails = _places(rows[0], preceding_of[groupings])
         heads = _places(rows[1], own_of[groupings])

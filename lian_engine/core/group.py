@@ -1,5 +1,6 @@
 """Group each root's peaks into rival spin systems, by a beam search that runs over all roots at once."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Self
@@ -86,16 +87,31 @@ def group(
     beam = blank(roots, len(data.slots))
     for role in (3, 0, 4, 1, 5, 2):
         if (data.slots[:, 1] == role).any():
-            beam = _combine(data, strips, beam, _readings(data, roots, strips, quality, marginals, role), role)
-            if role % 3 == 1:
-                beam.rank[:] += _joint_typing(data, quality, beam, role, marginals)
-            beam = beam.take(best_of_each(beam.root, beam.rank, 2 * tuning.MAX_RIVALS, tuning.RIVAL_MARGIN + 3))
+            readings, parts = _readings(data, roots, strips, quality, marginals, role), []
+            for block in _blocks(beam):
+                part = _combine(data, strips, block, readings, role)
+                if role % 3 == 1:
+                    part.rank[:] += _joint_typing(data, quality, part, role, marginals)
+                parts.append(
+                    part.take(best_of_each(part.root, part.rank, 2 * tuning.MAX_RIVALS, tuning.RIVAL_MARGIN + 3))
+                )
+            beam = _stacked(parts)
     beam = beam.take(best_of_each(beam.root, beam.rank, tuning.MAX_RIVALS, tuning.RIVAL_MARGIN))
     empty = blank(roots, len(data.slots)).take(
         np.setdiff1d(fixed, beam.root[(beam.member < 0).all(axis=1)]).astype(int)
     )
-    both = Groupings(*(np.concatenate([getattr(part, f.name) for part in (beam, empty)]) for f in fields(Groupings)))
+    both = _stacked([beam, empty])
     return both.take(np.argsort(both.root, kind="stable"))
+
+
+def _blocks(beam: Groupings) -> Iterator[Groupings]:
+    """Some thousands of groupings at a time, with each root's together. Extending them all at once takes gigabytes."""
+    starts = np.unique(np.searchsorted(beam.root, beam.root[:: tuning.GROUPING_BLOCK]))
+    return (beam.take(rows) for rows in np.split(np.arange(len(beam)), starts[1:]))
+
+
+def _stacked(parts: list[Groupings]) -> Groupings:
+    return Groupings(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Groupings)))
 
 
 def _readings(data: Data, roots: int, strips: Strips, quality: Quality, marginals: Marginals, role: int) -> Groupings:

@@ -6,6 +6,7 @@ import numpy as np
 
 from lian_engine.core import tuning
 from lian_engine.core.arrays import Ints, group_max, join, log, near
+from lian_engine.core.clock import in_time
 from lian_engine.core.group import ATOM_BITS, End
 from lian_engine.core.quality import Quality
 from lian_engine.peaks import Floats
@@ -44,7 +45,7 @@ def find_links(own: End, preceding: End, quality: Quality) -> Links:
                 pairs.append(np.array([a[i], b[j], np.full(len(i), common)]))
     a, b, common = np.hstack(pairs)
     cost, fits = np.zeros(len(a)), own.root[a] != preceding.root[b]
-    for atom in range(3):
+    for atom in in_time(range(3)):
         rows = np.flatnonzero(common & ATOM_BITS[atom])
         gap = own.value[a[rows], atom] - preceding.value[b[rows], atom]
         spread = own.variance[a[rows], atom] + preceding.variance[b[rows], atom]

@@ -14,9 +14,11 @@ from lian_engine.core.passes import Pass
 from lian_engine.core.solve import Solution
 from lian_engine.core.unheeded import unheeded
 from lian_engine.core.verdicts import Verdicts
+from lian_engine.errors import Notice
 from lian_engine.experiments import CARBONS
+from lian_engine.job import Job
 from lian_engine.protein import BACKBONE
-from lian_engine.result import Optimum, Residue, Result, Shift
+from lian_engine.result import ListHealth, Optimum, Residue, Result, Shift
 
 
 def describe(verdicts: Verdicts, solution: Solution, diagnosis: Diagnosis) -> Result:
@@ -39,6 +41,19 @@ def describe(verdicts: Verdicts, solution: Solution, diagnosis: Diagnosis) -> Re
         referencing={atom: error for atom, error in errors.items() if any(shift.atom == atom for shift in shifts)},
         deuterated=bool(last.sample.deuterated),
         trosy=looks_like_trosy(last.sample) if options.trosy is None else options.trosy,
+    )
+
+
+def nothing_in_time(job: Job) -> Result:
+    """The result of a run whose time ran out before it had any answer."""
+    protein, note = job.protein, "The time limit ran out before any residue was placed."
+    return Result(
+        protein=protein,
+        residues=tuple(Residue(number, protein.type_of(number), "unassigned", note=note) for number in protein.numbers),
+        shifts=(),
+        optimum=Optimum(job.options.model, job.options.solver, np.nan, np.nan, np.nan, timed_out=True),
+        lists=tuple(ListHealth(item.name, len(item.positions)) for item in job.lists),
+        notices=(Notice("warning", f"{note} Allow more time, or pick the lists at a higher threshold."),),
     )
 
 

@@ -17,6 +17,7 @@ from lian_engine.core.expected import with_expectations
 from lian_engine.core.graph import CostModel, Graph, build
 from lian_engine.core.group import group
 from lian_engine.core.learn import claims_of, learn_quality, next_roots
+from lian_engine.core.limits import check_amides
 from lian_engine.core.links import Links, best_earnings, find_links, with_contacts
 from lian_engine.core.quality import Quality, first_guess
 from lian_engine.core.register import amide_offsets, carbon_offsets
@@ -157,7 +158,4 @@ def _check_roots(count: int) -> None:
         raise LianError(
             "No two peaks agree in N and H, so there is no amide to assign. Check the lists' axes, or add the HSQC."
         )
-    if count > tuning.MAX_ROOTS:
-        raise LianError(
-            f"The lists hold {count} amides, and LIAN takes up to {tuning.MAX_ROOTS}. Pick them at a higher threshold."
-        )
+    check_amides(count)

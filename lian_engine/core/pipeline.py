@@ -1,24 +1,28 @@
 """The one function that strings the steps together."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from lian_engine.core import tuning
 from lian_engine.core.beliefs import Beliefs
+from lian_engine.core.clock import OutOfTime, abandoned_at, check_time, deadline_after
 from lian_engine.core.data import Data, from_lists, from_spin_systems
 from lian_engine.core.diagnose import Diagnosis, diagnose
 from lian_engine.core.evidence import Evidence
 from lian_engine.core.graph import Graph
-from lian_engine.core.outcome import describe
+from lian_engine.core.limits import check_crowding, check_job
+from lian_engine.core.outcome import describe, nothing_in_time
 from lian_engine.core.passes import Pass, first_pass, make_graph
 from lian_engine.core.published import PublishedCosts, published_groupings
+from lian_engine.core.routes import route_notice
 from lian_engine.core.smooth import Smoothed, smooth
 from lian_engine.core.solve import Solution, solve
 from lian_engine.core.verdicts import Verdicts
-from lian_engine.errors import LianError, Notice
+from lian_engine.errors import Notice
 from lian_engine.identify import identify_lists
 from lian_engine.job import Job
 from lian_engine.result import Result
@@ -30,19 +34,30 @@ Progress = Callable[[float, str], None]
 def assign(job: Job, progress: Progress | None = None) -> Result:
     """Assign the backbone. Raises LianError for input that cannot be used."""
     report = progress or (lambda share, text: None)
+    deadline = deadline_after(job.options.time_limit) - _time_to_finish(job)
     report(0.0, "Registering the lists")
     data, notices = gather(job)
-    result = describe(*decide(job, data, report))
+    route = route_notice()
+    try:
+        result = describe(*decide(job, data, report, deadline))
+    except OutOfTime:
+        result = nothing_in_time(job)
     report(1.0, "Done")
-    return replace(result, notices=(*job.notices, *notices, *result.notices))
+    return replace(result, notices=(*job.notices, *notices, *result.notices, route))
 
 
-def decide(job: Job, data: Data, report: Progress) -> tuple[Verdicts, Solution, Diagnosis]:
-    deadline = time.monotonic() + (job.options.time_limit or np.inf)
-    last, beliefs = learn(job, data, report, deadline)
+def decide(job: Job, data: Data, report: Progress, deadline: float = np.inf) -> tuple[Verdicts, Solution, Diagnosis]:
+    """Raises OutOfTime if not even the first pass over the data ends in time."""
+    last_moment = max(deadline, time.monotonic()) + tuning.GRACE
+    with abandoned_at(last_moment):
+        last, beliefs = learn(job, data, report, deadline)
     report(0.75, "Solving the linear program")
-    evidence, graph, start = chosen_graph(last, beliefs, deadline)
-    solution = solve(graph, job.options.solver, start, deadline)
+    try:
+        with abandoned_at(last_moment):
+            evidence, graph, start = chosen_graph(last, beliefs, deadline)
+            solution = solve(graph, job.options.solver, start, deadline)
+    except OutOfTime:
+        evidence, solution = last.evidence, Solution(beliefs.greedy_path, np.nan, np.nan)
     report(0.9, "Checking the fit")
     diagnosis = diagnose(last, beliefs, deadline)
     if time.monotonic() > deadline:
@@ -52,36 +67,48 @@ def decide(job: Job, data: Data, report: Progress) -> tuple[Verdicts, Solution, 
     return Verdicts(last, beliefs, evidence, solution.path, diagnosis.trust), solution, diagnosis
 
 
+def _time_to_finish(job: Job) -> float:
+    """What a large job must keep back from its limit, in seconds, for describing and writing the answer."""
+    per_residue, per_peak = tuning.FINISHING
+    peaks = sum(len(item.positions) for item in job.lists)
+    return max(per_residue * len(job.protein.sequence) + per_peak * peaks - tuning.GRACE, 0.0)
+
+
 def gather(job: Job) -> tuple[Data, list[Notice]]:
     """Check the job's size, and pool its peaks."""
-    residues, peaks = len(job.protein.sequence), sum(len(item.positions) for item in job.lists)
-    if residues > tuning.MAX_RESIDUES:
-        raise LianError(
-            f"The sequence has {residues} residues, and LIAN takes up to {tuning.MAX_RESIDUES}. Give one chain."
-        )
-    if peaks > tuning.MAX_PEAKS:
-        raise LianError(
-            f"The lists hold {peaks} peaks, and LIAN takes up to {tuning.MAX_PEAKS}. Pick them at a higher threshold."
-        )
+    check_job(job)
     if job.spin_systems is not None:
         return from_spin_systems(job.spin_systems), []
     lists, identified = identify_lists(job.lists)
     data, notices = from_lists(lists)
+    check_crowding(data)
     return data, [*identified, *notices]
 
 
 def learn(job: Job, data: Data, report: Progress, deadline: float) -> tuple[Pass, Beliefs]:
-    """Group, solve and learn from the answer, in turn. Returns the last pass and its probabilities."""
+    """The last pass over the data, or the latest that ended in time, and its probabilities."""
+    passes = _passes(job, data, report, deadline)
+    latest = next(passes)
+    with suppress(OutOfTime), abandoned_at(deadline):
+        for finished in passes:
+            check_time()  # A pass that was cut short has settled less than the one before it.
+            latest = finished
+    return latest
+
+
+def _passes(job: Job, data: Data, report: Progress, deadline: float) -> Iterator[tuple[Pass, Beliefs]]:
+    """Group, solve and learn from the answer, in turn."""
+    hurry_from = time.monotonic() * (1 - tuning.GROUPING_SHARE) + deadline * tuning.GROUPING_SHARE
     current = first_pass(job, data)
     report(0.05, "Grouping peaks into spin systems")
     for _ in range(tuning.GROUPING_PASSES if data.systems is None else 0):
-        current = current.after_grouping()
+        if time.monotonic() < hurry_from:
+            current = current.after_grouping()
     settled = np.zeros(0)
     for number in range(tuning.LEARNING_PASSES):
         report(0.15 + 0.4 * number / tuning.LEARNING_PASSES, "Learning the noise and referencing of the data")
-        if time.monotonic() > deadline:
-            break
         beliefs = current.believe(deadline)
+        yield current, beliefs
         current = current.after_solving(beliefs)
         before = settled
         settled = beliefs.amides.max(axis=1)
@@ -89,7 +116,7 @@ def learn(job: Job, data: Data, report: Progress, deadline: float) -> tuple[Pass
             break
     report(0.55, "Weighing rival assignments")
     last = replace(current, is_last=True)
-    return last, last.believe(deadline)
+    yield last, last.believe(deadline)
 
 
 def chosen_graph(last: Pass, beliefs: Beliefs, deadline: float) -> tuple[Evidence, Graph, Smoothed]:

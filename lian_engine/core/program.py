@@ -1,19 +1,21 @@
-"""A graph as a linear or integer program, through python-mip: one unit of flow, and each root used once."""
+"""A graph as a linear or integer program: one unit of flow, and each root used once."""
 
-import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import mip
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array, csr_array, hstack
 
 from lian_engine.core import tuning
 from lian_engine.core.arrays import Bools, Ints
 from lian_engine.core.graph import Graph
+from lian_engine.core.routes import chosen_route
+from lian_engine.core.routes.linear import LinearProgram
 from lian_engine.peaks import Floats
 
 NUDGE = 1e-4
 """How much of each root may be traded at its smoothed price: enough to choose among optimal duals, and no more."""
+USE_AGAIN, SELL, BUY = range(3)
+"""The columns that go with a limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,70 +51,53 @@ def relax(graph: Graph, deadline: float = np.inf, centre: Floats | None = None) 
     Most roots have a range of optimal prices, and the simplex method returns one end of it, at which the rest of the
     graph looks tempting. With `centre`, the optimal prices nearest to it are returned instead.
     """
-    program = _Program(graph, mip.CONTINUOUS, centre)
-    if not program.optimise(deadline):
+    program, limited, trades = _program(graph, np.zeros(len(graph.penalties)) if centre is None else centre)
+    solver = chosen_route()(program)
+    if not (answer := solver.solve(deadline)):
         return None
     prices = np.zeros(len(graph.penalties))
-    prices[program.limited] = [-row.pi for row in program.limits]
-    if program.trades:
-        for trade in program.trades:
-            trade.ub = 0
-        if not program.optimise(deadline):
+    prices[limited] = answer.prices
+    if len(trades):
+        solver.forbid(trades)
+        if not (answer := solver.solve(deadline)):
             return None
-    objective = program.model.objective_value
-    return Flow(objective, objective, program.flow(), np.clip(prices, 0, graph.penalties))
+    return Flow(answer.objective, answer.bound, answer.values[: graph.size], np.clip(prices, 0, graph.penalties))
 
 
 def solve_integer(graph: Graph, deadline: float = np.inf, gap: float | None = None) -> Flow | None:
     """The best single path found, or None if there was no time to find one. With a `gap`, a near one will do."""
-    program = _Program(graph, mip.BINARY, None)
-    program.model.max_mip_gap, program.model.max_mip_gap_abs = 0.0, gap or tuning.GAP_TOLERANCE
-    if not program.optimise(deadline, mip.INT_MAX if gap is None else tuning.MAX_BRANCHES):
-        return None
-    model = program.model
-    return Flow(model.objective_value, model.objective_bound, program.flow(), np.zeros(len(graph.penalties)))
+    no_prices = np.zeros(len(graph.penalties))
+    program = _program(graph, no_prices)[0]
+    is_arc = np.arange(len(program.costs)) < graph.size
+    solver = chosen_route()(replace(program, is_whole=is_arc, most=np.where(is_arc, 1, program.most)))
+    answer = solver.solve(deadline, gap or tuning.GAP_TOLERANCE, None if gap is None else tuning.MAX_BRANCHES)
+    return Flow(answer.objective, answer.bound, answer.values[: graph.size], no_prices) if answer else None
 
 
-class _Program:
-    """Each solve gets a model of its own: HiGHS adds up time limits, and keeps stale duals after an integer solve."""
+def _program(graph: Graph, centre: Floats) -> tuple[LinearProgram, Ints, Ints]:
+    """The linear program, the root or peak that each of its limits is for, and the columns that are trades.
 
-    def __init__(self, graph: Graph, kind: str, centre: Floats | None) -> None:
-        self.model = model = mip.Model(solver_name=mip.HIGHS)
-        model.verbose, model.threads = 0, 1
-        self.relaxed, self.started = kind == mip.CONTINUOUS, time.monotonic()
-        costs = np.concatenate([stage.costs for stage in graph.stages]).tolist()
-        self.arcs = [model.add_var(obj=cost, ub=mip.INF if self.relaxed else 1, var_type=kind) for cost in costs]
-        balance, usage = _matrices(graph)
-        for vertex in np.flatnonzero(np.diff(balance.indptr)).tolist():
-            supply = 1 if vertex == 0 else -1 if vertex == balance.shape[0] - graph.stages[-1].shape[1] else 0
-            model.add_constr(self._row(balance, vertex, [], [], supply, "="))
-        self.limited = np.flatnonzero(np.diff(usage.indptr))
-        self.limits: list[mip.Constr] = []
-        self.trades: list[mip.Var] = []
-        for row in self.limited.tolist():
-            # use - slack <= 1, where slack is how often it is used again.
-            extra, signs = [model.add_var(obj=float(graph.penalties[row]))], [-1.0]
-            if centre is not None and centre[row] > 0:
-                trades = [model.add_var(obj=-sign * float(centre[row]), ub=NUDGE) for sign in (1, -1)]
-                extra, signs = extra + trades, [*signs, 1.0, -1.0]
-                self.trades += trades
-            self.limits.append(model.add_constr(self._row(usage, row, extra, signs, 1, "<")))
-
-    def _row(self, matrix: csr_array, row: int, extra: list, signs: list[float], limit: int, sense: str) -> mip.LinExpr:
-        part = slice(matrix.indptr[row], matrix.indptr[row + 1])
-        variables = [self.arcs[column] for column in matrix.indices[part].tolist()]
-        return mip.LinExpr(variables + extra, matrix.data[part].tolist() + signs, -limit, sense)
-
-    def optimise(self, deadline: float, branches: int = mip.INT_MAX) -> bool:
-        if time.monotonic() > deadline:
-            return False
-        status = self.model.optimize(max_seconds=deadline - self.started, max_nodes=branches)
-        return status == mip.OptimizationStatus.OPTIMAL or (
-            status == mip.OptimizationStatus.FEASIBLE and not self.relaxed
-        )
-
-    def flow(self) -> Floats:
-        return np.array([arc.x for arc in self.arcs], dtype=float)
+    The arcs come first. Then each limit, use <= 1, has a column for using its root again at the penalty and, if the
+    root has a price in `centre`, two more for selling and buying a little of it at that price.
+    """
+    balance, usage = _matrices(graph)
+    supply = np.zeros(balance.shape[0])
+    supply[0], supply[-graph.stages[-1].shape[1]] = 1, -1
+    vertices, limited = np.flatnonzero(np.diff(balance.indptr)), np.flatnonzero(np.diff(usage.indptr))
+    price, penalty = centre[limited], graph.penalties[limited]
+    limit, kind = np.nonzero(np.column_stack([np.ones(len(limited)), price > 0, price > 0]))
+    extra = csr_array((np.where(kind == SELL, 1.0, -1.0), (limit, np.arange(len(limit)))), (len(limited), len(limit)))
+    extra_costs = np.column_stack([penalty, -price, price])[limit, kind]
+    program = LinearProgram(
+        costs=np.concatenate([*(stage.costs for stage in graph.stages), extra_costs]),
+        most=np.append(np.full(graph.size, np.inf), np.where(kind == USE_AGAIN, np.inf, NUDGE)),
+        is_whole=np.zeros(graph.size + len(limit), dtype=bool),
+        equations=hstack([balance[vertices], csr_array((len(vertices), len(limit)))], format="csr"),
+        totals=supply[vertices],
+        usage=hstack([usage[limited], extra], format="csr"),
+        limits=np.ones(len(limited)),
+    )
+    return program, limited, graph.size + np.flatnonzero(kind != USE_AGAIN)
 
 
 def _matrices(graph: Graph) -> tuple[csr_array, csr_array]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from lian_engine.core import priors, tuning
 from lian_engine.core.arrays import Bools, Ints, group_max
+from lian_engine.core.clock import in_time
 from lian_engine.core.constraints import INSISTENCE
 from lian_engine.core.evidence import Evidence
 from lian_engine.core.graph import DEAREST, DUMMY, Stage, shared_stage
@@ -124,7 +125,7 @@ class PublishedCosts:
         tails = [np.zeros(count, dtype=np.int64), np.arange(1, len(own))]
         heads = [np.arange(count), np.zeros(len(own) - 1, dtype=np.int64)]
         costs = [np.zeros(count + len(own) - 1)]
-        for block in np.array_split(np.arange(1, len(own)), 1 + len(own) // 200):
+        for block in in_time(np.array_split(np.arange(1, len(own)), 1 + len(own) // 200)):
             excess = self._excess(letter, own[block, None], ends)
             a, b = np.nonzero((excess < 0) & (self.ends[0].root[own[block], None] != self.ends[1].root[ends]))
             tails, heads, costs = [*tails, block[a]], [*heads, ends[b] + 1], [*costs, excess[a, b]]

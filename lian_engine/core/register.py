@@ -4,6 +4,7 @@ import numpy as np
 
 from lian_engine.core import tuning
 from lian_engine.core.arrays import log, near
+from lian_engine.core.clock import in_time
 from lian_engine.core.data import Data
 from lian_engine.core.shift_typing import Marginals
 from lian_engine.experiments import ROLES
@@ -85,9 +86,12 @@ def mode(gaps: Floats, width: Floats, least: float) -> Floats | None:
     """The difference that most pairs agree on, if at least `least` do and it stands out from its surroundings."""
     if not len(gaps):
         return None
-    cells, counts = np.unique(np.round(gaps / width), axis=0, return_counts=True)
+    cells = np.round(gaps / width).astype(np.int64)
+    lowest, shape = cells.min(axis=0), tuple(np.ptp(cells, axis=0) + 1)
+    counts = np.bincount(np.ravel_multi_index(tuple((cells - lowest).T), shape))
+    fullest = np.argsort(-counts, kind="stable")[: min(6, np.count_nonzero(counts))]
     best, support = np.zeros(len(width)), 0
-    for cell in cells[np.argsort(-counts, kind="stable")[:6]]:
+    for cell in in_time(np.column_stack(np.unravel_index(fullest, shape)) + lowest):
         centre = cell * width
         for _ in range(3):
             inside = (np.abs(gaps - centre) <= width).all(axis=1)
@@ -104,7 +108,7 @@ def _referencing(data: Data, tied: list[int], offsets: Floats, marginals: Margin
     """The error that best fits the lists' carbons to the sequence, or `default` if no other is clearly better."""
     grid = default + np.arange(-tuning.MAX_OFFSET[2], tuning.MAX_OFFSET[2] + 0.05, 0.1)
     fits = []
-    for index in tied:
+    for index in in_time(tied):
         atoms = sorted({ROLES.index(role) % 3 for role in data.sources[index].experiment.roles})
         values = data.shifts[data.source == index, 2, None] - offsets[index] - grid
         density = np.mean([marginals.carbon(atom, values) for atom in atoms], axis=0)

@@ -5,6 +5,7 @@ from scipy.optimize import linear_sum_assignment
 
 from lian_engine.core import tuning
 from lian_engine.core.arrays import Bools, Ints, best_of_each, group_sum, near
+from lian_engine.core.clock import in_time
 from lian_engine.core.data import Data
 from lian_engine.core.quality import Quality
 from lian_engine.core.strips import Roots
@@ -38,7 +39,7 @@ def add_roots(data: Data, quality: Quality, roots: Roots, leftover: Bools, least
     starts = np.searchsorted(seed, np.arange(len(peaks) + 1))
     found = []
     closeness = np.exp(-2 * (((amides[peaks[seed]] - amides[peaks[member]]) / reach) ** 2).sum(axis=1))
-    for index in np.argsort(-group_sum(seed, closeness, len(peaks)), kind="stable"):
+    for index in in_time(np.argsort(-group_sum(seed, closeness, len(peaks)), kind="stable")):
         cluster = member[starts[index] : starts[index + 1]]
         cluster = cluster[free[cluster]]
         counts = np.bincount(data.source[peaks[cluster]], minlength=len(room))
@@ -76,7 +77,7 @@ def amide_positions(data: Data, quality: Quality, roots: Roots, root: Ints, peak
     if data.systems is not None:
         return roots.position[root]
     peaks = np.column_stack([peaks, roots.peak[root]])
-    gaps = quality.shifts(data)[peaks, :2] - roots.position[root, None]
+    gaps = data.shifts[peaks, :2] - quality.offsets[data.source[peaks], :2] - roots.position[root, None]
     noise = quality.amide_noise[data.source[peaks]]
     weight = (peaks >= 0)[..., None] / (noise**2 + gaps**2 / tuning.TAIL)
     return roots.position[root] + (weight * gaps).sum(axis=1) / np.maximum(weight.sum(axis=1), 1e-9)

@@ -13,6 +13,7 @@ from scipy.optimize import minimize
 
 from lian_engine.core import tuning
 from lian_engine.core.arrays import Ints, group_sum
+from lian_engine.core.clock import OutOfTime
 from lian_engine.core.flat import FlatSum
 from lian_engine.core.graph import Graph
 from lian_engine.core.sweep import Sums, sum_paths
@@ -51,8 +52,11 @@ def smooth(
             break
         # What was likely a round ago stays, or the prices would swing between two sets of rivals.
         seen = [np.maximum(old * 0.01, new) for old, new in zip(seen, sums.vertices(), strict=True)]
-        prices = _descend(graph.subgraph([part > tuning.KEEP_VERTEX for part in seen]), prices, deadline)
-        sums = sum_paths(graph, prices)
+        try:
+            better = _descend(graph.subgraph([part > tuning.KEEP_VERTEX for part in seen]), prices, deadline)
+            prices, sums = better, sum_paths(graph, better)
+        except OutOfTime:
+            break
     likely, energy = sums.placements > 1e-9, -(sums.log_total + prices.sum()) / sharpness
     residue, grouping = (part[likely] for part in graph.placements)
     return Smoothed(prices / sharpness, residue, grouping, sums.placements[likely], energy, sums.vertices())

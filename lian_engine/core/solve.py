@@ -1,12 +1,14 @@
 """The four ways to choose a path, without ever building the whole linear program."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lian_engine.core import tuning
 from lian_engine.core.arrays import Bools, Ints
+from lian_engine.core.clock import OutOfTime, abandoned_at
 from lian_engine.core.graph import DUMMY, Graph
 from lian_engine.core.program import Flow, relax, solve_integer
 from lian_engine.core.smooth import Smoothed, smooth
@@ -52,7 +54,8 @@ def solve(graph: Graph, solver: Solver, start: Smoothed, deadline: float = np.in
     else:
         solution = Solution(flow.path(part), flow.objective, relaxation.bound)
     if solver == "exact" and solution.objective - solution.bound > tuning.GAP_TOLERANCE:
-        solution = _close_gap(graph, relaxation, solution, deadline)
+        with suppress(OutOfTime), abandoned_at(deadline):
+            solution = _close_gap(graph, relaxation, solution, deadline)
     return replace(solution, bound=min(solution.bound, solution.objective), timed_out=time.monotonic() > deadline)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lian_engine.core.arrays import Ints, group_sum
+from lian_engine.core.clock import in_time
 from lian_engine.core.graph import Graph, Stage
 from lian_engine.peaks import Floats
 
@@ -29,7 +30,7 @@ class Sums:
 def sum_paths(graph: Graph, prices: Floats) -> Sums:
     discount = np.exp(-np.minimum(graph.uses @ prices, 300))
     x, forward, flows, scales = np.ones(1), [], [], []
-    for stage in graph.stages:
+    for stage in in_time(graph.stages):
         forward.append(x)
         if stage.groupings is None:
             x = stage.matrices[0] @ x if stage.shared else _push(stage, x[stage.tails] * stage.weights)
@@ -43,7 +44,7 @@ def sum_paths(graph: Graph, prices: Floats) -> Sums:
     total, y = x[0], np.zeros(len(x))
     y[0] = 1 / total
     backward, placements, layer = [y], [], len(flows)
-    for stage in reversed(graph.stages):
+    for stage in in_time(reversed(graph.stages)):
         if stage.groupings is None:
             y = stage.matrices[1] @ y if stage.shared else _pull(stage, y[stage.heads] * stage.weights)
         else:
@@ -82,12 +83,12 @@ def shortest_path(graph: Graph, prices: Floats) -> Shortest:
     surcharge, x = graph.uses @ prices, np.full(graph.stages[0].shape[0], np.inf)
     x[0] = 0
     forward = [x]
-    for stage in graph.stages:
+    for stage in in_time(graph.stages):
         x = np.full(stage.shape[1], np.inf)
         np.minimum.at(x, stage.heads, forward[-1][stage.tails] + _priced(stage, surcharge))
         forward.append(x)
     path, vertices, vertex = [], [], 0
-    for stage, before in zip(reversed(graph.stages), reversed(forward[:-1]), strict=True):
+    for stage, before in in_time(zip(reversed(graph.stages), reversed(forward[:-1]), strict=True)):
         arcs = np.flatnonzero(stage.heads == vertex)
         arc = arcs[np.argmin(before[stage.tails[arcs]] + _priced(stage, surcharge)[arcs])]
         vertices.append(vertex)
@@ -101,7 +102,7 @@ def detours(graph: Graph, prices: Floats, shortest: Shortest) -> list[Floats]:
     """For each stage's heads, how much more than the shortest path the best path through each costs."""
     surcharge, y, excess = graph.uses @ prices, np.full(graph.stages[-1].shape[1], np.inf), []
     y[0] = 0
-    for stage, before in zip(reversed(graph.stages), reversed(shortest.forward), strict=False):
+    for stage, before in in_time(zip(reversed(graph.stages), reversed(shortest.forward), strict=False)):
         excess.append(before + y - shortest.cost)
         after, y = y[stage.heads] + _priced(stage, surcharge), np.full(stage.shape[0], np.inf)
         np.minimum.at(y, stage.tails, after)

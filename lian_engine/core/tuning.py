@@ -53,6 +53,7 @@ COLUMN_SLIP = 0.01  # the share of a spin-system table's values that stand in th
 RIVAL_MARGIN = 10.0
 MAX_READINGS = 7  # values for one role of one root
 MAX_RIVALS = 96
+GROUPING_BLOCK = 10_000  # groupings extended at once; it changes no answer
 CLAIM = (1.0, 3.5)  # the search is this much less keen on a peak that another root took: by turns, and in a solution
 NEW_ROOT_SHARE = 0.35  # leftovers make a root if they are this share of a typical strip
 
@@ -120,6 +121,9 @@ FEW_RIVALS = 60
 GAP_PER_RIVAL = 0.1
 MAX_BRANCHES = 200  # counted, not timed, so that the answer never depends on the machine
 GAP_TOLERANCE = 1e-4
+FINISHING = (1.5e-3, 3e-5)  # seconds for each residue and each peak, from the answer to the written results
+GROUPING_SHARE = 0.15  # of a time limit: after that, the time is kept for a first answer
+GRACE = 0.75  # seconds beyond the time limit, in which a step that is under way may still finish
 
 # Reporting.
 SAME_AMIDE = (0.15, 0.012)  # N, H: two roots this close are one label

@@ -16,6 +16,8 @@ SEEDS = range(10)
 SOLVERS = [("lian1", FORBIDDING_PENALTY), ("lian2", 5.0), ("lian2", 1.0)]
 CLOSE = 1e-3
 
+pytestmark = pytest.mark.usefixtures("route")
+
 
 @cache
 def case(seed, penalty):

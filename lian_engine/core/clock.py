@@ -1,0 +1,61 @@
+"""Giving up work that would outlast the time limit.
+
+Loops that improve an answer stop at the deadline by themselves. But a step that has no answer until it ends, such as
+building the graph, can take longer than the whole limit. Its loops go through `in_time`, which abandons it.
+"""
+
+import math
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+_last_moment = ContextVar("last_moment", default=math.inf)
+_start: ContextVar[float | None] = ContextVar("start", default=None)
+
+
+class OutOfTime(Exception):
+    """The step was abandoned. Whoever set the moment falls back on what was finished before."""
+
+
+@contextmanager
+def counted_from(moment: float) -> Iterator[None]:
+    """Within this block a time limit runs from that moment, as the command's does from before it read its input."""
+    token = _start.set(moment)
+    try:
+        yield
+    finally:
+        _start.reset(token)
+
+
+def deadline_after(seconds: float | None) -> float:
+    return (_start.get() or time.monotonic()) + (seconds or math.inf)
+
+
+@contextmanager
+def abandoned_at(moment: float) -> Iterator[None]:
+    """Within this block, work raises OutOfTime once `time.monotonic()` has passed the moment."""
+    token = _last_moment.set(moment)
+    try:
+        yield
+    finally:
+        _last_moment.reset(token)
+
+
+def check_time() -> None:
+    if time.monotonic() > _last_moment.get():
+        raise OutOfTime
+
+
+def in_time(items: Iterable[Item]) -> Iterable[Item]:
+    """The same items, with a look at the clock before each."""
+    return items if _last_moment.get() == math.inf else _checked(items)
+
+
+def _checked(items: Iterable[Item]) -> Iterator[Item]:
+    for item in items:
+        check_time()
+        yield item
