@@ -27,9 +27,11 @@ def set_up(extra: str = "") -> None:
     print("Setting LIAN up in .venv. This happens once, and takes a minute or two.", file=sys.stderr, flush=True)
     if not has_pip() and not succeeds(sys.executable, "-m", "venv", str(VENV)):
         sys.exit(f"Could not make {VENV}. On Debian and Ubuntu, install the package python3-venv and try again.")
-    project = f".[{extra}]" if extra else "."
-    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", project):
-        sys.exit("pip could not install LIAN, for the reason above. It needs the network and about 1 GB of disk.")
+    from extensions.installer.packages import pip_steps
+
+    for step in pip_steps(ROOT, extra, editable=True):
+        if not succeeds(PYTHON, "-m", "pip", "--disable-pip-version-check", *step.arguments) and step.is_needed:
+            sys.exit("pip could not install LIAN, for the reason above. It needs the network and 400 MB of disk.")
     for done in {stamp, VENV / "lian-base.stamp"}:
         done.write_text(wanted)
 

@@ -8,9 +8,9 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from extensions.installer import files
+from extensions.installer import files, packages
 from lian_sparky import installation
-from lian_sparky.engine import RESULT_FORMAT, RESULT_VERSION
+from lian_sparky.engine import RESULT_FORMAT, RESULT_VERSION, SOLVER_NOTICE
 from lian_sparky.errors import Problem
 
 SOURCES = ("pyproject.toml", "README.md")
@@ -34,8 +34,12 @@ def build(environment: Path) -> Path:
         shutil.copytree(files.CHECKOUT / "lian_engine", Path(scratch, "lian_engine"), ignore=files.CLUTTER)
         for name in SOURCES:
             shutil.copy(files.CHECKOUT / name, scratch)
-        failure = "pip could not install the engine. It needs the network this once, and 1 GB of disk."
-        _run([*pip, "install", "--quiet", "--prefer-binary", scratch], failure)
+        failure = "pip could not install the engine. It needs the network this once, and 400 MB of disk."
+        for step in packages.pip_steps(Path(scratch)):
+            if step.is_needed:
+                _run([*pip, *step.arguments], failure)
+            else:
+                _succeeds([*pip, *step.arguments])
     return python
 
 
@@ -57,7 +61,8 @@ def prove(python: Path) -> str:
     verdict = f"assigned {assigned} of the {len(amides)} amides of its simulated example."
     if 2 * assigned < len(amides):
         raise Problem(f"The engine ({python}) runs, but only {verdict}")
-    return f"The engine {verdict}"
+    solver = [notice["text"] for notice in result["notices"] if notice["text"].startswith(SOLVER_NOTICE)]
+    return " ".join([f"The engine {verdict}", *solver])
 
 
 def _succeeds(command: Sequence[str]) -> bool:
