@@ -2,6 +2,8 @@
 
 import os
 import re
+import sys
+from contextlib import suppress
 from pathlib import Path
 
 from extensions.installer import files
@@ -14,10 +16,11 @@ HOST_FOLDERS = ("Projects", "Save", "Lists")
 
 
 def start_up_files(sparky_home: Path | str, poky_home: Path | str) -> list[Path]:
-    """NMRFAM-Sparky names its user folder in two places, and which of them wins is unknown. So both get the hook."""
-    sparky = [Path(sparky_home)] if sparky_home else [_setting("SPARKYHOME", "Sparky"), *_configured_sparky_home()]
-    poky = Path(poky_home or _setting("POKYHOME", "Poky"))
-    paths = [home / "Python" / "sparky_init.py" for home in sparky] + [poky / "Python" / "poky_init.py"]
+    """A host's user folder is named in several places, and which of them wins is not always known. All get the hook."""
+    sparky = [Path(sparky_home)] if sparky_home else [*_user_folders("Sparky"), *_configured_sparky_homes()]
+    poky = [Path(poky_home)] if poky_home else _user_folders("Poky")
+    paths = [home / "Python" / "sparky_init.py" for home in sparky]
+    paths += [home / "Python" / "poky_init.py" for home in poky]
     return list(dict.fromkeys(path.absolute() for path in paths))
 
 
@@ -76,12 +79,26 @@ def _write(path: Path, content: bytes) -> None:
     files.remove_if_empty(path.parent / "__pycache__")
 
 
-def _setting(variable: str, default: str) -> Path:
-    return Path(os.environ.get(variable) or Path.home() / default).expanduser()
+def _homes() -> list[Path]:
+    """Sparky's core takes ~ from the password file, and its Python from $HOME. On a cluster they may differ."""
+    homes = [Path.home()]
+    if sys.platform != "win32":
+        import pwd
+
+        with suppress(KeyError, OSError):
+            registered = Path(pwd.getpwuid(os.getuid()).pw_dir)
+            if os.access(registered, os.W_OK) and registered.resolve() != Path.home().resolve():
+                homes.append(registered)
+    return homes
 
 
-def _configured_sparky_home() -> list[Path]:
-    configuration = Path.home() / ".sparky.cfg"
-    text = os.fsdecode(configuration.read_bytes()) if configuration.is_file() else ""
+def _user_folders(host: str) -> list[Path]:
+    setting = os.environ.get(f"{host.upper()}HOME")
+    return [Path(setting).expanduser()] if setting else [home / host for home in _homes()]
+
+
+def _configured_sparky_homes() -> list[Path]:
+    configurations = [home / ".sparky.cfg" for home in _homes()]
+    text = "\n".join(os.fsdecode(path.read_bytes()) for path in configurations if path.is_file())
     named = re.findall(r"^!SPARKY_HOMEDIRECTORY[ \t=:]+(\S.*?)\s*$", text, re.MULTILINE)
     return [home for home in (Path(name.strip("\"'")).expanduser() for name in named) if home.is_dir()]

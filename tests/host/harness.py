@@ -41,9 +41,22 @@ def environment(home):
     return {**kept, "HOME": str(home), "USERPROFILE": str(home)}
 
 
+AS_THE_OWNER = """
+import os, runpy, sys
+if os.name == "posix":
+    import pwd
+    entry = pwd.struct_passwd(("zoe", "x", os.getuid(), os.getgid(), "", os.environ["REGISTERED_HOME"], ""))
+    pwd.getpwuid = lambda uid: entry
+del sys.argv[0]
+runpy.run_path(sys.argv[0], run_name="__main__")
+"""
+"""Runs a script as a user whom the password file gives the test's home folder, so that the real one is spared."""
+
+
 def install(home, *arguments, python=sys.executable, checkout=CHECKOUT, **settings):
-    command = [python, checkout / "install.py", *arguments]
-    return subprocess.run(command, env=environment(home) | settings, cwd=home, capture_output=True, text=True)
+    command = [python, "-c", AS_THE_OWNER, checkout / "install.py", *arguments]
+    settings = environment(home) | {"REGISTERED_HOME": str(home)} | settings
+    return subprocess.run(command, env=settings, cwd=home, capture_output=True, text=True)
 
 
 def pip_settings():

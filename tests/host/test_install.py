@@ -88,6 +88,17 @@ def test_every_user_folder_that_sparky_may_use_is_found(home, engine):
     assert not list(home.glob("*/Python"))
 
 
+def test_the_home_of_the_password_file_gets_the_hook_when_it_is_not_home(home, engine, tmp_path):
+    (tmp_path / "registered").mkdir()
+    install(home, "--engine", engine.path, REGISTERED_HOME=str(tmp_path / "registered"))
+    assert {path.parents[2] for path in tmp_path.glob("*/Sparky/Python/sparky_init.py")} == {
+        home,
+        tmp_path / "registered",
+    }
+    install(home, "--uninstall")
+    assert not tree(tmp_path / "registered")
+
+
 def test_a_linked_start_up_file_stays_a_link_and_later_additions_survive(home, engine):
     path, target = write_start_up_file(home, "sparky", b""), home / "dotfile"
     target.write_bytes(b"first = 1")
@@ -145,14 +156,16 @@ def test_an_old_python_is_told_what_to_get(home, version):
     assert not tree(home)
 
 
-@pytest.mark.skipif(not os.environ.get("CI"), reason="downloads and installs 700 MB, so it runs only when CI is set")
+@pytest.mark.skipif(not os.environ.get("CI"), reason="downloads and installs 300 MB, so it runs only when CI is set")
 @pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
 def test_a_full_install_mends_itself_and_works_after_the_checkout_has_gone(home, tmp_path, launch):
     checkout = tmp_path / "checkout"
     shutil.copytree(CHECKOUT, checkout, ignore=shutil.ignore_patterns(".*", "build", "tests"))
     done = install(home, checkout=checkout, **harness.pip_settings())
     assert done.returncode == 0, done.stderr
-    shutil.rmtree(next(home.glob(".lian/engine/lib/*/site-packages/mip")))
+    assert "through python-mip." in done.stdout
+    assert sum(path.lstat().st_blocks * 512 for path in (home / ".lian").rglob("*")) < 350e6
+    shutil.rmtree(next(home.glob(".lian/engine/lib/*/site-packages/scipy/sparse")))
     assert "made again" in install(home, checkout=checkout, **harness.pip_settings()).stdout
     shutil.rmtree(checkout)
     python = json.loads((home / ".lian" / "install.json").read_text())["engine"]
