@@ -61,6 +61,8 @@ class Candidate:
     """What its strip shows, by role: CA, CB, C, CA-1, CB-1, C-1."""
     peaks: tuple[PeakUse, ...] = ()
     spin_system: str | None = None
+    unfolding: float = 0.0
+    """What to add to `n` for the true shift: a sweep width, up or down, if the amide is folded in every list."""
 
 
 @dataclass(frozen=True)

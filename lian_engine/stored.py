@@ -16,7 +16,7 @@ from lian_engine.job import Job
 from lian_engine.peaks import SPIN_SYSTEM_COLUMNS, Floats, PeakList, SpinSystems
 from lian_engine.result import Result
 
-FORMATS = {Job: ("lian-job", 1), Result: ("lian-result", 1)}
+FORMATS = {Job: ("lian-job", 1), Result: ("lian-result", 2)}
 """Each file's name for itself, and the newest version that this release reads and writes."""
 
 _NOUNS = {int: "a whole number", float: "a number", str: "text", bool: "true or false"}

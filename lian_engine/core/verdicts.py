@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine.core import tuning
-from lian_engine.core.arrays import Ints, log
+from lian_engine.core.arrays import Bools, Ints, log
 from lian_engine.core.beliefs import Beliefs, both_views, path_values
 from lian_engine.core.candidates import candidate
 from lian_engine.core.confidence import calibrate, path_features
@@ -39,7 +39,7 @@ class Verdicts:
         self.assigned = (path != DUMMY) & (self.confidence >= self.minimum)
         self.given_amide = np.minimum(beliefs.agreeing(self.values, self.root), tuning.MAX_CONFIDENCE)
         """How certain each role's value is, were the amide right."""
-        self.folding = {k: self._folding(k) for k in np.flatnonzero(path != DUMMY).tolist()}
+        self.folding = {k: self._folding(k, self.root[k]) for k in np.flatnonzero(path != DUMMY).tolist()}
 
     def residue(self, k: int) -> Residue:
         blank = Residue(self.protein.first_residue + k, self.protein.sequence[k], "unassigned")
@@ -47,7 +47,7 @@ class Verdicts:
         if self.path[k] == DUMMY and not (rivals and rivals[0].confidence >= tuning.MIN_CANDIDATE):
             return replace(blank, alternatives=rivals, note=self._why_empty(k))
         roles = self.given_amide[k] >= tuning.LABEL_FROM if self.assigned[k] else ALL_ROLES
-        chosen = (candidate(self.evidence, self.protein, k, self.path[k], self.confidence[k], roles),)
+        chosen = (self._candidate(self.evidence, k, self.path[k], self.confidence[k], roles),)
         if not self.assigned[k] and rivals and rivals[0].confidence > self.confidence[k]:
             best, *others = sorted(rivals + chosen * bool(self.path[k] != DUMMY), key=lambda rival: -rival.confidence)
             note = "This amide may fit, though the best overall assignment does not put it here."
@@ -68,6 +68,10 @@ class Verdicts:
         step, chance = self.folding.get(k, (0.0, 1.0))
         return not step and chance < 0.5
 
+    def _candidate(self, evidence: Evidence, k: int, grouping: int, confidence: float, roles: Bools) -> Candidate:
+        step = self._folding(k, evidence.groupings.root[grouping])[0]
+        return replace(candidate(evidence, self.protein, k, grouping, confidence, roles), unfolding=round(step, 4))
+
     def _rivals(self, k: int) -> tuple[Candidate, ...]:
         """Other amides, likeliest first. None is offered above the least confidence that would have it assigned."""
         left, rivals = self.beliefs.amides[k] * (self.beliefs.roots[k] > 0), list[Candidate]()
@@ -77,7 +81,7 @@ class Verdicts:
             root = int(left.argmax())
             confidence = min(left[root] * self.trust, 1 - self.confidence[k], tuning.MIN_CONFIDENCE - 0.01)
             grouping = self.beliefs.best_grouping(k, root)
-            rivals.append(candidate(self.last.evidence, self.protein, k, grouping, confidence, ALL_ROLES))
+            rivals.append(self._candidate(self.last.evidence, k, grouping, confidence, ALL_ROLES))
             left[self.beliefs.same_amide[root]] = 0
         return tuple(rivals)
 
@@ -108,13 +112,13 @@ class Verdicts:
             remarks.append("Probably folded in N, so the true shift lies a sweep width from the peak.")
         return remarks
 
-    def _folding(self, k: int) -> tuple[float, float]:
-        """What to add to the peak's N, and the chance that the sum is the true shift."""
-        root, steps, weight = self.evidence.images
-        mine = root == self.root[k]
+    def _folding(self, k: int, root: int) -> tuple[float, float]:
+        """What to add to the root's N at this residue, and the chance that the sum is the true shift."""
+        roots, steps, weight = self.evidence.images
+        mine = roots == root
         if not mine.any():
             return 0.0, 1.0
-        chances = self.last.costs.folding(k, self.root[k], steps[mine]) * np.append(1, weight[mine])
+        chances = self.last.costs.folding(k, root, steps[mine]) * np.append(1, weight[mine])
         # Without the sweep width, one can tell that a peak is folded but not from where.
         best = int(np.argmax(chances)) if weight[0] == 1 else 0
         return float(np.append(0, steps[mine])[best]), float(chances[best] / chances.sum())

@@ -68,6 +68,7 @@ def test_folded_glycine_is_assigned_at_its_true_shift():
     assert_solved(simulation, result)
     assert residue(result, GLYCINE).best.n == pytest.approx(132, abs=0.2)
     assert shift(result, GLYCINE, "N").value == pytest.approx(104, abs=0.2)
+    assert residue(result, GLYCINE).best.unfolding == pytest.approx(-28)
 
 
 def test_folded_glycine_without_a_sweep_width_is_placed_but_its_nitrogen_is_doubted():
