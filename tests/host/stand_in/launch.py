@@ -1,4 +1,7 @@
-"""Start the stand-in, `launch.py sparky|poky`, and obey one JSON request a line from inside Tk's event loop."""
+"""Start the stand-in, `launch.py sparky|poky [FLAW]`, and obey one JSON request a line from inside Tk's event loop.
+
+The flaw "no-ttk" takes the themed widgets away, and breaks `grid_info` as Python 2.7.3's Tkinter does on Tk 8.6.
+"""
 
 import json
 import os
@@ -7,7 +10,7 @@ import sys
 import traceback
 import types
 
-import model
+import session as sessions
 import user
 import wall
 
@@ -27,10 +30,14 @@ class Shell(object):
         self.text += text
 
 
+def user_folder(flavour):
+    home = os.environ.get("SPARKYHOME") if flavour == "sparky" else None
+    return home or os.path.expanduser("~/" + flavour.capitalize())
+
+
 def host_package(flavour, session):
     """The user's Python folder goes on the package's own path, not on sys.path."""
-    home = os.environ.get("SPARKYHOME") if flavour == "sparky" else None
-    home = home or os.path.expanduser("~/" + flavour.capitalize())
+    home = user_folder(flavour)
     package = sys.modules[flavour] = types.ModuleType(flavour)
     package.__path__ = [os.path.join(home, "Python"), os.path.join(os.environ["SPARKY_INSTALL"], "modules")]
     package.object_exists, package.session_list = wall.object_exists, [session]
@@ -77,15 +84,31 @@ def serve(root, people, replies):
     root.after(2, serve, root, people, replies)
 
 
-def main(flavour):
+def main_window():
+    """With the resources that the host sets for every widget, an extension's too."""
+    root = tkinter.Tk(className="Sparky")
+    root.geometry("10x10+1350+750")
+    root.tk.call("font", "create", "normalFont", "-family", "DejaVu Sans", "-size", 10)
+    for option, value in (("font", "normalFont"), ("background", "#ca94aa469193"), ("foreground", "black")):
+        root.option_add("Sparky*" + option, value, "startupFile")
+    return root
+
+
+def take_ttk_away(root):
+    sys.modules["ttk"] = sys.modules["tkinter.ttk"] = None
+    root.tk.eval("foreach command [info commands ttk::*] {rename $command {}}")
+    tkinter.Grid.grid_info = lambda _: "".join([0])
+
+
+def main(flavour, flaw=""):
     sys.dont_write_bytecode = False  # Not for the stand-in's own files, but the hosts do compile what they load.
     replies, sys.stdout, sys.stderr = sys.stdout, Shell(), Shell()
-    root = tkinter.Tk()
-    root.withdraw()
+    root = main_window()
+    if flaw == "no-ttk":
+        take_ttk_away(root)
     tkinter.Tk.__init__ = lambda *_, **__: wall.violations.append("a second Tk was made")
     tkinter.NoDefaultRoot()
-    session = (model.PokySession if flavour == "poky" else model.Session)(root)
-    session.project.load({})
+    session = (sessions.PokySession if flavour == "poky" else sessions.Session)(root, user_folder(flavour))
     handle = wall.outward(session)
     run_hook(host_package(flavour, handle), handle)
     root.after(0, serve, root, (user.AtTheDialog(root), user.AtTheHost(session)), replies)
@@ -93,4 +116,4 @@ def main(flavour):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

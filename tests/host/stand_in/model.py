@@ -1,16 +1,17 @@
-"""How NMRFAM-Sparky's and POKY's objects behave, as far as their documentation and scripts show."""
+"""The host's molecules, resonances, spectra and peaks, as a running Sparky core was seen to keep them."""
 
 import random
 import re
+from collections import OrderedDict
 
-import wall
 from wall import Thing, fail
 
 
 class Attached(Thing):
+    """Saving a value does not count as an unsaved change."""
+
     def save_value(self, key, value):
-        if not (isinstance(key, str) and isinstance(value, str)):
-            fail("keys and values are strings")
+        _require_strings(key, value)
         if re.search(r"\s", key) or "\n" in value:
             return False
         self.values[key] = value
@@ -20,44 +21,78 @@ class Attached(Thing):
         return self.values.get(key)
 
 
-class Named(Thing):
-    """A group or an atom."""
-
-    CONSTANT = ("name",)
+class Group(Thing):
+    CONSTANT = ("name", "symbol", "number")
 
     def __init__(self, name):
-        self.name = name
+        self.name, (self.symbol, digits) = name, re.match(r"(\D*)(\d*)", name).groups()
+        self.number, self.atoms = int(digits or 0) or None, {}
+
+
+class Atom(Thing):
+    CONSTANT = ("name", "nucleus")
+
+    def __init__(self, name, nucleus):
+        self.name, self.nucleus = name, nucleus
+
+
+class Molecule(Attached):
+    CONSTANT, READ = ("name",), ("saved_value", "save_value", "group_list")
+
+    def __init__(self, values):
+        self.name, self.values, self.groups = "", values, OrderedDict()
+
+    def group_list(self):
+        return list(self.groups.values())
 
 
 class Resonance(Thing):
-    CONSTANT, READ = ("group", "atom"), ("peak_count",)
+    """Its frequency is the mean of its peaks'. Without peaks, it stays the last mean that anything read."""
+
+    CONSTANT, READ = ("group", "atom", "name"), ("peak_count", "frequency", "deviation")
 
     def __init__(self, group, atom):
-        self.group, self.atom, self.peak_count = Named(group), Named(atom), 0
+        self.group, self.atom, self.name, self.uses, self.last = group, atom, group.name + atom.name, [], 0.0
+
+    peak_count = property(lambda self: len(self.uses))
+
+    @property
+    def frequency(self):
+        if self.uses:
+            self.last = sum(peak.frequency[axis] for peak, axis in self.uses) / len(self.uses)
+        return self.last
+
+    @property
+    def deviation(self):
+        squares = [(peak.frequency[axis] - self.frequency) ** 2 for peak, axis in self.uses]
+        return (sum(squares) / max(len(squares), 1)) ** 0.5
 
 
 class Condition(Thing):
-    READ = ("resonance_list",)
+    CONSTANT, READ = ("name",), ("resonance_list", "find_resonance")
 
-    def __init__(self):
-        self.resonances = {}
+    def __init__(self, molecule, name):
+        self.molecule, self.name, self.resonances = molecule, name, {}
 
     def resonance_list(self):
         return list(self.resonances.values())
 
-    def resonance(self, group, atom):
-        return self.resonances.setdefault((group, atom), Resonance(group, atom))
+    def find_resonance(self, group, atom):
+        return self.resonances.get((group, atom))
 
+    def resonance(self, group, atom, nucleus=""):
+        if (group, atom) not in self.resonances:
+            owner = self.molecule.groups.setdefault(group, Group(group))
+            self.resonances[group, atom] = Resonance(owner, owner.atoms.setdefault(atom, Atom(atom, nucleus)))
+        return self.resonances[group, atom]
 
-class Molecule(Attached):
-    READ = ("saved_value", "save_value")
-
-    def __init__(self, values):
-        self.values = values
+    def delete_unused(self):
+        for name in [name for name in self.resonances if not self.resonances[name].uses]:
+            self.resonances.pop(name).alive = False
 
 
 class Label(Thing):
-    READ, WRITE = ("text", "shows_assignment"), ("color", "selected")
+    READ, WRITE = ("text", "shows_assignment", "peak"), ("color", "selected")
 
     def __init__(self, peak, fixed=None, color="white"):
         self.peak, self.fixed, self.color, self.selected = peak, fixed, color, False
@@ -66,16 +101,20 @@ class Label(Thing):
     text = property(lambda self: self.peak.assignment if self.fixed is None else self.fixed)
 
     def delete(self):
-        self.alive, self.peak.label = False, None
+        """Returns what brings it back, as a new object."""
+        self.alive, self.peak.label, self.peak.spectrum.is_unsaved = False, None, True
+        return lambda: setattr(self.peak, "label", Label(self.peak, self.fixed, self.color))
 
 
 class Peak(Thing):
-    CONSTANT, WRITE = ("spectrum",), ("color", "note", "selected", "position", "alias")
-    READ = ("frequency", "assignment", "resonances", "assign", "label", "data_height", "peaklets")
+    """With members it is a peak group, which lies at the mean of their frequencies whatever its own alias."""
+
+    CONSTANT, WRITE = ("spectrum",), ("color", "note", "selected", "position", "alias", "frequency")
+    READ = ("assignment", "is_assigned", "resonances", "assign", "label", "data_height", "peaklets")
     READ += ("show_label", "show_assignment_label")
 
     def __init__(self, spectrum, saved):
-        self.spectrum, self.serial, self.position = spectrum, saved.get("serial"), tuple(saved["position"])
+        self.spectrum, self.serial, self.place = spectrum, saved.get("serial"), tuple(map(float, saved["position"]))
         self.alias = tuple(saved.get("alias") or (0.0,) * spectrum.dimension)
         self.color, self.note, self.selected = saved.get("color", "white"), saved.get("note", ""), False
         self.height, self.members = saved.get("height"), [Peak(spectrum, each) for each in saved.get("members", ())]
@@ -84,11 +123,31 @@ class Peak(Thing):
         for axis, atom in enumerate(saved.get("atoms") or ()):
             self.assign(axis, *(atom or ("", "")))
 
-    frequency = property(lambda self: tuple(place + alias for place, alias in zip(self.position, self.alias)))
+    @property
+    def position(self):
+        return _minus(self.frequency, self.alias) if self.members else self.place
+
+    @position.setter
+    def position(self, position):
+        if self.members:
+            fail("can't set peakgroup position")
+        self.place, self.spectrum.is_unsaved = tuple(position), True
+
+    @property
+    def frequency(self):
+        if self.members:
+            return tuple(sum(axis) / len(axis) for axis in zip(*(member.frequency for member in self.members)))
+        return tuple(place + alias for place, alias in zip(self.place, self.alias))
+
+    @frequency.setter
+    def frequency(self, frequency):
+        self.position = _minus(frequency, self.alias)
 
     @property
     def data_height(self):
         return None if self.members else fail("cannot read the data") if self.height is None else self.height
+
+    is_assigned = property(lambda self: all(self.assigned))
 
     @property
     def assignment(self):
@@ -105,16 +164,21 @@ class Peak(Thing):
         return tuple(self.assigned)
 
     def assign(self, axis, group, atom):
+        _require_strings(group, atom)
         if not 0 <= axis < len(self.assigned):
-            raise ValueError("bad axis")
-        if self.assigned[axis]:
-            self.assigned[axis].peak_count -= 1
-        self.assigned[axis] = self.spectrum.condition.resonance(group or "?", atom or "?") if group or atom else None
-        if self.assigned[axis]:
-            self.assigned[axis].peak_count += 1
-        return bool(group or atom)
+            raise ValueError("out of range axis value")
+        old, nucleus = self.assigned[axis], self.spectrum.nuclei[axis]
+        new = self.spectrum.condition.resonance(group or "?", atom or "?", nucleus) if group or atom else None
+        if old:
+            old.uses.remove((self, axis))
+        if new:
+            new.uses.append((self, axis))
+        self.assigned[axis] = new
+        self.spectrum.is_unsaved |= new is not old
+        return bool(new)
 
     def show_label(self, text):
+        self.spectrum.is_unsaved |= self.label is None
         self.label = self.label or Label(self)
         self.label.fixed = text
         return self.label
@@ -123,18 +187,21 @@ class Peak(Thing):
         return self.show_label(None)
 
     def delete(self):
+        """Returns what brings it back, as a new object."""
+        saved = self.saved()
         for axis in range(len(self.assigned)):
             self.assign(axis, "", "")
         if self.label:
             self.label.delete()
-        self.alive = False
+        self.alive, self.spectrum.is_unsaved = False, True
         self.spectrum.peaks.remove(self)
+        return lambda: self.spectrum.add_peak(saved)
 
     def saved(self):
         return {
             "serial": self.serial,
             "position": [round(shift, 3) for shift in self.position],
-            "alias": self.alias,
+            "alias": [round(shift, 3) for shift in self.alias],
             "height": self.height,
             "members": [member.saved() for member in self.members],
             "atoms": [each and [each.group.name, each.atom.name] for each in self.assigned],
@@ -145,139 +212,54 @@ class Peak(Thing):
         }
 
 
-class View(Thing):
-    CONSTANT, READ, WRITE = ("spectrum",), ("is_top_level_window",), ("center",)
-
-    def __init__(self, spectrum):
-        self.spectrum, self.center, self.is_top_level_window = spectrum, (0.0,) * spectrum.dimension, True
-
-
 class Spectrum(Attached):
-    CONSTANT = ("dimension", "nuclei", "data_path")
-    READ = ("name", "sweep_width", "scale_offset", "condition", "peak_list", "saved_value", "save_value")
+    """It starts without peaks, since the host announces a spectrum before it reads them."""
+
+    CONSTANT = ("dimension", "nuclei", "data_path", "condition", "molecule")
+    READ = ("name", "sweep_width", "scale_offset", "save_path", "saved_value", "save_value")
+    READ += ("peak_list", "place_peak", "find_peak")
 
     def __init__(self, condition, saved):
-        self.condition, self.name, self.values = condition, saved["name"], saved.get("values", {})
+        self.condition, self.molecule = condition, condition.molecule
+        self.name, self.values = saved["name"], dict(saved.get("values", {}))
         self.nuclei, self.sweep_width = tuple(saved["nuclei"]), tuple(saved["sweep_width"])
         self.dimension, self.data_path = len(self.nuclei), saved.get("data_path", "/data/test.ucsf")
-        self.peaks = [Peak(self, dict({"serial": serial}, **peak)) for serial, peak in enumerate(saved["peaks"])]
-        self.view, self.scale_offset = View(self), tuple(saved.get("scale_offset") or (0.0,) * self.dimension)
+        self.scale_offset = tuple(saved.get("scale_offset") or (0.0,) * self.dimension)
+        self.save_path, self.peaks, self.is_unsaved = saved.get("save_path", ""), [], False
         self._order = random.Random(0)
 
     def peak_list(self):
         """Their order is not documented, so it is never the same twice."""
         return self._order.sample(self.peaks, len(self.peaks))
 
+    def add_peak(self, saved):
+        self.peaks.append(Peak(self, saved))
+        self.is_unsaved = True
+        return self.peaks[-1]
+
+    def place_peak(self, position):
+        if len(position) != self.dimension:
+            raise ValueError("spectrum dimension doesn't match region dimension")
+        return self.add_peak({"position": position})
+
+    def find_peak(self, assignment):
+        return next((peak for peak in self.peaks if peak.assignment == assignment), None)
+
     def close(self):
         for peak in list(self.peaks):
             peak.delete()
-        self.alive = self.view.alive = False
+        self.alive = False
 
     def saved(self):
-        fields = {name: getattr(self, name) for name in ("name", "nuclei", "sweep_width", "data_path", "values")}
-        return dict(fields, scale_offset=self.scale_offset, peaks=[peak.saved() for peak in self.peaks])
+        names = ("name", "nuclei", "sweep_width", "scale_offset", "data_path", "save_path", "values")
+        fields = {name: getattr(self, name) for name in names}
+        return dict(fields, condition=self.condition.name, peaks=[peak.saved() for peak in self.peaks])
 
 
-class Project(Attached):
-    READ = ("spectrum_list", "view_list", "molecule_list", "condition_list", "save_path", "saved_value", "save_value")
-
-    def __init__(self):
-        self.spectra = []
-
-    def load(self, saved):
-        """The same Project object serves for the next project, which is the harder case for an extension."""
-        self.save_path, self.values = saved.get("save_path", ""), saved.get("values", {})
-        self.molecule, self.condition = Molecule(saved.get("molecule", {})), Condition()
-        for group, atom in saved.get("resonances", ()):
-            self.condition.resonance(group, atom)
-
-    def spectrum_list(self):
-        return self.spectra
-
-    def view_list(self):
-        return [spectrum.view for spectrum in self.spectra]
-
-    def molecule_list(self):
-        return [self.molecule]
-
-    def condition_list(self):
-        return [self.condition]
-
-    def saved(self):
-        return {
-            "save_path": self.save_path,
-            "values": self.values,
-            "molecule": self.molecule.values,
-            "resonances": sorted(self.condition.resonances),
-            "spectra": [spectrum.saved() for spectrum in self.spectra],
-        }
+def _minus(first, second):
+    return tuple(a - b for a, b in zip(first, second))
 
 
-class Session(Thing):
-    READ = ("project", "tk", "add_command", "command_characters", "notify_me", "dont_notify_me")
-    READ += ("selected_ornaments", "unselect_all_ornaments")
-    NOTICES = ("selection changed", "added spectrum to project", "removed spectrum from project")
-
-    def __init__(self, root):
-        self.tk, self.project, self.commands, self.notices, self.typed = root, Project(), {}, {}, ""
-
-    def add_command(self, keys, text, function):
-        self.commands[keys] = (text, function)
-
-    def notify_me(self, kind, callback):
-        if kind not in self.NOTICES:
-            fail("no such notice")
-        self.notices[id(callback), kind] = callback
-        return id(callback), kind
-
-    def dont_notify_me(self, notice):
-        del self.notices[notice]
-
-    def selected_ornaments(self):
-        peaks = [peak for spectrum in self.project.spectra for peak in spectrum.peaks]
-        return [each for each in [peak.label for peak in peaks] + peaks if each and each.selected]
-
-    def unselect_all_ornaments(self):
-        for ornament in self.selected_ornaments():
-            ornament.selected = False
-
-    def command_characters(self, keys):
-        for key in keys:
-            self.typed = "" if key == "\x1b" else self.typed + key
-            if self.typed == "\x7f" or len(self.typed) == 2:
-                command, self.typed = self.typed, ""
-                self._obey(command)
-
-    def open_spectrum(self, saved):
-        self.project.spectra.append(Spectrum(self.project.condition, saved))
-        self._notify("added spectrum to project", self.project.spectra[-1])
-
-    def close_spectrum(self, spectrum):
-        self._notify("removed spectrum from project", spectrum)
-        self.project.spectra.remove(spectrum)
-        spectrum.close()
-
-    def _notify(self, kind, spectrum):
-        for (_, wanted), callback in list(self.notices.items()):
-            if wanted == kind:
-                callback(wall.outward(spectrum))
-
-    def _obey(self, command):
-        if command == "\x7f":
-            for ornament in self.selected_ornaments():
-                ornament.delete()
-        elif command == "dr":
-            resonances = self.project.condition.resonances
-            for name in [name for name in resonances if not resonances[name].peak_count]:
-                resonances.pop(name).alive = False
-        elif command in self.commands:
-            self.commands[command][1]()
-        else:
-            wall.violations.append("%r is no command" % command)
-
-
-class PokySession(Session):
-    READ = Session.READ + ("set_verbose",)
-
-    def set_verbose(self, verbose):
-        self.verbose = verbose
+def _require_strings(*values):
+    if not all(isinstance(value, str) for value in values):
+        raise TypeError("argument must be string")

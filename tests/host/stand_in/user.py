@@ -13,21 +13,39 @@ class AtTheDialog(object):
 
     def press(self, text, index=0):
         widget = [each for each in self._in_sight() if "utton" in each.winfo_class() and _text(each) == text][index]
-        assert not widget.instate(["disabled"]), "%s is disabled" % text
+        assert _is_enabled(widget), "%s is disabled" % text
         self._click(widget, widget.winfo_width() // 4, widget.winfo_height() // 2)
 
     def buttons(self):
-        buttons = [each for each in self._in_sight() if each.winfo_class() == "TButton"]
-        return [_text(each) for each in buttons if not each.instate(["disabled"])]
+        buttons = [each for each in self._in_sight() if each.winfo_class() in ("TButton", "Button")]
+        return [_text(each) for each in buttons if _is_enabled(each)]
 
     def turn_to(self, title):
-        (book,) = [each for each in self._in_sight() if each.winfo_class() == "TNotebook"]
+        books = [each for each in self._in_sight() if each.winfo_class() == "TNotebook"]
+        if not books:  # Without ttk, the tabs are buttons.
+            self.press(title)
+            return
+        (book,) = books
         index = [book.tab(tab, "text") for tab in book.tabs()].index(title)
         spots = [
             x for x in range(0, book.winfo_width(), 5) if str(book.tk.call(book, "index", "@%d,20" % x)) == str(index)
         ]
         self._click(book, spots[len(spots) // 2], 20)
         assert book.index("current") == index, "%s cannot be chosen" % title
+
+    def come_back(self):
+        """Move the pointer into the window."""
+        self._children(self.root)[0].event_generate("<Enter>")
+
+    def font_of(self, text):
+        """The size and weight in which this label is drawn."""
+        (label,) = [each for each in self._in_sight() if each.winfo_class().endswith("Label") and _text(each) == text]
+        tcl = self.root.tk
+        font = tcl.eval("%s cget -font" % label) or tcl.eval("ttk::style lookup [%s cget -style] -font" % label)
+        return [str(tcl.call("font", "actual", font, option)) for option in ("-size", "-weight")]
+
+    def clipboard(self):
+        return self.root.clipboard_get()
 
     def fill(self, name, text):
         widget = self._named(name)
@@ -37,6 +55,10 @@ class AtTheDialog(object):
 
     def choose(self, name, value):
         box = self._named(name)
+        if box.winfo_class() == "Menubutton":
+            entries = [box.menu.entrycget(index, "label") for index in range(box.menu.index("end") + 1)]
+            box.menu.invoke(entries.index(value))
+            return
         self.root.tk.call("ttk::combobox::SelectEntry", box, list(self.root.tk.splitlist(box["values"])).index(value))
 
     def value(self, name):
@@ -68,6 +90,8 @@ class AtTheDialog(object):
 
     def rows(self, name):
         tree = self._named(name)
+        if tree.winfo_class() == "Canvas":
+            return [[row["text"]] + list(row["values"]) for row in tree.rows.values()]
         columns = self.root.tk.splitlist(tree["columns"])
         return [[tree.item(row, "text")] + [str(tree.set(row, at)) for at in columns] for row in tree.get_children()]
 
@@ -85,20 +109,20 @@ class AtTheDialog(object):
             self.root.tk.eval("proc %s args {return $::picked}" % command)
 
     def window(self):
-        (top,) = self.root.winfo_children()
+        (top,) = self._children(self.root)
         return top.winfo_id()
 
     def destroy_window(self):
-        self.root.winfo_children()[0].destroy()
+        self._children(self.root)[0].destroy()
 
     def _named(self, name):
         assert self.has_field(name), "%s is not in sight, only: %s" % (name, self.words())
         widget = next(each for each in self._in_sight() if each.winfo_name() == name)
-        return widget.winfo_children()[0] if widget.winfo_class() == "TFrame" else widget
+        return widget.winfo_children()[0] if widget.winfo_class().endswith("Frame") else widget
 
     def _in_sight(self):
         self.root.update()
-        widgets = self.root.winfo_children()
+        widgets = self._children(self.root)
         for widget in widgets:
             widgets.extend(self._children(widget))
         return [widget for widget in widgets if widget.winfo_viewable()]
@@ -131,23 +155,48 @@ class AtTheHost(object):
         self.session.command_characters(keys)
 
     def open_project(self, saved):
-        for spectrum in list(self.session.project.spectra):
-            self.session.close_spectrum(spectrum)
-        self.session.project.load(saved)
-        for spectrum in saved.get("spectra", ()):
-            self.session.open_spectrum(spectrum)
+        self.close_project()
+        self.session.load_project(saved)
+
+    def close_project(self):
+        self.session.project.close(False)
+
+    def open_file(self, path):
+        self.session.open_file(path)
 
     def saved_project(self):
+        """All that saving the project under a name would keep."""
         return self.session.project.saved()
 
+    def would_warn_on_quitting(self):
+        return any(spectrum.is_unsaved for spectrum in self.session.project.spectra)
+
     def open_spectrum(self, saved):
-        self.session.open_spectrum(saved)
+        self.session.load_spectrum(saved)
+
+    def select_view(self, name):
+        self.session.view = self._view(name)
+
+    def views(self):
+        """The spectrum of each, and that of the selected one."""
+        return [view.name for view in self.session.project.views], self.session.view and self.session.view.name
+
+    def place_peak(self, name, position):
+        self._spectrum(name).place_peak(position)
+
+    def renumber(self, offset):
+        """As NMRFAM-Sparky's rn does: every assigned peak is assigned again."""
+        for peak in [peak for spectrum in self.session.project.spectra for peak in spectrum.peaks]:
+            for axis, each in enumerate(peak.assigned):
+                if each:
+                    number = int(each.group.name[len(each.group.symbol) :]) + offset
+                    peak.assign(axis, "%s%d" % (each.group.symbol, number), each.atom.name)
 
     def close_spectrum(self, name):
         self.session.close_spectrum(self._spectrum(name))
 
     def delete_peak(self, name, serial):
-        self._peak(name, serial).delete()
+        self.session.undoing = [self._peak(name, serial).delete()]
 
     def set_peak(self, name, serial, attribute, value):
         setattr(self._peak(name, serial), attribute, value)
@@ -160,12 +209,17 @@ class AtTheHost(object):
         return sorted([each.spectrum.name, each.serial] for each in self.session.selected_ornaments())
 
     def centre(self, name):
-        return self._spectrum(name).view.center
+        return self._view(name).center
 
     def run_script(self, path):
         """As POKY Notepad does: the name is not __main__, and there is no __file__."""
         with open(path) as script:
             exec(compile(script.read(), "script", "exec"), {"__name__": "py_1"})
+
+    def run_probe(self, path, output):
+        with open(path) as script:
+            exec(compile(script.read(), "probe", "exec"), {"session": wall.outward(self.session), "OUT": output})
+        del wall.violations[:]  # It tries on purpose what an extension must not.
 
     def run_menu_entry(self, module, function):
         """As for an entry in the tables of poky_site.py."""
@@ -175,8 +229,15 @@ class AtTheHost(object):
     def _spectrum(self, name):
         return next(spectrum for spectrum in self.session.project.spectra if spectrum.name == name)
 
+    def _view(self, name):
+        return next(view for view in self.session.project.views if view.name == name)
+
     def _peak(self, name, serial):
         return next(peak for peak in self._spectrum(name).peaks if peak.serial == serial)
+
+
+def _is_enabled(button):
+    return not button.instate(["disabled"]) if hasattr(button, "instate") else str(button["state"]) != "disabled"
 
 
 def _text(widget):

@@ -49,10 +49,12 @@ class Handle(object):
         kinds = {"color": str, "note": str, "selected": int}
         if not isinstance(value, kinds.get(name, object)):
             fail("%s has the wrong type" % name)
-        setattr(thing, name, inward(value))
+        setattr(thing, name, tuple(map(float, value)) if isinstance(value, (list, tuple)) else inward(value))
 
 
 def object_exists(handle):
+    if not isinstance(handle, Handle):
+        raise TypeError("not a sparky class instance")
     return int(handle._thing.alive)
 
 
@@ -60,7 +62,7 @@ def outward(value):
     """The same object always gets the same handle, a list is always fresh, and a truth is 0 or 1."""
     if isinstance(value, Thing):
         if value._handle is None:
-            value._handle = Handle(value)
+            value._handle = type(type(value).__name__, (Handle,), {})(value)
         return value._handle
     if isinstance(value, (list, tuple)):
         return type(value)(outward(item) for item in value)
