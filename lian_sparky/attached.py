@@ -1,6 +1,6 @@
-"""Versioned records kept in the project's and the spectra's own files.
+"""Versioned records kept in the host's own files.
 
-The host stores one line of text a key, and how long a line it can read back is unknown. So a record is JSON without
+The host stores one line of text a key, and reads back only some 4,000 characters of it. So a record is JSON without
 spaces, cut into short pieces under KEY_1, KEY_2 and so on, and KEY itself holds "VERSION PIECES".
 """
 
@@ -15,16 +15,20 @@ PIECE = 900
 
 
 def save(owner, key, version, record):
-    # type: (Any, str, int, Any) -> None
+    # type: (Any, str, int, Any) -> bool
+    """Returns whether that changed anything."""
     text = to_json(record).replace(" ", "\\u0020")
     pieces = [text[start : start + PIECE] for start in range(0, len(text), PIECE)]
-    for number, piece in enumerate(pieces, 1):
-        owner.save_value("%s_%d" % (key, number), piece)
-    owner.save_value(key, "%d %d" % (version, len(pieces)))
+    values = [("%s_%d" % (key, number), piece) for number, piece in enumerate(pieces, 1)]
+    values.append((key, "%d %d" % (version, len(pieces))))
+    changed = [(name, value) for name, value in values if owner.saved_value(name) != value]
+    for name, value in changed:
+        owner.save_value(name, value)
     spare = len(pieces) + 1
     while owner.saved_value("%s_%d" % (key, spare)) is not None:  # A key cannot be removed, only emptied.
         owner.save_value("%s_%d" % (key, spare), "-")
         spare += 1
+    return bool(changed)
 
 
 def load(owner, key, newest):

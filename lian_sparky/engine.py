@@ -25,16 +25,17 @@ BROWSE = "import pathlib, sys, webbrowser; webbrowser.open(pathlib.Path(sys.argv
 
 
 class Run(object):
-    """`lian COMMAND job.json ARGUMENTS`. Its output goes to a file, since a pipe that nobody reads would stall it."""
+    """`lian COMMAND [job.json] ARGUMENTS`. Its output goes to a file, as a pipe that nobody reads would stall it."""
 
-    def __init__(self, parent, command, job, arguments):
-        # type: (str, str, Dict[str, Any], List[str]) -> None
-        line = [installation.engine_python()] + installation.ENGINE + [command, JOB] + arguments
+    def __init__(self, folder, command, job, arguments):
+        # type: (str, str, Optional[Dict[str, Any]], List[str]) -> None
+        """`folder` is from `new_folder`."""
+        line = [installation.engine_python()] + installation.ENGINE + [command] + [JOB] * bool(job) + arguments
+        self.folder, self.job_path, self.log_path = folder, os.path.join(folder, JOB), os.path.join(folder, LOG)
         try:
-            self.folder = _new_folder(parent, command)
-            self.job_path, self.log_path = os.path.join(self.folder, JOB), os.path.join(self.folder, LOG)
-            with open(self.job_path, "w") as stream:
-                stream.write(to_json(job))
+            if job:
+                with open(self.job_path, "w") as stream:
+                    stream.write(to_json(job))
             with open(self.log_path, "ab") as log:
                 log.write(to_json({"command": line}).encode("ascii") + b"\n")
                 log.flush()
@@ -120,6 +121,18 @@ class Run(object):
         return reports, [line for line in lines if line]
 
 
+def example_verdict(result):
+    # type: (Dict[str, Any]) -> str
+    """What the result of the simulated example says of the engine. A Problem if it assigned too little."""
+    amides = [residue for residue in result["residues"][1:] if residue["type"] != "P"]
+    assigned = sum(residue["status"] == "assigned" for residue in amides)
+    verdict = "assigned %d of the %d amides of its simulated example." % (assigned, len(amides))
+    if 2 * assigned < len(amides):
+        raise Problem("The engine runs, but only " + verdict)
+    solver = [notice["text"] for notice in result["notices"] if notice["text"].startswith(SOLVER_NOTICE)]
+    return " ".join(["The engine " + verdict] + solver)
+
+
 def open_in_browser(path):
     # type: (str) -> None
     """Through the engine's Python: a browser started from here would inherit the host's old libraries."""
@@ -136,10 +149,10 @@ def _start(line, folder, output):
         return subprocess.Popen(line, stdin=nothing, stdout=output, stderr=subprocess.STDOUT, **options)
 
 
-def _new_folder(parent, command):
+def new_folder(parent, purpose):
     # type: (str, str) -> str
     """Named by the time, under the host's user folder or, if that cannot be written, among the temporary files."""
-    stem = os.path.join(parent, "LIAN", "%s-%s" % (time.strftime("%Y-%m-%d-%H%M%S"), command))
+    stem = os.path.join(parent, "LIAN", "%s-%s" % (time.strftime("%Y-%m-%d-%H%M%S"), purpose))
     paths = itertools.chain([stem], ("%s-%d" % (stem, copy) for copy in itertools.count(2)))
     path = next(path for path in paths if not os.path.exists(path))
     try:
@@ -148,4 +161,7 @@ def _new_folder(parent, command):
             return path
     except OSError:
         pass
-    return tempfile.mkdtemp(prefix="lian-")
+    try:
+        return tempfile.mkdtemp(prefix="lian-")
+    except EnvironmentError as error:
+        raise Problem("LIAN has nowhere to write: %s. Is the disk full?" % error)

@@ -6,10 +6,11 @@ from lian_sparky.errors import Problem
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, Iterable, List, Set, Tuple
+    from typing import Any, Callable, Iterable, List
 
 ESCAPE, DELETE = "\x1b", "\x7f"
-DELETE_UNUSED_RESONANCES = "dr"
+NEW_VIEW_MS = 400
+"""The host fails if a new view is destroyed before Tk has drawn it."""
 
 
 def module():
@@ -71,15 +72,51 @@ def type_command(session, keys):
     session.command_characters(keys)
 
 
-def unused_resonances(session):
-    # type: (Any) -> Set[Tuple[str, str]]
-    """Group and atom of each resonance without peaks: left over from a label, or from a list that the user loaded."""
-    return {
-        (resonance.group.name, resonance.atom.name)
-        for condition in session.project.condition_list()
-        for resonance in condition.resonance_list()
-        if not resonance.peak_count
-    }
+def type_in_condition(session, condition, keys):
+    # type: (Any, Any, str) -> None
+    """Some commands act on the selected view's condition alone. So such a view is selected meanwhile, or made."""
+
+    def is_selected():
+        # type: () -> bool
+        view = session.selected_view()
+        return view is not None and view.spectrum.condition is condition
+
+    def put_back():
+        # type: () -> None
+        if spare is not None and exists(spare):
+            attempt(spare.destroy)
+        if users is not None and exists(users) and session.selected_view() is not users:
+            _select_view(session, users)
+
+    users, spare = session.selected_view(), None
+    for view in session.project.view_list():
+        if not is_selected() and view.spectrum.condition is condition:
+            _select_view(session, view)
+    for spectrum in spectra(session):
+        if spare is None and not is_selected() and spectrum.condition is condition:
+            spare = session.create_view(None, spectrum)
+            _select_view(session, spare)
+    if is_selected():
+        type_command(session, keys)
+    if spare is None:
+        put_back()
+    else:
+        session.tk.after(NEW_VIEW_MS, put_back)
+
+
+def count_as_unsaved(opened):
+    # type: (Iterable[Any]) -> None
+    """The host quits without a word on new colours and saved values, but not once a peak's position has been set."""
+    for peak in (peak for spectrum in opened for peak in spectrum.peak_list()):
+        single = (peak.peaklets() or [peak])[0]
+        single.position = single.position
+        return
+
+
+def is_busy(session):
+    # type: (Any) -> bool
+    """Tk's timers run while the host waits at one of its questions, which may be half way through opening a project."""
+    return bool(session.tk.tk.eval("grab current"))
 
 
 def centre_views(session, spectrum, position):
@@ -88,3 +125,12 @@ def centre_views(session, spectrum, position):
     for view in session.project.view_list():
         if view.spectrum is spectrum and view.is_top_level_window:
             view.center = tuple(old if new is None else new for old, new in zip(view.center, position))
+
+
+def _select_view(session, view):
+    # type: (Any, Any) -> None
+    """As if it had been given the focus, but without taking the keyboard from the dialog."""
+    if module().__name__ == "poky":
+        attempt(lambda: view.got_focus())
+    if session.selected_view() is not view:
+        attempt(lambda: session.tk.tk.call("event", "generate", "%s.drawing" % view.frame, "<FocusIn>"))

@@ -2,16 +2,16 @@
 
 from collections import Counter
 
-from lian_sparky import host
+from lian_sparky import folding, host
 from lian_sparky.grades import YOURS, figure
-from lian_sparky.looks import FOLLOWS, Look
-from lian_sparky.marks import SAME_PLACE, Mark, distance
+from lian_sparky.looks import FOLLOWS, SAME_PLACE, Look, distance
 from lian_sparky.names import assignment_text
+from lian_sparky.record import Mark
 from lian_sparky.review import BINDING
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, List, Optional
+    from typing import Any, Dict, List, Optional, Sequence, Tuple
 
     from lian_sparky.marks import Marks
     from lian_sparky.names import Names
@@ -44,7 +44,7 @@ class Labelling(object):
             is_open = host.exists(reading.spectrum)
             self.left_out[CLOSED] += not is_open
             for peak, frequency, _ in reading.rows:
-                if not host.exists(peak) or distance(peak.frequency, frequency) > SAME_PLACE:
+                if not host.exists(peak) or distance(self.marks.users_frequency(peak), frequency) > SAME_PLACE:
                     del self.users_atoms[peak]
                     self.left_out[CHANGED] += is_open
 
@@ -52,12 +52,15 @@ class Labelling(object):
         # type: (Review) -> Dict[Any, Mark]
         self.marks.refresh()
         self.left_out[KEPT] = self.left_out[NEGATIVE] = 0
-        labels = {self._peak(*place): use for place, use in review.peak_labels().items()}
+        labels = {
+            self._peak(*place): (label, verdict, self._folds(review, place, label, verdict))
+            for place, (label, verdict) in review.peak_labels().items()
+        }
         reassigned, wanted = set(self.marks.reassigned[self._earlier_edits :]), {}
         for peak, atoms in self.users_atoms.items():
             if host.exists(peak) and peak not in reassigned:
                 before = self.marks.users_look(peak)
-                mark = self._mark(before, *labels.get(peak, (None, None))) if before.atoms == atoms else None
+                mark = self._mark(before, *labels.get(peak, (None, None, ()))) if before.atoms == atoms else None
                 if mark:
                     wanted[peak] = mark
         return wanted
@@ -81,14 +84,25 @@ class Labelling(object):
         # type: (int, int) -> Any
         return self.readings[index].rows[row].peak
 
-    def _mark(self, before, label, verdict):
-        # type: (Look, Any, Optional[Verdict]) -> Optional[Mark]
+    def _folds(self, review, place, label, verdict):
+        # type: (Review, Tuple[int, int], Any, Verdict) -> Sequence[float]
+        """What to add to the peak's alias. One that only shows a candidate stays where it is."""
+        reading, health = self.readings[place[0]], review.result["lists"][place[0]]
+        if verdict.status not in BINDING:
+            return ()
+        return folding.steps(reading.rows[place[1]].frequency, reading.sweep_widths, health, verdict.candidate, label)
+
+    def _mark(self, before, label, verdict, folds):
+        # type: (Look, Any, Optional[Verdict], Sequence[float]) -> Optional[Mark]
+        alias = tuple(own + step for own, step in zip(before.alias, folds)) if any(folds) else before.alias
         mine, blank = self.names.label(before.atoms), (None,) * len(before.atoms)
         if any(before.atoms) and self.keep_mine:
             agrees = mine and label and all(given in (None, found) for given, found in zip(mine, label))
             self.left_out[KEPT] += bool(label and not agrees)
-            if not (agrees and verdict and verdict.status in BINDING and mine != label):
+            if not (agrees and verdict and verdict.status in BINDING):
                 return None
+            if mine == label:  # Left folded among aliased peaks, it would spoil their resonance's mean.
+                return Mark(before, before._replace(alias=alias), 1.0, None) if any(folds) else None
         if verdict is None:  # Assigning afresh sets the user's backbone labels aside, or a residue could have two.
             is_backbone = mine and any(atom and atom[2] in AMIDE for atom in mine)
             return Mark(before, before._replace(atoms=blank), 0.0, None) if is_backbone else None
@@ -104,5 +118,5 @@ class Labelling(object):
         else:
             assigned, text = atoms, FOLLOWS
         colour = verdict.grade.colour
-        after = Look(assigned, colour, text if before.text in (None, FOLLOWS) else before.text, colour)
+        after = Look(assigned, colour, text if before.text in (None, FOLLOWS) else before.text, colour, alias)
         return Mark(before, after, confidence, atoms if verdict.status in BINDING else None)

@@ -1,33 +1,42 @@
-"""All that LIAN may change on a peak: its assignment, its colour and its label. Never its position or its note."""
+"""All that LIAN may change on a peak: its assignment, colour, label and alias. Never its position or its note."""
 
 from collections import namedtuple
 
 MYPY = False
 if MYPY:
-    from typing import Any, List, Optional
+    from typing import Any, List, Optional, Sequence
 
 FOLLOWS = True
 """In place of a label's text: it shows the peak's assignment, whatever that is."""
 PLAIN = "white"
 """The colour of a new peak or label."""
+SAME_PLACE = 0.0011
+"""In ppm. The host's files keep three decimals."""
 
-Look = namedtuple("Look", "atoms colour text text_colour")
+Look = namedtuple("Look", "atoms colour text text_colour alias")
 """`atoms` has a pair of group and atom name, or None, for each axis. A peak without a label has no `text`."""
 
 
-def look_of(peak):
-    # type: (Any) -> Look
+def look_of(peak, *known_aliases):
+    # type: (Any, *Any) -> Look
+    """An alias that differs from a known one only by the rounding of the host's files counts as that one."""
     atoms = tuple(None if each is None else (each.group.name, each.atom.name) for each in peak.resonances())
-    label = peak.label
+    alias, label = tuple(peak.alias), peak.label
+    alias = next((known for known in known_aliases if known and distance(known, alias) < 2 * SAME_PLACE), alias)
     if label is None:
-        return Look(atoms, peak.color, None, PLAIN)
-    return Look(atoms, peak.color, FOLLOWS if label.shows_assignment else label.text, label.color)
+        return Look(atoms, peak.color, None, PLAIN, alias)
+    return Look(atoms, peak.color, FOLLOWS if label.shows_assignment else label.text, label.color, alias)
 
 
-def from_stored(fields):
-    # type: (List[Any]) -> Look
-    look = Look(*fields)
-    return look._replace(atoms=atoms_from_stored(look.atoms))
+def distance(first, second):
+    # type: (Sequence[float], Sequence[float]) -> float
+    return max(abs(a - b) for a, b in zip(first, second))
+
+
+def from_stored(atoms, colour, text, text_colour, alias=None):
+    # type: (List[Any], str, Any, str, Optional[List[float]]) -> Look
+    """A record of version 1 has no alias. The peak's own then counts as the user's."""
+    return Look(atoms_from_stored(atoms), colour, text, text_colour, alias and tuple(alias))
 
 
 def atoms_from_stored(atoms):
@@ -43,6 +52,10 @@ def put(peak, old, new):
             peak.assign(axis, *(atom or ("", "")))
     if new.colour != old.colour:
         peak.color = new.colour
+    if distance(new.alias, old.alias) > 2 * SAME_PLACE:
+        for member in peak.peaklets():  # A group lies at the mean of its members, whatever its own alias.
+            member.alias = tuple(own + step - was for own, step, was in zip(member.alias, new.alias, old.alias))
+        peak.alias = new.alias
     if new.text is None:
         return peak.label
     if new.text != old.text and new.text is FOLLOWS:

@@ -17,6 +17,8 @@ ONE_LETTER = {
     "THR": "T", "VAL": "V", "TRP": "W", "TYR": "Y", "UNK": "X", "SEP": "S", "TPO": "T", "CYSS": "C",
 }  # fmt: skip
 PHOSPHORYLATED = ("SEP", "TPO")
+PHOSPHO = re.compile(r"\(?p([ST])\)?")
+"""In one-letter code: (pS) and (pT), or without the brackets among capitals."""
 LARGEST_FILE = 1000000
 
 Sequence = namedtuple("Sequence", "letters first phosphorylated")
@@ -67,7 +69,8 @@ def parse(text):
     if all(re.match(r"([A-Za-z]\s*-?\d+|-?\d+\s*[A-Za-z])$", line) for line in body):
         return Sequence(_one_letter(" ".join(words)), _first_number(body), ())
     stated = re.search(r"first_residue=(-?\d+)", " ".join(headers))
-    return Sequence(_one_letter(" ".join(body)), int(stated.group(1)) if stated else None, ())
+    letters, phosphorylated = _from_one_letter(" ".join(body))
+    return Sequence(letters, int(stated.group(1)) if stated else None, phosphorylated)
 
 
 def residue_numbers(text, what, letters, first):
@@ -102,6 +105,25 @@ def _from_three_letter(words, body):
     return Sequence("".join(ONE_LETTER[word] for word in words), first, phosphorylated)
 
 
+def _from_one_letter(text):
+    # type: (str) -> Tuple[str, Tuple[int, ...]]
+    """The letters, and which are phosphorylated. A word that may mean something else is never read as residues."""
+    plain = PHOSPHO.sub("X", text)
+    has_capitals = 2 * len(re.findall("[A-Z]", plain)) > len(re.findall("[A-Za-z]", plain))
+    words = [native(word) for word in decoded(text).split() if not word.isdigit()]
+    for word in words:
+        if re.search("[0-9]", word):
+            raise Problem('"%s" has digits among its letters. Spell the residues out, or put # before a remark.' % word)
+        if has_capitals and word.isalpha() and word.islower() and len(word) != 10:
+            raise Problem('"%s" looks like a remark. Put # before it, or write its residues in capitals.' % word)
+    joined = "".join(words)
+    if has_capitals:
+        joined = PHOSPHO.sub(lambda found: "(p%s)" % found.group(1), joined)
+    codes = re.findall(r"\(p[ST]\)|.", decoded(joined))
+    letters = _one_letter(native("".join(code[2] if len(code) > 1 else code for code in codes)))
+    return letters, tuple(index for index, code in enumerate(codes) if len(code) > 1)
+
+
 def _first_number(body):
     # type: (List[str]) -> Optional[int]
     """With one residue a line, the first one's number. Any later numbers must count up from it."""
@@ -115,7 +137,7 @@ def _first_number(body):
 
 def _one_letter(text):
     # type: (str) -> str
-    letters = "".join(decoded(re.sub("[0-9]", "", text)).split()).upper().rstrip("*")
+    letters = "".join(decoded(text).split()).upper().rstrip("*")
     for place, letter in enumerate(letters, 1):
         if letter not in ONE_LETTER.values():
             shown = native(letter) if letter >= " " else "?"

@@ -1,8 +1,7 @@
-"""The dialog's choices as the user typed them, and the decisions of the review, saved with the project."""
+"""The dialog's choices as the user typed them, and the decisions of the review."""
 
 import copy
 
-from lian_sparky import attached
 from lian_sparky.grades import SURE
 
 MYPY = False
@@ -11,7 +10,6 @@ if MYPY:
 
     Settings = Dict[str, Any]
 
-KEY, VERSION = "lian_settings", 1
 DETECT, YES, NO = "Detect", "Yes", "No"
 SOLVERS = (("LIAN-2", "lian2"), ("LIAN-1", "lian1"), ("Exact", "exact"), ("Shortest path", "path"))
 MODELS = (("Default", "default"), ("Published", "published"))
@@ -43,19 +41,15 @@ DEFAULTS = {
 }  # type: Settings
 
 
-def load(project):
-    # type: (Any) -> Settings
+def from_record(record):
+    # type: (Dict[str, Any]) -> Settings
     """What is missing or damaged has its default."""
-    try:
-        stored = dict(attached.load(project, KEY, VERSION) or {})
-    except (ValueError, TypeError):
-        stored = {}
     return {
-        name: stored[name] if type(stored.get(name)) is type(default) else copy.copy(default)
+        name: copy.copy(record[name] if type(record.get(name)) is type(default) else default)
         for name, default in DEFAULTS.items()
     }
 
 
-def save(project, settings):
-    # type: (Any, Settings) -> None
-    attached.save(project, KEY, VERSION, {name: value for name, value in settings.items() if value != DEFAULTS[name]})
+def to_record(settings):
+    # type: (Settings) -> Dict[str, Any]
+    return {name: value for name, value in settings.items() if value != DEFAULTS[name]}

@@ -5,12 +5,12 @@ import os
 from collections import namedtuple
 
 from lian_sparky import attached, experiments, host
-from lian_sparky.marks import SAME_PLACE
+from lian_sparky.looks import SAME_PLACE
 from lian_sparky.strings import native
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, List, Optional
+    from typing import Any, Callable, Dict, List, Optional
 
 KEY = "lian_experiment"
 NOT_USED = "none"
@@ -33,7 +33,9 @@ def experiment_of(spectrum):
 
 def choose(spectrum, experiment):
     # type: (Any, Optional[str]) -> None
-    spectrum.save_value(KEY, experiment or NOT_USED)
+    if spectrum.saved_value(KEY) != (experiment or NOT_USED):
+        spectrum.save_value(KEY, experiment or NOT_USED)
+        host.count_as_unsaved([spectrum])
 
 
 def distinct_names(spectra):
@@ -50,14 +52,15 @@ def distinct_names(spectra):
     return names
 
 
-def read_chosen(session):
-    # type: (Any) -> List[Reading]
+def read_chosen(session, frequency_of):
+    # type: (Any, Callable[[Any], Any]) -> List[Reading]
     spectra = host.spectra(session)
     readings = []
     for spectrum, name in zip(spectra, distinct_names(spectra)):
         experiment, peaks = experiment_of(spectrum), spectrum.peak_list()
         if experiment and peaks:
-            rows = sorted((Row(peak, peak.frequency, _height(peak)) for peak in peaks), key=lambda row: row.frequency)
+            rows = [Row(peak, frequency_of(peak), _height(peak)) for peak in peaks]
+            rows.sort(key=lambda row: row.frequency)
             widths = [width if width > 0 else None for width in spectrum.sweep_width]
             readings.append(
                 Reading(spectrum, name, experiment, spectrum.nuclei, widths, list(spectrum.scale_offset), rows)

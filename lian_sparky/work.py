@@ -2,21 +2,22 @@
 
 from collections import namedtuple
 
-from lian_sparky import host, job, sequence, settings, spectra
-from lian_sparky.engine import RESULTS, Run
+from lian_sparky import host, job, renumbering, sequence, settings, spectra
+from lian_sparky.engine import RESULTS, Run, new_folder
 from lian_sparky.errors import Problem
 from lian_sparky.labelling import Labelling
 from lian_sparky.looks import look_of
 from lian_sparky.marks import Marks
 from lian_sparky.names import Names
 from lian_sparky.review import KINDS, Review
+from lian_sparky.storage import Storage
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, List, Optional, Tuple
+    from typing import Any, Dict, List, Optional, Set, Tuple
 
 Outcome = namedtuple("Outcome", "run labelling review")
-Request = namedtuple("Request", "run labelling knowledge")
+Request = namedtuple("Request", "run labelling knowledge first_residue")
 Step = namedtuple("Step", "marks edits outcome settings")
 """What Undo goes back to."""
 UNDONE = KINDS + ("decided_for", "min_confidence")
@@ -25,22 +26,26 @@ UNDONE = KINDS + ("decided_for", "min_confidence")
 class Work(object):
     """The settings, the marks on the peaks, the latest outcome and the steps that led to it."""
 
-    def __init__(self, session):
-        # type: (Any) -> None
+    def __init__(self, session, earlier=None):
+        # type: (Any, Optional[Work]) -> None
+        """`earlier` is the work that this takes over from."""
         self.session, self.project = session, session.project
         if self.project is None:
             raise Problem("There is no project. Open your spectra first.")
-        self.settings = settings.load(self.project)
-        self.marks = Marks(session)
-        self.marks.refresh()
         self.outcome = None  # type: Optional[Outcome]
         self._steps = []  # type: List[Step]
-        self._seen = set(host.spectra(session))
+        self._seen = self._contents()
+        self._storage = Storage(session)
+        self.settings = settings.from_record(self._storage.record)
+        if earlier and not earlier._seen and not self._storage.record:  # Typed before anything was open to hold it.
+            self.settings = earlier.settings
+        self.marks = Marks(session, self._follow_renumbering)
+        self.marks.refresh()
 
     def is_current(self):
         # type: () -> bool
-        """False once another project is open. The host may keep the Project object, but never a Spectrum."""
-        now = set(host.spectra(self.session))
+        """False once another project is open. The host may keep the Project object, but never what it held."""
+        now = self._contents()
         current = self.session.project is self.project and bool(now & self._seen or not (now or self._seen))
         if current:
             self._seen = now
@@ -49,7 +54,7 @@ class Work(object):
     def save(self):
         # type: () -> None
         if self.is_current():
-            settings.save(self.project, self.settings)
+            self._storage.save(settings.to_record(self.settings))
 
     def protein(self):
         # type: () -> Dict[str, Any]
@@ -73,26 +78,28 @@ class Work(object):
 
     def start(self):
         # type: () -> Request
+        self.marks.refresh()
         protein = self.protein()
         known = job.knowledge(self.settings, protein)
         if self.settings["decided_for"] != _identity(protein):  # Decisions speak of another sequence or numbering.
             known.update({kind: [] for kind in KINDS})
-        self.marks.refresh()
-        readings = spectra.read_chosen(self.session)
+        readings = spectra.read_chosen(self.session, self.marks.users_frequency)
         labelling = Labelling(readings, _names(protein, readings), self.marks, self.settings["keep_mine"])
         content = job.peaks_job(protein, readings, labelling.users_label)
         content.update(knowledge=known, options=job.options(self.settings))
         arguments = ["--out", RESULTS, "--progress", "json"] + job.file_flags(self.settings)
-        run = Run(host.user_folder(), "assign", content, arguments)
+        run = Run(new_folder(host.user_folder(), "assign"), "assign", content, arguments)
         for reading in readings:
             spectra.choose(reading.spectrum, reading.experiment)
-        return Request(run, labelling, known)
+        return Request(run, labelling, known, protein["first_residue"])
 
     def finish(self, request):
         # type: (Request) -> None
         review = Review(request.run.result(), self.settings, request.knowledge)
-        request.labelling.drop_changed()
         self.marks.refresh()
+        if host.attempt(lambda: self.protein()["first_residue"] != request.first_residue):
+            raise Problem("The residues were renumbered during the run, so its labels would be wrong. Run again.")
+        request.labelling.drop_changed()
         undone = {key: self.settings[key] for key in UNDONE}
         self._steps.append(Step(dict(self.marks.by_peak), len(self.marks.reassigned), self.outcome, undone))
         self.outcome = Outcome(request.run, request.labelling, review)
@@ -106,6 +113,9 @@ class Work(object):
     def relabel(self):
         # type: () -> None
         """After a run, a decision or a move of the threshold."""
+        if not self.is_current():
+            return
+        self.marks.refresh()
         if self.outcome:
             self.marks.show(self.outcome.labelling.wanted(self.outcome.review))
         self.save()
@@ -117,10 +127,10 @@ class Work(object):
     def undo(self):
         # type: () -> None
         """Take back the latest run or, with none left in this sitting, all that LIAN has ever put on the peaks."""
+        self.marks.refresh()
         step = self._steps.pop() if self._steps else Step({}, 0, None, {})
         self.outcome = step.outcome
         self.settings.update(step.settings)
-        self.marks.refresh()
         reassigned = set(self.marks.reassigned[step.edits :])
         self.marks.show({peak: mark for peak, mark in step.marks.items() if peak not in reassigned})
         self.save()
@@ -138,9 +148,9 @@ class Work(object):
     def export_job(self, confidence):
         # type: (float) -> Dict[str, Any]
         """The assignments as they stand: all of the user's, and LIAN's from this confidence up."""
-        protein, readings = self.protein(), spectra.read_chosen(self.session)
-        names = _names(protein, [])
         self.marks.refresh()
+        protein, readings = self.protein(), spectra.read_chosen(self.session, lambda peak: peak.frequency)
+        names = _names(protein, [])
 
         def label_of(peak):
             # type: (Any) -> Any
@@ -154,6 +164,28 @@ class Work(object):
             peaks["offsets"] = offsets
         content["options"] = {"min_confidence": confidence}
         return content
+
+    def _contents(self):
+        # type: () -> Set[Any]
+        project = self.session.project
+        return set() if project is None else set(project.spectrum_list() or project.molecule_list())
+
+    def _follow_renumbering(self, offset):
+        # type: (int) -> None
+        """The review speaks of the old numbers, and ends. The user's decisions and lists of residues move along."""
+        self.outcome, self._steps = None, []
+        first, _, letters = self.settings["decided_for"].partition(":")
+        if letters:
+            now = str(int(first) + offset)
+            self.settings["decided_for"] = "%s:%s" % (now, letters)
+            for kind in KINDS:
+                self.settings[kind] = [[residue + offset, n, h] for residue, n, h in self.settings[kind]]
+            if self.settings["first_residue"].strip() != now:  # Or else the user has seen to these already.
+                for name in ("phosphorylated", "invisible"):
+                    self.settings[name] = renumbering.moved_text(renumbering.IN_LIST, self.settings[name], offset)
+                if host.attempt(lambda: str(self.protein()["first_residue"])) != now:
+                    self.settings["first_residue"] = now
+        self.save()
 
 
 def _names(protein, readings):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from extensions.installer import files, packages
 from lian_sparky import installation
-from lian_sparky.engine import RESULT_FORMAT, RESULT_VERSION, SOLVER_NOTICE
+from lian_sparky.engine import RESULT_FORMAT, RESULT_VERSION, example_verdict
 from lian_sparky.errors import Problem
 
 SOURCES = ("pyproject.toml", "README.md")
@@ -56,13 +56,7 @@ def prove(python: Path) -> str:
             raise Problem(f"{python} ran, but left no result. Is it a Python with LIAN's engine?") from None
     if result["format"] != RESULT_FORMAT or result["version"] > RESULT_VERSION:
         raise Problem(f"The engine ({python}) is newer than this dialog.")
-    amides = [residue for residue in result["residues"][1:] if residue["type"] != "P"]
-    assigned = sum(residue["status"] == "assigned" for residue in amides)
-    verdict = f"assigned {assigned} of the {len(amides)} amides of its simulated example."
-    if 2 * assigned < len(amides):
-        raise Problem(f"The engine ({python}) runs, but only {verdict}")
-    solver = [notice["text"] for notice in result["notices"] if notice["text"].startswith(SOLVER_NOTICE)]
-    return " ".join([f"The engine {verdict}", *solver])
+    return example_verdict(result)
 
 
 def _succeeds(command: Sequence[str]) -> bool:

@@ -7,7 +7,7 @@ from lian_sparky import host, job
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.form import Form
 from lian_sparky.dialog.toolkit import GAP, ttk
-from lian_sparky.engine import Run
+from lian_sparky.engine import Run, new_folder
 from lian_sparky.errors import Problem
 from lian_sparky.grades import SURE
 from lian_sparky.strings import counted, native
@@ -88,7 +88,7 @@ class ExportPage(object):
             return
         confidence, content = self._job()
         run = Run(
-            host.user_folder(),
+            new_folder(host.user_folder(), "export"),
             "export",
             content,
             ["--out", os.path.abspath(path), "--format", name, "--progress", "json"],

@@ -30,6 +30,13 @@ class Form(object):
                 variable.trace("w", store)
         return self.variables[name]
 
+    def refresh(self):
+        # type: () -> None
+        """Show any setting that has changed other than through its field."""
+        for name, variable in self.variables.items():
+            if native(variable.get()) != self.work.settings[name]:
+                variable.set(self.work.settings[name])
+
     def entry(self, parent, name, width):
         # type: (Any, str, int) -> Any
         return ttk.Entry(parent, name=name, textvariable=self.variable(name), width=width, style="Lian.TEntry")

@@ -55,10 +55,11 @@ class NotesPage(object):
             return
         result = outcome.review.result
         head = [("Spectrum\tExperiment\tPeaks\tExplained\tOffset from the others, ppm", "muted")]
+        found = _notices(outcome, "info") + _aliased(self.work.marks) + [_optimum(result["optimum"])]
         sections = (
             ("Warnings", [(text, "alarm") for text in warnings_of(outcome)]),
             ("Peak lists", head + [(_health(each), "") for each in result["lists"]]),
-            ("What LIAN found", [(text, "") for text in _notices(outcome, "info") + [_optimum(result["optimum"])]]),
+            ("What LIAN found", [(text, "") for text in found]),
             ("This run's job, log and results", [(native(outcome.run.folder), "")]),
         )
         pieces = []  # type: List[Tuple[str, str]]
@@ -70,6 +71,12 @@ class NotesPage(object):
 def _notices(outcome, level):
     # type: (Any, str) -> List[str]
     return [notice["text"] for notice in outcome.review.result["notices"] if notice["level"] == level]
+
+
+def _aliased(marks):
+    # type: (Any) -> List[str]
+    count = sum(mark.before.alias != mark.after.alias for mark in marks.by_peak.values())
+    return ["%s folded, and now aliased to the true shift." % counted(count, "peak is", "peaks are")] if count else []
 
 
 def _health(health):

@@ -54,6 +54,7 @@ class SetupPage(object):
     def refresh(self):
         # type: () -> None
         self.table.refresh()
+        self.form.refresh()
         self.sequence.refresh()
         self._describe_mine()
 
@@ -123,7 +124,7 @@ class SetupPage(object):
 
     def _toggle(self):
         # type: () -> None
-        unfold = not self.advanced.grid_info()
+        unfold = not self.advanced.winfo_manager()
         self.fold.configure(text=UNFOLDED if unfold else FOLDED)
         if unfold:
             self.advanced.grid(row=3, sticky="ew")

@@ -18,8 +18,9 @@ class SpectrumTable(object):
         # type: (Any, Any, Callable[[], None]) -> None
         self.window, self.changed = window, changed
         self.frame = kit.frame(parent)
-        paper = kit.ttk.Style(parent).lookup("Lian.TFrame", "background") or kit.PAPER
-        self.canvas = tk.Canvas(self.frame, background=paper, highlightthickness=0, width=1, height=1)
+        self.canvas = tk.Canvas(
+            self.frame, background=kit.paper_of(self.frame), highlightthickness=0, width=1, height=1
+        )
         self.rows = kit.frame(self.canvas, name="spectra")
         inner = self.canvas.create_window(0, 0, window=self.rows, anchor="nw")
         self.canvas.bind("<Configure>", lambda event: self.canvas.itemconfigure(inner, width=event.width))
@@ -71,4 +72,4 @@ class SpectrumTable(object):
         # type: (Any, str) -> None
         if host.exists(spectrum):
             spectra.choose(spectrum, None if choice == NOT_USED else choice)
-        self.rows.after_idle(self.window.guarded(self.changed))  # The box is rebuilt, so let it finish first.
+        self.rows.after(0, self.window.guarded(self.changed))  # The box is rebuilt, so let it finish first.

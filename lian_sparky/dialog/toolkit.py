@@ -1,111 +1,55 @@
-"""Tk under either Python, LIAN's look, and a few small widgets."""
+"""Tk under either Python, with or without its themed widgets, and a few small widgets."""
 
-import re
 import sys
 
+from lian_sparky.dialog import plain, theme
+from lian_sparky.dialog.palette import ALARM, ALARM_PAPER, GAP, INK, LINE, MUTED, PANEL, PAPER, SELECTED, Fonts, tk
 from lian_sparky.strings import native, native_path
 
 if sys.version_info[0] >= 3:
-    import tkinter as tk
-    from tkinter import filedialog, ttk
-    from tkinter import font as tkfont
+    from tkinter import filedialog
 else:
     import tkFileDialog as filedialog
-    import tkFont as tkfont
-    import Tkinter as tk
-    import ttk
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, Dict, Sequence
+    from typing import Any, Callable, Sequence
 
-PAPER, PANEL, LINE = "#ffffff", "#f3f5f7", "#cfd6dd"
-INK, MUTED, FAINT = "#1c2530", "#5f6b78", "#9aa5b1"
-ACCENT, ACCENT_DARK, SELECTED = "#0072b2", "#005a8e", "#dcecf7"
-ALARM, ALARM_PAPER = "#8f2f00", "#fdeee4"
-GAP = 8
-ELEMENT = r"\b[A-Z]\w*(?:\.\w+)+"
-"""A part in a ttk layout, such as Button.border."""
+WINDOW_CLASS = "Lian"
 
 
-class Fonts(object):
-    """Sizes follow the host's default font, and with it the user's screen."""
-
-    def __init__(self, root):
-        # type: (Any) -> None
-        actual = tkfont.Font(root=root, font="TkDefaultFont").actual()
-        family, size = actual["family"], actual["size"]
-        fixed = tkfont.Font(root=root, font="TkFixedFont").actual()["family"]
-        self.plain, self.bold = (family, size), (family, size, "bold")  # type: Any, Any
-        self.small, self.title = (family, int(size * 0.85)), (family, int(size * 1.5), "bold")  # type: Any, Any
-        self.fixed = (fixed, size)  # type: Any
-        self.line = tkfont.Font(root=root, font=self.plain).metrics("linespace")
+def _themed_widgets():
+    # type: () -> Any
+    """Some builds of NMRFAM-Sparky have no ttk module, and a Tk before 8.5 has nothing behind it."""
+    name = "tkinter.ttk" if sys.version_info[0] >= 3 else "ttk"
+    try:
+        __import__(name)
+    except Exception:
+        return None
+    return sys.modules[name] if tk.TkVersion >= 8.5 else None
 
 
-def dress(root, fonts):
+ttk = _themed_widgets() or plain  # type: Any
+HAS_TTK = ttk is not plain
+
+
+def dress(top, fonts):
     # type: (Any, Fonts) -> None
-    """Only styles named Lian.* are set, since the theme is shared with every other dialog of the host."""
-    style = ttk.Style(root)
-    style.configure("Heading.Lian.TLabel", font=fonts.bold)
-    style.configure("Title.Lian.TLabel", font=fonts.title)
-    style.configure("Muted.Lian.TLabel", foreground=MUTED)
-    style.configure("Alarm.Lian.TLabel", foreground=ALARM)
-    style.configure("Lian.Treeview", rowheight=fonts.line + 5)
-    if root.tk.call("tk", "windowingsystem") == "x11":  # macOS and Windows draw their own widgets, and well.
-        _flatten(style, fonts)
+    """The host gives every widget its own font and colours, an extension's too. Within LIAN's window, these win."""
+    options = [("font", fonts.plain), ("background", PAPER), ("foreground", INK), ("selectBackground", SELECTED)]
+    for option, value in options + [("selectForeground", INK), ("Listbox.font", fonts.plain)]:
+        top.option_add("*%s*%s" % (WINDOW_CLASS, option), value)
+    if HAS_TTK:
+        top.option_add("*%s*TLabel.font" % WINDOW_CLASS, "")  # A label's own font would beat its style's.
+        theme.dress(ttk.Style(top), fonts)
+    else:
+        plain.dress(top, fonts)
 
 
-def _flatten(style, fonts):
-    # type: (Any, Fonts) -> None
-    for name in ("TFrame", "TLabel", "TCheckbutton", "TRadiobutton"):
-        style.configure("Lian." + name, background=PAPER, foreground=INK)
-        style.map("Lian." + name, background=[("disabled", PAPER), ("active", PAPER)])
-    style.configure("Bar.Lian.TFrame", background=PANEL)
-    style.configure("Bar.Lian.TLabel", background=PANEL)
-    edges = {"bordercolor": LINE, "lightcolor": PAPER, "darkcolor": PAPER}
-    for name in ("TButton", "TEntry", "TCombobox", "TNotebook", "TNotebook.Tab", "Treeview", "Treeview.Heading"):
-        _borrow(style, name, edges)
-    for name in ("TCheckbutton", "TRadiobutton", "Vertical.TScrollbar", "Horizontal.TScale", "Horizontal.TProgressbar"):
-        _borrow(style, name, edges)
-    style.configure("Lian.TButton", background=PAPER, foreground=INK, relief="raised", padding=(10, 4), width=0)
-    style.map("Lian.TButton", background=[("pressed", LINE), ("active", SELECTED)], foreground=[("disabled", FAINT)])
-    style.configure("Main.Lian.TButton", background=ACCENT, foreground=PAPER, font=fonts.bold, padding=(18, 4))
-    style.configure("Main.Lian.TButton", bordercolor=ACCENT, lightcolor=ACCENT, darkcolor=ACCENT)
-    style.map("Main.Lian.TButton", background=[("disabled", LINE), ("active", ACCENT_DARK)])
-    for edge in edges:
-        style.map("Main.Lian.TButton", **{edge: [("disabled", LINE)]})
-    style.configure("Link.Lian.TButton", relief="flat", padding=(0, 2), font=fonts.bold, anchor="w")
-    for name in ("Lian.TCheckbutton", "Lian.TRadiobutton"):
-        style.configure(
-            name, indicatorsize=fonts.line * 3 // 4, indicatormargin=(0, 1, 6, 1), indicatorforeground=ACCENT
-        )
-        style.configure(name, upperbordercolor=MUTED, lowerbordercolor=MUTED)
-    style.configure("Lian.TEntry", padding=3)
-    style.configure("Lian.TCombobox", padding=3, background=PAPER, arrowcolor=MUTED)
-    style.map("Lian.TCombobox", fieldbackground=[("readonly", PAPER)], selectbackground=[("readonly", PAPER)])
-    style.map("Lian.TCombobox", selectforeground=[("readonly", INK)], background=[("active", SELECTED)])
-    style.configure("Lian.TNotebook", background=PANEL, tabmargins=(2 * GAP, GAP, 0, 0))
-    style.configure("Lian.TNotebook.Tab", background=PANEL, foreground=MUTED, padding=(18, 5))
-    style.map("Lian.TNotebook.Tab", background=[("selected", PAPER)])
-    style.map("Lian.TNotebook.Tab", foreground=[("selected", INK), ("disabled", FAINT)])
-    style.configure("Lian.Treeview", background=PAPER, fieldbackground=PAPER, foreground=INK)
-    style.map("Lian.Treeview", background=[("selected", SELECTED)], foreground=[("selected", INK)])
-    style.configure("Lian.Treeview.Heading", background=PANEL, foreground=MUTED, relief="flat", font=fonts.plain)
-    style.configure("Lian.Vertical.TScrollbar", background=LINE, troughcolor=PANEL, bordercolor=PANEL, gripcount=0)
-    style.configure("Lian.Vertical.TScrollbar", lightcolor=LINE, darkcolor=LINE, arrowcolor=MUTED)
-    for name in ("Lian.Horizontal.TScale", "Lian.Horizontal.TProgressbar"):
-        style.configure(name, background=ACCENT, lightcolor=ACCENT, darkcolor=ACCENT, troughcolor=PANEL, gripcount=0)
-
-
-def _borrow(style, name, colours):
-    # type: (Any, str, Dict[str, str]) -> None
-    """Build Lian.NAME from the parts of the flat theme "clam", without switching the host to it."""
-    layout = style.tk.eval("ttk::style theme settings clam {ttk::style layout %s}" % name)
-    for element in set(re.findall(ELEMENT, layout)):
-        if "Lian." + element not in style.element_names():
-            style.element_create("Lian." + element, "from", "clam", element)
-    style.tk.call("ttk::style", "layout", "Lian." + name, re.sub(ELEMENT, r"Lian.\g<0>", layout))
-    style.configure("Lian." + name, **colours)
+def paper_of(widget):
+    # type: (Any) -> str
+    """The colour of a frame, which on macOS and Windows is the system's."""
+    return (ttk.Style(widget).lookup("Lian.TFrame", "background") if HAS_TTK else "") or PAPER
 
 
 def frame(parent, kind="", **options):

@@ -4,12 +4,15 @@
 import atexit
 import sys
 import traceback
+from functools import partial
 
 from lian_sparky import host
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.export_page import ExportPage
+from lian_sparky.dialog.lookout import Lookout
 from lian_sparky.dialog.notes_page import NotesPage, warnings_of
 from lian_sparky.dialog.review_page import ReviewPage
+from lian_sparky.dialog.self_test_page import SelfTestPage
 from lian_sparky.dialog.setup_page import SetupPage
 from lian_sparky.dialog.toolkit import GAP, tk, ttk
 from lian_sparky.errors import Problem
@@ -18,13 +21,17 @@ from lian_sparky.work import Work
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, List, Optional
+    from typing import Any, Callable, List, Optional, Sequence
 
     from lian_sparky.engine import Run
 
 POLL_MS = 150
 SIZE_IN_LINES = (60, 42)
+PAGES = (SetupPage, ReviewPage, NotesPage, ExportPage, SelfTestPage)
+SET_UP, REVIEW, NOTES = range(3)
+BANNER_LINES = 6
 READY = "Everything runs on this computer. Nothing is uploaded."
+RENUMBERED = "The residues have been renumbered, and LIAN's labels with them. Run again for a new review."
 
 
 class Window(object):
@@ -36,9 +43,9 @@ class Window(object):
         self.work = None  # type: Any
         self.run = None  # type: Optional[Run]
         self.pages = []  # type: List[Any]
-        self.is_destroyed = self._is_behind = False
+        self.is_destroyed = False
         self._timer = None  # type: Any
-        self.top = tk.Toplevel(session.tk, background=kit.PANEL)
+        self.top = tk.Toplevel(session.tk, class_=kit.WINDOW_CLASS, background=kit.PANEL)
         self.top.withdraw()
         self.top.title("LIAN: backbone assignment")
         self.fonts = kit.Fonts(self.top)
@@ -46,8 +53,7 @@ class Window(object):
         self._lay_out()
         self.top.protocol("WM_DELETE_WINDOW", self.top.withdraw)
         self.top.bind("<Destroy>", self._destroyed)
-        changes = ("added spectrum to project", "removed spectrum from project")
-        self._notices = [session.notify_me(change, self._spectra_changed) for change in changes]
+        self._lookout = Lookout(session, self.top, self.guarded(self._look))
         atexit.register(self._end_run)
 
     def show(self):
@@ -90,7 +96,7 @@ class Window(object):
 
         def poll():
             # type: () -> None
-            if run.is_running():
+            if run.is_running() or host.is_busy(self.session):
                 self._timer = self.top.after(POLL_MS, self.guarded(poll))
                 share, text = run.progress() or (0.0, "Starting the engine")
                 self.progress.configure(value=share)
@@ -114,7 +120,10 @@ class Window(object):
         # type: () -> None
         self.work.relabel()
         self._refresh()
-        self._say_outcome()
+        if self.work.outcome:
+            self._say_outcome()
+        if self.work.marks.resonances.warnings:
+            self._warn_of_outcome()
 
     def _lay_out(self):
         # type: () -> None
@@ -147,41 +156,65 @@ class Window(object):
 
     def _fit_banner(self):
         # type: () -> None
-        lines = int(self.banner.tk.call(str(self.banner), "count", "-update", "-displaylines", "1.0", "end"))
-        self.banner.configure(height=min(lines, 6))
+        count = partial(self.banner.tk.call, str(self.banner), "count", "-update", "-displaylines", "1.0", "end")
+        self.banner.configure(height=min(int(count()), BANNER_LINES) if tk.TkVersion >= 8.5 else BANNER_LINES)
+
+    def _look(self):
+        # type: () -> None
+        """A review that still holds is left as it is, with the amide that the user has picked out."""
+        if self.work and self.work.is_current() and self.book.index("current") == REVIEW:
+            self.work.marks.refresh()
+            self.work.save()
+            if self.work.outcome:
+                return
+        self._catch_up()
 
     def _catch_up(self):
         # type: () -> None
         """Follow the host: start afresh on another project, and otherwise show what is open now."""
-        self._is_behind = False
         if self.is_destroyed:
             return
         if self.work is None or not self.work.is_current():
-            self._end_run()
-            pages, self.pages, self.work = self.pages, [], None
-            for page in pages:
-                page.frame.destroy()
-            self.warn("")
-            self.say(READY)
-            self.work = Work(self.session)
-            self.pages = [kind(self) for kind in (SetupPage, ReviewPage, NotesPage, ExportPage)]
-            for page in self.pages:
-                self.book.add(page.frame, text=page.title)
+            self._start_afresh()
+        self.work.marks.refresh()
+        self.work.save()
         self._refresh()
 
-    def _spectra_changed(self, _spectrum):
-        # type: (Any) -> None
-        """The host is in the middle of something, such as opening a project, so look only when it has finished."""
-        if not self._is_behind:
-            self._is_behind = True
-            self.top.after_idle(self.guarded(self._catch_up))
+    def _start_afresh(self):
+        # type: () -> None
+        """The self-test is there even for a project that LIAN cannot work on."""
+        earlier, self.work = self.work, None
+        if earlier:
+            self._end_run()
+            self.say(READY)
+        try:
+            self.work = Work(self.session, earlier)
+            self.warn("")
+        finally:
+            if earlier or self.work or not self.pages:
+                self._show_pages(PAGES if self.work else PAGES[-1:])
+
+    def _show_pages(self, kinds):
+        # type: (Sequence[Any]) -> None
+        pages, self.pages = self.pages, []
+        for page in pages:
+            self.book.forget(page.frame)
+            page.frame.destroy()
+        self.pages = [kind(self) for kind in kinds]
+        for page in self.pages:
+            self.book.add(page.frame, text=page.title)
 
     def _refresh(self):
         # type: () -> None
-        if self.pages and self.work.is_current():
-            for page in self.pages[1:3]:
-                self.book.tab(page.frame, state="normal" if self.work.outcome else "disabled")
-            self.pages[self.book.index("current")].refresh()
+        if not self.pages or (self.work and not self.work.is_current()):
+            return
+        if self.work:
+            if not self.work.outcome and self.book.index("current") in (REVIEW, NOTES):
+                self.book.select(SET_UP)
+                self.say(RENUMBERED)
+            for index in (REVIEW, NOTES):
+                self.book.tab(self.pages[index].frame, state="normal" if self.work.outcome else "disabled")
+        self.pages[self.book.index("current")].refresh()
 
     def _set_buttons(self):
         # type: () -> None
@@ -197,11 +230,11 @@ class Window(object):
     def _start(self):
         # type: () -> None
         self._catch_up()
-        self.pages[0].commit()
+        self.pages[SET_UP].commit()
         try:
             request = self.work.start()
         except Problem:
-            self.book.select(0)
+            self.book.select(SET_UP)
             raise
 
         def finish():
@@ -211,9 +244,9 @@ class Window(object):
             if work is self.work:
                 work.finish(request)
                 self._refresh()
-                self.book.select(1)
+                self.book.select(REVIEW)
                 self._say_outcome()
-                self.warn("\n".join(warnings_of(work.outcome)))
+                self._warn_of_outcome()
 
         self.watch(request.run, finish)
 
@@ -224,7 +257,13 @@ class Window(object):
         if pending:
             self.say("You have decided on %s. Run again to let the rest follow." % counted(pending, "residue"))
         else:
-            self.say("LIAN assigned %s. Save the project (js) to keep the labels." % counted(assigned, "peak"))
+            keys = "js" if self.work.project.save_path else "ja"  # On a project without a file, js writes none.
+            self.say("LIAN assigned %s. Save the project (%s) to keep the labels." % (counted(assigned, "peak"), keys))
+
+    def _warn_of_outcome(self):
+        # type: () -> None
+        of_run = warnings_of(self.work.outcome) if self.work.outcome else []
+        self.warn("\n".join(of_run + self.work.marks.resonances.warnings))
 
     def _stop(self):
         # type: () -> None
@@ -236,9 +275,9 @@ class Window(object):
         # type: () -> None
         self._catch_up()
         self.work.undo()
-        self.warn("\n".join(warnings_of(self.work.outcome)) if self.work.outcome else "")
+        self._warn_of_outcome()
         if not self.work.outcome:
-            self.book.select(0)
+            self.book.select(SET_UP)
         earlier = self.work.marks.by_peak
         self.say("Back to the labels of the run before." if earlier else "LIAN's labels and colours are gone.")
         self._refresh()
@@ -255,4 +294,4 @@ class Window(object):
         if str(event.widget) == str(self.top):
             self.is_destroyed = True
             self._end_run()
-            host.attempt(lambda: [self.session.dont_notify_me(notice) for notice in self._notices])
+            self._lookout.stop()

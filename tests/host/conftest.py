@@ -9,7 +9,7 @@ import pytest
 from tests.host import harness
 from tests.host.scripted import ScriptedEngine
 
-HOSTS = [("sparky", "2.7"), ("poky", "3.7"), ("poky", "current")]
+HOSTS = [("sparky", "2.7"), ("poky", "3.7"), ("poky", "current"), ("sparky", "2.7", "no-ttk")]
 
 _find_python = functools.cache(harness.find_python)
 
@@ -39,18 +39,18 @@ def home(tmp_path):
 
 @pytest.fixture(params=HOSTS, ids="-".join)
 def kind(request):
-    """Which host, on which Python."""
+    """Which host, on which Python, and what it lacks."""
     return request.param
 
 
 @pytest.fixture
 def launch(kind, home, display):
     """Starts the host, as often as a test likes."""
-    flavour, version = kind
+    flavour, version, *flaws = kind
     started = []
 
     def launch():
-        started.append(harness.Host(_find_python(version), flavour, home, display))
+        started.append(harness.Host(_find_python(version), flavour, home, display, *flaws))
         return started[-1]
 
     yield launch

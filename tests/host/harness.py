@@ -75,9 +75,9 @@ def wait_until(condition, describe=str):
 class Host:
     """A running stand-in. Any method of stand_in/user.py can be called on it."""
 
-    def __init__(self, python, flavour, home, display):
+    def __init__(self, python, flavour, home, display, *flaws):
         self.home, self.flavour, self.shell_expected = home, flavour, ""
-        command = [python, "-B", HERE / "stand_in" / "launch.py", flavour]
+        command = [python, "-B", HERE / "stand_in" / "launch.py", flavour, *flaws]
         settings = environment(home) | _launcher_settings(home / "host") | {"DISPLAY": display}
         self.process = subprocess.Popen(command, env=settings, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd="/")
 
@@ -130,9 +130,13 @@ class Host:
         return {place: peak["assignment"] for place, peak in self.peaks().items() if any(peak["atoms"])}
 
     def saved_settings(self):
-        values = self.saved_project()["values"]
-        pieces = int(values["lian_settings"].split()[1])
-        return json.loads("".join(values[f"lian_settings_{number + 1}"] for number in range(pieces)))
+        values = self.saved_project()["molecule"]
+        pieces = int(values.get("lian_settings", "2 0").split()[1])
+        return json.loads("".join(values[f"lian_settings_{number + 1}"] for number in range(pieces)) or "{}")
+
+    def shifts(self):
+        """The resonance list, by group and atom."""
+        return {(group, atom): shift for group, atom, shift in self.saved_project()["shifts"]}
 
     def last_run(self):
         """The folder of the latest run of the engine."""

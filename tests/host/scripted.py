@@ -7,6 +7,7 @@ guess, with a free runner-up. S7 and V8 are sure; the two CA peaks of V8 overlap
 import json
 import shlex
 import sys
+from dataclasses import replace
 
 from lian_engine.errors import Notice
 from lian_engine.protein import Atom, Protein
@@ -19,13 +20,15 @@ AMIDES = [(110.0 + 2 * row, 8.0 + row / 8, 50.0 + row, 60.0 + row) for row in ra
 A2, G3, K4, L6, S7, V8, JUNK = range(7)
 CHOICES = {2: [(A2, 0.99)], 3: [(G3, 0.85)], 4: [(K4, 0.6), (L6, 0.3)], 6: [(L6, 0.4), (JUNK, 0.2)]}
 CHOICES |= {7: [(S7, 0.97)], 8: [(V8, 0.96)]}
+WIDTH = 30.0
+"""The HSQC's sweep width in N."""
 
 SCRIPT = """#!/bin/sh
 here=$(dirname "$0")
 test "$2" = -c && BROWSER="$here/browser" exec {python} "$@"
 case "$6" in
     export) exec {python} "$@" ;;
-    example) test -e "$here/broken" && . "$here/broken"; mkdir example; cp "$here/result.json" example; exit ;;
+    example) test -e "$here/broken" && . "$here/broken"; mkdir "$8"; cp "$here/result.json" "$8"; exit ;;
 esac
 env > environment
 echo $$ > "$here/pid"
@@ -48,7 +51,7 @@ def project():
     return {
         "molecule": {"sequence": SEQUENCE, "first_residue_number": "1"},
         "spectra": [
-            {"name": "nhsqc", "nuclei": ["15N", "1H"], "sweep_width": [30.0, 6.0], "peaks": hsqc},
+            {"name": "nhsqc", "nuclei": ["15N", "1H"], "sweep_width": [WIDTH, 6.0], "peaks": hsqc},
             {"name": "hnca", "nuclei": ["N", "C", "HN"], "sweep_width": [28.0, 32.0, 6.0], "peaks": hnca},
         ],
     }
@@ -66,6 +69,15 @@ def result(first=1, fixed=(), warning=None):
     lists = (ListHealth("nhsqc", 7, "HSQC", "NH"), ListHealth("hnca", 11, "HNCA", "NCH", offsets={"N": 0.25}))
     notices = (Notice("info", "The carbons are well referenced."), *([Notice("warning", warning)] if warning else []))
     return Result(protein, tuple(residues), (), Optimum("default", "lian2", -5.0, -5.0, 0.0), lists, notices=notices)
+
+
+def with_folded_amides(result, numbers):
+    """These residues' amides lie one sweep width too high in every spectrum."""
+    residues = [
+        replace(each, best=replace(each.best, unfolding=-WIDTH)) if each.number in numbers else each
+        for each in result.residues
+    ]
+    return replace(result, residues=tuple(residues))
 
 
 def _candidate(protein, number, row, confidence):

@@ -41,12 +41,12 @@ def test_peaks_get_sparky_labels_coloured_by_confidence(host):
 def test_a_candidate_below_the_threshold_is_shown_but_stays_out_of_the_resonance_list(host):
     host.start_lian(scripted.project()).run()
     assert host.peaks()["nhsqc", L6]["label"] == ["L6N-H? 0.40", GUESS]
-    assert ["L6", "N"] not in host.saved_project()["resonances"]
+    assert ("L6", "N") not in host.shifts()
     host.set_threshold(0.3)
     assert host.peaks()["nhsqc", L6]["label"] == [None, GUESS]
-    assert ["L6", "N"] in host.saved_project()["resonances"]
+    assert ("L6", "N") in host.shifts()
     host.set_threshold(0.9)
-    assert {group for group, atom in host.saved_project()["resonances"] if atom == "N"} == {"A2", "S7", "V8"}
+    assert {group for group, atom in host.shifts() if atom == "N"} == {"A2", "S7", "V8"}
     assert host.peaks()["nhsqc", G3]["label"] == ["G3N-H? 0.85", LIKELY]
 
 
@@ -69,16 +69,9 @@ def test_notes_and_label_texts_survive_and_undo_restores_every_peak(host):
     host.type_keys("z")  # A command half typed.
     host.press("Undo")
     assert host.peaks() == before
-    assert host.saved_project()["resonances"] == []
+    assert not host.shifts()
     assert host.selection() == selection
     assert "Undo" not in host.buttons()
-
-
-def test_undo_spares_a_shift_list_that_the_user_loaded(host):
-    host.start_lian(scripted.project() | {"resonances": [["A2", "N"]]}).run()
-    host.press("Undo")
-    assert not host.assignments()
-    assert ["A2", "N"] in host.saved_project()["resonances"]
 
 
 def test_undo_goes_back_one_run_at_a_time_and_keeps_the_users_later_edits(host, engine):
@@ -195,7 +188,7 @@ def test_residues_below_zero_get_text_labels_since_the_host_would_misnumber_them
     host.run()
     assert host.peaks()["nhsqc", A2]["label"] == ["A-1N-H", SURE]
     assert host.assignments()["nhsqc", G3] == "G0N-H"
-    assert not [group for group, _ in host.saved_project()["resonances"] if "-" in group]
+    assert not [group for group, _ in host.shifts() if "-" in group]
     assert "Sparky has no residues below 0" in host.text()
     host.export("NEF", tmp_path / "out.nef")
     assert labels_sent(host)[0] == (A2, (Atom(-1, "A", "N"), Atom(-1, "A", "H")))

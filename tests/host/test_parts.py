@@ -7,11 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lian_engine import result, stored
+from lian_engine.core.routes import route_notice
 from lian_engine.experiments import EXPERIMENTS
 from lian_engine.job import Job, Model, Solver
 from lian_engine.protein import PHOSPHORYLATED, THREE_LETTER
+from lian_engine.read.formats import sparky_marks, sparky_settings
 from lian_engine.write import EXPORTS
-from lian_sparky import engine, experiments, grades, job, sequence, settings
+from lian_sparky import engine, experiments, grades, job, record, sequence, settings, storage
 from lian_sparky.errors import Problem
 from tests.host import harness
 
@@ -31,6 +33,9 @@ def test_experiments_residues_solvers_and_formats_are_the_engines():
     assert {name for _, name in settings.SOLVERS} == set(Solver.__args__)
     assert {name for _, name in settings.MODELS} == set(Model.__args__)
     assert {name for name, *_ in job.EXPORTS} == set(EXPORTS)
+    assert (record.KEY, record.VERSION) == (sparky_marks.KEY, sparky_marks.VERSION)
+    assert (storage.KEY, storage.VERSION) == (sparky_settings.KEY, sparky_settings.VERSION)
+    assert route_notice().text.startswith(engine.SOLVER_NOTICE)
     assert stored.FORMATS[Job] == (job.FORMAT, job.VERSION)
     assert stored.FORMATS[result.Result] == (engine.RESULT_FORMAT, engine.RESULT_VERSION)
 
@@ -72,6 +77,8 @@ def test_a_spectrum_of_aromatic_carbons_is_not_taken_for_the_hsqc():
         ("7 M\n8 A\n9 G", ("MAG", 7, ())),
         ("M7\nA8\nG9", ("MAG", 7, ())),
         ("METALA", ("METALA", None, ())),
+        ("MA(pS)GKpTV", ("MASGKTV", None, (2, 5))),
+        ("mapsgk", ("MAPSGK", None, ())),
     ],
 )
 def test_a_sequence_is_read_as_people_write_it(text, expected):
@@ -84,6 +91,9 @@ def test_a_sequence_is_read_as_people_write_it(text, expected):
         ("MET ALA GLI", '"GLI" is no amino acid'),
         ("MET 1\nALA 3", "jumps from 1 to 3"),
         (">a\nMA\n>b\nGK", "2 sequences"),
+        ("K48R\nMQIFV", '"K48R" has digits'),
+        ("M(H)6GSMQ", r'"M\(H\)6GSMQ" has digits'),
+        ("MQIFVKTLTG his tag", '"his" looks like a remark'),
         ("MABK", 'Letter 3 of the sequence is "B"'),
     ],
 )
@@ -109,21 +119,3 @@ def test_all_that_runs_in_a_host_compiles_on_its_python(version):
     paths = [*harness.CHECKOUT.glob("lian_sparky/**/*.py"), *harness.CHECKOUT.glob("extensions/*.py")]
     code = "import sys\nfor path in sys.argv[1:]: compile(open(path, 'rb').read(), path, 'exec')"
     assert subprocess.run([harness.find_python(version), "-c", code, *paths]).returncode == 0
-
-
-@pytest.mark.parametrize(("version", "caught_by"), [("2.7", "bare"), ("3.7", "SystemError")])
-def test_the_stand_in_raises_as_the_hosts_do(version, caught_by):
-    code = """
-import model, wall
-project = model.Project()
-project.load({})
-spectrum = model.Spectrum(project.condition, dict(name="a", nuclei="H", sweep_width=[1], peaks=[dict(position=[1])]))
-peak = wall.outward(spectrum.peaks[0])
-spectrum.close()
-try:
-    try: hasattr(peak, "frequency")
-    except BaseException as error: print(type(error).__name__)
-except: print("bare")
-"""
-    command = [harness.find_python(version), "-B", "-c", code]
-    assert subprocess.check_output(command, cwd=harness.HERE / "stand_in", text=True).strip() == caught_by

@@ -68,7 +68,7 @@ def test_the_example_is_assigned_reviewed_exported_and_undone(launch, tmp_path):
     host.press("Undo")
     host.press("Undo")
     assert host.peaks() == before
-    assert host.saved_project()["resonances"] == []
+    assert not host.shifts()
 
 
 @pytest.mark.parametrize("kind", [("poky", "3.7")], ids="-".join)

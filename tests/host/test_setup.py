@@ -108,14 +108,37 @@ def test_bad_input_is_named_before_the_engine_starts(host, home):
     assert not list(home.glob("*/LIAN"))
 
 
-def test_a_project_from_a_newer_lian_is_left_alone_and_damaged_settings_are_reset(host):
-    newer = {"lian_settings": "2 1", "lian_settings_1": "{}"}
-    host.start_lian(scripted.project() | {"values": newer})
+def test_a_project_from_a_newer_lian_is_left_alone_and_damaged_settings_are_reset(host, home):
+    project = scripted.project() | {"save_path": str(home / "a.proj")}
+    newer = project["molecule"] | {"lian_settings": "3 1", "lian_settings_1": "{}"}
+    host.start_lian(project | {"molecule": newer})
     assert "A newer LIAN has worked on this project" in host.text()
     assert "Run LIAN" not in host.buttons()
-    assert host.saved_project()["values"] == newer
-    host.start_lian(scripted.project() | {"values": {"lian_settings": "1 1", "lian_settings_1": '{"sequ'}}).run()
+    assert "Run the self-test" in host.buttons()
+    assert host.saved_project()["molecule"] == newer
+    host.start_lian(project | {"molecule": newer | {"lian_settings": "2 1", "lian_settings_1": '{"sequ'}}).run()
     assert host.assignments()
+
+
+def test_peak_counts_follow_the_users_picking(host):
+    host.start_lian(scripted.project())
+    host.place_peak("nhsqc", [130.0, 9.0])
+    wait_until(lambda: "8" in host.words(), host.text)
+
+
+def test_advanced_unfolds_and_folds_again(host):
+    host.start_lian(scripted.project()).press("▸ Advanced")
+    assert host.has_field("solver")
+    host.press("▾ Advanced")
+    assert not host.has_field("solver")
+
+
+def test_headings_keep_their_font_against_the_hosts(host):
+    host.start_lian(scripted.project())
+    size, weight = host.font_of("First residue")
+    assert (weight, host.font_of("Spectra")) == ("normal", [size, "bold"])
+    host.run()
+    assert int(host.font_of("5 of 6 amides assigned")[0]) / int(size) > 1.3
 
 
 def test_the_engine_gets_a_clean_environment(host, home):

@@ -1,0 +1,109 @@
+"""LIAN's marks as they are saved with a spectrum, and finding each mark's peak again.
+
+Version 2 added the alias to each look, and the shifts of the user's own list that LIAN's labels cover. Version 1 only
+said whether there was such a list.
+"""
+
+from collections import defaultdict, namedtuple
+
+from lian_sparky import attached, looks
+from lian_sparky.grades import COLOURS
+from lian_sparky.looks import FOLLOWS, PLAIN, SAME_PLACE, Look, distance, look_of
+
+MYPY = False
+if MYPY:
+    from typing import Any, Dict, List, Optional, Sequence, Tuple
+
+    Shifts = Dict[Tuple[str, str], float]
+
+KEY, VERSION = "lian_marks", 2
+NUDGED = 0.5
+"""In ppm. Centring or fitting a peak moves it less than this."""
+ANYWHERE = float("inf")
+
+Mark = namedtuple("Mark", "before after confidence atoms")
+"""The user's look and LIAN's. `atoms` is LIAN's assignment, or None if it only shows a candidate or was overruled."""
+Placed = namedtuple("Placed", "frequency mark")
+Record = namedtuple("Record", "marks lost covered")
+"""The marks by peak, the placed marks whose peaks were not found, and the covered shifts or None if unknown."""
+
+
+def save(spectrum, marks, covered):
+    # type: (Any, Dict[Any, Mark], Shifts) -> bool
+    """Returns whether that changed what the spectrum holds."""
+    if not marks and spectrum.saved_value(KEY) is None:
+        return False
+    rows = [[[round(shift, 3) for shift in peak.frequency]] + list(mark) for peak, mark in marks.items()]
+    used = {atom for mark in marks.values() for atom in mark.atoms or ()}
+    shifts = sorted([group, atom, shift] for (group, atom), shift in covered.items() if (group, atom) in used)
+    return attached.save(spectrum, KEY, VERSION, {"peaks": sorted(rows, key=lambda row: row[0]), "shifts": shifts})
+
+
+def load(spectrum):
+    # type: (Any) -> Record
+    try:
+        stored = attached.load(spectrum, KEY, VERSION)
+        if stored is None:
+            return Record({}, [], {})
+        found, lost = _match(spectrum.peak_list(), [_placed(*row) for row in stored["peaks"]])
+        covered = {(group, atom): float(shift) for group, atom, shift in stored.get("shifts", ())}
+        return Record(found, lost, None if stored.get("has_shift_list") else covered)
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return Record(_by_colour(spectrum.peak_list()), [], None)
+
+
+def match_by_look(peaks, placed):
+    # type: (Sequence[Any], Sequence[Placed]) -> Tuple[Dict[Any, Mark], List[Placed]]
+    """The peaks that still bear LIAN's label and colour, wherever they are now, and the marks that are left."""
+    alike = defaultdict(list)  # type: Dict[Any, List[Any]]
+    for peak in peaks:
+        if peak.color in COLOURS:
+            alike[_signature(look_of(peak))].append((peak, peak.frequency))
+    found = {}  # type: Dict[Any, Mark]
+    return found, [each for each in placed if not _claim(found, each, alike[_signature(each.mark.after)], ANYWHERE)]
+
+
+def _match(peaks, placed):
+    # type: (Sequence[Any], Sequence[Placed]) -> Tuple[Dict[Any, Mark], List[Placed]]
+    """Peaks have no ids, and may have been moved, edited or deleted."""
+    found, placed = match_by_look(peaks, placed)
+    free = [(peak, peak.frequency) for peak in peaks if peak not in found]
+    # Next, those that were edited where they stand. Then those moved and recoloured, known only by their assignment.
+    placed = [each for each in placed if not _claim(found, each, free, SAME_PLACE)]
+    named = defaultdict(list)  # type: Dict[Any, List[Any]]
+    for peak, frequency in free if placed else ():
+        named[look_of(peak).atoms].append((peak, frequency))
+    return found, [each for each in placed if not _claim(found, each, named[each.mark.atoms], NUDGED)]
+
+
+def _claim(found, placed, rivals, reach):
+    # type: (Dict[Any, Mark], Placed, List[Tuple[Any, Any]], float) -> bool
+    """Give the mark to the nearest of these peaks that has none, if one is within reach."""
+    away = {peak: distance(frequency, placed.frequency) for peak, frequency in rivals if peak not in found}
+    near = [peak for peak in away if away[peak] < reach]
+    if near:
+        found[min(near, key=away.__getitem__)] = placed.mark
+    return bool(near)
+
+
+def _signature(look):
+    # type: (Look) -> Tuple[Any, ...]
+    return look.atoms, look.colour, None if any(look.atoms) else look.text
+
+
+def _placed(frequency, before, after, confidence, atoms):
+    # type: (List[float], List[Any], List[Any], float, Optional[List[Any]]) -> Placed
+    assigned = atoms and looks.atoms_from_stored(atoms)
+    return Placed(frequency, Mark(looks.from_stored(*before), looks.from_stored(*after), confidence, assigned))
+
+
+def _by_colour(peaks):
+    # type: (List[Any]) -> Dict[Any, Mark]
+    """With its record damaged, LIAN takes the peaks in its own colours for its own, rather than build on them."""
+    found = {}
+    for peak in peaks:
+        now = look_of(peak)
+        if now.colour in COLOURS:
+            before = Look((None,) * len(now.atoms), PLAIN, None if now.text is FOLLOWS else now.text, PLAIN, now.alias)
+            found[peak] = Mark(before, now, 0.0, now.atoms if any(now.atoms) else None)
+    return found

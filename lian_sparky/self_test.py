@@ -1,0 +1,158 @@
+"""A look at the host and the engine, written down for a report. It only reads the project, and quotes none of it."""
+
+import os
+import platform
+import sys
+from collections import namedtuple
+
+from lian_sparky import engine, host, installation, record
+from lian_sparky.errors import Problem
+from lian_sparky.grades import SURE
+from lian_sparky.looks import SAME_PLACE, distance
+from lian_sparky.storage import Storage
+from lian_sparky.strings import counted, native
+
+MYPY = False
+if MYPY:
+    from typing import Any, Callable, List, Sequence
+
+PAGE = "self-test.txt"
+OK, FAILED, UNTRIED, UNFINISHED = "ok", "FAILED", "not tried", "not finished"
+NEEDED = (
+    ("Session", "project tk command_characters notify_me selected_ornaments selected_view create_view"),
+    ("Project", "spectrum_list view_list molecule_list condition_list save_path saved_value save_value"),
+    ("Molecule", "saved_value save_value"),
+    ("Spectrum", "name nuclei dimension sweep_width scale_offset condition data_path peak_list save_value"),
+    ("Peak", "position alias frequency color label selected peaklets resonances assign show_label"),
+    ("Resonance", "group atom frequency peak_count"),
+    ("View", "spectrum center is_top_level_window"),
+)
+"""The members of each of the host's objects that LIAN uses."""
+WAITING = "If this line stays, the engine hangs or the host does not run Tk's timers."
+MOST_PEAKS = 50
+
+Finding = namedtuple("Finding", "verdict subject detail")
+
+
+class NothingToTry(Exception):
+    """The project has nothing that this check needs."""
+
+
+class SelfTest(object):
+    """The page is written at once, and again when the engine has ended, so that there is one even if it never does."""
+
+    def __init__(self, session, has_ttk):
+        # type: (Any, bool) -> None
+        self.session, self.has_ttk = session, has_ttk
+        self.folder = engine.new_folder(host.user_folder(), "self-test")
+        self.path = os.path.join(self.folder, PAGE)
+        self.run = None  # type: Any
+        self.findings = [_try(kind, self._members, kind, names.split()) for kind, names in NEEDED]
+        self.findings += [
+            _try("Peak data", self._peak_data),
+            _try("LIAN's records", self._records),
+            _try("Colours", lambda: session.tk.winfo_rgb(SURE.colour) and "Tk knows LIAN's."),
+            _try("Installation", self._start_engine),
+        ]
+        self.findings += [Finding(UNFINISHED, "Engine", WAITING)] if self.run else []
+        self._write()
+
+    def finish(self):
+        # type: () -> None
+        """Called from Tk's timer, once the engine has ended."""
+        self.findings[-1:] = [Finding(OK, "Timers", "They run."), _try("Engine", self._example)]
+        self._write()
+
+    def count_failures(self):
+        # type: () -> int
+        return sum(finding.verdict == FAILED for finding in self.findings)
+
+    def text(self):
+        # type: () -> str
+        tcl, widgets = self.session.tk.tk, "with ttk" if self.has_ttk else "without ttk"
+        facts = [
+            ("Host", "%s (%s)" % (native(tcl.eval("wm title .")), host.module().__name__)),
+            ("System", platform.platform()),
+            ("Python", sys.version.split()[0]),
+            ("Tk", "%s, %s, %s" % (tcl.eval("info patchlevel"), tcl.eval("tk windowingsystem"), widgets)),
+            ("Open", counted(len(host.spectra(self.session)), "spectrum", "spectra")),
+        ]
+        lines = ["LIAN self-test", ""] + ["%-8s%s" % (name, native(fact)) for name, fact in facts] + [""]
+        return "\n".join(lines + ["%-14s%-16s%s" % finding for finding in self.findings]) + "\n"
+
+    def _write(self):
+        # type: () -> None
+        text = self.text().replace("\n", os.linesep)  # type: Any
+        try:
+            with open(self.path, "wb") as stream:
+                stream.write(text if isinstance(text, bytes) else text.encode("utf-8", "replace"))
+        except EnvironmentError as error:
+            raise Problem("%s cannot be written: %s." % (native(self.path), error.strerror))
+
+    def _peaks(self):
+        # type: () -> List[Any]
+        return [peak for spectrum in host.spectra(self.session) for peak in spectrum.peak_list()[:MOST_PEAKS]]
+
+    def _members(self, kind, names):
+        # type: (str, Sequence[str]) -> str
+        project = self.session.project
+        things = {
+            "Session": lambda: [self.session],
+            "Project": lambda: [project],
+            "Molecule": lambda: project.molecule_list(),
+            "Spectrum": lambda: project.spectrum_list(),
+            "Peak": self._peaks,
+            "Resonance": lambda: [each for listed in project.condition_list() for each in listed.resonance_list()],
+            "View": lambda: project.view_list(),
+        }[kind]()
+        if not things:
+            raise NothingToTry("The project has none.")
+        lacking = [name for name in names if not _has(things[0], name)]
+        if lacking:
+            raise Problem("It lacks %s." % ", ".join(lacking))
+        return "It has all that LIAN uses."
+
+    def _peak_data(self):
+        # type: () -> str
+        peaks = [peak for peak in self._peaks() if not peak.peaklets()]
+        if not peaks:
+            raise NothingToTry("Open a spectrum with peaks, and test again.")
+        for peak in peaks:
+            if distance(peak.frequency, [sum(pair) for pair in zip(peak.position, peak.alias)]) > SAME_PLACE:
+                raise Problem("A peak's frequency is not its position plus its alias.")
+        heights = sum(_has(peak, "data_height") for peak in peaks)
+        return "Frequencies are positions plus aliases. %d of %d heights can be read." % (heights, len(peaks))
+
+    def _records(self):
+        # type: () -> str
+        decided = Storage(self.session).record
+        marks = [record.load(spectrum) for spectrum in host.spectra(self.session)]
+        found, lost = sum(len(each.marks) for each in marks), sum(len(each.lost) for each in marks)
+        return "%s; %s found, %d gone." % (counted(len(decided), "setting"), counted(found, "marked peak"), lost)
+
+    def _start_engine(self):
+        # type: () -> str
+        self.run = engine.Run(self.folder, "example", None, ["--out", engine.RESULTS, "--progress", "json"])
+        return native(installation.engine_python())
+
+    def _example(self):
+        # type: () -> str
+        return engine.example_verdict(self.run.result())
+
+
+def _has(thing, name):
+    # type: (Any, str) -> bool
+    return host.attempt(lambda: [getattr(thing, name)]) is not None
+
+
+def _try(subject, check, *arguments):
+    # type: (str, Callable[..., str], *Any) -> Finding
+    try:
+        return Finding(OK, subject, check(*arguments))
+    except NothingToTry as reason:
+        return Finding(UNTRIED, subject, str(reason))
+    except Problem as problem:
+        return Finding(FAILED, subject, str(problem))
+    except:  # noqa: E722 - on Python 2.7 the host raises a plain string, which nothing else catches
+        kind, error = sys.exc_info()[:2]
+        return Finding(FAILED, subject, "%s: %r" % (getattr(kind, "__name__", kind), error))

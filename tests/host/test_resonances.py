@@ -1,0 +1,99 @@
+"""The host's resonance list: folded peaks, a shift list that the user loaded, and what Undo leaves behind."""
+
+import pytest
+
+from tests.host import scripted
+from tests.host.harness import wait_until
+from tests.host.scripted import AMIDES, G3, L6, V8, WIDTH, last_job, with_folded_amides
+
+LOADED = {("A2", "N"): 123.4, ("A2", "HA"): 4.3, ("L6", "N"): 99.9, ("V8", "CA"): 61.5}
+
+
+def folded():
+    """In the HNCA, V8's one peak is folded once in N and once in carbon."""
+    project = scripted.project()
+    project["spectra"][1]["peaks"][2 * V8]["position"] = [120.25 + 28, 55.0 + 32, 8.625]
+    return project
+
+
+def test_folded_peaks_are_aliased_to_their_true_shifts_and_undo_takes_that_back(host, engine):
+    engine.answer(with_folded_amides(scripted.result(), [3]))
+    host.start_lian(folded())
+    before = host.peaks()
+    host.run()
+    shifts = host.shifts()
+    assert (shifts["V8", "N"], shifts["V8", "CA"], shifts["G3", "N"]) == pytest.approx((120.125, 55, 112 - WIDTH))
+    assert host.peaks()["hnca", 2 * V8]["alias"] == [-28, -32, 0]
+    assert all(peak["position"] == before[place]["position"] for place, peak in host.peaks().items())
+    host.turn_to("Notes")
+    assert "4 peaks are folded, and now aliased" in host.text()
+    host.press("Undo")
+    assert host.peaks() == before
+
+
+def test_lians_alias_does_not_go_into_the_next_job_even_after_reopening(host, launch, engine):
+    engine.answer(with_folded_amides(scripted.result(), [3]))
+    project = scripted.project()
+    project["spectra"][0]["peaks"][G3].update(position=[142.0, 8.125], alias=[-30.0, 0.0])
+    host.start_lian(project).run()
+    again = launch().start_lian(host.saved_project())
+    again.run()
+    assert last_job(again).lists[0].positions[G3].tolist() == list(AMIDES[G3][:2])
+    assert again.peaks()["nhsqc", G3]["alias"] == [-60, 0]
+    again.press("Undo")
+    again.press("Undo")
+    assert again.peaks()["nhsqc", G3]["alias"] == [-30, 0]
+
+
+def test_a_candidate_is_aliased_once_it_is_accepted(host, engine):
+    engine.answer(with_folded_amides(scripted.result(), [6]))
+    host.start_lian(scripted.project()).run()
+    assert host.peaks()["nhsqc", L6]["alias"] == [0, 0]
+    host.click_cell(6)
+    host.press("Accept")
+    assert host.shifts()["L6", "N"] == AMIDES[L6][0] - WIDTH
+
+
+@pytest.mark.parametrize(
+    "peak",
+    [{"atoms": [["G3", "N"], ["G3", "H"]]}, {"members": [{"position": [112.0 + step, 8.125]} for step in (-0.1, 0.1)]}],
+    ids=["the user's own label", "a peak group"],
+)
+def test_no_folded_peak_of_a_resonance_is_left_out(host, engine, peak):
+    engine.answer(with_folded_amides(scripted.result(), [3]))
+    project = scripted.project()
+    project["spectra"][0]["peaks"][G3].update(peak)
+    host.start_lian(project)
+    before = host.peaks()
+    host.run()
+    assert host.shifts()["G3", "N"] == pytest.approx(AMIDES[G3][0] - WIDTH)
+    host.press("Undo")
+    assert host.peaks() == before
+
+
+@pytest.mark.parametrize("reopen", [False, True], ids=["at once", "after reopening"])
+def test_undo_gives_a_loaded_shift_list_back_exactly_and_nothing_more(host, launch, reopen):
+    host.start_lian(scripted.project() | {"shifts": [[*name, shift] for name, shift in LOADED.items()]})
+    before = host.peaks()
+    host.run()
+    assert host.shifts()["A2", "N"] == 110
+    host.set_threshold(0.3)
+    host.set_threshold(0.5)
+    assert host.shifts()["L6", "N"] == pytest.approx(LOADED["L6", "N"])
+    if reopen:
+        host = launch().start_lian(host.saved_project())
+    host.press("Undo")
+    assert host.shifts() == pytest.approx(LOADED)
+    assert host.peaks() == before
+
+
+@pytest.mark.parametrize("has_view", [True, False], ids=["another view is selected", "it has no view"])
+def test_undo_leaves_no_resonance_in_any_condition_and_the_views_as_they_were(host, has_view):
+    project = scripted.project()
+    project["spectra"][1].update(condition="other", has_view=has_view)
+    host.start_lian(project).select_view("nhsqc")
+    views = host.views()
+    host.run()
+    host.press("Undo")
+    assert not host.shifts()
+    wait_until(lambda: host.views() == views, host.views)
