@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
+from lian_engine import Protein
 from lian_engine.read import read_job
 from tests.host import scripted
-from tests.host.scripted import A2, G3, JUNK, K4, L6, S7, V8
+from tests.host.projects import with_files
+from tests.host.scripted import A2, AMIDES, G3, JUNK, K4, L6, S7, V8, with_folded_amides
+from tests.host.stand_in import files
 
 
 def amide(group):
@@ -13,18 +16,12 @@ def amide(group):
 
 
 def read_saved(host, folder, referencing=0.0):
-    """By row of the HSQC: the residue that --keep-labels would hold, from a save file in the host's layout."""
+    """By row of the HSQC: the residue that --keep-labels would hold, from the spectrum's save file."""
     spectrum = host.saved_project()["spectra"][0]
-    lines = ["<sparky save file>", "<spectrum>", "name nhsqc", "dimension 2", "<attached data>"]
-    lines += [f"{key} {value}" for key, value in spectrum["values"].items()]
-    lines += ["<end attached data>", "<ornament>"]
     for peak in spectrum["peaks"]:
-        position = " ".join(map(str, np.add(peak["position"], referencing)))
-        lines += ["type peak", f"color 0 2 0 {peak['color']}", f"pos {position}"]
-        lines += ["rs " + " ".join("|{}|{}|".format(*(atom or "??")) for atom in peak["atoms"])]
-    (folder / "nhsqc.save").write_text("\n".join([*lines, "<end ornament>", "<end spectrum>"]))
-    (folder / "p.fasta").write_text(scripted.SEQUENCE)
-    (peaks,) = read_job(folder / "nhsqc.save", folder / "p.fasta", keep_labels=True).lists
+        peak["position"] = np.add(peak["position"], referencing)
+    files.write_save(spectrum | {"save_path": str(folder / "nhsqc.save")})
+    (peaks,) = read_job(folder / "nhsqc.save", keep_labels=True).lists
     return {row: label[0].residue for row, label in enumerate(peaks.labels or ()) if label}
 
 
@@ -56,3 +53,32 @@ def test_labels_that_lian_set_aside_are_still_the_users(host, tmp_path):
     host.run()
     assert host.assignments()["nhsqc", A2] == "A2N-H"
     assert read_saved(host, tmp_path) == {A2: 7, JUNK: 3}
+
+
+@pytest.mark.parametrize("has_file", [True, False], ids=["project", "spectra alone"])
+def test_the_sequence_typed_in_the_dialog_is_found(host, home, has_file):
+    project = with_files(scripted.project(), home / "a")
+    host.start_lian(project if has_file else project | {"save_path": ""})
+    for name, text in (
+        ("sequence", "MET ALA GLY LYS PRO LEU SER THR"),
+        ("first_residue", "-2"),
+        ("phosphorylated", "S4"),
+    ):
+        host.fill(name, text)
+    host.type_keys("js")
+    saved = [project["save_path"]] if has_file else [spectrum["save_path"] for spectrum in project["spectra"]]
+    assert read_job(*saved).protein == Protein("MAGKPLST", -2, (4,))
+
+
+def test_neither_lians_aliases_nor_its_renumbered_labels_are_read_as_the_users(host, engine, home):
+    engine.answer(with_folded_amides(scripted.result(), [3]))
+    project = with_files(scripted.project(), home / "a")
+    project["spectra"][0]["peaks"][JUNK]["atoms"] = amide("M1")
+    host.start_lian(project).run()
+    host.destroy_window()
+    host.renumber(10)
+    host.type_keys("js")
+    hsqc, hnca = read_job(project["save_path"], first_residue=11, keep_labels=True).lists
+    assert hsqc.positions.tolist() == [list(each[:2]) for each in AMIDES]
+    assert [label[0].residue for label in hsqc.labels if label] == [11]
+    assert not any(hnca.labels or ())

@@ -1,88 +1,131 @@
-"""Tell the labels that LIAN's dialog put on a spectrum from the user's own, by the record that it saved there.
+"""Tell what LIAN's dialog put on a spectrum from the user's own work, by the record that it saved there.
 
-lian_sparky/marks.py writes the record, and lian_sparky/attached.py cuts it into lines.
+lian_sparky/record.py writes the record.
 """
 
-import json
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from lian_engine.errors import Notice
 from lian_engine.read.contents import Peak
+from lian_engine.read.formats.sparky_records import DAMAGED, load_record
 from lian_engine.result import GRADES
 
-KEY, VERSION = "lian_marks", 1
+KEY, VERSION = "lian_marks", 2
 SAME_PLACE, NUDGED = 0.0011, 0.5
 """In ppm: the rounding of the host's files, and more than centring or fitting moves a peak."""
 ACCEPTED = "#cc79a7"
 """The colour of a label that follows from the user's own assignment or decision."""
 COLOURS = frozenset(grade.colour for grade in GRADES)
+_NUMBER = re.compile(r"^([A-Za-z]+)(-?\d+)")
+
+Label = tuple[str, ...]
 
 
 class Mark(NamedTuple):
-    """A peak's label before LIAN came, and the label and colour that LIAN left."""
+    """A peak's label before LIAN came, the label and colour that LIAN left, and what LIAN added to its alias."""
 
     position: tuple[float, ...]
-    before: tuple[str, ...]
-    after: tuple[str, ...]
+    before: Label
+    after: Label
     colour: str
+    unfolding: tuple[float, ...]
 
 
 def users_peaks(
     name: str, peaks: list[Peak], colours: Sequence[str], attached: Mapping[str, str]
 ) -> tuple[list[Peak], list[Notice]]:
-    """The peaks with the labels that they would have without LIAN."""
+    """The peaks with the labels and frequencies that they would have without LIAN."""
     if KEY not in attached:
         return peaks, []
     try:
-        labels = _labels_before(_marks(attached), peaks, colours)
-        text = f"{name}: {len(labels)} of its labels are LIAN's, from the dialog, and are not read as yours."
-        notices = [Notice("info", text)] if labels else []
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
-        labels = {row: () for row, colour in enumerate(colours) if colour in COLOURS}
+        marks = _renumbered([_mark(*row) for row in load_record(attached, KEY, VERSION)["peaks"]], peaks)
+        found = {row: _without(mark, peaks[row]) for row, mark in _matches(marks, peaks, colours).items()}
+        text = f"{name}: {len(found)} of its labels are LIAN's, from the dialog, and are not read as yours."
+        notices = [Notice("info", text)] if found else []
+    except DAMAGED:
+        found = {row: peaks[row]._replace(label=()) for row, colour in enumerate(colours) if colour in COLOURS}
         text = f"{name}: the record of LIAN's labels is damaged, or from a newer LIAN."
         notices = [Notice("warning", f"{text} No label in a confidence colour is read as yours.")]
-    return [peak._replace(label=labels.get(row, peak.label)) for row, peak in enumerate(peaks)], notices
+    return [found.get(row, peak) for row, peak in enumerate(peaks)], notices
 
 
-def _marks(attached: Mapping[str, str]) -> list[Mark]:
-    version, pieces = map(int, attached[KEY].split())
-    if version > VERSION:
-        raise ValueError(version)
-    record = json.loads("".join(attached[f"{KEY}_{piece + 1}"] for piece in range(pieces)))
-    return [
-        Mark(tuple(map(float, position)), _label(before[0]), _label(after[0]), after[1].lower())
-        for position, before, after, _, _ in record["peaks"]
-    ]
+def _mark(position: list[float], before: list[Any], after: list[Any], *_: Any) -> Mark:
+    """A look is its atoms, colour, text, text's colour and, from version 2, its alias."""
+    aliases = [look[4] if len(look) > 4 else np.zeros(len(position)) for look in (after, before)]
+    unfolding = tuple(np.subtract(*aliases, dtype=float).tolist())
+    return Mark(tuple(map(float, position)), _label(before[0]), _label(after[0]), after[1].lower(), unfolding)
 
 
-def _label(atoms: list[Any]) -> tuple[str, ...]:
+def _without(mark: Mark, peak: Peak) -> Peak:
+    position = tuple(round(shift - step, 6) for shift, step in zip(peak.position, mark.unfolding, strict=True))
+    return peak._replace(label=mark.before, position=position)
+
+
+def _label(atoms: list[Any]) -> Label:
     return _plain(["".join(atom or ()) for atom in atoms])
 
 
-def _plain(label: Sequence[str]) -> tuple[str, ...]:
+def _plain(label: Sequence[str]) -> Label:
     """One spelling for an unassigned axis, and one for an unassigned peak."""
     return tuple(text or "?" for text in label) if set(label) - {"", "?"} else ()
 
 
-def _labels_before(marks: list[Mark], peaks: list[Peak], colours: Sequence[str]) -> dict[int, tuple[str, ...]]:
+def _moved(label: Label, offset: int) -> Label:
+    return tuple(_NUMBER.sub(lambda found: f"{found[1]}{int(found[2]) + offset}", text) for text in label)
+
+
+def _renumbered(marks: list[Mark], peaks: list[Peak]) -> list[Mark]:
+    """The marks in today's numbering. If most of LIAN's labels have moved by one offset, the host renumbered them."""
+    by_shape = defaultdict(list)
+    for peak in peaks:
+        by_shape[_moved_to_zero(_plain(peak.label))[0]].append(peak)
+    assigned = [mark for mark in marks if mark.after and mark.after != mark.before]
+    offsets: Counter[int] = Counter()
+    for mark in assigned:
+        shape, number = _moved_to_zero(mark.after)
+        near = (peak for peak in by_shape[shape] if _distance(mark, peak) < NUDGED)
+        offsets.update({_moved_to_zero(_plain(peak.label))[1] - number for peak in near})
+    for offset, count in offsets.most_common(1):
+        if count > max(len(assigned) / 2, 1):
+            return [
+                mark._replace(before=_moved(mark.before, offset), after=_moved(mark.after, offset)) for mark in marks
+            ]
+    return marks
+
+
+def _moved_to_zero(label: Label) -> tuple[Label, int]:
+    """The label as if its first residue were number 0, and that residue's number."""
+    number = next((int(found[2]) for found in map(_NUMBER.match, label) if found), 0)
+    return _moved(label, -number), number
+
+
+def _distance(mark: Mark, peak: Peak) -> float:
+    return max(abs(a - b) for a, b in zip(mark.position, peak.position, strict=True))
+
+
+def _matches(marks: list[Mark], peaks: list[Peak], colours: Sequence[str]) -> dict[int, Mark]:
     """By row. A peak that the user has reassigned since matches no mark, whatever its colour."""
     rows = defaultdict(list)
     for row, peak in enumerate(peaks):
         rows[_plain(peak.label)].append(row)
     matches = []
     for index, mark in enumerate(marks):
-        for row in rows[mark.after] if mark.before != mark.after and mark.colour != ACCEPTED else ():
-            away = max(abs(a - b) for a, b in zip(mark.position, peaks[row].position, strict=True))
+        is_lians = (mark.before != mark.after or any(mark.unfolding)) and mark.colour != ACCEPTED
+        for row in rows[mark.after] if is_lians else ():
+            away = _distance(mark, peaks[row])
             # Referencing a spectrum moves all its peaks, and then only label and colour are left to go by.
             in_lians_colour = colours[row] == mark.colour and mark.colour in COLOURS
             if away < SAME_PLACE or (mark.after and (away < NUDGED or in_lians_colour)):
                 matches.append((away, index, row))
-    found: dict[int, tuple[str, ...]] = {}
+    found: dict[int, Mark] = {}
     used = set()
     for _, index, row in sorted(matches):
         if row not in found and index not in used:
-            found[row] = marks[index].before
+            found[row] = marks[index]
             used.add(index)
     return found

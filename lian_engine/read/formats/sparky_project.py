@@ -13,6 +13,7 @@ from lian_engine.read.formats import ucsf
 from lian_engine.read.formats.sequence import THREE_LETTER_NAMES, one_letter_chain
 from lian_engine.read.formats.shift_table import atom_shift
 from lian_engine.read.formats.sparky_marks import users_peaks
+from lian_engine.read.formats.sparky_settings import with_dialog
 from lian_engine.read.names import parse_residue
 from lian_engine.read.table import shift_in, to_integer, to_number
 from lian_engine.read.text import TextFile, printable, quote, read_text
@@ -27,6 +28,7 @@ FIT_HEIGHT, DATA_HEIGHT = 0, 1
 def _read_project(file: TextFile) -> Contents:
     spectra: list[Spectrum] = []
     notices: list[Notice] = []
+    in_spectra: list[Chain] = []
     for number, written in (line for block in _blocks(file, file.lines, "savefiles") for line in block):
         path = _locate(written, file.path.parent, "Save")
         if path is None:
@@ -38,13 +40,24 @@ def _read_project(file: TextFile) -> Contents:
             raise file.error(number, f"{quote(written)} is no Sparky save file. Save the project again.")
         contents = _read_save(save)
         spectra += contents.spectra
+        in_spectra += contents.chains
         notices += contents.notices
     # NMRFAM-Sparky and POKY keep the sequence in a file beside the project, and renumber only that copy.
     beside = file.path.with_name(file.path.name + ".seq")
     sequence = _sequence_beside(beside) if os.path.isfile(beside) else Contents(chains=tuple(_chains(file)))
+    # The project's own attached data comes first, and holds the dialog's settings only if they are of version 1.
+    holders = [_attached(block) for block in _blocks(file, file.lines, "attached data")][::-1]
+    sequence = with_dialog(file, sequence, holders, has_run=any(spectrum.experiment for spectrum in spectra))
     return Contents(
-        chains=sequence.chains, spectra=tuple(spectra), shifts=_resonances(file), notices=(*notices, *sequence.notices)
+        chains=sequence.chains or tuple(in_spectra),
+        spectra=tuple(spectra),
+        shifts=_resonances(file),
+        notices=(*notices, *sequence.notices),
     )
+
+
+def _attached(lines: Lines) -> dict[str, str]:
+    return {key: text for key, (_, text) in _record(lines).items()}
 
 
 def _sequence_beside(path: Path) -> Contents:
@@ -81,13 +94,13 @@ def _read_save(file: TextFile) -> Contents:
     dimensions = to_integer(_value(settings, "dimension")) or 0
     if not 1 <= dimensions <= 9:
         raise LianError(f"{file.name} does not say how many axes its spectrum has. Save it again.")
-    data = _record([line for block in _blocks(file, lines, "attached data") for line in block])
+    attached = _attached([line for block in _blocks(file, lines, "attached data") for line in block])
     ornaments = (record for block in _blocks(file, lines, "ornament") for record in _ornaments(block))
     records = [record for record in ornaments if _value(record, "type") == "peak"]
     height = DATA_HEIGHT if any(_word(record, "height", DATA_HEIGHT) for record in records) else FIT_HEIGHT
     peaks = [_peak(file, record, dimensions, height) for record in records]
     colours = [_value(record, "color").lower().rpartition(" ")[2] for record in records]
-    peaks, notices = users_peaks(file.name, peaks, colours, {key: text for key, (_, text) in data.items()})
+    peaks, notices = users_peaks(file.name, peaks, colours, attached)
     spectrum_path = _locate(_value(settings, "pathname"), file.path.parent, "Data", "Spectra")
     axes = ucsf.read_axes(spectrum_path) if spectrum_path else None
     if spectrum_path and len(axes or ()) != dimensions:
@@ -96,7 +109,7 @@ def _read_save(file: TextFile) -> Contents:
         )
         notices.append(Notice("info", text))
         axes = None
-    chosen = _value(data, "lian_experiment")
+    chosen = attached.get("lian_experiment", "")
     spectrum = Spectrum(
         file.name,
         file.path,
@@ -105,13 +118,14 @@ def _read_save(file: TextFile) -> Contents:
         nuclei=tuple(nucleus for nucleus, _ in axes) if axes else None,
         sweep_widths=tuple(width for _, width in axes) if axes else None,
         titles=(
-            _value(data, "peak_pattern_name"),
+            attached.get("peak_pattern_name", ""),
             _value(settings, "name"),
             PureWindowsPath(_value(settings, "pathname")).name,
         ),
         experiment=SKIP if chosen == "none" else printable(chosen) or None,
     )
-    return Contents(spectra=(spectrum,), notices=tuple(notices))
+    typed = with_dialog(file, Contents(), [attached])
+    return Contents(chains=typed.chains, spectra=(spectrum,), notices=(*notices, *typed.notices))
 
 
 def _peak(file: TextFile, record: Record, dimensions: int, height: int) -> Peak:
