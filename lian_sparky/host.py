@@ -83,7 +83,8 @@ def type_in_condition(session, condition, keys):
 
     def put_back():
         # type: () -> None
-        if spare is not None and exists(spare):
+        # Destroying a spectrum's only view would close the spectrum.
+        if spare is not None and exists(spare) and len(_views_of(session, spare.spectrum)) > 1:
             attempt(spare.destroy)
         if users is not None and exists(users) and session.selected_view() is not users:
             _select_view(session, users)
@@ -92,7 +93,7 @@ def type_in_condition(session, condition, keys):
     for view in session.project.view_list():
         if not is_selected() and view.spectrum.condition is condition:
             _select_view(session, view)
-    for spectrum in spectra(session):
+    for spectrum in sorted(spectra(session), key=lambda each: not _views_of(session, each)):
         if spare is None and not is_selected() and spectrum.condition is condition:
             spare = session.create_view(None, spectrum)
             _select_view(session, spare)
@@ -122,9 +123,14 @@ def is_busy(session):
 def centre_views(session, spectrum, position):
     # type: (Any, Any, Iterable[Any]) -> None
     """Centre the spectrum's windows, without raising them over the dialog. An axis given as None stays put."""
-    for view in session.project.view_list():
-        if view.spectrum is spectrum and view.is_top_level_window:
+    for view in _views_of(session, spectrum):
+        if view.is_top_level_window:
             view.center = tuple(old if new is None else new for old, new in zip(view.center, position))
+
+
+def _views_of(session, spectrum):
+    # type: (Any, Any) -> List[Any]
+    return [view for view in session.project.view_list() if view.spectrum is spectrum]
 
 
 def _select_view(session, view):

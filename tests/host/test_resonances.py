@@ -87,13 +87,20 @@ def test_undo_gives_a_loaded_shift_list_back_exactly_and_nothing_more(host, laun
     assert host.peaks() == before
 
 
-@pytest.mark.parametrize("has_view", [True, False], ids=["another view is selected", "it has no view"])
-def test_undo_leaves_no_resonance_in_any_condition_and_the_views_as_they_were(host, has_view):
+def undo_with_two_conditions(host, **changes):
     project = scripted.project()
-    project["spectra"][1].update(condition="other", has_view=has_view)
+    project["spectra"][1].update(condition="other", **changes)
     host.start_lian(project).select_view("nhsqc")
-    views = host.views()
     host.run()
     host.press("Undo")
     assert not host.shifts()
-    wait_until(lambda: host.views() == views, host.views)
+    wait_until(lambda: host.views()[1] == "nhsqc", host.views)
+    assert host.views()[0] == [spectrum["name"] for spectrum in host.saved_project()["spectra"]] == ["nhsqc", "hnca"]
+
+
+def test_undo_leaves_no_resonance_in_a_condition_whose_view_is_not_selected(host):
+    undo_with_two_conditions(host)
+
+
+def test_a_spectrum_without_a_view_is_given_one_for_that_and_is_not_closed_with_it(host):
+    undo_with_two_conditions(host, has_view=False)

@@ -31,6 +31,12 @@ class View(Thing):
         self.session.view = self
 
     def destroy(self):
+        """A spectrum is closed with its last view."""
+        self.remove()
+        if not any(view.spectrum is self.spectrum for view in self.session.project.views):
+            self.session.close_spectrum(self.spectrum)
+
+    def remove(self):
         self.alive = False
         self.session.project.views.remove(self)
         self.session.tk.tk.call("destroy", self.frame)
@@ -184,7 +190,7 @@ class Session(Thing):
     def close_spectrum(self, spectrum):
         self._notify("removed spectrum from project", spectrum)
         for view in [view for view in self.project.views if view.spectrum is spectrum]:
-            view.destroy()
+            view.remove()
         self.project.spectra.remove(spectrum)
         spectrum.close()
 
