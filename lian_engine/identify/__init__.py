@@ -1,175 +1,96 @@
 """Which experiment each peak list is, and which of its axes is which nucleus."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.experiments import EXPERIMENTS
-from lian_engine.identify.content import carbons_seen, find_axes, fitting_experiments, guess_experiment
-from lian_engine.identify.names import UNUSABLE, experiments_named, names_both
+from lian_engine.identify.content import guess_experiment
+from lian_engine.identify.one_list import SKIP, Doubt, Unnamed, Useless, guessed, identify_list
 from lian_engine.peaks import PeakList
 
 __all__ = ["SKIP", "identify_lists"]
 
-SKIP = "skip"
-"""Given as a list's experiment, it leaves the list out."""
-HOMONYMS = {
-    "HNCACB": "HN(CA)CB",
-    "HN(CA)CB": "HNCACB",
-    "HN(CO)CACB": "HN(COCA)CB",
-    "HN(COCA)CB": "HN(CO)CACB",
-    "CBCA(CO)NH": "HN(COCA)CB",
-}
-"""Names that differ only in their brackets, which people leave out. The peaks decide between them."""
-AROMATIC_H = 7.5
-"""The median proton shift of an aromatic 13C HSQC is below this, and that of a 15N HSQC above."""
-_CURE = "Correct its name, or state its experiment."
-
-
-class _Useless(Exception):
-    """Why a list is skipped."""
+Outcome = tuple[PeakList, list[Notice]] | Useless | Doubt
 
 
 def identify_lists(lists: Sequence[PeakList]) -> tuple[tuple[PeakList | None, ...], tuple[Notice, ...]]:
     """Each list with its `experiment` and `axes` filled in, or None if it is of no use, and what was inferred.
 
-    Raises LianError for a list whose peaks cannot come from the experiment that it is said to be.
+    A list whose experiment is in doubt is skipped with a warning. That is a LianError only if it leaves no carbons.
     """
-    identified: list[PeakList | None] = [None] * len(lists)
-    notices: dict[int, list[Notice]] = {}
     # The longest first, so that it outlives its copies, and then by name, so that the order given decides nothing.
-    for index in sorted(range(len(lists)), key=lambda index: (-len(lists[index].positions), lists[index].name)):
-        try:
-            peaks, notices[index] = _identify(lists[index])
-            for other in filter(None, identified):
-                _refuse_copy(peaks, other)
-            identified[index] = peaks
-        except _Useless as reason:
-            notices[index] = [Notice("info", f"{lists[index].name} is skipped: {reason}.")]
-    by_name = sorted(notices, key=lambda index: lists[index].name)
-    return tuple(identified), tuple(notice for index in by_name for notice in notices[index])
+    order = sorted(range(len(lists)), key=lambda index: (-len(lists[index].positions), lists[index].name))
+    outcomes = {index: _outcome(lists[index]) for index in order}
+    known = [outcome[0] for outcome in outcomes.values() if isinstance(outcome, tuple)]
+    outcomes = {index: _by_elimination(outcome, known) for index, outcome in outcomes.items()}
+    _drop_copies(lists, outcomes)
+    used = {index: outcome[0] for index, outcome in outcomes.items() if isinstance(outcome, tuple)}
+    by_name = sorted(order, key=lambda index: lists[index].name)
+    doubts = [outcomes[index] for index in by_name if isinstance(outcomes[index], Doubt)]
+    if doubts and not any(_roles(peaks) for peaks in used.values()):
+        raise LianError(str(doubts[0]))
+    notices = (notice for index in by_name for notice in _notices(lists[index], outcomes[index]))
+    return tuple(used.get(index) for index in range(len(lists))), tuple(notices)
 
 
-def _identify(peaks: PeakList) -> tuple[PeakList, list[Notice]]:
-    if (peaks.experiment or "").lower() == SKIP:
-        raise _Useless("it was to be left out")
-    named = experiments_named(peaks.experiment or peaks.name)
-    if peaks.experiment and not named:
-        choices = ", ".join(EXPERIMENTS)
-        raise LianError(f'{peaks.name}: there is no experiment "{peaks.experiment}". Choose from {choices}, or {SKIP}.')
-    if not len(peaks.positions):
-        raise _Useless("it has no peaks")
-    axes = _axes(peaks)
-    experiment, notices = _experiment(peaks, named, axes)
-    stated = "".join(_element(nucleus) for nucleus in peaks.nuclei or ())
-    if len(stated) == len(axes) and stated != axes.upper() and not peaks.axes:
-        text = f"{peaks.name} calls its axes {', '.join(stated)}, but by their shifts they are {', '.join(axes)}."
-        notices.append(Notice("info", text + " The shifts are followed."))
-    return replace(peaks, experiment=experiment, axes=axes), notices
+def _outcome(peaks: PeakList) -> Outcome:
+    try:
+        return identify_list(peaks)
+    except (Useless, Doubt) as reason:
+        return reason
 
 
-def _axes(peaks: PeakList) -> str:
-    found = find_axes(peaks.positions)
-    if peaks.axes is None:
-        return found
-    given = peaks.axes if "H" in peaks.axes and "h" in peaks.axes else peaks.axes.upper()
-    given = given.replace("n", "N").replace("c", "C")
-    if set(given) - set("NHCh"):
-        raise LianError(f'{peaks.name}: the axes "{peaks.axes}" may hold only N, H, C, and h for a second proton.')
-    if given.upper() != found.upper():
-        raise LianError(f"{peaks.name}: the axes are given as {given}, but it has {_describe(peaks, found)}.")
-    return found if given.count("H") > 1 else given
+def _notices(peaks: PeakList, outcome: Outcome) -> list[Notice]:
+    if isinstance(outcome, Useless):
+        return [Notice("info", f"{peaks.name} is skipped: {outcome}.")]
+    if isinstance(outcome, Doubt):
+        return [Notice("warning", f"{outcome} Until then, {peaks.name} is skipped.")]
+    return outcome[1]
 
 
-def _experiment(peaks: PeakList, named: list[str], axes: str) -> tuple[str, list[Notice]]:
-    """The experiment, and why if the name alone does not say so."""
-    if len(axes) > 3:
-        raise _Useless(f"it has {len(axes)} axes, and LIAN uses 2D and 3D spectra")
-    if sorted(axes) == ["H", "N"] and _is_aromatic(peaks, axes):
-        raise _Useless("it is an aromatic 13C spectrum")
-    possible = fitting_experiments(peaks.positions, axes)
-    fitting = [name for name in named if name in possible]
-    if len(fitting) > 1 and names_both(peaks.experiment or peaks.name, *fitting[:2]):
-        raise LianError(f"{peaks.name} is named both {fitting[0]} and {fitting[1]}. {_CURE}")
-    if UNUSABLE in named and "C" not in axes and "NOESY" not in fitting:
-        raise _Useless("LIAN has no use for this experiment")
-    if fitting:
-        return fitting[0], []
-    for other in (HOMONYMS.get(name) for name in named):
-        if other and other in possible and carbons_seen(peaks.positions, axes):
-            return other, [Notice("info", f"{peaks.name} is read as {other}: it has {_describe(peaks, axes)}.")]
-    _refuse_misnamed(peaks, named, axes, possible)
-    if not possible:
-        raise _Useless(f"it has {_describe(peaks, axes)}, as no experiment that LIAN uses has")
-    if guess := guess_experiment(peaks.positions, peaks.heights, axes):
-        return guess, [_guessed(peaks, guess)]
-    if "h" in axes:
-        raise _Useless("it has two proton axes, and is not named as a NOESY")
-    raise LianError(f"{peaks.name}: neither its name nor its peaks tell whether it is {_either(possible)}. {_CURE}")
+def _by_elimination(outcome: Outcome, known: list[PeakList]) -> Outcome:
+    """Beside an HNCA, a list of the same carbons with half as many peaks is the HN(CO)CA. And so for the others."""
+    if isinstance(outcome, Unnamed):
+        peaks = outcome.peaks
+        for name in outcome.possible:
+            partners = (other for other in known if EXPERIMENTS[other.experiment or ""].weak == EXPERIMENTS[name].roles)
+            is_taken = any(_roles(other) == EXPERIMENTS[name].roles for other in known)
+            if not is_taken and any(0.4 < len(peaks.positions) / len(other.positions) < 0.7 for other in partners):
+                return replace(peaks, experiment=name), [guessed(peaks, name)]
+    return outcome
 
 
-def _guessed(peaks: PeakList, guess: str) -> Notice:
-    text = f"{peaks.name} is read as {guess}: its name does not say, but its peaks look like that."
-    if EXPERIMENTS[guess].roles and not EXPERIMENTS[guess].weak:
-        doubt = "So would a list of each residue's own carbons, picked without the weaker peaks."
-        return Notice("warning", f"{text} {doubt} State its experiment to be sure.")
-    return Notice("info", text)
-
-
-def _refuse_misnamed(peaks: PeakList, named: list[str], axes: str, possible: list[str]) -> None:
-    """Raise for a list that is not what its name says, unless the name covers other spectra too."""
-    text = (peaks.experiment or peaks.name).lower()
-    if len(axes) == 3 and not peaks.experiment and "hsqc" not in text:
-        named = [name for name in named if name != "HSQC"]  # Any 3D spectrum may be a TROSY.
-    if not named:
-        return
-    if "NOESY" in named or (not possible and "?" not in axes and set(named) <= {"HSQC", UNUSABLE}):
-        raise _Useless(f"it has {_describe(peaks, axes)}, which LIAN cannot use from this experiment")
-    if "h" in axes and "C(CO)NH" in named:
-        raise _Useless("it is the H(CCO)NH, with protons for its third axis")
-    if named[0] == UNUSABLE and not possible:
-        raise _Useless("LIAN has no use for this experiment")
-    called = "an experiment without a carbon axis" if named[0] == UNUSABLE else named[0]
-    hint = f"Is it {_either(possible)}? {_CURE}" if possible else "Check that its columns are shifts in ppm."
-    raise LianError(f"{peaks.name} is said to be {called}, but it has {_describe(peaks, axes)}. {hint}")
-
-
-def _refuse_copy(peaks: PeakList, other: PeakList) -> None:
+def _drop_copies(given: Sequence[PeakList], outcomes: dict[int, Outcome]) -> None:
     """One list given twice would count every peak as two pieces of evidence."""
-    mine, theirs = ({tuple(row) for row in np.sort(each.positions).round(3).tolist()} for each in (peaks, other))
-    shared = len(mine & theirs)
-    if peaks.experiment == other.experiment and shared > len(mine) / 2:
-        raise _Useless(
-            f"{shared} of its {len(mine)} peaks are in {other.name} too, so it is a copy or an older version"
-        )
-    same_roles = EXPERIMENTS[peaks.experiment or ""].roles == EXPERIMENTS[other.experiment or ""].roles
-    if shared >= 0.9 * len(mine | theirs) and not same_roles:
-        raise LianError(f"{other.name} and {peaks.name} have the same peaks, so one is misnamed. Leave it out.")
+    used = {index: outcome for index, outcome in outcomes.items() if isinstance(outcome, tuple)}
+    places = {index: _places(peaks) for index, (peaks, _) in used.items()}
+    for longer, shorter in combinations(used, 2):
+        if not (isinstance(outcomes[longer], tuple) and isinstance(outcomes[shorter], tuple)):
+            continue
+        (one, _), (other, notices) = used[longer], used[shorter]
+        shared = len(np.intersect1d(places[longer], places[shorter], assume_unique=True))
+        if one.experiment == other.experiment and shared > len(places[shorter]) / 2:
+            text = f"{shared} of its {len(places[shorter])} peaks are in {one.name} too"
+            outcomes[shorter] = Useless(f"{text}, so it is a copy or an older version")
+        elif shared >= 0.9 * (len(places[longer]) + len(places[shorter]) - shared) and _roles(one) != _roles(other):
+            text = f"{one.name} and {other.name} have the same peaks, so one is misnamed. Leave it out."
+            stated = [index for index in (longer, shorter) if given[index].experiment]
+            guess = EXPERIMENTS.get(guess_experiment(one.positions, one.heights, one.axes or "") or "")
+            borne_out = [index for index in (longer, shorter) if guess and guess.roles == _roles(used[index][0])]
+            outcomes |= dict.fromkeys({longer, shorter} - set(stated or borne_out), Doubt(text))
+            notices += [Notice("warning", text)] if len(stated) == 2 else []
 
 
-def _is_aromatic(peaks: PeakList, axes: str) -> bool:
-    """Aromatic carbons lie where amide nitrogens do, so it takes the list's own word as well as its shifts."""
-    said = re.search("aro|13c|c13|chsqc", peaks.name.lower()) or "C" in map(_element, peaks.nuclei or ())
-    return bool(said) and bool(np.median(peaks.positions[:, axes.index("H")]) < AROMATIC_H)
+def _places(peaks: PeakList) -> np.ndarray:
+    """One number for each position, to 0.001 ppm and whatever the order of the axes."""
+    thousandths = (np.sort(peaks.positions).clip(-500, 500) * 1000).round().astype(np.int64)
+    places = np.sort(thousandths @ 2 ** (20 * np.arange(thousandths.shape[1], dtype=np.int64)))
+    return places[np.r_[True, np.diff(places) > 0]]
 
 
-def _element(nucleus: str) -> str:
-    """H for "1H", "HN" or "h", and nothing for "w1"."""
-    match = re.match(r"\d*([HCN])", nucleus.upper())
-    return match[1] if match else ""
-
-
-def _describe(peaks: PeakList, axes: str) -> str:
-    if sorted(axes) == ["C", "H", "N"]:
-        carbons = peaks.positions[:, axes.index("C")]
-        low, high = np.percentile(carbons, [2, 98], method="nearest")
-        return f"{carbons_seen(peaks.positions, axes) or 'aliphatic'} carbons, from {low:.0f} to {high:.0f} ppm"
-    medians = np.sort(peaks.positions, axis=0)[len(peaks.positions) // 2]
-    return f"the axes {', '.join(axes.upper())} (around {', '.join(f'{median:.4g}' for median in medians)} ppm)"
-
-
-def _either(names: list[str]) -> str:
-    return " or ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+def _roles(peaks: PeakList) -> tuple[str, ...]:
+    return EXPERIMENTS[peaks.experiment or ""].roles

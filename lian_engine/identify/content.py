@@ -14,6 +14,16 @@ Carbons = Literal["carbonyl", "CA", "CB", "CA and CB"]
 
 MEDIANS = (("h", -1, 13), ("C", 13, 90), ("N", 95, 140), ("C", 150, 200))
 """Where the median of each kind of axis lies, in ppm, with room for bad referencing."""
+HOMONYMS = {
+    "HNCACB": "HN(CA)CB",
+    "HN(CA)CB": "HNCACB",
+    "HN(CO)CACB": "HN(COCA)CB",
+    "HN(COCA)CB": "HN(CO)CACB",
+    "CBCA(CO)NH": "HN(COCA)CB",
+}
+"""Names that differ only in their brackets, which people leave out. The peaks decide between them."""
+SIDE_CHAINS_ONLY = ((5.0, 16.5), (21.0, 26.5))
+"""In ppm, where methyls and CG lie and hardly any CA or CB. Real lists have under 4% there, and a C(CO)NH over 10%."""
 AMIDE_H = (6.0, 11.0)
 ENOUGH_PEAKS = 30
 """With fewer, a whole class of carbons may be absent by chance."""
@@ -39,19 +49,31 @@ def find_axes(positions: Floats) -> str:
     return "".join(letters)
 
 
-def fits(experiment: Experiment, positions: Floats, axes: str) -> bool:
-    """Whether the peaks could come from this experiment. It says no only where that is plain."""
-    if sorted(axes) != sorted(experiment.axes):
-        return False
-    if "C" not in axes:
-        return True
-    seen, expected = carbons_seen(positions, axes), _carbons_of(experiment)
-    if "carbonyl" in (seen, expected):
-        return seen == expected
-    if seen is None and expected == "CA":
-        carbons = _backbone_carbons(positions, axes)
-        return len(carbons) < ENOUGH_PEAKS or _share(carbons, 5, 36) < 0.25
-    return seen in (expected, None)
+def fitting_experiments(positions: Floats, axes: str) -> list[str]:
+    """The experiments that the peaks could come from. One is ruled out only where that is plain."""
+    same_axes = [experiment for experiment in EXPERIMENTS.values() if sorted(axes) == sorted(experiment.axes)]
+    if not same_axes or "C" not in axes:
+        return [experiment.name for experiment in same_axes]
+    seen, carbons = carbons_seen(positions, axes), _backbone_carbons(positions, axes)
+    if seen is None:
+        has_cb = len(carbons) >= ENOUGH_PEAKS and _share(carbons, 5, 36) >= 0.25
+        allowed = {"CB", "CA and CB"} if has_cb else {"CA", "CB", "CA and CB"}
+    else:
+        allowed = {seen}
+    # Side chains lie where CB do, and a C(CO)NH is often picked for them alone.
+    return [each.name for each in same_axes if _carbons_of(each) in allowed or (each.side_chain and seen == "CB")]
+
+
+def homonyms(named: list[str], positions: Floats, axes: str) -> list[str]:
+    """The experiments that the peaks plainly are, and that go by these names when their brackets are left out."""
+    possible = fitting_experiments(positions, axes)
+    found = [HOMONYMS[name] for name in named if HOMONYMS.get(name) in possible]
+    return found if found and carbons_seen(positions, axes) else []
+
+
+def has_strips(amides: Floats, axes: str) -> bool:
+    """Whether many of the peaks share their N and H with another, as they do in most 3D spectra and in no HSQC."""
+    return bool(np.mean(_strip_sizes(amides[:, [axes.index("N"), axes.index("H")]]) > 1) > 0.5)
 
 
 def carbons_seen(positions: Floats, axes: str) -> Carbons | None:
@@ -88,9 +110,14 @@ def guess_experiment(positions: Floats, heights: Floats | None, axes: str) -> st
     single, double, several = (np.average(test, weights=1 / sizes) for test in (sizes == 1, sizes == 2, sizes > 2))
     if seen == "carbonyl":
         return "HNCO" if single > 0.75 else "HN(CA)CO" if double > 0.6 else None
+    if sum(_share(_backbone_carbons(positions, axes), *span) for span in SIDE_CHAINS_ONLY) > 0.08 and several > 0.2:
+        # Noise fills those ranges too, but no fuller than that between 46 and 50 ppm, where few carbons lie.
+        return "C(CO)NH" if _share(peaks[:, 2], 46.5, 50) < _share(peaks[:, 2], *SIDE_CHAINS_ONLY[1]) / 3 else None
     if seen == "CB":
         return "HN(CA)CB" if double > 0.6 else None
     own = _glycines_see_themselves(peaks)
+    if own is None and (double if seen == "CA" else several) > 0.8:
+        own = True  # The preceding residue alone gives no more than one CA and one CB.
     if seen == "CA":
         return "HNCA" if own and double > 0.5 else "HN(CO)CA" if own is False and single > 0.75 else None
     if seen == "CA and CB" and own and several > 0.5:
@@ -99,10 +126,6 @@ def guess_experiment(positions: Floats, heights: Floats | None, axes: str) -> st
         signed = heights is not None and 0.25 < np.mean(heights < 0) < 0.75
         return "HN(CO)CACB" if signed else "CBCA(CO)NH"
     return None
-
-
-def fitting_experiments(positions: Floats, axes: str) -> list[str]:
-    return [name for name, experiment in EXPERIMENTS.items() if fits(experiment, positions, axes)]
 
 
 def _backbone_carbons(positions: Floats, axes: str) -> Floats:

@@ -14,6 +14,15 @@ _UNUSABLE_SPELLINGS = (
 )  # fmt: skip
 _BRACKETED = {"hn(ca)cb": "hncb", "hn(coca)cb": "hncocb", "hn(co)(ca)cb": "hncocb", "cb(ca)(co)nh": "hncocb"}
 """Names that would be another experiment's without their brackets."""
+_SYSTEMATIC = {
+    "HN": "hsqc", "HNCO": "hnco", "HNcaCO": "hncaco", "HNCA": "hnca", "HNcoCA": "hncoca", "HNCACB": "hncacb",
+    "HNcoCACB": "cbcaconh", "hCACBcoNH": "cbcaconh", "CACBcoNH": "cbcaconh", "hCACBNH": "hncacb", "CACBNH": "hncacb",
+    "HNcaCB": "hncb", "HNcocaCB": "hncocb", "HNcocC": "hncocb", "HN_H.through-space": "noesy",
+    "H_HN.through-space": "noesy", "HN_H.relayed": "tocsy", "H_HN.relayed": "tocsy",
+    "HcacbcoNH": "hbhaconh", "HcacbNH": "hbhanh",
+}  # fmt: skip
+"""CcpNmr's names, such as H[N[co[CA]]], without their brackets. A nucleus in lower case has no axis."""
+_CA_OR_CB = r"\{CA\|(?:ca\[C(?:ali|B)?\]|CB?ca)\}"
 _SPELLINGS = dict.fromkeys(_UNUSABLE_SPELLINGS, UNUSABLE) | {
     spelling: name
     for name, experiment in EXPERIMENTS.items()
@@ -33,6 +42,12 @@ def experiments_named(text: str) -> list[str]:
     return list(dict.fromkeys(match.experiment for match in _matches(text)))
 
 
+def axes_named(text: str) -> int | None:
+    """How many axes the experiment has that a name stands for, if LIAN uses it."""
+    counts = [len(EXPERIMENTS[name].axes) if name in EXPERIMENTS else 0 for name in experiments_named(text)]
+    return max(counts) if counts and all(counts) else None
+
+
 def names_both(text: str, first: str, second: str) -> bool:
     """Whether the name spells out two experiments side by side, as `hnca_vs_hncoca` does and `hnca_i-1` does not."""
     spans = {match.experiment: match for match in reversed(_matches(text))}
@@ -40,7 +55,8 @@ def names_both(text: str, first: str, second: str) -> bool:
 
 
 def _matches(text: str) -> list[_Match]:
-    text = text.lower()
+    text = re.sub(r"[^\s()]*[\[{][^\s()]*", _from_systematic, text)
+    text = re.sub("HN(co)?caCB", r"hn\1cb", text).lower()  # Lower case does for brackets.
     for bracketed, spelling in _BRACKETED.items():
         text = text.replace(bracketed, spelling)
     words = re.findall(r"[a-z]+|\d+", re.sub(r"[()\[\]]", "", text))
@@ -57,6 +73,12 @@ def _matches(text: str) -> list[_Match]:
     return [
         match for rank, match in enumerate(found) if not any(_swallows(longer, match, ends) for longer in found[:rank])
     ]
+
+
+def _from_systematic(word: re.Match[str]) -> str:
+    plain = re.sub(r"[\[\]]", "", re.sub(_CA_OR_CB, "CACB", word[0]).replace("{ca|cca}", "cacb"))
+    names = (name for name in _SYSTEMATIC if re.search(rf"(?<![A-Za-z]){re.escape(name)}(?![A-Za-z]|_H)", plain))
+    return _SYSTEMATIC.get(max(names, key=len, default=""), word[0])
 
 
 def _swallows(longer: _Match, match: _Match, ends: set[int]) -> bool:

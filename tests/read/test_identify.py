@@ -6,6 +6,7 @@ import pytest
 from lian_engine.errors import LianError
 from lian_engine.experiments import EXPERIMENTS
 from lian_engine.identify import identify_lists
+from lian_engine.identify.names import UNUSABLE, experiments_named
 from lian_engine.peaks import PeakList
 
 
@@ -161,6 +162,91 @@ def test_a_list_given_twice_counts_once_whatever_the_order(strips):
         assert [peaks.name for peaks in identify_lists(given)[0] if peaks] == ["hnca.list"]
 
 
-def test_one_list_under_two_experiments_names_is_refused(strips):
+def test_of_one_list_under_two_experiments_names_the_one_that_the_peaks_bear_out_is_used(strips):
+    lists, (notice,) = identify_lists([PeakList(name, strips("CA", "CA-1")) for name in ("hnca", "hncoca")])
+    assert [peaks and peaks.name for peaks in lists] == ["hnca", None]
+    assert (notice.level, "same peaks" in notice.text) == ("warning", True)
+
+
+def test_one_list_under_two_names_that_nothing_decides_between_is_refused(strips):
     with pytest.raises(LianError, match="same peaks"):
-        identify_lists([PeakList(name, strips("CA", "CA-1")) for name in ("hnca", "hncoca")])
+        identify_lists([PeakList(name, strips("CA")) for name in ("hnca", "hncoca")])
+
+
+@pytest.mark.parametrize(
+    ("name", "roles"),
+    [("hnco.list", ("CA", "CA-1")), ("hnca_vs_hncoca.list", ("CA", "CA-1")), ("peaks7.txt", ("CA",)), ("hnca", ())],
+)
+def test_a_doubtful_list_is_skipped_with_its_cure_while_another_remains(name, roles, strips):
+    good = PeakList("hncacb.list", strips(*roles_of("HNCACB"), seed=1))
+    (used, skipped), (notice,) = identify_lists([good, PeakList(name, strips(*roles))])
+    assert (used.experiment, skipped, notice.level) == ("HNCACB", None, "warning")
+    assert f'--experiment "{name}=' in notice.text
+
+
+def test_a_doubt_that_leaves_only_the_hsqc_is_an_error(strips):
+    with pytest.raises(LianError, match=r"hnco\.list is said to be HNCO"):
+        identify_lists([PeakList("hsqc.list", strips()), PeakList("hnco.list", strips("CA"))])
+
+
+@pytest.mark.parametrize(("stated", "really"), [("HNCACB", "HN(CA)CB"), ("HNCA", "HNCACB"), ("HNCO", "HNCA")])
+def test_a_stated_experiment_is_obeyed_with_a_warning_if_the_peaks_disagree(stated, really, strips):
+    peaks, (notice,) = identify("peaks7.txt", strips(*roles_of(really)), experiment=stated)
+    assert (peaks.experiment, notice.level, really in notice.text) == (stated, "warning", True)
+
+
+def test_a_stated_hsqc_is_not_skipped_as_aromatic(strips):
+    assert identify("aro_13c_hsqc", strips() - [0, 1.5], experiment="HSQC")[0].experiment == "HSQC"
+
+
+def test_a_stated_experiment_with_other_axes_than_the_lists_is_skipped_with_a_warning(strips):
+    lists, (notice,) = identify_lists([PeakList("a", strips(), experiment="HNCA"), PeakList("hnco", strips("C-1"))])
+    assert (lists[0], notice.level) == (None, "warning")
+
+
+def side_chain_carbons(strips):
+    amides = strips()
+    return np.vstack([np.c_[amides, np.full(len(amides), ppm)] for ppm in (24.5, 27.0)])
+
+
+def test_a_cconh_that_was_picked_for_its_side_chains_alone_is_used(strips):
+    peaks, notices = identify("cconh.list", np.vstack([strips("CB-1"), side_chain_carbons(strips)]))
+    assert (peaks.experiment, notices) == ("C(CO)NH", ())
+
+
+def test_an_unnamed_list_with_side_chain_carbons_is_a_cconh(strips):
+    assert identify("7", np.vstack([strips("CA-1", "CB-1"), side_chain_carbons(strips)]))[0].experiment == "C(CO)NH"
+
+
+def test_an_unnamed_list_with_half_the_peaks_of_the_hnca_is_its_hncoca(strips):
+    no_glycines = [peaks[peaks[:, 0] > 112] for peaks in (strips("CA", "CA-1"), strips("CA-1"))]
+    lists, notices = identify_lists([PeakList(name, peaks) for name, peaks in zip("12", no_glycines, strict=True)])
+    assert [peaks.experiment for peaks in lists] == ["HNCA", "HN(CO)CA"]
+    assert [notice.level for notice in notices] == ["info", "warning"]
+
+
+@pytest.mark.parametrize(
+    ("name", "experiment"),
+    [
+        ("H[N]", "HSQC"),
+        ("H[N[CO]]", "HNCO"),
+        ("H[N[ca[CO]]]", "HN(CA)CO"),
+        ("H[N[CA]]", "HNCA"),
+        ("H[N[co[CA]]]", "HN(CO)CA"),
+        ("H[N[{CA|ca[Cali]}]]", "HNCACB"),
+        ("H[N[CA[CB]]]", "HNCACB"),
+        ("h{CA|Cca}NH", "HNCACB"),
+        ("H[N[co[{CA|ca[C]}]]]", "CBCA(CO)NH"),
+        ("ubq_H[N[co[{CA|ca[C]}]]].list", "CBCA(CO)NH"),
+        ("h{CA|Cca}coNH", "CBCA(CO)NH"),
+        ("H[N[ca[CB]]]", "HN(CA)CB"),
+        ("H[N[co[ca[CB]]]]", "HN(COCA)CB"),
+        ("H[N]_H.through-space", "NOESY"),
+        ("H_H[N].through-space", "NOESY"),
+        ("H[N]_H.relayed", UNUSABLE),
+        ("H[N[ca[HA]]]", UNUSABLE),
+        ("H{ca|cca}coNH", UNUSABLE),
+    ],
+)
+def test_ccpnmrs_systematic_names_are_understood(name, experiment):
+    assert experiments_named(name)[0] == experiment
