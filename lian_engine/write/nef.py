@@ -7,6 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
+import numpy as np
+
+from lian_engine.peaks import PeakList
 from lian_engine.protein import Atom, Protein
 from lian_engine.version import VERSION
 from lian_engine.write.export import ISOTOPES, Export, Spectrum
@@ -79,10 +82,7 @@ def _spectrum(protein: Protein, name: str, spectrum: Spectrum) -> Any:
         "experiment_type": spectrum.peaks.experiment,
     }
     loops: dict[str, Sequence[Row]] = {
-        "_nef_spectrum_dimension": [
-            {"dimension_id": number, "axis_unit": "ppm", "axis_code": f"{ISOTOPES[element]}{element}"}
-            for number, element in enumerate(axes.upper(), 1)
-        ],
+        "_nef_spectrum_dimension": [_dimension(spectrum.peaks, axis) for axis in range(len(axes))],
         "_nef_spectrum_dimension_transfer": [
             {"dimension_1": first, "dimension_2": second, "transfer_type": transfer}
             for first, second, transfer in _transfers(axes)
@@ -90,6 +90,22 @@ def _spectrum(protein: Protein, name: str, spectrum: Spectrum) -> Any:
         "_nef_peak": [{"index": index, **peak} for index, peak in enumerate(_peaks(protein, spectrum), 1)],
     }
     return _frame("nef_nmr_spectrum", f"nef_nmr_spectrum_{name}", tags, loops)
+
+
+def _dimension(peaks: PeakList, axis: int) -> Row:
+    """Peaks are written where the user's list has them, so on an axis with a sweep width they may be folded."""
+    element = (peaks.axes or "")[axis].upper()
+    width = peaks.sweep_widths[axis] if peaks.sweep_widths else None
+    # Peaks that span more than the window have been unfolded in part, which neither true nor false would say.
+    in_window = width is not None and np.ptp(peaks.positions[:, axis]) <= width
+    return {
+        "dimension_id": axis + 1,
+        "axis_unit": "ppm",
+        "axis_code": f"{ISOTOPES[element]}{element}",
+        "spectral_width": width and round(width, 6),
+        "folding": "circular" if width else None,
+        "absolute_peak_positions": "false" if in_window else None,
+    }
 
 
 def _transfers(axes: str) -> Iterator[tuple[int, int, str]]:

@@ -40,13 +40,14 @@ def labelled_list(peaks: PeakList, result: Result, index: int) -> str:
 def _verdict(rivals: Sequence[Claim], own: Label | None, taken: set[Label]) -> tuple[Label | None, str]:
     """A peak's one label, and a remark that holds every other that it has or had."""
     label = next((claim.label for claim in rivals if _sparky_reads(claim.label)), None)
-    if not rivals and own and own not in taken and _sparky_reads(own):
-        return own, "[LIAN left this label as it was]"
+    if not rivals and own and own not in taken:
+        left = "LIAN left this label as it was"
+        return (own, f"[{left}]") if _sparky_reads(own) else (None, f"[{left}: {spell(own)}]")
     marks = (
         probability(claim.confidence, 2) + ("" if claim.label == label else f" for {spell(claim.label)}")
         for claim in rivals
     )
-    was = f"was {spell(own)} " if own and own != label else ""
+    was = f"was {spell(own)} " if own and own not in (label, *(claim.label for claim in rivals[:1])) else ""
     return label, was + (f"[LIAN {', '.join(marks)}]" if rivals else "")
 
 
@@ -69,11 +70,12 @@ def _line(label: str, shifts: Sequence[str], heights: Sequence[str], note: str) 
 
 
 def resonance_list(export: Export) -> str:
+    """Rows alone: Sparky's Load takes a heading or a remark for a resonance at 0 ppm."""
     labels = (label for spectrum in export.spectra for rivals in spectrum.labels.values() for label in rivals)
     uses = Counter(atom for label in labels for atom in label)
-    lines = [" Group   Atom  Nuc    Shift   SDev Assignments", ""]
+    lines = []
     for shift in export.shifts:
         atom, element = Atom(shift.residue, shift.type, shift.atom), shift.atom[0]
         nucleus, spread = f"{ISOTOPES[element]}{element}", shift.error if math.isfinite(shift.error) else 0
         lines.append(f"{group(atom):>6} {atom.name:>6} {nucleus:>4} {shift.value:8.3f} {spread:6.3f} {uses[atom]:6d}")
-    return "\n".join((*lines, "", *(f"# {remark}" for remark in export.remarks))) + "\n"
+    return "".join(f"{line}\n" for line in lines)

@@ -3,8 +3,12 @@ from dataclasses import replace
 import pytest
 
 from lian_engine.errors import LianError
-from lian_engine.result import PeakUse
-from lian_engine.write import EXPORTS, write_results
+from lian_engine.protein import Protein
+from lian_engine.read import read_job
+from lian_engine.result import PeakUse, Shift
+from lian_engine.write import write_results
+from lian_engine.write.export import Export
+from lian_engine.write.talos import talos_table as talos_text
 from tests.write.handmade import SEQUENCE, handmade, with_list, with_residue
 from tests.write.readers import star_frames, talos_table, wwpdb_complaints
 
@@ -24,11 +28,9 @@ def from_talos(folder):
 
 
 def from_resonance_list(folder):
-    """As Sparky loads one: the first four words of each line that has a nucleus and a number there."""
+    """As Sparky loads one: the first four words of every line, be it a heading or a remark."""
     lines = map(str.split, (folder / "resonances.rl").read_text().splitlines())
-    return [
-        (int(words[0][1:]), words[1], float(words[3])) for words in lines if words[2:3] in (["1H"], ["13C"], ["15N"])
-    ]
+    return [(int(words[0][1:]), words[1], float(words[3])) for words in lines]
 
 
 def with_protein(job, result, **changes):
@@ -44,10 +46,10 @@ def test_export_holds_the_shifts_at_or_above_its_confidence(tmp_path, read, leas
     assert read(tmp_path) == [(s.residue, s.atom, s.value) for s in result.shifts if s.residue in residues]
 
 
-def test_every_export_states_its_confidence_and_what_was_not_corrected(tmp_path):
+def test_every_export_that_can_hold_remarks_states_its_confidence_and_what_was_not_corrected(tmp_path):
     job, result = handmade()
     write_results(job, replace(result, deuterated=True), tmp_path, 0.8)
-    for name, _ in EXPORTS.values():
+    for name in ("assignments.str", "assignments.nef", "talos.tab"):
         text = (tmp_path / name).read_text(encoding="ascii")
         assert all(words in text for words in ("confidence of 0.8 or more", "not corrected", "deuterated", "CA +0.40"))
 
@@ -92,6 +94,24 @@ def test_talos_table_has_the_whole_sequence_and_its_first_number(tmp_path):
     header, rows = talos_table(tmp_path / "talos.tab")
     assert f"DATA FIRST_RESID 20\nDATA SEQUENCE {SEQUENCE}\n" in header
     assert rows[1] == (21, "A", "HN", 8.412)
+
+
+def test_talos_table_has_a_lower_case_c_for_a_cysteine_with_the_cb_of_a_disulphide(tmp_path):
+    shifts = [(2, "CA", 55.0), (2, "CB", 42.5), (3, "CB", 28.0), (4, "CA", 55.0)]
+    export = Export(Protein("MCCC"), tuple(Shift(number, "C", *shift, 0, 1) for number, *shift in shifts), (), ())
+    (tmp_path / "talos.tab").write_text(talos_text(export))
+    header, rows = talos_table(tmp_path / "talos.tab")
+    assert ("DATA SEQUENCE McCC\n" in header, [row[1] for row in rows]) == (True, ["c", "c", "C", "C"])
+
+
+def test_nef_says_which_axes_may_be_folded_and_by_how_much(tmp_path):
+    job, result = handmade()
+    write_results(with_list(job, 1, sweep_widths=(None, None, 28.0)), result, tmp_path)
+    axes = star_frames(tmp_path / "assignments.nef")["nef_nmr_spectrum_hnca"]["_nef_spectrum_dimension"]
+    tags = ("spectral_width", "folding", "absolute_peak_positions")
+    assert [[axis[tag] for tag in tags] for axis in axes[1:]] == [["", "", ""], ["28.0", "circular", "false"]]
+    assert read_job(tmp_path / "assignments.nef").lists[1].sweep_widths == (None, None, 28.0)
+    assert wwpdb_complaints(tmp_path / "assignments.nef") == []
 
 
 def test_nef_has_every_peak_but_labels_only_the_sure_ones(tmp_path):

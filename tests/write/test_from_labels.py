@@ -72,7 +72,7 @@ def test_side_chain_labels_pass_the_wwpdb_validator(tmp_path, kind):
     assert wwpdb_complaints(tmp_path / name) == []
 
 
-@pytest.mark.parametrize("kind", EXPORTS)
+@pytest.mark.parametrize("kind", ["nmrstar", "nef", "talos"])
 @pytest.mark.parametrize(("limit", "words"), [(None, "no limit on confidence"), (0.8, "confidence of 0.8 or more")])
 def test_export_states_the_limit_that_the_dialog_applied(kind, limit, words):
     job = Job(PROTEIN, (hsqc(("A2", "N H", 123.0, 8.3)),), options=Options(min_confidence=limit))
