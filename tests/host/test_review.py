@@ -143,7 +143,8 @@ def test_export_holds_only_sure_labels_unless_told_and_says_what_it_leaves_out(h
     host.export("Resonance list", tmp_path / "sure.list")
     text = (tmp_path / "sure.list").read_text()
     assert {words[0] for words in map(str.split, text.splitlines()) if words[1:2] == ["N"]} == {"A2", "S7", "V8"}
-    assert "LIAN's with a confidence of 0.95 or more" in text
+    host.export("TALOS-N", tmp_path / "sure.tab")
+    assert "LIAN's with a confidence of 0.95 or more" in (tmp_path / "sure.tab").read_text()
 
 
 def test_a_time_out_is_a_warning_across_the_window(host, engine):
