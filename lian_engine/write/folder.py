@@ -10,6 +10,7 @@ import os
 import shutil
 import signal
 import threading
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PurePosixPath
@@ -18,6 +19,8 @@ from lian_engine.errors import LianError
 
 RECORD = ".lian-files.json"
 _RECORD_FORMAT = {"format": "lian-files", "version": 1}
+_PAUSES = (0.05, 0.2, 0.5)
+"""In seconds. On Windows a virus scanner or a sync program holds a new file open for a moment."""
 
 
 class Folder:
@@ -76,7 +79,8 @@ class Folder:
             recorded = dict(json.loads((self.path / RECORD).read_bytes())["files"])
         except (OSError, ValueError, KeyError, TypeError):
             return {}
-        return {name: checksum for name, checksum in recorded.items() if self._unchanged(str(name), checksum)}
+        names = {_as_the_system_has_it(str(name)): checksum for name, checksum in recorded.items()}
+        return {name: checksum for name, checksum in names.items() if self._unchanged(name, checksum)}
 
     def _unchanged(self, name: str, checksum: str) -> bool:
         path = self.path / name
@@ -97,6 +101,15 @@ def write_file(path: Path, text: str, inputs: Sequence[Path] = ()) -> None:
         _swap(path.parent, [path.name] if path.exists() else [], {path.name: text.encode("utf-8", "replace")})
 
 
+def _as_the_system_has_it(name: str) -> str:
+    """A file that was named under a UTF-8 locale is found by its bytes under another."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode("utf-8", "replace"))
+    return name
+
+
 def _is_among(path: Path, others: Iterable[Path]) -> bool:
     """Under any name: through a link, or in another case."""
     return os.path.exists(path) and any(os.path.exists(other) and path.samefile(other) for other in others)
@@ -114,13 +127,23 @@ def _swap(folder: Path, old: list[str], new: Mapping[str, bytes]) -> None:
         moves += [(aside / f"new-{index}", folder / name) for index, name in enumerate(new)]
         for source, target in moves:
             _make_folder(target.parent, undo)
-            os.replace(source, target)
-            undo.callback(os.replace, target, source)
+            with _explained(source if target.parent == aside else target):
+                _rename(source, target)
+            undo.callback(_rename, target, source)
         undo.pop_all()
     shutil.rmtree(aside, ignore_errors=True)
     for emptied in {PurePosixPath(name).parent for name in old} - {PurePosixPath()}:
         with suppress(OSError):
             (folder / emptied).rmdir()
+
+
+def _rename(source: Path, target: Path) -> None:
+    """Windows does not rename a file that is open."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return os.replace(source, target)
+        time.sleep(pause)
+    return os.replace(source, target)
 
 
 def _make_aside(folder: Path) -> Path:
@@ -162,6 +185,8 @@ def _checksum(content: bytes) -> str:
 def _explained(path: Path) -> Iterator[None]:
     try:
         yield
+    except UnicodeEncodeError:
+        raise LianError(f"{path} has letters that this system's file names cannot hold. Choose another name.") from None
     except OSError as error:
         raise LianError(
             f"{path} cannot be written: {error.strerror or error}. "

@@ -1,11 +1,14 @@
 """Names for files and saveframes, made from the names of the user's lists, which can be any text."""
 
 import re
+import sys
 import unicodedata
 from collections.abc import Iterable
 
-_SUFFIX = re.compile(r"\.(list|txt|tab|tsv|csv|peaks|pks|xpk2?|xez|xml|save)$", re.IGNORECASE)
-_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+from lian_engine.write.text import ascii_line
+
+_SUFFIX = re.compile(r"\.(list|txt|tab|tsv|csv|peaks|pks|xpk2?|xez|xml|xlsx|text|save)$", re.IGNORECASE)
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d|(com|lpt)[\u00b9\u00b2\u00b3]) *(\.|$)", re.IGNORECASE)
 _LONGEST = 50
 """In letters, so that even four bytes a letter stay within a file system's 255."""
 
@@ -13,8 +16,18 @@ _LONGEST = 50
 def stem(name: str) -> str:
     """Without folders or suffix, and safe as a file's name on every system."""
     last = re.split(r"[/\\]", unicodedata.normalize("NFC", name))[-1]
+    last = "".join(letter if _fits_the_system(letter) else ascii_line(letter) for letter in last)
     safe = re.sub(r"[^\w().+ -]+", "_", _SUFFIX.sub("", last))[-_LONGEST:].strip(" ._-") or "peaks"
     return "_" + safe if _WINDOWS_DEVICE.match(safe) else safe
+
+
+def _fits_the_system(letter: str) -> bool:
+    """Under a locale that is not UTF-8, a file's name can hold only the letters of its code page."""
+    try:
+        letter.encode(sys.getfilesystemencoding())
+    except UnicodeEncodeError:
+        return False
+    return True
 
 
 def distinct(names: Iterable[str]) -> list[str]:

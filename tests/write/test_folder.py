@@ -2,6 +2,8 @@ import errno
 import json
 import os
 import signal
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -181,3 +183,43 @@ def test_list_names_become_safe_and_distinct_file_names(tmp_path, first, second,
 def test_result_of_another_job_is_refused(tmp_path):
     with pytest.raises(LianError, match="not of this job"):
         write_results(handmade()[0], handmade(5)[1], tmp_path)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only here does the locale set the encoding of file names")
+def test_a_name_that_the_locale_cannot_hold_becomes_one_that_it_can_and_the_old_file_goes(tmp_path):
+    script = (
+        "import sys; from lian_engine import write_results; from tests.write.handmade import handmade, with_list;"
+        "job, result = handmade(); write_results(with_list(job, 0, name='hsqc_\\u00e9\\u0436'), result, sys.argv[1])"
+    )
+    for utf8, name in (("1", "hsqc_\u00e9\u0436.list"), ("0", "hsqc_e.list")):
+        settings = os.environ | {"LC_ALL": "C", "PYTHONUTF8": utf8, "PYTHONCOERCECLOCALE": "0"}
+        subprocess.run(
+            [sys.executable, "-c", script, tmp_path], env=settings, cwd=Path(__file__).parents[2], check=True
+        )
+        assert sorted(os.listdir(os.fsencode(tmp_path / "labelled"))) == [b"hnca.list", name.encode()]
+
+
+def held_open(monkeypatch, name, times):
+    """As on Windows, where a file that another program has open cannot be renamed."""
+    real, refusals = os.replace, iter(range(times))
+
+    def replace(source, target):
+        if Path(source).name == name and next(refusals, None) is not None:
+            raise PermissionError(13, "The file is being used by another process")
+        real(source, target)
+
+    monkeypatch.setattr(os, "replace", replace)
+
+
+def test_a_file_that_is_open_for_a_moment_is_waited_for(written, monkeypatch):
+    held_open(monkeypatch, "shifts.tsv", 2)
+    write_results(*handmade(20), written)
+    assert (written / "shifts.tsv").read_text().split("\n")[1].startswith("21\t")
+
+
+def test_a_file_that_stays_open_is_named_and_the_earlier_run_stays_whole(written, monkeypatch):
+    before = snapshot(written)
+    held_open(monkeypatch, "shifts.tsv", 100)
+    with pytest.raises(LianError, match=r"shifts\.tsv cannot be written.*Close any program"):
+        write_results(*handmade(20), written)
+    assert snapshot(written) == before
