@@ -1,13 +1,18 @@
 """What a file can hold, before it is checked against the protein."""
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from lian_engine.errors import Notice
 from lian_engine.job import Job
-from lian_engine.peaks import SpinSystems
+from lian_engine.peaks import Floats, SpinSystems
 from lian_engine.read.text import TextFile
 
 MAX_PPM = 250
@@ -43,6 +48,26 @@ class Peak(NamedTuple):
     note: str = ""
 
 
+def make_peaks(
+    lines: Iterable[int | None],
+    positions: Floats,
+    heights: Floats,
+    labels: Sequence[Sequence[str]] = (),
+    notes: Iterable[str] | None = None,
+) -> list[Peak]:
+    """Peaks from a table's columns. A missing height is NaN, and `labels` has one column, one an axis, or none."""
+    return list(
+        map(
+            Peak,
+            lines,
+            zip(*positions.T.tolist(), strict=True),
+            np.where(np.isnan(heights), np.array(None), heights).tolist(),
+            zip(*labels, strict=True) if labels else repeat(()),
+            notes or repeat(""),
+        )
+    )
+
+
 @dataclass(frozen=True)
 class Spectrum:
     """A peak list as its file has it."""
@@ -57,6 +82,17 @@ class Spectrum:
     """Texts within the file that may name the experiment."""
     experiment: str | None = None
     """The user's earlier choice, which outranks the name."""
+
+    @cached_property
+    def positions(self) -> Floats:
+        """Shape (peaks, dimensions)."""
+        shifts = chain.from_iterable([peak.position for peak in self.peaks])
+        return np.fromiter(shifts, dtype=float).reshape(len(self.peaks), self.dimensions)
+
+    @cached_property
+    def label_counts(self) -> Counter[tuple[str, ...]]:
+        """How many peaks have each label as written. Most often they all have the same: none."""
+        return Counter([peak.label for peak in self.peaks])
 
 
 class AtomShift(NamedTuple):
@@ -100,6 +136,10 @@ class Format(NamedTuple):
 
     recognises: Callable[[TextFile], bool]
     read: Callable[[TextFile], Contents]
+    count_peaks: Callable[[TextFile], int] = lambda file: 0
+    """At least how many peaks the file holds, told quickly, so that too many are refused before they are read."""
+    parts: Callable[[TextFile], list[Path]] = lambda file: []
+    """The other files that a project's peaks are in."""
 
 
 def sweep_in_ppm(hertz: float, megahertz: float) -> float | None:

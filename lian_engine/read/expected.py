@@ -9,19 +9,18 @@ from lian_engine.identify.content import find_axes
 from lian_engine.knowledge import ExpectedShifts
 from lian_engine.protein import BACKBONE, Protein
 from lian_engine.read.alignment import SIGNIFICANT, align
-from lian_engine.read.contents import POSSIBLE, AtomShift, Contents, ShiftTable, Spectrum
-from lian_engine.read.formats import read_file
-from lian_engine.read.labels import has_residue, parse_labels
-from lian_engine.read.lists import positions_of
-
-MAX_RESIDUES = 5000
+from lian_engine.read.contents import POSSIBLE, AtomShift, ShiftTable, Spectrum
+from lian_engine.read.labels import has_residue, parse_labels, with_noted_labels
+from lian_engine.read.limits import MAX_RESIDUES_READ, check_peaks
+from lian_engine.read.opened import Opened, open_file
+from lian_engine.read.text import name_of
 
 
 def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> ExpectedShifts:
     """Of a file with several chains or shift lists, the one that gives most is taken."""
-    tables = shift_tables(read_file(path))
+    tables = shift_tables(path, open_file(path), notices)
     if not tables:
-        raise LianError(f"{path.name} has no backbone shifts of residues. Give an assignment or a prediction.")
+        raise LianError(f"{name_of(path)} has no backbone shifts of residues. Give an assignment or a prediction.")
     table, numbers = max(
         ((table, _our_numbers(table, protein)) for table in tables),
         key=lambda found: sum(shift.residue in found[1] for shift in found[0].shifts),
@@ -40,17 +39,22 @@ def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> Expect
     return ExpectedShifts(table.name, table.kind, shifts)
 
 
-def shift_tables(contents: Contents) -> list[ShiftTable]:
+def shift_tables(path: Path, opened: Opened, notices: list[Notice]) -> list[ShiftTable]:
     """The file's shift tables or, failing those, the shifts that its peaks' labels give."""
-    tables = [table for table in contents.shifts if table.shifts]
-    labelled = [shift for spectrum in contents.spectra for shift in _labelled_shifts(spectrum)]
-    if labelled and not tables:
-        return [ShiftTable(contents.spectra[0].path.name, "assignment", labelled)]
-    return tables
+    check_peaks(opened.peaks)
+    read = opened.read()
+    if tables := [table for contents in read for table in contents.shifts if table.shifts]:
+        notices += [
+            notice for contents in read if contents.shifts and not contents.spectra for notice in contents.notices
+        ]
+        return tables
+    labelled = [shift for contents in read for spectrum in contents.spectra for shift in _labelled_shifts(spectrum)]
+    return [ShiftTable(name_of(path), "assignment", labelled)] if labelled else []
 
 
 def _labelled_shifts(spectrum: Spectrum) -> list[AtomShift]:
-    labels = parse_labels(spectrum, find_axes(positions_of(spectrum)))
+    spectrum = with_noted_labels(spectrum)
+    labels = parse_labels(spectrum, find_axes(spectrum.positions))
     return [
         AtomShift(peak.line, *atom, ppm)
         for peak, label in zip(spectrum.peaks, labels, strict=True)
@@ -69,8 +73,10 @@ def _our_numbers(table: ShiftTable, protein: Protein) -> dict[int, int]:
     if not letters:
         return _untyped_numbers(table, protein)
     span = range(min(letters), max(letters) + 1)
-    if max(len(span), len(protein.sequence)) > MAX_RESIDUES:
-        raise LianError(f"{table.name}: sequences of over {MAX_RESIDUES} residues are not aligned. Give one chain.")
+    if max(len(span), len(protein.sequence)) > MAX_RESIDUES_READ:
+        raise LianError(
+            f"{table.name}: sequences of over {MAX_RESIDUES_READ} residues are not aligned. Give one chain."
+        )
     theirs = "".join(letters.get(number, "X") for number in span)
     pairs, score = align(theirs, protein.sequence, span.start - protein.first_residue)
     if score >= SIGNIFICANT:

@@ -11,11 +11,11 @@ from lian_engine.knowledge import Placement
 from lian_engine.protein import Atom
 from lian_engine.read.contents import POSSIBLE, AtomShift, ShiftTable
 from lian_engine.read.expected import shift_tables
-from lian_engine.read.formats import read_contents
 from lian_engine.read.labels import has_residue, numbering_hint
 from lian_engine.read.names import parse_residue, residue_letter
+from lian_engine.read.opened import open_file
 from lian_engine.read.restrictions import Statement, check_residue, statements
-from lian_engine.read.text import read_text
+from lian_engine.read.text import name_of
 
 SAME_AMIDE = {"N": 0.5, "H": 0.05}
 """In ppm. Two values further apart are not of one peak."""
@@ -23,13 +23,13 @@ _HEADING = "res(idue|id)?|type|id|spin|system|spin_system|ss|n|hn?"
 
 
 def read_fixed(path: Path, job: Job, notices: list[Notice]) -> tuple[Placement, ...]:
-    file = read_text(path)
-    if lines := _placement_lines(statements(file, job)):
+    opened = open_file(path)
+    if lines := [line for file in opened.texts() for line in _placement_lines(statements(file, job))]:
         return tuple(line.placement() for line in lines)
-    tables = shift_tables(read_contents(file))
+    tables = shift_tables(path, opened, notices)
     if not tables:
         raise LianError(
-            f'{file.name} assigns nothing. Give shifts, labels such as "G23N-H", or lines such as "G23 109.4 8.30".'
+            f'{name_of(path)} assigns nothing. Give shifts, labels such as "G23N-H", or lines such as "G23 109.4 8.30".'
         )
     table = max(tables, key=lambda table: sum(has_residue(job.protein, *shift[1:3]) for shift in table.shifts))
     placements = _placements(table, job)

@@ -1,16 +1,21 @@
 """Gather what the files hold into one job."""
 
+import gc
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from lian_engine.errors import LianError, Notice
+import numpy as np
+
+from lian_engine.errors import LianError
 from lian_engine.job import Job, Options
 from lian_engine.read.contents import Contents
 from lian_engine.read.expected import read_expected
 from lian_engine.read.files import read_inputs
 from lian_engine.read.fixed import check_spin_systems_used_once, read_fixed
+from lian_engine.read.left_out import said_once
 from lian_engine.read.lists import make_lists
 from lian_engine.read.overrides import apply_overrides
 from lian_engine.read.protein import make_protein
@@ -61,8 +66,8 @@ def read_job(
     Raises:
         LianError: For any file or setting that cannot be used.
     """
-    inputs = read_inputs([Path(path) for path in paths])
-    job = _stored_job(inputs, first_residue) or _new_job(inputs, first_residue, keep_labels)
+    with _collector_paused():
+        job = _job_in([Path(path) for path in paths], first_residue, keep_labels, experiments or {})
     job = replace(
         job,
         protein=replace(job.protein, phosphorylated=(*job.protein.phosphorylated, *phosphorylated)),
@@ -71,6 +76,18 @@ def read_job(
         options=options or job.options,
     )
     return _with_knowledge(job, _files(fixed), _files(restrictions), _files(expected), tuple(invisible))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A long list is many small objects with no cycles, and searching them for some takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _with_knowledge(
@@ -91,15 +108,17 @@ def _with_knowledge(
     return replace(job, knowledge=known, notices=tuple(notices))
 
 
-def _new_job(inputs: list[Contents], first_residue: int | None, keep_labels: bool) -> Job:
-    notices: list[Notice] = [notice for contents in inputs for notice in contents.notices]
+def _job_in(paths: list[Path], first_residue: int | None, keep_labels: bool, experiments: Mapping[str, str]) -> Job:
+    inputs = read_inputs(paths)
+    if stored := _stored_job(inputs, first_residue):
+        return stored
+    notices = said_once(notice for contents in inputs for notice in contents.notices)
     protein = make_protein([chain for contents in inputs for chain in contents.chains], first_residue, notices)
-    lists = make_lists(
-        [spectrum for contents in inputs for spectrum in contents.spectra], protein, keep_labels, notices
-    )
+    spectra = [spectrum for contents in inputs for spectrum in contents.spectra]
+    lists = make_lists(spectra, protein, keep_labels, experiments, notices)
     tables = [contents.spin_systems for contents in inputs if contents.spin_systems]
-    if len(tables) > 1:
-        raise LianError(f"{tables[0].name} and {tables[1].name} both hold spin systems. Give only one table.")
+    for other in (table for table in tables if not np.array_equal(table.shifts, tables[0].shifts, equal_nan=True)):
+        raise LianError(f"{tables[0].name} and {other.name} both hold spin systems. Give only one table.")
     return Job(protein, lists, tables[0] if tables else None, notices=tuple(notices))
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 
 from lian_engine.errors import LianError, Notice
@@ -10,17 +11,19 @@ from lian_engine.peaks import PeakList
 from lian_engine.protein import Atom, Label, Protein
 from lian_engine.read.contents import Spectrum
 from lian_engine.read.names import parse_label, split_label
+from lian_engine.read.table import is_missing
 from lian_engine.result import SURE
 
 MIN_MATCHING = 0.5
 """One label in 15 matches a wrongly numbered sequence by chance. Below this share, none is believed."""
 _NOTED_CONFIDENCE = re.compile(r"\[LIAN (\d\.\d+)")
+_NOTED_LABEL = re.compile(r"\[LIAN (?:\d\.\d+ for|left this label as it was:) ((?=\S*?\b[A-Z]-\d)[^\s,\]]+)")
 
 
 @lru_cache(maxsize=1024)
 def label_text(texts: tuple[str, ...]) -> str:
     """The label as the user wrote it, or nothing for an unassigned peak."""
-    parts = ["?" if text.strip(" ?-.").lower() in ("", "none", "null") else text.strip() for text in texts]
+    parts = ["?" if not text.strip(" ?-.") or is_missing(text.strip()) else text.strip() for text in texts]
     return "-".join(parts) if set(parts) - {"?"} else ""
 
 
@@ -32,12 +35,26 @@ def is_whole(label: Label | None, texts: tuple[str, ...]) -> bool:
 
 def parse_labels(spectrum: Spectrum, axes: str) -> list[Label | None]:
     """Each peak's atoms in the order of the axes, not yet checked against a sequence."""
-    return [_on_axes(parse_label(peak.label), axes) if label_text(peak.label) else None for peak in spectrum.peaks]
+    parsed = {text: _on_axes(parse_label(text), axes) if label_text(text) else None for text in spectrum.label_counts}
+    return [parsed[peak.label] for peak in spectrum.peaks] if any(parsed.values()) else [None] * len(spectrum.peaks)
+
+
+def with_noted_labels(spectrum: Spectrum) -> Spectrum:
+    """Sparky cannot read a negative residue number, so LIAN's lists have such a label in the peak's note."""
+    if "[LIAN" not in "".join([peak.note for peak in spectrum.peaks]):
+        return spectrum
+    peaks = spectrum.peaks.copy()
+    for row, peak in enumerate(peaks):
+        if peak.note and not label_text(peak.label) and (noted := _NOTED_LABEL.search(peak.note)):
+            peaks[row] = peak._replace(label=(noted[1],))
+    return replace(spectrum, peaks=peaks)
 
 
 def check_labels(spectrum: Spectrum, axes: str, protein: Protein, binding: bool) -> list[Label | None]:
     """The labels whose every residue matches the sequence in letter and number."""
     parsed = parse_labels(spectrum, axes)
+    if not any(parsed):
+        return parsed
     labels = [_matched(label, protein) if label else None for label in parsed]
     typed, matching = sum(map(bool, parsed)), sum(map(bool, labels))
     hint = numbering_hint([atom for label in parsed for atom in label or () if atom], protein)
@@ -53,10 +70,11 @@ def label_notices(spectra: list[Spectrum], lists: list[PeakList], protein: Prote
     """How many labels are no assignments, and whether the numbering is to blame."""
     counts, atoms = [], []
     for spectrum, peaks in zip(spectra, lists, strict=True):
-        written = sum(bool(label_text(peak.label)) for peak in spectrum.peaks)
+        texts = spectrum.label_counts
+        written = sum(count for text, count in texts.items() if label_text(text))
         if others := written - sum(map(bool, peaks.labels or ())):
             counts.append(f"{others} of {written} in {spectrum.name}")
-            atoms += [atom for peak in spectrum.peaks for atom in parse_label(peak.label) if atom]
+            atoms += [atom for text in texts for atom in parse_label(text) if atom]
     hint = numbering_hint(atoms, protein)
     text = f"Labels that do not match the sequence in letter and number count only as notes: {', '.join(counts)}."
     return [Notice("warning" if hint or binding else "info", f"{text} {hint}".strip())] if counts else []

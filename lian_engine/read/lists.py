@@ -2,55 +2,58 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.experiments import EXPERIMENTS
-from lian_engine.identify.content import find_axes, fitting_experiments
+from lian_engine.identify.content import find_axes, fitting_experiments, homonyms
 from lian_engine.identify.names import UNUSABLE, experiments_named
-from lian_engine.peaks import Floats, PeakList
-from lian_engine.protein import Protein
-from lian_engine.read.contents import Spectrum
-from lian_engine.read.labels import check_labels, is_whole, label_notices, label_text, unsure_labels
+from lian_engine.peaks import PeakList
+from lian_engine.protein import Label, Protein
+from lian_engine.read.contents import Peak, Spectrum
+from lian_engine.read.false_axes import without_false_axis
+from lian_engine.read.labels import check_labels, is_whole, label_notices, label_text, unsure_labels, with_noted_labels
+from lian_engine.read.overrides import settings_by_list
 from lian_engine.read.text import printable
 
 _PLAIN_FOLDERS = r"\d+|pdata|peaks|lists?|ft\d?"
 """Folders that say nothing of their own, so that the one above them may name the experiment."""
 
 
-def make_lists(spectra: list[Spectrum], protein: Protein, binding: bool, notices: list[Notice]) -> tuple[PeakList, ...]:
+def make_lists(
+    spectra: list[Spectrum], protein: Protein, binding: bool, experiments: Mapping[str, str], notices: list[Notice]
+) -> tuple[PeakList, ...]:
     """`binding` says that the labels are to be held fixed, which makes it an error if most of them cannot be."""
     spectra = _named_apart(spectra)
+    for index, experiment, _ in settings_by_list([spectrum.name for spectrum in spectra], experiments):
+        spectra[index] = replace(spectra[index], experiment=experiment)
+    spectra = [with_noted_labels(without_false_axis(spectrum, notices)) for spectrum in spectra]
     lists = [_peak_list(spectrum, protein, binding, notices) for spectrum in spectra]
     notices += label_notices(spectra, lists, protein, binding)
     notices += unsure_labels(lists, "held fixed") if binding else []
     return tuple(lists)
 
 
-def positions_of(spectrum: Spectrum) -> Floats:
-    rows = [peak.position for peak in spectrum.peaks]
-    return np.array(rows, dtype=float).reshape(len(rows), spectrum.dimensions)
-
-
 def _peak_list(spectrum: Spectrum, protein: Protein, binding: bool, notices: list[Notice]) -> PeakList:
-    positions = positions_of(spectrum)
+    positions = spectrum.positions
     axes = find_axes(positions)
     possible = fitting_experiments(positions, axes)
     labels = check_labels(spectrum, axes, protein, binding and bool(possible))
-    # A label that is no assignment, such as the name of a spin system, lives on in the peak's note.
+    are_labelled = any(map(label_text, spectrum.label_counts))
     notes = [
-        " ".join(f"{'' if is_whole(label, peak.label) else label_text(peak.label)} {peak.note}".split())
+        _note(peak, label) if peak.note or are_labelled else ""
         for peak, label in zip(spectrum.peaks, labels, strict=True)
     ]
     heights = [peak.height for peak in spectrum.peaks]
-    lines = tuple(peak.line for peak in spectrum.peaks if peak.line)
+    lines = tuple([peak.line for peak in spectrum.peaks if peak.line])
     return PeakList(
         spectrum.name,
         positions,
         heights=np.array(heights, dtype=float) if any(heights) else None,
-        experiment=spectrum.experiment or _experiment_from_context(spectrum, possible, notices),
+        experiment=spectrum.experiment or _experiment_from_context(spectrum, axes, possible, notices),
         nuclei=spectrum.nuclei,
         sweep_widths=spectrum.sweep_widths if any(spectrum.sweep_widths or ()) else None,
         labels=tuple(labels) if any(labels) else None,
@@ -59,7 +62,12 @@ def _peak_list(spectrum: Spectrum, protein: Protein, binding: bool, notices: lis
     )
 
 
-def _experiment_from_context(spectrum: Spectrum, possible: list[str], notices: list[Notice]) -> str | None:
+def _note(peak: Peak, label: Label | None) -> str:
+    """A label that is no assignment, such as the name of a spin system, lives on in the peak's note."""
+    return " ".join(f"{'' if label and is_whole(label, peak.label) else label_text(peak.label)} {peak.note}".split())
+
+
+def _experiment_from_context(spectrum: Spectrum, axes: str, possible: list[str], notices: list[Notice]) -> str | None:
     """The experiment that the file's own text or its folder names, where the list's name does not."""
     named = [name for name in experiments_named(spectrum.name) if name != "HSQC" or spectrum.dimensions == 2]
     folders = (folder.name for folder in spectrum.path.absolute().parents)
@@ -69,7 +77,7 @@ def _experiment_from_context(spectrum: Spectrum, possible: list[str], notices: l
         fitting = [name for name in stated if name in possible]
         if not named and stated[:1] == [UNUSABLE] and text != folder:
             return printable(text)
-        if fitting and not named:
+        if not named and (fitting := fitting or homonyms(stated, spectrum.positions, axes)):
             notices.append(Notice("info", f'{spectrum.name} is read as {fitting[0]}, from "{printable(text)}".'))
             return fitting[0]
         if fitting and named[0] in possible and EXPERIMENTS[named[0]].roles != EXPERIMENTS[fitting[0]].roles:

@@ -1,14 +1,16 @@
 """Residue and atom names, and assignment labels, in the spellings of the common programs."""
 
 import re
+from collections.abc import Iterable
 
+from lian_engine.errors import Notice
 from lian_engine.protein import PHOSPHORYLATED, THREE_LETTER, Atom
 
 _VARIANTS = {
     "C": "CYSS CSS CYX CYM CYO CYZ",
     "D": "ASH ASPH",
     "E": "GLH GLUH",
-    "H": "HIST HISH HISD HISE HID HIE HIP HSD HSE HSP",
+    "H": "HIST HISH HISD HISE HID HIE HIP HSD HSE HSP HIH",
     "K": "LYN",
     "M": "MSE",
     "P": "CPRO",
@@ -22,7 +24,7 @@ _LETTERS = (
     {name: letter for letter, name in (*THREE_LETTER.items(), *PHOSPHORYLATED.items())}
     | {name: letter for letter, names in _VARIANTS.items() for name in names.split()}
     | {letter: letter for letter in THREE_LETTER}
-    | {"PS": "S", "PT": "T"}
+    | {"PS": "S", "PT": "T", "PY": "Y"}
 )
 _FULL_NAMES = {
     "ALANINE": "A", "CYSTEINE": "C", "ASPARTATE": "D", "GLUTAMATE": "E", "PHENYLALANINE": "F", "GLYCINE": "G",
@@ -30,6 +32,7 @@ _FULL_NAMES = {
     "PROLINE": "P", "GLUTAMINE": "Q", "ARGININE": "R", "SERINE": "S", "THREONINE": "T", "VALINE": "V",
     "TRYPTOPHAN": "W", "TYROSINE": "Y",
 }  # fmt: skip
+_SIMPLIFIED = {"phosphotyrosine is read as Tyr": {"PTR", "PTYR", "PY"}, "selenomethionine is read as Met": {"MSE"}}
 _ATOM_SYNONYMS = {"HN": "H", "NH": "N", "CO": "C", "C'": "C"}
 
 _NUMBER = r"(?P<number>-?[0-9]{1,6})"
@@ -58,6 +61,18 @@ def residue_types(word: str) -> set[str]:
 
 def is_phosphorylated(name: str) -> bool:
     return name.upper() in ("PSER", "PTHR", "PS", "PT", *PHOSPHORYLATED.values())
+
+
+def simplified_residues(source: str, names: Iterable[str]) -> list[Notice]:
+    """A notice for each modification among these that LIAN has no shifts for."""
+    upper = {name.upper() for name in names}
+    return [Notice("info", f"{source}: {text}.") for text, modified in _SIMPLIFIED.items() if upper & modified]
+
+
+def split_chain(text: str) -> tuple[str, int] | None:
+    """The chain and the residue number of CYANA's "A23" or NMRFx's "A:23". The chain of a bare "23" is empty."""
+    match = re.fullmatch(r"(?:([A-Za-z]):?)?([-+]?[0-9]{1,9})(?:[.,]0+)?", text)
+    return (match[1] or "", int(match[2])) if match else None
 
 
 def atom_name(name: str) -> str:

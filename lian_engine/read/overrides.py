@@ -1,6 +1,7 @@
 """The user's word on single lists, in place of what would be found from the data."""
 
 import math
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePath
@@ -10,6 +11,7 @@ from lian_engine.errors import LianError
 from lian_engine.identify.content import find_axes
 from lian_engine.peaks import PeakList
 from lian_engine.read.contents import MAX_PPM
+from lian_engine.read.text import printable
 
 ALL = "*"
 SIGNS = ("ca-positive", "ca-negative", "ignore")
@@ -28,26 +30,28 @@ def apply_overrides(
     for sign in signs.values():
         if sign not in SIGNS:
             raise LianError(f'There is no sign convention "{sign}". Choose from {", ".join(SIGNS)}.')
-    changed = list(lists)
+    changed, names = list(lists), [peaks.name for peaks in lists]
     for field, settings in (("experiment", experiments), ("axes", axes), ("signs", signs)):
-        for index, text, for_all in _targets(lists, settings):
+        for index, text, for_all in settings_by_list(names, settings):
             if not (field == "axes" and for_all and len(text) != lists[index].positions.shape[1]):
                 changed[index] = _set(changed[index], field, text)
     for field, by_list in (("sweep_widths", sweep_widths), ("offsets", offsets)):
-        for index, values, for_all in _targets(lists, by_list):
+        for index, values, for_all in settings_by_list(names, by_list):
             changed[index] = _set_by_nucleus(changed[index], field, values, for_all)
     return tuple(changed)
 
 
-def _targets(lists: tuple[PeakList, ...], settings: Mapping[str, Setting]) -> list[tuple[int, Setting, bool]]:
+def settings_by_list(names: list[str], settings: Mapping[str, Setting]) -> list[tuple[int, Setting, bool]]:
     """Each list's index, its setting, and whether that is one for all lists. Those come first, to be outranked."""
-    general = [(index, settings[ALL], True) for index in range(len(lists)) if ALL in settings]
-    return general + [(_find(lists, str(key)), value, False) for key, value in settings.items() if key != ALL]
+    general = [(index, settings[ALL], True) for index in range(len(names)) if ALL in settings]
+    return general + [(_find(names, str(key)), value, False) for key, value in settings.items() if key != ALL]
 
 
-def _find(lists: tuple[PeakList, ...], key: str) -> int:
-    names = [peaks.name for peaks in lists]
-    path = PurePath(key).as_posix().lower()
+def _find(names: list[str], key: str) -> int:
+    """macOS may store an accent apart from its letter, where a keyboard gives the two as one."""
+    names = [unicodedata.normalize("NFC", name) for name in names]
+    key = printable(unicodedata.normalize("NFC", key))
+    path = PurePath(key.replace("\\", "/")).as_posix().lower()
     for found in (
         [name for name in names if name == key],
         [name for name in names if f"/{path}".endswith(f"/{name.lower()}")],

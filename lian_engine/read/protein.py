@@ -3,6 +3,7 @@
 from lian_engine.errors import LianError, Notice
 from lian_engine.protein import Protein
 from lian_engine.read.contents import Chain
+from lian_engine.read.limits import check_residues
 
 
 def make_protein(chains: list[Chain], first_residue: int | None, notices: list[Notice]) -> Protein:
@@ -18,6 +19,7 @@ def make_protein(chains: list[Chain], first_residue: int | None, notices: list[N
             )
     if differing := sorted({other.source for other in chains if other.letters != chain.letters}):
         notices.append(Notice("info", f"The sequence is that of {chain.source}, not that of {', '.join(differing)}."))
+    check_residues(chain.source, len(chain.letters))
     same = [other for other in chains if other.letters == chain.letters]
     first = _stated_first_residue(same) if first_residue is None else first_residue
     phosphorylated = tuple(first + index for other in same for index in other.phosphorylated)

@@ -12,8 +12,9 @@ from lian_engine.knowledge import Knowledge, Placement, TypeRestriction
 from lian_engine.protein import THREE_LETTER
 from lian_engine.read.labels import has_residue
 from lian_engine.read.names import parse_residue, residue_types
+from lian_engine.read.opened import open_file
 from lian_engine.read.table import to_number
-from lian_engine.read.text import TextFile, quote, read_text
+from lian_engine.read.text import TextFile, quote
 
 AMINO_ACIDS = frozenset(THREE_LETTER) - {"X"}
 KEYWORDS = ("type", "preceding", "forbid", "fix", "invisible")
@@ -100,7 +101,7 @@ class Statement:
 def read_restrictions(path: Path, job: Job) -> Knowledge:
     """The job's knowledge, with the file's added."""
     known = job.knowledge
-    for statement in statements(read_text(path), job):
+    for statement in (statement for file in open_file(path).texts() for statement in statements(file, job)):
         keyword = statement.words.pop(0).lower()
         if keyword in ("type", "preceding"):
             restriction = TypeRestriction(

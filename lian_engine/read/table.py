@@ -1,120 +1,31 @@
-"""Tables with a row of headings, separated by tabs, semicolons, commas or spaces."""
+"""The cells of a table: how a line is cut into them, and the numbers that they hold."""
 
 import csv
 import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import lru_cache
-from itertools import chain, pairwise
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from operator import itemgetter
+from typing import TypeVar
 
-from lian_engine.read.text import HEAD_LINES, MAX_LINE, TextFile, quote
+import numpy as np
 
-MISSING = ("", "-", "--", ".", "?", "*", "none", "null", "na", "n/a", "#n/a", "nan", "n.d.", "nd")
+from lian_engine.peaks import Floats
+from lian_engine.read.text import ERROR_CELL, HEAD_LINES, TextFile, quote
+
+MISSING = ("", "-", "--", ".", "?", "*", "none", "null", "na", "n/a", "nan", "n.d.", "nd")
 NUMBER = r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?"
+FIT_METHODS = ("ga", "lo", "bx", "el", "ma", "pv")
+"""Sparky writes one of these after a volume, under no heading."""
+BLANK = slice(0, 0)
+
+Line = tuple[int, str]
+"""Its number and its text."""
+Item = TypeVar("Item")
 
 _NUMBER = re.compile(NUMBER)
-_SPACED_HEADING = re.compile(
-    r"(?:(?:data|fit) height|volume error|fit rms %|dev w\d|spin system|(?:line width|pos|position|assign|lw) f\d"
-    r"|\S+)"
-    r"(?: ?[(\[](?:hz|ppm|abs|rel|i|i ?- ?1)[)\]])?",
-    re.IGNORECASE,
-)
-"""One heading of a row that has only spaces between them. Some headings have spaces within."""
-_NO_ROW = re.compile(r'[\s"]*(?:#(?!\d+[\t,;])|(?:totals?|sum|mean|average)\b)|[\s=_|:-]*$', re.IGNORECASE)
-_LINES_IN_A_CELL = 10
-_UNDER_HEADINGS = 5
-"""A row of numbers comes within this many lines of the headings."""
-
-
-@dataclass(frozen=True)
-class Table:
-    """Where a table starts, and how it is cut into cells. `delimiter` is None for runs of spaces."""
-
-    file: TextFile
-    line: int
-    headings: list[str]
-    """In lower case and without spaces."""
-    delimiter: str | None
-    spans: list[tuple[int, int]]
-    """With spaces for a delimiter, where each heading starts and ends."""
-
-    def body(self) -> list[tuple[int, str]]:
-        """The rows below the headings, without comments, rulers and a spreadsheet's totals."""
-        lines = [(number, line) for number, line in self.file.lines if number > self.line]
-        rows = _join_quoted(lines, self.delimiter) if self.delimiter else lines
-        return [(number, line) for number, line in rows if not _NO_ROW.match(line)]
-
-    def column(self, pattern: str) -> int | None:
-        return next((index for index, heading in enumerate(self.headings) if re.fullmatch(pattern, heading)), None)
-
-    def with_row_names(self, heading: str) -> "Table":
-        """MARS and R put no heading over a first column of names. For a table whose first heading is a shift's."""
-        rows = [cells for _, line in self.body() if (cells := split_cells(line, self.delimiter))]
-        if any(re.fullmatch(r"-?[0-9]+[.,][0-9]+", cells[0]) for cells in rows):
-            return self
-        if any(len(cells) > len(self.headings) or re.search("[A-Za-z?]", cells[0]) for cells in rows):
-            return replace(self, headings=[heading, *self.headings], spans=[(0, 1), *self.spans])
-        return self
-
-    def cells(self, number: int, line: str) -> list[str]:
-        """One cell a heading. Between spaces, a blank cell shows only by where the others stand."""
-        cells = split_cells(line, self.delimiter)
-        if self.delimiter is None and len(cells) < len(self.headings):
-            return self._aligned_cells(number, line)
-        if any(cells[len(self.headings) :]):
-            cure = "Are there decimal commas between commas?" if self.delimiter == "," else "Give each a heading."
-            raise self.file.error(number, f"{len(cells)} values under {len(self.headings)} headings. {cure}")
-        return (cells + [""] * len(self.headings))[: len(self.headings)]
-
-    def _aligned_cells(self, number: int, line: str) -> list[str]:
-        cells = [""] * len(self.headings)
-        for word in re.finditer(r"\S+", line.expandtabs()):
-            under = [i for i, (start, end) in enumerate(self.spans) if start < word.end() and word.start() < end]
-            if len(under) != 1 or cells[under[0]]:
-                raise self.file.error(
-                    number,
-                    f"{len(line.split())} values under {len(self.headings)} headings ({quote(line)}). "
-                    'Write "-" for a missing value.',
-                )
-            cells[under[0]] = word[0]
-        return cells
-
-
-def find_table(file: TextFile, is_wanted: Callable[[list[str]], bool]) -> Table | None:
-    """The first table with wanted headings. Titles may stand above it, and units between it and its numbers."""
-    lines = file.lines[:HEAD_LINES]
-    starts = [index for index, (_, line) in enumerate(lines) if _is_numbers(line)]
-    above = (
-        range(start - 1, max(previous, start - 1 - _UNDER_HEADINGS), -1) for previous, start in pairwise([-1, *starts])
-    )
-    # A table without rows is its headings and little else.
-    candidates = chain.from_iterable(above) if starts or len(lines) > _UNDER_HEADINGS else [len(lines) - 1]
-    return next(filter(None, (_table_at(file, *lines[index], is_wanted) for index in candidates)), None)
-
-
-@lru_cache(maxsize=HEAD_LINES)
-def _is_numbers(line: str) -> bool:
-    words = re.findall(r'[^\s,;|"]+', line[:MAX_LINE])
-    numbers = [word for word in words if to_number(word) is not None]
-    if all(word in ("1", "-1") for word in numbers) and len(numbers) < len(words) / 2:
-        return False  # As in the heading "CA -1".
-    return len(numbers) > 1 or len(numbers) >= len(words) / 4
-
-
-def _table_at(file: TextFile, number: int, line: str, is_wanted: Callable[[list[str]], bool]) -> Table | None:
-    line = re.sub(r"^\s*#(?= *[^\s,;|])", lambda mark: " " * len(mark[0]), line[:MAX_LINE])
-    for delimiter in ("\t", ";", ",", "|", None):
-        if delimiter and delimiter not in line:
-            continue
-        words = [] if delimiter else list(_SPACED_HEADING.finditer(line.expandtabs()))
-        cells = split_cells(line, delimiter) if delimiter else [word[0].strip('"') for word in words]
-        headings = ["".join(cell.lower().split()) for cell in cells]
-        if is_wanted(headings):
-            table = Table(file, number, headings, delimiter, [word.span() for word in words])
-            if delimiter != "\t" or not _tabs_only_pad(table):
-                return table
-    return None
+_ERROR_CELL = re.compile(rf"{ERROR_CELL}|###+", re.IGNORECASE)
+_ALL_ONES = bytes.maketrans(b"0123456789", b"1111111111")
 
 
 def split_cells(line: str, delimiter: str | None) -> list[str]:
@@ -126,8 +37,49 @@ def split_cells(line: str, delimiter: str | None) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def split_rows(lines: list[str], delimiter: str) -> list[list[str]]:
+    """As `split_cells` cuts each, but with the spaces around the cells left on."""
+    with suppress(csv.Error):
+        rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+        if len(rows) == len(lines):  # If not, a stray quote has joined some.
+            return rows
+    return [split_cells(line, delimiter) for line in lines]
+
+
+def by_shape(lines: Sequence[Line], judge: Callable[[str], Item]) -> list[Item]:
+    """What `judge` says of each line, with every digit written as 1.
+
+    The rows of a long list differ in little but their digits, so this asks it a few hundred times, not 100,000.
+    """
+    if not lines:
+        return []
+    shapes = "\n".join([line for _, line in lines]).encode().translate(_ALL_ONES).decode().split("\n")
+    verdicts = {shape: judge(shape) for shape in set(shapes)}
+    return [verdicts[shape] for shape in shapes]
+
+
+def cut_columns(lines: Sequence[Line], places: Callable[[str], list[slice]]) -> list[Sequence[str]]:
+    """The cells, column by column. `places` says where in a line they lie: two or more, and as many for each line."""
+    cutters = by_shape(lines, lambda shape: itemgetter(*places(shape)))
+    return list(zip(*[cut(line) for cut, (_, line) in zip(cutters, lines, strict=True)], strict=True))
+
+
+def sample_of(rows: Sequence[Item]) -> Sequence[Item]:
+    """Enough rows to tell a table's layout by, from all over it."""
+    return rows[:: 1 + len(rows) // HEAD_LINES]
+
+
+def is_error(cell: str) -> bool:
+    return _ERROR_CELL.fullmatch(cell) is not None
+
+
 def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING
+    return cell.lower() in MISSING or is_error(cell)
+
+
+def is_decimal(text: str) -> bool:
+    """Whether it is a number that is written as a shift is, and not as a count."""
+    return _NUMBER.fullmatch(text) is not None and not text.lstrip("+-").isdigit()
 
 
 def to_number(text: str) -> float | None:
@@ -138,8 +90,22 @@ def to_number(text: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def to_numbers(cells: Sequence[str]) -> Floats:
+    """As `to_number` reads each, with NaN for None."""
+    if re.fullmatch(r"[-+.,0-9eE]*", "".join(cells)):
+        with suppress(ValueError):
+            values = np.array([float(cell.replace(",", ".") or "nan") for cell in cells])
+            return np.where(np.isfinite(values), values, np.nan)
+    numbers = {cell: to_number(cell) for cell in set(cells)}
+    return np.array([numbers[cell] for cell in cells], dtype=float)
+
+
 def to_integer(text: str) -> int | None:
-    return int(match[1]) if (match := re.fullmatch(r"\s*([-+]?[0-9]{1,9})(?:[.,]0+)?\s*", text)) else None
+    """A whole number, which a spreadsheet may have written as 101.0 or 1.01E+02."""
+    if match := re.fullmatch(r"\s*([-+]?[0-9]{1,9})(?:[.,]0+)?\s*", text):
+        return int(match[1])
+    value = to_number(text) if re.fullmatch(r"-?[0-9][.,][0-9]+[eE]\+0[0-5]", text) else None
+    return int(value) if value is not None and value.is_integer() else None
 
 
 def to_height(text: str, decimal_comma: bool = False) -> float | None:
@@ -150,6 +116,24 @@ def to_height(text: str, decimal_comma: bool = False) -> float | None:
     return to_number(text)
 
 
+def is_height(text: str) -> bool:
+    """With either decimal mark."""
+    return to_height(text) is not None or to_height(text, decimal_comma=True) is not None
+
+
+def to_heights(cells: Sequence[str], decimal_comma: bool = False) -> Floats:
+    """As `to_height` reads each, with NaN for None."""
+    joined = "".join(cells)
+    if any(mark in joined for mark in (". '" if decimal_comma else ", '")):
+        return np.array([to_height(cell, decimal_comma) for cell in cells], dtype=float)
+    return to_numbers(cells)
+
+
+def best_heights(*columns: Floats) -> Floats:
+    """The first column that has any. Heights and volumes are never mixed, since their scales differ."""
+    return next((column for column in columns if np.nan_to_num(column).any()), np.full(len(columns[0]), np.nan))
+
+
 def shift_in(file: TextFile, line: int, text: str) -> float:
     value = to_number(text)
     if value is None:
@@ -157,27 +141,9 @@ def shift_in(file: TextFile, line: int, text: str) -> float:
     return value
 
 
-def _join_quoted(lines: list[tuple[int, str]], delimiter: str) -> list[tuple[int, str]]:
-    """A spreadsheet writes a cell with line breaks in it between quotes."""
-    rows = []
-    end = 0
-    for start, (number, line) in enumerate(lines):
-        if start < end:
-            continue
-        end = start + 1
-        if line.count('"') % 2 and re.search(rf'(?:^|[{delimiter}])"[^"]', line):
-            following = range(end, min(len(lines), end + _LINES_IN_A_CELL))
-            end = next((index + 1 for index in following if lines[index][1].count('"') % 2), end)
-        rows.append((number, " ".join(text for _, text in lines[start:end])[:MAX_LINE]))
-    return rows
-
-
-def _tabs_only_pad(table: Table) -> bool:
-    """Whether tabs merely line the columns up, as spaces would, so that their number means nothing."""
-    rows = [split_cells(line, "\t") for _, line in table.body()[:HEAD_LINES]]
-    filled = sum(map(bool, table.headings))
-    return any(
-        (len(row) == 1 and len(row[0].split()) >= filled > 1 and re.search(r"\d[.,]\d", row[0]))
-        or any(cell and not heading for cell, heading in zip(row[1:], table.headings[1:filled], strict=False))
-        for row in rows
-    )
+def shifts_in(file: TextFile, lines: Sequence[int], columns: Sequence[Sequence[str]]) -> Floats:
+    """Shape (lines, columns). Every cell must hold a shift."""
+    shifts = np.array([to_numbers(cells) for cells in columns]).reshape(len(columns), len(lines)).T
+    for row, column in np.argwhere(np.isnan(shifts))[:1]:
+        shift_in(file, lines[row], columns[column][row])
+    return shifts

@@ -1,6 +1,7 @@
 """A file's bytes as lines of text, however it was saved."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +17,11 @@ MAX_LINE = 20_000
 """Only JSON and XML come as one endless line."""
 HEAD_LINES = 200
 """A format is told from this many lines, not counting blank ones."""
+ZIP = b"PK\x03\x04"
+ERROR_CELL = r"#(?:N/?[ADV]|\u041d/\u0414|[\u00a1\u00bf]?[^\W\d][\w/]*[!?])|Err:[0-9]{3}"
+"""What a spreadsheet shows for a formula that failed, in its common languages: #N/A, #DIV/0!, #NAME?, #WERT!."""
 
+_STARTS_WITH_ERROR_CELL = re.compile(rf'[\s"]*(?:{ERROR_CELL})(?![^\s,;|"])', re.IGNORECASE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,8 +30,8 @@ _MARKS = (
 )
 _NOT_TEXT = {
     b"UCSF NMR": "a spectrum. Pick its peaks, and give the peak list or the .save file",
-    b"PK\x03\x04": "a zip archive, a spreadsheet or a Word file. Unpack it, or save it as text or CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel or Word file. Save it as text or CSV",
+    ZIP: "a zip archive, a Word file or a spreadsheet that is not .xlsx. Unpack it, or save it as text or CSV",
+    b"\xd0\xcf\x11\xe0": "an old Excel or Word file, or one with a password. Save it as .xlsx or CSV, without one",
     b"\x1f\x8b": "compressed. Unpack it first",
     b"%PDF": "a PDF file. Give the data as plain text",
     b"{\\rtf": "rich text. Save it as plain text",
@@ -34,10 +39,25 @@ _NOT_TEXT = {
 _TYPOGRAPHY = {0xFEFF: "", 0x200B: "", 0x1A: "", 0x0C: " ", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x3000: " "}
 _TYPOGRAPHY |= dict.fromkeys((0x2212, 0x2010, 0x2011, 0x2013), "-")
 _TYPOGRAPHY |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # As East Asian keyboards type them.
+_CONTROLS = [chr(code) for code in range(0x20) if chr(code) not in "\t\n"]
 
 
 class UnknownFile(LianError):
     """A file that is none of LIAN's formats, as opposed to a faulty one. In a folder, it is passed over."""
+
+
+class Unreadable(LianError):
+    """A file that the system cannot open. In a folder, it is passed over with a warning."""
+
+
+class TooLarge(UnknownFile):
+    """A file over the limits. Its `start` tells whether it is data, or something else that lies in the folder."""
+
+    def __init__(self, text: str, path: Path, data: bytes) -> None:
+        super().__init__(text)
+        self.start = TextFile(
+            path, name_of(path), "" if data.startswith(ZIP) else _as_text(data[:100_000], name_of(path))
+        )
 
 
 @dataclass(frozen=True)
@@ -51,8 +71,8 @@ class TextFile:
     @cached_property
     def lines(self) -> list[tuple[int, str]]:
         """The lines that are not blank, each with its number."""
-        lines = enumerate(self.text.split("\n"), 1)
-        return [(number, line) for number, line in lines if line.strip(' \t,;"') and not line.startswith("```")]
+        lines = [row for row in enumerate(self.text.split("\n"), 1) if row[1].strip(' \t,;"')]
+        return [row for row in lines if not row[1].startswith("```")] if "```" in self.text else lines
 
     @cached_property
     def head(self) -> str:
@@ -62,35 +82,60 @@ class TextFile:
         """Whether a line near the top starts with this regular expression, in any case."""
         return re.search(rf"^[ \t]*(?:{pattern})", self.head, re.IGNORECASE | re.MULTILINE) is not None
 
+    def starts_with(self, marks: str) -> bool:
+        return self.text[:MAX_LINE].lstrip().startswith(tuple(marks))
+
     def without_comments(self, marks: str = "#") -> Iterator[tuple[int, str]]:
-        return ((number, line) for number, line in self.lines if not line.lstrip().startswith(tuple(marks)))
+        starts = tuple(marks)
+        return (row for row in self.lines if not row[1].lstrip().startswith(starts) or starts_with_error_cell(row[1]))
 
     def error(self, line: int, text: str) -> LianError:
         return LianError(f"{self.name}, line {line}: {text}")
 
 
 def read_text(path: Path) -> TextFile:
-    name = printable(path.name or str(path))
+    return text_of(path, read_bytes(path))
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file, or just enough of it to show that it is too large. A spectrum is refused before it is read."""
     try:
         with path.open("rb") as stream:
-            data = stream.read(4096)
-            _as_text(data, name)  # A spectrum is refused before it is read.
-            data += stream.read(MAX_BYTES)
+            start = stream.read(4096)
+            if not start.startswith(ZIP):
+                _as_text(start, name_of(path))
+            return start + stream.read(MAX_BYTES)
     except FileNotFoundError:
-        raise LianError(f"There is no file {printable(str(path))}. Check its name and folder.") from None
+        if os.path.islink(path):
+            raise Unreadable(f"{printable(str(path))} is a link that leads nowhere. Restore its target.") from None
+        raise Unreadable(f"There is no file {printable(str(path))}. Check its name and folder.") from None
     except (OSError, ValueError) as error:
-        raise LianError(f"{printable(str(path))} cannot be read: {getattr(error, 'strerror', error)}.") from None
+        raise Unreadable(f"{printable(str(path))} cannot be read: {getattr(error, 'strerror', error)}.") from None
+
+
+def text_of(path: Path, data: bytes) -> TextFile:
+    name = name_of(path)
     if len(data) > MAX_BYTES:
-        raise UnknownFile(f"{name} is larger than {MAX_BYTES // 10**6} MB, which no peak list is. Is it a spectrum?")
-    text = _as_text(data, name)
-    if text.count("\n") > MAX_LINES and not text.lstrip().startswith("{"):
-        raise UnknownFile(f"{name} has over {MAX_LINES:,} lines, which no peak list has. Pick with a higher threshold.")
-    file = TextFile(path, name, text)
+        text = f"{name} is larger than {MAX_BYTES // 10**6} MB, the most that LIAN reads."
+        raise TooLarge(f"{text} If it is a peak list, pick at a higher threshold.", path, data)
+    file = TextFile(path, name, _as_text(data, name))
+    if file.text.count("\n") > MAX_LINES and not file.starts_with("{"):
+        text = f"{name} has over {MAX_LINES:,} lines, the most that LIAN reads."
+        raise TooLarge(f"{text} If it is a peak list, pick at a higher threshold.", path, data)
     if not file.lines:
         raise UnknownFile(f"{name} is empty. Save it again, or leave it out.")
-    if not text.lstrip().startswith(("{", "<")) and any(len(line) > MAX_LINE for _, line in file.lines):
+    if not file.starts_with("{<") and max([len(line) for _, line in file.lines]) > MAX_LINE:
         raise UnknownFile(f"{name} has a line of over {MAX_LINE} characters, so it is no peak list or sequence.")
     return file
+
+
+def name_of(path: Path) -> str:
+    return printable(path.name or str(path))
+
+
+def starts_with_error_cell(line: str) -> bool:
+    """Such a row looks like a comment, and is none."""
+    return _STARTS_WITH_ERROR_CELL.match(line) is not None
 
 
 def quote(text: str) -> str:
@@ -108,8 +153,10 @@ def _as_text(data: bytes, name: str) -> str:
     for magic, what in _NOT_TEXT.items():
         if data.startswith(magic):
             raise UnknownFile(f"{name} is {what}.")
-    text = _decode(data).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").translate(_TYPOGRAPHY)
-    if re.search(r"[\x00-\x08\x0b\x0e-\x1f]", text):
+    text = _decode(data).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    for typed, plain in _TYPOGRAPHY.items():
+        text = text.replace(chr(typed), plain)
+    if any(control in text for control in _CONTROLS):
         raise UnknownFile(f"{name} is a binary file, or a damaged one. Give a peak list or a sequence as text.")
     return text
 

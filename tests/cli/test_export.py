@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from lian_engine.write import write_results
+from tests.write.handmade import handmade
 from tests.write.readers import star_frames
 
 
@@ -23,7 +25,7 @@ def test_export_writes_the_labels_as_they_stand_and_solves_nothing(lian, engine)
         ("shifts", "_Atom_chem_shift"),
         ("a.NEF", "nef_nmr_spectrum_hnca"),
         ("a.tab", "VARS"),
-        ("a.rl", "SDev"),
+        ("a.rl", " 15N "),
         ("new/a.str --format talos", "VARS"),
     ],
 )
@@ -37,6 +39,17 @@ def test_labels_that_do_not_fit_the_sequence_are_not_dropped_in_silence(lian):
     hsqc = Path("peaks/hsqc.list")
     hsqc.write_text(hsqc.read_text().replace("?-?", "W8N-H", 1))
     assert "hsqc.list" in lian("export INPUTS --out a.str").out
+
+
+def test_export_has_the_shifts_of_residues_below_zero(lian):
+    write_results(*handmade(-2), "tagged")
+    lian("export sequence.fasta tagged/labelled --first-residue -2 --out tagged.rl")
+    lian("export INPUTS --out plain.rl")
+    tagged, plain = (
+        [line.split() for line in Path(f"{name}.rl").read_text().splitlines()] for name in ("tagged", "plain")
+    )
+    assert [row[1:] for row in tagged] == [row[1:] for row in plain]
+    assert tagged[0][0] == "M-2"
 
 
 def test_export_replaces_an_older_export_and_tells_a_calling_program(lian):

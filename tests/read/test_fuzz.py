@@ -18,7 +18,7 @@ from lian_engine.stored import as_json
 ROUNDS = int(os.environ.get("LIAN_FUZZ_ROUNDS", "15"))
 PIECES = [
     *'\n\t ,;"\'#-?.{}[]|<>_0\\*()', "", "1e999", "1e308", "nan", "-1", "9" * 5000, "999999", "\u00b2", "\u0663",
-    "\x85", "\u2028", "w1", "CA", "G3", "N-H", "loop_", "stop_", "save_", "\u00df",
+    "\x85", "\u2028", "w1", "CA", "G3", "N-H", "loop_", "stop_", "save_", "\u00df", "#N/A",
 ]  # fmt: skip
 
 
@@ -36,9 +36,18 @@ CASES = [
     *(("paths", text) for text in (lists.LABELLED | lists.UNLABELLED).values() if isinstance(text, str)),
     *(
         ("paths", text)
-        for text in (projects.PROJECT, projects.SAVE, projects.NEF, projects.NMR_STAR, tables.TSV, tables.MARS)
+        for text in (
+            projects.PROJECT,
+            projects.SAVE,
+            projects.NEF,
+            projects.NMR_STAR,
+            projects.NMR_STAR_2,
+            tables.TSV,
+            tables.MARS,
+        )
     ),
     *(("sequence", text) for text in (">p first_residue=3\nMApSK (TPO)\nLD*", "MET 1\nALA 2\nGLY 3\n", "MAGKTLDESV\n")),
+    *(("sequence", text) for text in ("No,Type\n1,M\n2,A\n3,G\n", "MET A1\nALA A2\n", "M1 A2 G3 K4 T5\n")),
     *((kind, text) for kind in ("fixed", "expected") for text in knowledge.ASSIGNMENTS),
     *(("fixed", text) for text in knowledge.PLACEMENTS),
     ("restrictions", "type 109.4 8.3 G\npreceding 7 not KR\nforbid G23 7\nfix K4 PR_8\ninvisible 1-2\n"),

@@ -1,5 +1,8 @@
 """Folders, stored jobs, and the settings for single lists."""
 
+import os
+from pathlib import Path
+
 import pytest
 
 from lian_engine.errors import LianError
@@ -129,3 +132,77 @@ def test_what_is_absent_is_named(fasta, tmp_path):
     ):
         with pytest.raises(LianError, match=message):
             read_job(*paths)
+
+
+def warnings_of(job):
+    return [notice.text for notice in job.notices if notice.level == "warning"]
+
+
+def link(path, target):
+    try:
+        path.symlink_to(target)
+    except OSError:
+        pytest.skip("this account may not make links")
+
+
+def test_a_dead_link_is_a_warning_in_a_folder_and_an_error_when_named(files, tmp_path):
+    link(tmp_path / "hnco.list", tmp_path / "gone")
+    (text,) = warnings_of(read_job(tmp_path))
+    assert "links that lead nowhere: hnco.list" in text
+    with pytest.raises(LianError, match="a link that leads nowhere"):
+        read_job(*files, tmp_path / "hnco.list")
+
+
+def test_a_link_to_a_folder_elsewhere_is_named(files, tmp_path, tmp_path_factory):
+    link(tmp_path / "more", tmp_path_factory.mktemp("elsewhere"))
+    link(tmp_path / "loop", tmp_path)
+    (text,) = warnings_of(read_job(tmp_path))
+    assert "links to folders elsewhere: more." in text
+
+
+def test_a_folder_too_deep_to_be_entered_is_named(files, write, tmp_path):
+    write("a/b/c/d/e/hnco.list", HNCA)
+    (text,) = warnings_of(read_job(tmp_path))
+    assert "more than 4 folders deep: a/b/c/d/e." in text
+
+
+@pytest.mark.parametrize(("owner", "function", "name"), [(os, "scandir", "closed"), (Path, "open", "hnco.list")])
+def test_an_unreadable_subfolder_or_file_is_a_warning(owner, function, name, files, write, tmp_path, monkeypatch):
+    write("closed/hnco.list", HNCA)
+    real = getattr(owner, function)
+
+    def refuse(path, *arguments):
+        if Path(path).name == name:
+            raise PermissionError(13, "Permission denied", str(path))
+        return real(path, *arguments)
+
+    monkeypatch.setattr(owner, function, refuse)
+    job = read_job(tmp_path)
+    (text,) = warnings_of(job)
+    assert (names(job), name in text, "cannot be read" in text) == (["HNCA.list", "hsqc.list"], True, True)
+
+
+def test_a_list_is_found_by_its_name_however_its_accents_and_folders_are_typed(fasta, write):
+    paths = write("a/ne\u0301w.txt", HNCA), write("b/ne\u0301w.txt", HNCA)
+    job = read_job(fasta, *paths, experiments={"b\\n\u00e9w.txt": "HNCA"})
+    assert [peaks.experiment for peaks in job.lists] == [None, "HNCA"]
+
+
+def test_a_stated_experiment_silences_what_the_file_calls_it(fasta, write):
+    path = write("hnca.peaks", "# Number of dimensions 3\n#SPECTRUM HNcoCA\n1 45.3 109.4 8.30 1 U 1.0 0.0 e 0 0 0 0\n")
+    assert read_job(fasta, path, experiments={"hnca": "HNCA"}).notices == ()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "15N 13C labelled\n0.5 mM, 25.0 C\n",
+        "Steps: 1), 2)\n",
+        "data_1ABC\n_entry.id 1ABC\nloop_\n_atom_site.id\n_atom_site.Cartn_x\n1 10.5\n",
+        "2024-05-01 run 1.5 2.5\n2024-05-02 run 1.7 2.1\n",
+    ],
+)
+def test_notes_and_structures_in_a_folder_are_not_taken_for_data(content, files, write, tmp_path):
+    write("other.txt", content)
+    job = read_job(tmp_path)
+    assert (names(job), job.notices[0].text.endswith(": other.txt.")) == (["HNCA.list", "hsqc.list"], True)

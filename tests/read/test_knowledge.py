@@ -48,6 +48,14 @@ ASSIGNMENTS = [
     "Assignment w1 w2\nG3H-N 8.3 109.4\nK4H-N 7.95 121.0\n?-? 8.0 115.0\n",
     "1 109.400 0.000 N 3\n2 8.300 0.000 H 3\n3 121.000 0.000 N 4\n4 7.950 0.000 HN 4\n5 999.000 0.000 CA 4\n",
     "VARS RESID RESNAME ATOMNAME SHIFT\nFORMAT %4d %1s %4s %8.3f\n3 G N 109.4\n3 G HN 8.3\n4 K N 121\n4 K HN 7.95\n",
+    "1 109.400 0.000 N A3\n2 8.300 0.000 H A3\n3 121.000 0.000 N A4\n4 7.950 0.000 H A4\n5 115.0 0.0 N B1\n",
+    "1 109.400 0.000 N 3 GLY G\n2 8.300 0.000 H 3 GLY G\n3 121.000 0.000 N 4 LYS K\n4 7.950 0.000 H 4 LYS K\n",
+    "  3.N  109.400 1\n  3.HN  8.300 1\n  3.HA2  3.900 2\n  4.N  121.000 1\n  4.HN  7.950 1\n",
+    "Residue,Type,H,N,Height\n3,G,8.3,109.4,5000\n4,K,7.95,121.0,6000\n",
+    "loop_\n_Atom_chem_shift.Seq_ID\n_Atom_chem_shift.Comp_ID\n_Atom_chem_shift.Atom_ID\n_Atom_chem_shift.Val\n"
+    "3 GLY N 109.4\n3 GLY H 8.3\n4 LYS N 121.0\n4 LYS H 7.95\nstop_\n",
+    "loop_\n_Atom_shift_assign_ID\n_Residue_seq_code\n_Residue_label\n_Atom_name\n_Chem_shift_value\n"
+    "1 3 GLY N 109.4\n2 3 GLY H 8.3\n3 4 LYS N 121.0\n4 4 LYS H 7.95\n",
     star_shifts("_Atom_chem_shift", "Comp_index_ID Comp_ID Atom_ID Val"),
     star_shifts("_nef_chemical_shift", "sequence_code residue_name atom_name value"),
 ]
@@ -64,7 +72,7 @@ PLACEMENTS = [
 def test_every_form_of_trusted_assignments_fixes_the_same_amides(content, know):
     fixed = know("fixed", content).fixed
     assert placed(fixed) == AMIDES
-    assert fixed[0].source.startswith("known.txt, ")
+    assert fixed[0].source.startswith(("known.txt, ", "known.txt (chain A), "))
 
 
 @pytest.mark.parametrize(
@@ -219,3 +227,14 @@ def test_keeping_labels_that_lian_doubted_draws_a_warning(write):
     paths = write("p.fasta", ">p\nMAGKT"), write("hsqc.list", rows)
     assert "not sure of 1 of the labels, and they are held fixed" in read_job(*paths, keep_labels=True).notices[0].text
     assert not read_job(*paths).notices
+
+
+def test_taloss_oxidised_cysteine_is_a_cysteine_and_its_null_value_no_shift(know):
+    table = "DATA FIRST_RESID 16\nDATA SEQUENCE hIcQP\nVARS RESID RESNAME ATOMNAME SHIFT\nFORMAT %4d %1s %4s %8.3f\n"
+    (expected,) = know("expected", table + "NULLVALUE 55\n16 h CA 56.0\n18 c CB 42.5\n18 c CA 55.000\n").expected
+    assert expected.shifts == ((16, "CA", 56.0), (18, "CB", 42.5))
+
+
+def test_shifts_without_a_residue_number_are_counted(write, fasta, hsqc):
+    path = write("shifts.tsv", "residue\ttype\tatom\tshift\n3\tG\tN\t109.4\nss7\tG\tN\t110.0\n")
+    assert "1 row is left out, for want of a residue number" in read_job(fasta, hsqc, expected=path).notices[0].text

@@ -56,12 +56,45 @@ LABELLED = {
     "decimal commas between spaces": SPARKY.replace(".", ","),
     "thousands": joined("\t").replace("1834520", "1,834,520").replace("612004", "612,004"),
     "thousands with points": joined(";").replace(".", ",").replace("612004", "612.004"),
+    "millions with points": joined(";")
+    .replace(".", ",")
+    .replace("1834520", "1.834.520,0")
+    .replace("612004", "612.004,0"),
     "reordered": joined("\t", (4, 3, 1, 0, 2)),
     "reordered between spaces": joined(" ", (1, 2, 3, 4, 0)),
     "totals": joined(",") + "Total,339.828,128.077,24.557,2044406\n",
     "no headings": SPARKY.split("\n", 2)[2],
     "no headings, commas": joined(",").split("\n", 1)[1],
     "no label heading": SPARKY.replace("Assignment", " " * 10),
+    "error cells": joined(",").replace("?-?-?", "#N/A") + "#DIV/0!,#DIV/0!,#DIV/0!,#DIV/0!,#DIV/0!\n",
+    "error cells between spaces": SPARKY.replace("?-?-?", "#REF!"),
+    "error cells, no headings": joined(" ").replace("?-?-?", "#NAME?").split("\n", 1)[1],
+    "any heading for heights": joined(",").replace("Data Height", "Signal (a.u.)"),
+    "any two words for heights": SPARKY.replace("Data Height", "Max Signal"),
+    "no heading for heights": SPARKY.replace("Data Height", ""),
+    "no heading for heights, commas": joined(",").replace(",Data Height", ""),
+    "narrow headings": "Assignment w1 w2 w3 Height Note\n" + SPARKY.split("\n", 1)[1],
+    "heights far to the right": re.sub(r" (-?[0-9]{6,})", r"                     \1", SPARKY).replace(
+        "t\n", "t Note\n"
+    ),
+    "ragged padding": "Assignment w1 w2 w3 Height Note\n"
+    + "".join((" " * (1 + 9 * row)).join(cells) + "\n" for row, cells in enumerate(CELLS[1:])),
+    "tabs and spaces": "Assignment\tw1\tw2\tw3\tHeight\n" + "".join("{}\t{} {} {}\t{}\n".format(*c) for c in CELLS[1:]),
+    "extra columns": "Peak No  Assignment  Colour  w1  w2  w3  Width  Height error  Peak Height\n"
+    + "".join("1  {}  red  {}  {}  {}  20.5  1000  {}\n".format(*cells) for cells in CELLS[1:]),
+    "unheaded numbers and labels": "# Assignment w1 w2 w3 Height\n" + "".join(f"7 {' '.join(c)}\n" for c in CELLS[1:]),
+    "numbers and labels, no headings": "".join(f"7 {' '.join(cells)}\n" for cells in CELLS[1:]),
+    "topspin text": "# PEAKLIST_VERSION 1.1\n# PEAKLIST_DIMENSION 3\n\n"
+    "   #     F3#     F2#     F1#   F3[ppm]   F2[ppm]   F1[ppm]      Intensity  Annotation\n\n"
+    + "".join(f"   0   179.9    72.8    47.4 {h:>9} {c:>9} {n:>9} {i:>14}  {a}\n" for a, n, c, h, i in CELLS[1:]),
+    "vnmr": "peak id.  Dim 0 (ppm)  Dev. 0  Dim 1 (ppm)  Dev. 1  Dim 2 (ppm)  Dev. 2  Amplitude  Assignment\n"
+    + "".join(f"1 {n} 0.000 {c} 0.000 {h} 0.000 {i} {a}\n" for a, n, c, h, i in CELLS[1:]),
+    "vnmr ll2d": "# Peak List from VNMR\n# Format: Peak_Number X(ppm) Y(ppm) Z(ppm) Intensity Volume Label Comment\n"
+    + "".join(f'1 {n} {c} {h} {i} 5.5 "{a}" ""\n' for a, n, c, h, i in CELLS[1:]),
+    "xeasy text": " No.  Color  w1  w2  w3  ass. in w1  ass. in w2  ass. in w3  Volume  Vol. Err.  Method  Comment\n\n"
+    "  1  2  109.412  45.318  8.301   N 3 GLY   CA 3 GLY   HN 3 GLY   1.834520e+06  0.00e+00  m\n"
+    "  2  2  109.409  52.644  8.302   N 3 GLY   CA 2 ALA   HN 3 GLY   6.120040e+05  0.00e+00  m\n"
+    "  3  2  121.007  30.115  7.954   -         -          -         -4.021180e+05  0.00e+00  m\n",
     "ccpn 2": "Number\t#\tPosition F1\tPosition F2\tPosition F3\tAssign F1\tAssign F2\tAssign F3\tHeight\tDetails\n"
     "1\t1\t109.412\t45.318\t8.301\t 3GlyN\t 3GlyCa\t 3GlyH\t1.83452e+06\tNone\n"
     "2\t2\t109.409\t52.644\t8.302\t 3GlyN\t 2AlaCa\t 3GlyH\t6.12004e+05\tNone\n"
@@ -94,6 +127,9 @@ XEASY_ROWS = (
     "2 109.409 52.644 8.302 1 U 6.120040e+05 0.00e+00 a 0 0 0 0 #QU 0.9\n"
     "5 121.007 30.115 7.954 1 U -4.021180e+05 0.00e+00 a 0 0 0 0\n"
 )
+AUTOASSIGN_ROWS = (
+    "".join(f"{row}\t{n}\t{c}\t{h}\t{i}\tHNCACB\n" for row, (_, n, c, h, i) in enumerate(CELLS[1:])) + "*\n"
+)
 UNLABELLED = {
     "xeasy": "# Number of dimensions 3\n#INAME 1 C\n#INAME 2 H\n#INAME 3 N\n" + XEASY_ROWS,
     "xeasy without its header": XEASY_ROWS,
@@ -104,6 +140,21 @@ UNLABELLED = {
     + "".join(f"1,{h},{c},{n},{i}\n" for _, n, c, h, i in CELLS[1:]),
     "nuclei for headings": "15N (ppm),13C (ppm),1H (ppm),height\n" + joined(",", (1, 2, 3, 4)).split("\n", 1)[1],
     "numbered rows": "# w1 w2 w3 height\n" + "".join(f"7 {n} {c} {h} {i}\n" for _, n, c, h, i in CELLS[1:]),
+    "axes from zero": "id,shift_0,shift_1,shift_2,height\n" + "".join(f"1,{','.join(c[1:])}\n" for c in CELLS[1:]),
+    "nuclei in words": "Size;Nitrogen;Carbon shift;\u03b4(1H) [ppm]\n" + joined(";", (4, 1, 2, 3)).split("\n", 1)[1],
+    "heights first": "No. Signal strength N shift C shift H shift Note\n"
+    + "".join(f"1 {i} {n} {c} {h}\n" for _, n, c, h, i in CELLS[1:]),
+    "unheaded third axis": "w1 w2\n" + joined(" ", (1, 2, 3, 4)).split("\n", 1)[1],
+    "exponents": "N\tC\tH\tHeight\n" + "".join("\t".join(f"{float(x):.6E}" for x in c[1:]) + "\n" for c in CELLS[1:]),
+    "numpy": "".join(" ".join(f"{float(x):.18e}" for x in cells[1:]) + "\n" for cells in CELLS[1:]),
+    "numpy with peak numbers": "".join(
+        " ".join(f"{float(x):.18e}" for x in (row, *cells[1:])) + "\n" for row, cells in enumerate(CELLS[1:])
+    ),
+    "autoassign": "#Index Xppm Yppm Zppm Intensity Workbook\n" + AUTOASSIGN_ROWS,
+    "autoassign without its header": AUTOASSIGN_ROWS,
+    "nmr-star 2.1": "data_1\nsave_hncacb\n_Saveframe_category spectral_peak_list\n_Text_data\n;\n"
+    + joined(" ", (1, 2, 3, 4))
+    + ";\nsave_\n",
     "numbers alone": joined(" ", (1, 2, 3, 4)).split("\n", 1)[1],
 }
 
@@ -158,11 +209,15 @@ def test_duplicates_and_strays_stay_in_the_list(read_list):
         (bytes(range(256)), "binary"),
         (b"UCSF NMR\0\0\3\1", "a spectrum"),
         (b"PK\3\4abc", "save it as text or CSV"),
+        (b"\xd0\xcf\x11\xe0abc", "Save it as .xlsx or CSV"),
+        (SPARKY.replace("45.318", ""), "line 3: expected 3 shifts but found 2"),
+        (joined(",").replace("1834520", "1,834,520"), "line 2: 7 values under 5 headings"),
         ("Dear Ann, here are the lists.\n", "no peak list, sequence or table"),
         (SPARKY + "G3N-H 109.41 8.30\n", 'line 6: expected 3 shifts but found 2 ("G3N-H 109.41 8.30")'),
         (SPARKY.replace("45.318", "45.3l8"), "line 3: expected 3 shifts"),
         (SPARKY.replace("45.318", "nan"), "line 3: expected 3 shifts"),
         (SPARKY.replace("612004", "61x004"), "line 4: the height"),
+        (LABELLED["any heading for heights"].replace("-402118", "(402118)"), "line 4: the height"),
         (SPARKY + SPARKY, "line 6: a second list"),
         (joined(",").replace(".", ","), "line 2: 8 values under 5 headings"),
         ("Assignment,w1,w2,Note\n?-?,109,412,8,301,weak\n", "line 2: "),

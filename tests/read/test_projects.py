@@ -129,6 +129,43 @@ save_one
   stop_
 save_
 """
+NMR_STAR_2 = """\
+data_made_up
+save_entry_information
+  _Saveframe_category entry_information
+  loop_ _Outer loop_ _Inner 1 2 stop_ stop_
+save_
+save_protein
+  _Saveframe_category monomeric_polymer
+  _Mol_polymer_class protein
+  _Name_common "a _made_up loop_ protein"
+  _Mol_residue_sequence
+;
+M(SEP)GK
+;
+  loop_
+    _Residue_seq_code _Residue_author_seq_code _Residue_label
+    1 21 MET  2 22 SEP  3 23 GLY  4 24 LYS
+  stop_
+save_
+save_shifts
+  _Saveframe_category assigned_chemical_shifts
+  loop_
+    _Atom_shift_assign_ID _Residue_seq_code _Residue_label _Atom_name _Chem_shift_value
+    1 3 GLY N 105.4  2 3 GLY H 8.3
+  stop_
+save_
+save_one
+  _Saveframe_category spectral_peak_list
+  _Experiment_label "2D 1H-15N HSQC"
+  _Text_data
+;
+Assignment w1 w2 Height
+G23N-H 105.4 8.3 1000
+?-? 121.0 7.95 -20
+;
+save_
+"""
 GLYCINE = (Atom(23, "G", "N"), Atom(23, "G", "H"))
 
 
@@ -238,3 +275,79 @@ def test_a_project_of_two_proteins_needs_a_sequence_file(write):
 def test_faulty_star_syntax_is_refused(write):
     with pytest.raises(LianError, match=r"project\.nef is not valid NEF"):
         read_job(write("project.nef", NEF.replace("105.4 8.3", "105.4")))
+
+
+def test_an_nmr_star_2_entry_gives_its_protein_peaks_and_shifts(write):
+    path = write("bmr1.str", NMR_STAR_2)
+    job = read_job(path, fixed=path)
+    (peaks,) = job.lists
+    assert (job.protein.sequence, job.protein.first_residue, job.protein.phosphorylated) == ("MSGK", 21, (22,))
+    assert (peaks.name, peaks.experiment, peaks.labels, peaks.lines) == ("one", "HSQC", (GLYCINE, None), (32, 33))
+    assert (peaks.positions.tolist(), peaks.heights.tolist()) == ([[105.4, 8.3], [121.0, 7.95]], [1000, -20])
+    assert [(each.residue, each.n, each.h) for each in job.knowledge.fixed] == [(23, 105.4, 8.3)]
+
+
+def test_an_entity_without_a_loop_of_residues_gives_its_letters(write):
+    protein = read_job(
+        write("bmr1.str", NMR_STAR_2.replace("_Residue_author_seq_code _Residue_label", "_A _B"))
+    ).protein
+    assert (protein.sequence, protein.phosphorylated) == ("MSGK", (2,))
+
+
+def test_a_text_in_an_entry_that_is_no_peak_list_costs_only_that_list(write, hsqc):
+    job = read_job(write("bmr1.str", NMR_STAR_2.replace("7.95 -20", "")), hsqc)
+    assert [peaks.name for peaks in job.lists] == ["hsqc.list"]
+    assert (job.notices[0].level, "(one), line 33" in job.notices[0].text) == ("warning", True)
+
+
+def nef_with_axis(tags, values):
+    names = " ".join(f"_nef_spectrum_dimension.{tag}" for tag in tags.split())
+    axes = f"spectral_width {names}\n1 {values}\n2 ppm 1H {'. ' * (1 + len(tags.split()))}"
+    return NEF.replace("spectral_width\n    1 ppm 15N 28.0  2 ppm 1H .", axes)
+
+
+@pytest.mark.parametrize(
+    ("values", "widths", "levels"),
+    [
+        ("circular false", (28, None), []),
+        ("circular true", None, []),
+        ("none false", None, []),
+        ("mirror true", None, []),
+        ("mirror false", None, ["warning"]),
+    ],
+)
+def test_a_nef_width_counts_only_where_peaks_may_be_aliased_by_it(values, widths, levels, write):
+    content = nef_with_axis("folding absolute_peak_positions", f"ppm 15N 28.0 {values}")
+    job = read_job(write("project.nef", content), experiments={"one": "HSQC"})
+    assert (job.lists[0].sweep_widths, [notice.level for notice in job.notices]) == (widths, levels)
+
+
+def test_a_nef_axis_in_hertz_has_its_width_and_positions_in_hertz(write):
+    content = (
+        nef_with_axis("spectrometer_frequency", "Hz 15N 1400 50").replace("105.4", "5270").replace("121.0", "6050")
+    )
+    (peaks,) = read_job(write("project.nef", content)).lists
+    assert (peaks.sweep_widths, peaks.positions[:, 0].tolist()) == ((28, None), [105.4, 121.0])
+    with pytest.raises(LianError, match="in Hz, and has no spectrometer frequency"):
+        read_job(write("project.nef", content.replace("1400 50", "1400 .")))
+
+
+@pytest.mark.parametrize(
+    ("axis", "widths"), [("60 1680 . no", (28, None)), (". 28 . no", (28, None)), ("60 28 ppm yes", None)]
+)
+def test_an_nmr_star_width_goes_by_its_size_and_by_absolute_positions(axis, widths, write):
+    rows = f"_Spectral_dim.Absolute_peak_positions\n1 N {axis}  2 H . . . ."
+    content = NMR_STAR.replace("1 N 60 1680 Hz  2 H . . .", rows)
+    assert read_job(write("entry.str", content)).lists[0].sweep_widths == widths
+
+
+def test_a_nef_classification_names_the_experiment(write):
+    content = NEF.replace("experiment_type '15N HSQC/HMQC'", "experiment_classification H[N]")
+    assert read_job(write("project.nef", content)).lists[0].experiment == "HSQC"
+
+
+@pytest.mark.parametrize("content", [NEF, NMR_STAR, NMR_STAR_2], ids=range(3))
+def test_an_entry_is_recognised_below_long_comments(content, write):
+    assert (
+        read_job(write("entry.txt", content.replace("\n", "\n" + "# a remark\n" * 300, 1))).protein.sequence == "MSGK"
+    )

@@ -28,7 +28,7 @@ LISTS = {
     "formats/cyana_hsqc.peaks": [("HSQC", "HN", 36)],
     "formats/nmrfx_hsqc.xpk2": [("HSQC", "HN", 4)],
     "formats/nmrfx_hsqc_assigned.xpk2": [("HSQC", "HN", 9)],
-    "formats/nmrpipe_hsqc.tab": [("HSQC", "HN", 76)],
+    "formats/nmrpipe_hsqc.tab": [("HSQC", "HN", 76 - 3)],  # less the truncation artefacts
     "formats/nmrpipe_hsqc_assigned.tab": [("HSQC", "HN", 53)],
     "formats/nmrstar_cbcaconh.str": [("CBCA(CO)NH", "NCH", 135)],
     "formats/nmrstar_sec5.str": SEC5,
@@ -168,3 +168,28 @@ def test_every_real_data_set_is_read_as_a_folder_without_a_warning(shared):
         lists, notices = identify_lists(job.lists)
         assert [notice.text for notice in (*job.notices, *notices) if notice.level == "warning"] == []
         assert [peaks.name for peaks, used in zip(job.lists, lists, strict=True) if not used] in ([], ["HBHACONH.list"])
+
+
+@pytest.mark.parametrize("whole", [True, False], ids=["with more_peaks", "peaks alone"])
+def test_every_backbone_list_of_the_field_sets_is_used_without_a_warning(whole, shared):
+    for folder in (shared / "data/field").iterdir():
+        job = read_job(*([folder] if whole else [folder / "sequence.fasta", folder / "peaks"]))
+        lists, notices = identify_lists(job.lists)
+        assert [notice.text for notice in (*job.notices, *notices) if notice.level == "warning"] == []
+        used = {peaks.name.rpartition("/")[2] for peaks in lists if peaks}
+        assert {path.name for path in (folder / "peaks").iterdir()} - used <= {"HBHACONH.list"}
+
+
+@pytest.mark.parametrize(
+    ("entry", "name"), [("26044.txt", "cdta"), ("bmr15002.str.corr", "thap"), ("bmr6318_pistachio.str.nmrstr", "trxh1")]
+)
+def test_a_whole_bmrb_entry_gives_the_lists_of_its_data_set(entry, name, shared):
+    def read(path):
+        job = read_job(path)
+        lists = filter(None, identify_lists(job.lists)[0])
+        return job.protein.sequence, {peaks.experiment: np.sort(np.sort(peaks.positions), axis=0) for peaks in lists}
+
+    (sequence, ours), (expected, theirs) = read(shared / "data/deposits" / entry), read(shared / "data/field" / name)
+    assert (sequence, ours.keys()) == (expected, theirs.keys())
+    for experiment, positions in ours.items():
+        assert positions == pytest.approx(theirs[experiment], abs=0.001)

@@ -1,6 +1,7 @@
 import pytest
 
 from lian_engine.errors import LianError
+from lian_engine.protein import THREE_LETTER
 from lian_engine.read import read_job
 
 
@@ -32,6 +33,14 @@ def read_protein(write, hsqc):
         ("# first_residue=7\nMET ALA GLY LYS THR LEU ASP GLU SER VAL\n", 7),
         (">p\nMAGKT  # the tag\nLDESV\n", 1),
         (">p\nmagKTLDESV\n", 1),
+        (">p\n1MAGKTLDESV10\n", 1),
+        (">P1;p\nA TITLE\nMAGKTLDESV*\n", 1),
+        ("M20 A21 G22 K23 T24 L25 D26 E27 S28 V29\n", 20),
+        ("Met20\nAla21\nGly22\nLys23\nThr24\nLeu25\nAsp26\nGlu27\nSer28\nVal29\n", 20),
+        ("MET A5\nALA A6\nGLY\nLYS\nTHR\nLEU\nASP\nGLU\nSER\nVAL A14\n", 5),
+        ("Residue,Type\n" + "".join(f"{number},{letter}\n" for number, letter in enumerate("MAGKTLDESV", 101)), 101),
+        ("No;Type;Notes\n-;-;\n" + "".join(f"{n:.2E};{x};a b\n" for n, x in enumerate("MAGKTLDESV", 101)), 101),
+        ("AA\tName\tNo.\n" + "".join(f"{x}\t{THREE_LETTER[x]}\t{n}\n" for n, x in enumerate("MAGKTLDESV", -2)), -2),
     ],
 )
 def test_every_form_of_a_sequence_gives_the_same_protein(content, first, read_protein):
@@ -72,6 +81,17 @@ def test_a_jump_in_the_numbering_is_a_warning(write, hsqc):
         ("MET\nALA\nGLY\nLYZ\nTHR\n", 'line 4: "LYZ" is no amino acid'),
         (">p first_residue=abc\nMAGK\n", "whole number"),
         (">p\n", "no sequence follows"),
+        (">p\nK48R\nMAGKTLDESV\n", 'line 2: "K48R" has a number'),
+        (">p\nM(H)6MAGKTLDESVFWNRYHICQPAKG\n", r'line 2: "\(H\)6" has a number'),
+        ("MH6MAGKTLDESVFWNRYHICQPAKG\n", 'line 1: "H6M" has a number'),
+        (">p\n6xHisMAGKTLDESV\n", "has a number"),
+        (">p\nMAGKTLDESVH6\n", "has a number"),
+        ("MET\nH6\nALA\nGLY\nLYS\n", 'line 2: "H6" is no amino acid'),
+        ("MET\nHis6\nALA\nGLY\nLYS\n", 'line 2: "His6" is no amino acid'),
+        (">p MAGKTLDESVFWNRYHICQP\nAKGSELTVDN\n", "line 1: residues stand in the header"),
+        ("MAGKTLDESVFWNRYHICQP\n>p\nAKGSELTVDN\n", "line 1: residues stand in the header, or above it"),
+        ("MET A1\nALA A2\nGLY B1\nLYS B2\n", "two sequences.*chain A.*chain B"),
+        ("No,Type,Name\n1,M,MET\n2,A,GLY\n", "line 3: expected one residue"),
         (">a\nMAGK\n>b\nTLDE\n", "two sequences"),
         (">p\n" + "ATGGCTGGTAAAACC" * 3, "DNA"),
         ("TITIN\nMAGKTLDESVMAGKTLDESV\nMAGKTLDESV\n", "a title"),
@@ -84,6 +104,45 @@ def test_a_jump_in_the_numbering_is_a_warning(write, hsqc):
 def test_a_faulty_sequence_is_refused_with_its_place(content, message, read_protein):
     with pytest.raises(LianError, match=rf"(?=.*protein\.txt).*{message}"):
         read_protein(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "level", "message"),
+    [
+        (">p\nM H 6 MAGKTLDESV\n", "warning", "the number 6 stands after 2 residues"),
+        (">p\n 1 MAGKTLDESV\n21 AKGSELTVDN\n", "warning", "the number 21 stands after 10 residues"),
+        (">p\n101 MAGKTLDESV\n111 FWNRYHICQP\n", "info", "counters start at 101"),
+        (">p\nWT\nMAGKTLDESVFWNRYHICQPAKG\n", "warning", '"WT" stands apart'),
+        (">p\nMAGKTLDESVFWNRYHICQPAKG\nEND\n", "warning", '"END" stands apart'),
+        (">p\nMAGacKTLDESV\n", "warning", "lower case, the first at position 4"),
+        (">p\nMAGpYTLDESV\n", "info", "phosphotyrosine is read as Tyr"),
+        (">p\n(MSE)AGKTLDESV\n", "info", "selenomethionine is read as Met"),
+        ("MET\nHIS 6\nALA\nGLY\n", "warning", "do not count repeats"),
+        ("MHHHHHH SSG\n" + "MET\nALA\nGLY\n" * 2, "info", "taken for a title"),
+    ],
+)
+def test_what_may_have_changed_a_sequence_is_named(content, level, message, write, hsqc):
+    (notice,) = read_job(write("protein.txt", content), hsqc).notices
+    assert (notice.level, message in notice.text) == (level, True)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ">p\nMAGKTLDESVFWNRYHICQP\nAKG\n",
+        "        1 magktldesv fwnryhicqp\n       21 akg\n",
+        "        10         20\nMAGKTLDESV FWNRYHICQP\nAKG\n",
+        "MAGKTLDESV FWNRYHICQP 20\nAKG 23\n",
+    ],
+)
+def test_wrapped_and_counted_lines_draw_no_notice(content, write, hsqc):
+    job = read_job(write("protein.txt", content), hsqc)
+    assert (job.protein.sequence, job.notices) == ("MAGKTLDESVFWNRYHICQPAKG", ())
+
+
+def test_a_phosphate_is_not_lost_to_other_lower_case_letters(read_protein):
+    protein = read_protein(">p\ngsMApSKpYG")
+    assert (protein.sequence, protein.phosphorylated) == ("GSMASKYG", (5,))
 
 
 def pipe_table(*lines):
@@ -114,6 +173,11 @@ def test_a_word_after_a_data_sequence_is_not_read_as_residues(lines, message, wr
 )
 def test_a_data_sequence_may_have_uneven_blocks_and_marked_residues(lines, write):
     assert read_job(write("hsqc.tab", pipe_table(*lines))).protein.sequence == "".join(lines).replace(" ", "").upper()
+
+
+def test_a_mutation_in_a_data_sequence_is_not_read_as_residues(write):
+    with pytest.raises(LianError, match='line 2: "K48R" has a number'):
+        read_job(write("hsqc.tab", pipe_table("MAGKTLDESV", "K48R")))
 
 
 def test_peaks_without_a_sequence_are_refused(hsqc):

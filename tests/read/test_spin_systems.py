@@ -42,6 +42,9 @@ def read_table(write, fasta):
         TSV.replace("C-1", "C' i-1 (ppm)").replace("id", "Spin system"),
         MARS,
         MARS.replace(" - ", "   "),
+        "H N CA CA-1 CB CB-1 CO-1 HA\n" + MARS.replace(" - ", "   ", 1).split("\n", 1)[1],
+        TSV.replace("\t\t", "\t#N/A\t").replace("\t#N/A\t174", "\t#DIV/0!\t174"),
+        TSV.replace("109.4", "1.094E+02").replace("121.0", "1.21E+02"),
     ],
 )
 def test_every_form_of_a_table_gives_the_same_spin_systems(content, read_table):
@@ -76,6 +79,19 @@ def test_a_faulty_table_is_refused_with_its_place(content, message, read_table):
 )
 def test_a_doubtful_table_gives_a_warning(content, message, read_table):
     assert any(message in notice.text for notice in read_table(content).notices if notice.level == "warning")
+
+
+def test_a_first_column_of_exponents_or_error_cells_is_no_column_of_names(read_table):
+    job = read_table("N,H,CA,CA-1\n1.094E+02,8.3,45.3,52.6\n#N/A,7.95,56.2,45.3\n")
+    np.testing.assert_array_equal(job.spin_systems.shifts[:, [0, 1, 2]], [[109.4, 8.3, 45.3], [NAN, 7.95, 56.2]])
+
+
+def test_a_commented_row_and_an_unheaded_column_are_named(read_table):
+    job = read_table("id,N,H,CA,CA-1,\na,109.4,8.3,45.3,52.6,0.5\n#b,121.0,7.95,56.2,45.3,0.7\n")
+    assert [notice.text for notice in job.notices] == [
+        "table.txt: the column (no heading) is not used.",
+        "table.txt: 1 row is left out, as a comment, a title or a total (line 3).",
+    ]
 
 
 def test_rows_with_one_name_are_told_apart(read_table):

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from lian_engine.protein import Atom
 from lian_engine.read import read_job
@@ -105,12 +106,23 @@ def test_skipped_list_gets_no_labelled_copy(tmp_path):
     assert "labelled/hbhaconh.list" not in write_results(job, result, tmp_path)
 
 
-def test_labelled_lists_read_back_and_their_notes_do_not_pile_up(tmp_path):
-    job, result = handmade()
+def test_users_label_with_a_negative_residue_reads_back_from_the_note(tmp_path):
+    job, result = handmade(-9)
+    label = (Atom(-3, "N", "ND2"), Atom(-3, "N", "HD21"))
+    write_results(with_own_label(job, SIDE_CHAIN_ROW, label), result, tmp_path)
+    (tmp_path / "sequence.fasta").write_text(f">made up first_residue=-9\n{SEQUENCE}\n")
+    assert (
+        read_job(tmp_path / "sequence.fasta", tmp_path / "labelled/hsqc.list").lists[0].labels[SIDE_CHAIN_ROW] == label
+    )
+
+
+@pytest.mark.parametrize("first", [1, -2])
+def test_labelled_lists_read_back_and_their_notes_do_not_pile_up(first, tmp_path):
+    job, result = handmade(first)
     write_results(job, result, tmp_path / "first")
-    (tmp_path / "sequence.fasta").write_text(f">made up\n{SEQUENCE}\n")
+    (tmp_path / "sequence.fasta").write_text(f">made up first_residue={first}\n{SEQUENCE}\n")
     again = read_job(tmp_path / "sequence.fasta", *(tmp_path / "first/labelled" / each.name for each in job.lists))
-    assert again.lists[0].labels[0] == amide(2, "A")
+    assert again.lists[0].labels[0] == amide(first + 1, "A")
     np.testing.assert_array_equal(again.lists[1].heights, job.lists[1].heights)
     write_results(replace(again, protein=job.protein), result, tmp_path / "second")
     assert (tmp_path / "second/labelled/hnca.list").read_text() == (tmp_path / "first/labelled/hnca.list").read_text()

@@ -1,63 +1,68 @@
 """The file formats, each told from its content."""
 
+import os
+import re
 from pathlib import Path
 
 from lian_engine.read.contents import Contents, Format
 from lian_engine.read.formats import (
     bare_list,
     nef,
-    nmrpipe,
     nmrstar,
-    nmrview,
+    nmrstar2,
+    peak_lists,
     peak_table,
+    residue_names,
     sequence,
+    shift_lists,
     shift_table,
     sparky_project,
     spin_systems,
-    topspin,
-    xeasy,
 )
-from lian_engine.read.text import TextFile, UnknownFile, quote, read_text
+from lian_engine.read.text import TextFile, UnknownFile, quote
 from lian_engine.stored import load_job
 
+
+def _save_files(project: TextFile) -> list[Path]:
+    lines = project.text.partition("<savefiles>")[2].partition("<end savefiles>")[0].split("\n")
+    paths = (project.path.parent / line.strip().replace("\\", "/") for line in lines)
+    return [path for path in paths if os.path.isfile(path)]
+
+
 STORED_JOB = Format(
-    lambda file: file.text.lstrip().startswith("{") and '"lian-job"' in file.text,
+    lambda file: file.starts_with("{") and '"lian-job"' in file.text,
     lambda file: Contents(job=load_job(file.path)),
+    lambda file: sum(rows.count("[") for rows in re.findall(r'"positions":\s*\[([^"]*)', file.text)),
 )
 FORMATS = (
     STORED_JOB,
-    sparky_project.PROJECT,
-    sparky_project.SAVE,
-    topspin.TOPSPIN,
+    sparky_project.PROJECT._replace(parts=_save_files),
+    sparky_project.SAVE._replace(count_peaks=lambda file: file.text.count("\ntype peak\n")),
     nef.NEF,
+    nmrstar2.NMR_STAR_2,
     nmrstar.NMR_STAR,
-    nmrpipe.NMRPIPE,
-    nmrview.NMRVIEW,
-    nmrview.NMRFX,
-    xeasy.XEASY,
+    *peak_lists.MARKED,
     shift_table.SHIFT_TABLE,
     spin_systems.SPIN_SYSTEMS,
     peak_table.PEAK_TABLE,
-    shift_table.BARE_RESONANCES,
-    shift_table.PROT,
+    shift_lists.BARE_RESONANCES,
+    shift_lists.PROT,
+    shift_lists.PPM_OUT,
     bare_list.BARE_LIST,
     sequence.FASTA,
+    residue_names.SEQUENCE_TABLE,
     sequence.THREE_LETTER_NAMES,
     sequence.PLAIN,
 )
 """The first that recognises a file reads it, so those with the plainest marks come first."""
 
 
-def read_file(path: Path) -> Contents:
-    return read_contents(read_text(path))
-
-
-def read_contents(file: TextFile) -> Contents:
+def format_of(file: TextFile) -> Format:
     for candidate in FORMATS:
         if candidate.recognises(file):
-            return candidate.read(file)
+            return candidate
     raise UnknownFile(
         f"{file.name} is no peak list, sequence or table that LIAN knows (it starts {quote(file.lines[0][1])}). "
-        'A table needs headings, such as "Assignment w1 w2 w3" for peaks or "N H CA CA-1" for spin systems. '
-        'A title above a sequence needs ">" before it.'
+        'A table needs headings, such as "Assignment w1 w2 w3" for peaks, "N H CA CA-1" for spin systems, or '
+        '"residue type atom shift" for shifts. A title above a sequence needs ">" before it.'
     )

@@ -1,90 +1,170 @@
-"""Peak lists without headings: a Sparky label, or nothing, and then the shifts."""
+"""Peak lists without headings: a label, a peak number, both or neither, and then the shifts."""
 
 import re
 from collections import Counter
-from statistics import median
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from lian_engine.errors import Notice
-from lian_engine.read.contents import MAX_PPM, Contents, Format, Peak, Spectrum
+from lian_engine.identify.names import axes_named
+from lian_engine.read.contents import MAX_PPM, Contents, Format
+from lian_engine.read.formats.peak_grid import Column, Grid, read_grid
+from lian_engine.read.headings import only_rows
+from lian_engine.read.limits import count_peaks_by_line
 from lian_engine.read.names import split_label
-from lian_engine.read.table import split_cells, to_height, to_number
-from lian_engine.read.text import HEAD_LINES, TextFile, quote
+from lian_engine.read.table import (
+    BLANK,
+    FIT_METHODS,
+    Line,
+    cut_columns,
+    is_decimal,
+    is_error,
+    is_height,
+    is_missing,
+    sample_of,
+    to_number,
+    to_numbers,
+)
+from lian_engine.read.text import HEAD_LINES, TextFile
 
 MAX_TITLE_LINES = 5
+_MOST_LEADING = 3
+_MOST_COLUMNS = 30
 
 
-def _split(line: str) -> tuple[str, list[str]]:
-    """The label, or the peak's number, and the words after it."""
-    commas = "," in line and "." in line and not re.search(r"\.[0-9]+\s+[-0-9]", line)
-    words = [word for word in split_cells(line, ";" if ";" in line else "," if commas else None) if word]
-    if not words or (to_number(words[0]) is not None and not words[0].isdigit()):
-        return "", words
-    return "" if words[0].isdigit() else words[0], words[1:]
+@dataclass(frozen=True)
+class _Layout:
+    leading: int
+    """How many words stand before the shifts."""
+    values: int
+    """How many columns of numbers follow."""
+
+    def places(self, line: str) -> list[slice]:
+        """Of the label, of each value, and of the note."""
+        words = _words(line)
+        start = _leading([line[word] for word in words], self.leading)
+        label = next((word for word in words[:start] if to_number(line[word]) is None), BLANK)
+        rest = [word for word in words[start:] if line[word].lower() not in FIT_METHODS]
+        count = next((i for i, word in enumerate(rest[: self.values]) if not _is_value(line[word])), self.values)
+        note = slice(rest[count].start, rest[-1].stop) if rest[count:] else BLANK
+        return [label, *(rest[:count] + [BLANK] * self.values)[: self.values], note]
+
+    def columns(self, rows: Sequence[Line]) -> list[Sequence[str]]:
+        return cut_columns(rows, self.places)
+
+
+def _words(line: str) -> list[slice]:
+    commas = '","' in line or ("," in line and "." in line and not re.search(r"\.[0-9]+(?:[eE]\S+)?\s+[-0-9]", line))
+    between = ";" if ";" in line else "," if commas else r"\s"
+    words = re.finditer(rf'"([^"]+)"|([^\s"|{between}](?:[^"|{between}]*[^\s"|{between}])?)', line.replace('""', "  "))
+    return [slice(*word.span(word.lastindex or 0)) for word in words]
+
+
+def _leading(words: list[str], usual: int) -> int:
+    """A spreadsheet writes the shift 120.000 as 120, so a whole number leads a row only where one usually does."""
+    for index, word in enumerate(words[:_MOST_LEADING]):
+        is_shift = is_decimal(word) or (index >= usual and (to_number(word) is not None or is_error(word)))
+        if is_shift:
+            return index
+    return min(len(words), _MOST_LEADING)
+
+
+def _is_value(word: str) -> bool:
+    return is_height(word) or is_missing(word)
+
+
+def _texts(line: str) -> list[str]:
+    return [line[word] for word in _words(line)]
 
 
 def _is_peak(line: str) -> bool:
-    shifts = _split(line)[1][:2]
-    return len(shifts) == 2 and None not in map(to_number, shifts) and bool(re.search("[.,]", "".join(shifts)))
+    words = _texts(line)
+    shifts = words[max(0, min(_leading(words, _MOST_LEADING), len(words) - 2)) :][:2]
+    return len(shifts) == 2 and None not in map(to_number, shifts) and any(map(is_decimal, shifts))
 
 
-def _body(file: TextFile) -> list[tuple[int, str]]:
-    lines = list(file.without_comments())
-    start = next((index for index, (_, line) in enumerate(lines[: MAX_TITLE_LINES + 1]) if _is_peak(line)), len(lines))
-    return lines[start:]
+def _body(lines: list[Line]) -> list[Line]:
+    rows = only_rows(lines)
+    start = next((index for index, (_, line) in enumerate(rows[: MAX_TITLE_LINES + 1]) if _is_peak(line)), len(rows))
+    return rows[start:]
 
 
-def _is_bare_list(file: TextFile) -> bool:
-    lines = _body(file)[:HEAD_LINES]
-    rows = [_split(line) for _, line in lines if _is_peak(line)]
-    if len(rows) < max(1, 0.8 * len(lines)):
-        return False
-    # Without labels, any table of numbers would pass. One with an amide's N and H is a peak list.
-    centres = _medians([words for _, words in rows])[:3]
-    amide = any(100 < centre < 135 for centre in centres) and any(6 < centre < 10.5 for centre in centres)
-    return amide or all("-" in label for label, _ in rows)
+def _layout(sample: Sequence[Line]) -> _Layout:
+    leading = Counter(_leading(_texts(line), _MOST_LEADING) for _, line in sample).most_common(1)[0][0]
+    values = _Layout(leading, _MOST_COLUMNS).columns(sample)[1:-1]
+    return _Layout(leading, max(2, sum(sum(map(bool, cells)) >= len(sample) / 2 for cells in values)))
 
 
-def _medians(rows: list[list[str]]) -> list[float]:
-    """Of the leading columns that could be shifts: mostly filled, with decimals, and not too large."""
-    centres = []
-    for column in range(max(map(len, rows))):
-        cells = [words[column] for words in rows if column < len(words)]
-        values = [value for value in map(to_number, cells) if value is not None]
-        whole = all(re.fullmatch("[-+]?[0-9]+|.*[eE].*", cell) for cell in cells)
-        if len(values) < 0.8 * len(rows) or whole or median(map(abs, values)) > MAX_PPM:
+def _counts_rows(cells: Sequence[str]) -> bool:
+    """numpy writes even a peak's number as 1.000e+00."""
+    numbers = to_numbers(cells)
+    return len(numbers) > 2 and bool((numbers == numbers.round()).all() and (np.diff(numbers) > 0).all())
+
+
+def _centres(values: Sequence[Sequence[str]]) -> list[float]:
+    """The medians of the first columns that could be shifts: mostly filled, with decimals, and not too large."""
+    centres: list[float] = []
+    in_exponents = any("e" in cell.lower() for cell in values[0])
+    for cells in values:
+        numbers = to_numbers(cells)
+        numbers = numbers[np.isfinite(numbers)]
+        like_heights = all(not is_decimal(cell) or ("e" in cell.lower() and not in_exponents) for cell in cells)
+        if len(numbers) < 0.8 * len(cells) or like_heights or np.median(np.abs(numbers)) > MAX_PPM:
             break
-        centres.append(median(values))
+        if len(centres) >= 2 and np.mean(numbers < -2) > 0.2:
+            break
+        centres.append(float(np.median(numbers)))
     return centres
 
 
-def _dimensions(file: TextFile, line: int, rows: list[tuple[str, list[str]]]) -> int:
-    could_be = len(_medians([words for _, words in rows]))
-    parts = Counter(len(split_label(label)) for label, _ in rows).most_common(1)[0][0]
+def _is_bare_list(file: TextFile) -> bool:
+    lines = _body(file.lines[: 10 * HEAD_LINES])[:HEAD_LINES]
+    rows = [row for row in lines if _is_peak(row[1])]
+    if len(rows) < max(1, 0.8 * len(lines)):
+        return False
+    layout = _layout(rows)
+    labels, *values, _ = layout.columns(rows)
+    # Without labels, any table of numbers would pass. One with an amide's N and H is a peak list.
+    centres = _centres(values[_counts_rows(values[0]) :])[:3]
+    amide = any(100 < centre < 135 for centre in centres) and any(6 < centre < 10.5 for centre in centres)
+    return amide or (layout.leading == 1 and all("-" in label for label in labels))
+
+
+def _dimensions(file: TextFile, line: int, labels: Sequence[str], values: list[Sequence[str]]) -> int:
+    could_be = len(_centres([sample_of(cells) for cells in values]))
+    parts = Counter(len(split_label(label)) for label in sample_of(labels)).most_common(1)[0][0]
     if 2 <= parts <= could_be:
         return parts
+    if could_be == 4 and (named := axes_named(file.name)):
+        return named
     if not 2 <= could_be <= 3:
         raise file.error(line, 'it is unclear which columns are shifts. Add headings, such as "Assignment w1 w2 w3".')
     return could_be
 
 
 def _read(file: TextFile) -> Contents:
-    lines = _body(file)
-    rows = [_split(line) for _, line in lines]
-    dimensions = _dimensions(file, lines[0][0], rows[:HEAD_LINES])
-    decimal_comma = any("," in word for _, words in rows for word in words[:dimensions])
-    peaks = []
-    for (number, line), (label, words) in zip(lines, rows, strict=True):
-        shifts = tuple(shift for shift in map(to_number, words[:dimensions]) if shift is not None)
-        if len(shifts) < dimensions:
-            found = f"expected {dimensions} shifts but found {len(shifts)} ({quote(line)})."
-            raise file.error(number, f"{found} Complete the line, or remove it.")
-        height = to_height(words[dimensions], decimal_comma) if words[dimensions:] else None
-        note = " ".join(word for word in words[dimensions:] if to_height(word, decimal_comma) is None)
-        peaks.append(Peak(number, shifts, height, (label,), note))
-    heights = ", and the next as heights" if any(peak.height for peak in peaks) else ""
-    notice = Notice("info", f"{file.name} has no headings. {dimensions} columns are read as shifts{heights}.")
-    titles = tuple(line for number, line in file.lines[:MAX_TITLE_LINES] if number < lines[0][0])
-    return Contents(spectra=(Spectrum(file.name, file.path, dimensions, peaks, titles=titles),), notices=(notice,))
+    rows = _body(file.lines)
+    labels, *values, notes = _layout(sample_of(rows)).columns(rows)
+    values = values[_counts_rows(sample_of(values[0])) :]
+    count = _dimensions(file, rows[0][0], labels, values)
+    columns = [Column("", cells) for cells in values]
+    grid = Grid(
+        file=file,
+        rows=rows,
+        axes=columns[:count],
+        heights=columns[count : count + 1],
+        unknown=[],
+        spare=columns[count + 1 :],
+        labels=[labels],
+        notes=notes,
+        titles=tuple(line for number, line in file.lines[:MAX_TITLE_LINES] if number < rows[0][0]),
+    )
+    contents = read_grid(grid)
+    heights = ", and the next as heights" if any(peak.height for peak in contents.spectra[0].peaks) else ""
+    notice = Notice("info", f"{file.name} has no headings. {count} columns are read as shifts{heights}.")
+    return replace(contents, notices=(notice, *contents.notices))
 
 
-BARE_LIST = Format(_is_bare_list, _read)
+BARE_LIST = Format(_is_bare_list, _read, count_peaks_by_line)

@@ -1,15 +1,21 @@
-"""Shifts by residue: LIAN's shifts.tsv, Sparky's resonance list, CYANA's .prot, SHIFTX2's and UCBShift's tables."""
+"""Tables of shifts by residue: LIAN's shifts.tsv, Sparky's resonance list, and SHIFTX2's and UCBShift's tables."""
 
-import os
 import re
+from contextlib import suppress
+from dataclasses import replace
 
+from lian_engine.errors import LianError
+from lian_engine.identify.names import axes_named
 from lian_engine.protein import BACKBONE
 from lian_engine.read.contents import AtomShift, Contents, Format, ShiftTable
-from lian_engine.read.formats.sequence import THREE_LETTER_NAMES
+from lian_engine.read.formats.peak_headings import height_columns
+from lian_engine.read.formats.peak_table import PEAK_TABLE
 from lian_engine.read.formats.spin_systems import PLACEHOLDERS, atom_columns
+from lian_engine.read.headings import Table, find_table
+from lian_engine.read.left_out import rows_left_out
 from lian_engine.read.names import atom_name, parse_residue, residue_letter
-from lian_engine.read.table import NUMBER, Table, find_table, is_missing, shift_in, split_cells, to_integer
-from lian_engine.read.text import TextFile, quote, read_text
+from lian_engine.read.table import is_missing, shift_in, split_cells, to_integer
+from lian_engine.read.text import TextFile, quote
 
 _RESIDUES = ("residue_?n(?:umber|o|r)|res_?(?:id|num|no)|seq_?id|sequence_code|num", "group|residue|res")
 _TYPES = ("type|res(?:idue)?_?(?:name|type)|comp_id|aa", "residue", "res")
@@ -17,8 +23,6 @@ _TYPES = ("type|res(?:idue)?_?(?:name|type)|comp_id|aa", "residue", "res")
 _RESIDUE = "|".join(_RESIDUES)
 _ATOM = "atom(?:_?name|_id)?"
 _SHIFT = r"(?:chemical_?)?shift(?:[(\[]ppm[)\]])?|val(?:ue)?|ppm"
-_RESONANCE = rf"\S+[ \t]+\S+[ \t]+(?:1H|13C|15N)[ \t]+{NUMBER}"
-_PROT = r"[0-9]+[ \t]+-?[0-9]+\.[0-9]+[ \t]+[0-9]+\.[0-9]+[ \t]+[HCNQM]\w*[ \t]+-?[0-9]+"
 
 
 def atom_shift(file: TextFile, line: int, residue: str, name: str, atom: str, ppm: str) -> list[AtomShift]:
@@ -54,9 +58,37 @@ def _wide_columns(headings: list[str]) -> list[tuple[str, int]]:
     return atom_columns([heading.removesuffix("_ucbshift") for heading in headings])
 
 
+def _is_header(headings: list[str]) -> bool:
+    return _is_long(headings) or _is_wide(headings)
+
+
+def _is_peak_list_too(table: Table) -> bool:
+    """An assigned HSQC has a residue's N and H in each row. Its heights or its name show that it is a spectrum's."""
+    is_spectrum = height_columns(table.headings) or axes_named(table.file.name)
+    return bool(is_spectrum and 2 <= len(_wide_columns(table.headings)) <= 3 and PEAK_TABLE.recognises(table.file))
+
+
+def _count_peaks(file: TextFile) -> int:
+    table = find_table(file, _is_header)
+    return PEAK_TABLE.count_peaks(file) if table and _is_peak_list_too(table) else 0
+
+
 def _read_table(file: TextFile) -> Contents:
-    table = find_table(file, lambda headings: _is_long(headings) or _is_wide(headings))
+    table = find_table(file, _is_header)
     assert table
+    if not _is_peak_list_too(table):
+        return _shifts(table)
+    try:
+        return replace(PEAK_TABLE.read(file), shifts=_shifts(table).shifts)
+    except LianError:
+        # A proline's row lacks a shift, as no peak does. And a peak list may have any word for a residue's type.
+        with suppress(LianError):
+            return PEAK_TABLE.read(file)
+        return _shifts(table)
+
+
+def _shifts(table: Table) -> Contents:
+    file = table.file
     residue = next(index for index in map(table.column, _RESIDUES) if index is not None)
     kind = next((index for index in map(table.column, _TYPES) if index not in (None, residue)), None)
     predicted = (
@@ -65,6 +97,7 @@ def _read_table(file: TextFile) -> Contents:
     atom, ppm, status = map(table.column, (_ATOM, _SHIFT, "status"))
     wide = _wide_columns(table.headings)
     shifts: list[AtomShift] = []
+    unnumbered = []
     for number, line in table.body():
         if _ends_the_table(table, line):
             break
@@ -73,11 +106,16 @@ def _read_table(file: TextFile) -> Contents:
         cells = cells if len(cells) > len(table.headings) and "." in line and predicted else table.cells(number, line)
         if status is not None and cells[status] == "candidate":
             continue  # LIAN's residues.tsv also shows amides that it did not assign.
+        if to_integer(cells[residue]) is None and not parse_residue(cells[residue]) and re.search("[0-9]", line):
+            unnumbered.append(number)
         name = "" if kind is None else cells[kind]
         pairs = wide if atom is None or ppm is None else [(cells[atom], ppm)]
         for each, column in pairs:
             shifts += atom_shift(file, number, cells[residue], name, each, cells[column])
-    return Contents(shifts=(ShiftTable(file.name, "prediction" if predicted else "assignment", shifts),))
+    return Contents(
+        shifts=(ShiftTable(file.name, "prediction" if predicted else "assignment", shifts),),
+        notices=tuple(rows_left_out(file, unnumbered, "for want of a residue number")),
+    )
 
 
 def _ends_the_table(table: Table, line: str) -> bool:
@@ -85,39 +123,4 @@ def _ends_the_table(table: Table, line: str) -> bool:
     return any(word.lower() in ("side", "sidechain") for word in split_cells(line, table.delimiter)[:1])
 
 
-def _read_resonances(file: TextFile) -> Contents:
-    """A Sparky resonance list without its headings: group, atom, nucleus, shift."""
-    shifts: list[AtomShift] = []
-    for number, (group, atom, _, ppm) in _rows(file, 4):
-        shifts += atom_shift(file, number, group, "", atom, ppm)
-    return Contents(shifts=(ShiftTable(file.name, "assignment", shifts),))
-
-
-def _read_prot(file: TextFile) -> Contents:
-    """A .prot file has no residue types. CYANA keeps them in the .seq file of the same name."""
-    shifts: list[AtomShift] = []
-    for number, (_, ppm, _, atom, residue) in _rows(file, 5):
-        shifts += atom_shift(file, number, residue, "", atom, ppm)
-    beside = file.path.with_name(file.path.stem + ".seq")
-    if os.path.isfile(beside) and THREE_LETTER_NAMES.recognises(names := read_text(beside)):
-        sequence = THREE_LETTER_NAMES.read(names).chains[0].by_number
-        return Contents(shifts=(ShiftTable(file.name, "assignment", shifts, sequence),))
-    return Contents(shifts=(ShiftTable(file.name, "assignment", shifts),))
-
-
-def _rows(file: TextFile, columns: int) -> list[tuple[int, list[str]]]:
-    rows: list[tuple[int, list[str]]] = []
-    for number, line in file.without_comments():
-        if not rows and not re.search(r"[0-9][.,][0-9]", line):
-            continue  # A title.
-        if len(line.split()) < columns:
-            raise file.error(
-                number, f"expected {columns} columns but found {quote(line)}. Complete or remove the line."
-            )
-        rows.append((number, line.split()[:columns]))
-    return rows
-
-
-SHIFT_TABLE = Format(lambda file: bool(find_table(file, lambda names: _is_long(names) or _is_wide(names))), _read_table)
-BARE_RESONANCES = Format(lambda file: file.has(_RESONANCE), _read_resonances)
-PROT = Format(lambda file: file.has(_PROT), _read_prot)
+SHIFT_TABLE = Format(lambda file: find_table(file, _is_header) is not None, _read_table, _count_peaks)

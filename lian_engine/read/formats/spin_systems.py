@@ -9,8 +9,11 @@ from lian_engine.errors import Notice
 from lian_engine.experiments import CARBONS
 from lian_engine.peaks import SPIN_SYSTEM_COLUMNS, Floats, SpinSystems
 from lian_engine.read.contents import POSSIBLE, Contents, Format
-from lian_engine.read.table import Table, find_table, is_missing, shift_in, split_cells, to_number
-from lian_engine.read.text import TextFile, printable, quote
+from lian_engine.read.headings import Table, find_table
+from lian_engine.read.left_out import columns_not_used, rows_not_read
+from lian_engine.read.limits import check_amides
+from lian_engine.read.table import is_error, is_missing, shift_in, split_cells, to_number
+from lian_engine.read.text import TextFile, printable
 
 _ATOMS = {"N": "(?:15)?nh?|n15", "H": "1?hn?|h1", "CA": "(?:13)?c(?:a|alpha|\u03b1)", "CB": "(?:13)?c(?:b|beta|\u03b2)"}
 _ATOMS["C"] = "(?:13)?c[o'\u2019\u2032]?"
@@ -50,22 +53,28 @@ def _read(file: TextFile) -> Contents:
     columns = _columns(table)
     id_column = next((index for index in map(table.column, _ID.split("|")) if index is not None), None)
     rows: list[list[float]] = []
-    ids, lines = [], []
-    for number, line in table.body():
-        if _is_header(["".join(cell.lower().split()) for cell in split_cells(line, table.delimiter)]):
+    ids, lines, amides = [], [], 0
+    body = table.body()
+    for number, line in body:
+        if not re.search("[0-9][.,][0-9]", line) and _is_header(
+            ["".join(cell.lower().split()) for cell in split_cells(line, table.delimiter)]
+        ):
             raise file.error(number, "a second table starts here. Join the two under one row of headings.")
         cells = table.cells(number, line)
         row = [_shift(file, number, cells[columns[role]] if role in columns else "") for role in SPIN_SYSTEM_COLUMNS]
         if not np.isnan(row).all():
             name = "" if id_column is None else re.sub(r"^([0-9]+)[.,]0$", r"\1", cells[id_column])
-            ids.append(printable(name) or str(len(rows) + 1))
+            ids.append(printable("" if is_error(name) else name) or str(len(rows) + 1))
             rows.append(row)
             lines.append(number)
+            amides += not np.isnan(row[0] + row[1])
+            check_amides(file.name, amides)
     if not rows:
         raise file.error(table.line, "no spin systems follow these headings.")
     shifts = np.array(rows)
     _check_columns(table, shifts)
     notices = [*_unused(table, columns, id_column), *_impossible(file, shifts, lines)]
+    notices += rows_not_read(file, (number for number, _ in body))
     return Contents(spin_systems=SpinSystems(file.name, shifts, _distinct(ids, file, notices)), notices=tuple(notices))
 
 
@@ -112,8 +121,10 @@ def _impossible(file: TextFile, shifts: Floats, lines: list[int]) -> list[Notice
 
 def _unused(table: Table, columns: dict[str, int], id_column: int | None) -> list[Notice]:
     used = {*columns.values(), id_column}
-    names = [quote(name) for index, name in enumerate(table.headings) if name and index not in used]
-    notices = [Notice("info", f"{table.file.name}: the column {', '.join(names)} is not used.")] if names else []
+    rows = [split_cells(line, table.delimiter) for _, line in table.body()]
+    filled = {index for row in rows for index, cell in enumerate(row) if cell} if table.delimiter else set()
+    names = [name for index, name in enumerate(table.written) if (name or index in filled) and index not in used]
+    notices = columns_not_used(table.file, names)
     if not any(role in columns and f"{role}-1" in columns for role in CARBONS):
         text = f"{table.file.name} has no pair of columns like CA and CA-1, so nothing links its spin systems."
         notices.append(Notice("warning", f"{text} Check its headings."))

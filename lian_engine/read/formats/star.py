@@ -2,17 +2,23 @@
 
 import logging
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from lian_engine.errors import LianError
-from lian_engine.read.contents import Peak
+from lian_engine.read.contents import MAX_PPM, Peak, make_peaks, sweep_in_ppm
+from lian_engine.read.limits import count_rows
 from lian_engine.read.names import residue_letter
-from lian_engine.read.table import to_integer, to_number
+from lian_engine.read.table import best_heights, to_integer, to_number, to_numbers
 from lian_engine.read.text import TextFile, printable, quote
 
 Row = dict[str, str]
 """Values by tag, in lower case and without its prefix. A null value is left out."""
+
+_NULL = {".", "?", "", "None", None}
+_LONGEST_COMMENTS = 50_000
+_PEAK_IDS = ("_nef_peak.peak_id", "_peak_row_format.id", "_peak_char.peak_id")
 
 
 @dataclass(frozen=True)
@@ -24,16 +30,39 @@ class Frame:
     loops: dict[str, list[Row]]
 
 
+def has_tag(file: TextFile, pattern: str) -> bool:
+    """Whether a line near the top starts with such a tag. Long comments may push an entry's first tags far down."""
+    top = file.text[:_LONGEST_COMMENTS] if file.has(r"data_\S|#") else file.head
+    return re.search(rf"^[ \t]*(?:loop_[ \t]+)?(?:{pattern})", top, re.IGNORECASE | re.MULTILINE) is not None
+
+
 def is_star(file: TextFile) -> bool:
-    return file.has(r"save_\S+[ \t]*$") and file.has(r"_\w+\.\w|_Saveframe_category")
+    """A whole entry, or a saveframe or a loop that was cut out of one. An mmCIF file has loops too, with other tags."""
+    in_saveframes = has_tag(file, r"save_\S+[ \t]*$") and has_tag(file, r"_\w+\.\w")
+    return in_saveframes or has_tag(file, r"_(?:Atom_chem_shift|Entity_comp_index|nef_\w+)\.\w")
 
 
-def read_frames(file: TextFile) -> list[Frame]:
+def count_peaks(file: TextFile) -> int:
+    """Each saveframe's peak ids, or the rows of its text. A loop's row is taken to be a line, as in any long list."""
+    count = 0
+    for frame in re.split(r"\n[ \t]*save_", file.text):
+        text = frame.partition("Text_data")[2].partition("\n;")[2].partition("\n;")[0]
+        counts = [count_rows(text) if "spectral_peak_list" in frame[:2000] else 0]
+        for loop in frame.split("loop_")[1:]:
+            header = re.match(r"(?:\s*_\S+)*", loop)
+            tags = header[0].lower().split() if header else []
+            for column in (tags.index(tag) for tag in _PEAK_IDS if tag in tags):
+                rows = (line.split(None, column + 1) for line in loop.partition("stop_")[0].split("\n"))
+                counts.append(len({row[column] for row in rows if row[column + 1 :] and row[column].isdigit()}))
+        count += max(counts)
+    return count
+
+
+def read_frames(file: TextFile, text: str | None = None) -> list[Frame]:
+    """`text` is the file's own, with its tags rewritten."""
     import pynmrstar
 
-    text = file.text
-    if not file.has("data_"):  # A saveframe cut out of an entry.
-        text = "data_cut " + text
+    text = _as_entry(file.text if text is None else text)
     logger = logging.getLogger("pynmrstar")
     level = logger.level
     logger.setLevel(logging.ERROR)  # It remarks on every empty loop.
@@ -41,21 +70,32 @@ def read_frames(file: TextFile) -> list[Frame]:
         entry = pynmrstar.Entry.from_string(text)
     except (ValueError, KeyError, IndexError) as error:
         problem = printable(" ".join(str(error).split()))[:300]
-        raise LianError(f"{file.name} is not valid NEF or NMR-STAR 3. Export it again. {problem}") from None
+        raise LianError(f"{file.name} is not valid NEF or NMR-STAR. Export it again. {problem}") from None
     finally:
         logger.setLevel(level)
     return [
         Frame(
             printable(frame.name),
-            _row(frame.tags),
-            {
-                loop.category.lower(): [_row(zip(loop.tags, values, strict=False)) for values in loop.data]
-                for loop in frame
-                if loop.category
-            },
+            {tag.lower(): value for tag, value in frame.tags if value not in _NULL},
+            {loop.category.lower(): _rows(loop.tags, loop.data) for loop in frame if loop.category},
         )
         for frame in entry
     ]
+
+
+def _as_entry(text: str) -> str:
+    """With what a piece of an entry lacks around it. No line is added above, so that errors name the right one."""
+    if not re.search(r"^[ \t]*save_\S", text, re.MULTILINE | re.IGNORECASE):
+        text = re.sub(r"(?m)^[ \t]*(?:data_\S*|save_[ \t]*$)", "", text)
+        closed = text.count("stop_") >= text.count("loop_")
+        before, loop, after = text.partition("loop_")
+        text = "\n" * before.count("\n") + f"save_cut _Cut.ID 1 {loop}{after}\n{'' if closed else 'stop_'}\nsave_\n"
+    return text if re.search(r"^[ \t]*data_", text, re.MULTILINE | re.IGNORECASE) else "data_cut " + text
+
+
+def _rows(tags: list[str], data: list[list[str]]) -> list[Row]:
+    tags = [tag.lower() for tag in tags]
+    return [{tag: value for tag, value in zip(tags, values, strict=False) if value not in _NULL} for values in data]
 
 
 def first_of(row: Row, *tags: str) -> str:
@@ -71,15 +111,30 @@ def ppm_in(text: str, where: str) -> float:
 
 def label_part(number: str, name: str, atom: str) -> str:
     """One axis of a label as Sparky spells it, or for a spin system without a residue as CcpNmr does."""
-    if to_integer(number) is not None and (letter := residue_letter(name)) and atom:
+    if number and to_integer(number) is not None and (letter := residue_letter(name)) and atom:
         return f"{letter}{number}{atom}"
     return f"{number}.{atom}" if number else ""
 
 
-def one_row_a_peak(rows: Iterable[tuple[str, Peak]]) -> list[Peak]:
+def columns_of(rows: list[Row], *tags: str) -> list[list[str]]:
+    return [[row.get(tag, "") for row in rows] for tag in tags]
+
+
+def read_peaks(rows: list[Row], ids: list[str], labels: list[list[str]], notes: list[str], where: str) -> list[Peak]:
+    """`labels` has a column for each axis."""
+    cells = columns_of(rows, *(f"position_{axis + 1}" for axis in range(len(labels))))
+    positions = np.array([to_numbers(column) for column in cells]).T
+    for row, axis in np.argwhere(np.isnan(positions))[:1].tolist():
+        ppm_in(cells[axis][row], f"{where}, peak {printable(ids[row])}")
+    heights = best_heights(*map(to_numbers, columns_of(rows, "height", "volume")))
+    peaks = make_peaks([None] * len(rows), positions, heights, labels, notes)
+    return peaks if len(set(ids)) == len(ids) else _one_row_a_peak(ids, peaks)
+
+
+def _one_row_a_peak(ids: list[str], rows: list[Peak]) -> list[Peak]:
     """Further rows with a peak's id hold rival assignments, which leave it with none that is certain."""
     peaks: dict[tuple[str, tuple[float, ...]], Peak] = {}
-    for name, peak in rows:
+    for name, peak in zip(ids, rows, strict=True):
         earlier = peaks.setdefault((name, peak.position), peak)
         if earlier.label != peak.label:
             label = tuple(
@@ -89,17 +144,9 @@ def one_row_a_peak(rows: Iterable[tuple[str, Peak]]) -> list[Peak]:
     return list(peaks.values())
 
 
-def best_heights(*columns: list[str]) -> list[float | None]:
-    """The first column that has any. Heights and volumes are never mixed, since their scales differ."""
-    numbers = [[to_number(cell) for cell in column] for column in columns]
-    return next((column for column in numbers if any(column)), numbers[0])
-
-
 def sweep_width(width: str, unit: str, megahertz: str) -> float | None:
-    value, frequency = to_number(width) or 0, to_number(megahertz) or 0
-    ppm = value if unit.lower() == "ppm" else value / frequency if unit.lower() == "hz" and frequency > 1 else 0
-    return ppm if 0 < ppm < 1000 else None
-
-
-def _row(pairs: Iterable[Iterable[object]]) -> Row:
-    return {str(tag).lower(): str(value) for tag, value in pairs if not re.fullmatch(r"[.?]?|None", str(value))}
+    """In ppm. Without its unit, a width shows by its size whether it is in Hz."""
+    value = to_number(width) or 0
+    if unit.lower() == "hz" or (not unit and value > MAX_PPM):
+        return sweep_in_ppm(value, to_number(megahertz) or 0)
+    return value if 0 < value < 1000 and unit.lower() in ("ppm", "") else None

@@ -4,16 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from lian_engine.errors import Notice
 from lian_engine.protein import BACKBONE
 from lian_engine.read.contents import AtomShift, Contents, ShiftTable, Spectrum
-from lian_engine.read.formats.sequence import named_chain
+from lian_engine.read.formats.residue_names import Residue, named_chain
 from lian_engine.read.formats.star import ppm_in
 from lian_engine.read.names import atom_name, residue_letter
 from lian_engine.read.table import to_integer
 from lian_engine.read.text import TextFile, UnknownFile, printable
-
-Residue = tuple[int | None, str]
-"""Its number and its name."""
 
 
 class Shift(NamedTuple):
@@ -25,7 +23,11 @@ class Shift(NamedTuple):
 
 
 def project(
-    file: TextFile, chains: Mapping[str, list[Residue]], shift_lists: Mapping[str, list[Shift]], spectra: list[Spectrum]
+    file: TextFile,
+    chains: Mapping[str, list[Residue]],
+    shift_lists: Mapping[str, list[Shift]],
+    spectra: list[Spectrum],
+    notices: list[Notice],
 ) -> Contents:
     proteins = {code: residues for code, residues in chains.items() if _is_protein(residues)}
     read = [
@@ -34,14 +36,12 @@ def project(
     ]
     tables = _tables(file, proteins, shift_lists)
     if not (read or tables or spectra):
-        raise UnknownFile(
-            f"{file.name} has no protein sequence, peak list or backbone shifts in NEF or NMR-STAR 3 tags."
-        )
+        raise UnknownFile(f"{file.name} has no protein sequence, peak list or backbone shifts in NEF or NMR-STAR tags.")
     return Contents(
         chains=tuple(chain for contents in read for chain in contents.chains),
         spectra=tuple(spectra),
         shifts=tuple(tables),
-        notices=tuple(notice for contents in read for notice in contents.notices),
+        notices=(*(notice for contents in read for notice in contents.notices), *notices),
     )
 
 
@@ -58,7 +58,9 @@ def _tables(
     for frame, shifts in shift_lists.items():
         for shift in shifts:
             number, letter, atom = to_integer(shift.number), residue_letter(shift.name), atom_name(shift.atom)
-            if number is not None and letter and len(shift.name) > 2 and atom in BACKBONE and shift.ppm:
+            # Programs that write a loop alone may give one letter, which in a whole entry is a nucleotide.
+            is_residue = letter and (len(shift.name) > 2 or not chains)
+            if number is not None and letter and is_residue and atom in BACKBONE and shift.ppm:
                 ppm = ppm_in(shift.ppm, f"{file.name}, {frame}, residue {number}")
                 found[frame, shift.chain].append(AtomShift(None, number, letter, atom, ppm))
     return [
