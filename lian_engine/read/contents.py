@@ -1,18 +1,15 @@
 """What a file can hold, before it is checked against the protein."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, repeat
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from lian_engine.errors import Notice
 from lian_engine.job import Job
-from lian_engine.peaks import Floats, SpinSystems
+from lian_engine.peaks import SpinSystems
+from lian_engine.read.peak_columns import Peak, PeakColumns
 from lian_engine.read.text import TextFile
 
 MAX_PPM = 250
@@ -38,36 +35,6 @@ class Chain:
         return dict(enumerate(self.letters, 1 if self.first_residue is None else self.first_residue))
 
 
-class Peak(NamedTuple):
-    """One row of a peak list. `label` is as written: one text an axis, or a single text for them all."""
-
-    line: int | None
-    position: tuple[float, ...]
-    height: float | None = None
-    label: tuple[str, ...] = ()
-    note: str = ""
-
-
-def make_peaks(
-    lines: Iterable[int | None],
-    positions: Floats,
-    heights: Floats,
-    labels: Sequence[Sequence[str]] = (),
-    notes: Iterable[str] | None = None,
-) -> list[Peak]:
-    """Peaks from a table's columns. A missing height is NaN, and `labels` has one column, one an axis, or none."""
-    return list(
-        map(
-            Peak,
-            lines,
-            zip(*positions.T.tolist(), strict=True),
-            np.where(np.isnan(heights), np.array(None), heights).tolist(),
-            zip(*labels, strict=True) if labels else repeat(()),
-            notes or repeat(""),
-        )
-    )
-
-
 @dataclass(frozen=True)
 class Spectrum:
     """A peak list as its file has it."""
@@ -75,7 +42,8 @@ class Spectrum:
     name: str
     path: Path
     dimensions: int
-    peaks: list[Peak]
+    peaks: list[Peak] | PeakColumns
+    """Row by row or column by column, whichever suits the reader."""
     nuclei: tuple[str, ...] | None = None
     sweep_widths: tuple[float | None, ...] | None = None
     titles: tuple[str, ...] = ()
@@ -84,15 +52,8 @@ class Spectrum:
     """The user's earlier choice, which outranks the name."""
 
     @cached_property
-    def positions(self) -> Floats:
-        """Shape (peaks, dimensions)."""
-        shifts = chain.from_iterable([peak.position for peak in self.peaks])
-        return np.fromiter(shifts, dtype=float).reshape(len(self.peaks), self.dimensions)
-
-    @cached_property
-    def label_counts(self) -> Counter[tuple[str, ...]]:
-        """How many peaks have each label as written. Most often they all have the same: none."""
-        return Counter([peak.label for peak in self.peaks])
+    def columns(self) -> PeakColumns:
+        return self.peaks if isinstance(self.peaks, PeakColumns) else PeakColumns.of(self.peaks, self.dimensions)
 
 
 class AtomShift(NamedTuple):

@@ -54,11 +54,12 @@ def shift_tables(path: Path, opened: Opened, notices: list[Notice]) -> list[Shif
 
 def _labelled_shifts(spectrum: Spectrum) -> list[AtomShift]:
     spectrum = with_noted_labels(spectrum)
-    labels = parse_labels(spectrum, find_axes(spectrum.positions))
+    peaks = spectrum.columns
+    labels = parse_labels(spectrum, find_axes(peaks.positions))
     return [
-        AtomShift(peak.line, *atom, ppm)
-        for peak, label in zip(spectrum.peaks, labels, strict=True)
-        for atom, ppm in zip(label or (), peak.position, strict=False)
+        AtomShift(line, *atom, ppm)
+        for line, position, label in zip(peaks.lines, peaks.positions.tolist(), labels, strict=True)
+        for atom, ppm in zip(label or (), position, strict=False)
         if atom and atom.name in BACKBONE
     ]
 

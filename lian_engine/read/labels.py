@@ -35,19 +35,21 @@ def is_whole(label: Label | None, texts: tuple[str, ...]) -> bool:
 
 def parse_labels(spectrum: Spectrum, axes: str) -> list[Label | None]:
     """Each peak's atoms in the order of the axes, not yet checked against a sequence."""
-    parsed = {text: _on_axes(parse_label(text), axes) if label_text(text) else None for text in spectrum.label_counts}
-    return [parsed[peak.label] for peak in spectrum.peaks] if any(parsed.values()) else [None] * len(spectrum.peaks)
+    peaks = spectrum.columns
+    parsed = {text: _on_axes(parse_label(text), axes) if label_text(text) else None for text in peaks.label_counts}
+    return [parsed[text] for text in peaks.labels] if any(parsed.values()) else [None] * len(peaks)
 
 
 def with_noted_labels(spectrum: Spectrum) -> Spectrum:
     """Sparky cannot read a negative residue number, so LIAN's lists have such a label in the peak's note."""
-    if "[LIAN" not in "".join([peak.note for peak in spectrum.peaks]):
+    peaks = spectrum.columns
+    if "[LIAN" not in "".join(peaks.notes):
         return spectrum
-    peaks = spectrum.peaks.copy()
-    for row, peak in enumerate(peaks):
-        if peak.note and not label_text(peak.label) and (noted := _NOTED_LABEL.search(peak.note)):
-            peaks[row] = peak._replace(label=(noted[1],))
-    return replace(spectrum, peaks=peaks)
+    labels = [
+        (noted[1],) if not label_text(label) and (noted := _NOTED_LABEL.search(note)) else label
+        for label, note in zip(peaks.labels, peaks.notes, strict=True)
+    ]
+    return replace(spectrum, peaks=replace(peaks, labels=labels))
 
 
 def check_labels(spectrum: Spectrum, axes: str, protein: Protein, binding: bool) -> list[Label | None]:
@@ -70,7 +72,7 @@ def label_notices(spectra: list[Spectrum], lists: list[PeakList], protein: Prote
     """How many labels are no assignments, and whether the numbering is to blame."""
     counts, atoms = [], []
     for spectrum, peaks in zip(spectra, lists, strict=True):
-        texts = spectrum.label_counts
+        texts = spectrum.columns.label_counts
         written = sum(count for text, count in texts.items() if label_text(text))
         if others := written - sum(map(bool, peaks.labels or ())):
             counts.append(f"{others} of {written} in {spectrum.name}")

@@ -13,7 +13,7 @@ from lian_engine.identify.content import find_axes, fitting_experiments, homonym
 from lian_engine.identify.names import UNUSABLE, experiments_named
 from lian_engine.peaks import PeakList
 from lian_engine.protein import Label, Protein
-from lian_engine.read.contents import Peak, Spectrum
+from lian_engine.read.contents import Spectrum
 from lian_engine.read.false_axes import without_false_axis
 from lian_engine.read.labels import check_labels, is_whole, label_notices, label_text, unsure_labels, with_noted_labels
 from lian_engine.read.overrides import settings_by_list
@@ -38,21 +38,17 @@ def make_lists(
 
 
 def _peak_list(spectrum: Spectrum, protein: Protein, binding: bool, notices: list[Notice]) -> PeakList:
-    positions = spectrum.positions
+    peaks, positions = spectrum.columns, spectrum.columns.positions
     axes = find_axes(positions)
     possible = fitting_experiments(positions, axes)
     labels = check_labels(spectrum, axes, protein, binding and bool(possible))
-    are_labelled = any(map(label_text, spectrum.label_counts))
-    notes = [
-        _note(peak, label) if peak.note or are_labelled else ""
-        for peak, label in zip(spectrum.peaks, labels, strict=True)
-    ]
-    heights = [peak.height for peak in spectrum.peaks]
-    lines = tuple([peak.line for peak in spectrum.peaks if peak.line])
+    has_text = any(peaks.notes) or any(map(label_text, peaks.label_counts))
+    notes = list(map(_note, peaks.labels, labels, peaks.notes)) if has_text else []
+    lines = tuple(filter(None, peaks.lines))
     return PeakList(
         spectrum.name,
         positions,
-        heights=np.array(heights, dtype=float) if any(heights) else None,
+        heights=peaks.heights if np.nan_to_num(peaks.heights).any() else None,
         experiment=spectrum.experiment or _experiment_from_context(spectrum, axes, possible, notices),
         nuclei=spectrum.nuclei,
         sweep_widths=spectrum.sweep_widths if any(spectrum.sweep_widths or ()) else None,
@@ -62,9 +58,9 @@ def _peak_list(spectrum: Spectrum, protein: Protein, binding: bool, notices: lis
     )
 
 
-def _note(peak: Peak, label: Label | None) -> str:
+def _note(texts: tuple[str, ...], label: Label | None, note: str) -> str:
     """A label that is no assignment, such as the name of a spin system, lives on in the peak's note."""
-    return " ".join(f"{'' if label and is_whole(label, peak.label) else label_text(peak.label)} {peak.note}".split())
+    return " ".join(f"{'' if label and is_whole(label, texts) else label_text(texts)} {note}".split())
 
 
 def _experiment_from_context(spectrum: Spectrum, axes: str, possible: list[str], notices: list[Notice]) -> str | None:
@@ -77,7 +73,7 @@ def _experiment_from_context(spectrum: Spectrum, axes: str, possible: list[str],
         fitting = [name for name in stated if name in possible]
         if not named and stated[:1] == [UNUSABLE] and text != folder:
             return printable(text)
-        if not named and (fitting := fitting or homonyms(stated, spectrum.positions, axes)):
+        if not named and (fitting := fitting or homonyms(stated, spectrum.columns.positions, axes)):
             notices.append(Notice("info", f'{spectrum.name} is read as {fitting[0]}, from "{printable(text)}".'))
             return fitting[0]
         if fitting and named[0] in possible and EXPERIMENTS[named[0]].roles != EXPERIMENTS[fitting[0]].roles:

@@ -162,7 +162,7 @@ def _read(file: TextFile) -> Contents:
         titles=tuple(line for number, line in file.lines[:MAX_TITLE_LINES] if number < rows[0][0]),
     )
     contents = read_grid(grid)
-    heights = ", and the next as heights" if any(peak.height for peak in contents.spectra[0].peaks) else ""
+    heights = ", and the next as heights" if np.isfinite(contents.spectra[0].columns.heights).any() else ""
     notice = Notice("info", f"{file.name} has no headings. {count} columns are read as shifts{heights}.")
     return replace(contents, notices=(notice, *contents.notices))
 

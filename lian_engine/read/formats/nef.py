@@ -1,7 +1,7 @@
 """A project in the NMR Exchange Format: its sequence, its peak lists and its shifts."""
 
 from collections import defaultdict
-from operator import truediv
+from dataclasses import replace
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.read.contents import Contents, Format, Spectrum
@@ -45,13 +45,11 @@ def _spectrum(file: TextFile, frame: Frame, notices: list[Notice]) -> Spectrum:
     ids, comments, annotations = star.columns_of(rows, "peak_id", "ccpn_comment", "ccpn_annotation")
     notes = [comment or annotation for comment, annotation in zip(comments, annotations, strict=True)]
     peaks = star.read_peaks(rows, ids, labels, notes, where)
-    if set(units) != {1}:
-        peaks = [peak._replace(position=tuple(map(truediv, peak.position, units))) for peak in peaks]
     return Spectrum(
         name,
         file.path,
         len(axes),
-        peaks,
+        replace(peaks, positions=peaks.positions / units),
         nuclei=tuple(axis.get("axis_code", "") for axis in axes),
         sweep_widths=sweep_widths(name, [_folding(axis) for axis in axes], notices),
         titles=tuple(frame.tags.get(tag, "") for tag in ("experiment_classification", "experiment_type")),

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 
-from lian_engine.read.contents import AtomShift, Contents, Format, ShiftTable, Spectrum, make_peaks
+from lian_engine.read.contents import AtomShift, Contents, Format, ShiftTable, Spectrum
 from lian_engine.read.formats.letters import read_letters
 from lian_engine.read.formats.peak_headings import height_columns
 from lian_engine.read.formats.shift_table import atom_shift
 from lian_engine.read.left_out import rows_left_out
 from lian_engine.read.limits import count_peaks_by_line
+from lian_engine.read.peak_columns import make_peaks
 from lian_engine.read.table import Line, best_heights, shifts_in, to_integer, to_number, to_numbers
 from lian_engine.read.text import TextFile, UnknownFile, quote
 
@@ -51,8 +51,7 @@ def _read(file: TextFile) -> Contents:
     positions = shifts_in(file, table.lines, [table.cells(f"{axis}_PPM") for axis in axes])
     best = [table.names[index] for index in height_columns([name.lower() for name in table.names])] or ["HEIGHT"]
     heights = best_heights(*(to_numbers(table.cells(name)) for name in best))
-    rows = make_peaks(table.lines, positions, heights, [table.cells("ASS")])
-    peaks = list(compress(rows, is_peak.tolist()))
+    peaks = make_peaks(table.lines, positions, heights, [table.cells("ASS")]).where(is_peak)
     # The limits on the DATA X_AXIS lines are those of the region picked, so they give no sweep width.
     nuclei = tuple(_setting(header, rf"DATA\s+{axis}_AXIS") for axis in axes)
     titles = tuple(re.findall(r"File: *(\S+)", file.head))

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from lian_engine.errors import LianError
-from lian_engine.read.contents import Contents, Format, Spectrum, make_peaks, sweep_in_ppm
+from lian_engine.read.contents import Contents, Format, Spectrum, sweep_in_ppm
 from lian_engine.read.formats.folding import Axis, sweep_widths
 from lian_engine.read.left_out import rows_left_out
 from lian_engine.read.limits import count_peaks_by_line
+from lian_engine.read.peak_columns import make_peaks
 from lian_engine.read.table import BLANK, Line, best_heights, by_shape, cut_columns, shifts_in, to_number, to_numbers
 from lian_engine.read.text import TextFile, quote
 

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 
 from lian_engine.errors import Notice
 from lian_engine.identify.names import experiments_named
 from lian_engine.peaks import Floats
-from lian_engine.read.contents import MAX_PPM, Contents, Spectrum, make_peaks
+from lian_engine.read.contents import MAX_PPM, Contents, Spectrum
 from lian_engine.read.left_out import columns_not_used, on_lines, rows_not_read
+from lian_engine.read.peak_columns import make_peaks
 from lian_engine.read.table import Line, is_error, is_height, is_missing, sample_of, to_heights, to_numbers
 from lian_engine.read.text import TextFile, quote
 
@@ -60,8 +60,7 @@ def read_grid(grid: Grid) -> Contents:
     numbers = [number for number, _ in grid.rows]
     notices += rows_not_read(file, numbers)
     grid = _without_experiment_in_notes(grid)
-    peaks = make_peaks(numbers, positions, heights, grid.labels, grid.notes)
-    peaks = list(compress(peaks, is_peak.tolist()))
+    peaks = make_peaks(numbers, positions, heights, grid.labels, grid.notes).where(is_peak)
     spectrum = Spectrum(file.name, file.path, len(grid.axes), peaks, titles=grid.titles)
     return Contents(spectra=(spectrum,), notices=tuple(notices))
 

@@ -2,14 +2,15 @@
 
 import logging
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lian_engine.errors import LianError
-from lian_engine.read.contents import MAX_PPM, Peak, make_peaks, sweep_in_ppm
+from lian_engine.read.contents import MAX_PPM, sweep_in_ppm
 from lian_engine.read.limits import count_rows
 from lian_engine.read.names import residue_letter
+from lian_engine.read.peak_columns import PeakColumns, make_peaks
 from lian_engine.read.table import best_heights, to_integer, to_number, to_numbers
 from lian_engine.read.text import TextFile, printable, quote
 
@@ -120,7 +121,7 @@ def columns_of(rows: list[Row], *tags: str) -> list[list[str]]:
     return [[row.get(tag, "") for row in rows] for tag in tags]
 
 
-def read_peaks(rows: list[Row], ids: list[str], labels: list[list[str]], notes: list[str], where: str) -> list[Peak]:
+def read_peaks(rows: list[Row], ids: list[str], labels: list[list[str]], notes: list[str], where: str) -> PeakColumns:
     """`labels` has a column for each axis."""
     cells = columns_of(rows, *(f"position_{axis + 1}" for axis in range(len(labels))))
     positions = np.array([to_numbers(column) for column in cells]).T
@@ -131,17 +132,15 @@ def read_peaks(rows: list[Row], ids: list[str], labels: list[list[str]], notes: 
     return peaks if len(set(ids)) == len(ids) else _one_row_a_peak(ids, peaks)
 
 
-def _one_row_a_peak(ids: list[str], rows: list[Peak]) -> list[Peak]:
+def _one_row_a_peak(ids: list[str], rows: PeakColumns) -> PeakColumns:
     """Further rows with a peak's id hold rival assignments, which leave it with none that is certain."""
-    peaks: dict[tuple[str, tuple[float, ...]], Peak] = {}
-    for name, peak in zip(ids, rows, strict=True):
-        earlier = peaks.setdefault((name, peak.position), peak)
-        if earlier.label != peak.label:
-            label = tuple(
-                ours if ours == theirs else "" for ours, theirs in zip(earlier.label, peak.label, strict=True)
-            )
-            peaks[name, peak.position] = earlier._replace(label=label)
-    return list(peaks.values())
+    firsts: dict[tuple[object, ...], int] = {}
+    labels = list(rows.labels)
+    for row, (name, position) in enumerate(zip(ids, rows.positions.tolist(), strict=True)):
+        first = firsts.setdefault((name, *position), row)
+        pairs = zip(labels[first], labels[row], strict=True)
+        labels[first] = tuple(ours if ours == theirs else "" for ours, theirs in pairs)
+    return replace(rows, labels=labels).where(np.isin(np.arange(len(ids)), list(firsts.values())))
 
 
 def sweep_width(width: str, unit: str, megahertz: str) -> float | None:

@@ -4,7 +4,8 @@ import re
 from xml.parsers import expat
 
 from lian_engine.errors import LianError
-from lian_engine.read.contents import Contents, Format, Spectrum, make_peaks
+from lian_engine.read.contents import Contents, Format, Spectrum
+from lian_engine.read.peak_columns import make_peaks
 from lian_engine.read.table import shifts_in, to_numbers
 from lian_engine.read.text import TextFile
 

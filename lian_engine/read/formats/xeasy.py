@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from lian_engine.peaks import Floats
-from lian_engine.read.contents import Contents, Format, Spectrum, make_peaks
+from lian_engine.read.contents import Contents, Format, Spectrum
 from lian_engine.read.left_out import rows_not_read
 from lian_engine.read.limits import count_peaks_by_line
 from lian_engine.read.names import residue_letter
+from lian_engine.read.peak_columns import make_peaks
 from lian_engine.read.table import BLANK, NUMBER, Line, by_shape, cut_columns, is_decimal, shifts_in, to_numbers
 from lian_engine.read.text import TextFile, quote
 
@@ -40,7 +41,7 @@ def _read(file: TextFile) -> Contents:
 
     *axes, volumes, notes = cut_columns(rows, places) or [()] * (dimensions + 2)
     numbers = [number for number, _ in rows]
-    peaks = make_peaks(numbers, shifts_in(file, numbers, axes), _volumes(volumes), (), map(str.strip, notes))
+    peaks = make_peaks(numbers, shifts_in(file, numbers, axes), _volumes(volumes), (), list(map(str.strip, notes)))
     header = [line.strip("# \t").split() for line in file.head.split("\n") if line.lstrip().startswith("#")]
     names = {words[1]: words[2] for words in header if len(words) == 3 and words[0].upper() == "INAME"}
     nuclei = tuple(names.get(str(axis + 1), "") for axis in range(dimensions)) if names else None
