@@ -23,6 +23,7 @@ _SPACED_HEADING = re.compile(
 _COMMENT_MARK = re.compile(r"^\s*#(?: *format:)?(?= *[^\s,;|])", re.IGNORECASE)
 _NO_ROW = re.compile(r'[\s"]*(?:#(?!\d+[\t,;])|(?:totals?|sum|mean|average)\b)|[\s=_|:*-]*$', re.IGNORECASE)
 _LINES_IN_A_CELL = 10
+_MOST_COLUMNS = 500
 _UNDER_HEADINGS = 5
 """A row of numbers comes within this many lines of the headings."""
 
@@ -137,7 +138,7 @@ def _table_at(file: TextFile, number: int, line: str, is_wanted: Callable[[list[
         words = [] if delimiter else list(_SPACED_HEADING.finditer(line.expandtabs()))
         cells = split_cells(line, delimiter) if delimiter else [word[0].strip('"') for word in words]
         table = Table(file, number, cells, delimiter, [word.span() for word in words], bool(marks))
-        if is_wanted(table.headings) and not (delimiter and _only_pads(table)):
+        if len(cells) <= _MOST_COLUMNS and is_wanted(table.headings) and not (delimiter and _only_pads(table)):
             return table
     return None
 

@@ -1,6 +1,7 @@
 """What the headings of a peak table mean. They come in lower case and without spaces."""
 
 import re
+from functools import lru_cache
 from typing import Literal
 
 Kind = Literal["axis", "height", "label", "note", "text", "serial", "number", "unknown"]
@@ -70,10 +71,12 @@ def in_hertz(headings: list[str]) -> bool:
     return bool(hertz) and not axis_columns(headings)
 
 
+@lru_cache(maxsize=1024)
 def _kind(heading: str) -> Kind:
     return next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, heading)), "unknown")
 
 
+@lru_cache(maxsize=1024)
 def _core(heading: str) -> str:
     """Such as "f1" for "Position F1 (ppm)", and "15n" for "15N shift"."""
     return re.sub(_AROUND_AN_AXIS, "", heading)

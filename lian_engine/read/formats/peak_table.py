@@ -10,12 +10,13 @@ from lian_engine.identify.content import find_axes
 from lian_engine.identify.names import axes_named
 from lian_engine.read.contents import MAX_PPM, Contents, Format
 from lian_engine.read.formats import peak_headings
+from lian_engine.read.formats.delimited_cells import delimited_columns
 from lian_engine.read.formats.peak_grid import Column, Grid, read_grid
 from lian_engine.read.formats.spaced_cells import spaced_columns
 from lian_engine.read.headings import Table, find_table, only_rows
 from lian_engine.read.limits import count_peaks_by_line
 from lian_engine.read.names import residue_letter
-from lian_engine.read.table import Line, is_decimal, sample_of, split_cells, split_rows, to_integer, to_numbers
+from lian_engine.read.table import Line, is_decimal, sample_of, split_cells, to_integer, to_numbers
 from lian_engine.read.text import HEAD_LINES, TextFile
 
 
@@ -69,12 +70,13 @@ def _fit(table: Table, sample: Sequence[Line]) -> tuple[bool, bool]:
 
 
 def _grid(table: Table, rows: list[Line]) -> Grid:
-    written, cells = _delimited_columns(table, rows) if table.delimiter else spaced_columns(table, rows)
+    written, cells = delimited_columns(table, rows) if table.delimiter else spaced_columns(table, rows)
     columns = [Column(*each) for each in zip(written, cells, strict=True)]
     headings = replace(table, written=written).headings
     kinds = peak_headings.kinds_of(headings)
     order = peak_headings.axis_columns(headings)
-    kinds = ["unknown" if not headings[i] and i > min(order) else kind for i, kind in enumerate(kinds)]
+    # Before the shifts these head the peaks' numbers. After them, they may head anything.
+    kinds = ["unknown" if headings[i] in ("", "peak") and i > min(order) else kind for i, kind in enumerate(kinds)]
 
     def of_kind(*wanted: str) -> list[Column]:
         return [column for column, kind in zip(columns, kinds, strict=True) if kind in wanted]
@@ -96,45 +98,11 @@ def _grid(table: Table, rows: list[Line]) -> Grid:
         axes=axes,
         heights=[columns[index] for index in peak_headings.height_columns(headings)],
         unknown=[column for column in unknown if column not in axes],
-        spare=of_kind("number", "text"),
+        spare=[column for column in of_kind("number", "text", "label") if column not in (*labels, *notes)],
         labels=_with_residue_types([column.cells for column in labels], headed(peak_headings.RESIDUE_TYPE)),
         notes=_joined([column.cells for column in notes if any(column.cells)]),
         titles=(*(cell for column in headed("spectrum|workbook") for cell in column.cells[:1]), *above),
     )
-
-
-def _delimited_columns(table: Table, rows: list[Line]) -> tuple[list[str], list[Sequence[str]]]:
-    """The headings, with an empty one for each further column, and the cells under each."""
-    delimiter, count = table.delimiter or "", len(table.headings)
-    split = split_rows([line for _, line in rows], delimiter)
-    for index, cells in enumerate(split):
-        if len(cells) > count:
-            split[index] = _long_row(table, rows[index], [cell.strip() for cell in cells])
-    width = max(count, max(map(len, split), default=0))
-    columns = zip(
-        *[cells + [""] * (width - len(cells)) if len(cells) < width else cells for cells in split], strict=True
-    )
-    stripped: list[Sequence[str]] = [list(map(str.strip, column)) for column in columns]
-    return table.written + [""] * (width - count), stripped or [()] * width
-
-
-def _long_row(table: Table, row: Line, cells: list[str]) -> list[str]:
-    """A row with more cells than headings has padding, a delimiter in its note, or values under no heading."""
-    count = len(table.headings)
-    if table.delimiter == "\t" and any(cells[count:]) and sum(map(bool, cells)) <= count:
-        filled = list(filter(None, cells))
-        return filled if len(filled) == count or not all(cells[:count]) else cells
-    if table.delimiter == "," and "." not in "".join(cells[:count]):
-        return table.cells(*row)
-    if peak_headings.kinds_of(table.headings[-1:]) == ["note"]:
-        return [*cells[: count - 1], f"{table.delimiter} ".join(filter(None, cells[count - 1 :]))]
-    if (
-        table.delimiter == ","
-        and re.fullmatch(r"[0-9]{3}(?:\.[0-9]*)?", cells[count])
-        and cells[count - 1].lstrip("-").isdigit()
-    ):
-        return table.cells(*row)  # The thousands of a height, or a further column: there is no telling.
-    return cells
 
 
 def _holds_shifts(column: Column) -> bool:
