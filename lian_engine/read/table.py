@@ -104,7 +104,7 @@ def to_integer(text: str) -> int | None:
     """A whole number, which a spreadsheet may have written as 101.0 or 1.01E+02."""
     if match := re.fullmatch(r"\s*([-+]?[0-9]{1,9})(?:[.,]0+)?\s*", text):
         return int(match[1])
-    value = to_number(text) if re.fullmatch(r"-?[0-9][.,][0-9]+[eE]\+0[0-5]", text) else None
+    value = to_number(text) if re.fullmatch(r"-?[0-9](?:[.,][0-9]*)?[eE]\+0[0-5]", text) else None
     return int(value) if value is not None and value.is_integer() else None
 
 

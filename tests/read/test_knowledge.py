@@ -51,6 +51,7 @@ ASSIGNMENTS = [
     "1 109.400 0.000 N A3\n2 8.300 0.000 H A3\n3 121.000 0.000 N A4\n4 7.950 0.000 H A4\n5 115.0 0.0 N B1\n",
     "1 109.400 0.000 N 3 GLY G\n2 8.300 0.000 H 3 GLY G\n3 121.000 0.000 N 4 LYS K\n4 7.950 0.000 H 4 LYS K\n",
     "  3.N  109.400 1\n  3.HN  8.300 1\n  3.HA2  3.900 2\n  4.N  121.000 1\n  4.HN  7.950 1\n",
+    "Residue,Type,N,H\n3E+00,G,1.094E+02,8.3E+00\n4E+00,K,1.21E+02,7.95E+00\n",
     "Residue,Type,H,N,Height\n3,G,8.3,109.4,5000\n4,K,7.95,121.0,6000\n",
     "loop_\n_Atom_chem_shift.Seq_ID\n_Atom_chem_shift.Comp_ID\n_Atom_chem_shift.Atom_ID\n_Atom_chem_shift.Val\n"
     "3 GLY N 109.4\n3 GLY H 8.3\n4 LYS N 121.0\n4 LYS H 7.95\nstop_\n",
