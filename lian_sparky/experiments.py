@@ -1,4 +1,4 @@
-"""A first guess at each spectrum's experiment, for the user to confirm. The engine checks it against the peaks."""
+"""A first guess at each spectrum's experiment, for the user to confirm. The engine obeys what the page shows."""
 
 import re
 
@@ -27,6 +27,8 @@ CARBONYL = (165.0, 185.0)
 ALIPHATIC = (12.0, 80.0)
 PROTON = (-1.0, 11.0)
 LOWEST_CA = 40.0
+FOR_CB_ALONE = {"HNCACB": "HN(CA)CB", "HN(CO)CACB": "HN(COCA)CB", "CBCA(CO)NH": "HN(COCA)CB"}
+"""What a spectrum of each name is if it shows no CA. People leave the brackets out."""
 
 
 def choices(dimension):
@@ -52,7 +54,7 @@ def guess(names, nuclei, positions):
     for name in names:
         spelled = _spelled(name)
         if spelled:
-            return spelled if spelled in possible else None
+            return next((each for each in (spelled, FOR_CB_ALONE.get(spelled)) if each in possible), None)
     return None if not possible or possible[0] == "NOESY" else possible[0]
 
 
@@ -63,9 +65,18 @@ def _by_third_axis(shifts):
     if CARBONYL[0] < median < CARBONYL[1]:
         return ["HNCO", "HN(CA)CO"]
     if ALIPHATIC[0] < median < ALIPHATIC[1]:
+        if _is_cb_alone(shifts):
+            return ["HN(CA)CB", "HN(COCA)CB", "C(CO)NH"]
         commonest = "HNCA" if lower_quartile > LOWEST_CA + 5 else "HNCACB"
         return [commonest] + [name for name in choices(3) if name not in ("HNCO", "HN(CA)CO", "NOESY")]
     return ["NOESY"] if PROTON[0] < median < PROTON[1] else []
+
+
+def _is_cb_alone(shifts):
+    # type: (Sequence[float]) -> bool
+    """Half of all CB lie below 36 ppm, and three CA in four between 50 and 60. A few peaks say nothing."""
+    low, middle = sum(shift < 36 for shift in shifts), sum(50 < shift < 60 for shift in shifts)
+    return len(shifts) >= 30 and low > 0.25 * len(shifts) and middle < 0.06 * len(shifts)
 
 
 def _spelled(name):

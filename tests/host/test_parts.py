@@ -50,6 +50,8 @@ def test_experiments_residues_solvers_and_formats_are_the_engines():
         ("hncocacb", [30, 56], "HN(CO)CACB"),
         ("HN(COCA)CB", [30, 40], "HN(COCA)CB"),
         ("hn(ca)cb", [30, 40], "HN(CA)CB"),
+        ("hncacb", [20, 30, 40, 65] * 10, "HN(CA)CB"),
+        ("hncocacb", [20, 30, 40, 65] * 10, "HN(COCA)CB"),
         ("15N-noesy-hsqc", [4, 8], "NOESY"),
         ("exp12", [176, 178], "HNCO"),
         ("exp13", [53, 60], "HNCA"),
