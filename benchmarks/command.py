@@ -38,7 +38,10 @@ BENCHMARKS = {
     "speed": speed.SPEED,
     "growth": speed.GROWTH,
 }
-SCRIPTS = {"whole_lp": "bmr4318, against building and solving the whole linear program"}
+SCRIPTS = {
+    "whole_lp": "bmr4318, against building and solving the whole linear program",
+    "limits": "how soon input over a limit is refused, and how closely --time-limit holds",
+}
 """Modules of this package that print their own figures from `run()`."""
 SUMMARIES = {name: benchmark.summary for name, benchmark in BENCHMARKS.items()} | SCRIPTS
 

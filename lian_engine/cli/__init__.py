@@ -1,5 +1,6 @@
 """The `lian` command. Whatever goes wrong ends here, as one message and an exit status."""
 
+import os
 import sys
 import tempfile
 import traceback
@@ -9,6 +10,7 @@ from itertools import pairwise
 
 from lian_engine import memory
 from lian_engine.cli.console import Console
+from lian_engine.core.clock import is_any_left_behind
 from lian_engine.errors import LianError
 from lian_engine.version import VERSION
 
@@ -20,7 +22,13 @@ class UsageError(LianError):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    status = _run(list(sys.argv[1:] if arguments is None else arguments))
+    if arguments is None and is_any_left_behind():
+        os._exit(status)  # All is written. An orderly exit would take the solver's library apart while it runs.
+    return status
+
+
+def _run(arguments: list[str]) -> int:
     console = Console(as_json=_asks_for_json(arguments))
     try:
         memory.prepare()

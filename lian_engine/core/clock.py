@@ -2,16 +2,21 @@
 
 Loops that improve an answer stop at the deadline by themselves. But a step that has no answer until it ends, such as
 building the graph, can take longer than the whole limit. Its loops go through `in_time`, which abandons it.
+The solver cannot be stopped from outside, and at times overlooks its own limit by half a minute. It is left behind.
 """
 
 import math
+import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
 Item = TypeVar("Item")
+
+_LEFT_BEHIND = "lian-solver"
 
 _last_moment = ContextVar("last_moment", default=math.inf)
 _start: ContextVar[float | None] = ContextVar("start", default=None)
@@ -53,6 +58,30 @@ def check_time() -> None:
 def in_time(items: Iterable[Item]) -> Iterable[Item]:
     """The same items, with a look at the clock before each."""
     return items if _last_moment.get() == math.inf else _checked(items)
+
+
+def or_left_behind(call: Callable[[], Item]) -> Item:
+    """What a long call into compiled code returns. If the time is up first, it runs on unheeded in a thread."""
+    if _last_moment.get() == math.inf:
+        return call()
+    outcome: Future[Item] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=work, name=_LEFT_BEHIND, daemon=True)
+    thread.start()
+    thread.join(min(_last_moment.get() - time.monotonic(), threading.TIMEOUT_MAX))
+    if not outcome.done():
+        raise OutOfTime
+    return outcome.result()
+
+
+def is_any_left_behind() -> bool:
+    return any(thread.name == _LEFT_BEHIND for thread in threading.enumerate())
 
 
 def _checked(items: Iterable[Item]) -> Iterator[Item]:

@@ -48,19 +48,19 @@ def assign(job: Job, progress: Progress | None = None) -> Result:
 
 def decide(job: Job, data: Data, report: Progress, deadline: float = np.inf) -> tuple[Verdicts, Solution, Diagnosis]:
     """Raises OutOfTime if not even the first pass over the data ends in time."""
-    last_moment = max(deadline, time.monotonic()) + tuning.GRACE
-    with abandoned_at(last_moment):
+    time_is_up = max(deadline, time.monotonic())
+    with abandoned_at(time_is_up + tuning.FIRST_GRACE):
         last, beliefs = learn(job, data, report, deadline)
     report(0.75, "Solving the linear program")
     try:
-        with abandoned_at(last_moment):
+        with abandoned_at(time_is_up + tuning.GRACE):
             evidence, graph, start = chosen_graph(last, beliefs, deadline)
             solution = solve(graph, job.options.solver, start, deadline)
     except OutOfTime:
-        evidence, solution = last.evidence, Solution(beliefs.greedy_path, np.nan, np.nan)
+        evidence, solution = last.evidence, Solution(beliefs.greedy_path, np.nan, np.nan, timed_out=True)
     report(0.9, "Checking the fit")
     diagnosis = diagnose(last, beliefs, deadline)
-    if time.monotonic() > deadline:
+    if solution.timed_out or time.monotonic() > deadline:
         # Probabilities that had no time to settle cannot make a label sure.
         solution = replace(solution, timed_out=True)
         diagnosis = replace(diagnosis, trust=min(diagnosis.trust, tuning.UNCHECKED_TRUST))
@@ -68,10 +68,10 @@ def decide(job: Job, data: Data, report: Progress, deadline: float = np.inf) -> 
 
 
 def _time_to_finish(job: Job) -> float:
-    """What a large job must keep back from its limit, in seconds, for describing and writing the answer."""
+    """What a job must keep back from its limit, in seconds, for describing and writing the answer."""
     per_residue, per_peak = tuning.FINISHING
     peaks = sum(len(item.positions) for item in job.lists)
-    return max(per_residue * len(job.protein.sequence) + per_peak * peaks - tuning.GRACE, 0.0)
+    return per_residue * len(job.protein.sequence) + per_peak * peaks
 
 
 def gather(job: Job) -> tuple[Data, list[Notice]]:

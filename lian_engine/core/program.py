@@ -7,6 +7,7 @@ from scipy.sparse import coo_array, csr_array, hstack
 
 from lian_engine.core import tuning
 from lian_engine.core.arrays import Bools, Ints
+from lian_engine.core.clock import or_left_behind
 from lian_engine.core.graph import Graph
 from lian_engine.core.routes import chosen_route
 from lian_engine.core.routes.linear import LinearProgram
@@ -53,13 +54,13 @@ def relax(graph: Graph, deadline: float = np.inf, centre: Floats | None = None) 
     """
     program, limited, trades = _program(graph, np.zeros(len(graph.penalties)) if centre is None else centre)
     solver = chosen_route()(program)
-    if not (answer := solver.solve(deadline)):
+    if not (answer := or_left_behind(lambda: solver.solve(deadline))):
         return None
     prices = np.zeros(len(graph.penalties))
     prices[limited] = answer.prices
     if len(trades):
         solver.forbid(trades)
-        if not (answer := solver.solve(deadline)):
+        if not (answer := or_left_behind(lambda: solver.solve(deadline))):
             return None
     return Flow(answer.objective, answer.bound, answer.values[: graph.size], np.clip(prices, 0, graph.penalties))
 
@@ -70,7 +71,8 @@ def solve_integer(graph: Graph, deadline: float = np.inf, gap: float | None = No
     program = _program(graph, no_prices)[0]
     is_arc = np.arange(len(program.costs)) < graph.size
     solver = chosen_route()(replace(program, is_whole=is_arc, most=np.where(is_arc, 1, program.most)))
-    answer = solver.solve(deadline, gap or tuning.GAP_TOLERANCE, None if gap is None else tuning.MAX_BRANCHES)
+    branches = None if gap is None else tuning.MAX_BRANCHES
+    answer = or_left_behind(lambda: solver.solve(deadline, gap or tuning.GAP_TOLERANCE, branches))
     return Flow(answer.objective, answer.bound, answer.values[: graph.size], no_prices) if answer else None
 
 

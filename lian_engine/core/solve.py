@@ -8,7 +8,7 @@ import numpy as np
 
 from lian_engine.core import tuning
 from lian_engine.core.arrays import Bools, Ints
-from lian_engine.core.clock import OutOfTime, abandoned_at
+from lian_engine.core.clock import OutOfTime
 from lian_engine.core.graph import DUMMY, Graph
 from lian_engine.core.program import Flow, relax, solve_integer
 from lian_engine.core.smooth import Smoothed, smooth
@@ -54,7 +54,7 @@ def solve(graph: Graph, solver: Solver, start: Smoothed, deadline: float = np.in
     else:
         solution = Solution(flow.path(part), flow.objective, relaxation.bound)
     if solver == "exact" and solution.objective - solution.bound > tuning.GAP_TOLERANCE:
-        with suppress(OutOfTime), abandoned_at(deadline):
+        with suppress(OutOfTime):
             solution = _close_gap(graph, relaxation, solution, deadline)
     return replace(solution, bound=min(solution.bound, solution.objective), timed_out=time.monotonic() > deadline)
 

@@ -121,9 +121,12 @@ FEW_RIVALS = 60
 GAP_PER_RIVAL = 0.1
 MAX_BRANCHES = 200  # counted, not timed, so that the answer never depends on the machine
 GAP_TOLERANCE = 1e-4
-FINISHING = (1.5e-3, 3e-5)  # seconds for each residue and each peak, from the answer to the written results
+
+# Under a time limit.
+FINISHING = (2e-3, 6e-5)  # seconds for each residue and each peak, from the answer to the written results
 GROUPING_SHARE = 0.15  # of a time limit: after that, the time is kept for a first answer
 GRACE = 0.75  # seconds beyond the time limit, in which a step that is under way may still finish
+FIRST_GRACE = 1.4  # the same for the first pass, without which there is no answer at all
 
 # Reporting.
 SAME_AMIDE = (0.15, 0.012)  # N, H: two roots this close are one label

@@ -1,6 +1,7 @@
 """The time limit and the limits on size. The clock here ticks once for each look at it, so nothing is timed."""
 
 import itertools
+import threading
 import time
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ import pytest
 
 from lian_engine import Knowledge, LianError, Options, PeakList, assign, write_results
 from lian_engine.core import pipeline, tuning
+from lian_engine.core.routes import chosen_route
 from lian_engine.stored import load_result
 from tests.core.proteins import measure, placement, right, said, sure
 
@@ -49,6 +51,19 @@ def test_a_run_with_no_answer_in_time_says_so_and_can_be_written(clock, tmp_path
     assert "ran out before any residue was placed" in said(result)
     write_results(SIMULATION.job, result, tmp_path)
     assert load_result(tmp_path / "result.json").optimum.timed_out
+
+
+def test_a_solver_that_overlooks_the_limit_is_left_behind(clock, monkeypatch, route):
+    released = threading.Event()
+    monkeypatch.setattr(chosen_route(), "solve", lambda *_: released.wait() and None)
+    monkeypatch.setattr(threading.Thread, "join", lambda *_: None)  # As when the wait for it has run out.
+    try:
+        result = limited(clock, 1e9)[0]
+    finally:
+        released.set()
+    assert result.optimum.timed_out
+    assert len(right(SIMULATION, result)) >= 20
+    assert sure(result) == {18}
 
 
 def with_noise(peaks):
