@@ -31,4 +31,6 @@ class Fonts(object):
         self.plain, self.bold = (family, size), (family, size, "bold")  # type: Any, Any
         self.small, self.title = (family, int(size * 0.85)), (family, int(size * 1.5), "bold")  # type: Any, Any
         self.fixed = (fixed, size)  # type: Any
-        self.line = tkfont.Font(root=root, font=self.plain).metrics("linespace")
+        plain = tkfont.Font(root=root, font=self.plain)
+        self.line = max(plain.metrics("linespace"), plain.measure("0" * 17) // 8)
+        """The unit of the whole layout, in pixels: a line's height, or more for a font that is low and wide."""
