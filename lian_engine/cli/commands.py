@@ -12,6 +12,7 @@ from lian_engine.cli import inputs
 from lian_engine.cli.console import Console
 from lian_engine.cli.summary import notice_lines, summary
 from lian_engine.core.clock import counted_from
+from lian_engine.core.limits import check_early
 from lian_engine.job import Job
 from lian_engine.read import read_job
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, write_results
@@ -63,6 +64,7 @@ def _start(arguments: Namespace, console: Console) -> None:
 
 def _solve(job: Job, paths: list[Path], arguments: Namespace, console: Console) -> None:
     check_folder(job, arguments.out, paths)
+    check_early(job)
     from lian_engine.core import pipeline
 
     def progress(fraction: float, text: str) -> None:

@@ -80,8 +80,8 @@ def gather(job: Job) -> tuple[Data, list[Notice]]:
     if job.spin_systems is not None:
         return from_spin_systems(job.spin_systems), []
     lists, identified = identify_lists(job.lists)
+    check_crowding(lists)
     data, notices = from_lists(lists)
-    check_crowding(data)
     return data, [*identified, *notices]
 
 
