@@ -1,3 +1,3 @@
 """The release number, in the one place that the package and its metadata both read."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
