@@ -21,7 +21,8 @@ _SPACED_HEADING = re.compile(
 )
 """One heading of a row that has only spaces between them. Some headings have spaces within, or units after."""
 _COMMENT_MARK = re.compile(r"^\s*#(?: *format:)?(?= *[^\s,;|])", re.IGNORECASE)
-_NO_ROW = re.compile(r'[\s"]*(?:#(?!\d+[\t,;])|(?:totals?|sum|mean|average)\b)|[\s=_|:*-]*$', re.IGNORECASE)
+_SUMMARY = r"totals?|sum|mean|average|avg|median|min(?:imum)?|max(?:imum)?|sd|std? ?dev\w*|std|standard dev\w*"
+_NO_ROW = re.compile(rf'[\s"]*(?:#(?!\d+[\t,;])|(?:{_SUMMARY})\b)|[\s=_|:*-]*$', re.IGNORECASE)
 _LINES_IN_A_CELL = 10
 _MOST_COLUMNS = 500
 _UNDER_HEADINGS = 5

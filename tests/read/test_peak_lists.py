@@ -65,6 +65,7 @@ LABELLED = {
     "reordered": joined("\t", (4, 3, 1, 0, 2)),
     "reordered between spaces": joined(" ", (1, 2, 3, 4, 0)),
     "totals": joined(",") + "Total,339.828,128.077,24.557,2044406\n",
+    "statistics": joined(",") + "Average,113.276,42.692,8.186,681469\nStDev,6.1,9.2,0.7,80000\n",
     "no headings": SPARKY.split("\n", 2)[2],
     "no headings, commas": joined(",").split("\n", 1)[1],
     "no label heading": SPARKY.replace("Assignment", " " * 10),
