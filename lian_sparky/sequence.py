@@ -116,6 +116,10 @@ def _from_one_letter(text):
             raise Problem('"%s" has digits among its letters. Spell the residues out, or put # before a remark.' % word)
         if has_capitals and word.isalpha() and word.islower() and len(word) != 10:
             raise Problem('"%s" looks like a remark. Put # before it, or write its residues in capitals.' % word)
+    # Lower case at either end is a tag. Among capitals it is a modification, such as pY or Kac.
+    inside = re.search("[A-Z][a-z]+[A-Z]", re.sub(r"[\s0-9]", "", plain))
+    if has_capitals and inside:
+        raise Problem('"%s" has lower case among capitals. Write the plain residue, in capitals.' % inside.group())
     joined = "".join(words)
     if has_capitals:
         joined = PHOSPHO.sub(lambda found: "(p%s)" % found.group(1), joined)

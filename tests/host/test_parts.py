@@ -80,6 +80,7 @@ def test_a_spectrum_of_aromatic_carbons_is_not_taken_for_the_hsqc():
         ("M7\nA8\nG9", ("MAG", 7, ())),
         ("METALA", ("METALA", None, ())),
         ("MA(pS)GKpTV", ("MASGKTV", None, (2, 5))),
+        ("gshmMQIFVKTL", ("GSHMMQIFVKTL", None, ())),
         ("mapsgk", ("MAPSGK", None, ())),
     ],
 )
@@ -96,6 +97,7 @@ def test_a_sequence_is_read_as_people_write_it(text, expected):
         ("K48R\nMQIFV", '"K48R" has digits'),
         ("M(H)6GSMQ", r'"M\(H\)6GSMQ" has digits'),
         ("MQIFVKTLTG his tag", '"his" looks like a remark'),
+        ("MAGKApYEDLK", '"ApY" has lower case'),
         ("MABK", 'Letter 3 of the sequence is "B"'),
     ],
 )

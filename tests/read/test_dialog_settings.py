@@ -1,11 +1,14 @@
 """The sequence that the dialog of release 0.1.0 saved in a project."""
 
+import json
+import re
 import shutil
 from pathlib import Path
 
 import pytest
 
 from lian_engine import LianError, Protein, read_job
+from lian_sparky import sequence
 
 RELEASED = Path(__file__).parents[1] / "host" / "stored" / "release-0.1.0"
 
@@ -43,3 +46,13 @@ def test_a_real_project_needs_no_other_file(shared):
     job = read_job(shared / "host" / "saved-project" / "Projects" / "ubq.proj", keep_labels=True)
     assert (len(job.protein.sequence), job.protein.sequence[:5]) == (76, "MQIFV")
     assert not any(any(peaks.labels or ()) for peaks in job.lists)
+
+
+@pytest.mark.parametrize(
+    "typed", ["M 5\nA 6\nG 7", "5 M\n6 A\n7 G", "M5\nA6\nG7", "MET 5\nALA 6\nGLY 7", ">p first_residue=5\nmag"]
+)
+def test_a_typed_sequence_is_read_as_the_dialog_reads_it(project, typed):
+    record = json.dumps({"sequence": typed}).replace(": ", ":")
+    project.write_text(re.sub("lian_settings_1 .*", lambda _: f"lian_settings_1 {record}", project.read_text()))
+    protein = read_job(project).protein
+    assert (protein.sequence, protein.first_residue) == sequence.parse(typed)[:2] == ("MAG", 5)

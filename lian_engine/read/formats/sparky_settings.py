@@ -11,6 +11,7 @@ from lian_engine.read.formats.sparky_records import DAMAGED, load_record
 from lian_engine.read.text import TextFile
 
 KEY, VERSION = "lian_settings", 2
+_ONE_A_LINE = re.compile(r"(?=.*\d)(-?\d{1,6})?\s*([A-Za-z])\s*(-?\d{1,6})?")
 _RESIDUES = re.compile(r"(-?\d{1,6})(?:\s*-\s*[A-Za-z]?(-?\d{1,6}))?")
 
 
@@ -34,8 +35,7 @@ def with_dialog(file: TextFile, own: Contents, holders: Iterable[Mapping[str, st
 def _applied(file: TextFile, own: Contents, settings: Mapping[str, str]) -> Contents:
     chains = own.chains
     if typed := settings.get("sequence", "").strip():
-        text = typed if re.search(r"^\s*>", typed, re.MULTILINE) else f">\n{typed}"
-        (chain,) = FASTA.read(TextFile(file.path, file.name, text)).chains
+        chain = _typed_chain(file, typed)
         if chain.first_residue is None and chains:  # Correcting a letter must not renumber the protein.
             chain = replace(chain, first_residue=chains[0].first_residue)
         chains, own = (replace(chain, embedded=True),), Contents()
@@ -43,6 +43,18 @@ def _applied(file: TextFile, own: Contents, settings: Mapping[str, str]) -> Cont
         first, letters = settings["decided_for"].split(":")
         chains = (Chain(file.name, letters, int(first), embedded=True),)
     return replace(own, chains=tuple(_numbered(chain, settings) for chain in chains))
+
+
+def _typed_chain(file: TextFile, typed: str) -> Chain:
+    """What is typed is a sequence however short it is, and so needs no recognising."""
+    lines = [line.strip() for line in typed.splitlines() if line.strip()]
+    rows = [_ONE_A_LINE.fullmatch(line) for line in lines if line[0] not in ">#;"]
+    if rows and all(rows):
+        letters = "".join(row[2] for row in rows if row).upper()
+        return Chain(file.name, letters, next((int(row[1] or row[3]) for row in rows if row), None))
+    text = typed if any(line.startswith(">") for line in lines) else f">\n{typed}"
+    (chain,) = FASTA.read(TextFile(file.path, file.name, text)).chains
+    return chain
 
 
 def _numbered(chain: Chain, settings: Mapping[str, str]) -> Chain:
