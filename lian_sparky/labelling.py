@@ -29,8 +29,9 @@ class Labelling(object):
         # type: (List[Reading], Names, Marks, bool) -> None
         self.readings, self.names, self.marks, self.keep_mine = readings, names, marks, keep_mine
         self.users_atoms = {row.peak: marks.users_look(row.peak).atoms for each in readings for row in each.rows}
+        self.users_aliases = {peak: marks.users_look(peak).alias for peak in self.users_atoms}
         self.left_out = Counter()  # type: Counter[str]
-        self._earlier_edits = len(marks.reassigned)
+        self._earlier_edits, self._earlier_aliases = len(marks.reassigned), len(marks.realiased)
 
     def users_label(self, peak):
         # type: (Any) -> Any
@@ -57,10 +58,14 @@ class Labelling(object):
             for place, (label, verdict) in review.peak_labels().items()
         }
         reassigned, wanted = set(self.marks.reassigned[self._earlier_edits :]), {}
+        realiased = set(self.marks.realiased[self._earlier_aliases :])
         for peak, atoms in self.users_atoms.items():
             if host.exists(peak) and peak not in reassigned:
                 before = self.marks.users_look(peak)
-                mark = self._mark(before, *labels.get(peak, (None, None, ()))) if before.atoms == atoms else None
+                label, verdict, folds = labels.get(peak, (None, None, ()))
+                if peak in realiased or before.alias != self.users_aliases[peak]:  # The user has seen to it since.
+                    folds = ()
+                mark = self._mark(before, label, verdict, folds) if before.atoms == atoms else None
                 if mark:
                     wanted[peak] = mark
         return wanted

@@ -19,6 +19,8 @@ class Marks(object):
         self.by_peak = {}  # type: Dict[Any, Mark]
         self.reassigned = []  # type: List[Any]
         """The marked peaks whose assignment the user has changed, in the order in which that was noticed."""
+        self.realiased = []  # type: List[Any]
+        """Likewise, those whose alias the user has changed."""
         self.resonances = Resonances(session)
         self._last_seen = {}  # type: Dict[Any, Tuple[Any, Any]]
         """Each marked peak's spectrum and frequency, which a deleted peak no longer tells."""
@@ -32,6 +34,7 @@ class Marks(object):
             spectrum, frequency = self._last_seen[peak]
             self._lost[spectrum].append(Placed(frequency, self.by_peak.pop(peak)))
         self._lost = {spectrum: lost for spectrum, lost in self._lost.items() if host.exists(spectrum)}
+        were_lost = {spectrum: len(lost) for spectrum, lost in self._lost.items()}
         for spectrum in host.spectra(self.session):
             self._lost[spectrum] = self._find_peaks(spectrum)
         now = {peak: look_of(peak, mark.after.alias) for peak, mark in self.by_peak.items()}
@@ -41,12 +44,17 @@ class Marks(object):
         for peak, mark in list(self.by_peak.items()):
             if now[peak].atoms != mark.after.atoms:
                 self.reassigned.append(peak)
+            if mark.after.alias not in (None, now[peak].alias):
+                self.realiased.append(peak)
             self.by_peak[peak] = _with_edits(mark, now[peak])
         self._note_places()
         if moved:
-            self.resonances.claim(self.by_peak)
+            self.resonances.note_users()
+            self.resonances.tidy(self.by_peak)
             self._save()
             self.renumbered(offset)
+        elif any(len(self._lost[spectrum]) < count for spectrum, count in were_lost.items()):
+            self._save()
 
     def users_look(self, peak):
         # type: (Any) -> Look
@@ -134,4 +142,7 @@ def _with_edits(mark, now):
         return mark._replace(before=before, after=now)
     if now.text is FOLLOWS and any(now.atoms):
         before = before._replace(text=FOLLOWS)
-    return Mark(before, now, mark.confidence, None)
+    # An axis that keeps its atom keeps its alias, or it would spoil that resonance's mean.
+    axes = zip(now.atoms, mark.after.atoms, now.alias, before.alias)
+    alias = tuple(present if atom and atom == was else users for atom, was, present, users in axes)
+    return Mark(before._replace(alias=alias), now, mark.confidence, None)

@@ -19,6 +19,8 @@ if MYPY:
 KEY, VERSION = "lian_marks", 2
 NUDGED = 0.5
 """In ppm. Centring or fitting a peak moves it less than this."""
+CENTRED = 0.05
+"""In ppm. Closer than this, hardly two peaks of a spectrum lie on every axis."""
 ANYWHERE = float("inf")
 
 Mark = namedtuple("Mark", "before after confidence atoms")
@@ -66,14 +68,29 @@ def match_by_look(peaks, placed):
 def _match(peaks, placed):
     # type: (Sequence[Any], Sequence[Placed]) -> Tuple[Dict[Any, Mark], List[Placed]]
     """Peaks have no ids, and may have been moved, edited or deleted."""
-    found, placed = match_by_look(peaks, placed)
+    found, left = match_by_look(peaks, placed)
     free = [(peak, peak.frequency) for peak in peaks if peak not in found]
     # Next, those that were edited where they stand. Then those moved and recoloured, known only by their assignment.
-    placed = [each for each in placed if not _claim(found, each, free, SAME_PLACE)]
+    left = [each for each in left if not _claim(found, each, free, SAME_PLACE)]
     named = defaultdict(list)  # type: Dict[Any, List[Any]]
-    for peak, frequency in free if placed else ():
+    for peak, frequency in free if left else ():
         named[look_of(peak).atoms].append((peak, frequency))
-    return found, [each for each in placed if not _claim(found, each, named[each.mark.atoms], NUDGED)]
+    drift, lost = _drift(found, placed), []
+    for frequency, mark in left:
+        moved = Placed([shift + step for shift, step in zip(frequency, drift)] if drift else frequency, mark)
+        # A peak whose label LIAN set aside shows nothing at all, and must be very near.
+        reach = NUDGED if any(mark.after.atoms) else CENTRED if any(mark.before.atoms) else 0.0
+        if not _claim(found, moved, named[mark.after.atoms], reach):
+            lost.append(moved)
+    return found, lost
+
+
+def _drift(found, placed):
+    # type: (Dict[Any, Mark], Sequence[Placed]) -> List[float]
+    """How far the peaks that were found have moved as a rule, as they do when the spectrum is referenced again."""
+    saved_at = {id(mark): frequency for frequency, mark in placed}
+    moves = [[now - then for now, then in zip(peak.frequency, saved_at[id(mark)])] for peak, mark in found.items()]
+    return [sorted(axis)[len(axis) // 2] for axis in zip(*moves)]
 
 
 def _claim(found, placed, rivals, reach):

@@ -20,6 +20,12 @@ if MYPY:
 DELETE_UNUSED = "dr"
 TRIAL_SHIFT = 123.456
 NOT_DELETED = "%s of LIAN's no longer on any peak. To delete all unused ones, click in a spectrum and type dr."
+HALF_FOLDED = (
+    "%s: LIAN aliased the folded peaks, but others with this assignment lie far from them, as in a spectrum that is "
+    "not used. Alias those too, or the resonance list is wrong."
+)
+FAR_APART = 2.0
+"""In ppm: a deviation that only folding explains."""
 NOT_RESTORED = "LIAN's labels changed %s of the list that you loaded, and it cannot set them back. Load it again (rl)."
 
 
@@ -75,11 +81,26 @@ class Resonances(object):
             left += len(orphans)
         self.warnings = [NOT_DELETED % counted(left, "resonance is", "resonances are")] if left else []
         self.warnings += [NOT_RESTORED % counted(changed, "shift")] if changed else []
+        split = _half_folded(marks)
+        self.warnings += [HALF_FOLDED % ", ".join(split)] if split else []
 
     def _any_peak(self, condition):
         # type: (Any) -> Any
         spectra = [spectrum for spectrum in host.spectra(self.session) if spectrum.condition is condition]
         return next((peak for spectrum in spectra for peak in spectrum.peak_list() if not peak.peaklets()), None)
+
+
+def _half_folded(marks):
+    # type: (Dict[Any, Mark]) -> List[str]
+    return sorted(
+        {
+            "%s %s" % (resonance.group.name, resonance.atom.name)
+            for peak, mark in marks.items()
+            if mark.before.alias != mark.after.alias
+            for resonance, old, new in zip(peak.resonances(), mark.before.alias, mark.after.alias)
+            if resonance is not None and old != new and resonance.deviation > FAR_APART
+        }
+    )
 
 
 def _by_name(condition):

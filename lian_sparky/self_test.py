@@ -24,7 +24,7 @@ NEEDED = (
     ("Molecule", "saved_value save_value"),
     ("Spectrum", "name nuclei dimension sweep_width scale_offset condition data_path peak_list save_value"),
     ("Peak", "position alias frequency color label selected peaklets resonances assign show_label"),
-    ("Resonance", "group atom frequency peak_count"),
+    ("Resonance", "group atom frequency deviation peak_count"),
     ("View", "spectrum center is_top_level_window"),
 )
 """The members of each of the host's objects that LIAN uses."""

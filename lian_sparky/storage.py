@@ -7,12 +7,12 @@ then each spectrum holds a copy. Version 1 was the same record, on the Project.
 
 from collections import Counter
 
-from lian_sparky import attached, host, spectra
+from lian_sparky import attached, host, sequence, spectra
 from lian_sparky.strings import from_json, to_json
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, List, Optional
+    from typing import Any, Dict, Optional
 
 KEY, VERSION, ON_THE_PROJECT = "lian_settings", 2, 1
 
@@ -21,7 +21,7 @@ class Storage(object):
     def __init__(self, session):
         # type: (Any) -> None
         self.session, self.project = session, session.project
-        in_spectra = _most_held(host.spectra(session))
+        in_spectra = self._in_spectra()
         if self.project.save_path:
             records = [_load(molecule) for molecule in self.project.molecule_list()] + [self._version_1(), in_spectra]
         else:
@@ -43,13 +43,26 @@ class Storage(object):
             host.count_as_unsaved(opened)
         self.record = from_json(to_json(record))
 
+    def _in_spectra(self):
+        # type: () -> Optional[Dict[str, Any]]
+        """The record that most of them hold, unless those seem to have been opened only for comparison."""
+        opened = host.spectra(self.session)
+        held = Counter(to_json(record) for record in map(_load, opened) if record is not None)
+        if not held:
+            return None
+        text = max(sorted(held), key=held.__getitem__)
+        record, share = from_json(text), held[text] / float(len(opened))
+        has_own = host.attempt(lambda: sequence.in_project(self.project)) is not None
+        overrules = has_own and record.get("sequence") and share < 1
+        return None if overrules or (self.project.save_path and share <= 0.5) else record
+
     def _version_1(self):
         # type: () -> Optional[Dict[str, Any]]
         """Only if it is this project's own: in its file, and of a run only if the spectra show that there was one."""
         if self.project.saved_value(KEY) is None or not _is_in_file(self.project.save_path):
             return None
         record, opened = _load(self.project), host.spectra(self.session)
-        has_run = any(spectrum.saved_value(spectra.KEY) is not None for spectrum in opened)
+        has_run = any(spectrum.saved_value(spectra.OFFSETS_KEY) is not None for spectrum in opened)
         return None if record and record.get("decided_for") and opened and not has_run else record
 
 
@@ -61,13 +74,6 @@ def _load(owner):
     except ValueError:
         return None
     return record if isinstance(record, dict) else None
-
-
-def _most_held(opened):
-    # type: (List[Any]) -> Optional[Dict[str, Any]]
-    """The record of at least half the spectra. One that was opened for comparison does not bring its protein along."""
-    held = Counter(to_json(record) for record in map(_load, opened) if record is not None)
-    return next((from_json(text) for text, count in held.most_common(1) if 2 * count >= len(opened)), None)
 
 
 def _is_in_file(path):

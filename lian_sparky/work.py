@@ -37,7 +37,10 @@ class Work(object):
         self._seen = self._contents()
         self._storage = Storage(session)
         self.settings = settings.from_record(self._storage.record)
-        if earlier and not earlier._seen and not self._storage.record:  # Typed before anything was open to hold it.
+        # What the user types before any spectrum is open waits for them, unless they bring a sequence of their own.
+        self._is_waiting = not (host.spectra(session) or self.project.save_path)
+        is_new = not (self._storage.record or host.attempt(lambda: sequence.in_project(self.project)))
+        if earlier and earlier._is_waiting and is_new:
             self.settings = earlier.settings
         self.marks = Marks(session, self._follow_renumbering)
         self.marks.refresh()
@@ -47,6 +50,8 @@ class Work(object):
         """False once another project is open. The host may keep the Project object, but never what it held."""
         now = self._contents()
         current = self.session.project is self.project and bool(now & self._seen or not (now or self._seen))
+        if current and now != self._seen and not self._storage.record:  # A spectrum may have brought the settings.
+            current = not Storage(self.session).record
         if current:
             self._seen = now
         return current
@@ -175,7 +180,8 @@ class Work(object):
         """The review speaks of the old numbers, and ends. The user's decisions and lists of residues move along."""
         self.outcome, self._steps = None, []
         first, _, letters = self.settings["decided_for"].partition(":")
-        if letters:
+        # Spectra that are opened one by one each tell of the same renumbering, and a guest tells of its own.
+        if letters and self._count_fitting(letters, int(first) + offset) > self._count_fitting(letters, int(first)):
             now = str(int(first) + offset)
             self.settings["decided_for"] = "%s:%s" % (now, letters)
             for kind in KINDS:
@@ -186,6 +192,12 @@ class Work(object):
                 if host.attempt(lambda: str(self.protein()["first_residue"])) != now:
                     self.settings["first_residue"] = now
         self.save()
+
+    def _count_fitting(self, letters, first):
+        # type: (str, int) -> int
+        """How many of LIAN's assignments fit this numbering."""
+        names = Names(letters, first)
+        return sum(names.label(mark.atoms) is not None for mark in self.marks.by_peak.values() if mark.atoms)
 
 
 def _names(protein, readings):

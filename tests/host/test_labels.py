@@ -147,6 +147,19 @@ def test_lian_knows_its_own_labels_after_the_project_is_saved_and_reopened(host,
     assert again.assignments() == {("nhsqc", K4): "L6N-H", ("nhsqc", JUNK): "V8N-H"}
 
 
+@pytest.mark.parametrize("referencing", [0.0, 0.8], ids=["centred", "and referenced"])
+def test_a_label_that_was_set_aside_comes_back_to_its_peak_after_that_has_moved(host, launch, referencing):
+    host.start_lian(project_with({JUNK: {"atoms": amide("G3")}})).press("Keep my own assignments, and build on them")
+    host.run()
+    host.set_peak("nhsqc", JUNK, "position", [122.02, 8.76])
+    saved = host.saved_project()
+    for peak in saved["spectra"][0]["peaks"]:
+        peak["position"][0] += referencing
+    again = launch().start_lian(saved)
+    again.press("Undo")
+    assert again.assignments() == {("nhsqc", JUNK): "G3N-H"}
+
+
 def test_a_damaged_record_does_not_turn_lians_labels_into_the_users(host):
     host.start_lian(scripted.project()).run()
     saved = host.saved_project()

@@ -26,6 +26,12 @@ def run_and_accept(host, project):
     host.press("Accept")
 
 
+def open_one_by_one(host, project):
+    for spectrum in project["spectra"]:
+        host.open_file(spectrum["save_path"])
+        wait_until(lambda name=spectrum["name"]: name in host.words())
+
+
 @pytest.mark.parametrize("question", [False, True], ids=["straight", "with a question half way"])
 def test_a_project_opened_under_the_dialog_keeps_its_decisions_and_lians_labels_stay_lians(host, home, question):
     run_and_accept(host, with_files(scripted.project(), home / "a"))
@@ -66,10 +72,12 @@ def test_js_on_a_project_without_a_file_keeps_the_sequence_and_decisions_with_th
     host.click_cell(6)
     host.press("Accept")
     host.type_keys("js")
+    host.press("Close")
     again = launch()
-    for spectrum in project["spectra"]:
-        again.open_file(spectrum["save_path"])
     again.type_keys("Li")
+    for name in ("new", "newer", "newest"):
+        again.open_spectrum(project["spectra"][0] | {"name": name, "peaks": []})
+    open_one_by_one(again, project)
     again.run()
     assert (last_job(again).protein.sequence, decisions(again)) == (scripted.SEQUENCE, [(6, AMIDES[L6][0])])
 
@@ -78,7 +86,7 @@ def test_a_spectrum_opened_for_comparison_neither_brings_its_settings_nor_loses_
     host.start_lian(scripted.project()).fill("sequence", "GGSGG")
     guest = host.saved_project()["spectra"][0] | {"name": "guest"}
     project = scripted.project()
-    host.start_lian(project | {"spectra": [*project["spectra"], guest]})
+    host.start_lian(project | {"spectra": [*project["spectra"], guest, guest, guest]})
     assert host.value("sequence") == scripted.SEQUENCE
     host.fill("invisible", "3")
     assert host.saved_project()["spectra"][2]["values"] == guest["values"]
@@ -89,6 +97,12 @@ def test_what_was_typed_before_any_spectrum_was_open_stays(host):
     host.open_spectrum(scripted.project()["spectra"][0])
     wait_until(lambda: "nhsqc" in host.words())
     assert host.saved_settings() == {"sequence": "GGSGG"}
+
+
+def test_what_was_typed_with_nothing_open_gives_way_to_a_projects_own_sequence(host, home):
+    host.start_lian({}).fill("sequence", "GGSGG")
+    host.open_project(with_files(scripted.project(), home / "a"))
+    wait_until(lambda: "8 residues, M1 to V8, from the project." in host.words(), host.text)
 
 
 def test_the_host_warns_on_quitting_after_each_kind_of_change_but_not_after_looking(host, home):
@@ -132,6 +146,31 @@ def test_renumbering_moves_lians_labels_and_the_decisions_and_makes_none_the_use
     assert host.assignments() == {("nhsqc", JUNK): "M11N-H"}
 
 
+def test_spectra_that_each_tell_of_one_renumbering_move_the_decisions_once(host, launch, home):
+    project = with_files(scripted.project() | {"molecule": {}}, home / "a") | {"save_path": ""}
+    host.start_lian(project).fill("sequence", scripted.SEQUENCE)
+    host.run()
+    host.press("Accept")
+    host.destroy_window()
+    host.renumber(10)
+    host.type_keys("js")
+    again = launch()
+    again.type_keys("Li")
+    open_one_by_one(again, project)
+    assert (again.value("first_residue"), again.saved_settings()["fixed"][0][0]) == ("11", 13)
+
+
+def test_a_guest_that_was_renumbered_does_not_renumber_the_project(host, home):
+    host.start_lian(scripted.project()).run()
+    host.destroy_window()
+    host.renumber(100)
+    guest = host.saved_project()["spectra"][0] | {"name": "guest", "condition": "other"}
+    run_and_accept(host, with_files(scripted.project(), home / "a"))
+    host.open_spectrum(guest)
+    host.type_keys("Li")
+    assert host.saved_settings()["fixed"][0][0] == 6
+
+
 def test_a_review_of_the_old_numbers_ends_with_the_renumbering(host):
     host.start_lian(scripted.project()).run()
     host.renumber(-1)
@@ -153,9 +192,10 @@ def test_a_run_that_was_overtaken_by_a_renumbering_labels_nothing(host, engine):
 def test_a_peak_that_the_hosts_undo_brings_back_still_bears_lians_label(host):
     host.start_lian(scripted.project()).run()
     host.delete_peak("nhsqc", A2)
-    host.turn_to("Set up")
+    host.press("Accept")  # The record is saved without that peak.
     host.type_keys("eu")
     host.type_keys("Li")
+    host.start_lian(host.saved_project())
     assert "You have assigned none." in host.words()
     host.press("Undo")
     assert not host.assignments()
@@ -188,7 +228,9 @@ def test_a_project_of_the_last_release_opens_whole_and_is_saved_in_the_new_form(
 @pytest.mark.parametrize("saved", [False, True], ids=["in the host's memory", "in the next project's file"])
 def test_settings_carried_over_from_a_project_of_the_last_release_are_ignored(host, home, released, saved):
     host.open_project(released)
-    host.open_project(with_files(scripted.project(), home / "new"))
+    project = with_files(scripted.project(), home / "new")
+    project["spectra"][0]["values"] = {"lian_experiment": "HSQC"}  # Chosen, but never run.
+    host.open_project(project)
     if saved:
         host.type_keys("js")
     host.type_keys("Li")

@@ -104,3 +104,40 @@ def test_undo_leaves_no_resonance_in_a_condition_whose_view_is_not_selected(host
 
 def test_a_spectrum_without_a_view_is_given_one_for_that_and_is_not_closed_with_it(host):
     undo_with_two_conditions(host, has_view=False)
+
+
+@pytest.mark.parametrize(("row", "alias"), [(L6, -WIDTH), (G3, 0.0), (G3, WIDTH)], ids=["set", "removed", "corrected"])
+def test_an_alias_that_the_user_sets_after_the_run_stays_as_it_is(host, engine, row, alias):
+    engine.answer(with_folded_amides(scripted.result(), [3, 6]))
+    host.start_lian(scripted.project()).run()
+    host.set_peak("nhsqc", row, "alias", [alias, 0.0])
+    host.click_cell(6)
+    host.press("Accept")
+    assert host.peaks()["nhsqc", row]["alias"] == [alias, 0]
+
+
+def test_correcting_a_peaks_carbon_keeps_the_alias_of_its_nitrogen(host, engine):
+    engine.answer(with_folded_amides(scripted.result(), [3]))
+    host.start_lian(scripted.project()).run()
+    host.assign_peak("hnca", 2 * G3, [["G3", "N"], ["A2", "CA"], ["G3", "H"]])
+    host.set_threshold(0.3)
+    assert host.shifts()["G3", "N"] == AMIDES[G3][0] - WIDTH
+
+
+def test_a_folded_peak_in_a_spectrum_that_is_not_used_is_pointed_out(host, engine):
+    engine.answer(with_folded_amides(scripted.result(), [3]))
+    project = scripted.project()
+    peak = {"position": AMIDES[G3][:2], "atoms": [["G3", "N"], ["G3", "H"]]}
+    project["spectra"].append(project["spectra"][0] | {"peaks": [peak], "values": {"lian_experiment": "none"}})
+    host.start_lian(project).run()
+    assert "G3 N: LIAN aliased the folded peaks, but others" in host.text()
+
+
+def test_a_loaded_shift_list_comes_back_after_renumbering_and_reopening(host, launch):
+    host.start_lian(scripted.project() | {"shifts": [[*name, shift] for name, shift in LOADED.items()]}).run()
+    host.shifts()  # As when the user looks at the list, which makes the host work out its means.
+    host.renumber(10)
+    host.type_keys("Li")
+    again = launch().start_lian(host.saved_project())
+    again.press("Undo")
+    assert again.shifts() == pytest.approx(LOADED)

@@ -29,6 +29,7 @@ def _read_project(file: TextFile) -> Contents:
     spectra: list[Spectrum] = []
     notices: list[Notice] = []
     in_spectra: list[Chain] = []
+    has_run = False
     for number, written in (line for block in _blocks(file, file.lines, "savefiles") for line in block):
         path = _locate(written, file.path.parent, "Save")
         if path is None:
@@ -41,13 +42,14 @@ def _read_project(file: TextFile) -> Contents:
         contents = _read_save(save)
         spectra += contents.spectra
         in_spectra += contents.chains
+        has_run |= "\nlian_offsets " in save.text  # The dialog saves those after every run.
         notices += contents.notices
     # NMRFAM-Sparky and POKY keep the sequence in a file beside the project, and renumber only that copy.
     beside = file.path.with_name(file.path.name + ".seq")
     sequence = _sequence_beside(beside) if os.path.isfile(beside) else Contents(chains=tuple(_chains(file)))
     # The project's own attached data comes first, and holds the dialog's settings only if they are of version 1.
     holders = [_attached(block) for block in _blocks(file, file.lines, "attached data")][::-1]
-    sequence = with_dialog(file, sequence, holders, has_run=any(spectrum.experiment for spectrum in spectra))
+    sequence = with_dialog(file, sequence, holders, has_run)
     return Contents(
         chains=sequence.chains or tuple(in_spectra),
         spectra=tuple(spectra),
