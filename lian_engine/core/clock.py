@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -26,28 +26,18 @@ class OutOfTime(Exception):
     """The step was abandoned. Whoever set the moment falls back on what was finished before."""
 
 
-@contextmanager
-def counted_from(moment: float) -> Iterator[None]:
+def counted_from(moment: float) -> AbstractContextManager[None]:
     """Within this block a time limit runs from that moment, as the command's does from before it read its input."""
-    token = _start.set(moment)
-    try:
-        yield
-    finally:
-        _start.reset(token)
+    return _set_meanwhile(_start, moment)
 
 
 def deadline_after(seconds: float | None) -> float:
     return (_start.get() or time.monotonic()) + (seconds or math.inf)
 
 
-@contextmanager
-def abandoned_at(moment: float) -> Iterator[None]:
+def abandoned_at(moment: float) -> AbstractContextManager[None]:
     """Within this block, work raises OutOfTime once `time.monotonic()` has passed the moment."""
-    token = _last_moment.set(moment)
-    try:
-        yield
-    finally:
-        _last_moment.reset(token)
+    return _set_meanwhile(_last_moment, moment)
 
 
 def check_time() -> None:
@@ -82,6 +72,15 @@ def or_left_behind(call: Callable[[], Item]) -> Item:
 
 def is_any_left_behind() -> bool:
     return any(thread.name == _LEFT_BEHIND for thread in threading.enumerate())
+
+
+@contextmanager
+def _set_meanwhile(variable: ContextVar[Item], value: Item) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
 
 
 def _checked(items: Iterable[Item]) -> Iterator[Item]:
