@@ -108,7 +108,8 @@ def _passes(job: Job, data: Data, report: Progress, deadline: float) -> Iterator
     for number in range(tuning.LEARNING_PASSES):
         report(0.15 + 0.4 * number / tuning.LEARNING_PASSES, "Learning the noise and referencing of the data")
         beliefs = current.believe(deadline)
-        yield current, beliefs
+        if deadline < np.inf:  # A pass that is kept to fall back on keeps its graph in memory.
+            yield current, beliefs
         current = current.after_solving(beliefs)
         before = settled
         settled = beliefs.amides.max(axis=1)
