@@ -28,15 +28,14 @@ class Labelling(object):
     def __init__(self, readings, names, marks, keep_mine):
         # type: (List[Reading], Names, Marks, bool) -> None
         self.readings, self.names, self.marks, self.keep_mine = readings, names, marks, keep_mine
-        self.users_atoms = {row.peak: marks.users_look(row.peak).atoms for each in readings for row in each.rows}
-        self.users_aliases = {peak: marks.users_look(peak).alias for peak in self.users_atoms}
+        self.users_looks = {row.peak: marks.users_look(row.peak) for each in readings for row in each.rows}
         self.left_out = Counter()  # type: Counter[str]
         self._earlier_edits, self._earlier_aliases = len(marks.reassigned), len(marks.realiased)
 
     def users_label(self, peak):
         # type: (Any) -> Any
         """What the job says of the peak. Never one of LIAN's own earlier labels."""
-        return self.names.label(self.users_atoms[peak]) if self.keep_mine else None
+        return self.names.label(self.users_looks[peak].atoms) if self.keep_mine else None
 
     def drop_changed(self):
         # type: () -> None
@@ -46,7 +45,7 @@ class Labelling(object):
             self.left_out[CLOSED] += not is_open
             for peak, frequency, _ in reading.rows:
                 if not host.exists(peak) or distance(self.marks.users_frequency(peak), frequency) > SAME_PLACE:
-                    del self.users_atoms[peak]
+                    del self.users_looks[peak]
                     self.left_out[CHANGED] += is_open
 
     def wanted(self, review):
@@ -59,13 +58,13 @@ class Labelling(object):
         }
         reassigned, wanted = set(self.marks.reassigned[self._earlier_edits :]), {}
         realiased = set(self.marks.realiased[self._earlier_aliases :])
-        for peak, atoms in self.users_atoms.items():
+        for peak, sent in self.users_looks.items():
             if host.exists(peak) and peak not in reassigned:
                 before = self.marks.users_look(peak)
                 label, verdict, folds = labels.get(peak, (None, None, ()))
-                if peak in realiased or before.alias != self.users_aliases[peak]:  # The user has seen to it since.
+                if peak in realiased or before.alias != sent.alias:  # The user has seen to it since.
                     folds = ()
-                mark = self._mark(before, label, verdict, folds) if before.atoms == atoms else None
+                mark = self._mark(before, label, verdict, folds) if before.atoms == sent.atoms else None
                 if mark:
                     wanted[peak] = mark
         return wanted
