@@ -56,3 +56,12 @@ def test_a_typed_sequence_is_read_as_the_dialog_reads_it(project, typed):
     project.write_text(re.sub("lian_settings_1 .*", lambda _: f"lian_settings_1 {record}", project.read_text()))
     protein = read_job(project).protein
     assert (protein.sequence, protein.first_residue) == sequence.parse(typed)[:2] == ("MAG", 5)
+
+
+def test_a_doubt_about_the_projects_own_sequence_is_passed_on(project):
+    head, _, rest = project.read_text().partition("<molecule>")
+    rest = rest.replace("<attached data>\n", "<attached data>\nsequence MAGKPLSVAApYEDLLK\n")
+    project.write_text(re.sub("lian_settings.*\n", "", head) + "<molecule>" + rest)
+    job = read_job(project)
+    assert job.protein.sequence == "MAGKPLSVAAYEDLLK"
+    assert any("phosphotyrosine is read as Tyr" in notice.text for notice in job.notices)

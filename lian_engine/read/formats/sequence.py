@@ -22,12 +22,6 @@ _RUN_OF_RESIDUES = r"(?<![\w|])[ACDEFGHIKLMNPQRSTVWY]{20,}(?!\w)"
 """Longer than any name, and so a piece of a sequence."""
 
 
-def one_letter_chain(file: TextFile, lines: Iterable[Line]) -> tuple[str, tuple[int, ...]]:
-    """The letters, and the places of pS and pT among them."""
-    (chain,) = read_letters(file, lines).chains
-    return chain.letters, chain.phosphorylated
-
-
 def _is_fasta(file: TextFile) -> bool:
     """A quoted e-mail has the header's mark too, but goes on in prose."""
     top = [line.lstrip(' \t"') for _, line in islice(file.without_comments(_COMMENT), 2)]

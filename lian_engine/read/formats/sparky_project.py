@@ -10,7 +10,8 @@ from lian_engine.errors import LianError, Notice
 from lian_engine.identify import SKIP
 from lian_engine.read.contents import AtomShift, Chain, Contents, Format, Peak, ShiftTable, Spectrum
 from lian_engine.read.formats import ucsf
-from lian_engine.read.formats.sequence import THREE_LETTER_NAMES, one_letter_chain
+from lian_engine.read.formats.letters import read_letters
+from lian_engine.read.formats.sequence import THREE_LETTER_NAMES
 from lian_engine.read.formats.shift_table import atom_shift
 from lian_engine.read.formats.sparky_marks import users_peaks
 from lian_engine.read.formats.sparky_settings import with_dialog
@@ -46,7 +47,7 @@ def _read_project(file: TextFile) -> Contents:
         notices += contents.notices
     # NMRFAM-Sparky and POKY keep the sequence in a file beside the project, and renumber only that copy.
     beside = file.path.with_name(file.path.name + ".seq")
-    sequence = _sequence_beside(beside) if os.path.isfile(beside) else Contents(chains=tuple(_chains(file)))
+    sequence = _sequence_beside(beside) if os.path.isfile(beside) else _own_sequence(file)
     # The project's own attached data comes first, and holds the dialog's settings only if they are of version 1.
     holders = [_attached(block) for block in _blocks(file, file.lines, "attached data")][::-1]
     sequence = with_dialog(file, sequence, holders, has_run)
@@ -67,14 +68,16 @@ def _sequence_beside(path: Path) -> Contents:
     return replace(contents, chains=tuple(replace(chain, embedded=True) for chain in contents.chains))
 
 
-def _chains(file: TextFile) -> Iterator[Chain]:
+def _own_sequence(file: TextFile) -> Contents:
+    chains: list[Chain] = []
+    notices: list[Notice] = []
     for molecule in _blocks(file, file.lines, "molecule"):
         data = _record([line for block in _blocks(file, molecule, "attached data") for line in block])
         if _value(data, "sequence"):
-            letters, phosphorylated = one_letter_chain(file, [data["sequence"]])
-            yield Chain(
-                file.name, letters, to_integer(_value(data, "first_residue_number")), phosphorylated, embedded=True
-            )
+            read, first = read_letters(file, [data["sequence"]]), to_integer(_value(data, "first_residue_number"))
+            chains += [replace(chain, first_residue=first, embedded=True) for chain in read.chains]
+            notices += read.notices
+    return Contents(chains=tuple(chains), notices=tuple(notices))
 
 
 def _resonances(file: TextFile) -> tuple[ShiftTable, ...]:
