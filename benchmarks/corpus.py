@@ -75,10 +75,14 @@ def _split(cluster: str) -> Split:
     return "test" if lot < 15 else "tune" if lot < 30 else "fit"
 
 
+def data_set_sequences(shared: Path) -> list[str]:
+    """Of every measured or published data set."""
+    return ["".join(path.read_text().splitlines()[1:]) for path in (shared / "data").rglob("sequence.fasta")]
+
+
 def _benchmark_clusters(shared: Path, rows: list[dict[str, str]]) -> set[str]:
     entries = BENCHMARK_ENTRIES | {folder.name[3:] for folder in (shared / "data/paper/cisa").iterdir()}
-    sequences = [row["sequence"] for row in rows if row["entry"] in entries]
-    sequences += ["".join(path.read_text().splitlines()[1:]) for path in (shared / "data").rglob("sequence.fasta")]
+    sequences = [row["sequence"] for row in rows if row["entry"] in entries] + data_set_sequences(shared)
     words = set().union(*map(_words, sequences))
     return {row["cluster"] for row in rows if row["entry"] in entries or words & _words(row["sequence"])}
 

@@ -16,7 +16,8 @@ from pathlib import Path
 import numpy as np
 from scipy.special import gammaln
 
-from benchmarks.corpus import Entry, load_corpus
+from benchmarks.corpus import BENCHMARK_ENTRIES, Entry, data_set_sequences, load_corpus
+from benchmarks.relatives import is_related
 from lian_engine.core import priors
 from lian_engine.core.arrays import Bools, Ints, group_sum
 from lian_engine.peaks import Floats
@@ -207,23 +208,32 @@ def side_chains(shared: Path) -> dict[str, list[list[float]]]:
     return carbons
 
 
+def training_entries(shared: Path) -> list[Entry]:
+    """The sound entries of the fit split, less every cluster with a relative of a benchmark protein."""
+    corpus = load_corpus(shared)
+    benchmarks = data_set_sequences(shared) + [entry.sequence for entry in corpus if entry.entry in BENCHMARK_ENTRIES]
+    entries = [entry for entry in corpus if entry.split == "fit"]
+    related = {entry.cluster for entry in entries if is_related(entry.sequence, benchmarks)}
+    entries = [entry for entry in entries if not (entry.cluster in related or entry.suspect or entry.deuterated)]
+    return [entry for entry in entries if np.isfinite(entry.shifts[:, 2]).mean() > 0.5]
+
+
 def main() -> None:
     if "LIAN_SHARED" not in os.environ:
         sys.exit("Set LIAN_SHARED to the folder that holds data/bmrb.")
     shared = Path(os.environ["LIAN_SHARED"])
-    entries = [e for e in load_corpus(shared) if e.split == "fit" and not e.suspect and not e.deuterated]
-    entries = [entry for entry in entries if np.isfinite(entry.shifts[:, 2]).mean() > 0.5]
+    entries = training_entries(shared)
     data = gather(entries)
     table: dict[str, object] = {
         "credit": "Statistics of shifts deposited in the BMRB (CC0; Hoch et al., Nucleic Acids Res. 51, D368, 2023)",
-        "entries": len(entries),
+        "entries": " ".join(entry.entry for entry in entries),
         "clusters": len({entry.cluster for entry in entries}),
         "side_chains": side_chains(shared),
     }
     table |= {name: np.round(values, 4).tolist() for name, values in (fit_chain(data) | fit_plain(data)).items()}
     lines = [f"{json.dumps(name)}: {json.dumps(values, separators=(',', ':'))}" for name, values in table.items()]
     priors.TABLE.write_text("{\n" + ",\n".join(lines) + "\n}\n")
-    print(f"Fitted {priors.TABLE.name} to {table['entries']} entries in {table['clusters']} clusters.")
+    print(f"Fitted {priors.TABLE.name} to {len(entries)} entries in {table['clusters']} clusters.")
 
 
 if __name__ == "__main__":

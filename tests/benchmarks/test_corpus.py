@@ -1,7 +1,15 @@
 import json
 
-from benchmarks.corpus import BENCHMARK_ENTRIES, load_corpus
+import pytest
+
+from benchmarks.corpus import BENCHMARK_ENTRIES, data_set_sequences, load_corpus
+from benchmarks.relatives import is_related
 from lian_engine.core import priors
+
+
+def fitted(corpus):
+    numbers = set(json.loads(priors.TABLE.read_text())["entries"].split())
+    return [entry for entry in corpus if entry.entry in numbers]
 
 
 def test_no_benchmark_protein_or_relative_is_fitted_tuned_or_tested_on(shared):
@@ -16,5 +24,18 @@ def test_no_benchmark_protein_or_relative_is_fitted_tuned_or_tested_on(shared):
 def test_a_cluster_lies_in_one_split_and_the_priors_hold_only_the_fit_split(shared):
     corpus = load_corpus(shared)
     assert len({(entry.cluster, entry.split) for entry in corpus}) == len({entry.cluster for entry in corpus})
-    fitted = json.loads(priors.TABLE.read_text())["clusters"]
-    assert fitted <= len({entry.cluster for entry in corpus if entry.split == "fit"})
+    assert {entry.split for entry in fitted(corpus)} == {"fit"}
+
+
+def test_the_priors_hold_no_relative_of_any_data_set_s_protein(shared):
+    corpus = load_corpus(shared)
+    benchmarks = data_set_sequences(shared) + [entry.sequence for entry in corpus if entry.entry in BENCHMARK_ENTRIES]
+    assert len(fitted(corpus)) > 1000
+    assert [entry.entry for entry in fitted(corpus) if is_related(entry.sequence, benchmarks)] == []
+
+
+@pytest.mark.parametrize("number", ["4678", "16690", "5225", "6876"])
+def test_relatives_that_share_no_long_stretch_with_a_benchmark_protein_are_recognised(shared, number):
+    (entry,) = (entry for entry in load_corpus(shared) if entry.entry == number)
+    assert is_related(entry.sequence, data_set_sequences(shared))
+    assert not is_related(entry.sequence[::-1], data_set_sequences(shared))
