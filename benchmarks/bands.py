@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.cases import Outcome
 from benchmarks.figures import Figure, at_least, percent, total
-from lian_engine.result import GRADES, Grade, grade
+from lian_engine.model.result import GRADES, Grade, grade
 
 
 class Band(NamedTuple):

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks.corpus import Entry, load_corpus
-from lian_engine.job import Job
-from lian_engine.peaks import Floats
-from lian_engine.protein import BACKBONE, Protein
+from lian_engine.model.job import Job
+from lian_engine.model.peaks import Floats
+from lian_engine.model.protein import BACKBONE, Protein
 from lian_engine.simulate import Settings, Simulation, simulate
 
 DEGRADED = Settings(lost=0.2, junk=0.2, junk_in_strips=0.5)

@@ -19,8 +19,8 @@ from benchmarks import hard, impossible, knowledge, measured, paper, speed, unse
 from benchmarks.cases import Case, Outcome, Plan
 from benchmarks.figures import Benchmark, table, tally
 from benchmarks.scoring import run_case
+from lian_engine.model.stored import save_job
 from lian_engine.simulate import write_data_set
-from lian_engine.stored import save_job
 
 BENCHMARKS = {
     "real": measured.REAL,

@@ -17,9 +17,9 @@ from scipy.special import expit
 from benchmarks.cases import DEGRADED, Plan, simulate_entry
 from benchmarks.corpus import Entry
 from benchmarks.varied import varied_case
-from lian_engine.core import tuning
-from lian_engine.core.pipeline import decide, gather
-from lian_engine.peaks import Floats
+from lian_engine import tuning
+from lian_engine.model.peaks import Floats
+from lian_engine.pipeline import decide, gather
 
 LONGEST = 200
 

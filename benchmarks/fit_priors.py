@@ -1,4 +1,4 @@
-"""Fit lian_engine/core/priors.json to the corpus: `python -m benchmarks.fit_priors`.
+"""Fit lian_engine/priors/priors.json to the corpus: `python -m benchmarks.fit_priors`.
 
 The model is a hidden Markov chain of backbone conformations. In each state, a residue's amide and its carbons are
 Student-t about a mean for its type, moved by its neighbours' types. Expectation-maximisation fits it, with every
@@ -18,9 +18,9 @@ from scipy.special import gammaln
 
 from benchmarks.corpus import BENCHMARK_ENTRIES, Entry, data_set_sequences, load_corpus
 from benchmarks.relatives import is_related
-from lian_engine.core import priors
-from lian_engine.core.arrays import Bools, Ints, group_sum
-from lian_engine.peaks import Floats
+from lian_engine.maths.arrays import Bools, Ints, group_sum
+from lian_engine.model.peaks import Floats
+from lian_engine.priors import table as priors
 
 ROUNDS = 30
 MEAN_SHRINKAGE, SCALE_SHRINKAGE, NEIGHBOUR_SHRINKAGE, OFFSET_SHRINKAGE = 3.0, 15.0, 12.0, 10.0

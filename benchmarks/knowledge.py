@@ -9,12 +9,12 @@ import numpy as np
 from benchmarks.cases import Case, Outcome, Plan, read_data_set, seed_of, simulate_entry, with_job
 from benchmarks.corpus import Entry
 from benchmarks.figures import Benchmark, Figure, at_least, groups, recall, tallies
-from lian_engine.core import tuning
-from lian_engine.core.pipeline import assign
-from lian_engine.knowledge import ExpectedShifts, Knowledge, Placement, TypeRestriction
-from lian_engine.peaks import Floats
-from lian_engine.protein import BACKBONE
-from lian_engine.result import SURE
+from lian_engine import tuning
+from lian_engine.model.knowledge import ExpectedShifts, Knowledge, Placement, TypeRestriction
+from lian_engine.model.peaks import Floats
+from lian_engine.model.protein import BACKBONE
+from lian_engine.model.result import SURE
+from lian_engine.pipeline import assign
 from lian_engine.simulate import Settings, Simulation
 
 HNCA_ALONE = Settings(experiments=("HSQC", "HNCA"), noise=(0.05, 0.005, 0.08), lost=0.05, junk=0.05, merge=True)

@@ -13,8 +13,8 @@ import numpy as np
 
 from benchmarks.cases import DEGRADED
 from benchmarks.figures import Figure, table
-from lian_engine.core.priors import sample_shifts
-from lian_engine.protein import Protein
+from lian_engine.model.protein import Protein
+from lian_engine.priors.table import sample_shifts
 from lian_engine.simulate import example, simulate, write_data_set
 
 SLACK = 2.0

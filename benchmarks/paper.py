@@ -8,7 +8,7 @@ from statistics import fmean
 
 from benchmarks.cases import DEGRADED, Case, Outcome, Plan, simulate_data_set, with_job
 from benchmarks.figures import Benchmark, Figure, at_least, groups, percent, precision, recall, tallies
-from lian_engine.job import Options
+from lian_engine.model.job import Options
 from lian_engine.simulate import Settings, Simulation
 
 CISA_NOISE = {"low": (0.08, 0.16, 0.0), "high": (0.16, 0.32, 0.0)}

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks.cases import Case, Outcome, with_job
-from lian_engine.core.pipeline import assign
 from lian_engine.errors import LianError
-from lian_engine.result import Result, Shift
+from lian_engine.model.result import Result, Shift
+from lian_engine.pipeline import assign
 from lian_engine.simulate import Simulation
 from lian_engine.simulate.data_set import write_reference
 

@@ -15,9 +15,9 @@ from benchmarks.cases import DEGRADED, Case, Outcome, Plan, simulate_data_set, s
 from benchmarks.figures import Benchmark, Figure, at_most, groups, recall
 from benchmarks.measured import data_set_cases
 from benchmarks.scoring import judge
-from lian_engine.protein import Protein
+from lian_engine.model.protein import Protein
+from lian_engine.model.stored import load_result
 from lian_engine.simulate import Settings, simulate, write_data_set
-from lian_engine.stored import load_result
 
 SECONDS = {"gamma_clamp_loader": 12, "fto_provisional": 60, "malate synthase G": 60}
 USUAL_SECONDS = 5

@@ -11,7 +11,7 @@ from benchmarks.bands import band_figures
 from benchmarks.cases import Case, Outcome, Plan, seed_of, simulate_entry
 from benchmarks.corpus import Entry
 from benchmarks.figures import Benchmark, Figure, tallies, tally
-from lian_engine.experiments import ROLES
+from lian_engine.model.experiments import ROLES
 from lian_engine.simulate import Settings, Simulation, Window
 from lian_engine.simulate.settings import SEVEN_LISTS, Heights
 

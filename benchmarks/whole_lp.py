@@ -11,10 +11,10 @@ import numpy as np
 
 from benchmarks.figures import Figure, at_least, at_most, table
 from benchmarks.paper import cisa_simulation
-from lian_engine.core.pipeline import gather, learn
-from lian_engine.core.program import relax
-from lian_engine.core.solve import price
+from lian_engine.pipeline import gather, learn
 from lian_engine.simulate import write_data_set
+from lian_engine.solve.program import relax
+from lian_engine.solve.solvers import price
 
 
 def run() -> None:

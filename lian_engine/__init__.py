@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 from lian_engine.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from lian_engine.core.pipeline import assign
     from lian_engine.errors import LianError
-    from lian_engine.job import Job, Options
-    from lian_engine.knowledge import ExpectedShifts, Knowledge, Placement, TypeRestriction
-    from lian_engine.peaks import PeakList, SpinSystems
-    from lian_engine.protein import Atom, Protein
+    from lian_engine.model.job import Job, Options
+    from lian_engine.model.knowledge import ExpectedShifts, Knowledge, Placement, TypeRestriction
+    from lian_engine.model.peaks import PeakList, SpinSystems
+    from lian_engine.model.protein import Atom, Protein
+    from lian_engine.model.result import Result
+    from lian_engine.pipeline import assign
     from lian_engine.read import read_job
-    from lian_engine.result import Result
     from lian_engine.write import write_results
 
 __all__ = [
@@ -37,7 +37,10 @@ __all__ = [
     "read_job",
     "write_results",
 ]
-_MODULES = ("errors", "protein", "knowledge", "peaks", "job", "result", "read", "core.pipeline", "write")
+_MODULES = (
+    *("errors", "model.protein", "model.knowledge", "model.peaks", "model.job", "model.result"),
+    *("read", "pipeline", "write"),
+)
 
 
 def __getattr__(name: str) -> object:

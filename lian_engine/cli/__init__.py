@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from lian_engine import memory
 from lian_engine.cli.console import Console
-from lian_engine.core.clock import is_any_left_behind
+from lian_engine.clock import is_any_left_behind
 from lian_engine.errors import LianError
 from lian_engine.version import VERSION
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NoReturn, get_args
 
 from lian_engine.cli import UsageError, commands, inputs
-from lian_engine.job import Model, Options, Solver
-from lian_engine.result import SURE
+from lian_engine.model.job import Model, Options, Solver
+from lian_engine.model.result import SURE
 from lian_engine.version import VERSION
 from lian_engine.write import EXPORTS
 

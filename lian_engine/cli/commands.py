@@ -11,10 +11,10 @@ from pathlib import Path
 from lian_engine.cli import inputs
 from lian_engine.cli.console import Console
 from lian_engine.cli.summary import notice_lines, summary
-from lian_engine.core.clock import counted_from
-from lian_engine.core.limits import check_early
-from lian_engine.job import Job
+from lian_engine.clock import counted_from
+from lian_engine.model.job import Job
 from lian_engine.read import read_job
+from lian_engine.register.limits import check_early
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, write_results
 from lian_engine.write.export import check_confidence
 from lian_engine.write.folder import Folder, write_file
@@ -65,7 +65,7 @@ def _start(arguments: Namespace, console: Console) -> None:
 def _solve(job: Job, paths: list[Path], arguments: Namespace, console: Console) -> None:
     check_folder(job, arguments.out, paths)
     check_early(job)
-    from lian_engine.core import pipeline
+    from lian_engine import pipeline
 
     def progress(fraction: float, text: str) -> None:
         if fraction < 1:  # the engine is done before the command is

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from lian_engine.errors import LianError
-from lian_engine.job import Job, Options
+from lian_engine.model.job import Job, Options
 from lian_engine.read import read_job
 
 Add = Callable[..., argparse.Action]

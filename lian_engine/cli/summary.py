@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from textwrap import fill
 
 from lian_engine.errors import Notice
-from lian_engine.result import GRADES, ListHealth, Result
+from lian_engine.model.result import GRADES, ListHealth, Result
 from lian_engine.write import findings
 from lian_engine.write.text import one_line
 

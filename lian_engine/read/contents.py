@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from lian_engine.errors import Notice
-from lian_engine.job import Job
-from lian_engine.peaks import SpinSystems
+from lian_engine.model.job import Job
+from lian_engine.model.peaks import SpinSystems
 from lian_engine.read.peak_columns import Peak, PeakColumns
 from lian_engine.read.text import TextFile
 

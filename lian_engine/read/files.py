@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.identify.names import experiments_named
 from lian_engine.read.contents import Contents
 from lian_engine.read.folders import files_in, holds_results
 from lian_engine.read.left_out import some_of
 from lian_engine.read.limits import check_peaks, check_residues
 from lian_engine.read.opened import Opened, open_file, real_path
 from lian_engine.read.text import UnknownFile, Unreadable, name_of, printable
+from lian_engine.register.identify.names import experiments_named
 
 _SPECTRA = (".ucsf", ".ft", ".ft2", ".ft3", ".nv", ".fid")
 _LISTS = (".list", ".peaks", ".pks", ".xpk", ".xpk2", ".save", ".tab", ".csv", ".tsv", ".xls", ".xlsx")

@@ -6,9 +6,9 @@ from pathlib import Path
 from statistics import median
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.job import Job
-from lian_engine.knowledge import Placement
-from lian_engine.protein import Atom
+from lian_engine.model.job import Job
+from lian_engine.model.knowledge import Placement
+from lian_engine.model.protein import Atom
 from lian_engine.read.contents import POSSIBLE, AtomShift, ShiftTable
 from lian_engine.read.expected import shift_tables
 from lian_engine.read.labels import has_residue, numbering_hint

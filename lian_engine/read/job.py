@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from lian_engine.errors import LianError
-from lian_engine.job import Job, Options
+from lian_engine.model.job import Job, Options
 from lian_engine.read.contents import Contents
 from lian_engine.read.expected import read_expected
 from lian_engine.read.files import read_inputs

@@ -7,12 +7,12 @@ from dataclasses import replace
 from functools import lru_cache
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.peaks import PeakList
-from lian_engine.protein import Atom, Label, Protein
+from lian_engine.model.peaks import PeakList
+from lian_engine.model.protein import Atom, Label, Protein
+from lian_engine.model.result import SURE
 from lian_engine.read.contents import Spectrum
 from lian_engine.read.names import parse_label, split_label
 from lian_engine.read.table import is_missing
-from lian_engine.result import SURE
 
 MIN_MATCHING = 0.5
 """One label in 15 matches a wrongly numbered sequence by chance. Below this share, none is believed."""

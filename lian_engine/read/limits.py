@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping
 
-from lian_engine.core.tuning import MAX_PEAKS, MAX_RESIDUES, MAX_ROOTS
 from lian_engine.errors import LianError
 from lian_engine.read.text import TextFile
+from lian_engine.tuning import MAX_PEAKS, MAX_RESIDUES, MAX_ROOTS
 
 MAX_RESIDUES_READ = 5000
 """A longer sequence is not read to its end. That of a homologue may be longer than the engine's limit."""

@@ -8,16 +8,16 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.experiments import EXPERIMENTS
-from lian_engine.identify.content import find_axes, fitting_experiments, homonyms
-from lian_engine.identify.names import UNUSABLE, experiments_named
-from lian_engine.peaks import PeakList
-from lian_engine.protein import Label, Protein
+from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.peaks import PeakList
+from lian_engine.model.protein import Label, Protein
 from lian_engine.read.contents import Spectrum
 from lian_engine.read.false_axes import without_false_axis
 from lian_engine.read.labels import check_labels, is_whole, label_notices, label_text, unsure_labels, with_noted_labels
 from lian_engine.read.overrides import settings_by_list
 from lian_engine.read.text import printable
+from lian_engine.register.identify.content import find_axes, fitting_experiments, homonyms
+from lian_engine.register.identify.names import UNUSABLE, experiments_named
 
 _PLAIN_FOLDERS = r"\d+|pdata|peaks|lists?|ft\d?"
 """Folders that say nothing of their own, so that the one above them may name the experiment."""

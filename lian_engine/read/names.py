@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from lian_engine.errors import Notice
-from lian_engine.protein import PHOSPHORYLATED, THREE_LETTER, Atom
+from lian_engine.model.protein import PHOSPHORYLATED, THREE_LETTER, Atom
 
 _VARIANTS = {
     "C": "CYSS CSS CYX CYM CYO CYZ",

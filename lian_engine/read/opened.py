@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.identify.names import experiments_named
 from lian_engine.read.contents import Contents
 from lian_engine.read.formats import format_of, workbook
 from lian_engine.read.left_out import some_of
@@ -24,6 +23,7 @@ from lian_engine.read.text import (
     read_text,
     text_of,
 )
+from lian_engine.register.identify.names import experiments_named
 
 
 class Opened(NamedTuple):

@@ -1,7 +1,7 @@
 """Settle on one sequence and its numbering, from however many the files hold."""
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.protein import Protein
+from lian_engine.model.protein import Protein
 from lian_engine.read.contents import Chain
 from lian_engine.read.limits import check_residues
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from lian_engine.errors import LianError
-from lian_engine.job import Job
-from lian_engine.knowledge import Knowledge, Placement, TypeRestriction
-from lian_engine.protein import THREE_LETTER
+from lian_engine.model.job import Job
+from lian_engine.model.knowledge import Knowledge, Placement, TypeRestriction
+from lian_engine.model.protein import THREE_LETTER
 from lian_engine.read.labels import has_residue
 from lian_engine.read.names import parse_residue, residue_types
 from lian_engine.read.opened import open_file

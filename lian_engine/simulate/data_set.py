@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lian_engine.peaks import SPIN_SYSTEM_COLUMNS, Floats, PeakList, SpinSystems
-from lian_engine.protein import BACKBONE, Protein
+from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, Floats, PeakList, SpinSystems
+from lian_engine.model.protein import BACKBONE, Protein
 from lian_engine.simulate.simulation import Simulation
 
 

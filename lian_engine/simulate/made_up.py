@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from lian_engine.core.priors import sample_shifts
 from lian_engine.errors import Notice
-from lian_engine.protein import Protein
+from lian_engine.model.protein import Protein
+from lian_engine.priors.table import sample_shifts
 from lian_engine.simulate.settings import Settings
 from lian_engine.simulate.simulation import Simulation, simulate
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lian_engine.experiments import EXPERIMENTS, Experiment
-from lian_engine.peaks import Floats, PeakList
+from lian_engine.model.experiments import EXPERIMENTS, Experiment
+from lian_engine.model.peaks import Floats, PeakList
 from lian_engine.simulate.settings import Heights, Settings
 from lian_engine.simulate.sources import Source
 from lian_engine.simulate.spectra import Origin, Peak, fold, is_carbonyl, record, windows_of

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lian_engine.core.priors import sample_shifts
-from lian_engine.peaks import Floats
-from lian_engine.protein import Protein
+from lian_engine.model.peaks import Floats
+from lian_engine.model.protein import Protein
+from lian_engine.priors.table import sample_shifts
 from lian_engine.simulate.settings import Settings
 
 N, H, CA, CB, C = range(5)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lian_engine.experiments import CARBONS
-from lian_engine.peaks import Floats
-from lian_engine.protein import Protein
+from lian_engine.model.experiments import CARBONS
+from lian_engine.model.peaks import Floats
+from lian_engine.model.protein import Protein
 from lian_engine.simulate.sample import CA, CB, H, N, intensities
 from lian_engine.simulate.settings import Settings
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.experiments import Experiment
+from lian_engine.model.experiments import Experiment
 from lian_engine.simulate.settings import Settings, Window
 from lian_engine.simulate.sources import LOBE_HEIGHT, NHD_SHIFT, Source
 

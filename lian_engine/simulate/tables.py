@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lian_engine.experiments import ROLES
-from lian_engine.peaks import Floats, SpinSystems
+from lian_engine.model.experiments import ROLES
+from lian_engine.model.peaks import Floats, SpinSystems
 from lian_engine.simulate.settings import Settings
 from lian_engine.simulate.sources import Source
 from lian_engine.simulate.spectra import Origin

@@ -6,9 +6,9 @@ from contextlib import suppress
 from itertools import count
 
 from lian_engine.errors import LianError
-from lian_engine.job import Job
-from lian_engine.result import SURE, Result
-from lian_engine.stored import as_json, load_job
+from lian_engine.model.job import Job
+from lian_engine.model.result import SURE, Result
+from lian_engine.model.stored import as_json, load_job
 from lian_engine.write.export import export_result
 from lian_engine.write.folder import Folder
 from lian_engine.write.names import distinct, stem

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from lian_engine.errors import LianError
-from lian_engine.job import Job
-from lian_engine.peaks import PeakList
-from lian_engine.protein import Atom, Label, Protein
-from lian_engine.result import Result, Shift
+from lian_engine.model.job import Job
+from lian_engine.model.peaks import PeakList
+from lian_engine.model.protein import Atom, Label, Protein
+from lian_engine.model.result import Result, Shift
 from lian_engine.version import VERSION
 from lian_engine.write.labels import claims
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from lian_engine.errors import Notice
-from lian_engine.experiments import EXPERIMENTS
-from lian_engine.result import GRADES, SURE, Residue, Result, grade
+from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.result import GRADES, SURE, Residue, Result, grade
 from lian_engine.write.text import count, decimal, probability
 
 FIXED, UNASSIGNED, NO_AMIDE = "fixed", "unassigned", "no amide"

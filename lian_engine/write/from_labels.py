@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from statistics import fmean, median_low, stdev
 
-from lian_engine.core.priors import TYPES, table
 from lian_engine.errors import LianError, Notice
-from lian_engine.identify import identify_lists
-from lian_engine.job import Job
-from lian_engine.peaks import PeakList
-from lian_engine.protein import BACKBONE, Atom, Protein
+from lian_engine.model.job import Job
+from lian_engine.model.peaks import PeakList
+from lian_engine.model.protein import BACKBONE, Atom, Protein
+from lian_engine.model.result import Shift
+from lian_engine.priors.table import TYPES, table
 from lian_engine.read.labels import unsure_labels
-from lian_engine.result import Shift
+from lian_engine.register.identify import identify_lists
 from lian_engine.version import VERSION
 from lian_engine.write.export import Export, Spectrum
 from lian_engine.write.labels import group

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from lian_engine.protein import Atom, Label
-from lian_engine.result import Result
+from lian_engine.model.protein import Atom, Label
+from lian_engine.model.result import Result
 
 
 @dataclass(frozen=True)

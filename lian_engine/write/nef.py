@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from lian_engine.peaks import PeakList
-from lian_engine.protein import Atom, Protein
+from lian_engine.model.peaks import PeakList
+from lian_engine.model.protein import Atom, Protein
 from lian_engine.version import VERSION
 from lian_engine.write.export import ISOTOPES, Export, Spectrum
 from lian_engine.write.names import distinct, stem

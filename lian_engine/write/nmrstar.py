@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from lian_engine.protein import Protein
-from lian_engine.result import Shift
+from lian_engine.model.protein import Protein
+from lian_engine.model.result import Shift
 from lian_engine.write.export import ISOTOPES, Export
 from lian_engine.write.star import PROCHIRAL, Row, document, saveframe
 from lian_engine.write.text import decimal, probability

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lian_engine.peaks import PeakList
-from lian_engine.protein import Atom, Label
-from lian_engine.result import Result
+from lian_engine.model.peaks import PeakList
+from lian_engine.model.protein import Atom, Label
+from lian_engine.model.result import Result
 from lian_engine.write.export import ISOTOPES, Export
 from lian_engine.write.labels import Claim, claims, group, spell
 from lian_engine.write.text import one_line, probability

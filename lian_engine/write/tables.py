@@ -4,9 +4,9 @@ import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 
-from lian_engine.experiments import CARBONS
-from lian_engine.job import Job
-from lian_engine.result import Candidate, Residue, Result, grade
+from lian_engine.model.experiments import CARBONS
+from lian_engine.model.job import Job
+from lian_engine.model.result import Candidate, Residue, Result, grade
 from lian_engine.write.text import decimal, one_line, probability
 
 _AMIDE_COLUMNS = ("confidence", "N", "H", "spin_system")

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.corpus import BENCHMARK_ENTRIES, data_set_sequences, load_corpus
 from benchmarks.relatives import is_related
-from lian_engine.core import priors
+from lian_engine.priors import table as priors
 
 
 def fitted(corpus):

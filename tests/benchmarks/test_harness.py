@@ -12,7 +12,7 @@ from benchmarks.command import BENCHMARKS, main
 from benchmarks.corpus import load_corpus
 from benchmarks.speed import growth_figures
 from benchmarks.varied import varied_case
-from lian_engine.result import Candidate, Optimum, Residue, Result, Shift
+from lian_engine.model.result import Candidate, Optimum, Residue, Result, Shift
 from lian_engine.simulate import Settings, Window, example, simulate
 
 CASE = Case("example", example)

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from lian_engine import pipeline
 from lian_engine.cli import main
-from lian_engine.core import pipeline
 from lian_engine.write import write_results
 from tests.write.handmade import SEQUENCE, handmade
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from lian_engine.cli import inputs, main
-from lian_engine.job import Options
+from lian_engine.model.job import Options
+from lian_engine.model.stored import load_job
 from lian_engine.read import read_job
-from lian_engine.stored import load_job
 from lian_engine.version import VERSION
 
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import pytest
 
-from lian_engine.stored import load_result
+from lian_engine.model.stored import load_result
 from tests.write.readers import wwpdb_complaints
 
 LIAN = (sys.executable, "-m", "lian_engine")

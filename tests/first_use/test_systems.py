@@ -73,7 +73,7 @@ def test_the_lowest_declared_versions_pass_the_tests_of_both_routes_and_of_the_f
     lowest = [requirement.replace(">=", "==").partition(",")[0] for requirement in (*needed, *for_mip, mip)]
     uv(*install, *lowest[:-1], "pytest", "hypothesis", "gemmi")
     uv(*install, "--no-deps", lowest[-1])
-    tests = ("core/test_routes.py", "core/test_solvers.py", "core/test_options.py", "read", "test_docs.py")
+    tests = ("engine/test_routes.py", "engine/test_solvers.py", "engine/test_options.py", "read", "test_docs.py")
     command = [python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *(ROOT / "tests" / name for name in tests)]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-4000:]

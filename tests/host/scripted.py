@@ -10,9 +10,9 @@ import sys
 from dataclasses import replace
 
 from lian_engine.errors import Notice
-from lian_engine.protein import Atom, Protein
-from lian_engine.result import Candidate, ListHealth, Optimum, PeakUse, Residue, Result
-from lian_engine.stored import load_job, save_result
+from lian_engine.model.protein import Atom, Protein
+from lian_engine.model.result import Candidate, ListHealth, Optimum, PeakUse, Residue, Result
+from lian_engine.model.stored import load_job, save_result
 
 SEQUENCE = "MAGKPLSV"
 # N, H, CA and the preceding CA of amides in rising order, which is their order in the job.

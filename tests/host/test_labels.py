@@ -2,8 +2,8 @@
 
 import pytest
 
-from lian_engine.protein import Atom
-from lian_engine.result import GRADES
+from lian_engine.model.protein import Atom
+from lian_engine.model.result import GRADES
 from tests.host import scripted
 from tests.host.harness import wait_until
 from tests.host.scripted import A2, G3, JUNK, K4, L6, S7, V8, last_job

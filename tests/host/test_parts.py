@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lian_engine import result, stored
-from lian_engine.core.routes import route_notice
-from lian_engine.experiments import EXPERIMENTS
-from lian_engine.job import Job, Model, Solver
-from lian_engine.protein import PHOSPHORYLATED, THREE_LETTER
+from lian_engine.model import result, stored
+from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.job import Job, Model, Solver
+from lian_engine.model.protein import PHOSPHORYLATED, THREE_LETTER
 from lian_engine.read.formats import sparky_marks, sparky_settings
+from lian_engine.solve.routes import route_notice
 from lian_engine.write import EXPORTS
 from lian_sparky import engine, experiments, grades, job, record, sequence, settings, storage
 from lian_sparky.errors import Problem

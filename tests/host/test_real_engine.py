@@ -8,9 +8,9 @@ import pynmrstar
 import pytest
 
 from lian_engine import simulate
+from lian_engine.model.result import grade
+from lian_engine.model.stored import load_job, load_result
 from lian_engine.read import read_job
-from lian_engine.result import grade
-from lian_engine.stored import load_job, load_result
 from tests.host.projects import example_project, project_of
 from tests.host.scripted import last_job
 

@@ -5,7 +5,7 @@ import os
 import numpy as np
 import pytest
 
-from lian_engine.job import Options
+from lian_engine.model.job import Options
 from tests.host import scripted
 from tests.host.harness import wait_until
 from tests.host.scripted import last_command, last_job

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from lian_engine.errors import LianError
-from lian_engine.experiments import EXPERIMENTS
-from lian_engine.identify import identify_lists
-from lian_engine.identify.names import UNUSABLE, experiments_named
-from lian_engine.peaks import PeakList
+from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.peaks import PeakList
+from lian_engine.register.identify import identify_lists
+from lian_engine.register.identify.names import UNUSABLE, experiments_named
 
 
 def identify(name, positions, **fields):

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from lian_engine.errors import LianError
-from lian_engine.job import Options
+from lian_engine.model.job import Options
+from lian_engine.model.stored import as_json, save_job
 from lian_engine.read import read_job
-from lian_engine.stored import as_json, save_job
 
 HNCA = "Assignment w1 w2 w3\n?-?-? 45.3 109.4 8.30\n?-?-? 56.2 121.0 7.95\n"
 

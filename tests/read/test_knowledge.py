@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from lian_engine.errors import LianError
-from lian_engine.protein import THREE_LETTER
+from lian_engine.model.protein import THREE_LETTER
 from lian_engine.read import alignment, read_job
 
 SPIN_SYSTEMS = "id N H CA CA-1\n7 109.4 8.30 45.3 52.6\nPR_8 121.0 7.95 56.2 45.3\n"

@@ -8,10 +8,10 @@ import zipfile
 
 import pytest
 
-from lian_engine.core.tuning import MAX_PEAKS, MAX_RESIDUES, MAX_ROOTS
 from lian_engine.errors import LianError
-from lian_engine.identify import identify_lists
 from lian_engine.read import read_job
+from lian_engine.register.identify import identify_lists
+from lian_engine.tuning import MAX_PEAKS, MAX_RESIDUES, MAX_ROOTS
 
 NEF_TAGS = "loop_\n_nef_peak.index\n_nef_peak.peak_id\n_nef_peak.position_1\n_nef_peak.position_2\n"
 FORMS = {

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lian_engine.errors import LianError
-from lian_engine.protein import Atom
+from lian_engine.model.protein import Atom
 from lian_engine.read import read_job
 
 POSITIONS = [[109.412, 45.318, 8.301], [109.409, 52.644, 8.302], [121.007, 30.115, 7.954]]

@@ -1,7 +1,7 @@
 import pytest
 
 from lian_engine.errors import LianError
-from lian_engine.protein import THREE_LETTER
+from lian_engine.model.protein import THREE_LETTER
 from lian_engine.read import read_job
 
 

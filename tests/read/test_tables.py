@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from lian_engine.protein import Atom
+from lian_engine.model.protein import Atom
 from lian_engine.read import read_job
 
 AMIDES = [[109.4, 8.3], [121.0, 7.95], [125.5, 9.1]]

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from lian_engine.core.priors import sample_shifts
-from lian_engine.experiments import EXPERIMENTS, ROLES
-from lian_engine.identify import identify_lists
-from lian_engine.protein import Protein
+from lian_engine.model.experiments import EXPERIMENTS, ROLES
+from lian_engine.model.protein import Protein
+from lian_engine.priors.table import sample_shifts
 from lian_engine.read import read_job
+from lian_engine.register.identify import identify_lists
 from lian_engine.simulate import Settings, example, simulate, write_data_set
 
 PROTEIN = Protein("MKTAYDLSEVNRQFIW" * 20, first_residue=0)

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lian_engine.core.priors import sample_shifts
-from lian_engine.protein import Protein
+from lian_engine.model.protein import Protein
+from lian_engine.priors.table import sample_shifts
 from lian_engine.simulate import Settings, Window, simulate
 
 PROTEIN = Protein("MAGKNPWRQCDLSTVEIFYH" * 4, first_residue=-2)

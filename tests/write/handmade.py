@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine.errors import Notice
-from lian_engine.job import Job
-from lian_engine.peaks import PeakList
-from lian_engine.protein import Atom, Protein
-from lian_engine.result import Candidate, Leftover, ListHealth, Optimum, PeakUse, Residue, Result, Shift
+from lian_engine.model.job import Job
+from lian_engine.model.peaks import PeakList
+from lian_engine.model.protein import Atom, Protein
+from lian_engine.model.result import Candidate, Leftover, ListHealth, Optimum, PeakUse, Residue, Result, Shift
 
 SEQUENCE = "MAGSPLNKV"
 AMIDES = {

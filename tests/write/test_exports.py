@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from lian_engine.errors import LianError
-from lian_engine.protein import Protein
+from lian_engine.model.protein import Protein
+from lian_engine.model.result import PeakUse, Shift
 from lian_engine.read import read_job
-from lian_engine.result import PeakUse, Shift
 from lian_engine.write import write_results
 from lian_engine.write.export import Export
 from lian_engine.write.talos import talos_table as talos_text

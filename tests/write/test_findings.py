@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from lian_engine.result import Leftover
+from lian_engine.model.result import Leftover
 from lian_engine.write.findings import checks, headline
 from tests.write.handmade import handmade, with_residue
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from lian_engine.errors import LianError
-from lian_engine.job import Options
-from lian_engine.stored import load_job
+from lian_engine.model.job import Options
+from lian_engine.model.stored import load_job
 from lian_engine.write import check_folder, write_results
 from lian_engine.write.folder import RECORD
 from tests.write.handmade import handmade, with_list

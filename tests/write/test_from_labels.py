@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from lian_engine.errors import LianError
-from lian_engine.job import Job, Options
-from lian_engine.peaks import PeakList
-from lian_engine.protein import Atom, Protein
+from lian_engine.model.job import Job, Options
+from lian_engine.model.peaks import PeakList
+from lian_engine.model.protein import Atom, Protein
 from lian_engine.write import EXPORTS
 from lian_engine.write.from_labels import export_labels
 from tests.write.readers import wwpdb_complaints

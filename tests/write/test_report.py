@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from lian_engine.errors import Notice
-from lian_engine.job import Job
-from lian_engine.peaks import SpinSystems
-from lian_engine.result import Residue
+from lian_engine.model.job import Job
+from lian_engine.model.peaks import SpinSystems
+from lian_engine.model.result import Residue
 from lian_engine.write import write_results
 from tests.write.handmade import SEQUENCE, handmade, with_list, with_residue
 

@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+from lian_engine.model.stored import load_job
 from lian_engine.read.contents import Contents, Format
 from lian_engine.read.formats import (
     bare_list,
@@ -20,7 +21,6 @@ from lian_engine.read.formats import (
     spin_systems,
 )
 from lian_engine.read.text import TextFile, UnknownFile, quote
-from lian_engine.stored import load_job
 
 
 def _save_files(project: TextFile) -> list[Path]:

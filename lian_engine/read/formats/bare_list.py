@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lian_engine.errors import Notice
-from lian_engine.identify.names import axes_named
 from lian_engine.read.contents import MAX_PPM, Contents, Format
 from lian_engine.read.formats.peak_grid import Column, Grid, read_grid
 from lian_engine.read.headings import only_rows
@@ -28,6 +27,7 @@ from lian_engine.read.table import (
     to_numbers,
 )
 from lian_engine.read.text import HEAD_LINES, TextFile
+from lian_engine.register.identify.names import axes_named
 
 MAX_TITLE_LINES = 5
 _MOST_LEADING = 3

@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 
 from lian_engine.errors import Notice
-from lian_engine.protein import THREE_LETTER
+from lian_engine.model.protein import THREE_LETTER
 from lian_engine.read.contents import Contents, Format
 from lian_engine.read.formats import star
 from lian_engine.read.formats.nmrstar_peaks import Offsets, holds_peaks, read_spectra, user_number

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.protein import THREE_LETTER
+from lian_engine.model.protein import THREE_LETTER
 from lian_engine.read.contents import Chain, Contents, Format
 from lian_engine.read.formats.letters import read_letters
 from lian_engine.read.formats.residue_names import are_names, read_names

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lian_engine.errors import Notice
+from lian_engine.model.result import GRADES
 from lian_engine.read.contents import Peak
 from lian_engine.read.formats.sparky_records import DAMAGED, load_record
-from lian_engine.result import GRADES
 
 KEY, VERSION = "lian_marks", 2
 SAME_PLACE, NUDGED = 0.0011, 0.5

@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.identify import SKIP
 from lian_engine.read.contents import AtomShift, Chain, Contents, Format, Peak, ShiftTable, Spectrum
 from lian_engine.read.formats import ucsf
 from lian_engine.read.formats.letters import read_letters
@@ -18,6 +17,7 @@ from lian_engine.read.formats.sparky_settings import with_dialog
 from lian_engine.read.names import parse_residue
 from lian_engine.read.table import shift_in, to_integer, to_number
 from lian_engine.read.text import TextFile, printable, quote, read_text
+from lian_engine.register.identify import SKIP
 
 Lines = list[tuple[int, str]]
 Record = dict[str, tuple[int, str]]

@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 
 from lian_engine.errors import Notice
-from lian_engine.experiments import CARBONS
-from lian_engine.peaks import SPIN_SYSTEM_COLUMNS, Floats, SpinSystems
+from lian_engine.model.experiments import CARBONS
+from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, Floats, SpinSystems
 from lian_engine.read.contents import POSSIBLE, Contents, Format
 from lian_engine.read.headings import Table, find_table
 from lian_engine.read.left_out import columns_not_used, rows_not_read

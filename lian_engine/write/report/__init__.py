@@ -5,9 +5,9 @@ import json
 from importlib.resources import files
 from string import Template
 
-from lian_engine.job import Job
-from lian_engine.result import Result
-from lian_engine.stored import plain
+from lian_engine.model.job import Job
+from lian_engine.model.result import Result
+from lian_engine.model.stored import plain
 from lian_engine.write.findings import headline
 from lian_engine.write.report.content import content, title
 

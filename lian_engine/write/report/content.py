@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from lian_engine.job import Job, Options
-from lian_engine.result import GRADES, Candidate, Residue, Result, Shift
+from lian_engine.model.job import Job, Options
+from lian_engine.model.result import GRADES, Candidate, Residue, Result, Shift
 from lian_engine.version import VERSION
 from lian_engine.write import findings
 from lian_engine.write.labels import spell

@@ -1,0 +1,159 @@
+"""The layered graph, and the cost models' side of the bargain.
+
+A path takes one grouping, or the dummy, for each residue. The published method joins the groupings of neighbouring
+layers by edges. Here a grouping is itself an arc, from its preceding end to its own end, and the arcs between the
+ends of neighbours carry the links. The paths and their costs are the same, but rival groupings share their ends, and
+residues of one type share their link arcs, so memory does not grow with layers times links.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from lian_engine.clock import in_time
+from lian_engine.maths.arrays import Bools, Ints, join
+from lian_engine.model.peaks import Floats
+
+DEAREST = 100.0
+"""The most that an arc may cost if a path might have no way round it, so that its weight stays above zero."""
+DUMMY = -1
+"""In place of a grouping: the null assignment. Its vertex is number 0 of every row."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """The arcs from one row of vertices to the next."""
+
+    tails: Ints
+    heads: Ints
+    costs: Floats
+    shape: tuple[int, int]
+    """The lengths of the two rows."""
+    groupings: Ints | None = None
+    """In the stage that places a residue, each arc's grouping."""
+    shared: bool = False
+    """Many residues have this very stage, so it pays to keep it as a matrix. Its arcs are sorted by tail."""
+    hubs: int = 1
+    """The first so many heads are the dummy's vertex and the hubs, which every subgraph keeps."""
+
+    @cached_property
+    def weights(self) -> Floats:
+        return np.exp(-self.costs)
+
+    @cached_property
+    def matrices(self) -> tuple[csr_array, csr_array]:
+        """The weights, for multiplying forwards and backwards."""
+        starts = np.searchsorted(self.tails, np.arange(self.shape[0] + 1))
+        backwards = csr_array((self.weights, self.heads.astype(np.int32), starts.astype(np.int32)), shape=self.shape)
+        return backwards.T, backwards
+
+    def leaving(self, marked: Bools) -> Ints:
+        """The arcs out of the marked tails."""
+        return join(np.flatnonzero(marked), self.tails)[1] if self.shared else np.flatnonzero(marked[self.tails])
+
+
+def shared_stage(tails: Ints, heads: Ints, costs: Floats, shape: tuple[int, int], hubs: int = 1) -> Stage:
+    order = np.argsort(tails, kind="stable")
+    return Stage(tails[order], heads[order], costs[order], shape, shared=True, hubs=hubs)
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Paths run from vertex 0 of the first row to vertex 0 of the last."""
+
+    stages: tuple[Stage, ...]
+    uses: csr_array
+    """Which roots and contested peaks each grouping uses. The last row, the dummy's, is empty."""
+    penalties: Floats
+    """The cost of using each of those again."""
+
+    @cached_property
+    def layers(self) -> list[int]:
+        """The stage that places each residue."""
+        return [index for index, stage in enumerate(self.stages) if stage.groupings is not None]
+
+    @cached_property
+    def placements(self) -> tuple[Ints, Ints]:
+        """The residue and the grouping of every placing arc, end to end."""
+        groupings = [stage.groupings for stage in self.stages if stage.groupings is not None]
+        return np.repeat(np.arange(len(groupings)), [len(part) for part in groupings]), np.concatenate(groupings)
+
+    @property
+    def size(self) -> int:
+        return sum(len(stage.costs) for stage in self.stages)
+
+    def numbered(self) -> tuple[Ints, Ints, Ints]:
+        """With all vertices numbered in one run: every arc's tail and head, and the bounds of the rows."""
+        first = np.cumsum([0] + [stage.shape[0] for stage in self.stages] + [self.stages[-1].shape[1]])
+        tails = np.concatenate([stage.tails + first[index] for index, stage in enumerate(self.stages)])
+        heads = np.concatenate([stage.heads + first[index + 1] for index, stage in enumerate(self.stages)])
+        return tails, heads, first
+
+    def scaled(self, factor: float) -> "Graph":
+        stages = {id(stage): replace(stage, costs=stage.costs * factor) for stage in in_time(set(self.stages))}
+        return Graph(tuple(stages[id(stage)] for stage in self.stages), self.uses, self.penalties * factor)
+
+    def subgraph(self, keep: list[Bools]) -> "Graph":
+        """The arcs among the vertices marked in each stage's row of heads, less those that no path can reach."""
+        stages, number = [], np.zeros(1, dtype=np.int64)
+        for stage, wanted in in_time(zip(self.stages, keep, strict=True)):
+            arcs = stage.leaving(number >= 0)
+            arcs = arcs[wanted[stage.heads[arcs]] | (stage.heads[arcs] < stage.hubs)]
+            tails, count = number[stage.tails[arcs]], int(number.max()) + 1
+            reached = np.zeros(stage.shape[1], dtype=bool)
+            reached[stage.heads[arcs]] = reached[0] = True
+            number = np.where(reached, np.cumsum(reached) - 1, -1)
+            groupings = None if stage.groupings is None else stage.groupings[arcs]
+            shape, hubs = (count, int(reached.sum())), int(reached[: stage.hubs].sum())
+            stages.append(Stage(tails, number[stage.heads[arcs]], stage.costs[arcs], shape, groupings, hubs=hubs))
+        return Graph(tuple(stages), self.uses, self.penalties)
+
+
+class CostModel(Protocol):
+    """What the default and the published model each provide. Residues count from 0."""
+
+    def placements(self, residue: int) -> tuple[Ints, Floats]:
+        """The groupings that the residue may take, the dummy among them unless it is fixed, and their costs."""
+
+    def crossing(self, residue: int, own: Ints, preceding: Ints) -> tuple[Stage, ...]:
+        """Stages from the own ends `own` of this residue to the preceding ends `preceding` of the next one.
+
+        Both lists are sorted and begin with the dummy. Residues of one kind get the same `own`, so they may share
+        a stage. Residue -1 comes before the sequence.
+        """
+
+    def kind(self, residue: int) -> str:
+        """Residues of one kind share their rows of vertices."""
+
+
+def build(model: CostModel, residues: int, ends: tuple[Ints, Ints], uses: csr_array, penalties: Floats) -> Graph:
+    """`ends` gives each grouping's own end and preceding end."""
+    own_of, preceding_of = (np.append(end, DUMMY) for end in ends)
+    layers = [model.placements(residue) for residue in in_time(range(residues))]
+    members: dict[str, list[Ints]] = {model.kind(-1): [np.array([DUMMY])]}
+    for residue, (groupings, _) in enumerate(layers):
+        members.setdefault(model.kind(residue), [np.array([DUMMY])]).append(own_of[groupings])
+    own = {kind: _row(np.concatenate(parts)) for kind, parts in members.items()}
+    preceding = [_row(preceding_of[groupings]) for groupings, _ in layers] + [np.array([DUMMY])]
+    stages = list(model.crossing(-1, own[model.kind(-1)], preceding[0]))
+    for residue, (groupings, costs) in in_time(enumerate(layers)):
+        rows = preceding[residue], own[model.kind(residue)]
+        tails = _places(rows[0], preceding_of[groupings])
+        heads = _places(rows[1], own_of[groupings])
+        stages.append(Stage(tails, heads, costs, (len(rows[0]), len(rows[1])), groupings))
+        stages += model.crossing(residue, rows[1], preceding[residue + 1])
+    return Graph(tuple(stages), uses, penalties)
+
+
+def _row(ends: Ints) -> Ints:
+    """The distinct ends in order, the dummy first."""
+    return np.flatnonzero(np.bincount(np.append(ends, DUMMY) + 1)) - 1
+
+
+def _places(row: Ints, ends: Ints) -> Ints:
+    number = np.zeros(row[-1] + 2, dtype=np.int64)
+    number[row] = np.arange(len(row))
+    return number[ends]

@@ -1,0 +1,1 @@
+"""Step 2: find the amides, and group each one's peaks into rival spin systems."""

@@ -1,0 +1,1 @@
+"""Array operations and statistics that know nothing of NMR."""

@@ -1,0 +1,92 @@
+"""The measurements: peak lists as the user has them, or a table of spin systems."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lian_engine.errors import LianError
+from lian_engine.model.experiments import ROLES
+from lian_engine.model.protein import Label
+
+Floats = NDArray[np.float64]
+SPIN_SYSTEM_COLUMNS = ("N", "H", *ROLES)
+
+
+@dataclass(frozen=True, eq=False)
+class PeakList:
+    """One spectrum's peaks, in the user's own row and axis order. Whatever is None is found from the data."""
+
+    name: str
+    positions: Floats
+    """Shifts in ppm, shape (peaks, axes)."""
+    heights: Floats | None = None
+    """Shape (peaks,); NaN where a peak has none."""
+    experiment: str | None = None
+    """Any usual spelling. None takes it from `name`."""
+    axes: str | None = None
+    """One letter an axis, such as "NCH". H is the amide proton, and h any other."""
+    nuclei: tuple[str, ...] | None = None
+    """What the file or the host calls each axis. Only a hint: the shifts decide."""
+    sweep_widths: tuple[float | None, ...] | None = None
+    """In ppm, for each axis. A folded peak lies one sweep width from its true shift."""
+    offsets: tuple[float | None, ...] | None = None
+    """In ppm, for each axis: how much higher this list reads than the others."""
+    signs: Literal["ca-positive", "ca-negative", "ignore"] | None = None
+    labels: tuple[Label | None, ...] | None = None
+    """The user's own assignments, one a peak. They bind only with `Knowledge.keep_labels`."""
+    notes: tuple[str, ...] | None = None
+    """The user's free text, one a peak, carried over to the labelled list."""
+    lines: tuple[int, ...] | None = None
+    """Each peak's line in its file, for messages."""
+
+    def __post_init__(self) -> None:
+        positions = _numbers(self.positions, f"{self.name}: the positions")
+        if positions.ndim != 2 or not np.isfinite(positions).all():
+            raise LianError(f"{self.name}: give the positions as finite ppm, one row a peak and one column an axis.")
+        object.__setattr__(self, "positions", positions)
+        if self.heights is not None:
+            object.__setattr__(self, "heights", _numbers(self.heights, f"{self.name}: the heights").reshape(-1))
+        peaks, axes = positions.shape
+        _check_lengths(self, ("heights", "labels", "notes", "lines"), peaks, "peaks")
+        _check_lengths(self, ("axes", "nuclei", "sweep_widths", "offsets"), axes, "axes")
+        if any(width is not None and not 0 < width < np.inf for width in self.sweep_widths or ()):
+            raise LianError(f"{self.name}: a sweep width must be a positive number of ppm.")
+
+    def where(self, row: int) -> str:
+        """The place of a peak, to open a message with."""
+        return f"{self.name}, line {self.lines[row]}" if self.lines else f"{self.name}, peak {row + 1}"
+
+
+@dataclass(frozen=True, eq=False)
+class SpinSystems:
+    """Peaks that the user has already grouped by amide."""
+
+    name: str
+    shifts: Floats
+    """In ppm, shape (spin systems, 8): N, H, CA, CB, C, CA-1, CB-1, C-1. NaN where not seen."""
+    ids: tuple[str, ...] = ()
+    """The user's name for each row. By default 1, 2, 3 and so on."""
+
+    def __post_init__(self) -> None:
+        shifts = _numbers(self.shifts, f"{self.name}: the shifts")
+        if shifts.ndim != 2 or shifts.shape[1] != len(SPIN_SYSTEM_COLUMNS) or np.isinf(shifts).any():
+            raise LianError(f"{self.name}: give the columns {', '.join(SPIN_SYSTEM_COLUMNS)}, with NaN for a gap.")
+        object.__setattr__(self, "shifts", shifts)
+        object.__setattr__(self, "ids", tuple(self.ids) or tuple(str(row + 1) for row in range(len(shifts))))
+        _check_lengths(self, ("ids",), len(shifts), "spin systems")
+
+
+def _numbers(values: object, what: str) -> Floats:
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise LianError(f"{what} must be numbers, in rows of equal length.") from None
+
+
+def _check_lengths(table: PeakList | SpinSystems, fields: tuple[str, ...], count: int, noun: str) -> None:
+    for field in fields:
+        values = getattr(table, field)
+        if values is not None and len(values) != count:
+            raise LianError(f"{table.name} has {count} {noun}, but {len(values)} values for its {field}.")

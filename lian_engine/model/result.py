@@ -1,0 +1,163 @@
+"""What a run found. Residue numbers are the user's own, and shifts are on the scale of the user's lists."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from lian_engine.errors import Notice
+from lian_engine.model.protein import Label, Protein
+
+
+class Grade(NamedTuple):
+    """A confidence class. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+    name: str
+    minimum: float
+    colour: str
+
+
+SURE = 0.95
+GRADES = (
+    Grade("sure", SURE, "#009e73"),
+    Grade("likely", 0.8, "#56b4e9"),
+    Grade("doubtful", 0.5, "#e69f00"),
+    Grade("guess", 0.0, "#d55e00"),
+)
+
+
+def grade(confidence: float) -> Grade:
+    return next(grade for grade in GRADES if confidence >= grade.minimum)
+
+
+@dataclass(frozen=True)
+class Shift:
+    """One assigned atom: N, H, CA, CB or C."""
+
+    residue: int
+    type: str
+    atom: str
+    value: float
+    error: float
+    confidence: float
+
+
+@dataclass(frozen=True)
+class PeakUse:
+    """The peak in row `row` of `job.lists[list]`, both counted from 0, and its label in that list's axis order."""
+
+    list: int
+    row: int
+    label: Label
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """An amide that a residue may have, with the peaks or the spin system that come with it."""
+
+    n: float
+    h: float
+    """Where the amide's peak is, which differs from its true shift if it is folded."""
+    confidence: float
+    carbons: dict[str, float] = field(default_factory=dict)
+    """What its strip shows, by role: CA, CB, C, CA-1, CB-1, C-1."""
+    peaks: tuple[PeakUse, ...] = ()
+    spin_system: str | None = None
+    unfolding: float = 0.0
+    """What to add to `n` for the true shift: a sweep width, up or down, if the amide is folded in every list."""
+
+
+@dataclass(frozen=True)
+class Residue:
+    """The verdict on one residue.
+
+    `assigned` and `fixed` (by the user) residues have shifts. A `candidate` has a best amide, but one below the
+    minimum confidence. An `unassigned` residue, a proline for one, has no best amide.
+    """
+
+    number: int
+    type: str
+    status: Literal["assigned", "fixed", "candidate", "unassigned"]
+    best: Candidate | None = None
+    alternatives: tuple[Candidate, ...] = ()
+    """Rival amides, the runner-up first."""
+    score: float | None = None
+    """The evidence for the best amide against leaving the residue empty, as a natural logarithm."""
+    links: dict[str, float] = field(default_factory=dict)
+    """For CA, CB and C of the preceding residue: the shift seen from this amide minus that seen from its own."""
+    note: str = ""
+    """Why it is not assigned, or what is unusual about it."""
+    secondary_shifts: dict[str, float] = field(default_factory=dict)
+    """CA, CB and C minus random coil, corrected for referencing and deuteration."""
+    structure: Literal["helix", "strand", "coil", ""] = ""
+
+    @property
+    def confidence(self) -> float:
+        return self.best.confidence if self.best else 0.0
+
+    @property
+    def is_assigned(self) -> bool:
+        return self.status in ("assigned", "fixed")
+
+
+@dataclass(frozen=True)
+class Leftover:
+    """An amide-like root that no residue took."""
+
+    n: float
+    h: float
+    kind: Literal["side-chain NH2", "Trp NE1", "Arg NE", "minor form", "truncation artefact", "unplaced", "lone peak"]
+    peaks: tuple[tuple[int, int], ...] = ()
+    """List and row, as in PeakUse."""
+    spin_system: str | None = None
+    residue: int | None = None
+    """The residue that a minor form or an artefact echoes."""
+
+
+@dataclass(frozen=True)
+class ListHealth:
+    """What was found out about one peak list. The dictionaries go by nucleus (N, H, C) and are in ppm."""
+
+    name: str
+    peaks: int
+    experiment: str | None = None
+    """None for a list that was skipped."""
+    axes: str | None = None
+    signs: Literal["ca-positive", "ca-negative", "ignore"] = "ignore"
+    offsets: dict[str, float] = field(default_factory=dict)
+    """How much higher it reads than the result's scale."""
+    noise: dict[str, float] = field(default_factory=dict)
+    sweep_widths: dict[str, float] = field(default_factory=dict)
+    referencing: float | None = None
+    """How much higher its carbons read than a correctly referenced spectrum's."""
+    explained: float = 0.0
+    """The share of its peaks that assigned residues use."""
+    detected: float = 0.0
+    """The share of the peaks expected of assigned residues that it has."""
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The cost of the answer, and a bound that no answer can beat."""
+
+    model: str
+    solver: str
+    objective: float
+    bound: float
+    gap: float
+    timed_out: bool = False
+
+
+@dataclass(frozen=True)
+class Result:
+    """An assignment, with every residue of the protein in order and every list of the job in order."""
+
+    protein: Protein
+    residues: tuple[Residue, ...]
+    shifts: tuple[Shift, ...]
+    optimum: Optimum
+    lists: tuple[ListHealth, ...] = ()
+    leftovers: tuple[Leftover, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    referencing: dict[str, float] = field(default_factory=dict)
+    """By atom: how much higher the shifts read than correctly referenced ones. Reported, never applied."""
+    deuterated: bool = False
+    trosy: bool = False

@@ -1,0 +1,1 @@
+"""Where each residue's shifts are expected, before any peak is seen."""

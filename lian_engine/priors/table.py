@@ -1,0 +1,113 @@
+"""Where a residue's shifts are expected, from a table fitted to BMRB depositions.
+
+Shift arrays have the columns N, H, CA, CB, C. A hidden state (a backbone conformation, the last being the random
+coil of a disordered chain) runs along the sequence, and sets each residue's means and scales.
+"""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lian_engine.model.peaks import Floats
+
+TABLE = Path(__file__).with_name("priors.json")
+TYPES = "ACDEFGHIKLMNPQRSTVWYXc"
+"""The amino acids, the unknown residue, and Cys in a disulfide."""
+UNKNOWN, OXIDISED = TYPES.index("X"), TYPES.index("c")
+OXIDISED_ABOVE = 34.0
+"""A Cys CB above this many ppm is in a disulfide."""
+NEIGHBOURS = (-2, -1, 1, 2)
+CHAIN_END, PROLINE_AFTER_GLYCINE, NEIGHBOUR_TYPES = 21, 22, 23
+"""Two more kinds of neighbour, after the amino acids and the unknown residue."""
+STRUCTURES: dict[Literal["helix", "strand", "coil"], list[int]] = {
+    "helix": [0, 1],
+    "strand": [3, 4],
+    "coil": [2, 5, 6, 7],
+}
+"""The states that each secondary structure is made of."""
+TAIL = 7.0
+"""Degrees of freedom of Student's t: depositions hold more far-out shifts than a Gaussian allows."""
+
+DEUTERIUM = {
+    "A": (-0.47, -0.88), "C": (-0.45, -0.71), "D": (-0.39, -0.66), "E": (-0.49, -0.88), "F": (-0.43, -0.85),
+    "G": (-0.48, 0.0), "H": (-0.45, -0.67), "I": (-0.47, -1.02), "K": (-0.46, -1.03), "L": (-0.45, -1.10),
+    "M": (-0.44, -0.89), "N": (-0.39, -0.62), "P": (-0.45, -0.91), "Q": (-0.48, -0.86), "R": (-0.46, -1.03),
+    "S": (-0.45, -0.71), "T": (-0.43, -0.57), "V": (-0.51, -0.96), "W": (-0.43, -0.85), "Y": (-0.44, -0.86),
+    "X": (-0.45, -0.85),
+}  # fmt: skip
+"""What perdeuteration adds to CA and CB (Maltsev, Ying and Bax, J. Biomol. NMR 54, 181, 2012)."""
+PHOSPHATE = {"S": (2.2, 0.5, -0.8, 1.8, -0.7), "T": (5.0, 0.65, -0.4, 2.9, -0.8)}
+"""What phosphorylation adds: BMRB's means for SEP and TPO less those for Ser and Thr, rounded."""
+TROSY = (0.65, -0.066)
+"""What TROSY adds to N and H at about 700 MHz: half the one-bond coupling."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The fitted priors. Arrays go by type, then state, then atom."""
+
+    start: Floats
+    transition: Floats
+    propensity: Floats
+    mean: Floats
+    amide_scale: Floats
+    carbon_scale: Floats
+    neighbour: Floats
+    """Added to the mean, by distance along the chain, the neighbour's type, state and atom."""
+    plain_mean: Floats
+    plain_sd: Floats
+    side_chains: dict[str, list[list[float]]]
+
+
+@cache
+def table() -> Table:
+    stored = json.loads(TABLE.read_text(encoding="utf-8"))
+    arrays = {name: np.array(values) for name, values in stored.items() if isinstance(values, list)}
+    return Table(**arrays, side_chains=stored["side_chains"])
+
+
+def type_indices(sequence: str) -> NDArray[np.int64]:
+    return np.array([TYPES.index(letter) for letter in sequence])
+
+
+def neighbour_indices(sequence: str) -> NDArray[np.int64]:
+    """The kind of each residue's neighbours, shape (residues, len(NEIGHBOURS))."""
+    types = type_indices(sequence)
+    padded = np.pad(types, 2, constant_values=CHAIN_END)
+    neighbours = np.stack([padded[2 + step : 2 + step + len(types)] for step in NEIGHBOURS], axis=1)
+    following = neighbours[:, NEIGHBOURS.index(1)]
+    following[(types == TYPES.index("G")) & (following == TYPES.index("P"))] = PROLINE_AFTER_GLYCINE
+    return neighbours
+
+
+def neighbour_effects(sequence: str) -> Floats:
+    """What each residue's neighbours add to its means, shape (residues, states, 5)."""
+    return table().neighbour[np.arange(len(NEIGHBOURS)), neighbour_indices(sequence)].sum(axis=1)
+
+
+def isotope_shifts(sequence: str) -> Floats:
+    """What perdeuteration adds to each residue's shifts, shape (residues, 5)."""
+    return np.array([[0, 0, *DEUTERIUM[letter], 0] for letter in sequence])
+
+
+def sample_shifts(sequence: str, rng: np.random.Generator, disordered: bool = False) -> Floats:
+    """Plausible shifts for a made-up protein, shape (residues, 5), with NaN for atoms that give no peak."""
+    priors, effects = table(), neighbour_effects(sequence)
+    shifts, odds = np.empty((len(sequence), 5)), priors.start
+    for k, kind in enumerate(type_indices(sequence.replace("X", "A"))):
+        odds = odds * priors.propensity[kind]
+        state = len(odds) - 1 if disordered else rng.choice(len(odds), p=odds / odds.sum())
+        amide, carbons = (
+            np.linalg.cholesky(scale[kind, state]) @ rng.standard_normal(scale.shape[-1])
+            for scale in (priors.amide_scale, priors.carbon_scale)
+        )
+        shifts[k] = priors.mean[kind, state] + effects[k, state] + np.concatenate([amide, carbons])
+        odds = priors.transition[state]
+    letters = np.array(list(sequence))
+    shifts[letters == "P", :2] = shifts[0, :2] = shifts[letters == "G", 3] = np.nan
+    return shifts

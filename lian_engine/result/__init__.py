@@ -1,0 +1,1 @@
+"""Step 7: describe the answer in the user's terms."""

@@ -1,0 +1,1 @@
+"""Step 5: choose the cheapest path that uses no amide twice, by linear programming."""

@@ -1,0 +1,116 @@
+"""A graph as a linear or integer program: one unit of flow, and each root used once."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, hstack
+
+from lian_engine import tuning
+from lian_engine.clock import or_left_behind
+from lian_engine.graph.layers import Graph
+from lian_engine.maths.arrays import Bools, Ints
+from lian_engine.model.peaks import Floats
+from lian_engine.solve.routes import chosen_route
+from lian_engine.solve.routes.linear import LinearProgram
+
+NUDGE = 1e-4
+"""How much of each root may be traded at its smoothed price: enough to choose among optimal duals, and no more."""
+USE_AGAIN, SELL, BUY = range(3)
+"""The columns that go with a limit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A solution: the flow on every arc, end to end."""
+
+    objective: float
+    bound: float
+    arcs: Floats
+    prices: Floats
+    """The duals of the use-once constraints, for a relaxation."""
+
+    @property
+    def is_integral(self) -> bool:
+        return bool(np.abs(self.arcs - np.round(self.arcs)).max() < 1e-6)
+
+    def path(self, graph: Graph) -> Ints:
+        """Each residue's grouping."""
+        parts = _by_stage(graph, self.arcs)
+        return np.array(
+            [s.groupings[p.argmax()] for s, p in zip(graph.stages, parts, strict=True) if s.groupings is not None]
+        )
+
+    def support(self, graph: Graph) -> list[Bools]:
+        """The heads that flow reaches in each stage."""
+        parts = _by_stage(graph, self.arcs)
+        return [np.bincount(s.heads, p, s.shape[1]) > 1e-6 for s, p in zip(graph.stages, parts, strict=True)]
+
+
+def relax(graph: Graph, deadline: float = np.inf, centre: Floats | None = None) -> Flow | None:
+    """Solve the linear relaxation, or return None if time runs out.
+
+    Most roots have a range of optimal prices, and the simplex method returns one end of it, at which the rest of the
+    graph looks tempting. With `centre`, the optimal prices nearest to it are returned instead.
+    """
+    program, limited, trades = _program(graph, np.zeros(len(graph.penalties)) if centre is None else centre)
+    solver = chosen_route()(program)
+    if not (answer := or_left_behind(lambda: solver.solve(deadline))):
+        return None
+    prices = np.zeros(len(graph.penalties))
+    prices[limited] = answer.prices
+    if len(trades):
+        solver.forbid(trades)
+        if not (answer := or_left_behind(lambda: solver.solve(deadline))):
+            return None
+    return Flow(answer.objective, answer.bound, answer.values[: graph.size], np.clip(prices, 0, graph.penalties))
+
+
+def solve_integer(graph: Graph, deadline: float = np.inf, gap: float | None = None) -> Flow | None:
+    """The best single path found, or None if there was no time to find one. With a `gap`, a near one will do."""
+    no_prices = np.zeros(len(graph.penalties))
+    program = _program(graph, no_prices)[0]
+    is_arc = np.arange(len(program.costs)) < graph.size
+    solver = chosen_route()(replace(program, is_whole=is_arc, most=np.where(is_arc, 1, program.most)))
+    branches = None if gap is None else tuning.MAX_BRANCHES
+    answer = or_left_behind(lambda: solver.solve(deadline, gap or tuning.GAP_TOLERANCE, branches))
+    return Flow(answer.objective, answer.bound, answer.values[: graph.size], no_prices) if answer else None
+
+
+def _program(graph: Graph, centre: Floats) -> tuple[LinearProgram, Ints, Ints]:
+    """The linear program, the root or peak that each of its limits is for, and the columns that are trades.
+
+    The arcs come first. Then each limit, use <= 1, has a column for using its root again at the penalty and, if the
+    root has a price in `centre`, two more for selling and buying a little of it at that price.
+    """
+    balance, usage = _matrices(graph)
+    supply = np.zeros(balance.shape[0])
+    supply[0], supply[-graph.stages[-1].shape[1]] = 1, -1
+    vertices, limited = np.flatnonzero(np.diff(balance.indptr)), np.flatnonzero(np.diff(usage.indptr))
+    price, penalty = centre[limited], graph.penalties[limited]
+    limit, kind = np.nonzero(np.column_stack([np.ones(len(limited)), price > 0, price > 0]))
+    extra = csr_array((np.where(kind == SELL, 1.0, -1.0), (limit, np.arange(len(limit)))), (len(limited), len(limit)))
+    extra_costs = np.column_stack([penalty, -price, price])[limit, kind]
+    program = LinearProgram(
+        costs=np.concatenate([*(stage.costs for stage in graph.stages), extra_costs]),
+        most=np.append(np.full(graph.size, np.inf), np.where(kind == USE_AGAIN, np.inf, NUDGE)),
+        is_whole=np.zeros(graph.size + len(limit), dtype=bool),
+        equations=hstack([balance[vertices], csr_array((len(vertices), len(limit)))], format="csr"),
+        totals=supply[vertices],
+        usage=hstack([usage[limited], extra], format="csr"),
+        limits=np.ones(len(limited)),
+    )
+    return program, limited, graph.size + np.flatnonzero(kind != USE_AGAIN)
+
+
+def _matrices(graph: Graph) -> tuple[csr_array, csr_array]:
+    """Flow out minus flow in at each vertex, and the use of each root and peak, with a column for each arc."""
+    tails, heads, first = graph.numbered()
+    arcs = np.arange(len(tails))
+    signs = np.repeat([1.0, -1.0], len(arcs))
+    balance = coo_array((signs, (np.append(tails, heads), np.tile(arcs, 2))), shape=(first[-1], len(arcs)))
+    groupings = [np.full(len(s.costs), -1) if s.groupings is None else s.groupings for s in graph.stages]
+    return csr_array(balance), csr_array(graph.uses[np.concatenate(groupings)].T)
+
+
+def _by_stage(graph: Graph, values: Floats) -> list[Floats]:
+    return np.split(values, np.cumsum([len(stage.costs) for stage in graph.stages])[:-1])

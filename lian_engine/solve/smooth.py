@@ -1,0 +1,94 @@
+"""The linear program with an entropy term, which makes it smooth.
+
+Its solution weights every path by exp(-cost), at prices under which each root is used at most once on average. The
+problem is convex, so unlike belief propagation it cannot settle on one of two equal answers and call it certain. It
+gives each placement's probability, and it tells the linear program where to start.
+"""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from lian_engine import tuning
+from lian_engine.clock import OutOfTime
+from lian_engine.graph.layers import Graph
+from lian_engine.graph.repeated_sums import FlatSum
+from lian_engine.graph.sums import Sums, sum_paths
+from lian_engine.maths.arrays import Ints, group_sum
+from lian_engine.model.peaks import Floats
+
+MAX_PRICE = 120.0
+"""Higher prices would underflow the weights, and no root earns this much."""
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed:
+    """The placements that are at all likely, with their probabilities."""
+
+    prices: Floats
+    residue: Ints
+    grouping: Ints
+    probability: Floats
+    free_energy: float
+    vertices: list[Floats]
+    """The probability of each head of each stage."""
+
+
+def smooth(
+    graph: Graph, prices: Floats, sharpness: float, rounds: int, slack: float, deadline: float = np.inf
+) -> Smoothed:
+    """Improve the prices on the likely part of the graph, look at the whole again, and repeat.
+
+    Paths are weighted by exp(-sharpness * cost). It stops when the roots' use is off by less than `slack` in all.
+    """
+    graph = graph.scaled(sharpness)
+    prices = np.minimum(prices * sharpness, _limits(graph))
+    sums = sum_paths(graph, prices)
+    seen = [np.zeros(stage.shape[1]) for stage in graph.stages]
+    for _ in range(rounds):
+        if time.monotonic() > deadline or _violation(graph, sums, prices) < slack:
+            break
+        # What was likely a round ago stays, or the prices would swing between two sets of rivals.
+        seen = [np.maximum(old * 0.01, new) for old, new in zip(seen, sums.vertices(), strict=True)]
+        try:
+            better = _descend(graph.subgraph([part > tuning.KEEP_VERTEX for part in seen]), prices, deadline)
+            prices, sums = better, sum_paths(graph, better)
+        except OutOfTime:
+            break
+    likely, energy = sums.placements > 1e-9, -(sums.log_total + prices.sum()) / sharpness
+    residue, grouping = (part[likely] for part in graph.placements)
+    return Smoothed(prices / sharpness, residue, grouping, sums.placements[likely], energy, sums.vertices())
+
+
+def _limits(graph: Graph) -> Floats:
+    return np.minimum(graph.penalties, MAX_PRICE)
+
+
+def _usage(graph: Graph, placements: Floats) -> Floats:
+    count = graph.uses.shape[0]
+    return group_sum(graph.placements[1] % count, placements, count) @ graph.uses
+
+
+def _violation(graph: Graph, sums: Sums, prices: Floats) -> float:
+    excess = np.abs(np.clip(prices + _usage(graph, sums.placements) - 1, 0, _limits(graph)) - prices)
+    return float(excess[excess > tuning.USAGE_TOLERANCE].sum())
+
+
+def _descend(graph: Graph, prices: Floats, deadline: float) -> Floats:
+    """Minimise the dual. Prices move a limited way, since beyond it the subgraph says nothing."""
+    flat_sum = FlatSum(graph)
+    steps = int(np.clip(tuning.SMOOTHING_WORK / graph.size, *tuning.SMOOTHING_STEPS))
+
+    def dual(prices: Floats) -> tuple[float, Floats]:
+        log_total, placements = flat_sum(prices)
+        return log_total + prices.sum(), 1 - _usage(graph, placements)
+
+    def stop_in_time(_: Floats) -> None:
+        if time.monotonic() > deadline:
+            raise StopIteration
+
+    bounds = np.clip(prices[:, None] + [-tuning.PRICE_STEP, tuning.PRICE_STEP], 0, _limits(graph)[:, None])
+    options = {"maxfun": steps, "maxiter": steps, "gtol": tuning.USAGE_TOLERANCE / 2, "ftol": 0, "maxcor": 20}
+    return minimize(dual, prices, jac=True, method="L-BFGS-B", bounds=bounds, options=options, callback=stop_in_time).x

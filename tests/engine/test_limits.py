@@ -1,0 +1,80 @@
+"""The time limit and the limits on size. The clock here ticks once for each look at it, so nothing is timed."""
+
+import itertools
+import threading
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from lian_engine import Knowledge, LianError, Options, PeakList, assign, pipeline, tuning, write_results
+from lian_engine.model.stored import load_result
+from lian_engine.solve.routes import chosen_route
+from tests.engine.proteins import measure, placement, right, said, sure
+
+SIMULATION = measure(lost=0.2, junk=0.2)
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    ticks = itertools.count(1000)
+    monkeypatch.setattr(time, "monotonic", lambda: float(next(ticks)))
+    return time.monotonic
+
+
+def limited(clock, ticks, **options):
+    """The result, and how many ticks it took."""
+    job = replace(SIMULATION.job, options=Options(time_limit=ticks, **options))
+    start = clock()
+    return assign(replace(job, knowledge=Knowledge(fixed=(placement(SIMULATION, 18),)))), clock() - start
+
+
+@pytest.mark.parametrize("options", [{}, {"model": "published", "solver": "exact"}], ids=["default", "published"])
+def test_whenever_the_time_runs_out_the_run_ends_there_with_the_best_answer_so_far(clock, options):
+    whole, answers = limited(clock, 1e9, **options)[1], []
+    for share in np.linspace(0.05, 0.95, 10):
+        result, taken = limited(clock, share * whole, **options)
+        assert taken < share * whole + 20
+        assert result.optimum.timed_out
+        assert sure(result) <= {18}
+        amides = [(each.best.n, each.best.h) for each in result.residues if each.is_assigned]
+        assert options or len(set(amides)) == len(amides)
+        answers.append(len(right(SIMULATION, result)))
+    assert answers[0] == 0
+    assert min(answers[5:]) >= 20
+
+
+def test_a_run_with_no_answer_in_time_says_so_and_can_be_written(clock, tmp_path):
+    result = limited(clock, 1)[0]
+    assert "ran out before any residue was placed" in said(result)
+    write_results(SIMULATION.job, result, tmp_path)
+    assert load_result(tmp_path / "result.json").optimum.timed_out
+
+
+def test_a_solver_that_overlooks_the_limit_is_left_behind(clock, monkeypatch, route):
+    released = threading.Event()
+    monkeypatch.setattr(chosen_route(), "solve", lambda *_: released.wait() and None)
+    monkeypatch.setattr(threading.Thread, "join", lambda *_: None)  # As when the wait for it has run out.
+    try:
+        result = limited(clock, 1e9)[0]
+    finally:
+        released.set()
+    assert result.optimum.timed_out
+    assert len(right(SIMULATION, result)) >= 20
+    assert sure(result) == {18}
+
+
+def with_noise(peaks):
+    positions = np.random.default_rng(0).uniform([103, 6.5, 15], [133, 10, 72], (peaks, 3))
+    return replace(SIMULATION.job, lists=[*SIMULATION.job.lists, PeakList("HNCACB_noise", positions)])
+
+
+def test_lists_with_too_many_amides_are_refused_before_any_grouping(monkeypatch):
+    monkeypatch.delattr(pipeline, "first_pass")
+    with pytest.raises(LianError, match=f"amides, and LIAN takes up to {tuning.MAX_ROOTS}"):
+        assign(with_noise(20_000))
+
+
+def test_a_list_picked_into_the_noise_is_within_the_limits():
+    assert len(pipeline.gather(with_noise(14_000))[0].row) > 14_000

@@ -1,0 +1,56 @@
+"""Sums over all paths against enumeration."""
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp, softmax
+
+from lian_engine.graph.repeated_sums import FlatSum
+from lian_engine.graph.sums import sum_paths
+from lian_engine.solve.smooth import smooth
+from tests.engine.graphs import as_graph, enumerate_paths, random_puzzle
+
+
+def enumerated(puzzle, prices):
+    paths = enumerate_paths(puzzle)
+    scores = -paths.costs - paths.usage @ prices
+    chances = [softmax(scores) @ (paths.groupings[:, [k]] == layer) for k, layer in enumerate(puzzle.layers)]
+    return logsumexp(scores), np.concatenate(chances)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_stage_by_stage_sum_is_that_of_every_path(seed):
+    puzzle, prices = random_puzzle(seed, 5), np.random.default_rng(seed).uniform(0, 4, 6)
+    found, (log_total, chances) = sum_paths(as_graph(puzzle), prices), enumerated(puzzle, prices)
+    assert found.log_total == pytest.approx(log_total)
+    assert found.placements == pytest.approx(chances)
+    assert [row.sum() for row in found.vertices()] == pytest.approx([1] * len(found.vertices()))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_flat_sum_is_that_of_every_path_as_prices_creep_and_leap(seed):
+    puzzle, rng = random_puzzle(seed, 5), np.random.default_rng(seed)
+    flat_sum = FlatSum(as_graph(puzzle))
+    for highest in (1, 1, 4, 100, 0, 2):
+        prices = rng.uniform(0, highest, 6)
+        (found_total, found), (log_total, chances) = flat_sum(prices), enumerated(puzzle, prices)
+        assert found_total == pytest.approx(log_total, abs=1e-9)
+        assert found == pytest.approx(chances, abs=1e-9)
+
+
+def test_a_total_beyond_the_range_of_floats_is_summed():
+    puzzle = random_puzzle(0, 5, residues=6)
+    puzzle = puzzle._replace(nodes=[nodes - 200 for nodes in puzzle.nodes])
+    flat_sum = FlatSum(as_graph(puzzle))
+    for prices in np.zeros(6), np.arange(6.0):
+        log_total, chances = enumerated(puzzle, prices)
+        assert log_total > 1000
+        assert np.hstack(flat_sum(prices)) == pytest.approx(np.append(log_total, chances))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_smoothing_uses_each_root_at_most_once_on_average(seed):
+    puzzle = random_puzzle(seed, 500)
+    found = smooth(as_graph(puzzle), np.zeros(6), 1.0, 8, 0.001)
+    usage = found.probability @ puzzle.uses[found.grouping]
+    assert usage.max() < 1.05
+    assert usage[found.prices > 0.1] == pytest.approx(1, abs=0.05)
