@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from benchmarks.corpus import Entry, load_corpus
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
-from lian_engine.model.peaks import Floats
-from lian_engine.model.protein import BACKBONE, Protein
+from lian_engine.model.protein import Protein
 from lian_engine.simulate import Settings, Simulation, simulate
 
 DEGRADED = Settings(lost=0.2, junk=0.2, junk_in_strips=0.5)

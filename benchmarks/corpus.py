@@ -11,8 +11,8 @@ from typing import Literal
 
 import numpy as np
 
-from lian_engine.model.peaks import Floats
-from lian_engine.model.protein import BACKBONE
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import BACKBONE
 
 Split = Literal["fit", "tune", "test", "benchmark"]
 

@@ -1,4 +1,4 @@
-"""Fit the weights of tuning.CALIBRATION: `python -m benchmarks.fit_calibration [DRAWS]`.
+"""Fit the weights of confidence/calibration.py: `python -m benchmarks.fit_calibration [DRAWS]`.
 
 It assigns proteins of the tune split under random mixes of experiments and faults, and from seven degraded lists, and
 prints the logistic regression of being right on each placement's features.
@@ -17,9 +17,11 @@ from scipy.special import expit
 from benchmarks.cases import DEGRADED, Plan, simulate_entry
 from benchmarks.corpus import Entry
 from benchmarks.varied import varied_case
-from lian_engine import tuning
-from lian_engine.model.peaks import Floats
-from lian_engine.pipeline import decide, gather
+from lian_engine.confidence.calibration import WEIGHTS
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import SAME_SHIFTS
+from lian_engine.pipeline import choose_path, register_and_learn, signs_on
+from lian_engine.register.pooling import pool
 
 LONGEST = 200
 
@@ -27,11 +29,12 @@ LONGEST = 200
 def placements(entry: Entry, draw: int, is_varied: bool) -> Floats:
     """A row for each placed residue: 1 if it is right, then its features."""
     simulation = varied_case(entry, draw) if is_varied else simulate_entry(entry, DEGRADED, draw)
-    verdicts = decide(simulation.job, gather(simulation.job)[0], lambda share, text: None)[0]
-    found = verdicts.evidence.roots.position[verdicts.root]
+    peaks, known, last = register_and_learn(simulation.job, pool(simulation.job)[0])
+    path = choose_path(simulation.job, peaks, known, last)[1]
+    found = last.grouped.roots.position[path.root]
     truths = simulation.shifts[:, :2], np.column_stack([simulation.peak_nitrogens, simulation.shifts[:, 1]])
-    right = np.any([(np.abs(found - truth) <= tuning.SAME_SHIFTS).all(axis=1) for truth in truths], axis=0)
-    return np.column_stack([right, verdicts.features])[verdicts.root >= 0]
+    right = np.any([(np.abs(found - truth) <= SAME_SHIFTS.amide).all(axis=1) for truth in truths], axis=0)
+    return np.column_stack([right, signs_on(path, peaks, last)])[path.root >= 0]
 
 
 def main() -> None:
@@ -39,8 +42,8 @@ def main() -> None:
         sys.exit("Set LIAN_SHARED to the folder that holds data/bmrb.")
     entries = Plan(Path(os.environ["LIAN_SHARED"]), split="tune").entries(1000, lambda e: len(e.sequence) <= LONGEST)
     runs = list(product(entries, range(int(sys.argv[1]) if sys.argv[1:] else 3), (True, False)))
-    with ProcessPoolExecutor() as pool:
-        rows = np.vstack(list(pool.map(placements, *zip(*runs, strict=True))))
+    with ProcessPoolExecutor() as workers:
+        rows = np.vstack(list(workers.map(placements, *zip(*runs, strict=True))))
     right, features = rows[:, 0], rows[:, 1:]
 
     def loss(weights: Floats) -> float:
@@ -50,7 +53,7 @@ def main() -> None:
     sure = expit(features @ weights) >= 0.95
     print(f"{len(runs)} runs of {len(entries)} proteins: {len(right)} placements, {int((1 - right).sum())} wrong.")
     print(f"Sure: {sure.sum()}, of which {int((1 - right[sure]).sum())} wrong.")
-    print("CALIBRATION =", dict(zip(tuning.CALIBRATION, weights.round(2).tolist(), strict=True)))
+    print("WEIGHTS =", dict(zip(WEIGHTS, weights.round(2).tolist(), strict=True)))
 
 
 if __name__ == "__main__":

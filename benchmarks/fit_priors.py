@@ -14,12 +14,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.special import gammaln
 
 from benchmarks.corpus import BENCHMARK_ENTRIES, Entry, data_set_sequences, load_corpus
 from benchmarks.relatives import is_related
-from lian_engine.maths.arrays import Bools, Ints, group_sum
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Bools, Floats, Ints, student
+from lian_engine.maths.arrays import group_sum
+from lian_engine.maths.chains import hidden_states
+from lian_engine.model.atoms import AMIDE_COLUMNS, CARBON_COLUMNS
 from lian_engine.priors import table as priors
 
 ROUNDS = 30
@@ -38,7 +39,7 @@ SEEDS = np.array(
     ]
 )
 STATES = len(SEEDS)
-BLOCKS = (slice(0, 2), slice(2, 5))
+BLOCKS = (AMIDE_COLUMNS, CARBON_COLUMNS)
 
 
 @dataclass
@@ -49,7 +50,6 @@ class Residues:
     types: Ints
     neighbours: Ints
     entry: Ints
-    position: Ints
     weight: Floats
     disordered: Bools
 
@@ -67,7 +67,6 @@ def gather(entries: list[Entry]) -> Residues:
         types,
         np.vstack([priors.neighbour_indices(entry.sequence) for entry in entries]),
         np.repeat(np.arange(len(entries)), lengths),
-        np.concatenate([np.arange(length) for length in lengths]),
         np.repeat([1 / sizes[entry.cluster] for entry in entries], lengths),
         np.repeat([entry.disordered for entry in entries], lengths),
     )
@@ -85,32 +84,22 @@ def emissions(data: Residues, residual: Floats, scale: Floats) -> tuple[Floats, 
     for block in BLOCKS:
         seen = np.isfinite(data.shifts[:, block])
         for pattern in np.unique(seen, axis=0)[1:]:
-            rows = np.flatnonzero((seen == pattern).all(1))
-            atoms = np.flatnonzero(pattern) + block.start
-            part, x = scale[:, :, atoms][..., atoms], residual[rows][..., atoms]
-            distance = np.einsum("rsi,rsij,rsj->rs", x, np.linalg.inv(part)[data.types[rows]], x)
-            nu, d = priors.TAIL, len(atoms)
-            log_density[rows] += gammaln((nu + d) / 2) - gammaln(nu / 2) - d / 2 * np.log(nu * np.pi)
-            log_density[rows] -= np.linalg.slogdet(part)[1][data.types[rows]] / 2
-            log_density[rows] -= (nu + d) / 2 * np.log1p(distance / nu)
-            robust[np.ix_(rows, np.arange(STATES), atoms)] = ((nu + d) / (nu + distance))[..., None]
+            rows, atoms = np.flatnonzero((seen == pattern).all(1)), int(pattern.sum())
+            inverse, volume = student.marginal_scale(scale[..., block, block], pattern)
+            x = residual[rows][..., block]
+            distance = np.einsum("rsi,rsij,rsj->rs", x, inverse[data.types[rows]], x)
+            density = student.standard_density(distance, atoms, priors.TAIL) / volume[data.types[rows]]
+            log_density[rows] += np.log(density)
+            robust[rows, :, block] = ((priors.TAIL + atoms) / (priors.TAIL + distance))[..., None] * pattern
     return log_density, robust
 
 
-def smooth(data: Residues, emission: Floats, transition: Floats, start: Floats) -> tuple[Floats, Floats]:
-    """Forward-backward over all chains at once: each residue's state probabilities, and the transition counts."""
-    forward, backward, counts = emission * start, np.ones_like(emission), np.zeros_like(transition)
-    forward /= forward.sum(1, keepdims=True)
-    steps = [np.flatnonzero(data.position == position) for position in range(1, data.position.max() + 1)]
-    for rows in steps:
-        step = forward[rows - 1] @ transition * emission[rows]
-        forward[rows] = step / step.sum(1, keepdims=True)
-    for rows in reversed(steps):
-        pairs = forward[rows - 1, :, None] * transition * (emission[rows] * backward[rows])[:, None]
-        counts += np.einsum("rij,r->ij", pairs, data.weight[rows] / pairs.sum((1, 2)))
-        step = (emission[rows] * backward[rows]) @ transition.T
-        backward[rows - 1] = step / step.sum(1, keepdims=True)
-    return forward * backward / (forward * backward).sum(1, keepdims=True), counts
+def conformations(data: Residues, emission: Floats, transition: Floats, start: Floats) -> tuple[Floats, Floats]:
+    """Each residue's state probabilities, and the weighted counts of the transitions."""
+    firsts = np.flatnonzero(np.diff(data.entry, prepend=-1))
+    chains = [hidden_states(start, transition, part) for part in np.split(emission, firsts[1:])]
+    counts = np.tensordot(data.weight[firsts], [chain.transitions for chain in chains], axes=1)
+    return np.vstack([chain.states for chain in chains]), counts
 
 
 def fit_scale(data: Residues, residual: Floats, share: Floats, robust: Floats) -> Floats:
@@ -144,7 +133,7 @@ def fit_chain(data: Residues) -> dict[str, Floats]:
         residual = np.nan_to_num((data.shifts - offset[data.entry])[:, None] - predicted)
         log_density, robust = emissions(data, residual, scale)
         emission = np.exp(log_density - log_density.max(1, keepdims=True)) * propensity[data.types] * coil
-        posterior, counts = smooth(data, emission, transition, start)
+        posterior, counts = conformations(data, emission, transition, start)
         transition = counts / counts.sum(1, keepdims=True)
         share = posterior * (data.weight * seen.any(1))[:, None]
         start, by_type = share.sum(0) / share.sum(), sums(data.types, share, n_types)

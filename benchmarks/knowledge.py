@@ -9,10 +9,9 @@ import numpy as np
 from benchmarks.cases import Case, Outcome, Plan, read_data_set, seed_of, simulate_entry, with_job
 from benchmarks.corpus import Entry
 from benchmarks.figures import Benchmark, Figure, at_least, groups, recall, tallies
-from lian_engine import tuning
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import BACKBONE, SAME_SHIFTS
 from lian_engine.model.knowledge import ExpectedShifts, Knowledge, Placement, TypeRestriction
-from lian_engine.model.peaks import Floats
-from lian_engine.model.protein import BACKBONE
 from lian_engine.model.result import SURE
 from lian_engine.pipeline import assign
 from lian_engine.simulate import Settings, Simulation
@@ -59,7 +58,7 @@ def forbidden(simulation: Simulation, _: np.random.Generator) -> Knowledge:
 
 
 def _is_near(guess: Placement, truth: Placement | None) -> bool:
-    n, h = tuning.SAME_SHIFTS
+    n, h = SAME_SHIFTS.amide
     return truth is not None and abs(guess.n - truth.n) <= n and abs(guess.h - truth.h) <= h
 
 

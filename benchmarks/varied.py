@@ -11,7 +11,7 @@ from benchmarks.bands import band_figures
 from benchmarks.cases import Case, Outcome, Plan, seed_of, simulate_entry
 from benchmarks.corpus import Entry
 from benchmarks.figures import Benchmark, Figure, tallies, tally
-from lian_engine.model.experiments import ROLES
+from lian_engine.model.atoms import ROLES
 from lian_engine.simulate import Settings, Simulation, Window
 from lian_engine.simulate.settings import SEVEN_LISTS, Heights
 
@@ -70,7 +70,8 @@ def _sample(hardness: float, rng: np.random.Generator) -> Settings:
 
 def _table(sample: Settings, hardness: float, rng: np.random.Generator) -> Settings:
     carbon = rng.uniform(0.02, 0.06 + 0.14 * hardness)
-    columns = (("CA", "CB", "CA-1", "CB-1"), ROLES, ("CA", "CB", "CA-1", "CB-1", "C-1"), ("CA", "C", "CA-1", "C-1"))
+    every = tuple(map(str, ROLES))
+    columns = (("CA", "CB", "CA-1", "CB-1"), every, ("CA", "CB", "CA-1", "CB-1", "C-1"), ("CA", "C", "CA-1", "C-1"))
     return replace(
         sample,
         table=columns[rng.choice(len(columns), p=(0.55, 0.25, 0.12, 0.08))],

@@ -1,5 +1,6 @@
 """Column generation against building and solving the whole linear program, on one graph and in one run."""
 
+import math
 import os
 import subprocess
 import sys
@@ -7,14 +8,14 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks.figures import Figure, at_least, at_most, table
 from benchmarks.paper import cisa_simulation
-from lian_engine.pipeline import gather, learn
+from lian_engine.learn.attempt import FINE, attempt
+from lian_engine.pipeline import register_and_learn
+from lian_engine.register.pooling import pool
 from lian_engine.simulate import write_data_set
+from lian_engine.solve.pricing import price
 from lian_engine.solve.program import relax
-from lian_engine.solve.solvers import price
 
 
 def run() -> None:
@@ -25,17 +26,18 @@ def run() -> None:
         command = [sys.executable, "-m", "lian_engine", "assign", "input", "--out", "results"]
         subprocess.run(command, cwd=scratch, check=True, capture_output=True)
         command_seconds = time.perf_counter() - start
-    last, _ = learn(simulation.job, gather(simulation.job)[0], lambda share, text: None, np.inf)
+    peaks, known, _ = register_and_learn(simulation.job, pool(simulation.job)[0])
     start = time.perf_counter()
-    priced = price(last.graph, last.believe(np.inf).smoothed)
+    last = attempt(simulation.job, peaks, known, FINE, math.inf)
+    priced = price(last.costed.graph, last.smoothed)
     priced_seconds = time.perf_counter() - start
     start = time.perf_counter()
-    whole = relax(last.graph)
+    whole = relax(last.costed.graph)
     whole_seconds = time.perf_counter() - start
     assert whole is not None and priced.flow is not None
     figures = [
-        Figure("the whole linear program", f"{last.graph.size} columns, {whole_seconds:.1f} s"),
-        Figure("smoothing and pricing the same graph", f"{priced.part.size} columns, {priced_seconds:.2f} s"),
+        Figure("the whole linear program", f"{last.costed.graph.size} columns, {whole_seconds:.1f} s"),
+        Figure("building, smoothing and pricing the same graph", f"{priced.part.size} columns, {priced_seconds:.2f} s"),
         Figure("  times faster", f"{whole_seconds / priced_seconds:.0f}"),
         Figure("the whole command", f"{command_seconds:.1f} s"),
         at_least("  times faster", whole_seconds / command_seconds, 20),

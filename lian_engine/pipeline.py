@@ -1,34 +1,39 @@
 """The one function that strings the steps together."""
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from lian_engine import tuning
-from lian_engine.clock import OutOfTime, abandoned_at, check_time, deadline_after
-from lian_engine.confidence.beliefs import Beliefs
-from lian_engine.confidence.trust import Diagnosis, diagnose
-from lian_engine.costs.published import PublishedCosts, published_groupings
-from lian_engine.errors import Notice
+from lian_engine.clock import OutOfTime, abandoned_at, deadline_after
+from lian_engine.confidence.calibration import confidence_of, signs_of
+from lian_engine.confidence.trust import UNCHECKED_TRUST
+from lian_engine.costs.published.model import published_graph
+from lian_engine.costs.reuse import penalties_for
 from lian_engine.graph.layers import Graph
-from lian_engine.group.plausibility import Evidence
-from lian_engine.learn.passes import Pass, first_pass, make_graph
+from lian_engine.group.groupings import Groupings
+from lian_engine.learn.attempt import Attempt
+from lian_engine.learn.checks import diagnose
+from lian_engine.learn.parameters import Parameters, first_parameters
+from lian_engine.learn.passes import Progress, learn
+from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.model.result import Result
-from lian_engine.register.identify import identify_lists
-from lian_engine.register.limits import check_crowding, check_job
-from lian_engine.register.table import Data, from_lists, from_spin_systems
-from lian_engine.result.describe import describe, nothing_in_time
-from lian_engine.result.residues import Verdicts
+from lian_engine.priors.sample import first_sample
+from lian_engine.register.pooling import pool
+from lian_engine.register.registration import register
+from lian_engine.register.table import PeakTable
+from lian_engine.result.describe import Answer, describe, nothing_in_time
 from lian_engine.solve.routes import route_notice
-from lian_engine.solve.smooth import Smoothed, smooth
+from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
 from lian_engine.solve.solvers import Solution, solve
 
-Progress = Callable[[float, str], None]
-"""Called with the share of the work done, from 0 to 1, and the name of the step that starts."""
+# Under a time limit, in seconds.
+FINISHING_PER_RESIDUE, FINISHING_PER_PEAK = 2e-3, 6e-5  # kept back, to get from the answer to the written results
+GRACE = 0.75  # beyond the limit, in which a step that is under way may still finish
+FIRST_GRACE = 1.4  # the same for the first pass, without which there is no answer at all
+
+FRESH_ROUNDS, FRESH_SLACK = 16, 0.1  # of smoothing a graph that the passes have not smoothed already
 
 
 def assign(job: Job, progress: Progress | None = None) -> Result:
@@ -36,108 +41,78 @@ def assign(job: Job, progress: Progress | None = None) -> Result:
     report = progress or (lambda share, text: None)
     deadline = deadline_after(job.options.time_limit) - _time_to_finish(job)
     report(0.0, "Registering the lists")
-    data, notices = gather(job)
+    peaks, notices = pool(job)
     route = route_notice()
     try:
-        result = describe(*decide(job, data, report, deadline))
+        result = _assign(job, peaks, report, deadline)
     except OutOfTime:
         result = nothing_in_time(job)
     report(1.0, "Done")
     return replace(result, notices=(*job.notices, *notices, *result.notices, route))
 
 
-def decide(job: Job, data: Data, report: Progress, deadline: float = np.inf) -> tuple[Verdicts, Solution, Diagnosis]:
+def _assign(job: Job, peaks: PeakTable, report: Progress, deadline: float) -> Result:
     """Raises OutOfTime if not even the first pass over the data ends in time."""
     time_is_up = max(deadline, time.monotonic())
-    with abandoned_at(time_is_up + tuning.FIRST_GRACE):
-        last, beliefs = learn(job, data, report, deadline)
+    with abandoned_at(time_is_up + FIRST_GRACE):
+        peaks, known, last = register_and_learn(job, peaks, report, deadline)
+
     report(0.75, "Solving the linear program")
     try:
-        with abandoned_at(time_is_up + tuning.GRACE):
-            evidence, graph, start = chosen_graph(last, beliefs, deadline)
-            solution = solve(graph, job.options.solver, start, deadline)
+        with abandoned_at(time_is_up + GRACE):
+            solution, path = choose_path(job, peaks, known, last, deadline)
     except OutOfTime:
-        evidence, solution = last.evidence, Solution(beliefs.greedy_path, np.nan, np.nan, timed_out=True)
+        solution = Solution(last.beliefs.greedy_path(last.constraints.fixed), np.nan, np.nan, timed_out=True)
+        path = last.grouped.groupings.along(solution.path)
+
     report(0.9, "Checking the fit")
-    diagnosis = diagnose(last, beliefs, deadline)
+    diagnosis = diagnose(job, peaks, known, last, deadline)
+    trust = diagnosis.trust
     if solution.timed_out or time.monotonic() > deadline:
         # Probabilities that had no time to settle cannot make a label sure.
-        solution = replace(solution, timed_out=True)
-        diagnosis = replace(diagnosis, trust=min(diagnosis.trust, tuning.UNCHECKED_TRUST))
-    return Verdicts(last, beliefs, evidence, solution.path, diagnosis.trust), solution, diagnosis
+        solution, trust = replace(solution, timed_out=True), min(trust, UNCHECKED_TRUST)
+    confidence = confidence_of(path, last.beliefs, signs_on(path, peaks, last), trust, last.constraints.fixed)
+    return describe(job, peaks, known, last, Answer(solution, path, confidence, diagnosis.warnings))
+
+
+def register_and_learn(
+    job: Job, peaks: PeakTable, report: Progress = lambda share, text: None, deadline: float = np.inf
+) -> tuple[PeakTable, Parameters, Attempt]:
+    """The unfolded peaks, all that was learned of them, and the last pass."""
+    registered = register(peaks, job.protein, first_sample(job.options))
+    return registered.peaks, *learn(job, registered.peaks, first_parameters(job, registered), report, deadline)
+
+
+def choose_path(
+    job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadline: float = np.inf
+) -> tuple[Solution, Groupings]:
+    """The best path under the user's cost model and solver."""
+    groupings, graph = last.grouped.groupings, last.costed.graph
+    if job.options.model == "published":
+        registered = peaks.less(known.offsets)
+        groupings, graph = published_graph(job, registered, last.grouped, last.constraints, known.noise, known.sample)
+    penalties = penalties_for(job.options, graph.penalties, len(last.grouped.roots), peaks.is_grouped)
+    graph = replace(graph, penalties=penalties)
+    solution = solve(graph, job.options.solver, _start(job, graph, last, deadline), deadline)
+    return solution, groupings.along(solution.path)
+
+
+def _start(job: Job, graph: Graph, last: Attempt, deadline: float) -> Smoothed:
+    """A smoothed solution for the solver to start from."""
+    is_default = job.options.model == "default"
+    if is_default and np.array_equal(graph.penalties, last.costed.graph.penalties):
+        return last.smoothed
+    prices = last.smoothed.prices if is_default else np.zeros(len(graph.penalties))
+    return smooth(graph, prices, SHARPNESS, 0 if job.options.solver == "path" else FRESH_ROUNDS, FRESH_SLACK, deadline)
+
+
+def signs_on(path: Groupings, peaks: PeakTable, last: Attempt) -> Floats:
+    """What the calibration of each placement's confidence goes by."""
+    grouped, grid = last.grouped, max(source.grid for source in peaks.sources)
+    picks = grouped.groupings.along(grouped.picks)
+    return signs_of(path, last.beliefs, picks, grouped.non_backbone.echoes.strength, grid)
 
 
 def _time_to_finish(job: Job) -> float:
-    """What a job must keep back from its limit, in seconds, for describing and writing the answer."""
-    per_residue, per_peak = tuning.FINISHING
     peaks = sum(len(item.positions) for item in job.lists)
-    return per_residue * len(job.protein.sequence) + per_peak * peaks
-
-
-def gather(job: Job) -> tuple[Data, list[Notice]]:
-    """Check the job's size, and pool its peaks."""
-    check_job(job)
-    if job.spin_systems is not None:
-        return from_spin_systems(job.spin_systems), []
-    lists, identified = identify_lists(job.lists)
-    check_crowding(lists)
-    data, notices = from_lists(lists)
-    return data, [*identified, *notices]
-
-
-def learn(job: Job, data: Data, report: Progress, deadline: float) -> tuple[Pass, Beliefs]:
-    """The last pass over the data, or the latest that ended in time, and its probabilities."""
-    passes = _passes(job, data, report, deadline)
-    latest = next(passes)
-    with suppress(OutOfTime), abandoned_at(deadline):
-        for finished in passes:
-            check_time()  # A pass that was cut short has settled less than the one before it.
-            latest = finished
-    return latest
-
-
-def _passes(job: Job, data: Data, report: Progress, deadline: float) -> Iterator[tuple[Pass, Beliefs]]:
-    """Group, solve and learn from the answer, in turn."""
-    hurry_from = time.monotonic() * (1 - tuning.GROUPING_SHARE) + deadline * tuning.GROUPING_SHARE
-    current = first_pass(job, data)
-    report(0.05, "Grouping peaks into spin systems")
-    for _ in range(tuning.GROUPING_PASSES if data.systems is None else 0):
-        if time.monotonic() < hurry_from:
-            current = current.after_grouping()
-    settled = np.zeros(0)
-    for number in range(tuning.LEARNING_PASSES):
-        report(0.15 + 0.4 * number / tuning.LEARNING_PASSES, "Learning the noise and referencing of the data")
-        beliefs = current.believe(deadline)
-        if deadline < np.inf:  # A pass that is kept to fall back on keeps its graph in memory.
-            yield current, beliefs
-        current = current.after_solving(beliefs)
-        before = settled
-        settled = beliefs.amides.max(axis=1)
-        if len(before) and np.abs(settled - before).mean() < tuning.SETTLED:
-            break
-    report(0.55, "Weighing rival assignments")
-    last = replace(current, is_last=True)
-    yield last, last.believe(deadline)
-
-
-def chosen_graph(last: Pass, beliefs: Beliefs, deadline: float) -> tuple[Evidence, Graph, Smoothed]:
-    """The graph of the user's cost model and solver, with a smoothed solution to start from."""
-    options, evidence, graph = last.job.options, last.evidence, last.graph
-    is_table, penalty = last.data.systems is not None, options.penalty
-    if options.model == "published":
-        evidence, sequence = published_groupings(evidence), last.job.protein.sequence
-        deviations = options.threshold or tuning.PUBLISHED_THRESHOLD["spin systems" if is_table else "peak lists"]
-        graph = make_graph(PublishedCosts(evidence, sequence, last.sample, deviations), evidence, len(sequence))
-        penalty = tuning.PUBLISHED_PENALTY if penalty is None else penalty
-    penalties = graph.penalties.copy()
-    if options.solver != "lian2":
-        penalties[:] = tuning.FORBIDDING_PENALTY
-    elif penalty is not None:
-        # What may be used again is a peak, or a row of a table.
-        penalties[0 if is_table else len(evidence.roots) :] = penalty
-    if graph is last.graph and np.array_equal(penalties, graph.penalties):
-        return evidence, graph, beliefs.smoothed
-    graph = replace(graph, penalties=penalties)
-    prices = beliefs.smoothed.prices if options.model == "default" else np.zeros(len(penalties))
-    rounds = 0 if options.solver == "path" else 2 * tuning.FINE_SMOOTHING[0]
-    return evidence, graph, smooth(graph, prices, tuning.SHARPNESS, rounds, 0.1, deadline)
+    return FINISHING_PER_RESIDUE * len(job.protein.sequence) + FINISHING_PER_PEAK * peaks

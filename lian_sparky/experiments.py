@@ -1,39 +1,27 @@
 """A first guess at each spectrum's experiment, for the user to confirm. The engine obeys what the page shows."""
 
 import re
+from collections import namedtuple
+
+from lian_sparky import tables
 
 MYPY = False
 if MYPY:
-    from typing import Optional, Sequence
+    from typing import Any, Dict, List, Optional, Sequence
 
-# The engine's name, the number of axes, and other spellings in lower case without punctuation.
-EXPERIMENTS = (
-    ("HSQC", 2, ("nhsqc", "trosy", "hmqc")),
-    ("HNCO", 3, ()),
-    ("HN(CA)CO", 3, ()),
-    ("HNCA", 3, ()),
-    ("HN(CO)CA", 3, ("caconh", "hncai1")),
-    ("HNCACB", 3, ("cbcanh",)),
-    ("CBCA(CO)NH", 3, ("cacbconh",)),
-    ("HN(CO)CACB", 3, ()),
-    ("HN(CA)CB", 3, ("hncb",)),
-    ("HN(COCA)CB", 3, ("hncocb", "cbconh")),
-    ("C(CO)NH", 3, ("ccconh",)),
-    ("NOESY", 3, ("noe",)),
-)
-AMIDE_N = (95.0, 140.0)
-AMIDE_H = (6.0, 11.0)
-CARBONYL = (165.0, 185.0)
-ALIPHATIC = (12.0, 80.0)
-PROTON = (-1.0, 11.0)
-LOWEST_CA = 40.0
+Experiment = namedtuple("Experiment", "name dimension atoms spellings")
+"""`atoms` are those that it shows besides the amide. `spellings` are in lower case, without punctuation."""
+
+MEDIAN = {name: atom["median"] for name, atom in tables.read("atoms.json").items()}
+CA_ALONE_ABOVE = 45.0
+"""With CB among them, a quarter of a list's carbons lie below this many ppm."""
 FOR_CB_ALONE = {"HNCACB": "HN(CA)CB", "HN(CO)CACB": "HN(COCA)CB", "CBCA(CO)NH": "HN(COCA)CB"}
 """What a spectrum of each name is if it shows no CA. People leave the brackets out."""
 
 
 def choices(dimension):
     # type: (int) -> Sequence[str]
-    return [name for name, axes, _ in EXPERIMENTS if axes == dimension]
+    return [each.name for each in EXPERIMENTS if each.dimension == dimension]
 
 
 def guess(names, nuclei, positions):
@@ -43,33 +31,40 @@ def guess(names, nuclei, positions):
         return None
     medians = [sorted(axis)[len(axis) // 2] for axis in zip(*positions)]
     others = list(range(len(medians)))
-    for low, high in (AMIDE_N, AMIDE_H):
+    for low, high in (MEDIAN["N"], MEDIAN["H"]):
         axes = [axis for axis in others if low < medians[axis] < high and not nuclei[axis].upper().endswith("C")]
         if not axes:
             return None
         others.remove(axes[0])
-    if len(others) != 1:
-        return None if others else "HSQC"
-    possible = _by_third_axis(sorted(position[others[0]] for position in positions))
+    if not others:
+        return "HSQC"
+    if len(others) == 1:
+        possible = _by_third_axis(sorted(position[others[0]] for position in positions))
+    else:
+        possible = choices(len(medians))
     for name in names:
-        spelled = _spelled(name)
+        spelled = _spelled(name, len(medians))
         if spelled:
             return next((each for each in (spelled, FOR_CB_ALONE.get(spelled)) if each in possible), None)
-    return None if not possible or possible[0] == "NOESY" else possible[0]
+    return None if not possible or len(others) > 1 or possible[0] in _showing("HX") else possible[0]
 
 
 def _by_third_axis(shifts):
     # type: (Sequence[float]) -> Sequence[str]
     """The experiments that such shifts allow, the commonest first."""
     median, lower_quartile = shifts[len(shifts) // 2], shifts[len(shifts) // 4]
-    if CARBONYL[0] < median < CARBONYL[1]:
-        return ["HNCO", "HN(CA)CO"]
-    if ALIPHATIC[0] < median < ALIPHATIC[1]:
+    if MEDIAN["C"][0] < median < MEDIAN["C"][1]:
+        return _showing("C")
+    if MEDIAN["CX"][0] < median < MEDIAN["CX"][1]:
         if _is_cb_alone(shifts):
-            return ["HN(CA)CB", "HN(COCA)CB", "C(CO)NH"]
-        commonest = "HNCA" if lower_quartile > LOWEST_CA + 5 else "HNCACB"
-        return [commonest] + [name for name in choices(3) if name not in ("HNCO", "HN(CA)CO", "NOESY")]
-    return ["NOESY"] if PROTON[0] < median < PROTON[1] else []
+            return [name for name in _showing("CB") if name not in _showing("CA")] + _showing("CX")
+        return ["HNCA" if lower_quartile > CA_ALONE_ABOVE else "HNCACB"] + _showing("CA") + _showing("CB")
+    return _showing("HX") if MEDIAN["HX"][0] < median < MEDIAN["HX"][1] else []
+
+
+def _showing(atom):
+    # type: (str) -> List[str]
+    return [each.name for each in EXPERIMENTS if each.dimension == 3 and atom in each.atoms]
 
 
 def _is_cb_alone(shifts):
@@ -79,17 +74,17 @@ def _is_cb_alone(shifts):
     return len(shifts) >= 30 and low > 0.25 * len(shifts) and middle < 0.06 * len(shifts)
 
 
-def _spelled(name):
-    # type: (str) -> Optional[str]
-    """The 3D experiment with the longest spelling inside the name, since "hncacb" holds "hnca" too.
+def _spelled(name, dimension):
+    # type: (str, int) -> Optional[str]
+    """The experiment with the longest spelling inside the name, since "hncacb" holds "hnca" too.
 
     Only brackets tell HN(CA)CB from HNCACB. Without them it is the commoner, which the table has first.
     """
     found = [
-        (len(spelling), experiment in name.upper(), -rank, experiment)
-        for rank, (experiment, axes, aliases) in enumerate(EXPERIMENTS)
-        for spelling in (_letters(experiment),) + aliases
-        if axes == 3 and spelling in _letters(name)
+        (len(spelling), each.name in name.upper(), -rank, each.name)
+        for rank, each in enumerate(EXPERIMENTS)
+        for spelling in each.spellings
+        if each.dimension == dimension and spelling in _letters(name)
     ]
     return max(found)[-1] if found else None
 
@@ -97,3 +92,14 @@ def _spelled(name):
 def _letters(name):
     # type: (str) -> str
     return re.sub("[^a-z0-9]", "", name.lower())
+
+
+def _experiment(row):
+    # type: (Dict[str, Any]) -> Experiment
+    peaks = [peak.split() for peak in row["strong"] + row.get("weak", [])]
+    atoms = {re.split("[-+]", role)[0] for peak in peaks for role in peak[2:]}
+    spellings = [_letters(row["name"])] + row.get("aliases", []) + (["noe"] if "HX" in atoms else [])
+    return Experiment(str(row["name"]), len(peaks[0]), atoms, spellings)
+
+
+EXPERIMENTS = [_experiment(row) for row in tables.read("experiments.json")]

@@ -1,105 +1,77 @@
 """Whether the input as a whole can be right. Probabilities within the model say nothing if it cannot."""
 
-import time
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
 
-from lian_engine import tuning
-from lian_engine.clock import OutOfTime, abandoned_at
-from lian_engine.confidence.beliefs import Beliefs, path_shifts
-from lian_engine.errors import Notice
-from lian_engine.learn.passes import Pass
-from lian_engine.model.knowledge import Knowledge
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import H, N
 from lian_engine.model.protein import Protein
-from lian_engine.priors.fit import Fit
-from lian_engine.register.faults import CURE, find_faults
+from lian_engine.model.result import SURE
+from lian_engine.priors.conformations import AssignedChain
+from lian_engine.priors.residues import ResiduePrior
+from lian_engine.register.faults import CURE
+
+FAULT_TRUST = 0.45  # below the least confidence that is assigned
+UNCHECKED_TRUST = 0.9  # when time runs out, nothing is sure
+DOUBTFUL_TRUST = 0.85  # below this, the user is warned
+
+SURE_SHARE, SURE_EXTRA = 0.5, 5  # with this many spin systems sure of their place, the sequence is right
+# The advantage over the best decoy, divided by the root of the spin systems, is about 0 +- 2 for a wrong sequence.
+DECOY_MARGIN, DECOY_SLOPE = 3.3, 1.6
+DECOYS, DECOY_DOUBT = 3, (1.5, 8.0)  # more than one is tried only while the advantage is in this range
+
+MIRROR_RESIDUES = 20  # with fewer placed, a reversed N or H axis cannot be told from chance
+MIRROR_LOSS = 0.1  # mirroring a true N or H axis costs each residue 0.5 or more, and a reversed one about 0 or less
+MIRROR_FLOOR = 1e-4  # the least density of an amide, so that a few strays decide nothing
+
+WRONG_SEQUENCE = (
+    "The peaks fit this sequence hardly better than a shuffled one, so no label is sure. Is it this sample's "
+    "sequence? If so, two lists may be swapped, an axis may be reversed, or the data may be too sparse."
+)
 
 
 @dataclass(frozen=True)
 class Diagnosis:
     trust: float
     """The chance that the input is what it claims to be. Every confidence is multiplied by it."""
-    notices: tuple[Notice, ...]
+    warnings: tuple[str, ...] = ()
 
 
-def diagnose(last: Pass, beliefs: Beliefs, deadline: float) -> Diagnosis:
-    faults = find_faults(last.data, last.quality, last.evidence.marginals) or _reversed_everywhere(last, beliefs)
-    trust = tuning.FAULT_TRUST if faults else sequence_trust(last, beliefs, deadline)
-    if not faults and trust < tuning.WARN_BELOW:
-        faults.append(
-            "The peaks fit this sequence hardly better than a shuffled one, so no label is sure. Is it this sample's "
-            "sequence? If so, two lists may be swapped, an axis may be reversed, or the data may be too sparse."
-        )
-    return Diagnosis(trust, tuple(Notice("warning", text) for text in faults + _misfits(last, beliefs)))
+def is_plainly_right(amides: Floats, spin_systems: int) -> bool:
+    """Whether most spin systems are sure of their place. `amides` is the probability of each at each residue."""
+    return bool((amides.max(axis=1) > SURE).sum() >= SURE_SHARE * min(spin_systems, len(amides)) + SURE_EXTRA)
 
 
-def sequence_trust(last: Pass, beliefs: Beliefs, deadline: float) -> float:
-    """Linked fragments land somewhere in any sequence. Unless most are sure of their place, compare with decoys."""
-    fixed = list(last.evidence.constraints.fixed)
-    systems = max(int(((last.evidence.picks >= 0) & ~last.evidence.extras.suspect).sum()), 1)
-    if (beliefs.amides.max(axis=1) > 0.95).sum() >= tuning.SURE_SHARE * min(
-        systems, beliefs.residues
-    ) + tuning.SURE_EXTRA:
-        return 1.0
-    protein, knowledge = last.job.protein, last.job.knowledge
-    # Fixed residues have no cost to compare, so both sides go without them.
-    is_plain = not (fixed or knowledge.forbidden or knowledge.types or knowledge.invisible)
-    own = beliefs.smoothed.free_energy if is_plain else _free_energy(last, protein, deadline)
+def against_decoys(protein: Protein, cost: float, cost_of: Callable[[Protein], float], spin_systems: int) -> Diagnosis:
+    """Linked fragments land somewhere in any sequence, so the true one must cost clearly less than shuffled copies."""
     advantage = np.inf
-    for seed in range(tuning.DECOYS):
+    for seed in range(DECOYS):
         decoy = Protein("".join(np.random.default_rng(seed).permutation(list(protein.sequence))))
-        advantage = min(advantage, (_free_energy(last, decoy, deadline) - own) / np.sqrt(systems))
-        if not tuning.DECOY_DOUBT[0] < advantage < tuning.DECOY_DOUBT[1]:
+        advantage = min(advantage, (cost_of(decoy) - cost) / np.sqrt(spin_systems))
+        if not DECOY_DOUBT[0] < advantage < DECOY_DOUBT[1]:
             break
-    if time.monotonic() > deadline:
-        return tuning.UNCHECKED_TRUST
-    return float(expit(tuning.DECOY_SLOPE * (advantage - tuning.DECOY_MARGIN)))
+    trust = float(expit(DECOY_SLOPE * (advantage - DECOY_MARGIN)))
+    return Diagnosis(trust, (WRONG_SEQUENCE,) if trust < DOUBTFUL_TRUST else ())
 
 
-def _free_energy(last: Pass, protein: Protein, deadline: float) -> float:
-    """Minus the log odds of the peaks for this sequence, against their being unplaced."""
-    if time.monotonic() > deadline:
-        return 0.0
-    sample = last.sample if protein is last.job.protein else replace(last.sample, expected=None, expected_width=None)
-    trial = replace(
-        last,
-        job=replace(last.job, protein=protein, knowledge=Knowledge()),
-        labelled=[],
-        sample=sample,
-        prices=np.zeros(0),
-        is_last=False,
-    )
-    try:
-        with abandoned_at(deadline):
-            return trial.believe(deadline).smoothed.free_energy
-    except OutOfTime:
-        return 0.0
-
-
-def _reversed_everywhere(last: Pass, beliefs: Beliefs) -> list[str]:
+def reversed_everywhere(priors: list[ResiduePrior], shifts: Floats) -> list[str]:
     """Carbons alone place much of a protein. An axis that is reversed in every list then fits as well when mirrored."""
-    shifts = path_shifts(last.evidence, beliefs.sure_path)
-    placed = np.isfinite(shifts[:, 0])
-    if placed.sum() < tuning.MIRROR_RESIDUES:
+    is_placed = np.isfinite(shifts[:, N.column])
+    if is_placed.sum() < MIRROR_RESIDUES:
         return []
-    centre, fits = np.append(np.median(shifts[placed, :2], axis=0), [0, 0, 0]), []
-    for mirror in (1, 1, 1, 1, 1), (-1, 1, 1, 1, 1), (1, -1, 1, 1, 1):
-        fit = Fit(last.costs.priors, centre + (shifts - centre) * mirror)
-        fits.append(np.log(fit.amide_density_given_carbons()[placed] + tuning.MIRROR_FLOOR).mean())
-    if max(fits[1:]) < fits[0] - tuning.MIRROR_LOSS:
+
+    def fit(shifts: Floats) -> float:
+        return np.log(AssignedChain(priors, shifts).amide_density_given_carbons()[is_placed] + MIRROR_FLOOR).mean()
+
+    fits = {}
+    for atom in H, N:
+        mirrored = shifts.copy()
+        mirrored[:, atom.column] = 2 * np.median(shifts[is_placed, atom.column]) - shifts[:, atom.column]
+        fits[atom] = fit(mirrored)
+    atom = max(fits, key=fits.__getitem__)
+    if fits[atom] < fit(shifts) - MIRROR_LOSS:
         return []
-    nucleus = "N" if fits[1] > fits[2] else "H"
-    return [f"The {nucleus} axis looks reversed in every list: it fits the residues as well when mirrored. {CURE}"]
-
-
-def _misfits(last: Pass, beliefs: Beliefs) -> list[str]:
-    """Fixed residues whose strips are most unlike their types."""
-    evidence, protein, names = last.evidence, last.job.protein, []
-    for k, root in sorted(evidence.constraints.fixed.items()):
-        if last.costs.least_cost[k] > tuning.MISFIT_COST and evidence.picks[root] >= 0:
-            names.append(f"{protein.sequence[k]}{protein.first_residue + k}")
-    return (
-        [f"{', '.join(names)}: kept as you fixed, but the shifts fit poorly. Check these assignments."] if names else []
-    )
+    return [f"The {atom} axis looks reversed in every list: it fits the residues as well when mirrored. {CURE}"]

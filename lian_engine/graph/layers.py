@@ -1,4 +1,4 @@
-"""The layered graph, and the cost models' side of the bargain.
+"""The layered graph.
 
 A path takes one grouping, or the dummy, for each residue. The published method joins the groupings of neighbouring
 layers by edges. Here a grouping is itself an arc, from its preceding end to its own end, and the arcs between the
@@ -8,17 +8,18 @@ residues of one type share their link arcs, so memory does not grow with layers 
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from lian_engine.clock import in_time
-from lian_engine.maths.arrays import Bools, Ints, join
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import join
 
 DEAREST = 100.0
 """The most that an arc may cost if a path might have no way round it, so that its weight stays above zero."""
+FORBIDDING_PENALTY = 500.0
+"""A penalty that stands in for "never", and keeps every part of the linear program feasible."""
 DUMMY = -1
 """In place of a grouping: the null assignment. Its vertex is number 0 of every row."""
 
@@ -110,50 +111,3 @@ class Graph:
             shape, hubs = (count, int(reached.sum())), int(reached[: stage.hubs].sum())
             stages.append(Stage(tails, number[stage.heads[arcs]], stage.costs[arcs], shape, groupings, hubs=hubs))
         return Graph(tuple(stages), self.uses, self.penalties)
-
-
-class CostModel(Protocol):
-    """What the default and the published model each provide. Residues count from 0."""
-
-    def placements(self, residue: int) -> tuple[Ints, Floats]:
-        """The groupings that the residue may take, the dummy among them unless it is fixed, and their costs."""
-
-    def crossing(self, residue: int, own: Ints, preceding: Ints) -> tuple[Stage, ...]:
-        """Stages from the own ends `own` of this residue to the preceding ends `preceding` of the next one.
-
-        Both lists are sorted and begin with the dummy. Residues of one kind get the same `own`, so they may share
-        a stage. Residue -1 comes before the sequence.
-        """
-
-    def kind(self, residue: int) -> str:
-        """Residues of one kind share their rows of vertices."""
-
-
-def build(model: CostModel, residues: int, ends: tuple[Ints, Ints], uses: csr_array, penalties: Floats) -> Graph:
-    """`ends` gives each grouping's own end and preceding end."""
-    own_of, preceding_of = (np.append(end, DUMMY) for end in ends)
-    layers = [model.placements(residue) for residue in in_time(range(residues))]
-    members: dict[str, list[Ints]] = {model.kind(-1): [np.array([DUMMY])]}
-    for residue, (groupings, _) in enumerate(layers):
-        members.setdefault(model.kind(residue), [np.array([DUMMY])]).append(own_of[groupings])
-    own = {kind: _row(np.concatenate(parts)) for kind, parts in members.items()}
-    preceding = [_row(preceding_of[groupings]) for groupings, _ in layers] + [np.array([DUMMY])]
-    stages = list(model.crossing(-1, own[model.kind(-1)], preceding[0]))
-    for residue, (groupings, costs) in in_time(enumerate(layers)):
-        rows = preceding[residue], own[model.kind(residue)]
-        tails = _places(rows[0], preceding_of[groupings])
-        heads = _places(rows[1], own_of[groupings])
-        stages.append(Stage(tails, heads, costs, (len(rows[0]), len(rows[1])), groupings))
-        stages += model.crossing(residue, rows[1], preceding[residue + 1])
-    return Graph(tuple(stages), uses, penalties)
-
-
-def _row(ends: Ints) -> Ints:
-    """The distinct ends in order, the dummy first."""
-    return np.flatnonzero(np.bincount(np.append(ends, DUMMY) + 1)) - 1
-
-
-def _places(row: Ints, ends: Ints) -> Ints:
-    number = np.zeros(row[-1] + 2, dtype=np.int64)
-    number[row] = np.arange(len(row))
-    return number[ends]

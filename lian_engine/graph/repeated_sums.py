@@ -1,18 +1,23 @@
-"""The sum over paths as two sparse triangular solves: on a small graph, far faster than stage by stage."""
+"""The sum over paths again and again, at changing prices.
+
+With all vertices numbered in one run, the sum is two triangular systems of equations. On a small graph, SciPy solves
+those far faster than Python can go stage by stage.
+"""
 
 import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import spsolve_triangular
 
 from lian_engine.graph.layers import Graph
-from lian_engine.graph.sums import sum_paths
+from lian_engine.graph.sums import LARGEST_EXPONENT, sum_paths
+from lian_engine.maths import Floats
 from lian_engine.maths.arrays import group_sum
-from lian_engine.model.peaks import Floats
 
-SAFE_RANGE = 1e120
+SAFE_RANGE = 1e120  # of a forward sum, within which a float keeps its digits through what follows
+SAFE_BACKWARD = 1e170  # and of a backward one, whose product with that must not overflow
 
 
-class FlatSum:
+class RepeatedSums:
     """Sums one graph's paths at one set of prices after another.
 
     The sums span thousands of orders of magnitude. So each residue's arcs are rescaled by what the last call found,
@@ -48,7 +53,7 @@ class FlatSum:
             return None
         residue, (old_surcharge, old_placements, scales) = self.graph.placements[0], self.last
         scales = scales - group_sum(residue, old_placements * (surcharge - old_surcharge), len(scales))
-        weights = np.exp(np.minimum(-self.costs - surcharge - scales[residue], 300))
+        weights = np.exp(np.minimum(-self.costs - surcharge - scales[residue], LARGEST_EXPONENT))
         values = self.constant - group_sum(self.cell, weights, len(self.constant))
         matrix = csc_array((values, self.indices, self.indptr), shape=(self.size, self.size))
         source = np.zeros(self.size)
@@ -61,7 +66,7 @@ class FlatSum:
             return None
         source[0], source[self.end] = 0, 1 / forward[self.end]
         backward = spsolve_triangular(matrix.T, source, lower=False, overwrite_A=True, unit_diagonal=True)
-        if not (backward < SAFE_RANGE * 1e50).all():
+        if not (backward < SAFE_BACKWARD).all():
             return None
         placements = forward[self.tails] * backward[self.heads] * weights
         return float(np.log(totals[-1]) + scales.sum()), placements, scales + np.diff(np.log(totals[:-1]), prepend=0)

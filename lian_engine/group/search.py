@@ -1,199 +1,161 @@
-"""Group each root's peaks into rival spin systems, by a beam search that runs over all roots at once."""
+"""Group each root's peaks into rival spin systems, by a beam search that runs over all roots at once.
+
+It takes one role at a time. First it finds the role's readings, which are the sets of peaks that agree on its shift.
+Then it extends each grouping so far by each reading of its root, and keeps the best.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
-from functools import cached_property
-from typing import Self
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine import tuning
+from lian_engine.group.detection import all_missing
+from lian_engine.group.groupings import Groupings
 from lian_engine.group.strips import Strips
-from lian_engine.maths.arrays import Bools, Ints, best_of_each, join, log
-from lian_engine.model.peaks import Floats
-from lian_engine.priors.residues import Marginals
-from lian_engine.register.noise import Quality
-from lian_engine.register.table import Data
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import best_of_each, distinct_pairs, join, log, lookup
+from lian_engine.model.atoms import CA, CB, C, Role
+from lian_engine.priors.any_residue import AnyResidue, carbon_rows
+from lian_engine.register.noise import Noise
+from lian_engine.register.table import PeakTable
 
-ATOM_BITS = np.array([1, 2, 4])
+SEARCH_ORDER = (CA(-1), CA(0), CB(-1), CB(0), C(-1), C(0))
+"""The preceding residue's shifts come first, as more lists show them, and each CB comes after its CA."""
+
+# Rivals are kept, but only as many as the strip is ambiguous.
+MAX_RIVALS, RIVAL_MARGIN = 96, 10.0  # for each root, and how much worse than its best they may be
+BEAM_WIDTH, BEAM_MARGIN = 2 * MAX_RIVALS, RIVAL_MARGIN + 3  # more on the way, since later roles reorder them
+MAX_READINGS, READING_BEAM_WIDTH = 7, 60  # of one role of one root: in the end, and on the way
+BLOCK = 10_000  # groupings extended at once; it saves memory, and changes no answer
+
+ONE_PEAK_WIDTH = 0.5  # ppm: own and preceding carbons this close give one peak
+SPLIT_PEAK = 6.0  # the cost of taking one axis of a peak without another, which only a distorted peak needs
+STRAY_CARBON, STRAY_PAIR = 1e-4, 1e-7  # the least density of a carbon and of a CA with a CB, so that none is ruled out
 
 
-@dataclass(frozen=True, eq=False)
-class Groupings:
-    """Candidate spin systems, sorted by root. Roles are the columns CA, CB, C, CA-1, CB-1, C-1."""
-
-    root: Ints
-    member: Ints
-    """The row of the strips that fills each slot, or -1. Shape (groupings, slots)."""
-    value: Floats
-    variance: Floats
-    """Each role's mean shift (NaN if unseen) and the variance of that mean. Shape (groupings, 6)."""
-    fit: Floats
-    """Log odds of its peaks against junk, leaving out detection and the density of the shifts themselves."""
+class _Beam(NamedTuple):
+    groupings: Groupings
     rank: Floats
-    """What the search goes by: `fit` with rough terms for those two."""
+    """What the search goes by: each grouping's fit, with rough terms for detection and for its shifts' density."""
 
-    def __len__(self) -> int:
-        return len(self.root)
+    def take(self, rows: Ints | Bools) -> "_Beam":
+        return _Beam(self.groupings.take(rows), self.rank[rows])
 
-    def take(self, rows: Ints | Bools) -> Self:
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+    def best(self, count: int, margin: float = np.inf) -> Ints:
+        return best_of_each(self.groupings.root, self.rank, count, margin)
 
-    def peaks(self, strips: Strips) -> Ints:
-        return np.append(strips.peak, -1)[self.member]
-
-    @cached_property
-    def ends(self) -> tuple["End", "End"]:
-        """The distinct own halves and preceding halves. Links are between these, as rivals share most of them."""
-        return _end(self, slice(0, 3)), _end(self, slice(3, 6))
+    def blocks(self) -> Iterator["_Beam"]:
+        """Some thousands at a time, with each root's together."""
+        root = self.groupings.root
+        starts = np.unique(np.searchsorted(root, root[::BLOCK]))
+        return (self.take(rows) for rows in np.split(np.arange(len(root)), starts[1:]))
 
 
 @dataclass(frozen=True, eq=False)
-class End:
-    """Distinct sets of CA, CB and C that the roots show for one of their two residues."""
+class Search:
+    peaks: PeakTable
+    strips: Strips
+    noise: Noise
+    detection: Floats
+    any_residue: AnyResidue
 
-    of: Ints
-    """Each grouping's end."""
-    first: Ints
-    """A grouping with each end."""
-    root: Ints
-    value: Floats
-    variance: Floats
+    def groupings(self, roots: int, fixed: list[int]) -> Groupings:
+        """Every root's plausible groupings. The `fixed` roots also get an empty one, which fits any residue."""
+        beam = self._blank(roots)
+        for role in SEARCH_ORDER:
+            if role in self.peaks.slots.role:
+                readings = self._readings(roots, role)
+                parts = [self._extended(block, readings, role) for block in beam.blocks()]
+                beam = _Beam(Groupings.stacked([p.groupings for p in parts]), np.concatenate([p.rank for p in parts]))
+        found = beam.groupings.take(beam.best(MAX_RIVALS, RIVAL_MARGIN))
+        lack_an_empty = np.setdiff1d(fixed, found.root[(found.member < 0).all(axis=1)]).astype(int)
+        found = Groupings.stacked([found, Groupings.blank(lack_an_empty, len(self.peaks.slots))])
+        return found.take(np.argsort(found.root, kind="stable"))
 
-    @cached_property
-    def pattern(self) -> Ints:
-        """The observed atoms as bits: CA 1, CB 2, C 4."""
-        return np.isfinite(self.value) @ ATOM_BITS
+    def _blank(self, roots: int) -> _Beam:
+        return _Beam(Groupings.blank(np.arange(roots), len(self.peaks.slots)), np.zeros(roots))
 
+    def _readings(self, roots: int, role: Role) -> _Beam:
+        """The values that one role may have: sets of peaks that agree in carbon, at most one from each list."""
+        beam = self._blank(roots)
+        for slot in np.flatnonzero(self.peaks.slots.of(role)).tolist():
+            beam = self._with_and_without(beam, slot, role)
+            empty = np.flatnonzero(np.isnan(beam.groupings.shift(role)))
+            beam = beam.take(np.union1d(beam.best(READING_BEAM_WIDTH), empty))
+        found, empty = beam.groupings, np.flatnonzero(np.isnan(beam.groupings.shift(role)))
+        beam.rank[empty] = np.log(all_missing(self.peaks.slots, self.detection, role))
+        # Of the sets that hold a given peak, only the best is worth keeping. The empty set always is.
+        reading, slot_filled = np.nonzero(found.member >= 0)
+        best = np.unique(reading[best_of_each(found.member[reading, slot_filled], beam.rank[reading])])
+        keep = np.concatenate([best[beam.take(best).best(MAX_READINGS)], empty])
+        return beam.take(keep[np.argsort(found.root[keep], kind="stable")])
 
-def _end(groupings: Groupings, half: slice) -> End:
-    keys = np.column_stack([groupings.root, np.nan_to_num(groupings.value[:, half]), groupings.variance[:, half]])
-    _, first, of = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    return End(of.ravel(), first, groupings.root[first], groupings.value[first, half], groupings.variance[first, half])
-
-
-def blank(roots: int, slots: int) -> Groupings:
-    """One grouping without peaks for each root."""
-    nothing = np.full((roots, 6), np.nan)
-    return Groupings(
-        np.arange(roots), np.full((roots, slots), -1), nothing, np.zeros((roots, 6)), *np.zeros((2, roots))
-    )
-
-
-def group(
-    data: Data, roots: int, strips: Strips, quality: Quality, marginals: Marginals, fixed: list[int]
-) -> Groupings:
-    """Every root's plausible groupings. The `fixed` roots also get an empty one, which fits any residue."""
-    beam = blank(roots, len(data.slots))
-    for role in (3, 0, 4, 1, 5, 2):
-        if (data.slots[:, 1] == role).any():
-            readings, parts = _readings(data, roots, strips, quality, marginals, role), []
-            for block in _blocks(beam):
-                part = _combine(data, strips, block, readings, role)
-                if role % 3 == 1:
-                    part.rank[:] += _joint_typing(data, quality, part, role, marginals)
-                parts.append(
-                    part.take(best_of_each(part.root, part.rank, 2 * tuning.MAX_RIVALS, tuning.RIVAL_MARGIN + 3))
-                )
-            beam = _stacked(parts)
-    beam = beam.take(best_of_each(beam.root, beam.rank, tuning.MAX_RIVALS, tuning.RIVAL_MARGIN))
-    empty = blank(roots, len(data.slots)).take(
-        np.setdiff1d(fixed, beam.root[(beam.member < 0).all(axis=1)]).astype(int)
-    )
-    both = _stacked([beam, empty])
-    return both.take(np.argsort(both.root, kind="stable"))
-
-
-def _blocks(beam: Groupings) -> Iterator[Groupings]:
-    """Some thousands of groupings at a time, with each root's together. Extending them all at once takes gigabytes."""
-    starts = np.unique(np.searchsorted(beam.root, beam.root[:: tuning.GROUPING_BLOCK]))
-    return (beam.take(rows) for rows in np.split(np.arange(len(beam)), starts[1:]))
-
-
-def _stacked(parts: list[Groupings]) -> Groupings:
-    return Groupings(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Groupings)))
-
-
-def _readings(data: Data, roots: int, strips: Strips, quality: Quality, marginals: Marginals, role: int) -> Groupings:
-    """The values that one role may have: sets of peaks that agree in carbon, at most one from each list."""
-    beam = blank(roots, len(data.slots))
-    slots = np.flatnonzero(data.slots[:, 1] == role)
-    for slot in slots:
+    def _with_and_without(self, beam: _Beam, slot: int, role: Role) -> _Beam:
+        """Each reading as it is, and then with each peak that can fill the slot."""
+        strips, noise = self.strips, self.noise.carbon[slot] ** 2
         usable = np.flatnonzero(np.isfinite(strips.gain[:, slot]))
-        noise = quality.carbon_noise[slot] ** 2
-        old, row = join(beam.root, strips.root[usable])
+        old, row = join(beam.groupings.root, strips.root[usable])
         row = usable[row]
-        gap, spread = strips.carbon[row] - beam.value[old, role], beam.variance[old, role] + noise
-        close = ~(np.abs(gap) > quality.tolerance(2, np.sqrt(spread)))
-        old, row, gap, spread = old[close], row[close], gap[close], spread[close]
-        count, first = len(beam), np.isnan(gap)
-        beam = beam.take(np.concatenate([np.arange(count), old]))
-        pull = np.where(first, 1, 1 - noise / spread)
-        fit = strips.gain[row, slot] + np.where(first, 0, log(quality.agreement(2, gap, spread)))
-        beam.member[count:, slot] = row
-        beam.value[count:, role] = strips.carbon[row] - (1 - pull) * np.nan_to_num(gap)
-        beam.variance[count:, role] = pull * noise
-        beam.fit[count:] += fit
-        beam.rank[count:] += fit + np.where(first, log(marginals.carbon(role % 3, strips.carbon[row]) + 1e-4), 0)
-        beam.rank[count:] += np.log(quality.detection[slot]) - strips.claimed[row]
-        beam.rank[:count] += np.log1p(-quality.detection[slot])
-        beam = beam.take(
-            np.union1d(best_of_each(beam.root, beam.rank, 60), np.flatnonzero(np.isnan(beam.value[:, role])))
-        )
-    beam.rank[np.isnan(beam.value[:, role])] = np.log(_all_missing(data, quality, role))
-    # Of the sets that hold a given peak, only the best is worth keeping. The empty set always is.
-    reading, column = np.nonzero(beam.member >= 0)
-    best = np.unique(reading[best_of_each(beam.member[reading, column], beam.rank[reading])])
-    best = best[best_of_each(beam.root[best], beam.rank[best], tuning.MAX_READINGS)]
-    keep = np.concatenate([best, np.flatnonzero(np.isnan(beam.value[:, role]))])
-    return beam.take(keep[np.argsort(beam.root[keep], kind="stable")])
+        gap = strips.carbon[row] - beam.groupings.shift(role)[old]
+        spread = beam.groupings.variance[old, role.column] + noise
+        agrees = ~(np.abs(gap) > self.noise.c.tolerance(np.sqrt(spread)))
+        old, row, gap, spread = old[agrees], row[agrees], gap[agrees], spread[agrees]
+        is_first = np.isnan(gap)
+        pull = np.where(is_first, 1, 1 - noise / spread)
+        fit = strips.gain[row, slot] + np.where(is_first, 0, log(self.noise.c.density(gap, spread)))
+        typing = np.where(is_first, log(self.any_residue.carbon(role.atom, strips.carbon[row]) + STRAY_CARBON), 0)
+        without, added = slice(len(beam.rank)), slice(len(beam.rank), None)
+        both, rank = beam.take(np.concatenate([np.arange(len(beam.rank)), old]))
+        both.member[added, slot], both.peak[added, slot] = row, strips.peak[row]
+        both.value[added, role.column] = strips.carbon[row] - (1 - pull) * np.nan_to_num(gap)
+        both.variance[added, role.column] = pull * noise
+        both.fit[added] += fit
+        share = self.peaks.slots.share[slot]
+        rank[added] += fit + typing
+        rank[added] += share * np.log(self.detection[slot]) - strips.claimed[row]
+        rank[without] += share * np.log1p(-self.detection[slot])
+        return _Beam(both, rank)
 
+    def _extended(self, beam: _Beam, readings: _Beam, role: Role) -> _Beam:
+        """The best of each grouping with each reading of its root."""
+        old, new = join(beam.groupings.root, readings.groupings.root)
+        (whole, rank), (reading, reading_rank) = beam.take(old), readings.take(new)
+        change = self._shared_peaks(whole, reading, role) - self._split_peaks(whole, reading, role)
+        whole.value[:, role.column] = reading.shift(role)
+        whole.variance[:, role.column] = reading.variance[:, role.column]
+        slots = self.peaks.slots.of(role)
+        whole.member[:, slots], whole.peak[:, slots] = reading.member[:, slots], reading.peak[:, slots]
+        whole.fit[:] += reading.fit + change
+        beam = _Beam(whole, rank + (reading_rank + change)).take(np.isfinite(change))
+        if role.atom is CB:
+            beam.rank[:] += self._joint_typing(beam.groupings, role)
+        return beam.take(beam.best(BEAM_WIDTH, BEAM_MARGIN))
 
-def _combine(data: Data, strips: Strips, beam: Groupings, readings: Groupings, role: int) -> Groupings:
-    """Extend each grouping by each reading. Only the own and preceding shifts of one carbon may share a peak."""
-    old, new = join(beam.root, readings.root)
-    beam, readings = beam.take(old), readings.take(new)
-    had, got = beam.peaks(strips), readings.peaks(strips)
-    change, allowed = np.zeros(len(beam)), np.ones(len(beam), dtype=bool)
-    for slot in np.flatnonzero(data.slots[:, 1] == role):
-        for other in np.flatnonzero((data.slots[:, 0] == data.slots[slot, 0]) & (data.slots[:, 1] != role)):
-            shared = np.flatnonzero((got[:, slot] >= 0) & (got[:, slot] == had[:, other]))
-            if data.slots[other, 1] % 3 == role % 3:
-                gains = strips.gain[readings.member[shared, slot], slot], strips.gain[beam.member[shared, other], other]
-                change[shared] += np.log(tuning.RESOLUTION) - np.minimum(*gains)
-            else:
-                allowed[shared] = False
-    beam.value[:, role] = readings.value[:, role]
-    beam.variance[:, role] = readings.variance[:, role]
-    np.maximum(beam.member, readings.member, out=beam.member)
-    beam.fit[:] += readings.fit + change
-    beam.rank[:] += readings.rank + change
-    return beam.take(allowed)
+    def _shared_peaks(self, had: Groupings, got: Groupings, role: Role) -> Floats:
+        """What changes where a reading takes a peak again. Only one atom's own and preceding shifts may share one."""
+        slots, gain, change = self.peaks.slots, self.strips.gain, np.zeros(len(had))
+        for slot, other in np.argwhere(slots.of(role)[:, None] & slots.same_source & ~slots.of(role)):
+            shared = np.flatnonzero((got.peak[:, slot] >= 0) & (got.peak[:, slot] == had.peak[:, other]))
+            twice = np.minimum(gain[got.member[shared, slot], slot], gain[had.member[shared, other], other])
+            change[shared] += np.log(ONE_PEAK_WIDTH) - twice if slots.same_atom[slot, other] else -np.inf
+        return change
 
+    def _split_peaks(self, had: Groupings, got: Groupings, role: Role) -> Floats:
+        """The cost where slots that are axes of one peak do not hold the same one."""
+        slots, cost = self.peaks.slots, np.zeros(len(had))
+        earlier = slots.of(*SEARCH_ORDER[: SEARCH_ORDER.index(role)])
+        for slot, other in np.argwhere(slots.of(role)[:, None] & slots.same_peak & earlier):
+            mine, theirs = (lookup(self.peaks.row, peak, -1) for peak in (got.peak[:, slot], had.peak[:, other]))
+            cost += SPLIT_PEAK * (mine != theirs)
+        return cost
 
-def _joint_typing(data: Data, quality: Quality, beam: Groupings, role: int, marginals: Marginals) -> Floats:
-    """What CA and CB together add to the rank of the two alone: above all, that a Gly is not missing its CB."""
-    pairs, index = np.unique(np.nan_to_num(beam.value[:, role - 1 : role + 1]) @ [1, 1j], return_inverse=True)
-    values = np.column_stack([pairs.real, pairs.imag, np.zeros(len(pairs))])
-    values[values == 0] = np.nan
-    other, glycine = marginals.carbons(values)
-    all_missing = _all_missing(data, quality, role)
-    alone = (marginals.carbon(0, values[:, 0]) + 1e-4) * (marginals.carbon(1, values[:, 1]) + 1e-4)
-    return log((other + glycine / all_missing + 1e-7) / alone)[index]
-
-
-def detection_terms(data: Data, quality: Quality, groupings: Groupings) -> Floats:
-    """Log chance of just these peaks being seen, at [own is Gly, preceding is Gly, grouping]."""
-    seen, in_role = groupings.member >= 0, data.slots[:, 1:] == np.arange(6)
-    unseen, terms = seen @ in_role == 0, np.zeros((2, 2, len(groupings)))
-    for strength, share in tuning.AMIDE_STRENGTHS:
-        odds = np.log(quality.detection / (1 - quality.detection)) + strength
-        by_role = np.exp((seen * odds - np.logaddexp(0, odds)) @ in_role)
-        by_role += tuning.UNSEEN_ATOM * (unseen - by_role)
-        own, preceding = (np.array([by_role[:, cb], unseen[:, cb]]) for cb in (1, 4))
-        terms += share * by_role[:, [0, 2, 3, 5]].prod(axis=1) * own[:, None] * preceding
-    return log(terms)
-
-
-def _all_missing(data: Data, quality: Quality, role: int) -> float:
-    return float(np.prod(1 - quality.detection[data.slots[:, 1] == role]) + tuning.UNSEEN_ATOM)
+    def _joint_typing(self, groupings: Groupings, cb_role: Role) -> Floats:
+        """What CA and CB together add to the rank of the two alone: above all, that a Gly is not missing its CB."""
+        shifts = groupings.shift(CA(cb_role.offset)), groupings.shift(cb_role)
+        ca, cb, pair = distinct_pairs(*map(np.nan_to_num, shifts))
+        ca, cb = np.where(ca, ca, np.nan), np.where(cb, cb, np.nan)
+        density = self.any_residue.carbons(carbon_rows({CA: ca, CB: cb}))
+        together = density.other + density.glycine / all_missing(self.peaks.slots, self.detection, cb_role)
+        alone = (self.any_residue.carbon(CA, ca) + STRAY_CARBON) * (self.any_residue.carbon(CB, cb) + STRAY_CARBON)
+        return log((together + STRAY_PAIR) / alone)[pair]

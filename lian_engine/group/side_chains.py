@@ -2,36 +2,39 @@
 
 import numpy as np
 
-from lian_engine import tuning
-from lian_engine.group.search import Groupings
+from lian_engine.group.groupings import Ends
 from lian_engine.group.strips import Strips
-from lian_engine.maths.arrays import group_max, join, student
-from lian_engine.model.peaks import Floats
-from lian_engine.priors import table as priors
-from lian_engine.register.noise import Quality
-from lian_engine.register.table import Data
+from lian_engine.maths import Floats, student
+from lian_engine.maths.arrays import group_max, join
+from lian_engine.model.atoms import SAME_SHIFTS
+from lian_engine.priors.table import TYPES, UNKNOWN, table
+from lian_engine.register.noise import TAIL
+from lian_engine.register.table import PeakTable
+
+SEEN = 0.7  # how often a side-chain carbon shows, relative to CA and CB
+TRUE_JUNK = 0.3  # the share of a list's spare peaks that are no side-chain carbon, though all are learned as junk
+MAX_ODDS = 80.0  # ppm: no peak is trusted beyond this
+SLACK = 0.5  # ppm added to the width of a side-chain carbon's prior, for referencing and deuteration
+TWIN_METHYLS = 0.75  # of the evidence for Leu and Val, whose two methyls often give one peak
 
 
-def side_chain_terms(data: Data, quality: Quality, strips: Strips, groupings: Groupings) -> dict[str, Floats]:
-    """By type of the preceding residue, the log odds of each grouping's spare peaks. The key "" is for any type."""
-    sources = [index for index, source in enumerate(data.sources) if source.experiment.side_chain]
-    if not sources:
-        return {"": np.zeros(len(groupings))}
-    slots, end = np.flatnonzero(np.isin(data.slots[:, 0], sources)), groupings.ends[1]
+def side_chain_odds(peaks: PeakTable, detection: Floats, strips: Strips, preceding: Ends) -> dict[str, Floats]:
+    """By type of the preceding residue, the log odds of each grouping's spare peaks. Empty without such a list."""
+    slots = np.flatnonzero([peaks.sources[index].shows_side_chains for index in peaks.slots.source])
+    if not len(slots):
+        return {}
     rows = np.flatnonzero(np.isfinite(strips.gain[:, slots]).any(axis=1))
-    owner, row = join(end.root, strips.root[rows])
+    end, row = join(preceding.root, strips.root[rows])
     row = rows[row]
-    spare = ~(np.abs(strips.carbon[row, None] - end.value[owner, :2]) < tuning.SAME_CARBON).any(axis=1)
-    owner, row = owner[spare], row[spare]
-    # Most spare peaks are side-chain carbons, so the list's learned junk overstates the true junk.
-    odds = np.minimum(np.exp(strips.gain[row][:, slots].max(axis=1)) / tuning.SIDE_CHAIN_JUNK, tuning.SIDE_CHAIN_ODDS)
-    seen = tuning.SIDE_CHAIN_SEEN * quality.detection[slots].mean()
-    terms = {letter: np.zeros(len(end.root)) for letter in priors.TYPES[: priors.UNKNOWN]}
-    for letter, carbons in priors.table().side_chains.items():
+    is_spare = ~(np.abs(strips.carbon[row, None] - preceding.value[end]) < SAME_SHIFTS.c).any(axis=1)
+    end, row = end[is_spare], row[is_spare]
+    odds = np.minimum(np.exp(strips.gain[row][:, slots].max(axis=1)) / TRUE_JUNK, MAX_ODDS)
+    seen = SEEN * detection[slots].mean()
+    by_type = {letter: np.zeros(len(preceding)) for letter in TYPES[:UNKNOWN]}
+    for letter, carbons in table().side_chains.items():
         for mean, sd in carbons:
-            fit = odds * student(strips.carbon[row] - mean, np.hypot(sd, 0.5))
-            terms[letter] += np.log(1 - seen + seen * group_max(owner, fit, len(end.root), 0.0))
-        # Twin methyls often give one peak, which must not count twice in full.
-        terms[letter] *= 0.75 if letter in "LV" else 1
-    terms[""] = np.logaddexp.reduce(list(terms.values())) - np.log(len(terms))
-    return {letter: values[end.of] for letter, values in terms.items()}
+            fit = odds * student.density(strips.carbon[row] - mean, np.hypot(sd, SLACK), TAIL)
+            by_type[letter] += np.log(1 - seen + seen * group_max(end, fit, len(preceding), 0.0))
+        by_type[letter] *= TWIN_METHYLS if letter in "LV" else 1
+    by_type["X"] = np.logaddexp.reduce(list(by_type.values())) - np.log(len(by_type))
+    return {letter: values[preceding.of] for letter, values in by_type.items()}

@@ -1,84 +1,62 @@
-"""Learn what sets this sample apart: its referencing, deuteration, secondary structure and invisible residues."""
+"""Learn what sets this sample apart: its referencing, its deuteration and its secondary structure."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from lian_engine import tuning
-from lian_engine.costs.default import can_show_peaks, exchanges_fast
-from lian_engine.group.strips import amide_density
-from lian_engine.maths.arrays import Bools
-from lian_engine.model.job import Job
-from lian_engine.model.peaks import Floats
-from lian_engine.model.protein import Protein
-from lian_engine.priors import table as priors
-from lian_engine.priors.expected import with_expectations
-from lian_engine.priors.fit import Fit
-from lian_engine.priors.residues import ResiduePrior, Sample
+from lian_engine.maths import Floats
+from lian_engine.maths.estimates import PSEUDO_COUNT
+from lian_engine.model.atoms import BACKBONE, CA, CB
+from lian_engine.priors.conformations import AssignedChain
+from lian_engine.priors.sample import START_SLACK, Sample
+from lian_engine.priors.table import isotope_shifts, table
+
+STEPS = 2  # the referencing and the conformations depend on each other, so they are found in turn
+LEARNED_SLACK = np.array([0.15, 0.02, 0.08, 0.08, 0.08])  # N, H, CA, CB, C: the doubt about referencing that stays
+SLACK_WEIGHT = 4  # so many assigned residues halve the variance of the rest
+STATES_WEIGHT = 2 * PSEUDO_COUNT  # how many residues the usual mix of conformations is worth
+
+DEUTERATION_TRUST = 0.4  # residuals of one protein are not independent
+DEUTERATION_COST = 2.0  # most samples are protonated, and the user did not say otherwise
+USUAL_ERROR, ERROR_POWER = 0.3, 1.5  # the scale in ppm of errors in carbon referencing, and how their odds fall
+
+_CA_AND_CB = [CA.column, CB.column]
 
 
-def first_sample(job: Job) -> Sample:
-    referencing = np.array([*(priors.TROSY if job.options.trosy else (0, 0)), 0, 0, 0], dtype=float)
-    return Sample(referencing, np.array(tuning.START_SLACK), priors.table().start, bool(job.options.deuterated))
+def learn_sample(sample: Sample, chain: AssignedChain, one_scale: bool, may_be_deuterated: bool) -> Sample:
+    """From the shifts of the reliable residues. `one_scale` says that CA and CB share their referencing."""
+    step = np.zeros(len(BACKBONE))
+    for _ in range(STEPS):
+        step += _mean_residual(*chain.residuals(step), one_scale)
+    sample = replace(sample, referencing=sample.referencing + step)
+    if may_be_deuterated:
+        sequence = "".join(prior.letter for prior in chain.priors)
+        sample = _notice_deuteration(sample, sequence, *chain.residuals(step), one_scale)
+    states = chain.conformations(step)[chain.has_carbon]
+    share = (states.sum(axis=0) + STATES_WEIGHT * table().start) / (len(states) + STATES_WEIGHT)
+    doubt = LEARNED_SLACK**2 + START_SLACK**2 * SLACK_WEIGHT / (SLACK_WEIGHT + len(states))
+    return replace(sample, states=share, slack=np.sqrt(doubt))
 
 
-def learn_sample(sample: Sample, job: Job, residues: list[ResiduePrior], shifts: Floats, one_axis: bool) -> Sample:
-    """From the sure residues' shifts, shape (residues, 5) with NaN elsewhere."""
-    known = np.isfinite(shifts[:, 2:]).any(axis=1)
-    if known.sum() < tuning.PSEUDO_COUNT:
-        return sample
-    fit, step = Fit(residues, shifts), np.zeros(5)
-    for _ in range(2):
-        step += _mean_step(*fit.residuals(step), one_axis)
-    states, (residual, precision) = fit.conformations(step), fit.residuals(step)
-    sample = replace(sample, referencing=sample.referencing + step, stray=_stray_share(fit, shifts, sample))
-    if job.options.deuterated is None:
-        sample = _notice_deuteration(sample, job.protein, residual, precision, one_axis)
-    weight = 2 * tuning.PSEUDO_COUNT
-    share = (states[known].sum(axis=0) + weight * priors.table().start) / (known.sum() + weight)
-    doubt = np.array(tuning.LEARNED_SLACK) ** 2 + np.array(tuning.START_SLACK) ** 2 * 4 / (4 + known.sum())
-    return with_expectations(replace(sample, states=share, slack=np.sqrt(doubt)), job, shifts)
-
-
-def _stray_share(fit: Fit, shifts: Floats, sample: Sample) -> float:
-    placed = np.flatnonzero(np.isfinite(shifts[:, 0]))
-    stray = sample.stray * amide_density(shifts[placed, :2])
-    strays = (stray / (stray + fit.amide_density()[placed])).sum()
-    return float((strays + tuning.STRAY_WEIGHT * tuning.STRAY_AMIDES) / (len(placed) + tuning.STRAY_WEIGHT))
-
-
-def _mean_step(residual: Floats, precision: Floats, one_axis: bool) -> Floats:
+def _mean_residual(residual: Floats, precision: Floats, one_scale: bool) -> Floats:
     moved, firm = (residual * precision).sum(axis=0), precision.sum(axis=0)
-    if one_axis:
-        moved[2:4], firm[2:4] = moved[2:4].sum(), firm[2:4].sum()
-    return moved / (firm + 1 / np.array(tuning.START_SLACK) ** 2)
+    if one_scale:
+        moved[_CA_AND_CB], firm[_CA_AND_CB] = moved[_CA_AND_CB].sum(), firm[_CA_AND_CB].sum()
+    return moved / (firm + 1 / START_SLACK**2)
 
 
-def _notice_deuteration(
-    sample: Sample, protein: Protein, residual: Floats, precision: Floats, one_axis: bool
-) -> Sample:
+def _notice_deuteration(sample: Sample, sequence: str, residual: Floats, precision: Floats, one_scale: bool) -> Sample:
     """Deuteration lowers CB about twice as much as CA, which no error in referencing does."""
-    isotope = priors.isotope_shifts(protein.sequence)[:, 2:4]
-    weight = precision[:, 2:4] * tuning.DEUTERATION_TRUST + 1e-9
-    raw, options = residual[:, 2:4] + sample.referencing[2:4] + sample.deuterated * isotope, []
+    isotope = isotope_shifts(sequence)[:, _CA_AND_CB]
+    weight = precision[:, _CA_AND_CB] * DEUTERATION_TRUST + 1e-9
+    from_priors = residual[:, _CA_AND_CB] + sample.referencing[_CA_AND_CB] + sample.deuterated * isotope
+    explanations = []
     for deuterated in (False, True):
-        gaps = raw - deuterated * isotope
-        error = np.broadcast_to(np.average(gaps, None if one_axis else 0, weight), 2)
-        surprise = 1.5 * np.log1p((error / tuning.USUAL_ERROR) ** 2).sum() / (1 + one_axis)
-        misfit = (weight * (gaps - error) ** 2).sum() / 2 + surprise
-        options.append((misfit + deuterated * tuning.DEUTERATION_COST, deuterated, error))
-    _, deuterated, error = min(options)
-    return replace(
-        sample, deuterated=deuterated, referencing=np.r_[sample.referencing[:2], error, sample.referencing[4]]
-    )
-
-
-def learn_visibility(sequence: str, invisible: frozenset[int], placed: Floats) -> Floats:
-    """The chance of peaks after a residue with and without any, from each residue's chance of being placed."""
-    ordinary: Bools = can_show_peaks(sequence, invisible) & ~exchanges_fast(sequence)
-    pairs = ordinary[:-1] & ordinary[1:]
-    before = np.array([placed[:-1], 1 - placed[:-1]])[:, pairs]
-    weight = np.array([3, 1]) * tuning.PSEUDO_COUNT
-    return np.minimum(
-        (before @ placed[1:][pairs] + weight * tuning.START_VISIBLE) / (before.sum(axis=1) + weight), 0.98
-    )
+        gaps = from_priors - deuterated * isotope
+        errors = np.atleast_1d(np.average(gaps, None if one_scale else 0, weight))
+        surprise = ERROR_POWER * np.log1p((errors / USUAL_ERROR) ** 2).sum()
+        cost = (weight * (gaps - errors) ** 2).sum() / 2 + surprise + deuterated * DEUTERATION_COST
+        explanations.append((cost, deuterated, errors))
+    referencing = sample.referencing.copy()
+    _, deuterated, referencing[_CA_AND_CB] = min(explanations)
+    return replace(sample, deuterated=deuterated, referencing=referencing)

@@ -1,1 +1,8 @@
 """Array operations and statistics that know nothing of NMR."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]

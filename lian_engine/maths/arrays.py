@@ -1,17 +1,12 @@
-"""Operations on rows that come in groups, and the densities that the steps share."""
-
-import math
+"""Operations on rows that come in groups."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
-from lian_engine import tuning
 from lian_engine.clock import check_time
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats, Ints
 
-Ints = NDArray[np.int64]
-Bools = NDArray[np.bool_]
 TINY = 1e-300
 
 
@@ -55,34 +50,17 @@ def near(first: Floats, second: Floats, reach: ArrayLike) -> tuple[Ints, Ints]:
     return keys // max(len(second), 1), keys % max(len(second), 1)
 
 
+def distinct_pairs(first: Floats, second: Floats) -> tuple[Floats, Floats, Ints]:
+    """The distinct pairs of values, none of which may be NaN, and which of them each pair is."""
+    pairs, index = np.unique(first + 1j * second, return_inverse=True)  # Far quicker than sorting rows.
+    return pairs.real, pairs.imag, index
+
+
+def lookup(values: np.ndarray, index: Ints, missing: float) -> np.ndarray:
+    """`values[index]`, with `missing` where the index is -1."""
+    return np.concatenate([values, np.full((1, *values.shape[1:]), missing, dtype=values.dtype)])[index]
+
+
 def log(values: ArrayLike) -> Floats:
     """A logarithm that stays finite at zero."""
     return np.log(np.maximum(values, TINY))
-
-
-def student(residual: Floats, scale: Floats | float, nu: float = tuning.TAIL) -> Floats:
-    peak = math.gamma((nu + 1) / 2) / math.gamma(nu / 2) / math.sqrt(nu * math.pi)
-    return peak / scale * (1 + (residual / scale) ** 2 / nu) ** (-(nu + 1) / 2)
-
-
-def agreement(residual: Floats, variance: Floats | float, axis: int, tidy: bool = False) -> Floats:
-    """Density of the difference between two measurements of one shift, on axis N (0), H (1) or C (2)."""
-    nu, widening, share = tuning.TIDY_SCATTER if tidy else (tuning.TAIL, 1.0, tuning.WIDE_SHARE)
-    wide = student(residual, np.sqrt(variance + tuning.WIDE_NOISE[axis] ** 2))
-    return (1 - share) * student(residual, widening * np.sqrt(variance), nu) + share * wide
-
-
-def is_tidy(residuals: Floats, variance: Floats, axis: int) -> bool:
-    """Whether the scatter is clearly closer to a Gaussian than to Student's t."""
-    seen = np.isfinite(residuals)
-    light, heavy = (log(agreement(residuals[seen], variance[seen], axis, tidy)).sum() for tidy in (True, False))
-    return bool(light - heavy > tuning.TIDY_EVIDENCE)
-
-
-def robust_scale(residuals: Floats, start: float) -> float:
-    """The scale of Student's t from the median residual, drawn towards `start` when there are few."""
-    if not len(residuals):
-        return start
-    share = len(residuals) / (len(residuals) + tuning.PSEUDO_COUNT)
-    typical = (np.median(np.abs(residuals)) / 0.741 + np.quantile(np.abs(residuals), 0.85) / 1.778) / 2
-    return float(share * typical + (1 - share) * start)

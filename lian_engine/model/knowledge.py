@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from lian_engine.errors import LianError
-from lian_engine.model.protein import BACKBONE, THREE_LETTER
+from lian_engine.model.atoms import BACKBONE
+from lian_engine.model.protein import THREE_LETTER
 
 
 @dataclass(frozen=True)

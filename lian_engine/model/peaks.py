@@ -4,14 +4,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lian_engine.errors import LianError
-from lian_engine.model.experiments import ROLES
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import ROLES
 from lian_engine.model.protein import Label
 
-Floats = NDArray[np.float64]
-SPIN_SYSTEM_COLUMNS = ("N", "H", *ROLES)
+SPIN_SYSTEM_COLUMNS = ("N", "H", *map(str, ROLES))
 
 
 @dataclass(frozen=True, eq=False)

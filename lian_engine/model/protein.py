@@ -11,7 +11,6 @@ THREE_LETTER = {
     "R": "ARG", "S": "SER", "T": "THR", "V": "VAL", "W": "TRP", "Y": "TYR", "X": "UNK",
 }  # fmt: skip
 PHOSPHORYLATED = {"S": "SEP", "T": "TPO"}
-BACKBONE = ("N", "H", "CA", "CB", "C")
 
 
 class Atom(NamedTuple):

@@ -12,8 +12,9 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from lian_engine.errors import LianError
+from lian_engine.maths import Floats
 from lian_engine.model.job import Job
-from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, Floats, PeakList, SpinSystems
+from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
 from lian_engine.model.result import Result
 
 FORMATS = {Job: ("lian-job", 1), Result: ("lian-result", 2)}

@@ -1,68 +1,72 @@
 """Shifts that the user expects, from an earlier assignment or a prediction, as tight priors."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from lian_engine import tuning
-from lian_engine.errors import Notice
-from lian_engine.maths.arrays import robust_scale
-from lian_engine.model.job import Job
+from lian_engine.maths import Floats
+from lian_engine.maths.estimates import PSEUDO_COUNT, robust_scale
+from lian_engine.model.atoms import BACKBONE, CA, CB, N
 from lian_engine.model.knowledge import ExpectedShifts
-from lian_engine.model.peaks import Floats
-from lian_engine.model.protein import BACKBONE, Protein
-from lian_engine.priors import table as priors
-from lian_engine.priors.residues import Sample
+from lian_engine.model.protein import Protein
+from lian_engine.priors.sample import Expectation, Sample
+from lian_engine.priors.table import UNKNOWN, isotope_shifts, table, type_indices
+
+WIDTHS = {"assignment": (0.4, 0.05, 0.2, 0.2, 0.2), "prediction": (2.2, 0.42, 0.9, 1.0, 1.0)}
+"""For N, H, CA, CB and C: how closely such shifts usually hold."""
+WIDENING = 1.2  # of a learned width, since the residues that teach it are those that fit best
+MOST_NARROWING = 3  # and it shrinks by no more than this factor
+OUTLIER = 4.0  # standard deviations from its type's mean, beyond which an expected shift is not believed
+TYPED_ATOMS = (N, CA, CB)  # their means differ enough between types to show shifts that are out of register
+FEWEST_COMPARED, LEAST_SPREAD = 20, 2.0  # that takes so many residues, whose types' means spread by so many ppm
+LEAST_SLOPE = 0.3  # of the shifts against their types' means: 1 in register, and 0 out of it
 
 
-def with_expectations(sample: Sample, job: Job, shifts: Floats | None = None) -> Sample:
-    """Put the expected shifts on the data's scale, learning their offset and scatter from `shifts` when given."""
-    expected, width = np.full((2, len(job.protein.sequence), 5), np.nan)
-    error = sample.referencing + sample.deuterated * priors.isotope_shifts(job.protein.sequence)
-    for source in job.knowledge.expected:
-        values = _credible(source, job.protein)
-        spread = np.array(tuning.EXPECTED_WIDTH[source.kind])
+def with_expectations(
+    sample: Sample, protein: Protein, sources: Sequence[ExpectedShifts], assigned: Floats | None = None
+) -> Sample:
+    """Put the expected shifts on the data's scale, learning their offset and scatter from those `assigned`."""
+    if not sources:
+        return sample
+    expected, width = np.full((2, len(protein.sequence), len(BACKBONE)), np.nan)
+    error = sample.referencing + sample.deuterated * isotope_shifts(protein.sequence)
+    for source in sources:
+        values, spread = credible_shifts(source, protein), np.array(WIDTHS[source.kind])
         if source.kind == "prediction":
             values += error
-        for atom in range(5):
-            gaps = np.zeros(0) if shifts is None else (shifts - values)[:, atom]
+        for column in range(len(BACKBONE)):
+            gaps = np.zeros(0) if assigned is None else (assigned - values)[:, column]
             gaps = gaps[np.isfinite(gaps)]
-            if len(gaps) > tuning.PSEUDO_COUNT:
-                values[:, atom] += np.median(gaps)
-                spread[atom] = max(1.2 * robust_scale(gaps - np.median(gaps), float(spread[atom])), spread[atom] / 3)
+            if len(gaps) > PSEUDO_COUNT:
+                values[:, column] += np.median(gaps)
+                learned = WIDENING * robust_scale(gaps - np.median(gaps), float(spread[column]))
+                spread[column] = max(learned, spread[column] / MOST_NARROWING)
             elif source.kind == "assignment":
                 # The earlier shifts may have been referenced as these are, or correctly.
-                values[:, atom] += error[:, atom] / 2
-                spread[atom] = np.hypot(spread[atom], error[:, atom].mean() / 2)
+                values[:, column] += error[:, column] / 2
+                spread[column] = np.hypot(spread[column], error[:, column].mean() / 2)
         closer = np.isfinite(values) & ~(width <= spread)
         expected, width = np.where(closer, values, expected), np.where(closer, spread, width)
-    return replace(sample, expected=expected, expected_width=width) if job.knowledge.expected else sample
+    return replace(sample, expected=Expectation(expected, width))
 
 
-def expectation_notices(job: Job) -> list[Notice]:
-    return [
-        Notice("warning", f"{source.name}: not used, as its shifts do not fit the residues. Check its numbering.")
-        for source in job.knowledge.expected
-        if np.isnan(_credible(source, job.protein)).all()
-    ]
-
-
-def _credible(source: ExpectedShifts, protein: Protein) -> Floats:
+def credible_shifts(source: ExpectedShifts, protein: Protein) -> Floats:
     """Its shifts by residue and atom, less those that cannot be their residue's. Out of register, it has none."""
-    values = np.full((len(protein.sequence), 5), np.nan)
-    kinds = priors.type_indices(protein.sequence)
+    values = np.full((len(protein.sequence), len(BACKBONE)), np.nan)
+    kinds = type_indices(protein.sequence)
     for number, name, value in source.shifts:
         if number in protein.numbers:
             values[number - protein.first_residue, BACKBONE.index(name)] = value
-    mean, sd = priors.table().plain_mean[kinds], priors.table().plain_sd[kinds]
-    compared = np.isfinite(values) & (mean > 0) & (kinds != priors.UNKNOWN)[:, None]
-    for atom in (0, 2, 3):
-        rows = np.flatnonzero(compared[:, atom])
-        given, usual = values[rows, atom], mean[rows, atom]
-        if len(rows) >= 20 and usual.std() > 2 and np.cov(given, usual)[0, 1] < 0.3 * usual.var():
+    mean, sd = table().plain_mean[kinds], table().plain_sd[kinds]
+    compared = np.isfinite(values) & (mean > 0) & (kinds != UNKNOWN)[:, None]
+    for atom in TYPED_ATOMS:
+        rows = np.flatnonzero(compared[:, atom.column])
+        given, usual = values[rows, atom.column], mean[rows, atom.column]
+        can_tell = len(rows) >= FEWEST_COMPARED and usual.std() > LEAST_SPREAD
+        if can_tell and np.cov(given, usual)[0, 1] < LEAST_SLOPE * usual.var():
             return values * np.nan
         if len(rows):
-            values[
-                rows[np.abs(given - usual - np.median(given - usual)) > tuning.EXPECTED_OUTLIER * sd[rows, atom]]
-            ] = np.nan
+            gaps = np.abs(given - usual - np.median(given - usual))
+            values[rows[gaps > OUTLIER * sd[rows, atom.column]]] = np.nan
     return values

@@ -1,221 +1,89 @@
-"""Statistical typing: how likely a set of shifts is for each residue of this protein."""
+"""The prior of each residue of the sequence, given its type, its neighbours and the sample."""
 
-import math
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lian_engine import tuning
-from lian_engine.maths.arrays import Bools, Ints, log
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBON_COLUMNS
 from lian_engine.model.protein import Protein
-from lian_engine.priors import table as priors
+from lian_engine.priors.mixtures import Mixture, normalised
+from lian_engine.priors.sample import Sample
+from lian_engine.priors.table import PHOSPHATE, TYPES, kinds_of, neighbour_effects, table
 
-AMIDE, CARBON = slice(0, 2), slice(2, 5)
-CENTRES = {2: np.array([118.0, 8.0]), 3: np.array([57.0, 38.0, 176.0])}
-"""Subtracted from amides and from carbons, so that their squares keep their digits."""
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """What sets this sample's shifts apart from the corpus's. Arrays of five go N, H, CA, CB, C."""
-
-    referencing: Floats
-    slack: Floats
-    """The doubt about `referencing`, as a standard deviation."""
-    states: Floats
-    """The share of residues in each conformation."""
-    deuterated: bool = False
-    stray: float = tuning.STRAY_AMIDES
-    """The share of amides whose position says nothing of their residue."""
-    expected: Floats | None = None
-    expected_width: Floats | None = None
-    """Shifts that the user expects, and how closely, on the data's scale. Shape (residues, 5), NaN where none."""
-
-    def shift(self, kind: int) -> Floats:
-        """What this sample adds to the shifts of a residue type."""
-        return self.referencing + self.deuterated * priors.isotope_shifts(priors.TYPES[kind].upper())[0]
-
-
-def student_terms(scale: Floats, seen: Bools) -> tuple[Floats, Floats, Floats]:
-    """Of Student's t over the atoms `seen`: the inverse scale over nu, the density at the mean, and the exponent."""
-    nu, size = priors.TAIL, seen.shape[-1]
-    both, atoms = seen[..., :, None] & seen[..., None, :], seen.sum(axis=-1)
-    scale = np.where(both, scale, np.eye(size))
-    peaks = [math.gamma((nu + d) / 2) / math.gamma(nu / 2) / (nu * math.pi) ** (d / 2) for d in range(size + 1)]
-    return np.linalg.inv(scale) * both / nu, np.take(peaks, atoms) / np.sqrt(np.linalg.det(scale)), -(nu + atoms) / 2
-
-
-@lru_cache(maxsize=256)
-def _marginals(scales: bytes, size: int) -> tuple[Floats, Floats, Floats]:
-    """Those terms by pattern of atoms and by component. It takes bytes to be cached: a type's residues share them."""
-    seen = (np.arange(1 << size)[:, None] >> np.arange(size)) & 1 > 0
-    inverse, peaks, powers = student_terms(np.frombuffer(scales).reshape(-1, size, size), seen[:, None])
-    return inverse, peaks, powers[:, 0]
-
-
-class Points:
-    """Vectors with gaps, prepared so that a Student-t density of them all is a few matrix products."""
-
-    def __init__(self, values: Floats) -> None:
-        count, size = values.shape
-        pattern = np.isfinite(values) @ (1 << np.arange(size))
-        x = np.column_stack([np.nan_to_num(values - CENTRES[size]), np.ones(count)])
-        products = (x[:, :, None] * x[:, None]).reshape(count, (size + 1) ** 2)
-        self.blocks = [(p, np.ascontiguousarray(products[pattern == p].T)) for p in np.unique(pattern)]
-        self.place = np.argsort(np.argsort(pattern, kind="stable"))
-
-
-@dataclass(frozen=True, eq=False)
-class Mixture:
-    """Student-t components, and their weights in each state: `weights` has the shape (states, components)."""
-
-    mean: Floats
-    scale: Floats
-    weights: Floats
-
-    @cached_property
-    def _marginals(self) -> tuple[Floats, Floats, Floats]:
-        return _marginals(self.scale.tobytes(), self.mean.shape[1])
-
-    @cached_property
-    def _forms(self) -> Floats:
-        """For each pattern and component, what turns a point's products into 1 + its squared distance."""
-        inverse, size = self._marginals[0], self.mean.shape[1]
-        centred = self.mean - CENTRES[size]
-        forms = np.empty((*inverse.shape[:2], size + 1, size + 1))
-        pull = np.einsum("pcij,cj->pci", inverse, centred)
-        forms[..., :size, :size] = inverse
-        forms[..., size, :size] = -pull
-        forms[..., :size, size] = -pull
-        forms[..., size, size] = 1 + (pull * centred).sum(axis=2)
-        return forms.reshape(*forms.shape[:2], -1)
-
-    def density(self, points: Points, states: Floats | None = None) -> Floats:
-        """The density in each state, shape (states, points), or averaged over the chances of `states`."""
-        _, peaks, powers = self._marginals
-        weights = self.weights if states is None else states @ self.weights
-        blocks = [np.empty((*weights.shape[:-1], 0))]
-        for pattern, products in points.blocks:
-            distance = np.log((self._forms[pattern] @ products).astype(np.float32))
-            blocks.append((weights * peaks[pattern]) @ np.exp(distance * np.float32(powers[pattern])))
-        return np.concatenate(blocks, axis=-1).take(points.place, axis=-1)
+MIN_TRANSITION = 0.004  # between conformations: no change of structure is ruled out
+TRUE_TERMINUS = 0.7  # the sample may run on beyond the sequence given
+PHOSPHATE_DOUBT = 1 / 3  # of a phosphate's effect, which depends on the pH
+# The share of the prior that expected shifts take. The rest stays, so that a wrong expectation can be overruled.
+AMIDE_TRUST = 0.8  # amides move with the slightest change in the sample
+CARBON_TRUST = 0.985  # and carbons only with the backbone
 
 
 @dataclass(frozen=True, eq=False)
 class ResiduePrior:
-    """One residue's shifts. `entering[s, t]` is the chance of state t after a residue in state s."""
-
     letter: str
     amide: Mixture
     carbons: Mixture
     states: Floats
+    """The chance of each conformation."""
     entering: Floats
+    """At [s, t], the chance of conformation t after a residue in conformation s."""
 
 
 def residue_priors(protein: Protein, sample: Sample) -> list[ResiduePrior]:
     """A prior for each residue, and last one for the unknown residue that may precede the sequence."""
-    table, sequence = priors.table(), protein.sequence
-    effects = priors.neighbour_effects(sequence)
-    running_on = priors.neighbour_effects(sequence + "AA")
-    abundance = sample.states / table.start
-    transition = (table.transition + tuning.MIN_TRANSITION) * np.sqrt(abundance)
-    result = []
-    for k, letter in enumerate(sequence + "X"):
-        if k >= len(sequence) - 1:
-            ends = [(effects[-1], tuning.TRUE_TERMINUS), (running_on[len(sequence) - 1], 1 - tuning.TRUE_TERMINUS)]
-            variants = ends if k < len(sequence) else [(0 * effects[0], 1.0)]
-        else:
-            variants = [(effects[k], 1.0)]
-        phosphate = priors.PHOSPHATE[letter] if k + protein.first_residue in protein.phosphorylated else np.zeros(5)
-        parts = [
-            (kind, table.mean[kind] + effect + phosphate + sample.shift(kind), share * weight)
-            for kind, share in _kinds(letter)
-            for effect, weight in variants
-        ]
-        kinds, mean = [kind for kind, *_ in parts], np.vstack([mean for _, mean, _ in parts])
-        weights = np.hstack([share * np.eye(len(table.start)) for *_, share in parts])
-        slack = sample.slack**2 + (np.array(phosphate) / 3) ** 2
-        amide, carbons = (
-            _with_expectation(Mixture(mean[:, b], np.concatenate(s[kinds]) + np.diag(slack[b]), weights), sample, k, b)
-            for b, s in ((AMIDE, table.amide_scale), (CARBON, table.carbon_scale))
-        )
-        propensity = table.propensity[priors.TYPES.index(letter)]
-        result.append(
-            ResiduePrior(letter, amide, carbons, _unit(sample.states * propensity), _unit(transition * propensity))
-        )
-    return result
+    transition = (table().transition + MIN_TRANSITION) * np.sqrt(sample.states / table().start)
+    found = []
+    for k, (letter, surroundings) in enumerate(zip(protein.sequence + "X", _surroundings(protein), strict=True)):
+        is_phosphorylated = k + protein.first_residue in protein.phosphorylated
+        phosphate = np.array(PHOSPHATE[letter]) if is_phosphorylated else np.zeros(len(BACKBONE))
+        amide, carbons = _mixtures(letter, surroundings, phosphate, sample)
+        if sample.expected and k < len(protein.sequence):
+            shifts, width = sample.expected.shifts[k], sample.expected.width[k]
+            amide = _narrowed(amide, shifts[AMIDE_COLUMNS], width[AMIDE_COLUMNS], AMIDE_TRUST)
+            carbons = _narrowed(carbons, shifts[CARBON_COLUMNS], width[CARBON_COLUMNS], CARBON_TRUST)
+        propensity = table().propensity[TYPES.index(letter)]
+        states, entering = normalised(sample.states * propensity), normalised(transition * propensity)
+        found.append(ResiduePrior(letter, amide, carbons, states, entering))
+    return found
 
 
-def _unit(weights: Floats) -> Floats:
-    return weights / weights.sum(axis=-1, keepdims=True)
+def _surroundings(protein: Protein) -> list[list[tuple[Floats, float]]]:
+    """For each prior, what its neighbours may add to its means, with the chance of each possibility."""
+    *inner, last = neighbour_effects(protein.sequence)
+    running_on = neighbour_effects(protein.sequence + "AA")[len(inner)]
+    at_the_end = [(last, TRUE_TERMINUS), (running_on, 1 - TRUE_TERMINUS)]
+    return [*([(effect, 1.0)] for effect in inner), at_the_end, [(np.zeros_like(last), 1.0)]]
 
 
-def _kinds(letter: str) -> list[tuple[int, float]]:
-    if letter == "X":
-        return [(kind, 1 / 20) for kind in range(20)]
-    if letter == "C":
-        return [(priors.TYPES.index("C"), 1 - tuning.OXIDISED_SHARE), (priors.OXIDISED, tuning.OXIDISED_SHARE)]
-    return [(priors.TYPES.index(letter), 1.0)]
+def _mixtures(
+    letter: str, surroundings: list[tuple[Floats, float]], phosphate: Floats, sample: Sample
+) -> tuple[Mixture, Mixture]:
+    """Of the amide and of the carbons, with a component for each kind, surrounding and conformation."""
+    kinds, means, shares = [], [], []
+    for kind, share in kinds_of(letter):
+        for effect, chance in surroundings:
+            kinds.append(kind)
+            means.append(table().mean[kind] + effect + phosphate + sample.added_to(kind))
+            shares.append(share * chance * np.eye(len(sample.states)))
+    mean, weights = np.vstack(means), np.hstack(shares)
+    slack = sample.slack**2 + (PHOSPHATE_DOUBT * phosphate) ** 2
+    amide, carbons = (
+        Mixture(mean[:, columns], np.concatenate(scale[kinds]) + np.diag(slack[columns]), weights)
+        for columns, scale in ((AMIDE_COLUMNS, table().amide_scale), (CARBON_COLUMNS, table().carbon_scale))
+    )
+    return amide, carbons
 
 
-def _with_expectation(ordinary: Mixture, sample: Sample, k: int, block: slice) -> Mixture:
+def _narrowed(ordinary: Mixture, expected: Floats, width: Floats, trust: float) -> Mixture:
     """Add a copy of each component, narrowed onto the expected shifts where there are any."""
-    if sample.expected is None or sample.expected_width is None or k >= len(sample.expected):
-        return ordinary
-    known = np.isfinite(sample.expected[k, block])
+    known = np.isfinite(expected)
     if not known.any():
         return ordinary
-    scale = ordinary.scale * np.outer(~known, ~known) + np.diag(
-        np.where(known, sample.expected_width[k, block] ** 2, 0)
+    scale = ordinary.scale * np.outer(~known, ~known) + np.diag(np.where(known, width**2, 0))
+    return replace(
+        ordinary,
+        mean=np.vstack([ordinary.mean, np.where(known, expected, ordinary.mean)]),
+        scale=np.vstack([ordinary.scale, scale]),
+        weights=np.hstack([ordinary.weights * (1 - trust), ordinary.weights * trust]),
     )
-    trust = tuning.EXPECTED_TRUST[block == CARBON]
-    return Mixture(
-        np.vstack([ordinary.mean, np.where(known, sample.expected[k, block], ordinary.mean)]),
-        np.vstack([ordinary.scale, scale]),
-        np.hstack([ordinary.weights * (1 - trust), ordinary.weights * trust]),
-    )
-
-
-class Marginals:
-    """The densities of a residue drawn at random from the protein: what a spin system of no known place looks like."""
-
-    def __init__(self, protein: Protein, sample: Sample) -> None:
-        table = priors.table()
-        share = np.full(len(priors.TYPES), 0.002)
-        for letter in protein.sequence:
-            for kind, weight in _kinds(letter):
-                share[kind] += weight / len(protein.sequence)
-        share[priors.UNKNOWN] = 0
-        self.residues = len(protein.sequence)
-        mean = np.vstack([table.mean[kind] + sample.shift(kind) for kind in range(len(share))])
-        weights = _unit((share[:, None] * _unit(table.propensity * sample.states)).ravel())
-        is_glycine = np.repeat(np.arange(len(share)) == priors.TYPES.index("G"), len(table.start))
-        # Neighbours, which this leaves out, widen every density.
-        amide_slack, carbon_slack = (
-            np.diag(sample.slack[b] ** 2 + np.array([1.5, 0.1, 0.4, 0.2, 0.4])[b] ** 2) for b in (AMIDE, CARBON)
-        )
-        self._amide = Mixture(mean[:, AMIDE], np.concatenate(table.amide_scale) + amide_slack, weights[None])
-        by_kind = np.array([weights * ~is_glycine, weights * is_glycine])
-        self._carbons = Mixture(mean[:, CARBON], np.concatenate(table.carbon_scale) + carbon_slack, by_kind)
-        self._grid = np.arange(0.0, 200.0, 0.2)
-        self._curves = [self._curve(atom) for atom in range(3)]
-
-    def _curve(self, atom: int) -> Floats:
-        values = np.full((len(self._grid), 3), np.nan)
-        values[:, atom] = self._grid
-        return self.carbons(values).sum(axis=0)
-
-    def carbon(self, atom: int | Ints, values: Floats) -> Floats:
-        """Density of CA (0), CB (1) or C (2) alone, and 1 at a gap."""
-        return np.nan_to_num(np.interp(values, self._grid, self._curves[int(atom)]), nan=1.0)
-
-    def carbons(self, values: Floats) -> Floats:
-        """Joint density of rows of CA, CB and C, shape (2, rows): as any type but Gly, and as Gly."""
-        density = self._carbons.density(Points(values))
-        density[1, np.isfinite(values[:, 1])] = 0
-        return density
-
-    def amide(self, values: Floats) -> Floats:
-        return log(self._amide.density(Points(values))[0])

@@ -1,6 +1,6 @@
 """Where a residue's shifts are expected, from a table fitted to BMRB depositions.
 
-Shift arrays have the columns N, H, CA, CB, C. A hidden state (a backbone conformation, the last being the random
+Shift arrays have the columns of BACKBONE. A hidden state (a backbone conformation, the last being the random
 coil of a disordered chain) runs along the sequence, and sets each residue's means and scales.
 """
 
@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats, Ints
+from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CB
 
 TABLE = Path(__file__).with_name("priors.json")
 TYPES = "ACDEFGHIKLMNPQRSTVWYXc"
@@ -21,10 +21,14 @@ TYPES = "ACDEFGHIKLMNPQRSTVWYXc"
 UNKNOWN, OXIDISED = TYPES.index("X"), TYPES.index("c")
 OXIDISED_ABOVE = 34.0
 """A Cys CB above this many ppm is in a disulfide."""
+OXIDISED_SHARE = 0.33
+"""Of the Cys in the depositions."""
 NEIGHBOURS = (-2, -1, 1, 2)
 CHAIN_END, PROLINE_AFTER_GLYCINE, NEIGHBOUR_TYPES = 21, 22, 23
 """Two more kinds of neighbour, after the amino acids and the unknown residue."""
-STRUCTURES: dict[Literal["helix", "strand", "coil"], list[int]] = {
+RANDOM_COIL = -1
+Structure = Literal["helix", "strand", "coil"]
+STRUCTURES: dict[Structure, list[int]] = {
     "helix": [0, 1],
     "strand": [3, 4],
     "coil": [2, 5, 6, 7],
@@ -71,11 +75,20 @@ def table() -> Table:
     return Table(**arrays, side_chains=stored["side_chains"])
 
 
-def type_indices(sequence: str) -> NDArray[np.int64]:
+def kinds_of(letter: str) -> list[tuple[int, float]]:
+    """Which of TYPES a letter of the sequence may stand for, with the chance of each."""
+    if letter == "X":
+        return [(kind, 1 / UNKNOWN) for kind in range(UNKNOWN)]
+    if letter == "C":
+        return [(TYPES.index("C"), 1 - OXIDISED_SHARE), (OXIDISED, OXIDISED_SHARE)]
+    return [(TYPES.index(letter), 1.0)]
+
+
+def type_indices(sequence: str) -> Ints:
     return np.array([TYPES.index(letter) for letter in sequence])
 
 
-def neighbour_indices(sequence: str) -> NDArray[np.int64]:
+def neighbour_indices(sequence: str) -> Ints:
     """The kind of each residue's neighbours, shape (residues, len(NEIGHBOURS))."""
     types = type_indices(sequence)
     padded = np.pad(types, 2, constant_values=CHAIN_END)
@@ -86,22 +99,22 @@ def neighbour_indices(sequence: str) -> NDArray[np.int64]:
 
 
 def neighbour_effects(sequence: str) -> Floats:
-    """What each residue's neighbours add to its means, shape (residues, states, 5)."""
+    """What each residue's neighbours add to its means, shape (residues, states, BACKBONE)."""
     return table().neighbour[np.arange(len(NEIGHBOURS)), neighbour_indices(sequence)].sum(axis=1)
 
 
 def isotope_shifts(sequence: str) -> Floats:
-    """What perdeuteration adds to each residue's shifts, shape (residues, 5)."""
+    """What perdeuteration adds to each residue's shifts, shape (residues, BACKBONE)."""
     return np.array([[0, 0, *DEUTERIUM[letter], 0] for letter in sequence])
 
 
 def sample_shifts(sequence: str, rng: np.random.Generator, disordered: bool = False) -> Floats:
-    """Plausible shifts for a made-up protein, shape (residues, 5), with NaN for atoms that give no peak."""
+    """Plausible shifts for a made-up protein, shape (residues, BACKBONE), with NaN for atoms that give no peak."""
     priors, effects = table(), neighbour_effects(sequence)
-    shifts, odds = np.empty((len(sequence), 5)), priors.start
+    shifts, odds = np.empty((len(sequence), len(BACKBONE))), priors.start
     for k, kind in enumerate(type_indices(sequence.replace("X", "A"))):
         odds = odds * priors.propensity[kind]
-        state = len(odds) - 1 if disordered else rng.choice(len(odds), p=odds / odds.sum())
+        state = RANDOM_COIL if disordered else rng.choice(len(odds), p=odds / odds.sum())
         amide, carbons = (
             np.linalg.cholesky(scale[kind, state]) @ rng.standard_normal(scale.shape[-1])
             for scale in (priors.amide_scale, priors.carbon_scale)
@@ -109,5 +122,5 @@ def sample_shifts(sequence: str, rng: np.random.Generator, disordered: bool = Fa
         shifts[k] = priors.mean[kind, state] + effects[k, state] + np.concatenate([amide, carbons])
         odds = priors.transition[state]
     letters = np.array(list(sequence))
-    shifts[letters == "P", :2] = shifts[0, :2] = shifts[letters == "G", 3] = np.nan
+    shifts[letters == "P", AMIDE_COLUMNS] = shifts[0, AMIDE_COLUMNS] = shifts[letters == "G", CB.column] = np.nan
     return shifts

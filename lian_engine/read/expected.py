@@ -5,12 +5,14 @@ from pathlib import Path
 from statistics import median
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.knowledge import ExpectedShifts
-from lian_engine.model.protein import BACKBONE, Protein
+from lian_engine.model.limits import check_peaks
+from lian_engine.model.protein import Protein
 from lian_engine.read.alignment import SIGNIFICANT, align
 from lian_engine.read.contents import POSSIBLE, AtomShift, ShiftTable, Spectrum
 from lian_engine.read.labels import has_residue, parse_labels, with_noted_labels
-from lian_engine.read.limits import MAX_RESIDUES_READ, check_peaks
+from lian_engine.read.limits import MAX_RESIDUES_READ
 from lian_engine.read.opened import Opened, open_file
 from lian_engine.read.text import name_of
 from lian_engine.register.identify.content import find_axes

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.model.limits import check_peaks, check_residues
 from lian_engine.read.contents import Contents
 from lian_engine.read.folders import files_in, holds_results
 from lian_engine.read.left_out import some_of
-from lian_engine.read.limits import check_peaks, check_residues
 from lian_engine.read.opened import Opened, open_file, real_path
 from lian_engine.read.text import UnknownFile, Unreadable, name_of, printable
 from lian_engine.register.identify.names import experiments_named

@@ -1,11 +1,8 @@
-"""The engine's limits on the size of a job, applied while the files are read, so that a refusal is quick."""
+"""Sizing a file up before it is read, so that a job which is too large is refused quickly."""
 
 import re
-from collections.abc import Mapping
 
-from lian_engine.errors import LianError
 from lian_engine.read.text import TextFile
-from lian_engine.tuning import MAX_PEAKS, MAX_RESIDUES, MAX_ROOTS
 
 MAX_RESIDUES_READ = 5000
 """A longer sequence is not read to its end. That of a homologue may be longer than the engine's limit."""
@@ -23,22 +20,3 @@ def count_rows(text: str) -> int:
 
 def count_peaks_by_line(file: TextFile) -> int:
     return count_rows(file.text)
-
-
-def check_peaks(counts: Mapping[str, int]) -> None:
-    """`counts` goes by the name of a file or a list."""
-    if sum(counts.values()) > MAX_PEAKS:
-        raise LianError(
-            f"The lists hold over {MAX_PEAKS:,} peaks together, the most that LIAN takes. "
-            f"The longest is {max(counts, key=counts.__getitem__)}. Pick them at a higher threshold."
-        )
-
-
-def check_residues(source: str, count: int) -> None:
-    if count > MAX_RESIDUES:
-        raise LianError(f"{source} has over {MAX_RESIDUES:,} residues, the most that LIAN takes. Give one chain.")
-
-
-def check_amides(source: str, count: int) -> None:
-    if count > MAX_ROOTS:
-        raise LianError(f"{source} has over {MAX_ROOTS:,} amides, the most that LIAN takes. Remove those of noise.")

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.model.limits import check_peaks
 from lian_engine.read.contents import Contents
 from lian_engine.read.formats import format_of, workbook
 from lian_engine.read.left_out import some_of
-from lian_engine.read.limits import check_peaks
 from lian_engine.read.text import (
     MAX_BYTES,
     TextFile,

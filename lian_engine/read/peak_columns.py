@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats
 
 
 class Peak(NamedTuple):

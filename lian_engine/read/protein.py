@@ -1,9 +1,9 @@
 """Settle on one sequence and its numbering, from however many the files hold."""
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.model.limits import check_residues
 from lian_engine.model.protein import Protein
 from lian_engine.read.contents import Chain
-from lian_engine.read.limits import check_residues
 
 
 def make_protein(chains: list[Chain], first_residue: int | None, notices: list[Notice]) -> Protein:

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats
 from lian_engine.read.text import ERROR_CELL, HEAD_LINES, TextFile, quote
 
 MISSING = ("", "-", "--", ".", "?", "*", "none", "null", "na", "n/a", "nan", "n.d.", "nd")

@@ -1,17 +1,18 @@
 """Input that is too large to assign is refused, and before the work that it would make slow."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
 
-from lian_engine import tuning
-from lian_engine.errors import LianError
+from lian_engine.model.atoms import SCATTER
 from lian_engine.model.job import Job
+from lian_engine.model.limits import MAX_AMIDES, check_amides, check_peaks, check_residues
 from lian_engine.model.peaks import PeakList
 from lian_engine.register.identify import identify_lists
 
-STRIP = (0.3, 0.03)
-"""In ppm of N and H: about the patch of the amide plane that one amide's peaks cover."""
+PATCH = 2 * SCATTER.amide
+"""About the patch of the amide plane that one amide's peaks cover."""
 AMIDES_PER_PATCH = 0.85
 """Measured on simulated lists near the limit, where grouping finds 0.85 to 0.91 amides for each crowded patch."""
 
@@ -19,20 +20,16 @@ AMIDES_PER_PATCH = 0.85
 def check_early(job: Job) -> None:
     """The checks that need no more than numpy, for the command to make before it spends time on loading the engine."""
     check_job(job)
-    if sum(len(item.positions) for item in job.lists) > tuning.MAX_ROOTS:
+    if sum(len(item.positions) for item in job.lists) > MAX_AMIDES:
         check_crowding(identify_lists(job.lists)[0])
 
 
 def check_job(job: Job) -> None:
-    residues, peaks = len(job.protein.sequence), sum(len(item.positions) for item in job.lists)
-    if residues > tuning.MAX_RESIDUES:
-        raise LianError(
-            f"The sequence has {residues} residues, and LIAN takes up to {tuning.MAX_RESIDUES}. Give one chain."
-        )
-    if peaks > tuning.MAX_PEAKS:
-        raise LianError(
-            f"The lists hold {peaks} peaks, and LIAN takes up to {tuning.MAX_PEAKS}. Pick them at a higher threshold."
-        )
+    check_residues("The sequence", len(job.protein.sequence))
+    counts = Counter[str]()
+    for item in job.lists:
+        counts[item.name] += len(item.positions)
+    check_peaks(counts)
 
 
 def check_crowding(lists: Iterable[PeakList | None]) -> None:
@@ -45,14 +42,6 @@ def check_crowding(lists: Iterable[PeakList | None]) -> None:
         axes = peaks.axes or ""
         amides.append(peaks.positions[:, [axes.index("N"), axes.index("H")]])
         hsqc_peaks = max(hsqc_peaks, len(peaks.positions) if len(axes) == 2 else 0)
-    n, h = np.floor(np.vstack(amides) / STRIP).T
+    n, h = np.floor(np.vstack(amides) / PATCH).T
     peaks_in_patch = np.unique(n + 1j * h, return_counts=True)[1]
-    check_amides(max(hsqc_peaks, round(AMIDES_PER_PATCH * (peaks_in_patch > 1).sum())))
-
-
-def check_amides(count: int) -> None:
-    if count > tuning.MAX_ROOTS:
-        raise LianError(
-            f"The lists hold about {count} amides, and LIAN takes up to {tuning.MAX_ROOTS}. "
-            "Pick them at a higher threshold."
-        )
+    check_amides("The input", max(hsqc_peaks, round(AMIDES_PER_PATCH * (peaks_in_patch > 1).sum())))

@@ -1,100 +1,102 @@
-"""What each list is like: its offsets, noise, missing peaks and junk, and what a peak's height and sign say."""
+"""How closely two measurements of one shift agree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lian_engine import tuning
-from lian_engine.maths.arrays import agreement, near, robust_scale
+from lian_engine.maths import Floats, student
+from lian_engine.maths.arrays import best_of_each, log, near
+from lian_engine.maths.estimates import robust_scale
+from lian_engine.model.atoms import Ppm
 from lian_engine.model.job import Options
-from lian_engine.model.peaks import Floats
-from lian_engine.register.table import Data
+from lian_engine.register.table import PeakTable
+
+START_NOISE = Ppm(n=0.07, h=0.007, c=0.1)  # before the data's own is known
+MIN_NOISE = Ppm(n=0.02, h=0.002, c=0.03)  # peaks snapped to a grid agree better than they are known
+GRID_NOISE = 0.3  # of a grid's step: two picks of one shift then land on one point four times in five
+
+TAIL = 4.0  # of Student's t: picked peaks scatter far more widely than a Gaussian allows
+WIDE_NOISE = Ppm(n=0.15, h=0.015, c=0.25)  # added for overlapped and distorted peaks
+WIDE_SHARE = 0.04  # how many peaks are such
+TIDY_TAIL, TIDY_WIDENING, TIDY_WIDE_SHARE = 20.0, 1.13, 0.01  # for data that turn out to have few outliers
+TIDY_EVIDENCE = 4.0  # the log odds that this takes
+
+TOLERANCE_SIGMAS = 4.5  # further apart than this, two measurements are not of one atom
+MIN_TOLERANCE = Ppm(n=0.35, h=0.035, c=0.6)  # even sharp lists have their distorted peaks
+FIRST_REACH = 1.5 * MIN_TOLERANCE.amide  # within which a peak is compared with the HSQC, before the noise is known
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """The shape of one nucleus's noise."""
+
+    wide_noise: float
+    min_tolerance: float
+    given_tolerance: float | None
+    is_tidy: bool = False
+
+    def density(self, gap: Floats, variance: Floats | float) -> Floats:
+        """Of the difference between two measurements: Student's t, and a wider one for distorted peaks."""
+        tail, widening, share = (TIDY_TAIL, TIDY_WIDENING, TIDY_WIDE_SHARE) if self.is_tidy else (TAIL, 1, WIDE_SHARE)
+        wide = student.density(gap, np.sqrt(variance + self.wide_noise**2), TAIL)
+        return (1 - share) * student.density(gap, widening * np.sqrt(variance), tail) + share * wide
+
+    def tolerance(self, noise: Floats | float) -> Floats:
+        """The user's, or else the one that follows from the noise."""
+        own = np.maximum(self.min_tolerance, TOLERANCE_SIGMAS * noise)
+        return own if self.given_tolerance is None else np.full_like(own, self.given_tolerance)
+
+    def fitted(self, gaps: Floats, variance: Floats) -> "Scatter":
+        """Tidy if the gaps are clearly closer to a Gaussian than to Student's t."""
+        seen = np.isfinite(gaps)
+        tidy, usual = (log(replace(self, is_tidy=each).density(gaps[seen], variance[seen])) for each in (True, False))
+        return replace(self, is_tidy=bool(tidy.sum() - usual.sum() > TIDY_EVIDENCE))
 
 
 @dataclass(frozen=True, eq=False)
-class Quality:
-    """Guessed from the lists at first, then learned from the sure part of each solution."""
+class Noise:
+    amide: Floats
+    """The scale of each source's noise in N and H, shape (sources, 2)."""
+    carbon: Floats
+    """That of each slot's."""
+    n: Scatter
+    h: Scatter
+    c: Scatter
 
-    offsets: Floats
-    """How much higher each source reads than the result's scale, shape (sources, 3)."""
-    amide_noise: Floats
-    """In N and H, shape (sources, 2)."""
-    carbon_noise: Floats
-    detection: Floats
-    """Both by slot."""
-    junk: Floats
-    """How many peaks are junk, scattered and within strips. Shape (sources, 2)."""
-    looks: Floats
-    """The odds that a peak of each look is real rather than junk, shape (slots, looks)."""
-    positive: Floats
-    """The chance that a real peak is positive, shape (slots, 2): in general, and in the range of Gly CA."""
-    junk_positive: Floats
-    tolerances: Floats
-    """The user's, for N, H and C, with NaN where the noise decides."""
-    tidy: tuple[bool, ...] = (False, False, False)
-    """For N, H and C: the scatter has few outliers."""
-
-    def shifts(self, data: Data) -> Floats:
-        return data.shifts - self.offsets[data.source]
-
-    def agreement(self, axis: int, residual: Floats, variance: Floats) -> Floats:
-        return agreement(residual, variance, axis, self.tidy[axis])
-
-    def tolerance(self, axis: int, noise: Floats | float) -> Floats:
-        own = np.maximum(tuning.MIN_TOLERANCE[axis], tuning.TOLERANCE_SIGMAS * noise)
-        return own if np.isnan(self.tolerances[axis]) else np.full_like(own, self.tolerances[axis])
+    @property
+    def usual_amide(self) -> Floats:
+        return np.median(self.amide, axis=0)
 
 
-def first_guess(data: Data, offsets: Floats, options: Options) -> Quality:
-    counts = np.bincount(data.source, minlength=len(data.sources))
-    positive = np.array([_positive_share(data, offsets, source, role % 3) for source, role in data.slots])
-    looks = np.array(tuning.START_LOOKS)[data.weak.astype(int)]
-    if data.systems is not None:
-        # The look of a table's value is its column: own (0) or preceding (1).
-        looks = np.where(np.arange(looks.shape[1]) == data.slots[:, 1:] // 3, 2.0, 2 * tuning.COLUMN_SLIP)
-    return Quality(
-        offsets=offsets,
-        amide_noise=_amide_noise(data, offsets),
-        carbon_noise=np.maximum(least_carbon_noise(data), tuning.START_NOISE[2]),
-        detection=np.array(tuning.START_DETECTION)[data.weak.astype(int)],
-        junk=np.outer(counts, [tuning.START_JUNK, tuning.START_JUNK]),
-        looks=looks,
-        positive=np.column_stack([positive, np.full(len(positive), 0.5)]),
-        junk_positive=np.full(len(data.sources), 0.5),
-        tolerances=np.array([options.tolerance_n, options.tolerance_h, options.tolerance_c], dtype=float),
-    )
+def first_noise(peaks: PeakTable, options: Options) -> Noise:
+    """A guess from the registered peaks, before any are grouped."""
+    tolerances = options.tolerance_n, options.tolerance_h, options.tolerance_c
+    shapes = (Scatter(*sizes) for sizes in zip(WIDE_NOISE, MIN_TOLERANCE, tolerances, strict=True))
+    return Noise(_first_amide_noise(peaks), np.maximum(least_carbon_noise(peaks), START_NOISE.c), *shapes)
 
 
-def least_carbon_noise(data: Data) -> Floats:
-    """By slot. Peaks on a coarse grid often agree exactly, which proves no more than that they are within a step."""
-    return np.maximum(tuning.GRID_NOISE * data.grid[data.slots[:, 0]], tuning.MIN_NOISE[2])
+def least_noise(grid: float) -> Ppm:
+    """Peaks on a coarse grid often agree exactly, which proves no more than that they are within a step."""
+    return MIN_NOISE._replace(c=max(MIN_NOISE.c, GRID_NOISE * grid))
 
 
-def _amide_noise(data: Data, offsets: Floats) -> Floats:
+def least_amide_noise(peaks: PeakTable) -> Floats:
+    return np.array([source.least_noise.amide for source in peaks.sources])
+
+
+def least_carbon_noise(peaks: PeakTable) -> Floats:
+    return np.array([peaks.sources[index].least_noise.c for index in peaks.slots.source])
+
+
+def _first_amide_noise(peaks: PeakTable) -> Floats:
     """From the distance of each peak to the nearest one of the first list."""
-    noise = np.tile(tuning.START_NOISE[:2], (len(data.sources), 1))
-    amides = data.shifts[:, :2] - offsets[data.source, :2]
-    anchor = amides[data.source == 0]
-    for index in range(1, len(data.sources) if data.systems is None else 0):
-        peaks = amides[data.source == index]
-        peak, root = near(peaks, anchor, np.array(tuning.MIN_TOLERANCE[:2]) * 1.5)
-        gaps = peaks[peak] - anchor[root]
-        order = np.lexsort((np.hypot(*(gaps / noise[index]).T), peak))
-        nearest = gaps[order[np.unique(peak[order], return_index=True)[1]]]
-        noise[index] = [robust_scale(nearest[:, axis], noise[index, axis]) for axis in (0, 1)]
-    noise[0] = np.median(noise[1:], axis=0) if len(noise) > 1 else noise[0]
-    return np.maximum(noise, tuning.MIN_NOISE[:2])
-
-
-def _positive_share(data: Data, offsets: Floats, source: int, atom: int) -> float:
-    """Of the taller peaks that can hardly be any other carbon."""
-    convention = getattr(data.sources[source].peak_list, "signs", None)
-    if convention is not None:
-        return 0.5 if convention == "ignore" else 0.98 if (convention == "ca-positive") == (atom != 1) else 0.02
-    low, high = ((50, 60), (15, 42), (160, 190))[atom]
-    carbon = data.shifts[:, 2] - offsets[source, 2]
-    heights = data.height[(data.source == source) & (carbon > low) & (carbon < high) & np.isfinite(data.height)]
-    if not len(heights):
-        return 0.5
-    taller = heights[np.abs(heights) >= np.median(np.abs(heights))]
-    return float(np.clip(((taller > 0).sum() + 1) / (len(taller) + 2), 0.05, 0.95))
+    noise, anchor = np.tile(START_NOISE.amide, (len(peaks.sources), 1)), peaks.amide[peaks.source == 0]
+    for index in range(1, len(peaks.sources)):
+        amides = peaks.amide[peaks.source == index]
+        peak, partner = near(amides, anchor, FIRST_REACH)
+        gaps = amides[peak] - anchor[partner]
+        nearest = gaps[best_of_each(peak, -np.hypot(*(gaps / START_NOISE.amide).T))]
+        noise[index] = [robust_scale(*axis) for axis in zip(nearest.T, START_NOISE.amide, strict=True)]
+    if len(noise) > 1:
+        noise[0] = np.median(noise[1:], axis=0)
+    return np.maximum(noise, least_amide_noise(peaks))

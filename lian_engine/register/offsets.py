@@ -1,80 +1,89 @@
-"""Bring the lists onto one scale: the offsets between them, and the carbons' error in referencing."""
+"""The offsets between the lists, and the error in the carbons' referencing."""
 
 import numpy as np
 
-from lian_engine import tuning
 from lian_engine.clock import in_time
+from lian_engine.maths import Floats
 from lian_engine.maths.arrays import log, near
-from lian_engine.model.experiments import ROLES
-from lian_engine.model.peaks import Floats
-from lian_engine.priors.residues import Marginals
-from lian_engine.register.table import Data
+from lian_engine.maths.estimates import mode
+from lian_engine.model.atoms import BACKBONE, CB, SCATTER, Ppm
+from lian_engine.priors.any_residue import AnyResidue
+from lian_engine.register.table import PeakTable
 
-WIDTH = np.array(tuning.MODE_WIDTH)
+MAX_OFFSET = Ppm(n=3.0, h=0.35, c=8.0)  # covers TROSY, and the usual slips in referencing
+AMIDE_SUPPORT, CARBON_SUPPORT = 0.15, 0.1  # the share of a list's peaks that must agree on an offset
+ONE_STRIP = 1.5 * SCATTER.amide  # carbons of two lists are compared if their amides are this close
+SAME_SCALE = 0.3  # ppm: lists whose carbons agree this well were referenced alike
+
+TRIAL_STEP = 0.1  # ppm between the errors in referencing that are tried
+STRAY_DENSITY = 0.002  # of a carbon, for junk and for what the priors lack
+REFERENCING_EVIDENCE = 6.0  # an error must explain the carbons this much better than none does
+# Helices and strands move CA and C as a wrong reference does. Only CB, which moves against CA, tells them apart.
+LEAST_ERROR, LEAST_ERROR_WITHOUT_CB = 0.4, 1.6
 
 
-def amide_offsets(data: Data) -> Floats:
-    """How much higher each list reads in N and H than the first (the HSQC, if there is one). Shape (sources, 2)."""
-    offsets = np.zeros((len(data.sources), 2))
-    if data.systems is not None:
-        return offsets
-    given = np.array([source.by_axis("offsets")[:2] for source in data.sources])
-    anchor = data.shifts[data.source == 0, :2] - np.nan_to_num(given[0])
-    for index in range(1, len(data.sources)):
-        amides = data.shifts[data.source == index, :2]
-        peak, root = near(amides, anchor, tuning.MAX_OFFSET[:2])
-        found = mode(amides[peak] - anchor[root], WIDTH[:2], 0.15 * min(len(amides), len(anchor)))
+def amide_offsets(peaks: PeakTable) -> Floats:
+    """How much higher each source reads in N and H than the first. Shape (sources, 2)."""
+    given = np.array([source.given_offsets.amide for source in peaks.sources])
+    offsets = np.nan_to_num(given)
+    anchor = peaks.amide[peaks.source == 0] - offsets[0]
+    for index in 1 + np.flatnonzero(np.isnan(given[1:]).any(axis=1)):
+        amides = peaks.amide[peaks.source == index]
+        peak, partner = near(amides, anchor, MAX_OFFSET.amide)
+        found = mode(amides[peak] - anchor[partner], SCATTER.amide, AMIDE_SUPPORT * min(len(amides), len(anchor)))
         offsets[index] = 0 if found is None else found
     return np.where(np.isnan(given), offsets, given)
 
 
-def carbon_offsets(data: Data, amides: Floats, marginals: Marginals) -> tuple[Floats, Floats]:
-    """Each list's carbon offset from the result's scale, and that scale's error for CA, CB and C.
+def carbon_offsets(peaks: PeakTable, any_residue: AnyResidue) -> tuple[Floats, Floats]:
+    """Each source's offset from the result's scale, and that scale's error for each atom of BACKBONE.
 
-    Lists that see the same atom from the same amide are tied together by the mode of their differences. Each set of
-    tied lists is then slid along the density that the sequence predicts.
+    The amides must be on one scale already. Lists that see the same atom from the same amide are tied together by the
+    mode of their differences. Each set of tied lists is then slid along the density that the sequence predicts.
     """
-    given = np.array([source.by_axis("offsets")[2] for source in data.sources])
-    offsets, errors = np.nan_to_num(given), np.zeros(3)
-    for atoms, family in data.families:
-        sets = _tie(data, amides, family, offsets, np.isfinite(given))
-        errors[atoms] = whole = _referencing(data, sets[0], offsets, marginals, 0.0)
-        for others in sets[1:]:
-            if np.isnan(given[others]).all():
-                offsets[others] += _referencing(data, others, offsets, marginals, whole) - whole
-        if np.isnan(given[family]).all():
-            scale = result_scale(offsets[family], whole)
-            offsets[family] -= scale
-            errors[atoms] += scale
+    given = np.array([source.given_offsets.c for source in peaks.sources])
+    offsets, errors = np.nan_to_num(given), np.zeros(len(BACKBONE))
+    for atoms, sources in peaks.carbon_scales:
+        richest, *others = _tie(peaks, sources, offsets)
+        error = _referencing(peaks, richest, offsets, any_residue, 0.0)
+        for tied in others:
+            if np.isnan(given[tied]).all():
+                offsets[tied] += _referencing(peaks, tied, offsets, any_residue, error) - error
+        if np.isnan(given[sources]).all():
+            scale = _result_scale(offsets[sources], error)
+            offsets[sources] -= scale
+            error += scale
+        errors[[atom.column for atom in atoms]] = error
     return offsets, errors
 
 
-def result_scale(offsets: Floats, error: float) -> float:
+def carbon_fit(shifts: Floats, peaks: PeakTable, source: int, any_residue: AnyResidue) -> Floats:
+    """The log density of each shift, as any of the carbons that the source shows."""
+    densities = [any_residue.carbon(atom, shifts) for atom in peaks.sources[source].atoms]
+    return log(np.mean(densities, axis=0) + STRAY_DENSITY)
+
+
+def _result_scale(offsets: Floats, error: float) -> float:
     """The offset of the scale to report on: the lists' median or, if they disagree, the best referenced list's."""
     best = offsets[np.argmin(np.abs(offsets + error))]
-    return float(np.median(offsets[np.abs(offsets - best) < 0.3]))
+    return float(np.median(offsets[np.abs(offsets - best) < SAME_SCALE]))
 
 
-def _tie(data: Data, amides: Floats, family: list[int], offsets: Floats, given: np.ndarray) -> list[list[int]]:
-    """Set `offsets` within sets of lists that can be compared, and return the sets, the richest first."""
-    experiments = [source.experiment for source in data.sources]
+def _tie(peaks: PeakTable, sources: list[int], offsets: Floats) -> list[list[int]]:
+    """Set `offsets` within sets of sources that can be compared, and return the sets, the richest first."""
+
+    def is_free(index: int) -> bool:
+        return bool(np.isnan(peaks.sources[index].given_offsets.c))
+
+    def poverty(index: int) -> tuple[bool, bool, int]:
+        return is_free(index), peaks.sources[index].shows_side_chains, -len(peaks.sources[index].roles)
+
     sets: list[list[int]] = []
-    for index in sorted(family, key=lambda i: (not given[i], experiments[i].side_chain, -len(experiments[i].roles))):
-        mine = np.flatnonzero(data.source == index)
+    for index in sorted(sources, key=poverty):
         for tied in sets:
-            if data.systems is not None:
-                tied.append(index)
-                break
-            partners = [i for i in tied if set(experiments[i].roles) & set(experiments[index].roles)]
-            theirs = np.flatnonzero(np.isin(data.source, partners))
-            a, b = (
-                rows[i]
-                for rows, i in zip((mine, theirs), near(amides[mine], amides[theirs], WIDTH[:2] * 1.5), strict=True)
-            )
-            gaps = data.shifts[a, 2] - (data.shifts[b, 2] - offsets[data.source[b]])
-            found = mode(gaps[np.abs(gaps) < tuning.MAX_OFFSET[2], None], WIDTH[2:], 0.1 * len(mine))
-            if given[index] or found is not None:
-                offsets[index] = offsets[index] if given[index] or found is None else found[0]
+            offset = _offset_from(peaks, index, tied, offsets) if is_free(index) else offsets[index]
+            if offset is not None:
+                offsets[index] = offset
                 tied.append(index)
                 break
         else:
@@ -82,43 +91,27 @@ def _tie(data: Data, amides: Floats, family: list[int], offsets: Floats, given: 
     return sets
 
 
-def mode(gaps: Floats, width: Floats, least: float) -> Floats | None:
-    """The difference that most pairs agree on, if at least `least` do and it stands out from its surroundings."""
-    if not len(gaps):
-        return None
-    cells = np.round(gaps / width).astype(np.int64)
-    lowest, shape = cells.min(axis=0), tuple(np.ptp(cells, axis=0) + 1)
-    counts = np.bincount(np.ravel_multi_index(tuple((cells - lowest).T), shape))
-    fullest = np.argsort(-counts, kind="stable")[: min(6, np.count_nonzero(counts))]
-    best, support = np.zeros(len(width)), 0
-    for cell in in_time(np.column_stack(np.unravel_index(fullest, shape)) + lowest):
-        centre = cell * width
-        for _ in range(3):
-            inside = (np.abs(gaps - centre) <= width).all(axis=1)
-            centre = np.median(gaps[inside], axis=0)
-        if inside.sum() > support:
-            best, support = centre, int(inside.sum())
-    reach = (np.abs(gaps - best) / width).max(axis=1)
-    around = ((reach > 2) & (reach <= 5)).sum() / (5 ** len(width) - 2 ** len(width))
-    stands_out = support >= max(least, 4, tuning.MODE_CONTRAST * around + 2 * np.sqrt(around))
-    return best if stands_out else None
+def _offset_from(peaks: PeakTable, index: int, tied: list[int], offsets: Floats) -> float | None:
+    """The offset at which a source agrees with those of the `tied` that show the same roles, if there is one."""
+    partners = [other for other in tied if set(peaks.sources[other].roles) & set(peaks.sources[index].roles)]
+    mine, theirs = np.flatnonzero(peaks.source == index), np.flatnonzero(np.isin(peaks.source, partners))
+    a, b = near(peaks.amide[mine], peaks.amide[theirs], ONE_STRIP)
+    gaps = peaks.shift[mine[a]] - (peaks.shift[theirs[b]] - offsets[peaks.source[theirs[b]]])
+    found = mode(gaps[np.abs(gaps) < MAX_OFFSET.c, None], np.array([SCATTER.c]), CARBON_SUPPORT * len(mine))
+    return None if found is None else float(found[0])
 
 
-def _referencing(data: Data, tied: list[int], offsets: Floats, marginals: Marginals, default: float) -> float:
-    """The error that best fits the lists' carbons to the sequence, or `default` if no other is clearly better."""
-    grid = default + np.arange(-tuning.MAX_OFFSET[2], tuning.MAX_OFFSET[2] + 0.05, 0.1)
+def _referencing(peaks: PeakTable, tied: list[int], offsets: Floats, any_residue: AnyResidue, usual: float) -> float:
+    """The error that best fits the sources' carbons to the sequence, or `usual` if no other is clearly better."""
+    trials = usual + np.arange(-MAX_OFFSET.c, MAX_OFFSET.c + TRIAL_STEP / 2, TRIAL_STEP)
     fits = []
-    for index in in_time(tied):
-        atoms = sorted({ROLES.index(role) % 3 for role in data.sources[index].experiment.roles})
-        values = data.shifts[data.source == index, 2, None] - offsets[index] - grid
-        density = np.mean([marginals.carbon(atom, values) for atom in atoms], axis=0)
+    for index in in_time([index for index in tied if not peaks.sources[index].shows_side_chains] or tied[:1]):
+        shifts = peaks.shift[peaks.source == index, None] - offsets[index] - trials
         # Lists repeat one another's atoms, so each counts for no more than one peak an atom.
-        weight = min(1.0, len(atoms) * marginals.residues / len(values))
-        fits.append((data.sources[index].experiment.side_chain, len(atoms), weight * log(density + 0.002).sum(axis=0)))
-    useful = [(atoms, fit) for side_chain, atoms, fit in fits if not side_chain] or [fits[0][1:]]
-    fit = np.mean([fit for _, fit in useful], axis=0)
-    # Helices and strands move CA and C as a wrong reference does. Only CB, which moves against CA, tells them apart.
-    sees_cb = any("CB" in role for index in tied for role in data.sources[index].experiment.roles)
+        weight = min(1.0, len(peaks.sources[index].atoms) * any_residue.residues / len(shifts))
+        fits.append(weight * carbon_fit(shifts, peaks, index, any_residue).sum(axis=0))
+    fit = np.mean(fits, axis=0)
     best = int(np.argmax(fit))
-    clear = fit[best] - fit[len(grid) // 2] > tuning.REFERENCING_EVIDENCE
-    return float(grid[best]) if clear and abs(grid[best] - default) > (0.4 if sees_cb else 1.6) else default
+    least = LEAST_ERROR if any(CB in peaks.sources[index].atoms for index in tied) else LEAST_ERROR_WITHOUT_CB
+    is_clear = fit[best] - fit[len(trials) // 2] > REFERENCING_EVIDENCE and abs(trials[best] - usual) > least
+    return float(trials[best]) if is_clear else usual

@@ -1,77 +1,98 @@
 """Peaks that lie one sweep width from their true shift."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lian_engine import tuning
-from lian_engine.maths.arrays import Ints, group_max, near
-from lian_engine.model.peaks import Floats
-from lian_engine.register.table import Data
+from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import group_max, near
+from lian_engine.model.atoms import SCATTER, N, Ppm, Range
+from lian_engine.register.table import PeakTable
 
-REACH = np.array(tuning.MODE_WIDTH[:2]) * 1.7
+REACH = Ppm(*(1.7 * SCATTER.amide))  # within which a peak meets its amide in another list
+FOLDED_REACH_H = REACH.h / 1.5  # tighter, as a folded peak has only its H to go by
+EDGES = (0.005, 0.995)  # the quantiles of N that stand for a list's edges, past its strays
+EDGE_SLACK = 1.0  # ppm inside those edges, where the window may already have ended
+CLEARLY_WIDER = 3.0  # ppm: junk widens a list, so the HSQC counts as the widest unless another beats it by this
+NO_PARTNER = 1.5  # in units of REACH: the distance given to a peak that meets no amide
+EMPTY_MARGIN = 8.0  # ppm: the most by which a window exceeds the span of its peaks
+
+SWEEP_WIDTHS = np.arange(18.0, 41.0, 1.5)  # those in N that are allowed for when none is given
+FOLDING_ODDS = 0.3  # that such a sweep cuts off real peaks
+BACKBONE_N = Range(N.typical - 20, N.typical + 20)  # where an unfolded amide may lie
+WINDOW_N = Range(BACKBONE_N.low, BACKBONE_N.high + 2)  # the peaks that show how wide the sweep was
 
 
-def unfold_nitrogen(data: Data, offsets: Floats) -> Data:
+@dataclass(frozen=True, eq=False)
+class Images:
+    """Where the roots' N may truly be, were they folded in every list. One row for each possibility."""
+
+    root: Ints
+    step: Floats
+    """What to add to the root's N."""
+    weight: float
+    """Of each, against the root's lying at its true shift."""
+    is_width_known: bool
+
+
+def unfold_nitrogen(peaks: PeakTable, amide_offsets: Floats) -> PeakTable:
     """Where lists have different sweeps, move each folded peak to where the widest list shows its amide."""
-    if data.systems is not None:
-        return data
-    amides = data.shifts[:, :2] - offsets[data.source, :2]
-    lists = [amides[data.source == index] for index in range(len(data.sources))]
-    # Junk widens a list, so the first, which is the HSQC if there is one, wins unless another is clearly wider.
-    spans = [np.ptp(np.quantile(peaks[:, 0], [0.005, 0.995])) + 3 * (index == 0) for index, peaks in enumerate(lists)]
-    widest = int(np.argmax(spans))
-    for index, source in enumerate(data.sources):
+    amides = [peaks.amide[peaks.source == index] - offset for index, offset in enumerate(amide_offsets)]
+    spans = [np.ptp(np.quantile(mine[:, N.column], EDGES)) for mine in amides]
+    widest, unfolded = int(np.argmax([spans[0] + CLEARLY_WIDER, *spans[1:]])), peaks.amide.copy()
+    for index, source in peaks.lists:
         if index != widest:
-            amides[data.source == index, 0] += _steps(lists[index], lists[widest], source.by_axis("sweep_widths")[0])
-    return replace(data, shifts=np.column_stack([amides + offsets[data.source, :2], data.shifts[:, 2]]))
+            unfolded[peaks.source == index, N.column] += _steps(amides[index], amides[widest], source.sweep_widths.n)
+    return replace(peaks, amide=unfolded)
 
 
 def _steps(mine: Floats, wider: Floats, width: float) -> Floats:
     """What to add to each N: a sweep width, where that brings it closer to an amide that this list otherwise lacks."""
-    peak, met = near(mine, wider, REACH)
-    closest = -group_max(peak, -np.hypot(*((mine[peak] - wider[met]) / REACH).T), len(mine), -1.5)
-    (low, high), bare = np.quantile(mine[:, 0], [0.005, 0.995]), np.delete(wider, met, axis=0)
-    bare = bare[(bare[:, 0] < low + 1) | (bare[:, 0] > high - 1)]
-    peak, target = near(mine[:, 1:], bare[:, 1:], REACH[1] / 1.5)
-    gaps = bare[target] - mine[peak]
+    peak, met = near(mine, wider, REACH.amide)
+    closest = -group_max(peak, -np.hypot(*((mine[peak] - wider[met]) / REACH.amide).T), len(mine), -NO_PARTNER)
+    (n, h), (unmet_n, unmet_h) = mine.T, np.delete(wider, met, axis=0).T
+    low, high = np.quantile(n, EDGES)
+    outside = ~Range(low + EDGE_SLACK, high - EDGE_SLACK).holds(unmet_n)
+    unmet_n, unmet_h = unmet_n[outside], unmet_h[outside]
+    peak, target = near(h[:, None], unmet_h[:, None], FOLDED_REACH_H)
+    gap_n, gap_h = unmet_n[target] - n[peak], unmet_h[target] - h[peak]
     if np.isnan(width):
-        orphan = (closest[peak] > 1) & ((bare[target, 0] < low) | (bare[target, 0] > high))
-        width = _common_width(np.abs(gaps[orphan, 0]), peak[orphan], high - low)
-    misfit = np.hypot((np.abs(gaps[:, 0]) - width) / REACH[0], gaps[:, 1] / REACH[1])
+        orphan = (closest[peak] > 1) & ~Range(low, high).holds(unmet_n[target])
+        width = _common_width(np.abs(gap_n[orphan]), peak[orphan], high - low)
+    misfit = np.hypot((np.abs(gap_n) - width) / REACH.n, gap_h / REACH.h)
     moves, steps = misfit < np.minimum(closest[peak], 1), np.zeros(len(mine))
-    steps[peak[moves]] = np.sign(gaps[moves, 0]) * width
+    steps[peak[moves]] = np.sign(gap_n[moves]) * width
     return steps
 
 
 def _common_width(steps: Floats, orphan: Ints, span: float) -> float:
-    possible = (steps > max(span, tuning.SWEEP_WIDTHS[0])) & (steps < span + 8)
-    votes = [len(set(orphan[possible & (np.abs(steps - step) < REACH[0])])) for step in steps[possible]]
+    """The sweep width that would give most orphans a partner, or NaN."""
+    possible = (steps > max(span, SWEEP_WIDTHS[0])) & (steps < span + EMPTY_MARGIN)
+    votes = [len(set(orphan[possible & (np.abs(steps - step) < REACH.n)])) for step in steps[possible]]
     if not votes:
         return np.nan
-    agreed = np.abs(steps - steps[possible][np.argmax(votes)]) < REACH[0]
+    agreed = np.abs(steps - steps[possible][np.argmax(votes)]) < REACH.n
     return float(np.median(steps[possible & agreed]))
 
 
-def nitrogen_images(data: Data, nitrogens: Floats) -> tuple[Ints, Floats, Floats]:
-    """Where each root's N may truly be, were it folded in every list: the root, the step to add, and its weight."""
-    known = [w for source in data.sources if np.isfinite(w := source.by_axis("sweep_widths")[0])]
-    backbone = nitrogens[(nitrogens > 98) & (nitrogens < 140)]
+def nitrogen_images(peaks: PeakTable, amides: Floats) -> Images:
+    nitrogens = amides[:, N.column]
+    known = [source.sweep_widths.n for source in peaks.sources if np.isfinite(source.sweep_widths.n)]
     if known:
         widths, weight = np.array([max(known)]), 1.0
     else:
-        grid = np.arange(*tuning.SWEEP_WIDTHS)
-        widths = grid[grid > (np.ptp(backbone) if len(backbone) else 0)]
-        weight = tuning.FOLDING_ODDS / max(len(widths), 1)
+        inside = nitrogens[WINDOW_N.holds(nitrogens)]
+        span = np.ptp(inside) if len(inside) else 0
+        widths = SWEEP_WIDTHS[span < SWEEP_WIDTHS]
+        weight = FOLDING_ODDS / max(len(widths), 1)
     steps = np.concatenate([widths, -widths])
-    root, step = np.nonzero(np.abs(nitrogens[:, None] + steps - 118) < 20)
-    return root, steps[step], np.full(len(root), weight)
+    root, step = np.nonzero(BACKBONE_N.holds(nitrogens[:, None] + steps))
+    return Images(root, steps[step], weight, bool(known))
 
 
-def carbon_images(data: Data, peaks: Ints) -> tuple[Ints, Floats]:
-    """Every reading of these peaks' carbons: the index into `peaks`, and the step to add (0 for the peak as it is)."""
-    widths = np.array([source.by_axis("sweep_widths")[2] for source in data.sources])[data.source[peaks]]
-    steps = widths[:, None] * np.array([0, 1, -1])
-    steps[:, 0] = 0
+def carbon_images(peaks: PeakTable, chosen: Ints) -> tuple[Ints, Floats]:
+    """Every reading of these peaks' carbons: the index into `chosen`, and the step to add (0 for the peak as it is)."""
+    widths = np.array([source.sweep_widths.c for source in peaks.sources])[peaks.source[chosen]]
+    steps = np.column_stack([np.zeros(len(chosen)), widths, -widths])
     index, which = np.nonzero(np.isfinite(steps))
     return index, steps[index, which]

@@ -2,47 +2,62 @@
 
 import numpy as np
 
-from lian_engine.group.plausibility import Evidence
-from lian_engine.group.roots import amide_positions
-from lian_engine.maths.arrays import Bools
-from lian_engine.model.experiments import CARBONS, ROLES
+from lian_engine.group.groupings import Groupings
+from lian_engine.group.roots import Roots, amide_positions
+from lian_engine.maths import Bools
+from lian_engine.model.atoms import ROLES, Role
+from lian_engine.model.experiments import ROOT
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import Candidate, PeakUse
+from lian_engine.priors.residues import ResiduePrior
+from lian_engine.register.noise import Noise
+from lian_engine.register.table import PeakTable
+from lian_engine.register.unfold import nitrogen_images
+from lian_engine.result.folding import Folding, folding_of
+
+ALL_ROLES = np.ones(len(ROLES), dtype=bool)
 
 
-def candidate(
-    evidence: Evidence, protein: Protein, residue: int, grouping: int, confidence: float, roles: Bools
-) -> Candidate:
-    """The grouping as the residue's (counted from 0), with the peaks of the marked `roles` only."""
-    data, groupings = evidence.data, evidence.groupings
-    root, peaks = groupings.root[[grouping]], evidence.peaks[[grouping]]
-    n, h = amide_positions(data, evidence.quality, evidence.roots, root, peaks)[0].tolist()
-    confidence = round(float(confidence), 4)
-    values = groupings.value[grouping].tolist()
-    carbons = {
-        role: round(value, 3)
-        for role, value, shown in zip(ROLES, values, roles, strict=True)
-        if shown and np.isfinite(value)
-    }
-    if data.systems is not None:
-        return Candidate(n, h, confidence, carbons, (), data.systems.ids[evidence.roots.peak[root[0]]])
-    filled = [(evidence.roots.peak[root[0]], None), *zip(peaks[0], data.slots[:, 1], strict=True)]
-    uses = [
-        _use(evidence, protein, residue, peak, role)
-        for peak, role in filled
-        if peak >= 0 and (role is None or roles[role])
-    ]
-    return Candidate(round(n, 4), round(h, 4), confidence, carbons, tuple(sorted(uses, key=lambda use: use.list)))
+class Describer:
+    """Residues count from 0, and the peaks are registered."""
 
+    def __init__(
+        self, protein: Protein, priors: list[ResiduePrior], peaks: PeakTable, noise: Noise, roots: Roots
+    ) -> None:
+        self.protein, self.priors, self.peaks, self.noise, self.roots = protein, priors, peaks, noise, roots
+        self._images = nitrogen_images(peaks, roots.position)
 
-def _use(evidence: Evidence, protein: Protein, residue: int, peak: int, role: int | None) -> PeakUse:
-    def atom(index: int, name: str) -> Atom | None:
-        return Atom(protein.first_residue + index, protein.sequence[index], name) if index >= 0 else None
+    def folding(self, residue: int, root: int) -> Folding:
+        return folding_of(root, self.roots.position[root], self.priors[residue], self._images)
 
-    source = evidence.data.sources[evidence.data.source[peak]]
-    atoms = [atom(residue, "N"), atom(residue, "H")]
-    if role is not None:
-        atoms.append(atom(residue - int(role) // 3, CARBONS[role % 3]))
-    return PeakUse(
-        source.index, int(evidence.data.row[peak]), tuple(atoms[axis] for axis in np.argsort(source.columns))
-    )
+    def candidate(
+        self, residue: int, groupings: Groupings, row: int, confidence: float, shown: Bools = ALL_ROLES
+    ) -> Candidate:
+        """One of the groupings as the residue's, with only those of ROLES that are `shown`."""
+        root, members, slots = int(groupings.root[row]), groupings.peak[row], self.peaks.slots
+        n, h = amide_positions(self.peaks, self.noise, self.roots, np.array([root]), members[None])[0].tolist()
+        values = zip(ROLES, groupings.value[row].tolist(), shown, strict=True)
+        carbons = {str(role): round(value, 3) for role, value, is_shown in values if is_shown and np.isfinite(value)}
+        filled = np.flatnonzero((members >= 0) & shown[slots.column])
+        uses = self._uses(residue, self.roots.peak[root], {slot: members[slot] for slot in filled.tolist()})
+        system, unfolding = self.peaks.system_id(self.roots.peak[root]), round(self.folding(residue, root).step, 4)
+        return Candidate(round(n, 4), round(h, 4), round(float(confidence), 4), carbons, uses, system, unfolding)
+
+    def _uses(self, residue: int, root_peak: int, by_slot: dict[int, int]) -> tuple[PeakUse, ...]:
+        """The slots that are axes of one peak make one label."""
+        peaks, found = self.peaks, list[PeakUse]()
+        for slot, peak in [(None, root_peak), *by_slot.items()]:
+            if peak < 0 or not (origin := peaks.sources[peaks.source[peak]].origin):
+                continue
+            roles: dict[int, Role] = dict(enumerate(ROOT))
+            for other, its_peak in by_slot.items():
+                if slot is not None and peaks.slots.same_peak[slot, other] and peaks.row[its_peak] == peaks.row[peak]:
+                    roles[peaks.sources[peaks.source[its_peak]].column] = peaks.slots.role[other]
+            label = tuple(self._atom(residue, roles.get(axis)) for axis in np.argsort(origin.columns).tolist())
+            found.append(PeakUse(origin.index, int(peaks.row[peak]), label))
+        return tuple(sorted(dict.fromkeys(found), key=lambda use: use.list))
+
+    def _atom(self, residue: int, role: Role | None) -> Atom | None:
+        if role is None or (index := residue + role.offset) < 0:
+            return None
+        return Atom(self.protein.first_residue + index, self.protein.sequence[index], str(role.atom))

@@ -1,47 +1,77 @@
 """Put the result together."""
 
-from dataclasses import replace
-from itertools import groupby
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from lian_engine import tuning
-from lian_engine.confidence.trust import Diagnosis
+from lian_engine.confidence.calibration import Confidence
 from lian_engine.errors import Notice
-from lian_engine.learn.passes import Pass
-from lian_engine.model.experiments import CARBONS
+from lian_engine.group.groupings import Groupings
+from lian_engine.group.picks import NO_PICK
+from lian_engine.learn.attempt import Attempt
+from lian_engine.learn.parameters import Parameters
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
-from lian_engine.model.protein import BACKBONE
-from lian_engine.model.result import ListHealth, Optimum, Residue, Result, Shift
-from lian_engine.priors import table as priors
-from lian_engine.priors.fit import Fit
-from lian_engine.result.lists import inferences, leftovers, list_health, looks_like_trosy
-from lian_engine.result.residues import Verdicts
-from lian_engine.result.unheeded import unheeded
+from lian_engine.model.result import Optimum, Residue, Result
+from lian_engine.register.table import PeakTable
+from lian_engine.result import inferences
+from lian_engine.result.candidates import Describer
+from lian_engine.result.folding import Folding
+from lian_engine.result.leftovers import find_leftovers
+from lian_engine.result.lists import list_health, skipped
+from lian_engine.result.residues import MIN_CONFIDENCE, Verdicts
+from lian_engine.result.shifts import assigned_shifts
+from lian_engine.result.structure import with_structure
+from lian_engine.result.unheeded import misfits, unheeded
 from lian_engine.solve.solvers import Solution
 
 
-def describe(verdicts: Verdicts, solution: Solution, diagnosis: Diagnosis) -> Result:
-    last = verdicts.last
-    options, residues = last.job.options, [verdicts.residue(k) for k in range(len(solution.path))]
-    shifts = verdicts.shifts(residues)
-    folded = [r for k, r in enumerate(residues) if r.is_assigned and verdicts.is_folded_unknowably(k)]
-    objective, bound = round(float(solution.objective), 4), round(float(solution.bound), 4)
-    errors = dict(zip(BACKBONE, last.sample.referencing.round(3).tolist(), strict=True))
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The chosen path, and how far it can be believed."""
+
+    solution: Solution
+    path: Groupings
+    confidence: Confidence
+    warnings: tuple[str, ...]
+
+
+def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answer: Answer) -> Result:
+    protein, options, grouped, sample = job.protein, job.options, last.grouped, known.sample
+    describer = Describer(protein, last.priors, peaks.less(known.offsets), known.noise, grouped.roots)
+    usual = MIN_CONFIDENCE if options.model == "default" else 0.0
+    minimum = usual if options.min_confidence is None else options.min_confidence
+    verdicts = Verdicts(answer.path, answer.confidence, minimum, last.beliefs, last.constraints, describer)
+    residues = [verdicts.residue(k) for k in range(len(protein.sequence))]
+
+    root_of = {k: int(answer.path.root[k]) for k, residue in enumerate(residues) if residue.is_assigned}
+    foldings = [describer.folding(k, root_of[k]) if k in root_of else Folding() for k in range(len(residues))]
+    shifts = assigned_shifts(residues, answer.path, answer.confidence, minimum, foldings, known.noise)
+    residue_of = {root: residues[k].number for k, root in root_of.items()}
+    leftovers = find_leftovers(
+        peaks, grouped.roots, grouped.groupings.along(grouped.picks), grouped.non_backbone, residue_of
+    )
+    with_strips = [k for k, root in last.constraints.fixed.items() if grouped.picks[root] != NO_PICK]
+    notices = (
+        *(Notice("warning", text) for text in answer.warnings),
+        *misfits(protein, {k: last.costed.fixed_costs[k] for k in with_strips}),
+        *unheeded(job, peaks.sources, residues),
+        *inferences.offset_notices(peaks, known.offsets),
+        *inferences.sample_notices(peaks, sample, options),
+        *inferences.folding_notices([residues[k] for k in root_of if foldings[k].is_unknowable], bool(job.lists)),
+    )
+    errors = zip(BACKBONE, sample.referencing.round(3).tolist(), strict=True)
     return Result(
-        protein=last.job.protein,
-        residues=tuple(_with_structure(last, residues, shifts)),
+        protein=protein,
+        residues=tuple(with_structure(residues, shifts, protein, sample, last.priors)),
         shifts=tuple(shifts),
-        optimum=Optimum(
-            options.model, options.solver, objective, bound, round(objective - bound, 4), solution.timed_out
-        ),
-        lists=list_health(last, residues),
-        leftovers=leftovers(last, verdicts.root, verdicts.assigned),
-        notices=(*diagnosis.notices, *unheeded(verdicts, residues), *inferences(last, folded)),
-        referencing={atom: error for atom, error in errors.items() if any(shift.atom == atom for shift in shifts)},
-        deuterated=bool(last.sample.deuterated),
-        trosy=looks_like_trosy(last.sample) if options.trosy is None else options.trosy,
+        optimum=_optimum(job, answer.solution.objective, answer.solution.bound, answer.solution.timed_out),
+        lists=list_health(job.lists, residues, peaks, known.offsets, known.noise, known.picking, sample),
+        leftovers=leftovers,
+        notices=notices,
+        referencing={str(atom): error for atom, error in errors if any(shift.atom == atom for shift in shifts)},
+        deuterated=bool(sample.deuterated),
+        trosy=inferences.looks_like_trosy(sample) if options.trosy is None else options.trosy,
     )
 
 
@@ -52,41 +82,12 @@ def nothing_in_time(job: Job) -> Result:
         protein=protein,
         residues=tuple(Residue(number, protein.type_of(number), "unassigned", note=note) for number in protein.numbers),
         shifts=(),
-        optimum=Optimum(job.options.model, job.options.solver, np.nan, np.nan, np.nan, timed_out=True),
-        lists=tuple(ListHealth(item.name, len(item.positions)) for item in job.lists),
+        optimum=_optimum(job, np.nan, np.nan, timed_out=True),
+        lists=skipped(job.lists),
         notices=(Notice("warning", f"{note} Allow more time, or pick the lists at a higher threshold."),),
     )
 
 
-def _with_structure(last: Pass, residues: list[Residue], shifts: list[Shift]) -> list[Residue]:
-    """Add the secondary shifts, and the conformation that the shifts imply."""
-    protein, sample = last.job.protein, last.sample
-    values = np.full((len(residues), 5), np.nan)
-    for shift in shifts:
-        values[shift.residue - protein.first_residue, BACKBONE.index(shift.atom)] = shift.value
-    kinds = priors.type_indices(protein.sequence)
-    is_oxidised = values[:, 3] - sample.referencing[3] > priors.OXIDISED_ABOVE
-    kinds[(kinds == priors.TYPES.index("C")) & is_oxidised] = priors.OXIDISED
-    coil = priors.table().mean[kinds, -1] + priors.neighbour_effects(protein.sequence)[:, -1]
-    for number in protein.phosphorylated:
-        coil[number - protein.first_residue] += priors.PHOSPHATE[protein.type_of(number)]
-    secondary = (values - coil - sample.referencing - sample.deuterated * priors.isotope_shifts(protein.sequence))[
-        :, 2:
-    ]
-    secondary[kinds == priors.UNKNOWN] = np.nan
-    states, names = Fit(last.costs.priors, values).conformations(np.zeros(5)), list(priors.STRUCTURES)
-    likeliest = np.column_stack([states[:, members].sum(axis=1) for members in priors.STRUCTURES.values()]).argmax(
-        axis=1
-    )
-    runs = [(names[index], len(list(run))) for index, run in groupby(likeliest)]
-    structure: list[Any] = [
-        name if length >= tuning.SHORTEST_RUN[name] else "coil" for name, length in runs for _ in range(length)
-    ]
-    return [
-        replace(
-            residue,
-            secondary_shifts={atom: round(float(x), 2) for atom, x in zip(CARBONS, row, strict=True) if np.isfinite(x)},
-            structure=name if np.isfinite(row).any() else "",
-        )
-        for residue, row, name in zip(residues, secondary, structure, strict=True)
-    ]
+def _optimum(job: Job, objective: float, bound: float, timed_out: bool) -> Optimum:
+    objective, bound = round(float(objective), 4), round(float(bound), 4)
+    return Optimum(job.options.model, job.options.solver, objective, bound, round(objective - bound, 4), timed_out)

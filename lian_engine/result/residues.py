@@ -1,94 +1,95 @@
-"""The verdict on each residue and each atom, from a path and the probabilities around it."""
+"""The verdict on each residue, from a path and the probabilities around it. Residues count from 0."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from lian_engine import tuning
-from lian_engine.confidence.beliefs import Beliefs, both_views, path_values
-from lian_engine.confidence.calibration import calibrate, path_features
-from lian_engine.graph.layers import DUMMY
-from lian_engine.group.plausibility import Evidence
-from lian_engine.learn.passes import Pass
-from lian_engine.maths.arrays import Bools, Ints, log
-from lian_engine.model.experiments import CARBONS
-from lian_engine.model.peaks import Floats
-from lian_engine.model.result import Candidate, Residue, Shift
-from lian_engine.result.candidates import candidate
+from lian_engine.confidence.beliefs import Beliefs
+from lian_engine.confidence.calibration import Confidence
+from lian_engine.confidence.trust import DOUBTFUL_TRUST
+from lian_engine.group.constraints import Constraints
+from lian_engine.group.groupings import Groupings, link_gaps
+from lian_engine.maths import Bools, Floats
+from lian_engine.maths.arrays import log
+from lian_engine.model.atoms import CARBONS, OWN_COLUMNS, PRECEDING_COLUMNS
+from lian_engine.model.result import Candidate, Residue
+from lian_engine.result.candidates import ALL_ROLES, Describer
+from lian_engine.solve.smooth import SHARPNESS
 
-ALL_ROLES = np.ones(6, dtype=bool)
+MIN_CONFIDENCE = 0.5  # a placement that is more likely wrong than right is not assigned
+MIN_CANDIDATE = 0.2  # an empty residue still shows an amide this likely
+LABEL_FROM = 0.8  # a peak is labelled only if its role is this certain, given its amide
+SHOWN_RIVALS, MIN_RIVAL = 3, 0.001  # more, or less likely ones, would help nobody
+MAX_RIVAL = MIN_CONFIDENCE - 0.01  # no rival is offered at a confidence that would have it assigned
+CLOSE_RIVAL = 1 / 3  # of the best amide's confidence: a rival this likely is named as the cause of doubt
+MAX_SCORE = 18  # smoothing does not resolve longer odds
 
 
+@dataclass(frozen=True, eq=False)
 class Verdicts:
-    """`evidence` holds the path's groupings. Confidence always comes from the default model's `beliefs`."""
+    """`path` may be either model's. The probabilities are always the default model's."""
 
-    def __init__(self, last: Pass, beliefs: Beliefs, evidence: Evidence, path: Ints, trust: float) -> None:
-        self.last = last
-        self.beliefs = beliefs
-        self.evidence = evidence
-        self.path = path
-        self.trust = trust
-        self.protein, options = last.job.protein, last.job.options
-        self.root = np.append(evidence.groupings.root, -1)[path]
-        self.values, self.variances = path_values(evidence.groupings, path)
-        self.features = path_features(beliefs, self.root, self.values)
-        self.confidence = calibrate(self.features) * trust * (path != DUMMY)
-        self.confidence[list(evidence.constraints.fixed)] = 1
-        usual = tuning.MIN_CONFIDENCE if options.model == "default" else 0.0
-        self.minimum = usual if options.min_confidence is None else options.min_confidence
-        self.assigned = (path != DUMMY) & (self.confidence >= self.minimum)
-        self.given_amide = np.minimum(beliefs.agreeing(self.values, self.root), tuning.MAX_CONFIDENCE)
-        """How certain each role's value is, were the amide right."""
-        self.folding = {k: self._folding(k, self.root[k]) for k in np.flatnonzero(path != DUMMY).tolist()}
+    path: Groupings
+    confidence: Confidence
+    minimum: float
+    beliefs: Beliefs
+    constraints: Constraints
+    describer: Describer
+
+    @cached_property
+    def is_assigned(self) -> Bools:
+        return (self.path.root >= 0) & (self.confidence.amide >= self.minimum)
+
+    @cached_property
+    def _link_gaps(self) -> Floats:
+        return link_gaps(self.path)
 
     def residue(self, k: int) -> Residue:
-        blank = Residue(self.protein.first_residue + k, self.protein.sequence[k], "unassigned")
-        rivals = self._rivals(k)
-        if self.path[k] == DUMMY and not (rivals and rivals[0].confidence >= tuning.MIN_CANDIDATE):
-            return replace(blank, alternatives=rivals, note=self._why_empty(k))
-        roles = self.given_amide[k] >= tuning.LABEL_FROM if self.assigned[k] else ALL_ROLES
-        chosen = (self._candidate(self.evidence, k, self.path[k], self.confidence[k], roles),)
-        if not self.assigned[k] and rivals and rivals[0].confidence > self.confidence[k]:
-            best, *others = sorted(rivals + chosen * bool(self.path[k] != DUMMY), key=lambda rival: -rival.confidence)
-            note = "This amide may fit, though the best overall assignment does not put it here."
-            return replace(blank, status="candidate", best=best, alternatives=tuple(others), note=note)
-        gaps = self.values[k, 3:] - self.values[k - 1, :3] if k else np.full(3, np.nan)
-        odds = log(self.beliefs.roots[k, self.root[k]]) - log(max(1 - self.beliefs.roots[k].sum(), 1e-12))
+        protein, confidence, rivals = self.describer.protein, self.confidence.amide[k], self._rivals(k)
+        blank = Residue(protein.first_residue + k, protein.sequence[k], "unassigned")
+        best_rival = rivals[0].confidence if rivals else 0.0
+        if self.path.root[k] < 0:
+            if best_rival < MIN_CANDIDATE:
+                return replace(blank, alternatives=rivals, note=self._why_empty(k))
+            return _with_a_better_rival(blank, rivals)
+        shown = self.confidence.roles[k] >= LABEL_FROM if self.is_assigned[k] else ALL_ROLES
+        chosen = self.describer.candidate(k, self.path, k, confidence, shown)
+        if not self.is_assigned[k] and best_rival > confidence:
+            return _with_a_better_rival(blank, (*rivals, chosen))
+        gaps = zip(CARBONS, self._link_gaps[k].tolist(), strict=True)
         return replace(
             blank,
-            status="fixed" if k in self.evidence.constraints.fixed else "assigned" if self.assigned[k] else "candidate",
-            best=chosen[0],
+            status="fixed" if k in self.constraints.fixed else "assigned" if self.is_assigned[k] else "candidate",
+            best=chosen,
             alternatives=rivals,
-            score=round(float(np.clip(odds / tuning.SHARPNESS, -18, 18)), 2),
-            links={atom: round(float(gap), 3) for atom, gap in zip(CARBONS, gaps, strict=True) if np.isfinite(gap)},
-            note=" ".join(self._remarks(k, rivals, gaps)),
+            score=self._score(k),
+            links={str(atom): round(gap, 3) for atom, gap in gaps if np.isfinite(gap)},
+            note=" ".join(filter(None, (self._doubt(k, best_rival), self._disagreement(k), self._folded(k)))),
         )
 
-    def is_folded_unknowably(self, k: int) -> bool:
-        step, chance = self.folding.get(k, (0.0, 1.0))
-        return not step and chance < 0.5
-
-    def _candidate(self, evidence: Evidence, k: int, grouping: int, confidence: float, roles: Bools) -> Candidate:
-        step = self._folding(k, evidence.groupings.root[grouping])[0]
-        return replace(candidate(evidence, self.protein, k, grouping, confidence, roles), unfolding=round(step, 4))
-
     def _rivals(self, k: int) -> tuple[Candidate, ...]:
-        """Other amides, likeliest first. None is offered above the least confidence that would have it assigned."""
-        left, rivals = self.beliefs.amides[k] * (self.beliefs.roots[k] > 0), list[Candidate]()
-        if self.root[k] >= 0:
-            left[self.beliefs.same_amide[self.root[k]]] = 0
-        while len(rivals) < tuning.SHOWN_RIVALS and left.max() >= tuning.MIN_RIVAL:
+        """Other amides, likeliest first."""
+        beliefs, rivals = self.beliefs, list[Candidate]()
+        left = beliefs.amides[k] * (beliefs.roots[k] > 0)
+        if self.path.root[k] >= 0:
+            left[beliefs.same_amide[self.path.root[k]]] = 0
+        while len(rivals) < SHOWN_RIVALS and left.max() >= MIN_RIVAL:
             root = int(left.argmax())
-            confidence = min(left[root] * self.trust, 1 - self.confidence[k], tuning.MIN_CONFIDENCE - 0.01)
-            grouping = self.beliefs.best_grouping(k, root)
-            rivals.append(self._candidate(self.last.evidence, k, grouping, confidence, ALL_ROLES))
-            left[self.beliefs.same_amide[root]] = 0
+            confidence = min(left[root] * self.confidence.trust, 1 - self.confidence.amide[k], MAX_RIVAL)
+            rivals.append(self.describer.candidate(k, beliefs.groupings, beliefs.best_grouping(k, root), confidence))
+            left[beliefs.same_amide[root]] = 0
         return tuple(rivals)
 
+    def _score(self, k: int) -> float:
+        chances = self.beliefs.roots[k]
+        odds = log(chances[self.path.root[k]]) - log(max(1 - chances.sum(), 1e-12))
+        return round(float(np.clip(odds / SHARPNESS, -MAX_SCORE, MAX_SCORE)), 2)
+
     def _why_empty(self, k: int) -> str:
-        if self.protein.sequence[k] == "P":
+        if self.describer.protein.sequence[k] == "P":
             return "Proline has no amide proton."
-        if k in self.evidence.constraints.invisible:
+        if k in self.constraints.invisible:
             return "You marked it invisible."
         if k == 0:
             return "The N terminus seldom gives a peak."
@@ -96,60 +97,28 @@ class Verdicts:
             return "Several amides fit about equally well."
         return "No free spin system fits: its peaks are missing, or too few."
 
-    def _remarks(self, k: int, rivals: tuple[Candidate, ...], gaps: Floats) -> list[str]:
-        remarks = []
-        if self.trust < tuning.WARN_BELOW:
-            remarks.append("The input as a whole is in doubt: see the warnings.")
-        elif not self.assigned[k]:
-            rivalled = rivals and rivals[0].confidence > self.confidence[k] / 3
-            remarks.append("Another amide fits about as well." if rivalled else "The evidence is weak.")
-        tolerance = self.evidence.quality.tolerance(2, np.sqrt(self.variances[k, 3:] + self.variances[k - 1, :3]))
-        if disagreeing := [atom for atom, far in zip(CARBONS, np.abs(gaps) > tolerance, strict=True) if far]:
-            remarks.append(f"It disagrees with the preceding residue on {' and '.join(disagreeing)}.")
-        if step := self.folding[k][0]:
-            remarks.append(f"Folded in N: the true shift lies {step:+.2f} ppm from the peak.")
-        elif self.is_folded_unknowably(k):
-            remarks.append("Probably folded in N, so the true shift lies a sweep width from the peak.")
-        return remarks
+    def _doubt(self, k: int, best_rival: float) -> str:
+        if self.confidence.trust < DOUBTFUL_TRUST:
+            return "The input as a whole is in doubt: see the warnings."
+        if self.is_assigned[k]:
+            return ""
+        is_rivalled = best_rival > CLOSE_RIVAL * self.confidence.amide[k]
+        return "Another amide fits about as well." if is_rivalled else "The evidence is weak."
 
-    def _folding(self, k: int, root: int) -> tuple[float, float]:
-        """What to add to the root's N at this residue, and the chance that the sum is the true shift."""
-        roots, steps, weight = self.evidence.images
-        mine = roots == root
-        if not mine.any():
-            return 0.0, 1.0
-        chances = self.last.costs.folding(k, root, steps[mine]) * np.append(1, weight[mine])
-        # Without the sweep width, one can tell that a peak is folded but not from where.
-        best = int(np.argmax(chances)) if weight[0] == 1 else 0
-        return float(np.append(0, steps[mine])[best]), float(chances[best] / chances.sum())
+    def _disagreement(self, k: int) -> str:
+        variance = self.path.variance[k, PRECEDING_COLUMNS] + self.path.variance[k - 1, OWN_COLUMNS]
+        is_far = np.abs(self._link_gaps[k]) > self.describer.noise.c.tolerance(np.sqrt(variance))
+        atoms = [atom for atom, far in zip(CARBONS, is_far, strict=True) if far]
+        return f"It disagrees with the preceding residue on {' and '.join(atoms)}." if atoms else ""
 
-    def shifts(self, residues: list[Residue]) -> list[Shift]:
-        """An amide comes from its own peaks. A carbon is pooled from its own strip and the next one."""
-        by_role = np.where(
-            self.assigned[:, None] & np.isfinite(self.values), self.given_amide * self.confidence[:, None], -1
-        )
-        views = both_views(self.values), both_views(self.variances, 1), both_views(by_role, -1)
-        noise, shifts = np.median(self.evidence.quality.amide_noise, axis=0), []
-        for k, residue in enumerate(residues):
-            found = {}
-            if residue.best and residue.is_assigned:
-                step, chance = self.folding[k]
-                error = noise / np.sqrt(max(len(residue.best.peaks), 1))
-                found["N"] = residue.best.n + step, error[0], residue.confidence * chance
-                found["H"] = residue.best.h, error[1], residue.confidence
-            for atom, name in enumerate(CARBONS):
-                if views[2][:, k, atom].max() >= self.minimum:
-                    found[name] = self._pool(*(view[:, k, atom] for view in views))
-            shifts += [
-                Shift(residue.number, residue.type, name, *(round(float(x), 4) for x in row))
-                for name, row in found.items()
-            ]
-        return shifts
+    def _folded(self, k: int) -> str:
+        folding = self.describer.folding(k, self.path.root[k])
+        if folding.step:
+            return f"Folded in N: the true shift lies {folding.step:+.2f} ppm from the peak."
+        return "Probably folded in N, so the true shift lies a sweep width from the peak." * folding.is_unknowable
 
-    def _pool(self, values: Floats, variances: Floats, chances: Floats) -> tuple[float, float, float]:
-        """Value, error and confidence from two views of a carbon. Where they disagree, only one can be right."""
-        seen, best = chances >= 0, chances.argmax()
-        agree = seen & (np.abs(values - values[best]) < self.evidence.quality.tolerance(2, np.sqrt(variances.sum())))
-        weight = 1 / variances[agree]
-        share = 1 if agree.sum() == seen.sum() else chances[best] / max(chances.sum(), 1e-9)
-        return float(values[agree] @ weight / weight.sum()), weight.sum() ** -0.5, chances[best] * share
+
+def _with_a_better_rival(blank: Residue, amides: tuple[Candidate, ...]) -> Residue:
+    best, *others = sorted(amides, key=lambda amide: -amide.confidence)
+    note = "This amide may fit, though the best overall assignment does not put it here."
+    return replace(blank, status="candidate", best=best, alternatives=tuple(others), note=note)

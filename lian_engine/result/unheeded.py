@@ -1,30 +1,42 @@
-"""What the user said and the run could not honour. None of it may be dropped in silence."""
+"""What the user said and the run could not honour, or honoured against the data. None of it may pass in silence."""
+
+import numpy as np
 
 from lian_engine.errors import Notice
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
-from lian_engine.model.protein import BACKBONE, Label
+from lian_engine.model.protein import Label, Protein
 from lian_engine.model.result import Residue
-from lian_engine.priors.expected import expectation_notices
-from lian_engine.result.residues import Verdicts
+from lian_engine.priors.expected import credible_shifts
+from lian_engine.register.sources import Source
 
-SHOWN = 3
+SHOWN = 3  # places are named in one warning; more would bury its advice
+MISFIT_COST = 14.0  # a fixed placement this dear is pointed out
 
 
-def unheeded(verdicts: Verdicts, residues: list[Residue]) -> list[Notice]:
-    job = verdicts.last.job
-    notices = expectation_notices(job)
-    has_noesy = any(source.experiment.noe for source in verdicts.last.data.sources)
+def misfits(protein: Protein, fixed_costs: dict[int, float]) -> list[Notice]:
+    """Of fixed residues, counted from 0, whose strips are most unlike their types."""
+    residues = sorted(k for k, cost in fixed_costs.items() if cost > MISFIT_COST)
+    names = ", ".join(f"{protein.sequence[k]}{protein.first_residue + k}" for k in residues)
+    text = f"{names}: kept as you fixed, but the shifts fit poorly. Check these assignments."
+    return [Notice("warning", text)] if names else []
+
+
+def unheeded(job: Job, sources: tuple[Source, ...], residues: list[Residue]) -> list[Notice]:
+    texts = [
+        f"{expected.name}: not used, as its shifts do not fit the residues. Check its numbering."
+        for expected in job.knowledge.expected
+        if np.isnan(credible_shifts(expected, job.protein)).all()
+    ]
+    has_noesy = any(source.shows_contacts for source in sources)
     if job.options.model == "published" and (job.knowledge.expected or job.protein.phosphorylated or has_noesy):
-        text = "The published model ignores expected shifts, NOEs and phosphates. Only the confidences use them."
-        notices.append(Notice("warning", text))
-    if places := _labels_not_kept(
-        job, residues, {source.index for source in verdicts.last.data.sources if not source.experiment.noe}
-    ):
+        texts.append("The published model ignores expected shifts, NOEs and phosphates. Only the confidences use them.")
+    assignable = {source.origin.index for source in sources if source.origin and not source.shows_contacts}
+    if places := _labels_not_kept(job, residues, assignable):
         more = f" and {len(places) - SHOWN} more" if len(places) > SHOWN else ""
         why = "it names no amide, or the peak lies too far from its amide or its atom"
-        text = f"{'; '.join(places[:SHOWN])}{more}: your label could not be used, as {why}. Check it."
-        notices.append(Notice("warning", text))
-    return notices
+        texts.append(f"{'; '.join(places[:SHOWN])}{more}: your label could not be used, as {why}. Check it.")
+    return [Notice("warning", text) for text in texts]
 
 
 def _labels_not_kept(job: Job, residues: list[Residue], used: set[int]) -> list[str]:

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, Floats, PeakList, SpinSystems
-from lian_engine.model.protein import BACKBONE, Protein
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import BACKBONE
+from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
+from lian_engine.model.protein import Protein
 from lian_engine.simulate.simulation import Simulation
 
 

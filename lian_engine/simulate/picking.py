@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from lian_engine.maths import Floats
 from lian_engine.model.experiments import EXPERIMENTS, Experiment
-from lian_engine.model.peaks import Floats, PeakList
+from lian_engine.model.peaks import PeakList
 from lian_engine.simulate.settings import Heights, Settings
 from lian_engine.simulate.sources import Source
 from lian_engine.simulate.spectra import Origin, Peak, fold, is_carbonyl, record, windows_of
@@ -28,8 +29,8 @@ def pick_lists(
     pooled = [peak for experiment, peaks in spectra.items() if experiment.roles for peak in peaks]
     lists: list[tuple[PeakList, tuple[Origin, ...]]] = []
     for experiment, peaks in spectra.items():
-        if len(experiment.axes) == 3:
-            is_apart = settings.lost_from_each_list or experiment.noe
+        if experiment.further_axes:
+            is_apart = settings.lost_from_each_list or experiment.shows_contacts
             threshold = _threshold(peaks if is_apart else pooled, settings.lost)
             peaks = [peak for peak in peaks if abs(peak.height) >= threshold]
         if any(peak.origin.kind == "amide" for peak in peaks):
@@ -73,7 +74,7 @@ def _junk(peaks: list[Peak], experiment: Experiment, settings: Settings, rng: np
     count = round(settings.junk * len(real))
     positions = np.array([peak.position for peak in real])
     places = rng.uniform(positions.min(axis=0), positions.max(axis=0), (count, positions.shape[1]))
-    if len(experiment.axes) == 3:
+    if experiment.further_axes:
         in_strips = round(settings.junk_in_strips * count)
         places[:in_strips, :2] = positions[rng.integers(len(real), size=in_strips), :2]
     heights = _threshold(real, 0.02) * np.exp(rng.exponential(0.4, count))
@@ -89,7 +90,7 @@ def _as_list(
     positions, heights = np.array([peak.position for peak in peaks]), np.array([peak.height for peak in peaks])
     nuclei = ["NHC".index(axis.upper()) for axis in experiment.axes]
     errors = bounded_noise(len(peaks), NOISE_LIMIT[nuclei], rng) * np.array(settings.noise)[nuclei]
-    if experiment.noe:
+    if experiment.shows_contacts:
         errors[:, 2] *= 2  # The indirect proton axis is the less finely sampled.
     if settings.weak_peaks_scatter:
         errors *= np.clip(np.median(abs(heights)) / abs(heights), 0.5, 3.0)[:, None] ** 0.75

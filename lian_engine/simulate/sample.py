@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.protein import Protein
 from lian_engine.priors.table import sample_shifts
 from lian_engine.simulate.settings import Settings
 
-N, H, CA, CB, C = range(5)
+N, H, CA, CB, C = (atom.column for atom in BACKBONE)
 NH_COUPLING_HZ = 93.0
 N_TO_H_FREQUENCY = 0.10133
 DEUTERIUM_CA = -0.45

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lian_engine.maths import Floats
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job
-from lian_engine.model.peaks import Floats
 from lian_engine.model.protein import Protein
 from lian_engine.simulate.picking import pick_lists
 from lian_engine.simulate.sample import N, add_tag, observed_shifts

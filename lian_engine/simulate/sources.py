@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lian_engine.model.experiments import CARBONS
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import CARBONS
 from lian_engine.model.protein import Protein
 from lian_engine.simulate.sample import CA, CB, H, N, intensities
 from lian_engine.simulate.settings import Settings
@@ -62,7 +62,7 @@ def _known(carbons: dict[str, float]) -> dict[str, float]:
 def _amides(protein: Protein, shifts: Floats, settings: Settings, rng: np.random.Generator) -> Iterator[Source]:
     strengths = intensities(len(shifts), settings.intensity_spread, rng)
     for index in np.flatnonzero(np.isfinite(shifts[:, N])):
-        carbons = dict(zip(CARBONS, shifts[index, CA:], strict=True))
+        carbons = dict(zip(map(str, CARBONS), shifts[index, CA:], strict=True))
         letter, before = protein.sequence[index], protein.sequence[index - 1] if index else ""
         if index:
             carbons |= {f"{atom}-1": shift for atom, shift in zip(CARBONS, shifts[index - 1, CA:], strict=True)}

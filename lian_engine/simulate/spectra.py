@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.model.atoms import CA, CB, CX, C, Role
 from lian_engine.model.experiments import Experiment
 from lian_engine.simulate.settings import Settings, Window
 from lian_engine.simulate.sources import LOBE_HEIGHT, NHD_SHIFT, Source
@@ -31,7 +33,7 @@ class Origin(NamedTuple):
 
 
 class Peak(NamedTuple):
-    """A signal at N, H and, in a 3D spectrum, a third shift."""
+    """A signal at N, H and, beyond the HSQC, the further shifts."""
 
     position: tuple[float, ...]
     height: float
@@ -45,7 +47,7 @@ def record(experiment: Experiment, sources: list[Source], settings: Settings, rn
             replace(source, n=rng.normal(source.n, 6 * settings.drift), h=rng.normal(source.h, settings.drift))
             for source in sources
         ]
-    if experiment.noe:
+    if experiment.shows_contacts:
         peaks = list(_contacts(sources, rng))
     elif experiment.roles:
         sees_only_nhd = rng.random() < 0.5
@@ -62,27 +64,33 @@ def _strip(source: Source, experiment: Experiment, settings: Settings, sees_only
     is_nh2 = source.kind == "side-chain NH2"
     n = source.n + NHD_SHIFT if is_nh2 and sees_only_nhd else source.n
     intensity = source.intensity * source.strip_intensity
-    roles = experiment.strong if experiment.name in settings.own_only else experiment.roles
-    has_two_signs = {"CA-1", "CB-1"} <= set(experiment.roles) and experiment.name not in ONE_SIGN
-    for role in roles:
-        if role not in source.carbons:
+    has_two_signs = {CA(-1), CB(-1)} <= set(experiment.roles) and experiment.name not in ONE_SIGN
+    for roles, is_weak in experiment.peaks:
+        if is_weak and experiment.name in settings.own_only:
             continue
-        is_cb = role.startswith("CB")
-        height = intensity * (PRECEDING_HEIGHT if role in experiment.weak else 1) * (CB_HEIGHT if is_cb else 1)
-        if has_two_signs and (is_cb or (settings.negative_glycine and role in source.glycine)):
+        is_cb = any(role.atom is CB for role in roles)
+        height = intensity * (PRECEDING_HEIGHT if is_weak else 1) * (CB_HEIGHT if is_cb else 1)
+        name = " ".join(map(str, roles))
+        if CX(-1) in roles:
+            height, name = intensity * SIDE_CHAIN_HEIGHT, "side chain"
+        elif has_two_signs and (is_cb or (settings.negative_glycine and name in source.glycine)):
             height = -height
-        yield Peak((n, source.h, source.carbons[role]), height, Origin(source.kind, source.residue, role))
-    for shift in source.side_chain if experiment.side_chain else ():
-        origin = Origin(source.kind, source.residue, "side chain")
-        yield Peak((n, source.h, shift), intensity * SIDE_CHAIN_HEIGHT, origin)
+        for shifts in product(*(_shifts_in(role, source) for role in roles)):
+            yield Peak((n, source.h, *shifts), height, Origin(source.kind, source.residue, name))
+
+
+def _shifts_in(role: Role, source: Source) -> tuple[float, ...]:
+    if role.atom is CX:
+        return source.side_chain
+    return (source.carbons[str(role)],) if str(role) in source.carbons else ()
 
 
 def _carbon_lobes(peaks: list[Peak], share: float, rng: np.random.Generator) -> list[Peak]:
     spacing = rng.uniform(0.7, 1.0)
     strongest = sorted(peaks, key=lambda peak: -abs(peak.height))[: round(share * len(peaks))]
     return [
-        Peak((n, h, carbon + step), height * LOBE_HEIGHT, Origin("truncation artefact", origin.residue))
-        for (n, h, carbon), height, origin in strongest
+        Peak((*others, carbon + step), height * LOBE_HEIGHT, Origin("truncation artefact", origin.residue))
+        for (*others, carbon), height, origin in strongest
         for step in (-spacing, spacing)
     ]
 
@@ -108,7 +116,7 @@ def _contacts(sources: list[Source], rng: np.random.Generator) -> Iterator[Peak]
 
 
 def is_carbonyl(experiment: Experiment) -> bool:
-    return "C-1" in experiment.roles
+    return C(-1) in experiment.roles
 
 
 def windows_of(experiment: Experiment, settings: Settings) -> list[Window | None]:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from lian_engine.model.experiments import ROLES
-from lian_engine.model.peaks import Floats, SpinSystems
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import ROLES
+from lian_engine.model.peaks import SpinSystems
 from lian_engine.simulate.settings import Settings
 from lian_engine.simulate.sources import Source
 from lian_engine.simulate.spectra import Origin
@@ -14,14 +15,14 @@ def compile_table(
 ) -> tuple[SpinSystems, tuple[Origin, ...]]:
     """The table, and the origin of each of its rows."""
     sources = [source for source in sources if source.kind == "amide" or source.carbons]
-    shifts = np.array([[s.n, s.h, *(s.carbons.get(role, np.nan) for role in ROLES)] for s in sources])
+    shifts = np.array([[s.n, s.h, *(s.carbons.get(str(role), np.nan) for role in ROLES)] for s in sources])
     junk = _junk(shifts, round(settings.junk * len(shifts)), rng)
     origins = [Origin(source.kind, source.residue) for source in sources] + [Origin("junk")] * len(junk)
     shifts = np.vstack([shifts, junk])
     n, h, carbon = settings.noise
     shifts += rng.normal(0, [n, h, *[carbon] * 3, *np.hypot(carbon, settings.preceding_noise)], shifts.shape)
     carbons = shifts[:, 2:]
-    carbons[:, [role not in settings.table for role in ROLES]] = np.nan
+    carbons[:, [str(role) not in settings.table for role in ROLES]] = np.nan
     _make_slips(carbons, settings.wrong_values, rng)
     # The preceding residue's peaks are the weaker, so they are missed twice as often.
     carbons[rng.random(carbons.shape) < settings.missing_values * np.repeat([2 / 3, 4 / 3], 3)] = np.nan
@@ -41,7 +42,7 @@ def _junk(shifts: Floats, count: int, rng: np.random.Generator) -> Floats:
 def _make_slips(carbons: Floats, share: float, rng: np.random.Generator) -> None:
     """Take a value from another strip, or take the own peak for the preceding one. A swap spoils two values."""
     for row, column in np.argwhere(np.isfinite(carbons) & (rng.random(carbons.shape) < share * 0.75)):
-        partner = (column + 3) % 6
+        partner = ROLES[column].atom(-1 - ROLES[column].offset).column  # the same atom of the other residue
         if rng.random() < 1 / 3 and np.isfinite(carbons[row, partner]):
             carbons[row, [column, partner]] = carbons[row, [partner, column]]
         else:

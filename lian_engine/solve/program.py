@@ -5,16 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import coo_array, csr_array, hstack
 
-from lian_engine import tuning
 from lian_engine.clock import or_left_behind
 from lian_engine.graph.layers import Graph
-from lian_engine.maths.arrays import Bools, Ints
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.solve.routes import chosen_route
 from lian_engine.solve.routes.linear import LinearProgram
 
 NUDGE = 1e-4
 """How much of each root may be traded at its smoothed price: enough to choose among optimal duals, and no more."""
+GAP_TOLERANCE = 1e-4
+"""An answer this close to the bound is optimal."""
+MAX_BRANCHES = 200
+"""Of a search for a near answer. They are counted, not timed, so that the answer never depends on the machine."""
+NO_FLOW = 1e-6
+"""Less flow than this is the solver's rounding."""
 USE_AGAIN, SELL, BUY = range(3)
 """The columns that go with a limit."""
 
@@ -31,7 +35,7 @@ class Flow:
 
     @property
     def is_integral(self) -> bool:
-        return bool(np.abs(self.arcs - np.round(self.arcs)).max() < 1e-6)
+        return bool(np.abs(self.arcs - np.round(self.arcs)).max() < NO_FLOW)
 
     def path(self, graph: Graph) -> Ints:
         """Each residue's grouping."""
@@ -43,7 +47,7 @@ class Flow:
     def support(self, graph: Graph) -> list[Bools]:
         """The heads that flow reaches in each stage."""
         parts = _by_stage(graph, self.arcs)
-        return [np.bincount(s.heads, p, s.shape[1]) > 1e-6 for s, p in zip(graph.stages, parts, strict=True)]
+        return [np.bincount(s.heads, p, s.shape[1]) > NO_FLOW for s, p in zip(graph.stages, parts, strict=True)]
 
 
 def relax(graph: Graph, deadline: float = np.inf, centre: Floats | None = None) -> Flow | None:
@@ -71,8 +75,8 @@ def solve_integer(graph: Graph, deadline: float = np.inf, gap: float | None = No
     program = _program(graph, no_prices)[0]
     is_arc = np.arange(len(program.costs)) < graph.size
     solver = chosen_route()(replace(program, is_whole=is_arc, most=np.where(is_arc, 1, program.most)))
-    branches = None if gap is None else tuning.MAX_BRANCHES
-    answer = or_left_behind(lambda: solver.solve(deadline, gap or tuning.GAP_TOLERANCE, branches))
+    branches = None if gap is None else MAX_BRANCHES
+    answer = or_left_behind(lambda: solver.solve(deadline, gap or GAP_TOLERANCE, branches))
     return Flow(answer.objective, answer.bound, answer.values[: graph.size], no_prices) if answer else None
 
 

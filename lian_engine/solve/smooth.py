@@ -11,16 +11,22 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from lian_engine import tuning
 from lian_engine.clock import OutOfTime
 from lian_engine.graph.layers import Graph
-from lian_engine.graph.repeated_sums import FlatSum
+from lian_engine.graph.repeated_sums import RepeatedSums
 from lian_engine.graph.sums import Sums, sum_paths
-from lian_engine.maths.arrays import Ints, group_sum
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import group_sum
 
-MAX_PRICE = 120.0
-"""Higher prices would underflow the weights, and no root earns this much."""
+SHARPNESS = 1.5  # smoothing counts only half the cost of swapping two roots, which this makes up for
+MAX_PRICE = 120.0  # higher prices would underflow the weights, and no root earns this much
+KEEP_VERTEX = 3e-6  # each round works on the vertices at least this probable
+MEMORY = 0.01  # what is left, a round later, of a vertex's having been probable
+PRICE_STEP = 9.0  # the most that one round moves a price
+FEWEST_STEPS, MOST_STEPS, WORK = 40, 150, 2e7  # of descent in a round, and between those, arcs times steps
+REMEMBERED_STEPS = 20  # from which the descent judges the curvature
+USAGE_TOLERANCE = 0.02  # a root used this much too often, or too seldom, counts as settled
+NEGLIGIBLE = 1e-9  # a placement less probable than this is not reported
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +57,13 @@ def smooth(
         if time.monotonic() > deadline or _violation(graph, sums, prices) < slack:
             break
         # What was likely a round ago stays, or the prices would swing between two sets of rivals.
-        seen = [np.maximum(old * 0.01, new) for old, new in zip(seen, sums.vertices(), strict=True)]
+        seen = [np.maximum(old * MEMORY, new) for old, new in zip(seen, sums.vertices(), strict=True)]
         try:
-            better = _descend(graph.subgraph([part > tuning.KEEP_VERTEX for part in seen]), prices, deadline)
+            better = _descend(graph.subgraph([part > KEEP_VERTEX for part in seen]), prices, deadline)
             prices, sums = better, sum_paths(graph, better)
         except OutOfTime:
             break
-    likely, energy = sums.placements > 1e-9, -(sums.log_total + prices.sum()) / sharpness
+    likely, energy = sums.placements > NEGLIGIBLE, -(sums.log_total + prices.sum()) / sharpness
     residue, grouping = (part[likely] for part in graph.placements)
     return Smoothed(prices / sharpness, residue, grouping, sums.placements[likely], energy, sums.vertices())
 
@@ -73,22 +79,22 @@ def _usage(graph: Graph, placements: Floats) -> Floats:
 
 def _violation(graph: Graph, sums: Sums, prices: Floats) -> float:
     excess = np.abs(np.clip(prices + _usage(graph, sums.placements) - 1, 0, _limits(graph)) - prices)
-    return float(excess[excess > tuning.USAGE_TOLERANCE].sum())
+    return float(excess[excess > USAGE_TOLERANCE].sum())
 
 
 def _descend(graph: Graph, prices: Floats, deadline: float) -> Floats:
     """Minimise the dual. Prices move a limited way, since beyond it the subgraph says nothing."""
-    flat_sum = FlatSum(graph)
-    steps = int(np.clip(tuning.SMOOTHING_WORK / graph.size, *tuning.SMOOTHING_STEPS))
+    sum_at = RepeatedSums(graph)
+    steps = int(np.clip(WORK / graph.size, FEWEST_STEPS, MOST_STEPS))
 
     def dual(prices: Floats) -> tuple[float, Floats]:
-        log_total, placements = flat_sum(prices)
+        log_total, placements = sum_at(prices)
         return log_total + prices.sum(), 1 - _usage(graph, placements)
 
     def stop_in_time(_: Floats) -> None:
         if time.monotonic() > deadline:
             raise StopIteration
 
-    bounds = np.clip(prices[:, None] + [-tuning.PRICE_STEP, tuning.PRICE_STEP], 0, _limits(graph)[:, None])
-    options = {"maxfun": steps, "maxiter": steps, "gtol": tuning.USAGE_TOLERANCE / 2, "ftol": 0, "maxcor": 20}
+    bounds = np.clip(prices[:, None] + [-PRICE_STEP, PRICE_STEP], 0, _limits(graph)[:, None])
+    options = {"maxfun": steps, "maxiter": steps, "gtol": USAGE_TOLERANCE / 2, "ftol": 0, "maxcor": REMEMBERED_STEPS}
     return minimize(dual, prices, jac=True, method="L-BFGS-B", bounds=bounds, options=options, callback=stop_in_time).x

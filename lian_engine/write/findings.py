@@ -85,7 +85,7 @@ def checks(result: Result) -> list[Check]:
 
 def _weak_lists(result: Result) -> Iterator[Check]:
     used = ((health, EXPERIMENTS[health.experiment]) for health in result.lists if health.experiment)
-    lists = [health for health, experiment in used if not (experiment.noe or experiment.side_chain)]
+    lists = [health for health, experiment in used if not (experiment.shows_contacts or experiment.shows_side_chains)]
     weak = [health for health in lists if health.explained < _LITTLE_EXPLAINED]
     if weak and len(weak) == len(lists):
         yield Check("Most peaks of every list are unexplained. Is this the right sequence, and the whole of it?")

@@ -7,9 +7,10 @@ from contextlib import suppress
 from statistics import fmean, median_low, stdev
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
-from lian_engine.model.protein import BACKBONE, Atom, Protein
+from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import Shift
 from lian_engine.priors.table import TYPES, table
 from lian_engine.read.labels import unsure_labels

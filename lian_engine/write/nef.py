@@ -111,8 +111,8 @@ def _dimension(peaks: PeakList, axis: int) -> Row:
 def _transfers(axes: str) -> Iterator[tuple[int, int, str]]:
     """Even the HNCO's carbon counts as relayed, because the wwPDB takes onebond to mean within one residue."""
     for pair, transfer in (("HN", "onebond"), ("NC", "relayed"), ("Hh", "through-space")):
-        if pair[1] in axes:
-            first, second = sorted(axes.index(axis) + 1 for axis in pair)
+        for partner in (axis for axis, letter in enumerate(axes) if letter == pair[1]):
+            first, second = sorted((axes.index(pair[0]) + 1, partner + 1))
             yield first, second, transfer
 
 

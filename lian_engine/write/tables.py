@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 
-from lian_engine.model.experiments import CARBONS
+from lian_engine.model.atoms import CARBONS
 from lian_engine.model.job import Job
 from lian_engine.model.result import Candidate, Residue, Result, grade
 from lian_engine.write.text import decimal, one_line, probability

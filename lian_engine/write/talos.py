@@ -2,7 +2,7 @@
 
 from textwrap import wrap
 
-from lian_engine.model.protein import BACKBONE
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.write.export import Export
 
 _ATOMS = {name: name for name in (*BACKBONE, "HA", "HA2", "HA3")} | {"H": "HN"}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine import Knowledge, Options, Placement, Protein, assign
-from lian_engine.model.protein import BACKBONE
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.result import SURE
 from lian_engine.priors.table import sample_shifts
 from lian_engine.simulate import Settings, simulate

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from lian_engine import tuning
-from lian_engine.confidence.calibration import calibrate
+from lian_engine.confidence.calibration import CLOSE_RIVALS, WEIGHTS, calibrate
 from lian_engine.model.result import SURE
 
 ODDS = np.linspace(-6, 12, 200)
@@ -11,13 +10,11 @@ ODDS = np.linspace(-6, 12, 200)
 
 def confidences(close_rivals):
     columns = {"constant": 1, "odds": ODDS, "close rivals": close_rivals}
-    return calibrate(
-        np.column_stack([np.broadcast_to(columns.get(name, 0), ODDS.shape) for name in tuning.CALIBRATION])
-    )
+    return calibrate(np.column_stack([np.broadcast_to(columns.get(name, 0), ODDS.shape) for name in WEIGHTS]))
 
 
 def test_a_close_rival_raises_a_confidence_but_never_makes_a_label_sure():
-    alone, rivalled = confidences(0), confidences(tuning.CLOSE_RIVALS)
+    alone, rivalled = confidences(0), confidences(CLOSE_RIVALS)
     assert alone.min() < 0.5 and alone.max() >= SURE
     assert (rivalled > alone)[alone < 0.9].all()
     assert np.array_equal(rivalled >= SURE, alone >= SURE)

@@ -7,10 +7,16 @@ import pytest
 from scipy.integrate import trapezoid
 from scipy.stats import multivariate_t, norm
 
-from lian_engine.costs.published import atom_cost, moments, threshold_cost
-from lian_engine.priors.fit import OwnFit
-from lian_engine.priors.residues import Mixture, Points
+from lian_engine.costs.published.atom_cost import AtomPrior
+from lian_engine.priors.conformations import OwnDensities
+from lian_engine.priors.mixtures import Mixture, Points
 from lian_engine.priors.table import TAIL
+
+CA = AtomPrior(56.0, 2.0)
+
+
+def cost(prior, values, noise):
+    return prior.cost(prior.moments(values, noise))
 
 
 def integrated_cost(values, noise, mean, sd):
@@ -26,19 +32,19 @@ def test_atom_cost_is_minus_the_log_of_the_integral_over_the_true_shift(mean, sd
     noise = scatter * rng.uniform(0.5, 2, count)
     values = rng.normal(rng.normal(mean, 2 * sd), noise)
     expected = integrated_cost(values, noise, mean, sd)
-    assert atom_cost(moments(values, noise, mean), sd) == pytest.approx(expected, abs=1e-6)
+    assert cost(AtomPrior(mean, sd), values, noise) == pytest.approx(expected, abs=1e-6)
 
 
 def test_an_absent_observation_is_left_out_of_the_atom_cost():
     noise, values = np.array([0.1, 0.2, 0.3]), np.array([[55.0, np.nan, 55.4], [np.nan] * 3])
     expected = integrated_cost(values[0, ::2], noise[::2], 56.0, 2.0)
-    assert atom_cost(moments(values, noise, 56.0), 2.0) == pytest.approx([expected, 0])
+    assert cost(CA, values, noise) == pytest.approx([expected, 0])
 
 
 def test_an_atom_seen_from_two_strips_costs_what_its_pooled_observations_do():
     noise, values = np.array([0.1, 0.2, 0.3]), np.array([55.0, 55.1, 55.4])
-    sums = moments(values[:1], noise[:1], 56.0) + moments(values[1:], noise[1:], 56.0)
-    assert atom_cost(sums, 2.0) == pytest.approx(integrated_cost(values, noise, 56.0, 2.0))
+    sums = CA.moments(values[:1], noise[:1]) + CA.moments(values[1:], noise[1:])
+    assert CA.cost(sums) == pytest.approx(integrated_cost(values, noise, 56.0, 2.0))
 
 
 @pytest.mark.parametrize("deviations", [2.0, 3.0])
@@ -47,7 +53,7 @@ def test_threshold_is_the_cost_of_far_observations_that_scatter_to_alternate_sid
     mean, sd, noise, seen = 56.0, 2.0, np.array([0.1, 0.2, 0.15, 0.3]), np.array(seen, dtype=bool)
     values = mean + deviations * sd + (-1) ** np.arange(seen.sum()) * deviations * noise[seen]
     expected = integrated_cost(values, noise[seen], mean, sd)
-    assert threshold_cost(sd, noise, deviations, seen) == pytest.approx(expected)
+    assert AtomPrior(mean, sd).threshold(noise, deviations, seen) == pytest.approx(expected)
 
 
 @pytest.fixture(params=[(120.0, 8.3), (60.0, 30.0, 175.0)], ids=["amide", "carbons"])
@@ -78,5 +84,5 @@ def test_typing_density_is_a_mixture_of_student_t_with_gaps_integrated_out(typed
 def test_each_residue_s_own_density_is_that_mixture_too(typed):
     mixture, points, densities = typed
     step = np.arange(points.shape[1]) + 0.5
-    fit = OwnFit([mixture] * len(points), points + step)
+    fit = OwnDensities([mixture] * len(points), points + step)
     np.testing.assert_allclose(fit.density(step), (mixture.weights @ densities).T)

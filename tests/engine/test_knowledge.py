@@ -15,7 +15,7 @@ from lian_engine import (
     TypeRestriction,
     assign,
 )
-from lian_engine.model.protein import BACKBONE
+from lian_engine.model.atoms import BACKBONE
 from tests.engine.proteins import (
     CA,
     PROTEIN,

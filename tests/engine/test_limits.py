@@ -8,8 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lian_engine import Knowledge, LianError, Options, PeakList, assign, pipeline, tuning, write_results
+from lian_engine import Knowledge, LianError, Options, PeakList, assign, pipeline, write_results
+from lian_engine.model.limits import MAX_AMIDES
 from lian_engine.model.stored import load_result
+from lian_engine.register.pooling import pool
 from lian_engine.solve.routes import chosen_route
 from tests.engine.proteins import measure, placement, right, said, sure
 
@@ -71,10 +73,10 @@ def with_noise(peaks):
 
 
 def test_lists_with_too_many_amides_are_refused_before_any_grouping(monkeypatch):
-    monkeypatch.delattr(pipeline, "first_pass")
-    with pytest.raises(LianError, match=f"amides, and LIAN takes up to {tuning.MAX_ROOTS}"):
+    monkeypatch.delattr(pipeline, "register_and_learn")
+    with pytest.raises(LianError, match=f"over {MAX_AMIDES:,} amides"):
         assign(with_noise(20_000))
 
 
 def test_a_list_picked_into_the_noise_is_within_the_limits():
-    assert len(pipeline.gather(with_noise(14_000))[0].row) > 14_000
+    assert len(pool(with_noise(14_000))[0].row) > 14_000

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lian_engine import Job, LianError, Options, PeakList, Protein, SpinSystems, assign, tuning
+from lian_engine import Job, LianError, Options, PeakList, Protein, SpinSystems, assign
+from lian_engine.model.limits import MAX_AMIDES, MAX_PEAKS, MAX_RESIDUES
 from tests.engine.proteins import (
     PROTEIN,
     TABLE,
@@ -112,16 +113,16 @@ def test_progress_rises_from_nothing_to_all():
 
 
 def test_too_many_residues_are_refused():
-    with pytest.raises(LianError, match=f"up to {tuning.MAX_RESIDUES}"):
-        assign(replace(LISTS.job, protein=Protein("A" * (tuning.MAX_RESIDUES + 1))))
+    with pytest.raises(LianError, match=f"over {MAX_RESIDUES:,} residues"):
+        assign(replace(LISTS.job, protein=Protein("A" * (MAX_RESIDUES + 1))))
 
 
 def test_too_many_peaks_are_refused():
-    with pytest.raises(LianError, match=f"up to {tuning.MAX_PEAKS}"):
-        assign(Job(PROTEIN, [PeakList("HNCA", np.tile([120, 8, 55], (tuning.MAX_PEAKS + 1, 1)))]))
+    with pytest.raises(LianError, match=f"over {MAX_PEAKS:,} peaks"):
+        assign(Job(PROTEIN, [PeakList("HNCA", np.tile([120, 8, 55], (MAX_PEAKS + 1, 1)))]))
 
 
 def test_too_many_spin_systems_are_refused():
-    shifts = np.random.default_rng(0).normal([120, 8, *[56, 35, 176] * 2], 1, (tuning.MAX_ROOTS + 1, 8))
-    with pytest.raises(LianError, match=f"up to {tuning.MAX_ROOTS}"):
+    shifts = np.random.default_rng(0).normal([120, 8, *[56, 35, 176] * 2], 1, (MAX_AMIDES + 1, 8))
+    with pytest.raises(LianError, match=f"over {MAX_AMIDES:,} amides"):
         assign(Job(PROTEIN, spin_systems=SpinSystems("table", shifts)))

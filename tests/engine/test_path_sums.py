@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
 
-from lian_engine.graph.repeated_sums import FlatSum
+from lian_engine.graph.repeated_sums import RepeatedSums
 from lian_engine.graph.sums import sum_paths
 from lian_engine.solve.smooth import smooth
 from tests.engine.graphs import as_graph, enumerate_paths, random_puzzle
@@ -27,12 +27,12 @@ def test_stage_by_stage_sum_is_that_of_every_path(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_flat_sum_is_that_of_every_path_as_prices_creep_and_leap(seed):
+def test_repeated_sum_is_that_of_every_path_as_prices_creep_and_leap(seed):
     puzzle, rng = random_puzzle(seed, 5), np.random.default_rng(seed)
-    flat_sum = FlatSum(as_graph(puzzle))
+    sum_at = RepeatedSums(as_graph(puzzle))
     for highest in (1, 1, 4, 100, 0, 2):
         prices = rng.uniform(0, highest, 6)
-        (found_total, found), (log_total, chances) = flat_sum(prices), enumerated(puzzle, prices)
+        (found_total, found), (log_total, chances) = sum_at(prices), enumerated(puzzle, prices)
         assert found_total == pytest.approx(log_total, abs=1e-9)
         assert found == pytest.approx(chances, abs=1e-9)
 
@@ -40,11 +40,11 @@ def test_flat_sum_is_that_of_every_path_as_prices_creep_and_leap(seed):
 def test_a_total_beyond_the_range_of_floats_is_summed():
     puzzle = random_puzzle(0, 5, residues=6)
     puzzle = puzzle._replace(nodes=[nodes - 200 for nodes in puzzle.nodes])
-    flat_sum = FlatSum(as_graph(puzzle))
+    sum_at = RepeatedSums(as_graph(puzzle))
     for prices in np.zeros(6), np.arange(6.0):
         log_total, chances = enumerated(puzzle, prices)
         assert log_total > 1000
-        assert np.hstack(flat_sum(prices)) == pytest.approx(np.append(log_total, chances))
+        assert np.hstack(sum_at(prices)) == pytest.approx(np.append(log_total, chances))
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -6,9 +6,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from lian_engine.pipeline import chosen_graph, gather, learn
-from lian_engine.solve.solvers import price, solve
-from lian_engine.tuning import FORBIDDING_PENALTY
+from lian_engine.graph.layers import FORBIDDING_PENALTY
+from lian_engine.pipeline import register_and_learn
+from lian_engine.register.pooling import pool
+from lian_engine.solve.pricing import price
+from lian_engine.solve.solvers import solve
 from tests.engine.graphs import as_graph, cold_start, enumerate_paths, random_puzzle, warm_start, whole_program
 from tests.engine.proteins import measure
 
@@ -95,7 +97,8 @@ def test_pricing_from_nothing_reaches_the_whole_program_s_optimum(seed, penalty)
 )
 def test_pricing_a_protein_s_graph_reaches_the_whole_program_s_optimum_on_a_part_of_it(settings):
     job = measure(**settings).job
-    _, graph, start = chosen_graph(*learn(job, gather(job)[0], lambda *_: None, np.inf), np.inf)
-    found = price(graph, start)
+    last = register_and_learn(job, pool(job)[0])[2]
+    graph = last.costed.graph
+    found = price(graph, last.smoothed)
     assert [found.flow.objective, found.bound] == pytest.approx([whole_program(graph)] * 2, abs=CLOSE)
     assert found.part.size < graph.size / 2

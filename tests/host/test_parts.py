@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lian_engine.model import result, stored
-from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job, Model, Solver
 from lian_engine.model.protein import PHOSPHORYLATED, THREE_LETTER
 from lian_engine.read.formats import sparky_marks, sparky_settings
@@ -23,11 +22,7 @@ def test_the_confidence_classes_are_the_engines():
     assert (grades.grade(0.9499).name, grades.figure(0.9499), grades.figure(0.95)) == ("likely", "0.94", "0.95")
 
 
-def test_experiments_residues_solvers_and_formats_are_the_engines():
-    assert [(name, axes) for name, axes, _ in experiments.EXPERIMENTS] == [
-        (name, len(experiment.axes)) for name, experiment in EXPERIMENTS.items()
-    ]
-    assert all(set(EXPERIMENTS[name].aliases) <= set(aliases) for name, _, aliases in experiments.EXPERIMENTS)
+def test_residues_solvers_and_formats_are_the_engines():
     assert all(sequence.three_letter(letter, False) == name for letter, name in THREE_LETTER.items())
     assert all(sequence.three_letter(letter, True) == name for letter, name in PHOSPHORYLATED.items())
     assert {name for _, name in settings.SOLVERS} == set(Solver.__args__)

@@ -16,7 +16,7 @@ def identify(name, positions, **fields):
 
 
 def roles_of(experiment):
-    return ("H", "H-1", "HA", "HA-1") if experiment == "NOESY" else EXPERIMENTS[experiment].roles
+    return ("H", "H-1", "HA", "HA-1") if experiment == "NOESY" else map(str, EXPERIMENTS[experiment].roles)
 
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS)

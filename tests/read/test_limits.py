@@ -9,9 +9,9 @@ import zipfile
 import pytest
 
 from lian_engine.errors import LianError
+from lian_engine.model.limits import MAX_AMIDES, MAX_PEAKS, MAX_RESIDUES
 from lian_engine.read import read_job
 from lian_engine.register.identify import identify_lists
-from lian_engine.tuning import MAX_PEAKS, MAX_RESIDUES, MAX_ROOTS
 
 NEF_TAGS = "loop_\n_nef_peak.index\n_nef_peak.peak_id\n_nef_peak.position_1\n_nef_peak.position_2\n"
 FORMS = {
@@ -82,7 +82,7 @@ def test_a_sequence_over_the_residue_limit_is_refused_quickly(header, line, line
     assert refused_in_time("over 2,000 residues", write("protein.txt", header + line * lines), hsqc)
 
 
-@pytest.mark.parametrize("rows", [MAX_ROOTS + 1, 290_000])
+@pytest.mark.parametrize("rows", [MAX_AMIDES + 1, 290_000])
 def test_spin_systems_over_the_amide_limit_are_refused_quickly(rows, write, fasta):
     assert refused_in_time(
         "over 4,000 amides", fasta, write("table.txt", "N H CA CA-1\n" + "109.4 8.3 45.3 52.6\n" * rows)

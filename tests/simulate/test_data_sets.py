@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from lian_engine.model.experiments import EXPERIMENTS, ROLES
+from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.protein import Protein
 from lian_engine.priors.table import sample_shifts
 from lian_engine.read import read_job
 from lian_engine.register.identify import identify_lists
 from lian_engine.simulate import Settings, example, simulate, write_data_set
+from tests.engine.proteins import TABLE
 
 PROTEIN = Protein("MKTAYDLSEVNRQFIW" * 20, first_residue=0)
 SHIFTS = sample_shifts(PROTEIN.sequence, np.random.default_rng(0))
@@ -14,7 +15,7 @@ TRUE_TABLE = np.hstack([SHIFTS[1:], SHIFTS[:-1, 2:]])
 
 
 def table_in_sequence_order(**changes):
-    simulation = simulate(PROTEIN, SHIFTS, Settings(**{"table": ROLES, "noise": (0, 0, 0), **changes}))
+    simulation = simulate(PROTEIN, SHIFTS, Settings(**{"table": TABLE, "noise": (0, 0, 0), **changes}))
     residues = [origin.residue for origin in simulation.origins[0]]
     assert residues != sorted(residues)
     return simulation.job.spin_systems.shifts[np.argsort(residues)]
@@ -32,7 +33,7 @@ def test_table_has_the_asked_share_of_gaps_and_of_slips():
 
 
 def test_table_has_the_asked_share_of_junk_rows():
-    kinds = [origin.kind for origin in simulate(PROTEIN, SHIFTS, Settings(table=ROLES, junk=0.1)).origins[0]]
+    kinds = [origin.kind for origin in simulate(PROTEIN, SHIFTS, Settings(table=TABLE, junk=0.1)).origins[0]]
     assert kinds.count("junk") == round(0.1 * kinds.count("amide"))
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lian_engine.errors import Notice
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats
 from lian_engine.read.contents import MAX_PPM, Contents, Spectrum
 from lian_engine.read.left_out import columns_not_used, on_lines, rows_not_read
 from lian_engine.read.peak_columns import make_peaks

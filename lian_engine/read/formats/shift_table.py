@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from lian_engine.errors import LianError
-from lian_engine.model.protein import BACKBONE
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.read.contents import AtomShift, Contents, Format, ShiftTable
 from lian_engine.read.formats.peak_headings import height_columns
 from lian_engine.read.formats.peak_table import PEAK_TABLE

@@ -6,12 +6,13 @@ from collections import Counter
 import numpy as np
 
 from lian_engine.errors import Notice
-from lian_engine.model.experiments import CARBONS
-from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, Floats, SpinSystems
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import CARBONS
+from lian_engine.model.limits import check_amides
+from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, SpinSystems
 from lian_engine.read.contents import POSSIBLE, Contents, Format
 from lian_engine.read.headings import Table, find_table
 from lian_engine.read.left_out import columns_not_used, rows_not_read
-from lian_engine.read.limits import check_amides
 from lian_engine.read.table import is_error, is_missing, shift_in, split_cells, to_number
 from lian_engine.read.text import TextFile, printable
 
@@ -125,7 +126,7 @@ def _unused(table: Table, columns: dict[str, int], id_column: int | None) -> lis
     filled = {index for row in rows for index, cell in enumerate(row) if cell} if table.delimiter else set()
     names = [name for index, name in enumerate(table.written) if (name or index in filled) and index not in used]
     notices = columns_not_used(table.file, names)
-    if not any(role in columns and f"{role}-1" in columns for role in CARBONS):
+    if not any(atom in columns and str(atom(-1)) in columns for atom in CARBONS):
         text = f"{table.file.name} has no pair of columns like CA and CA-1, so nothing links its spin systems."
         notices.append(Notice("warning", f"{text} Check its headings."))
     return notices

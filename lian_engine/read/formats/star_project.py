@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from lian_engine.errors import Notice
-from lian_engine.model.protein import BACKBONE
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.read.contents import AtomShift, Contents, ShiftTable, Spectrum
 from lian_engine.read.formats.residue_names import Residue, named_chain
 from lian_engine.read.formats.star import ppm_in

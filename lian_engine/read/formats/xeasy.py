@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats
 from lian_engine.read.contents import Contents, Format, Spectrum
 from lian_engine.read.left_out import rows_not_read
 from lian_engine.read.limits import count_peaks_by_line

@@ -7,12 +7,17 @@ from itertools import combinations
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.model.atoms import Range, Role
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
 from lian_engine.register.identify.content import guess_experiment
 from lian_engine.register.identify.one_list import SKIP, Doubt, Unnamed, Useless, guessed, identify_list
 
 __all__ = ["SKIP", "identify_lists"]
+
+PARTNER_SIZE = Range(0.4, 0.7)  # a list of the preceding residue alone has about half the peaks of one of both
+SAME_PEAKS = 0.9  # two lists that have this share of all their peaks in common are of one spectrum
+_MIXING = 1_000_003  # a prime above any shift in thousandths of a ppm
 
 Outcome = tuple[PeakList, list[Notice]] | Useless | Doubt
 
@@ -57,9 +62,11 @@ def _by_elimination(outcome: Outcome, known: list[PeakList]) -> Outcome:
     if isinstance(outcome, Unnamed):
         peaks = outcome.peaks
         for name in outcome.possible:
-            partners = (other for other in known if EXPERIMENTS[other.experiment or ""].weak == EXPERIMENTS[name].roles)
+            partners = (
+                other for other in known if EXPERIMENTS[other.experiment or ""].weak_roles == EXPERIMENTS[name].roles
+            )
             is_taken = any(_roles(other) == EXPERIMENTS[name].roles for other in known)
-            if not is_taken and any(0.4 < len(peaks.positions) / len(other.positions) < 0.7 for other in partners):
+            if not is_taken and any(PARTNER_SIZE.holds(len(peaks.positions) / len(o.positions)) for o in partners):
                 return replace(peaks, experiment=name), [guessed(peaks, name)]
     return outcome
 
@@ -76,7 +83,9 @@ def _drop_copies(given: Sequence[PeakList], outcomes: dict[int, Outcome]) -> Non
         if one.experiment == other.experiment and shared > len(places[shorter]) / 2:
             text = f"{shared} of its {len(places[shorter])} peaks are in {one.name} too"
             outcomes[shorter] = Useless(f"{text}, so it is a copy or an older version")
-        elif shared >= 0.9 * (len(places[longer]) + len(places[shorter]) - shared) and _roles(one) != _roles(other):
+        elif shared >= SAME_PEAKS * (len(places[longer]) + len(places[shorter]) - shared) and _roles(one) != _roles(
+            other
+        ):
             text = f"{one.name} and {other.name} have the same peaks, so one is misnamed. Leave it out."
             stated = [index for index in (longer, shorter) if given[index].experiment]
             guess = EXPERIMENTS.get(guess_experiment(one.positions, one.heights, one.axes or "") or "")
@@ -88,9 +97,9 @@ def _drop_copies(given: Sequence[PeakList], outcomes: dict[int, Outcome]) -> Non
 def _places(peaks: PeakList) -> np.ndarray:
     """One number for each position, to 0.001 ppm and whatever the order of the axes."""
     thousandths = (np.sort(peaks.positions).clip(-500, 500) * 1000).round().astype(np.int64)
-    places = np.sort(thousandths @ 2 ** (20 * np.arange(thousandths.shape[1], dtype=np.int64)))
+    places = np.sort(thousandths @ _MIXING ** np.arange(thousandths.shape[1], dtype=np.int64))
     return places[np.r_[True, np.diff(places) > 0]]
 
 
-def _roles(peaks: PeakList) -> tuple[str, ...]:
+def _roles(peaks: PeakList) -> tuple[Role, ...]:
     return EXPERIMENTS[peaks.experiment or ""].roles

@@ -3,17 +3,18 @@
 Everything here goes by medians and shares, so that junk, folded peaks and strays do not move it.
 """
 
+from itertools import permutations
 from typing import Literal
 
 import numpy as np
 
-from lian_engine.model.experiments import EXPERIMENTS, Experiment
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import CA, CB, CX, HX, SCATTER, C, H, N, Role
+from lian_engine.model.experiments import EXPERIMENTS, ROOT, Experiment
+from lian_engine.model.peaks import PeakList
 
 Carbons = Literal["carbonyl", "CA", "CB", "CA and CB"]
 
-MEDIANS = (("h", -1, 13), ("C", 13, 90), ("N", 95, 140), ("C", 150, 200))
-"""Where the median of each kind of axis lies, in ppm, with room for bad referencing."""
 HOMONYMS = {
     "HNCACB": "HN(CA)CB",
     "HN(CA)CB": "HNCACB",
@@ -24,10 +25,9 @@ HOMONYMS = {
 """Names that differ only in their brackets, which people leave out. The peaks decide between them."""
 SIDE_CHAINS_ONLY = ((5.0, 16.5), (21.0, 26.5))
 """In ppm, where methyls and CG lie and hardly any CA or CB. Real lists have under 4% there, and a C(CO)NH over 10%."""
-AMIDE_H = (6.0, 11.0)
 ENOUGH_PEAKS = 30
 """With fewer, a whole class of carbons may be absent by chance."""
-SAME_AMIDE = (0.2, 0.02)
+STRIP_WIDTH = 4 / 3 * SCATTER.amide
 """Peaks this close in N and H are counted as one strip."""
 STRIP_SAMPLE = 3000
 """Strips are counted on at most this many peaks, since every pair is compared."""
@@ -38,8 +38,8 @@ def find_axes(positions: Floats) -> str:
     if not len(positions):
         return "?" * positions.shape[1]
     medians = np.sort(positions, axis=0)[len(positions) // 2]
-    letters = [next((kind for kind, low, high in MEDIANS if low <= median < high), "?") for median in medians]
-    shares = {axis: _share(positions[:, axis], *AMIDE_H) for axis, kind in enumerate(letters) if kind == "h"}
+    letters = [next((atom.axis for atom in (HX, CX, N, C) if atom.median.holds(median)), "?") for median in medians]
+    shares = {axis: _share(positions[:, axis], *H.median) for axis, kind in enumerate(letters) if kind == "h"}
     amides = [axis for axis, share in shares.items() if share >= max(0.25, max(shares.values()) - 0.2)]
     if len(amides) > 1 and "N" in letters:
         # Both protons look like amides. The one bound to the nitrogen lines the peaks up in strips.
@@ -54,14 +54,41 @@ def fitting_experiments(positions: Floats, axes: str) -> list[str]:
     same_axes = [experiment for experiment in EXPERIMENTS.values() if sorted(axes) == sorted(experiment.axes)]
     if not same_axes or "C" not in axes:
         return [experiment.name for experiment in same_axes]
-    seen, carbons = carbons_seen(positions, axes), _backbone_carbons(positions, axes)
-    if seen is None:
-        has_cb = len(carbons) >= ENOUGH_PEAKS and _share(carbons, 5, 36) >= 0.25
-        allowed = {"CB", "CA and CB"} if has_cb else {"CA", "CB", "CA and CB"}
-    else:
-        allowed = {seen}
-    # Side chains lie where CB do, and a C(CO)NH is often picked for them alone.
-    return [each.name for each in same_axes if _carbons_of(each) in allowed or (each.side_chain and seen == "CB")]
+    amide = [axes.index("N"), axes.index("H")]
+    allowed = {column: _possible_carbons(positions[:, [*amide, column]]) for column, a in enumerate(axes) if a == "C"}
+    return [
+        experiment.name
+        for experiment in same_axes
+        if all(
+            column not in allowed or _carbons_of(experiment.roles_on(axis)) in allowed[column]
+            for axis, column in enumerate(_columns(positions, axes, experiment)[len(amide) :])
+        )
+    ]
+
+
+def _possible_carbons(peaks: Floats) -> set[str]:
+    """What an experiment may show on the axis that these rows of N, H and carbon are from."""
+    if seen := carbons_seen(peaks, "NHC"):
+        # Side chains lie where CB do, and a C(CO)NH is often picked for them alone.
+        return {seen, "side chains"} if seen in ("CB", "CA and CB") else {seen}
+    carbons = _backbone_carbons(peaks, "NHC")
+    has_cb = len(carbons) >= ENOUGH_PEAKS and _share(carbons, 5, 36) >= 0.25
+    return {"CB", "CA and CB", "side chains"} | (set() if has_cb else {"CA"})
+
+
+def columns_of(peaks: PeakList, experiment: Experiment) -> tuple[int, ...]:
+    """An identified list's column for each axis of its experiment."""
+    return _columns(peaks.positions, peaks.axes or experiment.axes, experiment)
+
+
+def _columns(positions: Floats, axes: str, experiment: Experiment) -> tuple[int, ...]:
+    """Axes of one nucleus are told apart by their shifts. If those do not, they keep their order."""
+    orders = [order for order in permutations(range(len(axes))) if "".join(axes[c] for c in order) == experiment.axes]
+    if len(orders) == 1:
+        return orders[0]
+    medians = np.median(positions, axis=0)
+    typical = [np.mean([role.atom.typical for role in experiment.roles_on(axis)]) for axis in experiment.further_axes]
+    return min(orders, key=lambda order: ((medians[list(order[len(ROOT) :])] - typical) ** 2).sum().round(6))
 
 
 def homonyms(named: list[str], positions: Floats, axes: str) -> list[str]:
@@ -96,15 +123,18 @@ def carbons_seen(positions: Floats, axes: str) -> Carbons | None:
 
 
 def guess_experiment(positions: Floats, heights: Floats | None, axes: str) -> str | None:
-    """The experiment, where the peaks leave only one. `axes` is a permutation of NH, NHC or NHh."""
+    """The experiment, where the peaks leave only one."""
     if len(axes) == 2:
         return "HSQC"
     if len(positions) < ENOUGH_PEAKS:
         return None
+    if len(axes) > 3:
+        possible = fitting_experiments(positions, axes)
+        return possible[0] if len(possible) == 1 else None
     peaks = positions[:, [axes.index(letter) for letter in ("NHh" if "h" in axes else "NHC")]]
     if "h" in axes:
         # A TOCSY's only peaks among the amide protons are on its diagonal.
-        return "NOESY" if _share(peaks[abs(peaks[:, 1] - peaks[:, 2]) > 0.1, 2], *AMIDE_H) > 0.1 else None
+        return "NOESY" if _share(peaks[abs(peaks[:, 1] - peaks[:, 2]) > 0.1, 2], *H.median) > 0.1 else None
     seen = carbons_seen(positions, axes)
     sizes = _strip_sizes(peaks[:, :2])
     single, double, several = (np.average(test, weights=1 / sizes) for test in (sizes == 1, sizes == 2, sizes > 2))
@@ -134,9 +164,12 @@ def _backbone_carbons(positions: Floats, axes: str) -> Floats:
     return c[(n < 108) | (n > 116) | (h > 7.8)]
 
 
-def _carbons_of(experiment: Experiment) -> Carbons:
-    atoms = {role.removesuffix("-1") for role in experiment.roles}
-    return "carbonyl" if "C" in atoms else "CA and CB" if len(atoms) > 1 else "CA" if "CA" in atoms else "CB"
+def _carbons_of(roles: tuple[Role, ...]) -> str:
+    """As `carbons_seen` would call them."""
+    atoms = {role.atom for role in roles}
+    if CX in atoms:
+        return "side chains"
+    return "carbonyl" if C in atoms else " and ".join(atom for atom in (CA, CB) if atom in atoms)
 
 
 def _glycines_see_themselves(peaks: Floats) -> bool | None:
@@ -152,7 +185,7 @@ def _glycines_see_themselves(peaks: Floats) -> bool | None:
 def _strip_sizes(amides: Floats) -> Floats:
     """For each peak, how many peaks share its N and H, itself included."""
     amides = amides[np.lexsort(amides.T[::-1])][:STRIP_SAMPLE]
-    near_n, near_h = (abs(ppm[:, None] - ppm) <= limit for ppm, limit in zip(amides.T, SAME_AMIDE, strict=True))
+    near_n, near_h = (abs(ppm[:, None] - ppm) <= limit for ppm, limit in zip(amides.T, STRIP_WIDTH, strict=True))
     return (near_n & near_h).sum(axis=1).astype(float)
 
 

@@ -23,12 +23,13 @@ _SYSTEMATIC = {
 }  # fmt: skip
 """CcpNmr's names, such as H[N[co[CA]]], without their brackets. A nucleus in lower case has no axis."""
 _CA_OR_CB = r"\{CA\|(?:ca\[C(?:ali|B)?\]|CB?ca)\}"
-_SPELLINGS = dict.fromkeys(_UNUSABLE_SPELLINGS, UNUSABLE) | {
-    spelling: name
+_SPELLINGS = [(spelling, UNUSABLE) for spelling in _UNUSABLE_SPELLINGS] + [
+    (spelling, name)
     for name, experiment in EXPERIMENTS.items()
     for spelling in (re.sub("[()]", "", name).lower(), *experiment.aliases)
     if spelling in experiment.aliases or name.lower() not in _BRACKETED
-}
+]
+"""Experiments with different axes may share a spelling, as HN(CO)CA and the 4D HNCOCA would."""
 
 
 class _Match(NamedTuple):
@@ -43,7 +44,7 @@ def experiments_named(text: str) -> list[str]:
 
 
 def axes_named(text: str) -> int | None:
-    """How many axes the experiment has that a name stands for, if LIAN uses it."""
+    """How many axes the experiment has that a name stands for, at most, if LIAN uses it."""
     counts = [len(EXPERIMENTS[name].axes) if name in EXPERIMENTS else 0 for name in experiments_named(text)]
     return max(counts) if counts and all(counts) else None
 
@@ -64,7 +65,7 @@ def _matches(text: str) -> list[_Match]:
     ends = {len("".join(words[: count + 1])) for count in range(len(words))}
     found = [
         _Match(*match.span(), experiment)
-        for spelling, experiment in _SPELLINGS.items()
+        for spelling, experiment in _SPELLINGS
         for match in re.finditer(spelling, joined)
         # A spelling may run over several words only to the end of one: "hnca copy" is no HN(CA)CO.
         if match.end() in ends or not ends & set(range(match.start() + 1, match.end()))
@@ -83,6 +84,7 @@ def _from_systematic(word: re.Match[str]) -> str:
 
 def _swallows(longer: _Match, match: _Match, ends: set[int]) -> bool:
     """The "hnco" of "hncoca" is no name of its own, but that of "hnco_ca" may be: a sample with calcium."""
-    return (
-        longer.start <= match.start and match.end <= longer.end and (match.end not in ends or match.end == longer.end)
+    is_inside = (
+        longer.start <= match.start and match.end <= longer.end and longer.end - longer.start > match.end - match.start
     )
+    return is_inside and (match.end not in ends or match.end == longer.end)

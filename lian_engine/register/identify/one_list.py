@@ -78,8 +78,8 @@ def _experiment(peaks: PeakList, named: list[str], axes: str) -> tuple[str, list
     possible = fitting_experiments(peaks.positions, axes)
     if peaks.experiment and named[0] != UNUSABLE:
         return _as_stated(peaks, named, axes, possible)
-    if len(axes) > 3:
-        raise Useless(f"it has {len(axes)} axes, and LIAN uses 2D and 3D spectra")
+    if len(axes) > (most := max(len(experiment.axes) for experiment in EXPERIMENTS.values())):
+        raise Useless(f"it has {len(axes)} axes, and LIAN uses spectra of up to {most}")
     if sorted(axes) == ["H", "N"] and _is_aromatic(peaks, axes):
         raise Useless("it is an aromatic 13C spectrum")
     fitting = [name for name in named if name in possible]
@@ -115,7 +115,7 @@ def _as_stated(peaks: PeakList, named: list[str], axes: str, possible: list[str]
 
 def guessed(peaks: PeakList, guess: str) -> Notice:
     text = f"{peaks.name} is read as {guess}: its name does not say, but its peaks look like that."
-    if EXPERIMENTS[guess].roles and not (EXPERIMENTS[guess].weak or EXPERIMENTS[guess].side_chain):
+    if EXPERIMENTS[guess].roles and not (EXPERIMENTS[guess].weak_roles or EXPERIMENTS[guess].shows_side_chains):
         doubt = "So would a list of each residue's own carbons, picked without the weaker peaks."
         return Notice("warning", f"{text} {doubt} State its experiment to be sure.")
     return Notice("info", text)
@@ -124,8 +124,8 @@ def guessed(peaks: PeakList, guess: str) -> Notice:
 def _refuse_misnamed(peaks: PeakList, named: list[str], axes: str, possible: list[str]) -> None:
     """Raise for a list that is not what its name says, unless the name covers other spectra too."""
     text = (peaks.experiment or peaks.name).lower()
-    if len(axes) == 3 and not peaks.experiment and "hsqc" not in text:
-        named = [name for name in named if name != "HSQC"]  # Any 3D spectrum may be a TROSY.
+    if len(axes) > 2 and not peaks.experiment and "hsqc" not in text:
+        named = [name for name in named if name != "HSQC"]  # Any other spectrum may be a TROSY.
     if not named:
         return
     if "NOESY" in named or (not possible and "?" not in axes and set(named) <= {"HSQC", UNUSABLE}):

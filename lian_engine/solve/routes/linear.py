@@ -6,8 +6,7 @@ from typing import Protocol
 import numpy as np
 from scipy.sparse import csr_array
 
-from lian_engine.maths.arrays import Bools, Ints
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from lian_engine.clock import in_time
-from lian_engine.maths.arrays import Ints
-from lian_engine.model.peaks import Floats
+from lian_engine.maths import Floats, Ints
 from lian_engine.solve.routes.linear import Answer, LinearProgram
 
 # Where it finds no HiGHS, python-mip logs advice to install more, which LIAN's user need not follow.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
-from lian_engine.maths.arrays import Ints
+from lian_engine.maths import Ints
 from lian_engine.solve.routes.linear import Answer, LinearProgram
 
 

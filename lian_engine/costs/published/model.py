@@ -1,0 +1,113 @@
+"""Put the published model's graph together."""
+
+import numpy as np
+
+from lian_engine.clock import in_time
+from lian_engine.costs.published.atom_cost import AtomPrior
+from lian_engine.costs.published.groupings import as_given, within_tolerance
+from lian_engine.costs.published.residue_costs import Observations, ResidueCosts
+from lian_engine.costs.reuse import find_uses
+from lian_engine.graph.building import Arcs, Layer, build, joined
+from lian_engine.graph.layers import DEAREST, DUMMY, Graph, Stage, shared_stage
+from lian_engine.group.constraints import Constraints
+from lian_engine.group.groupings import Groupings
+from lian_engine.group.spin_systems import Grouped
+from lian_engine.maths import Ints
+from lian_engine.maths.arrays import lookup
+from lian_engine.model.atoms import BACKBONE, OWN_ROLES, AtomName, H, N
+from lian_engine.model.job import Job
+from lian_engine.priors.sample import Sample
+from lian_engine.priors.table import TYPES, table
+from lian_engine.register.noise import Noise
+from lian_engine.register.table import PeakTable
+
+THRESHOLD_FOR_SPIN_SYSTEMS, THRESHOLD_FOR_LISTS = 2.0, 3.0  # the paper's, in standard deviations
+GAUSSIAN_WIDENING = 1.2  # the learned noise is the scale of Student's t, which is less than a standard deviation
+LEAST_NOISE = 0.05  # ppm, of a carbon: a Gaussian has no tails to forgive too low an estimate
+BLOCK = 200  # own ends whose edges are costed at once; it saves memory, and changes no answer
+
+
+def published_graph(
+    job: Job, peaks: PeakTable, grouped: Grouped, constraints: Constraints, noise: Noise, sample: Sample
+) -> tuple[Groupings, Graph]:
+    """The graph, and the groupings that it is of. The peaks are registered."""
+    sequence, roots = job.protein.sequence, len(grouped.roots)
+    if peaks.is_grouped:
+        groupings, usual = as_given(peaks, grouped.strips, noise, roots), THRESHOLD_FOR_SPIN_SYSTEMS
+    else:
+        groupings, usual = within_tolerance(peaks, grouped, noise, [*constraints.fixed.values()]), THRESHOLD_FOR_LISTS
+    seen, deviations = _observations(peaks, grouped, groupings, noise), job.options.threshold or usual
+    by_type = {letter: ResidueCosts(letter, _priors(letter, sample), seen, deviations) for letter in {*sequence, "X"}}
+    # The most that a residue's other observations can lie below their threshold.
+    slack = deviations**2 / 2 * len({N(0), H(0), *peaks.slots.role})
+    parts = _Parts(groupings, [by_type[letter] for letter in sequence + "X"], constraints, slack)
+    layers = [parts.layer(residue) for residue in in_time(range(len(sequence)))]
+    uses = find_uses(groupings, grouped.strips, roots)
+    stages = build(layers, sequence, parts.crossing, groupings.own.of, groupings.preceding.of)
+    return groupings, Graph(stages, uses.matrix, uses.penalties)
+
+
+def _observations(peaks: PeakTable, grouped: Grouped, groupings: Groupings, noise: Noise) -> Observations:
+    shifts, is_own = lookup(grouped.strips.carbon, groupings.member, np.nan), peaks.slots.of(*OWN_ROLES)
+    return Observations(
+        peaks.slots,
+        own=np.where(is_own, shifts[groupings.own.first], np.nan),
+        preceding=np.where(is_own, np.nan, shifts[groupings.preceding.first]),
+        carbon_noise=np.maximum(GAUSSIAN_WIDENING * noise.carbon, LEAST_NOISE),
+        amides=grouped.roots.position[groupings.root],
+        amide_noise=noise.usual_amide,
+    )
+
+
+def _priors(letter: str, sample: Sample) -> dict[AtomName, AtomPrior]:
+    kind = TYPES.index(letter)
+    mean, sd = table().plain_mean[kind] + sample.added_to(kind), table().plain_sd[kind]
+    return {atom: AtomPrior(mean[atom.column], sd[atom.column]) for atom in BACKBONE}
+
+
+class _Parts:
+    """The graph's nodes and edges. The last of `costs` is for the unknown residue that comes before the sequence."""
+
+    def __init__(self, groupings: Groupings, costs: list[ResidueCosts], constraints: Constraints, slack: float) -> None:
+        self.groupings, self.costs, self.constraints, self.slack = groupings, costs, constraints, slack
+        self._edges: dict[str, Stage] = {}
+
+    def layer(self, residue: int) -> Layer:
+        """Statistical typing. N and H are seen from one layer only, so their atom costs go on the node."""
+        mine, before, groupings = self.costs[residue], self.costs[residue - 1], self.groupings
+        fits = self.constraints.allowed[residue][groupings.root]
+        if residue in self.constraints.fixed:
+            return Layer(np.flatnonzero(fits), np.minimum(mine.amide_costs[fits], DEAREST))
+        fits &= mine.amide_costs - mine.amide_threshold < self.slack
+        fits &= (mine.own_excess < self.slack)[groupings.own.of]
+        fits &= (before.preceding_excess < self.slack)[groupings.preceding.of]
+        return Layer(np.append(np.flatnonzero(fits), DUMMY), np.append(mine.amide_costs[fits], mine.amide_threshold))
+
+    def crossing(self, residue: int, own: Ints, preceding: Ints) -> tuple[Stage, ...]:
+        """The edges lead to every preceding end, so that a type's residues can share them. A second stage chooses."""
+        costs, kind = self.costs[residue], self.costs[residue].letter if residue >= 0 else ""
+        if self.constraints.fixed.keys() >= {residue, residue + 1}:
+            return (self._between_fixed(costs, own, preceding),)
+        if kind not in self._edges:
+            self._edges[kind] = self._edges_from(costs, own)
+        edges, chosen = self._edges[kind], np.arange(len(preceding))
+        return edges, Stage(preceding + 1, chosen, np.zeros(len(chosen)), (edges.shape[1], len(chosen)))
+
+    def _between_fixed(self, costs: ResidueCosts, own: Ints, preceding: Ints) -> Stage:
+        """With no dummy to go round by, an edge above the threshold is kept, at the threshold."""
+        tail, head = (part.ravel() for part in np.indices((len(own), len(preceding))))
+        excess = np.pad(np.minimum(costs.excess(own[1:], preceding[1:]), 0), ((1, 0), (1, 0)))
+        return Stage(tail, head, costs.carbon_threshold + excess.ravel(), (len(own), len(preceding)))
+
+    def _edges_from(self, costs: ResidueCosts, own: Ints) -> Stage:
+        """The edges below the threshold, and the dummy's, which are at it. Vertex 0 of either row is the dummy's."""
+        own_root, preceding_root = self.groupings.own.root, self.groupings.preceding.root
+        tails, heads = np.arange(1, len(own)), np.arange(1 + len(preceding_root))
+        arcs = [Arcs(0 * heads, heads, np.zeros(len(heads))), Arcs(tails, 0 * tails, np.zeros(len(tails)))]
+        ends = np.flatnonzero(costs.preceding_excess < self.slack)
+        for block in in_time(np.array_split(tails, 1 + len(tails) // BLOCK)):
+            excess = costs.excess(own[block], ends)
+            a, b = np.nonzero((excess < 0) & (own_root[own[block], None] != preceding_root[ends]))
+            arcs.append(Arcs(block[a], ends[b] + 1, excess[a, b]))
+        tail, head, excess = joined(arcs)
+        return shared_stage(tail, head, costs.carbon_threshold + excess, (len(own), len(heads)))

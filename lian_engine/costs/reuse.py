@@ -1,0 +1,58 @@
+"""What a path may use only once: each root, and each peak that several roots want."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from lian_engine.graph.layers import FORBIDDING_PENALTY
+from lian_engine.group.groupings import Groupings
+from lian_engine.group.strips import Strips
+from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import group_max
+from lian_engine.model.job import Options
+
+LEAST_GAIN = 1.5  # what even a doubtful peak is taken to have gained
+OVERLAP_COST = 1.5  # and what sharing it costs beyond that, since overlap is the exception
+PUBLISHED_PENALTY = 5.0  # the paper's, for any reuse
+
+
+@dataclass(frozen=True, eq=False)
+class Uses:
+    """The roots come first, and then the contested peaks."""
+
+    matrix: csr_array
+    """Which of them each grouping uses. The last row, the dummy's, is empty."""
+    penalties: Floats
+    """The cost of using each again."""
+    contested: Ints
+    """The peaks."""
+
+
+def find_uses(groupings: Groupings, strips: Strips, roots: int) -> Uses:
+    """Overlapped peaks do belong to two residues, but are not evidence for both. So sharing one costs its gain."""
+    grouping, slot = np.nonzero(groupings.peak >= 0)
+    peak, peaks = groupings.peak[grouping, slot], int(strips.peak.max(initial=0)) + 1
+    is_used = _table(grouping, peak, (len(groupings) + 1, peaks))
+    is_wanted = _table(groupings.root[grouping], peak, (roots, peaks))
+    contested = np.flatnonzero(is_wanted.sum(axis=0) > 1)
+    own_root = _table(np.arange(len(groupings)), groupings.root, (len(groupings) + 1, roots))
+    gain = group_max(strips.peak, strips.gain.max(axis=1), peaks, LEAST_GAIN)[contested]
+    penalties = np.append(np.full(roots, FORBIDDING_PENALTY), gain + OVERLAP_COST)
+    return Uses(hstack([own_root, is_used[:, contested]], format="csr"), penalties, contested)
+
+
+def penalties_for(options: Options, usual: Floats, roots: int, is_grouped: bool) -> Floats:
+    """Only LIAN-2 may use again what the user gave: a peak, or if the peaks came grouped, a whole spin system."""
+    if options.solver != "lian2":
+        return np.full(len(usual), FORBIDDING_PENALTY)
+    penalty = PUBLISHED_PENALTY if options.penalty is None and options.model == "published" else options.penalty
+    penalties = usual.copy()
+    if penalty is not None:
+        penalties[0 if is_grouped else roots :] = penalty
+    return penalties
+
+
+def _table(rows: Ints, columns: Ints, shape: tuple[int, int]) -> csr_array:
+    """1 at each of these places, however often it is named."""
+    return csr_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape=shape).astype(float)

@@ -1,0 +1,76 @@
+"""The whole grouping step: from registered peaks and their roots to candidate spin systems."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lian_engine.errors import LianError
+from lian_engine.group.constraints import Constraints
+from lian_engine.group.groupings import Groupings
+from lian_engine.group.labels import insist
+from lian_engine.group.non_backbone import NonBackbone, find_non_backbone
+from lian_engine.group.picks import NO_PICK, take_turns
+from lian_engine.group.plausibility import Plausibility, peak_odds, with_typical_shifts
+from lian_engine.group.roots import Roots
+from lian_engine.group.search import Search
+from lian_engine.group.side_chains import side_chain_odds
+from lian_engine.group.strips import Claims, Strips, find_strips
+from lian_engine.maths import Bools, Ints
+from lian_engine.maths.arrays import best_of_each
+from lian_engine.model.limits import check_amides
+from lian_engine.priors.any_residue import AnyResidue
+from lian_engine.register.noise import Noise
+from lian_engine.register.picking import Picking
+from lian_engine.register.table import PeakTable
+
+
+@dataclass(frozen=True, eq=False)
+class Grouped:
+    """What the peaks say before any residue is considered."""
+
+    roots: Roots
+    strips: Strips
+    groupings: Groupings
+    plausibility: Plausibility
+    picks: Ints
+    """Each root's grouping when the roots take turns, or NO_PICK."""
+    non_backbone: NonBackbone
+
+    @property
+    def is_spin_system(self) -> Bools:
+        """The roots that look like the amide of some residue."""
+        return (self.picks != NO_PICK) & ~self.non_backbone.is_suspect
+
+
+def group_peaks(
+    peaks: PeakTable,
+    roots: Roots,
+    noise: Noise,
+    picking: Picking,
+    claims: Claims,
+    constraints: Constraints,
+    any_residue: AnyResidue,
+) -> Grouped:
+    _check_roots(len(roots))
+    strips = find_strips(peaks, roots, noise, picking, claims)
+    strips = insist(strips, peaks.slots, constraints.labelled, constraints.fixed)
+    search = Search(peaks, strips, noise, picking.detection, any_residue)
+    groupings = search.groupings(len(roots), list(constraints.fixed.values()))
+
+    by_peaks = peak_odds(peaks, noise, picking.detection, roots, groupings)
+    by_side_chains = side_chain_odds(peaks, picking.detection, strips, groupings.preceding)
+    plausibility = with_typical_shifts(by_peaks, by_side_chains, roots, groupings, any_residue)
+    picks = take_turns(groupings, plausibility.total, any_residue.residues)
+
+    best = np.where(picks == NO_PICK, best_of_each(groupings.root, plausibility.total), picks)
+    has_strip = np.isin(np.arange(len(roots)), strips.root)
+    non_backbone = find_non_backbone(peaks, roots, groupings.peak[best], has_strip)
+    return Grouped(roots, strips, groupings, plausibility, picks, non_backbone)
+
+
+def _check_roots(count: int) -> None:
+    if not count:
+        raise LianError(
+            "No two peaks agree in N and H, so there is no amide to assign. Check the lists' axes, or add the HSQC."
+        )
+    check_amides("The input", count)

@@ -1,0 +1,83 @@
+"""One pass over the data with what is known so far: group the peaks, cost the graph, and smooth it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.confidence.beliefs import Beliefs
+from lian_engine.costs.default.model import (
+    LAST_MARGIN,
+    MARGIN_WHILE_LEARNING,
+    USUAL_THRESHOLD,
+    Costed,
+    Pruning,
+    default_graph,
+)
+from lian_engine.group.constraints import Constraints, constrain
+from lian_engine.group.spin_systems import Grouped, group_peaks
+from lian_engine.learn.parameters import Parameters, Prices
+from lian_engine.maths import Floats
+from lian_engine.maths.arrays import group_max
+from lian_engine.model.job import Job
+from lian_engine.priors.any_residue import AnyResidue
+from lian_engine.priors.residues import ResiduePrior, residue_priors
+from lian_engine.register.table import PeakTable
+from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
+
+NEW_ROOT_PRICE, NEW_ROOT_EARNINGS = 3, 0.5  # a new root starts at this price, plus this share of what it could earn
+
+
+class Care(NamedTuple):
+    """How closely a pass looks."""
+
+    margin: float
+    rounds: int
+    """The most rounds of smoothing."""
+    slack: float
+    """And the misuse of each root at which it may stop."""
+    is_strict: bool
+    """What the user knows must fit the roots."""
+
+
+ROUGH = Care(MARGIN_WHILE_LEARNING, rounds=5, slack=0.06, is_strict=False)
+FINE = Care(LAST_MARGIN, rounds=8, slack=0.001, is_strict=True)
+"""Only the last pass needs the far rivals and the small probabilities."""
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """What each step of one pass returned."""
+
+    constraints: Constraints
+    grouped: Grouped
+    priors: list[ResiduePrior]
+    costed: Costed
+    smoothed: Smoothed
+    beliefs: Beliefs
+
+
+def group(job: Job, peaks: PeakTable, known: Parameters, is_strict: bool = False) -> tuple[Constraints, Grouped]:
+    """The first part of a pass, which needs the sequence only for its make-up."""
+    peaks, any_residue = peaks.less(known.offsets), AnyResidue(job.protein, known.sample)
+    constraints, roots = constrain(peaks, known.noise, known.roots, job.protein, job.knowledge, is_strict)
+    return constraints, group_peaks(peaks, roots, known.noise, known.picking, known.claims, constraints, any_residue)
+
+
+def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline: float) -> Attempt:
+    constraints, grouped = group(job, peaks, known, care.is_strict)
+    roots, priors = grouped.roots, residue_priors(job.protein, known.sample)
+    threshold = job.options.threshold if job.options.model == "default" else None
+    root_prices = np.pad(known.prices.roots, (0, len(roots) - len(known.prices.roots)))
+    pruning = Pruning(care.margin, root_prices, threshold or USUAL_THRESHOLD)
+    costed = default_graph(peaks.less(known.offsets), grouped, constraints, priors, known.noise.c, known.rates, pruning)
+    start = _start_prices(known.prices, grouped, costed)
+    smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), deadline)
+    beliefs = Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)
+    return Attempt(constraints, grouped, priors, costed, smoothed, beliefs)
+
+
+def _start_prices(earlier: Prices, grouped: Grouped, costed: Costed) -> Floats:
+    earnings = group_max(grouped.groupings.root, costed.earnings, len(grouped.roots), 0.0)
+    roots = np.append(earlier.roots, (NEW_ROOT_PRICE + NEW_ROOT_EARNINGS * earnings)[len(earlier.roots) :])
+    return np.append(roots, earlier.peaks[costed.contested])

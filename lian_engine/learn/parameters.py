@@ -1,0 +1,57 @@
+"""All that is learned from the data. It starts as a guess, and each pass improves it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lian_engine.costs.default.model import Rates
+from lian_engine.group.roots import Roots, first_roots
+from lian_engine.group.strips import Claims
+from lian_engine.learn.rates import first_rates
+from lian_engine.maths import Floats
+from lian_engine.model.job import Job
+from lian_engine.priors.expected import with_expectations
+from lian_engine.priors.sample import Sample
+from lian_engine.register.noise import Noise, first_noise
+from lian_engine.register.picking import Picking, first_picking
+from lian_engine.register.registration import Registered
+from lian_engine.register.table import Offsets
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """What each root and peak was worth in the pass before, which is where the next one starts."""
+
+    roots: Floats
+    """Of the first so many. Roots that are new have none."""
+    peaks: Floats
+
+    def without_roots(self) -> "Prices":
+        return replace(self, roots=np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    offsets: Offsets
+    noise: Noise
+    picking: Picking
+    roots: Roots
+    claims: Claims
+    sample: Sample
+    rates: Rates
+    prices: Prices
+
+
+def first_parameters(job: Job, registered: Registered) -> Parameters:
+    peaks = registered.peaks.less(registered.offsets)
+    noise = first_noise(peaks, job.options)
+    return Parameters(
+        offsets=registered.offsets,
+        noise=noise,
+        picking=first_picking(peaks),
+        roots=first_roots(peaks, noise),
+        claims=Claims(np.full(len(peaks), -1), np.zeros(len(peaks))),
+        sample=with_expectations(registered.sample, job.protein, job.knowledge.expected),
+        rates=first_rates(len(job.protein.sequence)),
+        prices=Prices(np.zeros(0), np.zeros(len(peaks))),
+    )

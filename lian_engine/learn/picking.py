@@ -1,0 +1,84 @@
+"""Learn how each list was picked, from the groupings that are believed so far. The peaks outside them are junk."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lian_engine.group.groupings import Groupings
+from lian_engine.group.strips import Strips
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import best_of_each, group_sum
+from lian_engine.maths.estimates import PSEUDO_COUNT
+from lian_engine.model.atoms import CA, CB, GLYCINE_CA_BELOW
+from lian_engine.register.picking import EITHER_SIGN, Look, Picking, first_detection, first_looks
+from lian_engine.register.table import PeakTable
+
+DETECTION_LIMITS = (0.01, 0.985)  # no peak is ever certain to be there, or to be missing
+LEAST_JUNK, LEAST_JUNK_SHARE = 0.5, 0.01  # peaks, and the share of its peaks, that the cleanest list keeps as junk
+LOOKS_WEIGHT, UNSEEN_LOOK = 2 * PSEUDO_COUNT, 0.1  # peaks that the first looks are worth, and that each look starts at
+SIGN_WEIGHT, SIGN_LIMITS = 1.5, (0.01, 0.99)  # peaks that an even chance is worth, and how sure a sign can get
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    """Groupings that count as real amides."""
+
+    groupings: Groupings
+    is_glycine: Bools
+    follows_glycine: Bools
+
+
+def examples_by_shifts(groupings: Groupings) -> Examples:
+    return Examples(groupings, groupings.shift(CA(0)) < GLYCINE_CA_BELOW, groupings.shift(CA(-1)) < GLYCINE_CA_BELOW)
+
+
+def examples_on_path(path: Groupings, sequence: str) -> Examples:
+    is_glycine, is_filled = np.array(list("X" + sequence)) == "G", path.root >= 0
+    return Examples(path.take(is_filled), is_glycine[1:][is_filled], is_glycine[:-1][is_filled])
+
+
+def learn_picking(old: Picking, peaks: PeakTable, strips: Strips, examples: Examples, is_leftover: Bools) -> Picking:
+    slots, member = peaks.slots, examples.groupings.member
+    junk = np.flatnonzero(is_leftover[strips.peak])
+    junk = junk[best_of_each(strips.peak[junk], strips.gain[junk].max(axis=1))]  # One row of the strips for each.
+    source = peaks.source[strips.peak]
+    in_strips = group_sum(source[junk], strips.in_strip[junk], len(peaks.sources))
+    spare = np.bincount(peaks.source[is_leftover], minlength=len(peaks.sources))
+    least = LEAST_JUNK + LEAST_JUNK_SHARE * peaks.counts
+
+    looks, positive, glycine_positive = first_looks(slots), old.positive.copy(), old.glycine_positive.copy()
+    junk_positive = old.junk_positive.copy()
+    for slot, (index, role) in enumerate(zip(slots.source, slots.role, strict=True)):
+        real, false, every = member[member[:, slot] >= 0, slot], junk[source[junk] == index], source == index
+        looks[slot] = _look_odds(looks[slot], strips.look[real], strips.look[false], strips.look[every])
+        if peaks.sources[index].given_signs is None:
+            may_be_glycine = (role.atom is CA) & (strips.carbon[real] < GLYCINE_CA_BELOW)
+            positive[slot] = _positive_share(strips.sign[real[~may_be_glycine]])
+            glycine_positive[slot] = _positive_share(strips.sign[real[may_be_glycine]])
+        junk_positive[index] = _positive_share(strips.sign[false], _positive_share(strips.sign[every]), PSEUDO_COUNT)
+    detection = _detection(peaks, examples)
+    return Picking(
+        detection, spare - in_strips + least, in_strips + least, looks, positive, glycine_positive, junk_positive
+    )
+
+
+def _detection(peaks: PeakTable, examples: Examples) -> Floats:
+    slots = peaks.slots
+    has_no_atom = np.outer(examples.is_glycine, slots.of(CB(0))) | np.outer(examples.follows_glycine, slots.of(CB(-1)))
+    seen, expected = (examples.groupings.member >= 0).sum(axis=0), (~has_no_atom).sum(axis=0)
+    return np.clip((seen + first_detection(slots)) / (expected + 1), *DETECTION_LIMITS)
+
+
+def _look_odds(first: Floats, real: Ints, junk: Ints, every: Ints) -> Floats:
+    """How far a height tells a real peak from junk, from the looks of each kind and of the list as a whole."""
+
+    def shares(looks: Ints, prior: Floats) -> Floats:
+        counts = np.bincount(looks, minlength=len(Look)) + LOOKS_WEIGHT * prior / prior.sum()
+        return counts / counts.sum()
+
+    overall = np.bincount(every, minlength=len(Look)).astype(float) + UNSEEN_LOOK
+    return shares(real, overall * first) / shares(junk, overall)
+
+
+def _positive_share(signs: Floats, start: float = EITHER_SIGN, weight: float = SIGN_WEIGHT) -> float:
+    return float(np.clip(((signs > 0).sum() + start * weight) / ((signs != 0).sum() + weight), *SIGN_LIMITS))

@@ -1,0 +1,59 @@
+"""Sums over all paths through a chain of steps, by the forward-backward algorithm."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.clock import in_time
+from lian_engine.maths import Floats
+
+
+class Step(NamedTuple):
+    """The weights from one row of vertices to the next, as what they do to a vector in either direction."""
+
+    forwards: Callable[[Floats], Floats]
+    backwards: Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """For each row, the weight of the paths up to each vertex and on from it. Their product is its probability."""
+
+    forward: list[Floats]
+    backward: list[Floats]
+    scales: Floats
+    """What each step multiplies the weight by. It is divided out as it arises, or the sums would overflow."""
+    log_total: float
+
+
+def forward_backward(first: Floats, steps: Sequence[Step], last: Floats) -> Sweep:
+    """`first` and `last` weight the vertices at which a path may start and end."""
+    forward, scales = [first], []
+    for step in in_time(steps):
+        reached = step.forwards(forward[-1])
+        scales.append(reached.sum())
+        forward.append(reached / scales[-1])
+    at_the_end = forward[-1] @ last
+    backward = [last / at_the_end]
+    for step, scale in in_time(zip(reversed(steps), reversed(scales), strict=True)):
+        backward.append(step.backwards(backward[-1]) / scale)
+    return Sweep(forward, backward[::-1], np.array(scales), float(np.log(scales).sum() + np.log(at_the_end)))
+
+
+class HiddenStates(NamedTuple):
+    states: Floats
+    """The probability of each state at each position."""
+    transitions: Floats
+    """At [s, t], how many times state t is expected to follow state s."""
+
+
+def hidden_states(start: Floats, transition: Floats, likelihood: Floats) -> HiddenStates:
+    """Of a hidden Markov chain, whose `transition` matrix is one for all steps, or one for each."""
+    matrices = transition * likelihood[1:, None]
+    steps = [Step(matrix.T.dot, matrix.dot) for matrix in matrices]
+    sweep = forward_backward(start * likelihood[0], steps, np.ones(len(start)))
+    forward, backward = np.array(sweep.forward), np.array(sweep.backward)
+    pairs = np.einsum("ks,kst,kt->st", forward[:-1], matrices, backward[1:] / sweep.scales[:, None])
+    return HiddenStates(forward * backward, pairs)

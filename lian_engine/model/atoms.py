@@ -1,0 +1,131 @@
+"""The atoms that LIAN knows, where their shifts lie, and the roles in which an amide sees them.
+
+The ranges are in atoms.json, which the dialog reads too. All shifts are in ppm.
+"""
+
+import json
+import re
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lian_engine.maths import Floats
+
+_FACTS = json.loads(Path(__file__).with_name("atoms.json").read_text(encoding="utf-8"))
+
+
+class Range(NamedTuple):
+    """The shifts between two limits."""
+
+    low: float
+    high: float
+
+    def holds(self, shifts: Any) -> Any:
+        """For a number or an array of them."""
+        return (shifts >= self.low) & (shifts <= self.high)
+
+
+class AtomName(StrEnum):
+    """An atom of any residue. Calling it gives its role: `CA(-1)` is the CA of the residue before an amide."""
+
+    N = "N"
+    H = "H"
+    CA = "CA"
+    CB = "CB"
+    C = "C"
+    CX = "CX"
+    """Any aliphatic carbon beyond CB."""
+    HX = "HX"
+    """Any proton that is near in space."""
+
+    def __call__(self, offset: int) -> "Role":
+        return Role(self, offset)
+
+    @property
+    def axis(self) -> str:
+        """The letter of an axis that shows it: N, C, H for the amide proton, or h for any other."""
+        return _FACTS[self]["axis"]
+
+    @property
+    def typical(self) -> float:
+        return _FACTS[self]["typical"]
+
+    @property
+    def possible(self) -> Range:
+        """Where it can lie at all. That of N takes in Arg NE, near 85, so that it can be reported."""
+        return Range(*_FACTS[self]["possible"])
+
+    @property
+    def median(self) -> Range:
+        """Where the median over a protein lies, with room for bad referencing."""
+        return Range(*_FACTS[self]["median"])
+
+    @property
+    def unmistakable(self) -> Range:
+        """Where a backbone carbon can hardly be another."""
+        return Range(*_FACTS[self]["unmistakable"])
+
+    @property
+    def column(self) -> int:
+        """Its place in BACKBONE."""
+        return BACKBONE.index(self)
+
+
+class Role(NamedTuple):
+    """An atom as one amide sees it: of the amide's own residue (offset 0), or of the preceding one (-1)."""
+
+    atom: AtomName
+    offset: int
+
+    def __str__(self) -> str:
+        return f"{self.atom}{self.offset:+d}" if self.offset else str(self.atom)
+
+    @classmethod
+    def named(cls, text: str) -> "Role":
+        """From its name, such as CA or CA-1."""
+        atom, *offset = re.split("(?=[-+])", text)
+        return cls(AtomName(atom), int(offset[0]) if offset else 0)
+
+    @property
+    def column(self) -> int:
+        """Its place in ROLES."""
+        return ROLES.index(self)
+
+
+N, H, CA, CB, C = AtomName.N, AtomName.H, AtomName.CA, AtomName.CB, AtomName.C
+CX, HX = AtomName.CX, AtomName.HX
+
+CARBONS = (CA, CB, C)
+BACKBONE: tuple[AtomName, ...] = (N, H, *CARBONS)
+"""The columns of an array of residues' shifts."""
+AMIDE_COLUMNS, CARBON_COLUMNS = slice(0, 2), slice(2, len(BACKBONE))
+
+OWN_ROLES = tuple(atom(0) for atom in CARBONS)
+PRECEDING_ROLES = tuple(atom(-1) for atom in CARBONS)
+ROLES = OWN_ROLES + PRECEDING_ROLES
+"""The columns of an array of the carbons that amides see."""
+OWN_COLUMNS, PRECEDING_COLUMNS = slice(0, len(CARBONS)), slice(len(CARBONS), len(ROLES))
+
+
+class Ppm(NamedTuple):
+    """A distance or a width for each nucleus: the amide's N and H, and carbon."""
+
+    n: float
+    h: float
+    c: float = np.nan
+
+    @property
+    def amide(self) -> Floats:
+        return np.array([self.n, self.h])
+
+
+SCATTER = Ppm(n=0.15, h=0.015, c=0.2)
+"""About how far apart two lists show one shift."""
+SAME_AMIDE = Ppm(n=0.15, h=0.012)
+"""Two amides this close cannot be told apart, so a label on one is as good as a label on the other."""
+SAME_SHIFTS = Ppm(n=0.4, h=0.04, c=0.35)
+"""Two values this close count as one shift. For N and H these are the usual bounds of a right assignment."""
+GLYCINE_CA_BELOW = 48.5
+"""No other residue's CA lies so low."""

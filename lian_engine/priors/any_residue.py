@@ -1,0 +1,67 @@
+"""The shifts of a residue drawn at random from the protein: what a spin system of no known place looks like."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.maths import Floats
+from lian_engine.maths.arrays import log
+from lian_engine.model.atoms import AMIDE_COLUMNS, CARBON_COLUMNS, CARBONS, CB, AtomName
+from lian_engine.model.protein import Protein
+from lian_engine.priors.mixtures import Mixture, Points, normalised
+from lian_engine.priors.sample import Sample
+from lian_engine.priors.table import TYPES, UNKNOWN, kinds_of, table
+
+LEAST_SHARE = 0.002  # of a type that the sequence lacks, which a tag or an impurity may have
+NEIGHBOUR_SPREAD = np.array([1.5, 0.1, 0.4, 0.2, 0.4])  # N, H, CA, CB, C: what unknown neighbours add to the width
+_GRID = np.arange(0.0, 200.0, 0.2)
+
+
+class ByGlycine(NamedTuple):
+    """Parts of one density. Gly is apart, since it has no CB peak to miss."""
+
+    other: Floats
+    glycine: Floats
+
+    @property
+    def total(self) -> Floats:
+        return self.other + self.glycine
+
+
+class AnyResidue:
+    def __init__(self, protein: Protein, sample: Sample) -> None:
+        self.residues = len(protein.sequence)
+        share = np.full(len(TYPES), LEAST_SHARE)
+        for letter in protein.sequence:
+            for kind, weight in kinds_of(letter):
+                share[kind] += weight / self.residues
+        share[UNKNOWN] = 0
+        mean = np.vstack([table().mean[kind] + sample.added_to(kind) for kind in range(len(TYPES))])
+        weights = normalised((share[:, None] * normalised(table().propensity * sample.states)).ravel())
+        is_glycine = np.repeat(np.array(list(TYPES)) == "G", len(sample.states))
+        slack = sample.slack**2 + NEIGHBOUR_SPREAD**2
+        amide_scale = np.concatenate(table().amide_scale) + np.diag(slack[AMIDE_COLUMNS])
+        carbon_scale = np.concatenate(table().carbon_scale) + np.diag(slack[CARBON_COLUMNS])
+        self._amide = Mixture(mean[:, AMIDE_COLUMNS], amide_scale, weights[None])
+        self._carbons = Mixture(mean[:, CARBON_COLUMNS], carbon_scale, weights * [~is_glycine, is_glycine])
+        self._curves = {atom: self.carbons(carbon_rows({atom: _GRID})).total for atom in CARBONS}
+
+    def carbon(self, atom: AtomName, shifts: Floats) -> Floats:
+        """The density of one carbon alone, and 1 at a gap."""
+        return np.nan_to_num(np.interp(shifts, _GRID, self._curves[atom]), nan=1.0)
+
+    def carbons(self, rows: Floats) -> ByGlycine:
+        """The joint density of rows of CARBONS."""
+        other, glycine = self._carbons.density(Points(rows))
+        glycine[np.isfinite(rows[:, CARBONS.index(CB)])] = 0
+        return ByGlycine(other, glycine)
+
+    def log_amide(self, amides: Floats) -> Floats:
+        """The log density of rows of N and H."""
+        return log(self._amide.density(Points(amides))[0])
+
+
+def carbon_rows(shifts: dict[AtomName, Floats]) -> Floats:
+    """Rows of CARBONS, with gaps for the atoms that are not given."""
+    gaps = np.full(len(next(iter(shifts.values()))), np.nan)
+    return np.column_stack([shifts.get(atom, gaps) for atom in CARBONS])

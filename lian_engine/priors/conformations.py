@@ -1,0 +1,82 @@
+"""How assigned shifts fit their own residues' priors: the conformation that they imply, and what is left over."""
+
+import numpy as np
+
+from lian_engine.maths import Bools, Floats, student
+from lian_engine.maths.chains import hidden_states
+from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBON_COLUMNS
+from lian_engine.priors.mixtures import Mixture
+from lian_engine.priors.residues import ResiduePrior
+from lian_engine.priors.table import TAIL
+
+FLOOR = 1e-200  # of a density, so that no shift is impossible
+NO_STEP = np.zeros(len(BACKBONE))
+
+
+class AssignedChain:
+    """Shifts of the shape (residues, BACKBONE), with NaN where there is none, beside their residues' priors.
+
+    A `step` is a trial error in referencing, which is taken off every residue's shifts.
+    """
+
+    def __init__(self, priors: list[ResiduePrior], shifts: Floats) -> None:
+        self.priors, self.shifts = priors[: len(shifts)], shifts
+        self.amides = OwnDensities([prior.amide for prior in self.priors], shifts[:, AMIDE_COLUMNS])
+        self.carbons = OwnDensities([prior.carbons for prior in self.priors], shifts[:, CARBON_COLUMNS])
+
+    @property
+    def has_carbon(self) -> Bools:
+        return np.isfinite(self.shifts[:, CARBON_COLUMNS]).sum(axis=1) > 0
+
+    def conformations(self, step: Floats = NO_STEP) -> Floats:
+        """The probability of each state at each residue."""
+        likelihood = self.amides.density(step[AMIDE_COLUMNS]) * self.carbons.density(step[CARBON_COLUMNS]) + FLOOR
+        entering = np.array([prior.entering for prior in self.priors])
+        return hidden_states(self.priors[0].states, entering[1:], likelihood).states
+
+    def residuals(self, step: Floats) -> tuple[Floats, Floats]:
+        """Each shift's distance from its mean in the likely states, and the weight that it deserves."""
+        states = self.conformations(step)
+        amides = self.amides.residuals(step[AMIDE_COLUMNS], states)
+        carbons = self.carbons.residuals(step[CARBON_COLUMNS], states)
+        residual, precision = np.concatenate([amides, carbons], axis=2)
+        return residual, precision
+
+    def amide_density(self) -> Floats:
+        """Of each residue's N and H, whatever its conformation."""
+        return (self.amides.density() * [prior.states for prior in self.priors]).sum(axis=1)
+
+    def amide_density_given_carbons(self) -> Floats:
+        """The same, in the conformations that the residue's own carbons suggest."""
+        states = self.carbons.density() * [prior.states for prior in self.priors]
+        return (self.amides.density() * states).sum(axis=1) / states.sum(axis=1)
+
+
+class OwnDensities:
+    """A mixture and a point for each residue. The components lie end to end, so all are evaluated at once."""
+
+    def __init__(self, mixtures: list[Mixture], values: Floats) -> None:
+        self.residue = np.repeat(np.arange(len(mixtures)), [len(mixture.mean) for mixture in mixtures])
+        self.starts = np.searchsorted(self.residue, np.arange(len(mixtures)))
+        self.weights = np.hstack([mixture.weights for mixture in mixtures]).T
+        self.seen = np.isfinite(values)[self.residue]
+        self.gaps = np.nan_to_num(values[self.residue] - np.vstack([mixture.mean for mixture in mixtures]))
+        scale = np.concatenate([mixture.scale for mixture in mixtures])
+        self.variance = np.diagonal(scale, axis1=1, axis2=2)
+        self.inverse, self.volume = student.marginal_scale(scale, self.seen)
+
+    def density(self, step: Floats | float = 0.0) -> Floats:
+        """Of each residue's point less `step`, shape (residues, states)."""
+        return np.add.reduceat(self._by_component(step), self.starts) + FLOOR
+
+    def residuals(self, step: Floats, states: Floats) -> tuple[Floats, Floats]:
+        share = ((self._by_component(step) + FLOOR) * (states / self.density(step))[self.residue]).sum(axis=1)
+        gaps = (self.gaps - step) * self.seen
+        weight = share[:, None] * (TAIL + 1) / (TAIL * self.variance + gaps**2)  # Student's t discounts outliers.
+        moved, firm = (np.add.reduceat(part, self.starts) for part in (weight * gaps, weight))
+        return moved / firm, firm * self.seen[self.starts]
+
+    def _by_component(self, step: Floats | float) -> Floats:
+        gaps = self.gaps - step
+        distance = np.einsum("ci,cij,cj->c", gaps, self.inverse, gaps)
+        return self.weights * (student.standard_density(distance, self.seen.sum(axis=1), TAIL) / self.volume)[:, None]

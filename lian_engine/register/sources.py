@@ -1,0 +1,135 @@
+"""The lists as the engine sees them: each is an amide's N and H, and at most one further shift.
+
+A list with more axes than three is several sources, one for each further axis. So is a table of spin systems.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.model.atoms import CX, HX, ROLES, AtomName, Ppm, Role
+from lian_engine.model.experiments import ROOT, Experiment
+from lian_engine.model.peaks import PeakList
+
+NOT_GIVEN = Ppm(np.nan, np.nan, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Where a source is in the user's lists."""
+
+    peak_list: PeakList
+    index: int
+    """Its place in the job's lists."""
+    columns: tuple[int, ...]
+    """The list's column for each axis of its experiment."""
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """In each Ppm, `c` is for the further axis."""
+
+    experiment: Experiment
+    axis: int
+    """Which of the experiment's further axes this is."""
+    origin: Origin | None
+    """None for the columns of a spin-system table."""
+    least_noise: Ppm
+    grid: float = 0.0
+    """The digital resolution of the further axis if the peaks were picked on the spectrum's points, or else 0."""
+    given_offsets: Ppm = NOT_GIVEN
+    sweep_widths: Ppm = NOT_GIVEN
+
+    @property
+    def name(self) -> str:
+        return self.origin.peak_list.name if self.origin else self.experiment.name
+
+    @property
+    def column(self) -> int:
+        """The place of its further axis among all the experiment's axes."""
+        return len(ROOT) + self.axis
+
+    @property
+    def given_signs(self) -> str | None:
+        return self.origin.peak_list.signs if self.origin else None
+
+    @property
+    def is_root_list(self) -> bool:
+        """An HSQC, or the N and H columns of a table."""
+        return not self.experiment.further_axes
+
+    @cached_property
+    def shown(self) -> tuple[Role, ...]:
+        return () if self.is_root_list else self.experiment.roles_on(self.axis)
+
+    @cached_property
+    def roles(self) -> tuple[Role, ...]:
+        """The backbone carbons among those shown."""
+        return tuple(role for role in self.shown if role in ROLES)
+
+    @property
+    def atoms(self) -> list[AtomName]:
+        return sorted({role.atom for role in self.roles}, key=lambda atom: atom.column)
+
+    @property
+    def shows_side_chains(self) -> bool:
+        return CX(-1) in self.shown
+
+    @property
+    def shows_contacts(self) -> bool:
+        return HX(0) in self.shown
+
+
+@dataclass(frozen=True, eq=False)
+class Slots:
+    """The places that one amide has for shifts: one for each backbone carbon of each peak that it should show."""
+
+    source: Ints
+    role: tuple[Role, ...]
+    is_weak: Bools
+    same_peak: Bools
+    """At [a, b], whether the two slots are axes of one peak."""
+
+    def __len__(self) -> int:
+        return len(self.role)
+
+    def of(self, *roles: Role) -> Bools:
+        return np.array([role in roles for role in self.role])
+
+    def of_atom(self, *atoms: AtomName) -> Bools:
+        return np.array([role.atom in atoms for role in self.role])
+
+    @cached_property
+    def column(self) -> Ints:
+        """Each slot's place in ROLES."""
+        return np.array([role.column for role in self.role])
+
+    @cached_property
+    def same_source(self) -> Bools:
+        return self.source[:, None] == self.source
+
+    @cached_property
+    def same_atom(self) -> Bools:
+        """At [a, b], whether the two are both CA, both CB or both C, of whichever residue."""
+        return np.array([self.of_atom(role.atom) for role in self.role])
+
+    @cached_property
+    def share(self) -> Floats:
+        """Each slot's part of its peak. What holds for a whole peak, as that it was seen, must not count twice."""
+        return 1 / self.same_peak.sum(axis=1)
+
+
+def slots_of(sources: tuple[Source, ...]) -> Slots:
+    """By role, and the most reliable first. The sources of one list must be adjacent, in the order of their axes."""
+    slots = sorted(
+        (peak.roles[source.axis].column, source.shows_side_chains, peak.is_weak, index, number)
+        for index, source in enumerate(sources)
+        for number, peak in enumerate(source.experiment.peaks)
+        if peak.roles and peak.roles[source.axis] in ROLES
+    )
+    column, _, is_weak, source, peak = np.array(slots).T
+    whole_list = source - np.array([sources[index].axis for index in source])
+    same_peak = (whole_list[:, None] == whole_list) & (peak[:, None] == peak)
+    return Slots(source, tuple(ROLES[index] for index in column), is_weak.astype(bool), same_peak)
