@@ -100,10 +100,16 @@ class _Parts:
         return Stage(tail, head, costs.carbon_threshold + excess.ravel(), (len(own), len(preceding)))
 
     def _edges_from(self, costs: ResidueCosts, own: Ints) -> Stage:
-        """The edges below the threshold, and the dummy's, which are at it. Vertex 0 of either row is the dummy's."""
+        """The edges below the threshold, and the dummy's. Vertex 0 of either row is the dummy's.
+
+        An edge between a grouping and the dummy costs the threshold, and more if the grouping's carbons alone exceed
+        theirs. Otherwise a spin system of any type could stand between two dummies, for what its N and H earn.
+        """
         own_root, preceding_root = self.groupings.own.root, self.groupings.preceding.root
         tails, heads = np.arange(1, len(own)), np.arange(1 + len(preceding_root))
-        arcs = [Arcs(0 * heads, heads, np.zeros(len(heads))), Arcs(tails, 0 * tails, np.zeros(len(tails)))]
+        from_dummy = np.append(0, costs.preceding_excess).clip(0, self.slack)
+        to_dummy = costs.own_excess[own[tails]].clip(0, self.slack)
+        arcs = [Arcs(0 * heads, heads, from_dummy), Arcs(tails, 0 * tails, to_dummy)]
         ends = np.flatnonzero(costs.preceding_excess < self.slack)
         for block in in_time(np.array_split(tails, 1 + len(tails) // BLOCK)):
             excess = costs.excess(own[block], ends)
