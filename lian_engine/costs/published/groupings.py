@@ -6,9 +6,11 @@ from lian_engine.group.groupings import Groupings
 from lian_engine.group.labels import INSISTENCE
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.group.strips import Strips
+from lian_engine.maths import Ints
 from lian_engine.maths.arrays import group_max, lookup
-from lian_engine.model.atoms import Ppm
+from lian_engine.model.atoms import ROLES, Ppm
 from lian_engine.register.noise import Noise
+from lian_engine.register.sources import Slots
 from lian_engine.register.table import PeakTable
 
 TOLERANCE = Ppm(n=0.3, h=0.03, c=0.5)  # the paper's, unless the user gives others
@@ -17,24 +19,32 @@ LACKS_A_LABEL = 0.8 * INSISTENCE  # a grouping that fits this much worse than it
 
 def as_given(peaks: PeakTable, strips: Strips, noise: Noise, roots: int) -> Groupings:
     """The spin systems just as the user's table has them."""
-    groupings = Groupings.blank(np.arange(roots), len(peaks.slots))
-    role = peaks.stated_role[strips.peak]
-    slot = np.argmax(role[:, None] == peaks.slots.column, axis=1)
-    groupings.member[strips.root, slot], groupings.peak[strips.root, slot] = np.arange(len(slot)), strips.peak
-    groupings.value[strips.root, role] = strips.carbon
-    groupings.variance[strips.root, role] = noise.carbon[slot] ** 2
-    return groupings
+    member = np.full((roots, len(peaks.slots)), -1)
+    slot = np.argmax(peaks.stated_role[strips.peak, None] == peaks.slots.column, axis=1)
+    member[strips.root, slot] = np.arange(len(slot))
+    return _averaged(np.arange(roots), member, peaks.slots, strips, noise)
 
 
 def within_tolerance(peaks: PeakTable, grouped: Grouped, noise: Noise, fixed: list[int]) -> Groupings:
-    """Those whose peaks agree closely enough. A `fixed` root keeps whatever holds the peaks that the user labelled."""
+    """The rival groupings, each less its peaks that lie too far. A `fixed` root keeps those that the user labelled."""
     groupings, strips = grouped.groupings, grouped.strips
     given = noise.n.given_tolerance, noise.h.given_tolerance, noise.c.given_tolerance
     tolerance = Ppm(*(mine or usual for mine, usual in zip(given, TOLERANCE, strict=True)))
-    from_root = peaks.amide[strips.peak] - grouped.roots.position[strips.root]
-    is_off = (np.abs(from_root) > tolerance.amide).sum(axis=1) > 0
+    from_root = lookup(peaks.amide, groupings.peak, np.nan) - grouped.roots.position[groupings.root, None]
     from_mean = lookup(strips.carbon, groupings.member, np.nan) - groupings.value[:, peaks.slots.column]
-    is_astray = lookup(is_off, groupings.member, False) | (np.abs(from_mean) > tolerance.c)
-    best = group_max(groupings.root, groupings.fit, len(grouped.roots))[groupings.root]
+    is_astray = (np.abs(from_root) > tolerance.amide).any(axis=2) | (np.abs(from_mean) > tolerance.c)
     is_fixed = np.isin(groupings.root, fixed)
-    return groupings.take(np.where(is_fixed, groupings.fit > best - LACKS_A_LABEL, ~is_astray.any(axis=1)))
+    member = np.where(is_astray & ~is_fixed[:, None], -1, groupings.member)
+    best = group_max(groupings.root, groupings.fit, len(grouped.roots))[groupings.root]
+    rows = np.flatnonzero(~is_fixed | (groupings.fit > best - LACKS_A_LABEL))
+    distinct = np.unique(np.column_stack([groupings.root, member])[rows], axis=0, return_index=True)[1]
+    rows = rows[np.sort(distinct)]
+    return _averaged(groupings.root[rows], member[rows], peaks.slots, strips, noise)
+
+
+def _averaged(root: Ints, member: Ints, slots: Slots, strips: Strips, noise: Noise) -> Groupings:
+    """The groupings of these peaks, in which each role's value is the weighted mean of its peaks'."""
+    weight, in_role = (member >= 0) / noise.carbon**2, np.column_stack([slots.of(role) for role in ROLES])
+    variance = 1 / np.where(weight @ in_role > 0, weight @ in_role, np.nan)
+    value = (weight * lookup(strips.carbon, member, 0)) @ in_role * variance
+    return Groupings(root, member, lookup(strips.peak, member, -1), value, np.nan_to_num(variance), np.zeros(len(root)))
