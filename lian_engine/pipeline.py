@@ -25,7 +25,7 @@ from lian_engine.register.registration import register
 from lian_engine.register.table import PeakTable
 from lian_engine.result.describe import Answer, describe, nothing_in_time
 from lian_engine.solve.routes import route_notice
-from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
+from lian_engine.solve.smooth import SHARPNESS, Smoothed, anneal, smooth
 from lian_engine.solve.solvers import Solution, solve
 
 # Under a time limit, in seconds.
@@ -91,19 +91,19 @@ def choose_path(
     if job.options.model == "published":
         registered = peaks.less(known.offsets)
         groupings, graph = published_graph(job, registered, last.grouped, last.constraints, known.noise, known.sample)
-    penalties = penalties_for(job.options, graph.penalties, len(last.grouped.roots), peaks.is_grouped)
-    graph = replace(graph, penalties=penalties)
+    graph = replace(graph, penalties=penalties_for(job.options, graph.penalties, groupings, peaks.is_grouped))
     solution = solve(graph, job.options.solver, _start(job, graph, last, deadline), deadline)
     return solution, groupings.along(solution.path)
 
 
 def _start(job: Job, graph: Graph, last: Attempt, deadline: float) -> Smoothed:
     """A smoothed solution for the solver to start from."""
-    is_default = job.options.model == "default"
-    if is_default and np.array_equal(graph.penalties, last.costed.graph.penalties):
+    rounds = 0 if job.options.solver == "path" else FRESH_ROUNDS
+    if job.options.model == "published":
+        return anneal(graph, rounds, FRESH_SLACK, deadline)
+    if np.array_equal(graph.penalties, last.costed.graph.penalties):
         return last.smoothed
-    prices = last.smoothed.prices if is_default else np.zeros(len(graph.penalties))
-    return smooth(graph, prices, SHARPNESS, 0 if job.options.solver == "path" else FRESH_ROUNDS, FRESH_SLACK, deadline)
+    return smooth(graph, last.smoothed.prices, SHARPNESS, rounds, FRESH_SLACK, deadline)
 
 
 def signs_on(path: Groupings, peaks: PeakTable, last: Attempt) -> Floats:

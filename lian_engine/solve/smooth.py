@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 from lian_engine.clock import OutOfTime
 from lian_engine.graph.layers import Graph
 from lian_engine.graph.repeated_sums import RepeatedSums
-from lian_engine.graph.sums import Sums, sum_paths
+from lian_engine.graph.sums import LARGEST_EXPONENT, Sums, sum_paths
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
 
@@ -26,6 +26,7 @@ PRICE_STEP = 9.0  # the most that one round moves a price
 FEWEST_STEPS, MOST_STEPS, WORK = 40, 150, 2e7  # of descent in a round, and between those, arcs times steps
 REMEMBERED_STEPS = 20  # from which the descent judges the curvature
 USAGE_TOLERANCE = 0.02  # a root used this much too often, or too seldom, counts as settled
+BLUNT_STARTS, BLUNT_SLACK = (SHARPNESS / 4, SHARPNESS / 2), 2.0  # from no prices: a blunter round moves them further
 NEGLIGIBLE = 1e-9  # a placement less probable than this is not reported
 
 
@@ -66,6 +67,22 @@ def smooth(
     likely, energy = sums.placements > NEGLIGIBLE, -(sums.log_total + prices.sum()) / sharpness
     residue, grouping = (part[likely] for part in graph.placements)
     return Smoothed(prices / sharpness, residue, grouping, sums.placements[likely], energy, sums.vertices())
+
+
+def anneal(graph: Graph, rounds: int, slack: float, deadline: float = np.inf) -> Smoothed:
+    """Smooth a graph whose prices are not known even roughly: bluntly at first, and then more sharply."""
+    bluntest, *sharper = (*BLUNT_STARTS, SHARPNESS)
+    smoothed = smooth(graph, np.zeros(len(graph.penalties)), bluntest, rounds, BLUNT_SLACK, deadline)
+    for sharpness in sharper:
+        if sharpness <= safe_sharpness(graph, smoothed.prices):
+            smoothed = smooth(graph, smoothed.prices, sharpness, rounds, slack, deadline)
+    return smoothed
+
+
+def safe_sharpness(graph: Graph, prices: Floats) -> float:
+    """Any sharper, and MAX_PRICE would cut these prices, or an arc's weight would underflow."""
+    dearest = max(stage.costs.max(initial=1.0) for stage in set(graph.stages))
+    return float(min(MAX_PRICE / prices.max(initial=1.0), LARGEST_EXPONENT / dearest))
 
 
 def _limits(graph: Graph) -> Floats:
