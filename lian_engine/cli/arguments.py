@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn, get_args
 
 from lian_engine.cli import UsageError, commands, inputs
-from lian_engine.model.job import Model, Options, Solver
+from lian_engine.model.job import AtomCost, Model, Options, Solver
 from lian_engine.model.result import SURE
 from lian_engine.version import VERSION
 from lian_engine.write import EXPORTS
@@ -123,6 +123,7 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
         help="when it runs out, return the best answer so far, with no label sure",
     )
     add("--model", choices=get_args(Model), help="the costs: LIAN's own, or those of the published method")
+    add("--atom-cost", choices=get_args(AtomCost), help=f"of the published model (default {Options.atom_cost})")
     add("--solver", choices=get_args(Solver), help=f"how to solve (default {Options.solver})")
     add("--penalty", type=float, metavar="COST", help="what lian2 charges for using a peak again")
     add("--threshold", type=float, metavar="SD", help="higher assigns more residues, lower leaves more of them empty")

@@ -11,6 +11,7 @@ from lian_engine.model.protein import Protein
 
 MAX_THRESHOLD = 10
 Model = Literal["default", "published"]
+AtomCost = Literal["expectation", "maximum-likelihood"]
 Solver = Literal["path", "exact", "lian1", "lian2"]
 
 
@@ -34,11 +35,14 @@ class Options:
     """In seconds. When it runs out, the best answer so far is returned."""
     min_confidence: float | None = None
     """A residue below this is a candidate, and is not assigned: 0.5, or 0 for the published model."""
+    atom_cost: AtomCost = "expectation"
+    """Of the published model: whether an atom's true shift is averaged over its prior, or taken at its best."""
 
     def __post_init__(self) -> None:
-        for name, choices in (("model", get_args(Model)), ("solver", get_args(Solver))):
-            if getattr(self, name) not in choices:
-                raise LianError(f'There is no {name} "{getattr(self, name)}". Choose from {", ".join(choices)}.')
+        for name, kind in (("model", Model), ("solver", Solver), ("atom_cost", AtomCost)):
+            if (value := getattr(self, name)) not in get_args(kind):
+                choices = ", ".join(get_args(kind))
+                raise LianError(f'There is no {name.replace("_", " ")} "{value}". Choose from {choices}.')
         for name in ("threshold", "tolerance_h", "tolerance_n", "tolerance_c", "time_limit"):
             value = getattr(self, name)
             if value is not None and not 0 < value < math.inf:

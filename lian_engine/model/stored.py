@@ -17,7 +17,7 @@ from lian_engine.model.job import Job
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
 from lian_engine.model.result import Result
 
-FORMATS = {Job: ("lian-job", 1), Result: ("lian-result", 2)}
+FORMATS = {Job: ("lian-job", 2), Result: ("lian-result", 2)}
 """Each file's name for itself, and the newest version that this release reads and writes."""
 
 _NOUNS = {int: "a whole number", float: "a number", str: "text", bool: "true or false"}

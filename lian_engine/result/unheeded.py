@@ -4,7 +4,7 @@ import numpy as np
 
 from lian_engine.errors import Notice
 from lian_engine.model.atoms import BACKBONE
-from lian_engine.model.job import Job
+from lian_engine.model.job import Job, Options
 from lian_engine.model.protein import Label, Protein
 from lian_engine.model.result import Residue
 from lian_engine.priors.expected import credible_shifts
@@ -31,6 +31,8 @@ def unheeded(job: Job, sources: tuple[Source, ...], residues: list[Residue]) -> 
     has_noesy = any(source.shows_contacts for source in sources)
     if job.options.model == "published" and (job.knowledge.expected or job.protein.phosphorylated or has_noesy):
         texts.append("The published model ignores expected shifts, NOEs and phosphates. Only the confidences use them.")
+    if job.options.model != "published" and job.options.atom_cost != Options.atom_cost:
+        texts.append("The atom cost is the published model's, and was not used. Choose that model too.")
     assignable = {source.origin.index for source in sources if source.origin and not source.shows_contacts}
     if places := _labels_not_kept(job, residues, assignable):
         more = f" and {len(places) - SHOWN} more" if len(places) > SHOWN else ""

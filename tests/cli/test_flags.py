@@ -16,10 +16,24 @@ def test_every_option_has_a_flag(lian, engine):
     flags = (
         "--model published --solver exact --penalty 3 --threshold 2.5 --tolerance-h 0.02 --tolerance-n 0.2 "
         "--tolerance-c 0.4 --deuterated --no-trosy --time-limit 9 --min-confidence 0.7"
+        " --atom-cost maximum-likelihood"
     )
     assert lian(f"assign INPUTS --out out {flags}").status == 0
     options = engine.jobs[0].options
-    assert dataclasses.astuple(options) == ("published", "exact", 3, 2.5, 0.02, 0.2, 0.4, True, False, 9, 0.7)
+    assert dataclasses.astuple(options) == (
+        "published",
+        "exact",
+        3,
+        2.5,
+        0.02,
+        0.2,
+        0.4,
+        True,
+        False,
+        9,
+        0.7,
+        "maximum-likelihood",
+    )
     assert load_job("out/job.json").options == options
 
 

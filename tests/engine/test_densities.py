@@ -35,6 +35,17 @@ def test_atom_cost_is_minus_the_log_of_the_integral_over_the_true_shift(mean, sd
     assert cost(AtomPrior(mean, sd), values, noise) == pytest.approx(expected, abs=1e-6)
 
 
+@pytest.mark.parametrize("count", [1, 2, 5])
+def test_maximum_likelihood_atom_cost_is_that_of_the_best_true_shift(count):
+    rng, true = np.random.default_rng(count), np.linspace(50, 62, 600_001)
+    noise = rng.uniform(0.05, 0.3, count)
+    values = rng.normal(58.5, noise)
+    logs = norm.logpdf(true, 56.0, 2.0) + norm.logpdf(values[:, None], true, noise[:, None]).sum(axis=0)
+    prior = AtomPrior(56.0, 2.0, "maximum-likelihood")
+    assert cost(prior, values, noise) == pytest.approx(-logs.max(), abs=1e-6)
+    assert cost(prior, values * np.nan, noise) == 0
+
+
 def test_an_absent_observation_is_left_out_of_the_atom_cost():
     noise, values = np.array([0.1, 0.2, 0.3]), np.array([[55.0, np.nan, 55.4], [np.nan] * 3])
     expected = integrated_cost(values[0, ::2], noise[::2], 56.0, 2.0)

@@ -60,6 +60,7 @@ def test_list_without_peaks_keeps_its_axes(tmp_path):
 def test_version_1_files_still_open():
     job, result = load_job(VERSION_1 / "job-1.json"), load_result(VERSION_1 / "result-1.json")
     assert job.protein.sequence == result.protein.sequence == "MAGSPLNKV"
+    assert job.options.atom_cost == "expectation"
     assert job.lists[1].positions[0].tolist() == [52.72, 8.412, 124.61]
     assert result.residues[1].best.peaks[0].label == (Atom(2, "A", "N"), Atom(2, "A", "H"))
 
@@ -80,7 +81,7 @@ def test_fields_with_defaults_may_be_absent(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2 job.*Update LIAN"),
+        ({"version": 3}, "version 3 job.*Update LIAN"),
         ({"version": "one"}, "which version"),
         ({"format": "lian-result"}, "not a LIAN job"),
         ({"protein": {}}, 'job.protein lacks the field "sequence"'),

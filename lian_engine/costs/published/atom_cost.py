@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lian_engine.maths import Bools, Floats
+from lian_engine.model.job import AtomCost
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class AtomPrior:
 
     mean: float
     sd: float
+    kind: AtomCost = "expectation"
 
     def moments(self, values: Floats, noise: Floats) -> Floats:
         """The four sums over the last axis on which the cost depends. They add up over sets of observations."""
@@ -21,9 +23,14 @@ class AtomPrior:
         return np.array([term.sum(axis=-1) for term in terms])
 
     def cost(self, moments: Floats) -> Floats:
-        """Minus the log of the observations' joint density, with the true shift integrated over its prior."""
+        """Minus the log of the joint density of the observations and the true shift.
+
+        The true shift is integrated out or, for the maximum-likelihood cost, put where that density is highest.
+        """
         precision, first, second, normalisation = moments
         misfit = second - first**2 / (precision + 1 / self.sd**2)
+        if self.kind == "maximum-likelihood":
+            return (normalisation + np.log(2 * np.pi * self.sd**2) * (precision > 0) + misfit) / 2
         return (normalisation + np.log1p(self.sd**2 * precision) + misfit) / 2
 
     def threshold(self, noise: Floats, deviations: float, seen: Bools) -> Floats:

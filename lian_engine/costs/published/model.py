@@ -15,7 +15,7 @@ from lian_engine.group.spin_systems import Grouped
 from lian_engine.maths import Ints
 from lian_engine.maths.arrays import lookup
 from lian_engine.model.atoms import BACKBONE, OWN_ROLES, AtomName, H, N
-from lian_engine.model.job import Job
+from lian_engine.model.job import AtomCost, Job
 from lian_engine.priors.sample import Sample
 from lian_engine.priors.table import TYPES, table
 from lian_engine.register.noise import Noise
@@ -37,7 +37,10 @@ def published_graph(
     else:
         groupings, usual = within_tolerance(peaks, grouped, noise, [*constraints.fixed.values()]), THRESHOLD_FOR_LISTS
     seen, deviations = _observations(peaks, grouped, groupings, noise), job.options.threshold or usual
-    by_type = {letter: ResidueCosts(letter, _priors(letter, sample), seen, deviations) for letter in {*sequence, "X"}}
+    by_type = {
+        letter: ResidueCosts(letter, _priors(letter, sample, job.options.atom_cost), seen, deviations)
+        for letter in {*sequence, "X"}
+    }
     # The most that a residue's other observations can lie below their threshold.
     slack = deviations**2 / 2 * len({N(0), H(0), *peaks.slots.role})
     parts = _Parts(groupings, [by_type[letter] for letter in sequence + "X"], constraints, slack)
@@ -59,10 +62,10 @@ def _observations(peaks: PeakTable, grouped: Grouped, groupings: Groupings, nois
     )
 
 
-def _priors(letter: str, sample: Sample) -> dict[AtomName, AtomPrior]:
+def _priors(letter: str, sample: Sample, atom_cost: AtomCost) -> dict[AtomName, AtomPrior]:
     kind = TYPES.index(letter)
     mean, sd = table().plain_mean[kind] + sample.added_to(kind), table().plain_sd[kind]
-    return {atom: AtomPrior(mean[atom.column], sd[atom.column]) for atom in BACKBONE}
+    return {atom: AtomPrior(mean[atom.column], sd[atom.column], atom_cost) for atom in BACKBONE}
 
 
 class _Parts:
