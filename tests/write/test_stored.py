@@ -57,6 +57,12 @@ def test_list_without_peaks_keeps_its_axes(tmp_path):
     assert load_job(tmp_path / "job.json").lists[0].positions.shape == (0, 3)
 
 
+def test_a_number_that_is_unknown_comes_back_as_nan(tmp_path):
+    result = handmade()[1]
+    save_result(replace(result, optimum=replace(result.optimum, bound=np.nan)), tmp_path / "result.json")
+    assert np.isnan(load_result(tmp_path / "result.json").optimum.bound)
+
+
 def test_version_1_files_still_open():
     job, result = load_job(VERSION_1 / "job-1.json"), load_result(VERSION_1 / "result-1.json")
     assert job.protein.sequence == result.protein.sequence == "MAGSPLNKV"
@@ -90,7 +96,10 @@ def test_fields_with_defaults_may_be_absent(tmp_path):
         ({"options": {"solvr": "exact"}}, 'unknown field, "solvr"'),
         ({"options": {"solver": "best"}}, "one of path, exact"),
         ({"lists": [{"name": "a", "positions": [[1, 2], [3]]}]}, "rows of equal length"),
-        ({"lists": [{"name": "a", "positions": [[1, "2"]]}]}, r"positions\[0\] is \"2\""),
+        ({"lists": [{"name": "a", "positions": [[1, "2"]]}]}, r"positions\[0\] is \[1, \"2\"\], but should be numbers"),
+        ({"options": []}, r"job.options is \[\], but that does not belong there"),
+        ({"lists": [7]}, r"job.lists\[0\] is 7"),
+        ({"knowledge": {"fixed": [{"residue": 1.5, "n": 120, "h": 8}]}}, r"fixed\[0\].residue is 1.5.*whole number"),
     ],
 )
 def test_malformed_job_is_refused_with_the_place_of_the_fault(tmp_path, change, message):
