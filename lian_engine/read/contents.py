@@ -14,8 +14,6 @@ from lian_engine.read.text import TextFile
 
 MAX_PPM = 250
 """No shift or sweep width of a protein's is larger."""
-POSSIBLE = {"N": (85, 160), "H": (2, 14), "CA": (35, 80), "CB": (10, 85), "C": (160, 190)}
-"""In ppm. A shift outside is a slip or a folded peak."""
 
 
 @dataclass(frozen=True)

@@ -5,17 +5,17 @@ from pathlib import Path
 from statistics import median
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.model.atoms import BACKBONE
+from lian_engine.model.atoms import BACKBONE, AtomName
 from lian_engine.model.knowledge import ExpectedShifts
 from lian_engine.model.limits import check_peaks
 from lian_engine.model.protein import Protein
 from lian_engine.read.alignment import SIGNIFICANT, align
-from lian_engine.read.contents import POSSIBLE, AtomShift, ShiftTable, Spectrum
+from lian_engine.read.contents import AtomShift, ShiftTable, Spectrum
 from lian_engine.read.labels import has_residue, parse_labels, with_noted_labels
 from lian_engine.read.limits import MAX_RESIDUES_READ
 from lian_engine.read.opened import Opened, open_file
 from lian_engine.read.text import name_of
-from lian_engine.register.identify.content import find_axes
+from lian_engine.register.identify.axes import find_axes
 
 
 def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> ExpectedShifts:
@@ -29,8 +29,7 @@ def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> Expect
     )
     values = defaultdict(list)
     for shift in table.shifts:
-        low, high = POSSIBLE[shift.atom]
-        if shift.residue in numbers and low <= shift.ppm <= high:
+        if shift.residue in numbers and AtomName(shift.atom).possible.holds(shift.ppm):
             values[numbers[shift.residue], shift.atom].append(shift.ppm)
     if not values:
         raise LianError(

@@ -8,7 +8,7 @@ import numpy as np
 from lian_engine.errors import Notice
 from lian_engine.read.contents import Spectrum
 from lian_engine.read.peak_columns import PeakColumns
-from lian_engine.register.identify.content import find_axes, has_strips
+from lian_engine.register.identify.axes import find_axes, has_strips
 from lian_engine.register.identify.names import axes_named
 
 Item = TypeVar("Item")

@@ -6,10 +6,11 @@ from pathlib import Path
 from statistics import median
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.model.atoms import SAME_SHIFTS, AtomName
 from lian_engine.model.job import Job
 from lian_engine.model.knowledge import Placement
 from lian_engine.model.protein import Atom
-from lian_engine.read.contents import POSSIBLE, AtomShift, ShiftTable
+from lian_engine.read.contents import AtomShift, ShiftTable
 from lian_engine.read.expected import shift_tables
 from lian_engine.read.labels import has_residue, numbering_hint
 from lian_engine.read.names import parse_residue, residue_letter
@@ -17,8 +18,8 @@ from lian_engine.read.opened import open_file
 from lian_engine.read.restrictions import Statement, check_residue, statements
 from lian_engine.read.text import name_of
 
-SAME_AMIDE = {"N": 0.5, "H": 0.05}
-"""In ppm. Two values further apart are not of one peak."""
+WIDEST_DISAGREEMENT = 1.25 * SAME_SHIFTS.amide
+"""In N and H. Two values further apart are not of one peak."""
 _HEADING = "res(idue|id)?|type|id|spin|system|spin_system|ss|n|hn?"
 
 
@@ -86,11 +87,11 @@ def _placements(table: ShiftTable, job: Job) -> tuple[Placement, ...]:
 
 def _one_value(table: ShiftTable, shifts: list[AtomShift]) -> float:
     first = shifts[0]
-    low, high = POSSIBLE[first.atom]
+    atom = AtomName(first.atom)
     for shift in shifts:
         where = f"{table.where(shift)}: the {shift.atom} of residue {shift.residue} is at {shift.ppm:g} ppm"
-        if abs(shift.ppm - first.ppm) > SAME_AMIDE[shift.atom]:
+        if abs(shift.ppm - first.ppm) > WIDEST_DISAGREEMENT[atom.column]:
             raise LianError(f"{where}, but also at {first.ppm:g} ({table.where(first)}). Keep one.")
-        if not low <= shift.ppm <= high:
+        if not atom.possible.holds(shift.ppm):
             raise LianError(f"{where}, where no amide is. Correct it, or remove it.")
     return median(shift.ppm for shift in shifts)

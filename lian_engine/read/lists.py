@@ -16,7 +16,8 @@ from lian_engine.read.false_axes import without_false_axis
 from lian_engine.read.labels import check_labels, is_whole, label_notices, label_text, unsure_labels, with_noted_labels
 from lian_engine.read.overrides import settings_by_list
 from lian_engine.read.text import printable
-from lian_engine.register.identify.content import find_axes, fitting_experiments, homonyms
+from lian_engine.register.identify.axes import find_axes
+from lian_engine.register.identify.carbons import fitting_experiments, homonyms
 from lian_engine.register.identify.names import UNUSABLE, experiments_named
 
 _PLAIN_FOLDERS = r"\d+|pdata|peaks|lists?|ft\d?"

@@ -11,7 +11,7 @@ from lian_engine.errors import LianError
 from lian_engine.model.peaks import PeakList
 from lian_engine.read.contents import MAX_PPM
 from lian_engine.read.text import printable
-from lian_engine.register.identify.content import find_axes
+from lian_engine.register.identify.axes import find_axes
 
 ALL = "*"
 SIGNS = ("ca-positive", "ca-negative", "ignore")

@@ -10,6 +10,7 @@ from lian_engine.model.job import Job
 from lian_engine.model.limits import MAX_AMIDES, check_amides, check_peaks, check_residues
 from lian_engine.model.peaks import PeakList
 from lian_engine.register.identify import identify_lists
+from lian_engine.register.identify.axes import amides_of
 
 PATCH = 2 * SCATTER.amide
 """About the patch of the amide plane that one amide's peaks cover."""
@@ -40,7 +41,7 @@ def check_crowding(lists: Iterable[PeakList | None]) -> None:
     amides, hsqc_peaks = [np.zeros((0, 2))], 0
     for peaks in filter(None, lists):
         axes = peaks.axes or ""
-        amides.append(peaks.positions[:, [axes.index("N"), axes.index("H")]])
+        amides.append(amides_of(peaks.positions, axes))
         hsqc_peaks = max(hsqc_peaks, len(peaks.positions) if len(axes) == 2 else 0)
     n, h = np.floor(np.vstack(amides) / PATCH).T
     peaks_in_patch = np.unique(n + 1j * h, return_counts=True)[1]

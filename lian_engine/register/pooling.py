@@ -12,7 +12,7 @@ from lian_engine.model.job import Job
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
 from lian_engine.register.cleaning import grid_step, heights_of, is_possible, is_repeated, is_shadowed
 from lian_engine.register.identify import identify_lists
-from lian_engine.register.identify.content import columns_of
+from lian_engine.register.identify.axes import columns_of
 from lian_engine.register.limits import check_crowding, check_job
 from lian_engine.register.noise import START_NOISE, least_noise
 from lian_engine.register.sources import NOT_GIVEN, Origin, Source, slots_of
@@ -65,7 +65,7 @@ def _stacked(parts: list[_Part], system_ids: tuple[str, ...] = ()) -> PeakTable:
 def _list_parts(peaks: PeakList, index: int) -> tuple[list[_Part], list[Notice]]:
     """A part for each further axis, without the peaks that are picked twice or lie at an impossible shift."""
     experiment = _experiment(peaks)
-    origin = Origin(peaks, index, columns_of(peaks, experiment))
+    origin = Origin(peaks, index, columns_of(peaks.positions, peaks.axes or experiment.axes, experiment))
     positions, heights = peaks.positions[:, origin.columns], heights_of(peaks)
     rows = np.lexsort(np.column_stack([positions, np.nan_to_num(heights)]).T[::-1])
     rows = rows[is_possible(positions[rows], experiment.axes)]

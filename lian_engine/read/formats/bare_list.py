@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lian_engine.errors import Notice
+from lian_engine.model.atoms import H, N
 from lian_engine.read.contents import MAX_PPM, Contents, Format
 from lian_engine.read.formats.peak_grid import Column, Grid, read_grid
 from lian_engine.read.headings import only_rows
@@ -128,7 +129,7 @@ def _is_bare_list(file: TextFile) -> bool:
     labels, *values, _ = layout.columns(rows)
     # Without labels, any table of numbers would pass. One with an amide's N and H is a peak list.
     centres = _centres(values[_counts_rows(values[0]) :])[:3]
-    amide = any(100 < centre < 135 for centre in centres) and any(6 < centre < 10.5 for centre in centres)
+    amide = all(any(atom.median.holds(centre) for centre in centres) for atom in (N, H))
     return amide or (layout.leading == 1 and all("-" in label for label in labels))
 
 

@@ -16,7 +16,7 @@ from lian_engine.read.limits import count_peaks_by_line
 from lian_engine.read.names import residue_letter
 from lian_engine.read.table import Line, is_decimal, sample_of, split_cells, to_integer, to_numbers
 from lian_engine.read.text import HEAD_LINES, TextFile
-from lian_engine.register.identify.content import find_axes
+from lian_engine.register.identify.axes import find_axes
 from lian_engine.register.identify.names import axes_named
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from lian_engine.errors import Notice
 from lian_engine.maths import Floats
-from lian_engine.model.atoms import CARBONS
+from lian_engine.model.atoms import CARBONS, Role
 from lian_engine.model.limits import check_amides
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, SpinSystems
-from lian_engine.read.contents import POSSIBLE, Contents, Format
+from lian_engine.read.contents import Contents, Format
 from lian_engine.read.headings import Table, find_table
 from lian_engine.read.left_out import columns_not_used, rows_not_read
 from lian_engine.read.table import is_error, is_missing, shift_in, split_cells, to_number
@@ -22,8 +22,6 @@ _PRECEDING = r"[_(\[]?(?:i?-1|[._]?1|i?_?m(?:inus)?_?1|prev(?:ious)?|preceding|p
 _OWN = r"(?:[_(\[]?i[)\]]?)?"
 _PPM = r"(?:[_(\[]?ppm[)\]]?)?"
 _ID = r"id|spin_?system(?:_?id)?|ss|name|label|peak.*|root|strip|system|number|no\.?|nr|#|index|res.*|assignment|"
-MEDIANS = {"N": (100, 135), "H": (6, 10.5), "CA": (45, 68), "CB": (15, 50), "C": (165, 185)}
-"""Where the median of a column lies, in ppm. One outside it has the wrong heading."""
 PLACEHOLDERS = (0, 999, 9999, -999, -9999, 999.999, 9999.99, 9999.999)
 """What programs write for a shift that was not seen."""
 
@@ -100,7 +98,7 @@ def _shift(file: TextFile, line: int, cell: str) -> float:
 def _check_columns(table: Table, shifts: Floats) -> None:
     for role, column in zip(SPIN_SYSTEM_COLUMNS, shifts.T, strict=True):
         seen = np.sort(column[~np.isnan(column)])
-        low, high = MEDIANS[role.removesuffix("-1")]
+        low, high = Role.named(role).atom.median
         if len(seen) >= 5 and not low <= seen[len(seen) // 2] <= high:
             raise table.file.error(
                 table.line,
@@ -110,7 +108,7 @@ def _check_columns(table: Table, shifts: Floats) -> None:
 
 
 def _impossible(file: TextFile, shifts: Floats, lines: list[int]) -> list[Notice]:
-    low, high = np.array([POSSIBLE[role.removesuffix("-1")] for role in SPIN_SYSTEM_COLUMNS]).T
+    low, high = np.array([Role.named(role).atom.possible for role in SPIN_SYSTEM_COLUMNS]).T
     strays = np.argwhere((shifts < low) | (shifts > high))
     if not len(strays):
         return []

@@ -10,7 +10,7 @@ from lian_engine.errors import LianError, Notice
 from lian_engine.model.atoms import Range, Role
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
-from lian_engine.register.identify.content import guess_experiment
+from lian_engine.register.identify.guess import guess_experiment
 from lian_engine.register.identify.one_list import SKIP, Doubt, Unnamed, Useless, guessed, identify_list
 
 __all__ = ["SKIP", "identify_lists"]

@@ -8,13 +8,9 @@ import numpy as np
 from lian_engine.errors import LianError, Notice
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
-from lian_engine.register.identify.content import (
-    carbons_seen,
-    find_axes,
-    fitting_experiments,
-    guess_experiment,
-    homonyms,
-)
+from lian_engine.register.identify.axes import amides_of, find_axes
+from lian_engine.register.identify.carbons import carbons_seen, fitting_experiments, homonyms
+from lian_engine.register.identify.guess import guess_experiment
 from lian_engine.register.identify.names import UNUSABLE, experiments_named, names_both
 
 SKIP = "skip"
@@ -158,8 +154,9 @@ def _element(nucleus: str) -> str:
 def _describe(peaks: PeakList, axes: str) -> str:
     if sorted(axes) == ["C", "H", "N"]:
         carbons = peaks.positions[:, axes.index("C")]
+        kind = carbons_seen(amides_of(peaks.positions, axes), carbons) or "aliphatic"
         low, high = np.percentile(carbons, [2, 98], method="nearest")
-        return f"{carbons_seen(peaks.positions, axes) or 'aliphatic'} carbons, from {low:.0f} to {high:.0f} ppm"
+        return f"{kind} carbons, from {low:.0f} to {high:.0f} ppm"
     medians = np.sort(peaks.positions, axis=0)[len(peaks.positions) // 2]
     return f"the axes {', '.join(axes.upper())} (around {', '.join(f'{median:.4g}' for median in medians)} ppm)"
 
