@@ -16,7 +16,7 @@ from tests.engine.proteins import PROTEIN, true_shifts
 ROOT = Path(__file__).resolve().parents[2]
 ROWS = [
     {"name": "iHNCA", "strong": ["N H CA"], "aliases": ["intrahnca"]},
-    {"name": "4D HNCOCA", "strong": ["N H C-1 CA-1"], "aliases": ["hncoca"]},
+    {"name": "4D HNCOCA", "strong": ["N H C-1 CA-1"]},
     {"name": "4D HNCACO", "strong": ["N H CA C"], "weak": ["N H CA-1 C-1"], "aliases": ["hncaco"]},
 ]
 SIMULATE = """

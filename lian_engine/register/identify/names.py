@@ -26,7 +26,7 @@ _CA_OR_CB = r"\{CA\|(?:ca\[C(?:ali|B)?\]|CB?ca)\}"
 _SPELLINGS = [(spelling, UNUSABLE) for spelling in _UNUSABLE_SPELLINGS] + [
     (spelling, name)
     for name, experiment in EXPERIMENTS.items()
-    for spelling in (re.sub("[()]", "", name).lower(), *experiment.aliases)
+    for spelling in (re.sub("[^a-z0-9]", "", name.lower()), *experiment.aliases)
     if spelling in experiment.aliases or name.lower() not in _BRACKETED
 ]
 """Experiments with different axes may share a spelling, as HN(CO)CA and the 4D HNCOCA would."""
