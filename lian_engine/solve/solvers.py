@@ -48,7 +48,9 @@ def solve(graph: Graph, solver: Solver, start: Smoothed, deadline: float = np.in
     if solver == "exact" and solution.objective - solution.bound > GAP_TOLERANCE:
         with suppress(OutOfTime):
             solution = _close_gap(graph, relaxation, solution, deadline)
-    return replace(solution, bound=min(solution.bound, solution.objective), timed_out=time.monotonic() > deadline)
+    if abs(solution.objective - solution.bound) < GAP_TOLERANCE:
+        solution = replace(solution, bound=solution.objective)  # They differ only by the solver's rounding.
+    return replace(solution, timed_out=time.monotonic() > deadline)
 
 
 def _close_gap(graph: Graph, relaxation: Relaxation, solution: Solution, deadline: float) -> Solution:

@@ -23,13 +23,19 @@ def only_columns(*columns):
     return table(np.where(np.isin(np.arange(8), columns), ROWS, np.nan))
 
 
+NO_LIST, NO_ROW = "No list holds carbon shifts", "no spin system has N, H and a carbon"
+REFUSED = {
+    "only an empty list": (Job(PROTEIN, [PeakList("HNCA", np.zeros((0, 3)))]), NO_LIST),
+    "only HSQC": (Job(PROTEIN, LISTS.job.lists[:1]), NO_LIST),
+    "no rows": (table(np.zeros((0, 8))), NO_ROW),
+    "only blank rows": (table(np.full((5, 8), np.nan)), NO_ROW),
+    "no carbon column": (only_columns(0, 1), NO_ROW),
+}
 HOPELESS = {
     "one peak": Job(PROTEIN, [ONE_PEAK]),
     "one peak and its root": Job(PROTEIN, [ONE_ROOT, ONE_PEAK]),
     "a root and a peak far from it": Job(PROTEIN, [PeakList("HSQC", [[108.0, 7.0]]), ONE_PEAK]),
     "identical peaks": Job(PROTEIN, [replace(p, positions=p.positions.repeat(30, 0)) for p in (ONE_ROOT, ONE_PEAK)]),
-    "only an empty list": Job(PROTEIN, [PeakList("HNCA", np.zeros((0, 3)))]),
-    "only HSQC": Job(PROTEIN, LISTS.job.lists[:1]),
     "only HNCO": Job(PROTEIN, LISTS.job.lists[1:2]),
     "all proline": replace(LISTS.job, protein=Protein("P" * 20)),
     "all proline, table": replace(SYSTEMS.job, protein=Protein("P" * 20)),
@@ -37,60 +43,74 @@ HOPELESS = {
     "all unknown": replace(SYSTEMS.job, protein=Protein("X" * 8)),
     "all invisible": replace(LISTS.job, knowledge=Knowledge(invisible=tuple(PROTEIN.numbers))),
     "two residues of many amides": replace(LISTS.job, protein=Protein("KL")),
-    "no rows": table(np.zeros((0, 8))),
     "one row": table(ROWS[:1]),
     "identical rows": table(ROWS[:1].repeat(10, 0)),
-    "only blank rows": table(np.full((5, 8), np.nan)),
     "rows of zeros": table(np.zeros((5, 8))),
     "rows in Hz": table(ROWS * 600),
-    "no carbon column": only_columns(0, 1),
+    "two residues": measure(Protein("MK")).job,
+    "two residues, table": measure(Protein("MK"), table=TABLE).job,
+    "tiny tolerances": replace(LISTS.job, options=Options(tolerance_n=1e-6, tolerance_h=1e-6, tolerance_c=1e-6)),
     "only CA": only_columns(0, 1, 2),
     "only C-1": only_columns(0, 1, 7),
 }
-ODD = {
-    "two residues": measure(Protein("MK")).job,
-    "two residues, table": measure(Protein("MK"), table=TABLE).job,
+HARMLESS = {
     "heights of zero": with_list(LISTS.job, 2, heights=0 * LISTS.job.lists[2].heights),
     "infinite heights": with_list(LISTS.job, 2, heights=np.inf * LISTS.job.lists[2].heights),
     "a list of one peak": replace(LISTS.job, lists=(*LISTS.job.lists, ONE_PEAK)),
     "a NOESY of one peak": replace(LISTS.job, lists=(*LISTS.job.lists, PeakList("NOESY", [[120.0, 8.2, 4.1]]))),
     "a list given twice": replace(LISTS.job, lists=LISTS.job.lists + LISTS.job.lists[2:3]),
     "a tiny sweep width": with_list(LISTS.job, 2, sweep_widths=(0.5, None, 0.5)),
-    "tiny tolerances": replace(LISTS.job, options=Options(tolerance_n=1e-6, tolerance_h=1e-6, tolerance_c=1e-6)),
     "a huge penalty": replace(SYSTEMS.job, options=Options(penalty=1e9)),
-    "fixed to a lone peak": Job(
-        PROTEIN, [PeakList("HSQC", [[108.0, 7.0]]), ONE_PEAK], knowledge=Knowledge(fixed=(Placement(21, 108, 7),))
-    ),
 }
 either_model = pytest.mark.parametrize("model", ["default", "published"])
 
 
+def solved(job, model, solver="lian2"):
+    return assign(replace(job, options=replace(job.options, model=model, solver=solver)))
+
+
 def outcome(job, model):
-    """A result that has been checked for soundness, or None for a refusal."""
-    try:
-        result = assign(replace(job, options=replace(job.options, model=model)))
-    except LianError as error:
-        assert str(error).endswith((".", "?"))
-        return None
+    """A result that has been checked for soundness."""
+    result = solved(job, model)
     json.dumps(asdict(result), allow_nan=False)
     assert [item.number for item in result.residues] == list(job.protein.numbers)
+    assert len(result.lists) == len(job.lists)
     assert all(0 <= item.confidence <= 1 for item in result.residues + result.shifts)
     assert result.optimum.bound <= result.optimum.objective
     return result
 
 
 @either_model
-@pytest.mark.parametrize("name", HOPELESS)
-def test_hopeless_input_is_refused_or_gives_no_sure_label(name, model):
-    result = outcome(HOPELESS[name], model)
-    assert result is None or not sure(result)
+@pytest.mark.parametrize("name", REFUSED)
+def test_input_without_carbons_is_refused_for_that_reason(name, model):
+    job, reason = REFUSED[name]
+    with pytest.raises(LianError, match=reason):
+        solved(job, model)
 
 
 @either_model
-@pytest.mark.parametrize("name", ODD)
-def test_odd_input_is_refused_or_gives_a_sound_result(name, model):
-    result = outcome(ODD[name], model)
-    assert result is None or len(result.lists) == len(ODD[name].lists)
+@pytest.mark.parametrize("name", HOPELESS)
+def test_hopeless_input_gives_a_sound_result_with_no_sure_label(name, model):
+    assert not sure(outcome(HOPELESS[name], model))
+
+
+@either_model
+@pytest.mark.parametrize("name", HARMLESS)
+def test_a_harmless_oddity_leaves_the_protein_solved(name, model):
+    assert_solved(LISTS, outcome(HARMLESS[name], model), 1.0)
+
+
+@either_model
+@pytest.mark.parametrize("name", ["only CA", "all unknown", "two residues of many amides"])
+def test_the_bound_lies_between_the_shortest_path_and_the_exact_optimum(name, model):
+    path, relaxed, exact = (solved(HOPELESS[name], model, solver).optimum for solver in ("path", "lian1", "exact"))
+    assert path.objective - 1e-3 <= relaxed.bound <= exact.objective + 1e-3
+
+
+@either_model
+def test_a_residue_can_be_fixed_to_a_peak_without_a_strip(model):
+    lists = [PeakList("HSQC", [[108.0, 7.0]]), ONE_PEAK]
+    assert sure(outcome(Job(PROTEIN, lists, knowledge=Knowledge(fixed=(Placement(21, 108, 7),))), model)) == {21}
 
 
 @either_model
