@@ -136,7 +136,10 @@ class ListHealth:
 
 @dataclass(frozen=True)
 class Optimum:
-    """The cost of the answer, and a bound that no answer can beat."""
+    """The cost of the answer, and a bound for all answers within the graph, from which unlikely placements are pruned.
+
+    The solver "path" may use a spin system twice, and its bound is its own cost.
+    """
 
     model: str
     solver: str

@@ -65,10 +65,15 @@ def headline(result: Result) -> str:
 def optimum_text(result: Result) -> str:
     optimum = result.optimum
     objective, bound, gap = (decimal(cost, 2) or "unknown" for cost in (optimum.objective, optimum.bound, optimum.gap))
-    figures = f"Objective {objective}, bound {bound}, gap {gap} ({optimum.model} model, solver {optimum.solver})"
+    method = f"({optimum.model} model, solver {optimum.solver})"
+    if optimum.solver == "path" and not optimum.timed_out:
+        return f"Objective {objective} {method}: the shortest path, which may use a spin system more than once."
+    figures = f"Objective {objective}, bound {bound}, gap {gap} {method}"
     if optimum.timed_out:
         return f"{figures}: cut short."
-    return figures + (": optimal." if optimum.gap <= _NEGLIGIBLE_GAP else ".")
+    if optimum.gap <= _NEGLIGIBLE_GAP:
+        return f"{figures}: the best answer among the placements that LIAN found plausible."
+    return f"{figures}. The bound holds for the placements that LIAN found plausible."
 
 
 def notices(result: Result) -> tuple[Notice, ...]:

@@ -91,4 +91,6 @@ def _health(health):
 def _optimum(optimum):
     # type: (Dict[str, Any]) -> str
     figures = ["unknown" if optimum[name] is None else "%.2f" % optimum[name] for name in ("objective", "bound")]
-    return "The answer costs %s, and none can cost less than %s." % (figures[0], figures[1])
+    if optimum["solver"] == "path":
+        return "The answer costs %s. It is the shortest path, which may use a spin system more than once." % figures[0]
+    return "The answer costs %s. With the placements that LIAN found plausible, none can be below %s." % tuple(figures)

@@ -39,7 +39,7 @@ def test_time_out_is_said_plainly(lian, engine):
     engine.outcome = replace(result, optimum=replace(result.optimum, gap=0.1, timed_out=True))
     said = " ".join(lian("assign INPUTS --out out").out.split())
     assert "WARNING: The time limit ran out. This is the best answer found so far, and none of LIAN's labels" in said
-    assert "optimal" not in said
+    assert "best answer among" not in said
 
 
 def test_users_text_cannot_steer_the_terminal(lian, engine):

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from lian_engine.model.result import Leftover
-from lian_engine.write.findings import checks, headline
+from lian_engine.write.findings import checks, headline, optimum_text
 from tests.write.handmade import handmade, with_residue
 
 
@@ -43,3 +43,14 @@ def test_fixed_residue_is_not_counted_as_lians_sure_one():
 def test_the_data_are_not_blamed_for_what_a_time_out_left_undone():
     result = explaining(handmade()[1], 0.1, 0.1)
     assert said(replace(result, optimum=replace(result.optimum, timed_out=True))) == []
+
+
+def test_an_optimum_is_claimed_only_at_no_gap_within_the_pruned_graph_and_never_of_the_shortest_path():
+    def text(**changes):
+        result = handmade()[1]
+        return optimum_text(replace(result, optimum=replace(result.optimum, **changes)))
+
+    assert "best answer among the placements that LIAN found plausible" in text(solver="lian2", gap=0.0)
+    assert "best" not in text(solver="lian2", gap=2.0)
+    assert "best" not in text(solver="path", gap=0.0)
+    assert "may use a spin system more than once" in text(solver="path", gap=0.0)
