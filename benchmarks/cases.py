@@ -86,6 +86,8 @@ class Outcome:
     """Assignable, and either wrong or left empty."""
     calibration: tuple[tuple[float, bool], ...] = ()
     """Confidence and correctness of every residue's best amide, also below the minimum confidence."""
+    gap: float = np.nan
+    """Between the answer's cost and its bound."""
     warnings: tuple[str, ...] = ()
     refusal: str = ""
     crash: str = ""

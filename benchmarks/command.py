@@ -15,7 +15,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from benchmarks import hard, impossible, knowledge, measured, paper, speed, unseen, varied
+from benchmarks import hard, impossible, knowledge, measured, paper, published, speed, unseen, varied
 from benchmarks.cases import Case, Outcome, Plan
 from benchmarks.figures import Benchmark, table, tally
 from benchmarks.scoring import run_case
@@ -26,8 +26,11 @@ BENCHMARKS = {
     "real": measured.REAL,
     "ipass": measured.IPASS,
     "cisa": paper.CISA,
-    "published": paper.PUBLISHED,
     "sh2": paper.SH2,
+    "published": published.CISA,
+    "published_sh2": published.SH2,
+    "published_ipass": published.IPASS,
+    "published_real": published.REAL,
     "corpus": unseen.CORPUS,
     "msg": unseen.MSG,
     "synuclein": unseen.SYNUCLEIN,
@@ -40,6 +43,7 @@ BENCHMARKS = {
 }
 SCRIPTS = {
     "whole_lp": "bmr4318, against building and solving the whole linear program",
+    "without_lp": "the real, IPASS and unseen proteins, from the probabilities alone",
     "limits": "how soon input over a limit is refused, and how closely --time-limit holds",
 }
 """Modules of this package that print their own figures from `run()`."""
@@ -50,7 +54,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description=__doc__,
-        epilog="benchmarks:\n" + "\n".join(f"  {name:12}{summary}" for name, summary in SUMMARIES.items()),
+        epilog="benchmarks:\n" + "\n".join(f"  {name:17}{summary}" for name, summary in SUMMARIES.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument

@@ -34,9 +34,14 @@ def real_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
         yield at_most("samp3_autopick sure and wrong", automatic.sure_wrong, 1)
 
 
-def ipass_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
+def ipass_tallies(outcomes: list[Outcome]) -> Iterator[Figure]:
     for name, group in groups(outcomes).items():
         yield tally(name, group, "LIAN-2 {} of {} assigned".format(*IPASS_LIAN_2[name]))
+    yield tally("all", outcomes)
+
+
+def ipass_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
+    yield from ipass_tallies(outcomes)
     yield at_least("correct", total(outcomes, "correct"), 190, published="LIAN-2 178, IPASS 167, MARS 99")
     yield at_most("wrong", total(outcomes, "wrong"), 20, published="LIAN-2 51, IPASS 31, MARS 22")
     yield Figure("unverified", str(total(outcomes, "unverified")))

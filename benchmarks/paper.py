@@ -6,9 +6,8 @@ from functools import partial
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.cases import DEGRADED, Case, Outcome, Plan, simulate_data_set, with_job
+from benchmarks.cases import DEGRADED, Case, Outcome, Plan, simulate_data_set
 from benchmarks.figures import Benchmark, Figure, at_least, groups, percent, precision, recall, tallies
-from lian_engine.model.job import Options
 from lian_engine.simulate import Settings, Simulation
 
 CISA_NOISE = {"low": (0.08, 0.16, 0.0), "high": (0.16, 0.32, 0.0)}
@@ -33,21 +32,21 @@ SH2_LISTS = {"clean": Settings(), "degraded": DEGRADED, "each-list": replace(DEG
 MEASURES = {"precision": precision, "recall": recall}
 
 
-def cisa_simulation(folder: Path, noise: str, seed: int, options: Options | None = None) -> Simulation:
+def cisa_simulation(folder: Path, noise: str, seed: int) -> Simulation:
     settings = Settings(table=("CA", "CB", "CA-1", "CB-1"), noise=(0, 0, 0), preceding_noise=CISA_NOISE[noise])
-    return with_job(simulate_data_set(folder, settings, seed), options=options or Options())
+    return simulate_data_set(folder, settings, seed)
 
 
-def cisa_cases(plan: Plan, draws: int = 100, options: Options | None = None) -> Iterator[Case]:
+def cisa_cases(plan: Plan, draws: int = 100) -> Iterator[Case]:
     for noise in CISA_NOISE:
         for protein in CISA_LIAN_1:
             folder = plan.shared / "data/paper/cisa" / protein
             for seed in plan.seeds(draws):
-                make = partial(cisa_simulation, folder, noise, seed, options)
+                make = partial(cisa_simulation, folder, noise, seed)
                 yield Case(f"{protein}-{noise}-{seed}", make, f"{protein} {noise}", folder)
 
 
-def _cisa_rows(outcomes: list[Outcome]) -> Iterator[tuple[str, list[float], tuple[int, int]]]:
+def cisa_rows(outcomes: list[Outcome]) -> Iterator[tuple[str, list[float], tuple[int, int]]]:
     """For each protein and noise: its name, then the measured and the published precision and recall."""
     for name, draws in groups(outcomes).items():
         protein, noise = name.split()
@@ -58,29 +57,22 @@ def _cisa_rows(outcomes: list[Outcome]) -> Iterator[tuple[str, list[float], tupl
         )
 
 
-def _cisa_means(outcomes: list[Outcome]) -> Iterator[tuple[str, float, float]]:
+def cisa_means(outcomes: list[Outcome]) -> Iterator[tuple[str, float, float]]:
     for noise in CISA_NOISE:
-        rows = [row for row in _cisa_rows(outcomes) if row[0].endswith(noise)]
+        rows = [row for row in cisa_rows(outcomes) if row[0].endswith(noise)]
         for column, measure in enumerate(MEASURES if rows else ()):
             measured, published = fmean(row[1][column] for row in rows), fmean(row[2][column] for row in rows)
             yield f"mean {measure}, {noise} noise", measured, published
 
 
 def cisa_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
-    for name, measured, published in _cisa_rows(outcomes):
+    for name, measured, published in cisa_rows(outcomes):
         floors = [figure - 0.5 for figure in published]
         met = all(value >= floor for value, floor in zip(measured, floors, strict=True))
         texts = "{:.1f}/{:.1f}".format(*measured), ">= {}/{}".format(*floors)
         yield Figure(name, *texts, met, "LIAN-1 {}/{}".format(*published))
-    for name, mean, published_mean in _cisa_means(outcomes):
+    for name, mean, published_mean in cisa_means(outcomes):
         yield at_least(name, mean, 99.3, "%", f"LIAN-1 {published_mean:.1f}%")
-
-
-def published_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
-    for name, measured, published in _cisa_rows(outcomes):
-        yield Figure(name, "{:.1f}/{:.1f}".format(*measured), published="{}/{}".format(*published))
-    for name, mean, published_mean in _cisa_means(outcomes):
-        yield Figure(name, f"{mean:.2f}%", "within 2", abs(mean - published_mean) <= 2, f"{published_mean:.1f}%")
 
 
 def sh2_cases(plan: Plan) -> Iterator[Case]:
@@ -101,9 +93,4 @@ def sh2_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
 
 
 CISA = Benchmark("simulated spin systems, precision/recall in percent", cisa_cases, cisa_figures)
-PUBLISHED = Benchmark(
-    "the published model with LIAN-1 on CISA, precision/recall in percent",
-    partial(cisa_cases, draws=20, options=Options(model="published", solver="lian1")),
-    published_figures,
-)
 SH2 = Benchmark("simulated peak lists of an SH2 domain, clean and degraded", sh2_cases, sh2_figures)

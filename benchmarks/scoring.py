@@ -68,6 +68,7 @@ def judge(case: Case, simulation: Simulation, result: Result | None, shared: Pat
         wrong_residues={residue: confidences[residue] for residue in score["wrong_residues"]},
         missed_residues=tuple(residue for residue in assignable if residue not in right),
         calibration=tuple(every["calibration"]),
+        gap=result.optimum.gap if result else np.nan,
         warnings=tuple(notice.text for notice in result.notices if notice.level == "warning") if result else (),
         **{name: score[name] for name in COUNTS},
     )
