@@ -20,7 +20,7 @@ from benchmarks.relatives import is_related
 from lian_engine.maths import Bools, Floats, Ints, student
 from lian_engine.maths.arrays import group_sum
 from lian_engine.maths.chains import hidden_states
-from lian_engine.model.atoms import AMIDE_COLUMNS, CARBON_COLUMNS
+from lian_engine.model.atoms import AMIDE_COLUMNS, CA, CARBON_COLUMNS, CB
 from lian_engine.priors import table as priors
 
 ROUNDS = 30
@@ -60,8 +60,8 @@ def gather(entries: list[Entry]) -> Residues:
     shifts = np.vstack([entry.shifts for entry in entries])
     types = np.concatenate([priors.type_indices(entry.sequence) for entry in entries])
     cysteine = types == priors.TYPES.index("C")
-    shifts[(types == priors.UNKNOWN) | (cysteine & np.isnan(shifts[:, 3]))] = np.nan
-    types[cysteine & (shifts[:, 3] > priors.OXIDISED_ABOVE)] = priors.OXIDISED
+    shifts[(types == priors.UNKNOWN) | (cysteine & np.isnan(shifts[:, CB.column]))] = np.nan
+    types[cysteine & (shifts[:, CB.column] > priors.OXIDISED_ABOVE)] = priors.OXIDISED
     return Residues(
         shifts,
         types,
@@ -153,7 +153,7 @@ def fit_chain(data: Residues) -> dict[str, Floats]:
         precision = posterior[..., None] * robust / np.diagonal(scale, axis1=2, axis2=3)[data.types]
         moved, firm = (sums(data.entry, part.sum(1), len(offset)) for part in (precision * residual, precision))
         for table in (moved, firm, offset):
-            table[:, 2:4] = table[:, 2:4].mean(1, keepdims=True)
+            table[:, [CA.column, CB.column]] = table[:, [CA.column, CB.column]].mean(1, keepdims=True)
         offset = (offset * firm + moved) / (firm + OFFSET_SHRINKAGE * np.array([0.2, 10, 1, 1, 1]))
         offset -= np.median(offset, axis=0)
         scale = fit_scale(data, residual, share, robust)
@@ -162,8 +162,8 @@ def fit_chain(data: Residues) -> dict[str, Floats]:
         "transition": transition,
         "propensity": propensity,
         "mean": mean,
-        "amide_scale": scale[..., :2, :2],
-        "carbon_scale": scale[..., 2:, 2:],
+        "amide_scale": scale[..., AMIDE_COLUMNS, AMIDE_COLUMNS],
+        "carbon_scale": scale[..., CARBON_COLUMNS, CARBON_COLUMNS],
         "neighbour": neighbour,
     }
 
@@ -204,7 +204,7 @@ def training_entries(shared: Path) -> list[Entry]:
     entries = [entry for entry in corpus if entry.split == "fit"]
     related = {entry.cluster for entry in entries if is_related(entry.sequence, benchmarks)}
     entries = [entry for entry in entries if not (entry.cluster in related or entry.suspect or entry.deuterated)]
-    return [entry for entry in entries if np.isfinite(entry.shifts[:, 2]).mean() > 0.5]
+    return [entry for entry in entries if np.isfinite(entry.shifts[:, CA.column]).mean() > 0.5]
 
 
 def main() -> None:
