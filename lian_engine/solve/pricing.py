@@ -14,11 +14,11 @@ from lian_engine.graph.layers import Graph
 from lian_engine.graph.shortest import Shortest, detours, shortest_path
 from lian_engine.maths import Bools, Floats
 from lian_engine.solve.program import GAP_TOLERANCE, Flow, relax
-from lian_engine.solve.smooth import SHARPNESS, Smoothed, safe_sharpness, smooth
+from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
 
 SEED_VERTEX = 2e-4  # the program starts from the vertices at least this probable
 SEED_ARCS, FEWEST_SEED_ARCS = 40, 4000  # for each residue, and in all; beyond that, the start is sharpened
-MAX_SHARPNESS = 12.0  # any further narrows the start no more
+MAX_SHARPNESS = 12.0  # any further, and the weights would underflow
 PRICING_MARGIN = 0.3  # paths this close to the shortest are added too, which saves rounds
 MAX_ROUNDS, MAX_COLUMNS = 12, 60_000  # over all rounds; beyond either, the gap is reported as it stands
 
@@ -61,7 +61,7 @@ def _seed(graph: Graph, start: Smoothed, deadline: float) -> tuple[Floats, list[
     """Prices and vertices to start from. Where much is likely, the smoothing is sharpened until less is."""
     prices, sharpness = start.prices, SHARPNESS
     keep = [part > SEED_VERTEX for part in start.vertices]
-    sharpest = min(MAX_SHARPNESS, safe_sharpness(graph, prices))
+    sharpest = min(MAX_SHARPNESS, start.sharpest)
     budget = max(SEED_ARCS * len(graph.layers), FEWEST_SEED_ARCS)
     while graph.subgraph(keep).size > budget and 2 * sharpness <= sharpest and time.monotonic() < deadline:
         sharpness *= 2

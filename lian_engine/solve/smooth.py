@@ -6,7 +6,7 @@ gives each placement's probability, and it tells the linear program where to sta
 """
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize
@@ -41,6 +41,8 @@ class Smoothed:
     free_energy: float
     vertices: list[Floats]
     """The probability of each head of each stage."""
+    sharpest: float = np.inf
+    """How far the costs can safely be sharpened from here."""
 
 
 def smooth(
@@ -74,12 +76,12 @@ def anneal(graph: Graph, rounds: int, slack: float, deadline: float = np.inf) ->
     bluntest, *sharper = (*BLUNT_STARTS, SHARPNESS)
     smoothed = smooth(graph, np.zeros(len(graph.penalties)), bluntest, rounds, BLUNT_SLACK, deadline)
     for sharpness in sharper:
-        if sharpness <= safe_sharpness(graph, smoothed.prices):
-            smoothed = smooth(graph, smoothed.prices, sharpness, rounds, slack, deadline)
-    return smoothed
+        safe = min(sharpness, _safe_sharpness(graph, smoothed.prices))
+        smoothed = smooth(graph, smoothed.prices, safe, rounds, slack, deadline)
+    return replace(smoothed, sharpest=_safe_sharpness(graph, smoothed.prices))
 
 
-def safe_sharpness(graph: Graph, prices: Floats) -> float:
+def _safe_sharpness(graph: Graph, prices: Floats) -> float:
     """Any sharper, and MAX_PRICE would cut these prices, or an arc's weight would underflow."""
     dearest = max(stage.costs.max(initial=1.0) for stage in set(graph.stages))
     return float(min(MAX_PRICE / prices.max(initial=1.0), LARGEST_EXPONENT / dearest))
