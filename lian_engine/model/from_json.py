@@ -3,7 +3,8 @@
 import json
 import math
 from collections.abc import Callable
-from typing import Any, Literal, TypeVar, get_args, get_origin
+from types import UnionType
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
 import numpy as np
 from cattrs import (
@@ -36,7 +37,7 @@ def from_json(kind: type[Kind], fields: dict[str, Any], name: str) -> Kind:
     try:
         return _converter().structure(fields, kind)
     except BaseValidationError as error:
-        raise LianError(_first_fault(error, name, fields)) from None
+        raise LianError(_first_fault(error, name, fields, kind)) from None
 
 
 def _converter() -> Converter:
@@ -46,6 +47,7 @@ def _converter() -> Converter:
         converter.register_structure_hook(scalar, _scalar)
     converter.register_structure_hook_func(lambda kind: get_origin(kind) is Literal, _choice)
     converter.register_structure_hook_func(lambda kind: kind == Floats, _array)
+    converter.register_structure_hook_factory(lambda kind: get_args(kind)[1:] == (...,), _any_number_of)
     converter.register_structure_hook(PeakList, _keeping_columns(converter, PeakList, "positions", _axes))
     columns = len(SPIN_SYSTEM_COLUMNS)
     converter.register_structure_hook(
@@ -67,6 +69,19 @@ def _choice(value: Any, kind: Any) -> Any:
     if value not in get_args(kind):
         raise _ShouldBe("one of " + ", ".join(get_args(kind)))
     return value
+
+
+def _any_number_of(kind: Any, converter: Converter) -> Callable[..., Any]:
+    """cattrs would make a tuple of whatever it can loop over, such as the letters of a text."""
+    as_list = list[get_args(kind)[0]]  # type: ignore[misc, valid-type]
+    usual = converter.get_structure_hook(as_list)
+
+    def structure(value: Any, _: Any) -> tuple[Any, ...]:
+        if not isinstance(value, list):
+            raise _ShouldBe("an array")
+        return tuple(usual(value, as_list))
+
+    return structure
 
 
 def _array(value: Any, _: Any) -> Any:
@@ -96,19 +111,19 @@ def _axes(peak_list: dict[str, Any]) -> int:
     return max(len(peak_list.get(name) or ()) for name in ("axes", "nuclei", "sweep_widths", "offsets"))
 
 
-def _first_fault(error: BaseException, where: str, value: Any) -> str:
+def _first_fault(error: BaseException, where: str, value: Any, kind: Any) -> str:
     """cattrs nests its errors as the values are nested."""
     if isinstance(error, ClassValidationError | IterableValidationError):
         within, own = error.group_exceptions()
         if own:
-            return _first_fault(own[0], where, value)
+            return _first_fault(own[0], where, value, kind)
         inner, note = within[0]
         if isinstance(value, list) and isinstance(index := getattr(note, "index", None), int):
-            return _first_fault(inner, f"{where}[{index}]", value[index])
+            return _first_fault(inner, f"{where}[{index}]", value[index], note.type)
         if isinstance(value, dict):
             key = getattr(note, "name", None) or getattr(note, "index", None)
             if key in value:
-                return _first_fault(inner, f"{where}.{key}", value[key])
+                return _first_fault(inner, f"{where}.{key}", value[key], note.type)
             if isinstance(inner, KeyError):
                 return f'{where} lacks the field "{key}". Add it.'
     if isinstance(error, LianError):
@@ -117,5 +132,13 @@ def _first_fault(error: BaseException, where: str, value: Any) -> str:
         return f'{where} has an unknown field, "{min(error.extra_fields)}". Correct its spelling, or update LIAN.'
     if isinstance(error, _ShouldBe) and error.row is not None:
         where, value = f"{where}[{error.row}]", value[error.row]
-    wanted = f"should be {error}" if isinstance(error, _ShouldBe) else "that does not belong there"
-    return f"{where} is {json.dumps(value)[:40]}, but {wanted}. Correct it."
+    wanted = error if isinstance(error, _ShouldBe) else _shape_of(kind)
+    return f"{where} is {json.dumps(value)[:40]}, but should be {wanted}. Correct it."
+
+
+def _shape_of(kind: Any) -> str:
+    if get_origin(kind) in (Union, UnionType):
+        kind = get_args(kind)[0]
+    if issubclass(get_origin(kind) or kind, tuple):
+        return f"an array of {len(get_args(kind) or kind._fields)} values"
+    return "an object"
