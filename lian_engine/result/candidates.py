@@ -4,7 +4,7 @@ import numpy as np
 
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.roots import Roots, amide_positions
-from lian_engine.maths import Bools
+from lian_engine.maths import Bools, Ints
 from lian_engine.model.atoms import ROLES, Role
 from lian_engine.model.experiments import ROOT
 from lian_engine.model.protein import Atom, Protein
@@ -39,23 +39,29 @@ class Describer:
         values = zip(ROLES, groupings.value[row].tolist(), shown, strict=True)
         carbons = {str(role): round(value, 3) for role, value, is_shown in values if is_shown and np.isfinite(value)}
         filled = np.flatnonzero((members >= 0) & shown[slots.column])
-        uses = self._uses(residue, self.roots.peak[root], {slot: members[slot] for slot in filled.tolist()})
+        uses = self._uses(residue, self.roots.peak[root], members, filled)
         system, unfolding = self.peaks.system_id(self.roots.peak[root]), round(self.folding(residue, root).step, 4)
-        return Candidate(round(n, 4), round(h, 4), round(float(confidence), 4), carbons, uses, system, unfolding)
+        if system is None:  # A table's values stay just as the user gave them.
+            n, h = round(n, 4), round(h, 4)
+        return Candidate(n, h, round(float(confidence), 4), carbons, uses, system, unfolding)
 
-    def _uses(self, residue: int, root_peak: int, by_slot: dict[int, int]) -> tuple[PeakUse, ...]:
-        """The slots that are axes of one peak make one label."""
-        peaks, found = self.peaks, list[PeakUse]()
-        for slot, peak in [(None, root_peak), *by_slot.items()]:
-            if peak < 0 or not (origin := peaks.sources[peaks.source[peak]].origin):
-                continue
-            roles: dict[int, Role] = dict(enumerate(ROOT))
-            for other, its_peak in by_slot.items():
-                if slot is not None and peaks.slots.same_peak[slot, other] and peaks.row[its_peak] == peaks.row[peak]:
-                    roles[peaks.sources[peaks.source[its_peak]].column] = peaks.slots.role[other]
-            label = tuple(self._atom(residue, roles.get(axis)) for axis in np.argsort(origin.columns).tolist())
-            found.append(PeakUse(origin.index, int(peaks.row[peak]), label))
-        return tuple(sorted(dict.fromkeys(found), key=lambda use: use.list))
+    def _uses(self, residue: int, root_peak: int, members: Ints, filled: Ints) -> tuple[PeakUse, ...]:
+        """The root's HSQC peak, and those in the `filled` slots. Slots that are axes of one peak make one label."""
+        peaks, slots = self.peaks, self.peaks.slots
+        found = [self._use(residue, root_peak, {})] if root_peak >= 0 else []
+        for slot in filled:
+            axes = filled[slots.same_peak[slot, filled] & (peaks.row[members[filled]] == peaks.row[members[slot]])]
+            roles = {peaks.sources[slots.source[axis]].column: slots.role[axis] for axis in axes}
+            found.append(self._use(residue, members[slot], roles))
+        return tuple(sorted(dict.fromkeys(filter(None, found)), key=lambda use: use.list))
+
+    def _use(self, residue: int, peak: int, further: dict[int, Role]) -> PeakUse | None:
+        """`further` has the role on each of the experiment's axes beyond the amide. A table has no peaks to label."""
+        if not (origin := self.peaks.sources[self.peaks.source[peak]].origin):
+            return None
+        roles = dict(enumerate(ROOT)) | further
+        label = tuple(self._atom(residue, roles.get(axis)) for axis in np.argsort(origin.columns).tolist())
+        return PeakUse(origin.index, int(self.peaks.row[peak]), label)
 
     def _atom(self, residue: int, role: Role | None) -> Atom | None:
         if role is None or (index := residue + role.offset) < 0:

@@ -33,6 +33,10 @@ def unheeded(job: Job, sources: tuple[Source, ...], residues: list[Residue]) -> 
         texts.append("The published model ignores expected shifts, NOEs and phosphates. Only the confidences use them.")
     if job.options.model != "published" and job.options.atom_cost != Options.atom_cost:
         texts.append("The atom cost is the published model's, and was not used. Choose that model too.")
+    fixed = {residue.number for residue in residues if residue.status == "fixed"}
+    if lost := [str(placement.residue) for placement in job.knowledge.fixed if placement.residue not in fixed]:
+        why = "the time ran out before a free amide was found there"
+        texts.append(f"Residue {', '.join(lost)}: not fixed as you asked, as {why}. Allow more time.")
     assignable = {source.origin.index for source in sources if source.origin and not source.shows_contacts}
     if places := _labels_not_kept(job, residues, assignable):
         more = f" and {len(places) - SHOWN} more" if len(places) > SHOWN else ""

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lian_engine import Knowledge, LianError, Options, PeakList, assign, pipeline, write_results
+from lian_engine import Knowledge, LianError, Options, PeakList, Placement, assign, pipeline, write_results
 from lian_engine.model.limits import MAX_AMIDES
 from lian_engine.model.stored import load_result
 from lian_engine.register.pooling import pool
 from lian_engine.solve.routes import chosen_route
-from tests.engine.proteins import measure, placement, right, said, sure
+from tests.engine.proteins import TABLE, knowing, measure, placement, right, said, sure
 
 SIMULATION = measure(lost=0.2, junk=0.2)
 
@@ -80,3 +80,13 @@ def test_lists_with_too_many_amides_are_refused_before_any_grouping(monkeypatch)
 
 def test_a_list_picked_into_the_noise_is_within_the_limits():
     assert len(pool(with_noise(14_000))[0].row) > 14_000
+
+
+def test_a_residue_fixed_to_no_row_of_a_table_is_refused_however_little_time_there_is():
+    with pytest.raises(LianError, match="there is no amide at"):
+        knowing(measure(table=TABLE), Options(time_limit=1e-6), fixed=(Placement(15, 100.0, 11.0),))
+
+
+def test_a_residue_that_there_was_no_time_to_fix_is_named():
+    result = knowing(SIMULATION, Options(time_limit=1e-6), fixed=(Placement(15, 100.0, 11.0),))
+    assert "Residue 15: not fixed as you asked" in said(result)
