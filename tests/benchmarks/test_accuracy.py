@@ -25,6 +25,7 @@ UNSEEN_PROTEINS = 12
 FLOORS = {
     "real": Floor(right=681, sure_right=654, most_wrong=2, most_sure_wrong=0),
     "ipass": Floor(right=198, sure_right=166, most_wrong=15, most_sure_wrong=2),
+    "corpus": Floor(right=1232, sure_right=1223, most_wrong=10, most_sure_wrong=5),
     "published_ipass": Floor(right=170, sure_right=145, most_wrong=48, most_sure_wrong=2),
 }
 
