@@ -79,8 +79,8 @@ def register_and_learn(
     job: Job, peaks: PeakTable, report: Progress = lambda share, text: None, deadline: float = np.inf
 ) -> tuple[PeakTable, Parameters, Attempt]:
     """The unfolded peaks, all that was learned of them, and the last pass."""
-    registered = register(peaks, job.protein, first_sample(job.options))
-    return registered.peaks, *learn(job, registered.peaks, first_parameters(job, registered), report, deadline)
+    registration = register(peaks, job.protein, first_sample(job.options))
+    return registration.peaks, *learn(job, registration.peaks, first_parameters(job, registration), report, deadline)
 
 
 def choose_path(
@@ -91,7 +91,8 @@ def choose_path(
     if job.options.model == "published":
         registered = peaks.less(known.offsets)
         groupings, graph = published_graph(job, registered, last.grouped, last.constraints, known.noise, known.sample)
-    graph = replace(graph, penalties=penalties_for(job.options, graph.penalties, groupings, peaks.is_grouped))
+    penalties = penalties_for(job.options, graph.penalties, len(last.grouped.roots), groupings, peaks.is_grouped)
+    graph = replace(graph, penalties=penalties)
     solution = solve(graph, job.options.solver, _start(job, graph, last, deadline), deadline)
     return solution, groupings.along(solution.path)
 

@@ -12,7 +12,10 @@ if MYPY:
 Experiment = namedtuple("Experiment", "name dimension atoms spellings")
 """`atoms` are those that it shows besides the amide. `spellings` are in lower case, without punctuation."""
 
-MEDIAN = {name: atom["median"] for name, atom in tables.read("atoms.json").items()}
+ATOMS = tables.read("atoms.json")
+MEDIAN = {name: atom["median"] for name, atom in ATOMS.items()}
+ENOUGH_PEAKS, MANY_LOW, HARDLY_ANY_CA = 30, 0.25, 0.06
+"""A list is of CB alone if it has so many peaks, of which these shares are low CB and CA, as in the engine."""
 CA_ALONE_ABOVE = 45.0
 """With CB among them, a quarter of a list's carbons lie below this many ppm."""
 FOR_CB_ALONE = {"HNCACB": "HN(CA)CB", "HN(CO)CACB": "HN(COCA)CB", "CBCA(CO)NH": "HN(COCA)CB"}
@@ -69,9 +72,10 @@ def _showing(atom):
 
 def _is_cb_alone(shifts):
     # type: (Sequence[float]) -> bool
-    """Half of all CB lie below 36 ppm, and three CA in four between 50 and 60. A few peaks say nothing."""
-    low, middle = sum(shift < 36 for shift in shifts), sum(50 < shift < 60 for shift in shifts)
-    return len(shifts) >= 30 and low > 0.25 * len(shifts) and middle < 0.06 * len(shifts)
+    """Half of all CB lie below any CA, and three CA in four where no CB does."""
+    low, high = ATOMS["CA"]["unmistakable"]
+    low_cb, ca = sum(shift < ATOMS["CA"]["possible"][0] for shift in shifts), sum(low < each < high for each in shifts)
+    return len(shifts) >= ENOUGH_PEAKS and low_cb > MANY_LOW * len(shifts) and ca < HARDLY_ANY_CA * len(shifts)
 
 
 def _spelled(name, dimension):

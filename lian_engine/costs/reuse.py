@@ -42,15 +42,17 @@ def find_uses(groupings: Groupings, strips: Strips, roots: int) -> Uses:
     return Uses(hstack([own_root, is_used[:, contested]], format="csr"), penalties, contested)
 
 
-def penalties_for(options: Options, usual: Floats, groupings: Groupings, is_grouped: bool) -> Floats:
-    """Only LIAN-2 may use again what the user gave: a peak, or if the peaks came grouped, a whole spin system."""
+def penalties_for(options: Options, usual: Floats, roots: int, groupings: Groupings, is_grouped: bool) -> Floats:
+    """Only LIAN-2 may use again what the user gave: a peak, or if the peaks came grouped, a whole spin system.
+
+    `usual` are the penalties of `Uses`, for so many `roots` and then for the peaks.
+    """
     if options.solver != "lian2":
         return np.full(len(usual), FORBIDDING_PENALTY)
     is_published = options.model == "published"
     penalty = PUBLISHED_PENALTY if options.penalty is None and is_published else options.penalty
     if penalty is None:
         return usual
-    roots = groupings.root.max() + 1
     penalties = np.append(usual[:roots], np.full(len(usual) - roots, penalty))
     if is_grouped:
         # The paper's penalty is for each peak, and a spin system stands for several: its amide and each carbon.

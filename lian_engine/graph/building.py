@@ -9,6 +9,10 @@ from lian_engine.clock import in_time
 from lian_engine.graph.layers import DUMMY, Stage
 from lian_engine.maths import Floats, Ints
 
+NOT_IN_ROW = -1
+BEFORE_THE_SEQUENCE = -1
+"""The number of the unknown residue that the first amide may see."""
+
 
 class Layer(NamedTuple):
     """The groupings that a residue may take, the dummy among them unless it is fixed, and their costs."""
@@ -33,7 +37,7 @@ Crossing = Callable[[int, Ints, Ints], tuple[Stage, ...]]
 """Given a residue, its row of own ends and the next one's row of preceding ends: the stages between the two rows.
 
 Both rows are sorted and begin with the dummy. Residues of one type get the same own ends, so they may share a stage.
-Residue -1 comes before the sequence.
+The first crossing is from BEFORE_THE_SEQUENCE.
 """
 
 
@@ -48,10 +52,10 @@ def build(
     own_rows = {letter: _row(np.concatenate(ends)) for letter, ends in by_type.items()}
     only_dummy = np.array([DUMMY])
     preceding_rows = [_row(preceding_end[layer.groupings]) for layer in layers] + [only_dummy]
-    stages = list(crossing(-1, only_dummy, preceding_rows[0]))
+    stages = list(crossing(BEFORE_THE_SEQUENCE, only_dummy, preceding_rows[0]))
     for residue, (groupings, costs) in in_time(enumerate(layers)):
         preceding, own = preceding_rows[residue], own_rows[sequence[residue]]
-        tails, heads = _places(preceding, preceding_end[groupings]), _places(own, own_end[groupings])
+        tails, heads = vertices_in(preceding, preceding_end[groupings]), vertices_in(own, own_end[groupings])
         stages.append(Stage(tails, heads, costs, (len(preceding), len(own)), groupings))
         stages += crossing(residue, own, preceding_rows[residue + 1])
     return tuple(stages)
@@ -62,7 +66,8 @@ def _row(ends: Ints) -> Ints:
     return np.flatnonzero(np.bincount(np.append(ends, DUMMY) + 1)) - 1
 
 
-def _places(row: Ints, ends: Ints) -> Ints:
-    number = np.zeros(row[-1] + 2, dtype=np.int64)
-    number[row] = np.arange(len(row))
-    return number[ends]
+def vertices_in(row: Ints, ends: Ints) -> Ints:
+    """The place of each of these ends in a row, or NOT_IN_ROW."""
+    place = np.full(max(row[-1], ends.max(initial=0)) + 2, NOT_IN_ROW)
+    place[row] = np.arange(len(row))
+    return place[ends]

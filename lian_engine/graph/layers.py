@@ -17,7 +17,7 @@ from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import join
 
 DEAREST = 100.0
-"""The most that an arc may cost if a path might have no way round it, so that its weight stays above zero."""
+"""A cap for the cost of arcs that a path may have no way round, so that their weights stay above zero."""
 FORBIDDING_PENALTY = 500.0
 """A penalty that stands in for "never", and keeps every part of the linear program feasible."""
 DUMMY = -1

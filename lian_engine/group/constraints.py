@@ -13,10 +13,11 @@ from lian_engine.model.atoms import Ppm
 from lian_engine.model.knowledge import Knowledge, Placement, TypeRestriction
 from lian_engine.model.protein import Protein
 from lian_engine.register.noise import MIN_TOLERANCE, Noise
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 REACH = 1.2 * MIN_TOLERANCE.amide  # how far a root may lie from the position that the user gives for it
 WIDEST_AMIDE = 3 * REACH  # peaks further apart than this cannot be of one amide, whatever their labels say
+RESTATED = 2  # in overlaps: a residue fixed twice this close is fixed once, as either position may be off
 OWN_PEAK = 1e-3  # shrinks the distance to the root of a labelled HSQC peak, so that it is the one chosen
 
 
@@ -35,7 +36,7 @@ class Constraints:
 
 
 def constrain(
-    peaks: PeakTable, noise: Noise, roots: Roots, protein: Protein, knowledge: Knowledge, strict: bool
+    peaks: RegisteredPeaks, noise: Noise, roots: Roots, protein: Protein, knowledge: Knowledge, strict: bool
 ) -> tuple[Constraints, Roots]:
     """Also returns the roots, with one more for each labelled amide that had none.
 
@@ -71,7 +72,7 @@ def constrain(
 
 
 def _fix_labels(
-    peaks: PeakTable, noise: Noise, roots: Roots, protein: Protein, labelled: list[LabelledPeak]
+    peaks: RegisteredPeaks, noise: Noise, roots: Roots, protein: Protein, labelled: list[LabelledPeak]
 ) -> tuple[dict[int, int], Roots]:
     fixed: dict[int, int] = {}
     by_residue: dict[int, list[LabelledPeak]] = {}
@@ -107,7 +108,7 @@ def _fix(placement: Placement, fixed: dict[int, int], roots: Roots, protein: Pro
     further -= further[nearest]
     overlap = np.hypot(*resolution.amide / REACH)
     if residue in fixed:
-        if further[fixed[residue]] > 2 * overlap:
+        if further[fixed[residue]] > RESTATED * overlap:
             other = _at(roots.position[fixed[residue]])
             raise LianError(f"{where}: {_name(protein, residue)} is already fixed at {other}. Keep one of the two.")
         return

@@ -13,9 +13,12 @@ AMIDE_STRENGTHS = ((0.7, 0.7), (-1.0, 0.2), (-3.0, 0.1))
 UNSEEN_ATOM = 0.02
 """The chance that a carbon is missing from every list at once: broadened, cancelled or off the edge."""
 
+ByGlycines = Floats
+"""Since Gly has no CB to miss, a value at [its residue is Gly, the preceding is Gly, grouping]."""
 
-def log_detection(slots: Slots, detection: Floats, is_filled: Bools) -> Floats:
-    """At [own residue is Gly, preceding one is Gly, grouping]. `is_filled` has the shape (groupings, slots)."""
+
+def log_detection(slots: Slots, detection: Floats, is_filled: Bools) -> ByGlycines:
+    """`is_filled` has the shape (groupings, slots)."""
     in_role = np.column_stack([slots.of(role) for role in ROLES])
     is_unseen, chance = is_filled @ in_role == 0, np.zeros((2, 2, len(is_filled)))
     for strength, share in AMIDE_STRENGTHS:

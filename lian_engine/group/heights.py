@@ -8,13 +8,13 @@ import numpy as np
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_max, group_sum
 from lian_engine.register.picking import EITHER_SIGN, Look, Picking
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 OFF_THE_STRIP = 3  # a peak that fits the root this much worse than the best is another root's, and sets no scale
 CLEAR_SIGN = 0.35  # a slot's sign can vote if its chance of being positive is this far from even
 
 
-def looks_in_strips(peaks: PeakTable, root: Ints, peak: Ints, fit: Floats) -> Ints:
+def looks_in_strips(peaks: RegisteredPeaks, root: Ints, peak: Ints, fit: Floats) -> Ints:
     """Each pair's Look. Quartiles make this blind to the scale of the heights."""
     size, source = np.abs(peaks.height[peak]), peaks.source[peak]
     strip, count = _strips(peaks, root, peak)
@@ -30,7 +30,7 @@ def looks_in_strips(peaks: PeakTable, root: Ints, peak: Ints, fit: Floats) -> In
     return look
 
 
-def signs_in_strips(peaks: PeakTable, root: Ints, peak: Ints, picking: Picking) -> Floats:
+def signs_in_strips(peaks: RegisteredPeaks, root: Ints, peak: Ints, picking: Picking) -> Floats:
     """1, -1, or 0 for none. A strip that is folded in N may be inverted as a whole, and is then turned back."""
     sign, expected = np.sign(np.nan_to_num(peaks.height[peak])), np.zeros(len(peak))
     for source, role, positive in zip(peaks.slots.source, peaks.slots.role, picking.positive, strict=True):
@@ -46,7 +46,7 @@ def signs_in_strips(peaks: PeakTable, root: Ints, peak: Ints, picking: Picking) 
     return sign
 
 
-def _strips(peaks: PeakTable, root: Ints, peak: Ints) -> tuple[Ints, int]:
+def _strips(peaks: RegisteredPeaks, root: Ints, peak: Ints) -> tuple[Ints, int]:
     """A number for each root's strip in each source, and how many numbers there are."""
     strip = root * len(peaks.sources) + peaks.source[peak]
     return strip, int(strip.max(initial=0)) + 1

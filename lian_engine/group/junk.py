@@ -3,7 +3,7 @@
 import numpy as np
 
 from lian_engine.maths import Floats
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 # In N and H, junk lies mostly among the amides, since that is where people pick.
 AMONG_AMIDES = 0.7
@@ -21,7 +21,7 @@ def amide_density(amides: Floats) -> Floats:
     return AMONG_AMIDES * np.exp(-distance / 2) / (2 * np.pi * AMIDE_SPREAD.prod()) + (1 - AMONG_AMIDES) / PLANE_AREA
 
 
-def carbon_density(peaks: PeakTable) -> Floats:
+def carbon_density(peaks: RegisteredPeaks) -> Floats:
     """At each peak's carbon, and 1 for a peak without one."""
     density, half = np.ones(len(peaks)), 3 * BLUR_BINS
     kernel = np.exp(-0.5 * (np.arange(-half, half + 1) / BLUR_BINS) ** 2)

@@ -9,7 +9,7 @@ from lian_engine.group.strips import Strips
 from lian_engine.model.atoms import H, N, Role
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.register.sources import Slots, Source
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 INSISTENCE = 25.0
 """Added to the gain of a peak in the role that the user gave it, so that no grouping leaves it out."""
@@ -28,7 +28,7 @@ class LabelledPeak:
     """False if its label names a carbon that is no role of its list."""
 
 
-def labelled_peaks(peaks: PeakTable, protein: Protein) -> list[LabelledPeak]:
+def labelled_peaks(peaks: RegisteredPeaks, protein: Protein) -> list[LabelledPeak]:
     found = []
     for peak, (index, row) in enumerate(zip(peaks.source.tolist(), peaks.row.tolist(), strict=True)):
         source = peaks.sources[index]

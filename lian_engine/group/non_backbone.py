@@ -9,7 +9,8 @@ from lian_engine.group.roots import Roots
 from lian_engine.group.side_chain_nh import PAIR_COST, SideChainNH, find_side_chain_nh
 from lian_engine.maths import Bools, Ints
 from lian_engine.maths.arrays import lookup
-from lian_engine.register.table import PeakTable
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT
+from lian_engine.register.table import RegisteredPeaks
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,7 @@ class NonBackbone:
     @property
     def is_suspect(self) -> Bools:
         """The roots that are more likely one of these than a residue's amide."""
-        return (self.side_chains.cost >= PAIR_COST) | (self.echoes.belief > 0.5)
+        return (self.side_chains.cost >= PAIR_COST) | (self.echoes.belief > MORE_LIKELY_THAN_NOT)
 
     def kinds(self) -> list[str]:
         """What each root looks like, or "" for a backbone amide. The more telling signs come first."""
@@ -35,7 +36,7 @@ class NonBackbone:
         return np.select([shown for shown, _ in signs], [kind for _, kind in signs], "").tolist()
 
 
-def find_non_backbone(peaks: PeakTable, roots: Roots, members: Ints, has_strip: Bools) -> NonBackbone:
+def find_non_backbone(peaks: RegisteredPeaks, roots: Roots, members: Ints, has_strip: Bools) -> NonBackbone:
     """`members` holds the peak in each slot of each root's best grouping."""
     carbons = lookup(peaks.shift, members, np.nan)
     heights = lookup(peaks.height, np.column_stack([members, roots.peak]), np.nan)

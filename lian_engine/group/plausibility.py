@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lian_engine.group import junk
-from lian_engine.group.detection import log_detection
+from lian_engine.group.detection import ByGlycines, log_detection
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.roots import Roots
 from lian_engine.maths import Floats
@@ -13,7 +13,7 @@ from lian_engine.maths.arrays import log
 from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.register.noise import Noise
 from lian_engine.register.picking import START_JUNK
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 MISSING_FROM_HSQC = 0.1  # the chance that an amide has no HSQC peak of its own
 
@@ -33,8 +33,8 @@ class Typical:
 class Plausibility:
     """Log odds of each grouping against its peaks' being junk."""
 
-    peaks: Floats
-    """All but for the density of its shifts, at [own residue is Gly, preceding one is Gly, grouping]."""
+    without_shifts: ByGlycines
+    """All but for the density of its shifts."""
     side_chains: dict[str, Floats]
     """What a C(CO)NH adds, by type of the preceding residue."""
     typical: Typical
@@ -42,8 +42,10 @@ class Plausibility:
     """As a spin system of whatever residue."""
 
 
-def peak_odds(peaks: PeakTable, noise: Noise, detection: Floats, roots: Roots, groupings: Groupings) -> Floats:
-    """`Plausibility.peaks`: from which peaks are seen, how well they agree, and the root's HSQC peak."""
+def peak_odds(
+    peaks: RegisteredPeaks, noise: Noise, detection: Floats, roots: Roots, groupings: Groupings
+) -> ByGlycines:
+    """`Plausibility.without_shifts`: from which peaks are seen, how well they agree, and the root's HSQC peak."""
     as_junk = (1 + START_JUNK * len(roots)) * junk.amide_density(roots.position)
     # Without an HSQC peak of its own, a root's position is free, and one peak's closeness to it proves nothing.
     freedom = 2 * np.pi * np.prod(noise.usual_amide) * (MISSING_FROM_HSQC if peaks.sources[0].is_root_list else 1)
@@ -54,12 +56,16 @@ def peak_odds(peaks: PeakTable, noise: Noise, detection: Floats, roots: Roots, g
 
 
 def with_typical_shifts(
-    peaks: Floats, side_chains: dict[str, Floats], roots: Roots, groupings: Groupings, any_residue: AnyResidue
+    without_shifts: ByGlycines,
+    side_chains: dict[str, Floats],
+    roots: Roots,
+    groupings: Groupings,
+    any_residue: AnyResidue,
 ) -> Plausibility:
     """Complete the odds with the density of each grouping's shifts in any residue."""
     own, preceding = any_residue.carbons(groupings.own.value), any_residue.carbons(groupings.preceding.value)
     amide = any_residue.log_amide(roots.position)
-    by_glycine = peaks + log(own)[:, None, groupings.own.of] + log(preceding)[:, groupings.preceding.of]
+    by_glycine = without_shifts + log(own)[:, None, groupings.own.of] + log(preceding)[:, groupings.preceding.of]
     total = np.logaddexp.reduce(by_glycine.reshape(-1, len(groupings))) + amide[groupings.root]
     typical = Typical(amide, log(own.total) + amide[groupings.own.root], log(preceding.total))
-    return Plausibility(peaks, side_chains, typical, total + side_chains.get("X", 0))
+    return Plausibility(without_shifts, side_chains, typical, total + side_chains.get("X", 0))

@@ -1,4 +1,4 @@
-"""Find the amides: the HSQC's peaks, and those that only the other lists give away. All peaks here are registered."""
+"""Find the amides: the HSQC's peaks, and those that only the other lists give away."""
 
 from dataclasses import dataclass
 
@@ -10,12 +10,13 @@ from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_sum, near
 from lian_engine.model.atoms import SCATTER
 from lian_engine.register.noise import TAIL, Noise
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 REACH_SIGMAS = 3  # the peaks of one amide lie within so many times their noise
 FEWEST_PEAKS = 2  # one peak alone may be junk, and makes no root
 SPARSE_STRIP = 3  # unless a whole strip has fewer peaks than this, and there is no HSQC
 SIDE_CHAIN_WORTH = 0.25  # of a backbone peak, since side-chain carbons are always left over
+CLUSTER_WIDTH = 0.5  # in reaches: of the Gaussian by which the most central peak is found, to start a cluster from
 HSQC_REACH = 1.3  # in reaches: an overlapped amide lies a little off its HSQC peak
 UNMATCHED = 3  # in squared reaches: what pairing a root with no HSQC peak costs
 
@@ -33,14 +34,14 @@ class Roots:
         return len(self.peak)
 
 
-def first_roots(peaks: PeakTable, noise: Noise) -> Roots:
+def first_roots(peaks: RegisteredPeaks, noise: Noise) -> Roots:
     hsqc = _first_hsqc(peaks)
     roots, unclaimed = Roots(peaks.amide[hsqc], hsqc), peaks.has_carbon
     unclaimed[near(peaks.amide, roots.position, _reach(noise))[0]] = False
     return add_roots(peaks, noise, roots, unclaimed, FEWEST_PEAKS)
 
 
-def add_roots(peaks: PeakTable, noise: Noise, roots: Roots, is_leftover: Bools, least: float) -> Roots:
+def add_roots(peaks: RegisteredPeaks, noise: Noise, roots: Roots, is_leftover: Bools, least: float) -> Roots:
     """Make a root of each cluster of `least` or more leftover peaks: an amide overlapped, or not in the HSQC."""
     leftover, reach = np.flatnonzero(is_leftover & peaks.has_carbon & ~peaks.is_shadowed), _reach(noise)
     amides, source = peaks.amide[leftover], peaks.source[leftover]
@@ -51,7 +52,7 @@ def add_roots(peaks: PeakTable, noise: Noise, roots: Roots, is_leftover: Bools, 
         least = min(least, FEWEST_PEAKS if len(roots) else 1)
     seed, member = near(amides, amides, reach)
     starts = np.searchsorted(seed, np.arange(len(amides) + 1))
-    closeness = np.exp(-2 * (((amides[seed] - amides[member]) / reach) ** 2).sum(axis=1))
+    closeness = np.exp(-(((amides[seed] - amides[member]) / (CLUSTER_WIDTH * reach)) ** 2).sum(axis=1) / 2)
     is_free, found = np.ones(len(amides), dtype=bool), []
     for index in in_time(np.argsort(-group_sum(seed, closeness, len(amides)), kind="stable")):
         cluster = member[starts[index] : starts[index + 1]]
@@ -62,7 +63,7 @@ def add_roots(peaks: PeakTable, noise: Noise, roots: Roots, is_leftover: Bools, 
     return with_roots(peaks, noise, roots, np.array(found).reshape(-1, 2))
 
 
-def with_roots(peaks: PeakTable, noise: Noise, roots: Roots, positions: Floats) -> Roots:
+def with_roots(peaks: RegisteredPeaks, noise: Noise, roots: Roots, positions: Floats) -> Roots:
     """Add roots at these positions, each with the HSQC peak that it lies under, if any."""
     hsqc, reach = np.flatnonzero(np.array([each.is_root_list for each in peaks.sources])[peaks.source]), _reach(noise)
     new, peak = near(positions, peaks.amide[hsqc], HSQC_REACH * reach)
@@ -72,7 +73,7 @@ def with_roots(peaks: PeakTable, noise: Noise, roots: Roots, positions: Floats) 
     return Roots(np.vstack([roots.position, positions]), np.concatenate([roots.peak, under]))
 
 
-def match_hsqc(peaks: PeakTable, noise: Noise, roots: Roots) -> Roots:
+def match_hsqc(peaks: RegisteredPeaks, noise: Noise, roots: Roots) -> Roots:
     """Pair roots with HSQC peaks one to one where that is possible, and make a root of each peak that is left."""
     hsqc = _first_hsqc(peaks)
     distance = (((roots.position[:, None] - peaks.amide[hsqc]) / _reach(noise)) ** 2).sum(axis=2)
@@ -83,7 +84,7 @@ def match_hsqc(peaks: PeakTable, noise: Noise, roots: Roots) -> Roots:
     return Roots(np.vstack([roots.position, peaks.amide[spare]]), np.concatenate([paired, spare]))
 
 
-def amide_positions(peaks: PeakTable, noise: Noise, roots: Roots, root: Ints, members: Ints) -> Floats:
+def amide_positions(peaks: RegisteredPeaks, noise: Noise, roots: Roots, root: Ints, members: Ints) -> Floats:
     """The mean N and H of each row of `members` (-1 for no peak) and of its root's HSQC peak, weighted by noise."""
     members = np.column_stack([members, roots.peak[root]])
     gaps = peaks.amide[members] - roots.position[root, None]
@@ -91,7 +92,7 @@ def amide_positions(peaks: PeakTable, noise: Noise, roots: Roots, root: Ints, me
     return roots.position[root] + (weight * gaps).sum(axis=1) / np.maximum(weight.sum(axis=1), 1e-9)
 
 
-def _first_hsqc(peaks: PeakTable) -> Ints:
+def _first_hsqc(peaks: RegisteredPeaks) -> Ints:
     return np.flatnonzero((peaks.source == 0) & peaks.sources[0].is_root_list)
 
 

@@ -18,7 +18,7 @@ from lian_engine.maths.arrays import best_of_each, distinct_pairs, join, log, lo
 from lian_engine.model.atoms import CA, CB, C, Role
 from lian_engine.priors.any_residue import AnyResidue, carbon_rows
 from lian_engine.register.noise import Noise
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 SEARCH_ORDER = (CA(-1), CA(0), CB(-1), CB(0), C(-1), C(0))
 """The preceding residue's shifts come first, as more lists show them, and each CB comes after its CA."""
@@ -54,7 +54,7 @@ class _Beam(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    peaks: PeakTable
+    peaks: RegisteredPeaks
     strips: Strips
     noise: Noise
     detection: Floats
@@ -93,23 +93,23 @@ class Search:
 
     def _with_and_without(self, beam: _Beam, slot: int, role: Role) -> _Beam:
         """Each reading as it is, and then with each peak that can fill the slot."""
-        strips, noise = self.strips, self.noise.carbon[slot] ** 2
+        strips, peak_variance = self.strips, self.noise.carbon[slot] ** 2
         usable = np.flatnonzero(np.isfinite(strips.gain[:, slot]))
         old, row = join(beam.groupings.root, strips.root[usable])
         row = usable[row]
         gap = strips.carbon[row] - beam.groupings.shift(role)[old]
-        spread = beam.groupings.variance[old, role.column] + noise
+        spread = beam.groupings.variance[old, role.column] + peak_variance
         agrees = ~(np.abs(gap) > self.noise.c.tolerance(np.sqrt(spread)))
         old, row, gap, spread = old[agrees], row[agrees], gap[agrees], spread[agrees]
         is_first = np.isnan(gap)
-        pull = np.where(is_first, 1, 1 - noise / spread)
+        weight = np.where(is_first, 1, 1 - peak_variance / spread)  # The new peak's, in the mean of the set.
         fit = strips.gain[row, slot] + np.where(is_first, 0, log(self.noise.c.density(gap, spread)))
         typing = np.where(is_first, log(self.any_residue.carbon(role.atom, strips.carbon[row]) + STRAY_CARBON), 0)
         without, added = slice(len(beam.rank)), slice(len(beam.rank), None)
         both, rank = beam.take(np.concatenate([np.arange(len(beam.rank)), old]))
         both.member[added, slot], both.peak[added, slot] = row, strips.peak[row]
-        both.value[added, role.column] = strips.carbon[row] - (1 - pull) * np.nan_to_num(gap)
-        both.variance[added, role.column] = pull * noise
+        both.value[added, role.column] = strips.carbon[row] - (1 - weight) * np.nan_to_num(gap)
+        both.variance[added, role.column] = weight * peak_variance
         both.fit[added] += fit
         share = self.peaks.slots.share[slot]
         rank[added] += fit + typing

@@ -12,7 +12,7 @@ from lian_engine.group.roots import Roots
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import group_max, near
 from lian_engine.model.atoms import SAME_AMIDE, SAME_SHIFTS, C, H, N, Ppm, Range
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 
 class Region(NamedTuple):
@@ -35,6 +35,7 @@ NH2_SPLITTING = Range(0.1, 1.5)  # between its two protons
 NHD_OFFSET, NHD_REACH = Ppm(n=0.6, h=0.0), Ppm(n=0.35, h=0.03)  # how much lower the NHD isotopomer lies
 ASN_STRIP = (Range(35, 43), Range(49, 57), Range(173.5, 179))  # CB, CA, CG
 GLN_STRIP = (Range(31, 36.5), Range(25, 33), Range(177.5, 182), Range(52, 60))  # CG, CB, CD, CA
+DISTINCT_CARBONS = 2 * SAME_SHIFTS.c  # two peaks this far apart are not both near one shift
 STRAY_SHARE = 0.2  # of a strip's slots or peaks may be junk
 SHARED_SHARE = 0.6  # of their carbons, the two strips of one NH2 have in common
 
@@ -55,7 +56,7 @@ class SideChainNH:
     is_nh2: Bools
 
 
-def find_side_chain_nh(peaks: PeakTable, roots: Roots, carbons: Floats, has_strip: Bools) -> SideChainNH:
+def find_side_chain_nh(peaks: RegisteredPeaks, roots: Roots, carbons: Floats, has_strip: Bools) -> SideChainNH:
     amides = roots.position
     is_bare = np.isfinite(carbons).sum(axis=1) <= STRAY_SHARE * len(peaks.slots)
     sweep = Ppm(n=np.nan_to_num(peaks.sources[0].sweep_widths.n), h=0.0)
@@ -98,5 +99,5 @@ def _shows_asn_or_gln(carbons: Floats, has_carbonyls: bool) -> Bools:
     for ranges in ASN_STRIP, GLN_STRIP:
         inside = np.any([each.holds(carbons) for each in ranges], axis=0)
         fits |= (seen & ~inside).sum(axis=1) <= STRAY_SHARE * seen.sum(axis=1)
-    distinct = 1 + (np.diff(np.sort(carbons, axis=1), axis=1) > 2 * SAME_SHIFTS.c).sum(axis=1)
+    distinct = 1 + (np.diff(np.sort(carbons, axis=1), axis=1) > DISTINCT_CARBONS).sum(axis=1)
     return fits & (distinct <= 2 + has_carbonyls)

@@ -9,7 +9,7 @@ from lian_engine.maths.arrays import group_max, join
 from lian_engine.model.atoms import SAME_SHIFTS
 from lian_engine.priors.table import TYPES, UNKNOWN, table
 from lian_engine.register.noise import TAIL
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 SEEN = 0.7  # how often a side-chain carbon shows, relative to CA and CB
 TRUE_JUNK = 0.3  # the share of a list's spare peaks that are no side-chain carbon, though all are learned as junk
@@ -18,7 +18,7 @@ SLACK = 0.5  # ppm added to the width of a side-chain carbon's prior, for refere
 TWIN_METHYLS = 0.75  # of the evidence for Leu and Val, whose two methyls often give one peak
 
 
-def side_chain_odds(peaks: PeakTable, detection: Floats, strips: Strips, preceding: Ends) -> dict[str, Floats]:
+def side_chain_odds(peaks: RegisteredPeaks, detection: Floats, strips: Strips, preceding: Ends) -> dict[str, Floats]:
     """By type of the preceding residue, the log odds of each grouping's spare peaks. Empty without such a list."""
     slots = np.flatnonzero([peaks.sources[index].shows_side_chains for index in peaks.slots.source])
     if not len(slots):

@@ -21,7 +21,7 @@ from lian_engine.model.limits import check_amides
 from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.register.noise import Noise
 from lian_engine.register.picking import Picking
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +36,13 @@ class Grouped:
     """Each root's grouping when the roots take turns, or NO_PICK."""
     non_backbone: NonBackbone
 
-    @property
-    def is_spin_system(self) -> Bools:
-        """The roots that look like the amide of some residue."""
-        return (self.picks != NO_PICK) & ~self.non_backbone.is_suspect
+    def is_spin_system(self, picks: Ints) -> Bools:
+        """The roots that look like the amide of some residue, given each one's grouping."""
+        return (picks != NO_PICK) & ~self.non_backbone.is_suspect
 
 
 def group_peaks(
-    peaks: PeakTable,
+    peaks: RegisteredPeaks,
     roots: Roots,
     noise: Noise,
     picking: Picking,

@@ -13,7 +13,7 @@ from lian_engine.maths.arrays import group_sum, log, lookup, near
 from lian_engine.model.atoms import CA, GLYCINE_CA_BELOW, H, N
 from lian_engine.register.noise import Noise
 from lian_engine.register.picking import Picking
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 from lian_engine.register.unfold import carbon_images
 
 COLUMN_SLIP = 0.01  # the share of a spin-system table's values that stand in the other residue's column
@@ -25,6 +25,10 @@ class Claims:
 
     owner: Ints
     firmness: Floats
+
+    @classmethod
+    def none(cls, peaks: int) -> "Claims":
+        return cls(np.full(peaks, -1), np.zeros(peaks))
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +58,7 @@ class _Pairs(NamedTuple):
     in_strip: Floats
 
 
-def find_strips(peaks: PeakTable, roots: Roots, noise: Noise, picking: Picking, claims: Claims) -> Strips:
+def find_strips(peaks: RegisteredPeaks, roots: Roots, noise: Noise, picking: Picking, claims: Claims) -> Strips:
     pairs = _pairs(peaks, roots, noise, picking)
     look = looks_in_strips(peaks, pairs.root, pairs.peak, pairs.fit)
     sign = signs_in_strips(peaks, pairs.root, pairs.peak, picking)
@@ -76,7 +80,7 @@ def find_strips(peaks: PeakTable, roots: Roots, noise: Noise, picking: Picking, 
     return Strips(root, peak, carbon, look, sign, pairs.in_strip[pair], claimed, gain)
 
 
-def _pairs(peaks: PeakTable, roots: Roots, noise: Noise, picking: Picking) -> _Pairs:
+def _pairs(peaks: RegisteredPeaks, roots: Roots, noise: Noise, picking: Picking) -> _Pairs:
     reach = np.column_stack([noise.n.tolerance(noise.amide[:, N.column]), noise.h.tolerance(noise.amide[:, H.column])])
     # The spin system counts as one more axis, so that a peak which the user has put in one meets no other.
     root_points = np.column_stack([roots.position, lookup(peaks.system, roots.peak, -1)])

@@ -59,10 +59,11 @@ class Attempt:
 
 def group(job: Job, peaks: PeakTable, known: Parameters, is_strict: bool = False) -> tuple[Constraints, Grouped]:
     """The first part of a pass, which needs the sequence only for its make-up."""
-    peaks, any_residue = peaks.less(known.offsets), AnyResidue(job.protein, known.sample)
+    registered, any_residue = peaks.less(known.offsets), AnyResidue(job.protein, known.sample)
     is_strict |= peaks.is_grouped  # No later pass finds more roots in a table.
-    constraints, roots = constrain(peaks, known.noise, known.roots, job.protein, job.knowledge, is_strict)
-    return constraints, group_peaks(peaks, roots, known.noise, known.picking, known.claims, constraints, any_residue)
+    constraints, roots = constrain(registered, known.noise, known.roots, job.protein, job.knowledge, is_strict)
+    grouped = group_peaks(registered, roots, known.noise, known.picking, known.claims, constraints, any_residue)
+    return constraints, grouped
 
 
 def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline: float) -> Attempt:

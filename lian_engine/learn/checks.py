@@ -28,7 +28,7 @@ def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadl
     faults = find_faults(peaks, known.offsets, known.picking, AnyResidue(job.protein, known.sample))
     if faults := faults or reversed_everywhere(last.priors, shifts):
         return Diagnosis(FAULT_TRUST, tuple(faults))
-    spin_systems = max(int(last.grouped.is_spin_system.sum()), 1)
+    spin_systems = max(int(last.grouped.is_spin_system(last.grouped.picks).sum()), 1)
     if is_plainly_right(last.beliefs.amides, spin_systems):
         return Diagnosis(1.0)
 

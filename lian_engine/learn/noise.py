@@ -1,6 +1,6 @@
 """Learn each list's noise and offsets, by comparing each measurement of a shift with the mean of the others.
 
-The peaks here are registered, so what is learned of the offsets is how far to move them.
+The old offsets are off the peaks already, so what is learned of the offsets is how far to move them.
 """
 
 from dataclasses import replace
@@ -10,20 +10,21 @@ import numpy as np
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.roots import Roots
 from lian_engine.group.strips import Strips
+from lian_engine.learn.examples import Examples
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import lookup
 from lian_engine.maths.estimates import PSEUDO_COUNT, robust_scale
 from lian_engine.model.atoms import PRECEDING_ROLES, H, N
 from lian_engine.register.noise import START_NOISE, Noise, least_amide_noise, least_carbon_noise
 from lian_engine.register.offsets import SAME_SCALE
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 ROUNDS = 4  # the carbons' noise and offsets depend on each other, so they are found in turn
 MAX_NOISE_RATIO = 3.0  # to the median list: a slot that seems noisier is being filled with the wrong peaks
 WEAK_NOISE_RATIO = 2.0  # likewise, of a weak peak to the strong one of its list
 
 
-def learn_amide_noise(old: Noise, peaks: PeakTable, roots: Roots, real: Groupings) -> tuple[Noise, Floats]:
+def learn_amide_noise(old: Noise, peaks: RegisteredPeaks, roots: Roots, real: Groupings) -> tuple[Noise, Floats]:
     """The noise, and what to add to each source's offsets in N and H."""
     members = _without_repeats(np.column_stack([real.peak, roots.peak[real.root]]))
     source, others = peaks.source[members], ~np.eye(members.shape[1], dtype=bool)
@@ -40,10 +41,9 @@ def learn_amide_noise(old: Noise, peaks: PeakTable, roots: Roots, real: Grouping
     return replace(old, amide=noise, n=n, h=h), moves - is_free * moves[0]  # The first list sets the scale.
 
 
-def learn_carbon_noise(
-    old: Noise, peaks: PeakTable, strips: Strips, real: Groupings, is_path: bool
-) -> tuple[Noise, Floats]:
+def learn_carbon_noise(old: Noise, peaks: RegisteredPeaks, strips: Strips, examples: Examples) -> tuple[Noise, Floats]:
     """The noise, and what to add to each source's offset. On a path, neighbours are compared too."""
+    real, is_path = examples.path or examples.groupings, examples.path is not None
     slots, values = peaks.slots, lookup(strips.carbon, _without_repeats(real.member), np.nan)
     if is_path:
         preceding = slots.of(*PRECEDING_ROLES)
@@ -67,7 +67,7 @@ def learn_carbon_noise(
     return replace(old, carbon=noise, c=scatter), moves
 
 
-def on_the_same_scale(peaks: PeakTable, offsets: Floats, moves: Floats) -> Floats:
+def on_the_same_scale(peaks: RegisteredPeaks, offsets: Floats, moves: Floats) -> Floats:
     """The carbon offsets after their moves, such that the lists which set the result's scale still do."""
     moved = offsets + moves
     for _, sources in peaks.carbon_scales:
@@ -85,7 +85,7 @@ def _from_the_others(values: Floats, noise: Floats, others: Bools) -> tuple[Floa
     return values - (np.nan_to_num(values) * weight) @ others * variance, variance
 
 
-def _within_reason(peaks: PeakTable, noise: Floats, least: Floats) -> Floats:
+def _within_reason(peaks: RegisteredPeaks, noise: Floats, least: Floats) -> Floats:
     slots = peaks.slots
     noise = np.minimum(noise, np.maximum(MAX_NOISE_RATIO * max(np.median(noise), START_NOISE.c), least))
     strong = np.argmax(slots.same_source & slots.same_atom & ~slots.is_weak, axis=1)

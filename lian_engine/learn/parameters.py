@@ -14,7 +14,7 @@ from lian_engine.priors.expected import with_expectations
 from lian_engine.priors.sample import Sample
 from lian_engine.register.noise import Noise, first_noise
 from lian_engine.register.picking import Picking, first_picking
-from lian_engine.register.registration import Registered
+from lian_engine.register.registration import Registration
 from lian_engine.register.table import Offsets
 
 
@@ -42,16 +42,16 @@ class Parameters:
     prices: Prices
 
 
-def first_parameters(job: Job, registered: Registered) -> Parameters:
-    peaks = registered.peaks.less(registered.offsets)
+def first_parameters(job: Job, registration: Registration) -> Parameters:
+    peaks = registration.peaks.less(registration.offsets)
     noise = first_noise(peaks, job.options)
     return Parameters(
-        offsets=registered.offsets,
+        offsets=registration.offsets,
         noise=noise,
         picking=first_picking(peaks),
         roots=first_roots(peaks, noise),
-        claims=Claims(np.full(len(peaks), -1), np.zeros(len(peaks))),
-        sample=with_expectations(registered.sample, job.protein, job.knowledge.expected),
+        claims=Claims.none(len(peaks)),
+        sample=with_expectations(registration.sample, job.protein, job.knowledge.expected),
         rates=first_rates(len(job.protein.sequence)),
         prices=Prices(np.zeros(0), np.zeros(len(peaks))),
     )

@@ -1,17 +1,15 @@
 """Learn how each list was picked, from the groupings that are believed so far. The peaks outside them are junk."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from lian_engine.group.groupings import Groupings
 from lian_engine.group.strips import Strips
+from lian_engine.learn.examples import Examples
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_sum
 from lian_engine.maths.estimates import PSEUDO_COUNT
 from lian_engine.model.atoms import CA, CB, GLYCINE_CA_BELOW
 from lian_engine.register.picking import EITHER_SIGN, Look, Picking, first_detection, first_looks
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 DETECTION_LIMITS = (0.01, 0.985)  # no peak is ever certain to be there, or to be missing
 LEAST_JUNK, LEAST_JUNK_SHARE = 0.5, 0.01  # peaks, and the share of its peaks, that the cleanest list keeps as junk
@@ -19,25 +17,9 @@ LOOKS_WEIGHT, UNSEEN_LOOK = 2 * PSEUDO_COUNT, 0.1  # peaks that the first looks 
 SIGN_WEIGHT, SIGN_LIMITS = 1.5, (0.01, 0.99)  # peaks that an even chance is worth, and how sure a sign can get
 
 
-@dataclass(frozen=True, eq=False)
-class Examples:
-    """Groupings that count as real amides."""
-
-    groupings: Groupings
-    is_glycine: Bools
-    follows_glycine: Bools
-
-
-def examples_by_shifts(groupings: Groupings) -> Examples:
-    return Examples(groupings, groupings.shift(CA(0)) < GLYCINE_CA_BELOW, groupings.shift(CA(-1)) < GLYCINE_CA_BELOW)
-
-
-def examples_on_path(path: Groupings, sequence: str) -> Examples:
-    is_glycine, is_filled = np.array(list("X" + sequence)) == "G", path.root >= 0
-    return Examples(path.take(is_filled), is_glycine[1:][is_filled], is_glycine[:-1][is_filled])
-
-
-def learn_picking(old: Picking, peaks: PeakTable, strips: Strips, examples: Examples, is_leftover: Bools) -> Picking:
+def learn_picking(
+    old: Picking, peaks: RegisteredPeaks, strips: Strips, examples: Examples, is_leftover: Bools
+) -> Picking:
     slots, member = peaks.slots, examples.groupings.member
     junk = np.flatnonzero(is_leftover[strips.peak])
     junk = junk[best_of_each(strips.peak[junk], strips.gain[junk].max(axis=1))]  # One row of the strips for each.
@@ -62,7 +44,7 @@ def learn_picking(old: Picking, peaks: PeakTable, strips: Strips, examples: Exam
     )
 
 
-def _detection(peaks: PeakTable, examples: Examples) -> Floats:
+def _detection(peaks: RegisteredPeaks, examples: Examples) -> Floats:
     slots = peaks.slots
     has_no_atom = np.outer(examples.is_glycine, slots.of(CB(0))) | np.outer(examples.follows_glycine, slots.of(CB(-1)))
     seen, expected = (examples.groupings.member >= 0).sum(axis=0), (~has_no_atom).sum(axis=0)

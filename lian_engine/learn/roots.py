@@ -7,14 +7,14 @@ from lian_engine.group.roots import FEWEST_PEAKS, Roots, add_roots, amide_positi
 from lian_engine.group.strips import Claims
 from lian_engine.maths import Bools, Ints
 from lian_engine.register.noise import Noise
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 NEW_ROOT_SHARE = 0.35  # leftovers make a root if they are this share of a typical strip
 # The search is this much less keen on a peak that another root took: by turns, and in a solution.
 CLAIM_BY_TURNS, CLAIM_BY_SOLUTION = 1.0, 3.5
 
 
-def next_roots(peaks: PeakTable, noise: Noise, roots: Roots, picks: Groupings) -> tuple[Roots, Ints]:
+def next_roots(peaks: RegisteredPeaks, noise: Noise, roots: Roots, picks: Groupings) -> tuple[Roots, Ints]:
     """Centre each root on its pick's peaks, drop those without a pick, and add new ones. Also which were kept.
 
     The kept roots come first. After them come new roots, and then every HSQC peak that is left without one.
@@ -29,14 +29,14 @@ def next_roots(peaks: PeakTable, noise: Noise, roots: Roots, picks: Groupings) -
     return match_hsqc(peaks, noise, add_roots(peaks, noise, roots, is_leftover(peaks, picks), least)), kept
 
 
-def claims_of(peaks: PeakTable, picks: Groupings, is_placed: Bools) -> Claims:
+def claims_of(peaks: int, picks: Groupings, is_placed: Bools) -> Claims:
     """`picks` and `is_placed` are those of the kept roots."""
-    claims = Claims(np.full(len(peaks), -1), np.zeros(len(peaks)))
+    claims = Claims.none(peaks)
     for firmness, is_claiming in (CLAIM_BY_TURNS, True), (CLAIM_BY_SOLUTION, is_placed[:, None]):
         root, slot = np.nonzero((picks.peak >= 0) & is_claiming)
         claims.owner[picks.peak[root, slot]], claims.firmness[picks.peak[root, slot]] = root, firmness
     return claims
 
 
-def is_leftover(peaks: PeakTable, picks: Groupings) -> Bools:
+def is_leftover(peaks: RegisteredPeaks, picks: Groupings) -> Bools:
     return ~np.isin(np.arange(len(peaks)), picks.peak)

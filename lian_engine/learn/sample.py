@@ -30,8 +30,7 @@ def learn_sample(sample: Sample, chain: AssignedChain, one_scale: bool, may_be_d
         step += _mean_residual(*chain.residuals(step), one_scale)
     sample = replace(sample, referencing=sample.referencing + step)
     if may_be_deuterated:
-        sequence = "".join(prior.letter for prior in chain.priors)
-        sample = _notice_deuteration(sample, sequence, *chain.residuals(step), one_scale)
+        sample = _notice_deuteration(sample, chain.sequence, *chain.residuals(step), one_scale)
     states = chain.conformations(step)[chain.has_carbon]
     share = (states.sum(axis=0) + STATES_WEIGHT * table().start) / (len(states) + STATES_WEIGHT)
     doubt = LEARNED_SLACK**2 + START_SLACK**2 * SLACK_WEIGHT / (SLACK_WEIGHT + len(states))

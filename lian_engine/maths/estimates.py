@@ -13,6 +13,7 @@ _QUANTILES = {0.5: 0.741, 0.85: 1.778}
 _STARTS, _CENTRING_ROUNDS = 6, 3  # a mode may straddle cells of the histogram, so several are tried, and moved
 _SURROUNDINGS = (2, 5)  # in widths from the mode: where chance agreement is counted
 _CONTRAST = 2.5  # a mode is believed if this many times more agree on it than chance gives
+_SIGMAS = 2  # and more again, by so many standard deviations of that count
 _LEAST_SUPPORT = 4  # fewer agree by chance, even where there is nothing around
 
 
@@ -39,7 +40,7 @@ def mode(gaps: Floats, width: Floats, least: float) -> Floats | None:
     inner, outer = _SURROUNDINGS
     reach = (np.abs(gaps - best) / width).max(axis=1)
     around = ((reach > inner) & (reach <= outer)).sum() / (outer ** len(width) - inner ** len(width))
-    return best if support >= max(least, _LEAST_SUPPORT, _CONTRAST * around + 2 * np.sqrt(around)) else None
+    return best if support >= max(least, _LEAST_SUPPORT, _CONTRAST * around + _SIGMAS * np.sqrt(around)) else None
 
 
 def _fullest_cells(gaps: Floats, width: Floats) -> Floats:

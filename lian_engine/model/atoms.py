@@ -123,6 +123,10 @@ class Ppm(NamedTuple):
 
 SCATTER = Ppm(n=0.15, h=0.015, c=0.2)
 """About how far apart two lists show one shift."""
+MATCH = Ppm(*(1.5 * ppm for ppm in SCATTER))
+"""Two registered lists' peaks this close are of the same atoms."""
+STRIP_REACH = Ppm(*(1.7 * ppm for ppm in SCATTER))
+"""How far from its amide a peak is looked for, while its list's noise is not known."""
 SAME_AMIDE = Ppm(n=0.15, h=0.012)
 """Two amides this close cannot be told apart, so a label on one is as good as a label on the other."""
 SAME_SHIFTS = Ppm(n=0.4, h=0.04, c=0.35)

@@ -16,10 +16,11 @@ class Grade(NamedTuple):
 
 
 SURE = 0.95
+MORE_LIKELY_THAN_NOT = 0.5
 GRADES = (
     Grade("sure", SURE, "#009e73"),
     Grade("likely", 0.8, "#56b4e9"),
-    Grade("doubtful", 0.5, "#e69f00"),
+    Grade("doubtful", MORE_LIKELY_THAN_NOT, "#e69f00"),
     Grade("guess", 0.0, "#d55e00"),
 )
 

@@ -25,6 +25,10 @@ class AssignedChain:
         self.carbons = OwnDensities([prior.carbons for prior in self.priors], shifts[:, CARBON_COLUMNS])
 
     @property
+    def sequence(self) -> str:
+        return "".join(prior.letter for prior in self.priors)
+
+    @property
     def has_carbon(self) -> Bools:
         return np.isfinite(self.shifts[:, CARBON_COLUMNS]).sum(axis=1) > 0
 

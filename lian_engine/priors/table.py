@@ -13,7 +13,6 @@ from typing import Literal
 import numpy as np
 
 from lian_engine.maths import Floats, Ints
-from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CB
 
 TABLE = Path(__file__).with_name("priors.json")
 TYPES = "ACDEFGHIKLMNPQRSTVWYXc"
@@ -24,8 +23,9 @@ OXIDISED_ABOVE = 34.0
 OXIDISED_SHARE = 0.33
 """Of the Cys in the depositions."""
 NEIGHBOURS = (-2, -1, 1, 2)
-CHAIN_END, PROLINE_AFTER_GLYCINE, NEIGHBOUR_TYPES = 21, 22, 23
+CHAIN_END, PROLINE_AFTER_GLYCINE = UNKNOWN + 1, UNKNOWN + 2
 """Two more kinds of neighbour, after the amino acids and the unknown residue."""
+NEIGHBOUR_TYPES = PROLINE_AFTER_GLYCINE + 1
 RANDOM_COIL = -1
 Structure = Literal["helix", "strand", "coil"]
 STRUCTURES: dict[Structure, list[int]] = {
@@ -106,21 +106,3 @@ def neighbour_effects(sequence: str) -> Floats:
 def isotope_shifts(sequence: str) -> Floats:
     """What perdeuteration adds to each residue's shifts, shape (residues, BACKBONE)."""
     return np.array([[0, 0, *DEUTERIUM[letter], 0] for letter in sequence])
-
-
-def sample_shifts(sequence: str, rng: np.random.Generator, disordered: bool = False) -> Floats:
-    """Plausible shifts for a made-up protein, shape (residues, BACKBONE), with NaN for atoms that give no peak."""
-    priors, effects = table(), neighbour_effects(sequence)
-    shifts, odds = np.empty((len(sequence), len(BACKBONE))), priors.start
-    for k, kind in enumerate(type_indices(sequence.replace("X", "A"))):
-        odds = odds * priors.propensity[kind]
-        state = RANDOM_COIL if disordered else rng.choice(len(odds), p=odds / odds.sum())
-        amide, carbons = (
-            np.linalg.cholesky(scale[kind, state]) @ rng.standard_normal(scale.shape[-1])
-            for scale in (priors.amide_scale, priors.carbon_scale)
-        )
-        shifts[k] = priors.mean[kind, state] + effects[k, state] + np.concatenate([amide, carbons])
-        odds = priors.transition[state]
-    letters = np.array(list(sequence))
-    shifts[letters == "P", AMIDE_COLUMNS] = shifts[0, AMIDE_COLUMNS] = shifts[letters == "G", CB.column] = np.nan
-    return shifts

@@ -35,7 +35,7 @@ def is_possible(positions: Floats, axes: str) -> Bools:
 
 
 def is_repeated(positions: Floats, heights: Floats, labels: list[Label | None]) -> Bools:
-    """Peaks that repeat an earlier one of the same sign. One with a label of its own is always kept."""
+    """Peaks that repeat an earlier one of the same sign. One with a label that the earlier lacks is kept."""
     points = np.column_stack([positions / _by_axis(DUPLICATE, positions), 2 * (heights < 0)])
     repeated = np.zeros(len(points), dtype=bool)
     for earlier, later in cKDTree(points, balanced_tree=False).query_pairs(1, p=np.inf):

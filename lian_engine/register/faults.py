@@ -7,14 +7,13 @@ import numpy as np
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import near
 from lian_engine.maths.estimates import mode
-from lian_engine.model.atoms import SCATTER, AtomName, H, N
+from lian_engine.model.atoms import MATCH, SCATTER, AtomName, H, N
 from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.register.offsets import carbon_fit
 from lian_engine.register.picking import Picking
 from lian_engine.register.table import Offsets, PeakTable
 
 CURE = "Check how it was processed or converted."
-MATCH = 1.5 * np.array(SCATTER)  # N, H and carbon: two lists' peaks this close are the same
 
 # A reversed N or H axis.
 WELL_MATCHED = 0.6  # a list that meets the first in this share of its peaks is the right way round

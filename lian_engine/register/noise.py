@@ -9,7 +9,7 @@ from lian_engine.maths.arrays import best_of_each, log, near
 from lian_engine.maths.estimates import robust_scale
 from lian_engine.model.atoms import Ppm
 from lian_engine.model.job import Options
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 START_NOISE = Ppm(n=0.07, h=0.007, c=0.1)  # before the data's own is known
 MIN_NOISE = Ppm(n=0.02, h=0.002, c=0.03)  # peaks snapped to a grid agree better than they are known
@@ -68,8 +68,8 @@ class Noise:
         return np.median(self.amide, axis=0)
 
 
-def first_noise(peaks: PeakTable, options: Options) -> Noise:
-    """A guess from the registered peaks, before any are grouped."""
+def first_noise(peaks: RegisteredPeaks, options: Options) -> Noise:
+    """A guess, before any peaks are grouped."""
     tolerances = options.tolerance_n, options.tolerance_h, options.tolerance_c
     shapes = (Scatter(*sizes) for sizes in zip(WIDE_NOISE, MIN_TOLERANCE, tolerances, strict=True))
     return Noise(_first_amide_noise(peaks), np.maximum(least_carbon_noise(peaks), START_NOISE.c), *shapes)
@@ -80,15 +80,15 @@ def least_noise(grid: float) -> Ppm:
     return MIN_NOISE._replace(c=max(MIN_NOISE.c, GRID_NOISE * grid))
 
 
-def least_amide_noise(peaks: PeakTable) -> Floats:
+def least_amide_noise(peaks: RegisteredPeaks) -> Floats:
     return np.array([source.least_noise.amide for source in peaks.sources])
 
 
-def least_carbon_noise(peaks: PeakTable) -> Floats:
+def least_carbon_noise(peaks: RegisteredPeaks) -> Floats:
     return np.array([peaks.sources[index].least_noise.c for index in peaks.slots.source])
 
 
-def _first_amide_noise(peaks: PeakTable) -> Floats:
+def _first_amide_noise(peaks: RegisteredPeaks) -> Floats:
     """From the distance of each peak to the nearest one of the first list."""
     noise, anchor = np.tile(START_NOISE.amide, (len(peaks.sources), 1)), peaks.amide[peaks.source == 0]
     for index in range(1, len(peaks.sources)):

@@ -6,13 +6,12 @@ from lian_engine.clock import in_time
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import log, near
 from lian_engine.maths.estimates import mode
-from lian_engine.model.atoms import BACKBONE, CB, SCATTER, Ppm
+from lian_engine.model.atoms import BACKBONE, CB, MATCH, SCATTER, Ppm
 from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.register.table import PeakTable
 
 MAX_OFFSET = Ppm(n=3.0, h=0.35, c=8.0)  # covers TROSY, and the usual slips in referencing
 AMIDE_SUPPORT, CARBON_SUPPORT = 0.15, 0.1  # the share of a list's peaks that must agree on an offset
-ONE_STRIP = 1.5 * SCATTER.amide  # carbons of two lists are compared if their amides are this close
 SAME_SCALE = 0.3  # ppm: lists whose carbons agree this well were referenced alike
 
 TRIAL_STEP = 0.1  # ppm between the errors in referencing that are tried
@@ -95,7 +94,7 @@ def _offset_from(peaks: PeakTable, index: int, tied: list[int], offsets: Floats)
     """The offset at which a source agrees with those of the `tied` that show the same roles, if there is one."""
     partners = [other for other in tied if set(peaks.sources[other].roles) & set(peaks.sources[index].roles)]
     mine, theirs = np.flatnonzero(peaks.source == index), np.flatnonzero(np.isin(peaks.source, partners))
-    a, b = near(peaks.amide[mine], peaks.amide[theirs], ONE_STRIP)
+    a, b = near(peaks.amide[mine], peaks.amide[theirs], MATCH.amide)
     gaps = peaks.shift[mine[a]] - (peaks.shift[theirs[b]] - offsets[peaks.source[theirs[b]]])
     found = mode(gaps[np.abs(gaps) < MAX_OFFSET.c, None], np.array([SCATTER.c]), CARBON_SUPPORT * len(mine))
     return None if found is None else float(found[0])

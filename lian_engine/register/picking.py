@@ -8,7 +8,7 @@ import numpy as np
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import CB, AtomName
 from lian_engine.register.sources import Slots
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 
 class Look(IntEnum):
@@ -49,8 +49,8 @@ class Picking:
     """And for each source's junk."""
 
 
-def first_picking(peaks: PeakTable) -> Picking:
-    """A guess from the registered peaks, before any are grouped."""
+def first_picking(peaks: RegisteredPeaks) -> Picking:
+    """A guess, before any peaks are grouped."""
     slots = peaks.slots
     positive = [_positive_share(peaks, index, role.atom) for index, role in zip(slots.source, slots.role, strict=True)]
     return Picking(
@@ -72,7 +72,7 @@ def first_looks(slots: Slots) -> Floats:
     return np.where(slots.is_weak[:, None], WEAK_LOOKS, STRONG_LOOKS)
 
 
-def _positive_share(peaks: PeakTable, source: int, atom: AtomName) -> float:
+def _positive_share(peaks: RegisteredPeaks, source: int, atom: AtomName) -> float:
     """By the user's word, or else of the taller peaks that can hardly be any other carbon."""
     given = peaks.sources[source].given_signs
     if given in ("ca-positive", "ca-negative"):

@@ -13,7 +13,7 @@ from lian_engine.register.unfold import unfold_nitrogen
 
 
 @dataclass(frozen=True, eq=False)
-class Registered:
+class Registration:
     peaks: PeakTable
     """Unfolded in N, and otherwise as in the user's lists."""
     offsets: Offsets
@@ -21,9 +21,9 @@ class Registered:
     """With the carbons' error in referencing."""
 
 
-def register(peaks: PeakTable, protein: Protein, sample: Sample) -> Registered:
+def register(peaks: PeakTable, protein: Protein, sample: Sample) -> Registration:
     amide = amide_offsets(peaks)
     peaks = unfold_nitrogen(peaks, amide)
     aligned = peaks.less(Offsets(amide, np.zeros(len(amide))))
     carbon, errors = carbon_offsets(aligned, AnyResidue(protein, sample))
-    return Registered(peaks, Offsets(amide, carbon), replace(sample, referencing=sample.referencing + errors))
+    return Registration(peaks, Offsets(amide, carbon), replace(sample, referencing=sample.referencing + errors))

@@ -1,10 +1,12 @@
 """The lists as the engine sees them: each is an amide's N and H, and at most one further shift.
 
-A list with more axes than three is several sources, one for each further axis. So is a table of spin systems.
+A list with more axes than three is several sources, one for each further axis. A table of spin systems is an
+HSQC, and a source for each carbon.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -121,15 +123,27 @@ class Slots:
         return 1 / self.same_peak.sum(axis=1)
 
 
+class _Slot(NamedTuple):
+    """Its fields are in the order that slots are sorted by: by role, and the most reliable first."""
+
+    role_column: int
+    among_side_chains: bool
+    is_weak: bool
+    source: int
+    peak: tuple[Origin | Source, int]
+    """Its list, and which of the experiment's peaks it is an axis of."""
+
+
 def slots_of(sources: tuple[Source, ...]) -> Slots:
-    """By role, and the most reliable first. The sources of one list must be adjacent, in the order of their axes."""
     slots = sorted(
-        (peak.roles[source.axis].column, source.shows_side_chains, peak.is_weak, index, number)
+        _Slot(role.column, source.shows_side_chains, peak.is_weak, index, (source.origin or source, number))
         for index, source in enumerate(sources)
         for number, peak in enumerate(source.experiment.peaks)
-        if peak.roles and peak.roles[source.axis] in ROLES
+        if peak.roles and (role := peak.roles[source.axis]) in ROLES
     )
-    column, _, is_weak, source, peak = np.array(slots).T
-    whole_list = source - np.array([sources[index].axis for index in source])
-    same_peak = (whole_list[:, None] == whole_list) & (peak[:, None] == peak)
-    return Slots(source, tuple(ROLES[index] for index in column), is_weak.astype(bool), same_peak)
+    return Slots(
+        source=np.array([slot.source for slot in slots]),
+        role=tuple(ROLES[slot.role_column] for slot in slots),
+        is_weak=np.array([slot.is_weak for slot in slots]),
+        same_peak=np.array([[one.peak == other.peak for one in slots] for other in slots]),
+    )

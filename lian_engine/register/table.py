@@ -1,7 +1,7 @@
 """All the peaks in one table, whether they came as lists or as spin systems."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, NewType
 
 import numpy as np
 
@@ -50,10 +50,9 @@ class PeakTable:
     def __len__(self) -> int:
         return len(self.row)
 
-    def less(self, offsets: Offsets) -> "PeakTable":
-        """The peaks on the result's scale."""
+    def less(self, offsets: Offsets) -> "RegisteredPeaks":
         amide, shift = self.amide - offsets.amide[self.source], self.shift - offsets.shift[self.source]
-        return replace(self, amide=amide, shift=shift)
+        return RegisteredPeaks(replace(self, amide=amide, shift=shift))
 
     @property
     def is_grouped(self) -> bool:
@@ -101,3 +100,7 @@ class PeakTable:
             CarbonScale(atoms, np.unique(self.slots.source[self.slots.of_atom(*atoms)]).tolist()) for atoms in sets
         ]
         return [scale for scale in found if scale.sources]
+
+
+RegisteredPeaks = NewType("RegisteredPeaks", PeakTable)
+"""The peaks less their lists' offsets, and so on the result's scale."""

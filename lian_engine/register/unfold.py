@@ -6,21 +6,20 @@ import numpy as np
 
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_max, near
-from lian_engine.model.atoms import SCATTER, N, Ppm, Range
+from lian_engine.model.atoms import STRIP_REACH, N, Range
 from lian_engine.register.table import PeakTable
 
-REACH = Ppm(*(1.7 * SCATTER.amide))  # within which a peak meets its amide in another list
-FOLDED_REACH_H = REACH.h / 1.5  # tighter, as a folded peak has only its H to go by
+FOLDED_REACH_H = STRIP_REACH.h / 1.5  # tighter, as a folded peak has only its H to go by
 EDGES = (0.005, 0.995)  # the quantiles of N that stand for a list's edges, past its strays
 EDGE_SLACK = 1.0  # ppm inside those edges, where the window may already have ended
-CLEARLY_WIDER = 3.0  # ppm: junk widens a list, so the HSQC counts as the widest unless another beats it by this
-NO_PARTNER = 1.5  # in units of REACH: the distance given to a peak that meets no amide
+CLEARLY_WIDER = 3.0  # ppm: junk widens a list, so the first counts as the widest unless another beats it by this
+NO_PARTNER = 1.5  # in units of STRIP_REACH: the distance given to a peak that meets no amide
 EMPTY_MARGIN = 8.0  # ppm: the most by which a window exceeds the span of its peaks
 
 SWEEP_WIDTHS = np.arange(18.0, 41.0, 1.5)  # those in N that are allowed for when none is given
 FOLDING_ODDS = 0.3  # that such a sweep cuts off real peaks
 BACKBONE_N = Range(N.typical - 20, N.typical + 20)  # where an unfolded amide may lie
-WINDOW_N = Range(BACKBONE_N.low, BACKBONE_N.high + 2)  # the peaks that show how wide the sweep was
+WINDOW_N = Range(98, 140)  # the peaks that show how wide the sweep was
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +47,8 @@ def unfold_nitrogen(peaks: PeakTable, amide_offsets: Floats) -> PeakTable:
 
 def _steps(mine: Floats, wider: Floats, width: float) -> Floats:
     """What to add to each N: a sweep width, where that brings it closer to an amide that this list otherwise lacks."""
-    peak, met = near(mine, wider, REACH.amide)
-    closest = -group_max(peak, -np.hypot(*((mine[peak] - wider[met]) / REACH.amide).T), len(mine), -NO_PARTNER)
+    peak, met = near(mine, wider, STRIP_REACH.amide)
+    closest = -group_max(peak, -np.hypot(*((mine[peak] - wider[met]) / STRIP_REACH.amide).T), len(mine), -NO_PARTNER)
     (n, h), (unmet_n, unmet_h) = mine.T, np.delete(wider, met, axis=0).T
     low, high = np.quantile(n, EDGES)
     outside = ~Range(low + EDGE_SLACK, high - EDGE_SLACK).holds(unmet_n)
@@ -59,7 +58,7 @@ def _steps(mine: Floats, wider: Floats, width: float) -> Floats:
     if np.isnan(width):
         orphan = (closest[peak] > 1) & ~Range(low, high).holds(unmet_n[target])
         width = _common_width(np.abs(gap_n[orphan]), peak[orphan], high - low)
-    misfit = np.hypot((np.abs(gap_n) - width) / REACH.n, gap_h / REACH.h)
+    misfit = np.hypot((np.abs(gap_n) - width) / STRIP_REACH.n, gap_h / STRIP_REACH.h)
     moves, steps = misfit < np.minimum(closest[peak], 1), np.zeros(len(mine))
     steps[peak[moves]] = np.sign(gap_n[moves]) * width
     return steps
@@ -68,10 +67,10 @@ def _steps(mine: Floats, wider: Floats, width: float) -> Floats:
 def _common_width(steps: Floats, orphan: Ints, span: float) -> float:
     """The sweep width that would give most orphans a partner, or NaN."""
     possible = (steps > max(span, SWEEP_WIDTHS[0])) & (steps < span + EMPTY_MARGIN)
-    votes = [len(set(orphan[possible & (np.abs(steps - step) < REACH.n)])) for step in steps[possible]]
+    votes = [len(set(orphan[possible & (np.abs(steps - step) < STRIP_REACH.n)])) for step in steps[possible]]
     if not votes:
         return np.nan
-    agreed = np.abs(steps - steps[possible][np.argmax(votes)]) < REACH.n
+    agreed = np.abs(steps - steps[possible][np.argmax(votes)]) < STRIP_REACH.n
     return float(np.median(steps[possible & agreed]))
 
 

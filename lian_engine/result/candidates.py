@@ -11,7 +11,7 @@ from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import Candidate, PeakUse
 from lian_engine.priors.residues import ResiduePrior
 from lian_engine.register.noise import Noise
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 from lian_engine.register.unfold import nitrogen_images
 from lian_engine.result.folding import Folding, folding_of
 
@@ -19,10 +19,10 @@ ALL_ROLES = np.ones(len(ROLES), dtype=bool)
 
 
 class Describer:
-    """Residues count from 0, and the peaks are registered."""
+    """Residues count from 0."""
 
     def __init__(
-        self, protein: Protein, priors: list[ResiduePrior], peaks: PeakTable, noise: Noise, roots: Roots
+        self, protein: Protein, priors: list[ResiduePrior], peaks: RegisteredPeaks, noise: Noise, roots: Roots
     ) -> None:
         self.protein, self.priors, self.peaks, self.noise, self.roots = protein, priors, peaks, noise, roots
         self._images = nitrogen_images(peaks, roots.position)

@@ -6,6 +6,7 @@ import numpy as np
 
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import N
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 from lian_engine.priors.mixtures import Points
 from lian_engine.priors.residues import ResiduePrior
 from lian_engine.register.unfold import Images
@@ -20,7 +21,7 @@ class Folding(NamedTuple):
     @property
     def is_unknowable(self) -> bool:
         """Without the sweep width, one can tell that a peak is folded, but not from where."""
-        return not self.step and self.chance < 0.5
+        return not self.step and self.chance < MORE_LIKELY_THAN_NOT
 
 
 def folding_of(root: int, amide: Floats, prior: ResiduePrior, images: Images) -> Folding:

@@ -13,11 +13,11 @@ from lian_engine.group.groupings import Groupings, link_gaps
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import CARBONS, OWN_COLUMNS, PRECEDING_COLUMNS
-from lian_engine.model.result import Candidate, Residue
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT, Candidate, Residue
 from lian_engine.result.candidates import ALL_ROLES, Describer
 from lian_engine.solve.smooth import SHARPNESS
 
-MIN_CONFIDENCE = 0.5  # a placement that is more likely wrong than right is not assigned
+MIN_CONFIDENCE = MORE_LIKELY_THAN_NOT  # a placement below it is not assigned
 MIN_CANDIDATE = 0.2  # an empty residue still shows an amide this likely
 LABEL_FROM = 0.8  # a peak is labelled only if its role is this certain, given its amide
 SHOWN_RIVALS, MIN_RIVAL = 3, 0.001  # more, or less likely ones, would help nobody
@@ -93,7 +93,7 @@ class Verdicts:
             return "You marked it invisible."
         if k == 0:
             return "The N terminus seldom gives a peak."
-        if self.beliefs.roots[k].sum() > 0.5:
+        if self.beliefs.roots[k].sum() > MORE_LIKELY_THAN_NOT:
             return "Several amides fit about equally well."
         return "No free spin system fits: its peaks are missing, or too few."
 

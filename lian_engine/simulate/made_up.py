@@ -6,8 +6,8 @@ import numpy as np
 
 from lian_engine.errors import Notice
 from lian_engine.model.protein import Protein
-from lian_engine.priors.table import sample_shifts
 from lian_engine.simulate.settings import Settings
+from lian_engine.simulate.shifts import sample_shifts
 from lian_engine.simulate.simulation import Simulation, simulate
 
 PROTEIN = Protein("MSEKITVYFNGKDLEVPADATVRQLKEMIASKHGWSPENQRLTFDGRILNDSEKTLAELGVQDGSYIHLVAK", name="simulated_example")

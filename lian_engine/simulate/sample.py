@@ -5,8 +5,8 @@ import numpy as np
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.protein import Protein
-from lian_engine.priors.table import sample_shifts
 from lian_engine.simulate.settings import Settings
+from lian_engine.simulate.shifts import sample_shifts
 
 N, H, CA, CB, C = (atom.column for atom in BACKBONE)
 NH_COUPLING_HZ = 93.0

@@ -1,1 +1,1 @@
-"""Step 5: choose the cheapest path that uses no amide twice, by linear programming."""
+"""Step 5: choose the cheapest path, with a limit or a penalty on using an amide twice, by linear programming."""

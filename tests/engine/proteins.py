@@ -7,8 +7,8 @@ import numpy as np
 from lian_engine import Knowledge, Options, Placement, Protein, assign
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.result import SURE
-from lian_engine.priors.table import sample_shifts
 from lian_engine.simulate import Settings, simulate
+from lian_engine.simulate.shifts import sample_shifts
 
 PROTEIN = Protein("MSEKITVYFNGKDLEVPADATWRQLKGMIA", first_residue=11)
 FOUR_LISTS = ("HSQC", "HNCO", "HNCACB", "CBCA(CO)NH")

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from lian_engine.model.protein import Protein
-from lian_engine.priors.table import sample_shifts
 from lian_engine.simulate import Settings, Window, simulate
+from lian_engine.simulate.shifts import sample_shifts
 
 PROTEIN = Protein("MAGKNPWRQCDLSTVEIFYH" * 4, first_residue=-2)
 SHIFTS = sample_shifts(PROTEIN.sequence, np.random.default_rng(0))

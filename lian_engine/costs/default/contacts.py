@@ -5,11 +5,12 @@ import numpy as np
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import near
 from lian_engine.maths.estimates import PSEUDO_COUNT
-from lian_engine.model.atoms import SAME_SHIFTS, SCATTER, H
+from lian_engine.model.atoms import STRIP_REACH, H
 from lian_engine.register.noise import MIN_TOLERANCE, WIDE_NOISE, Scatter
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
-STRIP_REACH = 1.7 * SCATTER.amide  # a NOESY is often recorded apart, so its strips lie a little further off
+DIAGONAL_WIDTH = 0.04  # ppm: a cross peak between two protons this close is lost under the diagonal
+AMIDES_FROM = 6.0  # ppm: a cross peak below goes to an aliphatic proton
 DIAGONAL_REACH = 0.12  # ppm: the indirect proton axis may be off by this much
 NOISE = 0.012  # ppm, of that axis
 SEEN = 0.55  # the share of neighbouring amides that show a cross peak
@@ -19,13 +20,13 @@ LEAST_OTHERS, OTHERS_SHARE = 0.5, 0.6  # how many: at least so many, and this sh
 CROWD_WIDTH, LEAST_CROWD = 0.15, 0.05  # ppm over which the density of amide protons is taken, and its floor
 
 
-def contact_odds(peaks: PeakTable, amides: Floats) -> Floats | None:
+def contact_odds(peaks: RegisteredPeaks, amides: Floats) -> Floats | None:
     """At [a, b], the log odds that amides a and b are neighbours, against any two. None without a NOESY."""
     noes = np.flatnonzero(np.array([source.shows_contacts for source in peaks.sources])[peaks.source])
     if not len(noes):
         return None
     protons = amides[:, H.column]
-    root, peak = near(amides, peaks.amide[noes], STRIP_REACH)
+    root, peak = near(amides, peaks.amide[noes], STRIP_REACH.amide)
     root, partner = _cross_peaks(root, peaks.shift[noes[peak]], protons)
     match = np.zeros((len(amides), len(amides)))
     np.add.at(match, root, Scatter(WIDE_NOISE.h, MIN_TOLERANCE.h, None).density(partner[:, None] - protons, NOISE**2))
@@ -34,7 +35,7 @@ def contact_odds(peaks: PeakTable, amides: Floats) -> Floats | None:
     others = LEAST_OTHERS + OTHERS_SHARE * np.bincount(root, minlength=len(amides))
     ratio = match / np.outer(others, crowd + LEAST_CROWD)
     if_seen = IN_BOTH_STRIPS * ratio * ratio.T + (1 - IN_BOTH_STRIPS) * (ratio + ratio.T) / 2
-    return np.where(np.abs(gaps) > SAME_SHIFTS.h, np.log(1 - SEEN + SEEN * if_seen), 0)
+    return np.where(np.abs(gaps) > DIAGONAL_WIDTH, np.log(1 - SEEN + SEEN * if_seen), 0)
 
 
 def _cross_peaks(root: Ints, partner: Floats, protons: Floats) -> tuple[Ints, Floats]:
@@ -42,5 +43,5 @@ def _cross_peaks(root: Ints, partner: Floats, protons: Floats) -> tuple[Ints, Fl
     off_diagonal = partner - protons[root]
     is_diagonal = np.abs(off_diagonal) < DIAGONAL_REACH
     partner = partner - (np.median(off_diagonal[is_diagonal]) if is_diagonal.sum() > PSEUDO_COUNT else 0)
-    is_cross = (np.abs(partner - protons[root]) > SAME_SHIFTS.h) & (partner > H.median.low)
+    is_cross = (np.abs(partner - protons[root]) > DIAGONAL_WIDTH) & (partner > AMIDES_FROM)
     return root[is_cross], partner[is_cross]

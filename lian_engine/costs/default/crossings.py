@@ -3,6 +3,11 @@
 The first stage follows a link, or goes to a hub. It is the same for all residues of one type. The second pays for the
 shifts of the next grouping's preceding end that no link has paid for, and for that residue's being visible or not.
 
+    own ends              middle row                   preceding ends
+    dummy   ------------> the dummy's hub   ---------> any end, or the dummy
+    an end  ------------> its hub           ---------> any end, or the dummy
+    an end  -- a link --> a linked end      ---------> that end
+
 An own end's hub is the one for the set of atoms that it sees, so that arriving can charge for each broken link.
 """
 
@@ -13,8 +18,8 @@ import numpy as np
 from lian_engine.costs.default import atom_sets
 from lian_engine.costs.default.links import Links
 from lian_engine.costs.default.visibility import Visibility
-from lian_engine.graph.building import Arcs, joined
-from lian_engine.graph.layers import DEAREST, Stage, shared_stage
+from lian_engine.graph.building import NOT_IN_ROW, Arcs, joined, vertices_in
+from lian_engine.graph.layers import DEAREST, DUMMY, Stage, shared_stage
 from lian_engine.group.groupings import Groupings
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import log
@@ -23,7 +28,9 @@ from lian_engine.priors.residues import ResiduePrior
 
 BROKEN_LINK = 5.5  # the cost of each carbon on which neighbours disagree
 
-DUMMY_HUB, HUBS = 0, 1 + atom_sets.COUNT
+DUMMY_HUB, FIRST_ATOMS_HUB = 0, 1
+HUBS = FIRST_ATOMS_HUB + atom_sets.COUNT
+"""They are the first vertices of the middle row, and the linked ends follow."""
 _ATOMS_OF_HUB = np.append(atom_sets.NONE, np.arange(atom_sets.COUNT))
 
 
@@ -50,7 +57,7 @@ class Crossings:
 
     def __init__(self, groupings: Groupings, links: Links, may_follow: dict[str, Bools]) -> None:
         self.preceding, self.links, self.may_follow = groupings.preceding, links, may_follow
-        self._hub_of_end = np.append(1 + atom_sets.number_of(groupings.own.seen), DUMMY_HUB)
+        self._hub_of_end = np.append(FIRST_ATOMS_HUB + atom_sets.number_of(groupings.own.seen), DUMMY_HUB)
         self._atoms_of_end = np.append(atom_sets.number_of(groupings.preceding.seen), atom_sets.NONE)
         self._linked: dict[str, _Linked] = {}
 
@@ -64,14 +71,14 @@ class Crossings:
         return linked.stage, Stage(tails, heads, np.minimum(costs, DEAREST), (linked.stage.shape[1], len(preceding)))
 
     def _link(self, own: Ints, may_follow: Bools) -> _Linked:
-        links, vertex = self.links, _vertices(own, len(self._hub_of_end))
-        rows = np.flatnonzero((vertex[links.own] > 0) & may_follow[links.preceding])
+        links, tail = self.links, vertices_in(own, self.links.own)
+        rows = np.flatnonzero((tail != NOT_IN_ROW) & may_follow[links.preceding])
         shape = len(self.preceding), atom_sets.COUNT
         keys = np.ravel_multi_index((links.preceding[rows], links.atoms[rows]), shape)
         keys, head = np.unique(keys, return_inverse=True)
         end, atoms = np.unravel_index(keys, shape)
         stage = shared_stage(
-            np.append(np.arange(len(own)), vertex[links.own[rows]]),
+            np.append(np.arange(len(own)), tail[rows]),
             np.append(self._hub_of_end[own], HUBS + head),
             np.append(np.zeros(len(own)), links.cost[rows]),
             (len(own), HUBS + len(keys)),
@@ -85,18 +92,13 @@ class Crossings:
         visible = np.where(hub == DUMMY_HUB, arrival.visibility.after_none, arrival.visibility.after_peaks)
         broken = atom_sets.SIZE[atom_sets.common(_ATOMS_OF_HUB[hub], self._atoms_of_end[preceding][head])]
         shifts = np.append(0, arrival.costs[preceding[1:]])[head]
-        return Arcs(hub, head, shifts + BROKEN_LINK * broken - log(np.where(head > 0, visible, 1 - visible)))
+        return Arcs(
+            hub, head, shifts + BROKEN_LINK * broken - log(np.where(preceding[head] == DUMMY, 1 - visible, visible))
+        )
 
     def _from_links(self, linked: _Linked, prior: ResiduePrior, arrival: Arrival, preceding: Ints) -> Arcs:
-        head = _vertices(preceding, len(self._atoms_of_end))[linked.end]
-        tail = np.flatnonzero(head > 0)
+        head = vertices_in(preceding, linked.end)
+        tail = np.flatnonzero(head != NOT_IN_ROW)
         paid_for = -log(prior.carbons.density(linked.linked_shifts, prior.states))[tail]
         costs = arrival.costs[linked.end[tail]] - paid_for - log(arrival.visibility.after_peaks)
         return Arcs(HUBS + tail, head[tail], costs)
-
-
-def _vertices(row: Ints, ends: int) -> Ints:
-    """Each end's place in the row, and -1 for those that it lacks."""
-    vertex = np.full(ends, -1)
-    vertex[row] = np.arange(len(row))
-    return vertex

@@ -8,11 +8,11 @@ from lian_engine.clock import in_time
 from lian_engine.costs.default.contacts import contact_odds
 from lian_engine.costs.default.crossings import Arrival, Crossings
 from lian_engine.costs.default.links import Links, best_earnings, find_links, with_contacts
-from lian_engine.costs.default.placements import AmideDensity, Typing
+from lian_engine.costs.default.placements import AmideDensity, Typed, Typing
 from lian_engine.costs.default.unplaced import Extras, PeakOdds, unplaced_worth
 from lian_engine.costs.default.visibility import Visibility, visibility_along
 from lian_engine.costs.reuse import find_uses
-from lian_engine.graph.building import Layer, build
+from lian_engine.graph.building import BEFORE_THE_SEQUENCE, Layer, build
 from lian_engine.graph.layers import DEAREST, DUMMY, Graph, Stage
 from lian_engine.group.constraints import Constraints
 from lian_engine.group.groupings import Ends
@@ -20,7 +20,7 @@ from lian_engine.group.spin_systems import Grouped
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.priors.residues import ResiduePrior
 from lian_engine.register.noise import Scatter
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 from lian_engine.register.unfold import nitrogen_images
 
 USUAL_THRESHOLD = 3.0  # at which an empty residue costs nothing
@@ -61,7 +61,7 @@ class Costed:
 
 
 def default_graph(
-    peaks: PeakTable,
+    peaks: RegisteredPeaks,
     grouped: Grouped,
     constraints: Constraints,
     priors: list[ResiduePrior],
@@ -79,16 +79,14 @@ def default_graph(
     typing, layers, arriving, fixed_costs = _typing(peaks, grouped, rates), [], [], {}
     for residue, allowed in in_time(enumerate(constraints.allowed)):
         typed = typing.at(priors, residue, allowed, residue in constraints.fixed)
-        unlinked = typed.costs + typed.arriving[groupings.preceding.of[typed.groupings]]
         arriving.append(typed.arriving)
         if residue in constraints.fixed:
-            fixed_costs[residue] = float(unlinked.min())
-            layers.append(Layer(typed.groupings, np.minimum(typed.costs - typed.costs.min(), DEAREST)))
+            fixed_costs[residue] = float(typed.unlinked_costs.min())
+            layers.append(_fixed_layer(typed))
         else:
-            stays, dummy_cost = unlinked < cutoff[typed.groupings], empty if allowed.any() else 0.0
-            layers.append(Layer(np.append(typed.groupings[stays], DUMMY), np.append(typed.costs[stays], dummy_cost)))
+            layers.append(_pruned_layer(typed, cutoff, empty if allowed.any() else 0.0))
 
-    kinds = [*sequence, ""]  # The last is for residue -1, which comes before the sequence.
+    kinds = dict(enumerate(sequence)) | {BEFORE_THE_SEQUENCE: ""}
     crossings = Crossings(groupings, links, _may_follow(kinds, layers, groupings.preceding))
     visibility = visibility_along(sequence, rates.visibility, constraints.invisible)
     arrivals = [Arrival(*each) for each in zip([*arriving, np.zeros(0)], visibility, strict=True)]
@@ -101,21 +99,31 @@ def default_graph(
     return Costed(Graph(stages, uses.matrix, uses.penalties), uses.contested, earnings, fixed_costs)
 
 
-def _links(peaks: PeakTable, grouped: Grouped, scatter: Scatter) -> Links:
+def _pruned_layer(typed: Typed, cutoff: Floats, dummy_cost: float) -> Layer:
+    stays = typed.unlinked_costs < cutoff[typed.groupings]
+    return Layer(np.append(typed.groupings[stays], DUMMY), np.append(typed.costs[stays], dummy_cost))
+
+
+def _fixed_layer(typed: Typed) -> Layer:
+    """It has no dummy to go round by, so its costs are kept within what a weight can hold."""
+    return Layer(typed.groupings, np.minimum(typed.costs - typed.costs.min(), DEAREST))
+
+
+def _links(peaks: RegisteredPeaks, grouped: Grouped, scatter: Scatter) -> Links:
     own, preceding = grouped.groupings.own, grouped.groupings.preceding
     links, contacts = find_links(own, preceding, scatter), contact_odds(peaks, grouped.roots.position)
     return links if contacts is None else with_contacts(links, own, preceding, contacts)
 
 
-def _typing(peaks: PeakTable, grouped: Grouped, rates: Rates) -> Typing:
+def _typing(peaks: RegisteredPeaks, grouped: Grouped, rates: Rates) -> Typing:
     amides, typical = grouped.roots.position, grouped.plausibility.typical
     odds = PeakOdds(grouped.plausibility, grouped.groupings.root, unplaced_worth(grouped, rates.extras))
     density = AmideDensity(amides, nitrogen_images(peaks, amides), rates.strays * np.exp(typical.amide))
     return Typing(grouped.groupings, odds, typical, density)
 
 
-def _may_follow(kinds: list[str], layers: list[Layer], preceding: Ends) -> dict[str, Bools]:
-    found = {kind: np.zeros(len(preceding), dtype=bool) for kind in kinds}
+def _may_follow(kinds: dict[int, str], layers: list[Layer], preceding: Ends) -> dict[str, Bools]:
+    found = {kind: np.zeros(len(preceding), dtype=bool) for kind in kinds.values()}
     for residue, layer in enumerate(layers):
         found[kinds[residue - 1]][preceding.of[layer.groupings[layer.groupings != DUMMY]]] = True
     return found

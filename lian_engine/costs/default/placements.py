@@ -44,6 +44,8 @@ class Typed:
     groupings: Ints
     costs: Floats
     """Of each one's peaks and own shifts."""
+    unlinked_costs: Floats
+    """The same with its preceding shifts, as if no link paid for them."""
     arriving: Floats
     """For every preceding end: the cost of its shifts under the prior of the residue before."""
 
@@ -57,13 +59,13 @@ class Typing:
 
     def at(self, priors: list[ResiduePrior], residue: int, allowed: Bools, is_fixed: bool) -> Typed:
         """`allowed` marks the roots that the residue may take. A fixed one takes its root however badly it fits."""
-        prior, before = priors[residue], priors[residue - 1]
+        prior, before = priors[residue], priors[residue - 1]  # The last prior is for before the sequence.
         own, preceding = self.groupings.own, self.groupings.preceding
         before_by_state = before.states[:, None] * before.carbons.density(self._preceding_points) + FLOOR
         before_density = before_by_state.sum(axis=0)
         arriving = -log(before_density)
         if not allowed.any():
-            return Typed(np.zeros(0, dtype=np.int64), np.zeros(0), arriving)
+            return Typed(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0), arriving)
         own_by_state = prior.carbons.density(self._own_points) * self.amides.under(prior).take(own.root, axis=1)
         odds = self.odds.between(prior.letter, before.letter)
         if residue == 0:
@@ -76,4 +78,5 @@ class Typing:
         a, b = own.of[rows], preceding.of[rows]
         # The preceding residue's shifts say which conformation this one is likely to be in.
         together = (prior.entering.T @ before_by_state).take(b, axis=1) * own_by_state.take(a, axis=1)
-        return Typed(rows, -odds[rows] - log(together.sum(axis=0) / before_density[b]), arriving)
+        costs = -odds[rows] - log(together.sum(axis=0) / before_density[b])
+        return Typed(rows, costs, costs + arriving[b], arriving)

@@ -45,7 +45,7 @@ class PeakOdds:
     """Log odds of each grouping's peaks against its root's being unplaced, leaving out the shifts' density."""
 
     def __init__(self, plausibility: Plausibility, root: Ints, worth: Floats) -> None:
-        self._peaks, self._side_chains = plausibility.peaks, plausibility.side_chains
+        self._without_shifts, self._side_chains = plausibility.without_shifts, plausibility.side_chains
         self._worth = worth[root]
         self._by_glycine: dict[tuple[tuple[float, float], ...], Floats] = {}
 
@@ -53,7 +53,8 @@ class PeakOdds:
         """At a residue of the type `own`, after one of the type `preceding`."""
         key = _log_chances(own), _log_chances(preceding)
         if key not in self._by_glycine:
-            self._by_glycine[key] = (self._peaks + np.add.outer(*key)[..., None]).max(axis=(0, 1)) - self._worth
+            by_glycines = self._without_shifts + np.add.outer(*key)[..., None]
+            self._by_glycine[key] = by_glycines.max(axis=(0, 1)) - self._worth
         return self._by_glycine[key] + self._side_chains[preceding] if self._side_chains else self._by_glycine[key]
 
 

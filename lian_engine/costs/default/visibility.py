@@ -8,6 +8,7 @@ import numpy as np
 from lian_engine.maths import Bools
 
 FAST_AT_THE_START = 2  # so many residues exchange too fast to be seen, as a rule, and so do His tags
+HIS_TAG = re.compile("H{4,}")  # a run that natural sequences seldom have
 FAST_VISIBLE = 0.3  # the chance that such a residue is seen all the same
 IN_A_VISIBLE_RUN = 0.8  # the chance of that for a proline, whose silence says nothing of its neighbours
 
@@ -41,6 +42,6 @@ def can_show_peaks(sequence: str, invisible: frozenset[int]) -> Bools:
 
 def exchanges_fast(sequence: str) -> Bools:
     is_fast = np.arange(len(sequence)) < FAST_AT_THE_START
-    for tag in re.finditer("H{4,}", sequence):
+    for tag in HIS_TAG.finditer(sequence):
         is_fast[tag.start() : tag.end()] = True
     return is_fast

@@ -11,13 +11,13 @@ from lian_engine.maths.arrays import group_max, lookup
 from lian_engine.model.atoms import ROLES, Ppm
 from lian_engine.register.noise import Noise
 from lian_engine.register.sources import Slots
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 TOLERANCE = Ppm(n=0.3, h=0.03, c=0.5)  # the paper's, unless the user gives others
 LACKS_A_LABEL = 0.8 * INSISTENCE  # a grouping that fits this much worse than its root's best lacks a labelled peak
 
 
-def as_given(peaks: PeakTable, strips: Strips, noise: Noise, roots: int) -> Groupings:
+def as_given(peaks: RegisteredPeaks, strips: Strips, noise: Noise, roots: int) -> Groupings:
     """The spin systems just as the user's table has them."""
     member = np.full((roots, len(peaks.slots)), -1)
     slot = np.argmax(peaks.stated_role[strips.peak, None] == peaks.slots.column, axis=1)
@@ -25,7 +25,7 @@ def as_given(peaks: PeakTable, strips: Strips, noise: Noise, roots: int) -> Grou
     return _averaged(np.arange(roots), member, peaks.slots, strips, noise)
 
 
-def within_tolerance(peaks: PeakTable, grouped: Grouped, noise: Noise, fixed: list[int]) -> Groupings:
+def within_tolerance(peaks: RegisteredPeaks, grouped: Grouped, noise: Noise, fixed: list[int]) -> Groupings:
     """The rival groupings, each less its peaks that lie too far. A `fixed` root keeps those that the user labelled."""
     groupings, strips = grouped.groupings, grouped.strips
     given = noise.n.given_tolerance, noise.h.given_tolerance, noise.c.given_tolerance

@@ -7,7 +7,7 @@ from lian_engine.costs.published.atom_cost import AtomPrior
 from lian_engine.costs.published.groupings import as_given, within_tolerance
 from lian_engine.costs.published.residue_costs import Observations, ResidueCosts
 from lian_engine.costs.reuse import find_uses
-from lian_engine.graph.building import Arcs, Layer, build, joined
+from lian_engine.graph.building import BEFORE_THE_SEQUENCE, Arcs, Layer, build, joined
 from lian_engine.graph.layers import DEAREST, DUMMY, Graph, Stage, shared_stage
 from lian_engine.group.constraints import Constraints
 from lian_engine.group.groupings import Groupings
@@ -19,7 +19,7 @@ from lian_engine.model.job import AtomCost, Job
 from lian_engine.priors.sample import Sample
 from lian_engine.priors.table import TYPES, table
 from lian_engine.register.noise import Noise
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import RegisteredPeaks
 
 THRESHOLD_FOR_SPIN_SYSTEMS, THRESHOLD_FOR_LISTS = 2.0, 3.0  # the paper's, in standard deviations
 GAUSSIAN_WIDENING = 1.2  # the learned noise is the scale of Student's t, which is less than a standard deviation
@@ -28,9 +28,9 @@ BLOCK = 200  # own ends whose edges are costed at once; it saves memory, and cha
 
 
 def published_graph(
-    job: Job, peaks: PeakTable, grouped: Grouped, constraints: Constraints, noise: Noise, sample: Sample
+    job: Job, peaks: RegisteredPeaks, grouped: Grouped, constraints: Constraints, noise: Noise, sample: Sample
 ) -> tuple[Groupings, Graph]:
-    """The graph, and the groupings that it is of. The peaks are registered."""
+    """The graph, and the groupings that it is of."""
     sequence, roots = job.protein.sequence, len(grouped.roots)
     if peaks.is_grouped:
         groupings, usual = as_given(peaks, grouped.strips, noise, roots), THRESHOLD_FOR_SPIN_SYSTEMS
@@ -50,7 +50,7 @@ def published_graph(
     return groupings, Graph(stages, uses.matrix, uses.penalties)
 
 
-def _observations(peaks: PeakTable, grouped: Grouped, groupings: Groupings, noise: Noise) -> Observations:
+def _observations(peaks: RegisteredPeaks, grouped: Grouped, groupings: Groupings, noise: Noise) -> Observations:
     shifts, is_own = lookup(grouped.strips.carbon, groupings.member, np.nan), peaks.slots.of(*OWN_ROLES)
     return Observations(
         peaks.slots,
@@ -88,7 +88,7 @@ class _Parts:
 
     def crossing(self, residue: int, own: Ints, preceding: Ints) -> tuple[Stage, ...]:
         """The edges lead to every preceding end, so that a type's residues can share them. A second stage chooses."""
-        costs, kind = self.costs[residue], self.costs[residue].letter if residue >= 0 else ""
+        costs, kind = self.costs[residue], "" if residue == BEFORE_THE_SEQUENCE else self.costs[residue].letter
         if self.constraints.fixed.keys() >= {residue, residue + 1}:
             return (self._between_fixed(costs, own, preceding),)
         if kind not in self._edges:
