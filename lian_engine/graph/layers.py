@@ -53,7 +53,7 @@ class Stage:
 
     def leaving(self, marked: Bools) -> Ints:
         """The arcs out of the marked tails."""
-        return join(np.flatnonzero(marked), self.tails)[1] if self.shared else np.flatnonzero(marked[self.tails])
+        return join(np.flatnonzero(marked), self.tails)[1] if self.shared else np.flatnonzero(marked.take(self.tails))
 
 
 def shared_stage(tails: Ints, heads: Ints, costs: Floats, shape: tuple[int, int], hubs: int = 1) -> Stage:
@@ -102,7 +102,8 @@ class Graph:
         stages, number = [], np.zeros(1, dtype=np.int64)
         for stage, wanted in in_time(zip(self.stages, keep, strict=True)):
             arcs = stage.leaving(number >= 0)
-            arcs = arcs[wanted[stage.heads[arcs]] | (stage.heads[arcs] < stage.hubs)]
+            heads = stage.heads.take(arcs)
+            arcs = arcs[wanted.take(heads) | (heads < stage.hubs)]
             tails, count = number[stage.tails[arcs]], int(number.max()) + 1
             reached = np.zeros(stage.shape[1], dtype=bool)
             reached[stage.heads[arcs]] = reached[0] = True

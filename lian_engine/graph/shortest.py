@@ -25,7 +25,7 @@ class Shortest:
 def shortest_path(graph: Graph, prices: Floats) -> Shortest:
     surcharge, forward = graph.uses @ prices, [_only_first(graph.stages[0].shape[0])]
     for stage in in_time(graph.stages):
-        forward.append(_least(stage.heads, forward[-1][stage.tails] + _priced(stage, surcharge), stage.shape[1]))
+        forward.append(_least(stage.heads, forward[-1].take(stage.tails) + _priced(stage, surcharge), stage.shape[1]))
     path, vertices, vertex = [], [], 0
     for stage, before in in_time(zip(reversed(graph.stages), reversed(forward[:-1]), strict=True)):
         arcs = np.flatnonzero(stage.heads == vertex)
@@ -42,7 +42,7 @@ def detours(graph: Graph, prices: Floats, shortest: Shortest) -> list[Floats]:
     surcharge, to_the_end, excess = graph.uses @ prices, _only_first(graph.stages[-1].shape[1]), []
     for stage, from_the_start in in_time(zip(reversed(graph.stages), reversed(shortest.forward), strict=False)):
         excess.append(from_the_start + to_the_end - shortest.cost)
-        to_the_end = _least(stage.tails, to_the_end[stage.heads] + _priced(stage, surcharge), stage.shape[0])
+        to_the_end = _least(stage.tails, to_the_end.take(stage.heads) + _priced(stage, surcharge), stage.shape[0])
     return excess[::-1]
 
 

@@ -30,13 +30,13 @@ class Sums:
 
 def sum_paths(graph: Graph, prices: Floats) -> Sums:
     discount = np.exp(-np.minimum(graph.uses @ prices, LARGEST_EXPONENT))
-    weights = [s.weights if s.groupings is None else s.weights * discount[s.groupings] for s in graph.stages]
+    weights = [s.weights if s.groupings is None else s.weights * discount.take(s.groupings) for s in graph.stages]
     steps = [_step(*each) for each in zip(graph.stages, weights, strict=True)]
     sweep = forward_backward(np.ones(1), steps, 1.0 * (np.arange(graph.stages[-1].shape[1]) == 0))
     placements = []
     for index in graph.layers:
         stage, after = graph.stages[index], sweep.backward[index + 1] / sweep.scales[index]
-        placements.append(sweep.forward[index][stage.tails] * weights[index] * after[stage.heads])
+        placements.append(sweep.forward[index].take(stage.tails) * weights[index] * after.take(stage.heads))
     log_scales = np.diff(np.log(sweep.scales).cumsum()[graph.layers], prepend=0)
     return Sums(sweep.log_total, np.concatenate(placements), log_scales, sweep)
 
@@ -46,6 +46,6 @@ def _step(stage: Stage, weights: Floats) -> Step:
         forwards, backwards = stage.matrices
         return Step(forwards.__matmul__, backwards.__matmul__)
     return Step(
-        lambda before: group_sum(stage.heads, before[stage.tails] * weights, stage.shape[1]),
-        lambda after: group_sum(stage.tails, after[stage.heads] * weights, stage.shape[0]),
+        lambda before: group_sum(stage.heads, before.take(stage.tails) * weights, stage.shape[1]),
+        lambda after: group_sum(stage.tails, after.take(stage.heads) * weights, stage.shape[0]),
     )

@@ -11,7 +11,7 @@ from lian_engine.maths import Floats
 
 
 class Step(NamedTuple):
-    """The weights from one row of vertices to the next, as what they do to a vector in either direction."""
+    """The weights from one row of vertices to the next, as the new vector that they make of one, in either direction."""
 
     forwards: Callable[[Floats], Floats]
     backwards: Callable[[Floats], Floats]
@@ -34,11 +34,12 @@ def forward_backward(first: Floats, steps: Sequence[Step], last: Floats) -> Swee
     for step in in_time(steps):
         reached = step.forwards(forward[-1])
         scales.append(reached.sum())
-        forward.append(reached / scales[-1])
+        forward.append(np.divide(reached, scales[-1], out=reached))
     at_the_end = forward[-1] @ last
     backward = [last / at_the_end]
     for step, scale in in_time(zip(reversed(steps), reversed(scales), strict=True)):
-        backward.append(step.backwards(backward[-1]) / scale)
+        reached = step.backwards(backward[-1])
+        backward.append(np.divide(reached, scale, out=reached))
     return Sweep(forward, backward[::-1], np.array(scales), float(np.log(scales).sum() + np.log(at_the_end)))
 
 

@@ -26,9 +26,13 @@ class Describer:
     ) -> None:
         self.protein, self.priors, self.peaks, self.noise, self.roots = protein, priors, peaks, noise, roots
         self._images = nitrogen_images(peaks, roots.position)
+        self._foldings: dict[tuple[int, int], Folding] = {}
 
     def folding(self, residue: int, root: int) -> Folding:
-        return folding_of(root, self.roots.position[root], self.priors[residue], self._images)
+        if (residue, root) not in self._foldings:
+            found = folding_of(root, self.roots.position[root], self.priors[residue], self._images)
+            self._foldings[residue, root] = found
+        return self._foldings[residue, root]
 
     def candidate(
         self, residue: int, groupings: Groupings, row: int, confidence: float, shown: Bools = ALL_ROLES

@@ -70,10 +70,10 @@ class Typing:
         odds = self.odds.between(prior.letter, before.letter)
         if residue == 0:
             odds = odds + BLOCKED_TERMINUS * ~preceding.sees_any(CA, CB)[preceding.of]
-        fits = allowed[self.groupings.root] & (odds > IMPOSSIBLE)
+        fits = allowed.take(self.groupings.root) & (odds > IMPOSSIBLE)
         if not is_fixed:
-            fits &= (log(prior.states @ own_by_state) - self.typical.own > -TYPING_CUTOFF)[own.of]
-            fits &= (-arriving - self.typical.preceding > -TYPING_CUTOFF)[preceding.of]
+            fits &= (log(prior.states @ own_by_state) - self.typical.own > -TYPING_CUTOFF).take(own.of)
+            fits &= (-arriving - self.typical.preceding > -TYPING_CUTOFF).take(preceding.of)
         rows = np.flatnonzero(fits)
         a, b = own.of[rows], preceding.of[rows]
         # The preceding residue's shifts say which conformation this one is likely to be in.
