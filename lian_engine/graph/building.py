@@ -70,4 +70,4 @@ def vertices_in(row: Ints, ends: Ints) -> Ints:
     """The place of each of these ends in a row, or NOT_IN_ROW."""
     place = np.full(max(row[-1], ends.max(initial=0)) + 2, NOT_IN_ROW)
     place[row] = np.arange(len(row))
-    return place[ends]
+    return place.take(ends)

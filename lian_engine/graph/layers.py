@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 from lian_engine.clock import in_time
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.maths.arrays import join
+from lian_engine.maths.arrays import spans
 
 DEAREST = 100.0
 """A cap for the cost of arcs that a path may have no way round, so that their weights stay above zero."""
@@ -45,15 +45,22 @@ class Stage:
         return np.exp(-self.costs)
 
     @cached_property
+    def _starts(self) -> Ints:
+        """Where each tail's arcs begin, in a shared stage."""
+        return np.searchsorted(self.tails, np.arange(self.shape[0] + 1))
+
+    @cached_property
     def matrices(self) -> tuple[csr_array, csr_array]:
         """The weights, for multiplying forwards and backwards."""
-        starts = np.searchsorted(self.tails, np.arange(self.shape[0] + 1))
-        backwards = csr_array((self.weights, self.heads.astype(np.int32), starts.astype(np.int32)), shape=self.shape)
+        heads, starts = self.heads.astype(np.int32), self._starts.astype(np.int32)
+        backwards = csr_array((self.weights, heads, starts), shape=self.shape)
         return backwards.T, backwards
 
     def leaving(self, marked: Bools) -> Ints:
         """The arcs out of the marked tails."""
-        return join(np.flatnonzero(marked), self.tails)[1] if self.shared else np.flatnonzero(marked.take(self.tails))
+        if self.shared:
+            return spans(self._starts[:-1][marked], self._starts[1:][marked])[1]
+        return np.flatnonzero(marked.take(self.tails))
 
 
 def shared_stage(tails: Ints, heads: Ints, costs: Floats, shape: tuple[int, int], hubs: int = 1) -> Stage:
@@ -99,16 +106,17 @@ class Graph:
 
     def subgraph(self, keep: list[Bools]) -> "Graph":
         """The arcs among the vertices marked in each stage's row of heads, less those that no path can reach."""
-        stages, number = [], np.zeros(1, dtype=np.int64)
+        stages, number, shape = [], np.zeros(1, dtype=np.int64), (1, 1)
         for stage, wanted in in_time(zip(self.stages, keep, strict=True)):
             arcs = stage.leaving(number >= 0)
             heads = stage.heads.take(arcs)
             arcs = arcs[wanted.take(heads) | (heads < stage.hubs)]
-            tails, count = number[stage.tails[arcs]], int(number.max()) + 1
+            heads, tails = stage.heads.take(arcs), number.take(stage.tails.take(arcs))
             reached = np.zeros(stage.shape[1], dtype=bool)
-            reached[stage.heads[arcs]] = reached[0] = True
-            number = np.where(reached, np.cumsum(reached) - 1, -1)
+            reached[heads] = reached[0] = True
+            kept, number = np.flatnonzero(reached), np.full(len(reached), -1)
+            number[kept] = np.arange(len(kept))
             groupings = None if stage.groupings is None else stage.groupings[arcs]
-            shape, hubs = (count, int(reached.sum())), int(reached[: stage.hubs].sum())
-            stages.append(Stage(tails, number[stage.heads[arcs]], stage.costs[arcs], shape, groupings, hubs=hubs))
+            shape, hubs = (shape[1], len(kept)), int(kept.searchsorted(stage.hubs))
+            stages.append(Stage(tails, number.take(heads), stage.costs[arcs], shape, groupings, hubs=hubs))
         return Graph(tuple(stages), self.uses, self.penalties)

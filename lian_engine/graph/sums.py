@@ -6,7 +6,6 @@ import numpy as np
 
 from lian_engine.graph.layers import Graph, Stage
 from lian_engine.maths import Floats
-from lian_engine.maths.arrays import group_sum
 from lian_engine.maths.chains import Step, Sweep, forward_backward
 
 LARGEST_EXPONENT = 300.0  # a weight stays within e to this power, so that products of weights stay within a float
@@ -46,6 +45,6 @@ def _step(stage: Stage, weights: Floats) -> Step:
         forwards, backwards = stage.matrices
         return Step(forwards.__matmul__, backwards.__matmul__)
     return Step(
-        lambda before: group_sum(stage.heads, before.take(stage.tails) * weights, stage.shape[1]),
-        lambda after: group_sum(stage.tails, after.take(stage.heads) * weights, stage.shape[0]),
+        lambda before: np.bincount(stage.heads, before.take(stage.tails) * weights, stage.shape[1]),
+        lambda after: np.bincount(stage.tails, after.take(stage.heads) * weights, stage.shape[0]),
     )

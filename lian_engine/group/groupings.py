@@ -67,7 +67,8 @@ class Groupings:
         return len(self.root)
 
     def take(self, rows: Ints | Bools) -> Self:
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return type(self)(*(getattr(self, field.name).take(rows, axis=0) for field in fields(self)))
 
     def along(self, path: Ints) -> "Groupings":
         """Like `take`, where -1 stands for no grouping."""

@@ -124,13 +124,16 @@ class Search:
         change = self._shared_peaks(whole, reading, role) - self._split_peaks(whole, reading, role)
         whole.value[:, role.column] = reading.shift(role)
         whole.variance[:, role.column] = reading.variance[:, role.column]
-        slots = self.peaks.slots.of(role)
-        whole.member[:, slots], whole.peak[:, slots] = reading.member[:, slots], reading.peak[:, slots]
+        np.maximum(whole.member, reading.member, out=whole.member)  # The reading's slots were empty, at -1.
+        np.maximum(whole.peak, reading.peak, out=whole.peak)
         whole.fit[:] += reading.fit + change
-        beam = _Beam(whole, rank + (reading_rank + change)).take(np.isfinite(change))
+        rank += reading_rank + change
+        possible = np.flatnonzero(np.isfinite(change))
         if role.atom is CB:
-            beam.rank[:] += self._joint_typing(beam.groupings, role)
-        return beam.take(beam.best(BEAM_WIDTH, BEAM_MARGIN))
+            ca, cb = whole.shift(CA(role.offset))[possible], whole.shift(role)[possible]
+            rank[possible] += self._joint_typing(ca, cb, role)
+        best = best_of_each(whole.root[possible], rank[possible], BEAM_WIDTH, BEAM_MARGIN)
+        return _Beam(whole, rank).take(possible[best])
 
     def _shared_peaks(self, had: Groupings, got: Groupings, role: Role) -> Floats:
         """What changes where a reading takes a peak again. Only one atom's own and preceding shifts may share one."""
@@ -150,10 +153,9 @@ class Search:
             cost += SPLIT_PEAK * (mine != theirs)
         return cost
 
-    def _joint_typing(self, groupings: Groupings, cb_role: Role) -> Floats:
+    def _joint_typing(self, ca: Floats, cb: Floats, cb_role: Role) -> Floats:
         """What CA and CB together add to the rank of the two alone: above all, that a Gly is not missing its CB."""
-        shifts = groupings.shift(CA(cb_role.offset)), groupings.shift(cb_role)
-        ca, cb, pair = distinct_pairs(*map(np.nan_to_num, shifts))
+        ca, cb, pair = distinct_pairs(np.nan_to_num(ca), np.nan_to_num(cb))
         ca, cb = np.where(ca, ca, np.nan), np.where(cb, cb, np.nan)
         density = self.any_residue.carbons(carbon_rows({CA: ca, CB: cb}))
         together = density.other + density.glycine / all_missing(self.peaks.slots, self.detection, cb_role)

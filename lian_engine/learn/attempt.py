@@ -20,7 +20,7 @@ from lian_engine.learn.parameters import Parameters, Prices
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import group_max
 from lian_engine.model.job import Job
-from lian_engine.priors.any_residue import AnyResidue
+from lian_engine.priors.any_residue import any_residue_of
 from lian_engine.priors.residues import ResiduePrior, residue_priors
 from lian_engine.register.table import PeakTable
 from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
@@ -59,7 +59,7 @@ class Attempt:
 
 def group(job: Job, peaks: PeakTable, known: Parameters, is_strict: bool = False) -> tuple[Constraints, Grouped]:
     """The first part of a pass, which needs the sequence only for its make-up."""
-    registered, any_residue = peaks.less(known.offsets), AnyResidue(job.protein, known.sample)
+    registered, any_residue = peaks.less(known.offsets), any_residue_of(job.protein, known.sample)
     is_strict |= peaks.is_grouped  # No later pass finds more roots in a table.
     constraints, roots = constrain(registered, known.noise, known.roots, job.protein, job.knowledge, is_strict)
     grouped = group_peaks(registered, roots, known.noise, known.picking, known.claims, constraints, any_residue)

@@ -18,14 +18,14 @@ from lian_engine.learn.parameters import Parameters
 from lian_engine.model.job import Job
 from lian_engine.model.knowledge import Knowledge
 from lian_engine.model.protein import Protein
-from lian_engine.priors.any_residue import AnyResidue
+from lian_engine.priors.any_residue import any_residue_of
 from lian_engine.register.faults import find_faults
 from lian_engine.register.table import PeakTable
 
 
 def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> Diagnosis:
     shifts = path_shifts(last.grouped.groupings.along(last.beliefs.reliable_path), last.grouped.roots.position)
-    faults = find_faults(peaks, known.offsets, known.picking, AnyResidue(job.protein, known.sample))
+    faults = find_faults(peaks, known.offsets, known.picking, any_residue_of(job.protein, known.sample))
     if faults := faults or reversed_everywhere(last.priors, shifts):
         return Diagnosis(FAULT_TRUST, tuple(faults))
     spin_systems = max(int(last.grouped.is_spin_system(last.grouped.picks).sum()), 1)

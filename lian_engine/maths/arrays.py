@@ -12,10 +12,14 @@ TINY = 1e-300
 
 def join(left: Ints, right: Ints) -> tuple[Ints, Ints]:
     """Indices of every pair with equal keys. `right` must be sorted."""
+    return spans(np.searchsorted(right, left), np.searchsorted(right, left, side="right"))
+
+
+def spans(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
+    """For every index from each start up to its stop: which span it is in, and the index."""
     check_time()
-    start, stop = np.searchsorted(right, left), np.searchsorted(right, left, side="right")
-    rows = np.repeat(np.arange(len(left)), stop - start)
-    return rows, np.arange(len(rows)) + (stop - np.cumsum(stop - start))[rows]
+    rows = np.repeat(np.arange(len(start)), stop - start)
+    return rows, np.arange(len(rows)) + (stop - np.cumsum(stop - start)).take(rows)
 
 
 def best_of_each(groups: Ints, scores: Floats, count: int = 1, margin: float = np.inf) -> Ints:

@@ -11,10 +11,10 @@ from lian_engine.maths import Floats
 
 
 class Step(NamedTuple):
-    """The weights from one row of vertices to the next, as the new vector that they make of one, in either direction."""
+    """The weights from one row of vertices to the next. Each function applies them, and returns a new vector."""
 
-    forwards: Callable[[Floats], Floats]
-    backwards: Callable[[Floats], Floats]
+    forwards: Callable[[Floats], np.ndarray]
+    backwards: Callable[[Floats], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,31 +1,34 @@
 """Student's t distribution, which is like a Gaussian but forgives outliers. Its `tail` is the degrees of freedom."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.special import gammaln
 
 from lian_engine.maths import Bools, Floats, Ints
 
-MOST_DIMENSIONS = 32
-
 
 def standard_density(squared_distance: Floats, dimensions: int | Ints, tail: float) -> Floats:
     """At a squared distance from the centre, in units of the scale. Single precision stays so, for speed."""
-    precision = squared_distance.dtype
+    power, log_peak = _terms(dimensions, tail) if isinstance(dimensions, np.ndarray) else _terms_once(dimensions, tail)
     logs = np.asarray(squared_distance / tail)  # All in this one array, since typing spends most of its time here.
     logs += 1
     np.log(logs, out=logs)
-    logs *= np.asarray(-(tail + dimensions) / 2, dtype=precision)
-    logs += _log_peaks(tail)[dimensions].astype(precision)
+    logs *= power
+    logs += log_peak
     return np.exp(logs, out=logs)
 
 
+def _terms(dimensions: int | Ints, tail: float) -> tuple[Any, Any]:
+    """The power by which the density falls off, and its logarithm at the centre."""
+    log_peak = gammaln((tail + dimensions) / 2) - gammaln(tail / 2) - dimensions / 2 * np.log(tail * np.pi)
+    return -(tail + dimensions) / 2, log_peak
+
+
 @cache
-def _log_peaks(tail: float) -> Floats:
-    """The log density at the centre, by the number of dimensions."""
-    dimensions = np.arange(MOST_DIMENSIONS + 1)
-    return gammaln((tail + dimensions) / 2) - gammaln(tail / 2) - dimensions / 2 * np.log(tail * np.pi)
+def _terms_once(dimensions: int, tail: float) -> tuple[float, ...]:
+    return tuple(map(float, _terms(dimensions, tail)))
 
 
 def density(residual: Floats, scale: Floats | float, tail: float) -> Floats:

@@ -1,5 +1,6 @@
 """The shifts of a residue drawn at random from the protein: what a spin system of no known place looks like."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,12 @@ class AnyResidue:
     def log_amide(self, amides: Floats) -> Floats:
         """The log density of rows of N and H."""
         return log(self._amide.density(Points(amides))[0])
+
+
+@lru_cache(maxsize=1)
+def any_residue_of(protein: Protein, sample: Sample) -> AnyResidue:
+    """Several passes in a row go by the same sample."""
+    return AnyResidue(protein, sample)
 
 
 def carbon_rows(shifts: dict[AtomName, Floats]) -> Floats:

@@ -1,5 +1,7 @@
 """Describe a grouping in the user's terms: its amide, its carbons and its labelled peaks."""
 
+from itertools import compress
+
 import numpy as np
 
 from lian_engine.group.groupings import Groupings
@@ -53,8 +55,10 @@ class Describer:
         """The root's HSQC peak, and those in the `filled` slots. Slots that are axes of one peak make one label."""
         peaks, slots = self.peaks, self.peaks.slots
         found = [self._use(residue, root_peak, {})] if root_peak >= 0 else []
-        for slot in filled:
-            axes = filled[slots.same_peak[slot, filled] & (peaks.row[members[filled]] == peaks.row[members[slot]])]
+        rows = peaks.row[members[filled]]
+        is_one_peak = slots.same_peak[np.ix_(filled, filled)] & (rows[:, None] == rows)
+        for slot, together in zip(filled.tolist(), is_one_peak.tolist(), strict=True):
+            axes = compress(filled.tolist(), together)
             roles = {peaks.sources[slots.source[axis]].column: slots.role[axis] for axis in axes}
             found.append(self._use(residue, members[slot], roles))
         return tuple(sorted(dict.fromkeys(filter(None, found)), key=lambda use: use.list))
@@ -64,7 +68,8 @@ class Describer:
         if not (origin := self.peaks.sources[self.peaks.source[peak]].origin):
             return None
         roles = dict(enumerate(ROOT)) | further
-        label = tuple(self._atom(residue, roles.get(axis)) for axis in np.argsort(origin.columns).tolist())
+        axes = [origin.columns.index(column) for column in range(len(origin.columns))]
+        label = tuple(self._atom(residue, roles.get(axis)) for axis in axes)
         return PeakUse(origin.index, int(self.peaks.row[peak]), label)
 
     def _atom(self, residue: int, role: Role | None) -> Atom | None:

@@ -87,14 +87,12 @@ class Crossings:
         return _Linked(stage, end, Points(np.where(atom_sets.MEMBERS[atoms], self.preceding.value[end], np.nan)))
 
     def _from_hubs(self, arrival: Arrival, own: Ints, preceding: Ints) -> Arcs:
-        in_use = np.unique(self._hub_of_end[own])
-        hub, head = np.repeat(in_use, len(preceding)), np.tile(np.arange(len(preceding)), len(in_use))
-        visible = np.where(hub == DUMMY_HUB, arrival.visibility.after_none, arrival.visibility.after_peaks)
-        broken = atom_sets.SIZE[atom_sets.common(_ATOMS_OF_HUB[hub], self._atoms_of_end[preceding][head])]
-        shifts = np.append(0, arrival.costs[preceding[1:]])[head]
-        return Arcs(
-            hub, head, shifts + BROKEN_LINK * broken - log(np.where(preceding[head] == DUMMY, 1 - visible, visible))
-        )
+        hubs = np.flatnonzero(np.bincount(self._hub_of_end[own]))
+        visible = np.where(hubs == DUMMY_HUB, arrival.visibility.after_none, arrival.visibility.after_peaks)[:, None]
+        broken = atom_sets.SIZE.take(atom_sets.common(_ATOMS_OF_HUB[hubs, None], self._atoms_of_end[preceding]))
+        costs = np.append(0, arrival.costs[preceding[1:]]) + BROKEN_LINK * broken
+        costs -= np.where(preceding == DUMMY, log(1 - visible), log(visible))
+        return Arcs(np.repeat(hubs, len(preceding)), np.tile(np.arange(len(preceding)), len(hubs)), costs.ravel())
 
     def _from_links(self, linked: _Linked, prior: ResiduePrior, arrival: Arrival, preceding: Ints) -> Arcs:
         head = vertices_in(preceding, linked.end)
