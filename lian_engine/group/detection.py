@@ -19,11 +19,10 @@ ByGlycines = Floats
 
 def log_detection(slots: Slots, detection: Floats, is_filled: Bools) -> ByGlycines:
     """`is_filled` has the shape (groupings, slots)."""
-    in_role = np.column_stack([slots.of(role) for role in ROLES])
-    is_unseen, chance = is_filled @ in_role == 0, np.zeros((2, 2, len(is_filled)))
+    is_unseen, chance = is_filled @ slots.in_role == 0, np.zeros((2, 2, len(is_filled)))
     for strength, share in AMIDE_STRENGTHS:
         odds = logit(detection) + strength
-        by_role = np.exp(((is_filled * odds - np.logaddexp(0, odds)) * slots.share) @ in_role)
+        by_role = np.exp(((is_filled * odds - np.logaddexp(0, odds)) * slots.share) @ slots.in_role)
         by_role += UNSEEN_ATOM * (is_unseen - by_role)
         # A Gly is certain to show no CB.
         own, preceding = (np.array([by_role[:, role.column], is_unseen[:, role.column]]) for role in (CB(0), CB(-1)))

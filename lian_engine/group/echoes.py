@@ -10,7 +10,7 @@ import numpy as np
 from lian_engine.group.roots import Roots
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, join, lookup, near
-from lian_engine.model.atoms import ROLES, SAME_AMIDE, SAME_SHIFTS, N, Ppm
+from lian_engine.model.atoms import SAME_AMIDE, SAME_SHIFTS, N, Ppm
 from lian_engine.register.cleaning import SHADOW, SHADOW_RATIO
 from lian_engine.register.sources import Slots
 
@@ -66,7 +66,7 @@ def _parents(slots: Slots, roots: Roots, carbons: Floats, strength: Floats) -> I
     weak, strong = weak[is_weaker], strong[is_weaker]
     is_same = np.abs(carbons[weak, :, None] - carbons[strong, None]) < SAME_SHIFTS.c
     is_repeated = (is_same & slots.same_source).any(axis=2)
-    roles = sum((is_repeated & slots.of(role)).any(axis=1) for role in ROLES)
+    roles = (is_repeated @ slots.in_role).sum(axis=1)
     gaps = np.abs(roots.position[weak] - roots.position[strong])
     is_in_line = (gaps < SAME_AMIDE.amide / 2).any(axis=1)
     is_shadowed = (gaps < SHADOW.amide).all(axis=1) & (strength[strong] - strength[weak] > np.log(SHADOW_RATIO))

@@ -10,9 +10,9 @@ from lian_engine.group.heights import looks_in_strips, signs_in_strips
 from lian_engine.group.roots import Roots
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum, log, lookup, near
-from lian_engine.model.atoms import CA, GLYCINE_CA_BELOW, H, N
+from lian_engine.model.atoms import H, N
 from lian_engine.register.noise import Noise
-from lian_engine.register.picking import Picking
+from lian_engine.register.picking import Picking, may_be_glycine
 from lian_engine.register.table import RegisteredPeaks
 from lian_engine.register.unfold import carbon_images
 
@@ -69,8 +69,8 @@ def find_strips(peaks: RegisteredPeaks, roots: Roots, noise: Noise, picking: Pic
     gain = np.full((len(pair), len(slots)), -np.inf)
     for slot, (source, role) in enumerate(zip(slots.source, slots.role, strict=True)):
         rows = np.flatnonzero((peaks.source[peak] == source) & role.atom.possible.holds(carbon))
-        may_be_glycine = (role.atom is CA) & (carbon[rows] < GLYCINE_CA_BELOW)
-        positive = np.where(may_be_glycine, picking.glycine_positive[slot], picking.positive[slot])
+        like_glycine = may_be_glycine(role.atom, carbon[rows])
+        positive = np.where(like_glycine, picking.glycine_positive[slot], picking.positive[slot])
         known_sign = sign[rows] * (step[rows] == 0)  # Folding may or may not invert a peak.
         by_sign = _sign_density(known_sign, positive) / _sign_density(known_sign, picking.junk_positive[source])
         whole_peak = pairs.fit[pair[rows]] + np.log(picking.looks[slot, look[rows]] * by_sign)

@@ -7,8 +7,8 @@ from lian_engine.learn.examples import Examples
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_sum
 from lian_engine.maths.estimates import PSEUDO_COUNT
-from lian_engine.model.atoms import CA, CB, GLYCINE_CA_BELOW
-from lian_engine.register.picking import EITHER_SIGN, Look, Picking, first_detection, first_looks
+from lian_engine.model.atoms import CB
+from lian_engine.register.picking import EITHER_SIGN, Look, Picking, first_detection, first_looks, may_be_glycine
 from lian_engine.register.table import RegisteredPeaks
 
 DETECTION_LIMITS = (0.01, 0.985)  # no peak is ever certain to be there, or to be missing
@@ -34,9 +34,9 @@ def learn_picking(
         real, false, every = member[member[:, slot] >= 0, slot], junk[source[junk] == index], source == index
         looks[slot] = _look_odds(looks[slot], strips.look[real], strips.look[false], strips.look[every])
         if peaks.sources[index].given_signs is None:
-            may_be_glycine = (role.atom is CA) & (strips.carbon[real] < GLYCINE_CA_BELOW)
-            positive[slot] = _positive_share(strips.sign[real[~may_be_glycine]])
-            glycine_positive[slot] = _positive_share(strips.sign[real[may_be_glycine]])
+            like_glycine = may_be_glycine(role.atom, strips.carbon[real])
+            positive[slot] = _positive_share(strips.sign[real[~like_glycine]])
+            glycine_positive[slot] = _positive_share(strips.sign[real[like_glycine]])
         junk_positive[index] = _positive_share(strips.sign[false], _positive_share(strips.sign[every]), PSEUDO_COUNT)
     detection = _detection(peaks, examples)
     return Picking(

@@ -5,8 +5,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from lian_engine.maths import Floats
-from lian_engine.model.atoms import CB, AtomName
+from lian_engine.maths import Bools, Floats
+from lian_engine.model.atoms import CA, CB, GLYCINE_CA_BELOW, AtomName
 from lian_engine.register.sources import Slots
 from lian_engine.register.table import RegisteredPeaks
 
@@ -70,6 +70,11 @@ def first_detection(slots: Slots) -> Floats:
 
 def first_looks(slots: Slots) -> Floats:
     return np.where(slots.is_weak[:, None], WEAK_LOOKS, STRONG_LOOKS)
+
+
+def may_be_glycine(atom: AtomName, carbons: Floats) -> Bools:
+    """Which of an atom's shifts have their sign judged by `glycine_positive`."""
+    return (atom is CA) & (carbons < GLYCINE_CA_BELOW)
 
 
 def _positive_share(peaks: RegisteredPeaks, source: int, atom: AtomName) -> float:

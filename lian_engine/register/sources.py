@@ -109,6 +109,11 @@ class Slots:
         return np.array([role.column for role in self.role])
 
     @cached_property
+    def in_role(self) -> Bools:
+        """At [slot, role], whether the slot is for that one of ROLES."""
+        return np.column_stack([self.of(role) for role in ROLES])
+
+    @cached_property
     def same_source(self) -> Bools:
         return self.source[:, None] == self.source
 

@@ -8,7 +8,7 @@ from lian_engine.group.spin_systems import Grouped
 from lian_engine.group.strips import Strips
 from lian_engine.maths import Ints
 from lian_engine.maths.arrays import group_max, lookup
-from lian_engine.model.atoms import ROLES, Ppm
+from lian_engine.model.atoms import Ppm
 from lian_engine.register.noise import Noise
 from lian_engine.register.sources import Slots
 from lian_engine.register.table import RegisteredPeaks
@@ -44,7 +44,7 @@ def within_tolerance(peaks: RegisteredPeaks, grouped: Grouped, noise: Noise, fix
 
 def _averaged(root: Ints, member: Ints, slots: Slots, strips: Strips, noise: Noise) -> Groupings:
     """The groupings of these peaks, in which each role's value is the weighted mean of its peaks'."""
-    weight, in_role = (member >= 0) / noise.carbon**2, np.column_stack([slots.of(role) for role in ROLES])
+    weight, in_role = (member >= 0) / noise.carbon**2, slots.in_role
     variance = 1 / np.where(weight @ in_role > 0, weight @ in_role, np.nan)
     value = (weight * lookup(strips.carbon, member, 0)) @ in_role * variance
     return Groupings(root, member, lookup(strips.peak, member, -1), value, np.nan_to_num(variance), np.zeros(len(root)))

@@ -80,12 +80,11 @@ def _drop_copies(given: Sequence[PeakList], outcomes: dict[int, Outcome]) -> Non
             continue
         (one, _), (other, notices) = used[longer], used[shorter]
         shared = len(np.intersect1d(places[longer], places[shorter], assume_unique=True))
+        in_either = len(places[longer]) + len(places[shorter]) - shared
         if one.experiment == other.experiment and shared > len(places[shorter]) / 2:
             text = f"{shared} of its {len(places[shorter])} peaks are in {one.name} too"
             outcomes[shorter] = Useless(f"{text}, so it is a copy or an older version")
-        elif shared >= SAME_PEAKS * (len(places[longer]) + len(places[shorter]) - shared) and _roles(one) != _roles(
-            other
-        ):
+        elif shared >= SAME_PEAKS * in_either and _roles(one) != _roles(other):
             text = f"{one.name} and {other.name} have the same peaks, so one is misnamed. Leave it out."
             stated = [index for index in (longer, shorter) if given[index].experiment]
             guess = EXPERIMENTS.get(guess_experiment(one.positions, one.heights, one.axes or "") or "")
