@@ -99,12 +99,13 @@ def choose_path(
 
 def _start(job: Job, graph: Graph, last: Attempt, deadline: float) -> Smoothed:
     """A smoothed solution for the solver to start from."""
-    rounds = 0 if job.options.solver == "path" else FRESH_ROUNDS
+    if job.options.solver == "path":  # It needs no start.
+        return last.smoothed
     if job.options.model == "published":
-        return anneal(graph, rounds, FRESH_SLACK, deadline)
+        return anneal(graph, FRESH_ROUNDS, FRESH_SLACK, deadline)
     if np.array_equal(graph.penalties, last.costed.graph.penalties):
         return last.smoothed
-    return smooth(graph, last.smoothed.prices, SHARPNESS, rounds, FRESH_SLACK, deadline)
+    return smooth(graph, last.smoothed.prices, SHARPNESS, FRESH_ROUNDS, FRESH_SLACK, deadline)
 
 
 def signs_on(path: Groupings, peaks: PeakTable, last: Attempt) -> Floats:
