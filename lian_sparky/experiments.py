@@ -16,6 +16,8 @@ ATOMS = tables.read("atoms.json")
 MEDIAN = {name: atom["median"] for name, atom in ATOMS.items()}
 ENOUGH_PEAKS, MANY_LOW, HARDLY_ANY_CA = 30, 0.25, 0.06
 """A list is of CB alone if it has so many peaks, of which these shares are low CB and CA, as in the engine."""
+LOW_CB_BELOW = 36
+"""A carbon below this many ppm counts as a low CB."""
 CA_ALONE_ABOVE = 45.0
 """With CB among them, a quarter of a list's carbons lie below this many ppm."""
 FOR_CB_ALONE = {"HNCACB": "HN(CA)CB", "HN(CO)CACB": "HN(COCA)CB", "CBCA(CO)NH": "HN(COCA)CB"}
@@ -74,7 +76,7 @@ def _is_cb_alone(shifts):
     # type: (Sequence[float]) -> bool
     """Half of all CB lie below any CA, and three CA in four where no CB does."""
     low, high = ATOMS["CA"]["unmistakable"]
-    low_cb, ca = sum(shift < ATOMS["CA"]["possible"][0] for shift in shifts), sum(low < each < high for each in shifts)
+    low_cb, ca = sum(shift < LOW_CB_BELOW for shift in shifts), sum(low < each < high for each in shifts)
     return len(shifts) >= ENOUGH_PEAKS and low_cb > MANY_LOW * len(shifts) and ca < HARDLY_ANY_CA * len(shifts)
 
 

@@ -7,9 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lian_engine.model import result, stored
+from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job, Model, Solver
 from lian_engine.model.protein import PHOSPHORYLATED, THREE_LETTER
 from lian_engine.read.formats import sparky_marks, sparky_settings
+from lian_engine.register.identify import carbons
 from lian_engine.solve.routes import route_notice
 from lian_engine.write import EXPORTS
 from lian_sparky import engine, experiments, grades, job, record, sequence, settings, storage
@@ -20,6 +22,12 @@ from tests.host import harness
 def test_the_confidence_classes_are_the_engines():
     assert [tuple(grade) for grade in grades.GRADES] == [tuple(grade) for grade in result.GRADES]
     assert (grades.grade(0.9499).name, grades.figure(0.9499), grades.figure(0.95)) == ("likely", "0.94", "0.95")
+
+
+def test_the_experiments_are_the_engines():
+    dimensions = {name: len(experiment.axes) for name, experiment in EXPERIMENTS.items()}
+    assert {each.name: each.dimension for each in experiments.EXPERIMENTS} == dimensions
+    assert all(set(EXPERIMENTS[each.name].aliases) <= set(each.spellings) for each in experiments.EXPERIMENTS)
 
 
 def test_residues_solvers_and_formats_are_the_engines():
@@ -58,6 +66,14 @@ def test_residues_solvers_and_formats_are_the_engines():
 )
 def test_the_experiment_is_guessed_from_the_name_and_the_shifts(name, third, expected):
     assert experiments.guess([name], ["w1", "15N", "1H"], [(shift, 120, 8) for shift in third]) == expected
+
+
+def test_a_list_of_cb_alone_is_told_as_the_engine_tells_it():
+    assert carbons.LOW_CB.high == experiments.LOW_CB_BELOW
+    for name in ("ENOUGH_PEAKS", "MANY_LOW", "HARDLY_ANY_CA"):
+        assert getattr(experiments, name) == getattr(carbons, name)
+    positions = [(shift, 120, 8) for shift in [35.5, 40, 42] * 10]
+    assert experiments.guess(["hncacb"], ["13C", "15N", "1H"], positions) == "HN(CA)CB"
 
 
 def test_a_spectrum_of_aromatic_carbons_is_not_taken_for_the_hsqc():
