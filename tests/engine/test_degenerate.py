@@ -84,8 +84,9 @@ def outcome(job, model):
 @pytest.mark.parametrize("name", REFUSED)
 def test_input_without_carbons_is_refused_for_that_reason(name, model):
     job, reason = REFUSED[name]
-    with pytest.raises(LianError, match=reason):
+    with pytest.raises(LianError, match=reason) as refusal:
         solved(job, model)
+    assert str(refusal.value).endswith((".", "?"))
 
 
 @either_model

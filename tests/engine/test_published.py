@@ -1,4 +1,4 @@
-"""The published model, where it once strayed from the paper."""
+"""The published model keeps to the paper: reuse, typing, stray peaks and both atom costs."""
 
 from dataclasses import replace
 
