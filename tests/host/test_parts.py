@@ -25,8 +25,8 @@ def test_the_confidence_classes_are_the_engines():
 
 
 def test_the_experiments_are_the_engines():
-    dimensions = {name: len(experiment.axes) for name, experiment in EXPERIMENTS.items()}
-    assert {each.name: each.dimension for each in experiments.EXPERIMENTS} == dimensions
+    dimensions = [(name, len(experiment.axes)) for name, experiment in EXPERIMENTS.items()]
+    assert [(each.name, each.dimension) for each in experiments.EXPERIMENTS] == dimensions
     assert all(set(EXPERIMENTS[each.name].aliases) <= set(each.spellings) for each in experiments.EXPERIMENTS)
 
 
