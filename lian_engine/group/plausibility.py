@@ -8,8 +8,9 @@ from lian_engine.group import junk
 from lian_engine.group.detection import ByGlycines, log_detection
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.roots import Roots
+from lian_engine.group.strips import Strips
 from lian_engine.maths import Floats
-from lian_engine.maths.arrays import log
+from lian_engine.maths.arrays import best_of_each, group_sum, log
 from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.register.noise import Noise
 from lian_engine.register.picking import START_JUNK
@@ -43,16 +44,25 @@ class Plausibility:
 
 
 def peak_odds(
-    peaks: RegisteredPeaks, noise: Noise, detection: Floats, roots: Roots, groupings: Groupings
+    peaks: RegisteredPeaks, noise: Noise, detection: Floats, roots: Roots, strips: Strips, groupings: Groupings
 ) -> ByGlycines:
     """`Plausibility.without_shifts`: from which peaks are seen, how well they agree, and the root's HSQC peak."""
-    as_junk = (1 + START_JUNK * len(roots)) * junk.amide_density(roots.position)
-    # Without an HSQC peak of its own, a root's position is free, and one peak's closeness to it proves nothing.
-    freedom = 2 * np.pi * np.prod(noise.usual_amide) * (MISSING_FROM_HSQC if peaks.sources[0].is_root_list else 1)
+    by_root = _root_odds(peaks, noise, roots, strips)[groupings.root]
+    return log_detection(peaks.slots, detection, groupings.member >= 0) + groupings.fit + by_root
+
+
+def _root_odds(peaks: RegisteredPeaks, noise: Noise, roots: Roots, strips: Strips) -> Floats:
+    """The log odds that each root is an amide, but for the density of its N and H, and for its strip's gains."""
+    as_false_root = (1 + START_JUNK * len(roots)) * junk.amide_density(roots.position)
     has_own_peak = np.zeros(len(roots), dtype=bool)
     has_own_peak[np.unique(roots.peak, return_index=True)[1]] = True
-    root_odds = np.where(has_own_peak & (roots.peak >= 0), -np.log(as_junk), np.log(freedom))
-    return log_detection(peaks.slots, detection, groupings.member >= 0) + groupings.fit + root_odds[groupings.root]
+    # Without an HSQC peak of its own, a root may not be there at all. Its position is then free, so one peak's
+    # closeness to it proves nothing, but its peaks can no longer pass for the junk of its strip.
+    once = best_of_each(strips.root * len(peaks) + strips.peak, strips.without_root)
+    unexplained = np.exp(group_sum(strips.root[once], log(strips.without_root[once]), len(roots)))
+    as_no_root = unexplained / (2 * np.pi * np.prod(noise.usual_amide))
+    missing = MISSING_FROM_HSQC if peaks.sources[0].is_root_list else 1
+    return -np.log(np.where(has_own_peak & (roots.peak >= 0), as_false_root, (as_false_root + as_no_root) / missing))
 
 
 def with_typical_shifts(

@@ -56,7 +56,7 @@ def group_peaks(
     search = Search(peaks, strips, noise, picking.detection, any_residue)
     groupings = search.groupings(len(roots), list(constraints.fixed.values()))
 
-    by_peaks = peak_odds(peaks, noise, picking.detection, roots, groupings)
+    by_peaks = peak_odds(peaks, noise, picking.detection, roots, strips, groupings)
     by_side_chains = side_chain_odds(peaks, picking.detection, strips, groupings.preceding)
     plausibility = with_typical_shifts(by_peaks, by_side_chains, roots, groupings, any_residue)
     picks = take_turns(groupings, plausibility.total, any_residue.residues)

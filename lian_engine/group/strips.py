@@ -42,6 +42,8 @@ class Strips:
     sign: Floats
     in_strip: Floats
     """The chance that the peak, were it junk, is junk of a strip and not scattered."""
+    without_root: Floats
+    """The share of the peak's density as junk that would remain, were its root not there."""
     claimed: Floats
     """How firmly another root took the peak in the pass before. It guides the search, and is no part of any cost."""
     gain: Floats
@@ -56,6 +58,7 @@ class _Pairs(NamedTuple):
     fit: Floats
     """The log odds, by N and H alone, that it is the root's and not junk."""
     in_strip: Floats
+    without_root: Floats
 
 
 def find_strips(peaks: RegisteredPeaks, roots: Roots, noise: Noise, picking: Picking, claims: Claims) -> Strips:
@@ -77,7 +80,7 @@ def find_strips(peaks: RegisteredPeaks, roots: Roots, noise: Noise, picking: Pic
         by_column = _column_odds(peaks.stated_role[peak[rows]], role.column)
         gain[rows, slot] = slots.share[slot] * whole_peak - as_junk[rows] + np.log(by_column)
     claimed = claims.firmness[peak] * (claims.owner[peak] != root)
-    return Strips(root, peak, carbon, look, sign, pairs.in_strip[pair], claimed, gain)
+    return Strips(root, peak, carbon, look, sign, pairs.in_strip[pair], pairs.without_root[pair], claimed, gain)
 
 
 def _pairs(peaks: RegisteredPeaks, roots: Roots, noise: Noise, picking: Picking) -> _Pairs:
@@ -95,7 +98,8 @@ def _pairs(peaks: RegisteredPeaks, roots: Roots, noise: Noise, picking: Picking)
     as_strip_junk = picking.strip_junk[source] / len(roots) * at_any_root
     as_junk = picking.scattered_junk[source] * junk.amide_density(peaks.amide[peak]) + as_strip_junk
     # A peak that lies nearer another root is more likely that root's, whether or not that root finds a place.
-    return _Pairs(root, peak, np.log(density / as_junk) + np.log(density / at_any_root), as_strip_junk / as_junk)
+    share, in_strip = density / at_any_root, as_strip_junk / as_junk
+    return _Pairs(root, peak, np.log(density / as_junk * share), in_strip, 1 - share * in_strip)
 
 
 def _sign_density(sign: Floats, positive: Floats | float) -> Floats:
