@@ -65,7 +65,8 @@ def add_roots(peaks: RegisteredPeaks, noise: Noise, roots: Roots, is_leftover: B
 
 def with_roots(peaks: RegisteredPeaks, noise: Noise, roots: Roots, positions: Floats) -> Roots:
     """Add roots at these positions, each with the HSQC peak that it lies under, if any."""
-    hsqc, reach = np.flatnonzero(np.array([each.is_root_list for each in peaks.sources])[peaks.source]), _reach(noise)
+    is_hsqc = np.array([each.is_root_list and not each.is_odd for each in peaks.sources])
+    hsqc, reach = np.flatnonzero(is_hsqc[peaks.source]), _reach(noise)
     new, peak = near(positions, peaks.amide[hsqc], HSQC_REACH * reach)
     nearest = best_of_each(new, -np.hypot(*((positions[new] - peaks.amide[hsqc[peak]]) / reach).T))
     under = np.full(len(positions), -1)

@@ -16,9 +16,10 @@ from lian_engine.group.search import Search
 from lian_engine.group.side_chains import side_chain_odds
 from lian_engine.group.strips import Claims, Strips, find_strips
 from lian_engine.maths import Bools, Ints
-from lian_engine.maths.arrays import best_of_each
+from lian_engine.maths.arrays import best_of_each, lookup
 from lian_engine.model.limits import check_amides
 from lian_engine.priors.any_residue import AnyResidue
+from lian_engine.priors.nitrogen_folding import Images, nitrogen_images
 from lian_engine.register.noise import Noise
 from lian_engine.register.picking import Picking
 from lian_engine.register.table import RegisteredPeaks
@@ -35,6 +36,7 @@ class Grouped:
     picks: Ints
     """Each root's grouping when the roots take turns, or NO_PICK."""
     non_backbone: NonBackbone
+    images: Images
 
     def is_spin_system(self, picks: Ints) -> Bools:
         """The roots that look like the amide of some residue, given each one's grouping."""
@@ -64,7 +66,12 @@ def group_peaks(
     best = np.where(picks == NO_PICK, best_of_each(groupings.root, plausibility.total), picks)
     has_strip = np.isin(np.arange(len(roots)), strips.root)
     non_backbone = find_non_backbone(peaks, roots, groupings.peak[best], has_strip)
-    return Grouped(roots, strips, groupings, plausibility, picks, non_backbone)
+    signs, is_real = (
+        np.sign(np.nan_to_num(lookup(peaks.height, roots.peak, 0))),
+        (picks != NO_PICK) & ~non_backbone.is_suspect,
+    )
+    images = nitrogen_images(roots.position, signs, is_real, peaks.sweep_width, any_residue)
+    return Grouped(roots, strips, groupings, plausibility, picks, non_backbone, images)
 
 
 def _check_roots(count: int) -> None:

@@ -15,12 +15,15 @@ from lian_engine.costs.default.model import (
     default_graph,
 )
 from lian_engine.group.constraints import Constraints, constrain
+from lian_engine.group.groupings import Groupings, path_shifts
 from lian_engine.group.spin_systems import Grouped, group_peaks
 from lian_engine.learn.parameters import Parameters, Prices
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import group_max
+from lian_engine.model.atoms import N
 from lian_engine.model.job import Job
 from lian_engine.priors.any_residue import any_residue_of
+from lian_engine.priors.conformations import AssignedChain
 from lian_engine.priors.residues import ResiduePrior, residue_priors
 from lian_engine.register.table import PeakTable
 from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
@@ -55,6 +58,13 @@ class Attempt:
     costed: Costed
     smoothed: Smoothed
     beliefs: Beliefs
+
+    def chain(self, path: Groupings) -> AssignedChain:
+        """The shifts that a path gives the residues, with N unfolded as far as it can be."""
+        shifts = path_shifts(path, self.grouped.roots.position)
+        for residue in np.flatnonzero(path.root >= 0):
+            shifts[residue, N.column] += self.grouped.images.folding(path.root[residue], self.priors[residue]).step
+        return AssignedChain(self.priors, shifts)
 
 
 def group(job: Job, peaks: PeakTable, known: Parameters, is_strict: bool = False) -> tuple[Constraints, Grouped]:

@@ -12,7 +12,6 @@ from lian_engine.confidence.trust import (
     is_plainly_right,
     reversed_everywhere,
 )
-from lian_engine.group.groupings import path_shifts
 from lian_engine.learn.attempt import ROUGH, Attempt, attempt
 from lian_engine.learn.parameters import Parameters
 from lian_engine.model.job import Job
@@ -24,7 +23,7 @@ from lian_engine.register.table import PeakTable
 
 
 def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> Diagnosis:
-    shifts = path_shifts(last.grouped.groupings.along(last.beliefs.reliable_path), last.grouped.roots.position)
+    shifts = last.chain(last.grouped.groupings.along(last.beliefs.reliable_path)).shifts
     faults = find_faults(peaks, known.offsets, known.picking, any_residue_of(job.protein, known.sample))
     if faults := faults or reversed_everywhere(last.priors, shifts):
         return Diagnosis(FAULT_TRUST, tuple(faults))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine.costs.default.model import Rates
-from lian_engine.group.groupings import Groupings, path_shifts
+from lian_engine.group.groupings import Groupings
 from lian_engine.group.picks import take_turns
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.learn.attempt import Attempt
@@ -20,6 +20,7 @@ from lian_engine.maths import Ints
 from lian_engine.maths.arrays import group_sum
 from lian_engine.maths.estimates import PSEUDO_COUNT
 from lian_engine.model.job import Job
+from lian_engine.priors.carbon_folding import learn_folding
 from lian_engine.priors.conformations import AssignedChain
 from lian_engine.priors.expected import with_expectations
 from lian_engine.priors.sample import Sample
@@ -42,7 +43,7 @@ def from_solving(job: Job, peaks: PeakTable, known: Parameters, last: Attempt) -
     grouped, sequence, reliable = last.grouped, job.protein.sequence, last.beliefs.reliable_path
     turns = take_turns(grouped.groupings, grouped.plausibility.total, len(sequence), placed=reliable[reliable >= 0])
     path, picks = grouped.groupings.along(reliable), grouped.groupings.along(turns)
-    chain = AssignedChain(last.priors, path_shifts(path, grouped.roots.position))
+    chain = last.chain(path)
     known = _about_the_lists(peaks.less(known.offsets), known, grouped, picks, examples_on_path(path, sequence))
     roots, kept = next_roots(peaks.less(known.offsets), known.noise, grouped.roots, picks)
     return replace(
@@ -72,6 +73,8 @@ def _about_the_sample(job: Job, sample: Sample, chain: AssignedChain, one_scale:
     if not _is_enough(chain):
         return sample
     sample = learn_sample(sample, chain, one_scale, may_be_deuterated=job.options.deuterated is None)
+    if sample.folding:
+        sample = replace(sample, folding=learn_folding(sample.folding, chain.folded_carbons()))
     return with_expectations(sample, job.protein, job.knowledge.expected, chain.shifts)
 
 

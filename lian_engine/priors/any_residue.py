@@ -9,6 +9,7 @@ from lian_engine.maths import Floats
 from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import AMIDE_COLUMNS, CARBON_COLUMNS, CARBONS, CB, AtomName
 from lian_engine.model.protein import Protein
+from lian_engine.priors.carbon_folding import with_images
 from lian_engine.priors.mixtures import Mixture, Points, normalised
 from lian_engine.priors.sample import Sample
 from lian_engine.priors.table import TYPES, UNKNOWN, kinds_of, table
@@ -44,8 +45,14 @@ class AnyResidue:
         amide_scale = np.concatenate(table().amide_scale) + np.diag(slack[AMIDE_COLUMNS])
         carbon_scale = np.concatenate(table().carbon_scale) + np.diag(slack[CARBON_COLUMNS])
         self._amide = Mixture(mean[:, AMIDE_COLUMNS], amide_scale, weights[None])
-        self._carbons = Mixture(mean[:, CARBON_COLUMNS], carbon_scale, weights * [~is_glycine, is_glycine])
+        carbons = Mixture(mean[:, CARBON_COLUMNS], carbon_scale, weights * [~is_glycine, is_glycine])
+        self._carbons = with_images(carbons, sample.folding).mixture
         self._curves = {atom: self.carbons(carbon_rows({atom: _GRID})).total for atom in CARBONS}
+        self._nitrogen_curve = np.exp(self.log_amide(np.column_stack([_GRID, _GRID * np.nan])))
+
+    def nitrogen(self, shifts: Floats) -> Floats:
+        """The density of N alone."""
+        return np.interp(shifts, _GRID, self._nitrogen_curve)
 
     def carbon(self, atom: AtomName, shifts: Floats) -> Floats:
         """The density of one carbon alone, and 1 at a gap."""

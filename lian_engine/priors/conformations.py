@@ -46,6 +46,12 @@ class AssignedChain:
         residual, precision = np.concatenate([amides, carbons], axis=2)
         return residual, precision
 
+    def folded_carbons(self) -> Floats:
+        """The chance that each carbon is folded in each way, shape (residues, WAYS, CARBONS). It is 0 at a gap."""
+        is_image = np.concatenate([prior.is_image for prior in self.priors]) & self.carbons.seen[:, None]
+        shares = self.carbons.shares(self.conformations())
+        return np.add.reduceat(shares[:, None, None] * is_image, self.carbons.starts)
+
     def amide_density(self) -> Floats:
         """Of each residue's N and H, whatever its conformation."""
         return (self.amides.density() * [prior.states for prior in self.priors]).sum(axis=1)
@@ -73,8 +79,12 @@ class OwnDensities:
         """Of each residue's point less `step`, shape (residues, states)."""
         return np.add.reduceat(self._by_component(step), self.starts) + FLOOR
 
+    def shares(self, states: Floats, step: Floats | float = 0.0) -> Floats:
+        """The chance that each residue's point is of each of its components."""
+        return ((self._by_component(step) + FLOOR) * (states / self.density(step))[self.residue]).sum(axis=1)
+
     def residuals(self, step: Floats, states: Floats) -> tuple[Floats, Floats]:
-        share = ((self._by_component(step) + FLOOR) * (states / self.density(step))[self.residue]).sum(axis=1)
+        share = self.shares(states, step)
         gaps = (self.gaps - step) * self.seen
         weight = share[:, None] * (TAIL + 1) / (TAIL * self.variance + gaps**2)  # Student's t discounts outliers.
         moved, firm = (np.add.reduceat(part, self.starts) for part in (weight * gaps, weight))

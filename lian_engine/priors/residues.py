@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lian_engine.maths import Floats
+from lian_engine.maths import Bools, Floats
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBON_COLUMNS
 from lian_engine.model.protein import Protein
+from lian_engine.priors.carbon_folding import with_images
 from lian_engine.priors.mixtures import Mixture, normalised
 from lian_engine.priors.sample import Sample
 from lian_engine.priors.table import PHOSPHATE, TYPES, kinds_of, neighbour_effects, table
@@ -24,6 +25,8 @@ class ResiduePrior:
     letter: str
     amide: Mixture
     carbons: Mixture
+    is_image: Bools
+    """Which components of `carbons` are folded, as in `Imaged`."""
     states: Floats
     """The chance of each conformation."""
     entering: Floats
@@ -44,7 +47,7 @@ def residue_priors(protein: Protein, sample: Sample) -> list[ResiduePrior]:
             carbons = _narrowed(carbons, shifts[CARBON_COLUMNS], width[CARBON_COLUMNS], CARBON_TRUST)
         propensity = table().propensity[TYPES.index(letter)]
         states, entering = normalised(sample.states * propensity), normalised(transition * propensity)
-        found.append(ResiduePrior(letter, amide, carbons, states, entering))
+        found.append(ResiduePrior(letter, amide, *with_images(carbons, sample.folding), states, entering))
     return found
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE
 from lian_engine.model.job import Options
+from lian_engine.priors.carbon_folding import CarbonFolding
 from lian_engine.priors.table import TROSY, TYPES, isotope_shifts, table
 
 START_SLACK = np.array([0.6, 0.06, 0.3, 0.3, 0.4])
@@ -31,6 +32,7 @@ class Sample:
     """The share of residues in each conformation."""
     deuterated: bool = False
     expected: Expectation | None = None
+    folding: CarbonFolding | None = None
 
     def added_to(self, kind: int) -> Floats:
         """What this sample adds to the shifts of a residue of one of TYPES."""

@@ -33,18 +33,18 @@ OWN_DETECTION, DETECTION_SLACK = 0.5, 0.05  # own peaks are never much rarer tha
 def find_faults(peaks: PeakTable, offsets: Offsets, picking: Picking, any_residue: AnyResidue) -> list[str]:
     """A sentence for each fault found, with its cure. `peaks` are as the user's lists have them."""
     registered = peaks.less(offsets)
-    faults = _reversed_amides(peaks, registered) + _reversed_carbons(registered, any_residue)
+    faults = reversed_amides(peaks, offsets.amide) + _reversed_carbons(registered, any_residue)
     return list(dict.fromkeys(faults or _swapped(registered) or _misnamed(peaks, picking)))
 
 
-def _reversed_amides(peaks: PeakTable, registered: PeakTable) -> list[str]:
+def reversed_amides(peaks: PeakTable, offsets: Floats) -> list[str]:
     """A list that meets the first list's amides only when it is mirrored."""
     found: dict[AtomName, list[str]] = {N: [], H: []}
     for index, source in peaks.lists[1:]:
         # Registering a reversed list gives it a false offset, so the mirror is tried on the list as it came.
         is_mine, is_first = peaks.source == index, peaks.source == 0
         mine, anchor = peaks.amide[is_mine], peaks.amide[is_first]
-        direct = max(_matched(mine, anchor), _matched(registered.amide[is_mine], registered.amide[is_first]))
+        direct = max(_matched(mine, anchor), _matched(mine - offsets[index], anchor - offsets[0]))
         if direct < WELL_MATCHED * len(mine):
             mirrored, atom = max((_matched(_mirror(mine, anchor, atom), anchor), atom) for atom in found)
             least = MIRROR_SHARE * min(len(mine), PEAKS_PER_AMIDE * len(anchor))

@@ -1,4 +1,4 @@
-"""The offsets between the lists, and the error in the carbons' referencing."""
+"""The offsets between the lists' carbons, and the error in their referencing."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ from lian_engine.clock import in_time
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import log, near
 from lian_engine.maths.estimates import mode
-from lian_engine.model.atoms import BACKBONE, CB, MATCH, SCATTER, Ppm
+from lian_engine.model.atoms import BACKBONE, CB, MATCH, SCATTER
 from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.register.table import PeakTable
 
-MAX_OFFSET = Ppm(n=3.0, h=0.35, c=8.0)  # covers TROSY, and the usual slips in referencing
-AMIDE_SUPPORT, CARBON_SUPPORT = 0.15, 0.1  # the share of a list's peaks that must agree on an offset
+MAX_OFFSET = 8.0  # ppm: covers the usual slips in referencing
+SUPPORT = 0.1  # the share of a list's peaks that must agree on an offset
 SAME_SCALE = 0.3  # ppm: lists whose carbons agree this well were referenced alike
 
 TRIAL_STEP = 0.1  # ppm between the errors in referencing that are tried
@@ -19,19 +19,6 @@ STRAY_DENSITY = 0.002  # of a carbon, for junk and for what the priors lack
 REFERENCING_EVIDENCE = 6.0  # an error must explain the carbons this much better than none does
 # Helices and strands move CA and C as a wrong reference does. Only CB, which moves against CA, tells them apart.
 LEAST_ERROR, LEAST_ERROR_WITHOUT_CB = 0.4, 1.6
-
-
-def amide_offsets(peaks: PeakTable) -> Floats:
-    """How much higher each source reads in N and H than the first. Shape (sources, 2)."""
-    given = np.array([source.given_offsets.amide for source in peaks.sources])
-    offsets = np.nan_to_num(given)
-    anchor = peaks.amide[peaks.source == 0] - offsets[0]
-    for index in 1 + np.flatnonzero(np.isnan(given[1:]).any(axis=1)):
-        amides = peaks.amide[peaks.source == index]
-        peak, partner = near(amides, anchor, MAX_OFFSET.amide)
-        found = mode(amides[peak] - anchor[partner], SCATTER.amide, AMIDE_SUPPORT * min(len(amides), len(anchor)))
-        offsets[index] = 0 if found is None else found
-    return np.where(np.isnan(given), offsets, given)
 
 
 def carbon_offsets(peaks: PeakTable, any_residue: AnyResidue) -> tuple[Floats, Floats]:
@@ -96,13 +83,13 @@ def _offset_from(peaks: PeakTable, index: int, tied: list[int], offsets: Floats)
     mine, theirs = np.flatnonzero(peaks.source == index), np.flatnonzero(np.isin(peaks.source, partners))
     a, b = near(peaks.amide[mine], peaks.amide[theirs], MATCH.amide)
     gaps = peaks.shift[mine[a]] - (peaks.shift[theirs[b]] - offsets[peaks.source[theirs[b]]])
-    found = mode(gaps[np.abs(gaps) < MAX_OFFSET.c, None], np.array([SCATTER.c]), CARBON_SUPPORT * len(mine))
+    found = mode(gaps[np.abs(gaps) < MAX_OFFSET, None], np.array([SCATTER.c]), SUPPORT * len(mine))
     return None if found is None else float(found[0])
 
 
 def _referencing(peaks: PeakTable, tied: list[int], offsets: Floats, any_residue: AnyResidue, usual: float) -> float:
     """The error that best fits the sources' carbons to the sequence, or `usual` if no other is clearly better."""
-    trials = usual + np.arange(-MAX_OFFSET.c, MAX_OFFSET.c + TRIAL_STEP / 2, TRIAL_STEP)
+    trials = usual + np.arange(-MAX_OFFSET, MAX_OFFSET + TRIAL_STEP / 2, TRIAL_STEP)
     fits = []
     for index in in_time([index for index in tied if not peaks.sources[index].shows_side_chains] or tied[:1]):
         shifts = peaks.shift[peaks.source == index, None] - offsets[index] - trials

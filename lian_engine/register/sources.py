@@ -28,6 +28,11 @@ class Origin:
     columns: tuple[int, ...]
     """The list's column for each axis of its experiment."""
 
+    @property
+    def gives_sweep_width_in_n(self) -> bool:
+        widths = self.peak_list.sweep_widths
+        return bool(widths and widths[self.columns[0]])
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -43,6 +48,8 @@ class Source:
     """The digital resolution of the further axis if the peaks were picked on the spectrum's points, or else 0."""
     given_offsets: Ppm = NOT_GIVEN
     sweep_widths: Ppm = NOT_GIVEN
+    is_odd: bool = False
+    """Its amides are not where the other lists have theirs."""
 
     @property
     def name(self) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.atoms import CA, CB, SAME_AMIDE, AtomName, C, Ppm
-from lian_engine.register.sources import Slots, Source
+from lian_engine.register.sources import Slots, Source, slots_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class CarbonScale(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PeakTable:
-    """A row for each peak of each source. The first source is the HSQC, if there is one."""
+    """A row for each peak of each source. The first source sets the scale: the HSQC, if there is one that fits."""
 
     sources: tuple[Source, ...]
     slots: Slots
@@ -46,6 +46,8 @@ class PeakTable:
     """The place in ROLES of the column that the user put it in, or -1."""
     system_ids: tuple[str, ...] = ()
     """The name of each row, if the user has grouped the peaks into spin systems."""
+    sweep_width: float = np.nan
+    """In N, of the window that the amides are in, if it is known."""
 
     def __len__(self) -> int:
         return len(self.row)
@@ -53,6 +55,12 @@ class PeakTable:
     def less(self, offsets: Offsets) -> "RegisteredPeaks":
         amide, shift = self.amide - offsets.amide[self.source], self.shift - offsets.shift[self.source]
         return RegisteredPeaks(replace(self, amide=amide, shift=shift))
+
+    def with_first(self, index: int) -> "PeakTable":
+        """The same peaks, with this source before the others."""
+        order = [index, *range(index), *range(index + 1, len(self.sources))]
+        sources = tuple(self.sources[each] for each in order)
+        return replace(self, sources=sources, slots=slots_of(sources), source=np.argsort(order)[self.source])
 
     @property
     def is_grouped(self) -> bool:

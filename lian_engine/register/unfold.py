@@ -1,12 +1,13 @@
-"""Peaks that lie one sweep width from their true shift."""
+"""Peaks that lie whole sweep widths from where another list shows them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_max, near
 from lian_engine.model.atoms import STRIP_REACH, N, Range
+from lian_engine.register.agreement import USUAL_OFFSET
 from lian_engine.register.table import PeakTable
 
 FOLDED_REACH_H = STRIP_REACH.h / 1.5  # tighter, as a folded peak has only its H to go by
@@ -15,38 +16,50 @@ EDGE_SLACK = 1.0  # ppm inside those edges, where the window may already have en
 CLEARLY_WIDER = 3.0  # ppm: junk widens a list, so the first counts as the widest unless another beats it by this
 NO_PARTNER = 1.5  # in units of STRIP_REACH: the distance given to a peak that meets no amide
 EMPTY_MARGIN = 8.0  # ppm: the most by which a window exceeds the span of its peaks
-
-SWEEP_WIDTHS = np.arange(18.0, 41.0, 1.5)  # those in N that are allowed for when none is given
-FOLDING_ODDS = 0.3  # that such a sweep cuts off real peaks
-BACKBONE_N = Range(N.typical - 20, N.typical + 20)  # where an unfolded amide may lie
-WINDOW_N = Range(98, 140)  # the peaks that show how wide the sweep was
+TELLING_AMIDES = 3  # so many amides must be folded by one width, for it to count as the list's sweep width
 
 
-@dataclass(frozen=True, eq=False)
-class Images:
-    """Where the roots' N may truly be, were they folded in every list. One row for each possibility."""
+def unfold_nitrogen(peaks: PeakTable, offsets: Floats) -> tuple[PeakTable, Floats]:
+    """Move each folded peak to where the widest list shows its amide, and note the sweep widths that this shows.
 
-    root: Ints
-    step: Floats
-    """What to add to the root's N."""
-    weight: float
-    """Of each, against the root's lying at its true shift."""
-    is_width_known: bool
-
-
-def unfold_nitrogen(peaks: PeakTable, amide_offsets: Floats) -> PeakTable:
-    """Where lists have different sweeps, move each folded peak to where the widest list shows its amide."""
-    amides = [peaks.amide[peaks.source == index] - offset for index, offset in enumerate(amide_offsets)]
-    spans = [np.ptp(np.quantile(mine[:, N.column], EDGES)) for mine in amides]
-    widest, unfolded = int(np.argmax([spans[0] + CLEARLY_WIDER, *spans[1:]])), peaks.amide.copy()
+    `offsets` are in N and H. They come back without the whole sweep widths that they held.
+    """
+    amides = [peaks.amide[peaks.source == index] - offset for index, offset in enumerate(offsets)]
+    spans = np.array([np.ptp(np.quantile(mine[:, N.column], EDGES)) for mine in amides])
+    widest = int(np.argmax([spans[0] + CLEARLY_WIDER, *spans[1:]]))
+    widths, offsets = np.array([source.sweep_widths.n for source in peaks.sources]), offsets.copy()
+    unfolded = peaks.amide.copy()
     for index, source in peaks.lists:
+        if np.isnan(source.given_offsets.n):
+            whole, widths[index] = _whole_widths(offsets[index, N.column], widths[index], spans[index])
+            offsets[index, N.column] -= whole
+            unfolded[peaks.source == index, N.column] -= whole
         if index != widest:
-            unfolded[peaks.source == index, N.column] += _steps(amides[index], amides[widest], source.sweep_widths.n)
-    return replace(peaks, amide=unfolded)
+            steps, widths[index] = _steps(amides[index], amides[widest], widths[index])
+            unfolded[peaks.source == index, N.column] += steps
+    sources = tuple(
+        replace(source, sweep_widths=source.sweep_widths._replace(n=width))
+        for source, width in zip(peaks.sources, widths.tolist(), strict=True)
+    )
+    as_wide = widths[np.isfinite(widths) & (spans > spans[widest] - CLEARLY_WIDER)]
+    window = widths[widest] if np.isfinite(widths[widest]) or not len(as_wide) else np.median(as_wide)
+    return replace(peaks, sources=sources, amide=unfolded, sweep_width=float(window)), offsets
 
 
-def _steps(mine: Floats, wider: Floats, width: float) -> Floats:
-    """What to add to each N: a sweep width, where that brings it closer to an amide that this list otherwise lacks."""
+def _whole_widths(offset: float, width: float, span: float) -> tuple[float, float]:
+    """The part of an offset that is whole sweep widths, and the width. No slip moves a list by more than its span."""
+    if np.isfinite(width):
+        return round(offset / width) * width, width
+    if abs(offset) < max(span, USUAL_OFFSET.n):
+        return 0.0, width
+    return offset, abs(offset) / (abs(offset) // max(span, USUAL_OFFSET.n))
+
+
+def _steps(mine: Floats, wider: Floats, width: float) -> tuple[Floats, float]:
+    """What to add to each N: sweep widths, where they bring it closer to an amide that this list otherwise lacks.
+
+    Also the list's sweep width, if it was given or has shown.
+    """
     peak, met = near(mine, wider, STRIP_REACH.amide)
     closest = -group_max(peak, -np.hypot(*((mine[peak] - wider[met]) / STRIP_REACH.amide).T), len(mine), -NO_PARTNER)
     (n, h), (unmet_n, unmet_h) = mine.T, np.delete(wider, met, axis=0).T
@@ -55,38 +68,27 @@ def _steps(mine: Floats, wider: Floats, width: float) -> Floats:
     unmet_n, unmet_h = unmet_n[outside], unmet_h[outside]
     peak, target = near(h[:, None], unmet_h[:, None], FOLDED_REACH_H)
     gap_n, gap_h = unmet_n[target] - n[peak], unmet_h[target] - h[peak]
-    if np.isnan(width):
+    is_known = np.isfinite(width)
+    if not is_known:
         orphan = (closest[peak] > 1) & ~Range(low, high).holds(unmet_n[target])
         width = _common_width(np.abs(gap_n[orphan]), peak[orphan], high - low)
-    misfit = np.hypot((np.abs(gap_n) - width) / STRIP_REACH.n, gap_h / STRIP_REACH.h)
+    whole = np.sign(gap_n) * np.maximum(np.round(np.abs(gap_n) / width), 1) * width
+    misfit = np.hypot((gap_n - whole) / STRIP_REACH.n, gap_h / STRIP_REACH.h)
     moves, steps = misfit < np.minimum(closest[peak], 1), np.zeros(len(mine))
-    steps[peak[moves]] = np.sign(gap_n[moves]) * width
-    return steps
+    steps[peak[moves]] = whole[moves]
+    orphans_moved = moves & (closest[peak] > 1)
+    is_telling = len(np.unique(np.round(unmet_h[target[orphans_moved]] / STRIP_REACH.h))) >= TELLING_AMIDES
+    return steps, width if is_known or is_telling else np.nan
 
 
 def _common_width(steps: Floats, orphan: Ints, span: float) -> float:
     """The sweep width that would give most orphans a partner, or NaN."""
-    possible = (steps > max(span, SWEEP_WIDTHS[0])) & (steps < span + EMPTY_MARGIN)
+    possible = (steps > max(span, USUAL_OFFSET.n)) & (steps < span + EMPTY_MARGIN)
     votes = [len(set(orphan[possible & (np.abs(steps - step) < STRIP_REACH.n)])) for step in steps[possible]]
     if not votes:
         return np.nan
     agreed = np.abs(steps - steps[possible][np.argmax(votes)]) < STRIP_REACH.n
     return float(np.median(steps[possible & agreed]))
-
-
-def nitrogen_images(peaks: PeakTable, amides: Floats) -> Images:
-    nitrogens = amides[:, N.column]
-    known = [source.sweep_widths.n for source in peaks.sources if np.isfinite(source.sweep_widths.n)]
-    if known:
-        widths, weight = np.array([max(known)]), 1.0
-    else:
-        inside = nitrogens[WINDOW_N.holds(nitrogens)]
-        span = np.ptp(inside) if len(inside) else 0
-        widths = SWEEP_WIDTHS[span < SWEEP_WIDTHS]
-        weight = FOLDING_ODDS / max(len(widths), 1)
-    steps = np.concatenate([widths, -widths])
-    root, step = np.nonzero(BACKBONE_N.holds(nitrogens[:, None] + steps))
-    return Images(root, steps[step], weight, bool(known))
 
 
 def carbon_images(peaks: PeakTable, chosen: Ints) -> tuple[Ints, Floats]:

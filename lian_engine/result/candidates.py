@@ -5,17 +5,17 @@ from itertools import compress
 import numpy as np
 
 from lian_engine.group.groupings import Groupings
-from lian_engine.group.roots import Roots, amide_positions
+from lian_engine.group.roots import amide_positions
+from lian_engine.group.spin_systems import Grouped
 from lian_engine.maths import Bools, Ints
 from lian_engine.model.atoms import ROLES, Role
 from lian_engine.model.experiments import ROOT
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import Candidate, PeakUse
+from lian_engine.priors.nitrogen_folding import Folding
 from lian_engine.priors.residues import ResiduePrior
 from lian_engine.register.noise import Noise
 from lian_engine.register.table import RegisteredPeaks
-from lian_engine.register.unfold import nitrogen_images
-from lian_engine.result.folding import Folding, folding_of
 
 ALL_ROLES = np.ones(len(ROLES), dtype=bool)
 
@@ -24,16 +24,15 @@ class Describer:
     """Residues count from 0."""
 
     def __init__(
-        self, protein: Protein, priors: list[ResiduePrior], peaks: RegisteredPeaks, noise: Noise, roots: Roots
+        self, protein: Protein, priors: list[ResiduePrior], peaks: RegisteredPeaks, noise: Noise, grouped: Grouped
     ) -> None:
-        self.protein, self.priors, self.peaks, self.noise, self.roots = protein, priors, peaks, noise, roots
-        self._images = nitrogen_images(peaks, roots.position)
+        self.protein, self.priors, self.peaks, self.noise = protein, priors, peaks, noise
+        self.roots, self._images = grouped.roots, grouped.images
         self._foldings: dict[tuple[int, int], Folding] = {}
 
     def folding(self, residue: int, root: int) -> Folding:
         if (residue, root) not in self._foldings:
-            found = folding_of(root, self.roots.position[root], self.priors[residue], self._images)
-            self._foldings[residue, root] = found
+            self._foldings[residue, root] = self._images.folding(root, self.priors[residue])
         return self._foldings[residue, root]
 
     def candidate(

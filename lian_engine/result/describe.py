@@ -13,10 +13,10 @@ from lian_engine.learn.parameters import Parameters
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
 from lian_engine.model.result import Optimum, Residue, Result
+from lian_engine.priors.nitrogen_folding import Folding
 from lian_engine.register.table import PeakTable
 from lian_engine.result import inferences
 from lian_engine.result.candidates import Describer
-from lian_engine.result.folding import Folding
 from lian_engine.result.leftovers import find_leftovers
 from lian_engine.result.lists import list_health, skipped
 from lian_engine.result.residues import MIN_CONFIDENCE, Verdicts
@@ -38,7 +38,7 @@ class Answer:
 
 def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answer: Answer) -> Result:
     protein, options, grouped, sample = job.protein, job.options, last.grouped, known.sample
-    describer = Describer(protein, last.priors, peaks.less(known.offsets), known.noise, grouped.roots)
+    describer = Describer(protein, last.priors, peaks.less(known.offsets), known.noise, grouped)
     usual = MIN_CONFIDENCE if options.model == "default" else 0.0
     minimum = usual if options.min_confidence is None else options.min_confidence
     verdicts = Verdicts(answer.path, answer.confidence, minimum, last.beliefs, last.constraints, describer)
@@ -46,7 +46,12 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
 
     root_of = {k: int(answer.path.root[k]) for k, residue in enumerate(residues) if residue.is_assigned}
     foldings = [describer.folding(k, root_of[k]) if k in root_of else Folding() for k in range(len(residues))]
-    shifts = assigned_shifts(residues, answer.path, answer.confidence, minimum, foldings, known.noise)
+    folded_carbons = last.chain(
+        answer.path.along(np.where(verdicts.is_assigned, np.arange(len(residues)), -1))
+    ).folded_carbons()
+    shifts = assigned_shifts(
+        residues, answer.path, answer.confidence, minimum, foldings, folded_carbons.sum(axis=1), known.noise
+    )
     residue_of = {root: residues[k].number for k, root in root_of.items()}
     leftovers = find_leftovers(
         peaks, grouped.roots, grouped.groupings.along(grouped.picks), grouped.non_backbone, residue_of
@@ -57,6 +62,8 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
         *misfits(protein, {k: last.costed.fixed_costs[k] for k in with_strips}),
         *unheeded(job, peaks.sources, residues),
         *inferences.offset_notices(peaks, known.offsets),
+        *inferences.sweep_notices(peaks),
+        *inferences.folded_carbon_notices(protein, folded_carbons),
         *inferences.sample_notices(peaks, sample, options),
         *inferences.folding_notices([residues[k] for k in root_of if foldings[k].is_unknowable], bool(job.lists)),
     )

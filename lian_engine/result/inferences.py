@@ -1,9 +1,14 @@
 """Notices of what a run inferred about the lists and the sample."""
 
+import numpy as np
+
 from lian_engine.errors import Notice
-from lian_engine.model.atoms import AMIDE_COLUMNS, Ppm, Range
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import AMIDE_COLUMNS, CARBONS, Ppm, Range
 from lian_engine.model.job import Options
-from lian_engine.model.result import Residue
+from lian_engine.model.protein import Protein
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT, Residue
+from lian_engine.priors.carbon_folding import MIRRORED
 from lian_engine.priors.sample import Sample
 from lian_engine.priors.table import TROSY
 from lian_engine.register.table import Offsets, PeakTable
@@ -26,6 +31,33 @@ def offset_notices(peaks: PeakTable, offsets: Offsets) -> list[Notice]:
             text = f"{source.name} lies {' and '.join(parts)} from the scale of the result, and was matched to it."
             notices.append(Notice("info", text))
     return list(dict.fromkeys(notices))
+
+
+def sweep_notices(peaks: PeakTable) -> list[Notice]:
+    """Of the sweep widths that the user did not give."""
+    found = {
+        source.name: source.sweep_widths.n
+        for _, source in peaks.lists
+        if source.origin and np.isfinite(source.sweep_widths.n) and not source.origin.gives_sweep_width_in_n
+    }
+    return [
+        Notice(
+            "info", f"{name} is folded in N by a sweep width of {width:.2f} ppm, and was matched to the other lists."
+        )
+        for name, width in found.items()
+    ]
+
+
+def folded_carbon_notices(protein: Protein, chances: Floats) -> list[Notice]:
+    """From the chance that each carbon is folded in each way, shape (residues, WAYS, CARBONS)."""
+    names = ", ".join(
+        f"{protein.sequence[k]}{protein.numbers[k]} {CARBONS[column]}"
+        for k, column in np.argwhere(chances.sum(axis=1) > MORE_LIKELY_THAN_NOT)
+    )
+    how, cure = "folded", "Give the sweep width (--sweep-width C=PPM) for the true shift."
+    if chances.sum(axis=(0, 2)).argmax() == MIRRORED:
+        how, cure = "folded, as a mirror image about the edge of the carbon axis", "Unfold those peaks in the lists."
+    return [Notice("warning", f"{names}: probably {how}, and reported as seen. {cure}")] if names else []
 
 
 def sample_notices(peaks: PeakTable, sample: Sample, options: Options) -> list[Notice]:

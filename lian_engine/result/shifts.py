@@ -9,8 +9,8 @@ from lian_engine.group.groupings import Groupings, from_both_amides
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import CARBONS, AtomName, H, N
 from lian_engine.model.result import Candidate, Residue, Shift
+from lian_engine.priors.nitrogen_folding import Folding
 from lian_engine.register.noise import Noise, Scatter
-from lian_engine.result.folding import Folding
 
 _UNSEEN = -1.0
 
@@ -27,9 +27,13 @@ def assigned_shifts(
     confidence: Confidence,
     minimum: float,
     foldings: list[Folding],
+    folded_carbons: Floats,
     noise: Noise,
 ) -> list[Shift]:
-    """An amide comes from its own peaks. A carbon is pooled from its own strip and the next one."""
+    """An amide comes from its own peaks. A carbon is pooled from its own strip and the next one.
+
+    `folded_carbons` is the chance that each of a residue's CARBONS is not at its true shift.
+    """
     is_seen = np.isfinite(path.value) & [[residue.is_assigned] for residue in residues]
     chances = from_both_amides(np.where(is_seen, confidence.roles * confidence.amide[:, None], _UNSEEN), _UNSEEN)
     values, variances, shifts = from_both_amides(path.value), from_both_amides(path.variance, 1), []
@@ -38,7 +42,8 @@ def assigned_shifts(
         found = _amide(residue.best, foldings[k], usual_noise) if residue.best and residue.is_assigned else {}
         for column, atom in enumerate(CARBONS):
             if chances[:, k, column].max() >= minimum:
-                found[atom] = _pooled(values[:, k, column], variances[:, k, column], chances[:, k, column], noise.c)
+                seen = _pooled(values[:, k, column], variances[:, k, column], chances[:, k, column], noise.c)
+                found[atom] = seen._replace(confidence=seen.confidence * (1 - folded_carbons[k, column]))
         for atom, measured in found.items():
             shifts.append(Shift(residue.number, residue.type, str(atom), *(round(float(x), 4) for x in measured)))
     return shifts

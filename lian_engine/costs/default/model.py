@@ -21,7 +21,6 @@ from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.priors.residues import ResiduePrior
 from lian_engine.register.noise import Scatter
 from lian_engine.register.table import RegisteredPeaks
-from lian_engine.register.unfold import nitrogen_images
 
 USUAL_THRESHOLD = 3.0  # at which an empty residue costs nothing
 THRESHOLD_STEP = 3.0  # what each further unit of the user's threshold adds to that
@@ -76,7 +75,7 @@ def default_graph(
     cutoff = earnings + pruning.margin - PRICE_TRUST * pruning.root_prices[groupings.root]
     cutoff = np.clip(cutoff, MARGIN_WHILE_LEARNING, DEAREST_PLACEMENT) + max(empty, 0)
 
-    typing, layers, arriving, fixed_costs = _typing(peaks, grouped, rates), [], [], {}
+    typing, layers, arriving, fixed_costs = _typing(grouped, rates), [], [], {}
     for residue, allowed in in_time(enumerate(constraints.allowed)):
         typed = typing.at(priors, residue, allowed, residue in constraints.fixed)
         arriving.append(typed.arriving)
@@ -115,10 +114,10 @@ def _links(peaks: RegisteredPeaks, grouped: Grouped, scatter: Scatter) -> Links:
     return links if contacts is None else with_contacts(links, own, preceding, contacts)
 
 
-def _typing(peaks: RegisteredPeaks, grouped: Grouped, rates: Rates) -> Typing:
-    amides, typical = grouped.roots.position, grouped.plausibility.typical
+def _typing(grouped: Grouped, rates: Rates) -> Typing:
+    typical = grouped.plausibility.typical
     odds = PeakOdds(grouped.plausibility, grouped.groupings.root, unplaced_worth(grouped, rates.extras))
-    density = AmideDensity(amides, nitrogen_images(peaks, amides), rates.strays * np.exp(typical.amide))
+    density = AmideDensity(grouped.images, rates.strays * np.exp(typical.amide))
     return Typing(grouped.groupings, odds, typical, density)
 
 

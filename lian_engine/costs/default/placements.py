@@ -10,11 +10,11 @@ from lian_engine.group.groupings import Groupings
 from lian_engine.group.plausibility import Typical
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import log
-from lian_engine.model.atoms import CA, CB, N
+from lian_engine.model.atoms import CA, CB
 from lian_engine.priors.conformations import FLOOR
 from lian_engine.priors.mixtures import Points
+from lian_engine.priors.nitrogen_folding import Images
 from lian_engine.priors.residues import ResiduePrior
-from lian_engine.register.unfold import Images
 
 TYPING_CUTOFF = 9.0  # a residue that fits this much worse than the average one is no candidate
 BLOCKED_TERMINUS = 5.0  # what the first residue is spared for showing no preceding CA and CB, as if acetylated
@@ -24,13 +24,9 @@ IMPOSSIBLE = -300.0  # log odds below this stand for none at all, as for a Gly w
 class AmideDensity:
     """Of each root's N and H under a residue's prior, whether it lies at its true shift, is folded, or is a stray."""
 
-    def __init__(self, amides: Floats, images: Images, as_stray: Floats) -> None:
-        unfolded = amides[images.root]
-        unfolded[:, N.column] += images.step
-        self._points, self._as_stray = Points(np.vstack([amides, unfolded])), as_stray
-        root = np.append(np.arange(len(amides)), images.root)
-        weight = np.append(np.ones(len(amides)), np.full(len(unfolded), images.weight))
-        self._add_up = csr_array((weight, (root, np.arange(len(root)))))
+    def __init__(self, images: Images, as_stray: Floats) -> None:
+        self._points, self._as_stray = Points(images.amide), as_stray
+        self._add_up = csr_array((images.weight, (images.root, np.arange(len(images.root)))))
 
     def under(self, prior: ResiduePrior) -> Floats:
         """Shape (conformations, roots)."""

@@ -1,0 +1,115 @@
+"""Where an amide's N may truly be, if it is folded in every list.
+
+Unless the sweep width is known, the edges of the spectrum show it: amides that crowd up to both edges of a narrow range
+are folded into it. Where the edges are bare, any wider sweep is as likely, and a folded amide's true shift is unknown.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import log
+from lian_engine.model.atoms import SAME_SHIFTS, N, Range
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT
+from lian_engine.priors.any_residue import AnyResidue
+from lian_engine.priors.mixtures import Points
+from lian_engine.priors.residues import ResiduePrior
+
+BACKBONE_N = Range(N.typical - 20, N.typical + 20)  # where an unfolded amide may lie
+WINDOW_N = Range(98, 140)  # the peaks that show how wide the sweep was
+SWEEPS = Range(5.0, 41.0)  # in ppm: the widths that are allowed for when none is known
+FOLDING_ODDS = 0.3  # that such a sweep cuts off real peaks
+TRIAL_WIDTHS, KEPT_WIDTHS = 60, 12  # so many are weighed, and so many then stand for them all
+LEAST_MARGIN = 0.02  # ppm by which a sweep exceeds the span of its peaks
+EDGE_TRUST = 0.5  # of the edges' evidence, since a protein's amides are not drawn at random
+FOLDS = np.array([0, 1, -1, 2, -2, 3, -3])  # the numbers of sweep widths that an amide may lie from its peak
+STRAY_DENSITY = 1e-3  # of N, for what is no backbone amide
+WRONG_SIGNS = (0.005, 0.05)  # where each fold inverts a peak, the share of peaks that do not follow that rule
+SIGN_EVIDENCE = 4.0  # the log odds from which signs are taken to follow it
+SAME_STEP = 0.75 * SAME_SHIFTS.n  # steps this close give the same shift
+INFERRED_CHANCE = 0.85  # a width read from the edges unfolds a shift only if it is this certain, and is trusted so far
+
+
+class Folding(NamedTuple):
+    """Of an amide that a residue takes."""
+
+    step: float = 0.0
+    """What to add to the peak's N."""
+    chance: float = 1.0
+    """That the sum is the true shift."""
+    is_unknowable: bool = False
+    """Without the sweep width, one can tell that a peak is folded, but not from where."""
+
+
+@dataclass(frozen=True, eq=False)
+class Images:
+    """A row for each place where each root may truly be. Sorted by root, and each root's first is its peak's place."""
+
+    root: Ints
+    step: Floats
+    """What to add to the root's N."""
+    weight: Floats
+    amide: Floats
+    """N and H after that step."""
+    is_width_known: bool
+
+    def folding(self, root: int, prior: ResiduePrior) -> Folding:
+        rows = slice(*np.searchsorted(self.root, [root, root + 1]))
+        steps = self.step[rows]
+        if len(steps) == 1:
+            return Folding()
+        chances = prior.amide.density(Points(self.amide[rows]), prior.states) * self.weight[rows]
+        pooled = (np.abs(steps[:, None] - steps) < SAME_STEP) @ chances / chances.sum()
+        best = int(np.argmax(pooled))
+        if self.is_width_known:
+            return Folding(float(steps[best]), float(pooled[best]))
+        if best and pooled[best] > INFERRED_CHANCE:
+            step = np.average(steps, weights=chances * (np.abs(steps - steps[best]) < SAME_STEP))
+            return Folding(float(step), float(pooled[best]) * INFERRED_CHANCE)
+        return Folding(0.0, float(pooled[0]), is_unknowable=bool(pooled[0] < MORE_LIKELY_THAN_NOT))
+
+
+def nitrogen_images(amides: Floats, signs: Floats, is_real: Bools, width: float, any_residue: AnyResidue) -> Images:
+    """`signs` are those of the roots' HSQC peaks, or 0. `is_real` marks the spin systems, and `width` may be NaN."""
+    nitrogens, is_known = amides[:, N.column], bool(np.isfinite(width))
+    widths, share = (np.array([width]), 1.0) if is_known else _likely_widths(nitrogens, is_real, any_residue)
+    steps = np.append(0, np.outer(widths, FOLDS[1:]))
+    is_odd = np.append(False, np.tile(FOLDS[1:] % 2 == 1, len(widths)))
+    weights = np.where(steps, share, 1) * (BACKBONE_N.holds(nitrogens[:, None] + steps) | (steps == 0))
+    density = weights * (any_residue.nitrogen(nitrogens[:, None] + steps) + STRAY_DENSITY * (steps == 0))
+    weights = weights * _by_signs(signs, is_odd, density, is_real)
+    root, image = np.nonzero(weights)
+    return Images(root, steps[image], weights[root, image], amides[root] + np.outer(steps[image], [1, 0]), is_known)
+
+
+def _likely_widths(nitrogens: Floats, is_real: Bools, any_residue: AnyResidue) -> tuple[Floats, float]:
+    """Sweep widths that are all equally likely, and the chance of each."""
+    inside = nitrogens[WINDOW_N.holds(nitrogens)]
+    span = max(np.ptp(inside) if len(inside) else 0, SWEEPS.low)
+    if span + LEAST_MARGIN >= SWEEPS.high:
+        return np.zeros(0), 0.0
+    widths = span + np.geomspace(LEAST_MARGIN, SWEEPS.high - span, TRIAL_WIDTHS)
+    real = nitrogens[is_real & WINDOW_N.holds(nitrogens), None]
+    folded = any_residue.nitrogen(real[..., None] + np.outer(widths, FOLDS)).sum(axis=2)
+    gain = np.log((folded + STRAY_DENSITY) / (any_residue.nitrogen(real) + STRAY_DENSITY)).sum(axis=0)
+    odds = np.log(FOLDING_ODDS * np.gradient(widths) / np.ptp(widths)) + EDGE_TRUST * gain
+    chances = np.exp(odds - np.logaddexp(np.logaddexp.reduce(odds), np.log(1 - FOLDING_ODDS)))
+    quantiles = (np.arange(KEPT_WIDTHS) + 0.5) / KEPT_WIDTHS * chances.sum()
+    return np.interp(quantiles, chances.cumsum(), widths), float(chances.sum() / KEPT_WIDTHS)
+
+
+def _by_signs(signs: Floats, is_odd: Bools, density: Floats, is_real: Bools) -> Floats:
+    """The chance of each root's sign after each step. With a first delay of half a dwell, every fold inverts a peak."""
+    seen = is_real & (signs != 0)
+    positive = ((signs[seen] > 0).sum() + 1) / (seen.sum() + 2)
+    best = np.ones_like(density)
+    most = log(np.where(signs > 0, positive, 1 - positive) * density.sum(axis=1))[seen].sum() + SIGN_EVIDENCE
+    for unfolded_sign, wrong in product((1, -1), WRONG_SIGNS):
+        follows = signs[:, None] * unfolded_sign * np.where(is_odd, -1, 1)
+        chance = np.select([follows > 0, follows < 0], [1 - wrong, wrong], 1)
+        if (fit := log((chance * density).sum(axis=1))[seen].sum()) > most:
+            best, most = chance, fit
+    return best
