@@ -7,7 +7,7 @@ import numpy as np
 
 from lian_engine.clock import OutOfTime, abandoned_at, deadline_after
 from lian_engine.confidence.calibration import confidence_of, signs_of
-from lian_engine.confidence.trust import UNCHECKED_TRUST
+from lian_engine.confidence.trust import UNCHECKED_TRUST, Diagnosis
 from lian_engine.costs.published.model import published_graph
 from lian_engine.costs.reuse import penalties_for
 from lian_engine.graph.layers import Graph
@@ -71,8 +71,10 @@ def _assign(job: Job, peaks: PeakTable, report: Progress, deadline: float) -> Re
     if solution.timed_out or time.monotonic() > deadline:
         # Probabilities that had no time to settle cannot make a label sure.
         solution, trust = replace(solution, timed_out=True), min(trust, UNCHECKED_TRUST)
-    confidence = confidence_of(path, last.beliefs, signs_on(path, peaks, last), trust, last.constraints.fixed)
-    return describe(job, peaks, known, last, Answer(solution, path, confidence, diagnosis.warnings))
+    signs, local_trust = signs_on(path, peaks, last), _local_trust(len(path), known, diagnosis)
+    confidence = confidence_of(path, last.beliefs, signs, trust, local_trust, last.constraints.fixed)
+    warnings = (*diagnosis.warnings, *(found.text for found in diagnosis.discrepancies))
+    return describe(job, peaks, known, last, Answer(solution, path, confidence, warnings))
 
 
 def register_and_learn(
@@ -113,6 +115,13 @@ def signs_on(path: Groupings, peaks: PeakTable, last: Attempt) -> Floats:
     grouped, grid = last.grouped, max(source.grid for source in peaks.sources)
     picks = grouped.groupings.along(grouped.picks)
     return signs_of(path, last.beliefs, picks, grouped.non_backbone.echoes.strength, grid)
+
+
+def _local_trust(residues: int, known: Parameters, diagnosis: Diagnosis) -> Floats:
+    trust = known.second_form.is_stronger.copy() if known.second_form else np.ones(residues)
+    for found in diagnosis.discrepancies:
+        trust[list(found.doubted)] *= found.trust
+    return trust
 
 
 def _time_to_finish(job: Job) -> float:

@@ -20,6 +20,15 @@ BINDING = (ACCEPTED, MINE, ASSIGNED)
 KINDS = ("fixed", "forbidden")
 
 
+def _for_the_peak(verdict, use):
+    # type: (Verdict, Dict[str, Any]) -> Verdict
+    """A peak's label is as sure as its amide, times the chance that the peak is that amide's."""
+    if verdict.grade is YOURS:
+        return verdict
+    confidence = verdict.candidate["confidence"] * use.get("chance", 1.0)
+    return Verdict(verdict.status, dict(verdict.candidate, confidence=confidence), grade(confidence))
+
+
 class Review(object):
     """The decisions live in `settings`, so that they are saved with the project and go into the next job."""
 
@@ -77,7 +86,7 @@ class Review(object):
         for verdict in sorted(verdicts, key=lambda each: (each.grade is not YOURS, -each.candidate["confidence"])):
             for use in verdict.candidate["peaks"]:
                 if any(use["label"]):
-                    labels.setdefault((use["list"], use["row"]), (use["label"], verdict))
+                    labels.setdefault((use["list"], use["row"]), (use["label"], _for_the_peak(verdict, use)))
         return labels
 
     def candidates(self, number):

@@ -86,6 +86,12 @@ class Beliefs:
         shares = np.column_stack([group_sum(residue, probability * role, self.residues) for role in agrees.T])
         return shares / np.maximum(group_sum(residue, probability, self.residues), 1e-12)[:, None]
 
+    def holding(self, residue: int, root: int, members: Ints) -> Floats:
+        """The chance that each slot holds its peak of `members`, if the residue has this root's N and H."""
+        rows = np.arange(*np.searchsorted(self._residue, [residue, residue + 1]))
+        probability = self._probability[rows] * self.same_shifts[root, self._root[rows]]
+        return probability @ (self.groupings.peak[self._grouping[rows]] == members) / max(probability.sum(), 1e-12)
+
     def _within(self, reach: Ppm) -> Bools:
         n, h = self.positions.T
         return (np.abs(n[:, None] - n) <= reach.n) & (np.abs(h[:, None] - h) <= reach.h)

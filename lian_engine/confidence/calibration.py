@@ -51,8 +51,11 @@ class Confidence:
     """The chance that the input is what it claims to be, which `amide` allows for."""
 
 
-def confidence_of(path: Groupings, beliefs: Beliefs, signs: Floats, trust: float, fixed: Collection[int]) -> Confidence:
-    amide = calibrate(signs) * trust * (path.root >= 0)
+def confidence_of(
+    path: Groupings, beliefs: Beliefs, signs: Floats, trust: float, local_trust: Floats, fixed: Collection[int]
+) -> Confidence:
+    """`trust` is in the input as a whole, and `local_trust` in the sequence and the form at each residue."""
+    amide = calibrate(signs) * trust * local_trust * (path.root >= 0)
     amide[list(fixed)] = 1
     return Confidence(amide, np.minimum(beliefs.agreeing(path), MAX_CONFIDENCE), trust)
 

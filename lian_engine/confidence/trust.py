@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from lian_engine.confidence.sequence import Discrepancy
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import H, N
 from lian_engine.model.protein import Protein
@@ -29,7 +30,7 @@ MIRROR_FLOOR = 1e-4  # the least density of an amide, so that a few strays decid
 
 WRONG_SEQUENCE = (
     "The peaks fit this sequence hardly better than a shuffled one, so no label is sure. Is it this sample's "
-    "sequence? If so, two lists may be swapped, an axis may be reversed, or the data may be too sparse."
+    "sequence? If so, two lists may be swapped, or an axis may be reversed."
 )
 
 
@@ -38,6 +39,8 @@ class Diagnosis:
     trust: float
     """The chance that the input is what it claims to be. Every confidence is multiplied by it."""
     warnings: tuple[str, ...] = ()
+    discrepancies: tuple[Discrepancy, ...] = ()
+    """Where the sequence seems to be wrong."""
 
 
 def is_plainly_right(amides: Floats, spin_systems: int) -> bool:

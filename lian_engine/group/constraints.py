@@ -1,7 +1,8 @@
 """Turn what the user knows into limits on which roots each residue may take. Residues count from 0."""
 
+from collections.abc import Collection
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +34,13 @@ class Constraints:
     """The root of each fixed residue."""
     invisible: frozenset[int]
     labelled: list[LabelledPeak]
+
+    def without(self, residues: Collection[int], roots: Collection[int]) -> "Constraints":
+        """With these residues invisible and these roots unplaced, but for what the user has fixed."""
+        allowed = self.allowed.copy()
+        allowed[list(residues)] = allowed[:, list(roots)] = False
+        allowed[list(self.fixed), list(self.fixed.values())] = True
+        return replace(self, allowed=allowed, invisible=self.invisible | set(residues))
 
 
 def constrain(

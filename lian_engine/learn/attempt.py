@@ -1,11 +1,13 @@
 """One pass over the data with what is known so far: group the peaks, cost the graph, and smooth it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lian_engine.confidence.beliefs import Beliefs
+from lian_engine.confidence.fragments import Fragments, find_fragments
 from lian_engine.costs.default.model import (
     LAST_MARGIN,
     MARGIN_WHILE_LEARNING,
@@ -22,9 +24,10 @@ from lian_engine.maths import Floats
 from lian_engine.maths.arrays import group_max
 from lian_engine.model.atoms import N
 from lian_engine.model.job import Job
-from lian_engine.priors.any_residue import any_residue_of
+from lian_engine.priors.any_residue import AnyResidue, any_residue_of
 from lian_engine.priors.conformations import AssignedChain
 from lian_engine.priors.residues import ResiduePrior, residue_priors
+from lian_engine.register.noise import Scatter
 from lian_engine.register.table import PeakTable
 from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
 
@@ -58,6 +61,18 @@ class Attempt:
     costed: Costed
     smoothed: Smoothed
     beliefs: Beliefs
+    any_residue: AnyResidue
+    scatter: Scatter
+
+    @cached_property
+    def picks(self) -> Groupings:
+        """Each root's grouping, chosen without the sequence."""
+        return self.grouped.groupings.along(self.grouped.picks)
+
+    @cached_property
+    def fragments(self) -> Fragments:
+        is_real = self.grouped.is_spin_system(self.grouped.picks)
+        return find_fragments(self.picks, is_real, self.scatter, self.any_residue)
 
     def chain(self, path: Groupings) -> AssignedChain:
         """The shifts that a path gives the residues, with N unfolded as far as it can be."""
@@ -72,6 +87,8 @@ def group(job: Job, peaks: PeakTable, known: Parameters, is_strict: bool = False
     registered, any_residue = peaks.less(known.offsets), any_residue_of(job.protein, known.sample)
     is_strict |= peaks.is_grouped  # No later pass finds more roots in a table.
     constraints, roots = constrain(registered, known.noise, known.roots, job.protein, job.knowledge, is_strict)
+    minor = known.second_form.path.root if known.second_form else np.zeros(0, dtype=np.int64)
+    constraints = constraints.without(known.copies, minor[minor >= 0].tolist())
     grouped = group_peaks(registered, roots, known.noise, known.picking, known.claims, constraints, any_residue)
     return constraints, grouped
 
@@ -86,7 +103,8 @@ def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline:
     start = _start_prices(known.prices, grouped, costed)
     smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), deadline)
     beliefs = Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)
-    return Attempt(constraints, grouped, priors, costed, smoothed, beliefs)
+    any_residue = any_residue_of(job.protein, known.sample)
+    return Attempt(constraints, grouped, priors, costed, smoothed, beliefs, any_residue, known.noise.c)
 
 
 def _start_prices(earlier: Prices, grouped: Grouped, costed: Costed) -> Floats:

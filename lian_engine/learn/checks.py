@@ -3,8 +3,14 @@
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from lian_engine.clock import OutOfTime, abandoned_at
+from lian_engine.confidence.beliefs import RELIABLE
+from lian_engine.confidence.causes import why_little, why_unlinked
+from lian_engine.confidence.sequence import Discrepancy, SequenceCheck
 from lian_engine.confidence.trust import (
+    DOUBTFUL_TRUST,
     FAULT_TRUST,
     UNCHECKED_TRUST,
     Diagnosis,
@@ -17,20 +23,45 @@ from lian_engine.learn.parameters import Parameters
 from lian_engine.model.job import Job
 from lian_engine.model.knowledge import Knowledge
 from lian_engine.model.protein import Protein
-from lian_engine.priors.any_residue import any_residue_of
+from lian_engine.model.result import SURE
 from lian_engine.register.faults import find_faults
 from lian_engine.register.table import PeakTable
+
+LITTLE = 0.4  # with a smaller share of the amides sure, the user is told why
 
 
 def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> Diagnosis:
     shifts = last.chain(last.grouped.groupings.along(last.beliefs.reliable_path)).shifts
-    faults = find_faults(peaks, known.offsets, known.picking, any_residue_of(job.protein, known.sample))
+    faults = find_faults(peaks, known.offsets, known.picking, last.any_residue)
     if faults := faults or reversed_everywhere(last.priors, shifts):
         return Diagnosis(FAULT_TRUST, tuple(faults))
     spin_systems = max(int(last.grouped.is_spin_system(last.grouped.picks).sum()), 1)
-    if is_plainly_right(last.beliefs.amides, spin_systems):
-        return Diagnosis(1.0)
+    is_right = is_plainly_right(last.beliefs.amides, spin_systems)
+    found = Diagnosis(1.0) if is_right else _against_decoys(job, peaks, known, last, spin_systems, deadline)
+    amides = max(int(last.constraints.allowed.any(axis=1).sum()), 1)
+    if cause := why_unlinked(peaks, known.picking):
+        return replace(found, warnings=(cause,))
+    is_little = found.trust * (last.beliefs.amides.max(axis=1) > SURE).sum() < LITTLE * amides
+    if is_little and (cause := why_little(peaks, known.picking, spin_systems, amides)):
+        found = replace(found, warnings=(cause, *found.warnings))
+    if found.trust < DOUBTFUL_TRUST:
+        return found
+    return replace(found, discrepancies=_discrepancies(job.protein, known, last))
 
+
+def _discrepancies(protein: Protein, known: Parameters, last: Attempt) -> tuple[Discrepancy, ...]:
+    path, residue_of = last.grouped.groupings.along(last.beliefs.reliable_path), np.full(len(last.picks) + 1, -1)
+    residue_of[path.root] = np.arange(len(path))
+    is_unplaced = last.beliefs.roots.sum(axis=0) < 1 - RELIABLE
+    check = SequenceCheck(protein, residue_of[:-1], is_unplaced, last.picks, last.any_residue)
+    minor = known.second_form.path.root if known.second_form else ()
+    chains = (chain for chain in last.fragments.chains if not np.isin(chain, minor).any())
+    return tuple(found for chain in chains for found in check.of(chain))
+
+
+def _against_decoys(
+    job: Job, peaks: PeakTable, known: Parameters, last: Attempt, spin_systems: int, deadline: float
+) -> Diagnosis:
     def cost_of(protein: Protein) -> float:
         """Minus the log odds of the peaks for a sequence, without what the user knows of single residues."""
         sample = known.sample if protein is job.protein else replace(known.sample, expected=None)

@@ -11,9 +11,9 @@ from lian_engine.group.spin_systems import Grouped
 from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.examples import Examples, examples_by_shifts, examples_on_path
 from lian_engine.learn.noise import learn_amide_noise, learn_carbon_noise, on_the_same_scale
-from lian_engine.learn.parameters import Parameters, Prices
+from lian_engine.learn.parameters import Parameters, Prices, SecondForm
 from lian_engine.learn.picking import learn_picking
-from lian_engine.learn.rates import learn_extras, learn_strays, learn_visibility
+from lian_engine.learn.rates import EXTRAS_PER_RESIDUE, learn_extras, learn_strays, learn_visibility
 from lian_engine.learn.roots import claims_of, is_leftover, next_roots
 from lian_engine.learn.sample import learn_sample
 from lian_engine.maths import Ints
@@ -54,6 +54,13 @@ def from_solving(job: Job, peaks: PeakTable, known: Parameters, last: Attempt) -
         rates=_about_the_rates(known.rates, last, turns, chain),
         prices=_prices(last, kept, len(peaks)),
     )
+
+
+def from_second_form(known: Parameters, second: SecondForm) -> Parameters:
+    """Its strips are no longer spin systems that nothing explains."""
+    extras = known.rates.extras
+    left = max(extras.spin_systems - (second.path.root >= 0).sum(), 1 + EXTRAS_PER_RESIDUE * len(second.path))
+    return replace(known, second_form=second, rates=replace(known.rates, extras=replace(extras, spin_systems=left)))
 
 
 def _about_the_lists(

@@ -1,10 +1,11 @@
 """All that is learned from the data. It starts as a guess, and each pass improves it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lian_engine.costs.default.model import Rates
+from lian_engine.group.groupings import Groupings
 from lian_engine.group.roots import Roots, first_roots
 from lian_engine.group.strips import Claims
 from lian_engine.learn.rates import first_rates
@@ -31,6 +32,16 @@ class Prices:
 
 
 @dataclass(frozen=True, eq=False)
+class SecondForm:
+    """The weaker of two forms of the protein. Each array goes by residue."""
+
+    path: Groupings
+    confidence: Floats
+    is_stronger: Floats
+    """The chance that the residue's other strip is of the stronger form. It is 1 where there is only one."""
+
+
+@dataclass(frozen=True, eq=False)
 class Parameters:
     offsets: Offsets
     noise: Noise
@@ -40,6 +51,9 @@ class Parameters:
     sample: Sample
     rates: Rates
     prices: Prices
+    copies: dict[int, int] = field(default_factory=dict)
+    """The residues that only repeat an earlier one, each with that residue."""
+    second_form: SecondForm | None = None
 
 
 def first_parameters(job: Job, registration: Registration) -> Parameters:

@@ -3,13 +3,17 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from lian_engine.clock import OutOfTime, abandoned_at, check_time
 from lian_engine.learn import lessons
 from lian_engine.learn.attempt import FINE, ROUGH, Attempt, attempt, group
+from lian_engine.learn.forms import find_second_form
 from lian_engine.learn.parameters import Parameters
+from lian_engine.learn.repeats import silent_copies
+from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.register.table import PeakTable
 
@@ -17,6 +21,7 @@ GROUPING_PASSES = 2  # that find the roots and the noise before the sequence is 
 GROUPING_SHARE = 0.15  # of a time limit: after that, the time is kept for a first answer
 LEARNING_PASSES = 3  # each costs a fifth of the run
 SETTLED = 0.02  # learning stops early once a pass moves the average residue's probability less
+TALKED_DOWN = 0.9  # of the first pass's likely placements: with fewer, learning has gone astray
 
 Progress = Callable[[float, str], None]
 """Called with the share of the work done, from 0 to 1, and the name of the step that starts."""
@@ -43,16 +48,38 @@ def _passes(
     for _ in range(0 if peaks.is_grouped else GROUPING_PASSES):
         if time.monotonic() < hurry_from:
             known = lessons.from_grouping(peaks, known, group(job, peaks, known)[1])
-    best = None
+
+    tried: list[tuple[Parameters, Floats]] = []
     for number in range(LEARNING_PASSES):
         report(0.15 + 0.4 * number / LEARNING_PASSES, "Learning the noise and referencing of the data")
         rough = attempt(job, peaks, known, ROUGH, deadline)
         if deadline < np.inf:  # A pass that is kept to fall back on keeps its graph in memory.
             yield known, rough
+        known = _without_silent_copies(job, known, rough)
+        tried.append((known, _best_chances(rough)))
         known = lessons.from_solving(job, peaks, known, rough)
-        before, best = best, rough.beliefs.amides.max(axis=1)
         del rough
-        if before is not None and np.abs(best - before).mean() < SETTLED:
+        if number and np.abs(tried[-1][1] - tried[-2][1]).mean() < SETTLED:
             break
+
     report(0.55, "Weighing rival assignments")
-    yield known, attempt(job, peaks, known, FINE, deadline)
+    last = attempt(job, peaks, known, FINE, deadline)
+    yield known, last
+    if _best_chances(last).sum() < TALKED_DOWN * tried[0][1].sum():
+        known = max(tried, key=lambda each: each[1].sum())[0]
+        last = attempt(job, peaks, known, FINE, deadline)
+        yield known, last
+    if second := find_second_form(peaks, known, last, deadline):
+        report(0.65, "Telling two forms apart")
+        known = lessons.from_second_form(known, second)
+        yield known, attempt(job, peaks, known, FINE, deadline)
+
+
+def _best_chances(found: Attempt) -> Floats:
+    """The probability of each residue's likeliest amide."""
+    return found.beliefs.amides.max(axis=1)
+
+
+def _without_silent_copies(job: Job, known: Parameters, rough: Attempt) -> Parameters:
+    copies = known.copies or silent_copies(job.protein.sequence, rough.beliefs.roots.sum(axis=1))
+    return known if copies.keys() & rough.constraints.fixed.keys() else replace(known, copies=copies)

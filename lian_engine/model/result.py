@@ -48,6 +48,8 @@ class PeakUse:
     list: int
     row: int
     label: Label
+    chance: float = 1.0
+    """That the label is right, if the amide is. The label's own confidence is this times the amide's."""
 
 
 @dataclass(frozen=True)
@@ -165,3 +167,5 @@ class Result:
     """By atom: how much higher the shifts read than correctly referenced ones. Reported, never applied."""
     deuterated: bool = False
     trosy: bool = False
+    minor_form: tuple[Shift, ...] = ()
+    """If the protein shows two forms, the shifts of the weaker, for the residues that show both."""

@@ -1,5 +1,6 @@
 """The shifts of a residue drawn at random from the protein: what a spin system of no known place looks like."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from lian_engine.priors.table import TYPES, UNKNOWN, kinds_of, table
 
 LEAST_SHARE = 0.002  # of a type that the sequence lacks, which a tag or an impurity may have
 NEIGHBOUR_SPREAD = np.array([1.5, 0.1, 0.4, 0.2, 0.4])  # N, H, CA, CB, C: what unknown neighbours add to the width
+LETTERS = TYPES[:UNKNOWN]
 _GRID = np.arange(0.0, 200.0, 0.2)
 
 
@@ -39,7 +41,8 @@ class AnyResidue:
                 share[kind] += weight / self.residues
         share[UNKNOWN] = 0
         mean = np.vstack([table().mean[kind] + sample.added_to(kind) for kind in range(len(TYPES))])
-        weights = normalised((share[:, None] * normalised(table().propensity * sample.states)).ravel())
+        states = normalised(table().propensity * sample.states)
+        weights = normalised((share[:, None] * states).ravel())
         is_glycine = np.repeat(np.array(list(TYPES)) == "G", len(sample.states))
         slack = sample.slack**2 + NEIGHBOUR_SPREAD**2
         amide_scale = np.concatenate(table().amide_scale) + np.diag(slack[AMIDE_COLUMNS])
@@ -47,6 +50,10 @@ class AnyResidue:
         self._amide = Mixture(mean[:, AMIDE_COLUMNS], amide_scale, weights[None])
         carbons = Mixture(mean[:, CARBON_COLUMNS], carbon_scale, weights * [~is_glycine, is_glycine])
         self._carbons = with_images(carbons, sample.folding).mixture
+        is_type = np.array(list(LETTERS))[:, None] == np.repeat(list(TYPES.upper()), len(sample.states))
+        self._by_type = with_images(
+            replace(carbons, weights=normalised(is_type * states.ravel())), sample.folding
+        ).mixture
         self._curves = {atom: self.carbons(carbon_rows({atom: _GRID})).total for atom in CARBONS}
         self._nitrogen_curve = np.exp(self.log_amide(np.column_stack([_GRID, _GRID * np.nan])))
 
@@ -63,6 +70,10 @@ class AnyResidue:
         other, glycine = self._carbons.density(Points(rows))
         glycine[np.isfinite(rows[:, CARBONS.index(CB)])] = 0
         return ByGlycine(other, glycine)
+
+    def carbons_by_type(self, rows: Floats) -> Floats:
+        """The same for a residue of each of LETTERS, shape (rows, LETTERS)."""
+        return self._by_type.density(Points(rows)).T
 
     def log_amide(self, amides: Floats) -> Floats:
         """The log density of rows of N and H."""

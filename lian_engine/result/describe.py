@@ -1,10 +1,12 @@
 """Put the result together."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from lian_engine.confidence.calibration import Confidence
+from lian_engine.confidence.hsqc import match_hsqcs
 from lian_engine.errors import Notice
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.picks import NO_PICK
@@ -15,12 +17,12 @@ from lian_engine.model.job import Job
 from lian_engine.model.result import Optimum, Residue, Result
 from lian_engine.priors.nitrogen_folding import Folding
 from lian_engine.register.table import PeakTable
-from lian_engine.result import inferences
+from lian_engine.result import inferences, remarks
 from lian_engine.result.candidates import Describer
 from lian_engine.result.leftovers import find_leftovers
 from lian_engine.result.lists import list_health, skipped
 from lian_engine.result.residues import MIN_CONFIDENCE, Verdicts
-from lian_engine.result.shifts import assigned_shifts
+from lian_engine.result.shifts import assigned_shifts, minor_shifts
 from lian_engine.result.structure import with_structure
 from lian_engine.result.unheeded import misfits, unheeded
 from lian_engine.solve.solvers import Solution
@@ -37,35 +39,35 @@ class Answer:
 
 
 def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answer: Answer) -> Result:
-    protein, options, grouped, sample = job.protein, job.options, last.grouped, known.sample
-    describer = Describer(protein, last.priors, peaks.less(known.offsets), known.noise, grouped)
+    protein, options, sample, path = job.protein, job.options, known.sample, answer.path
+    registered = peaks.less(known.offsets)
+    hsqcs = match_hsqcs(registered, known.noise, last.grouped.roots, _strips(path, last.picks))
+    describer = Describer(protein, registered, known.noise, last, hsqcs)
     usual = MIN_CONFIDENCE if options.model == "default" else 0.0
     minimum = usual if options.min_confidence is None else options.min_confidence
-    verdicts = Verdicts(answer.path, answer.confidence, minimum, last.beliefs, last.constraints, describer)
+    verdicts = Verdicts(path, answer.confidence, minimum, last.beliefs, last.constraints, describer, known.copies)
     residues = [verdicts.residue(k) for k in range(len(protein.sequence))]
 
-    root_of = {k: int(answer.path.root[k]) for k, residue in enumerate(residues) if residue.is_assigned}
-    foldings = [describer.folding(k, root_of[k]) if k in root_of else Folding() for k in range(len(residues))]
-    folded_carbons = last.chain(
-        answer.path.along(np.where(verdicts.is_assigned, np.arange(len(residues)), -1))
-    ).folded_carbons()
-    shifts = assigned_shifts(
-        residues, answer.path, answer.confidence, minimum, foldings, folded_carbons.sum(axis=1), known.noise
+    assigned = path.along(np.where(verdicts.is_assigned, np.arange(len(path)), -1))
+    foldings = [describer.folding(k, root) if root >= 0 else Folding() for k, root in enumerate(assigned.root.tolist())]
+    folded = last.chain(assigned).folded_carbons()
+    shifts = assigned_shifts(residues, path, answer.confidence, minimum, foldings, folded.sum(axis=1), known.noise)
+    warnings = (
+        *answer.warnings,
+        *remarks.odd_lists(peaks, hsqcs),
+        *remarks.two_forms(protein, known.second_form),
+        *remarks.repeated_chain(protein, known.copies),
     )
-    residue_of = {root: residues[k].number for k, root in root_of.items()}
-    leftovers = find_leftovers(
-        peaks, grouped.roots, grouped.groupings.along(grouped.picks), grouped.non_backbone, residue_of
-    )
-    with_strips = [k for k, root in last.constraints.fixed.items() if grouped.picks[root] != NO_PICK]
+    with_strips = [k for k, root in last.constraints.fixed.items() if last.grouped.picks[root] != NO_PICK]
     notices = (
-        *(Notice("warning", text) for text in answer.warnings),
+        *(Notice("warning", text) for text in warnings),
         *misfits(protein, {k: last.costed.fixed_costs[k] for k in with_strips}),
         *unheeded(job, peaks.sources, residues),
         *inferences.offset_notices(peaks, known.offsets),
         *inferences.sweep_notices(peaks),
-        *inferences.folded_carbon_notices(protein, folded_carbons),
+        *inferences.folded_carbon_notices(protein, folded),
         *inferences.sample_notices(peaks, sample, options),
-        *inferences.folding_notices([residues[k] for k in root_of if foldings[k].is_unknowable], bool(job.lists)),
+        *inferences.folding_notices(list(compress(residues, (f.is_unknowable for f in foldings))), bool(job.lists)),
     )
     errors = zip(BACKBONE, sample.referencing.round(3).tolist(), strict=True)
     return Result(
@@ -74,11 +76,19 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
         shifts=tuple(shifts),
         optimum=_optimum(job, answer.solution.objective, answer.solution.bound, answer.solution.timed_out),
         lists=list_health(job.lists, residues, peaks, known.offsets, known.noise, known.picking, sample),
-        leftovers=leftovers,
+        leftovers=find_leftovers(protein, peaks, last, hsqcs, assigned, known.second_form),
         notices=notices,
         referencing={str(atom): error for atom, error in errors if any(shift.atom == atom for shift in shifts)},
         deuterated=bool(sample.deuterated),
         trosy=inferences.looks_like_trosy(sample) if options.trosy is None else options.trosy,
+        minor_form=minor_shifts(protein, last, known, answer.confidence.trust),
+    )
+
+
+def _strips(path: Groupings, picks: Groupings) -> Groupings:
+    """A grouping for each root that has one: the path's, or else its pick."""
+    return Groupings.stacked(
+        [path.take(path.root >= 0), picks.take((picks.root >= 0) & ~np.isin(picks.root, path.root))]
     )
 
 

@@ -4,29 +4,45 @@ from typing import Any
 
 import numpy as np
 
+from lian_engine.confidence.hsqc import HsqcMatch
 from lian_engine.group.groupings import Groupings
-from lian_engine.group.non_backbone import NonBackbone
-from lian_engine.group.roots import Roots
+from lian_engine.learn.attempt import Attempt
+from lian_engine.learn.parameters import SecondForm
+from lian_engine.model.protein import Protein
 from lian_engine.model.result import Leftover
 from lian_engine.register.table import PeakTable
 
 
 def find_leftovers(
-    peaks: PeakTable, roots: Roots, picks: Groupings, non_backbone: NonBackbone, residue_of: dict[int, int]
+    protein: Protein,
+    peaks: PeakTable,
+    last: Attempt,
+    hsqcs: list[HsqcMatch],
+    assigned: Groupings,
+    second: SecondForm | None,
 ) -> tuple[Leftover, ...]:
-    """`residue_of` has the number of the residue that took each root. Added roots that came to nothing are left out."""
-    taken, kinds, found = {-1, *roots.peak[list(residue_of)].tolist()}, non_backbone.kinds(), []
+    """Roots that were added and came to nothing are left out."""
+    roots, non_backbone, picks = last.grouped.roots, last.grouped.non_backbone, last.picks
+    residue_of, minor_of = _residues(protein, assigned), _residues(protein, second.path) if second else {}
+    own = np.array([match.peak for match in hsqcs] or [roots.peak]).T
+    taken, kinds, found = {-1, *own[list(residue_of)].ravel().tolist()}, non_backbone.kinds(), []
     for root in np.lexsort(roots.position.T[::-1]).tolist():
-        has_pick, own_peak = picks.root[root] >= 0, {int(roots.peak[root])} - taken
-        if root in residue_of or not (has_pick or own_peak):
+        has_pick, own_peaks = picks.root[root] >= 0, set(own[root].tolist()) - taken
+        if root in residue_of or not (has_pick or own_peaks):
             continue
-        kind: Any = kinds[root] or ("unplaced" if has_pick else "lone peak")
+        kind: Any = "minor form" if root in minor_of else kinds[root] or ("unplaced" if has_pick else "lone peak")
         n, h = np.round(roots.position[root], 4).tolist()
         echoed = None if kind == "side-chain NH2" else residue_of.get(int(non_backbone.echoes.parent[root]))
         places = {
             (origin.index, int(peaks.row[peak]))
-            for peak in {*own_peak, *picks.peak[root].tolist()} - {-1}
+            for peak in {*own_peaks, *picks.peak[root].tolist()} - {-1}
             if (origin := peaks.sources[peaks.source[peak]].origin)
         }
-        found.append(Leftover(n, h, kind, tuple(sorted(places)), peaks.system_id(roots.peak[root]), echoed))
+        system = peaks.system_id(roots.peak[root])
+        found.append(Leftover(n, h, kind, tuple(sorted(places)), system, minor_of.get(root, echoed)))
     return tuple(found)
+
+
+def _residues(protein: Protein, path: Groupings) -> dict[int, int]:
+    """The number of the residue that has each root."""
+    return {root: number for root, number in zip(path.root.tolist(), protein.numbers, strict=True) if root >= 0}

@@ -36,6 +36,7 @@ class Verdicts:
     beliefs: Beliefs
     constraints: Constraints
     describer: Describer
+    copies: dict[int, int]
 
     @cached_property
     def is_assigned(self) -> Bools:
@@ -89,6 +90,8 @@ class Verdicts:
     def _why_empty(self, k: int) -> str:
         if self.describer.protein.sequence[k] == "P":
             return "Proline has no amide proton."
+        if k in self.copies:
+            return f"It repeats residue {self.describer.protein.numbers[self.copies[k]]}, which has the peaks."
         if k in self.constraints.invisible:
             return "You marked it invisible."
         if k == 0:

@@ -6,12 +6,16 @@ import numpy as np
 
 from lian_engine.confidence.calibration import Confidence
 from lian_engine.group.groupings import Groupings, from_both_amides
+from lian_engine.learn.attempt import Attempt
+from lian_engine.learn.parameters import Parameters
 from lian_engine.maths import Floats
-from lian_engine.model.atoms import CARBONS, AtomName, H, N
+from lian_engine.model.atoms import BACKBONE, CARBONS, AtomName, H, N
+from lian_engine.model.protein import Protein
 from lian_engine.model.result import Candidate, Residue, Shift
 from lian_engine.priors.nitrogen_folding import Folding
 from lian_engine.register.noise import Noise, Scatter
 
+MINOR_CONFIDENCE = 0.9
 _UNSEEN = -1.0
 
 
@@ -47,6 +51,22 @@ def assigned_shifts(
         for atom, measured in found.items():
             shifts.append(Shift(residue.number, residue.type, str(atom), *(round(float(x), 4) for x in measured)))
     return shifts
+
+
+def minor_shifts(protein: Protein, last: Attempt, known: Parameters, trust: float) -> tuple[Shift, ...]:
+    """Of the weaker form, if there is one. Nothing calibrates their confidence, so none of them is sure."""
+    if not (second := known.second_form):
+        return ()
+    shifts, errors = (
+        last.chain(second.path).shifts,
+        np.append(known.noise.usual_amide, [np.median(known.noise.carbon)] * len(CARBONS)),
+    )
+    confidence = np.minimum(second.confidence * trust, MINOR_CONFIDENCE)
+    found = []
+    for k, column in np.argwhere(np.isfinite(shifts) & (second.path.root >= 0)[:, None]).tolist():
+        measured = (round(float(x), 4) for x in (shifts[k, column], errors[column], confidence[k]))
+        found.append(Shift(protein.numbers[k], protein.sequence[k], str(BACKBONE[column]), *measured))
+    return tuple(found)
 
 
 def _amide(best: Candidate, folding: Folding, noise: Floats) -> dict[AtomName, _Measured]:

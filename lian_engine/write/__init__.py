@@ -16,7 +16,7 @@ from lian_engine.write.nef import nef_project
 from lian_engine.write.nmrstar import nmrstar_entry
 from lian_engine.write.report import report_page
 from lian_engine.write.sparky import labelled_list, resonance_list
-from lian_engine.write.tables import leftovers_table, residues_table, shifts_table
+from lian_engine.write.tables import leftovers_table, residues_table, shifts_table, table_of_shifts
 from lian_engine.write.talos import talos_table
 
 EXPORTS = {
@@ -52,6 +52,8 @@ def write_results(
     destination = Folder(folder, inputs)
     export = export_result(job, result, export_confidence)
     files = {name: table(job, result) for name, table in _TABLES.items()}
+    if result.minor_form:
+        files["minor_form.tsv"] = table_of_shifts(result.minor_form)
     for index, name in enumerate(_list_names(job)):
         if result.lists[index].experiment:
             files[name] = labelled_list(job.lists[index], result, index)

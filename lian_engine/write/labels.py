@@ -21,7 +21,7 @@ def claims(result: Result, index: int) -> dict[int, list[Claim]]:
     for residue in result.residues:
         for use in residue.best.peaks if residue.is_assigned and residue.best else ():
             if use.list == index and any(use.label):
-                found[use.row].add(Claim(use.label, residue.confidence))
+                found[use.row].add(Claim(use.label, residue.confidence * use.chance))
     return {row: sorted(rivals, key=_precedence) for row, rivals in found.items()}
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from lian_engine.model.atoms import CARBONS
 from lian_engine.model.job import Job
-from lian_engine.model.result import Candidate, Residue, Result, grade
+from lian_engine.model.result import Candidate, Residue, Result, Shift, grade
 from lian_engine.write.text import decimal, one_line, probability
 
 _AMIDE_COLUMNS = ("confidence", "N", "H", "spin_system")
@@ -20,9 +20,12 @@ _RESIDUE_COLUMNS = (
 
 
 def shifts_table(job: Job, result: Result) -> str:
+    return table_of_shifts(result.shifts)
+
+
+def table_of_shifts(shifts: Iterable[Shift]) -> str:
     rows = (
-        (shift.residue, shift.type, shift.atom, decimal(shift.value), probability(shift.confidence))
-        for shift in result.shifts
+        (shift.residue, shift.type, shift.atom, decimal(shift.value), probability(shift.confidence)) for shift in shifts
     )
     return _table(("residue", "type", "atom", "shift", "confidence"), rows)
 

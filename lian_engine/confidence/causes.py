@@ -1,0 +1,77 @@
+"""Why little was assigned, and which further experiment would help most."""
+
+import numpy as np
+
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import CARBONS, OWN_COLUMNS, PRECEDING_COLUMNS, ROLES, Role
+from lian_engine.model.experiments import EXPERIMENTS, Experiment
+from lian_engine.register.picking import STRONG_DETECTION, WEAK_DETECTION, Picking
+from lian_engine.register.table import PeakTable
+
+# For CA, CB and C: about what each tells, as a logarithm, by a link and by a residue's type.
+LINK_WORTH, TYPE_WORTH = np.array([2.8, 3.5, 2.5]), np.array([0.7, 1.5, 0.3])
+UNTOLD_WEAK = 0.7  # what is left of a weak peak's worth, since it must first be told from the strong one
+SPARE_WORTH = 2.0  # what a residue's carbons must tell, beyond the log of the number of amides
+FEW_STRIPS = 0.5  # for each residue with an amide
+MUCH_JUNK = 0.5  # of the peaks with carbons
+NO_LINKS = 0.1  # the chance that neighbours share a carbon, below which there are none to speak of
+
+
+def why_unlinked(peaks: PeakTable, picking: Picking) -> str | None:
+    """A sentence with its cure, if no carbon is seen from both its amides. Nothing can then be said of the sequence."""
+    seen = _seen(peaks, picking)
+    own, preceding = seen[OWN_COLUMNS], seen[PRECEDING_COLUMNS]
+    if (own * preceding).sum() >= NO_LINKS:
+        return None
+    if own.max() < NO_LINKS:
+        lack = "No list shows an amide's own carbons"
+    elif preceding.max() < NO_LINKS:
+        lack = "No list shows the carbons of the residue before an amide"
+    else:
+        lack = "No carbon is seen both from its own amide and from the next"
+    return f"{lack}, so nothing links the strips. {_cure(peaks, seen)}"
+
+
+def why_little(peaks: PeakTable, picking: Picking, spin_systems: int, amides: int) -> str | None:
+    """A sentence on what the data lack, with its cure, or None if they would do for the right sequence."""
+    seen, carbons = _seen(peaks, picking), np.unique(peaks.slots.source)
+    own, preceding, cure = seen[OWN_COLUMNS], seen[PRECEDING_COLUMNS], _cure(peaks, seen)
+    junk = (picking.scattered_junk + picking.strip_junk)[carbons].sum() / peaks.counts[carbons].sum()
+    if spin_systems < FEW_STRIPS * amides:
+        return (
+            f"The lists show only {spin_systems} spin systems, and the sequence has {amides} amides. Pick them at a "
+            "lower threshold, or give only the part of the sequence that is in the sample."
+        )
+    if junk > MUCH_JUNK:
+        return f"About {junk:.0%} of the peaks fit no spin system. Pick the lists at a higher threshold. {cure}"
+    if _worth(seen) < np.log(amides) + SPARE_WORTH:
+        shares = ", ".join(f"{atom} for {share:.0%}" for atom, share in zip(CARBONS, own * preceding, strict=True))
+        return f"The lists are too sparse for a protein of this size: they link neighbours on {shares}. {cure}"
+    return None
+
+
+def _seen(peaks: PeakTable, picking: Picking) -> Floats:
+    """The chance that some list shows each of ROLES."""
+    return np.array([1 - np.prod(1 - picking.detection[peaks.slots.of(role)]) for role in ROLES])
+
+
+def _cure(peaks: PeakTable, seen: Floats) -> str:
+    def worth_with(experiment: Experiment) -> float:
+        return _worth(1 - (1 - seen) * [1 - _usual_detection(experiment, role) for role in ROLES])
+
+    best = max((each for each in EXPERIMENTS.values() if len(each.further_axes) == 1), key=worth_with)
+    if any(source.experiment is best for source in peaks.sources):
+        return f"A more complete {best.name} would help most: pick it at a lower threshold, or record it for longer."
+    return f"Add the {best.name}: of all experiments, it would help most."
+
+
+def _usual_detection(experiment: Experiment, role: Role) -> float:
+    if role in experiment.weak_roles:
+        return UNTOLD_WEAK * WEAK_DETECTION
+    return STRONG_DETECTION * (role in experiment.roles)
+
+
+def _worth(seen: Floats) -> float:
+    """What a residue's carbons tell, from the chance that each of ROLES is seen."""
+    own, preceding = seen[OWN_COLUMNS], seen[PRECEDING_COLUMNS]
+    return float(LINK_WORTH @ (own * preceding) + TYPE_WORTH @ (own + preceding - own * preceding))

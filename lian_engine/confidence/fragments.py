@@ -1,0 +1,55 @@
+"""Which strips follow which, by their carbons alone. The sequence has no say, so the answer can be checked on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lian_engine.costs.default import atom_sets
+from lian_engine.costs.default.links import find_links
+from lian_engine.group.groupings import Groupings
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import log
+from lian_engine.maths.matching import pair_chances
+from lian_engine.priors.any_residue import AnyResidue
+from lian_engine.register.noise import Scatter
+
+CHAIN_ENDS = 0.15  # the share of strips that have no successor, for a proline or an invisible residue
+CLEAR = 0.8  # the chance from which a link is relied on
+MOST_ODDS = 20.0  # as a logarithm: shifts that no residue has prove no more than this by agreeing
+
+
+@dataclass(frozen=True, eq=False)
+class Fragments:
+    """A row for each possible link between two roots."""
+
+    before: Ints
+    after: Ints
+    chance: Floats
+
+    @cached_property
+    def chains(self) -> list[Ints]:
+        """The runs of roots that clearly follow one another."""
+        is_clear = self.chance > CLEAR
+        following = dict(zip(self.before[is_clear].tolist(), self.after[is_clear].tolist(), strict=True))
+        chains = []
+        for first in sorted(following.keys() - following.values()):
+            chain = [first]
+            while chain[-1] in following:
+                chain.append(following.pop(chain[-1]))
+            chains.append(np.array(chain))
+        return chains
+
+    def links_among(self, is_member: Bools) -> float:
+        """How many links join two of these roots."""
+        return float(self.chance @ (is_member[self.before] & is_member[self.after]))
+
+
+def find_fragments(picks: Groupings, is_real: Bools, scatter: Scatter, any_residue: AnyResidue) -> Fragments:
+    """`picks` has a grouping for each root, and `is_real` marks those that are spin systems."""
+    real = picks.take(is_real)
+    links = find_links(real.own, real.preceding, scatter)
+    shared = np.where(atom_sets.MEMBERS[links.atoms], real.preceding.value[links.preceding], np.nan)
+    by_chance = log(any_residue.carbons(shared).total * max(len(real), 1) * CHAIN_ENDS**2)
+    before, after = real.own.root[links.own], real.preceding.root[links.preceding]
+    return Fragments(before, after, pair_chances(before, after, np.exp(np.minimum(-links.cost - by_chance, MOST_ODDS))))

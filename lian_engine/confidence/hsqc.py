@@ -1,0 +1,91 @@
+"""Which HSQC peak is each amide's, and how surely.
+
+The strips say where the amides are. An HSQC of another pH or temperature has some or all of its peaks a little way
+off, each differently, and then the nearest peak may be a neighbour's. So the share of such peaks is learned.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lian_engine.group import junk
+from lian_engine.group.groupings import Groupings
+from lian_engine.group.roots import Roots, amide_positions
+from lian_engine.maths import Floats, Ints, student
+from lian_engine.maths.arrays import best_of_each, group_sum, join, near
+from lian_engine.maths.matching import pair_chances
+from lian_engine.model.atoms import SAME_AMIDE, Ppm
+from lian_engine.register.noise import TAIL, Noise
+from lian_engine.register.table import RegisteredPeaks
+
+MOVE, REACH = Ppm(n=0.35, h=0.055), 4  # how far a changed sample moves a peak, and in those units how far at most
+FIRST_MOVED, FIRST_FOUND = 0.1, 0.9  # the shares of amides whose peak has moved, and that have a peak at all
+SHARE_LIMITS, ROUNDS = (0.002, 0.98), 12
+OVERLAP_AREA = np.pi * np.prod(2 * SAME_AMIDE.amide)  # within which two amides may give one peak
+LEAST_CHANCE = 0.3  # a less likely peak is not labelled
+MANY_MOVED, FEWEST_MOVED = 0.2, 8  # with this share moved, and so many, the HSQC differs from the other lists
+FEW_FOUND = 0.6  # an odd HSQC in which fewer of the amides are found is of another protein
+
+
+@dataclass(frozen=True, eq=False)
+class HsqcMatch:
+    """Of one HSQC."""
+
+    source: int
+    peak: Ints
+    chance: Floats
+    """For each root: its peak, or -1, and the chance of that."""
+    moved: float
+    """The share of its peaks that lie away from their strips, or 0 if that is few."""
+
+
+def match_hsqcs(peaks: RegisteredPeaks, noise: Noise, roots: Roots, strips: Groupings) -> list[HsqcMatch]:
+    """`strips` has a grouping for each root that is an amide. The other roots keep the peak that they came from."""
+    without_hsqc = replace(roots, peak=np.full(len(roots), -1))
+    amides = amide_positions(peaks, noise, without_hsqc, strips.root, strips.peak)
+    return [
+        _match(peaks, noise, roots, index, strips.root, amides) for index, source in peaks.lists if source.is_root_list
+    ]
+
+
+def _match(peaks: RegisteredPeaks, noise: Noise, roots: Roots, source: int, root: Ints, amides: Floats) -> HsqcMatch:
+    mine = np.flatnonzero(peaks.source == source)
+    amide, peak = near(amides, peaks.amide[mine], REACH * MOVE.amide)
+    chances, moved, found = _weighed(noise, source, amides, peaks.amide[mine], amide, peak)
+    best = best_of_each(amide, chances)
+    # A label on a peak that cannot be told from the best one is as good.
+    row, other = join(amide[best], amide)
+    is_same = (np.abs(peaks.amide[mine[peak[other]]] - peaks.amide[mine[peak[best[row]]]]) <= SAME_AMIDE.amide).all(1)
+    pooled = group_sum(row, chances[other] * is_same, len(best))
+
+    chosen, chance = np.where(np.isin(roots.peak, mine), roots.peak, -1), np.ones(len(roots))
+    came_from, chosen[root] = chosen.copy(), -1
+    is_foreign = peaks.sources[source].is_odd and found < FEW_FOUND
+    if not is_foreign:
+        is_likely = pooled >= LEAST_CHANCE
+        chosen[root[amide[best[is_likely]]]], chance[root[amide[best]]] = mine[peak[best[is_likely]]], pooled
+        kept = other[is_same & is_likely[row] & (mine[peak[other]] == came_from[root[amide[other]]])]
+        chosen[root[amide[kept]]] = mine[peak[kept]]  # Two overlapped amides keep a peak each.
+    is_moved = not is_foreign and moved > MANY_MOVED and moved * len(amides) > FEWEST_MOVED
+    return HsqcMatch(source, chosen, chance, moved * is_moved)
+
+
+def _weighed(
+    noise: Noise, source: int, amides: Floats, hsqc: Floats, amide: Ints, peak: Ints
+) -> tuple[Floats, float, float]:
+    """The chance of each pair of an amide and a peak, the share of peaks that have moved, and that of amides found."""
+    gaps = hsqc[peak] - amides[amide]
+    (gap_n, gap_h), (variance_n, variance_h) = gaps.T, noise.amide[source] ** 2 + noise.usual_amide**2
+    in_place = noise.n.density(gap_n, variance_n) * noise.h.density(gap_h, variance_h)
+    if_moved = student.density(gaps, MOVE.amide, TAIL).prod(axis=1)
+    moved, found = FIRST_MOVED, FIRST_FOUND
+    for _ in range(ROUNDS):
+        as_junk = max(len(hsqc) - found * len(amides), 1 + (1 - FIRST_FOUND) * len(hsqc)) * junk.amide_density(
+            hsqc[peak]
+        )
+        density = (1 - moved) * in_place + moved * if_moved
+        sharing = np.minimum(as_junk * OVERLAP_AREA, 1)
+        chances = pair_chances(amide, peak, found / (1 - found) * density / as_junk, sharing)
+        found = float(np.clip(chances.sum() / max(len(amides), 1), *SHARE_LIMITS))
+        moved = float(np.clip(chances @ (moved * if_moved / density) / max(chances.sum(), 1), *SHARE_LIMITS))
+    return chances, moved, found
