@@ -88,7 +88,7 @@ def register_and_learn(
 def choose_path(
     job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadline: float = np.inf
 ) -> tuple[Solution, Groupings]:
-    """The best path under the user's cost model and solver."""
+    """The best path under the user's cost model and solver. With the usual ones, the probabilities amend it."""
     groupings, graph = last.grouped.groupings, last.costed.graph
     if job.options.model == "published":
         registered = peaks.less(known.offsets)
@@ -96,7 +96,8 @@ def choose_path(
     penalties = penalties_for(job.options, graph.penalties, len(last.grouped.roots), groupings, peaks.is_grouped)
     graph = replace(graph, penalties=penalties)
     solution = solve(graph, job.options.solver, _start(job, graph, last, deadline), deadline)
-    return solution, groupings.along(solution.path)
+    is_as_smoothed = job.options.model == "default" and job.options.solver == "lian2" and job.options.penalty is None
+    return solution, groupings.along(last.beliefs.amended(solution.path) if is_as_smoothed else solution.path)
 
 
 def _start(job: Job, graph: Graph, last: Attempt, deadline: float) -> Smoothed:

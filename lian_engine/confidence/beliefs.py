@@ -9,11 +9,12 @@ from scipy.sparse import csr_array
 from lian_engine.graph.layers import DUMMY
 from lian_engine.group.groupings import Groupings
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.maths.arrays import best_of_each, group_sum
+from lian_engine.maths.arrays import best_of_each, group_sum, lookup
 from lian_engine.model.atoms import SAME_SHIFTS, Ppm
 from lian_engine.solve.smooth import Smoothed
 
 RELIABLE = 0.7  # the probability from which a placement is learned from
+WORTH_COUNTING = 1e-4
 
 
 class Beliefs:
@@ -25,6 +26,12 @@ class Beliefs:
         is_real = smoothed.grouping != DUMMY
         self._residue, self._grouping = smoothed.residue[is_real], smoothed.grouping[is_real]
         self._root, self._probability = groupings.root[self._grouping], smoothed.probability[is_real]
+
+    @property
+    def placements(self) -> tuple[Ints, Groupings, Floats]:
+        """The residue, the grouping and the probability of each placement that is worth counting."""
+        rows = np.flatnonzero(self._probability > WORTH_COUNTING)
+        return self._residue[rows], self.groupings.take(self._grouping[rows]), self._probability[rows]
 
     @cached_property
     def roots(self) -> Floats:
@@ -76,6 +83,17 @@ class Beliefs:
         for row in best[np.argsort(-chance[best], kind="stable")]:
             if path[residue[row]] == DUMMY and (is_fixed[row] or not is_taken[root[row]]):
                 path[residue[row]], is_taken[root[row]] = self._grouping[row], True
+        return path
+
+    def amended(self, path: Ints) -> Ints:
+        """The path, but with every amide that is more likely than not. The best path of all may lack some of those."""
+        path, root = path.copy(), lookup(self.groupings.root, path, -1)
+        likeliest, residues = self.roots.argmax(axis=1), np.arange(self.residues)
+        is_likely = self.roots[residues, likeliest] > np.maximum(self.roots.sum(axis=0), 1)[likeliest] / 2
+        is_lacking = is_likely & ~(self.same_amide[likeliest, root] & (root >= 0))
+        path[np.isin(root, likeliest[is_lacking])] = DUMMY
+        for residue in np.flatnonzero(is_lacking).tolist():
+            path[residue] = self.best_grouping(residue, likeliest[residue])
         return path
 
     def agreeing(self, path: Groupings) -> Floats:

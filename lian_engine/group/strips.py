@@ -63,7 +63,7 @@ class _Pairs(NamedTuple):
 
 def find_strips(peaks: RegisteredPeaks, roots: Roots, noise: Noise, picking: Picking, claims: Claims) -> Strips:
     pairs = _pairs(peaks, roots, noise, picking)
-    look = looks_in_strips(peaks, pairs.root, pairs.peak, pairs.fit)
+    look = looks_in_strips(peaks, roots, pairs.root, pairs.peak, pairs.fit)
     sign = signs_in_strips(peaks, pairs.root, pairs.peak, picking)
     pair, step = carbon_images(peaks, pairs.peak)
     root, peak, look, sign = pairs.root[pair], pairs.peak[pair], look[pair], sign[pair]

@@ -26,6 +26,7 @@ from lian_engine.model.atoms import N
 from lian_engine.model.job import Job
 from lian_engine.priors.any_residue import AnyResidue, any_residue_of
 from lian_engine.priors.conformations import AssignedChain
+from lian_engine.priors.context import in_context
 from lian_engine.priors.residues import ResiduePrior, residue_priors
 from lian_engine.register.noise import Scatter
 from lian_engine.register.table import PeakTable
@@ -99,7 +100,8 @@ def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline:
     threshold = job.options.threshold if job.options.model == "default" else None
     root_prices = np.pad(known.prices.roots, (0, len(roots) - len(known.prices.roots)))
     pruning = Pruning(care.margin, root_prices, threshold or USUAL_THRESHOLD)
-    costed = default_graph(peaks.less(known.offsets), grouped, constraints, priors, known.noise.c, known.rates, pruning)
+    local = in_context(priors, known.context)
+    costed = default_graph(peaks.less(known.offsets), grouped, constraints, local, known.noise.c, known.rates, pruning)
     start = _start_prices(known.prices, grouped, costed)
     smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), deadline)
     beliefs = Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)

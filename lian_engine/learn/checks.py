@@ -63,18 +63,15 @@ def _against_decoys(
     job: Job, peaks: PeakTable, known: Parameters, last: Attempt, spin_systems: int, deadline: float
 ) -> Diagnosis:
     def cost_of(protein: Protein) -> float:
-        """Minus the log odds of the peaks for a sequence, without what the user knows of single residues."""
+        """Minus the log odds of the peaks for a sequence, without what is known or learned of single residues."""
         sample = known.sample if protein is job.protein else replace(known.sample, expected=None)
-        afresh = replace(known, sample=sample, prices=known.prices.without_roots())
+        afresh = replace(known, sample=sample, context=None, prices=known.prices.without_roots())
         trial = replace(job, protein=protein, knowledge=Knowledge())
         return attempt(trial, peaks, afresh, ROUGH, deadline).smoothed.free_energy
 
-    # Fixed residues have no cost to compare, so both sides go without them.
-    is_plain = not (last.constraints.fixed or job.knowledge.forbidden or job.knowledge.types or job.knowledge.invisible)
     try:
         with abandoned_at(deadline):
-            own_cost = last.smoothed.free_energy if is_plain else cost_of(job.protein)
-            found = against_decoys(job.protein, own_cost, cost_of, spin_systems)
+            found = against_decoys(job.protein, cost_of(job.protein), cost_of, spin_systems)
     except OutOfTime:
         return Diagnosis(UNCHECKED_TRUST)
     return Diagnosis(UNCHECKED_TRUST) if time.monotonic() > deadline else found

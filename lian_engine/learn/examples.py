@@ -1,11 +1,11 @@
 """The groupings that count as real amides, and so teach what the lists are like."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lian_engine.group.groupings import Groupings
-from lian_engine.maths import Bools
+from lian_engine.maths import Bools, Ints
 from lian_engine.model.atoms import CA, GLYCINE_CA_BELOW
 
 
@@ -22,6 +22,11 @@ def examples_by_shifts(groupings: Groupings) -> Examples:
     return Examples(groupings, groupings.shift(CA(0)) < GLYCINE_CA_BELOW, groupings.shift(CA(-1)) < GLYCINE_CA_BELOW)
 
 
+def examples_at(groupings: Groupings, residues: Ints, sequence: str) -> Examples:
+    is_glycine = np.array(list("X" + sequence)) == "G"
+    return Examples(groupings, is_glycine[residues + 1], is_glycine[residues])
+
+
 def examples_on_path(path: Groupings, sequence: str) -> Examples:
-    is_glycine, is_filled = np.array(list("X" + sequence)) == "G", path.root >= 0
-    return Examples(path.take(is_filled), is_glycine[1:][is_filled], is_glycine[:-1][is_filled], path)
+    filled = np.flatnonzero(path.root >= 0)
+    return replace(examples_at(path.take(filled), filled, sequence), path=path)

@@ -10,9 +10,9 @@ import numpy as np
 
 from lian_engine.confidence.beliefs import RELIABLE, Beliefs
 from lian_engine.costs.default.model import MARGIN_WHILE_LEARNING, Pruning, Rates, default_graph
-from lian_engine.costs.default.unplaced import Extras
 from lian_engine.costs.default.visibility import Visibility
 from lian_engine.graph.layers import DUMMY, Graph
+from lian_engine.group.constraints import Constraints
 from lian_engine.group.picks import NO_PICK
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.learn.attempt import Attempt
@@ -20,7 +20,7 @@ from lian_engine.learn.parameters import Parameters, SecondForm
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import lookup
 from lian_engine.register.table import PeakTable
-from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
+from lian_engine.solve.smooth import SHARPNESS, smooth
 
 FEWEST_LINKS = 6  # among unplaced strips, for a second form to be looked for
 FEWEST_RESIDUES = 8  # that show twice, for there to be one
@@ -58,17 +58,21 @@ def find_second_form(peaks: PeakTable, known: Parameters, last: Attempt, deadlin
 
 def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> Beliefs:
     """Of the sequence written twice: first for the stronger form, then for the weaker."""
-    grouped, constraints = last.grouped, last.constraints
-    allowed = constraints.allowed & ~grouped.non_backbone.echoes.is_in_line
-    allowed[list(constraints.fixed)] = False
-    rates = Rates(Extras(known.rates.extras.spin_systems, echo_cost=0.0), PARTLY_SEEN, known.rates.strays)
-    pruning = Pruning(MARGIN_WHILE_LEARNING, np.zeros(len(grouped.roots)))
-    free = replace(constraints, allowed=allowed, fixed={})
-    second = default_graph(peaks.less(known.offsets), grouped, free, last.priors, known.noise.c, rates, pruning).graph
+    grouped, registered = last.grouped, peaks.less(known.offsets)
     odds = HEIGHT_ODDS * _strengths(grouped)[grouped.groupings.root]
-    first, second = _charged(last.costed.graph, np.logaddexp(0, -odds)), _charged(second, np.logaddexp(0, odds))
+
+    def graph(constraints: Constraints, rates: Rates, odds: Floats) -> Graph:
+        pruning = Pruning(MARGIN_WHILE_LEARNING, np.zeros(len(grouped.roots)))
+        costed = default_graph(registered, grouped, constraints, last.priors, known.noise.c, rates, pruning)
+        return _charged(costed.graph, np.logaddexp(0, -odds))
+
+    allowed = last.constraints.allowed & ~grouped.non_backbone.echoes.is_in_line
+    allowed[list(last.constraints.fixed)] = False
+    weaker = Rates(replace(known.rates.extras, echo_cost=0.0), PARTLY_SEEN, known.rates.strays)
+    first = graph(last.constraints, known.rates, odds)
+    second = graph(replace(last.constraints, allowed=allowed, fixed={}), weaker, -odds)
     both = replace(first, stages=first.stages + second.stages)
-    smoothed: Smoothed = smooth(both, last.smoothed.prices, SHARPNESS, ROUNDS, SLACK * len(grouped.roots), deadline)
+    smoothed = smooth(both, last.smoothed.prices, SHARPNESS, ROUNDS, SLACK * len(grouped.roots), deadline)
     return Beliefs(smoothed, grouped.groupings, grouped.roots.position, peaks.resolution)
 
 

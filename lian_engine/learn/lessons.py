@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.costs.default.model import Rates
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.picks import take_turns
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.learn.attempt import Attempt
-from lian_engine.learn.examples import Examples, examples_by_shifts, examples_on_path
+from lian_engine.learn.examples import Examples, examples_at, examples_by_shifts, examples_on_path
 from lian_engine.learn.noise import learn_amide_noise, learn_carbon_noise, on_the_same_scale
 from lian_engine.learn.parameters import Parameters, Prices, SecondForm
-from lian_engine.learn.picking import learn_picking
+from lian_engine.learn.picking import learn_detection, learn_picking
 from lian_engine.learn.rates import EXTRAS_PER_RESIDUE, learn_extras, learn_strays, learn_visibility
 from lian_engine.learn.roots import claims_of, is_leftover, next_roots
 from lian_engine.learn.sample import learn_sample
@@ -22,8 +23,10 @@ from lian_engine.maths.estimates import PSEUDO_COUNT
 from lian_engine.model.job import Job
 from lian_engine.priors.carbon_folding import learn_folding
 from lian_engine.priors.conformations import AssignedChain
+from lian_engine.priors.context import context_of
 from lian_engine.priors.expected import with_expectations
 from lian_engine.priors.sample import Sample
+from lian_engine.register.picking import Picking
 from lian_engine.register.table import Offsets, PeakTable, RegisteredPeaks
 
 FEWEST_EXAMPLES = 3  # fewer amides teach nothing about the lists
@@ -50,6 +53,8 @@ def from_solving(job: Job, peaks: PeakTable, known: Parameters, last: Attempt) -
         known,
         roots=roots,
         claims=claims_of(len(peaks), picks.take(kept), np.isin(kept, path.root)),
+        picking=_about_detection(known.picking, peaks, last.beliefs, sequence),
+        context=context_of(chain),
         sample=_about_the_sample(job, known.sample, chain, peaks.ca_and_cb_share_a_scale),
         rates=_about_the_rates(known.rates, last, turns, chain),
         prices=_prices(last, kept, len(peaks)),
@@ -57,10 +62,11 @@ def from_solving(job: Job, peaks: PeakTable, known: Parameters, last: Attempt) -
 
 
 def from_second_form(known: Parameters, second: SecondForm) -> Parameters:
-    """Its strips are no longer spin systems that nothing explains."""
+    """Its strips are no longer spin systems that nothing explains, and the context was that of a splice."""
     extras = known.rates.extras
     left = max(extras.spin_systems - (second.path.root >= 0).sum(), 1 + EXTRAS_PER_RESIDUE * len(second.path))
-    return replace(known, second_form=second, rates=replace(known.rates, extras=replace(extras, spin_systems=left)))
+    rates = replace(known.rates, extras=replace(extras, spin_systems=left))
+    return replace(known, second_form=second, rates=rates, context=None)
 
 
 def _about_the_lists(
@@ -74,6 +80,16 @@ def _about_the_lists(
     noise, carbon_moves = learn_carbon_noise(noise, peaks, grouped.strips, examples)
     offsets = Offsets(known.offsets.amide + amide_moves, on_the_same_scale(peaks, known.offsets.shift, carbon_moves))
     return replace(known, picking=picking, noise=noise, offsets=offsets)
+
+
+def _about_detection(picking: Picking, peaks: PeakTable, beliefs: Beliefs, sequence: str) -> Picking:
+    """From every placement by its probability. The reliable ones alone would teach too much: they have most peaks."""
+    residue, groupings, probability = beliefs.placements
+    if probability.sum() < FEWEST_EXAMPLES:
+        return picking
+    return replace(
+        picking, detection=learn_detection(peaks.slots, examples_at(groupings, residue, sequence), probability)
+    )
 
 
 def _about_the_sample(job: Job, sample: Sample, chain: AssignedChain, one_scale: bool) -> Sample:

@@ -51,6 +51,8 @@ class Parameters:
     sample: Sample
     rates: Rates
     prices: Prices
+    context: Floats | None = None
+    """The odds of each conformation at each residue, from the residues around it."""
     copies: dict[int, int] = field(default_factory=dict)
     """The residues that only repeat an earlier one, each with that residue."""
     second_form: SecondForm | None = None

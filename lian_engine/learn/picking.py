@@ -9,6 +9,7 @@ from lian_engine.maths.arrays import best_of_each, group_sum
 from lian_engine.maths.estimates import PSEUDO_COUNT
 from lian_engine.model.atoms import CB
 from lian_engine.register.picking import EITHER_SIGN, Look, Picking, first_detection, first_looks, may_be_glycine
+from lian_engine.register.sources import Slots
 from lian_engine.register.table import RegisteredPeaks
 
 DETECTION_LIMITS = (0.01, 0.985)  # no peak is ever certain to be there, or to be missing
@@ -38,16 +39,15 @@ def learn_picking(
             positive[slot] = _positive_share(strips.sign[real[~like_glycine]])
             glycine_positive[slot] = _positive_share(strips.sign[real[like_glycine]])
         junk_positive[index] = _positive_share(strips.sign[false], _positive_share(strips.sign[every]), PSEUDO_COUNT)
-    detection = _detection(peaks, examples)
+    detection = learn_detection(slots, examples, np.ones(len(member)))
     return Picking(
         detection, spare - in_strips + least, in_strips + least, looks, positive, glycine_positive, junk_positive
     )
 
 
-def _detection(peaks: RegisteredPeaks, examples: Examples) -> Floats:
-    slots = peaks.slots
+def learn_detection(slots: Slots, examples: Examples, weights: Floats) -> Floats:
     has_no_atom = np.outer(examples.is_glycine, slots.of(CB(0))) | np.outer(examples.follows_glycine, slots.of(CB(-1)))
-    seen, expected = (examples.groupings.member >= 0).sum(axis=0), (~has_no_atom).sum(axis=0)
+    seen, expected = weights @ (examples.groupings.member >= 0), weights @ ~has_no_atom
     return np.clip((seen + first_detection(slots)) / (expected + 1), *DETECTION_LIMITS)
 
 

@@ -48,6 +48,7 @@ class HiddenStates(NamedTuple):
     """The probability of each state at each position."""
     transitions: Floats
     """At [s, t], how many times state t is expected to follow state s."""
+    sweep: Sweep
 
 
 def hidden_states(start: Floats, transition: Floats, likelihood: Floats) -> HiddenStates:
@@ -57,4 +58,4 @@ def hidden_states(start: Floats, transition: Floats, likelihood: Floats) -> Hidd
     sweep = forward_backward(start * likelihood[0], steps, np.ones(len(start)))
     forward, backward = np.array(sweep.forward), np.array(sweep.backward)
     pairs = np.einsum("ks,kst,kt->st", forward[:-1], matrices, backward[1:] / sweep.scales[:, None])
-    return HiddenStates(forward * backward, pairs)
+    return HiddenStates(forward * backward, pairs, sweep)

@@ -32,11 +32,14 @@ class AssignedChain:
     def has_carbon(self) -> Bools:
         return np.isfinite(self.shifts[:, CARBON_COLUMNS]).sum(axis=1) > 0
 
+    def likelihood(self, step: Floats = NO_STEP) -> Floats:
+        """The density of each residue's shifts in each state."""
+        return self.amides.density(step[AMIDE_COLUMNS]) * self.carbons.density(step[CARBON_COLUMNS]) + FLOOR
+
     def conformations(self, step: Floats = NO_STEP) -> Floats:
         """The probability of each state at each residue."""
-        likelihood = self.amides.density(step[AMIDE_COLUMNS]) * self.carbons.density(step[CARBON_COLUMNS]) + FLOOR
         entering = np.array([prior.entering for prior in self.priors])
-        return hidden_states(self.priors[0].states, entering[1:], likelihood).states
+        return hidden_states(self.priors[0].states, entering[1:], self.likelihood(step)).states
 
     def residuals(self, step: Floats) -> tuple[Floats, Floats]:
         """Each shift's distance from its mean in the likely states, and the weight that it deserves."""

@@ -12,7 +12,7 @@ from lian_engine.register.table import RegisteredPeaks
 
 
 class Look(IntEnum):
-    """A peak's height against the others of its strip."""
+    """A peak's height against the others of its amide."""
 
     SHADOWED = 0
     LOWEST_QUARTER = 1
@@ -20,13 +20,14 @@ class Look(IntEnum):
     THIRD_QUARTER = 3
     HIGHEST_QUARTER = 4
     NO_HEIGHT = 5
+    FAINT = 6
 
 
 # What a list is taken to be like until it has been learned.
 STRONG_DETECTION, WEAK_DETECTION = 0.9, 0.7
 START_JUNK = 0.08  # of its peaks, both scattered and within strips
-STRONG_LOOKS = (0.05, 0.5, 0.9, 1.3, 1.6, 1.0)  # for each Look: the odds of a real peak against junk
-WEAK_LOOKS = (0.3, 1.2, 1.2, 0.8, 0.4, 1.0)
+STRONG_LOOKS = (0.05, 0.5, 0.9, 1.3, 1.6, 1.0, 0.1)  # for each Look: the odds of a real peak against junk
+WEAK_LOOKS = (0.3, 1.2, 1.2, 0.8, 0.4, 1.0, 0.6)
 EITHER_SIGN = 0.5
 STATED_SIGN = 0.98  # even the user's word on the signs allows for a peak that overlap has turned over
 FIRST_SIGN_LIMITS = (0.05, 0.95)  # a guess from ungrouped peaks is held less firmly
