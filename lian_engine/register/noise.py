@@ -17,7 +17,7 @@ GRID_NOISE = 0.3  # of a grid's step: two picks of one shift then land on one po
 
 TAIL = 4.0  # of Student's t: picked peaks scatter far more widely than a Gaussian allows
 WIDE_NOISE = Ppm(n=0.15, h=0.015, c=0.25)  # added for overlapped and distorted peaks
-WIDE_SHARE = 0.04  # how many peaks are such
+WIDE_SHARE = 0.1  # how many peaks are such
 TIDY_TAIL, TIDY_WIDENING, TIDY_WIDE_SHARE = 20.0, 1.13, 0.01  # for data that turn out to have few outliers
 TIDY_EVIDENCE = 4.0  # the log odds that this takes
 
