@@ -28,12 +28,12 @@ def bands(outcomes: list[Outcome]) -> Iterator[Band]:
             yield Band(band, len(members), float(confidence), float(correct))
 
 
-def band_figures(outcomes: list[Outcome], plot: Path | None) -> Iterator[Figure]:
+def band_figures(outcomes: list[Outcome], plot: Path | None, sure_target: float = 99.5) -> Iterator[Figure]:
     for band in bands(outcomes):
         name = f"{band.grade.name}: {band.labels} labels, mean confidence {band.confidence:.1f}%"
         yield Figure(name, f"{band.correct:.1f}% right", "within 5", abs(band.correct - band.confidence) <= 5)
     right, wrong = total(outcomes, "sure_correct"), total(outcomes, "sure_wrong")
-    yield at_least("sure labels that are right", percent(right, right + wrong), 99.5, "%")
+    yield at_least("sure labels that are right", percent(right, right + wrong), sure_target, "%")
     if plot:
         save_plot(list(bands(outcomes)), plot)
 

@@ -15,7 +15,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from benchmarks import hard, impossible, knowledge, measured, paper, published, speed, unseen, varied
+from benchmarks import hard, impossible, knowledge, large, measured, paper, published, speed, unseen, varied
 from benchmarks.cases import Case, Outcome, Plan
 from benchmarks.figures import Benchmark, table, tally
 from benchmarks.scoring import run_case
@@ -24,6 +24,8 @@ from lian_engine.simulate import write_data_set
 
 BENCHMARKS = {
     "real": measured.REAL,
+    "field": measured.FIELD,
+    "hncacb": measured.HNCACB_ALONE,
     "ipass": measured.IPASS,
     "cisa": paper.CISA,
     "sh2": paper.SH2,
@@ -35,6 +37,7 @@ BENCHMARKS = {
     "msg": unseen.MSG,
     "synuclein": unseen.SYNUCLEIN,
     "varied": varied.VARIED,
+    "large": large.LARGE,
     "hard": hard.HARD,
     "impossible": impossible.IMPOSSIBLE,
     "knowledge": knowledge.KNOWLEDGE,
@@ -67,7 +70,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     add("--case", default="", metavar="TEXT", help="only the cases whose name holds this text")
     add("--option", type=_option, action="append", default=[], metavar="NAME=VALUE", help="a field of Options")
     add("--verbose", action="store_true", help="list each case, with its wrong residues and its warnings")
-    add("--plot", type=Path, metavar="FILE", help="save the calibration plot of corpus (and of varied, beside it)")
+    add("--plot", type=Path, metavar="FILE", help="save the calibration plot of corpus (and of others, beside it)")
     add("--write", type=Path, metavar="DIR", help="write each case as a data set folder, and run nothing")
     args = parser.parse_args(arguments)
     for name in set(args.names) - SUMMARIES.keys():

@@ -1,12 +1,15 @@
 """Fit the weights of confidence/calibration.py: `python -m benchmarks.fit_calibration [DRAWS]`.
 
-It assigns proteins of the tune split under random mixes of experiments and faults, and from seven degraded lists, and
-prints the logistic regression of being right on each placement's features.
+It assigns proteins of the tune split under random mixes of experiments and faults, from seven degraded lists, and from
+sparse lists, also joined into proteins of up to 750 residues. It prints the logistic regression of being right on each
+placement's features.
 """
 
 import os
 import sys
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -15,20 +18,34 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from benchmarks.cases import DEGRADED, Plan, simulate_entry
-from benchmarks.corpus import Entry
+from benchmarks.large import STYLES, long_entries, sparse_case
 from benchmarks.varied import varied_case
 from lian_engine.confidence.calibration import WEIGHTS
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import SAME_SHIFTS
 from lian_engine.pipeline import choose_path, register_and_learn, signs_on
 from lian_engine.register.pooling import pool
+from lian_engine.simulate import Simulation
 
 LONGEST = 200
+"""Of the proteins that are taken singly."""
 
 
-def placements(entry: Entry, draw: int, is_varied: bool) -> Floats:
+def simulations(shared: Path, draws: int) -> list[Callable[[], Simulation]]:
+    """The long ones come first, so that none is left to run alone at the end."""
+    plan = Plan(shared, split="tune")
+    long, short = list(long_entries(plan))[::-1], plan.entries(1000, lambda entry: len(entry.sequence) <= LONGEST)
+    return [
+        *(partial(sparse_case, *each) for each in product(long, STYLES, range(draws))),
+        *(partial(sparse_case, entry, STYLES[1], 0) for entry in short),
+        *(partial(simulate_entry, entry, DEGRADED, 0) for entry in short),
+        *(partial(varied_case, *each) for each in product(short, range(2 * draws))),
+    ]
+
+
+def placements(make: Callable[[], Simulation]) -> Floats:
     """A row for each placed residue: 1 if it is right, then its features."""
-    simulation = varied_case(entry, draw) if is_varied else simulate_entry(entry, DEGRADED, draw)
+    simulation = make()
     peaks, known, last = register_and_learn(simulation.job, pool(simulation.job)[0])
     path = choose_path(simulation.job, peaks, known, last)[1]
     found = last.grouped.roots.position[path.root]
@@ -40,10 +57,9 @@ def placements(entry: Entry, draw: int, is_varied: bool) -> Floats:
 def main() -> None:
     if "LIAN_SHARED" not in os.environ:
         sys.exit("Set LIAN_SHARED to the folder that holds data/bmrb.")
-    entries = Plan(Path(os.environ["LIAN_SHARED"]), split="tune").entries(1000, lambda e: len(e.sequence) <= LONGEST)
-    runs = list(product(entries, range(int(sys.argv[1]) if sys.argv[1:] else 3), (True, False)))
+    runs = simulations(Path(os.environ["LIAN_SHARED"]), int(sys.argv[1]) if sys.argv[1:] else 2)
     with ProcessPoolExecutor() as workers:
-        rows = np.vstack(list(workers.map(placements, *zip(*runs, strict=True))))
+        rows = np.vstack(list(workers.map(placements, runs)))
     right, features = rows[:, 0], rows[:, 1:]
 
     def loss(weights: Floats) -> float:
@@ -51,7 +67,7 @@ def main() -> None:
 
     weights = minimize(loss, np.zeros(features.shape[1])).x
     sure = expit(features @ weights) >= 0.95
-    print(f"{len(runs)} runs of {len(entries)} proteins: {len(right)} placements, {int((1 - right).sum())} wrong.")
+    print(f"{len(runs)} runs: {len(right)} placements, {int((1 - right).sum())} wrong.")
     print(f"Sure: {sure.sum()}, of which {int((1 - right[sure]).sum())} wrong.")
     print("WEIGHTS =", dict(zip(WEIGHTS, weights.round(2).tolist(), strict=True)))
 

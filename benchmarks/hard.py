@@ -27,6 +27,10 @@ FEATURES = {
     ),
     "C folded, told": replace(EVERYDAY, windows=(Window("C", 20, 48),)),
     "C folded, not told": replace(EVERYDAY, windows=(Window("C", 20, 48, told=False),)),
+    "C mirrored": replace(EVERYDAY, windows=(Window("C", 10, 56, told=False, mirrored=True),)),
+    "N folded twice in the 3D lists, not told": replace(
+        EVERYDAY, windows=(Window("N", 114, 9, False, EVERYDAY.experiments[1:]),)
+    ),
     "invisible residues and a stretch": GAPS,
     "gaps and side-chain NH2": replace(GAPS, side_chain_amides=True),
     "gaps, Trp NE1 and Arg NE": replace(
@@ -37,6 +41,9 @@ FEATURES = {
     "overlapped peaks merged": replace(EVERYDAY, merge=True),
     "a tag": replace(EVERYDAY, tag="MGSSHHHHHHSSGLVPRGSH"),
     "a tag that the sequence lacks": replace(GAPS, tag="MGSSHHHHHHSSGLVPRGSH", tag_told=False),
+    "a tail that the sequence lacks": replace(GAPS, tail="KLAAALE"),
+    "an unfolded form at half the height": replace(EVERYDAY, unfolded_form=0.5, lost=0.02),
+    "an HSQC of another pH": replace(EVERYDAY, moved_in_hsqc=0.6),
     "deuterated TROSY, not told": replace(EVERYDAY, deuterated=True, trosy_mhz=800),
     "carbons off by 2.7 ppm": replace(EVERYDAY, referencing=2.7),
     "each list referenced differently": replace(EVERYDAY, offsets=(0.15, 0.015, 2.0)),
@@ -48,6 +55,7 @@ FEATURES = {
     "only own peaks in HNCACB": replace(EVERYDAY, own_only=("HNCACB",)),
     "C(CO)NH for CBCA(CO)NH": replace(EVERYDAY, experiments=("HSQC", "HNCO", "HNCACB", "C(CO)NH")),
     "no HSQC": replace(EVERYDAY, experiments=EVERYDAY.experiments[1:]),
+    "HNCACB alone": replace(EVERYDAY, experiments=("HNCACB",)),
     "as much junk as peaks": replace(EVERYDAY, junk=1.0),
 }
 DISORDERED_STRETCH = 25

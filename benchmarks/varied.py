@@ -32,6 +32,7 @@ SUITES = {
 }
 """Sets of experiments that people record, and how often."""
 TAGS = ("GSHM", "GAMGS", "GPLGS", "MGSSHHHHHHSSGLVPRGSH", "MDYKDDDDKG")
+TAILS = ("LEHHHHHH", "GSAAAK", "ENLYFQ", "KLAAALE")
 TABLE_SHARE = 0.25
 
 
@@ -39,7 +40,9 @@ def varied_settings(rng: np.random.Generator) -> Settings:
     """One hardness, from 0 to 1, sets the scale of every fault, since poor samples have many at once."""
     hardness = rng.random()
     sample = _sample(hardness, rng)
-    return _table(sample, hardness, rng) if rng.random() < TABLE_SHARE else _lists(sample, hardness, rng)
+    if rng.random() < TABLE_SHARE:
+        return _table(sample, hardness, rng)
+    return _mishaps(_lists(sample, hardness, rng), hardness, rng)
 
 
 def varied_case(entry: Entry, seed: int) -> Simulation:
@@ -109,6 +112,17 @@ def _lists(sample: Settings, hardness: float, rng: np.random.Generator) -> Setti
         junk_in_strips=rng.uniform(0.2, 0.9),
         heights=get_args(Heights)[rng.choice(5, p=(0.5, 0.12, 0.08, 0.05, 0.25))],
         shuffle_axes=True,
+    )
+
+
+def _mishaps(lists: Settings, hardness: float, rng: np.random.Generator) -> Settings:
+    """What is wrong with a sample or a project that nobody has told LIAN of."""
+    return replace(
+        lists,
+        tail=str(rng.choice(TAILS)) if rng.random() < 0.1 else "",
+        unfolded_form=_sometimes(0.05, rng.uniform(0.2, 0.6), rng),
+        moved_in_hsqc=_sometimes(0.05, rng.uniform(0.2, 1), rng),
+        unpicked=_sometimes(0.3, rng.uniform(0, 0.3 * hardness), rng),
     )
 
 

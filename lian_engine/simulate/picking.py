@@ -1,5 +1,7 @@
 """From the signals in the spectra to the lists that a person or a program picks from them."""
 
+from math import prod
+
 import numpy as np
 
 from lian_engine.maths import Floats
@@ -7,7 +9,7 @@ from lian_engine.model.experiments import EXPERIMENTS, Experiment
 from lian_engine.model.peaks import PeakList
 from lian_engine.simulate.settings import Heights, Settings
 from lian_engine.simulate.sources import Source
-from lian_engine.simulate.spectra import Origin, Peak, fold, is_carbonyl, record, windows_of
+from lian_engine.simulate.spectra import Origin, Peak, fold, is_carbonyl, record, sign_after_folding, windows_of
 
 LINE_WIDTH = {"N": 0.25, "H": 0.02, "C": 0.45, "h": 0.04}
 """In ppm. Two signals closer than this give one maximum."""
@@ -33,6 +35,7 @@ def pick_lists(
             is_apart = settings.lost_from_each_list or experiment.shows_contacts
             threshold = _threshold(peaks if is_apart else pooled, settings.lost)
             peaks = [peak for peak in peaks if abs(peak.height) >= threshold]
+            peaks = [peak for peak in peaks if not settings.unpicked or rng.random() > settings.unpicked]
         if any(peak.origin.kind == "amide" for peak in peaks):
             peaks = peaks + _junk(peaks, experiment, settings, rng)
             lists.append(_as_list(peaks, experiment, settings, rng, is_first=not lists))
@@ -41,7 +44,10 @@ def pick_lists(
 
 def _folded(peaks: list[Peak], experiment: Experiment, settings: Settings) -> list[Peak]:
     windows = windows_of(experiment, settings)
-    return [peak._replace(position=tuple(map(fold, peak.position, windows))) for peak in peaks]
+    return [
+        Peak(tuple(map(fold, position, windows)), height * prod(map(sign_after_folding, position, windows)), origin)
+        for position, height, origin in peaks
+    ]
 
 
 def _merged(peaks: list[Peak], experiment: Experiment) -> list[Peak]:

@@ -1,5 +1,7 @@
 """The protein in the tube: its shifts as the spectrometer sees them, and which amides it shows."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lian_engine.maths import Floats
@@ -27,6 +29,14 @@ def add_tag(protein: Protein, shifts: Floats, tag: str, rng: np.random.Generator
     tag_shifts[exchanging, :CA] = np.nan
     construct = Protein(tag + protein.sequence, protein.first_residue - len(tag), protein.phosphorylated, protein.name)
     return construct, np.vstack([tag_shifts, shifts])
+
+
+def add_tail(protein: Protein, shifts: Floats, tail: str, rng: np.random.Generator) -> tuple[Protein, Floats]:
+    """The construct with flexible residues after its end."""
+    if not tail:
+        return protein, shifts
+    tail_shifts = sample_shifts(protein.sequence[-1] + tail, rng, disordered=True)[1:]
+    return replace(protein, sequence=protein.sequence + tail), np.vstack([shifts, tail_shifts])
 
 
 def observed_shifts(sequence: str, shifts: Floats, settings: Settings, rng: np.random.Generator) -> Floats:

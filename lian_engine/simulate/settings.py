@@ -18,6 +18,10 @@ class Window:
     """The job carries the sweep width."""
     experiments: tuple[str, ...] = ()
     """Those that it holds for. Empty means all of them for N, and all with aliphatic carbons for C."""
+    mirrored: bool = False
+    """A shift outside it is reflected about the nearer edge instead, as in TPPI."""
+    inverts: bool = False
+    """Each fold inverts the peak, as when the first delay is half a dwell time."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +45,8 @@ class Settings:
     """Flexible residues before the sequence. Its first two residues and its histidines give no peaks."""
     tag_told: bool = True
     """The job's sequence includes the tag."""
+    tail: str = ""
+    """Flexible residues after the sequence, which the job's sequence lacks."""
     oxidised: bool = False
     """Every Cys is in a disulfide."""
     deuterated: bool = False
@@ -51,6 +57,8 @@ class Settings:
     """Near 85 ppm, unless a window folds it among the amides."""
     minor_forms: float = 0.0
     """Share of amides that show again, weakly and a little to one side, in runs of up to three."""
+    unfolded_form: float = 0.0
+    """The height, relative to the folded protein's, of a second set of peaks from an unfolded form."""
 
     # The spectrometer
     trosy_mhz: float | None = None
@@ -62,6 +70,8 @@ class Settings:
     """Standard deviations of N, H and C of the constant that each list after the first is off by, in ppm."""
     drift: float = 0.0
     """Standard deviation in H, in ppm, by which each amide moves from list to list, as when the sample warms."""
+    moved_in_hsqc: float = 0.0
+    """Share of the HSQC's peaks that lie 0.03 to 0.1 ppm in H from their strips, as at another pH."""
     negative_glycine: bool = False
     """Where CA and CB differ in sign, Gly CA takes the sign of CB."""
     truncation: float = 0.0
@@ -78,6 +88,8 @@ class Settings:
     """Share of the backbone's 3D peaks, the weakest, that fall under the picking threshold."""
     lost_from_each_list: bool = False
     """Each list loses that share. Otherwise there is one threshold, and insensitive experiments lose the most."""
+    unpicked: float = 0.0
+    """Share of the remaining 3D peaks that nobody picked, whatever their height."""
     own_only: tuple[str, ...] = ()
     """Experiments in which the preceding residue's weaker peaks were not picked."""
     junk: float = 0.0

@@ -1,6 +1,6 @@
 """A simulated job together with its answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job
 from lian_engine.model.protein import Protein
 from lian_engine.simulate.picking import pick_lists
-from lian_engine.simulate.sample import N, add_tag, observed_shifts
+from lian_engine.simulate.sample import N, add_tag, add_tail, observed_shifts
 from lian_engine.simulate.settings import Settings
 from lian_engine.simulate.sources import find_sources
 from lian_engine.simulate.spectra import Origin, fold, windows_of
@@ -42,10 +42,12 @@ def simulate(protein: Protein, shifts: Floats, settings: Settings | None = None,
     settings = settings or Settings()
     rng = np.random.default_rng(seed)
     construct, shifts = add_tag(protein, shifts, settings.tag, rng)
+    length = len(construct.sequence)
+    construct, shifts = add_tail(construct, shifts, settings.tail, rng)
     shifts = observed_shifts(construct.sequence, shifts, settings, rng)
     sources = find_sources(construct, shifts, settings, rng)
-    told = construct if settings.tag_told else protein
-    truth = _within_reach(shifts)[-len(told.sequence) :]
+    told = replace(construct, sequence=construct.sequence[:length]) if settings.tag_told else protein
+    truth = _within_reach(shifts)[:length][-len(told.sequence) :]
     if settings.table:
         table, origins = compile_table(sources, settings, rng)
         return Simulation(Job(told, spin_systems=table), truth, (origins,), settings)

@@ -8,8 +8,9 @@ import numpy as np
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import CARBONS
 from lian_engine.model.protein import Protein
-from lian_engine.simulate.sample import CA, CB, H, N, intensities
+from lian_engine.simulate.sample import CA, CB, H, N, intensities, observed_shifts
 from lian_engine.simulate.settings import Settings
+from lian_engine.simulate.shifts import sample_shifts
 
 SIDE_CHAIN_CARBONS = {
     "E": (36.1,), "I": (27.8, 17.5, 13.4), "K": (24.9, 29.0, 41.9), "L": (26.8, 24.6, 24.1), "M": (32.0,),
@@ -44,6 +45,7 @@ class Source:
 def find_sources(protein: Protein, shifts: Floats, settings: Settings, rng: np.random.Generator) -> list[Source]:
     amides = list(_amides(protein, shifts, settings, rng))
     sources = amides + list(_minor_forms(amides, settings.minor_forms, rng))
+    sources += _unfolded_form(protein, settings, rng) if settings.unfolded_form else []
     sources += _side_lobes(amides, settings.truncation, rng)
     for number, letter, own in zip(protein.numbers, protein.sequence, shifts, strict=True):
         if letter in "NQ" and settings.side_chain_amides:
@@ -96,6 +98,14 @@ def _minor_forms(amides: list[Source], share: float, rng: np.random.Generator) -
                 carbons={role: moved[shift] for role, shift in amide.carbons.items()},
             )
         wanted -= len(run)
+
+
+def _unfolded_form(protein: Protein, settings: Settings, rng: np.random.Generator) -> list[Source]:
+    shifts = observed_shifts(protein.sequence, sample_shifts(protein.sequence, rng, disordered=True), settings, rng)
+    return [
+        replace(amide, kind="minor form", intensity=amide.intensity * settings.unfolded_form)
+        for amide in _amides(protein, shifts, settings, rng)
+    ]
 
 
 def _side_lobes(amides: list[Source], share: float, rng: np.random.Generator) -> list[Source]:

@@ -54,9 +54,16 @@ def record(experiment: Experiment, sources: list[Source], settings: Settings, rn
         peaks = [peak for source in sources for peak in _strip(source, experiment, settings, sees_only_nhd)]
     else:
         peaks = [Peak((s.n, s.h), s.intensity, Origin(s.kind, s.residue)) for s in sources]
+        peaks = _moved(peaks, settings.moved_in_hsqc, rng) if settings.moved_in_hsqc else peaks
     sensitivity = SENSITIVITY.get(experiment.name, 1.0)
     peaks = [peak._replace(height=peak.height * sensitivity * rng.lognormal(0, HEIGHT_SCATTER)) for peak in peaks]
     return peaks + _carbon_lobes(peaks, settings.truncation, rng) if experiment.roles else peaks
+
+
+def _moved(peaks: list[Peak], share: float, rng: np.random.Generator) -> list[Peak]:
+    moves = np.column_stack([rng.normal(0, 0.4, len(peaks)), rng.uniform(0.03, 0.1, len(peaks))])
+    moves *= (rng.choice((-1, 1), len(peaks)) * (rng.random(len(peaks)) < share))[:, None]
+    return [peak._replace(position=tuple(peak.position + move)) for peak, move in zip(peaks, moves, strict=True)]
 
 
 def _strip(source: Source, experiment: Experiment, settings: Settings, sees_only_nhd: bool) -> Iterator[Peak]:
@@ -132,4 +139,11 @@ def windows_of(experiment: Experiment, settings: Settings) -> list[Window | None
 
 
 def fold(shift: float, window: Window | None) -> float:
-    return window.low + (shift - window.low) % window.width if window else shift
+    if window is None:
+        return shift
+    folds, inside = divmod(shift - window.low, window.width)
+    return window.low + (window.width - inside if window.mirrored and folds % 2 else inside)
+
+
+def sign_after_folding(shift: float, window: Window | None) -> int:
+    return -1 if window and window.inverts and (shift - window.low) // window.width % 2 else 1
