@@ -43,6 +43,7 @@ class _Stretch(NamedTuple):
     first: int
     last: int
     """Their places in the chain."""
+    strips: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +58,17 @@ class SequenceCheck:
     any_residue: AnyResidue
 
     def of(self, chain: Ints) -> Iterator[Discrepancy]:
-        stretches = self._stretches(chain)
+        every = self._stretches(chain)
+        stretches = [stretch for stretch in every if stretch.strips >= ANCHORS]
         if not stretches:
             if len(chain) >= SHORTEST_STRAY and self.is_unplaced[chain].mean() > MORE_LIKELY_THAN_NOT:
                 yield self._stray(chain)
             return
         for stretch in stretches:
             yield from self._mutations(chain, stretch)
-        for before, after in pairwise(stretches):
+        # A slip may lie close to the chain's end, with few strips beyond it.
+        outside = every[: every.index(stretches[0])][-1:], every[every.index(stretches[-1]) + 1 :][:1]
+        for before, after in pairwise([*outside[0], *stretches, *outside[1]]):
             yield from self._slip(before, after)
         yield from self._beyond(chain[: max(-stretches[0].start, 0)], "before", self._name(0), stretches[0].first)
         length = len(self.protein.sequence)
@@ -74,7 +78,7 @@ class SequenceCheck:
     def _stretches(self, chain: Ints) -> list[_Stretch]:
         placed = np.flatnonzero(self.residue_of[chain] >= 0).tolist()
         runs = [(start, list(run)) for start, run in groupby(placed, lambda at: int(self.residue_of[chain[at]]) - at)]
-        return [_Stretch(start, run[0], run[-1]) for start, run in runs if len(run) >= ANCHORS]
+        return [_Stretch(start, run[0], run[-1], len(run)) for start, run in runs]
 
     def _mutations(self, chain: Ints, stretch: _Stretch) -> Iterator[Discrepancy]:
         """It goes by carbons that two strips show: their own, and the next."""

@@ -28,6 +28,7 @@ HEIGHT_ODDS = 2.0  # the log odds of the stronger form, for each unit of an amid
 PEAK_WORTH = 0.1  # what each further peak of a strip adds to that height, since a weak form loses peaks
 PARTLY_SEEN = Visibility(after_peaks=0.85, after_none=0.2)  # the forms may differ in only a part of the chain
 ROUNDS, SLACK = 12, 0.01  # of smoothing, as in Care
+WITHOUT_HEIGHTS = 0.8  # at most, the chance that the form with more peaks is the stronger
 LEAST_CHANCE = 0.6  # a label is of the right residue even if the forms are equally strong
 
 
@@ -52,6 +53,8 @@ def find_second_form(peaks: PeakTable, known: Parameters, last: Attempt, deadlin
     for k, its in zip(residue.tolist(), minor.tolist(), strict=True):
         path[k] = both.best_grouping(k + residues * (weak[k, its] > 0), its)
     is_stronger[residue] = np.maximum(strong[residue, major] / (strong + weak)[residue, major], LEAST_CHANCE)
+    if np.isnan(peaks.height).all():
+        is_stronger[residue] = np.minimum(is_stronger[residue], WITHOUT_HEIGHTS)
     confidence[residue] = np.minimum((strong + weak)[residue, minor], 1) * is_stronger[residue]
     return SecondForm(grouped.groupings.along(path), confidence, is_stronger)
 

@@ -81,5 +81,8 @@ def _best_chances(found: Attempt) -> Floats:
 
 
 def _without_silent_copies(job: Job, known: Parameters, rough: Attempt) -> Parameters:
+    """The published model is left as it is, so that it may use a spin system in both copies."""
+    if job.options.model == "published":
+        return known
     copies = known.copies or silent_copies(job.protein.sequence, rough.beliefs.roots.sum(axis=1))
     return known if copies.keys() & rough.constraints.fixed.keys() else replace(known, copies=copies)

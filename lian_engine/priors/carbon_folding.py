@@ -15,8 +15,8 @@ from lian_engine.priors.mixtures import Mixture
 
 WAYS = ALIASED, MIRRORED = range(2)
 FIRST_CHANCES = (0.05, 0.02)  # that the spectra are folded in each way
-EDGE_GAP, IMAGE_DOUBT = 1.0, 1.5  # ppm from the outermost peak to the edge, and the doubt that this leaves of an image
-CUT_WITHIN = 2.0  # scales from its mean, within which an edge cuts a component
+EDGE_GAP, IMAGE_DOUBT = 0.7, 1.5  # ppm from the outermost peak to the edge, and the doubt that this leaves of an image
+CUT_WITHIN = 2.5  # scales from its mean, within which an edge cuts a component
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,21 +36,34 @@ class Imaged(NamedTuple):
 
 
 def with_images(mixture: Mixture, folding: CarbonFolding | None) -> Imaged:
-    means, scales, weights = [mixture.mean], [mixture.scale], [mixture.weights]
-    marks = [np.zeros((len(mixture.mean), len(WAYS), len(CARBONS)), dtype=bool)]
-    for atom, span in folding.spans.items() if folding else ():
-        column, window = CARBONS.index(atom), Range(span.low - EDGE_GAP, span.high + EDGE_GAP)
-        mean, reach = mixture.mean[:, column], CUT_WITHIN * np.sqrt(mixture.scale[:, column, column])
-        is_cut = atom.possible.holds(mean) & ~(window.holds(mean - reach) & window.holds(mean + reach))
-        for way, chance in enumerate(folding.chances) if folding and is_cut.any() else ():
-            image_mean, image_scale = _folded(mixture.mean[is_cut], mixture.scale[is_cut], column, window, way)
-            means.append(image_mean)
-            scales.append(image_scale)
-            weights.append(chance * mixture.weights[:, is_cut])
-            marks.append(np.zeros((is_cut.sum(), len(WAYS), len(CARBONS)), dtype=bool))
-            marks[-1][:, way, column] = True
-    imaged = replace(mixture, mean=np.vstack(means), scale=np.concatenate(scales), weights=np.hstack(weights))
-    return Imaged(imaged, np.concatenate(marks))
+    plain = Imaged(mixture, np.zeros((len(mixture.mean), len(WAYS), len(CARBONS)), dtype=bool))
+    if folding is None:
+        return plain
+    parts = [plain]
+    for way, chance in enumerate(folding.chances):
+        images: list[Imaged] = []
+        for atom, span in folding.spans.items():
+            window = Range(span.low - EDGE_GAP, span.high + EDGE_GAP)
+            images += [_image(part, atom, window, way) for part in (plain, *images)]  # CA and CB may both be folded.
+        parts += [Imaged(replace(image, weights=chance * image.weights), marks) for image, marks in images]
+    mixtures = [part.mixture for part in parts]
+    whole = Mixture(
+        np.vstack([each.mean for each in mixtures]),
+        np.concatenate([each.scale for each in mixtures]),
+        np.hstack([each.weights for each in mixtures]),
+    )
+    return Imaged(whole, np.concatenate([part.is_image for part in parts]))
+
+
+def _image(part: Imaged, atom: AtomName, window: Range, way: int) -> Imaged:
+    """Of the components that an edge of the window cuts, with this atom folded."""
+    mixture, column = part.mixture, CARBONS.index(atom)
+    centre, reach = mixture.mean[:, column], CUT_WITHIN * np.sqrt(mixture.scale[:, column, column])
+    is_cut = atom.possible.holds(centre) & ~(window.holds(centre - reach) & window.holds(centre + reach))
+    marks = part.is_image[is_cut]
+    marks[:, way, column] = True
+    mean, scale = _folded(mixture.mean[is_cut], mixture.scale[is_cut], column, window, way)
+    return Imaged(Mixture(mean, scale, mixture.weights[:, is_cut]), marks)
 
 
 def _folded(mean: Floats, scale: Floats, column: int, window: Range, way: int) -> tuple[Floats, Floats]:
@@ -66,7 +79,7 @@ def _folded(mean: Floats, scale: Floats, column: int, window: Range, way: int) -
 
 def learn_folding(old: CarbonFolding, shares: Floats) -> CarbonFolding:
     """From the chance, under `old`, that each assigned carbon is folded in each way: (residues, WAYS, CARBONS)."""
-    by_way = shares.sum(axis=2)
+    by_way = shares.max(axis=2)
     unfolded = np.maximum(1 - by_way.sum(axis=1, keepdims=True), 1e-9)
     evidence = np.log1p(by_way / old.chances / unfolded).sum(axis=0) + np.log(FIRST_CHANCES)
     chances = np.exp(evidence - np.logaddexp(np.logaddexp.reduce(evidence), np.log(1 - sum(FIRST_CHANCES))))

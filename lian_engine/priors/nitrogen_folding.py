@@ -29,6 +29,7 @@ FOLDS = np.array([0, 1, -1, 2, -2, 3, -3])  # the numbers of sweep widths that a
 STRAY_DENSITY = 1e-3  # of N, for what is no backbone amide
 WRONG_SIGNS = (0.005, 0.05)  # where each fold inverts a peak, the share of peaks that do not follow that rule
 SIGN_EVIDENCE = 4.0  # the log odds from which signs are taken to follow it
+UPSIDE_DOWN = 3.0  # the log odds against a spectrum that is phased with its unfolded peaks negative
 SAME_STEP = 0.75 * SAME_SHIFTS.n  # steps this close give the same shift
 INFERRED_CHANCE = 0.85  # a width read from the edges unfolds a shift only if it is this certain, and is trusted so far
 
@@ -103,13 +104,18 @@ def _likely_widths(nitrogens: Floats, is_real: Bools, any_residue: AnyResidue) -
 
 def _by_signs(signs: Floats, is_odd: Bools, density: Floats, is_real: Bools) -> Floats:
     """The chance of each root's sign after each step. With a first delay of half a dwell, every fold inverts a peak."""
-    seen = is_real & (signs != 0)
-    positive = ((signs[seen] > 0).sum() + 1) / (seen.sum() + 2)
-    best = np.ones_like(density)
-    most = log(np.where(signs > 0, positive, 1 - positive) * density.sum(axis=1))[seen].sum() + SIGN_EVIDENCE
+
+    def chances(expected: Floats, wrong: float) -> Floats:
+        follows = signs[:, None] * expected
+        return np.select([follows > 0, follows < 0], [1 - wrong, wrong], 1)
+
+    def fit(chance: Floats) -> float:
+        return float(log((chance * density).sum(axis=1))[is_real].sum())
+
+    of_one_sign = max(fit(chances(np.full(len(is_odd), sign), wrong)) for sign, wrong in product((1, -1), WRONG_SIGNS))
+    best, most = np.ones_like(density), of_one_sign + SIGN_EVIDENCE
     for unfolded_sign, wrong in product((1, -1), WRONG_SIGNS):
-        follows = signs[:, None] * unfolded_sign * np.where(is_odd, -1, 1)
-        chance = np.select([follows > 0, follows < 0], [1 - wrong, wrong], 1)
-        if (fit := log((chance * density).sum(axis=1))[seen].sum()) > most:
-            best, most = chance, fit
+        chance = chances(unfolded_sign * np.where(is_odd, -1.0, 1.0), wrong)
+        if (odds := fit(chance) - UPSIDE_DOWN * (unfolded_sign < 0)) > most:
+            best, most = chance, odds
     return best

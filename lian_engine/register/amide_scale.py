@@ -33,8 +33,8 @@ class AmideScale(NamedTuple):
 
 def amide_scale(peaks: PeakTable) -> AmideScale:
     best = _anchored(peaks, 0)
-    if reversed_amides(best.peaks, best.offsets):  # That is a fault, and is reported as one.
-        return best
+    if best.agreement.min() >= GOOD_AGREEMENT or reversed_amides(best.peaks, best.offsets):
+        return best  # A reversed axis is a fault, and is reported as one.
     if best.usual_agreement < GOOD_AGREEMENT and peaks.counts.min() >= FEWEST_PEAKS:
         best = _with_a_better_anchor(peaks, best)
     least = max(LEAST_AGREEMENT, ODD_RATIO * best.usual_agreement)

@@ -56,6 +56,10 @@ class PeakTable:
         amide, shift = self.amide - offsets.amide[self.source], self.shift - offsets.shift[self.source]
         return RegisteredPeaks(replace(self, amide=amide, shift=shift))
 
+    def take(self, rows: Ints) -> "PeakTable":
+        columns = "source", "row", "amide", "shift", "height", "is_shadowed", "stated_role"
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+
     def with_first(self, index: int) -> "PeakTable":
         """The same peaks, with this source before the others."""
         order = [index, *range(index), *range(index + 1, len(self.sources))]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine.maths import Floats, Ints
-from lian_engine.maths.arrays import group_max, near
+from lian_engine.maths.arrays import best_of_each, distinct_pairs, group_max, near
 from lian_engine.model.atoms import STRIP_REACH, N, Range
 from lian_engine.register.agreement import USUAL_OFFSET
 from lian_engine.register.table import PeakTable
@@ -15,6 +15,7 @@ EDGES = (0.005, 0.995)  # the quantiles of N that stand for a list's edges, past
 EDGE_SLACK = 1.0  # ppm inside those edges, where the window may already have ended
 CLEARLY_WIDER = 3.0  # ppm: junk widens a list, so the first counts as the widest unless another beats it by this
 NO_PARTNER = 1.5  # in units of STRIP_REACH: the distance given to a peak that meets no amide
+MOST_PLACES, AS_GOOD = 2, 0.4  # a peak goes to so many amides, if they fit within this of the best, in those units
 EMPTY_MARGIN = 8.0  # ppm: the most by which a window exceeds the span of its peaks
 TELLING_AMIDES = 3  # so many amides must be folded by one width, for it to count as the list's sweep width
 
@@ -22,28 +23,33 @@ TELLING_AMIDES = 3  # so many amides must be folded by one width, for it to coun
 def unfold_nitrogen(peaks: PeakTable, offsets: Floats) -> tuple[PeakTable, Floats]:
     """Move each folded peak to where the widest list shows its amide, and note the sweep widths that this shows.
 
-    `offsets` are in N and H. They come back without the whole sweep widths that they held.
+    A peak that fits two amides gets a row at each. `offsets` are in N and H, and come back without the whole
+    sweep widths that they held.
     """
     amides = [peaks.amide[peaks.source == index] - offset for index, offset in enumerate(offsets)]
     spans = np.array([np.ptp(np.quantile(mine[:, N.column], EDGES)) for mine in amides])
     widest = int(np.argmax([spans[0] + CLEARLY_WIDER, *spans[1:]]))
     widths, offsets = np.array([source.sweep_widths.n for source in peaks.sources]), offsets.copy()
-    unfolded = peaks.amide.copy()
-    for index, source in peaks.lists:
+    rows, moves = [], []
+    for index, source in enumerate(peaks.sources):
+        mine, whole = np.flatnonzero(peaks.source == index), 0.0
+        peak, steps = np.arange(len(mine)), np.zeros(len(mine))
         if np.isnan(source.given_offsets.n):
             whole, widths[index] = _whole_widths(offsets[index, N.column], widths[index], spans[index])
             offsets[index, N.column] -= whole
-            unfolded[peaks.source == index, N.column] -= whole
-        if index != widest:
-            steps, widths[index] = _steps(amides[index], amides[widest], widths[index])
-            unfolded[peaks.source == index, N.column] += steps
+        if source.origin and index != widest:
+            peak, steps, widths[index] = _steps(amides[index], amides[widest], widths[index])
+        rows.append(mine[peak])
+        moves.append(steps - whole)
+    unfolded = peaks.take(np.concatenate(rows))
+    unfolded.amide[:, N.column] += np.concatenate(moves)
     sources = tuple(
         replace(source, sweep_widths=source.sweep_widths._replace(n=width))
         for source, width in zip(peaks.sources, widths.tolist(), strict=True)
     )
     as_wide = widths[np.isfinite(widths) & (spans > spans[widest] - CLEARLY_WIDER)]
     window = widths[widest] if np.isfinite(widths[widest]) or not len(as_wide) else np.median(as_wide)
-    return replace(peaks, sources=sources, amide=unfolded, sweep_width=float(window)), offsets
+    return replace(unfolded, sources=sources, sweep_width=float(window)), offsets
 
 
 def _whole_widths(offset: float, width: float, span: float) -> tuple[float, float]:
@@ -55,8 +61,8 @@ def _whole_widths(offset: float, width: float, span: float) -> tuple[float, floa
     return offset, abs(offset) / (abs(offset) // max(span, USUAL_OFFSET.n))
 
 
-def _steps(mine: Floats, wider: Floats, width: float) -> tuple[Floats, float]:
-    """What to add to each N: sweep widths, where they bring it closer to an amide that this list otherwise lacks.
+def _steps(mine: Floats, wider: Floats, width: float) -> tuple[Ints, Floats, float]:
+    """Each peak, and what to add to its N: sweep widths, where they bring it to an amide that this list lacks.
 
     Also the list's sweep width, if it was given or has shown.
     """
@@ -74,11 +80,14 @@ def _steps(mine: Floats, wider: Floats, width: float) -> tuple[Floats, float]:
         width = _common_width(np.abs(gap_n[orphan]), peak[orphan], high - low)
     whole = np.sign(gap_n) * np.maximum(np.round(np.abs(gap_n) / width), 1) * width
     misfit = np.hypot((gap_n - whole) / STRIP_REACH.n, gap_h / STRIP_REACH.h)
-    moves, steps = misfit < np.minimum(closest[peak], 1), np.zeros(len(mine))
-    steps[peak[moves]] = whole[moves]
-    orphans_moved = moves & (closest[peak] > 1)
-    is_telling = len(np.unique(np.round(unmet_h[target[orphans_moved]] / STRIP_REACH.h))) >= TELLING_AMIDES
-    return steps, width if is_known or is_telling else np.nan
+    fits = misfit < 1
+    orphans_met = unmet_h[target[fits & (closest[peak] > 1)]]
+    is_known |= len(np.unique(np.round(orphans_met / STRIP_REACH.h))) >= TELLING_AMIDES
+    # Each peak may stay, or take any step that fits.
+    peak, steps = np.append(np.arange(len(mine)), peak[fits]), np.append(np.zeros(len(mine)), whole[fits])
+    best = best_of_each(peak, -np.append(closest, misfit[fits]), MOST_PLACES if is_known else 1, AS_GOOD)
+    places, steps, _ = distinct_pairs(peak[best].astype(float), steps[best])
+    return places.astype(np.int64), steps, width if is_known else np.nan
 
 
 def _common_width(steps: Floats, orphan: Ints, span: float) -> float:

@@ -7,10 +7,11 @@ import numpy as np
 from lian_engine import Knowledge, Options, Placement, Protein, assign
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.result import SURE
-from lian_engine.simulate import Settings, simulate
+from lian_engine.simulate import Settings, made_up, simulate
 from lian_engine.simulate.shifts import sample_shifts
 
 PROTEIN = Protein("MSEKITVYFNGKDLEVPADATWRQLKGMIA", first_residue=11)
+LONGER = made_up.PROTEIN
 FOUR_LISTS = ("HSQC", "HNCO", "HNCACB", "CBCA(CO)NH")
 TABLE = ("CA", "CB", "C", "CA-1", "CB-1", "C-1")
 N, H, CA, CB, C = range(5)
@@ -94,3 +95,14 @@ def assert_solved(simulation, result, share=0.9):
 
 def said(result, level="warning"):
     return " ".join(notice.text for notice in result.notices if notice.level == level)
+
+
+def peak_labels(simulation, result, index):
+    """Of one list: each label's own confidence, and whether it names the amide that the peak is of."""
+    return [
+        (found.confidence * use.chance, simulation.origins[index][use.row].residue == found.number)
+        for found in result.residues
+        if found.is_assigned
+        for use in found.best.peaks
+        if use.list == index
+    ]

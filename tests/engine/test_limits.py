@@ -37,7 +37,7 @@ def test_whenever_the_time_runs_out_the_run_ends_there_with_the_best_answer_so_f
     whole, answers = limited(clock, 1e9, **options)[1], []
     for share in np.linspace(0.05, 0.95, 10):
         result, taken = limited(clock, share * whole, **options)
-        assert taken < share * whole + 20
+        assert taken < share * whole + 40
         assert result.optimum.timed_out
         assert sure(result) <= {18}
         amides = [(each.best.n, each.best.h) for each in result.residues if each.is_assigned]

@@ -15,7 +15,7 @@ from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.stored import as_json, load_job, load_result, save_job, save_result
 from tests.write.handmade import handmade, with_list
 
-VERSION_1 = Path(__file__).parent / "stored"
+STORED = Path(__file__).parent / "stored"
 
 
 def test_job_comes_back_as_it_was_saved(tmp_path):
@@ -64,11 +64,18 @@ def test_a_number_that_is_unknown_comes_back_as_nan(tmp_path):
 
 
 def test_version_1_files_still_open():
-    job, result = load_job(VERSION_1 / "job-1.json"), load_result(VERSION_1 / "result-1.json")
+    job, result = load_job(STORED / "job-1.json"), load_result(STORED / "result-1.json")
     assert job.protein.sequence == result.protein.sequence == "MAGSPLNKV"
     assert job.options.atom_cost == "expectation"
     assert job.lists[1].positions[0].tolist() == [52.72, 8.412, 124.61]
     assert result.residues[1].best.peaks[0].label == (Atom(2, "A", "N"), Atom(2, "A", "H"))
+
+
+def test_a_version_2_result_still_opens_with_its_labels_as_sure_as_their_residues():
+    result = load_result(STORED / "result-2.json")
+    assert {use.chance for residue in result.residues if residue.best for use in residue.best.peaks} == {1.0}
+    assert result.minor_form == ()
+    assert len(result.shifts) == len(handmade()[1].shifts)
 
 
 @pytest.mark.parametrize("confidence", [None, 0.0, 0.7])
@@ -127,7 +134,7 @@ ANY_JSON = st.recursive(
 @settings(derandomize=True, deadline=None, max_examples=150, database=None)
 @given(st.data())
 def test_any_one_value_changed_gives_a_job_or_a_clear_error(tmp_path_factory, data):
-    node = fields = json.loads((VERSION_1 / "job-1.json").read_text())
+    node = fields = json.loads((STORED / "job-1.json").read_text())
     while True:
         key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
         if not (isinstance(node[key], dict | list) and node[key] and data.draw(st.integers(0, 3))):
