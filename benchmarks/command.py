@@ -15,7 +15,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from benchmarks import hard, impossible, knowledge, large, measured, paper, published, speed, unseen, varied
+from benchmarks import hard, impossible, knowledge, large, measured, paper, published, slips, speed, unseen, varied
 from benchmarks.cases import Case, Outcome, Plan
 from benchmarks.figures import Benchmark, table, tally
 from benchmarks.scoring import run_case
@@ -39,6 +39,7 @@ BENCHMARKS = {
     "varied": varied.VARIED,
     "large": large.LARGE,
     "hard": hard.HARD,
+    "slips": slips.SLIPPED,
     "impossible": impossible.IMPOSSIBLE,
     "knowledge": knowledge.KNOWLEDGE,
     "speed": speed.SPEED,

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine.clock import OutOfTime, abandoned_at, deadline_after
-from lian_engine.confidence.calibration import confidence_of, signs_of
+from lian_engine.confidence.calibration import confidence_of
+from lian_engine.confidence.signs import signs_of
 from lian_engine.confidence.trust import UNCHECKED_TRUST, Diagnosis
 from lian_engine.costs.published.model import published_graph
 from lian_engine.costs.reuse import penalties_for
@@ -111,11 +112,10 @@ def _start(job: Job, graph: Graph, last: Attempt, deadline: float) -> Smoothed:
     return smooth(graph, last.smoothed.prices, SHARPNESS, FRESH_ROUNDS, FRESH_SLACK, deadline)
 
 
-def signs_on(path: Groupings, peaks: PeakTable, last: Attempt) -> Floats:
+def signs_on(path: Groupings, peaks: PeakTable, last: Attempt) -> dict[str, Floats]:
     """What the calibration of each placement's confidence goes by."""
-    grouped, grid = last.grouped, max(source.grid for source in peaks.sources)
-    picks = grouped.groupings.along(grouped.picks)
-    return signs_of(path, last.beliefs, picks, grouped.non_backbone.echoes.strength, grid)
+    strength, grid = last.grouped.non_backbone.echoes.strength, max(source.grid for source in peaks.sources)
+    return signs_of(path, last.beliefs, last.picks, last.fragments, strength, grid)
 
 
 def _local_trust(residues: int, known: Parameters, diagnosis: Diagnosis) -> Floats:

@@ -14,6 +14,7 @@ from lian_engine.model.atoms import SAME_SHIFTS, Ppm
 from lian_engine.solve.smooth import Smoothed
 
 RELIABLE = 0.7  # the probability from which a placement is learned from
+WORTH_AMENDING = 1 / 3  # a less probable placement would not be assigned
 WORTH_COUNTING = 1e-4
 
 
@@ -86,10 +87,12 @@ class Beliefs:
         return path
 
     def amended(self, path: Ints) -> Ints:
-        """The path, but with every amide that is more likely than not. The best path of all may lack some of those."""
+        """The path, but with each residue and root that are each other's likeliest. The best path may lack some."""
         path, root = path.copy(), lookup(self.groupings.root, path, -1)
         likeliest, residues = self.roots.argmax(axis=1), np.arange(self.residues)
-        is_likely = self.roots[residues, likeliest] > np.maximum(self.roots.sum(axis=0), 1)[likeliest] / 2
+        chance = self.roots[residues, likeliest]
+        is_likely = (self.roots.argmax(axis=0)[likeliest] == residues) & (chance > WORTH_AMENDING)
+        is_likely &= chance > np.where(root >= 0, self.roots[residues, root], 1 - self.roots.sum(axis=1))
         is_lacking = is_likely & ~(self.same_amide[likeliest, root] & (root >= 0))
         path[np.isin(root, likeliest[is_lacking])] = DUMMY
         for residue in np.flatnonzero(is_lacking).tolist():

@@ -20,7 +20,7 @@ from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 from lian_engine.priors.any_residue import LETTERS, AnyResidue
 
 ANCHORS = 3  # so many strips, placed in step, say where their chain lies
-MISTYPED = 7.0  # the log odds by which another type must fit better than the sequence's
+MISTYPED = 8.0  # the log odds by which another type must fit better than the sequence's
 LOOK_ALIKES, ALIKE = 3, 1.5  # so many types are named at most, within these log odds of the best
 MOST_LOST = 3  # letters that a sequence may lack in one place; a larger jump is a chance link between two chains
 SHORTEST_TAIL, SHORTEST_STRAY = 2, 5  # strips beyond an end of the sequence, and strips in a chain that fits nowhere
@@ -53,6 +53,8 @@ class SequenceCheck:
     """Where each root is placed, or -1 if it is not placed reliably."""
     is_unplaced: Bools
     """The roots that no residue is likely to take."""
+    linked: Floats
+    """The CARBONS of each residue on which the answer links it to the next."""
     picks: Groupings
     """Each root's grouping, chosen without the sequence."""
     any_residue: AnyResidue
@@ -81,10 +83,15 @@ class SequenceCheck:
         return [_Stretch(start, run[0], run[-1], len(run)) for start, run in runs]
 
     def _mutations(self, chain: Ints, stretch: _Stretch) -> Iterator[Discrepancy]:
-        """It goes by carbons that two strips show: their own, and the next."""
+        """It goes by carbons that two strips show, and by the answer's own where that links as many."""
         places = np.arange(stretch.first, min(stretch.last + 1, len(chain) - 1))
         own, from_next = self.picks.value[chain[places], OWN_COLUMNS], self.picks.value[chain[places + 1]]
-        fits = self._fits(np.where(np.isfinite(from_next[:, PRECEDING_COLUMNS]), own, np.nan))
+        shown, linked = (
+            np.where(np.isfinite(from_next[:, PRECEDING_COLUMNS]), own, np.nan),
+            self.linked[stretch.start + places],
+        )
+        is_as_good = np.isfinite(linked).sum(axis=1) >= np.isfinite(shown).sum(axis=1)
+        fits = self._fits(np.where(is_as_good[:, None], linked, shown))
         for residue, fit in zip((stretch.start + places).tolist(), fits, strict=True):
             letter, number = self.protein.sequence[residue], self.protein.numbers[residue]
             is_usual = letter in LETTERS and number not in self.protein.phosphorylated

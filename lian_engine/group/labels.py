@@ -1,5 +1,6 @@
 """The labels that the user has put on peaks, when they are to be kept."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,10 +30,12 @@ class LabelledPeak:
 
 
 def labelled_peaks(peaks: RegisteredPeaks, protein: Protein) -> list[LabelledPeak]:
-    found = []
-    for peak, (index, row) in enumerate(zip(peaks.source.tolist(), peaks.row.tolist(), strict=True)):
+    """A folded peak that may be of two amides is left out, since its label cannot say where its residue is."""
+    places, found = list(zip(peaks.source.tolist(), peaks.row.tolist(), strict=True)), []
+    copies = Counter(places)
+    for peak, (index, row) in enumerate(places):
         source = peaks.sources[index]
-        if source.origin and source.origin.peak_list.labels and not source.shows_contacts:
+        if copies[index, row] == 1 and source.origin and source.origin.peak_list.labels and not source.shows_contacts:
             label = source.origin.peak_list.labels[row]
             atoms = [label[column] for column in source.origin.columns] if label else [None, None]
             if item := _labelled(peak, source.origin.peak_list.where(row), atoms, source, protein):

@@ -18,6 +18,7 @@ from lian_engine.confidence.trust import (
     is_plainly_right,
     reversed_everywhere,
 )
+from lian_engine.group.groupings import from_both_amides
 from lian_engine.learn.attempt import ROUGH, Attempt, attempt
 from lian_engine.learn.parameters import Parameters
 from lian_engine.model.job import Job
@@ -25,6 +26,7 @@ from lian_engine.model.knowledge import Knowledge
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE
 from lian_engine.register.faults import find_faults
+from lian_engine.register.noise import MIN_TOLERANCE
 from lian_engine.register.table import PeakTable
 
 LITTLE = 0.4  # with a smaller share of the amides sure, the user is told why
@@ -53,7 +55,9 @@ def _discrepancies(protein: Protein, known: Parameters, last: Attempt) -> tuple[
     path, residue_of = last.grouped.groupings.along(last.beliefs.reliable_path), np.full(len(last.picks) + 1, -1)
     residue_of[path.root] = np.arange(len(path))
     is_unplaced = last.beliefs.roots.sum(axis=0) < 1 - RELIABLE
-    check = SequenceCheck(protein, residue_of[:-1], is_unplaced, last.picks, last.any_residue)
+    from_own, from_next = from_both_amides(path.value)
+    linked = np.where(np.abs(from_own - from_next) < MIN_TOLERANCE.c, from_own, np.nan)
+    check = SequenceCheck(protein, residue_of[:-1], is_unplaced, linked, last.picks, last.any_residue)
     minor = known.second_form.path.root if known.second_form else ()
     chains = (chain for chain in last.fragments.chains if not np.isin(chain, minor).any())
     return tuple(found for chain in chains for found in check.of(chain))

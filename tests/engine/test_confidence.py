@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lian_engine.confidence.calibration import CLOSE_RIVALS, WEIGHTS, calibrate
+from lian_engine.confidence.calibration import WEIGHTS, calibrate, held_back
+from lian_engine.confidence.signs import CLOSE_RIVALS
 from lian_engine.model.result import SURE
 
 ODDS = np.linspace(-6, 12, 200)
@@ -10,7 +11,7 @@ ODDS = np.linspace(-6, 12, 200)
 
 def confidences(close_rivals):
     columns = {"constant": 1, "odds": ODDS, "close rivals": close_rivals}
-    return calibrate(np.column_stack([np.broadcast_to(columns.get(name, 0), ODDS.shape) for name in WEIGHTS]))
+    return calibrate({name: np.broadcast_to(columns.get(name, 0), ODDS.shape) for name in WEIGHTS})
 
 
 def test_a_close_rival_raises_a_confidence_but_never_makes_a_label_sure():
@@ -18,3 +19,9 @@ def test_a_close_rival_raises_a_confidence_but_never_makes_a_label_sure():
     assert alone.min() < 0.5 and alone.max() >= SURE
     assert (rivalled > alone)[alone < 0.9].all()
     assert np.array_equal(rivalled >= SURE, alone >= SURE)
+
+
+def test_among_many_unsettled_strips_it_takes_more_to_be_sure():
+    confidence = np.array([0.6, 0.96, 0.995])
+    assert held_back(confidence, unsettled=5).tolist() == confidence.tolist()
+    assert held_back(confidence, unsettled=100).tolist() == [0.6, 0.949, 0.995]

@@ -1,5 +1,7 @@
 """What a run puts on the peaks, what it spares, and Undo."""
 
+from dataclasses import replace
+
 import pytest
 
 from lian_engine.model.protein import Atom
@@ -36,6 +38,17 @@ def test_peaks_get_sparky_labels_coloured_by_confidence(host):
     assert [peaks["hnca", row]["assignment"] for row in (2, 3)] == ["G3N-CA-H", "G3N-A2CA-G3H"]
     assert peaks["hnca", 2 * V8]["assignment"] == "V8N-CA-H", "a peak's first use is its main one"
     assert {"3 sure (0.95+)", "1 likely (0.8+)", "1 doubtful (0.5+)", "1 guess"} < set(host.words())
+
+
+def test_a_peak_that_may_not_be_its_amide_s_has_the_colour_of_its_own_confidence(host, engine):
+    result = scripted.result()
+    sure = result.residues[1]
+    doubted = replace(sure.best, peaks=(replace(sure.best.peaks[0], chance=0.6), *sure.best.peaks[1:]))
+    engine.answer(replace(result, residues=(result.residues[0], replace(sure, best=doubted), *result.residues[2:])))
+    host.start_lian(scripted.project()).run()
+    peaks = host.peaks()
+    assert (peaks["nhsqc", A2]["assignment"], peaks["nhsqc", A2]["color"]) == ("A2N-H", DOUBTFUL)
+    assert peaks["hnca", 2 * A2]["color"] == SURE
 
 
 def test_a_candidate_below_the_threshold_is_shown_but_stays_out_of_the_resonance_list(host):
