@@ -1,6 +1,6 @@
 """Which strips follow which, by their carbons alone. The sequence has no say, so the answer can be checked on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.register.noise import Scatter
 
 CHAIN_ENDS = 0.15  # the share of strips that have no successor, for a proline or an invisible residue
+ON_THE_PATH = 30.0  # the odds that a reliable placement adds to its link
 CLEAR = 0.8  # the chance from which a link is relied on
 MOST_ODDS = 20.0  # as a logarithm: shifts that no residue has prove no more than this by agreeing
 
@@ -25,7 +26,18 @@ class Fragments:
 
     before: Ints
     after: Ints
-    chance: Floats
+    odds: Floats
+    """By the carbons, against both roots' having no such neighbour."""
+
+    @cached_property
+    def chance(self) -> Floats:
+        return pair_chances(self.before, self.after, self.odds)
+
+    def knowing(self, roots: Ints) -> "Fragments":
+        """With the links that a path of these roots makes taken as nearly certain. That clears up the rest."""
+        following = np.full(max(self.before.max(initial=0), roots.max()) + 2, -1)
+        following[roots[:-1]] = roots[1:]
+        return replace(self, odds=self.odds * np.where(following[self.before] == self.after, ON_THE_PATH, 1))
 
     @cached_property
     def chains(self) -> list[Ints]:
@@ -52,4 +64,4 @@ def find_fragments(picks: Groupings, is_real: Bools, scatter: Scatter, any_resid
     shared = np.where(atom_sets.MEMBERS[links.atoms], real.preceding.value[links.preceding], np.nan)
     by_chance = log(any_residue.carbons(shared).total * max(len(real), 1) * CHAIN_ENDS**2)
     before, after = real.own.root[links.own], real.preceding.root[links.preceding]
-    return Fragments(before, after, pair_chances(before, after, np.exp(np.minimum(-links.cost - by_chance, MOST_ODDS))))
+    return Fragments(before, after, np.exp(np.minimum(-links.cost - by_chance, MOST_ODDS)))

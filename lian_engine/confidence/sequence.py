@@ -20,7 +20,7 @@ from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 from lian_engine.priors.any_residue import LETTERS, AnyResidue
 
 ANCHORS = 3  # so many strips, placed in step, say where their chain lies
-MISTYPED = 8.0  # the log odds by which another type must fit better than the sequence's
+MISTYPED = 7.0  # the log odds by which another type must fit better than the sequence's
 LOOK_ALIKES, ALIKE = 3, 1.5  # so many types are named at most, within these log odds of the best
 MOST_LOST = 3  # letters that a sequence may lack in one place; a larger jump is a chance link between two chains
 SHORTEST_TAIL, SHORTEST_STRAY = 2, 5  # strips beyond an end of the sequence, and strips in a chain that fits nowhere

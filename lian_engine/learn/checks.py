@@ -59,7 +59,7 @@ def _discrepancies(protein: Protein, known: Parameters, last: Attempt) -> tuple[
     linked = np.where(np.abs(from_own - from_next) < MIN_TOLERANCE.c, from_own, np.nan)
     check = SequenceCheck(protein, residue_of[:-1], is_unplaced, linked, last.picks, last.any_residue)
     minor = known.second_form.path.root if known.second_form else ()
-    chains = (chain for chain in last.fragments.chains if not np.isin(chain, minor).any())
+    chains = (chain for chain in last.fragments.knowing(path.root).chains if not np.isin(chain, minor).any())
     return tuple(found for chain in chains for found in check.of(chain))
 
 

@@ -44,10 +44,10 @@ class Flow:
             [s.groupings[p.argmax()] for s, p in zip(graph.stages, parts, strict=True) if s.groupings is not None]
         )
 
-    def support(self, graph: Graph) -> list[Bools]:
-        """The heads that flow reaches in each stage."""
+    def support(self, graph: Graph, least: float = NO_FLOW) -> list[Bools]:
+        """The heads that more than this flow reaches in each stage."""
         parts = _by_stage(graph, self.arcs)
-        return [np.bincount(s.heads, p, s.shape[1]) > NO_FLOW for s, p in zip(graph.stages, parts, strict=True)]
+        return [np.bincount(s.heads, p, s.shape[1]) > least for s, p in zip(graph.stages, parts, strict=True)]
 
 
 def relax(graph: Graph, deadline: float = np.inf, centre: Floats | None = None) -> Flow | None:

@@ -9,6 +9,7 @@ import pytest
 from lian_engine.graph.layers import FORBIDDING_PENALTY
 from lian_engine.pipeline import register_and_learn
 from lian_engine.register.pooling import pool
+from lian_engine.solve import solvers
 from lian_engine.solve.pricing import price
 from lian_engine.solve.solvers import solve
 from tests.engine.graphs import as_graph, cold_start, enumerate_paths, random_puzzle, warm_start, whole_program
@@ -64,6 +65,17 @@ def test_lian_is_bracketed_by_its_bound_and_optimal_where_the_relaxation_is(seed
     assert found.bound - CLOSE <= best <= found.objective + CLOSE
     assert solver == "lian2" or paths.usage[row].max() <= 1
     assert best - relaxed > 1e-6 or found.objective == pytest.approx(best, abs=CLOSE)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_among_too_many_rivals_the_narrowed_search_still_gives_a_valid_path_and_its_true_cost(seed, monkeypatch):
+    monkeypatch.setattr(solvers, "TOO_MANY_RIVALS", 0)
+    monkeypatch.setattr(solvers, "LARGE_SHARE", 0.6)
+    graph, paths, _ = case(seed, FORBIDDING_PENALTY)
+    found = solve(graph, "lian1", warm_start(graph))
+    row = paths.row_of(found.path)
+    assert found.objective == pytest.approx(paths.penalised[row], abs=CLOSE)
+    assert paths.usage[row].max() <= 1
 
 
 def test_lian2_reuses_a_root_where_that_is_worth_the_penalty():
