@@ -72,7 +72,7 @@ def _assign(job: Job, peaks: PeakTable, report: Progress, deadline: float) -> Re
     if solution.timed_out or time.monotonic() > deadline:
         # Probabilities that had no time to settle cannot make a label sure.
         solution, trust = replace(solution, timed_out=True), min(trust, UNCHECKED_TRUST)
-    signs, local_trust = signs_on(path, peaks, last), _local_trust(len(path), known, diagnosis)
+    signs, local_trust = signs_on(path, peaks, last), _local_trust(path, known, diagnosis)
     confidence = confidence_of(path, last.beliefs, signs, trust, local_trust, last.constraints.fixed)
     warnings = (*diagnosis.warnings, *(found.text for found in diagnosis.discrepancies))
     return describe(job, peaks, known, last, Answer(solution, path, confidence, warnings))
@@ -118,8 +118,8 @@ def signs_on(path: Groupings, peaks: PeakTable, last: Attempt) -> dict[str, Floa
     return signs_of(path, last.beliefs, last.picks, last.fragments, strength, grid)
 
 
-def _local_trust(residues: int, known: Parameters, diagnosis: Diagnosis) -> Floats:
-    trust = known.second_form.is_stronger.copy() if known.second_form else np.ones(residues)
+def _local_trust(path: Groupings, known: Parameters, diagnosis: Diagnosis) -> Floats:
+    trust = known.second_form.trust_in(path) if known.second_form else np.ones(len(path))
     for found in diagnosis.discrepancies:
         trust[list(found.doubted)] *= found.trust
     return trust

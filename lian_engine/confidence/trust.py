@@ -26,6 +26,7 @@ DECOYS, DECOY_DOUBT = 3, (1.5, 8.0)  # more than one is tried only while the adv
 
 MIRROR_RESIDUES = 20  # with fewer placed, a reversed N or H axis cannot be told from chance
 MIRROR_LOSS = 0.1  # mirroring a true N or H axis costs each residue 0.5 or more, and a reversed one about 0 or less
+NARROW_N = 15.0  # ppm: amides within this are so folded that their N says nothing of the axis
 MIRROR_FLOOR = 1e-4  # the least density of an amide, so that a few strays decide nothing
 
 WRONG_SEQUENCE = (
@@ -60,7 +61,7 @@ def against_decoys(protein: Protein, cost: float, cost_of: Callable[[Protein], f
     return Diagnosis(trust, (WRONG_SEQUENCE,) if trust < DOUBTFUL_TRUST else ())
 
 
-def reversed_everywhere(priors: list[ResiduePrior], shifts: Floats) -> list[str]:
+def reversed_everywhere(priors: list[ResiduePrior], shifts: Floats, span_in_n: float) -> list[str]:
     """Carbons alone place much of a protein. An axis that is reversed in every list then fits as well when mirrored."""
     is_placed = np.isfinite(shifts[:, N.column])
     if is_placed.sum() < MIRROR_RESIDUES:
@@ -70,7 +71,7 @@ def reversed_everywhere(priors: list[ResiduePrior], shifts: Floats) -> list[str]
         return np.log(AssignedChain(priors, shifts).amide_density_given_carbons()[is_placed] + MIRROR_FLOOR).mean()
 
     fits = {}
-    for atom in H, N:
+    for atom in (H, N) if span_in_n > NARROW_N else (H,):
         mirrored = shifts.copy()
         mirrored[:, atom.column] = 2 * np.median(shifts[is_placed, atom.column]) - shifts[:, atom.column]
         fits[atom] = fit(mirrored)

@@ -76,10 +76,10 @@ class Attempt:
         return find_fragments(self.picks, is_real, self.scatter, self.any_residue)
 
     def chain(self, path: Groupings) -> AssignedChain:
-        """The shifts that a path gives the residues, with N unfolded as far as it can be."""
+        """The shifts that a path gives the residues, with each N where it most likely is."""
         shifts = path_shifts(path, self.grouped.roots.position)
         for residue in np.flatnonzero(path.root >= 0):
-            shifts[residue, N.column] += self.grouped.images.folding(path.root[residue], self.priors[residue]).step
+            shifts[residue, N.column] += self.grouped.images.folding(path.root[residue], self.priors[residue]).likeliest
         return AssignedChain(self.priors, shifts)
 
 

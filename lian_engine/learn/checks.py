@@ -21,6 +21,7 @@ from lian_engine.confidence.trust import (
 from lian_engine.group.groupings import from_both_amides
 from lian_engine.learn.attempt import ROUGH, Attempt, attempt
 from lian_engine.learn.parameters import Parameters
+from lian_engine.model.atoms import N
 from lian_engine.model.job import Job
 from lian_engine.model.knowledge import Knowledge
 from lian_engine.model.protein import Protein
@@ -35,7 +36,7 @@ LITTLE = 0.4  # with a smaller share of the amides sure, the user is told why
 def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> Diagnosis:
     shifts = last.chain(last.grouped.groupings.along(last.beliefs.reliable_path)).shifts
     faults = find_faults(peaks, known.offsets, known.picking, last.any_residue)
-    if faults := faults or reversed_everywhere(last.priors, shifts):
+    if faults := faults or reversed_everywhere(last.priors, shifts, np.ptp(last.grouped.roots.position[:, N.column])):
         return Diagnosis(FAULT_TRUST, tuple(faults))
     spin_systems = max(int(last.grouped.is_spin_system(last.grouped.picks).sum()), 1)
     is_right = is_plainly_right(last.beliefs.amides, spin_systems)

@@ -18,7 +18,7 @@ from lian_engine.group.spin_systems import Grouped
 from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.parameters import Parameters, SecondForm
 from lian_engine.maths import Floats
-from lian_engine.maths.arrays import lookup
+from lian_engine.maths.arrays import TINY, lookup
 from lian_engine.register.table import PeakTable
 from lian_engine.solve.smooth import SHARPNESS, smooth
 
@@ -28,6 +28,7 @@ HEIGHT_ODDS = 2.0  # the log odds of the stronger form, for each unit of an amid
 PEAK_WORTH = 0.1  # what each further peak of a strip adds to that height, since a weak form loses peaks
 PARTLY_SEEN = Visibility(after_peaks=0.85, after_none=0.2)  # the forms may differ in only a part of the chain
 ROUNDS, SLACK = 12, 0.01  # of smoothing, as in Care
+REACH = 5  # residues from one that shows twice, within which the forms may differ
 WITHOUT_HEIGHTS = 0.8  # at most, the chance that the form with more peaks is the stronger
 LEAST_CHANCE = 0.6  # a label is of the right residue even if the forms are equally strong
 
@@ -40,23 +41,18 @@ def find_second_form(peaks: PeakTable, known: Parameters, last: Attempt, deadlin
         return None
     both = _two_paths(peaks, known, last, deadline)
     strong, weak = both.roots[:residues], both.roots[residues:]
-    # The roots that a residue surely has, in one form or the other.
-    residue, root = np.nonzero(strong + weak > RELIABLE)
-    twice = np.flatnonzero(residue[1:] == residue[:-1])
-    residue, pair = residue[twice], np.column_stack([root[twice], root[twice + 1]])
-    pair = np.take_along_axis(pair, np.argsort(-strong[residue[:, None], pair], axis=1), axis=1)
-    is_distinct = ~both.same_amide[*pair.T]
-    residue, (major, minor) = residue[is_distinct], pair[is_distinct].T
-    if len(residue) < FEWEST_RESIDUES:
+    either, every, minor = strong + weak, np.arange(residues), weak.argmax(axis=1)
+    is_twice = (either[every, minor] > RELIABLE) & (weak[every, minor] >= strong[every, minor])
+    is_twice &= (either * ~both.same_amide[minor]).sum(axis=1) > RELIABLE
+    if is_twice.sum() < FEWEST_RESIDUES:
         return None
-    path, confidence, is_stronger = np.full(residues, DUMMY), np.zeros(residues), np.ones(residues)
-    for k, its in zip(residue.tolist(), minor.tolist(), strict=True):
-        path[k] = both.best_grouping(k + residues * (weak[k, its] > 0), its)
-    is_stronger[residue] = np.maximum(strong[residue, major] / (strong + weak)[residue, major], LEAST_CHANCE)
-    if np.isnan(peaks.height).all():
-        is_stronger[residue] = np.minimum(is_stronger[residue], WITHOUT_HEIGHTS)
-    confidence[residue] = np.minimum((strong + weak)[residue, minor], 1) * is_stronger[residue]
-    return SecondForm(grouped.groupings.along(path), confidence, is_stronger)
+    path = np.array([both.best_grouping(residues + k, minor[k]) if is_twice[k] else DUMMY for k in every.tolist()])
+    most = WITHOUT_HEIGHTS if np.isnan(peaks.height).all() else 1.0
+    share = np.clip(strong.sum(axis=0) / np.maximum(either.sum(axis=0), TINY), 1 - most, most)
+    confidence = np.minimum(either[every, minor], 1) * np.maximum(1 - share[minor], LEAST_CHANCE)
+    # A lone strip beside those that show twice may be of either form. Elsewhere the forms share their peaks.
+    is_near = np.convolve(is_twice, np.ones(2 * REACH + 1))[REACH:-REACH] > 0
+    return SecondForm(grouped.groupings.along(path), confidence, is_near, np.maximum(share, LEAST_CHANCE))
 
 
 def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> Beliefs:

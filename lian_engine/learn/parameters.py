@@ -9,7 +9,7 @@ from lian_engine.group.groupings import Groupings
 from lian_engine.group.roots import Roots, first_roots
 from lian_engine.group.strips import Claims
 from lian_engine.learn.rates import first_rates
-from lian_engine.maths import Floats
+from lian_engine.maths import Bools, Floats
 from lian_engine.model.job import Job
 from lian_engine.priors.expected import with_expectations
 from lian_engine.priors.sample import Sample
@@ -33,12 +33,18 @@ class Prices:
 
 @dataclass(frozen=True, eq=False)
 class SecondForm:
-    """The weaker of two forms of the protein. Each array goes by residue."""
+    """The weaker of two forms of the protein."""
 
     path: Groupings
     confidence: Floats
+    may_differ: Bools
+    """For each residue, whether it lies where the forms have different peaks."""
     is_stronger: Floats
-    """The chance that the residue's other strip is of the stronger form. It is 1 where there is only one."""
+    """For each root, the chance that it is of the stronger form."""
+
+    def trust_in(self, answer: Groupings) -> Floats:
+        """The chance that each residue's strip is of the stronger form."""
+        return np.where(self.may_differ & (answer.root >= 0), self.is_stronger[answer.root], 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,6 +43,8 @@ class Folding(NamedTuple):
     """That the sum is the true shift."""
     is_unknowable: bool = False
     """Without the sweep width, one can tell that a peak is folded, but not from where."""
+    likeliest: float = 0.0
+    """The likeliest step, even where it is too uncertain to be taken."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +68,11 @@ class Images:
         pooled = (np.abs(steps[:, None] - steps) < SAME_STEP) @ chances / chances.sum()
         best = int(np.argmax(pooled))
         if self.is_width_known:
-            return Folding(float(steps[best]), float(pooled[best]))
+            return Folding(float(steps[best]), float(pooled[best]), likeliest=float(steps[best]))
         if best and pooled[best] > INFERRED_CHANCE:
             step = np.average(steps, weights=chances * (np.abs(steps - steps[best]) < SAME_STEP))
-            return Folding(float(step), float(pooled[best]) * INFERRED_CHANCE)
-        return Folding(0.0, float(pooled[0]), is_unknowable=bool(pooled[0] < MORE_LIKELY_THAN_NOT))
+            return Folding(float(step), float(pooled[best]) * INFERRED_CHANCE, likeliest=float(step))
+        return Folding(0.0, float(pooled[0]), bool(pooled[0] < MORE_LIKELY_THAN_NOT), float(steps[best]))
 
 
 def nitrogen_images(amides: Floats, signs: Floats, is_real: Bools, width: float, any_residue: AnyResidue) -> Images:

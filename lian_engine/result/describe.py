@@ -55,7 +55,7 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
     warnings = (
         *answer.warnings,
         *remarks.odd_lists(peaks, hsqcs),
-        *remarks.two_forms(protein, known.second_form),
+        *remarks.two_forms(protein, known.second_form, assigned),
         *remarks.repeated_chain(protein, known.copies),
     )
     with_strips = [k for k, root in last.constraints.fixed.items() if last.grouped.picks[root] != NO_PICK]

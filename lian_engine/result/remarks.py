@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from lian_engine.confidence.hsqc import HsqcMatch
+from lian_engine.group.groupings import Groupings
 from lian_engine.learn.parameters import SecondForm
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE
@@ -28,13 +29,14 @@ def odd_lists(peaks: PeakTable, matches: list[HsqcMatch]) -> Iterator[str]:
             )
 
 
-def two_forms(protein: Protein, second: SecondForm | None) -> Iterator[str]:
+def two_forms(protein: Protein, second: SecondForm | None, answer: Groupings) -> Iterator[str]:
     if second:
         residues = np.flatnonzero(second.path.root >= 0)
-        unsure = np.flatnonzero(second.is_stronger < SURE)
+        first, last = protein.numbers[residues[0]], protein.numbers[residues[-1]]
+        unsure = np.flatnonzero(second.trust_in(answer) < SURE)
         doubt = f" At {_ranges(protein, unsure)} it is not sure which form is the stronger." if len(unsure) else ""
         yield (
-            f"The protein shows two forms: {len(residues)} residues have a second strip ({_ranges(protein, residues)})."
+            f"The protein shows two forms: {len(residues)} residues have a second strip, from {first} to {last}."
             f" The stronger form is assigned, and the shifts of the other are in minor_form.tsv.{doubt}"
         )
 
