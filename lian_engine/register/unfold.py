@@ -6,7 +6,7 @@ import numpy as np
 
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import best_of_each, distinct_pairs, group_max, near
-from lian_engine.model.atoms import STRIP_REACH, N, Range
+from lian_engine.model.atoms import CARBONS, STRIP_REACH, N, Range
 from lian_engine.register.agreement import USUAL_OFFSET
 from lian_engine.register.table import PeakTable
 
@@ -17,6 +17,7 @@ CLEARLY_WIDER = 3.0  # ppm: junk widens a list, so the first counts as the wides
 NO_PARTNER = 1.5  # in units of STRIP_REACH: the distance given to a peak that meets no amide
 MOST_PLACES, AS_GOOD = 2, 0.4  # a peak goes to so many amides, if they fit within this of the best, in those units
 EMPTY_MARGIN = 8.0  # ppm: the most by which a window exceeds the span of its peaks
+CARBON_FOLDS = (0, 1, -1, 2, -2)  # the numbers of sweep widths that a carbon may lie from its peak
 TELLING_AMIDES = 3  # so many amides must be folded by one width, for it to count as the list's sweep width
 
 
@@ -103,6 +104,10 @@ def _common_width(steps: Floats, orphan: Ints, span: float) -> float:
 def carbon_images(peaks: PeakTable, chosen: Ints) -> tuple[Ints, Floats]:
     """Every reading of these peaks' carbons: the index into `chosen`, and the step to add (0 for the peak as it is)."""
     widths = np.array([source.sweep_widths.c for source in peaks.sources])[peaks.source[chosen]]
-    steps = np.column_stack([np.zeros(len(chosen)), widths, -widths])
-    index, which = np.nonzero(np.isfinite(steps))
+    steps, is_there = np.outer(widths, CARBON_FOLDS), np.zeros((len(chosen), len(CARBON_FOLDS)), dtype=bool)
+    for atom in CARBONS:
+        shows_it = np.array([atom in source.atoms for source in peaks.sources])[peaks.source[chosen], None]
+        is_there |= shows_it & atom.possible.holds(peaks.shift[chosen, None] + steps)
+    steps[:, 0], is_there[:, 0] = 0, True
+    index, which = np.nonzero(is_there)
     return index, steps[index, which]

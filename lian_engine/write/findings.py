@@ -93,7 +93,9 @@ def _weak_lists(result: Result) -> Iterator[Check]:
     lists = [health for health, experiment in used if not (experiment.shows_contacts or experiment.shows_side_chains)]
     weak = [health for health in lists if health.explained < _LITTLE_EXPLAINED]
     if weak and len(weak) == len(lists):
-        yield Check("Most peaks of every list are unexplained. Is this the right sequence, and the whole of it?")
+        is_explained = any(notice.level == "warning" for notice in result.notices) and not result.shifts
+        if not is_explained:
+            yield Check("Most peaks of every list are unexplained. Is this the right sequence, and the whole of it?")
         return
     for health in weak:
         yield Check(f"Only {health.explained:.0%} of {health.name} is explained. Is it noisy, or another experiment?")

@@ -92,6 +92,14 @@ def test_a_folded_threonine_keeps_its_place_and_its_cb_is_doubted(window, words)
     assert_solved(simulation, result)
 
 
+def test_a_carbon_that_is_folded_twice_is_unfolded_by_the_sweep_width():
+    simulation = measure(LONGER, windows=(Window("C", 46, 26),))
+    result = assign(simulation.job)
+    assert simulation.shifts[17, CB] < 46 - 26
+    assert shift(result, 18, "CB").value == pytest.approx(simulation.shifts[17, CB], abs=0.3)
+    assert not wrong_sure_shifts(simulation, result)
+
+
 def test_spectra_that_are_not_folded_draw_no_remark():
     result = assign(measure(LONGER, lost=0.1, junk=0.1).job)
     assert "fold" not in said(result) + said(result, "info")

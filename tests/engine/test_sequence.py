@@ -97,6 +97,11 @@ def test_a_repeat_whose_copies_have_their_own_peaks_keeps_both():
     assert sum(bool(each.best) for each in result.residues[30:]) >= 25
 
 
+def test_a_repeat_without_peaks_draws_no_remark():
+    unseen = "WCHMYWFCNHWMQYCFHNWM"
+    assert "repeat" not in said(told(SEQUENCE + 2 * unseen))
+
+
 def test_a_residue_that_is_fixed_in_the_second_copy_stays_there():
     doubled = replace(SIMULATION, job=replace(SIMULATION.job, protein=Protein(2 * SEQUENCE)))
     result = knowing(doubled, fixed=(replace(placement(SIMULATION, 8), residue=80),))

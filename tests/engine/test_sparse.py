@@ -14,6 +14,7 @@ from lian_engine.priors.context import context_of
 from lian_engine.priors.residues import residue_priors
 from lian_engine.priors.sample import first_sample
 from lian_engine.priors.table import STRUCTURES
+from lian_engine.write.findings import checks
 from tests.engine.proteins import LONGER, assert_solved, measure, right, said, true_shifts
 
 
@@ -54,7 +55,9 @@ def test_when_little_is_assigned_the_cause_comes_first(settings, cause, cure):
 
 
 def test_without_links_the_sequence_is_not_blamed():
-    assert "sequence" not in said(assign(measure(LONGER, experiments=("HSQC", "CBCA(CO)NH")).job))
+    result = assign(measure(LONGER, experiments=("HSQC", "CBCA(CO)NH")).job)
+    assert "sequence" not in said(result)
+    assert not any("right sequence" in check.text for check in checks(result))
 
 
 def test_a_residue_in_a_helix_is_taken_for_helical_whatever_its_own_shifts_and_its_neighbours():
