@@ -17,23 +17,23 @@ from lian_engine.maths import Floats
 from lian_engine.model.result import SURE
 
 WEIGHTS = {
-    "constant": -0.75,
-    "odds": 0.86,
-    "even odds": 0.32,
-    "long odds": -0.66,
-    "close rivals": 0.90,
-    "length": 0.22,
-    "odds by length": 0.25,
-    "carbons": 0.16,
-    "sparse": -0.07,
-    "weak": 0.35,
-    "N terminus": -2.23,
+    "constant": -0.68,
+    "odds": 0.81,
+    "even odds": 0.46,
+    "long odds": -0.58,
+    "close rivals": 1.11,
+    "length": 0.11,
+    "odds by length": 0.26,
+    "carbons": 0.15,
+    "sparse": -0.09,
+    "weak": 0.31,
+    "N terminus": -2.27,
     "links": 0.28,
-    "confirmed links": 0.46,
-    "short run": -0.15,
-    "linked elsewhere": -0.22,
+    "confirmed links": 0.34,
+    "short run": -0.19,
+    "linked elsewhere": -0.2,
     "unplaced double": -0.36,
-    "placed double": -0.36,
+    "placed double": -0.48,
 }
 CLOSE_CONFIDENCE = 0.94  # the most that rivals with the same shifts raise a confidence to
 MAX_CONFIDENCE = 0.999  # simulations cannot vouch for more
