@@ -17,7 +17,7 @@ from lian_engine.learn.picking import learn_detection, learn_picking
 from lian_engine.learn.rates import EXTRAS_PER_RESIDUE, learn_extras, learn_strays, learn_visibility
 from lian_engine.learn.roots import claims_of, is_leftover, next_roots
 from lian_engine.learn.sample import learn_sample
-from lian_engine.maths import Ints
+from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
 from lian_engine.maths.estimates import PSEUDO_COUNT
 from lian_engine.model.job import Job
@@ -54,7 +54,7 @@ def from_solving(job: Job, peaks: PeakTable, known: Parameters, last: Attempt) -
         roots=roots,
         claims=claims_of(len(peaks), picks.take(kept), np.isin(kept, path.root)),
         picking=_about_detection(known.picking, peaks, last.beliefs, sequence),
-        context=context_of(chain),
+        context=_about_the_context(last),
         sample=_about_the_sample(job, known.sample, chain, peaks.ca_and_cb_share_a_scale),
         rates=_about_the_rates(known.rates, last, turns, chain),
         prices=_prices(last, kept, len(peaks)),
@@ -90,6 +90,12 @@ def _about_detection(picking: Picking, peaks: PeakTable, beliefs: Beliefs, seque
     return replace(
         picking, detection=learn_detection(peaks.slots, examples_at(groupings, residue, sequence), probability)
     )
+
+
+def _about_the_context(last: Attempt) -> Floats:
+    """From each residue's likeliest amide, as far as it is likely."""
+    path = last.grouped.groupings.along(last.beliefs.greedy_path(last.constraints.fixed))
+    return context_of(last.chain(path), last.beliefs.amides[np.arange(len(path)), path.root] * (path.root >= 0))
 
 
 def _about_the_sample(job: Job, sample: Sample, chain: AssignedChain, one_scale: bool) -> Sample:

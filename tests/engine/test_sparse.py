@@ -66,6 +66,7 @@ def test_a_residue_in_a_helix_is_taken_for_helical_whatever_its_own_shifts_and_i
     helix[np.isnan(true_shifts(LONGER))] = np.nan
     changed = helix.copy()
     changed[24:27] = np.nan
-    context = context_of(AssignedChain(priors, helix))[25]
+    sure = np.ones(len(helix))
+    context = context_of(AssignedChain(priors, helix), sure)[25]
     assert context.argmax() in STRUCTURES["helix"]
-    assert context_of(AssignedChain(priors, changed))[25] == pytest.approx(context)
+    assert context_of(AssignedChain(priors, changed), sure)[25] == pytest.approx(context)
