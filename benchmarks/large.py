@@ -38,7 +38,7 @@ def sparse_case(entry: Entry, style: str, draw: int) -> Simulation:
 
 def long_entries(plan: Plan) -> Iterator[Entry]:
     """The corpus has few long proteins, so folded ones are joined end to end. None is used twice."""
-    entries = iter(plan.entries(1000, lambda entry: not entry.disordered))
+    entries = iter(replace(plan, quick=False, proteins=None).entries(1000, lambda entry: not entry.disordered))
     for length in QUICK_LENGTHS if plan.quick else LENGTHS:
         parts = [next(entries)]
         while sum(len(part.sequence) for part in parts) < length:

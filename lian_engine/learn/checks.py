@@ -42,9 +42,9 @@ def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadl
     is_right = is_plainly_right(last.beliefs.amides, spin_systems)
     found = Diagnosis(1.0) if is_right else _against_decoys(job, peaks, known, last, spin_systems, deadline)
     amides = max(int(last.constraints.allowed.any(axis=1).sum()), 1)
-    if cause := why_unlinked(peaks, known.picking):
-        return replace(found, warnings=(cause,))
     is_little = found.trust * (last.beliefs.amides.max(axis=1) > SURE).sum() < LITTLE * amides
+    if is_little and (cause := why_unlinked(peaks, known.picking)):
+        return replace(found, warnings=(cause,))
     if is_little and (cause := why_little(peaks, known.picking, spin_systems, amides)):
         found = replace(found, warnings=(cause, *found.warnings))
     if found.trust < DOUBTFUL_TRUST:

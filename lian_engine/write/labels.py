@@ -13,20 +13,21 @@ class Claim:
 
     label: Label
     confidence: float
+    amide_confidence: float
 
 
 def claims(result: Result, index: int) -> dict[int, list[Claim]]:
-    """By row of one list. An overlapped peak has several: the surest comes first, and own carbons before preceding."""
+    """By row of one list. An overlapped peak has several: the surest residue's first, and its own carbon first."""
     found = defaultdict(set)
     for residue in result.residues:
         for use in residue.best.peaks if residue.is_assigned and residue.best else ():
             if use.list == index and any(use.label):
-                found[use.row].add(Claim(use.label, residue.confidence * use.chance))
+                found[use.row].add(Claim(use.label, residue.confidence * use.chance, residue.confidence))
     return {row: sorted(rivals, key=_precedence) for row, rivals in found.items()}
 
 
 def _precedence(claim: Claim) -> tuple[float, int, str]:
-    return -claim.confidence, len({atom.residue for atom in claim.label if atom}), spell(claim.label)
+    return -claim.amide_confidence, len({atom.residue for atom in claim.label if atom}), spell(claim.label)
 
 
 def group(atom: Atom) -> str:

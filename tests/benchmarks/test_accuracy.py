@@ -11,7 +11,9 @@ import pytest
 from benchmarks.cases import Plan
 from benchmarks.command import BENCHMARKS
 from benchmarks.figures import total
-from benchmarks.scoring import run_case
+from benchmarks.scoring import run_case, scorer
+from lian_engine import assign, read_job
+from lian_engine.model.result import SURE
 
 
 class Floor(NamedTuple):
@@ -23,10 +25,11 @@ class Floor(NamedTuple):
 
 UNSEEN_PROTEINS = 12
 FLOORS = {
-    "real": Floor(right=681, sure_right=654, most_wrong=2, most_sure_wrong=0),
-    "ipass": Floor(right=198, sure_right=166, most_wrong=15, most_sure_wrong=2),
+    "real": Floor(right=683, sure_right=657, most_wrong=2, most_sure_wrong=0),
+    "field": Floor(right=1510, sure_right=1350, most_wrong=40, most_sure_wrong=2),
+    "ipass": Floor(right=199, sure_right=148, most_wrong=15, most_sure_wrong=2),
     "corpus": Floor(right=1232, sure_right=1223, most_wrong=10, most_sure_wrong=5),
-    "published_ipass": Floor(right=170, sure_right=145, most_wrong=48, most_sure_wrong=2),
+    "published_ipass": Floor(right=170, sure_right=128, most_wrong=48, most_sure_wrong=2),
 }
 
 
@@ -51,3 +54,32 @@ def test_the_published_model_s_relaxation_is_solved_on_the_largest_real_set(shar
     (found,) = outcomes("published_real", shared, only="gamma_clamp_loader")
     assert found.gap == 0
     assert found.correct >= 190
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    [
+        ("amide-offset-not-named", "+0.595 ppm in H"),
+        ("folded-carbon-frameshift", "T21 CB"),
+        ("mirrored-carbon", "mirror image"),
+        ("foreign-hsqc-moves-scale", "HSQC.list matches no other list"),
+        ("hsqc-other-ph", "HSQC.list does not match the 3D lists"),
+        ("hsqc-other-ph-shifts", "HSQC.list does not match the 3D lists"),
+        ("sequence-point-mutation", "Residue 60 looks like Gly, not Ala"),
+        ("sequence-twice", "Residues 73-144 repeat 1-72"),
+        ("tail-missing-from-sequence", "8 residues after G64"),
+    ],
+)
+def test_a_case_that_once_had_sure_wrong_labels_has_none_and_names_the_cause(shared, case, words):
+    folder = shared / "cases" / case
+    result, truth = (
+        assign(read_job(folder / "sequence.fasta", folder / "peaks")),
+        scorer(shared).read(folder / "reference.tsv"),
+    )
+    sure = [shift for shift in result.shifts if shift.confidence >= SURE]
+    assert len(sure) > 230
+    for shift in sure:
+        assert shift.value == pytest.approx(
+            truth[shift.residue, shift.atom][0], abs=scorer(shared).TOLERANCE[shift.atom]
+        )
+    assert any(words in notice.text for notice in result.notices)

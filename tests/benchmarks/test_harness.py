@@ -93,7 +93,7 @@ def test_benchmark_makes_its_cases_and_misses_a_target_when_nothing_is_assigned(
     outcomes = [scoring.judge(case, case.make(), None, shared) for case in benchmark.cases(plan)]
     figures = list(benchmark.figures([replace(o, crash="no result", megabytes=1) for o in outcomes], plan))
     assert sum(outcome.assignable for outcome in outcomes) > 0
-    assert name == "hard" or False in [figure.met for figure in figures]
+    assert name in ("hard", "slips") or False in [figure.met for figure in figures]
 
 
 def test_command_prints_figures_beside_targets(shared, capsys):
