@@ -51,7 +51,7 @@ def placements(make: Callable[[], Simulation]) -> Floats:
     found = last.grouped.roots.position[path.root]
     truths = simulation.shifts[:, :2], np.column_stack([simulation.peak_nitrogens, simulation.shifts[:, 1]])
     right = np.any([(np.abs(found - truth) <= SAME_SHIFTS.amide).all(axis=1) for truth in truths], axis=0)
-    signs = signs_on(path, peaks, last)
+    signs = signs_on(path, peaks, known, last)
     return np.column_stack([right, *(signs[name] for name in WEIGHTS)])[path.root >= 0]
 
 

@@ -72,7 +72,7 @@ def _assign(job: Job, peaks: PeakTable, report: Progress, deadline: float) -> Re
     if solution.timed_out or time.monotonic() > deadline:
         # Probabilities that had no time to settle cannot make a label sure.
         solution, trust = replace(solution, timed_out=True), min(trust, UNCHECKED_TRUST)
-    signs, local_trust = signs_on(path, peaks, last), _local_trust(path, known, diagnosis)
+    signs, local_trust = signs_on(path, peaks, known, last), _local_trust(path, known, diagnosis)
     confidence = confidence_of(path, last.beliefs, signs, trust, local_trust, last.constraints.fixed)
     warnings = (*diagnosis.warnings, *(found.text for found in diagnosis.discrepancies))
     return describe(job, peaks, known, last, Answer(solution, path, confidence, warnings))
@@ -112,10 +112,12 @@ def _start(job: Job, graph: Graph, last: Attempt, deadline: float) -> Smoothed:
     return smooth(graph, last.smoothed.prices, SHARPNESS, FRESH_ROUNDS, FRESH_SLACK, deadline)
 
 
-def signs_on(path: Groupings, peaks: PeakTable, last: Attempt) -> dict[str, Floats]:
+def signs_on(path: Groupings, peaks: PeakTable, known: Parameters, last: Attempt) -> dict[str, Floats]:
     """What the calibration of each placement's confidence goes by."""
     strength, grid = last.grouped.non_backbone.echoes.strength, max(source.grid for source in peaks.sources)
-    return signs_of(path, last.beliefs, last.picks, last.fragments, strength, grid)
+    expected = known.sample.expected
+    is_expected = np.isfinite(expected.shifts).sum(axis=1) > 0 if expected else np.zeros(len(path), dtype=bool)
+    return signs_of(path, last.beliefs, last.picks, last.fragments, strength, grid, is_expected)
 
 
 def _local_trust(path: Groupings, known: Parameters, diagnosis: Diagnosis) -> Floats:

@@ -19,16 +19,26 @@ LEAST_DOUBT = 1e-5  # smoothing is not solved more closely than this
 SPARSE = 2  # a strip with no more carbons than this is overrated by the model
 GRID_SLACK = 1.1  # in steps: on a coarse grid, linked shifts may be a whole step apart
 USUAL_LENGTH = 100  # residues; smoothing spreads a longer protein's probabilities too thinly
+SHORTEST = 50  # residues: the weights are fitted to no shorter protein
 WEAKEST = -2.0  # in log height, below which a strip is no more suspect
 
 
 def signs_of(
-    path: Groupings, beliefs: Beliefs, picks: Groupings, fragments: Fragments, strength: Floats, grid: float
+    path: Groupings,
+    beliefs: Beliefs,
+    picks: Groupings,
+    fragments: Fragments,
+    strength: Floats,
+    grid: float,
+    is_expected: Bools,
 ) -> dict[str, Floats]:
-    """`picks` and `strength` are each root's own best grouping and height, and `grid` is the coarsest list's step."""
+    """`picks` and `strength` are each root's own best grouping and height, and `grid` is the coarsest list's step.
+
+    `is_expected` marks the residues with expected shifts. They do not rest on links, nor on having few rivals.
+    """
     residue = np.arange(len(path))
     odds, carbons = _odds(beliefs.amides[residue, path.root]), np.isfinite(path.value).sum(axis=1)
-    claimed, length = np.maximum(odds, 0), np.log(len(path) / USUAL_LENGTH)
+    claimed, length = np.maximum(odds, 0), np.log(max(len(path), SHORTEST) / USUAL_LENGTH)
     gaps, tolerance = np.abs(link_gaps(path)), max(MIN_TOLERANCE.c, GRID_SLACK * grid)
     is_linked = (gaps < tolerance).sum(axis=1) > 0
     run = np.cumsum(~is_linked | (gaps >= tolerance).any(axis=1))  # Residues that are linked without a break.
@@ -42,14 +52,14 @@ def signs_of(
         "long odds": np.maximum(odds - LONG_ODDS, 0),
         "close rivals": np.minimum(_odds(beliefs.shifts[residue, path.root]) - odds, CLOSE_RIVALS),
         "length": length,
-        "odds by length": claimed * length,
+        "odds by length": claimed * length * ~is_expected,
         "carbons": carbons,
         "sparse": claimed * (carbons <= SPARSE),
         "weak": np.clip(strength[path.root], WEAKEST, 0),
         "N terminus": residue == 0,
         "links": is_linked + np.append(is_linked[1:], 0),
         "confirmed links": confirmed,
-        "short run": claimed / run_length,
+        "short run": claimed / run_length * ~is_expected,
         "linked elsewhere": claimed * np.bincount(run, elsewhere)[run] / run_length,
         "unplaced double": claimed * unplaced,
         "placed double": placed,
