@@ -75,11 +75,15 @@ class Attempt:
         is_real = self.grouped.is_spin_system(self.grouped.picks)
         return find_fragments(self.picks, is_real, self.scatter, self.any_residue)
 
-    def chain(self, path: Groupings) -> AssignedChain:
-        """The shifts that a path gives the residues, with each N where it most likely is."""
+    def chain(self, path: Groupings, guessing: bool = True) -> AssignedChain:
+        """The shifts that a path gives the residues, with each N where it most likely is.
+
+        Unless `guessing`, an N that is folded from nobody knows where stays at its peak.
+        """
         shifts = path_shifts(path, self.grouped.roots.position)
         for residue in np.flatnonzero(path.root >= 0):
-            shifts[residue, N.column] += self.grouped.images.folding(path.root[residue], self.priors[residue]).likeliest
+            folding = self.grouped.images.folding(path.root[residue], self.priors[residue])
+            shifts[residue, N.column] += folding.likeliest if guessing else folding.step
         return AssignedChain(self.priors, shifts)
 
 

@@ -56,7 +56,7 @@ def from_solving(job: Job, peaks: PeakTable, known: Parameters, last: Attempt) -
         picking=_about_detection(known.picking, peaks, last.beliefs, sequence),
         context=_about_the_context(last),
         sample=_about_the_sample(job, known.sample, chain, peaks.ca_and_cb_share_a_scale),
-        rates=_about_the_rates(known.rates, last, turns, chain),
+        rates=_about_the_rates(known.rates, last, turns, last.chain(path, guessing=False)),
         prices=_prices(last, kept, len(peaks)),
     )
 
