@@ -61,7 +61,7 @@ class Beliefs:
         return self._pooled(self.same_shifts)
 
     def best_grouping(self, residue: int, root: int) -> int:
-        rows = np.arange(*np.searchsorted(self._residue, [residue, residue + 1]))
+        rows = self._rows_of(residue)
         rows = rows[self._root[rows] == root]
         return int(self._grouping[rows[np.argmax(self._probability[rows])]])
 
@@ -109,9 +109,12 @@ class Beliefs:
 
     def holding(self, residue: int, root: int, members: Ints) -> Floats:
         """The chance that each slot holds its peak of `members`, if the residue has this root's N and H."""
-        rows = np.arange(*np.searchsorted(self._residue, [residue, residue + 1]))
+        rows = self._rows_of(residue)
         probability = self._probability[rows] * self.same_shifts[root, self._root[rows]]
         return probability @ (self.groupings.peak[self._grouping[rows]] == members) / max(probability.sum(), 1e-12)
+
+    def _rows_of(self, residue: int) -> Ints:
+        return np.arange(*np.searchsorted(self._residue, [residue, residue + 1]))
 
     def _within(self, reach: Ppm) -> Bools:
         n, h = self.positions.T

@@ -78,11 +78,10 @@ def _weighed(
     (gap_n, gap_h), (variance_n, variance_h) = gaps.T, noise.amide[source] ** 2 + noise.usual_amide**2
     in_place = noise.n.density(gap_n, variance_n) * noise.h.density(gap_h, variance_h)
     if_moved = student.density(gaps, MOVE.amide, TAIL).prod(axis=1)
+    junk_density = junk.amide_density(hsqc[peak])
     moved, found = FIRST_MOVED, FIRST_FOUND
     for _ in range(ROUNDS):
-        as_junk = max(len(hsqc) - found * len(amides), 1 + (1 - FIRST_FOUND) * len(hsqc)) * junk.amide_density(
-            hsqc[peak]
-        )
+        as_junk = max(len(hsqc) - found * len(amides), 1 + (1 - FIRST_FOUND) * len(hsqc)) * junk_density
         density = (1 - moved) * in_place + moved * if_moved
         sharing = np.minimum(as_junk * OVERLAP_AREA, 1)
         chances = pair_chances(amide, peak, found / (1 - found) * density / as_junk, sharing)

@@ -7,7 +7,8 @@ from lian_engine.group.strips import Strips
 from lian_engine.maths import Floats, student
 from lian_engine.maths.arrays import group_max, join
 from lian_engine.model.atoms import SAME_SHIFTS
-from lian_engine.priors.table import TYPES, UNKNOWN, table
+from lian_engine.priors.any_residue import LETTERS
+from lian_engine.priors.table import table
 from lian_engine.register.noise import TAIL
 from lian_engine.register.table import RegisteredPeaks
 
@@ -30,7 +31,7 @@ def side_chain_odds(peaks: RegisteredPeaks, detection: Floats, strips: Strips, p
     end, row = end[is_spare], row[is_spare]
     odds = np.minimum(np.exp(strips.gain[row][:, slots].max(axis=1)) / TRUE_JUNK, MAX_ODDS)
     seen = SEEN * detection[slots].mean()
-    by_type = {letter: np.zeros(len(preceding)) for letter in TYPES[:UNKNOWN]}
+    by_type = {letter: np.zeros(len(preceding)) for letter in LETTERS}
     for letter, carbons in table().side_chains.items():
         for mean, sd in carbons:
             fit = odds * student.density(strips.carbon[row] - mean, np.hypot(sd, SLACK), TAIL)

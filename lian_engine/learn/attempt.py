@@ -1,6 +1,6 @@
 """One pass over the data with what is known so far: group the peaks, cost the graph, and smooth it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ from lian_engine.model.job import Job
 from lian_engine.priors.any_residue import AnyResidue, any_residue_of
 from lian_engine.priors.conformations import AssignedChain
 from lian_engine.priors.context import in_context
+from lian_engine.priors.nitrogen_folding import Folding
 from lian_engine.priors.residues import ResiduePrior, residue_priors
 from lian_engine.register.noise import Scatter
 from lian_engine.register.table import PeakTable
@@ -64,6 +65,7 @@ class Attempt:
     beliefs: Beliefs
     any_residue: AnyResidue
     scatter: Scatter
+    _foldings: dict[tuple[int, int], Folding] = field(default_factory=dict, init=False)
 
     @cached_property
     def picks(self) -> Groupings:
@@ -75,6 +77,12 @@ class Attempt:
         is_real = self.grouped.is_spin_system(self.grouped.picks)
         return find_fragments(self.picks, is_real, self.scatter, self.any_residue)
 
+    def folding(self, residue: int, root: int) -> Folding:
+        """Kept, since each lesson and each part of the result asks about the same placements."""
+        if (residue, root) not in self._foldings:
+            self._foldings[residue, root] = self.grouped.images.folding(root, self.priors[residue])
+        return self._foldings[residue, root]
+
     def chain(self, path: Groupings, guessing: bool = True) -> AssignedChain:
         """The shifts that a path gives the residues, with each N where it most likely is.
 
@@ -82,7 +90,7 @@ class Attempt:
         """
         shifts = path_shifts(path, self.grouped.roots.position)
         for residue in np.flatnonzero(path.root >= 0):
-            folding = self.grouped.images.folding(path.root[residue], self.priors[residue])
+            folding = self.folding(int(residue), path.root[residue])
             shifts[residue, N.column] += folding.likeliest if guessing else folding.step
         return AssignedChain(self.priors, shifts)
 

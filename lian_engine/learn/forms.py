@@ -13,6 +13,7 @@ from lian_engine.costs.default.model import MARGIN_WHILE_LEARNING, Pruning, Rate
 from lian_engine.costs.default.visibility import Visibility
 from lian_engine.graph.layers import DUMMY, Graph
 from lian_engine.group.constraints import Constraints
+from lian_engine.group.groupings import Groupings
 from lian_engine.group.picks import NO_PICK
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.learn.attempt import Attempt
@@ -58,7 +59,7 @@ def find_second_form(peaks: PeakTable, known: Parameters, last: Attempt, deadlin
 def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> Beliefs:
     """Of the sequence written twice: first for the stronger form, then for the weaker."""
     grouped, registered = last.grouped, peaks.less(known.offsets)
-    odds = HEIGHT_ODDS * _strengths(grouped)[grouped.groupings.root]
+    odds = HEIGHT_ODDS * _strengths(grouped, last.picks)[grouped.groupings.root]
 
     def graph(constraints: Constraints, rates: Rates, odds: Floats) -> Graph:
         pruning = Pruning(MARGIN_WHILE_LEARNING, np.zeros(len(grouped.roots)))
@@ -75,9 +76,9 @@ def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, deadline: flo
     return Beliefs(smoothed, grouped.groupings, grouped.roots.position, peaks.resolution)
 
 
-def _strengths(grouped: Grouped) -> Floats:
+def _strengths(grouped: Grouped, picks: Groupings) -> Floats:
     """Of each root, against the usual spin system's."""
-    peaks = (grouped.groupings.along(grouped.picks).peak >= 0).sum(axis=1)
+    peaks = (picks.peak >= 0).sum(axis=1)
     strength = grouped.non_backbone.echoes.strength + PEAK_WORTH * peaks
     return strength - np.median(strength[grouped.picks != NO_PICK])
 

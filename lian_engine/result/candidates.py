@@ -1,6 +1,6 @@
 """Describe a grouping in the user's terms: its amide, its carbons and its labelled peaks."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
 
@@ -15,7 +15,6 @@ from lian_engine.model.atoms import ROLES, Role
 from lian_engine.model.experiments import ROOT
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import Candidate, PeakUse
-from lian_engine.priors.nitrogen_folding import Folding
 from lian_engine.register.noise import Noise
 from lian_engine.register.table import RegisteredPeaks
 
@@ -32,17 +31,11 @@ class Describer:
     noise: Noise
     last: Attempt
     hsqcs: list[HsqcMatch]
-    _foldings: dict[tuple[int, int], Folding] = field(default_factory=dict)
 
     @cached_property
     def _labelled(self) -> dict[int, int | None]:
         """The residue of each peak that the user has labelled."""
         return {item.peak: item.residue for item in self.last.constraints.labelled}
-
-    def folding(self, residue: int, root: int) -> Folding:
-        if (residue, root) not in self._foldings:
-            self._foldings[residue, root] = self.last.grouped.images.folding(root, self.last.priors[residue])
-        return self._foldings[residue, root]
 
     def candidate(
         self, residue: int, groupings: Groupings, row: int, confidence: float, shown: Bools = ALL_ROLES
@@ -56,7 +49,7 @@ class Describer:
         chances = self.last.beliefs.holding(residue, root, members)
         found = [*self._hsqc_uses(residue, root), *self._strip_uses(residue, members, filled, chances)]
         uses = {(use.list, use.row, use.label): use for use in found if use}
-        system, unfolding = self.peaks.system_id(roots.peak[root]), round(self.folding(residue, root).step, 4)
+        system, unfolding = self.peaks.system_id(roots.peak[root]), round(self.last.folding(residue, root).step, 4)
         if system is None:  # A table's values stay just as the user gave them.
             n, h = round(n, 4), round(h, 4)
         in_order = tuple(sorted(uses.values(), key=lambda use: use.list))

@@ -49,7 +49,7 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
     residues = [verdicts.residue(k) for k in range(len(protein.sequence))]
 
     assigned = path.along(np.where(verdicts.is_assigned, np.arange(len(path)), -1))
-    foldings = [describer.folding(k, root) if root >= 0 else Folding() for k, root in enumerate(assigned.root.tolist())]
+    foldings = [last.folding(k, root) if root >= 0 else Folding() for k, root in enumerate(assigned.root.tolist())]
     folded = last.chain(assigned).folded_carbons()
     shifts = assigned_shifts(residues, path, answer.confidence, minimum, foldings, folded.sum(axis=1), known.noise)
     warnings = (

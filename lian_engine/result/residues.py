@@ -115,7 +115,7 @@ class Verdicts:
         return f"It disagrees with the preceding residue on {' and '.join(atoms)}." if atoms else ""
 
     def _folded(self, k: int) -> str:
-        folding = self.describer.folding(k, self.path.root[k])
+        folding = self.describer.last.folding(k, self.path.root[k])
         if folding.step:
             return f"Folded in N: the true shift lies {folding.step:+.2f} ppm from the peak."
         return "Probably folded in N, so the true shift lies a sweep width from the peak." * folding.is_unknowable
