@@ -59,7 +59,7 @@ def _cure(peaks: PeakTable, seen: Floats) -> str:
     def worth_with(experiment: Experiment) -> float:
         return _worth(1 - (1 - seen) * [1 - _usual_detection(experiment, role) for role in ROLES])
 
-    best = max((each for each in EXPERIMENTS.values() if len(each.further_axes) == 1), key=worth_with)
+    best = max((each for each in EXPERIMENTS.values() if len(each.axes) == 3 and each.roles), key=worth_with)
     if any(source.experiment is best for source in peaks.sources):
         return f"A more complete {best.name} would help most: pick it at a lower threshold, or record it for longer."
     return f"Add the {best.name}: of all experiments, it would help most."

@@ -39,6 +39,19 @@ class AtomName(StrEnum):
     """Any aliphatic carbon beyond CB."""
     HX = "HX"
     """Any proton that is near in space."""
+    HA = "HA"
+    HB = "HB"
+    HS = "HS"
+    """Any aliphatic proton beyond HB."""
+    CALI = "Cali"
+    HALI = "Hali"
+    """Any aliphatic carbon, and a proton that it bears."""
+    CCOSY = "Ccosy"
+    HCOSY = "Hcosy"
+    """That carbon or one bonded to it, and any proton of those."""
+    CTOCSY = "Ctocsy"
+    HTOCSY = "Htocsy"
+    """Any carbon of the same chain of carbons, and any proton of those."""
 
     def __call__(self, offset: int) -> "Role":
         return Role(self, offset)
@@ -74,7 +87,7 @@ class AtomName(StrEnum):
 
 
 class Role(NamedTuple):
-    """An atom as one amide sees it: of the amide's own residue (offset 0), or of the preceding one (-1)."""
+    """An atom as one amide sees it: of the amide's own residue (offset 0), the preceding (-1) or the next (+1)."""
 
     atom: AtomName
     offset: int
@@ -96,6 +109,7 @@ class Role(NamedTuple):
 
 N, H, CA, CB, C = AtomName.N, AtomName.H, AtomName.CA, AtomName.CB, AtomName.C
 CX, HX = AtomName.CX, AtomName.HX
+HA, HB, HS = AtomName.HA, AtomName.HB, AtomName.HS
 
 CARBONS = (CA, CB, C)
 BACKBONE: tuple[AtomName, ...] = (N, H, *CARBONS)

@@ -1,7 +1,8 @@
 """The experiments that LIAN understands. Each is a row of experiments.json, which the dialog reads too.
 
-A row lists the peaks that the experiment shows for one amide, each as the atoms on its axes. The `strong` peaks are
-there for nearly every amide, and the `weak` ones are often missing.
+A row lists the peaks that the experiment shows for one root, each as the atoms on its axes. The root comes first: an
+amide, or an aliphatic carbon and its proton. The `strong` peaks are there for nearly every root, and the `weak` ones
+are often missing.
 """
 
 import json
@@ -9,35 +10,47 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from lian_engine.model.atoms import CX, HX, ROLES, H, N, Role
+from lian_engine.model.atoms import CX, HA, HB, HS, HX, ROLES, AtomName, H, N, Role
 
 ROOT = (N(0), H(0))
-"""The atoms that every peak of every experiment shares."""
-_OTHER_ROLES = (CX(-1), HX(0))
-"""Peaks in these roles are not assigned, but tell of a residue's type or of its neighbours."""
+"""The atoms that every peak of an amide's strip shares."""
+CH_ROOT = (AtomName.CALI(0), AtomName.HALI(0))
+"""The same for the experiments that show no amide."""
+NEIGHBOURS = (N(-1), N(1))
+PROTON_ROLES = tuple(atom(offset) for atom in (HA, HB, HS) for offset in (0, -1))
+DIAGONALS = (N(0), H(0))
+_SEEN_FROM = {
+    ROOT: (*ROLES, CX(-1), HX(0), *NEIGHBOURS, *PROTON_ROLES, *DIAGONALS),
+    CH_ROOT: (AtomName.CCOSY(0), AtomName.HCOSY(0), AtomName.CTOCSY(0), AtomName.HTOCSY(0)),
+}
 
 
 class ExpectedPeak(NamedTuple):
-    """One of the peaks that an experiment shows for each amide."""
+    """One of the peaks that an experiment shows for each root."""
 
     roles: tuple[Role, ...]
-    """What it shows on each axis after the root's N and H."""
+    """What it shows on each axis after the root's two."""
     is_weak: bool = False
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """A spectrum whose every peak has the N and H of one amide, and any number of further axes."""
+    """A spectrum whose every peak has the two shifts of one root, and any number of further axes."""
 
     name: str
     peaks: tuple[ExpectedPeak, ...]
     aliases: tuple[str, ...] = ()
     """Other spellings of the name, in lower case and without punctuation."""
+    root: tuple[Role, Role] = ROOT
 
     @property
     def axes(self) -> str:
-        """Its axes in LIAN's own order: amide N, amide H, then each carbon (C) or other proton (h)."""
-        return "".join(role.atom.axis for role in (*ROOT, *self.peaks[0].roles))
+        """Its axes in LIAN's own order: the root's, then each carbon (C), other proton (h) or other nitrogen (n)."""
+        return "".join(role.atom.axis for role in self.root) + _further_axes(self.peaks[0])
+
+    @property
+    def has_amides(self) -> bool:
+        return self.root == ROOT
 
     @property
     def further_axes(self) -> range:
@@ -64,19 +77,34 @@ class Experiment:
     def shows_contacts(self) -> bool:
         return any(HX(0) in peak.roles for peak in self.peaks)
 
+    @property
+    def shows_neighbours(self) -> bool:
+        """It links amides by their nitrogens."""
+        return any(role in NEIGHBOURS for peak in self.peaks for role in peak.roles)
+
+    @property
+    def is_for_side_chains(self) -> bool:
+        """It shows aliphatic protons, and takes no part in finding the amides and their carbons."""
+        return not self.has_amides or any(role in PROTON_ROLES for peak in self.peaks for role in peak.roles)
+
+
+def _further_axes(peak: ExpectedPeak) -> str:
+    return "".join(role.atom.axis for role in peak.roles).replace("N", "n").replace("H", "h")
+
 
 def _experiment(name: str, strong: list[str], weak: tuple[str, ...] = (), aliases: tuple[str, ...] = ()) -> Experiment:
-    peaks = [_peak(name, text, is_weak=False) for text in strong] + [_peak(name, text, is_weak=True) for text in weak]
-    if len({tuple(role.atom.axis for role in peak.roles) for peak in peaks}) != 1:
+    root = CH_ROOT if strong[0].startswith(str(CH_ROOT[0])) else ROOT
+    peaks = [_peak(name, root, text, is_weak=text in weak) for text in (*strong, *weak)]
+    if len(set(map(_further_axes, peaks))) != 1:
         raise ValueError(f"experiments.json, {name}: its peaks differ in their axes. Give all the same nuclei.")
-    return Experiment(name, tuple(peaks), tuple(aliases))
+    return Experiment(name, tuple(peaks), tuple(aliases), root)
 
 
-def _peak(experiment: str, text: str, is_weak: bool) -> ExpectedPeak:
-    known = [str(role) for role in ROLES + _OTHER_ROLES]
-    root, further = text.split()[: len(ROOT)], text.split()[len(ROOT) :]
-    if root != [str(role) for role in ROOT] or not set(further) <= set(known):
-        raise ValueError(f'experiments.json, {experiment}: write the peak "{text}" as N H, then any of {known}.')
+def _peak(experiment: str, root: tuple[Role, Role], text: str, is_weak: bool) -> ExpectedPeak:
+    start, known = " ".join(map(str, root)), [str(role) for role in _SEEN_FROM[root]]
+    further = text.split()[len(root) :]
+    if text.split()[: len(root)] != start.split() or not set(further) <= set(known):
+        raise ValueError(f'experiments.json, {experiment}: write the peak "{text}" as {start}, then any of {known}.')
     return ExpectedPeak(tuple(map(Role.named, further)), is_weak)
 
 

@@ -64,3 +64,7 @@ class Knowledge:
     invisible: tuple[int, ...] = ()
     """Residues known to give no peaks."""
     expected: tuple[ExpectedShifts, ...] = ()
+    fixed_shifts: tuple[tuple[int, str, float], ...] = ()
+    """Side-chain atoms, as residue number, atom and ppm on the scale of the result."""
+    forbidden_shifts: tuple[tuple[int, str, float], ...] = ()
+    """The same, for shifts that an atom does not have."""

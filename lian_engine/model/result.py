@@ -31,7 +31,7 @@ def grade(confidence: float) -> Grade:
 
 @dataclass(frozen=True)
 class Shift:
-    """One assigned atom: N, H, CA, CB or C."""
+    """One assigned atom."""
 
     residue: int
     type: str
@@ -102,8 +102,24 @@ class Residue:
 
 
 @dataclass(frozen=True)
+class SideChain:
+    """One residue's HA, aliphatic atoms and NH2, as far as they are assigned.
+
+    No pair is stereospecific. Two protons that give one peak both have its shift, and its label has their pseudo-atom.
+    """
+
+    residue: int
+    shifts: tuple[Shift, ...]
+    """CA and CB are here only if the backbone lacks them."""
+    peaks: tuple[PeakUse, ...] = ()
+    """The `chance` of each is the whole confidence of its label."""
+    rests_on: tuple[int, ...] = ()
+    """The residues whose amides lead to it: its own, the next, or both."""
+
+
+@dataclass(frozen=True)
 class Leftover:
-    """An amide-like root that no residue took."""
+    """An amide-like root that is no residue's backbone amide."""
 
     n: float
     h: float
@@ -112,12 +128,12 @@ class Leftover:
     """List and row, as in PeakUse."""
     spin_system: str | None = None
     residue: int | None = None
-    """The residue that a minor form or an artefact echoes."""
+    """The residue that a minor form or an artefact echoes, or that an NH2 belongs to."""
 
 
 @dataclass(frozen=True)
 class ListHealth:
-    """What was found out about one peak list. The dictionaries go by nucleus (N, H, C) and are in ppm."""
+    """What was found out about one peak list. The dictionaries go by the letters of `axes`, and are in ppm."""
 
     name: str
     peaks: int
@@ -159,6 +175,7 @@ class Result:
     protein: Protein
     residues: tuple[Residue, ...]
     shifts: tuple[Shift, ...]
+    """Of the backbone: N, H, CA, CB and C."""
     optimum: Optimum
     lists: tuple[ListHealth, ...] = ()
     leftovers: tuple[Leftover, ...] = ()
@@ -169,3 +186,10 @@ class Result:
     trosy: bool = False
     minor_form: tuple[Shift, ...] = ()
     """If the protein shows two forms, the shifts of the weaker, for the residues that show both."""
+    side_chains: tuple[SideChain, ...] = ()
+
+    @property
+    def all_shifts(self) -> tuple[Shift, ...]:
+        """Residue by residue, the backbone's and then the side chain's."""
+        further = (shift for side_chain in self.side_chains for shift in side_chain.shifts)
+        return tuple(sorted((*self.shifts, *further), key=lambda shift: shift.residue))

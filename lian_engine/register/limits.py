@@ -40,7 +40,8 @@ def check_crowding(lists: Iterable[PeakList | None]) -> None:
     """
     amides, hsqc_peaks = [np.zeros((0, 2))], 0
     for peaks in filter(None, lists):
-        axes = peaks.axes or ""
+        if "N" not in (axes := peaks.axes or ""):
+            continue
         amides.append(amides_of(peaks.positions, axes))
         hsqc_peaks = max(hsqc_peaks, len(peaks.positions) if len(axes) == 2 else 0)
     n, h = np.floor(np.vstack(amides) / PATCH).T

@@ -37,6 +37,7 @@ def pool(job: Job) -> tuple[PeakTable, list[Notice]]:
     if job.spin_systems is not None:
         return _stacked(_table_parts(job.spin_systems), job.spin_systems.ids), []
     lists, identified = identify_lists(job.lists)
+    lists = tuple(None if peaks and _experiment(peaks).is_for_side_chains else peaks for peaks in lists)
     check_crowding(lists)
     if not any(_experiment(peaks).roles for peaks in lists if peaks):
         raise LianError("No list holds carbon shifts. Add a triple-resonance list, such as HNCACB or HNCA.")

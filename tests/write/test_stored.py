@@ -78,6 +78,13 @@ def test_a_version_2_result_still_opens_with_its_labels_as_sure_as_their_residue
     assert len(result.shifts) == len(handmade()[1].shifts)
 
 
+def test_a_version_2_job_and_a_version_3_result_still_open_without_side_chains():
+    job, result = load_job(STORED / "job-2.json"), load_result(STORED / "result-3.json")
+    assert job.knowledge.fixed_shifts == job.knowledge.forbidden_shifts == result.side_chains == ()
+    assert [item.name for item in job.lists] == [health.name for health in result.lists]
+    assert result.all_shifts == result.shifts == handmade()[1].shifts
+
+
 @pytest.mark.parametrize("confidence", [None, 0.0, 0.7])
 def test_minimum_confidence_is_stored_as_given_or_left_to_the_model(tmp_path, confidence):
     save_job(replace(handmade()[0], options=Options(min_confidence=confidence)), tmp_path / "job.json")
@@ -94,7 +101,7 @@ def test_fields_with_defaults_may_be_absent(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version 3 job.*Update LIAN"),
+        ({"version": 4}, "version 4 job.*Update LIAN"),
         ({"version": "one"}, "which version"),
         ({"format": "lian-result"}, "not a LIAN job"),
         ({"protein": {}}, 'job.protein lacks the field "sequence"'),

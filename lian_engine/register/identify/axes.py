@@ -15,7 +15,7 @@ STRIP_SAMPLE = 3000  # strips are counted on at most this many peaks, since ever
 
 
 def find_axes(positions: Floats) -> str:
-    """One letter an axis: N, C, H for the amide proton, h for any other, and ? for what is no shift in ppm."""
+    """One letter an axis: N, C, H for the amide proton, h and n for any other, and ? for no shift in ppm."""
     if not len(positions):
         return "?" * positions.shape[1]
     medians = np.sort(positions, axis=0)[len(positions) // 2]
@@ -27,6 +27,9 @@ def find_axes(positions: Floats) -> str:
         amides.sort(key=lambda axis: strip_count(positions[:, [letters.index("N"), axis]]))
     if amides:
         letters[amides[0]] = "H"
+        nitrogens = [axis for axis, letter in enumerate(letters) if letter == "N"]
+        for axis in sorted(nitrogens, key=lambda axis: strip_count(positions[:, [axis, amides[0]]]))[1:]:
+            letters[axis] = "n"
     return "".join(letters)
 
 

@@ -35,8 +35,8 @@ HOMONYMS = {
 def fitting_experiments(positions: Floats, axes: str) -> list[str]:
     """The experiments that the peaks could come from. One is ruled out only where that is plain."""
     same_axes = [experiment for experiment in EXPERIMENTS.values() if sorted(axes) == sorted(experiment.axes)]
-    if not same_axes:
-        return []
+    if "N" not in axes or not same_axes:
+        return [experiment.name for experiment in same_axes]
     amides = amides_of(positions, axes)
     possible = {c: _possible_carbons(amides, positions[:, c]) for c, letter in enumerate(axes) if letter == "C"}
     return [

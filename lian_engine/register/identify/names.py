@@ -8,10 +8,7 @@ from lian_engine.model.experiments import EXPERIMENTS
 UNUSABLE = "unusable"
 """Stands for an experiment that LIAN knows by name, and has no use for."""
 
-_UNUSABLE_SPELLINGS = (
-    "hbhaconh", "hbhacbcaconh", "hbhanh", "haconh", "hnha", "hnhb", "hncocaha", "hncaha", "hcch", "tocsy", "cosy",
-    "hncannh", "hncocannh", "hncanh", "hncocanh", "hcaco", "hbcbcgcd", "ncacx", "ncocx",
-)  # fmt: skip
+_UNUSABLE_SPELLINGS = ("hbhanh", "hcch", "cosy", "hcaco", "hbcbcgcd", "ncacx", "ncocx")
 _BRACKETED = {"hn(ca)cb": "hncb", "hn(coca)cb": "hncocb", "hn(co)(ca)cb": "hncocb", "cb(ca)(co)nh": "hncocb"}
 """Names that would be another experiment's without their brackets."""
 _SYSTEMATIC = {

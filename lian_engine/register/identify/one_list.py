@@ -90,6 +90,8 @@ def _experiment(peaks: PeakList, named: list[str], axes: str) -> tuple[str, list
     _refuse_misnamed(peaks, named, axes, possible)
     if not possible:
         raise Useless(f"it has {_describe(peaks, axes)}, as no experiment that LIAN uses has")
+    if "N" not in axes:
+        raise Useless("it shows no amides, and its name does not say which experiment it is")
     if guess := guess_experiment(peaks.positions, peaks.heights, axes):
         return guess, [guessed(peaks, guess)]
     if "h" in axes:

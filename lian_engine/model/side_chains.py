@@ -1,0 +1,64 @@
+"""The atoms of each side chain that LIAN assigns: the aliphatic ones from CA on, and the NH2 of Asn and Gln.
+
+They are in side_chains.json, which the dialog reads too. Names are the BMRB's, with M for a methyl's three protons.
+"""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+_GREEK = "ABGDE"
+_TWIN_METHYLS = {"V": "G", "L": "D"}
+
+
+class Group(NamedTuple):
+    """A carbon or a nitrogen, and the protons that it bears."""
+
+    heavy: str
+    protons: tuple[str, ...]
+
+    @property
+    def depth(self) -> int:
+        """How far along the side chain it is: 0 for alpha, 1 for beta."""
+        return _GREEK.index(self.heavy[1])
+
+    @property
+    def pseudo_atom(self) -> str:
+        """One name for all its protons, such as QB where HB2 and HB3 give one peak."""
+        return self.protons[0] if len(self.protons) == 1 else "Q" + self.protons[0][1:-1]
+
+
+GROUPS = {
+    letter: tuple(Group(text.split()[0], tuple(text.split()[1:])) for text in groups)
+    for letter, groups in json.loads(Path(__file__).with_name("side_chains.json").read_text(encoding="utf-8")).items()
+}
+
+
+def aliphatic_groups(letter: str) -> tuple[Group, ...]:
+    return tuple(group for group in GROUPS[letter] if group.heavy[0] == "C")
+
+
+def nh2_group(letter: str) -> Group | None:
+    return next((group for group in GROUPS[letter] if group.heavy[0] == "N"), None)
+
+
+def atoms_of(letter: str) -> tuple[str, ...]:
+    return tuple(atom for group in GROUPS[letter] for atom in (group.heavy, *group.protons))
+
+
+def bonded_before(letter: str, group: Group) -> Group | None:
+    """The carbon that leads from this one towards CA. Met's methyl has none, as the sulphur lies between."""
+    return next((other for other in aliphatic_groups(letter) if other.depth == group.depth - 1), None)
+
+
+def twin_of(letter: str, atom: str) -> str | None:
+    """The atom that LIAN cannot tell this one from: the other proton of a CH2 or NH2, or the other methyl's atom."""
+    if atom in atoms_of(letter) and atom[1] == _TWIN_METHYLS.get(letter):
+        return atom[:2] + {"1": "2", "2": "1"}[atom[2]]
+    pair = next((group.protons for group in GROUPS[letter] if atom in group.protons), ())
+    return next((other for other in pair if other != atom), None)
+
+
+def element_of(atom: str) -> str:
+    """H, C or N. Pseudo-atoms, such as MB and QB, are protons."""
+    return "H" if atom[0] in "MQ" else atom[0]
