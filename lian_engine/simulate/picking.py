@@ -1,5 +1,6 @@
 """From the signals in the spectra to the lists that a person or a program picks from them."""
 
+import re
 from math import prod
 
 import numpy as np
@@ -7,11 +8,13 @@ import numpy as np
 from lian_engine.maths import Floats
 from lian_engine.model.experiments import EXPERIMENTS, Experiment
 from lian_engine.model.peaks import PeakList
+from lian_engine.simulate.folding import carbonyl_axes, fold, sign_after_folding, windows_of
+from lian_engine.simulate.peaks import Origin, Peak
 from lian_engine.simulate.settings import Heights, Settings
 from lian_engine.simulate.sources import Source
-from lian_engine.simulate.spectra import Origin, Peak, fold, is_carbonyl, record, sign_after_folding, windows_of
+from lian_engine.simulate.spectra import record
 
-LINE_WIDTH = {"N": 0.25, "H": 0.02, "C": 0.45, "h": 0.04}
+LINE_WIDTH = {"N": 0.25, "n": 0.25, "H": 0.02, "C": 0.45, "h": 0.04}
 """In ppm. Two signals closer than this give one maximum."""
 CARBONYL_LINE_WIDTH = 0.15
 NOISE_LIMIT = np.array([4.0, 0.04 / 0.0075, 4.0])
@@ -28,7 +31,7 @@ def pick_lists(
     for experiment in (EXPERIMENTS[name] for name in settings.experiments):
         peaks = _folded(record(experiment, sources, settings, rng), experiment, settings)
         spectra[experiment] = _merged(peaks, experiment) if settings.merge and peaks else peaks
-    pooled = [peak for experiment, peaks in spectra.items() if experiment.roles for peak in peaks]
+    pooled = [peak for kind, peaks in spectra.items() if kind.roles or kind.shows_neighbours for peak in peaks]
     lists: list[tuple[PeakList, tuple[Origin, ...]]] = []
     for experiment, peaks in spectra.items():
         if experiment.further_axes:
@@ -54,9 +57,9 @@ def _merged(peaks: list[Peak], experiment: Experiment) -> list[Peak]:
     """Each peak, from the strongest down, takes in those within a line width of it."""
     from scipy.spatial import KDTree
 
-    widths = LINE_WIDTH | ({"C": CARBONYL_LINE_WIDTH} if is_carbonyl(experiment) else {})
+    widths = np.where(carbonyl_axes(experiment), CARBONYL_LINE_WIDTH, [LINE_WIDTH[axis] for axis in experiment.axes])
     positions, heights = np.array([peak.position for peak in peaks]), np.array([peak.height for peak in peaks])
-    scaled = positions / [widths[axis] for axis in experiment.axes]
+    scaled = positions / widths
     neighbours = KDTree(scaled).query_ball_point(scaled, 1.0)
     taken: set[int] = set()
     merged = []
@@ -104,7 +107,7 @@ def _as_list(
     order = rng.permutation(len(nuclei)) if settings.shuffle_axes else np.arange(len(nuclei))
     widths = [window.width if window and window.told else None for window in windows_of(experiment, settings)]
     peak_list = PeakList(
-        FILE_NAMES.get(experiment.name, experiment.name.replace("(", "").replace(")", "")),
+        FILE_NAMES.get(experiment.name, re.sub("[()]", "", experiment.name).replace(" ", "_")),
         positions[:, order].round(3),
         _reported(heights, settings.heights),
         experiment=experiment.name,

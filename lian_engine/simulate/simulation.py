@@ -8,11 +8,12 @@ from lian_engine.maths import Floats
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job
 from lian_engine.model.protein import Protein
+from lian_engine.simulate.folding import fold, windows_of
+from lian_engine.simulate.peaks import Origin
 from lian_engine.simulate.picking import pick_lists
 from lian_engine.simulate.sample import N, add_tag, add_tail, observed_shifts
 from lian_engine.simulate.settings import Settings
 from lian_engine.simulate.sources import find_sources
-from lian_engine.simulate.spectra import Origin, fold, windows_of
 from lian_engine.simulate.tables import compile_table
 
 

@@ -3,16 +3,25 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.model.atoms import CA, CB, CX, C, Role
+from lian_engine.model.atoms import CA, CB, CX, Role
 from lian_engine.model.experiments import Experiment
-from lian_engine.simulate.settings import Settings, Window
+from lian_engine.simulate.nitrogens import nitrogen_strips
+from lian_engine.simulate.peaks import Origin, Peak
+from lian_engine.simulate.settings import Settings
 from lian_engine.simulate.sources import LOBE_HEIGHT, NHD_SHIFT, Source
 
-SENSITIVITY = {"HSQC": 4.0, "HNCO": 2.0, "HN(CO)CA": 1.4, "HNCA": 1.3, "HN(CA)CO": 0.8, "C(CO)NH": 0.8}
+SENSITIVITY = {
+    "HSQC": 4.0,
+    "HNCO": 2.0,
+    "HN(CO)CA": 1.4,
+    "HNCA": 1.3,
+    "HN(CA)CO": 0.8,
+    "C(CO)NH": 0.8,
+    "4D HNCACO": 0.7,
+}
 """Signal to noise of a strong peak, relative to HNCACB's CA, after more scans for the less sensitive experiments."""
 PRECEDING_HEIGHT = 0.4
 """The two-bond coupling from N to the preceding CA passes on less than the one-bond coupling to its own."""
@@ -24,22 +33,6 @@ ONE_SIGN = ("CBCA(CO)NH", "C(CO)NH")
 """These start from the side chain's protons, so CA and CB do not come out with opposite signs."""
 
 
-class Origin(NamedTuple):
-    """What a peak or a spin system really is: a Source's kind and residue, or "junk", and the peak's role."""
-
-    kind: str
-    residue: int | None = None
-    role: str = ""
-
-
-class Peak(NamedTuple):
-    """A signal at N, H and, beyond the HSQC, the further shifts."""
-
-    position: tuple[float, ...]
-    height: float
-    origin: Origin
-
-
 def record(experiment: Experiment, sources: list[Source], settings: Settings, rng: np.random.Generator) -> list[Peak]:
     """The signals of one spectrum, at their true shifts."""
     if settings.drift:
@@ -49,6 +42,8 @@ def record(experiment: Experiment, sources: list[Source], settings: Settings, rn
         ]
     if experiment.shows_contacts:
         peaks = list(_contacts(sources, rng))
+    elif experiment.shows_neighbours:
+        peaks = list(nitrogen_strips(experiment, sources))
     elif experiment.roles:
         sees_only_nhd = rng.random() < 0.5
         peaks = [peak for source in sources for peak in _strip(source, experiment, settings, sees_only_nhd)]
@@ -120,30 +115,3 @@ def _contacts(sources: list[Source], rng: np.random.Generator) -> Iterator[Peak]
             if partner in amides and partner != number and rng.random() < chance:
                 for one, other in (amide, amides[partner]), (amides[partner], amide):
                     yield Peak((one.n, one.h, other.h), one.intensity * height, origin._replace(residue=one.residue))
-
-
-def is_carbonyl(experiment: Experiment) -> bool:
-    return C(-1) in experiment.roles
-
-
-def windows_of(experiment: Experiment, settings: Settings) -> list[Window | None]:
-    """For each axis of the experiment, the window that folds it."""
-
-    def holds(window: Window) -> bool:
-        if window.experiments:
-            return experiment.name in window.experiments
-        return window.nucleus == "N" or not is_carbonyl(experiment)
-
-    windows = {window.nucleus: window for window in settings.windows if holds(window)}
-    return [next((window for nucleus, window in windows.items() if nucleus == axis), None) for axis in experiment.axes]
-
-
-def fold(shift: float, window: Window | None) -> float:
-    if window is None:
-        return shift
-    folds, inside = divmod(shift - window.low, window.width)
-    return window.low + (window.width - inside if window.mirrored and folds % 2 else inside)
-
-
-def sign_after_folding(shift: float, window: Window | None) -> int:
-    return -1 if window and window.inverts and (shift - window.low) // window.width % 2 else 1

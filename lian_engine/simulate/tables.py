@@ -5,9 +5,9 @@ import numpy as np
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import ROLES
 from lian_engine.model.peaks import SpinSystems
+from lian_engine.simulate.peaks import Origin
 from lian_engine.simulate.settings import Settings
 from lian_engine.simulate.sources import Source
-from lian_engine.simulate.spectra import Origin
 
 
 def compile_table(
