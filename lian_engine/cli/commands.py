@@ -75,11 +75,11 @@ def _solve(job: Job, paths: list[Path], arguments: Namespace, console: Console) 
         result = pipeline.assign(job, progress)
     console.progress(_SOLVE_ENDS, "Writing the results")
     names = write_results(job, result, arguments.out, arguments.export_confidence, inputs=paths)
-    exported = sum(shift.confidence >= arguments.export_confidence for shift in result.shifts)
+    exported = sum(shift.confidence >= arguments.export_confidence for shift in result.all_shifts)
     lines = [
         summary(result, console.width, console.has_colour),
         "",
-        f"The exports hold {exported} of {count(len(result.shifts), 'shift')}: "
+        f"The exports hold {exported} of {count(len(result.all_shifts), 'shift')}: "
         f"those with a confidence of {arguments.export_confidence:g} or more.",
         *(f"{JOB} is the input and was left alone. This run's job is {name}." for name in names if name[:4] == "job-"),
         f"Results are in {arguments.out}. Start with {arguments.out / REPORT}",

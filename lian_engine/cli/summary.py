@@ -6,6 +6,7 @@ from textwrap import fill
 from lian_engine.errors import Notice
 from lian_engine.model.result import GRADES, ListHealth, Result
 from lian_engine.write import findings
+from lian_engine.write.side_chains import side_chain_line
 from lian_engine.write.text import one_line
 
 _MARKS = dict(zip(findings.CLASSES, "*+?!=. ", strict=True))
@@ -17,12 +18,13 @@ _SIGNS = {"ca-positive": "CA +", "ca-negative": "CA -", "ignore": ""}
 
 
 def summary(result: Result, width: int, colour: bool) -> str:
+    verdicts = findings.headline(result), side_chain_line(result), findings.optimum_text(result)
     paragraphs = (
         _list_table(result.lists),
         notice_lines((notice for notice in result.notices if notice.level == "info"), width),
         _sequence(result, width, colour),
         _legend(result, width, colour),
-        (findings.headline(result), _wrapped(findings.optimum_text(result), width)),
+        [_wrapped(text, width) for text in verdicts if text],
         [_wrapped(f"Check: {check.text}", width) for check in findings.checks(result)[:_MOST_CHECKS]],
         notice_lines((notice for notice in findings.notices(result) if notice.level == "warning"), width),
     )

@@ -1,18 +1,23 @@
 """What goes to other programs: the shifts and labels that are sure enough, and a statement of what they are."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
 
 from lian_engine.errors import LianError
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
-from lian_engine.model.result import Result, Shift
+from lian_engine.model.result import ListHealth, Result, Shift
 from lian_engine.version import VERSION
+from lian_engine.write.atom_names import atoms_meant, twin
 from lian_engine.write.labels import claims
+from lian_engine.write.text import decimal
 
 ISOTOPES = {"H": 1, "C": 13, "N": 15}
-"""By element, which is the first letter of an atom's name."""
+"""By element."""
+NOT_STEREOSPECIFIC = "Geminal protons, and the methyls of Val and Leu, are not assigned stereospecifically."
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,7 @@ class Spectrum:
     """A list whose experiment and axes are known, with its labels by row.
 
     A label counts only if each of its atoms has an exported shift: the wwPDB refuses a peak that is assigned in part.
+    A label with a pseudo-atom such as QB stands here as one for each atom of the pair.
     """
 
     peaks: PeakList
@@ -35,6 +41,25 @@ class Export:
     spectra: tuple[Spectrum, ...]
     remarks: tuple[str, ...]
 
+    @cached_property
+    def sharing(self) -> frozenset[Atom]:
+        """The atoms that have the same shift as their twin, so that it does not matter which is which."""
+        values = {atom_of(shift): decimal(shift.value) for shift in self.shifts}
+        return frozenset(atom for atom in values if (other := twin(atom)) and values.get(other) == values[atom])
+
+
+def atom_of(shift: Shift) -> Atom:
+    return Atom(shift.residue, shift.type, shift.atom)
+
+
+def exported_labels(label: Label, atoms: Set[Atom]) -> list[Label]:
+    """Each way to read a label as exported atoms."""
+    return list(product(*([each for each in atoms_meant(atom) if each in atoms] if atom else [] for atom in label)))
+
+
+def stereo_remarks(shifts: Iterable[Shift]) -> tuple[str, ...]:
+    return (NOT_STEREOSPECIFIC,) if any(twin(atom_of(shift)) for shift in shifts) else ()
+
 
 def check_confidence(confidence: float) -> None:
     if not 0 <= confidence <= 1:
@@ -43,19 +68,29 @@ def check_confidence(confidence: float) -> None:
 
 def export_result(job: Job, result: Result, confidence: float) -> Export:
     check_confidence(confidence)
-    shifts = tuple(shift for shift in result.shifts if shift.confidence >= confidence)
-    atoms = {Atom(shift.residue, shift.type, shift.atom) for shift in shifts}
+    shifts = tuple(shift for shift in result.all_shifts if shift.confidence >= confidence)
+    atoms = set(map(atom_of, shifts))
     spectra = []
     for index, (peaks, health) in enumerate(zip(job.lists, result.lists, strict=True)):
         if health.experiment and health.axes:
             labels = {
                 row: [
-                    claim.label for claim in rivals if claim.confidence >= confidence and atoms.issuperset(claim.label)
+                    label
+                    for claim in rivals
+                    if claim.confidence >= confidence
+                    for label in exported_labels(claim.label, atoms)
                 ]
                 for row, rivals in claims(result, index).items()
             }
-            spectra.append(Spectrum(replace(peaks, experiment=health.experiment, axes=health.axes), labels))
-    return Export(result.protein, shifts, tuple(spectra), tuple(_remarks(result, confidence)))
+            spectra.append(Spectrum(_as_found(peaks, health), labels))
+    return Export(result.protein, shifts, tuple(spectra), (*_remarks(result, confidence), *stereo_remarks(shifts)))
+
+
+def _as_found(peaks: PeakList, health: ListHealth) -> PeakList:
+    """With its experiment and axes, and the sweep widths that its folded peaks gave away."""
+    given = peaks.sweep_widths or (None,) * peaks.positions.shape[1]
+    widths = tuple(width or health.sweep_widths.get(axis) for width, axis in zip(given, health.axes or "", strict=True))
+    return replace(peaks, experiment=health.experiment, axes=health.axes, sweep_widths=widths)
 
 
 def _remarks(result: Result, confidence: float) -> Iterator[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from lian_engine.errors import Notice
-from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.experiments import EXPERIMENTS, Experiment
 from lian_engine.model.result import GRADES, SURE, Residue, Result, grade
 from lian_engine.write.text import count, decimal, probability
 
@@ -89,8 +89,7 @@ def checks(result: Result) -> list[Check]:
 
 
 def _weak_lists(result: Result) -> Iterator[Check]:
-    used = ((health, EXPERIMENTS[health.experiment]) for health in result.lists if health.experiment)
-    lists = [health for health, experiment in used if not (experiment.shows_contacts or experiment.shows_side_chains)]
+    lists = [health for health in result.lists if health.experiment and _is_backbone(EXPERIMENTS[health.experiment])]
     weak = [health for health in lists if health.explained < _LITTLE_EXPLAINED]
     if weak and len(weak) == len(lists):
         is_explained = any(notice.level == "warning" for notice in result.notices) and not result.shifts
@@ -99,6 +98,11 @@ def _weak_lists(result: Result) -> Iterator[Check]:
         return
     for health in weak:
         yield Check(f"Only {health.explained:.0%} of {health.name} is explained. Is it noisy, or another experiment?")
+
+
+def _is_backbone(experiment: Experiment) -> bool:
+    """Only such a list should be explained whole. The others hold far more than LIAN assigns, or are picked in part."""
+    return not (experiment.shows_contacts or experiment.shows_side_chains or experiment.is_for_side_chains)
 
 
 def _unsure_stretches(result: Result) -> Iterator[Check]:

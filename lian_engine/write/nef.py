@@ -11,11 +11,14 @@ import numpy as np
 
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Protein
+from lian_engine.model.side_chains import element_of
 from lian_engine.version import VERSION
-from lian_engine.write.export import ISOTOPES, Export, Spectrum
+from lian_engine.write.atom_names import nef_name
+from lian_engine.write.export import ISOTOPES, Export, Spectrum, atom_of
 from lian_engine.write.names import distinct, stem
-from lian_engine.write.star import PROCHIRAL, Row, document, loop, saveframe
+from lian_engine.write.star import Row, document, loop, saveframe
 from lian_engine.write.text import ascii_line, decimal
+from lian_engine.write.transfers import transfers
 
 _CHAIN = "A"
 _SHIFT_LIST = "nef_chemical_shift_list_lian"
@@ -25,7 +28,7 @@ _SHIFT_COLUMNS = (*_ATOM_COLUMNS, "value", "value_uncertainty", "element", "isot
 
 def nef_project(export: Export) -> str:
     names = distinct(re.sub(r"\W", "_", ascii_line(stem(spectrum.peaks.name))) for spectrum in export.spectra)
-    spectra = (_spectrum(export.protein, *named) for named in zip(names, export.spectra, strict=True))
+    spectra = (_spectrum(export, *named) for named in zip(names, export.spectra, strict=True))
     return document("nef_lian", export.remarks, (_meta_data(), _molecule(export.protein), _shifts(export), *spectra))
 
 
@@ -64,17 +67,17 @@ def _molecule(protein: Protein) -> Any:
 
 
 def _shifts(export: Export) -> Any:
-    rows = []
+    rows = {}
     for shift in export.shifts:
-        atom, element = _atom(export.protein, Atom(shift.residue, shift.type, shift.atom)), shift.atom[0]
+        atom, element = _atom(export, atom_of(shift)), element_of(shift.atom)
         values = (*atom, decimal(shift.value), decimal(shift.error), element, ISOTOPES[element])
-        rows.append(dict(zip(_SHIFT_COLUMNS, values, strict=True)))
+        rows[atom] = dict(zip(_SHIFT_COLUMNS, values, strict=True))  # a pair with one shift has one name
     frame = _frame("nef_chemical_shift_list", _SHIFT_LIST, {}, {})
-    frame.add_loop(loop("_nef_chemical_shift", _SHIFT_COLUMNS, rows))  # required even when empty
+    frame.add_loop(loop("_nef_chemical_shift", _SHIFT_COLUMNS, list(rows.values())))  # required even when empty
     return frame
 
 
-def _spectrum(protein: Protein, name: str, spectrum: Spectrum) -> Any:
+def _spectrum(export: Export, name: str, spectrum: Spectrum) -> Any:
     axes = spectrum.peaks.axes or ""
     tags = {
         "num_dimensions": len(axes),
@@ -85,9 +88,9 @@ def _spectrum(protein: Protein, name: str, spectrum: Spectrum) -> Any:
         "_nef_spectrum_dimension": [_dimension(spectrum.peaks, axis) for axis in range(len(axes))],
         "_nef_spectrum_dimension_transfer": [
             {"dimension_1": first, "dimension_2": second, "transfer_type": transfer}
-            for first, second, transfer in _transfers(axes)
+            for first, second, transfer in transfers(spectrum)
         ],
-        "_nef_peak": [{"index": index, **peak} for index, peak in enumerate(_peaks(protein, spectrum), 1)],
+        "_nef_peak": [{"index": index, **peak} for index, peak in enumerate(_peaks(export, spectrum), 1)],
     }
     return _frame("nef_nmr_spectrum", f"nef_nmr_spectrum_{name}", tags, loops)
 
@@ -108,30 +111,23 @@ def _dimension(peaks: PeakList, axis: int) -> Row:
     }
 
 
-def _transfers(axes: str) -> Iterator[tuple[int, int, str]]:
-    """Even the HNCO's carbon counts as relayed, because the wwPDB takes onebond to mean within one residue."""
-    for pair, transfer in (("HN", "onebond"), ("NC", "relayed"), ("Hh", "through-space")):
-        for partner in (axis for axis, letter in enumerate(axes) if letter == pair[1]):
-            first, second = sorted((axes.index(pair[0]) + 1, partner + 1))
-            yield first, second, transfer
-
-
-def _peaks(protein: Protein, spectrum: Spectrum) -> Iterator[Row]:
+def _peaks(export: Export, spectrum: Spectrum) -> Iterator[Row]:
     """A peak with several assignments has a row for each, with one peak_id: its row in the user's list."""
     heights = spectrum.peaks.heights
     for row, position in enumerate(spectrum.peaks.positions):
         height = f"{heights[row]:.12g}" if heights is not None and math.isfinite(heights[row]) else None
         peak: dict[str, object] = {"peak_id": row + 1, "volume": None, "height": height}
         peak |= {f"position_{axis}": round(float(ppm), 6) for axis, ppm in enumerate(position, 1)}
-        for label in spectrum.labels.get(row) or [(None,) * len(position)]:
+        labels = spectrum.labels.get(row) or [(None,) * len(position)]
+        for atoms in dict.fromkeys(tuple(_atom(export, atom) for atom in label) for label in labels):
             yield peak | {
                 f"{column}_{axis}": value
-                for axis, atom in enumerate(label, 1)
-                for column, value in zip(_ATOM_COLUMNS, _atom(protein, atom), strict=True)
+                for axis, atom in enumerate(atoms, 1)
+                for column, value in zip(_ATOM_COLUMNS, atom, strict=True)
             }
 
 
-def _atom(protein: Protein, atom: Atom | None) -> tuple[object, ...]:
+def _atom(export: Export, atom: Atom | None) -> tuple[object, ...]:
     if atom is None:
         return (None,) * len(_ATOM_COLUMNS)
-    return _CHAIN, atom.residue, protein.three_letter(atom.residue), PROCHIRAL.get((atom.type, atom.name), atom.name)
+    return _CHAIN, atom.residue, export.protein.three_letter(atom.residue), nef_name(atom, atom in export.sharing)

@@ -2,14 +2,17 @@
 
 from typing import Any
 
-from lian_engine.model.protein import Protein
+from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import Shift
-from lian_engine.write.export import ISOTOPES, Export
-from lian_engine.write.star import PROCHIRAL, Row, document, saveframe
+from lian_engine.write.atom_names import is_on_ring_side, iupac_names, twin
+from lian_engine.write.export import ISOTOPES, Export, atom_of
+from lian_engine.write.star import Row, document, saveframe
 from lian_engine.write.text import decimal, probability
 
 _ENTRY = "lian"
 """Stands in for the entry's number until the BMRB gives one."""
+_UNIQUE, _GEMINAL, _RING_SIDES = 1, 2, 3
+"""The BMRB's ambiguity codes."""
 
 
 def nmrstar_entry(export: Export) -> str:
@@ -51,11 +54,19 @@ def _shift_list(export: Export) -> Any:
         "Chem_shift_reference_ID": 1,
         "Details": " ".join((*export.remarks, "A figure of merit is the probability that the assignment is right.")),
     }
-    rows = [_shift(export.protein, shift, number) for number, shift in enumerate(export.shifts, 1)]
+    atoms = ((shift, name) for shift in export.shifts for name in iupac_names(atom_of(shift)))
+    rows = [_shift(export, shift, name, number) for number, (shift, name) in enumerate(atoms, 1)]
     return saveframe(name, "_Assigned_chem_shift_list", tags, {"_Atom_chem_shift": rows})
 
 
-def _shift(protein: Protein, shift: Shift, number: int) -> Row:
+def _ambiguity(export: Export, atom: Atom) -> int:
+    if not twin(atom) or atom in export.sharing:
+        return _UNIQUE
+    return _RING_SIDES if is_on_ring_side(atom) else _GEMINAL
+
+
+def _shift(export: Export, shift: Shift, name: str, number: int) -> Row:
+    protein = export.protein
     position, residue = protein.numbers.index(shift.residue) + 1, protein.three_letter(shift.residue)
     return {
         "ID": number,
@@ -64,17 +75,17 @@ def _shift(protein: Protein, shift: Shift, number: int) -> Row:
         "Comp_index_ID": position,
         "Seq_ID": position,
         "Comp_ID": residue,
-        "Atom_ID": shift.atom,
-        "Atom_type": shift.atom[0],
-        "Atom_isotope_number": ISOTOPES[shift.atom[0]],
+        "Atom_ID": name,
+        "Atom_type": name[0],
+        "Atom_isotope_number": ISOTOPES[name[0]],
         "Val": decimal(shift.value),
         "Val_err": decimal(shift.error),
         "Assign_fig_of_merit": probability(shift.confidence),
-        "Ambiguity_code": 2 if (shift.type, shift.atom) in PROCHIRAL else 1,
+        "Ambiguity_code": _ambiguity(export, atom_of(shift)),
         "Ambiguity_set_ID": None,
         "Auth_seq_ID": shift.residue,
         "Auth_comp_ID": residue,
-        "Auth_atom_ID": shift.atom,
+        "Auth_atom_ID": name,
         "Entry_ID": _ENTRY,
         "Assigned_chem_shift_list_ID": 1,
     }

@@ -10,7 +10,9 @@ import numpy as np
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label
 from lian_engine.model.result import Result
-from lian_engine.write.export import ISOTOPES, Export
+from lian_engine.model.side_chains import element_of
+from lian_engine.write.atom_names import sparky_name
+from lian_engine.write.export import ISOTOPES, Export, atom_of
 from lian_engine.write.labels import Claim, claims, group, spell
 from lian_engine.write.text import one_line, probability
 
@@ -71,11 +73,17 @@ def _line(label: str, shifts: Sequence[str], heights: Sequence[str], note: str) 
 
 def resonance_list(export: Export) -> str:
     """Rows alone: Sparky's Load takes a heading or a remark for a resonance at 0 ppm."""
-    labels = (label for spectrum in export.spectra for rivals in spectrum.labels.values() for label in rivals)
-    uses = Counter(atom for label in labels for atom in label)
+
+    def resonance(atom: Atom) -> Atom:
+        return atom._replace(name=sparky_name(atom, atom in export.sharing))
+
+    uses: Counter[Atom] = Counter()
+    for rivals in (rivals for spectrum in export.spectra for rivals in spectrum.labels.values()):
+        labels = {tuple(resonance(atom) for atom in label if atom) for label in rivals}
+        uses.update(atom for label in labels for atom in label)
     lines = []
-    for shift in export.shifts:
-        atom, element = Atom(shift.residue, shift.type, shift.atom), shift.atom[0]
+    for atom, shift in {resonance(atom_of(shift)): shift for shift in export.shifts}.items():
+        element = element_of(atom.name)
         nucleus, spread = f"{ISOTOPES[element]}{element}", shift.error if math.isfinite(shift.error) else 0
         lines.append(f"{group(atom):>6} {atom.name:>6} {nucleus:>4} {shift.value:8.3f} {spread:6.3f} {uses[atom]:6d}")
     return "".join(f"{line}\n" for line in lines)

@@ -7,13 +7,6 @@ from lian_engine.write.text import ascii_line
 
 Row = Mapping[str, object]
 
-PROCHIRAL = {
-    ("G", "HA2"): "HAx", ("G", "HA3"): "HAy",
-    ("N", "HD21"): "HD2x", ("N", "HD22"): "HD2y", ("Q", "HE21"): "HE2x", ("Q", "HE22"): "HE2y",
-    ("V", "CG1"): "CGx", ("V", "CG2"): "CGy", ("L", "CD1"): "CDx", ("L", "CD2"): "CDy",
-}  # fmt: skip
-"""Pairs of atoms that backbone spectra cannot tell apart, by residue type and name, with NEF's names for them."""
-
 
 def saveframe(name: str, prefix: str, tags: Row, loops: Mapping[str, Sequence[Row]]) -> Any:
     """Each loop takes its columns from its first row, so one without rows is left out."""

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from lian_engine.model.atoms import CARBONS
 from lian_engine.model.job import Job
 from lian_engine.model.result import Candidate, Residue, Result, Shift, grade
+from lian_engine.write.labels import leftovers
 from lian_engine.write.text import decimal, one_line, probability
 
 _AMIDE_COLUMNS = ("confidence", "N", "H", "spin_system")
@@ -20,7 +21,7 @@ _RESIDUE_COLUMNS = (
 
 
 def shifts_table(job: Job, result: Result) -> str:
-    return table_of_shifts(result.shifts)
+    return table_of_shifts(result.all_shifts)
 
 
 def table_of_shifts(shifts: Iterable[Shift]) -> str:
@@ -37,7 +38,7 @@ def residues_table(job: Job, result: Result) -> str:
 def leftovers_table(job: Job, result: Result) -> str:
     rows = (
         (left.kind, decimal(left.n), decimal(left.h), left.residue, _text(left.spin_system), _peaks(job, left.peaks))
-        for left in result.leftovers
+        for left in leftovers(result)
     )
     return _table(("kind", "N", "H", "echoes_residue", "spin_system", "peaks"), rows)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.model.result import Shift, SideChain
 from tests.write.handmade import handmade
 
 
@@ -83,3 +84,11 @@ def test_fault_in_lian_goes_to_a_log_and_not_to_the_screen(lian, engine, monkeyp
     (log,) = tmp_path.glob("lian-*.log")
     assert (ran.status, "Traceback" in ran.err, str(log) in ran.err) == (70, False, True)
     assert "Traceback" in log.read_text()
+
+
+def test_summary_has_a_line_on_the_side_chains_only_if_there_are_any(lian, engine):
+    assert "Side chains" not in lian("assign INPUTS --out out").out
+    engine.outcome = replace(handmade()[1], side_chains=(SideChain(2, (Shift(2, "A", "HA", 4.3, 0.01, 0.99),)),))
+    said = lian("assign INPUTS --out out").out
+    assert "3 of them sure.\nSide chains: 1 of 42 protons, 1 of them sure.\n" in said
+    assert "The exports hold 10 of 16 shifts" in said

@@ -1,0 +1,97 @@
+"""A residue's atoms, which of them come in pairs, and what users and other programs call them.
+
+LIAN's own names are IUPAC's, with one name such as MB or MG1 for the three protons of a methyl.
+"""
+
+import re
+from functools import cache
+
+from lian_engine.model.atoms import BACKBONE
+from lian_engine.model.protein import Atom
+from lian_engine.model.side_chains import GROUPS, atoms_of, element_of, twin_of
+
+_RING = "CG CD1 HD1 CD2 HD2 CE1 HE1 CE2 HE2 CZ"
+_BEYOND = {
+    "C": "HG", "D": "CG", "E": "CD", "F": f"{_RING} HZ", "H": "CG ND1 HD1 CD2 HD2 CE1 HE1 NE2 HE2", "K": "NZ",
+    "N": "CG", "Q": "CD", "R": "NE HE CZ", "S": "HG", "T": "HG1", "X": "HA", "Y": f"{_RING} HH",
+    "W": "CG CD1 HD1 CD2 NE1 HE1 CE2 CE3 HE3 CZ2 HZ2 CZ3 HZ3 CH2 HH2",
+}  # fmt: skip
+"""The atoms that are not among those of the side chains' table, but that labels may name."""
+_ABSENT = {"G": "CB", "P": "H"}
+_SPELLING = re.compile(r"(?P<element>QQ|[CHMQ])(?P<place>[ABGDEZ]\d{0,2})(?P<member>[ABXY]?)[*#%]?")
+"""Such as QB, HB*, HBx or HGa*."""
+
+
+@cache
+def known_atoms(letter: str) -> tuple[str, ...]:
+    """In the order in which they are exported."""
+    names = (*map(str, BACKBONE), *atoms_of(letter), *_BEYOND.get(letter, "").split())
+    return tuple(name for name in dict.fromkeys(names) if name != _ABSENT.get(letter))
+
+
+def is_on_ring_side(atom: Atom) -> bool:
+    """The ring of a Phe or Tyr has two such sides, which shifts cannot tell apart."""
+    return atom.type in "FY" and atom.name[1:] in ("D1", "D2", "E1", "E2")
+
+
+def twin(atom: Atom) -> Atom | None:
+    """The other proton of a CH2 or NH2, or the same atom of the other methyl or of the ring's other side."""
+    if is_on_ring_side(atom):
+        return atom._replace(name=atom.name[:2] + {"1": "2", "2": "1"}[atom.name[2]])
+    name = twin_of(atom.type, atom.name)
+    return atom._replace(name=name) if name else None
+
+
+def are_bonded(heavy: Atom | None, proton: Atom | None) -> bool:
+    if not heavy or not proton or heavy.residue != proton.residue:
+        return False
+    return any(group.heavy == heavy.name and proton.name in group.protons for group in GROUPS[heavy.type])
+
+
+def iupac_names(atom: Atom) -> tuple[str, ...]:
+    """Three for a methyl's protons, and else one."""
+    if atom.name[0] != "M":
+        return (atom.name,)
+    carbon = next(group.heavy for group in GROUPS[atom.type] if atom.name in group.protons)
+    return tuple(f"H{carbon[1:]}{number}" for number in (1, 2, 3))
+
+
+def nef_name(atom: Atom, shares_shift: bool) -> str:
+    """HBx and HBy for a pair with two shifts, HB% for one with a single shift, and % for a methyl's protons."""
+    other, is_methyl = twin(atom), atom.name[0] == "M"
+    stem = iupac_names(atom)[0][:-1] if is_methyl else atom.name
+    if other and shares_shift:
+        return stem[:-1] + "%"
+    if other:
+        stem = stem[:-1] + ("x" if atom < other else "y")
+    return stem + "%" * is_methyl
+
+
+def sparky_name(atom: Atom, shares_shift: bool) -> str:
+    """The name in LIAN's labels: QB for two protons with one shift."""
+    return "Q" + atom.name[1:-1] if shares_shift and atom.name[0] == "H" else atom.name
+
+
+@cache
+def atoms_meant(atom: Atom) -> tuple[Atom, ...]:
+    """What a name in a label stands for, in LIAN's names: one atom, both of a pair, or none if it is unknown."""
+    known = [atom._replace(name=name) for name in known_atoms(atom.type)]
+    if atom in known:
+        return (atom,)
+    spelling = _SPELLING.fullmatch(atom.name.upper())
+    if not spelling:
+        return ()
+    stem = element_of(spelling["element"]) + spelling["place"]
+    meant = [each for each in known if any(name.startswith(stem) for name in iupac_names(each))]
+    if not meant and stem[0] == "H" and stem[-1] == "1":  # X-PLOR and NMRPipe count a CH2's protons from 1
+        return tuple(each for each in known if each.name == stem[:-1] + "3" and twin(each))
+    if spelling["element"] != "C" and not _is_pair(meant):  # Ile's QG is its CH2, and Thr's HG* its methyl
+        wants_methyl = spelling["element"] == "M" or atom.type == "T"
+        meant = [each for each in meant if (each.name[0] == "M") == wants_methyl] or meant
+    if _is_pair(meant):
+        return tuple({"": meant, "A": meant[:1], "X": meant[:1]}.get(spelling["member"], meant[1:]))
+    return tuple(meant) if len(meant) == 1 else ()
+
+
+def _is_pair(atoms: list[Atom]) -> bool:
+    return len(atoms) == 2 and twin(atoms[0]) == atoms[1]
