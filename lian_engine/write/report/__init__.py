@@ -9,9 +9,10 @@ from lian_engine.model.job import Job
 from lian_engine.model.result import Result
 from lian_engine.model.stored import plain
 from lian_engine.write.findings import headline
-from lian_engine.write.report.content import content, title
+from lian_engine.write.report.content import content, scope, title
+from lian_engine.write.side_chains import side_chain_line
 
-_SCRIPTS = ("common.js", "sequence.js", "hsqc.js", "secondary.js", "residue.js", "page.js")
+_SCRIPTS = ("common", "sequence", "peak_labels", "spectrum", "hsqc", "side_chains", "secondary", "residue", "page")
 
 
 def report_page(job: Job, result: Result, export_confidence: float) -> str:
@@ -19,9 +20,11 @@ def report_page(job: Job, result: Result, export_confidence: float) -> str:
     return Template(_asset("page.html")).substitute(
         title=html.escape(title(result)),
         headline=html.escape(headline(result)),
+        scope=scope(result).lower(),
+        side_chains=html.escape(side_chain_line(result)),
         style=_asset("page.css"),
         data=data.replace("<", "\\u003c"),  # so that no name can close the element that holds the data
-        script="\n".join(map(_asset, _SCRIPTS)),
+        script="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
     )
 
 

@@ -9,6 +9,7 @@ const COLOURS = {
   unassigned: "#c9d0d7",
   "no amide": "#f0f2f4",
 };
+const gradeOf = (confidence) => data.grades.find((grade) => Number(confidence) >= grade.minimum).name;
 const coloured = (kind) => `--colour: ${COLOURS[kind]}`;
 
 // Children that are strings become text nodes, so nothing of the user's is ever parsed as markup.
@@ -38,7 +39,7 @@ function table(headings, rows) {
 const isNumber = (value) => typeof value === "number";
 const ppm = (value, places = 2) => (isNumber(value) ? Number(value.toFixed(places)).toFixed(places).replace("-", "−") : "");
 const signed = (value, places = 2) => (Number(value?.toFixed(places)) > 0 ? "+" : "") + ppm(value, places);
-const position = (amide) => `N ${ppm(amide.n)}, H ${ppm(amide.h, 3)}`;
+const position = (amide, heavy = "N") => `${heavy} ${ppm(amide.n)}, H ${ppm(amide.h, 3)}`;
 const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 
 function verdict(residue) {

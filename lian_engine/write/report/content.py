@@ -5,19 +5,26 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job, Options
 from lian_engine.model.result import GRADES, Candidate, Residue, Result, Shift
 from lian_engine.version import VERSION
 from lian_engine.write import findings
-from lian_engine.write.labels import spell
+from lian_engine.write.labels import leftovers, spell
+from lian_engine.write.report.side_chains import carbon_hsqc_peaks, further_shifts, nh2_peaks, side_chain
+from lian_engine.write.side_chains import Confidences, aliphatic_atoms
 from lian_engine.write.text import one_line, probability
 
 Holders = dict[object, list[int]]
 """The assigned residues that use each peak or spin system."""
 
 
+def scope(result: Result) -> str:
+    return "Backbone and side-chain assignment" if any(aliphatic_atoms(result).values()) else "Backbone assignment"
+
+
 def title(result: Result) -> str:
-    return one_line(result.protein.name) or "Backbone assignment"
+    return one_line(result.protein.name) or scope(result)
 
 
 def content(job: Job, result: Result, export_confidence: float) -> dict[str, Any]:
@@ -25,6 +32,8 @@ def content(job: Job, result: Result, export_confidence: float) -> dict[str, Any
     for shift in result.shifts:
         shifts[shift.residue].append(shift)
     tally, holders, defaults = findings.tally(result), _holders(result), asdict(Options())
+    chains = {chain.residue: side_chain(job, result, chain) for chain in result.side_chains if chain.shifts}
+    aliphatic, all_shifts = aliphatic_atoms(result), result.all_shifts
     return {
         "version": VERSION,
         "grades": [each._asdict() for each in GRADES],
@@ -32,13 +41,23 @@ def content(job: Job, result: Result, export_confidence: float) -> dict[str, Any
         "poorLink": findings.POOR_LINK,
         "notices": findings.notices(result),
         "checks": findings.checks(result),
-        "residues": [_residue(job, result, each, shifts[each.number], holders) for each in result.residues],
+        "residues": [
+            _residue(job, result, each, shifts[each.number], holders)
+            | {"sideChain": chains.get(each.number), "aliphatic": list(_rounded(aliphatic[each.number]))}
+            for each in result.residues
+        ],
         "leftovers": [
             asdict(left) | {"peaks": len(left.peaks), "echoes": _named(result, left.residue)}
-            for left in result.leftovers
+            for left in leftovers(result)
         ],
         "otherPeaks": list(_other_hsqc_peaks(job, result)),
+        "nh2Peaks": list(nh2_peaks(result)),
+        "carbonPeaks": list(carbon_hsqc_peaks(job, result)),
+        "sources": [{"name": peaks.name, "numbering": "Line" if peaks.lines else "Peak"} for peaks in job.lists],
         "lists": result.lists,
+        "hasSideChainLists": any(
+            EXPERIMENTS[each.experiment].is_for_side_chains for each in result.lists if each.experiment
+        ),
         "spinSystems": job.spin_systems and {"name": job.spin_systems.name, "rows": len(job.spin_systems.ids)},
         "optimum": findings.optimum_text(result),
         "referencing": result.referencing,
@@ -46,8 +65,12 @@ def content(job: Job, result: Result, export_confidence: float) -> dict[str, Any
         "trosy": result.trosy,
         "options": {name: value for name, value in asdict(job.options).items() if value != defaults[name]},
         "exportConfidence": export_confidence,
-        "exported": (sum(shift.confidence >= export_confidence for shift in result.shifts), len(result.shifts)),
+        "exported": (sum(shift.confidence >= export_confidence for shift in all_shifts), len(all_shifts)),
     }
+
+
+def _rounded(atoms: Confidences) -> Iterator[tuple[str, str | None]]:
+    return ((atom, None if confidence is None else probability(confidence, 2)) for atom, confidence in atoms.items())
 
 
 def _residue(job: Job, result: Result, residue: Residue, shifts: list[Shift], holders: Holders) -> dict[str, Any]:
@@ -64,7 +87,7 @@ def _residue(job: Job, result: Result, residue: Residue, shifts: list[Shift], ho
         "secondary": residue.secondary_shifts,
         "structure": residue.structure,
         "shifts": [(shift.atom, round(shift.value, 3), probability(shift.confidence, 2)) for shift in shifts],
-        "best": residue.best and _amide(residue.best) | {"peaks": list(_peaks(job, residue.best))},
+        "best": residue.best and _amide(residue.best) | {"peaks": list(_peaks(job, result, residue.best))},
         "alternatives": [_amide(rival) | {"holder": _holder(holders, rival)} for rival in residue.alternatives],
     }
 
@@ -79,13 +102,9 @@ def _amide(amide: Candidate) -> dict[str, Any]:
     }
 
 
-def _peaks(job: Job, amide: Candidate) -> Iterator[tuple[str, str, str]]:
-    """Each peak's place in its file, its label, and its shift on the axis that is not the amide's."""
+def _peaks(job: Job, result: Result, amide: Candidate) -> Iterator[tuple[str, str, str]]:
     for use in amide.peaks:
-        peaks = job.lists[use.list]
-        axes = zip(use.label, peaks.positions[use.row], strict=True)
-        third = [ppm for atom, ppm in axes if atom is None or atom.name not in ("N", "H")]
-        yield peaks.where(use.row), spell(use.label), f"{third[0]:.2f}" if third else ""
+        yield job.lists[use.list].where(use.row), spell(use.label), further_shifts(job, result, use)
 
 
 def _holders(result: Result) -> Holders:
@@ -111,8 +130,9 @@ def _named(result: Result, number: int | None) -> str:
 
 
 def _other_hsqc_peaks(job: Job, result: Result) -> Iterator[dict[str, Any]]:
-    """HSQC peaks that neither a residue nor a leftover accounts for, so that the plot is the whole spectrum."""
+    """HSQC peaks that no residue, side chain or leftover accounts for, so that the plot is the whole spectrum."""
     shown = {(use.list, use.row) for residue in result.residues if residue.best for use in residue.best.peaks}
+    shown |= {(use.list, use.row) for chain in result.side_chains for use in chain.peaks}
     shown |= {place for left in result.leftovers for place in left.peaks}
     for index, (peaks, health) in enumerate(zip(job.lists, result.lists, strict=True)):
         if health.experiment == "HSQC" and health.axes:

@@ -17,8 +17,8 @@ function drawChecks() {
 
 function listRow(list) {
   if (!list.experiment) return [list.name, "skipped", list.peaks, ...Array(6).fill("")];
-  const lines = (values, format) => ["H", "N", "C"].filter((nucleus) => isNumber(values[nucleus])).map((nucleus) =>
-    html("span", { class: "line" }, `${nucleus} ${format(values[nucleus], nucleus === "H" ? 3 : 2)}`));
+  const lines = (values, format) => ["H", "N", "C", "h", "n"].filter((nucleus) => isNumber(values[nucleus])).map((nucleus) =>
+    html("span", { class: "line" }, `${nucleus} ${format(values[nucleus], "Hh".includes(nucleus) ? 3 : 2)}`));
   const share = (value) => [`${Math.round(100 * value)}%`, html("span", { class: "meter", style: `--share: ${100 * value}%` })];
   const signs = { "ca-positive": "CA positive", "ca-negative": "CA negative" }[list.signs];
   return [
@@ -34,7 +34,8 @@ function drawData() {
   const columns = data.lists.some((list) => Object.keys(list.sweep_widths).length) ? undefined : -1;
   put(byId("lists"), data.spinSystems ? html("p", {}, `${data.spinSystems.name}: ${counted(data.spinSystems.rows, "spin system")}.`) : [
     html("p", { class: "hint" }, "Explained is the share of a list's peaks that assigned residues use, and detected the share of their " +
-      "expected peaks that it has. Offset is against the other lists, and referencing against correct carbon shifts. All in ppm."),
+      "expected peaks that it has. Offset is against the other lists, and referencing against correct carbon shifts. All in ppm.", data.hasSideChainLists &&
+      " An axis h is of protons other than the amide's. Side-chain lists are often picked only in part, so low shares are no fault there."),
     table(headings.slice(0, columns), data.lists.map((list) => listRow(list).slice(0, columns))),
   ]);
   put(byId("notes"), items(noticesOf("info")));
@@ -63,8 +64,8 @@ function drawRun() {
   ]));
 }
 
-[drawTally, drawChecks, drawSequence, drawHsqcLegend, drawData, drawLeftovers, drawRun].forEach((draw) => draw());
+[drawTally, drawChecks, drawSequence, drawHsqc, drawSideChains, drawCarbonHsqc, drawData, drawLeftovers, drawRun].forEach((draw) => draw());
 const opening = data.checks.find((check) => check.residue !== null)?.residue;
 select(opening ?? (data.residues.find((residue) => residue.best) ?? data.residues[0]).number, false);
 drawSecondary();
-addEventListener("resize", () => [drawHsqc, drawSecondary].forEach((draw) => draw()));
+addEventListener("resize", drawSecondary);

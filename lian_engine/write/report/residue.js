@@ -1,4 +1,4 @@
-// The panel for the selected residue: its shifts, links, alternatives and peaks.
+// The panel for the selected residue: its shifts, links, alternatives, peaks and side chain.
 
 const CARBONS = ["CA", "CB", "C"];
 
@@ -18,7 +18,8 @@ function drawResidue() {
     part("Shifts", shiftTable(residue)),
     part("Links", linkTable(residue)),
     part("Alternatives", alternativeTable(residue)),
-    part("Peaks", residue.best?.peaks.length > 0 && table(["Peak", "Label", ">ppm"], residue.best.peaks)));
+    part("Peaks", residue.best?.peaks.length > 0 && table(["Peak", "Label", ">ppm"], residue.best.peaks)),
+    part("Side chain", sideChainPart(residue)));
 }
 
 const part = (title, body) => body && [html("h3", {}, title), body];

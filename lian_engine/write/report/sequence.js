@@ -16,12 +16,13 @@ function meaning(kind) {
   return `${kind} (${!most ? `confidence ${least} or more` : least ? `${least} to ${most}` : `under ${most}`})`;
 }
 
-function drawSequence() {
+function inBlocks(cell) {
   const blocks = [];
   for (let start = 0; start < data.residues.length; start += 10) blocks.push(data.residues.slice(start, start + 10));
-  put(byId("sequence"), blocks.map((block) =>
-    html("div", { class: "block" }, html("small", {}, String(block[0].number)), html("div", {}, block.map(sequenceCell)))));
+  return blocks.map((block) => html("div", { class: "block" }, html("small", {}, String(block[0].number)), html("div", {}, block.map(cell))));
 }
+
+const drawSequence = () => put(byId("sequence"), inBlocks(sequenceCell));
 
 function sequenceCell(residue) {
   const attributes = {
