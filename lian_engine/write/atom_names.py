@@ -85,9 +85,11 @@ def atoms_meant(atom: Atom) -> tuple[Atom, ...]:
     meant = [each for each in known if any(name.startswith(stem) for name in iupac_names(each))]
     if not meant and stem[0] == "H" and stem[-1] == "1":  # X-PLOR and NMRPipe count a CH2's protons from 1
         return tuple(each for each in known if each.name == stem[:-1] + "3" and twin(each))
-    if spelling["element"] != "C" and not _is_pair(meant):  # Ile's QG is its CH2, and Thr's HG* its methyl
-        wants_methyl = spelling["element"] == "M" or atom.type == "T"
-        meant = [each for each in meant if (each.name[0] == "M") == wants_methyl] or meant
+    methyls = [each for each in meant if each.name[0] == "M"]
+    if spelling["element"] == "M" or (methyls and atom.type == "T"):  # Thr's HG* is its methyl, without its OH
+        meant = methyls
+    elif methyls != meant:  # and Ile's QG is its CH2
+        meant = [each for each in meant if each not in methyls]
     if _is_pair(meant):
         return tuple({"": meant, "A": meant[:1], "X": meant[:1]}.get(spelling["member"], meant[1:]))
     return tuple(meant) if len(meant) == 1 else ()

@@ -5,7 +5,9 @@ import pytest
 
 from lian_engine.write import write_results
 from tests.write.handmade import handmade
+from tests.write.handmade_side_chains import with_side_chains
 from tests.write.readers import star_frames
+from tests.write.test_side_chain_exports import ambiguity_codes, of_residue
 
 
 def test_export_writes_the_labels_as_they_stand_and_solves_nothing(lian, engine):
@@ -63,3 +65,12 @@ def test_export_never_overwrites_an_input(lian, inputs):
     before = Path("peaks/hnca.list").read_text()
     assert "part of the input" in lian(f"export {inputs} --out peaks/hnca.list").err
     assert Path("peaks/hnca.list").read_text() == before
+
+
+def test_export_of_lians_labelled_lists_has_the_side_chains_as_the_run_wrote_them(lian):
+    write_results(*with_side_chains(), "whole", 0.5)
+    assert lian("export sequence.fasta whole/labelled --sweep-width hcch_tocsy.list:C=30 --out again.str").status == 0
+    run, again = (set(ambiguity_codes(name)) for name in ("whole/assignments.str", "again.str"))
+    assert {row for row in again if row[1] != "CA:1"} < run
+    assert of_residue(sorted(again), 7) == "HD21:2 HD22:2 ND2:1"
+    assert {(2, "HB3:1", "1.390"), (4, "HB3:1", "3.870"), (9, "HG23:2", "0.820"), (9, "CA:1", "62.490")} < again
