@@ -16,7 +16,7 @@ from lian_engine.model.atoms import BACKBONE
 
 Split = Literal["fit", "tune", "test", "benchmark"]
 
-BENCHMARK_ENTRIES = {"5471", "6968", "6331", "16006", "16139", "16141", "11024", "50595"}
+BENCHMARK_ENTRIES = {"5471", "6968", "6331", "16006", "16139", "16141", "11024", "50595", "4354"}
 WORD = 8
 """An entry that shares this many consecutive residues with a benchmark protein takes its cluster out of the fit."""
 TAGS = re.compile("[MGS]*H{4,}[SG]*|LVPRGS[HM]*|DYKDDDDK|ENLYFQ")
@@ -68,6 +68,22 @@ def load_corpus(shared: Path) -> list[Entry]:
         )
         for row in rows
     ]
+
+
+@cache
+def load_side_chains(shared: Path) -> dict[str, list[dict[str, float]]]:
+    """By entry and then by residue, the shifts of HA and of the atoms beyond, by their names."""
+    folder = shared / "data" / "bmrb"
+    found: dict[str, list[dict[str, float]]] = {e.entry: [{} for _ in e.sequence] for e in load_corpus(shared)}
+    with gzip.open(folder / "shifts.tsv.gz", "rt", encoding="utf-8") as file:
+        for row in csv.DictReader(file, delimiter="\t"):
+            if row["HA"] and row["type"] != "G":
+                found[row["entry"]][int(row["residue"]) - 1]["HA"] = float(row["HA"])
+    with gzip.open(folder / "side_chains.tsv.gz", "rt", encoding="utf-8") as file:
+        next(file)
+        for entry, residue, atom, shift in map(str.split, file):
+            found[entry][int(residue) - 1][atom] = float(shift)
+    return found
 
 
 def _split(cluster: str) -> Split:

@@ -5,7 +5,6 @@ Student-t about a mean for its type, moved by its neighbours' types. Expectation
 sequence cluster weighted alike.
 """
 
-import csv
 import json
 import os
 import sys
@@ -15,14 +14,16 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.corpus import BENCHMARK_ENTRIES, Entry, data_set_sequences, load_corpus
+from benchmarks.corpus import BENCHMARK_ENTRIES, Entry, data_set_sequences, load_corpus, load_side_chains
 from benchmarks.relatives import is_related
 from lian_engine.maths import Bools, Floats, Ints, student
 from lian_engine.maths.arrays import group_sum
 from lian_engine.maths.chains import hidden_states
 from lian_engine.model.atoms import AMIDE_COLUMNS, CA, CARBON_COLUMNS, CB
+from lian_engine.model.side_chains import aliphatic_groups, bonded_before
 from lian_engine.priors import table as priors
 
+CREDIT = "Statistics of shifts deposited in the BMRB (CC0; Hoch et al., Nucleic Acids Res. 51, D368, 2023)"
 ROUNDS = 30
 MEAN_SHRINKAGE, SCALE_SHRINKAGE, NEIGHBOUR_SHRINKAGE, OFFSET_SHRINKAGE = 3.0, 15.0, 12.0, 10.0
 """Pseudo-counts that pull a rarely seen cell towards the pooled value."""
@@ -187,13 +188,17 @@ def fit_plain(data: Residues) -> dict[str, Floats]:
     return {"plain_mean": mean, "plain_sd": np.sqrt(np.maximum(second / np.maximum(count, 1e-9) - mean**2, 1e-2))}
 
 
-def side_chains(shared: Path) -> dict[str, list[list[float]]]:
-    """Mean and standard deviation of the aliphatic carbons beyond CB, which the corpus lacks, from all of BMRB."""
+def side_chains(shared: Path, entries: list[Entry]) -> dict[str, list[list[float]]]:
+    """Mean and standard deviation of each carbon beyond CB that a C(CO)NH shows."""
+    shifts: dict[tuple[str, str], list[float]] = {}
+    for entry in entries:
+        for letter, known in zip(entry.sequence, load_side_chains(shared)[entry.entry], strict=True):
+            for group in aliphatic_groups(letter)[2:]:
+                if group.heavy in known and bonded_before(letter, group):
+                    shifts.setdefault((letter, group.heavy), []).append(known[group.heavy])
     carbons: dict[str, list[list[float]]] = {}
-    with (shared / "data/bmrb/statistics.csv").open() as file:
-        for row in csv.DictReader(file):
-            if row["atom"][:2] in ("CG", "CD", "CE") and float(row["mean"]) < 80 and row["type"] + row["atom"] != "MCE":
-                carbons.setdefault(row["type"], []).append([round(float(row[key]), 1) for key in ("mean", "sd")])
+    for (letter, _), values in sorted(shifts.items()):
+        carbons.setdefault(letter, []).append([round(float(np.mean(values)), 1), round(float(np.std(values)), 1)])
     return carbons
 
 
@@ -214,10 +219,10 @@ def main() -> None:
     entries = training_entries(shared)
     data = gather(entries)
     table: dict[str, object] = {
-        "credit": "Statistics of shifts deposited in the BMRB (CC0; Hoch et al., Nucleic Acids Res. 51, D368, 2023)",
+        "credit": CREDIT,
         "entries": " ".join(entry.entry for entry in entries),
         "clusters": len({entry.cluster for entry in entries}),
-        "side_chains": side_chains(shared),
+        "side_chains": side_chains(shared, entries),
     }
     table |= {name: np.round(values, 4).tolist() for name, values in (fit_chain(data) | fit_plain(data)).items()}
     lines = [f"{json.dumps(name)}: {json.dumps(values, separators=(',', ':'))}" for name, values in table.items()]
