@@ -3,17 +3,18 @@
 import re
 from collections import namedtuple
 
-from lian_sparky import tables
+from lian_sparky import axes, spellings, tables
+from lian_sparky.axes import ATOMS, is_like
 
 MYPY = False
 if MYPY:
     from typing import Any, Dict, List, Optional, Sequence
 
-Experiment = namedtuple("Experiment", "name dimension atoms spellings")
-"""`atoms` are those that it shows besides the amide. `spellings` are in lower case, without punctuation."""
+    Positions = Sequence[Sequence[float]]
 
-ATOMS = tables.read("atoms.json")
-MEDIAN = {name: atom["median"] for name, atom in ATOMS.items()}
+Experiment = namedtuple("Experiment", "name dimension axes atoms spellings")
+"""`axes` are its axes' letters, sorted. `atoms` are those that it shows besides the amide, or besides a CH."""
+
 ENOUGH_PEAKS, MANY_LOW, HARDLY_ANY_CA = 30, 0.25, 0.06
 """A list is of CB alone if it has so many peaks, of which these shares are low CB and CA, as in the engine."""
 LOW_CB_BELOW = 36
@@ -22,6 +23,10 @@ CA_ALONE_ABOVE = 45.0
 """With CB among them, a quarter of a list's carbons lie below this many ppm."""
 FOR_CB_ALONE = {"HNCACB": "HN(CA)CB", "HN(CO)CACB": "HN(COCA)CB", "CBCA(CO)NH": "HN(COCA)CB"}
 """What a spectrum of each name is if it shows no CA. People leave the brackets out."""
+TOLD_BY_SHIFTS = ("CHN", "Ch")
+"""With other axes it takes a name: a NOESY has the same as any list of protons."""
+OF_NO_USE = ""
+"""What a name spells if it is that of an experiment that the spectrum cannot be, or that LIAN does not use."""
 
 
 def choices(dimension):
@@ -29,47 +34,56 @@ def choices(dimension):
     return [each.name for each in EXPERIMENTS if each.dimension == dimension]
 
 
+def offered(nuclei, positions):
+    # type: (Sequence[str], Positions) -> List[str]
+    """All that a spectrum could be: by its shifts or, if they fit nothing, by what it calls its axes."""
+    by_shifts = _with_axes(_sorted(axes.letters((), nuclei, list(zip(*positions)))))
+    stated = _sorted("".join(map(axes.element, nuclei)))
+    if not by_shifts and axes.UNKNOWN in stated:
+        return list(choices(len(nuclei)))
+    return by_shifts or [each.name for each in EXPERIMENTS if _sorted(each.axes.upper()) == stated]
+
+
 def guess(names, nuclei, positions):
-    # type: (Sequence[str], Sequence[str], Sequence[Sequence[float]]) -> Optional[str]
+    # type: (Sequence[str], Sequence[str], Positions) -> Optional[str]
     """Go by the first of `names` that spells an experiment, else by the shifts. None means of no use, or unknown."""
-    if not positions:
-        return None
-    medians = [sorted(axis)[len(axis) // 2] for axis in zip(*positions)]
-    others = list(range(len(medians)))
-    for low, high in (MEDIAN["N"], MEDIAN["H"]):
-        axes = [axis for axis in others if low < medians[axis] < high and not nuclei[axis].upper().endswith("C")]
-        if not axes:
-            return None
-        others.remove(axes[0])
-    if not others:
+    columns = list(zip(*positions))
+    letters = axes.letters(names, nuclei, columns)
+    found = _sorted(letters)
+    if found == "HN":
         return "HSQC"
-    if len(others) == 1:
-        possible = _by_third_axis(sorted(position[others[0]] for position in positions))
-    else:
-        possible = choices(len(medians))
+    possible = _possible(found, [sorted(shifts) for letter, shifts in zip(letters, columns) if letter == "C"])
     for name in names:
-        spelled = _spelled(name, len(medians))
-        if spelled:
+        spelled = _spelled(name, found)
+        if spelled is not None:
             return next((each for each in (spelled, FOR_CB_ALONE.get(spelled)) if each in possible), None)
-    return None if not possible or len(others) > 1 or possible[0] in _showing("HX") else possible[0]
+    return possible[0] if possible and found in TOLD_BY_SHIFTS else None
 
 
-def _by_third_axis(shifts):
+def _possible(letters, carbons):
+    # type: (str, List[List[float]]) -> Sequence[str]
+    """The experiments that these axes, and the sorted shifts of each carbon axis, allow. The commonest is first."""
+    carbonyls = sum(is_like("C", shifts) for shifts in carbons)
+    if letters == "CHN":
+        return _showing("C") if carbonyls else _by_aliphatic_carbons(carbons[0])
+    return [each.name for each in EXPERIMENTS if each.axes == letters and ("C" in each.atoms) == carbonyls]
+
+
+def _by_aliphatic_carbons(shifts):
     # type: (Sequence[float]) -> Sequence[str]
-    """The experiments that such shifts allow, the commonest first."""
-    median, lower_quartile = shifts[len(shifts) // 2], shifts[len(shifts) // 4]
-    if MEDIAN["C"][0] < median < MEDIAN["C"][1]:
-        return _showing("C")
-    if MEDIAN["CX"][0] < median < MEDIAN["CX"][1]:
-        if _is_cb_alone(shifts):
-            return [name for name in _showing("CB") if name not in _showing("CA")] + _showing("CX")
-        return ["HNCA" if lower_quartile > CA_ALONE_ABOVE else "HNCACB"] + _showing("CA") + _showing("CB")
-    return _showing("HX") if MEDIAN["HX"][0] < median < MEDIAN["HX"][1] else []
+    if _is_cb_alone(shifts):
+        return [name for name in _showing("CB") if name not in _showing("CA")] + _showing("CX")
+    return ["HNCA" if shifts[len(shifts) // 4] > CA_ALONE_ABOVE else "HNCACB"] + _showing("CA") + _showing("CB")
 
 
 def _showing(atom):
     # type: (str) -> List[str]
     return [each.name for each in EXPERIMENTS if each.dimension == 3 and atom in each.atoms]
+
+
+def _with_axes(letters):
+    # type: (str) -> List[str]
+    return [each.name for each in EXPERIMENTS if each.axes == letters]
 
 
 def _is_cb_alone(shifts):
@@ -80,32 +94,37 @@ def _is_cb_alone(shifts):
     return len(shifts) >= ENOUGH_PEAKS and low_cb > MANY_LOW * len(shifts) and ca < HARDLY_ANY_CA * len(shifts)
 
 
-def _spelled(name, dimension):
-    # type: (str, int) -> Optional[str]
-    """The experiment with the longest spelling inside the name, since "hncacb" holds "hnca" too.
+def _spelled(name, letters):
+    # type: (str, str) -> Optional[str]
+    """Of the experiments with these axes, that with the longest spelling inside the name, as "hncacb" holds "hnca".
 
     Only brackets tell HN(CA)CB from HNCACB. Without them it is the commoner, which the table has first.
     """
+    plain = spellings.plain(name)
     found = [
-        (len(spelling), each.name in name.upper(), -rank, each.name)
-        for rank, each in enumerate(EXPERIMENTS)
-        for spelling in each.spellings
-        if each.dimension == dimension and spelling in _letters(name)
+        (len(spelling), False, -len(EXPERIMENTS), OF_NO_USE) for spelling in spellings.OF_NO_USE if spelling in plain
     ]
+    for rank, each in enumerate(EXPERIMENTS):
+        for spelling in [spelling for spelling in each.spellings if spelling in plain]:
+            if each.axes == letters:
+                found.append((len(spelling), each.name in name.upper(), -rank, each.name))
+            elif each.dimension > 2:  # Any spectrum may be named after the HSQC that it is built on.
+                found.append((0, False, 0, OF_NO_USE))
     return max(found)[-1] if found else None
 
 
-def _letters(name):
+def _sorted(letters):
     # type: (str) -> str
-    return re.sub("[^a-z0-9]", "", name.lower())
+    return "".join(sorted(letters))
 
 
 def _experiment(row):
     # type: (Dict[str, Any]) -> Experiment
-    peaks = [peak.split() for peak in row["strong"] + row.get("weak", [])]
-    atoms = {re.split("[-+]", role)[0] for peak in peaks for role in peak[2:]}
-    spellings = [_letters(row["name"])] + row.get("aliases", []) + (["noe"] if "HX" in atoms else [])
-    return Experiment(str(row["name"]), len(peaks[0]), atoms, spellings)
+    peaks = [[re.split("[-+]", role)[0] for role in peak.split()] for peak in row["strong"] + row.get("weak", [])]
+    letters = "".join(ATOMS[atom]["axis"] for atom in peaks[0])
+    letters = letters[:2] + letters[2:].replace("N", "n").replace("H", "h")
+    atoms = {atom for peak in peaks for atom in peak[2:]}
+    return Experiment(str(row["name"]), len(letters), _sorted(letters), atoms, spellings.of(row))
 
 
 EXPERIMENTS = [_experiment(row) for row in tables.read("experiments.json")]

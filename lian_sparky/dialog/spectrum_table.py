@@ -59,8 +59,9 @@ class SpectrumTable(object):
             self._place(cell, index, column, HEADINGS[column][1])
         variable = tk.StringVar(self.rows, experiment or NOT_USED)
         self._variables.append(variable)
-        choices = list(experiments.choices(spectrum.dimension)) + [NOT_USED]
-        box = kit.chooser(self.rows, "experiment%d" % index, variable, choices, 12)
+        choices = experiments.offered(spectrum.nuclei, [peak.frequency for peak in spectrum.peak_list()])
+        choices += [each for each in (experiment, NOT_USED) if each and each not in choices]
+        box = kit.chooser(self.rows, "experiment%d" % index, variable, choices, 13)
         box.bind("<<ComboboxSelected>>", self.window.guarded(lambda: self._choose(spectrum, native(variable.get()))))
         self._place(box, index, 3, "w")
 

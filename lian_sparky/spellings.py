@@ -1,0 +1,37 @@
+"""What people and pulse programs call the experiments, in lower case and without punctuation."""
+
+import re
+
+MYPY = False
+if MYPY:
+    from typing import Any, Dict, List
+
+GIVEN_THE_AXES = {
+    "NOESY": "noe",
+    "H(CCO)NH": "cconh",
+    "HBHA(CO)NH": "hahbconh",
+    "HN(CA)HA": "hanh",
+    "15N-TOCSY": "dipsi mlev",
+    "13C-HSQC": "hsqc hmqc",
+    "HCCH-TOCSY": "cch tocsy",
+    "(H)CCH-TOCSY": "cch tocsy",
+    "HCCH-COSY": "cosy cchcogp",
+    "(H)CCH-COSY": "cosy cchcogp",
+}
+"""These name it only in a spectrum that has its axes. A bare HCCH is a TOCSY, whose peaks include the COSY's."""
+OF_NO_USE = ("noesy", "roesy", "hbhanh", "hbhacbcanh", "hnhahb", "cctocsynnh", "hcaco", "hbcbcg", "hmbc")
+"""A spectrum of such a name is not used, unless a spelling that is as long fits it. A 13C-NOESY is one."""
+
+
+def of(row):
+    # type: (Dict[str, Any]) -> List[str]
+    """For a row of experiments.json. That a spectrum is 4D shows without its name."""
+    return (
+        [plain(row["name"].replace("4D ", ""))] + row.get("aliases", []) + GIVEN_THE_AXES.get(row["name"], "").split()
+    )
+
+
+def plain(name):
+    # type: (str) -> str
+    """Some write (CO)NNH for (CO)NH."""
+    return re.sub("[^a-z0-9]", "", name.lower()).replace("connh", "conh")
