@@ -1,30 +1,37 @@
 """The alias that brings a folded peak to its atoms' true shifts, since the host averages peaks as they are."""
 
+from collections import namedtuple
+
 MYPY = False
 if MYPY:
     from typing import Any, Dict, List, Optional, Sequence
 
-MISFIT = 2.0
-"""In ppm. A peak lies far closer than this to a whole number of sweep widths from its strip's shift."""
+MISFIT = {"C": 2.0, "N": 2.0, "H": 0.2}
+"""In ppm. A peak lies far closer than this to a whole number of sweep widths from its atom's shift."""
+
+Place = namedtuple("Place", "shown unfolding")
+"""Where the spectra show an atom, and what to add for its true shift if they all show it folded."""
 
 
-def steps(frequency, widths, health, candidate, label):
-    # type: (Sequence[float], Sequence[Optional[float]], Dict[str, Any], Dict[str, Any], List[Any]) -> List[float]
-    """What to add on each axis of a peak with this label. `health` is the result's account of the peak's list."""
+def steps(frequency, widths, health, places):
+    # type: (Sequence[float], Sequence[Optional[float]], Dict[str, Any], Sequence[Optional[Place]]) -> List[float]
+    """What to add on each axis of a peak whose atoms have these places. `health` is the result's, of its list."""
     found = []
-    for axis, shift, width, atom in zip(health["axes"], frequency, widths, label):
-        target = candidate["n"] if axis == "N" else _carbon(candidate, label, atom) if axis == "C" else None
-        gap = 0.0 if target is None else target + health["offsets"].get(axis, 0.0) - shift
-        step = width * round(gap / width) if width else 0.0
-        step = step if abs(gap - step) < MISFIT else 0.0
-        # That meets the amide where the other spectra show it, and they may all show it folded.
-        found.append(step + candidate.get("unfolding", 0.0) if axis == "N" else step)
+    for axis, shift, width, place in zip(health["axes"], frequency, widths, places):
+        on_scale = shift - health["offsets"].get(axis, 0.0)
+        known = [each for each in (width, health["sweep_widths"].get(axis)) if each]
+        found.append(_step(on_scale, place, known, MISFIT[axis.upper()]) if place else 0.0)
     return found
 
 
-def _carbon(candidate, label, atom):
-    # type: (Dict[str, Any], List[Any], Any) -> Optional[float]
-    if not atom:
-        return None
-    is_preceding = any(other and other[0] > atom[0] for other in label)
-    return candidate["carbons"].get(atom[2] + "-1" * is_preceding)
+def _step(shift, place, widths, misfit):
+    # type: (float, Place, List[float], float) -> float
+    """The first sweep width that fits counts. The peak may be folded from where the others show it, or from its own."""
+    for width in widths:
+        ways = []
+        for target, rest in ((place.shown, place.unfolding), (place.shown + place.unfolding, 0.0)):
+            step = width * round((target - shift) / width)
+            ways.append((abs(target - shift - step), step + rest))
+        if min(ways)[0] < misfit:
+            return min(ways)[1]
+    return place.unfolding

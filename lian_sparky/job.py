@@ -5,7 +5,7 @@ import re
 
 from lian_sparky import sequence
 from lian_sparky.errors import Problem
-from lian_sparky.settings import MODELS, NO, SOLVERS, YES
+from lian_sparky.settings import AMIDE_DECISIONS, MODELS, NO, SHIFT_DECISIONS, SOLVERS, YES
 from lian_sparky.strings import native, native_path
 
 MYPY = False
@@ -15,7 +15,7 @@ if MYPY:
     from lian_sparky.settings import Settings
     from lian_sparky.spectra import Reading
 
-FORMAT, VERSION = "lian-job", 2
+FORMAT, VERSION = "lian-job", 3
 NUMBERS = (
     ("penalty", "Reuse penalty"),
     ("threshold", "Threshold (SD)"),
@@ -75,8 +75,9 @@ def knowledge(settings, protein):
     letters, first = protein["sequence"], protein["first_residue"]
     known = {
         kind: [{"residue": residue, "n": n, "h": h, "source": DECISION} for residue, n, h in settings[kind]]
-        for kind in ("fixed", "forbidden")
+        for kind in AMIDE_DECISIONS
     }
+    known.update({kind: list(settings[kind]) for kind in SHIFT_DECISIONS})
     invisible = sequence.residue_numbers(settings["invisible"], "Invisible", letters, first)
     return dict(known, keep_labels=settings["keep_mine"], invisible=invisible)
 

@@ -72,17 +72,19 @@ class Marks(object):
 
     def show(self, wanted):
         # type: (Dict[Any, Mark]) -> None
-        """Make these the only marks. One whose peak the user has deleted or changed since is left out."""
-        self.refresh()
+        """After a refresh, make these the only marks. One whose peak the user has deleted or changed is left out."""
         wanted = {peak: mark for peak, mark in wanted.items() if host.exists(peak)}
         wanted = {peak: mark for peak, mark in wanted.items() if mark.before == self.users_look(peak)}
         self.resonances.note_users()
+        differing = [peak for peak in set(self.by_peak) | set(wanted) if self.by_peak.get(peak) != wanted.get(peak)]
         try:
-            labels = [self._change(peak, wanted.get(peak)) for peak in set(self.by_peak) | set(wanted)]
+            labels = [self._change(peak, wanted.get(peak)) for peak in differing]
             host.delete(self.session, [label for label in labels if label is not None])
         finally:  # As read back, so that neither a failure half way nor the host's own spelling passes for an edit.
-            marks = {peak: _as_it_is(peak, mark) for peak, mark in self.by_peak.items()}
-            self.by_peak = {peak: mark for peak, mark in marks.items() if mark.after != mark.before}
+            self.by_peak.update(
+                {peak: _as_it_is(peak, self.by_peak[peak]) for peak in differing if peak in self.by_peak}
+            )
+            self.by_peak = {peak: mark for peak, mark in self.by_peak.items() if mark.after != mark.before}
             self._note_places()
             self._save()
         self.resonances.tidy(self.by_peak)
@@ -124,7 +126,7 @@ class Marks(object):
     def _save(self):
         # type: () -> None
         for spectrum in self._lost:
-            marks = {peak: mark for peak, mark in self.by_peak.items() if peak.spectrum is spectrum}
+            marks = {peak: mark for peak, mark in self.by_peak.items() if self._last_seen[peak][0] is spectrum}
             if record.save(spectrum, marks, self.resonances.users[spectrum.condition]):
                 host.count_as_unsaved([spectrum])
 
@@ -137,6 +139,8 @@ def _as_it_is(peak, mark):
 def _with_edits(mark, now):
     # type: (Mark, Look) -> Mark
     """Whatever the user has changed since LIAN marked the peak is the user's from now on."""
+    if now == mark.after:
+        return mark
     before = Look(*(old if ours == new else new for old, ours, new in zip(mark.before, mark.after, now)))
     if now.atoms == mark.after.atoms:
         return mark._replace(before=before, after=now)

@@ -3,18 +3,19 @@
 import re
 from collections import Counter
 
+from lian_sparky import side_chains
 from lian_sparky.sequence import ONE_LETTER
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, List, Optional, Sequence, Tuple
+    from typing import Any, Dict, Iterable, List, Optional, Sequence, Tuple
 
     Atoms = Tuple[Optional[Tuple[str, str]], ...]
     Label = List[Any]
 
 SYNONYMS = {"HN": "H", "CO": "C", "C'": "C"}
 GROUP = re.compile(r"([A-Za-z]+)(-?\d+)$")
-ATOM = re.compile(r"[HNC][A-Z0-9]*$")
+ATOM = re.compile(r"[HNCMQ][A-Z0-9]*$")
 
 
 class Names(object):
@@ -23,13 +24,17 @@ class Names(object):
     def __init__(self, letters, first, spectra=()):
         # type: (str, int, Sequence[Any]) -> None
         self.types = dict(enumerate(letters, first))
-        groups, atoms = Counter(), Counter()  # type: Tuple[Counter[str], Counter[str]]
-        for condition in {spectrum.condition for spectrum in spectra}:
-            for resonance in condition.resonance_list():
-                groups[resonance.group.name] += 1
-                atoms[resonance.atom.name] += 1
-        self.groups = {self._residue(name): name for name in sorted(groups, key=lambda name: (groups[name], name))}
-        self.atoms = {SYNONYMS.get(name, name): name for name in sorted(atoms, key=lambda name: (atoms[name], name))}
+        named = [
+            (resonance.group.name, resonance.atom.name)
+            for condition in {spectrum.condition for spectrum in spectra}
+            for resonance in condition.resonance_list()
+        ]
+        self.groups = {self._residue(name): name for name in _commonest_last(group for group, _ in named)}
+        self.atoms = {SYNONYMS.get(name, name): name for name in _commonest_last(name for _, name in named)}
+        ours = [(self._atom(group, name), name) for group, name in named]
+        spellings = [(atom[1], atom[2], name) for atom, name in ours if atom and side_chains.members(*atom[1:])]
+        self.side_chains = {(letter, usual): name for letter, usual, name in _commonest_last(spellings)}
+        """By residue type and usual name, since HB is a methyl in Ala, and one proton in Val."""
 
     def label(self, atoms):
         # type: (Atoms) -> Optional[Label]
@@ -40,15 +45,20 @@ class Names(object):
 
     def host_atoms(self, label):
         # type: (Label) -> Atoms
-        return tuple(
-            atom and (self.groups.get(atom[0], "%s%d" % (atom[1], atom[0])), self.atoms.get(atom[2], atom[2]))
-            for atom in label
-        )
+        return tuple(atom and self._host_atom(*atom) for atom in label)
+
+    def _host_atom(self, number, letter, name):
+        # type: (int, str, str) -> Tuple[str, str]
+        spelled = self.side_chains.get((letter, name), name) if side_chains.members(letter, name) else None
+        return self.groups.get(number, "%s%d" % (letter, number)), spelled or self.atoms.get(name, name)
 
     def _atom(self, group, name):
         # type: (str, str) -> Optional[List[Any]]
-        number, name = self._residue(group), SYNONYMS.get(name.upper(), name.upper())
-        return [number, self.types[number], name] if number is not None and ATOM.match(name) else None
+        number = self._residue(group)
+        if number is None:
+            return None
+        name = side_chains.usual_name(self.types[number], SYNONYMS.get(name.upper(), name.upper()))
+        return [number, self.types[number], name] if ATOM.match(name) else None
 
     def _residue(self, group):
         # type: (str) -> Optional[int]
@@ -58,6 +68,12 @@ class Names(object):
             return None
         code, number = match.group(1).upper(), int(match.group(2))
         return number if self.types.get(number) == ONE_LETTER.get(code, code) else None
+
+
+def _commonest_last(things):
+    # type: (Iterable[Any]) -> List[Any]
+    counts = Counter(things)
+    return sorted(counts, key=lambda thing: (counts[thing], thing))
 
 
 def assignment_text(atoms):

@@ -13,9 +13,9 @@ if MYPY:
     from lian_sparky.looks import Look
     from lian_sparky.record import Mark
 
-IN_LABEL = re.compile(r"((?:^|-)[A-Za-z]+)(-?\d+)")
+IN_LABEL = re.compile(r"((?:^|-)[A-Za-z]+)(-?\d+)(?=[A-Za-z])")
 IN_LIST = re.compile(r"(^|[^\d-]|(?<=\d)-)(-?\d+)")
-"""What comes before a residue's number, and the number: in G23N-A22CA-G23H, and in S12, 40-44."""
+"""What comes before a residue's number, and the number: in G23N-A22HB2-G23H, and in S12, 40-44."""
 
 
 def find(marks, now):

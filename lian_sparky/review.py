@@ -3,10 +3,11 @@
 from collections import OrderedDict, namedtuple
 
 from lian_sparky.grades import SURE, YOURS, grade
+from lian_sparky.settings import AMIDE_DECISIONS
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, List, Optional, Tuple
+    from typing import Any, Dict, List, Optional, Set
 
     from lian_sparky.settings import Settings
 
@@ -17,16 +18,6 @@ ASSIGNED, ACCEPTED, MINE = "assigned", "accepted", "yours"
 CANDIDATE, REJECTED, DISPLACED, RELEASED, UNASSIGNED = "shown only", "rejected", "displaced", "released", "unassigned"
 BINDING = (ACCEPTED, MINE, ASSIGNED)
 """The statuses whose labels are assignments."""
-KINDS = ("fixed", "forbidden")
-
-
-def _for_the_peak(verdict, use):
-    # type: (Verdict, Dict[str, Any]) -> Verdict
-    """A peak's label is as sure as its amide, times the chance that the peak is that amide's."""
-    if verdict.grade is YOURS:
-        return verdict
-    confidence = verdict.candidate["confidence"] * use.get("chance", 1.0)
-    return Verdict(verdict.status, dict(verdict.candidate, confidence=confidence), grade(confidence))
 
 
 class Review(object):
@@ -37,7 +28,9 @@ class Review(object):
         self.result = result
         self.settings = settings
         self.residues = OrderedDict((residue["number"], residue) for residue in result["residues"])
-        self._sent = {kind: [[each["residue"], each["n"], each["h"]] for each in sent[kind]] for kind in KINDS}
+        self._sent = {
+            kind: [[each["residue"], each["n"], each["h"]] for each in sent[kind]] for kind in AMIDE_DECISIONS
+        }
 
     def verdict(self, number):
         # type: (int) -> Verdict
@@ -78,16 +71,14 @@ class Review(object):
             if verdict.status == CANDIDATE or (verdict.status == ASSIGNED and verdict.grade is not SURE)
         ]
 
-    def peak_labels(self):
-        # type: () -> Dict[Tuple[int, int], Tuple[Any, Verdict]]
-        """By list and row: the label and its verdict. A shared peak goes to the surest residue's first use of it."""
-        labels = {}  # type: Dict[Tuple[int, int], Tuple[Any, Verdict]]
-        verdicts = [verdict for verdict in self.verdicts().values() if verdict.candidate]
-        for verdict in sorted(verdicts, key=lambda each: (each.grade is not YOURS, -each.candidate["confidence"])):
-            for use in verdict.candidate["peaks"]:
-                if any(use["label"]):
-                    labels.setdefault((use["list"], use["row"]), (use["label"], _for_the_peak(verdict, use)))
-        return labels
+    def name(self, number):
+        # type: (int) -> str
+        return "%s%d" % (self.residues[number]["type"], number)
+
+    def is_changed(self, number):
+        # type: (int) -> bool
+        """Whether the user's decisions have taken the engine's choice of amide from this residue."""
+        return self.verdict(number).candidate is not self.residues[number]["best"]
 
     def candidates(self, number):
         # type: (int) -> List[Dict[str, Any]]
@@ -106,13 +97,13 @@ class Review(object):
 
     def is_decided(self, number):
         # type: (int) -> bool
-        return any(placement[0] == number for kind in KINDS for placement in self.settings[kind])
+        return any(placement[0] == number for kind in AMIDE_DECISIONS for placement in self.settings[kind])
 
     def pending(self):
-        # type: () -> int
-        """How many residues have decisions that the engine has yet to hear of."""
-        changed = [set(map(tuple, self.settings[kind])) ^ set(map(tuple, self._sent[kind])) for kind in KINDS]
-        return len({placement[0] for placements in changed for placement in placements})
+        # type: () -> Set[int]
+        """The residues with decisions that the engine has yet to hear of."""
+        changed = [set(map(tuple, self.settings[kind])) ^ set(map(tuple, self._sent[kind])) for kind in AMIDE_DECISIONS]
+        return {placement[0] for placements in changed for placement in placements}
 
     def accept(self, number, candidate):
         # type: (int, Dict[str, Any]) -> None
@@ -134,7 +125,7 @@ class Review(object):
 
     def forget(self, number):
         # type: (int) -> None
-        for kind in KINDS:
+        for kind in AMIDE_DECISIONS:
             self.settings[kind] = [each for each in self.settings[kind] if each[0] != number]
 
     def _chosen(self, residue):

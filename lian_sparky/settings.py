@@ -13,6 +13,9 @@ if MYPY:
 DETECT, YES, NO = "Detect", "Yes", "No"
 SOLVERS = (("LIAN-2", "lian2"), ("LIAN-1", "lian1"), ("Exact", "exact"), ("Shortest path", "path"))
 MODELS = (("Default", "default"), ("Published", "published"))
+AMIDE_DECISIONS, SHIFT_DECISIONS = ("fixed", "forbidden"), ("fixed_shifts", "forbidden_shifts")
+DECISIONS = AMIDE_DECISIONS + SHIFT_DECISIONS
+"""The settings that hold the review's decisions, each of which starts with its residue's number."""
 
 DEFAULTS = {
     "sequence": "",  # Empty while it is the project's own, so that a later change there comes through.
@@ -37,6 +40,8 @@ DEFAULTS = {
     "export_format": "nmrstar",
     "fixed": [],  # Each is [residue, n, h].
     "forbidden": [],
+    "fixed_shifts": [],  # Each is [residue, atom, ppm].
+    "forbidden_shifts": [],
     "decided_for": "",  # The numbering and sequence that those decisions speak of.
 }  # type: Settings
 

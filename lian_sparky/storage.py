@@ -2,19 +2,23 @@
 
 The host's Project values outlive closing, and turn up in the next project. Its Molecule values are saved in the same
 file and end with the project, so the settings go there. A project without a file is saved as its spectra alone, and
-then each spectrum holds a copy. Version 1 was the same record, on the Project.
+then each spectrum holds a copy.
+
+Version 1 was on the Project. Version 3 added the decisions on side-chain atoms. A record without any is saved as
+version 2, so that an earlier release still opens the project.
 """
 
 from collections import Counter
 
 from lian_sparky import attached, host, sequence, spectra
+from lian_sparky.settings import SHIFT_DECISIONS
 from lian_sparky.strings import from_json, to_json
 
 MYPY = False
 if MYPY:
     from typing import Any, Dict, Optional
 
-KEY, VERSION, ON_THE_PROJECT = "lian_settings", 2, 1
+KEY, VERSION, WITHOUT_SHIFTS, ON_THE_PROJECT = "lian_settings", 3, 2, 1
 
 
 class Storage(object):
@@ -34,9 +38,10 @@ class Storage(object):
         """A spectrum that holds other settings came from another piece of work, and keeps them."""
         opened, molecules = host.spectra(self.session), self.project.molecule_list()
         ours = [self.record] if self.project.save_path else [self.record, None]
+        version = VERSION if any(kind in record for kind in SHIFT_DECISIONS) else WITHOUT_SHIFTS
         for owner in molecules + [spectrum for spectrum in opened if _load(spectrum) in ours]:
             if record or _load(owner) is not None:
-                attached.save(owner, KEY, VERSION, record)
+                attached.save(owner, KEY, version, record)
         if molecules and self.project.saved_value(KEY) is not None:  # Or it would go on into the next project's file.
             attached.save(self.project, KEY, ON_THE_PROJECT, None)
         if record != self.record:

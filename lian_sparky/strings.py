@@ -5,12 +5,14 @@ There the host refuses `unicode`, while JSON and Tk hand it out, so both are con
 
 import json
 import sys
+from collections import OrderedDict
 
 MYPY = False
 if MYPY:
     from typing import Any
 
 TEXT = type(b"".decode("ascii"))
+NO_TEXT = frozenset((float, int, bool, type(None)))
 
 
 def decoded(value):
@@ -38,8 +40,8 @@ def native_path(path):
 
 def to_json(value):
     # type: (Any) -> str
-    """One line of ASCII."""
-    return json.dumps(_convert(value, decoded), separators=(",", ":"), sort_keys=True, allow_nan=False)
+    """One line of ASCII, with its keys in order. Python 2.7 is far slower if json has to sort them."""
+    return json.dumps(_convert(value, decoded, _in_order), separators=(",", ":"), allow_nan=False)
 
 
 def from_json(text):
@@ -58,10 +60,15 @@ def counted(count, noun, plural=""):
     return "%d %s" % (count, noun if count == 1 else plural or noun + "s")
 
 
-def _convert(value, string):
-    # type: (Any, Any) -> Any
-    if isinstance(value, dict):
-        return {string(key): _convert(item, string) for key, item in value.items()}
+def _convert(value, string, mapping=dict):
+    # type: (Any, Any, Any) -> Any
     if isinstance(value, (list, tuple)):
-        return [_convert(item, string) for item in value]
+        return [item if type(item) in NO_TEXT else _convert(item, string, mapping) for item in value]
+    if isinstance(value, dict):
+        return mapping((string(key), _convert(item, string, mapping)) for key, item in value.items())
     return string(value)
+
+
+def _in_order(pairs):
+    # type: (Any) -> Any
+    return OrderedDict(sorted(pairs, key=lambda pair: pair[0]))

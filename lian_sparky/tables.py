@@ -1,4 +1,4 @@
-"""The engine's tables of atoms and experiments. The dialog cannot import the engine, so it reads their files."""
+"""The engine's tables of atoms, experiments and side chains. The dialog cannot import it, so it reads their files."""
 
 import os
 
@@ -8,7 +8,7 @@ MYPY = False
 if MYPY:
     from typing import Any
 
-FILES = ("atoms.json", "experiments.json")
+FILES = ("atoms.json", "experiments.json", "side_chains.json")
 HERE = os.path.dirname(os.path.abspath(__file__))
 IN_THE_ENGINE = os.path.join(os.path.dirname(HERE), "lian_engine", "model")
 

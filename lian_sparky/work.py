@@ -9,18 +9,20 @@ from lian_sparky.labelling import Labelling
 from lian_sparky.looks import look_of
 from lian_sparky.marks import Marks
 from lian_sparky.names import Names
-from lian_sparky.review import KINDS, Review
+from lian_sparky.review import Review
+from lian_sparky.settings import DECISIONS
+from lian_sparky.side_chain_review import SideChainReview, atoms_in
 from lian_sparky.storage import Storage
 
 MYPY = False
 if MYPY:
     from typing import Any, Dict, List, Optional, Set, Tuple
 
-Outcome = namedtuple("Outcome", "run labelling review")
-Request = namedtuple("Request", "run labelling knowledge first_residue")
+Outcome = namedtuple("Outcome", "run labelling review side_chains")
+Request = namedtuple("Request", "run labelling knowledge labels first_residue")
 Step = namedtuple("Step", "marks edits outcome settings")
 """What Undo goes back to."""
-UNDONE = KINDS + ("decided_for", "min_confidence")
+UNDONE = DECISIONS + ("decided_for", "min_confidence")
 
 
 class Work(object):
@@ -87,7 +89,7 @@ class Work(object):
         protein = self.protein()
         known = job.knowledge(self.settings, protein)
         if self.settings["decided_for"] != _identity(protein):  # Decisions speak of another sequence or numbering.
-            known.update({kind: [] for kind in KINDS})
+            known.update({kind: [] for kind in DECISIONS})
         readings = spectra.read_chosen(self.session, self.marks.users_frequency)
         labelling = Labelling(readings, _names(protein, readings), self.marks, self.settings["keep_mine"])
         content = job.peaks_job(protein, readings, labelling.users_label)
@@ -96,7 +98,8 @@ class Work(object):
         run = Run(new_folder(host.user_folder(), "assign"), "assign", content, arguments)
         for reading in readings:
             spectra.choose(reading.spectrum, reading.experiment)
-        return Request(run, labelling, known, protein["first_residue"])
+        labels = [label for peaks in content["lists"] for label in peaks["labels"] if label]
+        return Request(run, labelling, known, labels, protein["first_residue"])
 
     def finish(self, request):
         # type: (Request) -> None
@@ -107,12 +110,14 @@ class Work(object):
         request.labelling.drop_changed()
         undone = {key: self.settings[key] for key in UNDONE}
         self._steps.append(Step(dict(self.marks.by_peak), len(self.marks.reassigned), self.outcome, undone))
-        self.outcome = Outcome(request.run, request.labelling, review)
+        side_chains = SideChainReview(review, request.knowledge, request.labels)
+        self.outcome = Outcome(request.run, request.labelling, review, side_chains)
         spectra.remember_offsets(request.labelling.readings, review.result["lists"])
         identity = _identity(review.result["protein"])
         if self.settings["decided_for"] != identity:
             self.forget_decisions()
             self.settings["decided_for"] = identity
+        side_chains.follow_names()
         self.relabel()
 
     def relabel(self):
@@ -122,7 +127,7 @@ class Work(object):
             return
         self.marks.refresh()
         if self.outcome:
-            self.marks.show(self.outcome.labelling.wanted(self.outcome.review))
+            self.marks.show(self.outcome.labelling.wanted(self.outcome.review, self.outcome.side_chains))
         self.save()
 
     def can_undo(self):
@@ -142,12 +147,13 @@ class Work(object):
 
     def forget_decisions(self):
         # type: () -> None
-        self.settings.update({kind: [] for kind in KINDS})
+        self.settings.update({kind: [] for kind in DECISIONS})
 
     def count_below(self, confidence):
         # type: (float) -> int
         """The peaks in the chosen spectra that LIAN assigned with less confidence than this."""
-        marks = [mark for peak, mark in self.marks.by_peak.items() if spectra.experiment_of(peak.spectrum)]
+        chosen = [spectrum for spectrum in host.spectra(self.session) if spectra.experiment_of(spectrum)]
+        marks = [mark for peak, mark in self.marks.by_peak.items() if peak.spectrum in chosen]
         return sum(bool(mark.atoms) and mark.confidence < confidence for mark in marks)
 
     def export_job(self, confidence):
@@ -156,13 +162,18 @@ class Work(object):
         self.marks.refresh()
         protein, readings = self.protein(), spectra.read_chosen(self.session, lambda peak: peak.frequency)
         names = _names(protein, [])
+        accepted = {(residue, atom) for residue, atom, _ in self.settings["fixed_shifts"]}
 
         def label_of(peak):
             # type: (Any) -> Any
             mark = self.marks.by_peak.get(peak)
-            if mark and mark.atoms:
-                return names.label(mark.atoms if mark.confidence >= confidence else mark.before.atoms)
-            return names.label(look_of(peak).atoms)
+            if not (mark and mark.atoms):
+                return names.label(look_of(peak).atoms)
+            if mark.confidence >= confidence:
+                return names.label(mark.atoms)
+            # An accepted atom goes in even if the rest of the label is in doubt.
+            axes = zip(mark.atoms, mark.before.atoms, names.label(mark.atoms) or (None,) * len(mark.atoms))
+            return names.label(tuple(ours if atoms_in([atom]) & accepted else users for ours, users, atom in axes))
 
         content = job.peaks_job(protein, readings, label_of)
         for peaks, offsets in zip(content["lists"], spectra.remembered_offsets(readings)):
@@ -184,8 +195,8 @@ class Work(object):
         if letters and self._count_fitting(letters, int(first) + offset) > self._count_fitting(letters, int(first)):
             now = str(int(first) + offset)
             self.settings["decided_for"] = "%s:%s" % (now, letters)
-            for kind in KINDS:
-                self.settings[kind] = [[residue + offset, n, h] for residue, n, h in self.settings[kind]]
+            for kind in DECISIONS:
+                self.settings[kind] = [[each[0] + offset] + each[1:] for each in self.settings[kind]]
             if self.settings["first_residue"].strip() != now:  # Or else the user has seen to these already.
                 for name in ("phosphorylated", "invisible"):
                     self.settings[name] = renumbering.moved_text(renumbering.IN_LIST, self.settings[name], offset)

@@ -63,7 +63,7 @@ class Evidence(object):
         # type: (int) -> None
         review, self.number = self.work.outcome.review, number
         verdict, candidates = review.verdict(number), review.candidates(number)
-        self.title.configure(text=_name(review, number))
+        self.title.configure(text=review.name(number))
         self.verdict.configure(text=verdict.grade.name if verdict.status == ASSIGNED else verdict.status)
         self.amides.delete(*self.amides.get_children())
         self.amides.configure(height=min(3, max(2, len(candidates))))
@@ -85,7 +85,7 @@ class Evidence(object):
         review = self.work.outcome.review
         rank = index + (review.residues[self.number]["best"] is None)
         holder = self.number if review.verdict(self.number).candidate is amide else review.holder(amide)
-        now = "free" if holder is None else _name(review, holder)
+        now = "free" if holder is None else review.name(holder)
         return [
             ("best", "runner-up", "other")[min(rank, 2)],
             "%.2f" % amide["n"],
@@ -157,11 +157,11 @@ def _carbons(review, number, amide):
     pieces = [("\t".join(("Carbons of",) + CARBONS) + "\n", "heading")]  # type: List[Tuple[str, Any]]
     for owner, neighbour, here, there in ((number - 1, number - 1, "-1", ""), (number, number + 1, "", "-1")):
         if owner in review.residues:
-            title = "%s, seen from this amide" % _name(review, owner)
+            title = "%s, seen from this amide" % review.name(owner)
             pieces.append((_shifts(title, amide, here), "apart" if len(pieces) > 1 else ""))
             other = review.verdict(neighbour).candidate if neighbour in review.residues else None
             if other:
-                title = "%s, seen from %s" % (_name(review, owner), _name(review, neighbour))
+                title = "%s, seen from %s" % (review.name(owner), review.name(neighbour))
                 pieces.append((_shifts(title, other, there), "muted"))
     return pieces
 
@@ -178,11 +178,6 @@ def _support(outcome, residue, amide):
     peaks = ", ".join("%s %d" % (outcome.labelling.readings[at].experiment, counts[at]) for at in sorted(counts))
     scored = amide is residue["best"] and residue["score"] is not None
     return "Peaks: %s." % (peaks or "none") + (" Score %.1f." % residue["score"] if scored else "")
-
-
-def _name(review, number):
-    # type: (Any, int) -> str
-    return "%s%d" % (review.residues[number]["type"], number)
 
 
 def _sentence(note):

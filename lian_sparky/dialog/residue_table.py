@@ -11,21 +11,31 @@ if MYPY:
     from typing import Any, Callable, Dict, List, Optional, Tuple
 
     from lian_sparky.review import Review, Verdict
+    from lian_sparky.side_chain_review import SideChainReview
 
 COLUMNS = (("Status", 5.5, "w"), ("Confidence", 5.5, "e"), ("Runner-up", 5.5, "e"), ("N", 4, "e"), ("H", 3.5, "e"))
+WITH_SIDE_CHAINS = (
+    ("Status", 5, "w"),
+    ("Confidence", 5, "e"),
+    ("Runner-up", 4.8, "e"),
+    ("N", 3.5, "e"),
+    ("H", 3, "e"),
+    ("Side chain", 4.8, "e"),
+)
 
 
 class ResidueTable(object):
-    def __init__(self, parent, fonts, clicked):
-        # type: (Any, Any, Callable[[int], None]) -> None
-        self.clicked = clicked
+    def __init__(self, parent, fonts, clicked, has_side_chains):
+        # type: (Any, Any, Callable[[int], None], bool) -> None
+        self.clicked, self.has_side_chains = clicked, has_side_chains
+        columns = WITH_SIDE_CHAINS if has_side_chains else COLUMNS
         self.frame = kit.frame(parent)
-        headings = [heading for heading, _, _ in COLUMNS]
+        headings = [heading for heading, _, _ in columns]
         self.tree = ttk.Treeview(self.frame, name="residues", columns=headings, height=1, style="Lian.Treeview")
         self.tree.configure(selectmode="browse")
         self.tree.heading("#0", text="Residue", anchor="w")
         self.tree.column("#0", width=5 * fonts.line)
-        kit.lay_out_columns(self.tree, COLUMNS, fonts.line)
+        kit.lay_out_columns(self.tree, columns, fonts.line)
         kit.add_scrollbar(self.tree)
         for event in ("<ButtonRelease-1>", "<KeyRelease-Up>", "<KeyRelease-Down>"):
             self.tree.bind(event, self._chosen)
@@ -34,8 +44,8 @@ class ResidueTable(object):
         self._swatches = Swatches(self.tree, fonts)
         self._numbers = []  # type: List[int]
 
-    def show(self, review, current):
-        # type: (Review, Optional[int]) -> None
+    def show(self, review, side_chains, current):
+        # type: (Review, SideChainReview, Optional[int]) -> None
         if self._numbers != list(review.residues):
             self.tree.delete(*self.tree.get_children())
             self._numbers = list(review.residues)
@@ -45,7 +55,8 @@ class ResidueTable(object):
             letter = review.residues[number]["type"]
             image = self._swatches.get(*colours_of(verdict, letter))
             self.tree.item("r%d" % number, text="%s%d" % (letter, number), image=image)
-            self.tree.item("r%d" % number, values=_cells(review, number, verdict))
+            further = [_completeness(*side_chains.count([number]))] if self.has_side_chains else []
+            self.tree.item("r%d" % number, values=_cells(review, number, verdict) + further)
         if current is not None:
             self.tree.selection_set("r%d" % current)
             self.tree.focus("r%d" % current)
@@ -80,6 +91,11 @@ class Swatches(object):
             image.put(fill, to=(2, 2, self.side - 2, self.side - 2))
             self._made[fill, outline] = image
         return self._made[fill, outline]
+
+
+def _completeness(assigned, total):
+    # type: (int, int) -> str
+    return "%d of %d" % (assigned, total) if total else ""
 
 
 def _cells(review, number, verdict):

@@ -4,20 +4,23 @@ from collections import Counter
 
 from lian_sparky import engine
 from lian_sparky.dialog import toolkit as kit
+from lian_sparky.dialog.atoms import Atoms
 from lian_sparky.dialog.evidence import Evidence
 from lian_sparky.dialog.residue_table import ResidueTable, Swatches
 from lian_sparky.dialog.strip import Strip
-from lian_sparky.dialog.toolkit import GAP, ttk
+from lian_sparky.dialog.toolkit import GAP, tk, ttk
 from lian_sparky.grades import GRADES, YOURS
 from lian_sparky.review import BINDING, CANDIDATE
+from lian_sparky.strings import counted
 
 MYPY = False
 if MYPY:
-    from typing import Any, Optional
+    from typing import Any, List, Optional, Tuple
 
 SETTLE_MS = 250
 """How long the threshold's slider must rest before the peaks follow it."""
 NUDGES = {"Left": -0.01, "Down": -0.01, "Right": 0.01, "Up": 0.01}
+AMIDES, SIDE_CHAINS = "Amides", "Side chains"
 
 
 class ReviewPage(object):
@@ -26,18 +29,23 @@ class ReviewPage(object):
     def __init__(self, window):
         # type: (Any) -> None
         self.window, self.work = window, window.work
-        self.current = None  # type: Optional[int]
+        self.current = None  # type: Any
         self._timer = None  # type: Any
         self.frame = kit.frame(window.book, padding=2 * GAP)
         self._head().grid(row=0, columnspan=2, sticky="ew")
         self.strip = Strip(self.frame, window.fonts, self._clicked)
         self.strip.frame.grid(row=1, columnspan=2, sticky="ew", pady=(GAP // 2, GAP))
         self._legend().grid(row=2, columnspan=2, sticky="ew", pady=(0, 2 * GAP))
-        self.table = ResidueTable(self.frame, window.fonts, self._clicked)
-        self.table.frame.grid(row=3, column=0, sticky="nsew")
+        self.table = None  # type: Any
         self._stepper().grid(row=4, column=0, sticky="ew", pady=(GAP, 0))
-        self.evidence = Evidence(self.frame, window)
-        self.evidence.frame.grid(row=3, column=1, rowspan=2, sticky="nsew", padx=(3 * GAP, 0))
+        right = kit.frame(self.frame)
+        right.grid(row=3, column=1, rowspan=2, sticky="nsew", padx=(3 * GAP, 0))
+        self.switch = self._switch(right)
+        self.switch.grid(row=0, sticky="ew", pady=(0, GAP))
+        self.evidence, self.atoms = Evidence(right, window), Atoms(right, window, self._count_doubtful)
+        for panel in (self.evidence, self.atoms):
+            panel.frame.grid(row=1, sticky="nsew")
+        kit.stretch(right, rows=[1])
         kit.stretch(self.frame, columns=[0, 1], rows=[3])
 
     def refresh(self):
@@ -58,13 +66,54 @@ class ReviewPage(object):
         if self._timer is None:
             self.slider.configure(value=self.work.settings["min_confidence"])
             self.figure.configure(text="%.2f" % self.work.settings["min_confidence"])
-        place = "%d of " % (doubtful.index(self.current) + 1) if self.current in doubtful else ""
-        self.to_check.configure(text="%s%d to check" % (place, len(doubtful)) if doubtful else "Nothing left to check")
+        self.strip.show(review, self.current)
+        self._show_table()
+        self._show_panel()
+        self._count_doubtful()
+
+    def _show_table(self):
+        # type: () -> None
+        """Without ttk, a table cannot change its columns."""
+        outcome = self.work.outcome
+        has_side_chains = bool(outcome.side_chains.chains)
+        if self.table is None or self.table.has_side_chains != has_side_chains:
+            if self.table:
+                self.table.frame.destroy()
+            self.table = ResidueTable(self.frame, self.window.fonts, self._clicked, has_side_chains)
+            self.table.frame.grid(row=3, column=0, sticky="nsew")
+            self.table.frame.lift(self.strip.frame)  # The Tab key goes by this order.
+        self.table.show(outcome.review, outcome.side_chains, self.current)
+
+    def _show_panel(self):
+        # type: () -> None
+        side_chains = self.work.outcome.side_chains
+        kit.reveal(self.switch, side_chains.chains)
+        self.total.configure(text="%d of %d atoms" % side_chains.count(self.work.outcome.review.residues))
+        # The table keeps its width when the panels change places.
+        self.switch.master.columnconfigure(0, minsize=self.evidence.frame.winfo_reqwidth())
+        kit.reveal(self.atoms.frame, self._is_on_atoms())
+        kit.reveal(self.evidence.frame, not self._is_on_atoms())
+        (self.atoms if self._is_on_atoms() else self.evidence).show(self.current)
+
+    def _is_on_atoms(self):
+        # type: () -> bool
+        return self.subject.get() == SIDE_CHAINS and bool(self.work.outcome.side_chains.chains)
+
+    def _doubtful(self):
+        # type: () -> Tuple[List[Tuple[int, int]], Tuple[Any, int]]
+        """The places that are worth a look, and the present one. Each is a residue, and a row of its atoms."""
+        if self._is_on_atoms():
+            return self.work.outcome.side_chains.doubtful(), (self.current, self.atoms.row())
+        return [(number, 0) for number in self.work.outcome.review.doubtful()], (self.current, 0)
+
+    def _count_doubtful(self):
+        # type: () -> None
+        doubtful, here = self._doubtful()
+        place = "%d of " % (doubtful.index(here) + 1) if here in doubtful else ""
+        count = counted(len(doubtful), "atom") if self._is_on_atoms() else len(doubtful)
+        self.to_check.configure(text="%s%s to check" % (place, count) if doubtful else "Nothing left to check")
         for button in self.steps:
             kit.enable(button, doubtful)
-        self.strip.show(review, self.current)
-        self.table.show(review, self.current)
-        self.evidence.show(self.current)
 
     def _head(self):
         # type: () -> Any
@@ -97,6 +146,18 @@ class ReviewPage(object):
         self.hollow.pack(side="right", padx=GAP)
         return row
 
+    def _switch(self, parent):
+        # type: (Any) -> Any
+        row = kit.frame(parent)
+        self.subject = tk.StringVar(row, AMIDES)
+        for subject in (AMIDES, SIDE_CHAINS):
+            choice = ttk.Radiobutton(row, text=subject, value=subject, variable=self.subject, style="Lian.TRadiobutton")
+            choice.configure(command=self.window.guarded(lambda: self._go_to(self.current)))
+            choice.pack(side="left", padx=(0, GAP))
+        self.total = kit.label(row, kind="Muted")
+        self.total.pack(side="left")
+        return row
+
     def _stepper(self):
         # type: () -> Any
         row = kit.frame(self.frame)
@@ -114,16 +175,20 @@ class ReviewPage(object):
         # type: (int) -> None
         self.window.guarded(lambda: self._go_to(number))()
 
-    def _go_to(self, number):
-        # type: (int) -> None
+    def _go_to(self, number, row=None):
+        # type: (int, Optional[int]) -> None
         self.current = number
         self.refresh()
-        self.evidence.look_at_amide()
+        if self._is_on_atoms():
+            self.atoms.look_at(row)
+        else:
+            self.evidence.look_at_amide()
 
     def _step(self, direction):
         # type: (int) -> None
-        doubtful = self.work.outcome.review.doubtful()[::direction]
-        self._go_to(([number for number in doubtful if (number - self.current) * direction > 0] + doubtful)[0])
+        doubtful, here = self._doubtful()
+        beyond = [place for place in doubtful if (place > here if direction > 0 else place < here)]
+        self._go_to(*(beyond or doubtful)[::direction][0])
 
     def _drag(self, event):
         # type: (Any) -> str

@@ -8,8 +8,7 @@ from lian_sparky.dialog.sequence_panel import SequencePanel
 from lian_sparky.dialog.spectrum_table import SpectrumTable
 from lian_sparky.dialog.toolkit import GAP
 from lian_sparky.errors import Problem
-from lian_sparky.review import KINDS
-from lian_sparky.settings import DETECT, MODELS, NO, SOLVERS, YES
+from lian_sparky.settings import DECISIONS, DETECT, MODELS, NO, SOLVERS, YES
 from lian_sparky.strings import counted, native
 
 MYPY = False
@@ -148,7 +147,7 @@ class SetupPage(object):
                 "" if fitting is None else "You have assigned %s." % (counted(fitting, "peak") if fitting else "none")
             )
         self.mine.configure(text=text, style="Alarm.Lian.TLabel" if keep and foreign else "Muted.Lian.TLabel")
-        decisions = sum(len(self.work.settings[kind]) for kind in KINDS)
+        decisions = sum(len(self.work.settings[kind]) for kind in DECISIONS)
         self.forget.configure(text="Forget my %s in the review" % counted(decisions, "decision"))
         kit.reveal(self.forget, decisions and not self.window.run)
 

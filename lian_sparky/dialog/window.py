@@ -47,7 +47,7 @@ class Window(object):
         self._timer = None  # type: Any
         self.top = tk.Toplevel(session.tk, class_=kit.WINDOW_CLASS, background=kit.PANEL)
         self.top.withdraw()
-        self.top.title("LIAN: backbone assignment")
+        self.top.title("LIAN: resonance assignment")
         self.fonts = kit.Fonts(self.top)
         kit.dress(self.top, self.fonts)
         self._lay_out()
@@ -252,7 +252,7 @@ class Window(object):
 
     def _say_outcome(self):
         # type: () -> None
-        pending = self.work.outcome.review.pending()
+        pending = len(self.work.outcome.review.pending() | self.work.outcome.side_chains.pending())
         assigned = sum(bool(mark.atoms) for mark in self.work.marks.by_peak.values())
         if pending:
             self.say("You have decided on %s. Run again to let the rest follow." % counted(pending, "residue"))

@@ -57,8 +57,8 @@ def project():
     }
 
 
-def result(first=1, fixed=(), warning=None):
-    protein = Protein(SEQUENCE, first)
+def result(first=1, fixed=(), warning=None, sequence=SEQUENCE):
+    protein = Protein(sequence, first)
     residues = []
     for place, number in enumerate(protein.numbers, 1):
         best, *others = [_candidate(protein, number, *each) for each in CHOICES.get(place, ())] or [None]

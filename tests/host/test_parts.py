@@ -7,15 +7,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lian_engine.model import result, stored
-from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model import side_chains as engines
 from lian_engine.model.job import Job, Model, Solver
 from lian_engine.model.protein import PHOSPHORYLATED, THREE_LETTER
 from lian_engine.read.formats import sparky_marks, sparky_settings
-from lian_engine.register.identify import carbons
 from lian_engine.solve.routes import route_notice
 from lian_engine.write import EXPORTS
-from lian_sparky import engine, experiments, grades, job, record, sequence, settings, storage
+from lian_sparky import engine, grades, job, record, sequence, settings, side_chains, storage
 from lian_sparky.errors import Problem
+from lian_sparky.names import Names
 from tests.host import harness
 
 
@@ -24,10 +24,33 @@ def test_the_confidence_classes_are_the_engines():
     assert (grades.grade(0.9499).name, grades.figure(0.9499), grades.figure(0.95)) == ("likely", "0.94", "0.95")
 
 
-def test_the_experiments_are_the_engines():
-    dimensions = [(name, len(experiment.axes)) for name, experiment in EXPERIMENTS.items()]
-    assert [(each.name, each.dimension) for each in experiments.EXPERIMENTS] == dimensions
-    assert all(set(EXPERIMENTS[each.name].aliases) <= set(each.spellings) for each in experiments.EXPERIMENTS)
+def test_the_side_chains_are_the_engines():
+    for letter, groups in engines.GROUPS.items():
+        assert side_chains.GROUPS[letter] == list(groups)
+        assert [side_chains.pseudo_atom(group) for group in groups] == [group.pseudo_atom for group in groups]
+        for atom in engines.atoms_of(letter):
+            assert side_chains.twin_of(letter, atom) == engines.twin_of(letter, atom)
+            assert side_chains.usual_name(letter, atom) == atom
+
+
+@pytest.mark.parametrize(
+    ("letter", "spellings", "usual"),
+    [
+        ("A", "MB HB HB* hb# QB HB1", "MB"),
+        ("V", "HB", "HB"),
+        ("V", "HG1 QG1 HG1% HG12", "MG1"),
+        ("I", "HG2 QG2 MG2", "MG"),
+        ("I", "HG1 HG1*", "QG1"),
+        ("T", "HG1", "HG1"),
+        ("S", "HB HB* QB", "QB"),
+        ("S", "HB1 HB3", "HB3"),
+        ("N", "HD21", "HD21"),
+        ("F", "QD HD*", "QD"),
+    ],
+)
+def test_a_side_chain_atom_is_known_under_its_common_spellings(letter, spellings, usual):
+    labels = [Names(letter, 5).label(((f"{letter}5", name),)) for name in spellings.split()]
+    assert labels == [[[5, letter, usual]]] * len(labels)
 
 
 def test_residues_solvers_and_formats_are_the_engines():
@@ -41,43 +64,6 @@ def test_residues_solvers_and_formats_are_the_engines():
     assert route_notice().text.startswith(engine.SOLVER_NOTICE)
     assert stored.FORMATS[Job] == (job.FORMAT, job.VERSION)
     assert stored.FORMATS[result.Result] == (engine.RESULT_FORMAT, engine.RESULT_VERSION)
-
-
-@pytest.mark.parametrize(
-    ("name", "third", "expected"),
-    [
-        ("G_ML_HNCAi-1", [56, 60], "HN(CO)CA"),
-        ("trosy-HN(CA)CO_2", [176, 178], "HN(CA)CO"),
-        ("ubq_cbcaconh", [30, 56], "CBCA(CO)NH"),
-        ("cconh_tocsy", [25, 56], "C(CO)NH"),
-        ("hncocacb", [30, 56], "HN(CO)CACB"),
-        ("HN(COCA)CB", [30, 40], "HN(COCA)CB"),
-        ("hn(ca)cb", [30, 40], "HN(CA)CB"),
-        ("hncacb", [20, 30, 40, 65] * 10, "HN(CA)CB"),
-        ("hncocacb", [20, 30, 40, 65] * 10, "HN(COCA)CB"),
-        ("15N-noesy-hsqc", [4, 8], "NOESY"),
-        ("exp12", [176, 178], "HNCO"),
-        ("exp13", [53, 60], "HNCA"),
-        ("exp14", [30, 56], "HNCACB"),
-        ("hcconh", [2, 4], None),
-        ("tocsy", [2, 4], None),
-        ("hnco", [53, 60], None),
-    ],
-)
-def test_the_experiment_is_guessed_from_the_name_and_the_shifts(name, third, expected):
-    assert experiments.guess([name], ["w1", "15N", "1H"], [(shift, 120, 8) for shift in third]) == expected
-
-
-def test_a_list_of_cb_alone_is_told_as_the_engine_tells_it():
-    assert carbons.LOW_CB.high == experiments.LOW_CB_BELOW
-    for name in ("ENOUGH_PEAKS", "MANY_LOW", "HARDLY_ANY_CA"):
-        assert getattr(experiments, name) == getattr(carbons, name)
-    positions = [(shift, 120, 8) for shift in [35.5, 40, 42] * 10]
-    assert experiments.guess(["hncacb"], ["13C", "15N", "1H"], positions) == "HN(CA)CB"
-
-
-def test_a_spectrum_of_aromatic_carbons_is_not_taken_for_the_hsqc():
-    assert experiments.guess(["hsqc"], ["13C", "1H"], [(120, 7)]) is None
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ def test_the_dialog_opens_filled_in_and_follows_the_open_spectra(host):
     assert not host.has_field("solver")
     host.open_spectrum(PROTONS)
     host.open_spectrum(PROTONS | {"name": "hbhaconh"})
-    assert [host.value(f"experiment{row}") for row in (3, 4)] == ["NOESY", "not used"]
+    assert [host.value(f"experiment{row}") for row in (3, 4)] == ["NOESY", "HBHA(CO)NH"]
     host.close_spectrum("nhsqc")
     assert "nhsqc" not in host.words()
 
@@ -110,7 +110,7 @@ def test_bad_input_is_named_before_the_engine_starts(host, home):
 
 def test_a_project_from_a_newer_lian_is_left_alone_and_damaged_settings_are_reset(host, home):
     project = scripted.project() | {"save_path": str(home / "a.proj")}
-    newer = project["molecule"] | {"lian_settings": "3 1", "lian_settings_1": "{}"}
+    newer = project["molecule"] | {"lian_settings": "4 1", "lian_settings_1": "{}"}
     host.start_lian(project | {"molecule": newer})
     assert "A newer LIAN has worked on this project" in host.text()
     assert "Run LIAN" not in host.buttons()
