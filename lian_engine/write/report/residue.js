@@ -1,4 +1,4 @@
-// The panel for the selected residue: its shifts, links, alternatives, peaks and side chain.
+// The panel for the selected residue: its shifts, side chain, links, alternatives and peaks.
 
 const CARBONS = ["CA", "CB", "C"];
 
@@ -16,10 +16,10 @@ function drawResidue() {
     residue.note && html("p", {}, residue.note[0].toUpperCase() + residue.note.slice(1)),
     evidence(residue),
     part("Shifts", shiftTable(residue)),
+    part("Side chain", sideChainPart(residue)),
     part("Links", linkTable(residue)),
     part("Alternatives", alternativeTable(residue)),
-    part("Peaks", residue.best?.peaks.length > 0 && table(["Peak", "Label", ">ppm"], residue.best.peaks)),
-    part("Side chain", sideChainPart(residue)));
+    part("Peaks", residue.best?.peaks.length > 0 && table(["Peak", "Label", ">ppm"], residue.best.peaks)));
 }
 
 const part = (title, body) => body && [html("h3", {}, title), body];
