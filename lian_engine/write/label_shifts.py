@@ -14,6 +14,7 @@ from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.side_chains import aliphatic_groups, element_of
+from lian_engine.priors.side_chains import aliphatic_prior
 from lian_engine.priors.table import TYPES, table
 from lian_engine.write.atom_names import atoms_meant
 
@@ -29,13 +30,8 @@ _FEWEST_ATOMS = 4
 _FOLDS = (0, -1, 1, -2, 2, -3, 3)
 _UNUSUAL = 3.5
 """In standard deviations from the mean of the residue's type."""
-_TYPICAL_CARBONS = {
-    "E": {"CG": 36}, "I": {"CG1": 28, "CG2": 17.5, "CD1": 13.5}, "K": {"CG": 25, "CD": 29, "CE": 42},
-    "L": {"CG": 27, "CD1": 24.5, "CD2": 24.5}, "M": {"CG": 32, "CE": 17}, "P": {"CG": 27, "CD": 50.5},
-    "Q": {"CG": 34}, "R": {"CG": 27, "CD": 43}, "T": {"CG2": 21.5}, "V": {"CG1": 21.5, "CG2": 21.5},
-}  # fmt: skip
 _CARBON_SD = 1.8
-"""In ppm: the BMRB's means beyond CB, and about the widest spread of any. That is enough to tell a folded peak."""
+"""In ppm: about the widest spread of any carbon beyond CB. That is close enough to tell a folded peak."""
 
 
 @dataclass
@@ -53,33 +49,47 @@ def measure(job: Job) -> Measured:
     """The backbone lists set the scale. Each side-chain list is brought onto it by the atoms that are known by then."""
     measured = Measured(list(job.lists))
     for index, peaks in sorted(enumerate(job.lists), key=lambda item: _turn(item[1], job.protein)):
-        known = {atoms: median(values) for atoms, values in measured.shifts.items()}
-        if not _turn(peaks, job.protein)[0]:
-            known = {}
-        unstated = (None,) * peaks.positions.shape[1]
-        offsets, widths = list(peaks.offsets or unstated), list(peaks.sweep_widths or unstated)
-        for axis in range(len(unstated)):
-            seen = [(atoms, ppm) for atoms, ppm in _labelled(peaks, axis, job.protein, measured.unknown) if atoms]
-            element, differences = element_of(seen[0][0][0].name) if seen else "H", _differences(seen, known)
-            if (offset := offsets[axis]) is None:
-                offsets[axis] = offset = _offset(differences, element)
-                measured.notices += _offset_notice(peaks, axis, offset, element)
-            widths[axis] = widths[axis] or _sweep_width(differences - offset, element)
-            for atoms, ppm in seen:
-                measured.shifts[atoms].append(_unfolded(atoms[0], ppm - offset, widths[axis], known.get(atoms)))
-                measured.unfolded.update(atoms if measured.shifts[atoms][-1] != ppm - offset else ())
-        measured.lists[index] = replace(peaks, offsets=tuple(offsets), sweep_widths=tuple(widths))
+        is_for_side_chains = _turn(peaks, job.protein)[0]
+        known = {atoms: median(values) for atoms, values in measured.shifts.items()} if is_for_side_chains else {}
+        scales = [_add_axis(measured, peaks, axis, job.protein, known) for axis in range(peaks.positions.shape[1])]
+        offsets, widths = zip(*scales, strict=True)
+        measured.lists[index] = replace(peaks, offsets=offsets, sweep_widths=widths)
     return measured
 
 
 def deviation(atom: Atom, ppm: float) -> float:
-    """Zero where the priors have no say: side-chain protons, proline's N, and Cys CB, which has two states."""
-    if typical := _TYPICAL_CARBONS.get(atom.type, {}).get(atom.name):
-        return abs(ppm - typical) / _CARBON_SD
-    if atom.name not in BACKBONE or (atom.type, atom.name) in (("P", "N"), ("C", "CB")):
+    """For the backbone and aliphatic carbons, but not proline's N, nor Cys CB, which has two states. Else zero."""
+    if (atom.type, atom.name) in (("P", "N"), ("C", "CB")):
         return 0.0
-    at = TYPES.index(atom.type), BACKBONE.index(atom.name)
-    return abs(ppm - table().plain_mean[at]) / table().plain_sd[at]
+    if atom.name in BACKBONE:
+        at = TYPES.index(atom.type), BACKBONE.index(atom.name)
+        return abs(ppm - table().plain_mean[at]) / table().plain_sd[at]
+    if any(atom.name == group.heavy for group in aliphatic_groups(atom.type)):
+        prior = aliphatic_prior(atom.type)
+        return abs(ppm - prior.share @ prior.mean[:, prior.atoms.index(atom.name)]) / _CARBON_SD
+    return 0.0
+
+
+def _add_axis(
+    measured: Measured, peaks: PeakList, axis: int, protein: Protein, known: dict[Atoms, float]
+) -> tuple[float, float | None]:
+    """Add one axis's shifts to those measured, and return its offset and sweep width. Stated ones hold."""
+    named = [(atom, _meant(atom, protein), ppm) for atom, ppm in _labelled(peaks, axis)]
+    measured.unknown.update(atom for atom, atoms, _ in named if not atoms)
+    seen = [(atoms, ppm) for _, atoms, ppm in named if atoms]
+    element = element_of(seen[0][0][0].name) if seen else "H"
+    differences = _differences(seen, known)
+    offset, width = (stated[axis] if stated else None for stated in (peaks.offsets, peaks.sweep_widths))
+    if offset is None:
+        offset = _offset(differences, element)
+        measured.notices += _offset_notice(peaks, axis, offset, element)
+    width = width or _sweep_width(differences - offset, element)
+    for atoms, ppm in seen:
+        shift = _unfolded(atoms[0], ppm - offset, width, known.get(atoms))
+        measured.shifts[atoms].append(shift)
+        if shift != ppm - offset:
+            measured.unfolded.update(atoms)
+    return offset, width
 
 
 def _turn(peaks: PeakList, protein: Protein) -> tuple[bool, bool, int]:
@@ -94,12 +104,10 @@ def _meant(atom: Atom, protein: Protein) -> Atoms:
     return atoms_meant(atom) if atom.residue in protein.numbers and protein.type_of(atom.residue) == atom.type else ()
 
 
-def _labelled(peaks: PeakList, axis: int, protein: Protein, unknown: set[Atom]) -> Iterator[tuple[Atoms, float]]:
+def _labelled(peaks: PeakList, axis: int) -> Iterator[tuple[Atom, float]]:
     for label, ppm in zip(peaks.labels or (), peaks.positions[:, axis], strict=False):
         if label and axis < len(label) and (atom := label[axis]):
-            atoms = _meant(atom, protein)
-            unknown.update(() if atoms else (atom,))
-            yield atoms, float(ppm)
+            yield atom, float(ppm)
 
 
 def _differences(seen: list[tuple[Atoms, float]], known: dict[Atoms, float]) -> Floats:
