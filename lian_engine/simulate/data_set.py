@@ -13,7 +13,10 @@ from lian_engine.simulate.simulation import Simulation
 
 
 def write_data_set(simulation: Simulation, folder: str | Path) -> None:
-    """Write sequence.fasta, peaks/<EXPERIMENT>.list or spin_systems.tsv, and the true shifts as reference.tsv."""
+    """Write sequence.fasta, peaks/<EXPERIMENT>.list or spin_systems.tsv, and the true shifts as reference.tsv.
+
+    The side chains' true shifts, if there are any, are in reference_all_atoms.tsv, as far as the peaks show them.
+    """
     folder, job = Path(folder), simulation.job
     header = f">{job.protein.name or 'simulated'} first_residue={job.protein.first_residue}"
     _write(folder / "sequence.fasta", [header, job.protein.sequence])
@@ -22,6 +25,8 @@ def write_data_set(simulation: Simulation, folder: str | Path) -> None:
     if job.spin_systems is not None:
         _write(folder / "spin_systems.tsv", _table_lines(job.spin_systems))
     write_reference(job.protein, simulation.shifts, folder / "reference.tsv")
+    if simulation.side_chains:
+        _write(folder / "reference_all_atoms.tsv", _side_chain_lines(simulation))
 
 
 def write_reference(protein: Protein, shifts: Floats, path: Path) -> None:
@@ -30,6 +35,17 @@ def write_reference(protein: Protein, shifts: Floats, path: Path) -> None:
         for index, atom in np.argwhere(np.isfinite(shifts))
     ]
     _write(path, ["residue\ttype\tatom\tshift", *rows])
+
+
+def _side_chain_lines(simulation: Simulation) -> list[str]:
+    protein, shown = simulation.job.protein, simulation.shown
+    rows = [
+        f"{number}\t{letter}\t{atom}\t{shift:.3f}"
+        for number, letter, shifts in zip(protein.numbers, protein.sequence, simulation.side_chains, strict=True)
+        for atom, shift in shifts.items()
+        if (number, atom) in shown
+    ]
+    return ["residue\ttype\tatom\tshift", *rows]
 
 
 def _sparky_lines(peak_list: PeakList) -> list[str]:

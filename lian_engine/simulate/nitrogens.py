@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from lian_engine.model.atoms import CA, N
 from lian_engine.model.experiments import Experiment
 from lian_engine.simulate.peaks import Origin, Peak
-from lian_engine.simulate.sources import Source
+from lian_engine.simulate.source import Source
 
 CROSS_HEIGHT = -0.7
 OWN_PATH, PRECEDING_PATH = 1.0, 0.4
@@ -21,11 +21,12 @@ def nitrogen_strips(experiment: Experiment, sources: list[Source]) -> Iterator[P
     roles = experiment.roles_on(0)
     forms = {(source.kind, source.residue): source for source in sources if source.kind != "truncation artefact"}
     for source in (source for source in sources if source.kind in BACKBONE_KINDS):
-        own, preceding = (-1 if str(role) in source.glycine else 1 for role in (CA(0), CA(-1)))
+        own, preceding = (-1 if source.is_glycine_ca(str(role)) else 1 for role in (CA(0), CA(-1)))
         diagonal = OWN_PATH * own + PRECEDING_PATH * preceding if N(-1) in roles else preceding
         heights = {N(-1): CROSS_HEIGHT * preceding, N(0): diagonal, N(1): CROSS_HEIGHT * own}
         for role in roles:
             number = source.residue + role.offset
             if partner := forms.get((source.kind, number)) or forms.get(("amide", number)):
                 origin = Origin(source.kind, source.residue, str(role))
-                yield Peak((source.n, source.h, partner.n), source.intensity * heights[role], origin)
+                labels = source.labels(partner.atoms["N"])
+                yield Peak((source.n, source.h, partner.n), source.intensity * heights[role], origin, labels)

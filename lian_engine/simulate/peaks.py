@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
+from lian_engine.model.protein import Label
+
 
 class Origin(NamedTuple):
-    """What a peak or a spin system really is: a Source's kind and residue, or "junk", and the peak's role."""
+    """What a peak or a spin system really is: a Source's kind, "side chain" or "junk"; its residue; and its role."""
 
     kind: str
     residue: int | None = None
@@ -17,3 +19,5 @@ class Peak(NamedTuple):
     position: tuple[float, ...]
     height: float
     origin: Origin
+    labels: tuple[Label, ...] = ()
+    """Its true label, and then those of the weaker signals that it hides."""

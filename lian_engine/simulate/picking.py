@@ -1,55 +1,57 @@
 """From the signals in the spectra to the lists that a person or a program picks from them."""
 
-import re
 from math import prod
 
 import numpy as np
 
-from lian_engine.maths import Floats
 from lian_engine.model.experiments import EXPERIMENTS, Experiment
-from lian_engine.model.peaks import PeakList
 from lian_engine.simulate.folding import carbonyl_axes, fold, sign_after_folding, windows_of
+from lian_engine.simulate.listing import Listed, as_list
 from lian_engine.simulate.peaks import Origin, Peak
-from lian_engine.simulate.settings import Heights, Settings
-from lian_engine.simulate.sources import Source
+from lian_engine.simulate.settings import Settings
+from lian_engine.simulate.side_chains import Chain
+from lian_engine.simulate.source import Source
 from lian_engine.simulate.spectra import record
 
 LINE_WIDTH = {"N": 0.25, "n": 0.25, "H": 0.02, "C": 0.45, "h": 0.04}
 """In ppm. Two signals closer than this give one maximum."""
 CARBONYL_LINE_WIDTH = 0.15
-NOISE_LIMIT = np.array([4.0, 0.04 / 0.0075, 4.0])
-"""In standard deviations. The published benchmark draws again beyond 0.4 ppm in N and C, and 0.04 ppm in H."""
-FILE_NAMES = {"HN(CA)CB": "HNCB", "HN(COCA)CB": "HNCOCB"}
-"""Without its brackets, HN(CA)CB would read as another experiment."""
+REAL = ("amide", "side chain")
+"""The kinds of peak that set a list's threshold and its amount of junk."""
 
 
 def pick_lists(
-    sources: list[Source], settings: Settings, rng: np.random.Generator
-) -> list[tuple[PeakList, tuple[Origin, ...]]]:
-    """Each experiment that shows anything, with the origin of each of its rows."""
+    sources: list[Source], chains: list[Chain], settings: Settings, rng: np.random.Generator, seed: int
+) -> list[Listed]:
+    """Each experiment that shows anything. A side-chain list has random numbers of its own, and changes no other."""
+    experiments = [EXPERIMENTS[name] for name in settings.experiments]
+    draws = {e: np.random.default_rng([seed, *e.name.encode()]) if e.is_for_side_chains else rng for e in experiments}
     spectra = {}
-    for experiment in (EXPERIMENTS[name] for name in settings.experiments):
-        peaks = _folded(record(experiment, sources, settings, rng), experiment, settings)
+    for experiment in experiments:
+        peaks = _folded(record(experiment, sources, chains, settings, draws[experiment]), experiment, settings)
         spectra[experiment] = _merged(peaks, experiment) if settings.merge and peaks else peaks
     pooled = [peak for kind, peaks in spectra.items() if kind.roles or kind.shows_neighbours for peak in peaks]
-    lists: list[tuple[PeakList, tuple[Origin, ...]]] = []
+    lists: list[Listed] = []
     for experiment, peaks in spectra.items():
-        if experiment.further_axes:
-            is_apart = settings.lost_from_each_list or experiment.shows_contacts
+        if experiment.further_axes or experiment.is_for_side_chains:
+            is_apart = settings.lost_from_each_list or experiment.shows_contacts or experiment.is_for_side_chains
             threshold = _threshold(peaks if is_apart else pooled, settings.lost)
             peaks = [peak for peak in peaks if abs(peak.height) >= threshold]
-            peaks = [peak for peak in peaks if not settings.unpicked or rng.random() > settings.unpicked]
-        if any(peak.origin.kind == "amide" for peak in peaks):
-            peaks = peaks + _junk(peaks, experiment, settings, rng)
-            lists.append(_as_list(peaks, experiment, settings, rng, is_first=not lists))
+            peaks = [peak for peak in peaks if not settings.unpicked or draws[experiment].random() > settings.unpicked]
+        if any(peak.origin.kind in REAL for peak in peaks):
+            peaks = peaks + _junk(peaks, experiment, settings, draws[experiment])
+            lists.append(as_list(peaks, experiment, settings, draws[experiment], is_first=not lists))
     return lists
 
 
 def _folded(peaks: list[Peak], experiment: Experiment, settings: Settings) -> list[Peak]:
     windows = windows_of(experiment, settings)
     return [
-        Peak(tuple(map(fold, position, windows)), height * prod(map(sign_after_folding, position, windows)), origin)
-        for position, height, origin in peaks
+        peak._replace(
+            position=tuple(map(fold, peak.position, windows)),
+            height=peak.height * prod(map(sign_after_folding, peak.position, windows)),
+        )
+        for peak in peaks
     ]
 
 
@@ -68,18 +70,20 @@ def _merged(peaks: list[Peak], experiment: Experiment) -> list[Peak]:
             rows = [row for row in neighbours[strongest] if row not in taken]
             taken.update(rows)
             centre = np.average(positions[rows], axis=0, weights=abs(heights[rows]))
-            merged.append(Peak(tuple(centre), heights[rows].sum(), peaks[strongest].origin))
+            by_height = sorted(rows, key=lambda row: -abs(heights[row]))
+            labels = tuple(label for row in by_height for label in peaks[row].labels)
+            merged.append(Peak(tuple(centre), heights[rows].sum(), peaks[strongest].origin, labels))
     return merged
 
 
 def _threshold(peaks: list[Peak], lost: float) -> float:
-    heights = [abs(peak.height) for peak in peaks if peak.origin.kind == "amide"]
+    heights = [abs(peak.height) for peak in peaks if peak.origin.kind in REAL]
     return float(np.quantile(heights, lost)) if heights and lost else 0.0
 
 
 def _junk(peaks: list[Peak], experiment: Experiment, settings: Settings, rng: np.random.Generator) -> list[Peak]:
     """Noise picked as peaks: anywhere in the spectrum or in a real strip, of either sign, and mostly weak."""
-    real = [peak for peak in peaks if peak.origin.kind == "amide"]
+    real = [peak for peak in peaks if peak.origin.kind in REAL]
     count = round(settings.junk * len(real))
     positions = np.array([peak.position for peak in real])
     places = rng.uniform(positions.min(axis=0), positions.max(axis=0), (count, positions.shape[1]))
@@ -90,42 +94,3 @@ def _junk(peaks: list[Peak], experiment: Experiment, settings: Settings, rng: np
     if any(peak.height < 0 for peak in real):
         heights *= rng.choice((-1, 1), count)
     return [Peak(tuple(place), height, Origin("junk")) for place, height in zip(places, heights, strict=True)]
-
-
-def _as_list(
-    peaks: list[Peak], experiment: Experiment, settings: Settings, rng: np.random.Generator, is_first: bool
-) -> tuple[PeakList, tuple[Origin, ...]]:
-    peaks = [peaks[row] for row in rng.permutation(len(peaks))]
-    positions, heights = np.array([peak.position for peak in peaks]), np.array([peak.height for peak in peaks])
-    nuclei = ["NHC".index(axis.upper()) for axis in experiment.axes]
-    errors = bounded_noise(len(peaks), NOISE_LIMIT[nuclei], rng) * np.array(settings.noise)[nuclei]
-    if experiment.shows_contacts:
-        errors[:, 2] *= 2  # The indirect proton axis is the less finely sampled.
-    if settings.weak_peaks_scatter:
-        errors *= np.clip(np.median(abs(heights)) / abs(heights), 0.5, 3.0)[:, None] ** 0.75
-    positions += errors + (0 if is_first else rng.normal(0, np.array(settings.offsets)[nuclei]))
-    order = rng.permutation(len(nuclei)) if settings.shuffle_axes else np.arange(len(nuclei))
-    widths = [window.width if window and window.told else None for window in windows_of(experiment, settings)]
-    peak_list = PeakList(
-        FILE_NAMES.get(experiment.name, re.sub("[()]", "", experiment.name).replace(" ", "_")),
-        positions[:, order].round(3),
-        _reported(heights, settings.heights),
-        experiment=experiment.name,
-        sweep_widths=tuple(widths[axis] for axis in order) if any(widths) else None,
-    )
-    return peak_list, tuple(peak.origin for peak in peaks)
-
-
-def bounded_noise(count: int, limits: Floats, rng: np.random.Generator) -> Floats:
-    """Standard normal draws, shape (count, limits), each drawn again until it lies within its column's limit."""
-    draws = rng.normal(size=(count, len(limits)))
-    while (beyond := abs(draws) > limits).any():
-        draws[beyond] = rng.normal(size=beyond.sum())
-    return draws
-
-
-def _reported(heights: Floats, style: Heights) -> Floats | None:
-    """Heights as one program or another writes them."""
-    raw = (heights * 1e6).round()
-    styles = {"signed": raw, "inverted": -raw if (raw < 0).mean() > 0.25 else raw, "unsigned": abs(raw)}
-    return np.log1p(abs(raw)).round(3) if style == "log" else styles.get(style)

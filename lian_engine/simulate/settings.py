@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from lian_engine.model.experiments import EXPERIMENTS
+
+ALIPHATIC_LISTS = tuple(name for name, experiment in EXPERIMENTS.items() if not experiment.has_amides)
+"""The 13C-HSQC and the HCCH experiments. As a Window's `experiments`, it folds their carbons and no others."""
 SEVEN_LISTS = ("HSQC", "HNCO", "HN(CA)CO", "HNCA", "HN(CO)CA", "HNCACB", "HN(CO)CACB")
 Heights = Literal["signed", "inverted", "unsigned", "log", "none"]
 
@@ -66,6 +70,8 @@ class Settings:
     windows: tuple[Window, ...] = ()
     referencing: float = 0.0
     """Added to every carbon, in ppm."""
+    aliphatic_referencing: float = 0.0
+    """Added to the carbons of the ALIPHATIC_LISTS alone, in ppm, before they are folded."""
     offsets: tuple[float, float, float] = (0.0, 0.0, 0.0)
     """Standard deviations of N, H and C of the constant that each list after the first is off by, in ppm."""
     drift: float = 0.0
@@ -79,13 +85,14 @@ class Settings:
 
     # The picking
     noise: tuple[float, float, float] = (0.1, 0.0075, 0.1)
-    """Standard deviations of N, H and C of each peak or spin system, in ppm."""
+    """Standard deviations of N, H and C of each peak or spin system, in ppm. Other protons scatter more than H."""
     weak_peaks_scatter: bool = False
     """`noise` holds for a peak of median height, and grows for a weaker one."""
     merge: bool = False
     """Peaks closer than a line width are picked as one, or cancel."""
     lost: float = 0.0
-    """Share of the backbone's 3D peaks, the weakest, that fall under the picking threshold."""
+    """Share of the backbone's 3D peaks, the weakest, that fall under the picking threshold. A NOESY and each
+    side-chain list lose this share of their own."""
     lost_from_each_list: bool = False
     """Each list loses that share. Otherwise there is one threshold, and insensitive experiments lose the most."""
     unpicked: float = 0.0

@@ -3,7 +3,8 @@
 import numpy as np
 
 from lian_engine.maths import Floats
-from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CB
+from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CA, CB
+from lian_engine.priors.side_chains import draw
 from lian_engine.priors.table import RANDOM_COIL, neighbour_effects, table, type_indices
 
 
@@ -23,3 +24,9 @@ def sample_shifts(sequence: str, rng: np.random.Generator, disordered: bool = Fa
     letters = np.array(list(sequence))
     shifts[letters == "P", AMIDE_COLUMNS] = shifts[0, AMIDE_COLUMNS] = shifts[letters == "G", CB.column] = np.nan
     return shifts
+
+
+def sample_side_chains(sequence: str, rng: np.random.Generator, shifts: Floats | None = None) -> list[dict[str, float]]:
+    """Plausible shifts of each residue's HA and all beyond CB, which go with its CA and CB in `shifts`."""
+    shifts = sample_shifts(sequence, rng) if shifts is None else shifts
+    return [draw(letter, own[CA.column], own[CB.column], rng) for letter, own in zip(sequence, shifts, strict=True)]

@@ -3,15 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
+from math import prod
 
 import numpy as np
 
-from lian_engine.model.atoms import CA, CB, CX, Role
+from lian_engine.model.atoms import CA, CB, CX, HA
 from lian_engine.model.experiments import Experiment
+from lian_engine.simulate.aliphatic import aliphatic_peaks
 from lian_engine.simulate.nitrogens import nitrogen_strips
 from lian_engine.simulate.peaks import Origin, Peak
 from lian_engine.simulate.settings import Settings
-from lian_engine.simulate.sources import LOBE_HEIGHT, NHD_SHIFT, Source
+from lian_engine.simulate.side_chain_nh import NHD_SHIFT
+from lian_engine.simulate.side_chains import Chain
+from lian_engine.simulate.source import Source
+from lian_engine.simulate.sources import LOBE_HEIGHT
 
 SENSITIVITY = {
     "HSQC": 4.0,
@@ -26,29 +31,32 @@ SENSITIVITY = {
 PRECEDING_HEIGHT = 0.4
 """The two-bond coupling from N to the preceding CA passes on less than the one-bond coupling to its own."""
 CB_HEIGHT = 0.7
-SIDE_CHAIN_HEIGHT = 0.5
 HEIGHT_SCATTER = 0.25
 """Standard deviation of the logarithm of a peak's height, within one strip."""
 ONE_SIGN = ("CBCA(CO)NH", "C(CO)NH")
 """These start from the side chain's protons, so CA and CB do not come out with opposite signs."""
 
 
-def record(experiment: Experiment, sources: list[Source], settings: Settings, rng: np.random.Generator) -> list[Peak]:
+def record(
+    experiment: Experiment, sources: list[Source], chains: list[Chain], settings: Settings, rng: np.random.Generator
+) -> list[Peak]:
     """The signals of one spectrum, at their true shifts."""
     if settings.drift:
         sources = [
             replace(source, n=rng.normal(source.n, 6 * settings.drift), h=rng.normal(source.h, settings.drift))
             for source in sources
         ]
-    if experiment.shows_contacts:
+    if not experiment.has_amides:
+        peaks = list(aliphatic_peaks(experiment, chains, settings, rng))
+    elif experiment.shows_contacts:
         peaks = list(_contacts(sources, rng))
     elif experiment.shows_neighbours:
         peaks = list(nitrogen_strips(experiment, sources))
-    elif experiment.roles:
+    elif experiment.further_axes:
         sees_only_nhd = rng.random() < 0.5
         peaks = [peak for source in sources for peak in _strip(source, experiment, settings, sees_only_nhd)]
     else:
-        peaks = [Peak((s.n, s.h), s.intensity, Origin(s.kind, s.residue)) for s in sources]
+        peaks = [Peak((s.n, s.h), s.intensity, Origin(s.kind, s.residue), s.labels()) for s in sources]
         peaks = _moved(peaks, settings.moved_in_hsqc, rng) if settings.moved_in_hsqc else peaks
     sensitivity = SENSITIVITY.get(experiment.name, 1.0)
     peaks = [peak._replace(height=peak.height * sensitivity * rng.lognormal(0, HEIGHT_SCATTER)) for peak in peaks]
@@ -73,18 +81,14 @@ def _strip(source: Source, experiment: Experiment, settings: Settings, sees_only
         is_cb = any(role.atom is CB for role in roles)
         height = intensity * (PRECEDING_HEIGHT if is_weak else 1) * (CB_HEIGHT if is_cb else 1)
         name = " ".join(map(str, roles))
-        if CX(-1) in roles:
-            height, name = intensity * SIDE_CHAIN_HEIGHT, "side chain"
-        elif has_two_signs and (is_cb or (settings.negative_glycine and name in source.glycine)):
+        if has_two_signs and (is_cb or (settings.negative_glycine and source.is_glycine_ca(name))):
             height = -height
-        for shifts in product(*(_shifts_in(role, source) for role in roles)):
-            yield Peak((n, source.h, *shifts), height, Origin(source.kind, source.residue, name))
-
-
-def _shifts_in(role: Role, source: Source) -> tuple[float, ...]:
-    if role.atom is CX:
-        return source.side_chain
-    return (source.carbons[str(role)],) if str(role) in source.carbons else ()
+        if experiment.name == "HNHA" and HA(0) in roles:
+            height = -height  # It measures a coupling, so its cross peaks oppose the diagonal.
+        origin = Origin(source.kind, source.residue, "side chain" if CX(-1) in roles else name)
+        for spins in product(*map(source.seen_as, roles)):
+            atoms, shifts, heights = zip(*spins, strict=True)
+            yield Peak((n, source.h, *shifts), height * prod(heights), origin, source.labels(*atoms))
 
 
 def _carbon_lobes(peaks: list[Peak], share: float, rng: np.random.Generator) -> list[Peak]:
@@ -92,7 +96,7 @@ def _carbon_lobes(peaks: list[Peak], share: float, rng: np.random.Generator) -> 
     strongest = sorted(peaks, key=lambda peak: -abs(peak.height))[: round(share * len(peaks))]
     return [
         Peak((*others, carbon + step), height * LOBE_HEIGHT, Origin("truncation artefact", origin.residue))
-        for (*others, carbon), height, origin in strongest
+        for (*others, carbon), height, origin, _ in strongest
         for step in (-spacing, spacing)
     ]
 
@@ -103,9 +107,9 @@ def _contacts(sources: list[Source], rng: np.random.Generator) -> Iterator[Peak]
     numbers = list(amides)
     for number, amide in amides.items():
         origin = Origin("amide", number, "NOE")
-        yield Peak((amide.n, amide.h, amide.h), 10 * amide.intensity, origin)
+        yield Peak((amide.n, amide.h, amide.h), 10 * amide.intensity, origin, amide.labels(amide.atoms["H"]))
         for proton in (*rng.normal(4.4, 0.5, 2), *rng.uniform(0.6, 3.2, rng.poisson(5))):
-            yield Peak((amide.n, amide.h, proton), amide.intensity * rng.lognormal(0, 0.6), origin)
+            yield Peak((amide.n, amide.h, proton), amide.intensity * rng.lognormal(0, 0.6), origin, amide.labels(None))
         # Six sequential contacts in ten show in a protein of mixed helix and strand.
         for partner, chance, height in (
             (number + 1, 0.6, 1.5),
@@ -114,4 +118,5 @@ def _contacts(sources: list[Source], rng: np.random.Generator) -> Iterator[Peak]
         ):
             if partner in amides and partner != number and rng.random() < chance:
                 for one, other in (amide, amides[partner]), (amides[partner], amide):
-                    yield Peak((one.n, one.h, other.h), one.intensity * height, origin._replace(residue=one.residue))
+                    position, labels = (one.n, one.h, other.h), one.labels(other.atoms["H"])
+                    yield Peak(position, one.intensity * height, origin._replace(residue=one.residue), labels)

@@ -7,7 +7,7 @@ from lian_engine.model.atoms import ROLES
 from lian_engine.model.peaks import SpinSystems
 from lian_engine.simulate.peaks import Origin
 from lian_engine.simulate.settings import Settings
-from lian_engine.simulate.sources import Source
+from lian_engine.simulate.source import Source
 
 
 def compile_table(
