@@ -40,7 +40,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="lian",
-        description="Assign a protein's backbone NMR resonances from its sequence and peak lists.",
+        description="Assign a protein's NMR resonances from its sequence and peak lists.",
         epilog="To try it: lian example --out example. Each command has its own --help.",
     )
     parser.add_argument("--version", action="version", version=f"LIAN {VERSION}")

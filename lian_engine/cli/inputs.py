@@ -40,9 +40,9 @@ def add_lists(parser: argparse.ArgumentParser) -> None:
     )
     for flag, kind, metavar, purpose in (
         ("--experiment", _named_setting, "LIST=NAME", 'such as peaks3=HNCOCA; the name "skip" leaves the list out'),
-        ("--axes", _setting, "[LIST=]ORDER", "the order of the columns, such as hncacb=NCH"),
+        ("--axes", _setting, "[LIST=]ORDER", "the order of the columns, such as hncacb=NCH, hnn=HnN or hnha=NhH"),
         ("--signs", _setting, "[LIST=]RULE", "ca-positive, ca-negative or ignore"),
-        ("--sweep-width", _by_nucleus, "[LIST:]NUCLEUS=PPM", "for folded peaks, such as N=28 or hncacb:C=60"),
+        ("--sweep-width", _by_nucleus, "[LIST:]NUCLEUS=PPM", "for folded peaks, such as N=28, hcch:C=24 or hnha:h=6"),
         ("--offset", _by_nucleus, "[LIST:]NUCLEUS=PPM", "how much higher a list reads, such as hnca:C=0.3"),
     ):
         group.add_argument(flag, type=kind, action="append", default=[], metavar=metavar, help=purpose)

@@ -51,9 +51,9 @@ def read_job(
         first_residue: The number of the first residue, in place of what the files say.
         options: How to solve. None gives the defaults, or a stored job's own.
         experiments: Such as {"peaks3.list": "HN(CO)CA"}. The experiment "skip" leaves a list out.
-        axes: Such as {"hncacb": "NCH"}. In a NOESY, H is the amide proton and h the other.
+        axes: Such as {"hncacb": "NCH"}. H and N are the amide's, h is any other proton and n a second nitrogen.
         signs: "ca-positive", "ca-negative" or "ignore".
-        sweep_widths: In ppm by nucleus, such as {"*": {"N": 28.0}}.
+        sweep_widths: In ppm by nucleus, such as {"*": {"N": 28.0}}. h, n, CA and CO name single axes.
         offsets: In ppm by nucleus, how much higher a list reads than the others: {"hnca": {"C": 0.3}}.
         keep_labels: Hold the labels in the peak lists fixed.
         fixed: One or more files of trusted assignments: a shift table, a resonance list, a labelled HSQC list,

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Label, Protein
 from lian_engine.read.contents import Spectrum
@@ -16,9 +15,11 @@ from lian_engine.read.false_axes import without_false_axis
 from lian_engine.read.labels import check_labels, is_whole, label_notices, label_text, unsure_labels, with_noted_labels
 from lian_engine.read.overrides import settings_by_list
 from lian_engine.read.text import printable
+from lian_engine.register.identify import SKIP
+from lian_engine.register.identify.aromatic import is_aromatic
 from lian_engine.register.identify.axes import find_axes
 from lian_engine.register.identify.carbons import fitting_experiments, homonyms
-from lian_engine.register.identify.names import UNUSABLE, experiments_named
+from lian_engine.register.identify.names import HSQCS, UNUSABLE, are_alike, experiments_meant, experiments_named
 
 _PLAIN_FOLDERS = r"\d+|pdata|peaks|lists?|ft\d?"
 """Folders that say nothing of their own, so that the one above them may name the experiment."""
@@ -66,19 +67,22 @@ def _note(texts: tuple[str, ...], label: Label | None, note: str) -> str:
 
 def _experiment_from_context(spectrum: Spectrum, axes: str, possible: list[str], notices: list[Notice]) -> str | None:
     """The experiment that the file's own text or its folder names, where the list's name does not."""
-    named = [name for name in experiments_named(spectrum.name) if name != "HSQC" or spectrum.dimensions == 2]
+    named = [name for name in experiments_named(spectrum.name) if name not in HSQCS or spectrum.dimensions == 2]
     folders = (folder.name for folder in spectrum.path.absolute().parents)
     folder = next((name for name in folders if not re.fullmatch(_PLAIN_FOLDERS, name, re.IGNORECASE)), "")
     for text in spectrum.titles if named else (*spectrum.titles, folder):
         stated = experiments_named(text)
-        fitting = [name for name in stated if name in possible]
+        fitting = experiments_meant(stated, possible)
+        if not named and stated and is_aromatic(spectrum.columns.positions, axes, text, spectrum.nuclei):
+            notices.append(Notice("info", f'{spectrum.name} is an aromatic 13C spectrum, by "{printable(text)}".'))
+            return SKIP
         if not named and stated[:1] == [UNUSABLE] and text != folder:
             return printable(text)
         if not named and (fitting := fitting or homonyms(stated, spectrum.columns.positions, axes)):
             notices.append(Notice("info", f'{spectrum.name} is read as {fitting[0]}, from "{printable(text)}".'))
             return fitting[0]
-        if fitting and named[0] in possible and EXPERIMENTS[named[0]].roles != EXPERIMENTS[fitting[0]].roles:
-            text = f"{spectrum.name} is read as {named[0]}, by its name, but within the file it is called {fitting[0]}."
+        if fitting and (meant := experiments_meant(named, possible)) and not are_alike(meant[0], fitting[0]):
+            text = f"{spectrum.name} is read as {meant[0]}, by its name, but within the file it is called {fitting[0]}."
             notices.append(Notice("warning", f"{text} If the name is wrong, state the experiment."))
             return None
     return None

@@ -7,14 +7,20 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, TypeVar
 
+import numpy as np
+
 from lian_engine.errors import LianError
+from lian_engine.model.atoms import C
 from lian_engine.model.peaks import PeakList
 from lian_engine.read.contents import MAX_PPM
 from lian_engine.read.text import printable
 from lian_engine.register.identify.axes import find_axes
+from lian_engine.register.identify.one_list import axes_of
 
 ALL = "*"
 SIGNS = ("ca-positive", "ca-negative", "ignore")
+_ONE_AXIS = ("h", "n", "CA", "CO")
+"""Names that outrank a nucleus: a proton or a nitrogen other than the amide's, an aliphatic carbon, a carbonyl."""
 Setting = TypeVar("Setting")
 ByNucleus = Mapping[str, float]
 
@@ -33,11 +39,11 @@ def apply_overrides(
     changed, names = list(lists), [peaks.name for peaks in lists]
     for field, settings in (("experiment", experiments), ("axes", axes), ("signs", signs)):
         for index, text, for_all in settings_by_list(names, settings):
-            if not (field == "axes" and for_all and len(text) != lists[index].positions.shape[1]):
+            if field != "axes" or not for_all or _is_about(text, lists[index], lists):
                 changed[index] = _set(changed[index], field, text)
     for field, by_list in (("sweep_widths", sweep_widths), ("offsets", offsets)):
         for index, values, for_all in settings_by_list(names, by_list):
-            changed[index] = _set_by_nucleus(changed[index], field, values, for_all)
+            changed[index] = _set_by_nucleus(changed[index], field, values, for_all, lists)
     return tuple(changed)
 
 
@@ -65,24 +71,49 @@ def _find(names: list[str], key: str) -> int:
     raise LianError(f'There is no peak list "{key}". The lists are: {", ".join(names) or "none"}.')
 
 
+def _is_about(axes: str, peaks: PeakList, lists: tuple[PeakList, ...]) -> bool:
+    """An order for all lists is for those with its nuclei. If none has them, it is for all that it can be wrong for."""
+
+    def has_nuclei(other: PeakList) -> bool:
+        return sorted(find_axes(other.positions).upper()) == sorted(axes.upper())
+
+    return has_nuclei(peaks) or (len(axes) == peaks.positions.shape[1] and not any(map(has_nuclei, lists)))
+
+
 def _set(peaks: PeakList, field: str, value: Any) -> PeakList:
     return replace(peaks, **{field: value})
 
 
-def _set_by_nucleus(peaks: PeakList, field: str, values: ByNucleus, for_all: bool) -> PeakList:
-    axes = find_axes(peaks.positions)
+def _set_by_nucleus(
+    peaks: PeakList, field: str, values: ByNucleus, for_all: bool, lists: tuple[PeakList, ...]
+) -> PeakList:
+    axes = axes_of(peaks)
     current = list(getattr(peaks, field) or [None] * len(axes))
     what = field.replace("_", " ")
     if not isinstance(values, Mapping):
         raise LianError(f'Give the {what} by nucleus, such as {{"N": 28.0}}.')
-    for nucleus, ppm in values.items():
-        letter = nucleus if nucleus == "h" and "h" in axes else nucleus.upper().strip("135")
-        if letter not in ("N", "H", "C", "h") or not math.isfinite(ppm):
-            raise LianError(f'The {what} go by nucleus (N, H or C) and are in ppm, which "{nucleus}={ppm}" is not.')
+    # Small letters name an axis of their own only where there is one. For all lists, n is any nitrogen.
+    small = {"h"} & {axis for other in lists for axis in find_axes(other.positions)} if for_all else set(axes) & {*"hn"}
+    named = {nucleus: nucleus if nucleus in small else nucleus.upper().strip("135") for nucleus in values}
+    for nucleus in sorted(values, key=lambda nucleus: named[nucleus] in _ONE_AXIS):
+        name, ppm = named[nucleus], values[nucleus]
+        if name not in (*"NHC", *_ONE_AXIS) or not math.isfinite(ppm):
+            names = f"N, H or C; for one axis {', '.join(_ONE_AXIS)}"
+            raise LianError(f'The {what} go by nucleus ({names}) and are in ppm, which "{nucleus}={ppm}" is not.')
         if abs(ppm) > MAX_PPM:
             raise LianError(f"The {what} are in ppm, but {nucleus}={ppm:g} looks to be in Hz. Divide it by the MHz.")
-        if letter in axes:
-            current[axes.index(letter)] = float(ppm)
-        elif not for_all:
-            raise LianError(f"{peaks.name} has no {letter} axis. Correct its {what}.")
+        columns = _columns(name, axes, peaks)
+        if not (columns or for_all):
+            raise LianError(f"{peaks.name} has no {name} axis. Correct its {what}.")
+        for column in columns:
+            current[column] = float(ppm)
     return _set(peaks, field, tuple(current)) if any(value is not None for value in current) else peaks
+
+
+def _columns(name: str, axes: str, peaks: PeakList) -> list[int]:
+    """N and C are every axis of that nucleus. H is the amide's proton or, in a list without one, every proton."""
+    if name in ("CA", "CO"):
+        carbons = (column for column, letter in enumerate(axes) if letter == "C")
+        return [c for c in carbons if C.median.holds(np.median(peaks.positions[:, c])) == (name == "CO")]
+    letters = {"N": "Nn", "H": "H" if "H" in axes else "h"}.get(name, name)
+    return [column for column, letter in enumerate(axes) if letter in letters]

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from lian_engine.model.atoms import SCATTER
+from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job
 from lian_engine.model.limits import MAX_AMIDES, check_amides, check_peaks, check_residues
 from lian_engine.model.peaks import PeakList
@@ -40,8 +41,9 @@ def check_crowding(lists: Iterable[PeakList | None]) -> None:
     """
     amides, hsqc_peaks = [np.zeros((0, 2))], 0
     for peaks in filter(None, lists):
-        if "N" not in (axes := peaks.axes or ""):
+        if EXPERIMENTS[peaks.experiment or ""].is_for_side_chains:
             continue
+        axes = peaks.axes or ""
         amides.append(amides_of(peaks.positions, axes))
         hsqc_peaks = max(hsqc_peaks, len(peaks.positions) if len(axes) == 2 else 0)
     n, h = np.floor(np.vstack(amides) / PATCH).T

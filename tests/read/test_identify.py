@@ -1,5 +1,3 @@
-from itertools import permutations
-
 import numpy as np
 import pytest
 
@@ -7,7 +5,7 @@ from lian_engine.errors import LianError
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
 from lian_engine.register.identify import identify_lists
-from lian_engine.register.identify.names import UNUSABLE, experiments_named
+from lian_engine.register.identify.names import experiments_named
 
 
 def identify(name, positions, **fields):
@@ -17,16 +15,6 @@ def identify(name, positions, **fields):
 
 def roles_of(experiment):
     return ("H", "H-1", "HA", "HA-1") if experiment == "NOESY" else map(str, EXPERIMENTS[experiment].roles)
-
-
-@pytest.mark.parametrize("experiment", EXPERIMENTS)
-def test_every_experiment_is_known_by_its_own_name_in_every_axis_order(experiment, strips):
-    positions, axes = strips(*roles_of(experiment)), EXPERIMENTS[experiment].axes
-    for order in permutations(range(len(axes))):
-        peaks, notices = identify(experiment, positions[:, order])
-        assert (peaks.experiment, peaks.axes) == (experiment, "".join(axes[axis] for axis in order))
-        assert np.array_equal(peaks.positions, positions[:, order])
-        assert not notices
 
 
 @pytest.mark.parametrize(
@@ -105,19 +93,11 @@ def test_a_stated_experiment_outranks_the_name(strips):
         identify("hnca.list", strips("CA-1"), experiment="banana")
 
 
-@pytest.mark.parametrize("name", ["hbhaconh.list", "H(CCO)NH.list", "tocsy_hsqc.list", "hnha.list", "peaks.list"])
-def test_a_proton_list_that_is_no_noesy_is_skipped_with_a_notice(name, strips):
-    peaks, (notice,) = identify(name, strips("HA-1"))
+def test_an_unnamed_proton_list_that_is_no_noesy_is_skipped_with_its_cure(strips):
+    peaks, (notice,) = identify("peaks.list", strips("HA-1"))
     assert peaks is None
-    assert notice.text.startswith(f"{name} is skipped")
-
-
-@pytest.mark.parametrize(
-    ("name", "row"),
-    [("chsqc", [25.0, 1.2]), ("aro_hsqc", [128.0, 7.0]), ("hnn", [120.0, 8.0, 118.0]), ("hncoca", [8, 120, 176, 55])],
-)
-def test_other_spectra_are_skipped(name, row):
-    assert identify(name, [row] * 5)[0] is None
+    assert notice.text.startswith("peaks.list is skipped")
+    assert '--experiment "peaks.list=' in notice.text
 
 
 def test_axes_survive_junk_folding_and_strays(strips):
@@ -243,9 +223,9 @@ def test_an_unnamed_list_with_half_the_peaks_of_the_hnca_is_its_hncoca(strips):
         ("H[N[co[ca[CB]]]]", "HN(COCA)CB"),
         ("H[N]_H.through-space", "NOESY"),
         ("H_H[N].through-space", "NOESY"),
-        ("H[N]_H.relayed", UNUSABLE),
-        ("H[N[ca[HA]]]", UNUSABLE),
-        ("H{ca|cca}coNH", UNUSABLE),
+        ("H[N]_H.relayed", "15N-TOCSY"),
+        ("H[N[ca[HA]]]", "HN(CA)HA"),
+        ("H{ca|cca}coNH", "HBHA(CO)NH"),
     ],
 )
 def test_ccpnmrs_systematic_names_are_understood(name, experiment):

@@ -12,7 +12,15 @@ SEC5 = [
     ("HSQC", "HN", 108),
     *((name, "HCN", count) for name, count in (("HN(CO)CA", 92), ("HNCACB", 337), ("HNCA", 175), ("CBCA(CO)NH", 179))),
 ]
-SAMP3 = [("HSQC", "NH", 124), ("HNCO", "NHC", 122), ("HNCACB", "NHC", 375), None, ("C(CO)NH", "NHC", 325), None, None]
+SAMP3 = [
+    ("HSQC", "NH", 124),
+    ("HNCO", "NHC", 122),
+    ("HNCACB", "NHC", 375),
+    ("HBHA(CO)NH", "NHh", 222),
+    ("C(CO)NH", "NHC", 325),
+    ("H(CCO)NH", "NHh", 241),
+    ("HCCH-TOCSY", "hhC", 350),
+]
 UBIQUITIN = [
     ("HSQC", "HN", 10),
     *((name, "HNC", 10) for name in ("HNCA", "HN(CO)CA", "HN(CA)CO", "HNCO", "HNCACB", "CBCA(CO)NH")),
@@ -48,7 +56,7 @@ LISTS = {
     "formats/xeasy_hnco.xez": [("HNCO", "HNC", 200)],
     "formats/xeasy_samp3_noesy15n.pks": [("NOESY", "HNh", 1362)],
     "sparky/gamma-lists": [
-        None,
+        ("HBHA(CO)NH", "NhH", 343),
         ("HNCA", "NCH", 421),
         ("HNCACB", "NCH", 743),
         ("HN(CO)CA", "NCH", 213),
@@ -190,6 +198,7 @@ def test_a_whole_bmrb_entry_gives_the_lists_of_its_data_set(entry, name, shared)
         return job.protein.sequence, {peaks.experiment: np.sort(np.sort(peaks.positions), axis=0) for peaks in lists}
 
     (sequence, ours), (expected, theirs) = read(shared / "data/deposits" / entry), read(shared / "data/field" / name)
+    theirs.pop("H(CCO)NH", None)  # The entry does not name it, and its peaks alone do not tell it.
     assert (sequence, ours.keys()) == (expected, theirs.keys())
     for experiment, positions in ours.items():
         assert positions == pytest.approx(theirs[experiment], abs=0.001)

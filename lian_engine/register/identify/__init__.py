@@ -10,8 +10,11 @@ from lian_engine.errors import LianError, Notice
 from lian_engine.model.atoms import Range, Role
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
+from lian_engine.register.identify.axes import amides_of, oriented
 from lian_engine.register.identify.guess import guess_experiment
-from lian_engine.register.identify.one_list import SKIP, Doubt, Unnamed, Useless, guessed, identify_list
+from lian_engine.register.identify.messages import Doubt, Unnamed, Useless, guessed
+from lian_engine.register.identify.names import are_alike
+from lian_engine.register.identify.one_list import SKIP, identify_list
 
 __all__ = ["SKIP", "identify_lists"]
 
@@ -32,6 +35,7 @@ def identify_lists(lists: Sequence[PeakList]) -> tuple[tuple[PeakList | None, ..
     outcomes = {index: _outcome(lists[index]) for index in order}
     known = [outcome[0] for outcome in outcomes.values() if isinstance(outcome, tuple)]
     outcomes = {index: _by_elimination(outcome, known) for index, outcome in outcomes.items()}
+    outcomes = {index: _by_known_amides(lists[index], outcome, known) for index, outcome in outcomes.items()}
     _drop_copies(lists, outcomes)
     used = {index: outcome[0] for index, outcome in outcomes.items() if isinstance(outcome, tuple)}
     by_name = sorted(order, key=lambda index: lists[index].name)
@@ -61,7 +65,7 @@ def _by_elimination(outcome: Outcome, known: list[PeakList]) -> Outcome:
     """Beside an HNCA, a list of the same carbons with half as many peaks is the HN(CO)CA. And so for the others."""
     if isinstance(outcome, Unnamed):
         peaks = outcome.peaks
-        for name in outcome.possible:
+        for name in (name for name in outcome.possible if EXPERIMENTS[name].roles):
             partners = (
                 other for other in known if EXPERIMENTS[other.experiment or ""].weak_roles == EXPERIMENTS[name].roles
             )
@@ -69,6 +73,16 @@ def _by_elimination(outcome: Outcome, known: list[PeakList]) -> Outcome:
             if not is_taken and any(PARTNER_SIZE.holds(len(peaks.positions) / len(o.positions)) for o in partners):
                 return replace(peaks, experiment=name), [guessed(peaks, name)]
     return outcome
+
+
+def _by_known_amides(given: PeakList, outcome: Outcome, known: list[PeakList]) -> Outcome:
+    """An HN(C)N that was picked without its diagonal has no strips to show which nitrogen is the amide's."""
+    if not isinstance(outcome, tuple) or "n" not in (outcome[0].axes or "") or {"N", "n"} <= set(given.axes or ""):
+        return outcome
+    peaks, notices = outcome
+    amides = [amides_of(o.positions, o.axes) for o in known if o.axes and "N" in o.axes and "n" not in o.axes]
+    axes = oriented(peaks.positions, peaks.axes or "", np.vstack([np.zeros((0, 2)), *amides]))
+    return replace(peaks, axes=axes), notices
 
 
 def _drop_copies(given: Sequence[PeakList], outcomes: dict[int, Outcome]) -> None:
@@ -84,11 +98,11 @@ def _drop_copies(given: Sequence[PeakList], outcomes: dict[int, Outcome]) -> Non
         if one.experiment == other.experiment and shared > len(places[shorter]) / 2:
             text = f"{shared} of its {len(places[shorter])} peaks are in {one.name} too"
             outcomes[shorter] = Useless(f"{text}, so it is a copy or an older version")
-        elif shared >= SAME_PEAKS * in_either and _roles(one) != _roles(other):
+        elif shared >= SAME_PEAKS * in_either and not are_alike(one.experiment, other.experiment):
             text = f"{one.name} and {other.name} have the same peaks, so one is misnamed. Leave it out."
             stated = [index for index in (longer, shorter) if given[index].experiment]
-            guess = EXPERIMENTS.get(guess_experiment(one.positions, one.heights, one.axes or "") or "")
-            borne_out = [index for index in (longer, shorter) if guess and guess.roles == _roles(used[index][0])]
+            guess = guess_experiment(one.positions, one.heights, one.axes or "")
+            borne_out = [index for index in (longer, shorter) if guess and are_alike(guess, used[index][0].experiment)]
             outcomes |= dict.fromkeys({longer, shorter} - set(stated or borne_out), Doubt(text))
             notices += [Notice("warning", text)] if len(stated) == 2 else []
 

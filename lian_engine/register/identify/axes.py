@@ -1,5 +1,6 @@
 """Which axis of a list is which, by its shifts. It goes by medians and shares, so junk and strays do not move it."""
 
+import re
 from itertools import permutations
 
 import numpy as np
@@ -9,8 +10,10 @@ from lian_engine.model.atoms import CX, HX, SCATTER, C, H, N, Range
 from lian_engine.model.experiments import ROOT, Experiment
 
 AMIDE_SHARE = 0.25  # of a proton axis's shifts must lie where amides do, for it to be the amide's
+AMIDE_SHARE_ALONE = 0.5  # the same without a nitrogen, where those are more likely a 13C list's aromatic peaks
 RIVAL_SHARE = 0.2  # a second one that comes this close to the first may be the amide's instead
 STRIP_WIDTH = 4 / 3 * SCATTER.amide  # peaks this close in N and H are counted as one strip
+CLEARLY_MORE = 1.5  # times as many peaks on known amides overrule what a list's own strips say
 STRIP_SAMPLE = 3000  # strips are counted on at most this many peaks, since every pair is compared
 
 
@@ -21,7 +24,8 @@ def find_axes(positions: Floats) -> str:
     medians = np.sort(positions, axis=0)[len(positions) // 2]
     letters = [next((atom.axis for atom in (CX, HX, N, C) if atom.median.holds(median)), "?") for median in medians]
     shares = {axis: share_in(H.median, positions[:, axis]) for axis, letter in enumerate(letters) if letter == "h"}
-    amides = [axis for axis, share in shares.items() if share >= max(AMIDE_SHARE, max(shares.values()) - RIVAL_SHARE)]
+    least = AMIDE_SHARE if "N" in letters else AMIDE_SHARE_ALONE
+    amides = [axis for axis, share in shares.items() if share >= max(least, max(shares.values()) - RIVAL_SHARE)]
     if len(amides) > 1 and "N" in letters:
         # Both protons look like amides. The one bound to the nitrogen lines the peaks up in strips.
         amides.sort(key=lambda axis: strip_count(positions[:, [letters.index("N"), axis]]))
@@ -31,6 +35,42 @@ def find_axes(positions: Floats) -> str:
         for axis in sorted(nitrogens, key=lambda axis: strip_count(positions[:, [axis, amides[0]]]))[1:]:
             letters[axis] = "n"
     return "".join(letters)
+
+
+def stated_axes(given: str, found: str) -> str:
+    """The user's letters, whose case counts only where it tells the amide's N or H from a second one."""
+    letters = list(found)
+    for element in "NH" if "N" in found else "":
+        at = [axis for axis, letter in enumerate(given) if letter.upper() == element]
+        if len(at) == 1 or (element in given and element.lower() in given):
+            for axis in at:
+                letters[axis] = element if len(at) == 1 else given[axis]
+    return "".join(letters)
+
+
+def oriented(positions: Floats, axes: str, amides: Floats) -> str:
+    """The axes of a list with two nitrogens, whose own strips may not tell which is the amide's, by known amides."""
+    swapped = axes.translate(str.maketrans("Nn", "nN"))
+    as_found, as_swapped = (
+        np.isin(_patches(amides_of(positions, each)), _patches(amides)).sum() for each in (axes, swapped)
+    )
+    return swapped if as_swapped > CLEARLY_MORE * as_found else axes
+
+
+def _patches(amides: Floats) -> np.ndarray:
+    n, h = np.floor(amides / (2 * STRIP_WIDTH)).T
+    return n + 1j * h
+
+
+def has_root(axes: str) -> bool:
+    """Whether there is an amide among the axes, or an aliphatic carbon and a proton."""
+    return {"N", "H"} <= set(axes) or {"C", "h"} <= set(axes)
+
+
+def element_named(nucleus: str) -> str:
+    """H for "1H", "HN" or "h", and nothing for "w1"."""
+    match = re.match(r"\d*([HCN])", nucleus.upper())
+    return match[1] if match else ""
 
 
 def columns_of(positions: Floats, axes: str, experiment: Experiment) -> tuple[int, ...]:

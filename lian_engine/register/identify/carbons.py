@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from lian_engine.maths import Floats
+from lian_engine.maths import Bools, Floats
 from lian_engine.model.atoms import CA, CB, CX, C, Range, Role
 from lian_engine.model.experiments import EXPERIMENTS, ROOT
 from lian_engine.register.identify.axes import amides_of, columns_of, share_in
@@ -36,7 +36,8 @@ def fitting_experiments(positions: Floats, axes: str) -> list[str]:
     """The experiments that the peaks could come from. One is ruled out only where that is plain."""
     same_axes = [experiment for experiment in EXPERIMENTS.values() if sorted(axes) == sorted(experiment.axes)]
     if "N" not in axes or not same_axes:
-        return [experiment.name for experiment in same_axes]
+        carbons = (positions[:, column] for column, letter in enumerate(axes) if letter == "C")
+        return [e.name for e in same_axes] if all(CX.median.holds(np.median(each)) for each in carbons) else []
     amides = amides_of(positions, axes)
     possible = {c: _possible_carbons(amides, positions[:, c]) for c, letter in enumerate(axes) if letter == "C"}
     return [
@@ -72,8 +73,12 @@ def carbons_seen(amides: Floats, shifts: Floats) -> Carbons | None:
 
 
 def backbone_carbons(amides: Floats, shifts: Floats) -> Floats:
+    return shifts[outside_nh2_corner(amides)]
+
+
+def outside_nh2_corner(amides: Floats) -> Bools:
     n, h = amides.T
-    return shifts[~NH2_CORNER_N.holds(n) | (h > NH2_CORNER_BELOW_H)]
+    return ~NH2_CORNER_N.holds(n) | (h > NH2_CORNER_BELOW_H)
 
 
 def _possible_carbons(amides: Floats, shifts: Floats) -> set[str]:

@@ -3,11 +3,14 @@
 import numpy as np
 
 from lian_engine.maths import Floats
-from lian_engine.model.atoms import H, Range
+from lian_engine.model.atoms import H, N, Range
 from lian_engine.register.identify.axes import amides_of, share_in, strip_count, strip_sizes
-from lian_engine.register.identify.carbons import ENOUGH_PEAKS, backbone_carbons, carbons_seen, fitting_experiments
+from lian_engine.register.identify.carbons import ENOUGH_PEAKS, backbone_carbons, carbons_seen, outside_nh2_corner
 
 OFF_DIAGONAL, NOESY_SHARE = 0.1, 0.1  # ppm, and the share of a NOESY's cross peaks that go to other amides
+OFF_DIAGONAL_N = 0.4  # ppm
+ONE_BOND_CORRELATION = 0.7  # of the shifts of a carbon and its own proton, unless the carbons are folded
+WITH_CARBONYL = {"HNCA": "4D HNCACO", "HN(CO)CA": "4D HNCOCA"}  # what a 4D list is, by how its CA axis looks
 SIDE_CHAINS_ONLY = (Range(5.0, 16.5), Range(21.0, 26.5))  # where methyls and CG lie, and hardly any CA or CB
 SIDE_CHAIN_SHARE = 0.08  # real backbone lists have under 4% there, and a C(CO)NH over 10%
 FEW_CARBONS, NOISE_RATIO = Range(46.5, 50), 3  # noise fills this range too, and a C(CO)NH far less than those
@@ -23,20 +26,39 @@ FEWEST_GLYCINES, OWN_SHOWN, OWN_NOT_SHOWN = 3, 0.55, 0.3  # strips, and the shar
 
 def guess_experiment(positions: Floats, heights: Floats | None, axes: str) -> str | None:
     """The experiment, where the peaks leave only one."""
-    if len(axes) == 2:
+    if sorted(axes) == ["H", "N"]:
         return "HSQC"
     if len(positions) < ENOUGH_PEAKS:
         return None
-    if len(axes) > 3:
-        possible = fitting_experiments(positions, axes)
-        return possible[0] if len(possible) == 1 else None
+    if "N" not in axes:
+        # An HCCH list cannot be told from a 13C-NOESY.
+        return "13C-HSQC" if len(axes) == 2 and _rise_together(*positions.T) else None
     amides = amides_of(positions, axes)
+    if "n" in axes:
+        return _from_nitrogens(amides, positions[:, axes.index("n")], heights)
+    if len(axes) > 3:
+        ca = min((positions[:, column] for column, letter in enumerate(axes) if letter == "C"), key=np.median)
+        return WITH_CARBONYL.get(_from_carbons(amides, ca, None) or "")
     if "C" in axes:
         return _from_carbons(amides, positions[:, axes.index("C")], heights)
-    # A TOCSY's only peaks among the amide protons are on its diagonal.
+    # A TOCSY's or an HNHB's only peaks among the amide protons are on its diagonal, or between the two of an NH2.
     partner = positions[:, axes.index("h")]
-    cross_peaks = partner[abs(amides[:, H.column] - partner) > OFF_DIAGONAL]
+    cross_peaks = partner[(abs(amides[:, H.column] - partner) > OFF_DIAGONAL) & outside_nh2_corner(amides)]
     return "NOESY" if share_in(H.median, cross_peaks) > NOESY_SHARE else None
+
+
+def _rise_together(one: Floats, other: Floats) -> bool:
+    return bool(np.ptp(one) and np.ptp(other) and np.corrcoef(one, other)[0, 1] > ONE_BOND_CORRELATION)
+
+
+def _from_nitrogens(amides: Floats, partners: Floats, heights: Floats | None) -> str | None:
+    """A NOESY between nitrogens has one sign. With one cross peak to a strip, nothing says which way it points."""
+    is_cross = abs(amides[:, N.column] - partners) > OFF_DIAGONAL_N
+    if heights is None or is_cross.all() or not is_cross.any():
+        return None
+    is_opposed = abs(np.mean(heights[is_cross] < 0) - np.mean(heights[~is_cross] < 0)) > HALF
+    sizes = strip_sizes(amides[is_cross])
+    return "HNN" if is_opposed and np.average(sizes == 2, weights=1 / sizes) > HALF else None
 
 
 def _from_carbons(amides: Floats, carbons: Floats, heights: Floats | None) -> str | None:

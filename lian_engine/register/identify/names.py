@@ -4,29 +4,16 @@ import re
 from typing import NamedTuple
 
 from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.register.identify.spellings import BRACKETED, SPELLINGS, SYSTEMATIC, UNUSABLE
 
-UNUSABLE = "unusable"
-"""Stands for an experiment that LIAN knows by name, and has no use for."""
-
-_UNUSABLE_SPELLINGS = ("hbhanh", "hcch", "cosy", "hcaco", "hbcbcgcd", "ncacx", "ncocx")
-_BRACKETED = {"hn(ca)cb": "hncb", "hn(coca)cb": "hncocb", "hn(co)(ca)cb": "hncocb", "cb(ca)(co)nh": "hncocb"}
-"""Names that would be another experiment's without their brackets."""
-_SYSTEMATIC = {
-    "HN": "hsqc", "HNCO": "hnco", "HNcaCO": "hncaco", "HNCA": "hnca", "HNcoCA": "hncoca", "HNCACB": "hncacb",
-    "HNcoCACB": "cbcaconh", "hCACBcoNH": "cbcaconh", "CACBcoNH": "cbcaconh", "hCACBNH": "hncacb", "CACBNH": "hncacb",
-    "HNcaCB": "hncb", "HNcocaCB": "hncocb", "HNcocC": "hncocb", "HN_H.through-space": "noesy",
-    "H_HN.through-space": "noesy", "HN_H.relayed": "tocsy", "H_HN.relayed": "tocsy",
-    "HcacbcoNH": "hbhaconh", "HcacbNH": "hbhanh",
-}  # fmt: skip
-"""CcpNmr's names, such as H[N[co[CA]]], without their brackets. A nucleus in lower case has no axis."""
+HSQCS = ("HSQC", "13C-HSQC")
 _CA_OR_CB = r"\{CA\|(?:ca\[C(?:ali|B)?\]|CB?ca)\}"
-_SPELLINGS = [(spelling, UNUSABLE) for spelling in _UNUSABLE_SPELLINGS] + [
-    (spelling, name)
-    for name, experiment in EXPERIMENTS.items()
-    for spelling in (re.sub("[^a-z0-9]", "", name.lower()), *experiment.aliases)
-    if spelling in experiment.aliases or name.lower() not in _BRACKETED
-]
-"""Experiments with different axes may share a spelling, as HN(CO)CA and the 4D HNCOCA would."""
+_HCCH = r"(?:hcch|(?<![a-z])cch(?![a-z]))(?![\W_]*(?:tocsy|cosy|noe))"
+"""One that does not go on to say which kind it is."""
+_FOUR_D = r"(?<![0-9])(?<!(?<![a-z])[a-z])4d"
+"""Not the end of a mutant's name, such as K4D or K14D."""
+_SHORT = 3
+"""A spelling of so few letters turns up by chance, as in "johnny", and counts only at the end of a word."""
 
 
 class _Match(NamedTuple):
@@ -40,9 +27,26 @@ def experiments_named(text: str) -> list[str]:
     return list(dict.fromkeys(match.experiment for match in _matches(text)))
 
 
+def experiments_meant(named: list[str], possible: list[str]) -> list[str]:
+    """Those of the named experiments that the peaks allow, without any that only describes a part of another."""
+    meant = [name for name in named if name in possible]
+    if "NOESY" in named or UNUSABLE in named:  # An HCCH-NOESY has the axes of an HCCH-TOCSY.
+        meant = [name for name in meant if name in ("HSQC", "NOESY") or EXPERIMENTS[name].roles]
+    if "HCCH-TOCSY" in named or "HCCH-COSY" in named:  # A 2D HSQC-TOCSY is no HSQC.
+        meant = [name for name in meant if name not in HSQCS]
+    return [name for name in meant if name != "15N-TOCSY"] or meant  # An H(CCO)NH is often called a TOCSY too.
+
+
+def are_alike(*names: str | None) -> bool:
+    """Whether experiments show the same backbone carbons or, if they show none, the same peaks."""
+    experiments = (EXPERIMENTS[name or ""] for name in names)
+    return len({(each.axes, each.roles or each.peaks) for each in experiments}) == 1
+
+
 def axes_named(text: str) -> int | None:
-    """How many axes the experiment has that a name stands for, at most, if LIAN uses it."""
-    counts = [len(EXPERIMENTS[name].axes) if name in EXPERIMENTS else 0 for name in experiments_named(text)]
+    """How many axes the experiment has that a name stands for, if LIAN uses it. It is four only if the name says 4D."""
+    counts = {len(EXPERIMENTS[name].axes) if name in EXPERIMENTS else 0 for name in experiments_named(text)}
+    counts -= set() if re.search(_FOUR_D, text.lower()) else {4}
     return max(counts) if counts and all(counts) else None
 
 
@@ -55,17 +59,17 @@ def names_both(text: str, first: str, second: str) -> bool:
 def _matches(text: str) -> list[_Match]:
     text = re.sub(r"[^\s()]*[\[{][^\s()]*", _from_systematic, text)
     text = re.sub("HN(co)?caCB", r"hn\1cb", text).lower()  # Lower case does for brackets.
-    for bracketed, spelling in _BRACKETED.items():
+    for bracketed, spelling in BRACKETED.items():
         text = text.replace(bracketed, spelling)
-    words = re.findall(r"[a-z]+|\d+", re.sub(r"[()\[\]]", "", text))
+    words = re.findall(r"[a-z]+|\d+", _with_mixing(re.sub(r"[()\[\]]", "", text)))
     joined = "".join(words)
     ends = {len("".join(words[: count + 1])) for count in range(len(words))}
     found = [
         _Match(*match.span(), experiment)
-        for spelling, experiment in _SPELLINGS
+        for spelling, experiment in SPELLINGS
         for match in re.finditer(spelling, joined)
         # A spelling may run over several words only to the end of one: "hnca copy" is no HN(CA)CO.
-        if match.end() in ends or not ends & set(range(match.start() + 1, match.end()))
+        if match.end() in ends or (len(spelling) > _SHORT and not ends & set(range(match.start() + 1, match.end())))
     ]
     found.sort(key=lambda match: match.start - match.end)
     return [
@@ -73,10 +77,16 @@ def _matches(text: str) -> list[_Match]:
     ]
 
 
+def _with_mixing(text: str) -> str:
+    """An HCCH is a TOCSY unless it is called a COSY, since a TOCSY may have any peak that a COSY has."""
+    is_cosy = re.search("cosy|cchco(?:gp|et)", text) and "tocsy" not in text
+    return re.sub(_HCCH, r"\g<0>cosy" if is_cosy else r"\g<0>tocsy", text)
+
+
 def _from_systematic(word: re.Match[str]) -> str:
     plain = re.sub(r"[\[\]]", "", re.sub(_CA_OR_CB, "CACB", word[0]).replace("{ca|cca}", "cacb"))
-    names = (name for name in _SYSTEMATIC if re.search(rf"(?<![A-Za-z]){re.escape(name)}(?![A-Za-z]|_H)", plain))
-    return _SYSTEMATIC.get(max(names, key=len, default=""), word[0])
+    names = (name for name in SYSTEMATIC if re.search(rf"(?<![A-Za-z]){re.escape(name)}(?![A-Za-z]|_H)", plain))
+    return SYSTEMATIC.get(max(names, key=len, default=""), word[0])
 
 
 def _swallows(longer: _Match, match: _Match, ends: set[int]) -> bool:
