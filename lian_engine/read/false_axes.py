@@ -8,7 +8,7 @@ import numpy as np
 from lian_engine.errors import Notice
 from lian_engine.read.contents import Spectrum
 from lian_engine.read.peak_columns import PeakColumns
-from lian_engine.register.identify.axes import find_axes, has_strips
+from lian_engine.register.identify.axes import find_axes, has_root, has_strips
 from lian_engine.register.identify.names import axes_named
 
 Item = TypeVar("Item")
@@ -20,7 +20,7 @@ def without_false_axis(spectrum: Spectrum, notices: list[Notice]) -> Spectrum:
     if spectrum.dimensions < 3 or len(peaks) < _FEWEST_PEAKS:
         return spectrum
     for axis, column in enumerate(peaks.positions.T):
-        if _numbers_planes(column) and {"N", "H"} <= set(find_axes(np.delete(peaks.positions, axis, axis=1))):
+        if _numbers_planes(column) and has_root(find_axes(np.delete(peaks.positions, axis, axis=1))):
             first = peaks.where(column == column.min())
             text = f"{spectrum.name}: axis {axis + 1} only numbers the planes of a series, and is left out."
             others = f" The first plane's {len(first)} peaks are read, of {len(peaks)}." if np.ptp(column) else ""
@@ -45,13 +45,14 @@ def _numbers_planes(column: np.ndarray) -> bool:
 
 
 def _is_hsqc_with_a_third_column(spectrum: Spectrum) -> bool:
-    """Whether the list is called an HSQC, and has one peak to an amide, whose N and H come first."""
+    """Whether the list is called an HSQC, and has one peak to an amide or CH, whose two shifts come first."""
     called = spectrum.experiment or spectrum.name
     # Any 3D spectrum may be a TROSY.
     if spectrum.dimensions != 3 or axes_named(called) != 2 or not (spectrum.experiment or "hsqc" in called.lower()):
         return False
-    amides = spectrum.columns.positions[:, :2]
-    return sorted(find_axes(amides)) == ["H", "N"] and not has_strips(amides, find_axes(amides))
+    roots = spectrum.columns.positions[:, :2]
+    axes = find_axes(roots)
+    return has_root(axes) and not has_strips(roots, axes.translate(str.maketrans("Ch", "NH")))
 
 
 def _without_axis(spectrum: Spectrum, peaks: PeakColumns, axis: int) -> Spectrum:

@@ -11,6 +11,7 @@ from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
 from lian_engine.model.result import SURE
 from lian_engine.read.contents import Spectrum
+from lian_engine.read.label_atoms import on_axes
 from lian_engine.read.names import parse_label, split_label
 from lian_engine.read.table import is_missing
 
@@ -36,7 +37,7 @@ def is_whole(label: Label | None, texts: tuple[str, ...]) -> bool:
 def parse_labels(spectrum: Spectrum, axes: str) -> list[Label | None]:
     """Each peak's atoms in the order of the axes, not yet checked against a sequence."""
     peaks = spectrum.columns
-    parsed = {text: _on_axes(parse_label(text), axes) if label_text(text) else None for text in peaks.label_counts}
+    parsed = {text: on_axes(parse_label(text), axes) if label_text(text) else None for text in peaks.label_counts}
     return [parsed[text] for text in peaks.labels] if any(parsed.values()) else [None] * len(peaks)
 
 
@@ -117,23 +118,3 @@ def numbering_hint(atoms: list[Atom], protein: Protein) -> str:
         if count >= 0.8 * len(residues) and count > votes[protein.first_residue]:
             return f"They would match if the first residue were {first}, not {protein.first_residue}."
     return ""
-
-
-def _on_axes(atoms: list[Atom | None], axes: str) -> Label | None:
-    """Programs do not always write a label's parts in the order of the columns, so the elements decide."""
-    named = [atom for atom in atoms if atom]
-    if not named:
-        return None
-    if len(atoms) == 1 and not named[0].name:
-        return tuple(named[0]._replace(name=axis) if axis in "NH" else None for axis in axes)
-    elements = axes.upper()
-    if len(atoms) == len(axes) and all(not a or _element(a) == e for a, e in zip(atoms, elements, strict=True)):
-        return tuple(atoms)
-    by_element = {_element(atom): atom for atom in named}
-    if len(by_element) == len(named) and all(elements.count(element) == 1 for element in by_element):
-        return tuple(by_element.get(element) for element in elements)
-    return None
-
-
-def _element(atom: Atom) -> str:
-    return "H" if atom.name[0] in "QM" else atom.name[0]

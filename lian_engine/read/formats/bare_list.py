@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lian_engine.errors import Notice
-from lian_engine.model.atoms import H, N
+from lian_engine.model.experiments import EXPERIMENTS, ROOT
 from lian_engine.read.contents import MAX_PPM, Contents, Format
+from lian_engine.read.formats.four_axes import are_four_axes
 from lian_engine.read.formats.peak_grid import Column, Grid, read_grid
 from lian_engine.read.headings import only_rows
 from lian_engine.read.limits import count_peaks_by_line
@@ -28,7 +29,7 @@ from lian_engine.read.table import (
     to_numbers,
 )
 from lian_engine.read.text import HEAD_LINES, TextFile
-from lian_engine.register.identify.names import axes_named
+from lian_engine.register.identify.names import axes_named, experiments_named
 
 MAX_TITLE_LINES = 5
 _MOST_LEADING = 3
@@ -127,10 +128,13 @@ def _is_bare_list(file: TextFile) -> bool:
         return False
     layout = _layout(rows)
     labels, *values, _ = layout.columns(rows)
-    # Without labels, any table of numbers would pass. One with an amide's N and H is a peak list.
-    centres = _centres(values[_counts_rows(values[0]) :])[:3]
-    amide = all(any(atom.median.holds(centre) for centre in centres) for atom in (N, H))
-    return amide or (layout.leading == 1 and all("-" in label for label in labels))
+    # Without labels, any table of numbers would pass. One with an amide's N and H is a peak list. Many numbers lie
+    # where aliphatic shifts do, so those count only under the name of such an experiment.
+    centres = _centres(values[_counts_rows(values[0]) :])[:4]
+    called = [*experiments_named(file.name), *experiments_named(file.path.absolute().parent.name)]
+    roots = {ROOT} | {EXPERIMENTS[name].root for name in called if name in EXPERIMENTS}
+    has_root = any(all(any(map(role.atom.median.holds, centres)) for role in root) for root in roots)
+    return has_root or (layout.leading == 1 and all("-" in label for label in labels))
 
 
 def _dimensions(file: TextFile, line: int, labels: Sequence[str], values: list[Sequence[str]]) -> int:
@@ -138,6 +142,8 @@ def _dimensions(file: TextFile, line: int, labels: Sequence[str], values: list[S
     parts = Counter(len(split_label(label)) for label in sample_of(labels)).most_common(1)[0][0]
     if 2 <= parts <= could_be:
         return parts
+    if could_be >= 4 and are_four_axes(np.array([to_numbers(sample_of(cells)) for cells in values[:4]]).T, file.name):
+        return 4
     if could_be == 4 and (named := axes_named(file.name)):
         return named
     if not 2 <= could_be <= 3:

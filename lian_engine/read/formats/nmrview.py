@@ -52,7 +52,9 @@ def _read_xpk2(file: TextFile) -> Contents:
 def _contents(
     file: TextFile, headings: list[str], rows: list[Line], places: Places, axes: list[Axis], titles: list[str]
 ) -> Contents:
+    # Two axes may differ only in the case of their names, as H and h do.
     headings = [heading.upper() for heading in headings]
+    headings = [heading.replace(".", "'" * headings[:at].count(heading) + ".") for at, heading in enumerate(headings)]
     names = [heading[:-2] for heading in headings if heading.endswith(".P")]
     if not names:
         raise LianError(f"{file.name}: its headings are not separated as NMRFx does it, by tabs. Save it again.")

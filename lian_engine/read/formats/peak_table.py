@@ -9,6 +9,7 @@ import numpy as np
 from lian_engine.read.contents import MAX_PPM, Contents, Format
 from lian_engine.read.formats import peak_headings
 from lian_engine.read.formats.delimited_cells import delimited_columns
+from lian_engine.read.formats.four_axes import are_four_axes, may_be_4d
 from lian_engine.read.formats.peak_grid import Column, Grid, read_grid
 from lian_engine.read.formats.spaced_cells import spaced_columns
 from lian_engine.read.headings import Table, find_table, only_rows
@@ -16,7 +17,7 @@ from lian_engine.read.limits import count_peaks_by_line
 from lian_engine.read.names import residue_letter
 from lian_engine.read.table import Line, is_decimal, sample_of, split_cells, to_integer, to_numbers
 from lian_engine.read.text import HEAD_LINES, TextFile
-from lian_engine.register.identify.axes import find_axes
+from lian_engine.register.identify.axes import find_axes, has_root
 from lian_engine.register.identify.names import axes_named
 
 
@@ -34,7 +35,7 @@ def _read(file: TextFile) -> Contents:
     if peak_headings.in_hertz(table.headings):
         raise file.error(table.line, "the shifts are in Hz. Save the list again with its shifts in ppm.")
     axes = [table.headings[index] for index in peak_headings.axis_columns(table.headings)]
-    if len(set(axes)) < len(axes) and len(axes) > 3:
+    if len(axes) > 3 and len(set(axes)) < len(axes) and (len(axes), len(set(axes))) != (4, 3):  # 4D has 13C twice.
         raise file.error(table.line, "two columns of shifts have the same heading. Keep one list to a file.")
     rows = table.body()
     return read_grid(_grid(_with_unheaded_first_column(table, sample_of(rows)), rows))
@@ -55,7 +56,7 @@ def _with_unheaded_first_column(table: Table, sample: Sequence[Line]) -> Table:
 
 
 def _fit(table: Table, sample: Sequence[Line]) -> tuple[bool, bool]:
-    """Whether the columns headed as axes hold shifts, and whether an amide's are among them."""
+    """Whether the columns headed as axes hold shifts, and whether an amide's or a CH's are among them."""
     if table.delimiter:
         written, rows = table.written, [split_cells(line, table.delimiter) for _, line in sample]
     else:
@@ -66,7 +67,7 @@ def _fit(table: Table, sample: Sequence[Line]) -> tuple[bool, bool]:
     shifts = shifts[(np.abs(shifts) < MAX_PPM).all(axis=1)]
     if len(shifts) < len(rows) / 2 or (shifts[:, 0] == shifts[:, 0].round()).all():
         return False, False
-    return True, {"N", "H"} <= set(find_axes(shifts))
+    return True, has_root(find_axes(shifts))
 
 
 def _grid(table: Table, rows: list[Line]) -> Grid:
@@ -85,8 +86,8 @@ def _grid(table: Table, rows: list[Line]) -> Grid:
         return [column for column, name in zip(columns, headings, strict=True) if re.fullmatch(pattern, name)]
 
     axes, unknown = [columns[index] for index in order], of_kind("unknown")
-    if len(axes) == 2 and axes_named(table.file.name) == 3:
-        axes += [column for column in unknown if _holds_shifts(column)][:1]
+    if further := _unheaded_axes(axes, unknown, table.file.name):
+        axes = sorted(axes + further, key=columns.index) if further[0].heading else axes + further
     labels = headed(peak_headings.AXIS_LABEL)
     if len(labels) != len(axes):
         labels = [column for pattern in peak_headings.LABELS for column in headed(pattern)][:1]
@@ -103,6 +104,17 @@ def _grid(table: Table, rows: list[Line]) -> Grid:
         notes=_joined([column.cells for column in notes if any(column.cells)]),
         titles=(*(cell for column in headed("spectrum|workbook") for cell in column.cells[:1]), *above),
     )
+
+
+def _unheaded_axes(axes: list[Column], unknown: list[Column], name: str) -> list[Column]:
+    """The columns under unknown headings, such as HA or N(i+1), that make up the axes which the name calls for."""
+    spare = [column for column in unknown if _holds_shifts(column)]
+    four = (axes + spare)[:4]
+    if len(axes) < len(four) == 4 and may_be_4d(name):
+        shifts = np.array([to_numbers(sample_of(column.cells)) for column in four]).T
+        if are_four_axes(shifts, name):
+            return four[len(axes) :]
+    return spare[:1] if len(axes) == 2 and axes_named(name) == 3 else []
 
 
 def _holds_shifts(column: Column) -> bool:

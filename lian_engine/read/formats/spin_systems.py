@@ -11,6 +11,7 @@ from lian_engine.model.atoms import CARBONS, Role
 from lian_engine.model.limits import check_amides
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, SpinSystems
 from lian_engine.read.contents import Contents, Format
+from lian_engine.read.formats.four_axes import may_be_4d
 from lian_engine.read.headings import Table, find_table
 from lian_engine.read.left_out import columns_not_used, rows_not_read
 from lian_engine.read.table import is_error, is_missing, shift_in, split_cells, to_number
@@ -42,6 +43,18 @@ def _is_header(headings: list[str]) -> bool:
     carbons = [role for role in roles if role.startswith("C")]
     is_prose = len(set(roles)) < 3 or len(headings) > 3 * len(roles) or any(map(to_number, headings))
     return len(carbons) > 1 and not is_prose
+
+
+def _is_spin_systems(file: TextFile) -> bool:
+    """A 4D peak list has two carbons too. It shows by its name, or by headings that do not say which carbons."""
+    table = find_table(file, _is_header)
+    if table is None:
+        return False
+    columns = atom_columns(table.headings)
+    atoms = sorted(role.removesuffix("-1") for role, _ in columns)
+    if atoms == ["C", "C", "H", "N"]:
+        return not all(re.match(r"13c(?![o'])", table.headings[index]) for role, index in columns if role[0] == "C")
+    return not (atoms == ["C", "CA", "H", "N"] and may_be_4d(file.name))
 
 
 def _read(file: TextFile) -> Contents:
@@ -142,4 +155,4 @@ def _distinct(ids: list[str], file: TextFile, notices: list[Notice]) -> tuple[st
     return tuple(distinct)
 
 
-SPIN_SYSTEMS = Format(lambda file: find_table(file, _is_header) is not None, _read)
+SPIN_SYSTEMS = Format(_is_spin_systems, _read)

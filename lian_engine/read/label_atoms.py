@@ -1,0 +1,44 @@
+"""The atoms of one label, under LIAN's names and each on its axis."""
+
+from itertools import product
+
+from lian_engine.model.atoms import BACKBONE
+from lian_engine.model.protein import Atom, Label
+from lian_engine.model.side_chains import GROUPS, aliphatic_groups, element_of
+
+
+def on_axes(atoms: list[Atom | None], axes: str) -> Label | None:
+    """Programs do not always write a label's parts in the order of the columns, so the elements decide."""
+    atoms = [atom and _renamed(atom) for atom in atoms]
+    named = [atom for atom in atoms if atom]
+    if not named or len(named) > len(axes):
+        return None
+    if len(atoms) == 1 and not named[0].name:
+        return tuple(named[0]._replace(name=axis) if axis in "NH" else None for axis in axes)
+    if len(atoms) == len(axes) and all(
+        not atom or _fits(atom, axis, axes) for atom, axis in zip(atoms, axes, strict=True)
+    ):
+        return tuple(atoms)
+    places = ([column for column, axis in enumerate(axes) if _fits(atom, axis, axes)] for atom in named)
+    orders = (dict(zip(order, named, strict=True)) for order in product(*places) if len(set(order)) == len(order))
+    labels = {tuple(map(order.get, range(len(axes)))) for order in orders}
+    return labels.pop() if len(labels) == 1 else None
+
+
+def _fits(atom: Atom, axis: str, axes: str) -> bool:
+    """Of two proton axes beside a nitrogen, the amide's is not for an aliphatic proton."""
+    if axis == "H" and "h" in axes and "N" in axes:
+        aliphatic = (name for group in aliphatic_groups(atom.type) for name in (*group.protons, group.pseudo_atom))
+        return element_of(atom.name) == "H" and atom.name not in aliphatic
+    return element_of(atom.name) == axis.upper()
+
+
+def _renamed(atom: Atom) -> Atom:
+    """HBx becomes HB2, HB* becomes QB, and Leu's HD1% becomes MD1. A name for both of two methyls stays as it is."""
+    if not atom.name or atom.name in BACKBONE:
+        return atom
+    from lian_engine.write.atom_names import atoms_meant  # Not at the top, as the exports import the readers.
+
+    names = tuple(each.name for each in atoms_meant(atom))
+    pairs = (group.pseudo_atom for group in GROUPS[atom.type] if group.protons == names)
+    return atom._replace(name=names[0] if len(names) == 1 else next(pairs, atom.name))
