@@ -100,10 +100,9 @@ def _spelled(name, letters):
 
     Only brackets tell HN(CA)CB from HNCACB. Without them it is the commoner, which the table has first.
     """
-    plain = spellings.plain(name)
-    found = [
-        (len(spelling), False, -len(EXPERIMENTS), OF_NO_USE) for spelling in spellings.OF_NO_USE if spelling in plain
-    ]
+    if spellings.is_of_no_use(name, letters):
+        return OF_NO_USE
+    plain, found = spellings.plain(name), []
     for rank, each in enumerate(EXPERIMENTS):
         for spelling in [spelling for spelling in each.spellings if spelling in plain]:
             if each.axes == letters:

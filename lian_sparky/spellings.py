@@ -9,7 +9,10 @@ if MYPY:
 GIVEN_THE_AXES = {
     "NOESY": "noe",
     "H(CCO)NH": "cconh",
-    "HBHA(CO)NH": "hahbconh",
+    "HBHA(CO)NH": "hahbconh cbcaconh",
+    "HA(CO)NH": "hcaconh",
+    "HNN": "hncan",
+    "HN(C)N": "hncocan",
     "HN(CA)HA": "hanh",
     "15N-TOCSY": "dipsi mlev",
     "13C-HSQC": "hsqc hmqc",
@@ -19,8 +22,13 @@ GIVEN_THE_AXES = {
     "(H)CCH-COSY": "cosy cchcogp",
 }
 """These name it only in a spectrum that has its axes. A bare HCCH is a TOCSY, whose peaks include the COSY's."""
-OF_NO_USE = ("noesy", "roesy", "hbhanh", "hbhacbcanh", "hnhahb", "cctocsynnh", "hcaco", "hbcbcg", "hmbc")
-"""A spectrum of such a name is not used, unless a spelling that is as long fits it. A 13C-NOESY is one."""
+OF_NO_USE = {
+    "CHN": "noesy",
+    "HNh": "roesy hbhanh hbhacbcanh hnhahb ccnh cctocsynnh",
+    "HNn": "noe hnnh",
+    "Ch": "noe tocsy cosy cch hmbc",
+}
+"""By a spectrum's sorted axes, the names of experiments that LIAN cannot use. With any other axes, that is a NOESY."""
 
 
 def of(row):
@@ -29,6 +37,11 @@ def of(row):
     return (
         [plain(row["name"].replace("4D ", ""))] + row.get("aliases", []) + GIVEN_THE_AXES.get(row["name"], "").split()
     )
+
+
+def is_of_no_use(name, axes):
+    # type: (str, str) -> bool
+    return any(spelling in plain(name) for spelling in OF_NO_USE.get(axes, "noe").split())
 
 
 def plain(name):
