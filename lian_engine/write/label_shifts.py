@@ -66,7 +66,7 @@ def deviation(atom: Atom, ppm: float) -> float:
         return abs(ppm - table().plain_mean[at]) / table().plain_sd[at]
     if any(atom.name == group.heavy for group in aliphatic_groups(atom.type)):
         prior = aliphatic_prior(atom.type)
-        return abs(ppm - prior.share @ prior.mean[:, prior.atoms.index(atom.name)]) / _CARBON_SD
+        return abs(ppm - float(prior.share @ prior.mean[:, prior.atoms.index(atom.name)])) / _CARBON_SD
     return 0.0
 
 
