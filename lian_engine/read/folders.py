@@ -10,8 +10,8 @@ from lian_engine.read.text import printable
 MAX_FILES = 2000
 MAX_DEPTH = 4
 """Enough for a folder of TopSpin data sets, whose lists are at NAME/3/pdata/1/peaklist.xml."""
-_NEVER_READ = ("reference.tsv", "thumbs.db", "desktop.ini")
-"""A data set's answer key, and what Windows leaves in folders."""
+_NEVER_READ = ("reference.tsv", "reference_all_atoms.tsv", "thumbs.db", "desktop.ini")
+"""A data set's answer keys, and what Windows leaves in folders."""
 _BACKUPS = (".bak", "~", ".orig")
 _NOT_ENTERED = {
     "dead": "as links that lead nowhere: {}. Restore what they point to.",

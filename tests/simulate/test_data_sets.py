@@ -63,6 +63,15 @@ def test_reference_holds_every_true_shift(tmp_path):
     assert len(lines) - 1 == np.isfinite(SHIFTS).sum()
 
 
+def test_side_chain_reference_holds_the_atoms_shown_and_is_no_input(tmp_path):
+    simulation = simulate(PROTEIN, SHIFTS, Settings(experiments=("HA(CO)NH",)))
+    write_data_set(simulation, tmp_path)
+    lines = (tmp_path / "reference_all_atoms.tsv").read_text().splitlines()
+    assert lines[1] == f"0\tM\tHA\t{simulation.side_chains[0]['HA']:.3f}"
+    assert len(lines) - 1 == len(PROTEIN.sequence) - 1
+    assert not read_job(tmp_path).notices
+
+
 def test_example_is_imperfect_and_says_that_it_is_simulated():
     simulation = example()
     hsqc, hncacb = (simulation.origins[index] for index in (0, 3))
