@@ -87,10 +87,11 @@ def export_result(job: Job, result: Result, confidence: float) -> Export:
 
 
 def _as_found(peaks: PeakList, health: ListHealth) -> PeakList:
-    """With its experiment and axes, and the sweep widths that its folded peaks gave away."""
+    """With its experiment, axes and offsets, and the sweep widths that its folded peaks gave away."""
     given = peaks.sweep_widths or (None,) * peaks.positions.shape[1]
     widths = tuple(width or health.sweep_widths.get(axis) for width, axis in zip(given, health.axes or "", strict=True))
-    return replace(peaks, experiment=health.experiment, axes=health.axes, sweep_widths=widths)
+    offsets = tuple(health.offsets.get(axis) for axis in health.axes or "")
+    return replace(peaks, experiment=health.experiment, axes=health.axes, sweep_widths=widths, offsets=offsets)
 
 
 def _remarks(result: Result, confidence: float) -> Iterator[str]:

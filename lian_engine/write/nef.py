@@ -4,11 +4,14 @@ import math
 import random
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 
+from lian_engine.maths import Floats
+from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.side_chains import element_of
@@ -22,6 +25,7 @@ from lian_engine.write.transfers import transfers
 
 _CHAIN = "A"
 _SHIFT_LIST = "nef_chemical_shift_list_lian"
+_MOVED = "Side-chain peak lists are moved onto the scale of the shifts, and their assigned peaks are unfolded."
 _ATOM_COLUMNS = ("chain_code", "sequence_code", "residue_name", "atom_name")
 _SHIFT_COLUMNS = (*_ATOM_COLUMNS, "value", "value_uncertainty", "element", "isotope_number")
 
@@ -29,7 +33,9 @@ _SHIFT_COLUMNS = (*_ATOM_COLUMNS, "value", "value_uncertainty", "element", "isot
 def nef_project(export: Export) -> str:
     names = distinct(re.sub(r"\W", "_", ascii_line(stem(spectrum.peaks.name))) for spectrum in export.spectra)
     spectra = (_spectrum(export, *named) for named in zip(names, export.spectra, strict=True))
-    return document("nef_lian", export.remarks, (_meta_data(), _molecule(export.protein), _shifts(export), *spectra))
+    is_moved = any(map(_is_for_side_chains, export.spectra))
+    remarks = (*export.remarks, _MOVED) if is_moved else export.remarks
+    return document("nef_lian", remarks, (_meta_data(), _molecule(export.protein), _shifts(export), *spectra))
 
 
 def _frame(category: str, name: str, tags: Row, loops: Mapping[str, Sequence[Row]]) -> Any:
@@ -79,6 +85,8 @@ def _shifts(export: Export) -> Any:
 
 def _spectrum(export: Export, name: str, spectrum: Spectrum) -> Any:
     axes = spectrum.peaks.axes or ""
+    if _is_for_side_chains(spectrum):
+        spectrum = replace(spectrum, peaks=replace(spectrum.peaks, positions=_on_the_shifts_scale(export, spectrum)))
     tags = {
         "num_dimensions": len(axes),
         "chemical_shift_list": _SHIFT_LIST,
@@ -96,7 +104,7 @@ def _spectrum(export: Export, name: str, spectrum: Spectrum) -> Any:
 
 
 def _dimension(peaks: PeakList, axis: int) -> Row:
-    """Peaks are written where the user's list has them, so on an axis with a sweep width they may be folded."""
+    """On an axis with a sweep width, peaks may be folded."""
     element = (peaks.axes or "")[axis].upper()
     width = peaks.sweep_widths[axis] if peaks.sweep_widths else None
     # Peaks that span more than the window have been unfolded in part, which neither true nor false would say.
@@ -109,6 +117,24 @@ def _dimension(peaks: PeakList, axis: int) -> Row:
         "folding": "circular" if width else None,
         "absolute_peak_positions": "false" if in_window else None,
     }
+
+
+def _is_for_side_chains(spectrum: Spectrum) -> bool:
+    return EXPERIMENTS[spectrum.peaks.experiment or ""].is_for_side_chains
+
+
+def _on_the_shifts_scale(export: Export, spectrum: Spectrum) -> Floats:
+    """A list's positions less its offsets, with its assigned peaks unfolded.
+
+    Side-chain lists are often folded, and on another carbon reference. The wwPDB refuses such peaks.
+    """
+    peaks, values = spectrum.peaks, {atom_of(shift): shift.value for shift in export.shifts}
+    positions = peaks.positions - np.array([offset or 0.0 for offset in peaks.offsets or (0.0,)])
+    for row, labels in spectrum.labels.items():
+        for axis, (atom, width) in enumerate(zip(labels[0] if labels else (), peaks.sweep_widths or (), strict=False)):
+            if atom and width:
+                positions[row, axis] += width * round((values[atom] - positions[row, axis]) / width)
+    return positions
 
 
 def _peaks(export: Export, spectrum: Spectrum) -> Iterator[Row]:

@@ -13,6 +13,7 @@ from lian_engine.model.side_chains import GROUPS, atoms_of, element_of
 from lian_engine.write import EXPORTS, write_results
 from lian_engine.write.export import Export, Spectrum
 from lian_engine.write.transfers import transfers
+from tests.write.handmade import with_list
 from tests.write.handmade_side_chains import LISTS, label_of, with_side_chains
 from tests.write.readers import star_frames, wwpdb_complaints
 from tests.write.test_exports import from_nef, from_resonance_list, from_talos
@@ -120,6 +121,16 @@ def test_wwpdb_validator_knows_every_atom_of_every_side_chain(tmp_path, kind, ap
 def test_nef_gives_the_sweep_width_that_lian_found(folder):
     axes = star_frames(folder / "assignments.nef")["nef_nmr_spectrum_hcch_tocsy"]["_nef_spectrum_dimension"]
     assert [(axis["axis_code"], axis["spectral_width"]) for axis in axes] == [("1H", ""), ("13C", "30.0"), ("1H", "")]
+
+
+def test_nef_has_a_side_chain_list_unfolded_and_on_the_scale_of_the_shifts(tmp_path):
+    job, result = with_side_chains()
+    job = with_list(job, 4, positions=job.lists[4].positions + np.array([0, 2.4, 0]))
+    health = (*result.lists[:4], replace(result.lists[4], offsets={"C": 2.4}))
+    write_results(job, replace(result, lists=health), tmp_path)
+    peaks = star_frames(tmp_path / "assignments.nef")["nef_nmr_spectrum_hcch_tocsy"]["_nef_peak"]
+    assert [peak["position_2"] for peak in peaks[1:3]] == ["62.49", "32.7"]
+    assert [text for text in wwpdb_complaints(tmp_path / "assignments.nef") if "coverage" not in text] == []
 
 
 def transfers_of(experiment, axes, positions, labels=()):
