@@ -15,7 +15,20 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from benchmarks import hard, impossible, knowledge, large, measured, paper, published, slips, speed, unseen, varied
+from benchmarks import (
+    hard,
+    impossible,
+    knowledge,
+    large,
+    links,
+    measured,
+    paper,
+    published,
+    slips,
+    speed,
+    unseen,
+    varied,
+)
 from benchmarks.cases import Case, Outcome, Plan
 from benchmarks.figures import Benchmark, table, tally
 from benchmarks.scoring import run_case
@@ -36,6 +49,8 @@ BENCHMARKS = {
     "corpus": unseen.CORPUS,
     "msg": unseen.MSG,
     "synuclein": unseen.SYNUCLEIN,
+    "nitrogens": links.NITROGENS,
+    "four_d": links.FOUR_D,
     "varied": varied.VARIED,
     "large": large.LARGE,
     "hard": hard.HARD,

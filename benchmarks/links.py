@@ -1,0 +1,43 @@
+"""The experiments that link amides where carbons alone are ambiguous: through nitrogens, and in four dimensions."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from benchmarks.cases import Case, Outcome, Plan, simulate_entry
+from benchmarks.figures import Benchmark, Figure, at_least, groups, percent, recall, tallies, total
+from lian_engine.simulate import Settings
+
+CARBON_LISTS = ("HSQC", "HNCO", "HNCA", "HN(CO)CA")
+FURTHER_LISTS = {"no N-N list": (), "HNN": ("HNN",), "HN(C)N": ("HN(C)N",), "both": ("HNN", "HN(C)N")}
+FOUR_D_LISTS = ("HSQC", "HNCO", "4D HNCOCA", "4D HNCACO")
+MALTOSE_BINDING = "4354"
+LOST = JUNK = 0.1
+
+
+def disordered_cases(plan: Plan) -> Iterator[Case]:
+    for group, further in FURTHER_LISTS.items():
+        settings = Settings(experiments=(*CARBON_LISTS, *further), lost=LOST, junk=JUNK)
+        for entry in plan.entries(10, lambda entry: entry.disordered):
+            for seed in plan.seeds(2):
+                yield Case(f"{group}: bmr{entry.entry}-{seed}", partial(simulate_entry, entry, settings, seed), group)
+
+
+def four_d_cases(plan: Plan) -> Iterator[Case]:
+    entry = plan.entry(MALTOSE_BINDING)
+    for group, share in ("complete", 0.0), ("degraded", 1.0):
+        settings = Settings(experiments=FOUR_D_LISTS, lost=share * LOST, junk=share * JUNK)
+        for seed in plan.seeds(5):
+            yield Case(f"{group}: bmr{entry.entry}-{seed}", partial(simulate_entry, entry, settings, seed), group)
+
+
+def figures(judged: str, target: float, outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
+    """The targets are for the group `judged`."""
+    yield from tallies(outcomes)
+    if runs := groups(outcomes).get(judged):
+        right, wrong = total(runs, "sure_correct"), total(runs, "sure_wrong")
+        yield at_least(f"amides, {judged}", recall(runs), target, "%")
+        yield at_least(f"sure labels that are right, {judged}", percent(right, right + wrong), 99.5, "%")
+
+
+NITROGENS = Benchmark("disordered proteins, with HNN and HN(C)N", disordered_cases, partial(figures, "HNN", 92))
+FOUR_D = Benchmark("maltose-binding protein, from 4D lists", four_d_cases, partial(figures, "complete", 95))
