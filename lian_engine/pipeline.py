@@ -117,7 +117,7 @@ def signs_on(path: Groupings, peaks: PeakTable, known: Parameters, last: Attempt
     strength, grid = last.grouped.non_backbone.echoes.strength, max(source.grid for source in peaks.sources)
     expected = known.sample.expected
     is_expected = np.isfinite(expected.shifts).sum(axis=1) > 0 if expected else np.zeros(len(path), dtype=bool)
-    return signs_of(path, last.beliefs, last.picks, last.fragments, strength, grid, is_expected)
+    return signs_of(path, last.beliefs, last.picks, last.fragments, strength, grid, is_expected, last.evidence)
 
 
 def _local_trust(path: Groupings, known: Parameters, diagnosis: Diagnosis) -> Floats:

@@ -1,27 +1,32 @@
 """Why little was assigned, and which further experiment would help most."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lian_engine.maths import Floats
-from lian_engine.model.atoms import CARBONS, OWN_COLUMNS, PRECEDING_COLUMNS, ROLES, Role
+from lian_engine.model.atoms import CARBONS, OWN_COLUMNS, PRECEDING_COLUMNS, ROLES, H, Role
 from lian_engine.model.experiments import EXPERIMENTS, Experiment
+from lian_engine.register.nitrogens import AFTER, BEFORE, NitrogenList
 from lian_engine.register.picking import STRONG_DETECTION, WEAK_DETECTION, Picking
 from lian_engine.register.table import PeakTable
 
 # For CA, CB and C: about what each tells, as a logarithm, by a link and by a residue's type.
 LINK_WORTH, TYPE_WORTH = np.array([2.8, 3.5, 2.5]), np.array([0.7, 1.5, 0.3])
 UNTOLD_WEAK = 0.7  # what is left of a weak peak's worth, since it must first be told from the strong one
+NITROGEN_WORTH = 2.5  # and what a link tells by each nitrogen that the neighbour's strip shows
+DISORDERED_SPREAD = 0.45  # ppm: the middle half of a disordered protein's amide protons lies within this
 SPARE_WORTH = 2.0  # what a residue's carbons must tell, beyond the log of the number of amides
 FEW_STRIPS = 0.5  # for each residue with an amide
 MUCH_JUNK = 0.5  # of the peaks with carbons
 NO_LINKS = 0.1  # the chance that neighbours share a carbon, below which there are none to speak of
 
 
-def why_unlinked(peaks: PeakTable, picking: Picking) -> str | None:
+def why_unlinked(peaks: PeakTable, picking: Picking, nitrogens: Sequence[NitrogenList]) -> str | None:
     """A sentence with its cure, if no carbon is seen from both its amides. Nothing can then be said of the sequence."""
     seen = _seen(peaks, picking)
     own, preceding = seen[OWN_COLUMNS], seen[PRECEDING_COLUMNS]
-    if (own * preceding).sum() >= NO_LINKS:
+    if (own * preceding).sum() + _nitrogens_seen(nitrogens).sum() >= NO_LINKS:
         return None
     if own.max() < NO_LINKS:
         lack = "No list shows an amide's own carbons"
@@ -32,7 +37,9 @@ def why_unlinked(peaks: PeakTable, picking: Picking) -> str | None:
     return f"{lack}, so nothing links the strips. {_cure(peaks, seen)}"
 
 
-def why_little(peaks: PeakTable, picking: Picking, spin_systems: int, amides: int) -> str | None:
+def why_little(
+    peaks: PeakTable, picking: Picking, nitrogens: Sequence[NitrogenList], spin_systems: int, amides: int
+) -> str | None:
     """A sentence on what the data lack, with its cure, or None if they would do for the right sequence."""
     seen, carbons = _seen(peaks, picking), np.unique(peaks.slots.source)
     own, preceding, cure = seen[OWN_COLUMNS], seen[PRECEDING_COLUMNS], _cure(peaks, seen)
@@ -44,8 +51,10 @@ def why_little(peaks: PeakTable, picking: Picking, spin_systems: int, amides: in
         )
     if junk > MUCH_JUNK:
         return f"About {junk:.0%} of the peaks fit no spin system. Pick the lists at a higher threshold. {cure}"
-    if _worth(seen) < np.log(amides) + SPARE_WORTH:
+    by_nitrogen = _nitrogens_seen(nitrogens)
+    if _worth(seen) + NITROGEN_WORTH * by_nitrogen.sum() < np.log(amides) + SPARE_WORTH:
         shares = ", ".join(f"{atom} for {share:.0%}" for atom, share in zip(CARBONS, own * preceding, strict=True))
+        shares += f", N for {1 - np.prod(1 - by_nitrogen):.0%}" if nitrogens else ""
         return f"The lists are too sparse for a protein of this size: they link neighbours on {shares}. {cure}"
     return None
 
@@ -55,7 +64,21 @@ def _seen(peaks: PeakTable, picking: Picking) -> Floats:
     return np.array([1 - np.prod(1 - picking.detection[peaks.slots.of(role)]) for role in ROLES])
 
 
+def _nitrogens_seen(nitrogens: Sequence[NitrogenList]) -> Floats:
+    """The chance that some list shows the nitrogen before an amide, and the one after it."""
+    missed = np.prod([np.ones(2), *(1 - each.detection[[BEFORE, AFTER]] for each in nitrogens if each.is_matched)], 0)
+    return 1 - missed
+
+
 def _cure(peaks: PeakTable, seen: Floats) -> str:
+    """A disordered protein's carbons all look alike, but its nitrogens do not."""
+    is_disordered = np.ptp(np.quantile(peaks.amide[peaks.source == 0, H.column], [0.25, 0.75])) < DISORDERED_SPREAD
+    if is_disordered and not any(source.shows_neighbours for source in peaks.sources):
+        return f"{_carbon_cure(peaks, seen)} The protein looks disordered, so an HNN would help too."
+    return _carbon_cure(peaks, seen)
+
+
+def _carbon_cure(peaks: PeakTable, seen: Floats) -> str:
     def worth_with(experiment: Experiment) -> float:
         return _worth(1 - (1 - seen) * [1 - _usual_detection(experiment, role) for role in ROLES])
 

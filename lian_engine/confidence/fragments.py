@@ -1,4 +1,4 @@
-"""Which strips follow which, by their carbons alone. The sequence has no say, so the answer can be checked on it."""
+"""Which strips follow which, by their peaks alone. The sequence has no say, so the answer can be checked on it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from lian_engine.costs.default import atom_sets
-from lian_engine.costs.default.links import find_links
+from lian_engine.costs.default.evidence import Beside, Evidence
+from lian_engine.costs.default.links import find_links, with_evidence
 from lian_engine.group.groupings import Groupings
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import log
@@ -27,7 +28,7 @@ class Fragments:
     before: Ints
     after: Ints
     odds: Floats
-    """By the carbons, against both roots' having no such neighbour."""
+    """By the peaks, against both roots' having no such neighbour."""
 
     @cached_property
     def chance(self) -> Floats:
@@ -57,11 +58,15 @@ class Fragments:
         return float(self.chance @ (is_member[self.before] & is_member[self.after]))
 
 
-def find_fragments(picks: Groupings, is_real: Bools, scatter: Scatter, any_residue: AnyResidue) -> Fragments:
+def find_fragments(
+    picks: Groupings, is_real: Bools, scatter: Scatter, any_residue: AnyResidue, evidence: Evidence | None = None
+) -> Fragments:
     """`picks` has a grouping for each root, and `is_real` marks those that are spin systems."""
     real = picks.take(is_real)
-    links = find_links(real.own, real.preceding, scatter)
+    links = with_evidence(find_links(real.own, real.preceding, scatter), real.own, real.preceding, evidence)
     shared = np.where(atom_sets.MEMBERS[links.atoms], real.preceding.value[links.preceding], np.nan)
     by_chance = log(any_residue.carbons(shared).total * max(len(real), 1) * CHAIN_ENDS**2)
     before, after = real.own.root[links.own], real.preceding.root[links.preceding]
+    if evidence:
+        by_chance += evidence.onwards[before, Beside.GAP] + evidence.backwards[after, Beside.GAP]
     return Fragments(before, after, np.exp(np.minimum(-links.cost - by_chance, MOST_ODDS)))

@@ -5,6 +5,8 @@ from scipy.special import logit
 
 from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.confidence.fragments import Fragments
+from lian_engine.costs.default.evidence import Evidence
+from lian_engine.costs.default.links import LINKING_ODDS
 from lian_engine.group.echoes import ECHO_REACH, MAY_BE_ECHO, TELLING_ROLES
 from lian_engine.group.groupings import Groupings, link_gaps
 from lian_engine.maths import Bools, Floats, Ints
@@ -31,6 +33,7 @@ def signs_of(
     strength: Floats,
     grid: float,
     is_expected: Bools,
+    evidence: Evidence | None,
 ) -> dict[str, Floats]:
     """`picks` and `strength` are each root's own best grouping and height, and `grid` is the coarsest list's step.
 
@@ -41,6 +44,8 @@ def signs_of(
     claimed, length = np.maximum(odds, 0), np.log(max(len(path), SHORTEST) / USUAL_LENGTH)
     gaps, tolerance = np.abs(link_gaps(path)), max(MIN_TOLERANCE.c, GRID_SLACK * grid)
     is_linked = (gaps < tolerance).sum(axis=1) > 0
+    if evidence:
+        is_linked |= evidence.along(path.root) > LINKING_ODDS
     run = np.cumsum(~is_linked | (gaps >= tolerance).any(axis=1))  # Residues that are linked without a break.
     run_length = np.bincount(run)[run]
     confirmed, elsewhere = _links_without_the_sequence(path.root, beliefs.same_amide, fragments)
@@ -68,7 +73,7 @@ def signs_of(
 
 
 def _links_without_the_sequence(root: Ints, same_amide: Bools, fragments: Fragments) -> tuple[Floats, Floats]:
-    """Of each residue's two links by carbons alone, how many go to its neighbours on the path, and how many not."""
+    """Of each residue's two links by the peaks alone, how many go to its neighbours on the path, and how many not."""
     size = len(same_amide) + 1  # The last place is for the empty residues.
     following, preceding = np.full((2, size), -1)
     following[root[:-1]], preceding[root[1:]] = root[1:], root[:-1]

@@ -26,7 +26,7 @@ class LabelledPeak:
     """Counted from 0. None for a peak of a side chain, which no residue may take."""
     role: Role | None = None
     is_usable: bool = True
-    """False if its label names a carbon that is no role of its list."""
+    """False if its label names an atom that is no role of its list."""
 
 
 def labelled_peaks(peaks: RegisteredPeaks, protein: Protein) -> list[LabelledPeak]:
@@ -55,9 +55,10 @@ def _labelled(peak: int, where: str, atoms: list[Atom | None], source: Source, p
     if amide.name not in (N, H):
         return LabelledPeak(peak, where)
     residue = amide.residue - protein.first_residue
-    if not further or (carbon := further[source.axis]) is None:
+    if not further or (atom := further[source.axis]) is None:
         return LabelledPeak(peak, where, residue)
-    role = next((role for role in source.roles if role == (carbon.name, carbon.residue - amide.residue)), None)
+    roles = source.shown if source.shows_neighbours else source.roles
+    role = next((role for role in roles if role == (atom.name, atom.residue - amide.residue)), None)
     return LabelledPeak(peak, where, residue, role, is_usable=role is not None)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.confidence.fragments import Fragments, find_fragments
+from lian_engine.costs.default.evidence import Evidence, summed
 from lian_engine.costs.default.model import (
     LAST_MARGIN,
     MARGIN_WHILE_LEARNING,
@@ -16,8 +17,12 @@ from lian_engine.costs.default.model import (
     Pruning,
     default_graph,
 )
+from lian_engine.costs.default.nitrogen_links import nitrogen_evidence
 from lian_engine.group.constraints import Constraints, constrain
 from lian_engine.group.groupings import Groupings, path_shifts
+from lian_engine.group.nitrogen_labels import with_named_nitrogens
+from lian_engine.group.nitrogen_roles import Neighbours, read_strips
+from lian_engine.group.nitrogen_strips import NitrogenStrips, amides_of, find_nitrogen_strips
 from lian_engine.group.spin_systems import Grouped, group_peaks
 from lian_engine.learn.parameters import Parameters, Prices
 from lian_engine.maths import Floats
@@ -30,7 +35,7 @@ from lian_engine.priors.context import in_context
 from lian_engine.priors.nitrogen_folding import Folding
 from lian_engine.priors.residues import ResiduePrior, residue_priors
 from lian_engine.register.noise import Scatter
-from lian_engine.register.table import PeakTable
+from lian_engine.register.table import PeakTable, RegisteredPeaks
 from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
 
 NEW_ROOT_PRICE, NEW_ROOT_EARNINGS = 3, 0.5  # a new root starts at this price, plus this share of what it could earn
@@ -65,6 +70,9 @@ class Attempt:
     beliefs: Beliefs
     any_residue: AnyResidue
     scatter: Scatter
+    nitrogens: list[NitrogenStrips]
+    evidence: Evidence | None
+    """What those N-N lists say of each root's neighbours."""
     _foldings: dict[tuple[int, int], Folding] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -75,7 +83,7 @@ class Attempt:
     @cached_property
     def fragments(self) -> Fragments:
         is_real = self.grouped.is_spin_system(self.grouped.picks)
-        return find_fragments(self.picks, is_real, self.scatter, self.any_residue)
+        return find_fragments(self.picks, is_real, self.scatter, self.any_residue, self.evidence)
 
     def folding(self, residue: int, root: int) -> Folding:
         """Kept, since each lesson and each part of the result asks about the same placements."""
@@ -113,12 +121,25 @@ def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline:
     root_prices = np.pad(known.prices.roots, (0, len(roots) - len(known.prices.roots)))
     pruning = Pruning(care.margin, root_prices, threshold or USUAL_THRESHOLD)
     local = in_context(priors, known.context)
-    costed = default_graph(peaks.less(known.offsets), grouped, constraints, local, known.noise.c, known.rates, pruning)
+    registered, any_residue = peaks.less(known.offsets), any_residue_of(job.protein, known.sample)
+    nitrogens = _nitrogen_strips(registered, known, grouped, any_residue)
+    constraints = with_named_nitrogens(constraints, nitrogens)
+    unknown = Neighbours.by_carbons(grouped.groupings.along(grouped.picks))
+    evidence = summed(nitrogen_evidence(read_strips(strips, unknown)) for strips in nitrogens)
+    costed = default_graph(registered, grouped, constraints, local, known.noise.c, known.rates, pruning, evidence)
     start = _start_prices(known.prices, grouped, costed)
     smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), deadline)
     beliefs = Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)
-    any_residue = any_residue_of(job.protein, known.sample)
-    return Attempt(constraints, grouped, priors, costed, smoothed, beliefs, any_residue, known.noise.c)
+    return Attempt(
+        constraints, grouped, priors, costed, smoothed, beliefs, any_residue, known.noise.c, nitrogens, evidence
+    )
+
+
+def _nitrogen_strips(
+    peaks: RegisteredPeaks, known: Parameters, grouped: Grouped, any_residue: AnyResidue
+) -> list[NitrogenStrips]:
+    matched = (each for each in known.nitrogens if each.is_matched)
+    return [find_nitrogen_strips(peaks, each, amides_of(grouped, any_residue), known.noise) for each in matched]
 
 
 def _start_prices(earlier: Prices, grouped: Grouped, costed: Costed) -> Floats:

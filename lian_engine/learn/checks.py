@@ -43,9 +43,9 @@ def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadl
     found = Diagnosis(1.0) if is_right else _against_decoys(job, peaks, known, last, spin_systems, deadline)
     amides = max(int(last.constraints.allowed.any(axis=1).sum()), 1)
     is_little = found.trust * (last.beliefs.amides.max(axis=1) > SURE).sum() < LITTLE * amides
-    if is_little and (cause := why_unlinked(peaks, known.picking)):
+    if is_little and (cause := why_unlinked(peaks, known.picking, known.nitrogens)):
         return replace(found, warnings=(cause,))
-    if is_little and (cause := why_little(peaks, known.picking, spin_systems, amides)):
+    if is_little and (cause := why_little(peaks, known.picking, known.nitrogens, spin_systems, amides)):
         found = replace(found, warnings=(cause, *found.warnings))
     if found.trust < DOUBTFUL_TRUST:
         return found

@@ -63,7 +63,9 @@ def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, deadline: flo
 
     def graph(constraints: Constraints, rates: Rates, odds: Floats) -> Graph:
         pruning = Pruning(MARGIN_WHILE_LEARNING, np.zeros(len(grouped.roots)))
-        costed = default_graph(registered, grouped, constraints, last.priors, known.noise.c, rates, pruning)
+        costed = default_graph(
+            registered, grouped, constraints, last.priors, known.noise.c, rates, pruning, last.evidence
+        )
         return _charged(costed.graph, np.logaddexp(0, -odds))
 
     allowed = last.constraints.allowed & ~grouped.non_backbone.echoes.is_in_line

@@ -5,12 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine.confidence.beliefs import Beliefs
+from lian_engine.confidence.fragments import find_fragments
+from lian_engine.confidence.neighbours import neighbours_in_fragments, neighbours_in_solution
 from lian_engine.costs.default.model import Rates
 from lian_engine.group.groupings import Groupings
+from lian_engine.group.nitrogen_strips import amides_of
 from lian_engine.group.picks import take_turns
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.examples import Examples, examples_at, examples_by_shifts, examples_on_path
+from lian_engine.learn.nitrogens import learn_nitrogens
 from lian_engine.learn.noise import learn_amide_noise, learn_carbon_noise, on_the_same_scale
 from lian_engine.learn.parameters import Parameters, Prices, SecondForm
 from lian_engine.learn.picking import learn_detection, learn_picking
@@ -21,6 +25,7 @@ from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
 from lian_engine.maths.estimates import PSEUDO_COUNT
 from lian_engine.model.job import Job
+from lian_engine.priors.any_residue import any_residue_of
 from lian_engine.priors.carbon_folding import learn_folding
 from lian_engine.priors.conformations import AssignedChain
 from lian_engine.priors.context import context_of
@@ -32,10 +37,16 @@ from lian_engine.register.table import Offsets, PeakTable, RegisteredPeaks
 FEWEST_EXAMPLES = 3  # fewer amides teach nothing about the lists
 
 
-def from_grouping(peaks: PeakTable, known: Parameters, grouped: Grouped) -> Parameters:
+def from_grouping(job: Job, peaks: PeakTable, known: Parameters, grouped: Grouped) -> Parameters:
     """Learn from each root's best grouping, with no regard to the sequence."""
     picks = grouped.groupings.along(grouped.picks)
     examples = examples_by_shifts(picks.take(grouped.is_spin_system(grouped.picks)))
+    if known.nitrogens:
+        any_residue = any_residue_of(job.protein, known.sample)
+        fragments = find_fragments(picks, grouped.is_spin_system(grouped.picks), known.noise.c, any_residue)
+        known = learn_nitrogens(
+            peaks, known, amides_of(grouped, any_residue), neighbours_in_fragments(picks, fragments)
+        )
     known = _about_the_lists(peaks.less(known.offsets), known, grouped, picks, examples)
     roots, kept = next_roots(peaks.less(known.offsets), known.noise, grouped.roots, picks)
     return replace(known, roots=roots, claims=claims_of(len(peaks), picks.take(kept), np.zeros(len(kept), dtype=bool)))
@@ -47,6 +58,9 @@ def from_solving(job: Job, peaks: PeakTable, known: Parameters, last: Attempt) -
     turns = take_turns(grouped.groupings, grouped.plausibility.total, len(sequence), placed=reliable[reliable >= 0])
     path, picks = grouped.groupings.along(reliable), grouped.groupings.along(turns)
     chain = last.chain(path)
+    if known.nitrogens:
+        neighbours = neighbours_in_solution(last.picks, last.beliefs, sequence)
+        known = learn_nitrogens(peaks, known, amides_of(grouped, last.any_residue), neighbours)
     known = _about_the_lists(peaks.less(known.offsets), known, grouped, picks, examples_on_path(path, sequence))
     roots, kept = next_roots(peaks.less(known.offsets), known.noise, grouped.roots, picks)
     return replace(

@@ -13,6 +13,7 @@ from lian_engine.maths import Bools, Floats
 from lian_engine.model.job import Job
 from lian_engine.priors.expected import with_expectations
 from lian_engine.priors.sample import Sample
+from lian_engine.register.nitrogens import NitrogenList, first_nitrogen_lists
 from lian_engine.register.noise import Noise, first_noise
 from lian_engine.register.picking import Picking, first_picking
 from lian_engine.register.registration import Registration
@@ -57,6 +58,7 @@ class Parameters:
     sample: Sample
     rates: Rates
     prices: Prices
+    nitrogens: tuple[NitrogenList, ...]
     context: Floats | None = None
     """The odds of each conformation at each residue, from the residues around it."""
     copies: dict[int, int] = field(default_factory=dict)
@@ -76,4 +78,5 @@ def first_parameters(job: Job, registration: Registration) -> Parameters:
         sample=with_expectations(registration.sample, job.protein, job.knowledge.expected),
         rates=first_rates(len(job.protein.sequence)),
         prices=Prices(np.zeros(0), np.zeros(len(peaks))),
+        nitrogens=first_nitrogen_lists(peaks, noise),
     )

@@ -47,7 +47,7 @@ def _passes(
     report(0.05, "Grouping peaks into spin systems")
     for _ in range(0 if peaks.is_grouped else GROUPING_PASSES):
         if time.monotonic() < hurry_from:
-            known = lessons.from_grouping(peaks, known, group(job, peaks, known)[1])
+            known = lessons.from_grouping(job, peaks, known, group(job, peaks, known)[1])
 
     tried: list[tuple[Parameters, Floats]] = []
     for number in range(LEARNING_PASSES):

@@ -10,6 +10,7 @@ from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Label
 
 ANY_CARBON = Range(-20, 230)  # wide, since a carbon may be folded
+ANY_NITROGEN = Range(50, 190)  # likewise, for the second nitrogen of an N-N list
 DUPLICATE = Ppm(n=0.01, h=0.001, c=0.01)  # two picks this close are one peak, picked twice
 SHADOW = Ppm(n=1.0, h=0.06, c=1.6)  # how far truncation wiggles reach
 SHADOW_RATIO = 5.0  # and how many times taller their parent is, at least
@@ -30,7 +31,7 @@ def heights_of(peaks: PeakList) -> Floats:
 
 
 def is_possible(positions: Floats, axes: str) -> Bools:
-    ranges = {"N": N.possible, "H": H.possible, "C": ANY_CARBON}
+    ranges = {"N": N.possible, "H": H.possible, "C": ANY_CARBON, "n": ANY_NITROGEN}
     return np.all([ranges[axis].holds(ppm) for axis, ppm in zip(axes, positions.T, strict=True) if axis in ranges], 0)
 
 

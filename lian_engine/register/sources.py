@@ -12,7 +12,7 @@ import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.atoms import CX, HX, ROLES, AtomName, Ppm, Role
-from lian_engine.model.experiments import ROOT, Experiment
+from lian_engine.model.experiments import NEIGHBOURS, ROOT, Experiment
 from lian_engine.model.peaks import PeakList
 
 NOT_GIVEN = Ppm(np.nan, np.nan, np.nan)
@@ -89,6 +89,10 @@ class Source:
     @property
     def shows_contacts(self) -> bool:
         return HX(0) in self.shown
+
+    @property
+    def shows_neighbours(self) -> bool:
+        return any(role in NEIGHBOURS for role in self.shown)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import Candidate, PeakUse
 from lian_engine.register.noise import Noise
 from lian_engine.register.table import RegisteredPeaks
+from lian_engine.result.nitrogens import NitrogenPeaks
 
 ALL_ROLES = np.ones(len(ROLES), dtype=bool)
 ODD_LIST_TRUST = 0.9  # no label is sure in a list that does not match the others
@@ -37,6 +38,10 @@ class Describer:
         """The residue of each peak that the user has labelled."""
         return {item.peak: item.residue for item in self.last.constraints.labelled}
 
+    @cached_property
+    def _nitrogens(self) -> list[NitrogenPeaks]:
+        return [NitrogenPeaks(strips, self.last, self.protein.sequence) for strips in self.last.nitrogens]
+
     def candidate(
         self, residue: int, groupings: Groupings, row: int, confidence: float, shown: Bools = ALL_ROLES
     ) -> Candidate:
@@ -48,6 +53,7 @@ class Describer:
         filled = np.flatnonzero((members >= 0) & shown[self.peaks.slots.column])
         chances = self.last.beliefs.holding(residue, root, members)
         found = [*self._hsqc_uses(residue, root), *self._strip_uses(residue, members, filled, chances)]
+        found += self._nitrogen_uses(residue, root)
         uses = {(use.list, use.row, use.label): use for use in found if use}
         system, unfolding = self.peaks.system_id(roots.peak[root]), round(self.last.folding(residue, root).step, 4)
         if system is None:  # A table's values stay just as the user gave them.
@@ -71,6 +77,10 @@ class Describer:
             roles = {peaks.sources[slots.source[axis]].column: slots.role[axis] for axis in axes}
             found.append(self._use(residue, members[slot], roles, chances[axes].min()))
         return found
+
+    def _nitrogen_uses(self, residue: int, root: int) -> list[PeakUse | None]:
+        found = (each for peaks in self._nitrogens for each in peaks.of(residue, root))
+        return [self._use(residue, peak, {len(ROOT): role}, chance) for peak, role, chance in found]
 
     def _use(self, residue: int, peak: int, further: dict[int, Role], chance: float) -> PeakUse | None:
         """`further` has the role on each of the experiment's axes beyond the amide. A table has no peaks to label."""

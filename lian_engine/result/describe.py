@@ -21,6 +21,7 @@ from lian_engine.result import inferences, remarks
 from lian_engine.result.candidates import Describer
 from lian_engine.result.leftovers import find_leftovers
 from lian_engine.result.lists import list_health, skipped
+from lian_engine.result.nitrogens import nitrogen_notices
 from lian_engine.result.residues import MIN_CONFIDENCE, Verdicts
 from lian_engine.result.shifts import assigned_shifts, minor_shifts
 from lian_engine.result.structure import with_structure
@@ -65,6 +66,7 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
         *unheeded(job, peaks.sources, residues),
         *inferences.offset_notices(peaks, known.offsets),
         *inferences.sweep_notices(peaks),
+        *nitrogen_notices(peaks, known.nitrogens),
         *inferences.folded_carbon_notices(protein, folded),
         *inferences.sample_notices(peaks, sample, options),
         *inferences.folding_notices(list(compress(residues, (f.is_unknowable for f in foldings))), bool(job.lists)),
@@ -75,7 +77,7 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
         residues=tuple(with_structure(residues, shifts, protein, sample, last.priors)),
         shifts=tuple(shifts),
         optimum=_optimum(job, answer.solution.objective, answer.solution.bound, answer.solution.timed_out),
-        lists=list_health(job.lists, residues, peaks, known.offsets, known.noise, known.picking, sample),
+        lists=list_health(job.lists, residues, peaks, known),
         leftovers=find_leftovers(protein, peaks, last, hsqcs, assigned, known.second_form),
         notices=notices,
         referencing={str(atom): error for atom, error in errors if any(shift.atom == atom for shift in shifts)},

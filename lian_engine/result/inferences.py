@@ -26,7 +26,8 @@ def looks_like_trosy(sample: Sample) -> bool:
 def offset_notices(peaks: PeakTable, offsets: Offsets) -> list[Notice]:
     notices = []
     for index, source in peaks.lists:
-        by_axis = zip("NHC", [*offsets.amide[index], offsets.shift[index]], NOTABLE_OFFSET, strict=True)
+        axes = "N", "H", "the second nitrogen" if source.shows_neighbours else "C"
+        by_axis = zip(axes, [*offsets.amide[index], offsets.shift[index]], NOTABLE_OFFSET, strict=True)
         if parts := [f"{ppm:+.3g} ppm in {axis}" for axis, ppm, least in by_axis if abs(ppm) > least]:
             text = f"{source.name} lies {' and '.join(parts)} from the scale of the result, and was matched to it."
             notices.append(Notice("info", text))

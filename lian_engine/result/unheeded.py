@@ -31,6 +31,8 @@ def unheeded(job: Job, sources: tuple[Source, ...], residues: list[Residue]) -> 
     has_noesy = any(source.shows_contacts for source in sources)
     if job.options.model == "published" and (job.knowledge.expected or job.protein.phosphorylated or has_noesy):
         texts.append("The published model ignores expected shifts, NOEs and phosphates. Only the confidences use them.")
+    if job.options.model == "published" and any(source.shows_neighbours for source in sources):
+        texts.append("The published model ignores the links of HNN and HN(C)N. Only the confidences use them.")
     if job.options.model != "published" and job.options.atom_cost != Options.atom_cost:
         texts.append("The atom cost is the published model's, and was not used. Choose that model too.")
     fixed = {residue.number for residue in residues if residue.status == "fixed"}

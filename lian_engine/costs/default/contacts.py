@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lian_engine.costs.default.evidence import Evidence
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import near
 from lian_engine.maths.estimates import PSEUDO_COUNT
@@ -20,8 +21,8 @@ LEAST_OTHERS, OTHERS_SHARE = 0.5, 0.6  # how many: at least so many, and this sh
 CROWD_WIDTH, LEAST_CROWD = 0.15, 0.05  # ppm over which the density of amide protons is taken, and its floor
 
 
-def contact_odds(peaks: RegisteredPeaks, amides: Floats) -> Floats | None:
-    """At [a, b], the log odds that amides a and b are neighbours, against any two. None without a NOESY."""
+def contact_evidence(peaks: RegisteredPeaks, amides: Floats) -> Evidence | None:
+    """None without a NOESY."""
     noes = np.flatnonzero(np.array([source.shows_contacts for source in peaks.sources])[peaks.source])
     if not len(noes):
         return None
@@ -35,7 +36,7 @@ def contact_odds(peaks: RegisteredPeaks, amides: Floats) -> Floats | None:
     others = LEAST_OTHERS + OTHERS_SHARE * np.bincount(root, minlength=len(amides))
     ratio = match / np.outer(others, crowd + LEAST_CROWD)
     if_seen = IN_BOTH_STRIPS * ratio * ratio.T + (1 - IN_BOTH_STRIPS) * (ratio + ratio.T) / 2
-    return np.where(np.abs(gaps) > DIAGONAL_WIDTH, np.log(1 - SEEN + SEEN * if_seen), 0)
+    return Evidence.of_pairs(np.where(np.abs(gaps) > DIAGONAL_WIDTH, np.log(1 - SEEN + SEEN * if_seen), 0))
 
 
 def _cross_peaks(root: Ints, partner: Floats, protons: Floats) -> tuple[Ints, Floats]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from lian_engine.clock import in_time
 from lian_engine.costs.default import atom_sets
+from lian_engine.costs.default.evidence import Beside, Evidence
 from lian_engine.group.groupings import Ends
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_max, join, log, near
@@ -14,7 +15,7 @@ from lian_engine.register.noise import Scatter
 
 WORST_SINGLE_LINK = 3.5  # the cost of a link on one atom alone, beyond which it says little and is left to the hub
 ATOM_SURPRISE = 2.0  # minus the log density of a carbon's shift, given its type: what a link on it saves
-LINKING_CONTACT = 1.0  # the log odds from which NOEs alone link two roots
+LINKING_ODDS = 1.0  # the log odds, over the way through the hubs, from which two roots are linked without carbons
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,15 +58,17 @@ def _close_pairs(own: Ends, preceding: Ends, reach: float) -> Ints:
     return np.hstack(pairs)
 
 
-def with_contacts(links: Links, own: Ends, preceding: Ends, contacts: Floats) -> Links:
-    """Add NOE evidence, the log odds at [a, b] that roots a and b are neighbours. It can link ends on its own."""
-    first, second = np.nonzero(contacts > LINKING_CONTACT)
+def with_evidence(links: Links, own: Ends, preceding: Ends, evidence: Evidence | None) -> Links:
+    """Add what is known of the ends' roots. It can link ends that share no carbon."""
+    if evidence is None:
+        return links
+    first, second = np.nonzero(evidence.against(Beside.UNMATCHED) > LINKING_ODDS)
     pair, a = join(first, own.root)
     row, b = join(second[pair], preceding.root)
     share_nothing = ~(own.seen[a[row]] & preceding.seen[b]).any(axis=1)
     a, b = np.append(links.own, a[row[share_nothing]]), np.append(links.preceding, b[share_nothing])
     added = (0, len(a) - len(links.own))
-    cost = np.pad(links.cost, added) - contacts[own.root[a], preceding.root[b]]
+    cost = np.pad(links.cost, added) - evidence.pairs[own.root[a], preceding.root[b]]
     return Links(a, b, np.pad(links.atoms, added, constant_values=atom_sets.NONE), cost)
 
 

@@ -1,13 +1,14 @@
 """Put the default model's graph together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lian_engine.clock import in_time
-from lian_engine.costs.default.contacts import contact_odds
+from lian_engine.costs.default.contacts import contact_evidence
 from lian_engine.costs.default.crossings import Arrival, Crossings
-from lian_engine.costs.default.links import Links, best_earnings, find_links, with_contacts
+from lian_engine.costs.default.evidence import Evidence, summed
+from lian_engine.costs.default.links import best_earnings, find_links, with_evidence
 from lian_engine.costs.default.placements import AmideDensity, Typed, Typing
 from lian_engine.costs.default.unplaced import Extras, PeakOdds, unplaced_worth
 from lian_engine.costs.default.visibility import Visibility, visibility_along
@@ -67,15 +68,19 @@ def default_graph(
     scatter: Scatter,
     rates: Rates,
     pruning: Pruning,
+    evidence: Evidence | None = None,
 ) -> Costed:
+    """`evidence` is what other lists than a NOESY say of the roots' neighbours."""
     groupings, sequence = grouped.groupings, "".join(prior.letter for prior in priors[:-1])
-    links = _links(peaks, grouped, scatter)
+    evidence = summed([evidence, contact_evidence(peaks, grouped.roots.position)])
+    links = find_links(groupings.own, groupings.preceding, scatter)
+    links = with_evidence(links, groupings.own, groupings.preceding, evidence)
     earnings = best_earnings(links, groupings.own, groupings.preceding)
     empty = THRESHOLD_STEP * (pruning.threshold - USUAL_THRESHOLD)
     cutoff = earnings + pruning.margin - PRICE_TRUST * pruning.root_prices[groupings.root]
     cutoff = np.clip(cutoff, MARGIN_WHILE_LEARNING, DEAREST_PLACEMENT) + max(empty, 0)
 
-    typing, layers, arriving, fixed_costs = _typing(grouped, rates), [], [], {}
+    typing, layers, arriving, fixed_costs = _typing(grouped, rates, evidence), [], [], {}
     for residue, allowed in in_time(enumerate(constraints.allowed)):
         typed = typing.at(priors, residue, allowed, residue in constraints.fixed)
         arriving.append(typed.arriving)
@@ -86,9 +91,9 @@ def default_graph(
             layers.append(_pruned_layer(typed, cutoff, empty if allowed.any() else 0.0))
 
     kinds = dict(enumerate(sequence)) | {BEFORE_THE_SEQUENCE: ""}
-    crossings = Crossings(groupings, links, _may_follow(kinds, layers, groupings.preceding))
+    crossings = Crossings(groupings, links, _may_follow(kinds, layers, groupings.preceding), evidence)
     visibility = visibility_along(sequence, rates.visibility, constraints.invisible)
-    arrivals = [Arrival(*each) for each in zip([*arriving, np.zeros(0)], visibility, strict=True)]
+    arrivals = [Arrival(*each) for each in zip([*arriving, np.zeros(0)], visibility, [*sequence, ""], strict=True)]
 
     def crossing(residue: int, own: Ints, preceding: Ints) -> tuple[Stage, ...]:
         return crossings.after(priors[residue], kinds[residue], arrivals[residue + 1], own, preceding)
@@ -108,15 +113,11 @@ def _fixed_layer(typed: Typed) -> Layer:
     return Layer(typed.groupings, np.minimum(typed.costs - typed.costs.min(), DEAREST))
 
 
-def _links(peaks: RegisteredPeaks, grouped: Grouped, scatter: Scatter) -> Links:
-    own, preceding = grouped.groupings.own, grouped.groupings.preceding
-    links, contacts = find_links(own, preceding, scatter), contact_odds(peaks, grouped.roots.position)
-    return links if contacts is None else with_contacts(links, own, preceding, contacts)
-
-
-def _typing(grouped: Grouped, rates: Rates) -> Typing:
-    typical = grouped.plausibility.typical
-    odds = PeakOdds(grouped.plausibility, grouped.groupings.root, unplaced_worth(grouped, rates.extras))
+def _typing(grouped: Grouped, rates: Rates, evidence: Evidence | None) -> Typing:
+    plausibility, typical, root = grouped.plausibility, grouped.plausibility.typical, grouped.groupings.root
+    if evidence:
+        plausibility = replace(plausibility, without_shifts=plausibility.without_shifts + evidence.glycines[..., root])
+    odds = PeakOdds(plausibility, root, unplaced_worth(grouped, rates.extras))
     density = AmideDensity(grouped.images, rates.strays * np.exp(typical.amide))
     return Typing(grouped.groupings, odds, typical, density)
 
