@@ -9,8 +9,11 @@ import pytest
 
 from lian_engine import simulate
 from lian_engine.model.result import grade
+from lian_engine.model.side_chains import GROUPS, twin_of
 from lian_engine.model.stored import load_job, load_result
 from lian_engine.read import read_job
+from lian_engine.simulate import Window
+from tests.engine.proteins import measure
 from tests.host.projects import example_project, project_of
 from tests.host.scripted import last_job
 
@@ -107,3 +110,54 @@ def test_a_real_data_set_gets_the_same_labels_as_on_the_command_line(shared, lau
         written |= {(path.stem, row): words[0] for row, words in enumerate(rows) if set(words[0]) != set("?-")}
     assert len(written) > 500
     assert host.assignments() == written
+
+
+def labels_of(host, simulation):
+    """For each peak that is assigned, its spectrum, its colour, and whether the label is a true signal's."""
+    saved = host.peaks()
+    for peaks, signals in zip(simulation.job.lists, simulation.signals, strict=True):
+        name = peaks.name.removesuffix(".list")
+        for (spectrum, row), peak in saved.items():
+            if spectrum == name and all(peak["atoms"]):
+                found = [(group, _position(group[0], atom)) for group, atom in peak["atoms"]]
+                true = [
+                    [atom and (f"{atom.type}{atom.residue}", _position(atom.type, atom.name)) for atom in label]
+                    for label in signals[row]
+                    if label
+                ]
+                yield name, peak["color"], found in true
+
+
+def _position(letter, atom):
+    """The same for both of a pair, and for their pseudo-atom."""
+    group = next((each for each in GROUPS[letter] if atom in (*each.protons, each.pseudo_atom)), None)
+    atom = group.protons[0] if group else atom
+    return min(atom, twin_of(letter, atom) or atom)
+
+
+def project_with_its_sweep_widths(simulation):
+    project = project_of(simulation.job)
+    for spectrum, peaks in zip(project["spectra"], simulation.job.lists, strict=True):
+        told = peaks.sweep_widths or [None] * len(spectrum["nuclei"])
+        spectrum["sweep_width"] = [own or wide for own, wide in zip(told, spectrum["sweep_width"], strict=True)]
+    return project
+
+
+@pytest.mark.parametrize("kind", [("poky", "3.7")], ids="-".join)
+@pytest.mark.parametrize("further", [("HNCA", "HN(CO)CA", "HNN"), ("4D HNCOCA", "4D HNCACO")], ids=["HNN", "4D"])
+def test_n_n_and_4d_spectra_are_labelled_and_unfolded_on_all_their_axes(launch, further):
+    window = Window("N", 112.0, 16.0, experiments=further[-1:])
+    truth = measure(experiments=("HSQC", "HNCO", *further), windows=(window,), shuffle_axes=True)
+    host = launch().start_lian(project_with_its_sweep_widths(truth))
+    host.run()
+    last = truth.job.lists[-1]
+    right = [is_right for name, _, is_right in labels_of(host, truth) if name == last.name.removesuffix(".list")]
+    assert len(right) > 0.6 * len(last.positions)
+    assert np.mean(right) > 0.9
+    protein, means = truth.job.protein, host.shifts()
+    true = {
+        (f"{protein.type_of(n)}{n}", "N"): shift for n, shift in zip(protein.numbers, truth.shifts[:, 0], strict=True)
+    }
+    true = {name: shift for name, shift in true.items() if name in means}
+    assert min(true.values()) < window.low
+    assert {name: means[name] for name in true} == pytest.approx(true, abs=0.3)
