@@ -59,7 +59,8 @@ def _root_odds(peaks: RegisteredPeaks, noise: Noise, roots: Roots, strips: Strip
     # Without an HSQC peak of its own, a root may not be there at all. Its position is then free, so one peak's
     # closeness to it proves nothing, but its peaks can no longer pass for the junk of its strip.
     once = best_of_each(strips.root * len(peaks) + strips.peak, strips.without_root)
-    unexplained = np.exp(group_sum(strips.root[once], log(strips.without_root[once]), len(roots)))
+    share = peaks.shares[peaks.source[strips.peak[once]]]
+    unexplained = np.exp(group_sum(strips.root[once], share * log(strips.without_root[once]), len(roots)))
     as_no_root = unexplained / (2 * np.pi * np.prod(noise.usual_amide))
     missing = MISSING_FROM_HSQC if peaks.sources[0].is_root_list else 1
     return -np.log(np.where(has_own_peak & (roots.peak >= 0), as_false_root, (as_false_root + as_no_root) / missing))

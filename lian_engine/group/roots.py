@@ -45,10 +45,11 @@ def add_roots(peaks: RegisteredPeaks, noise: Noise, roots: Roots, is_leftover: B
     """Make a root of each cluster of `least` or more leftover peaks: an amide overlapped, or not in the HSQC."""
     leftover, reach = np.flatnonzero(is_leftover & peaks.has_carbon & ~peaks.is_shadowed), _reach(noise)
     amides, source = peaks.amide[leftover], peaks.source[leftover]
+    shares = peaks.shares
     # A list counts for no more peaks than one amide gives it.
     room = np.bincount(peaks.slots.source, minlength=len(peaks.sources)).astype(float)
     room[[each.shows_side_chains for each in peaks.sources]] *= SIDE_CHAIN_WORTH
-    if room.sum() < SPARSE_STRIP:
+    if room @ shares < SPARSE_STRIP:
         least = min(least, FEWEST_PEAKS if len(roots) else 1)
     seed, member = near(amides, amides, reach)
     starts = np.searchsorted(seed, np.arange(len(amides) + 1))
@@ -57,7 +58,7 @@ def add_roots(peaks: RegisteredPeaks, noise: Noise, roots: Roots, is_leftover: B
     for index in in_time(np.argsort(-group_sum(seed, closeness, len(amides)), kind="stable")):
         cluster = member[starts[index] : starts[index + 1]]
         cluster = cluster[is_free[cluster]]
-        if is_free[index] and np.minimum(np.bincount(source[cluster], minlength=len(room)), room).sum() >= least:
+        if is_free[index] and np.minimum(np.bincount(source[cluster], minlength=len(room)), room) @ shares >= least:
             found.append(np.median(amides[cluster], axis=0))
             is_free[cluster] = False
     return with_roots(peaks, noise, roots, np.array(found).reshape(-1, 2))
@@ -89,7 +90,8 @@ def amide_positions(peaks: RegisteredPeaks, noise: Noise, roots: Roots, root: In
     """The mean N and H of each row of `members` (-1 for no peak) and of its root's HSQC peak, weighted by noise."""
     members = np.column_stack([members, roots.peak[root]])
     gaps = peaks.amide[members] - roots.position[root, None]
-    weight = (members >= 0)[..., None] / (noise.amide[peaks.source[members]] ** 2 + gaps**2 / TAIL)
+    share = (members >= 0) * peaks.shares[peaks.source[members]]
+    weight = share[..., None] / (noise.amide[peaks.source[members]] ** 2 + gaps**2 / TAIL)
     return roots.position[root] + (weight * gaps).sum(axis=1) / np.maximum(weight.sum(axis=1), 1e-9)
 
 

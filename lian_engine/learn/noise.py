@@ -28,6 +28,7 @@ def learn_amide_noise(old: Noise, peaks: RegisteredPeaks, roots: Roots, real: Gr
     """The noise, and what to add to each source's offsets in N and H."""
     members = _without_repeats(np.column_stack([real.peak, roots.peak[real.root]]))
     source, others = peaks.source[members], ~np.eye(members.shape[1], dtype=bool)
+    others[:-1, :-1] &= ~peaks.slots.same_peak  # The axes of one 4D peak have the very same N and H.
     is_free = np.isnan([each.given_offsets.amide for each in peaks.sources])
     noise, moves, shapes = old.amide.copy(), np.zeros_like(old.amide), []
     for axis, scatter in (N.column, old.n), (H.column, old.h):

@@ -24,7 +24,7 @@ def next_roots(peaks: RegisteredPeaks, noise: Noise, roots: Roots, picks: Groupi
     kept = np.flatnonzero(picks.root >= 0)
     members = picks.peak[kept]
     roots = Roots(amide_positions(peaks, noise, roots, kept, members), roots.peak[kept])
-    typical_strip = np.median((members >= 0).sum(axis=1)) if len(kept) else 0
+    typical_strip = np.median((members >= 0) @ peaks.slots.share) if len(kept) else 0
     least = max(FEWEST_PEAKS, NEW_ROOT_SHARE * typical_strip)
     return match_hsqc(peaks, noise, add_roots(peaks, noise, roots, is_leftover(peaks, picks), least)), kept
 

@@ -93,6 +93,11 @@ class PeakTable:
         return np.array([bool(source.roles) for source in self.sources])[self.source]
 
     @property
+    def shares(self) -> Floats:
+        """Each source's part of its list's peaks. A 4D peak has two rows, but its N and H are measured once."""
+        return 1 / np.array([max(len(source.experiment.further_axes), 1) for source in self.sources])
+
+    @property
     def counts(self) -> Floats:
         """The number of peaks of each source."""
         return np.bincount(self.source, minlength=len(self.sources)).astype(float)
