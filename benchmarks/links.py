@@ -12,6 +12,11 @@ FURTHER_LISTS = {"no N-N list": (), "HNN": ("HNN",), "HN(C)N": ("HN(C)N",), "bot
 FOUR_D_LISTS = ("HSQC", "HNCO", "4D HNCOCA", "4D HNCACO")
 MALTOSE_BINDING = "4354"
 LOST = JUNK = 0.1
+FOUR_D_SETTINGS = {
+    "complete": Settings(experiments=FOUR_D_LISTS),
+    "degraded": Settings(experiments=FOUR_D_LISTS, lost=LOST, junk=JUNK),
+    "half the noise": Settings(experiments=FOUR_D_LISTS, noise=(0.05, 0.00375, 0.05)),
+}
 
 
 def disordered_cases(plan: Plan) -> Iterator[Case]:
@@ -24,8 +29,7 @@ def disordered_cases(plan: Plan) -> Iterator[Case]:
 
 def four_d_cases(plan: Plan) -> Iterator[Case]:
     entry = plan.entry(MALTOSE_BINDING)
-    for group, share in ("complete", 0.0), ("degraded", 1.0):
-        settings = Settings(experiments=FOUR_D_LISTS, lost=share * LOST, junk=share * JUNK)
+    for group, settings in FOUR_D_SETTINGS.items():
         for seed in plan.seeds(5):
             yield Case(f"{group}: bmr{entry.entry}-{seed}", partial(simulate_entry, entry, settings, seed), group)
 

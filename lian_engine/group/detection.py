@@ -24,6 +24,8 @@ def log_detection(slots: Slots, detection: Floats, is_filled: Bools) -> ByGlycin
         odds = logit(detection) + strength
         by_role = np.exp(((is_filled * odds - np.logaddexp(0, odds)) * slots.share) @ slots.in_role)
         by_role += UNSEEN_ATOM * (is_unseen - by_role)
+        for role, partner in slots.tied_roles:  # A 4D peak is lost with either of its carbons.
+            by_role[:, role] += UNSEEN_ATOM * is_unseen[:, role] * is_unseen[:, partner] / by_role[:, partner]
         # A Gly is certain to show no CB.
         own, preceding = (np.array([by_role[:, role.column], is_unseen[:, role.column]]) for role in (CB(0), CB(-1)))
         chance += share * by_role[:, [role.atom is not CB for role in ROLES]].prod(axis=1) * own[:, None] * preceding

@@ -6,6 +6,7 @@ HSQC, and a source for each carbon.
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -132,6 +133,15 @@ class Slots:
     def same_atom(self) -> Bools:
         """At [a, b], whether the two are both CA, both CB or both C, of whichever residue."""
         return np.array([self.of_atom(role.atom) for role in self.role])
+
+    @cached_property
+    def tied_roles(self) -> list[tuple[int, int]]:
+        """Pairs of places in ROLES, of which the first is seen only together with the second. Each is given once."""
+        beside = self.same_peak @ self.in_role
+        tied = [
+            (a, b) for a, b in permutations(np.unique(self.column).tolist(), 2) if beside[self.column == a, b].all()
+        ]
+        return [(a, b) for a, b in tied if a < b or (b, a) not in tied]
 
     @cached_property
     def share(self) -> Floats:
