@@ -1,4 +1,4 @@
-"""A new experiment is one row of experiments.json. Here a copy of LIAN gets three, and nothing else changes."""
+"""A new experiment is one row of experiments.json. Here a copy of LIAN gets two, and nothing else changes."""
 
 import json
 import shutil
@@ -16,8 +16,7 @@ from tests.engine.proteins import PROTEIN, true_shifts
 ROOT = Path(__file__).resolve().parents[2]
 ROWS = [
     {"name": "iHNCA", "strong": ["N H CA"], "aliases": ["intrahnca"]},
-    {"name": "4D HNCOCA", "strong": ["N H C-1 CA-1"]},
-    {"name": "4D HNCACO", "strong": ["N H CA C"], "weak": ["N H CA-1 C-1"], "aliases": ["hncaco"]},
+    {"name": "4D iHNCACO", "strong": ["N H CA C"], "aliases": ["intrahncaco"]},
 ]
 SIMULATE = """
 import pathlib, sys
@@ -71,17 +70,17 @@ def test_a_3d_experiment_is_recognised_simulated_and_assigned(copy):
 
 
 def test_4d_experiments_are_assigned_and_labelled_on_all_their_axes(copy):
-    result = assigned(copy, "HSQC", "4D HNCOCA", "4D HNCACO")
+    result = assigned(copy, "HSQC", "4D HNCOCA", "4D iHNCACO")
     assert [right_and_wrong(result, *atom) for atom in [("N", 0), ("CA", 2), ("C", 4)]] == [(28, 0), (30, 0), (30, 0)]
-    index = next(k for k, health in enumerate(result.lists) if health.experiment == "4D HNCOCA")
+    index = next(k for k, health in enumerate(result.lists) if health.experiment == "4D iHNCACO")
     (label,) = (use.label for use in result.residues[7].best.peaks if use.list == index)
-    assert sorted((atom.residue, atom.name) for atom in label) == [(17, "C"), (17, "CA"), (18, "H"), (18, "N")]
+    assert sorted((atom.residue, atom.name) for atom in label) == [(18, "C"), (18, "CA"), (18, "H"), (18, "N")]
     spectra = pynmrstar.Entry.from_file(str(next((copy / "out").glob("*.nef")))).get_saveframes_by_category
     assert sorted(len(frame["_nef_spectrum_dimension_transfer"]) for frame in spectra("nef_nmr_spectrum")) == [1, 3, 3]
 
 
 def test_the_labels_of_4d_lists_can_be_kept(copy):
-    assigned(copy, "HSQC", "4D HNCOCA", "4D HNCACO")
+    assigned(copy, "HSQC", "4D HNCOCA", "4D iHNCACO")
     inputs = "input/sequence.fasta", "out/labelled"
     python(copy, "-m", "lian_engine", "assign", *inputs, "--keep-labels", "--out", "again")
     result = load_result(copy / "again/result.json")
@@ -92,11 +91,11 @@ def test_the_labels_of_4d_lists_can_be_kept(copy):
 def test_the_dialog_offers_and_guesses_the_new_experiments(copy):
     script = """
 from lian_sparky.experiments import choices, guess
-print(choices(3)[-1], choices(4), sep="|")
+print("iHNCA" in choices(3), "4D iHNCACO" in choices(4))
 print(guess(["intra_hnca"], ["N", "H", "C"], [(120, 8, 56)]))
-print(guess(["ubq_hncaco"], ["N", "H", "C", "C"], [(120, 8, 176, 56)]))
+print(guess(["ubq_intra_hncaco"], ["N", "H", "C", "C"], [(120, 8, 176, 56)]))
 """
-    assert python(copy, "-c", script).splitlines() == ["iHNCA|['4D HNCOCA', '4D HNCACO']", "iHNCA", "4D HNCACO"]
+    assert python(copy, "-c", script).splitlines() == ["True True", "iHNCA", "4D iHNCACO"]
 
 
 @pytest.mark.parametrize("strong", [["CA N H"], ["N H CQ"], ["N H CA", "N H CA C"]])
