@@ -8,7 +8,6 @@ from lian_engine.group.nitrogen_roles import Neighbours
 from lian_engine.group.nitrogen_strips import NitrogenStrips
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import best_of_each
-from lian_engine.priors.nitrogen_folding import STRAY_DENSITY
 from lian_engine.register.nitrogens import NitrogenList
 from lian_engine.register.unfold import EMPTY_MARGIN
 
@@ -19,7 +18,7 @@ NARROWEST = 5.0  # ppm: no sweep is narrower
 BLUR = 1.0  # ppm: enough to hide single amides
 STRAYS = 0.25  # the share of peaks that are allowed to lie anywhere
 DIAGONAL_SHARES = (0.0, 0.4)  # of a list without a diagonal, and of one with
-MATCH_EVIDENCE = 8.0  # the log odds from which a list is matched; the best of many trials reaches 5 by chance
+MATCH_EVIDENCE = 8.0  # the log odds from which a list is matched, though it is the best of many trials
 WIDTH_EVIDENCE = 6.0  # and from which it is folded
 
 
@@ -31,30 +30,23 @@ def matched_axis(strips: NitrogenStrips, neighbours: Neighbours, amide_offset: f
     if not len(root):
         return replace(known, is_matched=False)
     own, beside = _expected(strips, neighbours)
-    blurred = (
-        np.average(strips.amides.density(GRID, strips.scatter, BLUR), axis=1, weights=strips.amides.is_real)
-        + STRAY_DENSITY
-    )
-
-    def anywhere(trial: NitrogenList) -> Floats:
-        """The density of each second nitrogen, if it is no root's: as the roots' are spread, but blurred."""
-        return np.interp(trial.unfolded(shifts), GRID, blurred).sum(axis=1)
+    seen, counts = np.unique(np.round(shifts, 1), return_counts=True)
+    by_chance = strips.scatter.density(shifts[:, None] - seen, BLUR**2) @ counts / len(shifts)
 
     def fit(trial: NitrogenList) -> float:
-        """The log density of the second nitrogens."""
-        places = trial.unfolded(shifts)
-        cells = root[:, None], np.clip(np.round((places - GRID[0]) / STEP).astype(int), 0, len(GRID) - 1)
-        as_own, as_beside, as_stray = own[cells].sum(axis=1), beside[cells].sum(axis=1), anywhere(trial)
-        densities = (share * as_own + (1 - share) * as_beside for share in DIAGONAL_SHARES)
-        return max(float(np.log(STRAYS * as_stray + (1 - STRAYS) * each).sum()) for each in densities)
+        """Log odds against the second nitrogens' being spread as they are, with no regard to the roots."""
+        cells = np.clip(np.round((trial.unfolded(shifts) - GRID[0]) / STEP).astype(int), 0, len(GRID) - 1)
+        as_own, as_beside = (density[root[:, None], cells].sum(axis=1) / by_chance for density in (own, beside))
+        odds = (share * as_own + (1 - share) * as_beside for share in DIAGONAL_SHARES)
+        return max(float(np.log(STRAYS + (1 - STRAYS) * each).sum()) for each in odds)
 
     offsets = amide_offset + np.arange(-MAX_OFFSET, MAX_OFFSET, STEP) if np.isnan(source.given_offsets.c) else [0.0]
     best = max((replace(known, offset=offset, sweep_width=source.sweep_widths.c) for offset in offsets), key=fit)
     if np.isnan(source.sweep_widths.c):
-        span = max(float(np.ptp(np.quantile(shifts, [0.01, 0.99]))), NARROWEST)
+        span = max(float(np.ptp(shifts)), NARROWEST)  # A narrower sweep would give the edges' peaks two chances.
         folded = max((replace(best, sweep_width=span + more) for more in np.arange(0, EMPTY_MARGIN, STEP)), key=fit)
         best = folded if fit(folded) > fit(best) + WIDTH_EVIDENCE else best
-    return replace(best, is_matched=fit(best) > np.log(anywhere(best)).sum() + MATCH_EVIDENCE)
+    return replace(best, is_matched=fit(best) > MATCH_EVIDENCE)
 
 
 def _expected(strips: NitrogenStrips, neighbours: Neighbours) -> tuple[Floats, Floats]:

@@ -53,7 +53,7 @@ def first_nitrogen_lists(peaks: PeakTable, noise: Noise) -> tuple[NitrogenList, 
     return tuple(
         NitrogenList(
             source=index,
-            noise=Ppm(*noise.amide[index], max(START_SECOND_NOISE, source.least_noise.c)),
+            noise=Ppm(*noise.amide[index])._replace(c=max(START_SECOND_NOISE, source.least_noise.c)),
             detection=START_DETECTION * shown_roles(source),
             scattered_junk=START_JUNK * peaks.counts[index],
             strip_junk=START_JUNK * peaks.counts[index],
