@@ -11,6 +11,7 @@ from lian_engine.confidence.signs import signs_of
 from lian_engine.confidence.trust import UNCHECKED_TRUST, Diagnosis
 from lian_engine.costs.published.model import published_graph
 from lian_engine.costs.reuse import penalties_for
+from lian_engine.errors import Notice
 from lian_engine.graph.layers import Graph
 from lian_engine.group.groupings import Groupings
 from lian_engine.learn.attempt import Attempt
@@ -25,6 +26,8 @@ from lian_engine.register.pooling import pool
 from lian_engine.register.registration import register
 from lian_engine.register.table import PeakTable
 from lian_engine.result.describe import Answer, describe, nothing_in_time
+from lian_engine.side_chains.decisions import check_decisions
+from lian_engine.side_chains.describe import with_side_chains
 from lian_engine.solve.routes import route_notice
 from lian_engine.solve.smooth import SHARPNESS, Smoothed, anneal, smooth
 from lian_engine.solve.solvers import Solution, solve
@@ -38,21 +41,33 @@ FRESH_ROUNDS, FRESH_SLACK = 16, 0.1  # of smoothing a graph that the passes have
 
 
 def assign(job: Job, progress: Progress | None = None) -> Result:
-    """Assign the backbone. Raises LianError for input that cannot be used."""
+    """Assign the backbone, and then the side chains. Raises LianError for input that cannot be used."""
     report = progress or (lambda share, text: None)
     deadline = deadline_after(job.options.time_limit) - _time_to_finish(job)
     report(0.0, "Registering the lists")
+    check_decisions(job)
     peaks, notices = pool(job)
     route = route_notice()
     try:
-        result = _assign(job, peaks, report, deadline)
+        result = _side_chains(job, peaks, _backbone(job, peaks, report, deadline), report, deadline)
     except OutOfTime:
         result = nothing_in_time(job)
     report(1.0, "Done")
     return replace(result, notices=(*job.notices, *notices, *result.notices, route))
 
 
-def _assign(job: Job, peaks: PeakTable, report: Progress, deadline: float) -> Result:
+def _side_chains(job: Job, peaks: PeakTable, backbone: Result, report: Progress, deadline: float) -> Result:
+    if peaks.side_chain_lists:
+        report(0.92, "Assigning the side chains")
+    try:
+        with abandoned_at(deadline + GRACE):
+            return with_side_chains(job, peaks, backbone)
+    except OutOfTime:
+        notice = Notice("warning", "The time limit ran out before the side chains were assigned. Allow more time.")
+        return replace(backbone, notices=(*backbone.notices, notice)) if peaks.side_chain_lists else backbone
+
+
+def _backbone(job: Job, peaks: PeakTable, report: Progress, deadline: float) -> Result:
     """Raises OutOfTime if not even the first pass over the data ends in time."""
     time_is_up = max(deadline, time.monotonic())
     with abandoned_at(time_is_up + FIRST_GRACE):

@@ -7,6 +7,9 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
+from lian_engine.model.atoms import CA, CB, CX, HA, HB, HS, AtomName
+
+_DEPTHS = {CA: (0,), HA: (0,), CB: (1,), HB: (1,), CX: (2, 3, 4), HS: (2, 3, 4)}
 _GREEK = "ABGDE"
 _TWIN_METHYLS = {"V": "G", "L": "D"}
 
@@ -49,6 +52,22 @@ def atoms_of(letter: str) -> tuple[str, ...]:
 def bonded_before(letter: str, group: Group) -> Group | None:
     """The carbon that leads from this one towards CA. Met's methyl has none, as the sulphur lies between."""
     return next((other for other in aliphatic_groups(letter) if other.depth == group.depth - 1), None)
+
+
+def bonds_between(letter: str, one: Group, other: Group) -> int | None:
+    """How many carbon-carbon bonds lie between two groups, or None if no chain of carbons joins them."""
+    if one == other:
+        return 0
+    nearer, further = sorted((one, other), key=lambda group: group.depth)
+    before = bonded_before(letter, further)
+    rest = bonds_between(letter, nearer, before) if before else None
+    return None if rest is None else rest + 1
+
+
+def groups_seen_from_amide(letter: str, atom: AtomName) -> list[Group]:
+    """Those that an atom of the table of experiments stands for, such as HB, or HS for all beyond."""
+    groups, depths = aliphatic_groups(letter), _DEPTHS.get(atom, ())
+    return [group for group in groups if group.depth in depths and bonds_between(letter, groups[0], group) is not None]
 
 
 def twin_of(letter: str, atom: str) -> str | None:

@@ -6,8 +6,9 @@ Often they coincide. Each part of the mixture has its own chance of that, and th
 """
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -68,13 +69,19 @@ class SideChainPrior:
         """Which atoms are second twins at the very shift of the first."""
         return (shifts == shifts[:, self.twin]) & (self.twin >= 0)
 
+    @cached_property
+    def _marginal(self) -> Callable[[int], tuple[Floats, Floats]]:
+        """`student.marginal_scale` for the atoms whose bits are set. The same few sets come up again and again."""
+        bits = 1 << np.arange(len(self.atoms))
+        return lru_cache(256)(lambda code: student.marginal_scale(self.scale, code & bits > 0))
+
     def expect(self, atom: int, shifts: Floats) -> Expectation:
         """`shifts` has a column for each atom, with NaN for those not given, which `atom` must be."""
         coincide = self.coincide(shifts)
         given = np.isfinite(shifts) & ~coincide
-        _, first, pattern = np.unique(given @ (1 << np.arange(len(self.atoms))), return_index=True, return_inverse=True)
-        inverse, volume = student.marginal_scale(self.scale, given[first, None])
-        gap = np.where(given[:, None], shifts[:, None] - self.mean, 0.0)
+        codes, pattern = np.unique(given @ (1 << np.arange(len(self.atoms))), return_inverse=True)
+        inverse, volume = map(np.array, zip(*map(self._marginal, codes.tolist()), strict=True))
+        gap = (np.nan_to_num(shifts)[:, None] - self.mean) * given[:, None]
         pull = np.zeros(gap.shape)
         for index, rows in enumerate(np.split(np.argsort(pattern), np.cumsum(np.bincount(pattern))[:-1])):
             pull[rows] = (gap[rows].swapaxes(0, 1) @ inverse[index]).swapaxes(0, 1)
@@ -84,7 +91,7 @@ class SideChainPrior:
         logs += coincide @ np.log(self.coinciding.T.clip(1e-9)) + apart @ np.log1p(-self.coinciding.T)
         share = np.exp(logs - logs.max(axis=1, keepdims=True))
         along = self.scale[:, atom]
-        left = along[:, atom] - np.einsum("pi,npij,pj->np", along, inverse, along)
+        left = along[:, atom] - ((inverse @ along[:, :, None])[..., 0] * along).sum(axis=2)
         return Expectation(
             share / share.sum(axis=1, keepdims=True),
             self.mean[:, atom] + np.einsum("rpi,pi->rp", pull, along),
@@ -105,6 +112,12 @@ def aliphatic_prior(letter: str) -> SideChainPrior:
 
 def nh2_prior(letter: str) -> SideChainPrior:
     return _table()[f"{letter} NH2"]
+
+
+def usual_shift(letter: str, atom: str) -> float:
+    """Of an aliphatic atom."""
+    prior = aliphatic_prior(letter)
+    return float(prior.share @ prior.mean[:, prior.atoms.index(atom)])
 
 
 def layout_of(letter: str, groups: tuple[Group, ...]) -> tuple[tuple[str, ...], Ints]:
@@ -129,7 +142,7 @@ def draw(letter: str, ca: float, cb: float, rng: np.random.Generator) -> dict[st
     found = {"CA": ca, "CB": cb}
     for prior in (_table()[name] for name, groups in blocks_of(letter).items() if groups):
         shifts = np.array([[found.get(atom, np.nan) for atom in prior.atoms]])
-        for atom in np.flatnonzero(np.isnan(shifts[0])):
+        for atom in np.flatnonzero(np.isnan(shifts[0])).tolist():
             expected, twin = prior.expect(atom, shifts), prior.twin[atom]
             part = rng.choice(len(prior.share), p=expected.share[0])
             shift = expected.mean[0, part] + expected.scale[0, part] * rng.standard_t(expected.tail[0, 0])

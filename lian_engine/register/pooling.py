@@ -1,5 +1,6 @@
 """Pool a job's input in one table, in an order that depends on neither the files' order nor their rows'."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,13 +38,17 @@ def pool(job: Job) -> tuple[PeakTable, list[Notice]]:
     if job.spin_systems is not None:
         return _stacked(_table_parts(job.spin_systems), job.spin_systems.ids), []
     lists, identified = identify_lists(job.lists)
+    for_later = tuple(
+        (index, peaks) for index, peaks in enumerate(lists) if peaks and _experiment(peaks).is_for_side_chains
+    )
     lists = tuple(None if peaks and _experiment(peaks).is_for_side_chains else peaks for peaks in lists)
     check_crowding(lists)
     if not any(_experiment(peaks).roles for peaks in lists if peaks):
         raise LianError("No list holds carbon shifts. Add a triple-resonance list, such as HNCACB or HNCA.")
     found = sorted((_list_parts(peaks, index) for index, peaks in enumerate(lists) if peaks), key=_rank)
     notices = [notice for _, remarks in found for notice in remarks]
-    return _stacked([part for parts, _ in found for part in parts]), [*identified, *notices]
+    table = _stacked([part for parts, _ in found for part in parts])
+    return replace(table, side_chain_lists=for_later), [*identified, *notices]
 
 
 def _experiment(peaks: PeakList) -> Experiment:

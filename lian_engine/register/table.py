@@ -7,6 +7,7 @@ import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.atoms import CA, CB, SAME_AMIDE, AtomName, C, Ppm
+from lian_engine.model.peaks import PeakList
 from lian_engine.register.sources import Slots, Source, slots_of
 
 
@@ -48,6 +49,8 @@ class PeakTable:
     """The name of each row, if the user has grouped the peaks into spin systems."""
     sweep_width: float = np.nan
     """In N, of the window that the amides are in, if it is known."""
+    side_chain_lists: tuple[tuple[int, PeakList], ...] = ()
+    """The lists that are no sources, as they show aliphatic protons. Each has its place in the job's lists."""
 
     def __len__(self) -> int:
         return len(self.row)

@@ -22,7 +22,7 @@ from lian_engine.result.candidates import Describer
 from lian_engine.result.leftovers import find_leftovers
 from lian_engine.result.lists import list_health, skipped
 from lian_engine.result.nitrogens import nitrogen_notices
-from lian_engine.result.residues import MIN_CONFIDENCE, Verdicts
+from lian_engine.result.residues import Verdicts, minimum_confidence
 from lian_engine.result.shifts import assigned_shifts, minor_shifts
 from lian_engine.result.structure import with_structure
 from lian_engine.result.unheeded import misfits, unheeded
@@ -44,8 +44,7 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
     registered = peaks.less(known.offsets)
     hsqcs = match_hsqcs(registered, known.noise, last.grouped.roots, _strips(path, last.picks))
     describer = Describer(protein, registered, known.noise, last, hsqcs)
-    usual = MIN_CONFIDENCE if options.model == "default" else 0.0
-    minimum = usual if options.min_confidence is None else options.min_confidence
+    minimum = minimum_confidence(options)
     verdicts = Verdicts(path, answer.confidence, minimum, last.beliefs, last.constraints, describer, known.copies)
     residues = [verdicts.residue(k) for k in range(len(protein.sequence))]
 

@@ -13,6 +13,7 @@ from lian_engine.group.groupings import Groupings, link_gaps
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import CARBONS, OWN_COLUMNS, PRECEDING_COLUMNS
+from lian_engine.model.job import Options
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT, Candidate, Residue
 from lian_engine.result.candidates import ALL_ROLES, Describer
 from lian_engine.solve.smooth import SHARPNESS
@@ -24,6 +25,11 @@ SHOWN_RIVALS, MIN_RIVAL = 3, 0.001  # more, or less likely ones, would help nobo
 MAX_RIVAL = MIN_CONFIDENCE - 0.01  # no rival is offered at a confidence that would have it assigned
 CLOSE_RIVAL = 1 / 3  # of the best amide's confidence: a rival this likely is named as the cause of doubt
 MAX_SCORE = 18  # smoothing does not resolve longer odds
+
+
+def minimum_confidence(options: Options) -> float:
+    usual = MIN_CONFIDENCE if options.model == "default" else 0.0
+    return usual if options.min_confidence is None else options.min_confidence
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,178 @@
+"""Bring each list onto the backbone's scale, and find which proton and carbon of an HCCH list are bonded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+import numpy as np
+
+from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import join, near
+from lian_engine.maths.estimates import mode
+from lian_engine.model.atoms import STRIP_REACH
+from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.peaks import PeakList
+from lian_engine.model.result import Result
+from lian_engine.model.side_chains import aliphatic_groups
+from lian_engine.priors.side_chains import aliphatic_prior
+from lian_engine.register.agreement import _offset as amide_offset
+from lian_engine.register.agreement import agreement
+from lian_engine.register.table import PeakTable
+from lian_engine.register.unfold import _steps as nitrogen_steps
+from lian_engine.side_chains.anchors import Anchors
+from lian_engine.side_chains.carbon_axis import carbon_axis
+from lian_engine.side_chains.lists import SideList, side_list
+from lian_engine.side_chains.roots import cluster
+
+LEAST_AGREEMENT = 0.15  # of a list's amides with the backbone's; below this it is of another sample
+LEAST_CLARITY = 4.0  # of a carbon axis's offset; chance reaches about 3
+CARBON_REACH = 0.3  # ppm
+PROTON_SLACK = 0.12  # ppm added to the spread of HA and HB, as the protons' referencing is not yet known
+LARGEST_PROTON_OFFSET, PROTON_MATCH = 0.6, 0.02  # ppm
+PROTON_SUPPORT = 0.1  # the share of a list's protons that must agree on an offset
+
+
+@dataclass(frozen=True, eq=False)
+class Landmarks:
+    """Each assigned CA and CB, and where its protons are expected. They are in the order of their residues."""
+
+    residue: Ints
+    carbon: Floats
+    proton: Floats
+    spread: Floats
+
+    def fit(self, which: Ints, protons: Floats) -> Floats:
+        """How well each proton would do for one of these carbons: at most 1."""
+        return np.exp(-0.5 * ((protons - self.proton[which]) / self.spread[which]) ** 2)
+
+
+def backbone_lists(peaks: PeakTable, result: Result) -> list[SideList]:
+    """The backbone's own 2D and 3D lists, as it has aligned them."""
+    found = []
+    for _, source in peaks.lists:
+        if source.origin and len(source.origin.columns) <= 3 and not source.shows_neighbours:
+            mine, health = (
+                side_list(source.origin.peak_list, source.origin.index, source.origin.columns),
+                result.lists[source.origin.index],
+            )
+            offsets = np.array([health.offsets.get(axis, 0.0) for axis in source.experiment.axes])
+            found.append(replace(mine, offsets=offsets))
+    return found
+
+
+def aligned(lists: Sequence[tuple[int, PeakList]], anchors: Anchors) -> list[SideList]:
+    """Those of the lists, each given with its place in the job, that fit the backbone."""
+    if not lists or not anchors.types_seen:
+        return []
+    marks, found = _landmarks(anchors), []
+    for index, peaks in lists:
+        readings = [side_list(peaks, index, columns) for columns in _axis_orders(peaks)]
+        if not len(readings[0].rows):
+            continue
+        if readings[0].experiment.has_amides:
+            found.append(_by_amides(readings[0], anchors, marks))
+        else:
+            found.append(_by_carbons(readings, marks))
+    return _on_one_proton_scale([each for each in found if each], anchors, marks)
+
+
+def _axis_orders(peaks: PeakList) -> list[tuple[int, ...]]:
+    axes, wanted = peaks.axes or "", EXPERIMENTS[peaks.experiment or ""].axes
+    return [order for order in permutations(range(len(axes))) if "".join(axes[c] for c in order) == wanted]
+
+
+def _landmarks(anchors: Anchors) -> Landmarks:
+    proton, spread = np.full((2, *anchors.carbons.shape), np.nan)
+    for letter in set(anchors.sequence) - {"X"}:
+        prior, residues = aliphatic_prior(letter), [k for k, each in enumerate(anchors.sequence) if each == letter]
+        groups, shifts = aliphatic_groups(letter)[:2], np.full((len(residues), len(prior.atoms)), np.nan)
+        carbons = [prior.atoms.index(group.heavy) for group in groups]
+        shifts[:, carbons] = (anchors.carbons - anchors.carbon_error)[residues, : len(groups)]
+        for column, group in enumerate(groups):
+            expected = [prior.expect(prior.atoms.index(atom), shifts) for atom in group.protons]
+            centres = np.array([each.centre for each in expected])
+            proton[residues, column] = centres.mean(axis=0)
+            spread[residues, column] = np.ptp(centres, axis=0) / 2 + (expected[0].share * expected[0].scale).sum(axis=1)
+    known = np.isfinite(anchors.carbons + proton)
+    return Landmarks(np.nonzero(known)[0], anchors.carbons[known], proton[known], spread[known] + PROTON_SLACK)
+
+
+def _by_amides(peaks: SideList, anchors: Anchors, marks: Landmarks) -> SideList | None:
+    peaks = peaks.moved(np.append(amide_offset(peaks.positions[:, :2], anchors.all_amides), 0))
+    peak, steps, width = nitrogen_steps(peaks.positions[:, :2], anchors.all_amides, peaks.sweep_widths[0])
+    picked, widths = peaks.picked[peak] + np.outer(steps, (1, 0, 0)), np.append(width, peaks.sweep_widths[1:])
+    peaks = replace(peaks, rows=peaks.rows[peak], picked=picked, sweep_widths=widths)
+    if agreement(peaks.positions[:, :2], anchors.all_amides) < LEAST_AGREEMENT:
+        return None
+    if peaks.experiment.axes[-1] != "C":
+        return peaks
+    peak, residue = _in_strips(peaks, anchors)
+    return _with_third_carbon(peaks, peak, residue, np.ones(len(peak)), marks)
+
+
+def _by_carbons(readings: list[SideList], marks: Landmarks) -> SideList | None:
+    """The bonded pair is the one that lines the peaks up in strips, and that shows the backbone's CA and CB."""
+    best, most = None, 0.0
+    for peaks in readings:
+        _, roots = cluster(peaks.picked[:, :2])
+        root, mark = np.indices((len(roots), len(marks.carbon))).reshape(2, -1)
+        gaps, weights = roots[root, 0] - marks.carbon[mark], marks.fit(mark, roots[root, 1])
+        axis = carbon_axis(gaps, weights, peaks.given(peaks.peak_list.offsets)[0], peaks.sweep_widths[0])
+        if axis.clarity > LEAST_CLARITY and axis.clarity / len(roots) > most:
+            best, most = _with_axis(peaks, 0, axis.offset, axis.sweep_width), axis.clarity / len(roots)
+    if best is None or best.experiment.axes[2:] != "C":
+        return best
+    peak, mark, weights = _at_landmarks(best, marks)
+    return _with_third_carbon(best, peak, marks.residue[mark], weights, marks)
+
+
+def _with_third_carbon(peaks: SideList, peak: Ints, residue: Ints, weights: Floats, marks: Landmarks) -> SideList:
+    """From peaks that may be in these residues' strips. A list without CA and CB is taken to be on one scale."""
+    pair, mark = join(residue, marks.residue)
+    gaps, given = peaks.picked[peak[pair], 2] - marks.carbon[mark], peaks.given(peaks.peak_list.offsets)[2]
+    axis = carbon_axis(gaps, weights[pair], given, peaks.sweep_widths[2])
+    if axis.clarity > LEAST_CLARITY:
+        return _with_axis(peaks, 2, axis.offset, axis.sweep_width)
+    return peaks if peaks.experiment.has_amides else peaks.moved(np.array([0, 0, peaks.offsets[0]]))
+
+
+def _with_axis(peaks: SideList, axis: int, offset: float, sweep_width: float) -> SideList:
+    offsets, widths = peaks.offsets.copy(), peaks.sweep_widths.copy()
+    offsets[axis], widths[axis] = offset, sweep_width
+    return replace(peaks, offsets=offsets, sweep_widths=widths)
+
+
+def _in_strips(peaks: SideList, anchors: Anchors) -> tuple[Ints, Ints]:
+    """Peaks at an assigned amide, and the residue that they show if they are strong ones."""
+    assigned = np.flatnonzero(np.isfinite(anchors.amide[:, 0]))
+    peak, amide = near(peaks.positions[:, :2], anchors.amide[assigned], STRIP_REACH.amide)
+    return peak, assigned[amide] + peaks.experiment.peaks[0].roles[0].offset
+
+
+def _at_landmarks(peaks: SideList, marks: Landmarks) -> tuple[Ints, Ints, Floats]:
+    """Peaks whose root may be a CA or CB with its proton: the peak, the landmark, and how well the proton fits."""
+    peak, positions = peaks.images()
+    image, mark = near(positions[:, :1], marks.carbon[:, None], CARBON_REACH)
+    return peak[image], mark, marks.fit(mark, positions[image, 1])
+
+
+def _on_one_proton_scale(lists: list[SideList], anchors: Anchors, marks: Landmarks) -> list[SideList]:
+    """Axis by axis, the protons that may be each residue's are laid over those of the axes before."""
+    known, found = np.zeros((0, 2)), []
+    for peaks in sorted(lists, key=lambda each: (not each.experiment.has_amides, -len(each.rows), each.peak_list.name)):
+        if peaks.experiment.has_amides:
+            peak, residue = _in_strips(peaks, anchors)
+        else:
+            peak, mark, weights = _at_landmarks(peaks, marks)
+            peak, residue = peak[weights > 0.3], marks.residue[mark[weights > 0.3]]
+        for axis in (axis for axis, letter in enumerate(peaks.experiment.axes) if letter == "h"):
+            mine = np.unique(np.column_stack([residue, peaks.positions[peak, axis]]), axis=0)
+            one, other = near(mine, known, (0.5, LARGEST_PROTON_OFFSET))
+            least = PROTON_SUPPORT * min(len(mine), len(known), len(marks.carbon))
+            offset = mode((mine[one] - known[other])[:, 1:], np.array([PROTON_MATCH]), least)
+            if offset is not None:
+                peaks = peaks.moved(np.eye(len(peaks.columns))[axis] * offset)
+            known = np.vstack([known, np.column_stack([residue, peaks.positions[peak, axis]])])
+            known = np.unique(known.round(2), axis=0)
+        found.append(peaks)
+    return found

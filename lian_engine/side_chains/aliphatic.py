@@ -1,0 +1,77 @@
+"""Assign HA and the aliphatic atoms, and say which peaks they should have."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.maths import Floats
+from lian_engine.model.experiments import DIAGONALS
+from lian_engine.model.protein import Protein
+from lian_engine.model.result import Shift
+from lian_engine.side_chains.anchors import CARBONS, Anchors
+from lian_engine.side_chains.calibration import calibrate
+from lian_engine.side_chains.choice import Choice, choose
+from lian_engine.side_chains.expected import NO_ATOM, Expected
+from lian_engine.side_chains.labels import Due
+from lian_engine.side_chains.lists import SideList
+from lian_engine.side_chains.picking import counts
+from lian_engine.side_chains.rounds import run_rounds
+
+
+class Learned(NamedTuple):
+    """Of one list."""
+
+    peaks: SideList
+    noise: Floats
+    detected: float
+
+
+class Aliphatic(NamedTuple):
+    choices: list[Choice]
+    lists: list[Learned]
+
+    def shifts(self, protein: Protein) -> Iterator[Shift]:
+        """Of every atom that meets a peak, CA and CB too, however unsure."""
+        for choice in self.choices:
+            expected, confidence = choice.readings.expected, calibrate(choice.signs) * choice.trust
+            for row, atom in np.argwhere(np.isfinite(choice.shifts) & ~expected.is_amide).tolist():
+                measured = (round(float(each[row, atom]), 4) for each in (choice.shifts, choice.errors, confidence))
+                yield Shift(
+                    protein.numbers[choice.readings.residue[row]], expected.letter, expected.atoms[atom], *measured
+                )
+
+    def due(self, index: int, atoms: list[Mapping[str, Shift]]) -> Iterator[Due]:
+        """The peaks of one of the lists whose atoms are all assigned. `atoms` are by residue, and by Expected's names."""
+        for choice in self.choices:
+            peaks = _peaks_of(choice.readings.expected, index, self.lists)
+            for k in choice.readings.residue.tolist():
+                yield from (
+                    Due(k, tuple(map(atoms[k].__getitem__, each))) for each in peaks if atoms[k].keys() >= set(each)
+                )
+
+
+def assign_aliphatic(lists: list[SideList], anchors: Anchors) -> Aliphatic:
+    if not lists or not anchors.types_seen:
+        return Aliphatic([], [])
+    evidence, types = run_rounds(lists, anchors)
+    looked_for, met = counts(evidence, types).reshape(2, len(evidence.sets), -1).sum(axis=2)
+    learned = []
+    for index, peaks in enumerate(lists):
+        own = index if peaks.experiment.further_axes else -1  # A 13C-HSQC has only roots.
+        moved = replace(peaks, offsets=peaks.offsets + evidence.sets[own].drift)
+        learned.append(Learned(moved, evidence.sets[own].noise, met[own] / max(looked_for[own], 1)))
+    return Aliphatic([choose(each, evidence, anchors) for each in types], learned)
+
+
+def _peaks_of(expected: Expected, index: int, lists: list[Learned]) -> list[tuple[str, ...]]:
+    """Their atoms' names. The diagonal is among them, and the C(CO)NH's CA and CB, which are the backbone's, are not."""
+    experiment = lists[index].peaks.experiment
+    names = [tuple(expected.atoms[atom] for atom in peak if atom != NO_ATOM) for peak in expected.on_axis.tolist()]
+    own = [peak for peak, peak_set in zip(names, expected.peak_set, strict=True) if peak_set == index]
+    if experiment.has_amides:
+        diagonal = [("N", "H", "H")] * any(peak.roles[0] in DIAGONALS for peak in experiment.peaks)
+        return [peak for peak in own if peak[-1] not in CARBONS] + diagonal
+    roots = [peak for peak in names if len(peak) == 2]
+    return own + [(*root, *(root["Ch".index(axis)] for axis in experiment.axes[2:])) for root in roots]

@@ -1,0 +1,129 @@
+"""What the user has said of side-chain atoms: by decisions in Review, and by labels in the lists."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from lian_engine.errors import LianError
+from lian_engine.model.atoms import BACKBONE
+from lian_engine.model.job import Job
+from lian_engine.model.protein import Atom, Protein
+from lian_engine.model.result import PeakUse, Shift
+from lian_engine.model.side_chains import GROUPS, atoms_of, element_of, twin_of
+from lian_engine.priors.side_chains import usual_shift
+from lian_engine.side_chains.lists import SideList
+
+SAME_SHIFT = {"H": 0.03, "C": 0.3, "N": 0.3}  # ppm within which a shift is the one that the user meant
+
+
+@dataclass(frozen=True)
+class Decided:
+    """Of one residue. LIAN cannot tell twins apart, so in the search what is said of one holds for either."""
+
+    fixed: dict[str, float] = field(default_factory=dict)
+    forbidden: list[tuple[str, float]] = field(default_factory=list)
+    peaks: list[PeakUse] = field(default_factory=list)
+    """The user's own labels."""
+
+    def fixed_for(self, letter: str, atom: str) -> list[float]:
+        return [self.fixed[name] for name in (atom, twin_of(letter, atom)) if name and name in self.fixed]
+
+    def forbidden_for(self, letter: str, atom: str) -> list[float]:
+        """What is forbidden to a twin of a fixed atom is forbidden only to the second of them, if at all."""
+        mine = (shift for name, shift in self.forbidden if name in (atom, twin_of(letter, atom)))
+        return [
+            shift for shift in mine if not any(is_same(atom, shift, fixed) for fixed in self.fixed_for(letter, atom))
+        ]
+
+    def applied(self, residue: int, letter: str, shifts: dict[str, Shift]) -> dict[str, Shift]:
+        """The shifts that were found, with the user's among them and under the user's names."""
+        for atom, value in self.fixed.items():
+            twin = twin_of(letter, atom)
+            is_at = [name in shifts and is_same(atom, shifts[name].value, value) for name in (atom, twin)]
+            if is_at == [False, True]:
+                shifts = _swapped(letter, atom, shifts, self.fixed)
+            error = shifts[atom].error if any(is_at) else 0.0
+            shifts = shifts | {atom: Shift(residue, letter, atom, round(value, 4), error, 1.0)}
+        return shifts
+
+
+def is_same(atom: str, one: float, other: float) -> bool:
+    return abs(one - other) < SAME_SHIFT[element_of(atom)]
+
+
+def _swapped(letter: str, atom: str, shifts: dict[str, Shift], fixed: dict[str, float]) -> dict[str, Shift]:
+    """With an atom and its twin under each other's names. A methyl's carbon and protons go together."""
+    methyl = next(
+        ((g.heavy, *g.protons) for g in GROUPS[letter] if atom in (g.heavy, *g.protons) and len(g.protons) == 1), ()
+    )
+    moved = [atom, *(name for name in methyl if name not in fixed and twin_of(letter, name) not in fixed)]
+    pairs = {name: twin for name in moved if (twin := twin_of(letter, name))}
+    names = pairs | {twin: name for name, twin in pairs.items()}
+    return {names.get(name, name): replace(shift, atom=names.get(name, name)) for name, shift in shifts.items()}
+
+
+def decisions_of(job: Job, lists: list[SideList]) -> dict[int, Decided]:
+    """By residue, counted from 0. A decision overrules a label."""
+    protein, found = job.protein, defaultdict(Decided)
+    seen: dict[tuple[int, str], list[float]] = defaultdict(list)
+    for peaks in lists if job.knowledge.keep_labels else ():
+        for use, atoms in _labelled(peaks, protein):
+            found[atoms[-1][0].residue - protein.first_residue].peaks.append(use)
+            for atom, shift in atoms:
+                seen[atom.residue, atom.name].append(shift)
+    from_labels = [(residue, name, float(np.median(shifts))) for (residue, name), shifts in seen.items()]
+    for residue, name, shift in (*from_labels, *job.knowledge.fixed_shifts):
+        found[_index_of(protein, residue, name)].fixed[name] = shift
+    for residue, name, shift in job.knowledge.forbidden_shifts:
+        found[_index_of(protein, residue, name)].forbidden.append((name, shift))
+    return dict(found)
+
+
+def check_decisions(job: Job) -> None:
+    for residue, name, _ in (*job.knowledge.fixed_shifts, *job.knowledge.forbidden_shifts):
+        _index_of(job.protein, residue, name)
+
+
+def _index_of(protein: Protein, residue: int, name: str) -> int:
+    if residue not in protein.numbers:
+        raise LianError(
+            f"A side-chain shift is given for residue {residue}, which the sequence lacks. Check the numbering."
+        )
+    if name not in (known := atoms_of(protein.type_of(residue))):
+        choices = f"Use {', '.join(known)}." if known else "Give its type in the sequence."
+        raise LianError(f'A shift is given for the atom "{name}" of {protein.type_of(residue)}{residue}. {choices}')
+    return residue - protein.first_residue
+
+
+def _labelled(peaks: SideList, protein: Protein) -> list[tuple[PeakUse, list[tuple[Atom, float]]]]:
+    """Each peak whose label names side-chain atoms, with their shifts. A folded carbon is put where it usually is."""
+    found, labels = [], peaks.peak_list.labels
+    for row, position in zip(peaks.rows.tolist(), peaks.positions, strict=True):
+        if not labels or not (label := labels[row]):
+            continue
+        atoms = []
+        for column, shift, width in zip(peaks.columns, position, peaks.sweep_widths, strict=True):
+            for atom in _atoms_meant(label[column], protein):
+                folds = (
+                    round((usual_shift(atom.type, atom.name) - shift) / width)
+                    if atom.name[0] == "C" and width > 0
+                    else 0
+                )
+                atoms.append((atom, shift + (folds and folds * width)))
+        if atoms:
+            found.append((PeakUse(peaks.index, row, label), atoms))
+    return found
+
+
+def _atoms_meant(atom: Atom | None, protein: Protein) -> list[Atom]:
+    """Both protons for a pseudo-atom, and none for the backbone's atoms or those that LIAN does not assign."""
+    if (
+        not atom
+        or atom.name in BACKBONE
+        or atom.residue not in protein.numbers
+        or protein.type_of(atom.residue) != atom.type
+    ):
+        return []
+    both = next((group.protons for group in GROUPS[atom.type] if group.pseudo_atom == atom.name), (atom.name,))
+    return [atom._replace(name=name) for name in both if name in atoms_of(atom.type)]

@@ -1,0 +1,161 @@
+"""Add the side chains to the backbone's result."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from lian_engine.errors import Notice
+from lian_engine.maths import Floats
+from lian_engine.model.job import Job
+from lian_engine.model.result import ListHealth, PeakUse, Result, Shift, SideChain
+from lian_engine.model.side_chains import atoms_of
+from lian_engine.register.table import PeakTable
+from lian_engine.result.residues import minimum_confidence
+from lian_engine.side_chains.align import aligned, backbone_lists
+from lian_engine.side_chains.aliphatic import Aliphatic, Learned, assign_aliphatic
+from lian_engine.side_chains.anchors import CARBONS, anchors_of
+from lian_engine.side_chains.choice import FAR_FROM_ANCHOR
+from lian_engine.side_chains.decisions import Decided, decisions_of
+from lian_engine.side_chains.expected import NEXT_AMIDE, OWN_AMIDE
+from lian_engine.side_chains.labels import as_labelled, labels_in
+from lian_engine.side_chains.lists import SideList
+from lian_engine.side_chains.nh2 import assign_nh2
+from lian_engine.side_chains.nh2_strips import due_from_nh2
+from lian_engine.side_chains.peak_sets import start_noise
+
+LEAST_SHOWN = 0.2  # the chance below which a label is left off its peak
+
+Shifts = list[dict[str, Shift]]
+"""For each residue, counted from 0, by atom."""
+
+
+def find_aliphatic(job: Job, peaks: PeakTable, result: Result) -> tuple[Aliphatic, list[SideList], dict[int, Decided]]:
+    """Also the backbone's lists, and what the user has decided."""
+    anchors, others = anchors_of(result), backbone_lists(peaks, result)
+    with_carbons = [(each.index, each.peak_list) for each in others if each.experiment.shows_side_chains]
+    lists = aligned([*peaks.side_chain_lists, *with_carbons], anchors)
+    others = [each for each in others if not each.experiment.shows_side_chains]
+    decided = decisions_of(job, lists + others)
+    return assign_aliphatic(lists, replace(anchors, decided=decided)), others, decided
+
+
+def with_side_chains(job: Job, peaks: PeakTable, result: Result) -> Result:
+    aliphatic, others, decided = find_aliphatic(job, peaks, result)
+    backbone, minimum = _by_residue(result, result.shifts), minimum_confidence(job.options)
+    found = _by_residue(
+        result, (shift for shift in aliphatic.shifts(job.protein) if shift.confidence >= max(minimum, LEAST_SHOWN))
+    )
+    known = [found[k] | backbone[k] for k in range(len(found))]
+    amide_lists = others + [each.peaks for each in aliphatic.lists if each.peaks.experiment.has_amides]
+    leftovers, firm = list(result.leftovers), [_firm(*each) for each in zip(backbone, found, strict=True)]
+    for group in assign_nh2(result, amide_lists, known, decided):
+        sure_enough = {shift.atom: shift for shift in group.shifts if shift.confidence >= max(minimum, LEAST_SHOWN)}
+        found[group.residue] |= sure_enough
+        for index in group.leftovers if sure_enough else ():
+            leftovers[index] = replace(
+                leftovers[index], kind="side-chain NH2", residue=job.protein.numbers[group.residue]
+            )
+    for k, decisions in decided.items():
+        found[k] = decisions.applied(job.protein.numbers[k], job.protein.sequence[k], found[k])
+
+    atoms = [
+        as_labelled(letter, found[k] | firm[k]) | _amides(result, k) for k, letter in enumerate(job.protein.sequence)
+    ]
+    uses = _labels(job, aliphatic, others, atoms, decided)
+    side_chains = (
+        _side_chain(result, k, {atom: shift for atom, shift in found[k].items() if atom not in backbone[k]}, uses[k])
+        for k in range(len(found))
+    )
+    result = replace(result, side_chains=tuple(each for each in side_chains if each.shifts or each.peaks))
+    health = {each.peaks.index: _health(result, each) for each in aliphatic.lists}
+    unfit = [item.name for index, item in peaks.side_chain_lists if index not in health]
+    return replace(
+        result,
+        lists=tuple(health.get(index, before) for index, before in enumerate(result.lists)),
+        leftovers=tuple(leftovers),
+        notices=(*result.notices, *map(_unfit, sorted(unfit))),
+    )
+
+
+def _by_residue(result: Result, shifts: Iterable[Shift]) -> Shifts:
+    found: Shifts = [{} for _ in result.residues]
+    for shift in shifts:
+        found[shift.residue - result.protein.first_residue][shift.atom] = shift
+    return found
+
+
+def _firm(backbone: Mapping[str, Shift], found: Mapping[str, Shift]) -> dict[str, Shift]:
+    """The backbone's CA and CB, where the side chain's spectra show them. One that they contradict labels no peak."""
+    firm = {}
+    for atom in (atom for atom in CARBONS if atom in backbone):
+        seen = found.get(atom, backbone[atom])
+        is_same = abs(seen.value - backbone[atom].value) < FAR_FROM_ANCHOR
+        firm[str(atom)] = replace(backbone[atom], value=seen.value if is_same else np.inf)
+    return firm
+
+
+def _amides(result: Result, k: int) -> dict[str, Shift]:
+    """A residue's amide and the next, where their peaks are."""
+    found = {}
+    for residue, names in zip(result.residues[k : k + 2], (OWN_AMIDE, NEXT_AMIDE), strict=False):
+        if residue.best and residue.is_assigned:
+            for name, atom, value in zip(names, "NH", (residue.best.n, residue.best.h), strict=True):
+                found[name] = Shift(residue.number, residue.type, atom, value, 0.0, residue.confidence)
+    return found
+
+
+def _labels(
+    job: Job, aliphatic: Aliphatic, others: list[SideList], atoms: Shifts, decided: Mapping[int, Decided]
+) -> dict[int, list[PeakUse]]:
+    """By residue. A peak that the user has labelled gets no other label."""
+    uses = defaultdict(list, {k: list(each.peaks) for k, each in decided.items()})
+    taken = {(use.list, use.row) for each in decided.values() for use in each.peaks}
+    atoms = [{name: shift for name, shift in each.items() if np.isfinite(shift.value)} for each in atoms]
+    plain = [Learned(peaks, start_noise(peaks.experiment.axes), 0.0) for peaks in others]
+    for index, (peaks, noise, _) in enumerate(aliphatic.lists + plain):
+        due = list(aliphatic.due(index, atoms)) if index < len(aliphatic.lists) else []
+        for k, letter in enumerate(job.protein.sequence if peaks.experiment.has_amides else ""):
+            due += due_from_nh2(k, letter, peaks.experiment, atoms[k])
+        for k, found in labels_in(peaks, noise, due).items():
+            uses[k] += [use for use in found if (use.list, use.row) not in taken]
+    return uses
+
+
+def _side_chain(result: Result, k: int, shifts: Mapping[str, Shift], uses: list[PeakUse]) -> SideChain:
+    residue = result.residues[k]
+    ordered = tuple(shifts[atom] for atom in atoms_of(residue.type) if atom in shifts)
+    rests_on = tuple(each.number for each in result.residues[k : k + 2] if each.is_assigned)
+    return SideChain(residue.number, ordered, tuple(sorted(uses, key=lambda use: (use.list, use.row))), rests_on)
+
+
+def _health(result: Result, learned: Learned) -> ListHealth:
+    peaks, before = learned.peaks, result.lists[learned.peaks.index]
+    groups = (*result.side_chains, *(each.best for each in result.residues if each.best and each.is_assigned))
+    explained = round(
+        len({use.row for each in groups for use in each.peaks if use.list == peaks.index}) / before.peaks, 3
+    )
+    if before.experiment:
+        return replace(before, explained=explained)
+    return replace(
+        before,
+        experiment=peaks.experiment.name,
+        axes=peaks.peak_list.axes,
+        offsets=_by_axis(peaks, peaks.offsets),
+        noise=_by_axis(peaks, learned.noise),
+        sweep_widths=_by_axis(peaks, peaks.sweep_widths),
+        explained=explained,
+        detected=round(float(learned.detected), 3),
+    )
+
+
+def _by_axis(peaks: SideList, values: Floats) -> dict[str, float]:
+    """Of two axes of one letter, the root's."""
+    pairs = zip(peaks.experiment.axes[::-1], values[::-1].tolist(), strict=True)
+    return dict(reversed({letter: round(ppm, 4) + 0.0 for letter, ppm in pairs if np.isfinite(ppm)}.items()))
+
+
+def _unfit(name: str) -> Notice:
+    why = "too few of its peaks match the assigned backbone"
+    return Notice("warning", f"{name} is not used: {why}. Check its experiment, and that it is of the same sample.")

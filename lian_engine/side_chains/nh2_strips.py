@@ -1,0 +1,92 @@
+"""What the strips of an NH2 peak say of whose it is."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from lian_engine.group.side_chain_nh import NHD_OFFSET
+from lian_engine.maths import Floats, student
+from lian_engine.maths.arrays import group_max, near
+from lian_engine.model.atoms import STRIP_REACH, C, Range
+from lian_engine.model.experiments import Experiment
+from lian_engine.model.result import Shift
+from lian_engine.model.side_chains import aliphatic_groups, groups_seen_from_amide, nh2_group
+from lian_engine.priors.side_chains import aliphatic_prior
+from lian_engine.side_chains.labels import Due
+from lian_engine.side_chains.lists import SideList
+
+CARBONYLS = {"N": ("CG", 176.8, 1.2), "Q": ("CD", 179.8, 1.0)}  # the name, and the BMRB's mean and spread in ppm
+NOISE, TAIL = {"C": 0.15, "h": 0.02}, 3.0  # in ppm, and its degrees of freedom
+CHANCE_DENSITY = {"C": 0.1, "h": 1.0}  # per ppm: how easily another residue's strip has a peak at some shift
+CARBONYL_DENSITY = 0.15
+SEEN = 0.8, 0.6, 0.3  # the chance that a strip shows the group next to the carbonyl, the second, and the third
+ALIPHATIC = {"C": Range(20, 65), "h": Range(0, 6)}
+
+
+def strip_odds(positions: Floats, lists: list[SideList], residues: list[tuple[str, Mapping[str, Shift]]]) -> Floats:
+    """At [peak, residue], the log odds of the peak's strips. All lists together are one witness for each atom."""
+    strips = [(peaks.experiment, *_strips(positions, peaks)) for peaks in lists if len(peaks.columns) == 3]
+    odds = np.zeros((len(positions), len(residues)))
+    for column, (letter, known) in enumerate(residues):
+        for atom, axis, steps in _atoms_seen(letter):
+            showing = [
+                each[1:] for each in strips if each[0].axes[2] == axis and atom in seen_from_nh2(letter, each[0])
+            ]
+            peak, shift = map(np.concatenate, zip((np.zeros(0, dtype=int), np.zeros(0)), *showing, strict=True))
+            if atom == CARBONYLS[letter][0]:
+                (_, centre, spread), inside, chance = CARBONYLS[letter], C.possible.holds(shift), CARBONYL_DENSITY
+            else:
+                (centre, spread), inside, chance = (
+                    _expected(letter, atom, known),
+                    ALIPHATIC[axis].holds(shift),
+                    CHANCE_DENSITY[axis],
+                )
+            fit = student.density(shift[inside] - centre, np.hypot(spread, NOISE[axis]), TAIL) / chance
+            best = group_max(peak[inside], fit, len(positions), -1.0)
+            odds[:, column] += np.log(np.where(best < 0, 1, 1 - SEEN[steps] + SEEN[steps] * best.clip(0)))
+    return odds
+
+
+def _strips(positions: Floats, peaks: SideList) -> tuple[np.ndarray, Floats]:
+    """Which NH2 peak, and a shift in its strip or in that of its NHD form."""
+    reach = STRIP_REACH.amide + NHD_OFFSET.amide / 2
+    which, peak = near(positions - NHD_OFFSET.amide / 2, peaks.positions[:, :2], reach)
+    return which, peaks.positions[peak, 2]
+
+
+def _atoms_seen(letter: str) -> Iterator[tuple[str, str, int]]:
+    """Each with the letter of its axis, and the number of groups between it and the carbonyl."""
+    yield CARBONYLS[letter][0], "C", 0
+    for steps, group in enumerate(aliphatic_groups(letter)[::-1]):
+        yield group.heavy, "C", steps
+        yield from ((proton, "h", steps) for proton in group.protons)
+
+
+def seen_from_nh2(letter: str, experiment: Experiment) -> list[str]:
+    """What an experiment shows of the preceding residue, counted from the side chain's end. A NOESY shows the nearest."""
+    groups, found = aliphatic_groups(letter), []
+    if experiment.shows_contacts:
+        return list(groups[-1].protons)
+    for role in (role for role in experiment.roles_on(0) if role.offset < 0):
+        found += [CARBONYLS[letter][0]] * (role.atom is C)
+        for group in (groups[-1 - each.depth] for each in groups_seen_from_amide(letter, role.atom)):
+            found += [group.heavy] if role.atom.axis == "C" else group.protons
+    return found
+
+
+def _expected(letter: str, atom: str, known: Mapping[str, Shift]) -> tuple[float, float]:
+    """An atom's shift, or else the middle and the spread of its prior."""
+    if atom in known:
+        return known[atom].value, 0.0
+    prior = aliphatic_prior(letter)
+    outlook = prior.expect(prior.atoms.index(atom), np.full((1, len(prior.atoms)), np.nan))
+    return outlook.centre[0], (outlook.share * (outlook.scale + np.abs(outlook.mean - outlook.centre))).sum()
+
+
+def due_from_nh2(k: int, letter: str, experiment: Experiment, atoms: Mapping[str, Shift]) -> Iterator[Due]:
+    """An NH2's peaks in one list, as far as their atoms are assigned."""
+    group = nh2_group(letter)
+    if group and len(experiment.axes) <= 3 and not experiment.shows_contacts:
+        thirds = [(atom,) for atom in seen_from_nh2(letter, experiment)] if experiment.further_axes else [()]
+        peaks = ((group.heavy, proton, *third) for proton in group.protons for third in thirds)
+        yield from (Due(k, tuple(atoms[name] for name in peak)) for peak in peaks if atoms.keys() >= set(peak))

@@ -1,0 +1,109 @@
+"""Rival readings of the side chains of one residue type: a shift for each atom, and the peaks that this explains."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import best_of_each
+from lian_engine.side_chains.evidence import Evidence
+from lian_engine.side_chains.expected import NO_ATOM, Expected
+from lian_engine.side_chains.peak_sets import DIAGONAL, closeness
+
+NO_PEAK = -1
+INVISIBLE = 0.03  # the chance that an atom gives no peak at all, however many are expected of it
+INVISIBLE_TOO = 0.4  # the same, if the atom before it gives none: whole stretches are broad, or were not picked
+
+
+class Meetings(NamedTuple):
+    """Each peak that a reading meets."""
+
+    reading: Ints
+    expected: Ints
+    peak: Ints
+    gaps: Floats
+    """From the atoms' shifts to the peak, on three axes."""
+    if_shared: Floats
+    """The log odds of its being there, against its being missed, if other atoms account for it anyway."""
+    if_alone: Floats
+    """What is added if none do. Of a reading's several meetings with one peak, only the best has this."""
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Each array has a row for each reading."""
+
+    expected: Expected
+    residue: Ints
+    shifts: Floats
+    """Of each of the Expected's atoms. NaN for one that gives no peak."""
+    image: Ints
+    """For each expected peak, the image of the one that it meets, or NO_PEAK."""
+    prior: Floats
+    """The log of the shifts' chance."""
+
+    def __len__(self) -> int:
+        return len(self.residue)
+
+    def take(self, rows: Ints) -> "Readings":
+        return Readings(self.expected, self.residue[rows], self.shifts[rows], self.image[rows], self.prior[rows])
+
+    def followed_by(self, more: "Readings") -> "Readings":
+        columns = ((getattr(self, name), getattr(more, name)) for name in ("residue", "shifts", "image", "prior"))
+        return Readings(self.expected, *map(np.concatenate, columns))
+
+    def distinct(self, scores: Floats) -> Ints:
+        """Readings that meet the same peaks with the same atoms are one, found twice. These are the best of each."""
+        marks = np.column_stack([self.residue, self.image, np.isnan(self.shifts)])
+        return best_of_each(marks @ self.expected.salt, scores)
+
+    def looked_for(self, evidence: Evidence, among: Ints) -> Bools:
+        """Which of these expected peaks each reading should meet: those in a picked strip, and off its diagonal."""
+        expected, should = self.expected, np.ones((len(self), len(among)), dtype=bool)
+        peak_set, root, (first, second, third) = (
+            expected.peak_set[among],
+            expected.root[among],
+            expected.on_axis[among].T,
+        )
+        if len(amide := np.flatnonzero(expected.is_amide[first])):
+            should[:, amide] = evidence.has_amide[
+                peak_set[amide], self.residue[:, None] + expected.is_next[first[amide]]
+            ]
+        if len(cross := np.flatnonzero(root >= 0)):
+            is_carbon, met = expected.is_carbon[third[cross]], self.image[:, root[cross]]
+            gap = self.shifts[:, third[cross]] - self.shifts[:, np.where(is_carbon, first[cross], second[cross])]
+            is_hidden = np.abs(gap) < np.where(is_carbon, DIAGONAL["C"], DIAGONAL["h"])
+            has_strip = evidence.has_strip[peak_set[cross], (evidence.peak_of[met] - evidence.first_peak[-2]).clip(0)]
+            should[:, cross] = (met != NO_PEAK) & has_strip & ~is_hidden
+        return should | (self.image[:, among] != NO_PEAK)
+
+    def if_all_missed(self, evidence: Evidence, placed: Bools) -> Floats:
+        """The log chance that no peak of the `placed` atoms is found. What the peaks met gain is counted from here."""
+        expected = self.expected
+        among = np.flatnonzero(~expected.involves[:, ~placed].any(axis=1))
+        costs = np.log1p(-expected.detection(evidence)[among]) * expected.weight[among]
+        by_atom = self.looked_for(evidence, among) @ (costs[:, None] * expected.ends_at[among])
+        is_unseen = np.isnan(self.shifts) & placed
+        invisible = np.where(is_unseen[:, expected.before] & (expected.before != NO_ATOM), INVISIBLE_TOO, INVISIBLE)
+        return np.where(is_unseen, np.log(invisible + (1 - invisible) * np.exp(by_atom)), by_atom).sum(axis=1)
+
+    def meetings(self, evidence: Evidence) -> Meetings:
+        expected, (reading, row) = self.expected, np.nonzero(self.image != NO_PEAK)
+        image = self.image[reading, row]
+        gaps = evidence.positions[image] - self.shifts[reading[:, None], expected.on_axis[row]]
+        gaps[expected.on_axis[row] == NO_ATOM] = 0
+        detection, peak = expected.detection(evidence)[row], evidence.peak_of[image]
+        odds = (
+            detection / (1 - detection) * closeness(((gaps / evidence.noise[expected.peak_set[row]]) ** 2).sum(axis=1))
+        )
+        if_shared, extra = gains(odds, evidence.worth[peak], expected.weight[row])
+        if_alone, best = np.zeros(len(peak)), best_of_each(reading * evidence.first_peak[-1] + peak, extra)
+        if_alone[best] = extra[best]
+        return Meetings(reading, row, peak, gaps, if_shared, if_alone)
+
+
+def gains(odds: Floats, worth: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    """`if_shared` and `if_alone`, from the odds of detecting a peak, lowered by its distance."""
+    if_shared = weight * np.log1p(odds)
+    return if_shared, weight * np.log1p(odds * worth) - if_shared

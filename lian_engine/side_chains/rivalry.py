@@ -1,0 +1,77 @@
+"""Settle which residue has which peaks.
+
+A peak is evidence for one residue only, though others may overlap it at no cost. So each residue's readings are
+weighed by what the others leave free, over and over. The scores count for little at first and for more each time,
+so that the residue with the better alternative is the one that gives way.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from lian_engine.clock import in_time
+from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import group_max, group_sum
+from lian_engine.side_chains.evidence import Evidence
+from lian_engine.side_chains.readings import Meetings, Readings
+
+SHARPNESSES = np.append(np.geomspace(0.03, 1, 40), np.ones(20))
+STEP = 0.25  # the share of the way to the new chances that is gone each time, so that rivals do not take turns
+
+
+class Weighed(NamedTuple):
+    """The readings of one residue type."""
+
+    readings: Readings
+    meetings: Meetings
+    is_free: Floats
+    """For each meeting, the chance that no other residue has the peak."""
+    score: Floats
+    score_alone: Floats
+    """If no other residue had any."""
+    chance: Floats
+
+    @property
+    def best(self) -> Ints:
+        """The row of each residue's best reading."""
+        order = np.lexsort((-self.score, self.readings.residue))
+        return order[np.diff(self.readings.residue[order], prepend=-1) > 0]
+
+
+def settle(types: list[Readings], evidence: Evidence) -> tuple[list[Weighed], csr_array]:
+    """Also the new `use` of the evidence."""
+    meetings, firsts = [each.meetings(evidence) for each in types], np.cumsum([0, *map(len, types)])
+    residue = np.concatenate([each.residue for each in types])
+    row = np.concatenate([each.reading + first for each, first in zip(meetings, firsts, strict=False)])
+    peak, if_shared, if_alone = (
+        np.concatenate([getattr(each, name) for each in meetings]) for name in ("peak", "if_shared", "if_alone")
+    )
+    base = np.concatenate(
+        [each.prior + each.if_all_missed(evidence, np.ones(len(each.expected.atoms), dtype=bool)) for each in types]
+    )
+    base += group_sum(row, if_shared, len(base))
+
+    residues, peaks = evidence.use.shape
+    claims, claim = np.unique(residue[row] * peaks + peak, return_inverse=True)
+    claimant, claimed = np.divmod(claims, max(peaks, 1))
+    bonus = csr_array((if_alone, (row, claim)), shape=(len(base), len(claims)))
+    holds = csr_array(bonus.T > 0).astype(float)
+    use, is_free = np.zeros(len(claims)), np.ones(len(claims))
+    for sharpness in in_time(SHARPNESSES):
+        use += STEP * (holds @ _chances(residue, sharpness * (base + bonus @ is_free), residues) - use)
+        leaves = np.log1p(-use.clip(0, 1 - 1e-6))
+        is_free = np.exp(group_sum(claimed, leaves, peaks)[claimed] - leaves)
+
+    score = base + bonus @ is_free
+    by_reading = (
+        np.split(each, firsts[1:-1]) for each in (score, base + bonus.sum(axis=1), _chances(residue, score, residues))
+    )
+    by_meeting = np.split(is_free[claim], np.cumsum([len(each.peak) for each in meetings])[:-1])
+    weighed = [Weighed(*each) for each in zip(types, meetings, by_meeting, *by_reading, strict=True)]
+    return weighed, csr_array((use, (claimant, claimed)), shape=evidence.use.shape)
+
+
+def _chances(residue: Ints, scores: Floats, residues: int) -> Floats:
+    odds = np.exp(scores - group_max(residue, scores, residues)[residue])
+    return odds / group_sum(residue, odds, residues)[residue]

@@ -1,0 +1,79 @@
+"""The shifts that one more atom may have in each reading, and how likely each is before its peaks are counted."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import group_max
+from lian_engine.model.atoms import Range
+from lian_engine.model.side_chains import element_of
+from lian_engine.priors.side_chains import COINCIDE, Expectation, SideChainPrior, aliphatic_prior
+from lian_engine.side_chains.matches import Matches, Piles
+from lian_engine.side_chains.peak_sets import closeness
+from lian_engine.side_chains.readings import Readings
+from lian_engine.side_chains.start import Start
+
+STEP = {"H": 0.015, "C": 0.15}  # ppm between trial shifts
+FURTHEST = {"H": 2.6, "C": 6.0}  # ppm beyond the means of the prior's parts, where an atom is still looked for
+UNRESOLVED = {"H": 0.03, "C": 0.15}  # ppm beyond COINCIDE, within which twins still give one peak
+ANCHOR_STEPS = np.array([0.0, -0.15, 0.15, -0.3, 0.3, -0.5, 0.5, -0.7, 0.7])
+ANCHOR_NOISE = 0.15
+"""In ppm. The HCCH spectra may show CA and CB a little apart from the backbone's value."""
+
+
+class Trials(NamedTuple):
+    reading: Ints
+    shift: Floats
+    chance: Floats
+    gain: Floats
+    """Roughly what its peaks would bring."""
+
+
+def limits_of(letter: str, atom: int, start: Start) -> Range:
+    prior = aliphatic_prior(letter)
+    means, furthest = prior.mean[:, atom] + start.error[:, atom].mean(), FURTHEST[element_of(prior.atoms[atom])]
+    fixed = [shift for each in start.decided.values() for shift in each.fixed_for(letter, prior.atoms[atom])]
+    given = np.append(start.shifts[np.isfinite(start.shifts[:, atom]), atom], fixed)
+    return Range(min([means.min() - furthest, *(given - 1)]), max([means.max() + furthest, *(given + 1)]))
+
+
+def trials_for(readings: Readings, start: Start, atom: int, matches: Matches, is_again: bool) -> tuple[Trials, Floats]:
+    """Also, for each reading, the chance left for the atom's lying where no peak shows it."""
+    prior, own = aliphatic_prior(readings.expected.letter), np.searchsorted(start.residues, readings.residue)
+    error, every, unseen = start.error[own, atom], np.arange(len(readings)), np.ones(len(readings))
+    outlook = prior.expect(atom, (readings.shifts - start.error[own])[:, ~readings.expected.is_amide])
+    piles = matches.piles(STEP[element_of(prior.atoms[atom])])
+    piles = Piles(*(each[_is_in_order(prior, atom, readings.shifts, piles)] for each in piles))
+    by_part = outlook.parts_at(piles.reading, piles.shift - error[piles.reading])
+    is_apart = np.ones(len(prior.share)) if is_again else 1 - prior.coinciding[:, atom]
+    found = [Trials(piles.reading, piles.shift, by_part @ is_apart * np.sqrt(2 * np.pi) * piles.error, piles.gain)]
+    if not is_again:
+        ample = group_max(piles.reading, piles.gain, len(readings), 0.0)  # so that the trials below are worked out
+        if prior.twin[atom] >= 0:
+            first = readings.shifts[:, prior.twin[atom]]
+            coinciding = np.where(np.isnan(first), 0, _coinciding(prior, atom, outlook, first - error))
+            found, unseen = [*found, Trials(every, first, coinciding, ample)], 1 - coinciding
+        given, doubt = start.shifts[own, atom], start.doubt[own, atom]
+        found, unseen = [each._replace(chance=each.chance * doubt[each.reading]) for each in found], unseen * doubt
+        for step in ANCHOR_STEPS if (readings.expected.root >= 0).any() else [0.0]:
+            found.append(Trials(every, given + step, (1 - doubt) * closeness((step / ANCHOR_NOISE) ** 2), ample))
+    trials = Trials(*map(np.concatenate, zip(*found, strict=True)))
+    return trials, unseen
+
+
+def _coinciding(prior: SideChainPrior, atom: int, outlook: Expectation, first: Floats) -> Floats:
+    """The chance that a second twin is not resolved from the first."""
+    element, exactly = element_of(prior.atoms[atom]), outlook.share @ prior.coinciding[:, atom]
+    nearly = outlook.density(np.arange(len(first)), first - COINCIDE[element] - UNRESOLVED[element] / 2)
+    return exactly + (1 - exactly) * np.minimum(nearly * UNRESOLVED[element], 0.5)
+
+
+def _is_in_order(prior: SideChainPrior, atom: int, shifts: Floats, piles: Piles) -> Bools:
+    """A first twin lies above the second."""
+    least_gap = COINCIDE[element_of(prior.atoms[atom])]
+    if prior.twin[atom] >= 0:
+        return ~(piles.shift > shifts[piles.reading, prior.twin[atom]] - least_gap)
+    if atom in prior.twin:
+        return ~(piles.shift < shifts[piles.reading, np.argmax(prior.twin == atom)] + least_gap)
+    return np.ones(len(piles.shift), dtype=bool)
