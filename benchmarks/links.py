@@ -8,10 +8,17 @@ from benchmarks.figures import Benchmark, Figure, at_least, groups, percent, rec
 from lian_engine.simulate import Settings
 
 CARBON_LISTS = ("HSQC", "HNCO", "HNCA", "HN(CO)CA")
-FURTHER_LISTS = {"no N-N list": (), "HNN": ("HNN",), "HN(C)N": ("HN(C)N",), "both": ("HNN", "HN(C)N")}
 FOUR_D_LISTS = ("HSQC", "HNCO", "4D HNCOCA", "4D HNCACO")
 MALTOSE_BINDING = "4354"
 LOST = JUNK = 0.1
+NITROGEN_SETTINGS = {
+    "no N-N list": Settings(experiments=CARBON_LISTS, lost=LOST, junk=JUNK),
+    "HNN": Settings(experiments=(*CARBON_LISTS, "HNN"), lost=LOST, junk=JUNK),
+    "HN(C)N": Settings(experiments=(*CARBON_LISTS, "HN(C)N"), lost=LOST, junk=JUNK),
+    "both": Settings(experiments=(*CARBON_LISTS, "HNN", "HN(C)N"), lost=LOST, junk=JUNK),
+    "no N-N list, lost at random": Settings(experiments=CARBON_LISTS, unpicked=LOST, junk=JUNK),
+    "HNN, lost at random": Settings(experiments=(*CARBON_LISTS, "HNN"), unpicked=LOST, junk=JUNK),
+}
 FOUR_D_SETTINGS = {
     "complete": Settings(experiments=FOUR_D_LISTS),
     "degraded": Settings(experiments=FOUR_D_LISTS, lost=LOST, junk=JUNK),
@@ -20,8 +27,7 @@ FOUR_D_SETTINGS = {
 
 
 def disordered_cases(plan: Plan) -> Iterator[Case]:
-    for group, further in FURTHER_LISTS.items():
-        settings = Settings(experiments=(*CARBON_LISTS, *further), lost=LOST, junk=JUNK)
+    for group, settings in NITROGEN_SETTINGS.items():
         for entry in plan.entries(10, lambda entry: entry.disordered):
             for seed in plan.seeds(2):
                 yield Case(f"{group}: bmr{entry.entry}-{seed}", partial(simulate_entry, entry, settings, seed), group)
