@@ -12,10 +12,12 @@ from lian_engine.model.result import grade
 from lian_engine.model.side_chains import GROUPS, twin_of
 from lian_engine.model.stored import load_job, load_result
 from lian_engine.read import read_job
-from lian_engine.simulate import Window
-from tests.engine.proteins import measure
+from lian_engine.simulate import ALIPHATIC_LISTS, Window
+from tests.engine.proteins import FOUR_LISTS, measure
 from tests.host.projects import example_project, project_of
 from tests.host.scripted import last_job
+
+SURE_COLOUR = grade(1.0).colour
 
 
 @pytest.fixture
@@ -141,6 +143,49 @@ def project_with_its_sweep_widths(simulation):
         told = peaks.sweep_widths or [None] * len(spectrum["nuclei"])
         spectrum["sweep_width"] = [own or wide for own, wide in zip(told, spectrum["sweep_width"], strict=True)]
     return project
+
+
+@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+def test_side_chains_are_labelled_unfolded_decided_on_and_exported(launch, tmp_path):
+    further = ("HBHA(CO)NH", "H(CCO)NH", "C(CO)NH", "HCCH-TOCSY")
+    window = Window("C", 20.0, 32.0, experiments=ALIPHATIC_LISTS)
+    truth = measure(experiments=FOUR_LISTS + further, windows=(window,), side_chain_amides=True, shuffle_axes=True)
+    host = launch().start_lian(project_with_its_sweep_widths(truth))
+    before = host.peaks()
+    host.run()
+    job = last_job(host)
+    assert [peaks.experiment for peaks in job.lists] == [*FOUR_LISTS, *further]
+    sure = [is_right for name, colour, is_right in labels_of(host, truth) if "HCCH" in name and colour == SURE_COLOUR]
+    assert len(sure) > 0.5 * len(job.lists[-1].positions)
+    assert np.mean(sure) > 0.97
+    assert any("ND2" in text for (name, _), text in host.assignments().items() if name == "HSQC")
+
+    result, means = load_result(host.last_run() / "results" / "result.json"), host.shifts()
+    carbons = {
+        (f"{each.type}{each.residue}", each.atom): each.value for each in result.all_shifts if each.atom[0] == "C"
+    }
+    carbons = {name: value for name, value in carbons.items() if name in means}
+    assert min(carbons.values()) < window.low
+    assert {name: means[name] for name in carbons} == pytest.approx(carbons, abs=0.3)
+
+    host.press("Side chains")
+    for number, button in ((17, "Accept"), (24, "Reject")):
+        host.click_cell(number)
+        host.click_row("atoms", 1)
+        host.press(button)
+    host.run()
+    known = last_job(host).knowledge
+    (fixed,), (forbidden,) = known.fixed_shifts, known.forbidden_shifts
+    again = load_result(host.last_run() / "results" / "result.json").all_shifts
+    assert (*fixed[:2], 1.0) in [(each.residue, each.atom, each.confidence) for each in again]
+    assert forbidden not in [(each.residue, each.atom, pytest.approx(each.value, abs=0.01)) for each in again]
+
+    host.export("NMR-STAR", tmp_path / "all.str")
+    (loop,) = pynmrstar.Entry.from_file(str(tmp_path / "all.str")).get_loops_by_category("Atom_chem_shift")
+    assert {"HA", "HB2", "HG12", "CD1", "ND2"} < set(loop.get_tag("Atom_ID"))
+    host.press("Undo")
+    host.press("Undo")
+    assert (host.peaks(), host.shifts()) == (before, {})
 
 
 @pytest.mark.parametrize("kind", [("poky", "3.7")], ids="-".join)
