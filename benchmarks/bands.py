@@ -20,22 +20,27 @@ class Band(NamedTuple):
     correct: float
 
 
-def bands(outcomes: list[Outcome]) -> Iterator[Band]:
-    labels = [label for outcome in outcomes for label in outcome.calibration]
+def bands(labels: list[tuple[float, bool]]) -> Iterator[Band]:
+    """Each label is its confidence, and whether it is right."""
     for band in GRADES:
         if members := [label for label in labels if grade(label[0]) == band]:
             confidence, correct = 100 * np.mean(members, axis=0)
             yield Band(band, len(members), float(confidence), float(correct))
 
 
-def band_figures(outcomes: list[Outcome], plot: Path | None, sure_target: float = 99.5) -> Iterator[Figure]:
-    for band in bands(outcomes):
+def calibration_figures(labels: list[tuple[float, bool]]) -> Iterator[Figure]:
+    for band in bands(labels):
         name = f"{band.grade.name}: {band.labels} labels, mean confidence {band.confidence:.1f}%"
         yield Figure(name, f"{band.correct:.1f}% right", "within 5", abs(band.correct - band.confidence) <= 5)
+
+
+def band_figures(outcomes: list[Outcome], plot: Path | None, sure_target: float = 99.5) -> Iterator[Figure]:
+    labels = [label for outcome in outcomes for label in outcome.calibration]
+    yield from calibration_figures(labels)
     right, wrong = total(outcomes, "sure_correct"), total(outcomes, "sure_wrong")
     yield at_least("sure labels that are right", percent(right, right + wrong), sure_target, "%")
     if plot:
-        save_plot(list(bands(outcomes)), plot)
+        save_plot(list(bands(labels)), plot)
 
 
 def save_plot(found: list[Band], path: Path) -> None:

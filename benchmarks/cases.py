@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.corpus import Entry, load_corpus
+from benchmarks.side_chain_scoring import Verdict
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
@@ -86,6 +87,11 @@ class Outcome:
     """Assignable, and either wrong or left empty."""
     calibration: tuple[tuple[float, bool], ...] = ()
     """Confidence and correctness of every residue's best amide, also below the minimum confidence."""
+    side_chains: tuple[Verdict, ...] = ()
+    side_chain_atoms: int = 0
+    """How many the peaks show, of HA and the aliphatic atoms beyond CB."""
+    by_side_chain_tool: tuple[int, ...] = (0, 0, 0, 0)
+    """Right and wrong, and the same among the sure, by tools/score_side_chains.py."""
     gap: float = np.nan
     """Between the answer's cost and its bound."""
     warnings: tuple[str, ...] = ()

@@ -60,7 +60,11 @@ def main() -> None:
         sys.exit("Set LIAN_SHARED to the folder that holds data/bmrb.")
     runs = simulations(Path(os.environ["LIAN_SHARED"]), int(sys.argv[1]) if sys.argv[1:] else 2)
     with ProcessPoolExecutor() as workers:
-        rows = np.vstack(list(workers.map(placements, runs)))
+        print_fit(np.vstack(list(workers.map(placements, runs))), list(WEIGHTS), len(runs))
+
+
+def print_fit(rows: Floats, names: list[str], runs: int) -> None:
+    """The logistic regression of the first column on the others."""
     right, features = rows[:, 0], rows[:, 1:]
 
     def loss(weights: Floats) -> float:
@@ -68,9 +72,9 @@ def main() -> None:
 
     weights = minimize(loss, np.zeros(features.shape[1])).x
     sure = expit(features @ weights) >= 0.95
-    print(f"{len(runs)} runs: {len(right)} placements, {int((1 - right).sum())} wrong.")
+    print(f"{runs} runs: {len(right)} judged, {int((1 - right).sum())} wrong.")
     print(f"Sure: {sure.sum()}, of which {int((1 - right[sure]).sum())} wrong.")
-    print("WEIGHTS =", dict(zip(WEIGHTS, weights.round(2).tolist(), strict=True)))
+    print("WEIGHTS =", dict(zip(names, weights.round(2).tolist(), strict=True)))
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.cases import Case, Outcome, with_job
+from benchmarks.side_chain_scoring import has_side_chains, reference_truth, simulated_truth, verdicts
 from lian_engine.errors import LianError
 from lian_engine.model.result import Result, Shift
 from lian_engine.pipeline import assign
@@ -21,13 +22,14 @@ from lian_engine.simulate import Simulation
 from lian_engine.simulate.data_set import write_reference
 
 COUNTS = ("correct", "wrong", "unverified", "sure_correct", "sure_wrong", "atoms_correct")
+SIDE_CHAIN_COUNTS = ("correct", "wrong", "sure_correct", "sure_wrong")
 NOWHERE = -100.0
 """The shift given to an amide that has no peak. The scorer would otherwise call any label on it unverified."""
 
 
 @cache
-def scorer(shared: Path) -> ModuleType:
-    spec = importlib.util.spec_from_file_location("score", shared / "tools" / "score.py")
+def scorer(shared: Path, name: str = "score") -> ModuleType:
+    spec = importlib.util.spec_from_file_location(name, shared / "tools" / f"{name}.py")
     assert spec and spec.loader
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
@@ -71,7 +73,23 @@ def judge(case: Case, simulation: Simulation, result: Result | None, shared: Pat
         gap=result.optimum.gap if result else np.nan,
         warnings=tuple(notice.text for notice in result.notices if notice.level == "warning") if result else (),
         **{name: score[name] for name in COUNTS},
+        **(_side_chains(case, simulation, result, shared) if result else {}),
     )
+
+
+def _side_chains(case: Case, simulation: Simulation, result: Result, shared: Path) -> dict[str, Any]:
+    """The fields of an Outcome that are about them, if there is a truth to judge them by."""
+    shifts, by_tool = [shift for side_chain in result.side_chains for shift in side_chain.shifts], {}
+    if case.folder is None:
+        truth, shown = simulated_truth(simulation)
+    elif has_side_chains(case.folder):
+        truth, shown = reference_truth(case.folder)
+        with tempfile.TemporaryDirectory() as scratch:
+            score = _score(case.folder, shifts, Path(scratch), shared, "score_side_chains")
+        by_tool = {"by_side_chain_tool": tuple(score[name] for name in SIDE_CHAIN_COUNTS)}
+    else:
+        return {}
+    return {"side_chains": tuple(verdicts(shifts, truth)), "side_chain_atoms": shown, **by_tool}
 
 
 def _as_seen(result: Result, simulation: Simulation) -> Iterable[Shift]:
@@ -101,8 +119,8 @@ def _write_truth(simulation: Simulation, folder: Path) -> Path:
     return folder
 
 
-def _score(folder: Path, shifts: list[Shift], scratch: Path, shared: Path) -> dict[str, Any]:
+def _score(folder: Path, shifts: list[Shift], scratch: Path, shared: Path, tool: str = "score") -> dict[str, Any]:
     rows = [f"{s.residue}\t{s.type}\t{s.atom}\t{s.value:.4f}\t{s.confidence:.6f}\n" for s in shifts]
     path = scratch / "shifts.tsv"
     path.write_text("residue\ttype\tatom\tshift\tconfidence\n" + "".join(rows), encoding="utf-8")
-    return scorer(shared).score(folder, path)
+    return scorer(shared, tool).score(folder, path)

@@ -65,7 +65,7 @@ def speed_cases(plan: Plan) -> Iterator[Case]:
             yield from [case] * len(plan.seeds(3))
 
 
-def _medians(runs: list[Outcome]) -> tuple[float, float]:
+def medians(runs: list[Outcome]) -> tuple[float, float]:
     """Seconds and megabytes. A run that failed has no time to its credit."""
     seconds = np.median([np.nan if run.crash else run.seconds for run in runs])
     return float(seconds), float(np.median([run.megabytes for run in runs]))
@@ -73,7 +73,7 @@ def _medians(runs: list[Outcome]) -> tuple[float, float]:
 
 def speed_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
     for name, runs in groups(outcomes).items():
-        seconds, megabytes = _medians(runs)
+        seconds, megabytes = medians(runs)
         limit = SECONDS.get(name, USUAL_SECONDS)
         published = "1727 s, on the authors' machine" if name == "SH2" else ""
         met = seconds <= limit and megabytes <= MEGABYTES
@@ -97,11 +97,11 @@ def growth_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
     for cause in "residues", "junk":
         series = {name: runs for name, runs in groups(outcomes).items() if name.startswith(cause)}
         for name, runs in series.items():
-            yield Figure(name, "{:.1f} s, {:.0f} MB, {:.1f}% of amides".format(*_medians(runs), recall(runs)))
+            yield Figure(name, "{:.1f} s, {:.0f} MB, {:.1f}% of amides".format(*medians(runs), recall(runs)))
         if len(series) < 2:
             continue
         sizes = np.log([float(name.split()[1]) for name in series])
-        for cost, logs in zip(("time", "memory"), np.log([_medians(runs) for runs in series.values()]).T, strict=True):
+        for cost, logs in zip(("time", "memory"), np.log([medians(runs) for runs in series.values()]).T, strict=True):
             for span, part in ("all sizes", slice(None)), ("the last step", slice(-2, None)):
                 exponent = np.cov(sizes[part], logs[part])[0, 1] / np.var(sizes[part], ddof=1)
                 yield at_most(f"  exponent of {cost}, {span}", float(exponent), 2)

@@ -49,7 +49,7 @@ def assign(job: Job, progress: Progress | None = None) -> Result:
     peaks, notices = pool(job)
     route = route_notice()
     try:
-        result = _side_chains(job, peaks, _backbone(job, peaks, report, deadline), report, deadline)
+        result = _side_chains(job, peaks, assign_backbone(job, peaks, report, deadline), report, deadline)
     except OutOfTime:
         result = nothing_in_time(job)
     report(1.0, "Done")
@@ -67,7 +67,9 @@ def _side_chains(job: Job, peaks: PeakTable, backbone: Result, report: Progress,
         return replace(backbone, notices=(*backbone.notices, notice)) if peaks.side_chain_lists else backbone
 
 
-def _backbone(job: Job, peaks: PeakTable, report: Progress, deadline: float) -> Result:
+def assign_backbone(
+    job: Job, peaks: PeakTable, report: Progress = lambda share, text: None, deadline: float = np.inf
+) -> Result:
     """Raises OutOfTime if not even the first pass over the data ends in time."""
     time_is_up = max(deadline, time.monotonic())
     with abandoned_at(time_is_up + FIRST_GRACE):

@@ -40,7 +40,7 @@ def choose(weighed: Weighed, evidence: Evidence, anchors: Anchors) -> Choice:
     shifts, errors = per_atom.mean_shifts()
     looked_for = chosen.looked_for(evidence, np.arange(len(expected))) * expected.detection(evidence)
     due, met = looked_for @ expected.involves, (looked_for * (chosen.image != NO_PEAK)) @ expected.involves
-    twins = _twins(readings)
+    due, met = (np.where(chosen.is_echo, np.roll(each, 1, axis=1), each) for each in (due, met))
     off_anchor = np.nan_to_num(np.abs(shifts[:, _anchor_columns(readings)] - anchors.carbons[chosen.residue]))
     shown = np.isfinite(shifts[:, ~expected.is_amide]).sum(axis=1, keepdims=True)
     signs = {
@@ -55,7 +55,7 @@ def choose(weighed: Weighed, evidence: Evidence, anchors: Anchors) -> Choice:
         "error": np.log(errors / np.where(expected.is_carbon, SAME_CARBON, SAME_PROTON)).clip(-2, 1),
         "carbon": expected.is_carbon,
         "alpha": np.array([atom[1:2] == "A" for atom in expected.atoms]),
-        "coincides": (shifts == shifts[:, twins]) & (twins != np.arange(len(twins))),
+        "coincides": chosen.is_echo,
         "unusual": (chosen.prior[:, None] / (shown + 1)).clip(-6, 0),
         "off anchor": off_anchor.clip(0, FAR_FROM_ANCHOR).sum(axis=1, keepdims=True),
     }
@@ -119,14 +119,15 @@ class _PerAtom:
         return self._sum(by_meeting[self.meeting])
 
     def _sum(self, values: Floats) -> Floats:
-        return group_sum(self.cell, values, self.chosen.shifts.size).reshape(self.chosen.shifts.shape)
+        """A proton at its twin's very shift has the twin's peaks."""
+        sums = group_sum(self.cell, values, self.chosen.shifts.size).reshape(self.chosen.shifts.shape)
+        return np.where(self.chosen.is_echo, np.roll(sums, 1, axis=1), sums)
 
     def mean_shifts(self) -> tuple[Floats, Floats]:
-        """With their errors. Twins that coincide share their peaks, and an atom that meets none has no shift."""
-        gaps, twins, shifts = self.meetings.gaps[self.meeting, self.axis], _twins(self.chosen), self.chosen.shifts
+        """With their errors. An atom that meets none has no shift."""
+        gaps, shifts = self.meetings.gaps[self.meeting, self.axis], self.chosen.shifts
         weights = 1 / (self.noise**2 + gaps**2 / 4)
-        precision, pull, coincides = self._sum(weights), self._sum(weights * gaps), shifts == shifts[:, twins]
-        precision, pull = (np.where(coincides, (each + each[:, twins]) / 2, each) for each in (precision, pull))
+        precision, pull = self._sum(weights), self._sum(weights * gaps)
         precision[precision == 0] = np.nan
         return shifts + pull / precision, precision**-0.5
 

@@ -85,6 +85,11 @@ class Expected:
         return np.array([atom[0] == "C" for atom in self.atoms])
 
     @cached_property
+    def is_second(self) -> Bools:
+        """The second proton of a CH2, which follows the first."""
+        return np.isin(self.atoms, [group.protons[-1] for group in aliphatic_groups(self.letter) if group.protons[1:]])
+
+    @cached_property
     def before(self) -> Ints:
         """The carbon before each carbon, and the proton before each proton, or NO_ATOM."""
         earlier = [np.flatnonzero(self.is_carbon[:atom] == each) for atom, each in enumerate(self.is_carbon)]

@@ -58,7 +58,7 @@ class Matches:
         """From the cells of `step` that hold more than both their neighbours."""
         cell = np.round((self.reading * _APART + self.shift) / step)
         starts, fit = np.flatnonzero(np.diff(cell, prepend=-np.inf)), closeness(self.distance)
-        if_shared, if_alone = gains(self.odds * fit, self.worth, self.weight)
+        if_shared, if_alone = gains(self.odds, self.distance, self.worth, self.weight)
         weights = if_shared + self.is_free * if_alone, fit / self.noise**2, fit / self.noise**2 * self.shift
         sums = np.add.reduceat(weights, starts, axis=1) if len(starts) else np.zeros((3, 0))
         adjoins, (before, after) = np.diff(cell[starts]) == 1, np.zeros((2, *sums.shape))
@@ -79,9 +79,7 @@ class Matches:
         distance = self.distance[match] + ((self.shift[match] - shift[trial]) / self.noise[match]) ** 2
         within = np.flatnonzero(distance < REACH**2)
         trial, match = trial[within], match[within]
-        if_shared, if_alone = gains(
-            self.odds[match] * closeness(distance[within]), self.worth[match], self.weight[match]
-        )
+        if_shared, if_alone = gains(self.odds[match], distance[within], self.worth[match], self.weight[match])
         if_alone *= self.is_free[match]
         best = _best(trial, self.expected[match], if_shared + if_alone)
         trial, match, gain, if_alone = trial[best], match[best], if_shared[best], if_alone[best]
@@ -122,7 +120,7 @@ def _in_one_set(
     """The reading, the expected peak, the image and the distance. Readings share most shifts, each looked up once."""
     peaks = evidence.sets[index]
     others = [each for each in range(len(peaks.axes)) if each != axis]
-    known = readings.shifts[:, readings.expected.on_axis[chosen][:, others]]
+    known = np.where(readings.is_echo, np.nan, readings.shifts)[:, readings.expected.on_axis[chosen][:, others]]
     as_one_number = known[..., 0] * _APART**2 + known[..., -1]
     reading, column = np.nonzero(np.isfinite(as_one_number))
     _, first, which = np.unique(as_one_number[reading, column], return_index=True, return_inverse=True)

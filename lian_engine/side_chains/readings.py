@@ -12,6 +12,7 @@ from lian_engine.side_chains.expected import NO_ATOM, Expected
 from lian_engine.side_chains.peak_sets import DIAGONAL, closeness
 
 NO_PEAK = -1
+OVERLAP = 3.0  # in units of the noise: two peaks this far apart are picked as one half the time
 INVISIBLE = 0.03  # the chance that an atom gives no peak at all, however many are expected of it
 INVISIBLE_TOO = 0.4  # the same, if the atom before it gives none: whole stretches are broad, or were not picked
 
@@ -58,6 +59,11 @@ class Readings:
         marks = np.column_stack([self.residue, self.image, np.isnan(self.shifts)])
         return best_of_each(marks @ self.expected.salt, scores)
 
+    @property
+    def is_echo(self) -> Bools:
+        """At [reading, atom], whether it is a second proton at its twin's very shift, and so has no peaks of its own."""
+        return self.shifts == np.where(self.expected.is_second, np.roll(self.shifts, 1, axis=1), np.nan)
+
     def looked_for(self, evidence: Evidence, among: Ints) -> Bools:
         """Which of these expected peaks each reading should meet: those in a picked strip, and off its diagonal."""
         expected, should = self.expected, np.ones((len(self), len(among)), dtype=bool)
@@ -76,6 +82,7 @@ class Readings:
             is_hidden = np.abs(gap) < np.where(is_carbon, DIAGONAL["C"], DIAGONAL["h"])
             has_strip = evidence.has_strip[peak_set[cross], (evidence.peak_of[met] - evidence.first_peak[-2]).clip(0)]
             should[:, cross] = (met != NO_PEAK) & has_strip & ~is_hidden
+        should &= self.is_echo @ expected.involves[among].T.astype(np.float32) == 0
         return should | (self.image[:, among] != NO_PEAK)
 
     def if_all_missed(self, evidence: Evidence, placed: Bools) -> Floats:
@@ -94,16 +101,15 @@ class Readings:
         gaps = evidence.positions[image] - self.shifts[reading[:, None], expected.on_axis[row]]
         gaps[expected.on_axis[row] == NO_ATOM] = 0
         detection, peak = expected.detection(evidence)[row], evidence.peak_of[image]
-        odds = (
-            detection / (1 - detection) * closeness(((gaps / evidence.noise[expected.peak_set[row]]) ** 2).sum(axis=1))
-        )
-        if_shared, extra = gains(odds, evidence.worth[peak], expected.weight[row])
+        distance = ((gaps / evidence.noise[expected.peak_set[row]]) ** 2).sum(axis=1)
+        if_shared, extra = gains(detection / (1 - detection), distance, evidence.worth[peak], expected.weight[row])
         if_alone, best = np.zeros(len(peak)), best_of_each(reading * evidence.first_peak[-1] + peak, extra)
         if_alone[best] = extra[best]
         return Meetings(reading, row, peak, gaps, if_shared, if_alone)
 
 
-def gains(odds: Floats, worth: Floats, weight: Floats) -> tuple[Floats, Floats]:
-    """`if_shared` and `if_alone`, from the odds of detecting a peak, lowered by its distance."""
-    if_shared = weight * np.log1p(odds)
-    return if_shared, weight * np.log1p(odds * worth) - if_shared
+def gains(odds: Floats, squared_distance: Floats, worth: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    """`if_shared` and `if_alone`, from the odds of detecting a peak. One that overlaps another may be well off centre."""
+    overlap = squared_distance / OVERLAP**2
+    if_shared = weight * np.log1p(odds / (1 + overlap * overlap))
+    return if_shared, np.maximum(weight * np.log1p(odds * closeness(squared_distance) * worth) - if_shared, 0)

@@ -9,7 +9,9 @@ from lian_engine.maths.arrays import group_max, group_sum, near
 from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.peak_sets import PeakSet, density, peak_set
 
-SAME_ROOT = np.array([0.22, 0.02])  # ppm, in C and H: peaks this close to a strip's middle are in it
+NARROWEST_ROOT, WIDEST_ROOT = np.array([0.2, 0.015]), np.array([0.4, 0.035])
+"""In ppm of C and H: how far from a strip's middle its peaks may lie. Between these, the lists' own scatter decides."""
+RADIUS_BY_QUARTILE = 6.0  # about 2.7 standard deviations
 
 
 class Roots(NamedTuple):
@@ -43,13 +45,28 @@ def _root_images(index: int, peaks: SideList) -> tuple[Ints, Ints, Floats]:
 
 def cluster(points: Floats) -> tuple[Ints, Floats]:
     """The cluster of each point, and the clusters' middles. The most crowded places take their points first."""
-    one, other = near(points, points, SAME_ROOT)
-    nearness = np.exp(-2 * (((points[one] - points[other]) / SAME_ROOT) ** 2).sum(axis=1))
+    radius = _strip_radius(points)
+    one, other = near(points, points, radius)
+    nearness = np.exp(-2 * (((points[one] - points[other]) / radius) ** 2).sum(axis=1))
+    crowd = group_sum(one, nearness, len(points))
+    middles = (
+        np.column_stack([group_sum(one, nearness * each, len(points)) for each in points[other].T]) / crowd[:, None]
+    )
+    one, other = near(middles, points, radius)
     starts, taken_by, count = np.searchsorted(one, np.arange(len(points) + 1)), np.full(len(points), -1), 0
-    for point in np.argsort(-group_sum(one, nearness, len(points)), kind="stable").tolist():
+    for point in np.argsort(-crowd, kind="stable").tolist():
         if taken_by[point] < 0:
             around = other[starts[point] : starts[point + 1]]
-            taken_by[around[taken_by[around] < 0]] = count
+            taken_by[around[taken_by[around] < 0]] = taken_by[point] = count
             count += 1
     sums = np.column_stack([np.bincount(taken_by, column) for column in points.T])
     return taken_by, sums / np.bincount(taken_by)[:, None]
+
+
+def _strip_radius(points: Floats) -> Floats:
+    """From the lower quartile of the gaps between close points, most of which are in one strip."""
+    one, other = near(points, points, WIDEST_ROOT)
+    gaps = np.abs(points[one] - points[other])[one != other]
+    return np.clip(
+        RADIUS_BY_QUARTILE * np.quantile(gaps, 0.25, axis=0) if len(gaps) else 0, NARROWEST_ROOT, WIDEST_ROOT
+    )

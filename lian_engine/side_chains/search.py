@@ -76,12 +76,14 @@ def _with_atom(beam: _Beam, evidence: Evidence, start: Start, atom: int, among: 
     parent, prior = rows[trials.reading], log(trials.chance)
     score, promise = beam.score[parent] + prior + trials.gain, beam.promise[parent] + prior + _capped(trials.gain / 2)
     kept = np.sort(_leading(beam.readings.residue[parent], score, promise, TRIED * KEPT, 1.5 * MARGIN))
-    met = matches.met(trials.reading[kept], trials.shift[kept])
 
     beam = beam.take(np.append(np.arange(len(beam.score)), parent[kept]))
     new = np.arange(len(beam.score) - len(kept), len(beam.score))
-    beam.readings.shifts[new, atom], beam.readings.image[new[met.trial], met.expected] = trials.shift[kept], met.image
-    beam.gained[new] += group_sum(met.trial, met.gain, len(new))
+    beam.readings.shifts[new, atom] = trials.shift[kept]
+    has_peaks = ~beam.readings.is_echo[new, atom]
+    met = matches.met(trials.reading[kept[has_peaks]], trials.shift[kept[has_peaks]])
+    beam.readings.image[new[has_peaks][met.trial], met.expected] = met.image
+    beam.gained[new[has_peaks]] += group_sum(met.trial, met.gain, has_peaks.sum())
     for total in beam.readings.prior, beam.score, beam.promise:
         total[rows] += log(unseen)
         total[new] += prior[kept]

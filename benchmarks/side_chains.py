@@ -1,0 +1,172 @@
+"""HA and the side chains: of measured sets, and of unseen proteins from simulated lists."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import compress
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.bands import calibration_figures
+from benchmarks.cases import DEGRADED, Case, Outcome, Plan, read_data_set, seed_of
+from benchmarks.corpus import Entry, load_side_chains
+from benchmarks.figures import Benchmark, Figure, at_least, at_most, groups, percent, tally
+from benchmarks.side_chain_scoring import Verdict, has_side_chains, is_counted
+from benchmarks.speed import medians
+from benchmarks.varied import varied_settings
+from lian_engine.model.protein import Protein
+from lian_engine.model.result import SURE
+from lian_engine.model.side_chains import atoms_of
+from lian_engine.simulate import Settings, Simulation, Window, simulate
+from lian_engine.simulate.settings import ALIPHATIC_LISTS
+
+FOUR_LISTS = ("HBHA(CO)NH", "H(CCO)NH", "C(CO)NH", "HCCH-TOCSY")
+WITH_FOUR_LISTS = replace(DEGRADED, experiments=DEGRADED.experiments + FOUR_LISTS, side_chain_amides=True)
+RECORDED = {
+    "HBHA(CO)NH": 0.5, "HA(CO)NH": 0.05, "H(CCO)NH": 0.5, "C(CO)NH": 0.5, "HNHA": 0.15, "HN(CA)HA": 0.1, "HNHB": 0.1,
+    "15N-TOCSY": 0.15, "13C-HSQC": 0.4, "HCCH-TOCSY": 0.6, "HCCH-COSY": 0.1, "(H)CCH-TOCSY": 0.25, "(H)CCH-COSY": 0.1,
+}  # fmt: skip
+"""About how often people record each."""
+LEAST_DEPOSITED, LONGEST = 0.8, 250  # the share of a protein's side-chain atoms that it must have, and its residues
+TIMED_LENGTH = 170
+
+
+def measured_cases(plan: Plan) -> Iterator[Case]:
+    for folder in filter(has_side_chains, sorted(plan.shared.glob("data/*/*"))):
+        yield Case(folder.name, partial(read_data_set, folder, *sorted(folder.glob("more_peaks/*"))), folder=folder)
+
+
+def entries(plan: Plan, usual: int) -> list[Entry]:
+    """Protonated proteins whose side chains are nearly all deposited."""
+
+    def is_complete(entry: Entry) -> bool:
+        chains = zip(entry.sequence, load_side_chains(plan.shared)[entry.entry], strict=True)
+        deposited = sum(is_counted(letter, atom) for letter, chain in chains for atom in chain)
+        return deposited >= LEAST_DEPOSITED * sum(map(_atoms_in, entry.sequence))
+
+    return plan.entries(usual, lambda e: not e.deuterated and len(e.sequence) <= LONGEST and is_complete(e))
+
+
+def _atoms_in(letter: str) -> int:
+    return sum(is_counted(letter, atom) for atom in atoms_of(letter))
+
+
+def simulated(shared: Path, entry: Entry, settings: Settings, seed: int) -> Simulation:
+    protein = Protein(entry.sequence, name=f"bmr{entry.entry}")
+    return simulate(protein, entry.shifts, settings, seed_of(entry, seed), load_side_chains(shared)[entry.entry])
+
+
+def varied_case(shared: Path, entry: Entry, seed: int) -> Simulation:
+    """A random mix of lists and of faults. Half the owners leave the HCCH strips of some residues unpicked."""
+    rng = np.random.default_rng([seed_of(entry, seed), 2])
+    while (settings := varied_settings(rng)).table or settings.deuterated:
+        pass
+    while len(more := [name for name, share in RECORDED.items() if rng.random() < share]) < 2:
+        pass
+    folded = [Window("C", rng.uniform(15, 25), rng.uniform(22, 35), rng.random() < 0.5, ALIPHATIC_LISTS)]
+    settings = replace(
+        settings,
+        experiments=tuple(dict.fromkeys((*settings.experiments, *more))),
+        windows=(*settings.windows, *folded[: int(rng.random() < 0.3)]),
+        aliphatic_referencing=rng.normal(0, 1.5 if rng.random() < 0.15 else 0.1),
+    )
+    is_picked = rng.random(len(entry.sequence) + 100) > max(rng.uniform(-0.3, 0.3), 0)
+    return _partly_picked(simulated(shared, entry, settings, seed), is_picked)
+
+
+def _partly_picked(simulation: Simulation, is_picked: np.ndarray) -> Simulation:
+    """`is_picked` goes by residue number, which may be negative."""
+    lists, signals = list(simulation.job.lists), list(simulation.signals)
+    for index, peaks in enumerate(lists):
+        if peaks.experiment in ALIPHATIC_LISTS[1:]:
+            kept = [not label or not label[0] or is_picked[label[0].residue] for label in simulation.labels[index]]
+            heights = None if peaks.heights is None else peaks.heights[kept]
+            lists[index] = replace(peaks, positions=peaks.positions[kept], heights=heights)
+            signals[index] = tuple(compress(signals[index], kept))
+    return replace(simulation, job=replace(simulation.job, lists=lists), signals=tuple(signals), origins=())
+
+
+def unseen_cases(plan: Plan) -> Iterator[Case]:
+    for entry in entries(plan, 30):
+        for seed in plan.seeds(1):
+            yield Case(f"bmr{entry.entry}-{seed}", partial(simulated, plan.shared, entry, WITH_FOUR_LISTS, seed))
+
+
+def varied_cases(plan: Plan) -> Iterator[Case]:
+    for entry in entries(plan, 40):
+        for seed in plan.seeds(1):
+            yield Case(f"bmr{entry.entry}-{seed}", partial(varied_case, plan.shared, entry, seed))
+
+
+def timed_cases(plan: Plan) -> Iterator[Case]:
+    """Unseen proteins joined end to end, with the four lists and without."""
+    chosen = entries(replace(plan, proteins=4), 0)
+    protein = Protein("".join(entry.sequence for entry in chosen)[:TIMED_LENGTH])
+    shifts = np.vstack([entry.shifts for entry in chosen])[:TIMED_LENGTH]
+    chains = [chain for entry in chosen for chain in load_side_chains(plan.shared)[entry.entry]][:TIMED_LENGTH]
+    for _ in plan.seeds(3):
+        for name, experiments in ("backbone", DEGRADED.experiments), ("with side chains", WITH_FOUR_LISTS.experiments):
+            settings = replace(WITH_FOUR_LISTS, experiments=experiments)
+            yield Case(name, partial(simulate, protein, shifts, settings, 0, chains))
+
+
+def aliphatic(outcomes: list[Outcome]) -> list[Verdict]:
+    return [
+        each for outcome in outcomes for each in outcome.side_chains if is_counted(each.shift.type, each.shift.atom)
+    ]
+
+
+def counts(verdicts: list[Verdict]) -> tuple[int, int, int, int]:
+    """Right and wrong, and the same among the sure."""
+    sure = [each.is_right for each in verdicts if each.shift.confidence >= SURE]
+    right = sum(each.is_right for each in verdicts)
+    return right, len(verdicts) - right, sum(sure), len(sure) - sum(sure)
+
+
+def _summary(outcomes: list[Outcome]) -> Iterator[Figure]:
+    text = "{} right, {} wrong; sure {} right, {} wrong"
+    yield tally("backbone amides", outcomes)
+    yield Figure("NH2 atoms", text.format(*counts([each for o in outcomes for each in o.side_chains if each.is_nh2])))
+    yield Figure(f"atoms, {sum(o.side_chain_atoms for o in outcomes)} shown", text.format(*counts(aliphatic(outcomes))))
+
+
+def measured_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
+    for each in outcomes:
+        text = "{} of {shown} right, {} wrong; sure {} right, {} wrong"
+        yield Figure(each.case.name, text.format(*counts(aliphatic([each])), shown=each.side_chain_atoms))
+    yield from _summary(outcomes)
+    by_tool = np.sum([outcome.by_side_chain_tool for outcome in outcomes], axis=0).tolist()
+    for how, (right, _, sure_right, sure_wrong) in (("", counts(aliphatic(outcomes))), (", by the tool", by_tool)):
+        yield at_least(f"right{how}", right, 4950)
+        yield at_least(f"sure{how}", sure_right + sure_wrong, 3600)
+        yield at_least(f"sure ones that are right{how}", percent(sure_right, sure_right + sure_wrong), 99, "%")
+    yield Figure("tools/score_side_chains.py takes HG2 and HG3, and HG12 and HG13, to be stereospecific.", "")
+
+
+def simulated_figures(outcomes: list[Outcome], _: Plan, target: float | None = None) -> Iterator[Figure]:
+    right, _, sure_right, sure_wrong = counts(aliphatic(outcomes))
+    yield from _summary(outcomes)
+    if target:
+        yield at_least("of the atoms shown", percent(right, sum(o.side_chain_atoms for o in outcomes)), target, "%")
+    yield from calibration_figures([(each.shift.confidence, each.is_right) for each in aliphatic(outcomes)])
+    yield at_least(
+        "sure ones that are right", percent(sure_right, sure_right + sure_wrong), 99.5 if target else 99, "%"
+    )
+
+
+def timed_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
+    found = {name: medians(runs) for name, runs in groups(outcomes).items()}
+    yield from (Figure(name, "{:.1f} s, {:.0f} MB".format(*each)) for name, each in found.items())
+    if len(found) == 2:
+        seconds, megabytes = np.subtract(found["with side chains"], found["backbone"]).tolist()
+        yield at_most("time added", seconds, 5, " s")
+        yield at_most("memory added", megabytes, 300, " MB")
+
+
+MEASURED = Benchmark("side chains of real peak lists", measured_cases, measured_figures)
+UNSEEN = Benchmark("side chains of unseen proteins, degraded", unseen_cases, partial(simulated_figures, target=92))
+VARIED = Benchmark("side chains, from random mixes of lists and faults", varied_cases, simulated_figures)
+TIMED = Benchmark(
+    f"what side chains add to the whole command, {TIMED_LENGTH} residues", timed_cases, timed_figures, True
+)
