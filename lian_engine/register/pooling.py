@@ -44,7 +44,7 @@ def pool(job: Job) -> tuple[PeakTable, list[Notice]]:
     lists = tuple(None if peaks and _experiment(peaks).is_for_side_chains else peaks for peaks in lists)
     check_crowding(lists)
     if not any(_experiment(peaks).roles for peaks in lists if peaks):
-        raise LianError("No list holds carbon shifts. Add a triple-resonance list, such as HNCACB or HNCA.")
+        raise LianError("No list holds backbone carbons. Add a triple-resonance list, such as HNCACB or HNCA.")
     found = sorted((_list_parts(peaks, index) for index, peaks in enumerate(lists) if peaks), key=_rank)
     notices = [notice for _, remarks in found for notice in remarks]
     table = _stacked([part for parts, _ in found for part in parts])

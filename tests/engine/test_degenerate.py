@@ -23,7 +23,7 @@ def only_columns(*columns):
     return table(np.where(np.isin(np.arange(8), columns), ROWS, np.nan))
 
 
-NO_LIST, NO_ROW = "No list holds carbon shifts", "no spin system has N, H and a carbon"
+NO_LIST, NO_ROW = "No list holds backbone carbons", "no spin system has N, H and a carbon"
 REFUSED = {
     "only an empty list": (Job(PROTEIN, [PeakList("HNCA", np.zeros((0, 3)))]), NO_LIST),
     "only HSQC": (Job(PROTEIN, LISTS.job.lists[:1]), NO_LIST),
