@@ -2,6 +2,7 @@
 
 from itertools import product
 
+from lian_engine.model.atom_names import atoms_meant
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.protein import Atom, Label
 from lian_engine.model.side_chains import GROUPS, aliphatic_groups, element_of
@@ -37,8 +38,6 @@ def _renamed(atom: Atom) -> Atom:
     """HBx becomes HB2, HB* becomes QB, and Leu's HD1% becomes MD1. A name for both of two methyls stays as it is."""
     if not atom.name or atom.name in BACKBONE:
         return atom
-    from lian_engine.write.atom_names import atoms_meant  # Not at the top, as the exports import the readers.
-
     names = tuple(each.name for each in atoms_meant(atom))
     pairs = (group.pseudo_atom for group in GROUPS[atom.type] if group.protons == names)
     return atom._replace(name=names[0] if len(names) == 1 else next(pairs, atom.name))

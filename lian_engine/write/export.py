@@ -6,12 +6,12 @@ from functools import cached_property
 from itertools import product
 
 from lian_engine.errors import LianError
+from lian_engine.model.atom_names import atoms_meant, twin
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
 from lian_engine.model.result import ListHealth, Result, Shift
 from lian_engine.version import VERSION
-from lian_engine.write.atom_names import atoms_meant, twin
 from lian_engine.write.labels import claims
 from lian_engine.write.text import decimal
 

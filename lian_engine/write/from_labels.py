@@ -6,6 +6,7 @@ from contextlib import suppress
 from statistics import fmean, median_low, stdev
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.model.atom_names import known_atoms
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom
@@ -14,7 +15,6 @@ from lian_engine.model.side_chains import element_of
 from lian_engine.read.labels import unsure_labels
 from lian_engine.register.identify import identify_lists
 from lian_engine.version import VERSION
-from lian_engine.write.atom_names import known_atoms
 from lian_engine.write.export import Export, Spectrum, atom_of, exported_labels, stereo_remarks
 from lian_engine.write.label_shifts import SAME_ATOM, Atoms, Measured, deviation, measure
 from lian_engine.write.labels import group

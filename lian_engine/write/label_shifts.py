@@ -9,6 +9,7 @@ import numpy as np
 
 from lian_engine.errors import Notice
 from lian_engine.maths import Floats
+from lian_engine.model.atom_names import atoms_meant
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
@@ -16,7 +17,6 @@ from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.side_chains import aliphatic_groups, element_of
 from lian_engine.priors.side_chains import aliphatic_prior
 from lian_engine.priors.table import TYPES, table
-from lian_engine.write.atom_names import atoms_meant
 
 Atoms = tuple[Atom, ...]
 """What one name in a label stands for: an atom, or both of a pair."""

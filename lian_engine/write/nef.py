@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from lian_engine.maths import Floats
+from lian_engine.model.atom_names import nef_name
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.side_chains import element_of
 from lian_engine.version import VERSION
-from lian_engine.write.atom_names import nef_name
 from lian_engine.write.export import ISOTOPES, Export, Spectrum, atom_of
 from lian_engine.write.names import distinct, stem
 from lian_engine.write.star import Row, document, loop, saveframe

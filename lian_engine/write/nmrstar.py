@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from lian_engine.model.atom_names import is_on_ring_side, iupac_names, twin
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import Shift
-from lian_engine.write.atom_names import is_on_ring_side, iupac_names, twin
 from lian_engine.write.export import ISOTOPES, Export, atom_of
 from lian_engine.write.star import Row, document, saveframe
 from lian_engine.write.text import decimal, probability

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lian_engine.model.atom_names import sparky_name
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label
 from lian_engine.model.result import Result
 from lian_engine.model.side_chains import element_of
-from lian_engine.write.atom_names import sparky_name
 from lian_engine.write.export import ISOTOPES, Export, atom_of
 from lian_engine.write.labels import Claim, claims, group, spell
 from lian_engine.write.text import one_line, probability

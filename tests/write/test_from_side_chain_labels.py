@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from lian_engine.model.atom_names import atoms_meant
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.write import EXPORTS
-from lian_engine.write.atom_names import atoms_meant
 from lian_engine.write.from_labels import export_labels
 from tests.write.handmade_side_chains import label_of
 from tests.write.readers import wwpdb_complaints
