@@ -36,9 +36,12 @@ class Fragments:
 
     def knowing(self, roots: Ints) -> "Fragments":
         """With the links that a path of these roots makes taken as nearly certain. That clears up the rest."""
-        following = np.full(max(self.before.max(initial=0), roots.max()) + 2, -1)
-        following[roots[:-1]] = roots[1:]
-        return replace(self, odds=self.odds * np.where(following[self.before] == self.after, ON_THE_PATH, 1))
+        return replace(self, odds=self.odds * np.where(self._is_made_by(roots), ON_THE_PATH, 1))
+
+    def share_kept_by(self, roots: Ints) -> float:
+        """Of the clear links of a path's roots, the share that the path makes. Without any, it is 1."""
+        is_theirs = (self.chance > CLEAR) & (np.isin(self.before, roots) | np.isin(self.after, roots))
+        return float(self._is_made_by(roots)[is_theirs].mean()) if is_theirs.any() else 1.0
 
     @cached_property
     def chains(self) -> list[Ints]:
@@ -56,6 +59,11 @@ class Fragments:
     def links_among(self, is_member: Bools) -> float:
         """How many links join two of these roots."""
         return float(self.chance @ (is_member[self.before] & is_member[self.after]))
+
+    def _is_made_by(self, roots: Ints) -> Bools:
+        following = np.full(max(self.before.max(initial=0), roots.max()) + 2, -1)
+        following[roots[:-1]] = roots[1:]
+        return following[self.before] == self.after
 
 
 def find_fragments(

@@ -19,7 +19,8 @@ FAULT_TRUST = 0.45  # below the least confidence that is assigned
 UNCHECKED_TRUST = 0.9  # when time runs out, nothing is sure
 DOUBTFUL_TRUST = 0.85  # below this, the user is warned
 
-SURE_SHARE, SURE_EXTRA = 0.5, 5  # with this many spin systems sure of their place, the sequence is right
+SURE_SHARE, SURE_EXTRA = 0.5, 5  # with this many spin systems sure of their place, the sequence is right,
+KEPT_LINKS = 0.85  # if it also keeps this share of their clear links: a short wrong one places many, but in scraps
 # The advantage over the best decoy, divided by the root of the spin systems, is about 0 +- 2 for a wrong sequence.
 DECOY_MARGIN, DECOY_SLOPE = 3.3, 1.6
 DECOYS, DECOY_DOUBT = 3, (1.5, 8.0)  # more than one is tried only while the advantage is in this range
@@ -44,9 +45,13 @@ class Diagnosis:
     """Where the sequence seems to be wrong."""
 
 
-def is_plainly_right(amides: Floats, spin_systems: int) -> bool:
-    """Whether most spin systems are sure of their place. `amides` is the probability of each at each residue."""
-    return bool((amides.max(axis=1) > SURE).sum() >= SURE_SHARE * min(spin_systems, len(amides)) + SURE_EXTRA)
+def is_plainly_right(amides: Floats, spin_systems: int, kept_links: float) -> bool:
+    """Whether most spin systems are sure of their place, and beside the neighbours that their peaks give them.
+
+    `amides` is the probability of each at each residue.
+    """
+    needed = SURE_SHARE * min(spin_systems, len(amides)) + SURE_EXTRA
+    return bool((amides.max(axis=1) > SURE).sum() >= needed and kept_links >= KEPT_LINKS)
 
 
 def against_decoys(protein: Protein, cost: float, cost_of: Callable[[Protein], float], spin_systems: int) -> Diagnosis:

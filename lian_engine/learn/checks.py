@@ -34,12 +34,13 @@ LITTLE = 0.4  # with a smaller share of the amides sure, the user is told why
 
 
 def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> Diagnosis:
-    shifts = last.chain(last.grouped.groupings.along(last.beliefs.reliable_path)).shifts
+    path = last.grouped.groupings.along(last.beliefs.reliable_path)
+    shifts = last.chain(path).shifts
     faults = find_faults(peaks, known.offsets, known.picking, last.any_residue)
     if faults := faults or reversed_everywhere(last.priors, shifts, np.ptp(last.grouped.roots.position[:, N.column])):
         return Diagnosis(FAULT_TRUST, tuple(faults))
     spin_systems = max(int(last.grouped.is_spin_system(last.grouped.picks).sum()), 1)
-    is_right = is_plainly_right(last.beliefs.amides, spin_systems)
+    is_right = is_plainly_right(last.beliefs.amides, spin_systems, last.fragments.share_kept_by(path.root))
     found = Diagnosis(1.0) if is_right else _against_decoys(job, peaks, known, last, spin_systems, deadline)
     amides = max(int(last.constraints.allowed.any(axis=1).sum()), 1)
     is_little = found.trust * (last.beliefs.amides.max(axis=1) > SURE).sum() < LITTLE * amides
