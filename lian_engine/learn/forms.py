@@ -68,11 +68,14 @@ def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, deadline: flo
         )
         return _charged(costed.graph, np.logaddexp(0, -odds))
 
+    # What may be a truncation artefact is kept from both paths. If one could take it, the forms would swap to let it.
     allowed = last.constraints.allowed & ~grouped.non_backbone.echoes.is_in_line
-    allowed[list(last.constraints.fixed)] = False
+    is_fixed = np.isin(np.arange(len(allowed)), list(last.constraints.fixed))[:, None]
     weaker = Rates(replace(known.rates.extras, echo_cost=0.0), PARTLY_SEEN, known.rates.strays)
-    first = graph(last.constraints, known.rates, odds)
-    second = graph(replace(last.constraints, allowed=allowed, fixed={}), weaker, -odds)
+    first = graph(
+        replace(last.constraints, allowed=np.where(is_fixed, last.constraints.allowed, allowed)), known.rates, odds
+    )
+    second = graph(replace(last.constraints, allowed=allowed & ~is_fixed, fixed={}), weaker, -odds)
     both = replace(first, stages=first.stages + second.stages)
     smoothed = smooth(both, last.smoothed.prices, SHARPNESS, ROUNDS, SLACK * len(grouped.roots), deadline)
     return Beliefs(smoothed, grouped.groupings, grouped.roots.position, peaks.resolution)
