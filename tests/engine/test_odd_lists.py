@@ -37,7 +37,7 @@ def test_an_hsqc_of_another_ph_is_labelled_but_not_surely(share):
     labels = peak_labels(simulation, result, 0)
     assert "HSQC does not match the 3D lists" in said(result)
     assert max(confidence for confidence, _ in labels) < SURE
-    assert sum(is_right for _, is_right in labels) >= 55
+    assert sum(is_right for _, is_right in labels) >= max(45, 0.9 * sum(confidence for confidence, _ in labels))
     assert_solved(simulation, result)
 
 

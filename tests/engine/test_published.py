@@ -35,7 +35,7 @@ def test_peaks_beyond_the_published_tolerance_leave_their_spin_system_and_the_re
     simulation = measure(noise=(0.04, 0.012, 0.06))
     rows = [simulation.origins[2].index(("amide", 18, role)) for role in ("CA", "CB")]
     positions = simulation.job.lists[2].positions.copy()
-    positions[rows, 1] = simulation.shifts[7, 1] + 0.042
+    positions[rows, 1] = simulation.job.lists[0].positions[simulation.origins[0].index(("amide", 18, "")), 1] + 0.04
     job = with_list(simulation.job, 2, positions=positions)
     default, published = (assign(replace(job, options=Options(model=model))) for model in ("default", "published"))
     assert {"CA", "CB"} <= residue(default, 18).best.carbons.keys()
