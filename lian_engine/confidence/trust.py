@@ -21,6 +21,7 @@ DOUBTFUL_TRUST = 0.85  # below this, the user is warned
 
 SURE_SHARE, SURE_EXTRA = 0.5, 5  # with this many spin systems sure of their place, the sequence is right,
 KEPT_LINKS = 0.85  # if it also keeps this share of their clear links: a short wrong one places many, but in scraps
+MANY_SURE = 60  # or if so many are sure, which scraps do not add up to
 # The advantage over the best decoy, divided by the root of the spin systems, is about 0 +- 2 for a wrong sequence.
 DECOY_MARGIN, DECOY_SLOPE = 3.3, 1.6
 DECOYS, DECOY_DOUBT = 3, (1.5, 8.0)  # more than one is tried only while the advantage is in this range
@@ -33,6 +34,10 @@ MIRROR_FLOOR = 1e-4  # the least density of an amide, so that a few strays decid
 WRONG_SEQUENCE = (
     "The peaks fit this sequence hardly better than a shuffled one, so no label is sure. Is it this sample's "
     "sequence? If so, two lists may be swapped, or an axis may be reversed."
+)
+BACKWARDS = (
+    "The peaks fit this sequence clearly better when it is read backwards, so no label is sure. Give the sequence "
+    "from its N terminus, and check that no list has an amide's own carbons for the preceding ones."
 )
 
 
@@ -50,18 +55,26 @@ def is_plainly_right(amides: Floats, spin_systems: int, kept_links: float) -> bo
 
     `amides` is the probability of each at each residue.
     """
-    needed = SURE_SHARE * min(spin_systems, len(amides)) + SURE_EXTRA
-    return bool((amides.max(axis=1) > SURE).sum() >= needed and kept_links >= KEPT_LINKS)
+    sure = int((amides.max(axis=1) > SURE).sum())
+    are_most_sure = sure >= SURE_SHARE * min(spin_systems, len(amides)) + SURE_EXTRA
+    return are_most_sure and (kept_links >= KEPT_LINKS or sure >= MANY_SURE)
 
 
-def against_decoys(protein: Protein, cost: float, cost_of: Callable[[Protein], float], spin_systems: int) -> Diagnosis:
+def against_decoys(
+    protein: Protein, cost_of: Callable[[Protein], float], spin_systems: int, kept_links: float
+) -> Diagnosis:
     """Linked fragments land somewhere in any sequence, so the true one must cost clearly less than shuffled copies."""
-    advantage = np.inf
+    cost, advantage = cost_of(protein), np.inf
     for seed in range(DECOYS):
         decoy = Protein("".join(np.random.default_rng(seed).permutation(list(protein.sequence))))
         advantage = min(advantage, (cost_of(decoy) - cost) / np.sqrt(spin_systems))
         if not DECOY_DOUBT[0] < advantage < DECOY_DOUBT[1]:
             break
+    # A sequence that is written backwards keeps each residue's neighbours, and so can beat every shuffled copy.
+    if kept_links < KEPT_LINKS and advantage > DECOY_DOUBT[0]:
+        backwards = (cost_of(Protein(protein.sequence[::-1])) - cost) / np.sqrt(spin_systems)
+        if backwards < -DECOY_MARGIN:
+            return Diagnosis(FAULT_TRUST, (BACKWARDS,))
     trust = float(expit(DECOY_SLOPE * (advantage - DECOY_MARGIN)))
     return Diagnosis(trust, (WRONG_SEQUENCE,) if trust < DOUBTFUL_TRUST else ())
 

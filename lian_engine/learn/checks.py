@@ -40,8 +40,9 @@ def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadl
     if faults := faults or reversed_everywhere(last.priors, shifts, np.ptp(last.grouped.roots.position[:, N.column])):
         return Diagnosis(FAULT_TRUST, tuple(faults))
     spin_systems = max(int(last.grouped.is_spin_system(last.grouped.picks).sum()), 1)
-    is_right = is_plainly_right(last.beliefs.amides, spin_systems, last.fragments.share_kept_by(path.root))
-    found = Diagnosis(1.0) if is_right else _against_decoys(job, peaks, known, last, spin_systems, deadline)
+    kept = last.fragments.share_kept_by(path.root)
+    is_right = is_plainly_right(last.beliefs.amides, spin_systems, kept)
+    found = Diagnosis(1.0) if is_right else _against_decoys(job, peaks, known, last, spin_systems, kept, deadline)
     amides = max(int(last.constraints.allowed.any(axis=1).sum()), 1)
     is_little = found.trust * (last.beliefs.amides.max(axis=1) > SURE).sum() < LITTLE * amides
     if is_little and (cause := why_unlinked(peaks, known.picking, known.nitrogens)):
@@ -66,7 +67,7 @@ def _discrepancies(protein: Protein, known: Parameters, last: Attempt) -> tuple[
 
 
 def _against_decoys(
-    job: Job, peaks: PeakTable, known: Parameters, last: Attempt, spin_systems: int, deadline: float
+    job: Job, peaks: PeakTable, known: Parameters, last: Attempt, spin_systems: int, kept_links: float, deadline: float
 ) -> Diagnosis:
     def cost_of(protein: Protein) -> float:
         """Minus the log odds of the peaks for a sequence, without what is known or learned of single residues."""
@@ -77,7 +78,7 @@ def _against_decoys(
 
     try:
         with abandoned_at(deadline):
-            found = against_decoys(job.protein, cost_of(job.protein), cost_of, spin_systems)
+            found = against_decoys(job.protein, cost_of, spin_systems, kept_links)
     except OutOfTime:
         return Diagnosis(UNCHECKED_TRUST)
     return Diagnosis(UNCHECKED_TRUST) if time.monotonic() > deadline else found

@@ -26,6 +26,13 @@ def test_the_wrong_sequence_is_warned_of(protein, table):
     assert not sure(result)
 
 
+def test_a_backwards_sequence_that_beats_its_shuffled_copies_is_named():
+    protein = Protein("TQNMAGDVSGLDMVMGASGLPGIGEQYDYHRELVLLLALS")
+    result = assign(replace(measure(protein, seed=58, table=TABLE).job, protein=Protein(protein.sequence[::-1])))
+    assert "backwards" in said(result)
+    assert not sure(result)
+
+
 def test_a_sequence_with_its_end_left_out_is_assigned_as_far_as_it_goes():
     simulation = measure(PROTEIN)
     result = assign(replace(simulation.job, protein=Protein(PROTEIN.sequence[:28])))
