@@ -28,7 +28,7 @@ def identify_list(peaks: PeakList) -> tuple[PeakList, list[Notice]]:
         )
     if not len(peaks.positions):
         raise Useless("it has no peaks")
-    axes = axes_of(peaks)
+    axes = _with_named_amide(axes_of(peaks), named)
     experiment, notices = _experiment(peaks, named, axes)
     stated = "".join(element_named(nucleus) for nucleus in peaks.nuclei or ())
     if len(stated) == len(axes) and stated != axes.upper() and not peaks.axes:
@@ -48,6 +48,12 @@ def axes_of(peaks: PeakList) -> str:
     if given.upper() != found.upper():
         raise LianError(f"{peaks.name}: the axes are given as {given}, but it has {describe(peaks, found)}.")
     return stated_axes(given, found)
+
+
+def _with_named_amide(axes: str, named: list[str]) -> str:
+    """In a list that is named as a triple-resonance one, the only proton is the amide's, however far off it lies."""
+    is_backbone = bool(named) and all(name != UNUSABLE and EXPERIMENTS[name].axes == "NHC" for name in named)
+    return axes.replace("h", "H") if is_backbone and sorted(axes) == sorted("NhC") else axes
 
 
 def _experiment(peaks: PeakList, named: list[str], axes: str) -> tuple[str, list[Notice]]:
