@@ -72,7 +72,7 @@ def groups_seen_from_amide(letter: str, atom: AtomName) -> list[Group]:
 
 def twin_of(letter: str, atom: str) -> str | None:
     """The atom that LIAN cannot tell this one from: the other proton of a CH2 or NH2, or the other methyl's atom."""
-    if atom in atoms_of(letter) and atom[1] == _TWIN_METHYLS.get(letter):
+    if atom in atoms_of(letter) and atom[1:2] == _TWIN_METHYLS.get(letter):
         return atom[:2] + {"1": "2", "2": "1"}[atom[2]]
     pair = next((group.protons for group in GROUPS[letter] if atom in group.protons), ())
     return next((other for other in pair if other != atom), None)

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,8 @@ TAIL = 5.0
 """Degrees of freedom of Student's t. Ring currents move protons far more often than a Gaussian allows."""
 COINCIDE = {"H": 0.03, "C": 0.25}
 """Twins closer than this many ppm count as one shift."""
+NEARLY_COINCIDE = 0.08
+"""About this share of the others are still too close to give two peaks."""
 
 
 def twins_in(letter: str, groups: tuple[Group, ...]) -> dict[str, str]:
@@ -52,6 +55,19 @@ class Expectation:
         return (self.share * self.mean).sum(axis=1)
 
 
+class _Fit(NamedTuple):
+    """Of each set of given shifts to each part."""
+
+    log_density: Floats
+    pull: Floats
+    """The gaps from the part's means, times the inverse of its scale."""
+    distance: Floats
+    tail: Floats
+    inverses: Floats
+    pattern: Ints
+    """Which of the inverses it has, by the atoms that are given."""
+
+
 @dataclass(frozen=True, eq=False)
 class SideChainPrior:
     """Arrays go by part, and then by atom."""
@@ -75,29 +91,41 @@ class SideChainPrior:
         bits = 1 << np.arange(len(self.atoms))
         return lru_cache(256)(lambda code: student.marginal_scale(self.scale, code & bits > 0))
 
+    @cached_property
+    def unresolved(self) -> Floats:
+        """The chance that a second twin gives one peak with the first."""
+        return (self.coinciding + NEARLY_COINCIDE * (1 - self.coinciding)) * (self.twin >= 0)
+
+    def log_density(self, shifts: Floats) -> Floats:
+        """`shifts` has a column for each atom, with NaN for those not given."""
+        return np.logaddexp.reduce(self._fit(shifts).log_density, axis=1)
+
     def expect(self, atom: int, shifts: Floats) -> Expectation:
-        """`shifts` has a column for each atom, with NaN for those not given, which `atom` must be."""
+        """Of an atom that is not given."""
+        fit, along = self._fit(shifts), self.scale[:, atom]
+        share = np.exp(fit.log_density - fit.log_density.max(axis=1, keepdims=True))
+        left = along[:, atom] - ((fit.inverses @ along[:, :, None])[..., 0] * along).sum(axis=2)
+        return Expectation(
+            share / share.sum(axis=1, keepdims=True),
+            self.mean[:, atom] + np.einsum("rpi,pi->rp", fit.pull, along),
+            np.sqrt(left[fit.pattern] * (TAIL + fit.distance) / fit.tail),
+            fit.tail,
+        )
+
+    def _fit(self, shifts: Floats) -> _Fit:
         coincide = self.coincide(shifts)
         given = np.isfinite(shifts) & ~coincide
         codes, pattern = np.unique(given @ (1 << np.arange(len(self.atoms))), return_inverse=True)
-        inverse, volume = map(np.array, zip(*map(self._marginal, codes.tolist()), strict=True))
+        inverses, volumes = map(np.array, zip(*map(self._marginal, codes.tolist()), strict=True))
         gap = (np.nan_to_num(shifts)[:, None] - self.mean) * given[:, None]
         pull = np.zeros(gap.shape)
         for index, rows in enumerate(np.split(np.argsort(pattern), np.cumsum(np.bincount(pattern))[:-1])):
-            pull[rows] = (gap[rows].swapaxes(0, 1) @ inverse[index]).swapaxes(0, 1)
-        distance, tail = np.einsum("rpi,rpi->rp", gap, pull), TAIL + given.sum(axis=1, keepdims=True)
-        apart = given & np.isfinite(shifts[:, self.twin]) & (self.twin >= 0)
-        logs = np.log(self.share / volume[pattern]) - tail / 2 * np.log1p(distance / TAIL)
-        logs += coincide @ np.log(self.coinciding.T.clip(1e-9)) + apart @ np.log1p(-self.coinciding.T)
-        share = np.exp(logs - logs.max(axis=1, keepdims=True))
-        along = self.scale[:, atom]
-        left = along[:, atom] - ((inverse @ along[:, :, None])[..., 0] * along).sum(axis=2)
-        return Expectation(
-            share / share.sum(axis=1, keepdims=True),
-            self.mean[:, atom] + np.einsum("rpi,pi->rp", pull, along),
-            np.sqrt(left[pattern] * (TAIL + distance) / tail),
-            tail,
-        )
+            pull[rows] = (gap[rows].swapaxes(0, 1) @ inverses[index]).swapaxes(0, 1)
+        distance, count = np.einsum("rpi,rpi->rp", gap, pull), given.sum(axis=1, keepdims=True)
+        logs = np.log(self.share / volumes[pattern] * student.standard_density(distance, count, TAIL))
+        apart = (given | given[:, self.twin]) & ~coincide & (self.twin >= 0)
+        logs += coincide @ np.log(self.unresolved.T.clip(1e-9)) + apart @ np.log1p(-self.unresolved.T)
+        return _Fit(logs, pull, distance, TAIL + count, inverses, pattern)
 
 
 def blocks_of(letter: str) -> dict[str, tuple[Group, ...]]:

@@ -12,6 +12,18 @@ from lian_engine.maths import Floats
 WEIGHTS = {
     "constant": 0.0,
     "odds": 0.6,
+    "softer odds": 0.0,
+    "odds without rivals": 0.0,
+    "own peaks": 0.0,
+    "amide peaks": 0.0,
+    "missed": 0.0,
+    "missed in residue": 0.0,
+    "error": 0.0,
+    "carbon": 0.0,
+    "alpha": 0.0,
+    "coincides": 0.0,
+    "unusual": 0.0,
+    "off anchor": 0.0,
 }
 MAX_CONFIDENCE = 0.999  # simulations cannot vouch for more
 

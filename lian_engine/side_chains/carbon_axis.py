@@ -14,7 +14,7 @@ from lian_engine.maths import Floats
 STEP, WIDEST_GAP = 0.04, 100.0  # ppm, of the histogram
 PILE, SURROUNDINGS = 0.13, 1.0  # ppm: the width of a pile, and the width over which chance is averaged
 LARGEST_OFFSET = 4.5  # ppm: covers TMS taken for DSS, at 2.7
-SWEEP_WIDTHS = np.arange(14.0, 85.0, STEP)
+SWEEP_WIDTHS = np.arange(14.0, 85.0, 2 * STEP)
 FOLDS = np.array([-3, -2, -1, 1, 2, 3])
 CLEAR_FOLDING = 5.0  # standard deviations: among so many widths, chance reaches about 4
 LEAST_VARIANCE = 0.5  # in squared pairs, so that one or two alone in an empty stretch make no pile

@@ -93,7 +93,7 @@ def _agree(readings: Readings, one: Ints, other: Ints) -> Bools:
 def _twins(readings: Readings) -> Ints:
     """The place of each atom's twin, or its own."""
     letter, atoms = readings.expected.letter, readings.expected.atoms
-    return np.array([atoms.index((len(atom) > 2 and twin_of(letter, atom)) or atom) for atom in atoms])
+    return np.array([atoms.index(twin_of(letter, atom) or atom) for atom in atoms])
 
 
 def _anchor_columns(readings: Readings) -> list[int]:

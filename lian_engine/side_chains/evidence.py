@@ -9,8 +9,6 @@ from scipy.sparse import csr_array
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.side_chains.peak_sets import PeakSet
 
-SURELY_TAKEN = 0.5  # in the search no peak counts as another residue's more surely, so that a mistake can be undone
-
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
@@ -27,6 +25,8 @@ class Evidence:
     """For each peak, the share of those like it that belong to no assigned atom."""
     use: csr_array
     """At [residue, peak], the chance that the residue has it."""
+    respect: float = 0.0
+    """How far a search leaves other residues' peaks to them, from 0 to nearly 1."""
 
     @cached_property
     def first_peak(self) -> Ints:
@@ -62,8 +62,8 @@ class Evidence:
         """The chance that no other residue has the peak."""
         if not self.use.nnz or not len(peak):
             return np.ones(len(peak))
-        return np.exp(self._all_leave[peak] - np.log1p(-SURELY_TAKEN * self.use[residue, peak]))
+        return np.exp(self._all_leave[peak] - np.log1p(-self.respect * self.use[residue, peak]))
 
     @cached_property
     def _all_leave(self) -> Floats:
-        return np.bincount(self.use.indices, np.log1p(-SURELY_TAKEN * self.use.data), self.first_peak[-1])
+        return np.bincount(self.use.indices, np.log1p(-self.respect * self.use.data), self.first_peak[-1])

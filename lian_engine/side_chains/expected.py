@@ -19,7 +19,7 @@ OWN_AMIDE, NEXT_AMIDE = ("N", "H"), ("N+1", "H+1")
 NO_ATOM = -1
 KINDS = (2, 5, 3)
 """Peaks of one kind are detected about equally often in a list. See `_kind`."""
-CROSS_WEIGHT = 0.6
+CROSS_WEIGHT = 0.8
 """What an HCCH cross peak counts for. An atom has many, which tend to be found or lost together."""
 _FURTHEST = {AtomName.CCOSY: 1, AtomName.HCOSY: 1, AtomName.CTOCSY: 4, AtomName.HTOCSY: 4}
 """Over how many carbon-carbon bonds a cross peak may go."""
@@ -50,6 +50,10 @@ class Expected:
 
     def detection(self, evidence: Evidence) -> Floats:
         return evidence.detection[self.peak_set, *self.kind.T]
+
+    def odds(self, evidence: Evidence) -> Floats:
+        """Of detecting each."""
+        return 1 / (1 / self.detection(evidence) - 1)
 
     @cached_property
     def weight(self) -> Floats:

@@ -106,9 +106,9 @@ def find_matches(readings: Readings, evidence: Evidence, atom: int, among: Ints,
     shift = evidence.positions[image, axis_of[row]]
     order = np.argsort(reading * _APART + shift)
     reading, shift, row, image, distance = (column[order] for column in (reading, shift, row, image, distance))
-    peak, detection = evidence.peak_of[image], expected.detection(evidence)
+    peak = evidence.peak_of[image]
     is_free = evidence.is_free(readings.residue[reading], peak) * ~_is_met(readings, evidence, reading, peak)
-    by_row = evidence.noise[expected.peak_set, axis_of], detection / (1 - detection), expected.weight
+    by_row = evidence.noise[expected.peak_set, axis_of], expected.odds(evidence), expected.weight
     return Matches(
         reading, shift, row, image, peak, distance, is_free, *(each[row] for each in by_row), evidence.worth[peak]
     )

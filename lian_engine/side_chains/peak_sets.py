@@ -62,6 +62,17 @@ class PeakSet:
         pairs = pairs[np.argsort(pairs["i"], kind="stable")]
         return pairs["i"], pairs["j"], pairs["v"] ** 2
 
+    def nearest(self, places: Floats, count: int) -> tuple[Ints, Ints, Floats]:
+        """Up to so many images within reach of each place: the place, the image and the squared distance."""
+        check_time()
+        distance, image = self._whole_tree.query(places / self.noise, count, distance_upper_bound=REACH)
+        place, rank = np.nonzero(np.isfinite(distance))
+        return place, image[place, rank], distance[place, rank] ** 2
+
+    @cached_property
+    def _whole_tree(self) -> cKDTree:
+        return cKDTree(self.positions / self.noise)
+
     @cached_property
     def _trees(self) -> list[cKDTree]:
         return [cKDTree(np.delete(self.positions / self.noise, axis, axis=1)) for axis in range(len(self.axes))]

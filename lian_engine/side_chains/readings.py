@@ -13,8 +13,10 @@ from lian_engine.side_chains.peak_sets import DIAGONAL, closeness
 
 NO_PEAK = -1
 OVERLAP = 3.0  # in units of the noise: two peaks this far apart are picked as one half the time
-INVISIBLE = 0.03  # the chance that an atom gives no peak at all, however many are expected of it
-INVISIBLE_TOO = 0.4  # the same, if the atom before it gives none: whole stretches are broad, or were not picked
+STRENGTHS, STRENGTH_SHARES = np.array([-1.4, 0.0, 1.2]), np.array([0.2, 0.5, 0.3])
+"""A residue's peaks are weak or strong together. This is added to the log odds of detecting each, so often."""
+INVISIBLE = 0.015  # the chance that an atom gives no peak at all, however many are expected of it
+INVISIBLE_TOO = 0.07  # the same, if the atom before it gives none: whole stretches are broad, or were not picked
 
 
 class Meetings(NamedTuple):
@@ -89,20 +91,26 @@ class Readings:
         """The log chance that no peak of the `placed` atoms is found. What the peaks met gain is counted from here."""
         expected = self.expected
         among = np.flatnonzero(~expected.involves[:, ~placed].any(axis=1))
-        costs = np.log1p(-expected.detection(evidence)[among]) * expected.weight[among]
-        by_atom = self.looked_for(evidence, among) @ (costs[:, None] * expected.ends_at[among])
+        odds = np.outer(np.exp(STRENGTHS), expected.odds(evidence)[among])
+        costs = -np.log1p(odds)[:, :, None] * (expected.weight[:, None] * expected.ends_at)[among]
+        by_atom = self.looked_for(evidence, among).astype(np.float32) @ costs.astype(np.float32)
         is_unseen = np.isnan(self.shifts) & placed
         invisible = np.where(is_unseen[:, expected.before] & (expected.before != NO_ATOM), INVISIBLE_TOO, INVISIBLE)
-        return np.where(is_unseen, np.log(invisible + (1 - invisible) * np.exp(by_atom)), by_atom).sum(axis=1)
+        by_atom[:, is_unseen] = np.log(
+            invisible[is_unseen] + (1 - invisible[is_unseen]) * np.exp(by_atom[:, is_unseen])
+        )
+        met = (self.image[:, among] != NO_PEAK) @ expected.weight[among]
+        by_strength = by_atom.sum(axis=2) + np.outer(STRENGTHS, met) + np.log(STRENGTH_SHARES)[:, None]
+        return np.logaddexp.reduce(by_strength, axis=0)
 
     def meetings(self, evidence: Evidence) -> Meetings:
         expected, (reading, row) = self.expected, np.nonzero(self.image != NO_PEAK)
         image = self.image[reading, row]
         gaps = evidence.positions[image] - self.shifts[reading[:, None], expected.on_axis[row]]
         gaps[expected.on_axis[row] == NO_ATOM] = 0
-        detection, peak = expected.detection(evidence)[row], evidence.peak_of[image]
+        odds, peak = expected.odds(evidence)[row], evidence.peak_of[image]
         distance = ((gaps / evidence.noise[expected.peak_set[row]]) ** 2).sum(axis=1)
-        if_shared, extra = gains(detection / (1 - detection), distance, evidence.worth[peak], expected.weight[row])
+        if_shared, extra = gains(odds, distance, evidence.worth[peak], expected.weight[row])
         if_alone, best = np.zeros(len(peak)), best_of_each(reading * evidence.first_peak[-1] + peak, extra)
         if_alone[best] = extra[best]
         return Meetings(reading, row, peak, gaps, if_shared, if_alone)

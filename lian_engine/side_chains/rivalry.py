@@ -16,8 +16,8 @@ from lian_engine.maths.arrays import group_max, group_sum
 from lian_engine.side_chains.evidence import Evidence
 from lian_engine.side_chains.readings import Meetings, Readings
 
-SHARPNESSES = np.append(np.geomspace(0.03, 1, 40), np.ones(20))
-STEP = 0.25  # the share of the way to the new chances that is gone each time, so that rivals do not take turns
+SHARPNESSES = np.append(np.geomspace(0.005, 1, 70), np.ones(10))
+STEP = 0.3  # the share of the way to the new chances that is gone each time, so that rivals do not take turns
 
 
 class Weighed(NamedTuple):

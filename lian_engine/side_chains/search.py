@@ -19,8 +19,8 @@ from lian_engine.side_chains.readings import NO_PEAK, Readings
 from lian_engine.side_chains.start import Start
 from lian_engine.side_chains.trials import limits_of, trials_for
 
-KEPT, MARGIN = 30, 9.0  # the most readings of a residue, and how far in log odds one may be behind the best
-TRIED = 3  # times as many are worked out in full, before that choice
+MARGIN = 9.0  # how far in log odds a reading may be behind its residue's best
+TRIED = 2  # times as many as are kept are worked out in full, before that choice
 ENOUGH_GAIN, BEYOND_ENOUGH = 4.0, 0.2
 """What one atom's peaks gain beyond the first figure counts only by the second towards a reading's promise. A reading
 that takes a later atom's many peaks too early would otherwise drive out the right one."""
@@ -37,20 +37,23 @@ class _Beam(NamedTuple):
         return _Beam(self.readings.take(rows), self.gained[rows], self.score[rows], self.promise[rows])
 
 
-def search(expected: Expected, evidence: Evidence, start: Start) -> Readings:
-    count, placed, tried = len(start.residues), expected.is_amide.copy(), np.zeros(expected.involves.shape, dtype=bool)
-    shifts, images = np.where(placed, start.shifts, np.nan), np.full((count, len(expected)), NO_PEAK, dtype=np.int32)
-    beam = _Beam(Readings(expected, start.residues, shifts, images, np.zeros(count)), *np.zeros((3, count)))
+def search(expected: Expected, evidence: Evidence, start: Start, count: int) -> Readings:
+    """About `count` readings of each residue."""
+    size, placed, tried = len(start.residues), expected.is_amide.copy(), np.zeros(expected.involves.shape, dtype=bool)
+    shifts, images = np.where(placed, start.shifts, np.nan), np.full((size, len(expected)), NO_PEAK, dtype=np.int32)
+    beam = _Beam(Readings(expected, start.residues, shifts, images, np.zeros(size)), *np.zeros((3, size)))
     for atom in _order(expected):
         is_again, placed[atom] = placed[atom], True
         is_complete = expected.involves[:, atom] & ~expected.involves[:, ~placed].any(axis=1)
         if is_again and not ((is_complete & ~tried[:, atom]).any() and np.isnan(beam.readings.shifts[:, atom]).any()):
             continue
         tried[:, atom] = is_complete
-        beam = _scored(_with_atom(beam, evidence, start, atom, np.flatnonzero(is_complete), is_again), evidence, placed)
+        beam = _scored(
+            _with_atom(beam, evidence, start, atom, np.flatnonzero(is_complete), is_again, count), evidence, placed
+        )
         if is_again or not expected.is_carbon[atom]:  # The trials around a known carbon meet no peak until its proton.
             beam = beam.take(beam.readings.distinct(beam.score))
-        beam = beam.take(_leading(beam.readings.residue, beam.score, beam.promise, KEPT, MARGIN))
+        beam = beam.take(_leading(beam.readings.residue, beam.score, beam.promise, count, MARGIN))
     return beam.readings
 
 
@@ -67,7 +70,9 @@ def _order(expected: Expected) -> list[int]:
     return [*map(expected.atoms.index, names), *np.flatnonzero(~expected.is_amide)]
 
 
-def _with_atom(beam: _Beam, evidence: Evidence, start: Start, atom: int, among: Ints, is_again: bool) -> _Beam:
+def _with_atom(
+    beam: _Beam, evidence: Evidence, start: Start, atom: int, among: Ints, is_again: bool, count: int
+) -> _Beam:
     """Each reading that lacks the atom branches: into its more promising shifts, and into its giving no peak."""
     rows = np.flatnonzero(np.isnan(beam.readings.shifts[:, atom]))
     lacking = beam.readings.take(rows)
@@ -75,7 +80,7 @@ def _with_atom(beam: _Beam, evidence: Evidence, start: Start, atom: int, among: 
     trials, unseen = as_decided(*trials_for(lacking, start, atom, matches, is_again), lacking, start, atom, is_again)
     parent, prior = rows[trials.reading], log(trials.chance)
     score, promise = beam.score[parent] + prior + trials.gain, beam.promise[parent] + prior + _capped(trials.gain / 2)
-    kept = np.sort(_leading(beam.readings.residue[parent], score, promise, TRIED * KEPT, 1.5 * MARGIN))
+    kept = np.sort(_leading(beam.readings.residue[parent], score, promise, TRIED * count, 1.5 * MARGIN))
 
     beam = beam.take(np.append(np.arange(len(beam.score)), parent[kept]))
     new = np.arange(len(beam.score) - len(kept), len(beam.score))

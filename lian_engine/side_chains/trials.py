@@ -8,17 +8,15 @@ from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import group_max
 from lian_engine.model.atoms import Range
 from lian_engine.model.side_chains import element_of
-from lian_engine.priors.side_chains import COINCIDE, Expectation, SideChainPrior, aliphatic_prior
+from lian_engine.priors.side_chains import COINCIDE, SideChainPrior, aliphatic_prior
 from lian_engine.side_chains.matches import Matches, Piles
 from lian_engine.side_chains.peak_sets import closeness
 from lian_engine.side_chains.readings import Readings
-from lian_engine.side_chains.start import Start
+from lian_engine.side_chains.start import ANCHOR_NOISE, Start
 
 STEP = {"H": 0.015, "C": 0.15}  # ppm between trial shifts
-FURTHEST = {"H": 2.6, "C": 6.0}  # ppm beyond the means of the prior's parts, where an atom is still looked for
-UNRESOLVED = {"H": 0.03, "C": 0.15}  # ppm beyond COINCIDE, within which twins still give one peak
+FURTHEST = {"H": 2.2, "C": 6.0}  # ppm beyond the means of the prior's parts, where an atom is still looked for
 ANCHOR_STEPS = np.array([0.0, -0.15, 0.15, -0.3, 0.3, -0.5, 0.5, -0.7, 0.7])
-ANCHOR_NOISE = 0.15
 """In ppm. The HCCH spectra may show CA and CB a little apart from the backbone's value."""
 
 
@@ -46,13 +44,13 @@ def trials_for(readings: Readings, start: Start, atom: int, matches: Matches, is
     piles = matches.piles(STEP[element_of(prior.atoms[atom])])
     piles = Piles(*(each[_is_in_order(prior, atom, readings.shifts, piles)] for each in piles))
     by_part = outlook.parts_at(piles.reading, piles.shift - error[piles.reading])
-    is_apart = np.ones(len(prior.share)) if is_again else 1 - prior.coinciding[:, atom]
+    is_apart = np.ones(len(prior.share)) if is_again else 1 - prior.unresolved[:, atom]
     found = [Trials(piles.reading, piles.shift, by_part @ is_apart * np.sqrt(2 * np.pi) * piles.error, piles.gain)]
     if not is_again:
         ample = group_max(piles.reading, piles.gain, len(readings), 0.0)  # so that the trials below are worked out
         if prior.twin[atom] >= 0:
             first = readings.shifts[:, prior.twin[atom]]
-            coinciding = np.where(np.isnan(first), 0, _coinciding(prior, atom, outlook, first - error))
+            coinciding = np.where(np.isnan(first), 0, outlook.share @ prior.unresolved[:, atom])
             found, unseen = [*found, Trials(every, first, coinciding, ample)], 1 - coinciding
         given, doubt = start.shifts[own, atom], start.doubt[own, atom]
         found, unseen = [each._replace(chance=each.chance * doubt[each.reading]) for each in found], unseen * doubt
@@ -60,13 +58,6 @@ def trials_for(readings: Readings, start: Start, atom: int, matches: Matches, is
             found.append(Trials(every, given + step, (1 - doubt) * closeness((step / ANCHOR_NOISE) ** 2), ample))
     trials = Trials(*map(np.concatenate, zip(*found, strict=True)))
     return trials, unseen
-
-
-def _coinciding(prior: SideChainPrior, atom: int, outlook: Expectation, first: Floats) -> Floats:
-    """The chance that a second twin is not resolved from the first."""
-    element, exactly = element_of(prior.atoms[atom]), outlook.share @ prior.coinciding[:, atom]
-    nearly = outlook.density(np.arange(len(first)), first - COINCIDE[element] - UNRESOLVED[element] / 2)
-    return exactly + (1 - exactly) * np.minimum(nearly * UNRESOLVED[element], 0.5)
 
 
 def _is_in_order(prior: SideChainPrior, atom: int, shifts: Floats, piles: Piles) -> Bools:
