@@ -25,6 +25,7 @@ from lian_engine.group.nitrogen_roles import Neighbours, read_strips
 from lian_engine.group.nitrogen_strips import NitrogenStrips, amides_of, find_nitrogen_strips
 from lian_engine.group.spin_systems import Grouped, group_peaks
 from lian_engine.learn.parameters import Parameters, Prices
+from lian_engine.learn.protons import proton_evidence
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import group_max
 from lian_engine.model.atoms import N
@@ -72,7 +73,7 @@ class Attempt:
     scatter: Scatter
     nitrogens: list[NitrogenStrips]
     evidence: Evidence | None
-    """What those N-N lists say of each root's neighbours."""
+    """What those N-N lists and the proton lists say of each root's neighbours and types."""
     _foldings: dict[tuple[int, int], Folding] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -125,7 +126,8 @@ def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline:
     nitrogens = _nitrogen_strips(registered, known, grouped, any_residue)
     constraints = with_named_nitrogens(constraints, nitrogens)
     unknown = Neighbours.by_carbons(grouped.groupings.along(grouped.picks))
-    evidence = summed(nitrogen_evidence(read_strips(strips, unknown)) for strips in nitrogens)
+    by_nitrogens = [nitrogen_evidence(read_strips(strips, unknown)) for strips in nitrogens]
+    evidence = summed([*by_nitrogens, proton_evidence(known, grouped, job.protein.sequence, any_residue)])
     costed = default_graph(registered, grouped, constraints, local, known.noise.c, known.rates, pruning, evidence)
     start = _start_prices(known.prices, grouped, costed)
     smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), deadline)

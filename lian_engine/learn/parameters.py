@@ -16,6 +16,7 @@ from lian_engine.priors.sample import Sample
 from lian_engine.register.nitrogens import NitrogenList, first_nitrogen_lists
 from lian_engine.register.noise import Noise, first_noise
 from lian_engine.register.picking import Picking, first_picking
+from lian_engine.register.protons import ProtonList, proton_lists
 from lian_engine.register.registration import Registration
 from lian_engine.register.table import Offsets
 
@@ -59,6 +60,7 @@ class Parameters:
     rates: Rates
     prices: Prices
     nitrogens: tuple[NitrogenList, ...]
+    protons: tuple[ProtonList, ...]
     context: Floats | None = None
     """The odds of each conformation at each residue, from the residues around it."""
     copies: dict[int, int] = field(default_factory=dict)
@@ -69,14 +71,16 @@ class Parameters:
 def first_parameters(job: Job, registration: Registration) -> Parameters:
     peaks = registration.peaks.less(registration.offsets)
     noise = first_noise(peaks, job.options)
+    roots = first_roots(peaks, noise)
     return Parameters(
         offsets=registration.offsets,
         noise=noise,
         picking=first_picking(peaks),
-        roots=first_roots(peaks, noise),
+        roots=roots,
         claims=Claims.none(len(peaks)),
         sample=with_expectations(registration.sample, job.protein, job.knowledge.expected),
         rates=first_rates(len(job.protein.sequence)),
         prices=Prices(np.zeros(0), np.zeros(len(peaks))),
         nitrogens=first_nitrogen_lists(peaks, noise),
+        protons=proton_lists(peaks, roots.position),
     )

@@ -24,7 +24,7 @@ def amide_offsets(peaks: PeakTable) -> Floats:
     offsets = np.nan_to_num(given)
     anchor = peaks.amide[peaks.source == 0] - offsets[0]
     for index in 1 + np.flatnonzero(np.isnan(given[1:]).any(axis=1)):
-        offsets[index] = _offset(peaks.amide[peaks.source == index], anchor)
+        offsets[index] = amide_offset(peaks.amide[peaks.source == index], anchor)
     return np.where(np.isnan(given), offsets, given)
 
 
@@ -44,7 +44,7 @@ def _share_met(mine: Floats, theirs: Floats) -> float:
     return float((met - np.mean(by_chance)) / max(1 - np.mean(by_chance), 1 / len(points)))
 
 
-def _offset(mine: Floats, anchor: Floats) -> Floats:
+def amide_offset(mine: Floats, anchor: Floats) -> Floats:
     """Any two lists have some commonest difference, so it counts only if it makes them agree."""
     best, agreed = np.zeros(2), agreement(mine, anchor)
     for reach, trial, targets in (USUAL_OFFSET, mine, anchor), (ANY_OFFSET, _some_of(mine), _some_of(anchor)):

@@ -39,7 +39,7 @@ def unfold_nitrogen(peaks: PeakTable, offsets: Floats) -> tuple[PeakTable, Float
             whole, widths[index] = _whole_widths(offsets[index, N.column], widths[index], spans[index])
             offsets[index, N.column] -= whole
         if source.origin and index != widest:
-            peak, steps, widths[index] = _steps(amides[index], amides[widest], widths[index])
+            peak, steps, widths[index] = nitrogen_steps(amides[index], amides[widest], widths[index])
         rows.append(mine[peak])
         moves.append(steps - whole)
     unfolded = peaks.take(np.concatenate(rows))
@@ -62,7 +62,7 @@ def _whole_widths(offset: float, width: float, span: float) -> tuple[float, floa
     return offset, abs(offset) / (abs(offset) // max(span, USUAL_OFFSET.n))
 
 
-def _steps(mine: Floats, wider: Floats, width: float) -> tuple[Ints, Floats, float]:
+def nitrogen_steps(mine: Floats, wider: Floats, width: float) -> tuple[Ints, Floats, float]:
     """Each peak, and what to add to its N: sweep widths, where they bring it to an amide that this list lacks.
 
     Also the list's sweep width, if it was given or has shown.

@@ -15,10 +15,9 @@ from lian_engine.model.peaks import PeakList
 from lian_engine.model.result import Result
 from lian_engine.model.side_chains import aliphatic_groups
 from lian_engine.priors.side_chains import aliphatic_prior
-from lian_engine.register.agreement import _offset as amide_offset
-from lian_engine.register.agreement import agreement
+from lian_engine.register.agreement import agreement, amide_offset
 from lian_engine.register.table import PeakTable
-from lian_engine.register.unfold import _steps as nitrogen_steps
+from lian_engine.register.unfold import nitrogen_steps
 from lian_engine.side_chains.anchors import Anchors
 from lian_engine.side_chains.carbon_axis import carbon_axis
 from lian_engine.side_chains.lists import SideList, side_list

@@ -1,4 +1,4 @@
-"""What lists without carbons say about which root follows which. Each kind gives log odds, and they add up."""
+"""What lists without carbons say about which root follows which, and their types. Their log odds add up."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -34,6 +34,8 @@ class Evidence:
     """
     glycines: ByGlycines
     """For each root."""
+    types: Floats | None = None
+    """Of each root's own residue's being of each type, and the preceding one's. Shape (2, LETTERS, roots)."""
 
     @classmethod
     def of_pairs(cls, pairs: Floats) -> "Evidence":
@@ -47,6 +49,7 @@ class Evidence:
             self.onwards + other.onwards,
             self.backwards + other.backwards,
             self.glycines + other.glycines,
+            other.types if self.types is None else self.types + (0 if other.types is None else other.types),
         )
 
     def against(self, beside: Beside) -> Floats:

@@ -70,7 +70,7 @@ def default_graph(
     pruning: Pruning,
     evidence: Evidence | None = None,
 ) -> Costed:
-    """`evidence` is what other lists than a NOESY say of the roots' neighbours."""
+    """`evidence` is what other lists than a NOESY say of the roots' neighbours and types."""
     groupings, sequence = grouped.groupings, "".join(prior.letter for prior in priors[:-1])
     evidence = summed([evidence, contact_evidence(peaks, grouped.roots.position)])
     links = find_links(groupings.own, groupings.preceding, scatter)
@@ -117,7 +117,7 @@ def _typing(grouped: Grouped, rates: Rates, evidence: Evidence | None) -> Typing
     plausibility, typical, root = grouped.plausibility, grouped.plausibility.typical, grouped.groupings.root
     if evidence:
         plausibility = replace(plausibility, without_shifts=plausibility.without_shifts + evidence.glycines[..., root])
-    odds = PeakOdds(plausibility, root, unplaced_worth(grouped, rates.extras))
+    odds = PeakOdds(plausibility, root, unplaced_worth(grouped, rates.extras), evidence.types if evidence else None)
     density = AmideDensity(grouped.images, rates.strays * np.exp(typical.amide))
     return Typing(grouped.groupings, odds, typical, density)
 

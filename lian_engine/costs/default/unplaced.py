@@ -12,6 +12,7 @@ from lian_engine.group.plausibility import Plausibility
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_logsumexp, lookup
+from lian_engine.priors.any_residue import LETTERS
 
 CROWDING_RELIEF = 8.0  # the most that a root is worth less, unplaced, for peaks that its neighbours take
 GLYCINE_SHARE = 0.08  # the chance that an unknown residue is a Gly
@@ -44,9 +45,10 @@ def unplaced_worth(grouped: Grouped, extras: Extras) -> Floats:
 class PeakOdds:
     """Log odds of each grouping's peaks against its root's being unplaced, leaving out the shifts' density."""
 
-    def __init__(self, plausibility: Plausibility, root: Ints, worth: Floats) -> None:
+    def __init__(self, plausibility: Plausibility, root: Ints, worth: Floats, types: Floats | None) -> None:
+        """`types` is `Evidence.types`."""
         self._without_shifts, self._side_chains = plausibility.without_shifts, plausibility.side_chains
-        self._worth = worth[root]
+        self._worth, self._root, self._types = worth[root], root, types
         self._by_glycine: dict[tuple[tuple[float, float], ...], Floats] = {}
 
     def between(self, own: str, preceding: str) -> Floats:
@@ -55,7 +57,12 @@ class PeakOdds:
         if key not in self._by_glycine:
             by_glycines = self._without_shifts + np.add.outer(*key)[..., None]
             self._by_glycine[key] = by_glycines.max(axis=(0, 1)) - self._worth
-        return self._by_glycine[key] + self._side_chains[preceding] if self._side_chains else self._by_glycine[key]
+        odds = self._by_glycine[key] + self._side_chains[preceding] if self._side_chains else self._by_glycine[key]
+        if self._types is None:
+            return odds
+        sides = zip(self._types, (own, preceding), strict=True)
+        by_types = [by_type[LETTERS.index(letter)] for by_type, letter in sides if letter in LETTERS]
+        return odds + np.sum(by_types, axis=0)[self._root] if by_types else odds
 
 
 def _log_chances(letter: str) -> tuple[float, float]:
