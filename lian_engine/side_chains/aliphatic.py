@@ -36,8 +36,10 @@ class Aliphatic(NamedTuple):
         """Of every atom that meets a peak, CA and CB too, however unsure."""
         for choice in self.choices:
             expected, confidence = choice.readings.expected, calibrate(choice.signs) * choice.trust
-            for row, atom in np.argwhere(np.isfinite(choice.shifts) & ~expected.is_amide).tolist():
-                measured = (round(float(each[row, atom]), 4) for each in (choice.shifts, choice.errors, confidence))
+            for row, atom in np.argwhere(np.isfinite(choice.errors) & ~expected.is_amide).tolist():
+                measured = (
+                    round(float(each[row, atom]), 4) for each in (choice.readings.shifts, choice.errors, confidence)
+                )
                 yield Shift(
                     protein.numbers[choice.readings.residue[row]], expected.letter, expected.atoms[atom], *measured
                 )

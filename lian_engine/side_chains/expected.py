@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.model.atoms import AtomName
+from lian_engine.model.atoms import SAME_SHIFTS, AtomName
 from lian_engine.model.experiments import Experiment
-from lian_engine.model.side_chains import Group, aliphatic_groups, bonds_between, groups_seen_from_amide
+from lian_engine.model.side_chains import Group, aliphatic_groups, bonds_between, groups_seen_from_amide, twin_of
 from lian_engine.priors.side_chains import aliphatic_prior
 from lian_engine.side_chains.evidence import Evidence
 
@@ -92,6 +92,16 @@ class Expected:
     def is_second(self) -> Bools:
         """The second proton of a CH2, which follows the first."""
         return np.isin(self.atoms, [group.protons[-1] for group in aliphatic_groups(self.letter) if group.protons[1:]])
+
+    @cached_property
+    def twins(self) -> Ints:
+        """The place of its twin, or its own."""
+        return np.array([self.atoms.index(twin_of(self.letter, atom) or atom) for atom in self.atoms])
+
+    @cached_property
+    def same_shift(self) -> Floats:
+        """In ppm, within which two values count as one."""
+        return np.where(self.is_carbon, SAME_SHIFTS.c, SAME_SHIFTS.h)
 
     @cached_property
     def before(self) -> Ints:

@@ -66,6 +66,12 @@ class Readings:
         """At [reading, atom], whether it is a second proton at its twin's very shift, and so has no peaks of its own."""
         return self.shifts == np.where(self.expected.is_second, np.roll(self.shifts, 1, axis=1), np.nan)
 
+    def agree(self, one: Ints, other: Ints) -> Bools:
+        """For each atom of the first readings, whether the second have its shift. Twins count either way round."""
+        twins, reach, mine, theirs = self.expected.twins, self.expected.same_shift, self.shifts[one], self.shifts[other]
+        straight, crossed = np.abs(mine - theirs) < reach, np.abs(mine - theirs[:, twins]) < reach
+        return np.where(straight * 1 + straight[:, twins] >= crossed * 1 + crossed[:, twins], straight, crossed)
+
     def looked_for(self, evidence: Evidence, among: Ints) -> Bools:
         """Which of these expected peaks each reading should meet: those in a picked strip, and off its diagonal."""
         expected, should = self.expected, np.ones((len(self), len(among)), dtype=bool)
