@@ -30,6 +30,14 @@ def best_of_each(groups: Ints, scores: Floats, count: int = 1, margin: float = n
     return order[(np.arange(len(order)) - first < count) & (scores[order] >= scores[order][first] - margin)]
 
 
+def best_of_each_run(groups: Ints, scores: Floats) -> Ints:
+    """The same for the one best row of groups that are sorted already, and far quicker."""
+    is_start = np.diff(groups, prepend=-1) != 0
+    run = np.cumsum(is_start) - 1
+    best = np.flatnonzero(scores == np.maximum.reduceat(scores, np.flatnonzero(is_start))[run])
+    return best[np.diff(run[best], prepend=-1) > 0]
+
+
 def group_max(groups: Ints, values: Floats, size: int, empty: float = -np.inf) -> Floats:
     largest = np.full(size, empty, dtype=float)
     np.maximum.at(largest, groups, values)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.maths.arrays import join, spans
+from lian_engine.maths.arrays import spans
 from lian_engine.model.atoms import Range
 from lian_engine.side_chains.evidence import Evidence
-from lian_engine.side_chains.peak_sets import REACH, closeness
+from lian_engine.side_chains.peak_sets import REACH, PeakSet, closeness
 from lian_engine.side_chains.readings import Readings, gains
 
 _APART = 1000.0  # ppm between the readings, when all their shifts are laid along one line
@@ -99,9 +99,13 @@ def find_matches(readings: Readings, evidence: Evidence, atom: int, among: Ints,
     """For these expected peaks, whose other atoms are placed."""
     expected, none = readings.expected, np.zeros(0, dtype=np.int64)
     axis_of, parts = (expected.on_axis == atom).argmax(axis=1), [(none, none, none, np.zeros(0))]
+    shifts = np.where(readings.is_echo, np.nan, readings.shifts)
     for index, axis in sorted(set(zip(expected.peak_set[among].tolist(), axis_of[among].tolist(), strict=True))):
         chosen = among[(expected.peak_set[among] == index) & (axis_of[among] == axis)]
-        parts.append(_in_one_set(readings, evidence, index, axis, chosen, limits))
+        peaks = evidence.sets[index]
+        known = shifts[:, np.delete(expected.on_axis[chosen, : len(peaks.axes)], axis, axis=1)]
+        reading, column, image, distance = _in_one_set(peaks, axis, known, limits)
+        parts.append((reading, chosen[column], evidence.first_image[index] + image, distance))
     reading, row, image, distance = map(np.concatenate, zip(*parts, strict=True))
     shift = evidence.positions[image, axis_of[row]]
     order = np.argsort(reading * _APART + shift)
@@ -114,25 +118,18 @@ def find_matches(readings: Readings, evidence: Evidence, atom: int, among: Ints,
     )
 
 
-def _in_one_set(
-    readings: Readings, evidence: Evidence, index: int, axis: int, chosen: Ints, limits: Range
-) -> tuple[Ints, Ints, Ints, Floats]:
-    """The reading, the expected peak, the image and the distance. Readings share most shifts, each looked up once."""
-    peaks = evidence.sets[index]
-    others = [each for each in range(len(peaks.axes)) if each != axis]
-    known = np.where(readings.is_echo, np.nan, readings.shifts)[:, readings.expected.on_axis[chosen][:, others]]
+def _in_one_set(peaks: PeakSet, axis: int, known: Floats, limits: Range) -> tuple[Ints, Ints, Ints, Floats]:
+    """`known` has the shifts on the other axes, by reading and expected peak. Each match is those two, the image and
+    the distance. Readings share most of their shifts, which are looked up once.
+    """
     as_one_number = known[..., 0] * _APART**2 + known[..., -1]
     reading, column = np.nonzero(np.isfinite(as_one_number))
     _, first, which = np.unique(as_one_number[reading, column], return_index=True, return_inverse=True)
     distinct, image, distance = peaks.meeting(axis, known[reading[first], column[first]])
     inside = np.flatnonzero(limits.holds(peaks.positions[image, axis]))
-    query, pair = join(which, distinct[inside])
-    return (
-        reading[query],
-        chosen[column[query]],
-        evidence.first_image[index] + image[inside[pair]],
-        distance[inside[pair]],
-    )
+    counts = np.bincount(distinct[inside], minlength=len(first))
+    query, pair = spans((counts.cumsum() - counts)[which], counts.cumsum()[which])
+    return reading[query], column[query], image[inside[pair]], distance[inside[pair]]
 
 
 def _is_met(readings: Readings, evidence: Evidence, reading: Ints, peak: Ints) -> Bools:

@@ -57,7 +57,7 @@ class PeakSet:
     def meeting(self, axis: int, known: Floats) -> tuple[Ints, Ints, Floats]:
         """Images that agree with `known` on all axes but one: the row of `known`, the image, the squared distance."""
         check_time()
-        tree = cKDTree(known / np.delete(self.noise, axis), balanced_tree=False)
+        tree = cKDTree(known / np.delete(self.noise, axis), leafsize=32, compact_nodes=False, balanced_tree=False)
         pairs = tree.sparse_distance_matrix(self._trees[axis], REACH, output_type="ndarray")
         pairs = pairs[np.argsort(pairs["i"], kind="stable")]
         return pairs["i"], pairs["j"], pairs["v"] ** 2
@@ -71,7 +71,7 @@ class PeakSet:
 
     @cached_property
     def _whole_tree(self) -> cKDTree:
-        return cKDTree(self.positions / self.noise)
+        return cKDTree(self.positions / self.noise, leafsize=8, balanced_tree=False)
 
     @cached_property
     def _trees(self) -> list[cKDTree]:

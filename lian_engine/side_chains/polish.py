@@ -6,7 +6,7 @@ The search fixes a shift before it knows most of its peaks. With a hundred peaks
 import numpy as np
 
 from lian_engine.maths import Floats, Ints
-from lian_engine.maths.arrays import best_of_each, group_sum
+from lian_engine.maths.arrays import best_of_each_run, group_sum
 from lian_engine.model.side_chains import element_of, twin_of
 from lian_engine.priors.side_chains import COINCIDE, aliphatic_prior
 from lian_engine.side_chains.evidence import Evidence
@@ -15,7 +15,7 @@ from lian_engine.side_chains.peak_sets import closeness
 from lian_engine.side_chains.readings import NO_PEAK, Readings, gains
 from lian_engine.side_chains.start import ANCHOR_NOISE, Start
 
-NEAREST = 3
+NEAREST = 2
 ANY_CARBON = 0.15  # per ppm: the density of a wrong CA or CB near the right one
 
 
@@ -62,7 +62,7 @@ def _with_peaks(expected: Expected, residue: Ints, shifts: Floats, evidence: Evi
         if_shared, if_alone = gains(
             expected.odds(evidence)[column], distance, evidence.worth[peak], expected.weight[column]
         )
-        best = best_of_each(met, if_shared + if_alone * evidence.is_free(residue[row], peak))
+        best = best_of_each_run(met, if_shared + if_alone * evidence.is_free(residue[row], peak))
         images[row[best], column[best]] = image[best]
     return readings
 

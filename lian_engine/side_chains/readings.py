@@ -64,7 +64,9 @@ class Readings:
     @property
     def is_echo(self) -> Bools:
         """At [reading, atom], whether it is a second proton at its twin's very shift, and so has no peaks of its own."""
-        return self.shifts == np.where(self.expected.is_second, np.roll(self.shifts, 1, axis=1), np.nan)
+        found = np.zeros(self.shifts.shape, dtype=bool)
+        found[:, 1:] = self.shifts[:, 1:] == self.shifts[:, :-1]
+        return found & self.expected.is_second
 
     def agree(self, one: Ints, other: Ints) -> Bools:
         """For each atom of the first readings, whether the second have its shift. Twins count either way round."""

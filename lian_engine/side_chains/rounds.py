@@ -36,7 +36,7 @@ class Round(NamedTuple):
 ROUNDS = Round(0.0, 1.0, 20), Round(0.5, 0.55, 30), Round(0.95, 0.4, 30), Round(0.9, 0.0, 0)
 """The first finds what each residue would like best, the second rival claims, and the third what the others have left.
 The last only tries variants."""
-CARRIED_OVER, FAR_BEHIND = 24, 20.0  # so many readings of a residue go on to the next round, within these log odds
+CARRIED_OVER, FAR_BEHIND = 12, 20.0  # so many readings of a residue go on to the next round, within these log odds
 
 
 class Found(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.maths.arrays import best_of_each, group_sum, log
+from lian_engine.maths.arrays import best_of_each, group_max, group_sum, log
 from lian_engine.model.side_chains import aliphatic_groups
 from lian_engine.side_chains.evidence import Evidence
 from lian_engine.side_chains.expected import Expected
@@ -48,9 +48,11 @@ def search(expected: Expected, evidence: Evidence, start: Start, count: int) -> 
         if is_again and not ((is_complete & ~tried[:, atom]).any() and np.isnan(beam.readings.shifts[:, atom]).any()):
             continue
         tried[:, atom] = is_complete
-        beam = _scored(
-            _with_atom(beam, evidence, start, atom, np.flatnonzero(is_complete), is_again, count), evidence, placed
-        )
+        unchanged = len(beam.score) if is_again else 0
+        beam = _with_atom(beam, evidence, start, atom, np.flatnonzero(is_complete), is_again, count)
+        if len(beam.score) == unchanged:
+            continue
+        _rescore(beam, np.arange(unchanged, len(beam.score)), evidence, placed)
         if is_again or not expected.is_carbon[atom]:  # The trials around a known carbon meet no peak until its proton.
             beam = beam.take(beam.readings.distinct(beam.score))
         beam = beam.take(_leading(beam.readings.residue, beam.score, beam.promise, count, MARGIN))
@@ -77,10 +79,12 @@ def _with_atom(
     rows = np.flatnonzero(np.isnan(beam.readings.shifts[:, atom]))
     lacking = beam.readings.take(rows)
     matches = find_matches(lacking, evidence, atom, among, limits_of(lacking.expected.letter, atom, start))
+    if is_again and not len(matches.reading):
+        return beam
     trials, unseen = as_decided(*trials_for(lacking, start, atom, matches, is_again), lacking, start, atom, is_again)
     parent, prior = rows[trials.reading], log(trials.chance)
     score, promise = beam.score[parent] + prior + trials.gain, beam.promise[parent] + prior + _capped(trials.gain / 2)
-    kept = np.sort(_leading(beam.readings.residue[parent], score, promise, TRIED * count, 1.5 * MARGIN))
+    kept = _leading(beam.readings.residue[parent], score, promise, TRIED * count, 1.5 * MARGIN)
 
     beam = beam.take(np.append(np.arange(len(beam.score)), parent[kept]))
     new = np.arange(len(beam.score) - len(kept), len(beam.score))
@@ -95,9 +99,12 @@ def _with_atom(
     return beam
 
 
-def _scored(beam: _Beam, evidence: Evidence, placed: Bools) -> _Beam:
-    score = beam.readings.prior + beam.gained + beam.readings.if_all_missed(evidence, placed)
-    return beam._replace(score=score, promise=beam.promise + _capped(score - beam.score))
+def _rescore(beam: _Beam, rows: Ints, evidence: Evidence, placed: Bools) -> None:
+    """In full, with the peaks that are missed."""
+    readings = beam.readings.take(rows)
+    score = readings.prior + beam.gained[rows] + readings.if_all_missed(evidence, placed)
+    beam.promise[rows] += _capped(score - beam.score[rows])
+    beam.score[rows] = score
 
 
 def _capped(gain: Floats) -> Floats:
@@ -105,4 +112,9 @@ def _capped(gain: Floats) -> Floats:
 
 
 def _leading(residue: Ints, score: Floats, promise: Floats, count: int, margin: float) -> Ints:
-    return np.union1d(best_of_each(residue, promise, count, margin), best_of_each(residue, score, count // 2, margin))
+    """In order, the rows that are among their residue's best by either measure."""
+    is_leading = np.zeros(len(residue), dtype=bool)
+    for merit, most in (promise, count), (score, count // 2):
+        close = np.flatnonzero(merit >= group_max(residue, merit, residue.max(initial=0) + 1)[residue] - margin)
+        is_leading[close[best_of_each(residue[close], merit[close], most)]] = True
+    return np.flatnonzero(is_leading)
