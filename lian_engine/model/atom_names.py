@@ -56,6 +56,7 @@ def iupac_names(atom: Atom) -> tuple[str, ...]:
     return tuple(f"H{carbon[1:]}{number}" for number in (1, 2, 3))
 
 
+@cache
 def nef_name(atom: Atom, shares_shift: bool) -> str:
     """HBx and HBy for a pair with two shifts, HB% for one with a single shift, and % for a methyl's protons."""
     other, is_methyl = twin(atom), atom.name[0] == "M"

@@ -4,6 +4,7 @@ They are in side_chains.json, which the dialog reads too. Names are the BMRB's, 
 """
 
 import json
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,6 +38,7 @@ GROUPS = {
 }
 
 
+@cache
 def aliphatic_groups(letter: str) -> tuple[Group, ...]:
     return tuple(group for group in GROUPS[letter] if group.heavy[0] == "C")
 
@@ -45,6 +47,7 @@ def nh2_group(letter: str) -> Group | None:
     return next((group for group in GROUPS[letter] if group.heavy[0] == "N"), None)
 
 
+@cache
 def atoms_of(letter: str) -> tuple[str, ...]:
     return tuple(atom for group in GROUPS[letter] for atom in (group.heavy, *group.protons))
 
@@ -54,6 +57,7 @@ def bonded_before(letter: str, group: Group) -> Group | None:
     return next((other for other in aliphatic_groups(letter) if other.depth == group.depth - 1), None)
 
 
+@cache
 def bonds_between(letter: str, one: Group, other: Group) -> int | None:
     """How many carbon-carbon bonds lie between two groups, or None if no chain of carbons joins them."""
     if one == other:
@@ -70,6 +74,7 @@ def groups_seen_from_amide(letter: str, atom: AtomName) -> list[Group]:
     return [group for group in groups if group.depth in depths and bonds_between(letter, groups[0], group) is not None]
 
 
+@cache
 def twin_of(letter: str, atom: str) -> str | None:
     """The atom that LIAN cannot tell this one from: the other proton of a CH2 or NH2, or the other methyl's atom."""
     if atom in atoms_of(letter) and atom[1:2] == _TWIN_METHYLS.get(letter):

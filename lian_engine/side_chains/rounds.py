@@ -33,7 +33,7 @@ class Round(NamedTuple):
     """The readings that the search keeps of each."""
 
 
-ROUNDS = Round(0.0, 1.0, 20), Round(0.5, 0.55, 30), Round(0.95, 0.4, 30), Round(0.9, 0.0, 0)
+ROUNDS = Round(0.0, 1.0, 18), Round(0.5, 0.3, 30), Round(0.95, 0.2, 30), Round(0.9, 0.0, 0)
 """The first finds what each residue would like best, the second rival claims, and the third what the others have left.
 The last only tries variants."""
 CARRIED_OVER, FAR_BEHIND = 12, 20.0  # so many readings of a residue go on to the next round, within these log odds
