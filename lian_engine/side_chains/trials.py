@@ -39,25 +39,30 @@ def limits_of(letter: str, atom: int, start: Start) -> Range:
 def trials_for(readings: Readings, start: Start, atom: int, matches: Matches, is_again: bool) -> tuple[Trials, Floats]:
     """Also, for each reading, the chance left for the atom's lying where no peak shows it."""
     prior, own = aliphatic_prior(readings.expected.letter), np.searchsorted(start.residues, readings.residue)
-    error, every, unseen = start.error[own, atom], np.arange(len(readings)), np.ones(len(readings))
-    outlook = prior.expect(atom, (readings.shifts - start.error[own])[:, ~readings.expected.is_amide])
+    every, unseen = np.arange(len(readings)), np.ones(len(readings))
     piles = matches.piles(STEP[element_of(prior.atoms[atom])])
     piles = Piles(*(each[_is_in_order(prior, atom, readings.shifts, piles)] for each in piles))
-    by_part = outlook.parts_at(piles.reading, piles.shift - error[piles.reading])
-    is_apart = np.ones(len(prior.share)) if is_again else 1 - prior.unresolved[:, atom]
+
+    may_coincide = prior.twin[atom] >= 0 and not is_again
+    asked = every if may_coincide else np.union1d(piles.reading, every[:1])
+    outlook = prior.expect(atom, (readings.shifts - start.error[own])[asked][:, ~readings.expected.is_amide])
+    by_part = outlook.parts_at(np.searchsorted(asked, piles.reading), piles.shift - start.error[own, atom][piles.reading])
+    is_apart = 1 - prior.unresolved[:, atom] * may_coincide
     found = [Trials(piles.reading, piles.shift, by_part @ is_apart * np.sqrt(2 * np.pi) * piles.error, piles.gain)]
-    if not is_again:
-        ample = group_max(piles.reading, piles.gain, len(readings), 0.0)  # so that the trials below are worked out
-        if prior.twin[atom] >= 0:
-            first = readings.shifts[:, prior.twin[atom]]
-            coinciding = np.where(np.isnan(first), 0, outlook.share @ prior.unresolved[:, atom])
-            found, unseen = [*found, Trials(every, first, coinciding, ample)], 1 - coinciding
-        given, doubt = start.shifts[own, atom], start.doubt[own, atom]
-        found, unseen = [each._replace(chance=each.chance * doubt[each.reading]) for each in found], unseen * doubt
+    if is_again:
+        return found[0], unseen
+
+    ample = group_max(piles.reading, piles.gain, len(readings), 0.0)  # so that the trials below are worked out
+    if may_coincide:
+        first = readings.shifts[:, prior.twin[atom]]
+        coinciding = np.where(np.isnan(first), 0, outlook.share @ prior.unresolved[:, atom])
+        found, unseen = [*found, Trials(every, first, coinciding, ample)], 1 - coinciding
+    given, doubt = start.shifts[own, atom], start.doubt[own, atom]
+    found, unseen = [each._replace(chance=each.chance * doubt[each.reading]) for each in found], unseen * doubt
+    if np.isfinite(given).any():
         for step in ANCHOR_STEPS if (readings.expected.root >= 0).any() else [0.0]:
             found.append(Trials(every, given + step, (1 - doubt) * closeness((step / ANCHOR_NOISE) ** 2), ample))
-    trials = Trials(*map(np.concatenate, zip(*found, strict=True)))
-    return trials, unseen
+    return Trials(*map(np.concatenate, zip(*found, strict=True))), unseen
 
 
 def _is_in_order(prior: SideChainPrior, atom: int, shifts: Floats, piles: Piles) -> Bools:
