@@ -24,7 +24,7 @@ from lian_engine.side_chains.lists import SideList, side_list
 from lian_engine.side_chains.roots import cluster
 
 LEAST_AGREEMENT = 0.15  # of a list's amides with the backbone's; below this it is of another sample
-LEAST_CLARITY = 4.0  # of a carbon axis's offset; chance reaches about 3
+LEAST_CLARITY = 4.5  # of a carbon axis's offset; a list of another protein seldom reaches 4
 CARBON_REACH = 0.3  # ppm
 PROTON_SLACK = 0.12  # ppm added to the spread of HA and HB, as the protons' referencing is not yet known
 LARGEST_PROTON_OFFSET, PROTON_MATCH = 0.6, 0.02  # ppm

@@ -35,14 +35,11 @@ class Aliphatic(NamedTuple):
     def shifts(self, protein: Protein) -> Iterator[Shift]:
         """Of every atom that meets a peak, CA and CB too, however unsure."""
         for choice in self.choices:
-            expected, confidence = choice.readings.expected, calibrate(choice.signs) * choice.trust
+            readings, expected = choice.readings, choice.readings.expected
+            measured = np.stack([readings.shifts, choice.errors, calibrate(choice.signs, choice.trust)], axis=2)
             for row, atom in np.argwhere(np.isfinite(choice.errors) & ~expected.is_amide).tolist():
-                measured = (
-                    round(float(each[row, atom]), 4) for each in (choice.readings.shifts, choice.errors, confidence)
-                )
-                yield Shift(
-                    protein.numbers[choice.readings.residue[row]], expected.letter, expected.atoms[atom], *measured
-                )
+                number = protein.numbers[readings.residue[row]]
+                yield Shift(number, expected.letter, expected.atoms[atom], *measured[row, atom].round(4).tolist())
 
     def due(self, index: int, atoms: list[Mapping[str, Shift]]) -> Iterator[Due]:
         """The peaks of one of the lists whose atoms are all assigned. `atoms` are by residue, and by Expected's names."""

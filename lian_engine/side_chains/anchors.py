@@ -12,6 +12,7 @@ from lian_engine.priors.table import isotope_shifts
 from lian_engine.side_chains.decisions import Decided
 
 CARBONS = (CA, CB)
+FAR_FROM_ANCHOR = 0.8  # ppm: a CA or CB further than this from the backbone's is another
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,47 +5,47 @@ signs.py corrects for that. `python -m benchmarks.fit_side_chain_calibration` fi
 """
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
+from lian_engine.confidence.calibration import MAX_CONFIDENCE, NOT_QUITE_SURE
 from lian_engine.maths import Floats
 
 WEIGHTS = {
-    "constant": -0.7,
-    "odds": 0.29,
-    "lead": 0.03,
+    "constant": -0.14,
+    "odds": 0.28,
     "lead over none": -0.32,
-    "lead alone": 0.12,
-    "lead by fit": 0.1,
-    "least lead": 0.25,
-    "lead of HA": 0.14,
-    "own peaks": 0.61,
-    "shared": 1.62,
-    "shared in residue": -0.11,
-    "amide peaks": 0.48,
-    "own amide peaks": 1.08,
-    "amide peaks in residue": 0.02,
-    "no HCCH": -0.41,
-    "root": 0.1,
-    "missed": 0.08,
-    "missed in residue": -1.13,
-    "scatter": -0.57,
-    "error": -0.51,
-    "carbon": 0.54,
-    "alpha": 0.11,
-    "long": -0.19,
-    "coincides": -1.12,
-    "has echo": -1.02,
-    "close twin": 0.17,
-    "lone twin": 0.19,
-    "close to another": -0.49,
-    "unseen": 0.08,
-    "unusual": 0.21,
-    "off anchor": -3.01,
-    "no anchor": -0.5,
+    "lead alone": 0.14,
+    "lead by fit": 0.14,
+    "least lead in residue": 0.29,
+    "own peaks": 0.53,
+    "shared peaks": 0.72,
+    "amide peaks": 0.64,
+    "own amide peaks": 0.86,
+    "only amide peaks": -0.55,
+    "missed in residue": -1.65,
+    "scatter": -0.39,
+    "error": -0.53,
+    "at its twin's shift": -1.25,
+    "close to another": -0.4,
+    "usual shifts": 0.23,
+    "off anchor": -2.72,
+    "no anchor": -0.97,
 }
-MAX_CONFIDENCE = 0.999  # simulations cannot vouch for more
+SURE_FROM = 0.96
+"""A shift is sure only from this confidence. With it, 99.5% of the tuning proteins' sure shifts are right."""
+NH2_SLOPE, NH2_MOST = 0.5, 0.94
+"""An NH2's log odds count by half. Even the clearest are wrong 3 times in 100, where the true peaks lie under amides
+or far from the prior. So none is sure."""
 
 
-def calibrate(signs: dict[str, Floats]) -> Floats:
-    """The chance that each shift is right, if the backbone is."""
-    return np.minimum(expit(sum(weight * signs[name] for name, weight in WEIGHTS.items())), MAX_CONFIDENCE)
+def calibrate(signs: dict[str, Floats], trust: Floats) -> Floats:
+    """The chance that each shift is right. `trust` is that of the backbone which leads to it."""
+    confidence = trust * np.minimum(
+        expit(sum(weight * signs[name] for name, weight in WEIGHTS.items())), MAX_CONFIDENCE
+    )
+    return np.where(confidence >= SURE_FROM, confidence, np.minimum(confidence, NOT_QUITE_SURE))
+
+
+def calibrate_nh2(chances: Floats) -> Floats:
+    """The same for an NH2's atoms, if the backbone is right."""
+    return np.minimum(expit(NH2_SLOPE * logit(chances.clip(0, 1))), NH2_MOST)

@@ -15,7 +15,7 @@ from lian_engine.register.table import PeakTable
 from lian_engine.result.residues import minimum_confidence
 from lian_engine.side_chains.align import aligned, backbone_lists
 from lian_engine.side_chains.aliphatic import Aliphatic, Learned, assign_aliphatic
-from lian_engine.side_chains.anchors import CARBONS, anchors_of
+from lian_engine.side_chains.anchors import CARBONS, FAR_FROM_ANCHOR, anchors_of
 from lian_engine.side_chains.decisions import Decided, decisions_of
 from lian_engine.side_chains.expected import NEXT_AMIDE, OWN_AMIDE
 from lian_engine.side_chains.labels import as_labelled, labels_in
@@ -23,7 +23,6 @@ from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.nh2 import assign_nh2
 from lian_engine.side_chains.nh2_strips import due_from_nh2
 from lian_engine.side_chains.peak_sets import start_noise
-from lian_engine.side_chains.signs import FAR_FROM_ANCHOR
 
 LEAST_SHOWN = 0.2  # the chance below which a label is left off its peak
 

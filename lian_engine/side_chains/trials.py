@@ -46,7 +46,9 @@ def trials_for(readings: Readings, start: Start, atom: int, matches: Matches, is
     may_coincide = prior.twin[atom] >= 0 and not is_again
     asked = every if may_coincide else np.union1d(piles.reading, every[:1])
     outlook = prior.expect(atom, (readings.shifts - start.error[own])[asked][:, ~readings.expected.is_amide])
-    by_part = outlook.parts_at(np.searchsorted(asked, piles.reading), piles.shift - start.error[own, atom][piles.reading])
+    by_part = outlook.parts_at(
+        np.searchsorted(asked, piles.reading), piles.shift - start.error[own, atom][piles.reading]
+    )
     is_apart = 1 - prior.unresolved[:, atom] * may_coincide
     found = [Trials(piles.reading, piles.shift, by_part @ is_apart * np.sqrt(2 * np.pi) * piles.error, piles.gain)]
     if is_again:

@@ -4,11 +4,14 @@ import pytest
 
 from benchmarks.corpus import BENCHMARK_ENTRIES, data_set_sequences, load_corpus
 from benchmarks.relatives import is_related
+from lian_engine.priors import side_chains
 from lian_engine.priors import table as priors
 
 
 def fitted(corpus):
-    numbers = set(json.loads(priors.TABLE.read_text())["entries"].split())
+    """To the backbone's priors, or to the side chains'."""
+    tables = (json.loads(each.TABLE.read_text()) for each in (priors, side_chains))
+    numbers = {number for table in tables for number in table["entries"].split()}
     return [entry for entry in corpus if entry.entry in numbers]
 
 

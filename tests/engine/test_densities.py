@@ -8,8 +8,10 @@ from scipy.integrate import trapezoid
 from scipy.stats import multivariate_t, norm
 
 from lian_engine.costs.published.atom_cost import AtomPrior
+from lian_engine.maths.matching import triple_chances
 from lian_engine.priors.conformations import OwnDensities
 from lian_engine.priors.mixtures import Mixture, Points
+from lian_engine.priors.side_chains import aliphatic_prior
 from lian_engine.priors.table import TAIL
 
 CA = AtomPrior(56.0, 2.0)
@@ -97,3 +99,24 @@ def test_each_residue_s_own_density_is_that_mixture_too(typed):
     step = np.arange(points.shape[1]) + 0.5
     fit = OwnDensities([mixture] * len(points), points + step)
     np.testing.assert_allclose(fit.density(step), (mixture.weights @ densities).T)
+
+
+def test_a_side_chain_s_density_is_the_product_of_its_atoms_given_those_before():
+    prior, shifts = aliphatic_prior("T"), np.full((1, 6), np.nan)
+    logs = 0.0
+    for atom, shift in enumerate([62.0, 4.4, 70.1, 4.2, 21.4, 1.1]):
+        logs += np.log(prior.expect(atom, shifts).density(np.array([0]), np.array([shift]))[0])
+        shifts[0, atom] = shift
+    assert logs == pytest.approx(prior.log_density(shifts)[0], abs=0.02)
+
+
+def test_a_strand_s_ca_leads_one_to_expect_a_higher_ha_than_a_helix_s():
+    prior, shifts = aliphatic_prior("A"), np.array([[50.5, np.nan, 22.5, np.nan], [55.2, np.nan, 18.2, np.nan]])
+    strand, helix = prior.expect(prior.atoms.index("HA"), shifts).centre
+    assert strand > 4.7 > 4.3 > helix
+
+
+def test_chances_of_triples_are_exact_where_rivals_form_no_loop():
+    left, first, second, odds = np.array([[0, 1, 1], [0, 1, 3], [1, 2, -1], [4, 2, 1]])
+    total = 1 + 4 + 2 + 1 + 4 * 1
+    assert triple_chances(left, first, second, odds * 1.0) == pytest.approx(np.array([8, 2, 5]) / total, abs=1e-3)
