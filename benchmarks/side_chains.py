@@ -84,7 +84,7 @@ def _partly_picked(simulation: Simulation, is_picked: np.ndarray) -> Simulation:
             heights = None if peaks.heights is None else peaks.heights[kept]
             lists[index] = replace(peaks, positions=peaks.positions[kept], heights=heights)
             signals[index] = tuple(compress(signals[index], kept))
-    return replace(simulation, job=replace(simulation.job, lists=lists), signals=tuple(signals), origins=())
+    return replace(simulation, job=replace(simulation.job, lists=tuple(lists)), signals=tuple(signals), origins=())
 
 
 def unseen_cases(plan: Plan) -> Iterator[Case]:
@@ -131,7 +131,7 @@ def _summary(outcomes: list[Outcome]) -> Iterator[Figure]:
     yield Figure(f"atoms, {sum(o.side_chain_atoms for o in outcomes)} shown", text.format(*counts(aliphatic(outcomes))))
 
 
-def measured_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
+def measured_figures(outcomes: list[Outcome], _plan: Plan) -> Iterator[Figure]:
     for each in outcomes:
         text = "{} of {shown} right, {} wrong; sure {} right, {} wrong"
         yield Figure(each.case.name, text.format(*counts(aliphatic([each])), shown=each.side_chain_atoms))
@@ -144,7 +144,7 @@ def measured_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
     yield Figure("tools/score_side_chains.py takes HG2 and HG3, and HG12 and HG13, to be stereospecific.", "")
 
 
-def simulated_figures(outcomes: list[Outcome], _: Plan, target: float | None = None) -> Iterator[Figure]:
+def simulated_figures(outcomes: list[Outcome], _plan: Plan, target: float | None = None) -> Iterator[Figure]:
     right, _, sure_right, sure_wrong = counts(aliphatic(outcomes))
     yield from _summary(outcomes)
     if target:

@@ -156,13 +156,13 @@ def layout_of(letter: str, groups: tuple[Group, ...]) -> tuple[tuple[str, ...], 
 
 @cache
 def _table() -> dict[str, SideChainPrior]:
-    stored = json.loads(TABLE.read_text(encoding="utf-8"))
-    return {
-        name: SideChainPrior(*layout_of(letter, groups), **{key: np.array(each) for key, each in stored[name].items()})
-        for letter in GROUPS
-        for name, groups in blocks_of(letter).items()
-        if groups
-    }
+    stored, table = json.loads(TABLE.read_text(encoding="utf-8")), {}
+    for letter in GROUPS:
+        for name, groups in blocks_of(letter).items():
+            if groups:
+                atoms, twin = layout_of(letter, groups)
+                table[name] = SideChainPrior(atoms, twin, **{key: np.array(each) for key, each in stored[name].items()})
+    return table
 
 
 def draw(letter: str, ca: float, cb: float, rng: np.random.Generator) -> dict[str, float]:

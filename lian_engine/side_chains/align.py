@@ -27,6 +27,7 @@ LEAST_AGREEMENT = 0.15  # of a list's amides with the backbone's; below this it 
 LEAST_CLARITY = 4.5  # of a carbon axis's offset; a list of another protein seldom reaches 4
 CARBON_REACH = 0.3  # ppm
 PROTON_SLACK = 0.12  # ppm added to the spread of HA and HB, as the protons' referencing is not yet known
+FAIR_FIT = 0.3  # of a root's proton to a landmark's, from which its strip may be that residue's
 LARGEST_PROTON_OFFSET, PROTON_MATCH = 0.6, 0.02  # ppm
 PROTON_SUPPORT = 0.1  # the share of a list's protons that must agree on an offset
 
@@ -50,10 +51,8 @@ def backbone_lists(peaks: PeakTable, result: Result) -> list[SideList]:
     found = []
     for _, source in peaks.lists:
         if source.origin and len(source.origin.columns) <= 3 and not source.shows_neighbours:
-            mine, health = (
-                side_list(source.origin.peak_list, source.origin.index, source.origin.columns),
-                result.lists[source.origin.index],
-            )
+            mine = side_list(source.origin.peak_list, source.origin.index, source.origin.columns)
+            health = result.lists[source.origin.index]
             offsets = np.array([health.offsets.get(axis, 0.0) for axis in source.experiment.axes])
             found.append(replace(mine, offsets=offsets))
     return found
@@ -163,7 +162,7 @@ def _on_one_proton_scale(lists: list[SideList], anchors: Anchors, marks: Landmar
             peak, residue = _in_strips(peaks, anchors)
         else:
             peak, mark, weights = _at_landmarks(peaks, marks)
-            peak, residue = peak[weights > 0.3], marks.residue[mark[weights > 0.3]]
+            peak, residue = peak[weights > FAIR_FIT], marks.residue[mark[weights > FAIR_FIT]]
         for axis in (axis for axis, letter in enumerate(peaks.experiment.axes) if letter == "h"):
             mine = np.unique(np.column_stack([residue, peaks.positions[peak, axis]]), axis=0)
             one, other = near(mine, known, (0.5, LARGEST_PROTON_OFFSET))

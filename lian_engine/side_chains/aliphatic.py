@@ -1,13 +1,13 @@
 """Assign HA and the aliphatic atoms, and say which peaks they should have."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lian_engine.maths import Floats
-from lian_engine.model.experiments import DIAGONALS
+from lian_engine.model.experiments import DIAGONALS, Experiment
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import Shift
 from lian_engine.side_chains.anchors import CARBONS, Anchors
@@ -41,10 +41,10 @@ class Aliphatic(NamedTuple):
                 number = protein.numbers[readings.residue[row]]
                 yield Shift(number, expected.letter, expected.atoms[atom], *measured[row, atom].round(4).tolist())
 
-    def due(self, index: int, atoms: list[Mapping[str, Shift]]) -> Iterator[Due]:
-        """The peaks of one of the lists whose atoms are all assigned. `atoms` are by residue, and by Expected's names."""
+    def due(self, index: int, atoms: Sequence[Mapping[str, Shift]]) -> Iterator[Due]:
+        """One list's peaks whose atoms are all assigned. `atoms` go by residue, and then by Expected's names."""
         for choice in self.choices:
-            peaks = _peaks_of(choice.readings.expected, index, self.lists)
+            peaks = _peaks_of(choice.readings.expected, index, self.lists[index].peaks.experiment)
             for k in choice.readings.residue.tolist():
                 yield from (
                     Due(k, tuple(map(atoms[k].__getitem__, each))) for each in peaks if atoms[k].keys() >= set(each)
@@ -64,13 +64,12 @@ def assign_aliphatic(lists: list[SideList], anchors: Anchors) -> Aliphatic:
     return Aliphatic([choose(each, evidence, anchors) for each in types], learned)
 
 
-def _peaks_of(expected: Expected, index: int, lists: list[Learned]) -> list[tuple[str, ...]]:
-    """Their atoms' names. The diagonal is among them, and the C(CO)NH's CA and CB, which are the backbone's, are not."""
-    experiment = lists[index].peaks.experiment
+def _peaks_of(expected: Expected, index: int, experiment: Experiment) -> list[tuple[str, ...]]:
+    """The atoms of each peak of one list, with its diagonal. The backbone labels the C(CO)NH's CA and CB."""
     names = [tuple(expected.atoms[atom] for atom in peak if atom != NO_ATOM) for peak in expected.on_axis.tolist()]
-    own = [peak for peak, peak_set in zip(names, expected.peak_set, strict=True) if peak_set == index]
+    cross_peaks = [peak for peak, peak_set in zip(names, expected.peak_set, strict=True) if peak_set == index]
     if experiment.has_amides:
-        diagonal = [("N", "H", "H")] * any(peak.roles[0] in DIAGONALS for peak in experiment.peaks)
-        return [peak for peak in own if peak[-1] not in CARBONS] + diagonal
-    roots = [peak for peak in names if len(peak) == 2]
-    return own + [(*root, *(root["Ch".index(axis)] for axis in experiment.axes[2:])) for root in roots]
+        has_diagonal = any(peak.roles[0] in DIAGONALS for peak in experiment.peaks)
+        return [peak for peak in cross_peaks if peak[-1] not in CARBONS] + [("N", "H", "H")] * has_diagonal
+    roots = [dict(zip("Ch", peak, strict=True)) for peak in names if len(peak) == 2]
+    return cross_peaks + [tuple(root[axis] for axis in experiment.axes) for root in roots]

@@ -36,10 +36,9 @@ def carbon_axis(gaps: Floats, weights: Floats, offset: float, sweep_width: float
     side_excess, side_variance = excess[folded].sum(axis=2), variance[folded].sum(axis=2)
     with_folds = (excess[centre, None] + side_excess) / np.sqrt(variance[centre, None] + side_variance + LEAST_VARIANCE)
     best, width = np.unravel_index(with_folds.argmax(), with_folds.shape)
-    if len(widths) == 1 or side_excess[best, width] > CLEAR_FOLDING * np.sqrt(
-        side_variance[best, width] + LEAST_VARIANCE
-    ):
-        return CarbonAxis(offsets[best], widths[width], with_folds[best, width])
+    folding = side_excess[best, width] / np.sqrt(side_variance[best, width] + LEAST_VARIANCE)
+    if len(widths) == 1 or folding > CLEAR_FOLDING:
+        return CarbonAxis(float(offsets[best]), float(widths[width]), with_folds[best, width])
     clarity = excess[centre] / np.sqrt(variance[centre] + LEAST_VARIANCE)
     return CarbonAxis(offsets[clarity.argmax()], np.nan, clarity.max())
 

@@ -30,7 +30,7 @@ class Decided:
         return [self.fixed[name] for name in (atom, twin_of(letter, atom)) if name and name in self.fixed]
 
     def forbidden_for(self, letter: str, atom: str) -> list[float]:
-        """What is forbidden to a twin of a fixed atom is forbidden only to the second of them, if at all."""
+        """A shift that is fixed for one twin and forbidden to the other stays open to the search."""
         mine = (shift for name, shift in self.forbidden if name in (atom, twin_of(letter, atom)))
         return [
             shift for shift in mine if not any(is_same(atom, shift, fixed) for fixed in self.fixed_for(letter, atom))
@@ -65,7 +65,7 @@ def _swapped(letter: str, atom: str, shifts: dict[str, Shift], fixed: dict[str, 
 
 def decisions_of(job: Job, lists: list[SideList]) -> dict[int, Decided]:
     """By residue, counted from 0. A decision overrules a label."""
-    protein, found = job.protein, defaultdict(Decided)
+    protein, found = job.protein, defaultdict[int, Decided](Decided)
     seen: dict[tuple[int, str], list[float]] = defaultdict(list)
     for peaks in lists if job.knowledge.keep_labels else ():
         for use, atoms in _labelled(peaks, protein):
@@ -105,12 +105,9 @@ def _labelled(peaks: SideList, protein: Protein) -> list[tuple[PeakUse, list[tup
         atoms = []
         for column, shift, width in zip(peaks.columns, position, peaks.sweep_widths, strict=True):
             for atom in _atoms_meant(label[column], protein):
-                folds = (
-                    round((usual_shift(atom.type, atom.name) - shift) / width)
-                    if atom.name[0] == "C" and width > 0
-                    else 0
-                )
-                atoms.append((atom, shift + (folds and folds * width)))
+                is_folded = atom.name[0] == "C" and width > 0
+                unfolding = width * round((usual_shift(atom.type, atom.name) - shift) / width) if is_folded else 0
+                atoms.append((atom, shift + unfolding))
         if atoms:
             found.append((PeakUse(peaks.index, row, label), atoms))
     return found
@@ -118,12 +115,9 @@ def _labelled(peaks: SideList, protein: Protein) -> list[tuple[PeakUse, list[tup
 
 def _atoms_meant(atom: Atom | None, protein: Protein) -> list[Atom]:
     """Both protons for a pseudo-atom, and none for the backbone's atoms or those that LIAN does not assign."""
-    if (
-        not atom
-        or atom.name in BACKBONE
-        or atom.residue not in protein.numbers
-        or protein.type_of(atom.residue) != atom.type
-    ):
+    if not atom or atom.residue not in protein.numbers:
+        return []
+    if atom.name in BACKBONE or protein.type_of(atom.residue) != atom.type:
         return []
     both = next((group.protons for group in GROUPS[atom.type] if group.pseudo_atom == atom.name), (atom.name,))
     return [atom._replace(name=name) for name in both if name in atoms_of(atom.type)]

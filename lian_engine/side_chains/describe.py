@@ -6,10 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lian_engine.errors import Notice
-from lian_engine.maths import Floats
 from lian_engine.model.job import Job
-from lian_engine.model.result import ListHealth, PeakUse, Result, Shift, SideChain
+from lian_engine.model.result import PeakUse, Result, Shift, SideChain
 from lian_engine.model.side_chains import atoms_of
 from lian_engine.register.table import PeakTable
 from lian_engine.result.residues import minimum_confidence
@@ -18,13 +16,14 @@ from lian_engine.side_chains.aliphatic import Aliphatic, Learned, assign_aliphat
 from lian_engine.side_chains.anchors import CARBONS, FAR_FROM_ANCHOR, anchors_of
 from lian_engine.side_chains.decisions import Decided, decisions_of
 from lian_engine.side_chains.expected import NEXT_AMIDE, OWN_AMIDE
+from lian_engine.side_chains.health import with_health
 from lian_engine.side_chains.labels import as_labelled, labels_in
 from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.nh2 import assign_nh2
 from lian_engine.side_chains.nh2_strips import due_from_nh2
 from lian_engine.side_chains.peak_sets import start_noise
 
-LEAST_SHOWN = 0.2  # the chance below which a label is left off its peak
+LEAST_SHOWN = 0.2  # the confidence below which a shift is left out, whatever the user's minimum
 
 Shifts = list[dict[str, Shift]]
 """For each residue, counted from 0, by atom."""
@@ -42,40 +41,28 @@ def find_aliphatic(job: Job, peaks: PeakTable, result: Result) -> tuple[Aliphati
 
 def with_side_chains(job: Job, peaks: PeakTable, result: Result) -> Result:
     aliphatic, others, decided = find_aliphatic(job, peaks, result)
-    backbone, minimum = _by_residue(result, result.shifts), minimum_confidence(job.options)
-    found = _by_residue(
-        result, (shift for shift in aliphatic.shifts(job.protein) if shift.confidence >= max(minimum, LEAST_SHOWN))
-    )
-    known = [found[k] | backbone[k] for k in range(len(found))]
-    amide_lists = others + [each.peaks for each in aliphatic.lists if each.peaks.experiment.has_amides]
-    leftovers, firm = list(result.leftovers), [_firm(*each) for each in zip(backbone, found, strict=True)]
-    for group in assign_nh2(result, amide_lists, known, decided):
-        sure_enough = {shift.atom: shift for shift in group.shifts if shift.confidence >= max(minimum, LEAST_SHOWN)}
-        found[group.residue] |= sure_enough
-        for index in group.leftovers if sure_enough else ():
-            leftovers[index] = replace(
-                leftovers[index], kind="side-chain NH2", residue=job.protein.numbers[group.residue]
-            )
-    for k, decisions in decided.items():
-        found[k] = decisions.applied(job.protein.numbers[k], job.protein.sequence[k], found[k])
+    protein, least = job.protein, max(minimum_confidence(job.options), LEAST_SHOWN)
+    backbone = _by_residue(result, result.shifts)
+    found = _by_residue(result, (shift for shift in aliphatic.shifts(protein) if shift.confidence >= least))
+    carbons = [_carbons_for_labels(*each) for each in zip(backbone, found, strict=True)]
 
-    atoms = [
-        as_labelled(letter, found[k] | firm[k]) | _amides(result, k) for k, letter in enumerate(job.protein.sequence)
-    ]
+    amide_lists = others + [each.peaks for each in aliphatic.lists if each.peaks.experiment.has_amides]
+    known, leftovers = [mine | given for mine, given in zip(found, backbone, strict=True)], list(result.leftovers)
+    for group in assign_nh2(result, amide_lists, known, decided):
+        if sure_enough := {shift.atom: shift for shift in group.shifts if shift.confidence >= least}:
+            found[group.residue] |= sure_enough
+            number = protein.numbers[group.residue]
+            for index in group.leftovers.tolist():
+                leftovers[index] = replace(leftovers[index], kind="side-chain NH2", residue=number)
+    for k, decisions in decided.items():
+        found[k] = decisions.applied(protein.numbers[k], protein.sequence[k], found[k])
+
+    atoms = [as_labelled(protein.sequence[k], found[k] | carbons[k]) | _amides(result, k) for k in range(len(found))]
     uses = _labels(job, aliphatic, others, atoms, decided)
-    side_chains = (
-        _side_chain(result, k, {atom: shift for atom, shift in found[k].items() if atom not in backbone[k]}, uses[k])
-        for k in range(len(found))
-    )
-    result = replace(result, side_chains=tuple(each for each in side_chains if each.shifts or each.peaks))
-    health = {each.peaks.index: _health(result, each) for each in aliphatic.lists}
-    unfit = [item.name for index, item in peaks.side_chain_lists if index not in health]
-    return replace(
-        result,
-        lists=tuple(health.get(index, before) for index, before in enumerate(result.lists)),
-        leftovers=tuple(leftovers),
-        notices=(*result.notices, *map(_unfit, sorted(unfit))),
-    )
+    further = [{atom: found[k][atom] for atom in found[k].keys() - backbone[k]} for k in range(len(found))]
+    side_chains = (_side_chain(result, k, shifts, uses[k]) for k, shifts in enumerate(further) if shifts or uses[k])
+    result = replace(result, side_chains=tuple(side_chains), leftovers=tuple(leftovers))
+    return with_health(result, peaks, aliphatic.lists)
 
 
 def _by_residue(result: Result, shifts: Iterable[Shift]) -> Shifts:
@@ -85,7 +72,7 @@ def _by_residue(result: Result, shifts: Iterable[Shift]) -> Shifts:
     return found
 
 
-def _firm(backbone: Mapping[str, Shift], found: Mapping[str, Shift]) -> dict[str, Shift]:
+def _carbons_for_labels(backbone: Mapping[str, Shift], found: Mapping[str, Shift]) -> dict[str, Shift]:
     """The backbone's CA and CB, where the side chain's spectra show them. One that they contradict labels no peak."""
     firm = {}
     for atom in (atom for atom in CARBONS if atom in backbone):
@@ -127,34 +114,3 @@ def _side_chain(result: Result, k: int, shifts: Mapping[str, Shift], uses: list[
     ordered = tuple(shifts[atom] for atom in atoms_of(residue.type) if atom in shifts)
     rests_on = tuple(each.number for each in result.residues[k : k + 2] if each.is_assigned)
     return SideChain(residue.number, ordered, tuple(sorted(uses, key=lambda use: (use.list, use.row))), rests_on)
-
-
-def _health(result: Result, learned: Learned) -> ListHealth:
-    peaks, before = learned.peaks, result.lists[learned.peaks.index]
-    groups = (*result.side_chains, *(each.best for each in result.residues if each.best and each.is_assigned))
-    explained = round(
-        len({use.row for each in groups for use in each.peaks if use.list == peaks.index}) / before.peaks, 3
-    )
-    if before.experiment:
-        return replace(before, explained=explained)
-    return replace(
-        before,
-        experiment=peaks.experiment.name,
-        axes=peaks.peak_list.axes,
-        offsets=_by_axis(peaks, peaks.offsets),
-        noise=_by_axis(peaks, learned.noise),
-        sweep_widths=_by_axis(peaks, peaks.sweep_widths),
-        explained=explained,
-        detected=round(float(learned.detected), 3),
-    )
-
-
-def _by_axis(peaks: SideList, values: Floats) -> dict[str, float]:
-    """Of two axes of one letter, the root's."""
-    pairs = zip(peaks.experiment.axes[::-1], values[::-1].tolist(), strict=True)
-    return dict(reversed({letter: round(ppm, 4) + 0.0 for letter, ppm in pairs if np.isfinite(ppm)}.items()))
-
-
-def _unfit(name: str) -> Notice:
-    why = "too few of its peaks match the assigned backbone"
-    return Notice("warning", f"{name} is not used: {why}. Check its experiment, and that it is of the same sample.")

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import group_sum
 from lian_engine.side_chains.peak_sets import PeakSet
 
 
@@ -66,4 +67,4 @@ class Evidence:
 
     @cached_property
     def _all_leave(self) -> Floats:
-        return np.bincount(self.use.indices, np.log1p(-self.respect * self.use.data), self.first_peak[-1])
+        return group_sum(self.use.indices, np.log1p(-self.respect * self.use.data), self.first_peak[-1])

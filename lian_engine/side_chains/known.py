@@ -34,4 +34,5 @@ def as_decided(
         odds = np.where((others < shift) & (name[0] != "M"), OUT_OF_ORDER, 1.0)
         more.append(Trials(rows, np.full(len(rows), shift), odds, np.full(len(rows), WORKED_OUT)))
     trials = Trials(*map(np.concatenate, zip(trials._replace(chance=chance), *more, strict=True)))
-    return Trials(*(column[trials.chance > 0] for column in trials)), unseen
+    kept = trials.chance > 0
+    return Trials(trials.reading[kept], trials.shift[kept], trials.chance[kept], trials.gain[kept]), unseen

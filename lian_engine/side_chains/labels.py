@@ -14,10 +14,8 @@ from lian_engine.model.side_chains import GROUPS
 from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.peak_sets import REACH
 
-DOUBTS = (
-    (2.5, REACH),
-    (1.0, 0.6),
-)  # at so many units of the noise from its atoms, a label keeps this share of its chance
+DISTANCES, SHARES_KEPT = (2.5, REACH), (1.0, 0.6)
+"""At so many units of the noise from its atoms, a label keeps this share of its chance."""
 
 
 class Due(NamedTuple):
@@ -38,7 +36,7 @@ def labels_in(peaks: SideList, noise: Floats, due: Iterable[Due]) -> dict[int, l
     distance = np.linalg.norm((places[which] - positions[image]) / noise, axis=1)
     nearest = [row for row in best_of_each(which, -distance).tolist() if distance[row] < REACH]
     axes = np.argsort(peaks.columns).tolist()
-    for row, share in zip(nearest, np.interp(distance[nearest], *DOUBTS).tolist(), strict=True):
+    for row, share in zip(nearest, np.interp(distance[nearest], DISTANCES, SHARES_KEPT).tolist(), strict=True):
         residue, atoms = due[which[row]]
         label = tuple(Atom(atoms[axis].residue, atoms[axis].type, atoms[axis].atom) for axis in axes)
         chance = round(share * min(atom.confidence for atom in atoms), 4)

@@ -33,6 +33,9 @@ class Piles(NamedTuple):
     gain: Floats
     """Roughly what those matches would bring."""
 
+    def take(self, rows: Bools) -> "Piles":
+        return Piles(self.reading[rows], self.shift[rows], self.error[rows], self.gain[rows])
+
 
 @dataclass(frozen=True, eq=False)
 class Matches:
@@ -70,11 +73,8 @@ class Matches:
 
     def met(self, reading: Ints, shift: Floats) -> Met:
         """Each expected peak meets its best match. A peak that two meet is new evidence only once."""
-        line, places, reach = (
-            self.reading * _APART + self.shift,
-            reading * _APART + shift,
-            REACH * self.noise.max(initial=0),
-        )
+        line, places = self.reading * _APART + self.shift, reading * _APART + shift
+        reach = REACH * self.noise.max(initial=0)
         trial, match = spans(np.searchsorted(line, places - reach), np.searchsorted(line, places + reach))
         distance = self.distance[match] + ((self.shift[match] - shift[trial]) / self.noise[match]) ** 2
         within = np.flatnonzero(distance < REACH**2)
@@ -109,13 +109,12 @@ def find_matches(readings: Readings, evidence: Evidence, atom: int, among: Ints,
     reading, row, image, distance = map(np.concatenate, zip(*parts, strict=True))
     shift = evidence.positions[image, axis_of[row]]
     order = np.argsort(reading * _APART + shift)
-    reading, shift, row, image, distance = (column[order] for column in (reading, shift, row, image, distance))
+    reading, shift, row, image, distance = reading[order], shift[order], row[order], image[order], distance[order]
     peak = evidence.peak_of[image]
     is_free = evidence.is_free(readings.residue[reading], peak) * ~_is_met(readings, evidence, reading, peak)
-    by_row = evidence.noise[expected.peak_set, axis_of], expected.odds(evidence), expected.weight
-    return Matches(
-        reading, shift, row, image, peak, distance, is_free, *(each[row] for each in by_row), evidence.worth[peak]
-    )
+    noise, odds = evidence.noise[expected.peak_set, axis_of][row], expected.odds(evidence)[row]
+    weight, worth = expected.weight[row], evidence.worth[peak]
+    return Matches(reading, shift, row, image, peak, distance, is_free, noise, odds, weight, worth)
 
 
 def _in_one_set(peaks: PeakSet, axis: int, known: Floats, limits: Range) -> tuple[Ints, Ints, Ints, Floats]:

@@ -23,24 +23,22 @@ SEEN = 0.8, 0.6, 0.3  # the chance that a strip shows the group next to the carb
 ALIPHATIC = {"C": Range(20, 65), "h": Range(0, 6)}
 
 
-def strip_odds(positions: Floats, lists: list[SideList], residues: list[tuple[str, Mapping[str, Shift]]]) -> Floats:
+def strip_odds(positions: Floats, lists: list[SideList], residues: list[tuple[str, dict[str, Shift]]]) -> Floats:
     """At [peak, residue], the log odds of the peak's strips. All lists together are one witness for each atom."""
-    strips = [(peaks.experiment, *_strips(positions, peaks)) for peaks in lists if len(peaks.columns) == 3]
+    strips = [(peaks.experiment, _strips(positions, peaks)) for peaks in lists if len(peaks.columns) == 3]
     odds = np.zeros((len(positions), len(residues)))
     for column, (letter, known) in enumerate(residues):
         for atom, axis, steps in _atoms_seen(letter):
-            showing = [
-                each[1:] for each in strips if each[0].axes[2] == axis and atom in seen_from_nh2(letter, each[0])
-            ]
-            peak, shift = map(np.concatenate, zip((np.zeros(0, dtype=int), np.zeros(0)), *showing, strict=True))
+            showing = [strip for each, strip in strips if each.axes[2] == axis and atom in seen_from_nh2(letter, each)]
+            if not showing:
+                continue
+            peak, shift = map(np.concatenate, zip(*showing, strict=True))
             if atom == CARBONYLS[letter][0]:
-                (_, centre, spread), inside, chance = CARBONYLS[letter], C.possible.holds(shift), CARBONYL_DENSITY
+                _, centre, spread = CARBONYLS[letter]
+                inside, chance = C.possible.holds(shift), CARBONYL_DENSITY
             else:
-                (centre, spread), inside, chance = (
-                    _expected(letter, atom, known),
-                    ALIPHATIC[axis].holds(shift),
-                    CHANCE_DENSITY[axis],
-                )
+                centre, spread = _expected(letter, atom, known)
+                inside, chance = ALIPHATIC[axis].holds(shift), CHANCE_DENSITY[axis]
             fit = student.density(shift[inside] - centre, np.hypot(spread, NOISE[axis]), TAIL) / chance
             best = group_max(peak[inside], fit, len(positions), -1.0)
             odds[:, column] += np.log(np.where(best < 0, 1, 1 - SEEN[steps] + SEEN[steps] * best.clip(0)))
@@ -63,7 +61,7 @@ def _atoms_seen(letter: str) -> Iterator[tuple[str, str, int]]:
 
 
 def seen_from_nh2(letter: str, experiment: Experiment) -> list[str]:
-    """What an experiment shows of the preceding residue, counted from the side chain's end. A NOESY shows the nearest."""
+    """What the experiment shows of a preceding residue, but from the chain's end. A NOESY shows the nearest CH2."""
     groups, found = aliphatic_groups(letter), []
     if experiment.shows_contacts:
         return list(groups[-1].protons)

@@ -64,9 +64,8 @@ def _detection(evidence: Evidence, types: list[Weighed]) -> Floats:
     """A rare kind of peak is taken to be like the others over the same distance, and those like all in their list."""
     (looked_for, met), rate = counts(evidence, types), START_DETECTION
     for pooled in (2, 3), (3,), ():
-        rate = (met.sum(pooled, keepdims=True) + PSEUDO_COUNT * rate) / (
-            looked_for.sum(pooled, keepdims=True) + PSEUDO_COUNT
-        )
+        found, sought = met.sum(pooled, keepdims=True), looked_for.sum(pooled, keepdims=True)
+        rate = (found + PSEUDO_COUNT * rate) / (sought + PSEUDO_COUNT)
     return rate.clip(*DETECTION_LIMITS)
 
 
@@ -77,24 +76,22 @@ def _unexplained(peaks: PeakSet, used: Floats) -> Floats:
         roots = peaks.positions[:, :2]
         counted = np.unique(peaks.peak[near(roots, roots[used[peaks.peak] > 0.5], IN_STRIP * peaks.noise[:2])[0]])
     strength = np.nan_to_num(peaks.strength)
-    edges = np.quantile(strength[counted], np.arange(1, STRENGTH_CLASSES) / STRENGTH_CLASSES) if len(counted) else []
-    kind = np.searchsorted(edges, strength)
-    left, count = (
-        group_sum(kind[counted], each, STRENGTH_CLASSES) for each in (1 - used[counted], np.ones(len(counted)))
-    )
+    shares = np.arange(1, STRENGTH_CLASSES) / STRENGTH_CLASSES
+    kind = np.searchsorted(np.quantile(strength[counted], shares) if len(counted) else np.zeros(0), strength)
+    left = group_sum(kind[counted], 1 - used[counted], STRENGTH_CLASSES)
+    count = np.bincount(kind[counted], minlength=STRENGTH_CLASSES)
     return ((left + PSEUDO_COUNT * START_UNEXPLAINED) / (count + PSEUDO_COUNT))[kind].clip(LEAST_UNEXPLAINED)
 
 
 def _residuals(weighed: Weighed) -> tuple[np.ndarray, Floats]:
-    """Of the best readings' peaks, the set, and on each axis the gap from the mean of the atom's other peaks, or NaN."""
+    """Each peak of the best readings: its set, and on each axis its gap from the atom's other peaks, or NaN."""
     expected, meetings = weighed.readings.expected, weighed.meetings
     chosen = np.isin(meetings.reading, weighed.best) & (meetings.if_alone > 0)
     atoms, gaps = expected.on_axis[meetings.expected[chosen]], meetings.gaps[chosen]
-    _, group, count = np.unique(meetings.reading[chosen, None] * (len(expected.atoms) + 1) + atoms, False, True, True)
-    group = group.reshape(gaps.shape)
-    of_others = (group_sum(group.ravel(), gaps.ravel(), len(count))[group] - gaps) / np.where(
-        count > 1, count - 1, np.nan
-    )[group]
+    keys = meetings.reading[chosen, None] * (len(expected.atoms) + 1) + atoms
+    _, group, count = np.unique(keys, return_inverse=True, return_counts=True)
+    group, others = group.reshape(gaps.shape), np.where(count > 1, count - 1, np.nan)
+    of_others = (group_sum(group.ravel(), gaps.ravel(), len(count))[group] - gaps) / others[group]
     return expected.peak_set[meetings.expected[chosen]], np.where(expected.is_amide[atoms], gaps, gaps - of_others)
 
 

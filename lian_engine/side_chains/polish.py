@@ -15,17 +15,20 @@ from lian_engine.side_chains.peak_sets import closeness
 from lian_engine.side_chains.readings import NO_PEAK, Readings, gains
 from lian_engine.side_chains.start import ANCHOR_NOISE, Start
 
-NEAREST = 2
+NEAREST = 2  # peaks, among which an expected one chooses
+HALF_WEIGHT_AT = 6.0  # the squared distance, in units of the noise, at which a peak counts half towards a mean
+STILL_GIVEN = 5 * ANCHOR_NOISE  # a CA or CB further from the backbone's is not drawn towards it
+LARGEST_ERROR = {"C": 0.3, "H": 0.03}  # ppm
+AT_ANCHOR = 1 / (2.4 * ANCHOR_NOISE)  # per ppm: the density of a right CA or CB at the backbone's value
 ANY_CARBON = 0.15  # per ppm: the density of a wrong CA or CB near the right one
 
 
 def polished(expected: Expected, residue: Ints, shifts: Floats, evidence: Evidence, start: Start) -> Readings:
     """Each atom moves to the mean of its peaks. One that meets none loses its shift, unless that was given."""
     own = np.searchsorted(start.residues, residue)
-    given = np.where(np.abs(shifts - start.shifts[own]) < 5 * ANCHOR_NOISE, start.shifts[own], np.nan)
-    first = _with_peaks(
-        expected, residue, _in_order(expected, np.where(expected.is_amide, start.shifts[own], shifts)), evidence
-    )
+    given = np.where(np.abs(shifts - start.shifts[own]) < STILL_GIVEN, start.shifts[own], np.nan)
+    shifts = np.where(expected.is_amide, start.shifts[own], shifts)
+    first = _with_peaks(expected, residue, _in_order(expected, shifts), evidence)
     means, precision = _means(first, evidence, given)
     is_kept = expected.is_amide | start.is_fixed[own]
     readings = _with_peaks(expected, residue, _in_order(expected, np.where(is_kept, first.shifts, means)), evidence)
@@ -71,9 +74,9 @@ def _means(readings: Readings, evidence: Evidence, given: Floats) -> tuple[Float
     """With their precisions. The backbone's value counts as one more peak."""
     expected, (row, column) = readings.expected, np.nonzero(readings.image != NO_PEAK)
     atoms, noise = expected.on_axis[column], evidence.noise[expected.peak_set[column]]
-    gaps = (evidence.positions[readings.image[row, column]] - readings.shifts[row[:, None], atoms]).clip(-9, 9)
+    gaps = evidence.positions[readings.image[row, column]] - readings.shifts[row[:, None], atoms]
     gaps[atoms == NO_ATOM] = 0
-    weights = 1 / noise**2 / (1 + ((gaps / noise) ** 2).sum(axis=1, keepdims=True) / 6)
+    weights = 1 / noise**2 / (1 + ((gaps / noise) ** 2).sum(axis=1, keepdims=True) / HALF_WEIGHT_AT)
     cells, size = (row[:, None] * len(expected.atoms) + atoms.clip(0)).ravel(), readings.shifts.size
     precision, pull = (group_sum(cells, each.ravel(), size).reshape(given.shape) for each in (weights, weights * gaps))
     precision += np.isfinite(given) / ANCHOR_NOISE**2
@@ -87,8 +90,8 @@ def _prior(readings: Readings, precision: Floats, start: Start, own: Ints) -> Fl
     expected, prior = readings.expected, aliphatic_prior(readings.expected.letter)
     shifts, precision = (each[:, ~expected.is_amide] for each in (readings.shifts - start.error[own], precision))
     has_own_shift = np.isfinite(shifts) & ~prior.coincide(shifts)
-    least = np.where(expected.is_carbon, 0.3, 0.03)[~expected.is_amide] ** -2
+    least = np.where(expected.is_carbon, LARGEST_ERROR["C"], LARGEST_ERROR["H"])[~expected.is_amide] ** -2
     widths = (has_own_shift * np.log(2 * np.pi / np.maximum(precision, least))).sum(axis=1) / 2
-    fit = np.nan_to_num(closeness(((readings.shifts - start.shifts[own]) / ANCHOR_NOISE) ** 2)) / (2.4 * ANCHOR_NOISE)
+    fit = np.nan_to_num(closeness(((readings.shifts - start.shifts[own]) / ANCHOR_NOISE) ** 2)) * AT_ANCHOR
     by_backbone = np.log(start.doubt[own] + (1 - start.doubt[own]) * fit / ANY_CARBON).sum(axis=1)
     return prior.log_density(shifts) + widths + by_backbone

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each
@@ -41,7 +42,7 @@ class Readings:
     residue: Ints
     shifts: Floats
     """Of each of the Expected's atoms. NaN for one that gives no peak."""
-    image: Ints
+    image: NDArray[np.int32]
     """For each expected peak, the image of the one that it meets, or NO_PEAK."""
     prior: Floats
     """The log of the shifts' chance."""
@@ -63,7 +64,7 @@ class Readings:
 
     @property
     def is_echo(self) -> Bools:
-        """At [reading, atom], whether it is a second proton at its twin's very shift, and so has no peaks of its own."""
+        """At [reading, atom], whether it is a second proton at its twin's very shift, with no peaks of its own."""
         found = np.zeros(self.shifts.shape, dtype=bool)
         found[:, 1:] = self.shifts[:, 1:] == self.shifts[:, :-1]
         return found & self.expected.is_second
@@ -77,15 +78,11 @@ class Readings:
     def looked_for(self, evidence: Evidence, among: Ints) -> Bools:
         """Which of these expected peaks each reading should meet: those in a picked strip, and off its diagonal."""
         expected, should = self.expected, np.ones((len(self), len(among)), dtype=bool)
-        peak_set, root, (first, second, third) = (
-            expected.peak_set[among],
-            expected.root[among],
-            expected.on_axis[among].T,
-        )
+        peak_set, root = expected.peak_set[among], expected.root[among]
+        first, second, third = expected.on_axis[among].T
         if len(amide := np.flatnonzero(expected.is_amide[first])):
-            should[:, amide] = evidence.has_amide[
-                peak_set[amide], self.residue[:, None] + expected.is_next[first[amide]]
-            ]
+            seen_from = self.residue[:, None] + expected.is_next[first[amide]]
+            should[:, amide] = evidence.has_amide[peak_set[amide], seen_from]
         if len(cross := np.flatnonzero(root >= 0)):
             is_carbon, met = expected.is_carbon[third[cross]], self.image[:, root[cross]]
             gap = self.shifts[:, third[cross]] - self.shifts[:, np.where(is_carbon, first[cross], second[cross])]
@@ -125,7 +122,7 @@ class Readings:
 
 
 def gains(odds: Floats, squared_distance: Floats, worth: Floats, weight: Floats) -> tuple[Floats, Floats]:
-    """`if_shared` and `if_alone`, from the odds of detecting a peak. One that overlaps another may be well off centre."""
+    """`if_shared` and `if_alone`, from the odds of detecting a peak. An overlapped one may be well off centre."""
     overlap = squared_distance / OVERLAP**2
     if_shared = weight * np.log1p(odds / (1 + overlap * overlap))
     return if_shared, np.maximum(weight * np.log1p(odds * closeness(squared_distance) * worth) - if_shared, 0)

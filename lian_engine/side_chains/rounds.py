@@ -101,6 +101,6 @@ def _proton_error(types: list[Weighed], anchors: Anchors) -> float:
         prior, own = aliphatic_prior(expected.letter), ~expected.is_amide
         carbons = np.where(expected.is_carbon, best.shifts - anchors.carbon_error[best.residue, 1:], np.nan)[:, own]
         has_twin = expected.is_second | np.roll(expected.is_second, -1)
-        singles = np.flatnonzero(own & ~expected.is_carbon & ~has_twin)
+        singles = np.flatnonzero(own & ~expected.is_carbon & ~has_twin).tolist()
         gaps += [best.shifts[:, atom] - prior.expect(atom, carbons).centre for atom in singles]
     return float(np.nanmedian(np.concatenate(gaps)))

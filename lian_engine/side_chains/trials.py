@@ -41,7 +41,7 @@ def trials_for(readings: Readings, start: Start, atom: int, matches: Matches, is
     prior, own = aliphatic_prior(readings.expected.letter), np.searchsorted(start.residues, readings.residue)
     every, unseen = np.arange(len(readings)), np.ones(len(readings))
     piles = matches.piles(STEP[element_of(prior.atoms[atom])])
-    piles = Piles(*(each[_is_in_order(prior, atom, readings.shifts, piles)] for each in piles))
+    piles = piles.take(_is_in_order(prior, atom, readings.shifts, piles))
 
     may_coincide = prior.twin[atom] >= 0 and not is_again
     asked = every if may_coincide else np.union1d(piles.reading, every[:1])
@@ -62,7 +62,7 @@ def trials_for(readings: Readings, start: Start, atom: int, matches: Matches, is
     given, doubt = start.shifts[own, atom], start.doubt[own, atom]
     found, unseen = [each._replace(chance=each.chance * doubt[each.reading]) for each in found], unseen * doubt
     if np.isfinite(given).any():
-        for step in ANCHOR_STEPS if (readings.expected.root >= 0).any() else [0.0]:
+        for step in ANCHOR_STEPS if (readings.expected.root >= 0).any() else ANCHOR_STEPS[:1]:
             found.append(Trials(every, given + step, (1 - doubt) * closeness((step / ANCHOR_NOISE) ** 2), ample))
     return Trials(*map(np.concatenate, zip(*found, strict=True))), unseen
 
