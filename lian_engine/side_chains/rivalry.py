@@ -52,26 +52,28 @@ def settle(types: list[Readings], evidence: Evidence) -> tuple[list[Weighed], cs
     )
     base += group_sum(row, if_shared, len(base))
 
-    residues, peaks = evidence.use.shape
+    peaks = evidence.use.shape[1]
     claims, claim = np.unique(residue[row] * peaks + peak, return_inverse=True)
     claimant, claimed = np.divmod(claims, max(peaks, 1))
     bonus = csr_array((if_alone, (row, claim)), shape=(len(base), len(claims)))
     holds = csr_array(bonus.T > 0).astype(float)
     use, is_free = np.zeros(len(claims)), np.ones(len(claims))
     for sharpness in in_time(SHARPNESSES):
-        use += STEP * (holds @ _chances(residue, sharpness * (base + bonus @ is_free), residues) - use)
+        use += STEP * (holds @ chances_of(residue, sharpness * (base + bonus @ is_free)) - use)
         leaves = np.log1p(-use.clip(0, 1 - 1e-6))
         is_free = np.exp(group_sum(claimed, leaves, peaks)[claimed] - leaves)
 
     score = base + bonus @ is_free
     by_reading = (
-        np.split(each, firsts[1:-1]) for each in (score, base + bonus.sum(axis=1), _chances(residue, score, residues))
+        np.split(each, firsts[1:-1]) for each in (score, base + bonus.sum(axis=1), chances_of(residue, score))
     )
     by_meeting = np.split(is_free[claim], np.cumsum([len(each.peak) for each in meetings])[:-1])
     weighed = [Weighed(*each) for each in zip(types, meetings, by_meeting, *by_reading, strict=True)]
     return weighed, csr_array((use, (claimant, claimed)), shape=evidence.use.shape)
 
 
-def _chances(residue: Ints, scores: Floats, residues: int) -> Floats:
+def chances_of(residue: Ints, scores: Floats) -> Floats:
+    """Of each reading, among its residue's."""
+    residues = residue.max() + 1
     odds = np.exp(scores - group_max(residue, scores, residues)[residue])
     return odds / group_sum(residue, odds, residues)[residue]

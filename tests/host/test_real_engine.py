@@ -26,9 +26,9 @@ def home(real_installation):
 
 
 def amides_of(host, spectrum):
-    """By residue: the peak in this 2D spectrum that is assigned to it."""
+    """By residue: the peak in this 2D spectrum that is assigned to its backbone amide."""
     peaks = [peak for (name, _), peak in host.peaks().items() if name == spectrum and all(peak["atoms"])]
-    return {int(peak["atoms"][0][0][1:]): peak for peak in peaks}
+    return {int(peak["atoms"][0][0][1:]): peak for peak in peaks if "N" in (atom for _, atom in peak["atoms"])}
 
 
 def test_the_example_is_assigned_reviewed_exported_and_undone(launch, tmp_path):
@@ -180,6 +180,8 @@ def test_side_chains_are_labelled_unfolded_decided_on_and_exported(launch, tmp_p
     assert (*fixed[:2], 1.0) in [(each.residue, each.atom, each.confidence) for each in again]
     assert forbidden not in [(each.residue, each.atom, pytest.approx(each.value, abs=0.01)) for each in again]
 
+    host.turn_to("Export")
+    host.fill("export_confidence", "0.8")
     host.export("NMR-STAR", tmp_path / "all.str")
     (loop,) = pynmrstar.Entry.from_file(str(tmp_path / "all.str")).get_loops_by_category("Atom_chem_shift")
     assert {"HA", "HB2", "HG12", "CD1", "ND2"} < set(loop.get_tag("Atom_ID"))
