@@ -45,7 +45,7 @@ def judged_signs(make: Callable[[], Simulation]) -> Floats:
 def main() -> None:
     if "LIAN_SHARED" not in os.environ:
         sys.exit("Set LIAN_SHARED to the folder that holds data/bmrb.")
-    plan, draws = Plan(Path(os.environ["LIAN_SHARED"]), split="tune"), int(sys.argv[1]) if sys.argv[1:] else 2
+    plan, draws = Plan(Path(os.environ["LIAN_SHARED"]), split="tune"), int(sys.argv[1]) if sys.argv[1:] else 3
     runs = [partial(varied_case, plan.shared, entry, seed) for entry in entries(plan, 1000) for seed in range(draws)]
     with ProcessPoolExecutor() as workers:
         print_fit(np.vstack(list(workers.map(judged_signs, runs))), list(WEIGHTS), len(runs))

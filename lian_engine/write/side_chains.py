@@ -33,7 +33,7 @@ def side_chain_line(result: Result) -> str:
     atoms = [item for each in aliphatic_atoms(result).values() for item in each.items()]
     elements = "".join(sorted({element_of(atom) for atom, _ in atoms}))
     noun = {"C": "carbon", "H": "proton"}.get(elements, "atom")
-    shares = _share([confidence for _, confidence in atoms], noun), _share(_nh2_groups(result), "NH2 group")
+    shares = _share([confidence for _, confidence in atoms], noun), _nh2_share(result)
     return f"Side chains: {'; '.join(filter(None, shares))}." if any(shares) else ""
 
 
@@ -41,14 +41,12 @@ def _confidences(result: Result) -> dict[tuple[int, str], float]:
     return {(shift.residue, shift.atom): shift.confidence for each in result.side_chains for shift in each.shifts}
 
 
-def _nh2_groups(result: Result) -> list[float | None]:
-    """For each Asn and Gln, the confidence of the least sure of the atoms that its NH2 has."""
+def _nh2_share(result: Result) -> str:
+    """A group counts if any of its atoms is assigned."""
     found = _confidences(result)
-    groups = ((residue.number, group) for residue in result.residues if (group := nh2_group(residue.type)))
-    return [
-        min((found[number, atom] for atom in (group.heavy, *group.protons) if (number, atom) in found), default=None)
-        for number, group in groups
-    ]
+    groups = [(residue.number, group) for residue in result.residues if (group := nh2_group(residue.type))]
+    assigned = sum(any((number, atom) in found for atom in (group.heavy, *group.protons)) for number, group in groups)
+    return f"{assigned} of {count(len(groups), 'NH2 group')}" if assigned else ""
 
 
 def _share(confidences: list[float | None], noun: str) -> str:

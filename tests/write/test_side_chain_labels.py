@@ -52,6 +52,6 @@ def test_side_chain_lists_are_not_blamed_for_being_little_explained():
 
 
 def test_side_chain_line_counts_the_aliphatic_atoms_apart_from_the_nh2_groups():
-    nh2 = "1 of 1 NH2 group, 1 of them sure."
+    nh2 = "1 of 1 NH2 group."
     assert side_chain_line(with_side_chains()[1]) == f"Side chains: 20 of 54 atoms, 12 of them sure; {nh2}"
     assert side_chain_line(with_nh2()[1]) == f"Side chains: {nh2}"
