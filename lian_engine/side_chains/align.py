@@ -19,9 +19,10 @@ from lian_engine.register.agreement import agreement, amide_offset
 from lian_engine.register.table import PeakTable
 from lian_engine.register.unfold import nitrogen_steps
 from lian_engine.side_chains.anchors import Anchors
-from lian_engine.side_chains.carbon_axis import carbon_axis
+from lian_engine.side_chains.carbon_axis import CarbonAxis, carbon_axis
 from lian_engine.side_chains.lists import SideList, side_list
 from lian_engine.side_chains.roots import cluster
+from lian_engine.side_chains.same_sample import is_of_another_protein
 
 LEAST_AGREEMENT = 0.15  # of a list's amides with the backbone's; below this it is of another sample
 LEAST_CLARITY = 4.5  # of a carbon axis's offset; a list of another protein seldom reaches 4
@@ -71,7 +72,8 @@ def aligned(lists: Sequence[tuple[int, PeakList]], anchors: Anchors) -> list[Sid
             found.append(_by_amides(readings[0], anchors, marks))
         else:
             found.append(_by_carbons(readings, marks))
-    return _on_one_proton_scale([each for each in found if each], anchors, marks)
+    on_one_scale = _on_one_proton_scale([each for each in found if each], anchors, marks)
+    return [each for each in on_one_scale if not is_of_another_protein(each, anchors)]
 
 
 def _axis_orders(peaks: PeakList) -> list[tuple[int, ...]]:
@@ -115,7 +117,7 @@ def _by_carbons(readings: list[SideList], marks: Landmarks) -> SideList | None:
         _, roots = cluster(peaks.picked[:, :2])
         root, mark = np.indices((len(roots), len(marks.carbon))).reshape(2, -1)
         gaps, weights = roots[root, 0] - marks.carbon[mark], marks.fit(mark, roots[root, 1])
-        axis = carbon_axis(gaps, weights, peaks.given(peaks.peak_list.offsets)[0], peaks.sweep_widths[0])
+        axis = _carbon_axis(peaks, 0, gaps, weights)
         if axis.clarity > LEAST_CLARITY and axis.clarity / len(roots) > most:
             best, most = _with_axis(peaks, 0, axis.offset, axis.sweep_width), axis.clarity / len(roots)
     if best is None or best.experiment.axes[2:] != "C":
@@ -127,11 +129,15 @@ def _by_carbons(readings: list[SideList], marks: Landmarks) -> SideList | None:
 def _with_third_carbon(peaks: SideList, peak: Ints, residue: Ints, weights: Floats, marks: Landmarks) -> SideList:
     """From peaks that may be in these residues' strips. A list without CA and CB is taken to be on one scale."""
     pair, mark = join(residue, marks.residue)
-    gaps, given = peaks.picked[peak[pair], 2] - marks.carbon[mark], peaks.given(peaks.peak_list.offsets)[2]
-    axis = carbon_axis(gaps, weights[pair], given, peaks.sweep_widths[2])
+    axis = _carbon_axis(peaks, 2, peaks.picked[peak[pair], 2] - marks.carbon[mark], weights[pair])
     if axis.clarity > LEAST_CLARITY:
         return _with_axis(peaks, 2, axis.offset, axis.sweep_width)
     return peaks if peaks.experiment.has_amides else peaks.moved(np.array([0, 0, peaks.offsets[0]]))
+
+
+def _carbon_axis(peaks: SideList, axis: int, gaps: Floats, weights: Floats) -> CarbonAxis:
+    given = peaks.given(peaks.peak_list.offsets)[axis], peaks.sweep_widths[axis]
+    return carbon_axis(gaps, weights, np.ptp(peaks.picked[:, axis]), *given)
 
 
 def _with_axis(peaks: SideList, axis: int, offset: float, sweep_width: float) -> SideList:

@@ -58,6 +58,20 @@ def test_folded_carbons_on_another_reference_are_put_on_the_backbone_s_scale(tol
     assert not sure_and_wrong(simulation, result)
 
 
+def test_a_window_so_narrow_that_every_ca_is_folded_is_found():
+    simulation, result = solved(("HCCH-TOCSY",), windows=(Window("C", 19, 24, False, ALIPHATIC_LISTS),), lost=0.2)
+    assert result.lists[-1].sweep_widths["C"] == pytest.approx(24, abs=0.15)
+    assert share_right(simulation, result) > 0.7
+
+
+def test_two_like_side_chains_that_could_change_places_are_not_sure():
+    """The two Ile have the same CB and CG1, through which alone a COSY reaches their ends."""
+    simulation, result = solved(("HBHA(CO)NH", "(H)CCH-COSY"), shuffle_axes=True, side_chain_amides=False)
+    one, other = (simulation.side_chains[PROTEIN.numbers.index(number)] for number in (15, 39))
+    assert (one["CB"], one["CG1"]) == pytest.approx((other["CB"], other["CG1"]), abs=0.15)
+    assert shifts_of(result)[15, "CD1"].confidence < SURE <= shifts_of(result)[15, "HA"].confidence
+
+
 def test_a_proton_axis_that_is_off_is_brought_into_line():
     simulation = measured()
     job = with_list(simulation.job, HCCH, positions=simulation.job.lists[HCCH].positions + np.array([0, 0.12, 0.12]))

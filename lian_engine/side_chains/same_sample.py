@@ -1,0 +1,45 @@
+"""Tell an HCCH list of another protein, whose carbons crowd at the same shifts and so can seem to fit the backbone.
+
+In a list of the same protein, cross peaks join each residue's CA to its CB, far more often than they join a pair of
+shifts that lies a little beside them.
+"""
+
+from itertools import product
+
+import numpy as np
+
+from lian_engine.maths import Floats
+from lian_engine.maths.arrays import near
+from lian_engine.side_chains.anchors import Anchors
+from lian_engine.side_chains.lists import SideList
+from lian_engine.side_chains.peak_sets import is_diagonal
+
+REACH = {"C": 0.2, "h": 0.03}  # ppm
+BESIDE = (-0.45, 0.45)  # ppm, added to CA and to CB
+LEAST_BY_CHANCE = 2.0  # a list that joins fewer pairs by chance is picked too thinly to tell
+LEAST_EXCESS = 2.0  # standard deviations
+
+
+def is_of_another_protein(peaks: SideList, anchors: Anchors) -> bool:
+    if peaks.experiment.has_amides or not peaks.experiment.further_axes:
+        return False
+    residues, joined = anchors.carbons[np.isfinite(anchors.carbons).all(axis=1)], _joined_carbons(peaks)
+
+    def found(step: tuple[float, ...]) -> int:
+        return len(np.unique(near(residues + step, joined, REACH["C"])[0]))
+
+    by_chance = np.mean([found(step) for step in product(BESIDE, repeat=2)])
+    if by_chance < LEAST_BY_CHANCE:
+        return False
+    spread = np.sqrt(1 + by_chance * (1 - by_chance / len(residues)))
+    return bool(found((0, 0)) - by_chance < LEAST_EXCESS * spread)
+
+
+def _joined_carbons(peaks: SideList) -> Floats:
+    """Each pair both ways round. Where the third axis is a proton's, it takes two peaks that mirror each other."""
+    _, positions = peaks.images()
+    positions = positions[~is_diagonal(positions, peaks.experiment.axes)]
+    if peaks.experiment.axes[2] == "C":
+        return np.vstack([positions[:, [0, 2]], positions[:, [2, 0]]])
+    one, other = near(positions[:, [1, 2]], positions[:, [2, 1]], REACH["h"])
+    return np.column_stack([positions[one, 0], positions[other, 0]])
