@@ -1,7 +1,7 @@
 """Bring each list onto the backbone's scale, and find which proton and carbon of an HCCH list are bonded."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -13,13 +13,12 @@ from lian_engine.model.atoms import STRIP_REACH
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.result import Result
-from lian_engine.model.side_chains import aliphatic_groups
-from lian_engine.priors.side_chains import aliphatic_prior
 from lian_engine.register.agreement import agreement, amide_offset
 from lian_engine.register.table import PeakTable
 from lian_engine.register.unfold import nitrogen_steps
 from lian_engine.side_chains.anchors import Anchors
 from lian_engine.side_chains.carbon_axis import CarbonAxis, carbon_axis
+from lian_engine.side_chains.landmarks import Landmarks, backbone_landmarks, landmarks_at
 from lian_engine.side_chains.lists import SideList, side_list
 from lian_engine.side_chains.roots import cluster
 from lian_engine.side_chains.same_sample import is_of_another_protein
@@ -27,24 +26,9 @@ from lian_engine.side_chains.same_sample import is_of_another_protein
 LEAST_AGREEMENT = 0.15  # of a list's amides with the backbone's; below this it is of another sample
 LEAST_CLARITY = 4.5  # of a carbon axis's offset; a list of another protein seldom reaches 4
 CARBON_REACH = 0.3  # ppm
-PROTON_SLACK = 0.12  # ppm added to the spread of HA and HB, as the protons' referencing is not yet known
 FAIR_FIT = 0.3  # of a root's proton to a landmark's, from which its strip may be that residue's
 LARGEST_PROTON_OFFSET, PROTON_MATCH = 0.6, 0.02  # ppm
 PROTON_SUPPORT = 0.1  # the share of a list's protons that must agree on an offset
-
-
-@dataclass(frozen=True, eq=False)
-class Landmarks:
-    """Each assigned CA and CB, and where its protons are expected. They are in the order of their residues."""
-
-    residue: Ints
-    carbon: Floats
-    proton: Floats
-    spread: Floats
-
-    def fit(self, which: Ints, protons: Floats) -> Floats:
-        """How well each proton would do for one of these carbons: at most 1."""
-        return np.exp(-0.5 * ((protons - self.proton[which]) / self.spread[which]) ** 2)
 
 
 def backbone_lists(peaks: PeakTable, result: Result) -> list[SideList]:
@@ -63,15 +47,11 @@ def aligned(lists: Sequence[tuple[int, PeakList]], anchors: Anchors) -> list[Sid
     """Those of the lists, each given with its place in the job, that fit the backbone."""
     if not lists or not anchors.types_seen:
         return []
-    marks, found = _landmarks(anchors), []
-    for index, peaks in lists:
-        readings = [side_list(peaks, index, columns) for columns in _axis_orders(peaks)]
-        if not len(readings[0].rows):
-            continue
-        if readings[0].experiment.has_amides:
-            found.append(_by_amides(readings[0], anchors, marks))
-        else:
-            found.append(_by_carbons(readings, marks))
+    marks = backbone_landmarks(anchors)
+    every = ([side_list(peaks, index, columns) for columns in _axis_orders(peaks)] for index, peaks in lists)
+    orders = [each for each in every if len(each[0].rows)]
+    found = [_by_amides(each[0], anchors, marks) for each in orders if each[0].experiment.has_amides]
+    found += _without_amides([each for each in orders if not each[0].experiment.has_amides], marks)
     on_one_scale = _on_one_proton_scale([each for each in found if each], anchors, marks)
     return [each for each in on_one_scale if not is_of_another_protein(each, anchors)]
 
@@ -79,22 +59,6 @@ def aligned(lists: Sequence[tuple[int, PeakList]], anchors: Anchors) -> list[Sid
 def _axis_orders(peaks: PeakList) -> list[tuple[int, ...]]:
     axes, wanted = peaks.axes or "", EXPERIMENTS[peaks.experiment or ""].axes
     return [order for order in permutations(range(len(axes))) if "".join(axes[c] for c in order) == wanted]
-
-
-def _landmarks(anchors: Anchors) -> Landmarks:
-    proton, spread = np.full((2, *anchors.carbons.shape), np.nan)
-    for letter in set(anchors.sequence) - {"X"}:
-        prior, residues = aliphatic_prior(letter), [k for k, each in enumerate(anchors.sequence) if each == letter]
-        groups, shifts = aliphatic_groups(letter)[:2], np.full((len(residues), len(prior.atoms)), np.nan)
-        carbons = [prior.atoms.index(group.heavy) for group in groups]
-        shifts[:, carbons] = (anchors.carbons - anchors.carbon_error)[residues, : len(groups)]
-        for column, group in enumerate(groups):
-            expected = [prior.expect(prior.atoms.index(atom), shifts) for atom in group.protons]
-            centres = np.array([each.centre for each in expected])
-            proton[residues, column] = centres.mean(axis=0)
-            spread[residues, column] = np.ptp(centres, axis=0) / 2 + (expected[0].share * expected[0].scale).sum(axis=1)
-    known = np.isfinite(anchors.carbons + proton)
-    return Landmarks(np.nonzero(known)[0], anchors.carbons[known], proton[known], spread[known] + PROTON_SLACK)
 
 
 def _by_amides(peaks: SideList, anchors: Anchors, marks: Landmarks) -> SideList | None:
@@ -110,20 +74,39 @@ def _by_amides(peaks: SideList, anchors: Anchors, marks: Landmarks) -> SideList 
     return _with_third_carbon(peaks, peak, residue, np.ones(len(peak)), marks)
 
 
-def _by_carbons(readings: list[SideList], marks: Landmarks) -> SideList | None:
-    """The bonded pair is the one that lines the peaks up in strips, and that shows the backbone's CA and CB."""
+def _without_amides(orders: list[list[SideList]], marks: Landmarks) -> list[SideList]:
+    """Each list is given in all its axis orders.
+
+    One with few CA and CB strips fits the backbone poorly, or by the wrong carbon. The larger lists then decide.
+    """
+    found: list[SideList] = []
+    for each in sorted(orders, key=lambda each: (-len(each[0].rows), each[0].peak_list.name)):
+        fitted = _by_carbons(each, marks)
+        if found and (len(each) > 1 or not fitted):
+            roots = cluster(np.vstack([larger.images(axes=1)[1][:, :2] for larger in found]))[1]
+            by_roots = _by_carbons(each, landmarks_at(roots))
+            if by_roots and not (fitted and fitted.columns == by_roots.columns):
+                fitted = by_roots
+        found += [fitted] if fitted else []
+    return [_with_relayed_carbon(each, marks) if each.experiment.axes[2:] == "C" else each for each in found]
+
+
+def _by_carbons(orders: list[SideList], marks: Landmarks) -> SideList | None:
+    """The bonded pair is the one that lines the peaks up in strips, and that shows the landmarks."""
     best, most = None, 0.0
-    for peaks in readings:
+    for peaks in orders:
         _, roots = cluster(peaks.picked[:, :2])
         root, mark = np.indices((len(roots), len(marks.carbon))).reshape(2, -1)
         gaps, weights = roots[root, 0] - marks.carbon[mark], marks.fit(mark, roots[root, 1])
         axis = _carbon_axis(peaks, 0, gaps, weights)
         if axis.clarity > LEAST_CLARITY and axis.clarity / len(roots) > most:
             best, most = _with_axis(peaks, 0, axis.offset, axis.sweep_width), axis.clarity / len(roots)
-    if best is None or best.experiment.axes[2:] != "C":
-        return best
-    peak, mark, weights = _at_landmarks(best, marks)
-    return _with_third_carbon(best, peak, marks.residue[mark], weights, marks)
+    return best
+
+
+def _with_relayed_carbon(peaks: SideList, marks: Landmarks) -> SideList:
+    peak, mark, weights = _at_landmarks(peaks, marks)
+    return _with_third_carbon(peaks, peak, marks.residue[mark], weights, marks)
 
 
 def _with_third_carbon(peaks: SideList, peak: Ints, residue: Ints, weights: Floats, marks: Landmarks) -> SideList:

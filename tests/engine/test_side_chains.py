@@ -72,6 +72,15 @@ def test_two_like_side_chains_that_could_change_places_are_not_sure():
     assert shifts_of(result)[15, "CD1"].confidence < SURE <= shifts_of(result)[15, "HA"].confidence
 
 
+def test_a_list_of_the_chains_ends_alone_is_laid_over_the_other_lists():
+    simulation = measured(("HCCH-TOCSY", "(H)CCH-TOCSY"))
+    kept = [bool(label) and label[0].name not in ("CA", "CB") for label in simulation.labels[-1]]
+    positions = simulation.job.lists[-1].positions[kept] + np.array([1.5, 0, 1.5])
+    result = assign(with_list(simulation.job, len(simulation.job.lists) - 1, positions=positions, heights=None))
+    assert result.lists[-1].offsets["C"] == pytest.approx(1.5, abs=0.1)
+    assert result.lists[-1].explained > 0.8
+
+
 def test_a_proton_axis_that_is_off_is_brought_into_line():
     simulation = measured()
     job = with_list(simulation.job, HCCH, positions=simulation.job.lists[HCCH].positions + np.array([0, 0.12, 0.12]))
