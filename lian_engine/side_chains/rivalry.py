@@ -14,9 +14,11 @@ from lian_engine.clock import in_time
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_max, group_sum
 from lian_engine.side_chains.evidence import Evidence
+from lian_engine.side_chains.exchanges import with_exchanges
 from lian_engine.side_chains.readings import Meetings, Readings
 
-SHARPNESSES = np.append(np.geomspace(0.005, 1, 70), np.ones(10))
+ANNEALING, AFTER_EXCHANGES = np.append(np.geomspace(0.005, 1, 65), np.ones(5)), np.ones(10)
+"""What the scores count for, time after time."""
 STEP = 0.3  # the share of the way to the new chances that is gone each time, so that rivals do not take turns
 
 
@@ -57,22 +59,28 @@ def settle(types: list[Readings], evidence: Evidence) -> tuple[list[Weighed], cs
     claimant, claimed = np.divmod(claims, max(peaks, 1))
     bonus = csr_array((if_alone, (row, claim)), shape=(len(base), len(claims)))
     holds = csr_array(bonus.T > 0).astype(float)
-    use, is_free = np.zeros(len(claims)), np.ones(len(claims))
-    for sharpness in in_time(SHARPNESSES):
-        use += STEP * (holds @ chances_of(residue, sharpness * (base + bonus @ is_free)) - use)
-        leaves = np.log1p(-use.clip(0, 1 - 1e-6))
-        is_free = np.exp(group_sum(claimed, leaves, peaks)[claimed] - leaves)
+    gains = csr_array((if_alone, (row, peak)), shape=(len(base), peaks))
 
-    score = base + bonus @ is_free
-    by_reading = (
-        np.split(each, firsts[1:-1]) for each in (score, base + bonus.sum(axis=1), chances_of(residue, score))
-    )
+    def left_free(use: Floats) -> Floats:
+        """For each claim, the chance that no other residue has its peak."""
+        leaves = np.log1p(-use.clip(0, 1 - 1e-6))
+        return np.exp(group_sum(claimed, leaves, peaks)[claimed] - leaves)
+
+    use = np.zeros(len(claims))
+    for sharpnesses in ANNEALING, AFTER_EXCHANGES:
+        for sharpness in in_time(sharpnesses):
+            use += STEP * (holds @ _chances(residue, sharpness * (base + bonus @ left_free(use))) - use)
+        is_free = left_free(use)
+        score = with_exchanges(residue, base + bonus @ is_free, base, gains)
+        use = holds @ _chances(residue, score)
+
+    by_reading = (np.split(each, firsts[1:-1]) for each in (score, base + bonus.sum(axis=1), _chances(residue, score)))
     by_meeting = np.split(is_free[claim], np.cumsum([len(each.peak) for each in meetings])[:-1])
     weighed = [Weighed(*each) for each in zip(types, meetings, by_meeting, *by_reading, strict=True)]
     return weighed, csr_array((use, (claimant, claimed)), shape=evidence.use.shape)
 
 
-def chances_of(residue: Ints, scores: Floats) -> Floats:
+def _chances(residue: Ints, scores: Floats) -> Floats:
     """Of each reading, among its residue's."""
     residues = residue.max() + 1
     odds = np.exp(scores - group_max(residue, scores, residues)[residue])

@@ -13,7 +13,6 @@ from lian_engine.maths.estimates import PSEUDO_COUNT
 from lian_engine.priors.side_chains import aliphatic_prior
 from lian_engine.side_chains.anchors import Anchors
 from lian_engine.side_chains.evidence import Evidence
-from lian_engine.side_chains.exchanges import with_exchanges
 from lian_engine.side_chains.expected import Expected, expected_peaks
 from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.picking import first_evidence, learned
@@ -56,7 +55,6 @@ def run_rounds(lists: list[SideList], anchors: Anchors) -> Found:
             start = start_of(expected, anchors, proton_error)
             pools.append(_pool(expected, last, start, start.only(searched), each.kept, earlier))
         types, use = settle(pools, last)
-        types = with_exchanges(types, last.first_peak[-1])
         evidence, proton_error = learned(last, types, use), _proton_error(types, anchors)
     return Found(last, types)
 
