@@ -43,11 +43,10 @@ def _most_agreed(weighed: Weighed) -> Ints:
 
 
 def _trust(per_atom: PerAtom, anchors: Anchors) -> Floats:
-    """An atom is reached from an amide, or through the HCCH spectra from CA and CB or from such an atom."""
+    """An atom is reached from an amide, or through the HCCH spectra from CA or CB, or from such an atom."""
     residue, from_next = per_atom.chosen.residue[:, None], per_atom.is_from_next
     by_own = (per_atom.total(per_atom.is_from_amide & ~from_next) > 0) * anchors.amide_confidence[residue]
     by_amide = np.maximum(by_own, (per_atom.total(from_next) > 0) * anchors.amide_confidence[residue + 1])
-    by_carbons = anchors.carbon_confidence[per_atom.chosen.residue]
-    by_carbons = np.where(by_carbons > 0, by_carbons, by_carbons.max(axis=1, keepdims=True)).min(axis=1)
+    by_carbons = anchors.carbon_confidence[per_atom.chosen.residue].max(axis=1)
     linked = np.maximum(by_carbons, by_amide.max(axis=1))[:, None]
     return np.maximum(by_amide, (per_atom.total(~per_atom.is_from_amide) > 0) * linked)
