@@ -8,7 +8,7 @@ if MYPY:
 
 GIVEN_THE_AXES = {
     "NOESY": "noe",
-    "H(CCO)NH": "cconh",
+    "H(CCO)NH": "cconh cctocsynnh cctocsyconh",
     "HBHA(CO)NH": "hahbconh cbcaconh",
     "HA(CO)NH": "hcaconh",
     "HNN": "hncan",
@@ -24,7 +24,7 @@ GIVEN_THE_AXES = {
 """These name it only in a spectrum that has its axes. A bare HCCH is a TOCSY, whose peaks include the COSY's."""
 OF_NO_USE = {
     "CHN": "noesy",
-    "HNh": "roesy hbhanh hbhacbcanh hnhahb ccnh cctocsynnh",
+    "HNh": "roesy hbhanh hbhacbcanh hnhahb ccnh",
     "HNn": "noe hnnh",
     "Ch": "noe tocsy cosy cch hmbc",
 }

@@ -8,8 +8,6 @@ import numpy as np
 
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import join, near
-from lian_engine.maths.estimates import mode
-from lian_engine.model.atoms import STRIP_REACH
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.result import Result
@@ -18,17 +16,15 @@ from lian_engine.register.table import PeakTable
 from lian_engine.register.unfold import nitrogen_steps
 from lian_engine.side_chains.anchors import Anchors
 from lian_engine.side_chains.carbon_axis import CarbonAxis, carbon_axis
-from lian_engine.side_chains.landmarks import Landmarks, backbone_landmarks, landmarks_at
+from lian_engine.side_chains.landmarks import Landmarks, backbone_landmarks, in_strips, landmarks_at
 from lian_engine.side_chains.lists import SideList, side_list
+from lian_engine.side_chains.misfits import is_of_another_protein, shows_the_other_residue
+from lian_engine.side_chains.proton_scale import on_one_proton_scale
 from lian_engine.side_chains.roots import cluster
-from lian_engine.side_chains.same_sample import is_of_another_protein
 
 LEAST_AGREEMENT = 0.15  # of a list's amides with the backbone's; below this it is of another sample
 LEAST_CLARITY = 4.5  # of a carbon axis's offset; a list of another protein seldom reaches 4
 CARBON_REACH = 0.3  # ppm
-FAIR_FIT = 0.3  # of a root's proton to a landmark's, from which its strip may be that residue's
-LARGEST_PROTON_OFFSET, PROTON_MATCH = 0.6, 0.02  # ppm
-PROTON_SUPPORT = 0.1  # the share of a list's protons that must agree on an offset
 
 
 def backbone_lists(peaks: PeakTable, result: Result) -> list[SideList]:
@@ -50,9 +46,11 @@ def aligned(lists: Sequence[tuple[int, PeakList]], anchors: Anchors) -> list[Sid
     marks = backbone_landmarks(anchors)
     every = ([side_list(peaks, index, columns) for columns in _axis_orders(peaks)] for index, peaks in lists)
     orders = [each for each in every if len(each[0].rows)]
+    orders.sort(key=lambda each: (-len(each[0].rows), each[0].peak_list.name))  # The user's order changes nothing.
     found = [_by_amides(each[0], anchors, marks) for each in orders if each[0].experiment.has_amides]
     found += _without_amides([each for each in orders if not each[0].experiment.has_amides], marks)
-    on_one_scale = _on_one_proton_scale([each for each in found if each], anchors, marks)
+    fitting = [each for each in found if each and not shows_the_other_residue(each, anchors, marks)]
+    on_one_scale = on_one_proton_scale(fitting, anchors, marks)
     return [each for each in on_one_scale if not is_of_another_protein(each, anchors)]
 
 
@@ -70,17 +68,17 @@ def _by_amides(peaks: SideList, anchors: Anchors, marks: Landmarks) -> SideList 
         return None
     if peaks.experiment.axes[-1] != "C":
         return peaks
-    peak, residue = _in_strips(peaks, anchors)
+    peak, residue = in_strips(peaks, anchors)
     return _with_third_carbon(peaks, peak, residue, np.ones(len(peak)), marks)
 
 
 def _without_amides(orders: list[list[SideList]], marks: Landmarks) -> list[SideList]:
-    """Each list is given in all its axis orders.
+    """Each list is given in all its axis orders, and the largest comes first.
 
     One with few CA and CB strips fits the backbone poorly, or by the wrong carbon. The larger lists then decide.
     """
     found: list[SideList] = []
-    for each in sorted(orders, key=lambda each: (-len(each[0].rows), each[0].peak_list.name)):
+    for each in orders:
         fitted = _by_carbons(each, marks)
         if found and (len(each) > 1 or not fitted):
             roots = cluster(np.vstack([larger.images(axes=1)[1][:, :2] for larger in found]))[1]
@@ -129,37 +127,8 @@ def _with_axis(peaks: SideList, axis: int, offset: float, sweep_width: float) ->
     return replace(peaks, offsets=offsets, sweep_widths=widths)
 
 
-def _in_strips(peaks: SideList, anchors: Anchors) -> tuple[Ints, Ints]:
-    """Peaks at an assigned amide, and the residue that they show if they are strong ones."""
-    assigned = np.flatnonzero(np.isfinite(anchors.amide[:, 0]))
-    peak, amide = near(peaks.positions[:, :2], anchors.amide[assigned], STRIP_REACH.amide)
-    return peak, assigned[amide] + peaks.experiment.peaks[0].roles[0].offset
-
-
 def _at_landmarks(peaks: SideList, marks: Landmarks) -> tuple[Ints, Ints, Floats]:
     """Peaks whose root may be a CA or CB with its proton: the peak, the landmark, and how well the proton fits."""
     peak, positions = peaks.images()
     image, mark = near(positions[:, :1], marks.carbon[:, None], CARBON_REACH)
     return peak[image], mark, marks.fit(mark, positions[image, 1])
-
-
-def _on_one_proton_scale(lists: list[SideList], anchors: Anchors, marks: Landmarks) -> list[SideList]:
-    """Axis by axis, the protons that may be each residue's are laid over those of the axes before."""
-    known, found = np.zeros((0, 2)), []
-    for peaks in sorted(lists, key=lambda each: (not each.experiment.has_amides, -len(each.rows), each.peak_list.name)):
-        if peaks.experiment.has_amides:
-            peak, residue = _in_strips(peaks, anchors)
-        else:
-            peak, mark, weights = _at_landmarks(peaks, marks)
-            peak, residue = peak[weights > FAIR_FIT], marks.residue[mark[weights > FAIR_FIT]]
-        for axis in (axis for axis, letter in enumerate(peaks.experiment.axes) if letter == "h"):
-            mine = np.unique(np.column_stack([residue, peaks.positions[peak, axis]]), axis=0)
-            one, other = near(mine, known, (0.5, LARGEST_PROTON_OFFSET))
-            least = PROTON_SUPPORT * min(len(mine), len(known), len(marks.carbon))
-            offset = mode((mine[one] - known[other])[:, 1:], np.array([PROTON_MATCH]), least)
-            if offset is not None:
-                peaks = peaks.moved(np.eye(len(peaks.columns))[axis] * offset)
-            known = np.vstack([known, np.column_stack([residue, peaks.positions[peak, axis]])])
-            known = np.unique(known.round(2), axis=0)
-        found.append(peaks)
-    return found

@@ -11,7 +11,6 @@ from lian_engine.model.experiments import DIAGONALS, Experiment
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import Shift
 from lian_engine.side_chains.anchors import CARBONS, Anchors
-from lian_engine.side_chains.calibration import calibrate
 from lian_engine.side_chains.choice import Choice, choose
 from lian_engine.side_chains.expected import NO_ATOM, Expected
 from lian_engine.side_chains.labels import Due
@@ -31,12 +30,13 @@ class Learned(NamedTuple):
 class Aliphatic(NamedTuple):
     choices: list[Choice]
     lists: list[Learned]
+    anchors: Anchors
 
     def shifts(self, protein: Protein) -> Iterator[Shift]:
         """Of every atom that meets a peak, CA and CB too, however unsure."""
         for choice in self.choices:
             readings, expected = choice.readings, choice.readings.expected
-            measured = np.stack([readings.shifts, choice.errors, calibrate(choice.signs, choice.trust)], axis=2)
+            measured = np.stack([readings.shifts, choice.errors, choice.confidence], axis=2)
             for row, atom in np.argwhere(np.isfinite(choice.errors) & ~expected.is_amide).tolist():
                 number = protein.numbers[readings.residue[row]]
                 yield Shift(number, expected.letter, expected.atoms[atom], *measured[row, atom].round(4).tolist())
@@ -53,7 +53,7 @@ class Aliphatic(NamedTuple):
 
 def assign_aliphatic(lists: list[SideList], anchors: Anchors) -> Aliphatic:
     if not lists or not anchors.types_seen:
-        return Aliphatic([], [])
+        return Aliphatic([], [], anchors)
     evidence, types = run_rounds(lists, anchors)
     looked_for, met = counts(evidence, types).reshape(2, len(evidence.sets), -1).sum(axis=2)
     learned = []
@@ -61,7 +61,7 @@ def assign_aliphatic(lists: list[SideList], anchors: Anchors) -> Aliphatic:
         own = index if peaks.experiment.further_axes else -1  # A 13C-HSQC has only roots.
         moved = replace(peaks, offsets=peaks.offsets + evidence.sets[own].drift)
         learned.append(Learned(moved, evidence.sets[own].noise, met[own] / max(looked_for[own], 1)))
-    return Aliphatic([choose(each, evidence, anchors) for each in types], learned)
+    return Aliphatic([choose(each, evidence, anchors) for each in types], learned, anchors)
 
 
 def _peaks_of(expected: Expected, index: int, experiment: Experiment) -> list[tuple[str, ...]]:

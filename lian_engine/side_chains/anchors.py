@@ -1,6 +1,6 @@
 """What the backbone gives each side chain to start from. Residues count from 0."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
@@ -28,6 +28,8 @@ class Anchors:
     carbon_confidence: Floats
     carbon_error: Floats
     """How much higher each residue's CA and CB read than in the priors, by referencing and deuteration."""
+    isotope: Floats
+    """The part of that which is due to deuteration."""
     all_amides: Floats
     """Those of the residues, and those left over."""
     decided: dict[int, Decided] = field(default_factory=dict)
@@ -42,6 +44,11 @@ class Anchors:
     def types_seen(self) -> list[str]:
         return sorted(set(compress(self.sequence, self.is_seen)) - {"X"})
 
+    def protonated(self) -> "Anchors":
+        """As they would be in a sample without deuterium."""
+        carbons, error = self.carbons - self.isotope, self.carbon_error - self.isotope
+        return replace(self, carbons=carbons, carbon_error=error, isotope=np.zeros(self.isotope.shape))
+
 
 def anchors_of(result: Result) -> Anchors:
     sequence, first = result.protein.sequence, result.protein.first_residue
@@ -55,7 +62,7 @@ def anchors_of(result: Result) -> Anchors:
             place = shift.residue - first, CARBONS.index(shift.atom)
             carbons[place], confidence[place] = shift.value, shift.confidence
     referencing = result.referencing.get(CA, result.referencing.get(CB, 0.0))
-    error = referencing + result.deuterated * isotope_shifts(sequence)[:, [atom.column for atom in CARBONS]]
+    isotope = result.deuterated * isotope_shifts(sequence)[:, [atom.column for atom in CARBONS]]
     left_over = np.reshape([(each.n, each.h) for each in result.leftovers], (-1, 2))
     all_amides = np.vstack([amide[np.isfinite(amide[:, 0])], left_over])
-    return Anchors(sequence, amide, amide_confidence, carbons, confidence, error, all_amides)
+    return Anchors(sequence, amide, amide_confidence, carbons, confidence, referencing + isotope, isotope, all_amides)

@@ -38,14 +38,15 @@ NH2_SLOPE, NH2_MOST = 0.5, 0.94
 or far from the prior. So none is sure."""
 
 
-def calibrate(signs: dict[str, Floats], trust: Floats) -> Floats:
-    """The chance that each shift is right. `trust` is that of the backbone which leads to it."""
-    confidence = trust * np.minimum(
-        expit(sum(weight * signs[name] for name, weight in WEIGHTS.items())), MAX_CONFIDENCE
-    )
+def calibrate(signs: dict[str, Floats]) -> Floats:
+    """The chance that each shift is right, if the backbone is."""
+    return np.minimum(expit(sum(weight * signs[name] for name, weight in WEIGHTS.items())), MAX_CONFIDENCE)
+
+
+def held_back(confidence: Floats) -> Floats:
     return np.where(confidence >= SURE_FROM, confidence, np.minimum(confidence, NOT_QUITE_SURE))
 
 
 def calibrate_nh2(chances: Floats) -> Floats:
-    """The same for an NH2's atoms, if the backbone is right."""
+    """The same for an NH2's atoms."""
     return np.minimum(expit(NH2_SLOPE * logit(chances.clip(0, 1))), NH2_MOST)

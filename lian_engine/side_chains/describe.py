@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.model.result import PeakUse, Result, Shift, SideChain
 from lian_engine.model.side_chains import atoms_of
@@ -13,7 +14,7 @@ from lian_engine.register.table import PeakTable
 from lian_engine.result.residues import minimum_confidence
 from lian_engine.side_chains.align import aligned, backbone_lists
 from lian_engine.side_chains.aliphatic import Aliphatic, Learned, assign_aliphatic
-from lian_engine.side_chains.anchors import CARBONS, FAR_FROM_ANCHOR, anchors_of
+from lian_engine.side_chains.anchors import CARBONS, FAR_FROM_ANCHOR, Anchors, anchors_of
 from lian_engine.side_chains.decisions import Decided, decisions_of
 from lian_engine.side_chains.expected import NEXT_AMIDE, OWN_AMIDE
 from lian_engine.side_chains.health import with_health
@@ -34,9 +35,18 @@ def find_aliphatic(job: Job, peaks: PeakTable, result: Result) -> tuple[Aliphati
     anchors, others = anchors_of(result), backbone_lists(peaks, result)
     with_carbons = [(each.index, each.peak_list) for each in others if each.experiment.shows_side_chains]
     lists = aligned([*peaks.side_chain_lists, *with_carbons], anchors)
+    if _are_of_a_protonated_sample(lists, anchors):
+        anchors = anchors.protonated()
+        lists = aligned([*peaks.side_chain_lists, *with_carbons], anchors)
     others = [each for each in others if not each.experiment.shows_side_chains]
     decided = decisions_of(job, lists + others)
     return assign_aliphatic(lists, replace(anchors, decided=decided)), others, decided
+
+
+def _are_of_a_protonated_sample(lists: list[SideList], anchors: Anchors) -> bool:
+    """Though the backbone's is deuterated. The lists without amides then seem off by the isotope shift."""
+    offsets = [each.offsets[0] for each in lists if not each.experiment.has_amides]
+    return bool(offsets) and abs(np.median(offsets) + anchors.isotope.mean()) < abs(np.median(offsets))
 
 
 def with_side_chains(job: Job, peaks: PeakTable, result: Result) -> Result:
@@ -44,7 +54,7 @@ def with_side_chains(job: Job, peaks: PeakTable, result: Result) -> Result:
     protein, least = job.protein, max(minimum_confidence(job.options), LEAST_SHOWN)
     backbone = _by_residue(result, result.shifts)
     found = _by_residue(result, (shift for shift in aliphatic.shifts(protein) if shift.confidence >= least))
-    carbons = [_carbons_for_labels(*each) for each in zip(backbone, found, strict=True)]
+    carbons = [_carbons_for_labels(*each) for each in zip(backbone, found, aliphatic.anchors.carbons, strict=True)]
 
     amide_lists = others + [each.peaks for each in aliphatic.lists if each.peaks.experiment.has_amides]
     known, leftovers = [mine | given for mine, given in zip(found, backbone, strict=True)], list(result.leftovers)
@@ -72,14 +82,14 @@ def _by_residue(result: Result, shifts: Iterable[Shift]) -> Shifts:
     return found
 
 
-def _carbons_for_labels(backbone: Mapping[str, Shift], found: Mapping[str, Shift]) -> dict[str, Shift]:
+def _carbons_for_labels(backbone: Mapping[str, Shift], found: Mapping[str, Shift], anchors: Floats) -> dict[str, Shift]:
     """The backbone's CA and CB, where the side chain's spectra show them. One that they contradict labels no peak."""
-    firm = {}
-    for atom in (atom for atom in CARBONS if atom in backbone):
-        seen = found.get(atom, backbone[atom])
-        is_same = abs(seen.value - backbone[atom].value) < FAR_FROM_ANCHOR
-        firm[str(atom)] = replace(backbone[atom], value=seen.value if is_same else np.inf)
-    return firm
+    carbons = {}
+    for atom, anchor in zip(CARBONS, anchors.tolist(), strict=True):
+        if atom in backbone:
+            seen = found[atom].value if atom in found else anchor
+            carbons[str(atom)] = replace(backbone[atom], value=seen if abs(seen - anchor) < FAR_FROM_ANCHOR else np.inf)
+    return carbons
 
 
 def _amides(result: Result, k: int) -> dict[str, Shift]:

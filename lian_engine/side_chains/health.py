@@ -1,5 +1,6 @@
 """Say how each side-chain list fared."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,15 +12,18 @@ from lian_engine.register.table import PeakTable
 from lian_engine.side_chains.aliphatic import Learned
 from lian_engine.side_chains.lists import SideList
 
+LITTLE_EXPLAINED, FEW_PEAKS = 0.25, 30  # a smaller share draws a warning, in a list of at least so many
+
 
 def with_health(result: Result, peaks: PeakTable, lists: list[Learned]) -> Result:
-    """Also with a warning for each list that is not among those used."""
+    """Also with a warning for each list that is not among those used, or that is in doubt."""
     health = {each.peaks.index: _health(result, each) for each in lists}
     unfit = sorted(item.name for index, item in peaks.side_chain_lists if index not in health)
+    doubts = (notice for each in lists for notice in _doubts(each.peaks, health[each.peaks.index]))
     return replace(
         result,
         lists=tuple(health.get(index, before) for index, before in enumerate(result.lists)),
-        notices=(*result.notices, *map(_unfit, unfit)),
+        notices=(*result.notices, *map(_unfit, unfit), *sorted(doubts, key=lambda notice: notice.text)),
     )
 
 
@@ -46,6 +50,22 @@ def _by_axis(peaks: SideList, values: Floats) -> dict[str, float]:
     """Of two axes of one letter, the root's."""
     pairs = zip(peaks.experiment.axes[::-1], values[::-1].tolist(), strict=True)
     return dict(reversed({letter: round(ppm, 4) + 0.0 for letter, ppm in pairs if np.isfinite(ppm)}.items()))
+
+
+def _doubts(peaks: SideList, health: ListHealth) -> Iterator[Notice]:
+    if peaks.is_disputed:
+        protons = peaks.offsets[[axis == "h" for axis in peaks.experiment.axes]]
+        yield Notice(
+            "warning",
+            f"A proton axis of {health.name} reads {max(protons, key=abs):+.2f} ppm from the others, and LIAN cannot "
+            "tell which is right. It has moved that axis. If that is the right one, state the others' offsets.",
+        )
+    if health.peaks >= FEW_PEAKS and (health.explained or 0) < LITTLE_EXPLAINED and peaks.experiment.is_for_side_chains:
+        yield Notice(
+            "warning",
+            f"Only {health.explained:.0%} of the peaks of {health.name} are explained. "
+            "Check its experiment, its referencing, and that it is of the same sample.",
+        )
 
 
 def _unfit(name: str) -> Notice:

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import join, near
+from lian_engine.model.atoms import STRIP_REACH
 from lian_engine.model.side_chains import aliphatic_groups
 from lian_engine.priors.side_chains import aliphatic_prior
 from lian_engine.side_chains.anchors import Anchors
+from lian_engine.side_chains.lists import SideList
 
 PROTON_SLACK = 0.12  # ppm added to the spread of HA and HB, as the protons' referencing is not yet known
 ROOT_SPREAD = 0.025  # ppm, of one proton between two lists
@@ -26,6 +29,11 @@ class Landmarks:
     def fit(self, which: Ints, protons: Floats) -> Floats:
         """How well each proton would do for one of these carbons: at most 1."""
         return np.exp(-0.5 * ((protons - self.proton[which]) / self.spread[which]) ** 2)
+
+    def of_residues(self, peak: Ints, residue: Ints) -> tuple[Ints, Ints]:
+        """Each of these peaks, with each landmark of its residue."""
+        pair, mark = join(residue, self.residue)
+        return peak[pair], mark
 
 
 def backbone_landmarks(anchors: Anchors) -> Landmarks:
@@ -48,3 +56,10 @@ def backbone_landmarks(anchors: Anchors) -> Landmarks:
 def landmarks_at(roots: Floats) -> Landmarks:
     """From the carbon and proton of each root of the lists that are on the scale already."""
     return Landmarks(np.full(len(roots), NO_RESIDUE), roots[:, 0], roots[:, 1], np.full(len(roots), ROOT_SPREAD))
+
+
+def in_strips(peaks: SideList, anchors: Anchors) -> tuple[Ints, Ints]:
+    """Peaks at an assigned amide, and the residue that they show if they are strong ones."""
+    assigned = np.flatnonzero(np.isfinite(anchors.amide[:, 0]))
+    peak, amide = near(peaks.positions[:, :2], anchors.amide[assigned], STRIP_REACH.amide)
+    return peak, assigned[amide] + peaks.experiment.peaks[0].roles[0].offset

@@ -31,6 +31,8 @@ class SideList:
     """How much higher each axis reads than the result's scale."""
     sweep_widths: Floats
     """NaN where nothing is folded."""
+    is_disputed: bool = False
+    """Its protons were moved to the other lists' scale, though its own may as well be the right one."""
 
     @property
     def experiment(self) -> Experiment:

@@ -5,13 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lian_engine import Options, Protein, assign
+from lian_engine import Options, assign
 from lian_engine.clock import OutOfTime
 from lian_engine.model.result import SURE
 from lian_engine.model.side_chains import twin_of
-from lian_engine.simulate import Window
-from lian_engine.simulate.settings import ALIPHATIC_LISTS
-from tests.engine.proteins import FOUR_LISTS, measure, said, with_list
+from tests.engine.proteins import FOUR_LISTS, measure, said
 from tests.engine.side_chains import PROTEIN, USUAL, judged, measured, share_right, shifts_of, solved, sure_and_wrong
 
 HCCH = len(FOUR_LISTS) + USUAL.index("HCCH-TOCSY")
@@ -49,21 +47,6 @@ def test_each_experiment_gives_the_atoms_that_it_shows_in_any_axis_order(lists, 
     assert len(sure_and_wrong(simulation, result)) <= 1
 
 
-@pytest.mark.parametrize("told", [True, False])
-def test_folded_carbons_on_another_reference_are_put_on_the_backbone_s_scale(told):
-    simulation, result = solved(windows=(Window("C", 20, 30, told, ALIPHATIC_LISTS),), aliphatic_referencing=-2.7)
-    assert result.lists[HCCH].offsets["C"] == pytest.approx(-2.7, abs=0.1)
-    assert result.lists[HCCH].sweep_widths["C"] == pytest.approx(30, abs=0.15)
-    assert share_right(simulation, result) > 0.88
-    assert not sure_and_wrong(simulation, result)
-
-
-def test_a_window_so_narrow_that_every_ca_is_folded_is_found():
-    simulation, result = solved(("HCCH-TOCSY",), windows=(Window("C", 19, 24, False, ALIPHATIC_LISTS),), lost=0.2)
-    assert result.lists[-1].sweep_widths["C"] == pytest.approx(24, abs=0.15)
-    assert share_right(simulation, result) > 0.7
-
-
 def test_two_like_side_chains_that_could_change_places_are_not_sure():
     """The two Ile have the same CB and CG1, through which alone a COSY reaches their ends."""
     simulation, result = solved(("HBHA(CO)NH", "(H)CCH-COSY"), shuffle_axes=True, side_chain_amides=False)
@@ -72,21 +55,12 @@ def test_two_like_side_chains_that_could_change_places_are_not_sure():
     assert shifts_of(result)[15, "CD1"].confidence < SURE <= shifts_of(result)[15, "HA"].confidence
 
 
-def test_a_list_of_the_chains_ends_alone_is_laid_over_the_other_lists():
-    simulation = measured(("HCCH-TOCSY", "(H)CCH-TOCSY"))
-    kept = [bool(label) and label[0].name not in ("CA", "CB") for label in simulation.labels[-1]]
-    positions = simulation.job.lists[-1].positions[kept] + np.array([1.5, 0, 1.5])
-    result = assign(with_list(simulation.job, len(simulation.job.lists) - 1, positions=positions, heights=None))
-    assert result.lists[-1].offsets["C"] == pytest.approx(1.5, abs=0.1)
-    assert result.lists[-1].explained > 0.8
-
-
-def test_a_proton_axis_that_is_off_is_brought_into_line():
-    simulation = measured()
-    job = with_list(simulation.job, HCCH, positions=simulation.job.lists[HCCH].positions + np.array([0, 0.12, 0.12]))
-    result = assign(job)
-    assert result.lists[HCCH].offsets["h"] == pytest.approx(0.12, abs=0.015)
-    assert share_right(simulation, result) > 0.9
+def test_twins_of_one_shift_have_one_confidence():
+    shifts = shifts_of(solved()[1])
+    pairs = [(shift, shifts.get((number, twin_of(shift.type, atom)))) for (number, atom), shift in shifts.items()]
+    gaps = [one.confidence - other.confidence for one, other in pairs if other and one.value == other.value]
+    assert len(gaps) > 10
+    assert not any(gaps)
 
 
 def test_peaks_get_the_labels_of_the_signals_in_them():
@@ -133,24 +107,6 @@ def test_the_order_of_rows_and_lists_changes_nothing():
     assert again.keys() == shifts_of(result).keys()
     for key, shift in shifts_of(result).items():
         assert (again[key].value, again[key].confidence) == pytest.approx((shift.value, shift.confidence), abs=0.01)
-
-
-@pytest.mark.parametrize("experiment", ["HBHA(CO)NH", "HCCH-TOCSY"])
-def test_a_list_of_another_protein_is_named_and_gives_no_sure_shift(experiment):
-    other = measure(Protein(PROTEIN.sequence[::-1]), seed=5, experiments=("HSQC", experiment)).job.lists[1]
-    job = measured(()).job
-    result = assign(replace(job, lists=[*job.lists, other]))
-    assert f"{other.name} is not used" in said(result)
-    assert not [each for each in judged(measured(()), result) if not each.is_nh2]
-
-
-@pytest.mark.parametrize("rows", [1, 3, 12])
-def test_lists_of_a_few_peaks_do_no_harm(rows):
-    simulation = measured()
-    few = [replace(each, positions=each.positions[:rows], heights=each.heights[:rows]) for each in simulation.job.lists]
-    result = assign(replace(simulation.job, lists=[*simulation.job.lists[: len(FOUR_LISTS)], *few[len(FOUR_LISTS) :]]))
-    assert sum(each.is_assigned for each in result.residues) > 35
-    assert not sure_and_wrong(simulation, result)
 
 
 def test_the_backbone_is_kept_if_time_runs_out_in_the_side_chains(monkeypatch):

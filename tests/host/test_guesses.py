@@ -22,7 +22,7 @@ AXES = {
 NAMES = {
     ("HBHA(CO)NH", "NHh"): "HBHACONH hbhaconhgp3d ghbha_co_nh HBHA(CBCACO)NH hahbconh hbhaconnh gcbca_co_nh_H",
     ("HA(CO)NH", "NHh"): "HACONH haconhgp3d hacaconh",
-    ("H(CCO)NH", "NHh"): "HCCONH hccconhgp3d2 ghc_co_nh H(CC)(CO)NH-TOCSY cconh_tocsy",
+    ("H(CCO)NH", "NHh"): "HCCONH hccconhgp3d2 ghc_co_nh H(CC)(CO)NH-TOCSY cconh_tocsy HCC-TOCSY-NNH",
     ("C(CO)NH", "NHC"): "CCONH hccconhgp3d3 gc_co_nh (H)C(CO)NH",
     ("HNHA", "NHh"): "HNHA hnhagp3d ghnha",
     ("HNHA", "NHH"): "HNHA",

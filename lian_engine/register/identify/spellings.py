@@ -23,6 +23,7 @@ _FURTHER = {
     "hnngp hncann": ("HNN",),
     "hncocann": ("HN(C)N",),
     "hahbconh": ("HBHA(CO)NH",),
+    "cctocsynnh cctocsyconh": ("H(CCO)NH", "C(CO)NH"),
     "hacaconh hcaconh": ("HA(CO)NH", "HN(CO)CA"),
     "hbhacbcaconh gcbcaconh": ("CBCA(CO)NH", "HBHA(CO)NH"),
     "hbhanh hnhahb ccnh hnnh hcaco hbcbcgcd hmbc roesy ncacx ncocx": (UNUSABLE,),
