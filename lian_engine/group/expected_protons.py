@@ -13,7 +13,7 @@ from lian_engine.model.side_chains import groups_seen_from_amide
 from lian_engine.priors.any_residue import LETTERS, AnyResidue
 from lian_engine.priors.mixtures import normalised
 from lian_engine.priors.sample import Sample
-from lian_engine.priors.side_chains import TAIL, SideChainPrior, aliphatic_prior
+from lian_engine.priors.side_chains import TAIL, aliphatic_prior
 
 OWN, PRECEDING = SIDES = 0, 1
 """A root's two residues. A role's side is minus its offset."""
@@ -30,8 +30,8 @@ class Proton(NamedTuple):
     """Its place in LETTERS."""
     kind: int
     """Its place in KINDS."""
-    prior: SideChainPrior
-    """Of CA, of CB unless it is a Gly, and lastly of this proton."""
+    atom: int
+    """Its place in the type's prior."""
     apart: float
     """The chance that it has a peak of its own, and does not share its twin's."""
 
@@ -44,17 +44,8 @@ def protons_of(kinds: tuple[AtomName, ...]) -> tuple[Proton, ...]:
         apart = 1 - prior.share @ prior.coinciding * (prior.twin >= 0)
         for kind in kinds:
             atoms = [prior.atoms.index(name) for each in groups_seen_from_amide(letter, kind) for name in each.protons]
-            found += [Proton(index, KINDS.index(kind), _cut_to(prior, atom), float(apart[atom])) for atom in atoms]
+            found += [Proton(index, KINDS.index(kind), atom, float(apart[atom])) for atom in atoms]
     return tuple(found)
-
-
-def _cut_to(prior: SideChainPrior, atom: int) -> SideChainPrior:
-    """Without the other atoms it is several times quicker."""
-    kept = [*(prior.atoms.index(name) for name in (CA, CB) if name in prior.atoms), atom]
-    atoms, scale = tuple(prior.atoms[each] for each in kept), prior.scale[:, kept][..., kept]
-    return SideChainPrior(
-        atoms, np.full(len(kept), -1), prior.share, prior.mean[:, kept], scale, np.zeros(scale.shape[:2])
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,14 +86,16 @@ def expect_protons(
     """`picks` has a grouping for each root."""
     carbons, protons = np.vstack([picks.value[:, OWN_COLUMNS], picks.value[:, PRECEDING_COLUMNS]]), protons_of(kinds)
     mean, scale = np.zeros((2, len(carbons), len(protons)), dtype=np.float32)  # Single precision, for speed.
-    for column, proton in enumerate(protons):
-        last = len(proton.prior.atoms) - 1
-        given = (carbons - sample.added_to(proton.type)[CARBON_COLUMNS])[:, : last + 1]
-        given[:, last] = np.nan
-        parts = proton.prior.expect(last, given)
-        mean[:, column] = parts.centre
-        spread = parts.scale**2 + (parts.mean - parts.centre[:, None]) ** 2
-        scale[:, column] = np.sqrt((parts.share * spread).sum(axis=1) + SLACK**2)
+    for index, letter in enumerate(LETTERS):
+        prior, columns = aliphatic_prior(letter), [k for k, each in enumerate(protons) if each.type == index]
+        given = np.full((len(carbons), len(prior.atoms)), np.nan)
+        for name, shifts in zip((CA, CB), (carbons - sample.added_to(index)[CARBON_COLUMNS]).T, strict=False):
+            if name in prior.atoms:
+                given[:, prior.atoms.index(name)] = shifts
+        for column, parts in zip(columns, prior.expect_each([protons[k].atom for k in columns], given), strict=True):
+            mean[:, column] = parts.centre
+            spread = parts.scale**2 + (parts.mean - parts.centre[:, None]) ** 2
+            scale[:, column] = np.sqrt((parts.share * spread).sum(axis=1) + SLACK**2)
     make_up = normalised(np.array([sequence.count(letter) + LEAST_COUNT for letter in LETTERS]))
     types = normalised(make_up * (any_residue.carbons_by_type(carbons).astype(float) + np.finfo(np.float32).tiny))
     types = (1 - MISREAD) * types + MISREAD * make_up

@@ -6,7 +6,7 @@ Often they coincide. Each part of the mixture has its own chance of that, and th
 """
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
@@ -102,15 +102,17 @@ class SideChainPrior:
 
     def expect(self, atom: int, shifts: Floats) -> Expectation:
         """Of an atom that is not given."""
-        fit, along = self._fit(shifts), self.scale[:, atom]
+        return next(self.expect_each([atom], shifts))
+
+    def expect_each(self, atoms: Iterable[int], shifts: Floats) -> Iterator[Expectation]:
+        fit = self._fit(shifts)
         share = np.exp(fit.log_density - fit.log_density.max(axis=1, keepdims=True))
-        left = along[:, atom] - ((fit.inverses @ along[:, :, None])[..., 0] * along).sum(axis=2)
-        return Expectation(
-            share / share.sum(axis=1, keepdims=True),
-            self.mean[:, atom] + np.einsum("rpi,pi->rp", fit.pull, along),
-            np.sqrt(left[fit.pattern] * (TAIL + fit.distance) / fit.tail),
-            fit.tail,
-        )
+        share /= share.sum(axis=1, keepdims=True)
+        for atom in atoms:
+            along = self.scale[:, atom]
+            left = along[:, atom] - ((fit.inverses @ along[:, :, None])[..., 0] * along).sum(axis=2)
+            mean = self.mean[:, atom] + np.einsum("rpi,pi->rp", fit.pull, along)
+            yield Expectation(share, mean, np.sqrt(left[fit.pattern] * (TAIL + fit.distance) / fit.tail), fit.tail)
 
     def _fit(self, shifts: Floats) -> _Fit:
         coincide = self.coincide(shifts)

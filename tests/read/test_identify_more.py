@@ -20,7 +20,8 @@ from tests.simulate.test_peak_lists import PROTEIN, SHIFTS
 NAMES = {
     "HBHA(CO)NH": "hbhaconhgp3d HBHA(CBCACO)NH HAHBCONH ghbha_co_nh gcbca_co_nh_H H{ca|cca}coNH",
     "HA(CO)NH": "haconh HA(CACO)NH HcacoNH H[N[co[ca[HA]]]]",
-    "H(CCO)NH": "hccconhgp3d2 ghc_co_nh HC(CO)NH HCC(CO)NH H(CC)(CO)NH hcconh_tocsy cconh_H Hc_ccoNH.relayed HCC-TOCSY-NNH",
+    "H(CCO)NH": "hccconhgp3d2 ghc_co_nh HC(CO)NH HCC(CO)NH H(CC)(CO)NH hcconh_tocsy cconh_H Hc_ccoNH.relayed"
+    " HCC-TOCSY-NNH",
     "C(CO)NH": "hccconhgp3d3 gc_co_nh (H)C(CO)NH (H)CC(CO)NH hcconh_tocsy hC_ccoNH.relayed cc_tocsy_conh",
     "HN(CO)CA": "hncocagp3d K14D_hncoca (HA)CA(CO)NH",
     "CBCA(CO)NH": "gcbca_co_nh (HBHA)CBCA(CO)NH",
