@@ -31,8 +31,8 @@ WEIGHTS = {
     "off anchor": -2.56,
     "no anchor": -1.06,
 }
-SURE_FROM = 0.96
-"""A shift is sure only from this confidence. With it, 99.5% of the tuning proteins' sure shifts are right."""
+SURE_FROM = 0.97
+"""A shift is sure only from this confidence. So many lie just above 0.95 that their errors would add up."""
 NH2_SLOPE, NH2_MOST = 0.5, 0.94
 """An NH2's log odds count by half. Even the clearest are wrong 3 times in 100, where the true peaks lie under amides
 or far from the prior. So none is sure."""
