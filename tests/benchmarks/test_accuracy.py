@@ -12,6 +12,7 @@ from benchmarks.cases import Plan
 from benchmarks.command import BENCHMARKS
 from benchmarks.figures import total
 from benchmarks.scoring import run_case, scorer
+from benchmarks.side_chains import aliphatic, counts
 from lian_engine import assign, read_job
 from lian_engine.model.result import SURE
 
@@ -48,6 +49,18 @@ def test_accuracy_has_not_fallen(shared, name):
     assert total(found, "sure_correct") >= floor.sure_right
     assert total(found, "wrong") <= floor.most_wrong
     assert total(found, "sure_wrong") <= floor.most_sure_wrong
+
+
+@pytest.mark.parametrize(
+    ("name", "floor"), {"basp": Floor(355, 270, 20, 3), "samp3": Floor(415, 240, 70, 8)}.items(), ids=["basp", "samp3"]
+)
+def test_the_side_chains_accuracy_has_not_fallen(shared, name, floor):
+    """One side chain that changes places is a dozen atoms, so these floors leave more room."""
+    right, wrong, sure_right, sure_wrong = counts(aliphatic(outcomes("side_chains", shared, only=name)))
+    assert right >= floor.right
+    assert sure_right >= floor.sure_right
+    assert wrong <= floor.most_wrong
+    assert sure_wrong <= floor.most_sure_wrong
 
 
 def test_the_published_model_s_relaxation_is_solved_on_the_largest_real_set(shared):
