@@ -76,5 +76,8 @@ def calibrate(signs: dict[str, Floats]) -> Floats:
 
 
 def held_back(confidence: Floats, unsettled: float) -> Floats:
-    is_sure = confidence >= np.interp(unsettled, UNSETTLED, SURE_FROM)
-    return np.where(is_sure, confidence, np.minimum(confidence, NOT_QUITE_SURE))
+    return sure_only_from(float(np.interp(unsettled, UNSETTLED, SURE_FROM)), confidence)
+
+
+def sure_only_from(bar: float, confidence: Floats) -> Floats:
+    return np.where(confidence >= bar, confidence, np.minimum(confidence, NOT_QUITE_SURE))

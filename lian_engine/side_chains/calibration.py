@@ -7,7 +7,7 @@ signs.py corrects for that. `python -m benchmarks.fit_side_chain_calibration` fi
 import numpy as np
 from scipy.special import expit, logit
 
-from lian_engine.confidence.calibration import MAX_CONFIDENCE, NOT_QUITE_SURE
+from lian_engine.confidence.calibration import MAX_CONFIDENCE
 from lian_engine.maths import Floats
 
 WEIGHTS = {
@@ -41,10 +41,6 @@ or far from the prior. So none is sure."""
 def calibrate(signs: dict[str, Floats]) -> Floats:
     """The chance that each shift is right, if the backbone is."""
     return np.minimum(expit(sum(weight * signs[name] for name, weight in WEIGHTS.items())), MAX_CONFIDENCE)
-
-
-def held_back(confidence: Floats) -> Floats:
-    return np.where(confidence >= SURE_FROM, confidence, np.minimum(confidence, NOT_QUITE_SURE))
 
 
 def calibrate_nh2(chances: Floats) -> Floats:

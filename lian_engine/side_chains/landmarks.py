@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lian_engine.maths import Floats, Ints
-from lian_engine.maths.arrays import join, near
+from lian_engine.maths.arrays import near
 from lian_engine.model.atoms import STRIP_REACH
 from lian_engine.model.side_chains import aliphatic_groups
 from lian_engine.priors.side_chains import aliphatic_prior
@@ -30,11 +30,6 @@ class Landmarks:
         """How well each proton would do for one of these carbons: at most 1."""
         return np.exp(-0.5 * ((protons - self.proton[which]) / self.spread[which]) ** 2)
 
-    def of_residues(self, peak: Ints, residue: Ints) -> tuple[Ints, Ints]:
-        """Each of these peaks, with each landmark of its residue."""
-        pair, mark = join(residue, self.residue)
-        return peak[pair], mark
-
 
 def backbone_landmarks(anchors: Anchors) -> Landmarks:
     """Each assigned CA and CB."""
@@ -45,7 +40,7 @@ def backbone_landmarks(anchors: Anchors) -> Landmarks:
         carbons = [prior.atoms.index(group.heavy) for group in groups]
         shifts[:, carbons] = (anchors.carbons - anchors.carbon_error)[residues, : len(groups)]
         for column, group in enumerate(groups):
-            expected = [prior.expect(prior.atoms.index(atom), shifts) for atom in group.protons]
+            expected = list(prior.expect_each(map(prior.atoms.index, group.protons), shifts))
             centres = np.array([each.centre for each in expected])
             proton[residues, column] = centres.mean(axis=0)
             spread[residues, column] = np.ptp(centres, axis=0) / 2 + (expected[0].share * expected[0].scale).sum(axis=1)

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from lian_engine.maths import Floats, Ints
-from lian_engine.maths.arrays import group_max, group_sum, near
+from lian_engine.maths.arrays import group_max, group_sum, join, near
 from lian_engine.side_chains.anchors import Anchors
 from lian_engine.side_chains.landmarks import Landmarks, in_strips
 from lian_engine.side_chains.lists import SideList
@@ -26,7 +26,7 @@ def shows_the_other_residue(peaks: SideList, anchors: Anchors, marks: Landmarks)
 
     def fits(residue: Ints) -> Floats:
         """By strip, how well the residue's CA and CB find their protons in it."""
-        pair, mark = marks.of_residues(np.arange(len(peak)), residue)
+        pair, mark = join(residue, marks.residue)
         by_mark = group_max(mark, marks.fit(mark, peaks.positions[peak[pair], 2]), len(marks.carbon), 0.0)
         by_residue = group_sum(marks.residue + 1, by_mark, len(anchors.sequence) + 2)
         return by_residue[np.unique(residue) + 1]

@@ -38,9 +38,7 @@ class PerAtom:
         """The mean square of the gaps to the atom's peaks, in units of their noise."""
         return self._sum((self._gaps / self._noise) ** 2) / (self._sum(np.ones(len(self._gaps))) + 1)
 
-    def like_twin(self, values: Floats) -> Floats:
-        """A proton at its twin's very shift has the twin's peaks."""
-        return np.where(self.chosen.is_echo, np.roll(values, 1, axis=1), values)
-
     def _sum(self, values: np.ndarray) -> Floats:
-        return self.like_twin(group_sum(self._cell, values, self.chosen.shifts.size).reshape(self.chosen.shifts.shape))
+        """A proton at its twin's very shift has the twin's peaks."""
+        sums = group_sum(self._cell, values, self.chosen.shifts.size).reshape(self.chosen.shifts.shape)
+        return np.where(self.chosen.is_echo, np.roll(sums, 1, axis=1), sums)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lian_engine.maths import Floats
-from lian_engine.maths.arrays import near
+from lian_engine.maths.arrays import join, near
 from lian_engine.side_chains.anchors import Anchors
 from lian_engine.side_chains.landmarks import Landmarks, in_strips
 from lian_engine.side_chains.lists import SideList
@@ -72,8 +72,10 @@ def _pairs(peaks: SideList, anchors: Anchors, marks: Landmarks) -> Floats:
     if not peaks.experiment.has_amides:
         roots = cluster(peaks.images(axes=1)[1][:, :2])[1]
         return np.column_stack([roots, np.ones(len(roots))])
-    peak, mark = marks.of_residues(*in_strips(peaks, anchors))
-    return np.column_stack([marks.carbon[mark], peaks.positions[peak, 2], marks.fit(mark, peaks.positions[peak, 2])])
+    peak, residue = in_strips(peaks, anchors)
+    pair, mark = join(residue, marks.residue)
+    protons = peaks.positions[peak[pair], 2]
+    return np.column_stack([marks.carbon[mark], protons, marks.fit(mark, protons)])
 
 
 def _between_own_axes(peaks: SideList) -> float:

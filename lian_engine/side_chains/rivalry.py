@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from lian_engine.clock import in_time
 from lian_engine.maths import Floats, Ints
-from lian_engine.maths.arrays import group_max, group_sum
+from lian_engine.maths.arrays import best_of_each, group_max, group_sum
 from lian_engine.side_chains.evidence import Evidence
 from lian_engine.side_chains.exchanges import with_exchanges
 from lian_engine.side_chains.readings import Meetings, Readings
@@ -37,8 +37,7 @@ class Weighed(NamedTuple):
     @property
     def best(self) -> Ints:
         """The row of each residue's best reading."""
-        order = np.lexsort((-self.score, self.readings.residue))
-        return order[np.diff(self.readings.residue[order], prepend=-1) > 0]
+        return best_of_each(self.readings.residue, self.score)
 
 
 def settle(types: list[Readings], evidence: Evidence) -> tuple[list[Weighed], csr_array]:
