@@ -17,7 +17,7 @@ MYPY = False
 if MYPY:
     from typing import Any, Dict, List, Optional, Tuple
 
-RESULT_FORMAT, RESULT_VERSION = "lian-result", 4
+RESULT_FORMAT, RESULT_VERSION = "lian-result", 5
 SOLVER_NOTICE = "The solver is"
 """How the result's notice begins that names the route to the solver."""
 JOB, LOG, RESULTS = "job.json", "log.txt", "results"

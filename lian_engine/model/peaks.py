@@ -13,6 +13,19 @@ from lian_engine.model.protein import Label
 SPIN_SYSTEM_COLUMNS = ("N", "H", *map(str, ROLES))
 
 
+@dataclass(frozen=True)
+class SpectrumFile:
+    """Where a list's spectrum is. The report draws it if it is still there."""
+
+    path: str
+    order: tuple[int, ...] | None = None
+    """The file's axis for each of the list's, counted from 0. None if they are in the same order."""
+    referencing: tuple[float, ...] | None = None
+    """In ppm, for each of the list's axes: how much higher the list reads than the file."""
+    to_pick: bool = False
+    """LIAN is to pick it, and to add the peaks that the list lacks. Only then is the file needed."""
+
+
 @dataclass(frozen=True, eq=False)
 class PeakList:
     """One spectrum's peaks, in the user's own row and axis order. Whatever is None is found from the data."""
@@ -38,7 +51,12 @@ class PeakList:
     notes: tuple[str, ...] | None = None
     """The user's free text, one a peak, carried over to the labelled list."""
     lines: tuple[int, ...] | None = None
-    """Each peak's line in its file, for messages."""
+    """Each peak's line in its file, for messages. 0 for one that LIAN added."""
+    spectrum: SpectrumFile | None = None
+    reliabilities: Floats | None = None
+    """Shape (peaks,). For a peak that LIAN picked, the chance that it is real. NaN for the user's own."""
+    sought: tuple[bool, ...] | None = None
+    """For each peak, whether LIAN found it only by looking where an assignment predicted one."""
 
     def __post_init__(self) -> None:
         positions = _numbers(self.positions, f"{self.name}: the positions")
@@ -47,15 +65,23 @@ class PeakList:
         object.__setattr__(self, "positions", positions)
         if self.heights is not None:
             object.__setattr__(self, "heights", _numbers(self.heights, f"{self.name}: the heights").reshape(-1))
+        if self.reliabilities is not None:
+            chances = _numbers(self.reliabilities, f"{self.name}: the reliabilities").reshape(-1)
+            if ((chances <= 0) | (chances > 1)).any():
+                raise LianError(f"{self.name}: a peak's reliability must be above 0, and at most 1.")
+            object.__setattr__(self, "reliabilities", chances)
         peaks, axes = positions.shape
-        _check_lengths(self, ("heights", "labels", "notes", "lines"), peaks, "peaks")
+        _check_lengths(self, ("heights", "labels", "notes", "lines", "reliabilities", "sought"), peaks, "peaks")
         _check_lengths(self, ("axes", "nuclei", "sweep_widths", "offsets"), axes, "axes")
         if any(width is not None and not 0 < width < np.inf for width in self.sweep_widths or ()):
             raise LianError(f"{self.name}: a sweep width must be a positive number of ppm.")
+        if self.spectrum:
+            _check_spectrum(self.name, self.spectrum, axes)
 
     def where(self, row: int) -> str:
         """The place of a peak, to open a message with."""
-        return f"{self.name}, line {self.lines[row]}" if self.lines else f"{self.name}, peak {row + 1}"
+        has_line = self.lines and self.lines[row]
+        return f"{self.name}, line {has_line}" if has_line else f"{self.name}, peak {row + 1}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +101,14 @@ class SpinSystems:
         object.__setattr__(self, "shifts", shifts)
         object.__setattr__(self, "ids", tuple(self.ids) or tuple(str(row + 1) for row in range(len(shifts))))
         _check_lengths(self, ("ids",), len(shifts), "spin systems")
+
+
+def _check_spectrum(name: str, spectrum: SpectrumFile, axes: int) -> None:
+    if spectrum.order is not None and sorted(spectrum.order) != list(range(axes)):
+        raise LianError(f"{name}: the order of its spectrum's axes must hold each of 0 to {axes - 1} once.")
+    referencing = spectrum.referencing
+    if referencing is not None and (len(referencing) != axes or not np.isfinite(referencing).all()):
+        raise LianError(f"{name}: the referencing of its spectrum must be {axes} numbers of ppm.")
 
 
 def _numbers(values: object, what: str) -> Floats:

@@ -53,6 +53,21 @@ class PeakUse:
 
 
 @dataclass(frozen=True)
+class Pick:
+    """A peak that LIAN picked in the spectrum of `job.lists[list]`. Its row comes after the list's own peaks."""
+
+    list: int
+    row: int
+    position: tuple[float, ...]
+    """In ppm, where the spectrum shows it, folded or not."""
+    height: float
+    reliability: float
+    """The chance that it is a real peak, and no noise or artefact."""
+    is_sought: bool = False
+    """It was found only by looking where the assignment predicted a peak."""
+
+
+@dataclass(frozen=True)
 class Candidate:
     """An amide that a residue may have, with the peaks or the spin system that come with it."""
 
@@ -187,6 +202,7 @@ class Result:
     minor_form: tuple[Shift, ...] = ()
     """If the protein shows two forms, the shifts of the weaker, for the residues that show both."""
     side_chains: tuple[SideChain, ...] = ()
+    picks: tuple[Pick, ...] = ()
 
     @property
     def all_shifts(self) -> tuple[Shift, ...]:

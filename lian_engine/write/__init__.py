@@ -7,6 +7,7 @@ from itertools import count
 
 from lian_engine.errors import LianError
 from lian_engine.model.job import Job
+from lian_engine.model.picks import with_picks
 from lian_engine.model.result import SURE, Result
 from lian_engine.model.stored import as_json, load_job
 from lian_engine.write.export import export_result
@@ -45,6 +46,7 @@ def write_results(
     Either all files are written or none is. A file that LIAN did not write, or that has been edited, is never
     replaced, and neither is any of the paths in `inputs`: one that is in the way raises a LianError.
     """
+    job = with_picks(job, result.picks)
     if job.protein != result.protein or [len(peaks.positions) for peaks in job.lists] != [
         health.peaks for health in result.lists
     ]:

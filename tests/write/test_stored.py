@@ -14,6 +14,7 @@ from lian_engine.model.peaks import PeakList, SpinSystems
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.stored import as_json, load_job, load_result, save_job, save_result
 from tests.write.handmade import handmade, with_list
+from tests.write.handmade_side_chains import with_side_chains
 
 STORED = Path(__file__).parent / "stored"
 
@@ -85,6 +86,13 @@ def test_a_version_2_job_and_a_version_3_result_still_open_without_side_chains()
     assert result.all_shifts == result.shifts == handmade()[1].shifts
 
 
+def test_a_version_3_job_and_a_version_4_result_still_open_without_spectra():
+    job, result = load_job(STORED / "job-3.json"), load_result(STORED / "result-4.json")
+    assert job.knowledge.fixed_shifts == ((9, "HA", 4.1),)
+    assert {(item.spectrum, item.reliabilities, item.sought) for item in job.lists} == {(None, None, None)}
+    assert result == with_side_chains()[1]
+
+
 @pytest.mark.parametrize("confidence", [None, 0.0, 0.7])
 def test_minimum_confidence_is_stored_as_given_or_left_to_the_model(tmp_path, confidence):
     save_job(replace(handmade()[0], options=Options(min_confidence=confidence)), tmp_path / "job.json")
@@ -101,7 +109,7 @@ def test_fields_with_defaults_may_be_absent(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 4}, "version 4 job.*Update LIAN"),
+        ({"version": 5}, "version 5 job.*Update LIAN"),
         ({"version": "one"}, "which version"),
         ({"format": "lian-result"}, "not a LIAN job"),
         ({"protein": {}}, 'job.protein lacks the field "sequence"'),
