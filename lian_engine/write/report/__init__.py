@@ -12,7 +12,10 @@ from lian_engine.write.findings import headline
 from lian_engine.write.report.content import content, scope, title
 from lian_engine.write.side_chains import side_chain_line
 
-_SCRIPTS = ("common", "sequence", "peak_labels", "spectrum", "hsqc", "side_chains", "secondary", "residue", "page")
+_SCRIPTS = (
+    *("common", "sequence", "peak_labels", "spectrum", "hsqc", "side_chains", "secondary", "residue"),
+    *("contours", "strip", "strip_links", "strips", "page"),
+)
 
 
 def report_page(job: Job, result: Result, export_confidence: float) -> str:

@@ -1,5 +1,6 @@
 """What the report shows, as plain data for its scripts."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -7,11 +8,13 @@ from typing import Any
 
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job, Options
+from lian_engine.model.peaks import PeakList
 from lian_engine.model.result import GRADES, Candidate, Residue, Result, Shift
 from lian_engine.version import VERSION
 from lian_engine.write import findings
 from lian_engine.write.labels import leftovers, spell
 from lian_engine.write.report.side_chains import carbon_hsqc_peaks, further_shifts, nh2_peaks, side_chain
+from lian_engine.write.report.strips import strips
 from lian_engine.write.side_chains import Confidences, aliphatic_atoms
 from lian_engine.write.text import one_line, probability
 
@@ -50,6 +53,7 @@ def content(job: Job, result: Result, export_confidence: float) -> dict[str, Any
             asdict(left) | {"peaks": len(left.peaks), "echoes": _named(result, left.residue)}
             for left in leftovers(result)
         ],
+        "strips": strips(job, result),
         "otherPeaks": list(_other_hsqc_peaks(job, result)),
         "nh2Peaks": list(nh2_peaks(result)),
         "carbonPeaks": list(carbon_hsqc_peaks(job, result)),
@@ -104,7 +108,15 @@ def _amide(amide: Candidate) -> dict[str, Any]:
 
 def _peaks(job: Job, result: Result, amide: Candidate) -> Iterator[tuple[str, str, str]]:
     for use in amide.peaks:
-        yield job.lists[use.list].where(use.row), spell(use.label), further_shifts(job, result, use)
+        peaks = job.lists[use.list]
+        yield peaks.where(use.row) + _origin(peaks, use.row), spell(use.label), further_shifts(job, result, use)
+
+
+def _origin(peaks: PeakList, row: int) -> str:
+    """Nothing for a peak of the user's."""
+    if peaks.reliabilities is None or math.isnan(reliability := peaks.reliabilities[row]):
+        return ""
+    return f" ({'sought' if peaks.sought and peaks.sought[row] else 'picked'}, {probability(reliability, 2)})"
 
 
 def _holders(result: Result) -> Holders:

@@ -67,5 +67,6 @@ function drawRun() {
 [drawTally, drawChecks, drawSequence, drawHsqc, drawSideChains, drawCarbonHsqc, drawData, drawLeftovers, drawRun].forEach((draw) => draw());
 const opening = data.checks.find((check) => check.residue !== null)?.residue;
 select(opening ?? (data.residues.find((residue) => residue.best) ?? data.residues[0]).number, false);
+startStrips();
 drawSecondary();
 addEventListener("resize", drawSecondary);

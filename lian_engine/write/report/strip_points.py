@@ -1,0 +1,110 @@
+"""The points of a spectrum's strips, packed small. The page draws the contours from them (contours.js).
+
+Each point is one signed byte, on a scale that is linear near the noise and logarithmic far above it. Points that no
+contour comes near are zero, and so take next to no room once they are deflated.
+"""
+
+import base64
+import math
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lian_engine.errors import LianError
+from lian_engine.maths import Floats
+from lian_engine.model.atoms import Range
+from lian_engine.spectra.data import Axis, Points, Spectrum
+
+LOWEST_CONTOUR = 2.7  # deviations of the noise: a peak of 3 shows, and the noise leaves only a few specks in a strip
+MOST_COLUMNS, MOST_ROWS = 32, 512  # of a strip: a screen shows no more
+MOST_POINTS = 6_000_000  # of all strips of one spectrum, which bounds the memory of a large protein
+KNEE, CODES_PER_E = 2.0, 12.0  # a byte is CODES_PER_E * asinh(deviations / KNEE): steps of 0.3 deviations, or of 8%
+HIGHEST_CODE = 127
+MEDIAN_OF_NOISE = 0.6745  # of its absolute value, in deviations
+
+
+def strip_points(spectrum: Spectrum, centres: Floats, width: float, span: Range, budget: int) -> dict[str, Any]:
+    """The strips at these N and H, shape (strips, 2), in at most `budget` characters.
+
+    The spectrum's axes are N, H and the upright one, of which `span` is kept. Only the strips' own points are read.
+    """
+    across, upright = spectrum.axes[1:]
+    columns = min(math.ceil(width / across.step), 2 * across.points) + 3
+    starts = np.round(across.point(centres[:, 1]) - (columns - 1) / 2).astype(int)
+    first, last = upright.point([span.high, span.low])
+    rows = slice(max(math.floor(first), 0), min(math.ceil(last) + 1, upright.points))
+    planes = _planes(spectrum.axes[0], centres[:, 0])
+    is_inside = (planes >= 0) & Range(0, across.points - 1).holds(starts + columns // 2)
+    if rows.stop - rows.start < 2 or not is_inside.any():
+        raise LianError(f"No strip lies within {spectrum.name}. Check that it is the list's own spectrum.")
+
+    by_columns = math.ceil(columns / MOST_COLUMNS)
+    most_rows = min(MOST_ROWS, MOST_POINTS * by_columns // (len(centres) * columns))
+    by_rows = math.ceil((rows.stop - rows.start) / most_rows)
+    kept, edges = [], []
+    for plane, start in zip(planes[is_inside].tolist(), starts[is_inside].tolist(), strict=True):
+        strip = _read(spectrum, plane, start, columns, rows)
+        kept.append(_thinned(_thinned(strip, by_columns, 0), by_rows, 1))
+        edges.append(strip[[0, -1]])
+    codes = np.zeros((len(centres), *kept[0].shape), dtype=np.int8)
+    codes[is_inside] = _coded(np.array(kept), np.array(edges))
+    while len(packed := _packed(codes)) > budget and codes.shape[2] > 2:
+        codes, by_rows = _thinned(codes, 2, 2), 2 * by_rows
+
+    lefts = across.ppm(starts + (by_columns - 1) / 2).round(4).tolist()
+    return {
+        "packed": packed,
+        "columns": codes.shape[1],
+        "rows": codes.shape[2],
+        "lefts": [left if inside else None for left, inside in zip(lefts, is_inside.tolist(), strict=True)],
+        "columnStep": across.step * by_columns,
+        "first": float(upright.ppm(rows.start + (by_rows - 1) / 2)),
+        "rowStep": upright.step * by_rows,
+        "window": upright.ppm([upright.points - 0.5, -0.5]).tolist(),
+        "lowest": LOWEST_CONTOUR,
+        "knee": KNEE,
+        "codesPerE": CODES_PER_E,
+    }
+
+
+def _planes(axis: Axis, shifts: Floats) -> NDArray[np.int64]:
+    """The nearest to each shift, or -1 if the spectrum does not reach it."""
+    points = axis.point(shifts)
+    return np.where(Range(-1, axis.points).holds(points), np.round(points).clip(0, axis.points - 1), -1).astype(int)
+
+
+def _read(spectrum: Spectrum, plane: int, start: int, columns: int, rows: slice) -> Points:
+    """Shape (columns, rows), with zeros beyond the spectrum's edge."""
+    strip = np.zeros((columns, rows.stop - rows.start), dtype=np.float32)
+    first, last = max(start, 0), min(start + columns, spectrum.shape[1])
+    strip[first - start : last - start] = spectrum.read((slice(plane, plane + 1), slice(first, last), rows))[0]
+    return strip
+
+
+def _thinned(points: NDArray[Any], factor: int, axis: int) -> NDArray[Any]:
+    """The largest of each so many points along an axis, of either sign, so that no peak is lost."""
+    if factor == 1:
+        return points
+    starts = np.arange(0, points.shape[axis], factor)
+    highest, lowest = np.maximum.reduceat(points, starts, axis), np.minimum.reduceat(points, starts, axis)
+    return np.where(highest >= -lowest, highest, lowest)
+
+
+def _coded(strips: Points, edges: Points) -> NDArray[np.int8]:
+    """The noise is measured along the strips' edges, which few peaks reach. A spectrum may have had it removed."""
+    measured = np.abs(edges[edges != 0])
+    noise = float(np.median(measured)) / MEDIAN_OF_NOISE if len(measured) else 0.0
+    noise = max(noise, float(np.abs(strips).max()) / (KNEE * math.sinh(HIGHEST_CODE / CODES_PER_E))) or 1.0
+    codes = np.round(CODES_PER_E * np.arcsinh(strips / (KNEE * noise))).astype(np.int8)
+    # A top between two points is higher than either, and a contour's shape depends on the points around it.
+    is_near = np.abs(codes) >= math.floor(CODES_PER_E * math.asinh(LOWEST_CONTOUR / KNEE))
+    for along in (is_near, is_near.swapaxes(1, 2)):
+        along[:, 1:] |= along[:, :-1]
+        along[:, :-1] |= along[:, 1:]
+    return codes * is_near
+
+
+def _packed(codes: NDArray[np.int8]) -> str:
+    return base64.b64encode(zlib.compress(codes.tobytes(), 4)).decode("ascii")
