@@ -1,7 +1,7 @@
 // One strip: a residue's plane of one list, with its contours, peaks and labels. Shifts rise downwards and to the left.
 
 const LABEL_HEIGHT = 11;
-const MARK_ON_CONTOURS = 0.65; // of a mark's usual size, so that it does not hide a weak peak
+const MARK_ON_CONTOURS = 0.8; // of a mark's usual size, so that it does not hide a weak peak
 const ORIGINS = {
   user: { name: "your peak", path: "m-3 -3l6 6m0 -6l-6 6" },
   picked: { name: "picked by LIAN", path: "m-4 0h8m-4 -4v8" },

@@ -20,6 +20,8 @@ from lian_engine.spectra.data import Axis, Points, Spectrum
 LOWEST_CONTOUR = 2.7  # deviations of the noise: a peak of 3 shows, and the noise leaves only a few specks in a strip
 MOST_COLUMNS, MOST_ROWS = 32, 512  # of a strip: a screen shows no more
 MOST_POINTS = 6_000_000  # of all strips of one spectrum, which bounds the memory of a large protein
+DISPENSABLE = 0.05  # of a strip's usual peak: to save room, the wiggles under this go before any resolution does
+ENOUGH_COLUMNS = 12  # then columns go, down to so many, and only then the rows, which tell the shifts
 KNEE, CODES_PER_E = 2.0, 12.0  # a byte is CODES_PER_E * asinh(deviations / KNEE): steps of 0.3 deviations, or of 8%
 HIGHEST_CODE = 127
 MEDIAN_OF_NOISE = 0.6745  # of its absolute value, in deviations
@@ -50,8 +52,14 @@ def strip_points(spectrum: Spectrum, centres: Floats, width: float, span: Range,
         edges.append(strip[[0, -1]])
     codes = np.zeros((len(centres), *kept[0].shape), dtype=np.int8)
     codes[is_inside] = _coded(np.array(kept), np.array(edges))
-    while len(packed := _packed(codes)) > budget and codes.shape[2] > 2:
-        codes, by_rows = _thinned(codes, 2, 2), 2 * by_rows
+    lowest, usual_peak = LOWEST_CONTOUR, KNEE * math.sinh(np.median(np.abs(codes).max(axis=(1, 2))) / CODES_PER_E)
+    while len(packed := _packed(codes, lowest)) > budget and codes.shape[2] > 2:
+        if 2 * lowest < DISPENSABLE * usual_peak:
+            lowest *= 2
+        elif codes.shape[1] > ENOUGH_COLUMNS:
+            codes, by_columns = _thinned(codes, 2, 1), 2 * by_columns
+        else:
+            codes, by_rows = _thinned(codes, 2, 2), 2 * by_rows
 
     lefts = across.ppm(starts + (by_columns - 1) / 2).round(4).tolist()
     return {
@@ -63,7 +71,7 @@ def strip_points(spectrum: Spectrum, centres: Floats, width: float, span: Range,
         "first": float(upright.ppm(rows.start + (by_rows - 1) / 2)),
         "rowStep": upright.step * by_rows,
         "window": upright.ppm([upright.points - 0.5, -0.5]).tolist(),
-        "lowest": LOWEST_CONTOUR,
+        "lowest": lowest,
         "knee": KNEE,
         "codesPerE": CODES_PER_E,
     }
@@ -97,14 +105,13 @@ def _coded(strips: Points, edges: Points) -> NDArray[np.int8]:
     measured = np.abs(edges[edges != 0])
     noise = float(np.median(measured)) / MEDIAN_OF_NOISE if len(measured) else 0.0
     noise = max(noise, float(np.abs(strips).max()) / (KNEE * math.sinh(HIGHEST_CODE / CODES_PER_E))) or 1.0
-    codes = np.round(CODES_PER_E * np.arcsinh(strips / (KNEE * noise))).astype(np.int8)
-    # A top between two points is higher than either, and a contour's shape depends on the points around it.
-    is_near = np.abs(codes) >= math.floor(CODES_PER_E * math.asinh(LOWEST_CONTOUR / KNEE))
-    for along in (is_near, is_near.swapaxes(1, 2)):
+    return np.round(CODES_PER_E * np.arcsinh(strips / (KNEE * noise))).astype(np.int8)
+
+
+def _packed(codes: NDArray[np.int8], lowest: float) -> str:
+    """The points that reach the lowest contour, and their neighbours, on which its shape depends."""
+    is_kept = np.abs(codes) >= math.floor(CODES_PER_E * math.asinh(lowest / KNEE))
+    for along in (is_kept, is_kept.swapaxes(1, 2)):
         along[:, 1:] |= along[:, :-1]
         along[:, :-1] |= along[:, 1:]
-    return codes * is_near
-
-
-def _packed(codes: NDArray[np.int8]) -> str:
-    return base64.b64encode(zlib.compress(codes.tobytes(), 4)).decode("ascii")
+    return base64.b64encode(zlib.compress((codes * is_kept).tobytes(), 4)).decode("ascii")

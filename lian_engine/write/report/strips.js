@@ -39,7 +39,7 @@ async function startStrips() {
 
 function seriesButton(series) {
   const isTwin = allSeries.some((other) => other.name === series.name && other.source !== series.source);
-  const isAxis = allSeries.some((other) => other !== series && other.name === series.name && other.source === series.source);
+  const isAxis = allSeries.some((other) => other.name === series.name && other.roles[0] !== series.roles[0]);
   const toggle = (event) => {
     series.isShown = !series.isShown;
     event.currentTarget.setAttribute("aria-pressed", series.isShown);
