@@ -11,6 +11,7 @@ from lian_engine.model.job import Job
 from lian_engine.model.peaks import SpinSystems
 from lian_engine.read.peak_columns import Peak, PeakColumns
 from lian_engine.read.text import TextFile
+from lian_engine.spectra import Axis
 
 MAX_PPM = 250
 """No shift or sweep width of a protein's is larger."""
@@ -34,6 +35,18 @@ class Chain:
 
 
 @dataclass(frozen=True)
+class Processed:
+    """The file with a spectrum's points, and the axes in its header."""
+
+    path: Path
+    axes: tuple[Axis, ...]
+    origin: Literal["given", "project", "among lists"]
+    """Without peaks, the first is picked, the second only if LIAN uses its experiment, and the third not unasked."""
+    order: tuple[int, ...] | None = None
+    """The file's axis for each of the list's."""
+
+
+@dataclass(frozen=True)
 class Spectrum:
     """A peak list as its file has it."""
 
@@ -48,6 +61,9 @@ class Spectrum:
     """Texts within the file that may name the experiment."""
     experiment: str | None = None
     """The user's earlier choice, which outranks the name."""
+    processed: Processed | None = None
+    referencing: tuple[float, ...] | None = None
+    """In ppm, for each axis: how much higher the peaks read than the spectrum's file."""
 
     @cached_property
     def columns(self) -> PeakColumns:
@@ -84,6 +100,8 @@ class Contents:
 
     chains: tuple[Chain, ...] = ()
     spectra: tuple[Spectrum, ...] = ()
+    unpicked: tuple[Spectrum, ...] = ()
+    """A processed spectrum, as a list with no peaks."""
     spin_systems: SpinSystems | None = None
     shifts: tuple[ShiftTable, ...] = ()
     job: Job | None = None

@@ -67,4 +67,5 @@ def _without_axis(spectrum: Spectrum, peaks: PeakColumns, axis: int) -> Spectrum
         ),
         nuclei=spectrum.nuclei and without(spectrum.nuclei),
         sweep_widths=spectrum.sweep_widths and without(spectrum.sweep_widths),
+        referencing=spectrum.referencing and without(spectrum.referencing),
     )

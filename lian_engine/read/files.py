@@ -3,19 +3,23 @@
 import os
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.model.limits import check_peaks, check_residues
-from lian_engine.read.contents import Contents
+from lian_engine.read.contents import Contents, Spectrum
 from lian_engine.read.folders import files_in, holds_results
 from lian_engine.read.left_out import some_of
 from lian_engine.read.opened import Opened, open_file, real_path
+from lian_engine.read.processed import unpicked
 from lian_engine.read.text import UnknownFile, Unreadable, name_of, printable
 from lian_engine.register.identify.names import experiments_named
+from lian_engine.spectra.faults import Unsuitable
+from lian_engine.spectra.formats import is_spectrum, one_file_each
 
 _SPECTRA = (".ucsf", ".ft", ".ft2", ".ft3", ".nv", ".fid")
+"""A file of these that is in no format of LIAN's is not worth a notice."""
 _LISTS = (".list", ".peaks", ".pks", ".xpk", ".xpk2", ".save", ".tab", ".csv", ".tsv", ".xls", ".xlsx")
 
 
@@ -27,6 +31,10 @@ class _Folder:
     notices: list[Notice] = field(default_factory=list)
     skipped: list[Path] = field(default_factory=list)
     is_used: bool = False
+    files: set[Hashable] = field(default_factory=set)
+    """The identities of all that are in it, also of those that were named."""
+    faults: dict[Path, LianError] = field(default_factory=dict)
+    """Why each of some spectra cannot be used."""
 
     @contextmanager
     def passing_over(self, path: Path) -> Iterator[None]:
@@ -40,22 +48,43 @@ class _Folder:
                 self.notices.append(Notice("warning", f"{error} It is skipped."))
             else:
                 self.skipped.append(path)
+        except LianError as error:
+            if not is_spectrum(path):
+                raise
+            self.faults[path] = error
+
+    def report_faults(self, holds_lists: bool, has_lists: bool, has_spectra: bool) -> None:
+        """A faulty spectrum stops a run from spectra alone. `holds_lists` is of the folder, the others of the run."""
+        unsuitable = {path: error for path, error in self.faults.items() if isinstance(error, Unsuitable)}
+        for error in (error for path, error in self.faults.items() if path not in unsuitable):
+            if not has_lists:
+                raise error
+            self.notices.append(Notice("info" if holds_lists else "warning", f"{error} It is skipped."))
+        for error in unsuitable.values():
+            if not (has_lists or has_spectra):
+                raise error
+            self.notices += [] if self.is_used else [Notice("info", str(error))]
+        if unsuitable:
+            text = f"Skipped in {printable(str(self.path))}, as no processed 2D or 3D spectrum"
+            self.notices.append(Notice("info", f"{text}: {self._names(list(unsuitable))}."))
 
     def summary(self) -> Contents:
         shown = printable(str(self.path))
         if not self.is_used:
             causes = "".join(f" {notice.text}" for notice in self.notices[:1])
-            raise LianError(f"The folder {shown} holds no peak list, spin systems or sequence.{causes}")
+            raise LianError(f"The folder {shown} holds no peak list, spectrum, spin systems or sequence.{causes}")
         paths = [path for path in sorted(self.skipped) if path.suffix.lower() not in _SPECTRA]
-        names = some_of([printable(path.relative_to(self.path).as_posix()) for path in paths])
-        text = f"Skipped in {shown}, as no peak list, spin systems or sequence: {names}."
+        text = f"Skipped in {shown}, as no peak list, spin systems or sequence: {self._names(paths)}."
         return Contents(notices=(*self.notices, *([Notice("info", text)] if paths else [])))
+
+    def _names(self, paths: list[Path]) -> str:
+        return some_of([printable(path.relative_to(self.path).as_posix()) for path in paths])
 
 
 def read_inputs(paths: list[Path]) -> list[Contents]:
     if not paths:
-        raise LianError("There is nothing to read. Give a sequence, and peak lists or a table of spin systems.")
-    paths = [path / "job.json" if holds_results(path) else path for path in paths]
+        raise LianError("There is nothing to read. Give a sequence, and spectra, peak lists or spin systems.")
+    paths = [path / "job.json" if holds_results(path) else path for path in one_file_each(paths)]
     folders = [_Folder(path) for path in paths if os.path.isdir(path)]
     files = []
     counts: dict[str, int] = {}
@@ -69,6 +98,12 @@ def read_inputs(paths: list[Path]) -> list[Contents]:
     for path, folder, opened in sorted(files, key=lambda file: sum(file[2].peaks.values())):
         read[path] = _read_found(path, folder, opened) if folder else _read_named(path, opened)
         _check_size(read[path], sizes)
+    with_peaks = {identity(path) for path in read if any(map(_has_peaks, read[path]))}
+    has_spectra = any(contents.unpicked or contents.spectra for each in read.values() for contents in each)
+    for folder in folders:
+        folder.report_faults(bool(folder.files & with_peaks), bool(with_peaks), has_spectra)
+    for path in (path for path, folder, _ in files if folder and folder.files & with_peaks):
+        read[path] = list(map(_among_lists, read[path]))
     return [*(contents for path, _, _ in files for contents in read[path]), *(each.summary() for each in folders)]
 
 
@@ -76,24 +111,46 @@ def _open_all(named: list[Path], folders: list[_Folder]) -> Iterator[tuple[Path,
     """Each file once, by whatever path it is met."""
     seen = set()
     for path in named:
-        if _identity(path) not in seen:
-            seen.add(_identity(path))
-            yield path, None, open_file(path)
+        if identity(path) not in seen:
+            seen.add(identity(path))
+            yield path, None, _open(path)
     for folder in folders:
         for path in files_in(folder.path, folder.notices):
-            if _identity(path) in seen:
+            folder.files.add(identity(path))
+            if identity(path) in seen:
                 folder.is_used = True
             elif os.path.exists(path) and not os.path.isfile(path):
                 folder.skipped.append(path)
             else:
-                seen.add(_identity(path))
+                seen.add(identity(path))
                 opened = None
                 with folder.passing_over(path):
-                    opened = open_file(path)
+                    opened = _open(path)
                 yield from [(path, folder, opened)] if opened else []
 
 
-def _identity(path: Path) -> Hashable:
+def _open(path: Path) -> Opened:
+    if is_spectrum(path):
+        return Opened({}, lambda: [Contents(unpicked=(unpicked(path),))], list)
+    return open_file(path)
+
+
+def _has_peaks(contents: Contents) -> bool:
+    """TopSpin leaves lists beside 1D spectra, and empty ones, without being asked."""
+    return bool(contents.spin_systems) or any(len(each.peaks) and each.dimensions > 1 for each in contents.spectra)
+
+
+def _among_lists(contents: Contents) -> Contents:
+    def marked(spectra: tuple[Spectrum, ...]) -> tuple[Spectrum, ...]:
+        return tuple(
+            replace(each, processed=replace(each.processed, origin="among lists")) if each.processed else each
+            for each in spectra
+        )
+
+    return replace(contents, spectra=marked(contents.spectra), unpicked=marked(contents.unpicked))
+
+
+def identity(path: Path) -> Hashable:
     """The same for a link, and for another spelling of the name on a system that ignores case."""
     with suppress(OSError, ValueError):
         status = path.stat()
@@ -116,7 +173,9 @@ def _read_named(path: Path, opened: Opened) -> list[Contents]:
 def _read_found(path: Path, folder: _Folder, opened: Opened) -> list[Contents]:
     with folder.passing_over(path):
         read = opened.read()
-        if not any(each.spectra or each.spin_systems or (each.chains and not each.shifts) for each in read):
+        if not any(
+            each.spectra or each.unpicked or each.spin_systems or (each.chains and not each.shifts) for each in read
+        ):
             folder.skipped.append(path)
             return []
         folder.is_used = True

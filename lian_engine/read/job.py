@@ -18,6 +18,7 @@ from lian_engine.read.fixed import check_spin_systems_used_once, read_fixed
 from lian_engine.read.left_out import said_once
 from lian_engine.read.lists import make_lists
 from lian_engine.read.overrides import apply_overrides
+from lian_engine.read.pairing import with_spectra
 from lian_engine.read.protein import make_protein
 from lian_engine.read.restrictions import check_residue, read_restrictions
 
@@ -39,15 +40,17 @@ def read_job(
     expected: File | Iterable[File] | None = None,
     invisible: Iterable[int] = (),
     phosphorylated: Iterable[int] = (),
+    add_peaks: bool = False,
 ) -> Job:
-    """Read a sequence, and peak lists or spin systems. Each file's format is told from its content.
+    """Read a sequence, and spectra, peak lists or spin systems. Each file's format is told from its content.
 
     The five settings for single lists are keyed by the list's name, with or without its suffix, or by "*" for
     all lists. What is not set is found from the data.
 
     Args:
-        paths: Any mix of sequence, peak lists, folders, a spin-system table, Sparky .proj and .save files and
-            NEF or NMR-STAR projects. Or one stored job, to which the other arguments then apply.
+        paths: Any mix of sequence, spectra, peak lists, folders, a spin-system table, Sparky .proj and .save files
+            and NEF or NMR-STAR projects. Or one stored job, to which the other arguments then apply. Of a spectrum,
+            only the header is read here, and `assign` picks it.
         first_residue: The number of the first residue, in place of what the files say.
         options: How to solve. None gives the defaults, or a stored job's own.
         experiments: Such as {"peaks3.list": "HN(CO)CA"}. The experiment "skip" leaves a list out.
@@ -62,12 +65,14 @@ def read_job(
         expected: One or more files of shifts, assigned earlier or predicted. They are aligned by sequence.
         invisible: The numbers of residues that give no peaks.
         phosphorylated: The numbers of phosphorylated Ser and Thr.
+        add_peaks: Pick the spectra that came with peak lists too, and add the peaks that the lists lack.
 
     Raises:
         LianError: For any file or setting that cannot be used.
     """
     with _collector_paused():
-        job = _job_in([Path(path) for path in paths], first_residue, keep_labels, experiments or {})
+        job = _job_in([Path(path) for path in paths], first_residue, keep_labels, experiments or {}, add_peaks)
+    job = _with_peaks_to_add(job) if add_peaks else job
     job = replace(
         job,
         protein=replace(job.protein, phosphorylated=(*job.protein.phosphorylated, *phosphorylated)),
@@ -108,13 +113,27 @@ def _with_knowledge(
     return replace(job, knowledge=known, notices=tuple(notices))
 
 
-def _job_in(paths: list[Path], first_residue: int | None, keep_labels: bool, experiments: Mapping[str, str]) -> Job:
+def _with_peaks_to_add(job: Job) -> Job:
+    if not any(peaks.spectrum for peaks in job.lists):
+        raise LianError(
+            "There is no spectrum to add peaks from. Give each beside its list and under the same name, "
+            "as hnca.ucsf beside hnca.list."
+        )
+    lists = (replace(each, spectrum=each.spectrum and replace(each.spectrum, to_pick=True)) for each in job.lists)
+    return replace(job, lists=tuple(lists))
+
+
+def _job_in(
+    paths: list[Path], first_residue: int | None, keep_labels: bool, experiments: Mapping[str, str], add_peaks: bool
+) -> Job:
     inputs = read_inputs(paths)
     if stored := _stored_job(inputs, first_residue):
         return stored
     notices = said_once(notice for contents in inputs for notice in contents.notices)
     protein = make_protein([chain for contents in inputs for chain in contents.chains], first_residue, notices)
     spectra = [spectrum for contents in inputs for spectrum in contents.spectra]
+    unpicked = [spectrum for contents in inputs for spectrum in contents.unpicked]
+    spectra = with_spectra(spectra, unpicked, experiments, add_peaks, notices)
     lists = make_lists(spectra, protein, keep_labels, experiments, notices)
     tables = [contents.spin_systems for contents in inputs if contents.spin_systems]
     for other in (table for table in tables if not np.array_equal(table.shifts, tables[0].shifts, equal_nan=True)):

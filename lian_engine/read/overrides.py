@@ -12,15 +12,19 @@ import numpy as np
 from lian_engine.errors import LianError
 from lian_engine.model.atoms import C
 from lian_engine.model.peaks import PeakList
+from lian_engine.model.picks import is_to_be_picked
 from lian_engine.read.contents import MAX_PPM
+from lian_engine.read.processed import typical_peak
 from lian_engine.read.text import printable
 from lian_engine.register.identify.axes import find_axes
 from lian_engine.register.identify.one_list import axes_of
+from lian_engine.spectra import spectrum_of
 
 ALL = "*"
 SIGNS = ("ca-positive", "ca-negative", "ignore")
 _ONE_AXIS = ("h", "n", "CA", "CO")
 """Names that outrank a nucleus: a proton or a nitrogen other than the amide's, an aliphatic carbon, a carbonyl."""
+_SETTINGS = ("experiment", "axes", "signs", "sweep_widths", "offsets")
 Setting = TypeVar("Setting")
 ByNucleus = Mapping[str, float]
 
@@ -36,6 +40,41 @@ def apply_overrides(
     for sign in signs.values():
         if sign not in SIGNS:
             raise LianError(f'There is no sign convention "{sign}". Choose from {", ".join(SIGNS)}.')
+    # A spectrum's axes are known before it is picked, so it is given a typical peak for as long as this takes.
+    unpicked = [bool(axes or sweep_widths or offsets) and _is_unpicked(peaks) for peaks in lists]
+    typical = tuple(_with_typical_peak(peaks) if lacks else peaks for peaks, lacks in zip(lists, unpicked, strict=True))
+    changed = _with_settings(typical, experiments, axes, signs, sweep_widths, offsets)
+    for index in np.flatnonzero(unpicked):
+        _check_axes(changed[index])
+        changed[index] = replace(lists[index], **{field: getattr(changed[index], field) for field in _SETTINGS})
+    return tuple(changed)
+
+
+def _is_unpicked(peaks: PeakList) -> bool:
+    return is_to_be_picked(peaks) and not len(peaks.positions)
+
+
+def _with_typical_peak(peaks: PeakList) -> PeakList:
+    settings = {field: getattr(peaks, field) for field in _SETTINGS}
+    return PeakList(peaks.name, typical_peak(spectrum_of(peaks).axes), **settings)
+
+
+def _check_axes(typical: PeakList) -> None:
+    """Wrong axes are refused now, and not after the picking."""
+    found = find_axes(typical.positions).upper()
+    if typical.axes and typical.axes.upper() != found:
+        text = f"{typical.name}: the axes are given as {typical.axes}, but by its header they are {found}."
+        raise LianError(f"{text} Give them in that order, or not at all.")
+
+
+def _with_settings(
+    lists: tuple[PeakList, ...],
+    experiments: Mapping[str, str],
+    axes: Mapping[str, str],
+    signs: Mapping[str, str],
+    sweep_widths: Mapping[str, ByNucleus],
+    offsets: Mapping[str, ByNucleus],
+) -> list[PeakList]:
     changed, names = list(lists), [peaks.name for peaks in lists]
     for field, settings in (("experiment", experiments), ("axes", axes), ("signs", signs)):
         for index, text, for_all in settings_by_list(names, settings):
@@ -44,7 +83,7 @@ def apply_overrides(
     for field, by_list in (("sweep_widths", sweep_widths), ("offsets", offsets)):
         for index, values, for_all in settings_by_list(names, by_list):
             changed[index] = _set_by_nucleus(changed[index], field, values, for_all, lists)
-    return tuple(changed)
+    return changed
 
 
 def settings_by_list(names: list[str], settings: Mapping[str, Setting]) -> list[tuple[int, Setting, bool]]:

@@ -29,7 +29,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {
-    b"UCSF NMR": "a spectrum. Pick its peaks, and give the peak list or the .save file",
+    b"UCSF NMR": "a spectrum, where a list or a table is wanted. Give spectra beside the sequence",
     ZIP: "a zip archive, a Word file or a spreadsheet that is not .xlsx. Unpack it, or save it as text or CSV",
     b"\xd0\xcf\x11\xe0": "an old Excel or Word file, or one with a password. Save it as .xlsx or CSV, without one",
     b"\x1f\x8b": "compressed. Unpack it first",

@@ -1,27 +1,13 @@
-"""Processed spectra, as files."""
+"""Processed spectra, as files: UCSF, NMRPipe and Bruker. nmrglue is slow to import, so each reader does so late."""
 
 from pathlib import Path
-
-import numpy as np
 
 from lian_engine.errors import LianError
 from lian_engine.model.peaks import PeakList
 from lian_engine.spectra.data import Axis, Spectrum
+from lian_engine.spectra.formats import open_spectrum
 
-
-def open_spectrum(path: Path) -> Spectrum:
-    """Reads the header alone. Raises LianError for a file that is missing, or is no whole processed spectrum."""
-    from nmrglue import sparky
-
-    if not path.is_file():
-        raise LianError(f"There is no file {path}. Check its name and folder.")
-    header, points = sparky.read(str(path))
-    axes = []
-    for axis in (header[f"w{number + 1}"] for number in range(points.ndim)):
-        width = axis["spectral_width"] / axis["spectrometer_freq"]
-        first, step = axis["xmtr_freq"] + width / 2, width / axis["npoints"]
-        axes.append(Axis(axis["nucleus"], axis["npoints"], first, step, width, axis["spectrometer_freq"]))
-    return Spectrum.of(path.name, tuple(axes), points.astype(np.float32))
+__all__ = ["Axis", "Spectrum", "open_spectrum", "spectrum_of"]
 
 
 def spectrum_of(peaks: PeakList) -> Spectrum:

@@ -42,6 +42,8 @@ class Spectrum:
     axes: tuple[Axis, ...]
     read: Callable[[Box], Points]
     """A new array of the points in a box, all finite. It takes little more memory than the box itself."""
+    titles: tuple[str, ...] = ()
+    """Texts in its header that may name the experiment."""
 
     @classmethod
     def of(cls, name: str, axes: tuple[Axis, ...], points: Points) -> "Spectrum":
@@ -59,7 +61,7 @@ class Spectrum:
         """The same with its axes rearranged. `order` has the present axis for each new one."""
         back = np.argsort(order)
         axes = tuple(self.axes[axis] for axis in order)
-        return Spectrum(self.name, axes, lambda box: self.read(tuple(box[axis] for axis in back)).transpose(order))
+        return replace(self, axes=axes, read=lambda box: self.read(tuple(box[axis] for axis in back)).transpose(order))
 
     def referenced(self, offsets: tuple[float, ...]) -> "Spectrum":
         """The same, reading so many ppm higher on each axis."""

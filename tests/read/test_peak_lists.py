@@ -210,7 +210,6 @@ def test_duplicates_and_strays_stay_in_the_list(read_list):
         (b"", "is empty"),
         (b" \r\n\t\n", "is empty"),
         (bytes(range(256)), "binary"),
-        (b"UCSF NMR\0\0\3\1", "a spectrum"),
         (b"PK\3\4abc", "save it as text or CSV"),
         (b"\xd0\xcf\x11\xe0abc", "Save it as .xlsx or CSV"),
         (SPARKY.replace("45.318", ""), "line 3: expected 3 shifts but found 2"),

@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.read.contents import AtomShift, Chain, Contents, Format, Peak, ShiftTable, Spectrum
-from lian_engine.read.formats import ucsf
+from lian_engine.read.contents import MAX_PPM, AtomShift, Chain, Contents, Format, Peak, ShiftTable, Spectrum
 from lian_engine.read.formats.letters import read_letters
 from lian_engine.read.formats.sequence import THREE_LETTER_NAMES
 from lian_engine.read.formats.shift_table import atom_shift
 from lian_engine.read.formats.sparky_marks import users_peaks
 from lian_engine.read.formats.sparky_settings import with_dialog
+from lian_engine.read.formats.sparky_spectrum import with_ucsf
 from lian_engine.read.names import parse_residue
 from lian_engine.read.table import shift_in, to_integer, to_number
 from lian_engine.read.text import TextFile, printable, quote, read_text
@@ -106,31 +106,30 @@ def _read_save(file: TextFile) -> Contents:
     peaks = [_peak(file, record, dimensions, height) for record in records]
     colours = [_value(record, "color").lower().rpartition(" ")[2] for record in records]
     peaks, notices = users_peaks(file.name, peaks, colours, attached)
-    spectrum_path = _locate(_value(settings, "pathname"), file.path.parent, "Data", "Spectra")
-    axes = ucsf.read_axes(spectrum_path) if spectrum_path else None
-    if spectrum_path and len(axes or ()) != dimensions:
-        text = (
-            f"{file.name}: {printable(spectrum_path.name)} is no {dimensions}D UCSF file, so no sweep widths are known."
-        )
-        notices.append(Notice("info", text))
-        axes = None
     chosen = attached.get("lian_experiment", "")
     spectrum = Spectrum(
         file.name,
         file.path,
         dimensions,
         peaks,
-        nuclei=tuple(nucleus for nucleus, _ in axes) if axes else None,
-        sweep_widths=tuple(width for _, width in axes) if axes else None,
         titles=(
             attached.get("peak_pattern_name", ""),
             _value(settings, "name"),
             PureWindowsPath(_value(settings, "pathname")).name,
         ),
         experiment=SKIP if chosen == "none" else printable(chosen) or None,
+        referencing=_referencing(settings, dimensions),
     )
+    if path := _locate(_value(settings, "pathname"), file.path.parent, "Data", "Spectra"):
+        spectrum = with_ucsf(spectrum, path, notices)
     typed = with_dialog(file, Contents(), [attached])
     return Contents(chains=typed.chains, spectra=(spectrum,), notices=(*notices, *typed.notices))
+
+
+def _referencing(settings: Record, dimensions: int) -> tuple[float, ...] | None:
+    """The host adds `shift` to the scale of the spectrum's file."""
+    shifts = [_word(settings, "shift", axis) or 0.0 for axis in range(dimensions)]
+    return tuple(shifts) if any(shifts) and all(abs(shift) <= MAX_PPM for shift in shifts) else None
 
 
 def _peak(file: TextFile, record: Record, dimensions: int, height: int) -> Peak:

@@ -1,0 +1,157 @@
+"""Give each peak list the spectrum that it was picked from. The other spectra become lists of their own."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import permutations
+from pathlib import Path
+
+import numpy as np
+
+from lian_engine.errors import LianError, Notice
+from lian_engine.maths import Floats
+from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.read.contents import Processed, Spectrum
+from lian_engine.read.false_axes import without_false_axis
+from lian_engine.read.left_out import some_of
+from lian_engine.read.naming import folder_name, named_apart
+from lian_engine.read.overrides import ALL, settings_by_list
+from lian_engine.read.processed import folding_widths, typical_peak
+from lian_engine.register.identify import SKIP
+from lian_engine.register.identify.axes import find_axes
+from lian_engine.register.identify.names import experiments_named
+from lian_engine.spectra import Axis
+from lian_engine.spectra.bruker_folders import is_data
+
+_NOT_ADDED = "The lists are used as they are. --add-peaks would add the peaks that they lack."
+Key = Callable[[Spectrum], Hashable]
+"""What a list and its spectrum have in common. None matches nothing."""
+
+
+def with_spectra(
+    lists: list[Spectrum],
+    spectra: list[Spectrum],
+    experiments: Mapping[str, str],
+    add_peaks: bool,
+    notices: list[Notice],
+) -> list[Spectrum]:
+    """`spectra` are those that came as files of their own. A Sparky project's lists have theirs already."""
+    lists, spectra = named_apart(lists), named_apart(spectra)
+    pairs = _pairs(_as_they_will_be(lists, experiments), spectra) if spectra else {}
+    told = []
+    for index, (other, order) in sorted(pairs.items()):
+        own, processed = lists[index].processed, replace(_processed(spectra[other]), order=order)
+        if not own or processed.origin == "given":
+            lists[index] = _attached(lists[index], processed, add_peaks)
+            told += [f"{spectra[other].name} with {lists[index].name}"] if len(lists[index].peaks) else []
+    if told:
+        fate = "The peaks that a list lacks are added." if add_peaks else _NOT_ADDED
+        notices.append(Notice("info", f"Spectra go with their lists: {some_of(told)}. {fate}"))
+    paired = {other for other, _ in pairs.values()}
+    alone = [spectrum for other, spectrum in enumerate(spectra) if other not in paired]
+    empty = [each for each in lists if each.processed and not len(each.peaks) and not add_peaks]
+    if names := [each.name for each in (*empty, *alone) if _processed(each).origin == "among lists"]:
+        text = f"Not picked, since their folder holds peak lists: {some_of(names)}."
+        notices.append(Notice("info", f"{text} To have a spectrum picked, name its file beside the folder."))
+    return [*lists, *(each for each in alone if _processed(each).origin != "among lists")]
+
+
+def _processed(spectrum: Spectrum) -> Processed:
+    assert spectrum.processed
+    return spectrum.processed
+
+
+def _attached(peaks: Spectrum, processed: Processed, add_peaks: bool) -> Spectrum:
+    """A spectrum that merely lies in the lists' folder must not change their assignment, even by its sweep widths."""
+    if processed.origin == "among lists" and not add_peaks:
+        return replace(peaks, processed=processed)
+    widths = folding_widths(processed.axes)
+    own = peaks.sweep_widths or (None,) * peaks.dimensions
+    if len(own) == len(widths):  # A list with a false axis has one more.
+        own = tuple(width or widths[axis] for width, axis in zip(own, processed.order or (), strict=True))
+    return replace(peaks, processed=processed, sweep_widths=own)
+
+
+def _as_they_will_be(lists: list[Spectrum], experiments: Mapping[str, str]) -> list[Spectrum]:
+    """With the experiments that the user states, and without false axes."""
+    lists = list(lists)
+    for key in sorted(experiments, key=lambda key: key != ALL):
+        with suppress(LianError):  # It may be about a spectrum.
+            for index, experiment, _ in settings_by_list([each.name for each in lists], {key: experiments[key]}):
+                lists[index] = replace(lists[index], experiment=experiment)
+    return [without_false_axis(each, []) for each in lists]
+
+
+def _pairs(lists: list[Spectrum], spectra: list[Spectrum]) -> dict[int, tuple[int, tuple[int, ...]]]:
+    """For a list's index, that of its spectrum, and the spectrum's axis for each of its own."""
+    by_file = {os.path.realpath(_processed(each).path): other for other, each in enumerate(spectra)}
+    pairs = {
+        index: (by_file[file], tuple(range(len(each.processed.axes))))
+        for index, each in enumerate(lists)
+        if each.processed and (file := os.path.realpath(each.processed.path)) in by_file
+    }
+    for key in (_topspin_folder, _folder_and_stem, _stem, _experiment):
+        paired = {other for other, _ in pairs.values()}
+        free = _grouped(key, {other: each for other, each in enumerate(spectra) if other not in paired})
+        waiting = {index: each for index, each in enumerate(lists) if not each.processed and index not in pairs}
+        for shared, indices in _grouped(key, waiting).items():
+            others = free.get(shared, [])
+            # Side by side, several files under one name are the same thing in several formats.
+            if others and (len(indices) == len(others) == 1 or key in (_topspin_folder, _folder_and_stem)):
+                axes = _processed(spectra[others[0]]).axes
+                orders = {index: _order(lists[index].columns.positions, axes) for index in indices}
+                pairs |= {index: (others[0], order) for index, order in orders.items() if order}
+    return pairs
+
+
+def _grouped(key: Key, spectra: dict[int, Spectrum]) -> dict[Hashable, list[int]]:
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for index, spectrum in spectra.items():
+        if (shared := key(spectrum)) is not None:
+            groups[shared, spectrum.dimensions].append(index)
+    return groups
+
+
+def _topspin_folder(spectrum: Spectrum) -> Hashable:
+    path = spectrum.processed.path if spectrum.processed else spectrum.path
+    return os.path.realpath(path.parent) if not spectrum.processed or is_data(path) else None
+
+
+def _folder_and_stem(spectrum: Spectrum) -> Hashable:
+    return os.path.realpath(spectrum.path.parent), Path(spectrum.name).stem.lower()
+
+
+def _stem(spectrum: Spectrum) -> Hashable:
+    """NMRPipe calls everything test, so a list of that name must also be of the same experiment."""
+    stem = Path(spectrum.name).stem.lower()
+    return (stem, _experiment(spectrum)) if stem == "test" else stem
+
+
+def _experiment(spectrum: Spectrum) -> Hashable:
+    if (spectrum.experiment or "").lower() == SKIP:
+        return None
+    for text in (spectrum.experiment or "", spectrum.name, *spectrum.titles, folder_name(spectrum.path)):
+        for name in experiments_named(text):
+            if name in EXPERIMENTS and len(EXPERIMENTS[name].axes) == spectrum.dimensions:
+                # An hsqc may be of either nucleus.
+                peaks = typical_peak(spectrum.processed.axes) if spectrum.processed else spectrum.columns.positions
+                return name, "".join(sorted(find_axes(peaks).upper()))
+    return None
+
+
+def _order(positions: Floats, axes: tuple[Axis, ...]) -> tuple[int, ...] | None:
+    """None if the nuclei differ. Two axes of one nucleus go by where the peaks lie, then by which is the amide's."""
+    if not len(positions):
+        return tuple(range(len(axes)))
+    listed, stored = find_axes(positions), find_axes(typical_peak(axes))
+
+    def fit(order: tuple[int, ...]) -> tuple[float, bool]:
+        along = np.array([axes[axis].point(positions[:, own]) / axes[axis].points for own, axis in enumerate(order)])
+        inside = ((along >= 0) & (along <= 1)).all(axis=0).mean()
+        return round(inside, 1), listed.replace("n", "N") == "".join(stored[axis] for axis in order).replace("n", "N")
+
+    orders = permutations(range(len(axes)))
+    alike = [order for order in orders if "".join(stored[axis] for axis in order).upper() == listed.upper()]
+    return max(alike, key=fit, default=None)

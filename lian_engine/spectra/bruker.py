@@ -1,0 +1,99 @@
+"""Bruker's processed spectra: the points in 2rr or 3rrr, and a file of parameters for each axis beside them."""
+
+import io
+import os
+import re
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from lian_engine.errors import LianError
+from lian_engine.spectra.bruker_folders import PROCESSED, RAW, experiment_of
+from lian_engine.spectra.data import Spectrum
+from lian_engine.spectra.faults import Unsuitable, check_dimensions, check_size, damaged, not_transformed, shown
+from lian_engine.spectra.header import StatedAxis, checked_axes, count_of, text_in
+from lian_engine.spectra.tiles import Tiles
+
+LONGEST_TEXT = 200_000  # bytes; a file of parameters has about 10,000
+LONGEST_TITLE = 200  # characters; what follows is a note on the sample
+LARGEST_EXPONENT = 90  # of the scale; beyond it, points do not fit in single precision
+_AXIS_FILES = ("proc3s", "proc2s", "procs")
+"""The slowest axis first."""
+_TYPES = {0: "i4", 2: "f8"}
+_ON_ONE_LINE = re.compile(r"^##\$\w+= *(?:<[^<>\n]*>|[-+.\w]+)", re.MULTILINE)
+
+
+class _Parameters:
+    """Those that take one line. nmrglue never returns from a file that ends within a longer one."""
+
+    def __init__(self, path: Path) -> None:
+        from nmrglue import bruker
+
+        self.path = path
+        self.values = bruker.parse_jcamp_file(io.StringIO("\n".join(_ON_ONE_LINE.findall(_text_of(path)))), {})
+
+    def number(self, name: str, default: float | None = None) -> float:
+        try:
+            return float(self.values.get(name, default))
+        except (TypeError, ValueError, OverflowError):
+            raise damaged(self.path, f"it gives no number for {name}") from None
+
+    def text(self, name: str) -> str:
+        return text_in(str(self.values.get(name) or "").encode())
+
+
+def open_bruker(path: Path) -> Spectrum:
+    if path.name in RAW:
+        raise Unsuitable(f"{shown(path)} holds time-domain data. Process them first, and give the processed spectrum.")
+    check_dimensions(path, PROCESSED[path.name])
+    files = [path.with_name(name) for name in _AXIS_FILES[-PROCESSED[path.name] :]]
+    for missing in (file for file in files if not os.path.isfile(file)):
+        raise LianError(f"{shown(path)} lacks the file {missing.name} beside it. Copy the whole folder.")
+    by_axis = [_Parameters(file) for file in files]
+    for number, parameters in enumerate(by_axis, 1):
+        if parameters.number("FT_mod", 1) == 0:
+            raise not_transformed(path, f"F{number}")
+    axes = checked_axes(path, list(map(_stated, by_axis)))
+    tiles = _tiles(by_axis, tuple(axis.points for axis in axes))
+    check_size(path, tiles.file_bytes)
+    program = _Parameters(experiment_of(path.parent) / "acqus").text("PULPROG")
+    title = " ".join(_text_of(path.with_name("title")).split())[:LONGEST_TITLE]
+    return Spectrum(_name(path, program), axes, partial(tiles.read, path.absolute()), (program, title))
+
+
+def _stated(axis: _Parameters) -> StatedAxis:
+    """After a strip transform, SI, SW_p and OFFSET are the strip's own, and FTSIZE is the size of the whole."""
+    points = count_of(axis.path, axis.number("SI"))
+    uncut = axis.number("FTSIZE", 0) if axis.number("STSI", 0) == points else 0
+    return StatedAxis(axis.text("AXNUC"), points, axis.number("SF"), axis.number("SW_p"), axis.number("OFFSET"), uncut)
+
+
+def _tiles(by_axis: list[_Parameters], shape: tuple[int, ...]) -> Tiles:
+    """Bruker's word for a tile is a submatrix."""
+    sizes = (count_of(axis.path, axis.number("XDIM") or axis.number("SI"), "for XDIM") for axis in by_axis)
+    direct = by_axis[-1]
+    kind, exponent = direct.number("DTYPP", 0), direct.number("NC_proc", 0)
+    if kind not in _TYPES or not abs(exponent) <= LARGEST_EXPONENT:
+        raise damaged(direct.path, f"it gives {kind:g} for DTYPP and {exponent:g} for NC_proc")
+    dtype = np.dtype((">" if direct.number("BYTORDP", 0) == 1 else "<") + _TYPES[int(kind)])
+    return Tiles(shape, tuple(map(min, sizes, shape)), dtype, scale=2**exponent)
+
+
+def _name(path: Path, program: str) -> str:
+    """3_hncacbgp3d for experiment 3, or its folder's name if it was given one. Any processing but 1 is named too."""
+    experiment, processing = experiment_of(path.parent), Path(os.path.abspath(path.parent))
+    parts = [experiment.name or path.name]
+    if experiment.name.isdigit():
+        parts = [*parts, re.sub(r"\W+", "_", program)] if program else [experiment.parent.name, *parts]
+    if processing != experiment and processing.name != "1":
+        parts.append(f"pdata{processing.name}")
+    return "_".join(parts)
+
+
+def _text_of(path: Path) -> str:
+    """Nothing if the file is not there."""
+    if not os.path.isfile(path):
+        return ""
+    with path.open(encoding="utf-8-sig", errors="replace") as stream:
+        return stream.read(LONGEST_TEXT)

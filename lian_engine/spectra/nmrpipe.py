@@ -1,0 +1,127 @@
+"""NMRPipe's spectra: a 2D file, or a 3D spectrum as one stream or as a file for each plane."""
+
+import os
+import struct
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from lian_engine.errors import LianError
+from lian_engine.spectra.data import Spectrum
+from lian_engine.spectra.faults import check_dimensions, check_size, damaged, not_transformed, read_header, shown
+from lian_engine.spectra.header import StatedAxis, checked_axes, count_of, in_ppm, text_in
+from lian_engine.spectra.planes import Series, series_of
+from lian_engine.spectra.tiles import Tiles, read_planes
+
+HEADER, WORD = 2048, 4  # bytes
+LABEL, TITLE = 8, 60  # bytes
+_BYTE_ORDERS = {struct.pack(f"{order}f", 2.345): order for order in "<>"}
+"""The third word of a header is this number, so that it shows the byte order."""
+X, Y, Z = 1, 2, 3
+"""The axes as they are stored, the fastest first. Which of F1, F2 and F3 each is depends on the transposing."""
+
+
+class _Header:
+    """nmrglue knows where each field is. Its own parser fails on text that is not UTF-8."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.bytes = path, read_header(path, HEADER)
+        self.dtype = np.dtype(f"{_BYTE_ORDERS[self.bytes[8:12]]}f4")
+        from nmrglue import pipe
+
+        self.places: dict[str, str] = pipe.fdata_dic
+
+    def __getitem__(self, field: str) -> float:
+        return np.frombuffer(self.bytes, self.dtype)[int(self.places[field])].item()
+
+    def text(self, field: str, length: int) -> str:
+        start = WORD * int(self.places[field])
+        return text_in(self.bytes[start : start + length])
+
+    def prefix(self, axis: int) -> str:
+        """Of the fields that describe an axis."""
+        if (dimension := self[f"FDDIMORDER{axis}"]) not in (1, 2, 3, 4):
+            raise damaged(self.path, "it gives no order of its axes")
+        return f"FDF{dimension:.0f}"
+
+    def parts(self, axis: int) -> int:
+        """2 if the axis still has its imaginaries, and else 1."""
+        return 2 if axis <= self["FDDIMCOUNT"] and self[f"{self.prefix(axis)}QUADFLAG"] == 0 else 1
+
+    def planes(self) -> int:
+        """With the imaginary ones."""
+        return count_of(self.path, self["FDF3SIZE"]) if self["FDDIMCOUNT"] > 2 else 1
+
+
+def recognises(start: bytes) -> bool:
+    return start[:4] == bytes(4) and start[8:12] in _BYTE_ORDERS
+
+
+def files_of(path: Path) -> list[Path]:
+    """All the planes, if this file is one. They need not all be there."""
+    with suppress(LianError, OSError):
+        header = _Header(path)
+        if series := _series(header, _plane(header)):
+            return series.paths()
+    return [path]
+
+
+def open_nmrpipe(path: Path) -> Spectrum:
+    header = _Header(path)
+    check_dimensions(path, header["FDDIMCOUNT"])
+    stored = (Z, Y, X)[-int(header["FDDIMCOUNT"]) :]
+    if len({header.prefix(axis) for axis in stored}) < len(stored):
+        raise damaged(path, "it gives no order of its axes")
+    for prefix in map(header.prefix, reversed(stored)):
+        if header[f"{prefix}FTFLAG"] == 0:
+            raise not_transformed(path, header.text(f"{prefix}LABEL", LABEL) or prefix.removeprefix("FD"))
+    plane = _plane(header)
+    shape = (header.planes() // header.parts(Z), *plane.shape)[-len(stored) :]
+    axes = checked_axes(path, [_stated(header, axis, points) for axis, points in zip(stored, shape, strict=True)])
+    titles = (header.text("FDTITLE", TITLE),)
+    if series := _series(header, plane):
+        series.check_whole()
+        for each in series.paths():
+            check_size(each, plane.file_bytes)
+        real = [each.absolute() for each in series.paths()[:: header.parts(Z)]]
+        return Spectrum(series.name, axes, partial(read_planes, real, plane), titles)
+    if len(stored) == 3 and not header["FDPIPEFLAG"] and os.path.getsize(path) == plane.file_bytes:
+        text = f"{shown(path)} is one plane of {header.planes()}, and its name has no number to find the others by."
+        raise LianError(f"{text} Give the whole 3D spectrum.")
+    # An imaginary plane follows each real one, and so counts as further rows of it.
+    tile = (shape[0], header.parts(Z) * plane.tile[0], plane.tile[1]) if len(stored) == 3 else plane.tile
+    tiles = Tiles(shape, tile, header.dtype, HEADER)
+    check_size(path, tiles.file_bytes)
+    return Spectrum(path.name, axes, partial(tiles.read, path.absolute()), titles)
+
+
+def _plane(header: _Header) -> Tiles:
+    """The imaginaries of X follow a row's real points, and then those of Y. So they only make the row longer."""
+    columns, rows = (count_of(header.path, header[field]) for field in ("FDSIZE", "FDSPECNUM"))
+    row = columns * header.parts(X) * header.parts(Y)
+    if header.parts(Y) == 2:
+        # NMRPipe counts the imaginary rows only if X has imaginaries too. Other programs always do.
+        half = rows // 2 * row * WORD
+        is_half = os.path.getsize(header.path) - HEADER in (half, half * header.planes())
+        rows = rows // 2 if header.parts(X) == 2 or is_half else rows
+    return Tiles((rows, columns), (max(rows, 1), row), header.dtype, HEADER)
+
+
+def _series(header: _Header, plane: Tiles) -> Series | None:
+    """None for a file that is a whole spectrum. Not every program sets the flag for a stream, so the size decides."""
+    if header.planes() == 1 or os.path.getsize(header.path) > plane.file_bytes:
+        return None
+    series = series_of(header.path, header.planes())
+    is_cut_stream = header["FDPIPEFLAG"] and series and not all(os.path.exists(series.plane(n)) for n in (1, 2))
+    return None if is_cut_stream else series
+
+
+def _stated(header: _Header, axis: int, points: int) -> StatedAxis:
+    prefix = header.prefix(axis)
+    hertz, megahertz, last = (header[prefix + field] for field in ("SW", "OBS", "ORIG"))
+    first = in_ppm(last + hertz * (1 - 1 / max(points, 1)), megahertz)
+    is_cut_out = header[f"{prefix}X1"] or header[f"{prefix}XN"]
+    uncut = header[f"{prefix}FTSIZE"] if is_cut_out else 0
+    return StatedAxis(header.text(f"{prefix}LABEL", LABEL), points, megahertz, hertz, first, uncut)
