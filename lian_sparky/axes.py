@@ -9,12 +9,15 @@ from lian_sparky import tables
 
 MYPY = False
 if MYPY:
-    from typing import Sequence
+    from typing import List, Sequence, Tuple
 
 ATOMS = tables.read("atoms.json")
 AROMATIC = "arom?(?![a-z])|aromatic"
 """In the name of a spectrum whose carbons lie where amide nitrogens do."""
 UNKNOWN = "?"
+PROTONS_BELOW = 25.0
+"""In ppm. Only an axis of protons ends below this."""
+SAMPLES = 5
 
 
 def is_like(atom, shifts):
@@ -38,6 +41,29 @@ def letters(names, nuclei, columns):
         else:
             found += "C" if is_like("CX", shifts) or is_like("C", shifts) else UNKNOWN
     return found
+
+
+def is_protons(low, high):
+    # type: (float, float) -> bool
+    return max(low, high) < PROTONS_BELOW
+
+
+def stand_ins(region):
+    # type: (Sequence[Sequence[float]]) -> List[Tuple[float, ...]]
+    """Positions to go by in a spectrum that has no peaks yet, spread evenly over its region.
+
+    An axis of protons is often much wider than its signals. So beside a nitrogen axis it is taken to hold the amides
+    if it covers them, and otherwise the aliphatic protons.
+    """
+    ranges = list(zip(*region))
+    usual = ATOMS["H" if any(is_like("N", [sum(ends) / 2.0]) for ends in ranges) else "Hali"]["typical"]
+    columns = [
+        [usual] * SAMPLES
+        if is_protons(low, high) and low < usual < high
+        else [low + (high - low) * step / (SAMPLES - 1.0) for step in range(SAMPLES)]
+        for low, high in ranges
+    ]
+    return list(zip(*columns))
 
 
 def element(nucleus):

@@ -60,6 +60,13 @@ def guess(names, nuclei, positions):
     return possible[0] if possible and found in TOLD_BY_SHIFTS else None
 
 
+def is_open(names, nuclei, positions):
+    # type: (Sequence[str], Sequence[str], Positions) -> bool
+    """Whether the guess is only the commonest of several experiments with an amide and a carbon."""
+    found = _sorted(axes.letters(names, nuclei, list(zip(*positions))))
+    return found == "CHN" and all(_spelled(name, found) is None for name in names)
+
+
 def _possible(letters, carbons):
     # type: (str, List[List[float]]) -> Sequence[str]
     """The experiments that these axes, and the sorted shifts of each carbon axis, allow. The commonest is first."""

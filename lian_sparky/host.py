@@ -1,5 +1,6 @@
 """The few things asked of the host beyond reading and setting attributes."""
 
+import importlib
 import sys
 
 from lian_sparky.errors import Problem
@@ -87,16 +88,16 @@ def type_in_condition(session, condition, keys):
         if spare is not None and exists(spare) and len(_views_of(session, spare.spectrum)) > 1:
             attempt(spare.destroy)
         if users is not None and exists(users) and session.selected_view() is not users:
-            _select_view(session, users)
+            select_view(session, users)
 
     users, spare = session.selected_view(), None
     for view in session.project.view_list():
         if not is_selected() and view.spectrum.condition is condition:
-            _select_view(session, view)
+            select_view(session, view)
     for spectrum in sorted(spectra(session), key=lambda each: not _views_of(session, each)):
         if spare is None and not is_selected() and spectrum.condition is condition:
             spare = session.create_view(None, spectrum)
-            _select_view(session, spare)
+            select_view(session, spare)
     if is_selected():
         type_command(session, keys)
     if spare is None:
@@ -123,9 +124,20 @@ def is_busy(session):
 def centre_views(session, spectrum, position):
     # type: (Any, Any, Iterable[Any]) -> None
     """Centre the spectrum's windows, without raising them over the dialog. An axis given as None stays put."""
-    for view in _views_of(session, spectrum):
-        if view.is_top_level_window:
-            view.center = tuple(old if new is None else new for old, new in zip(view.center, position))
+    for view in windows_of(session, spectrum):
+        view.center = tuple(old if new is None else new for old, new in zip(view.center, position))
+
+
+def windows_of(session, spectrum):
+    # type: (Any, Any) -> List[Any]
+    """Its views, without those that are part of a dialog."""
+    return [view for view in _views_of(session, spectrum) if view.is_top_level_window]
+
+
+def strip_plot(session):
+    # type: (Any) -> Any
+    """The host's own, made if need be, and at first hidden. Raises if the host has none."""
+    return importlib.import_module(module().__name__ + ".strips").strip_dialog(session)
 
 
 def _views_of(session, spectrum):
@@ -133,7 +145,7 @@ def _views_of(session, spectrum):
     return [view for view in session.project.view_list() if view.spectrum is spectrum]
 
 
-def _select_view(session, view):
+def select_view(session, view):
     # type: (Any, Any) -> None
     """As if it had been given the focus, but without taking the keyboard from the dialog."""
     if module().__name__ == "poky":

@@ -54,20 +54,28 @@ def peaks_job(protein, readings, label_of):
     # type: (Dict[str, Any], List[Reading], Callable[[Any], Any]) -> Dict[str, Any]
     """A job with the protein and the peaks alone. `label_of` gives a peak's label, or None."""
     if not readings:
-        raise Problem("No spectrum with peaks is chosen. Pick peaks, then choose each spectrum's experiment.")
-    lists = [
-        {
-            "name": reading.name,
-            "experiment": reading.experiment,
-            "nuclei": reading.nuclei,
-            "sweep_widths": reading.sweep_widths,
-            "positions": [row.frequency for row in reading.rows],
-            "heights": [row.height for row in reading.rows] if any(row.height for row in reading.rows) else None,
-            "labels": [label_of(row.peak) for row in reading.rows],
-        }
-        for reading in readings
-    ]
+        raise Problem("No spectrum is chosen. Open your spectra, then choose each one's experiment.")
+    lists = [_peak_list(reading, label_of) for reading in readings]
     return {"format": FORMAT, "version": VERSION, "protein": protein, "lists": lists}
+
+
+def _peak_list(reading, label_of):
+    # type: (Reading, Callable[[Any], Any]) -> Dict[str, Any]
+    rows, path = reading.rows, reading.spectrum.data_path
+    has_picks = any(row.reliability for row in rows)
+    spectrum = {"path": os.path.abspath(path), "referencing": reading.referencing, "to_pick": reading.to_pick}
+    return {
+        "name": reading.name,
+        "experiment": reading.experiment,
+        "nuclei": reading.nuclei,
+        "sweep_widths": reading.sweep_widths,
+        "positions": [row.frequency for row in rows],
+        "heights": [row.height for row in rows] if any(row.height for row in rows) else None,
+        "labels": [None if row.spot else label_of(row.peak) for row in rows],
+        "spectrum": spectrum if path else None,
+        "reliabilities": [row.reliability for row in rows] if has_picks else None,
+        "sought": [row.is_sought for row in rows] if has_picks else None,
+    }
 
 
 def knowledge(settings, protein):

@@ -1,11 +1,11 @@
-"""Which mark each peak of a run should bear, and where its residues are in the spectra."""
+"""Which mark each peak of a run should bear."""
 
 from collections import Counter
 
-from lian_sparky import claims, folding, host
+from lian_sparky import folding, host
 from lian_sparky.claims import AMIDE
 from lian_sparky.grades import figure
-from lian_sparky.looks import FOLLOWS, SAME_PLACE, Look, distance
+from lian_sparky.looks import FOLLOWS, SAME_PLACE, Look, distance, plain
 from lian_sparky.names import assignment_text
 from lian_sparky.record import Mark
 from lian_sparky.review import BINDING
@@ -13,13 +13,13 @@ from lian_sparky.side_chain_review import atoms_in
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, List, Optional, Sequence, Set, Tuple
+    from typing import Any, Dict, Iterable, List, Optional, Sequence, Set, Tuple
 
     from lian_sparky.claims import Claim
     from lian_sparky.marks import Marks
     from lian_sparky.names import Names
+    from lian_sparky.picking import Picking
     from lian_sparky.review import Review
-    from lian_sparky.side_chain_review import SideChainReview
     from lian_sparky.spectra import Reading
 
 CHANGED, CLOSED, KEPT, NEGATIVE = "changed", "closed", "kept", "negative"
@@ -28,10 +28,12 @@ CHANGED, CLOSED, KEPT, NEGATIVE = "changed", "closed", "kept", "negative"
 class Labelling(object):
     """The peaks that went into one job, and how the user had assigned them then."""
 
-    def __init__(self, readings, names, marks, keep_mine):
-        # type: (List[Reading], Names, Marks, bool) -> None
+    def __init__(self, readings, picking, names, marks, keep_mine):
+        # type: (List[Reading], Picking, Names, Marks, bool) -> None
         self.readings, self.names, self.marks, self.keep_mine = readings, names, marks, keep_mine
-        self.users_looks = {row.peak: marks.users_look(row.peak) for each in readings for row in each.rows}
+        self.picking = picking
+        peaks = [row.peak for each in readings for row in each.rows if not row.spot]
+        self.users_looks = {peak: marks.users_look(peak) for peak in peaks}
         self.left_out = Counter()  # type: Counter[str]
         self._earlier_edits, self._earlier_aliases = len(marks.reassigned), len(marks.realiased)
 
@@ -43,24 +45,29 @@ class Labelling(object):
     def drop_changed(self):
         # type: () -> None
         """When the result arrives: it says nothing of a peak that has been deleted or moved since the job left."""
+        self.left_out[CHANGED] += self.picking.count_taken_meanwhile()
         for reading in self.readings:
             is_open = host.exists(reading.spectrum)
             self.left_out[CLOSED] += not is_open
-            for peak, frequency, _ in reading.rows:
+            for peak, frequency in [(row.peak, row.frequency) for row in reading.rows if not row.spot]:
                 if not host.exists(peak) or distance(self.marks.users_frequency(peak), frequency) > SAME_PLACE:
                     del self.users_looks[peak]
                     self.left_out[CHANGED] += is_open
 
-    def wanted(self, review, side_chains):
-        # type: (Review, SideChainReview) -> Dict[Any, Mark]
-        """The marks must have just been refreshed."""
+    def wanted(self, review, by_place):
+        # type: (Review, Dict[Tuple[int, int], Claim]) -> Dict[Any, Mark]
+        """The marks must have just been refreshed, and the picks placed."""
         self.left_out[KEPT] = self.left_out[NEGATIVE] = 0
-        by_place = claims.by_peak(review, side_chains)
-        labels = {self._peak(*place): (claim, self._folds(review, place, claim)) for place, claim in by_place.items()}
+        labels = {
+            peak: (by_place[place], self._folds(review, place, by_place[place]))
+            for place, peak in self.peaks_at(by_place).items()
+        }
+        looks = {peak: plain(peak.spectrum.dimension) for peak in self.picking.peaks().values()}
+        looks.update(self.users_looks)
         taken = {atom for claim in by_place.values() if claim.status in BINDING for atom in atoms_in(claim.label)}
         reassigned, wanted = set(self.marks.reassigned[self._earlier_edits :]), {}
         realiased = set(self.marks.realiased[self._earlier_aliases :])
-        for peak, sent in self.users_looks.items():
+        for peak, sent in looks.items():
             if host.exists(peak) and peak not in reassigned:
                 before = self.marks.users_look(peak)
                 claim, folds = labels.get(peak, (None, ()))
@@ -71,29 +78,12 @@ class Labelling(object):
                     wanted[peak] = mark
         return wanted
 
-    def show(self, review, candidate):
-        # type: (Review, Dict[str, Any]) -> None
-        """Select the amide's peaks and centre every spectrum on it, even one that has no peak there."""
-        centred = self.show_peaks(candidate["peaks"])
-        for index, (reading, health) in enumerate(zip(self.readings, review.result["lists"])):
-            if index not in centred and health["axes"] and host.exists(reading.spectrum):
-                amide = {axis: candidate[axis.lower()] + health["offsets"].get(axis, 0.0) for axis in AMIDE}
-                host.centre_views(self.marks.session, reading.spectrum, [amide.get(axis) for axis in health["axes"]])
-
-    def show_peaks(self, uses):
-        # type: (List[Dict[str, Any]]) -> Set[int]
-        """Select these peaks, and centre each spectrum on the first that it has. Returns the lists that have one."""
-        peaks = [(use["list"], self._peak(use["list"], use["row"])) for use in uses]
-        peaks = [(index, peak) for index, peak in peaks if host.exists(peak)]
-        first = dict(reversed(peaks))
-        for peak in first.values():
-            host.centre_views(self.marks.session, peak.spectrum, peak.position)
-        host.select(self.marks.session, [peak for _, peak in peaks])
-        return set(first)
-
-    def _peak(self, index, row):
-        # type: (int, int) -> Any
-        return self.readings[index].rows[row].peak
+    def peaks_at(self, places):
+        # type: (Iterable[Tuple[int, int]]) -> Dict[Tuple[int, int], Any]
+        """By list and row, for those of these that have a peak now."""
+        picked, rows = self.picking.peaks(), {(index, row): self.readings[index].rows[row] for index, row in places}
+        peaks = {place: picked.get(row.spot) if row.spot else row.peak for place, row in rows.items()}
+        return {place: peak for place, peak in peaks.items() if peak is not None and host.exists(peak)}
 
     def _folds(self, review, place, claim):
         # type: (Review, Tuple[int, int], Claim) -> Sequence[float]

@@ -28,6 +28,12 @@ def look_of(peak, *known_aliases):
     return Look(atoms, peak.color, FOLLOWS if label.shows_assignment else label.text, label.color, alias)
 
 
+def plain(dimension):
+    # type: (int) -> Look
+    """That of a new peak."""
+    return Look((None,) * dimension, PLAIN, None, PLAIN, (0.0,) * dimension)
+
+
 def distance(first, second):
     # type: (Sequence[float], Sequence[float]) -> float
     return max(abs(a - b) for a, b in zip(first, second))

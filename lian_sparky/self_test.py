@@ -5,7 +5,7 @@ import platform
 import sys
 from collections import namedtuple
 
-from lian_sparky import engine, host, installation, record
+from lian_sparky import engine, host, installation, record, spectra, strips
 from lian_sparky.errors import Problem
 from lian_sparky.grades import SURE
 from lian_sparky.looks import SAME_PLACE, distance
@@ -23,11 +23,14 @@ NEEDED = (
     ("Project", "spectrum_list view_list molecule_list condition_list save_path saved_value save_value"),
     ("Molecule", "saved_value save_value"),
     ("Spectrum", "name nuclei dimension sweep_width scale_offset condition data_path peak_list save_value"),
-    ("Peak", "position alias frequency color label selected peaklets resonances assign show_label"),
+    ("Peak", "position alias frequency color label note volume selected peaklets resonances assign show_label"),
     ("Resonance", "group atom frequency deviation peak_count"),
     ("View", "spectrum center is_top_level_window"),
 )
 """The members of each of the host's objects that LIAN uses."""
+FOR_PLACING = "region place_peak"
+FOR_STRIPS = "top strips strip_width strip_gap show_window spectrum_strip add_strips delete_strips goto_strip"
+NO_STRIPS = "The host has no strip plot that LIAN knows. The review will centre the spectra, but show no strips."
 WAITING = "If this line stays, the engine hangs or the host does not run Tk's timers."
 MOST_PEAKS = 50
 
@@ -50,6 +53,8 @@ class SelfTest(object):
         self.findings = [_try(kind, self._members, kind, names.split()) for kind, names in NEEDED]
         self.findings += [
             _try("Peak data", self._peak_data),
+            _try("Placing peaks", self._placing),
+            _try("Strips", self._strips),
             _try("LIAN's records", self._records),
             _try("Colours", lambda: session.tk.winfo_rgb(SURE.colour) and "Tk knows LIAN's."),
             _try("Installation", self._start_engine),
@@ -107,9 +112,7 @@ class SelfTest(object):
         }[kind]()
         if not things:
             raise NothingToTry("The project has none.")
-        lacking = [name for name in names if not _has(things[0], name)]
-        if lacking:
-            raise Problem("It lacks %s." % ", ".join(lacking))
+        _require(things[0], names)
         return "It has all that LIAN uses."
 
     def _peak_data(self):
@@ -122,6 +125,26 @@ class SelfTest(object):
                 raise Problem("A peak's frequency is not its position plus its alias.")
         heights = sum(_has(peak, "data_height") for peak in peaks)
         return "Frequencies are positions plus aliases. %d of %d heights can be read." % (heights, len(peaks))
+
+    def _placing(self):
+        # type: () -> str
+        """No peak is placed for a trial, as taking it away would use up the host's one step of undo."""
+        opened = host.spectra(self.session)
+        if not opened:
+            raise NothingToTry("Open a spectrum, and test again.")
+        _require(opened[0], FOR_PLACING.split())
+        files = sum(spectra.can_be_picked(each) and os.access(each.data_path, os.R_OK) for each in opened)
+        return "The host has the calls. %d of %d spectra have a data file to pick." % (files, len(opened))
+
+    def _strips(self):
+        # type: () -> str
+        plot = host.attempt(lambda: host.strip_plot(self.session))
+        if plot is None:
+            raise NothingToTry(NO_STRIPS)
+        _require(plot, FOR_STRIPS.split())
+        solid = [each for each in host.spectra(self.session) if each.dimension == 3]
+        named = sum(set(each.nuclei) <= set(strips.NUCLEI) for each in solid)
+        return "The host has the calls. %d of %d 3D spectra call their axes 1H, 13C and 15N." % (named, len(solid))
 
     def _records(self):
         # type: () -> str
@@ -138,6 +161,13 @@ class SelfTest(object):
     def _example(self):
         # type: () -> str
         return engine.example_verdict(self.run.result())
+
+
+def _require(thing, names):
+    # type: (Any, Sequence[str]) -> None
+    lacking = [name for name in names if not _has(thing, name)]
+    if lacking:
+        raise Problem("It lacks %s." % ", ".join(lacking))
 
 
 def _has(thing, name):

@@ -25,6 +25,7 @@ DEFAULTS = {
     "deuterated": DETECT,
     "trosy": DETECT,
     "keep_mine": True,
+    "add_missing": False,
     "restrictions": "",
     "expected": "",
     "solver": SOLVERS[0][0],
@@ -36,6 +37,7 @@ DEFAULTS = {
     "tolerance_c": "",
     "time_limit": "",
     "min_confidence": 0.5,
+    "show_strips": True,
     "export_confidence": "%g" % SURE.minimum,
     "export_format": "nmrstar",
     "fixed": [],  # Each is [residue, n, h].

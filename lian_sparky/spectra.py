@@ -4,20 +4,23 @@ import math
 import os
 from collections import namedtuple
 
-from lian_sparky import attached, experiments, host
+from lian_sparky import attached, axes, experiments, host, spots
 from lian_sparky.looks import SAME_PLACE
 from lian_sparky.strings import native
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, Dict, List, Optional
+    from typing import Any, Callable, Dict, List, Optional, Sequence
 
 KEY = "lian_experiment"
 NOT_USED = "none"
+DETECT = "detect"
+"""In place of an experiment: the engine is to tell it, once it has picked the spectrum."""
 OFFSETS_KEY, OFFSETS_VERSION = "lian_offsets", 1
 
-Row = namedtuple("Row", "peak frequency height")
-Reading = namedtuple("Reading", "spectrum name experiment nuclei sweep_widths referencing rows")
+Row = namedtuple("Row", "peak frequency height reliability is_sought spot")
+"""Either a peak of the host's, or a pick of LIAN's at a spot."""
+Reading = namedtuple("Reading", "spectrum name experiment nuclei sweep_widths referencing rows to_pick")
 """One spectrum as it went into a job. The result points at its peaks by their place in `rows`."""
 
 
@@ -28,7 +31,22 @@ def experiment_of(spectrum):
     if chosen == NOT_USED or chosen in experiments.choices(spectrum.dimension):
         return None if chosen == NOT_USED else chosen
     names = [spectrum.saved_value("peak_pattern_name") or "", spectrum.name, os.path.basename(spectrum.data_path)]
-    return experiments.guess(names, spectrum.nuclei, [peak.frequency for peak in spectrum.peak_list()])
+    positions = positions_in(spectrum)
+    if positions and not spectrum.peak_list() and experiments.is_open(names, spectrum.nuclei, positions):
+        return DETECT
+    return experiments.guess(names, spectrum.nuclei, positions)
+
+
+def positions_in(spectrum):
+    # type: (Any) -> Sequence[Sequence[float]]
+    """Those of its peaks or, before LIAN has picked it, some from its region."""
+    positions = [peak.frequency for peak in spectrum.peak_list()]
+    return axes.stand_ins(spectrum.region) if not positions and can_be_picked(spectrum) else positions
+
+
+def can_be_picked(spectrum):
+    # type: (Any) -> bool
+    return spectrum.dimension in (2, 3) and bool(spectrum.data_path)
 
 
 def choose(spectrum, experiment):
@@ -52,20 +70,28 @@ def distinct_names(spectra):
     return names
 
 
-def read_chosen(session, frequency_of):
-    # type: (Any, Callable[[Any], Any]) -> List[Reading]
+def read_chosen(session, peaks_of, frequency_of):
+    # type: (Any, Callable[[Any], List[Any]], Callable[[Any], Any]) -> List[Reading]
     spectra = host.spectra(session)
     readings = []
     for spectrum, name in zip(spectra, distinct_names(spectra)):
-        experiment, peaks = experiment_of(spectrum), spectrum.peak_list()
-        if experiment and peaks:
-            rows = [Row(peak, frequency_of(peak), _height(peak)) for peak in peaks]
-            rows.sort(key=lambda row: row.frequency)
-            widths = [width if width > 0 else None for width in spectrum.sweep_width]
-            readings.append(
-                Reading(spectrum, name, experiment, spectrum.nuclei, widths, list(spectrum.scale_offset), rows)
+        chosen = experiment_of(spectrum)
+        if chosen:
+            rows = sorted(
+                (_row(peak, frequency_of(peak)) for peak in peaks_of(spectrum)), key=lambda row: row.frequency
             )
+            widths = [width if width > 0 else None for width in spectrum.sweep_width]
+            experiment, referencing = None if chosen == DETECT else chosen, list(spectrum.scale_offset)
+            readings.append(Reading(spectrum, name, experiment, spectrum.nuclei, widths, referencing, rows, False))
     return readings
+
+
+def remember_experiments(readings, healths):
+    # type: (List[Reading], List[Dict[str, Any]]) -> None
+    """Those that the engine was left to tell."""
+    for reading, health in zip(readings, healths):
+        if not reading.experiment and health["experiment"] and host.exists(reading.spectrum):
+            choose(reading.spectrum, health["experiment"])
 
 
 def remember_offsets(readings, healths):
@@ -91,6 +117,12 @@ def remembered_offsets(readings):
         return [record["offsets"] if record and max(moved) < SAME_PLACE else None for record in records]
     except (ValueError, KeyError, TypeError):
         return [None] * len(readings)
+
+
+def _row(peak, frequency):
+    # type: (Any, Sequence[float]) -> Row
+    reliability, is_sought = spots.read_note(peak.note)
+    return Row(peak, frequency, _height(peak), reliability, is_sought, None)
 
 
 def _height(peak):

@@ -4,8 +4,8 @@ The host's Project values outlive closing, and turn up in the next project. Its 
 file and end with the project, so the settings go there. A project without a file is saved as its spectra alone, and
 then each spectrum holds a copy.
 
-Version 1 was on the Project. Version 3 added the decisions on side-chain atoms. A record without any is saved as
-version 2, so that an earlier release still opens the project.
+Version 1 was on the Project. Version 3 added the decisions on side-chain atoms, and version 4 the choices about
+picking and strips. A record is saved as the lowest version that holds it, so that an earlier release may still open it.
 """
 
 from collections import Counter
@@ -18,7 +18,8 @@ MYPY = False
 if MYPY:
     from typing import Any, Dict, Optional
 
-KEY, VERSION, WITHOUT_SHIFTS, ON_THE_PROJECT = "lian_settings", 3, 2, 1
+KEY, VERSION, ON_THE_MOLECULE, ON_THE_PROJECT = "lian_settings", 4, 2, 1
+ADDED_IN = {3: SHIFT_DECISIONS, 4: ("add_missing", "show_strips")}
 
 
 class Storage(object):
@@ -38,7 +39,7 @@ class Storage(object):
         """A spectrum that holds other settings came from another piece of work, and keeps them."""
         opened, molecules = host.spectra(self.session), self.project.molecule_list()
         ours = [self.record] if self.project.save_path else [self.record, None]
-        version = VERSION if any(kind in record for kind in SHIFT_DECISIONS) else WITHOUT_SHIFTS
+        version = max([ON_THE_MOLECULE] + [each for each in ADDED_IN if set(ADDED_IN[each]) & set(record)])
         for owner in molecules + [spectrum for spectrum in opened if _load(spectrum) in ours]:
             if record or _load(owner) is not None:
                 attached.save(owner, KEY, version, record)

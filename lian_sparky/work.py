@@ -2,16 +2,19 @@
 
 from collections import namedtuple
 
-from lian_sparky import host, job, renumbering, sequence, settings, spectra
+from lian_sparky import claims, host, job, renumbering, sequence, settings, spectra
 from lian_sparky.engine import RESULTS, Run, new_folder
 from lian_sparky.errors import Problem
 from lian_sparky.labelling import Labelling
 from lian_sparky.looks import look_of
 from lian_sparky.marks import Marks
 from lian_sparky.names import Names
+from lian_sparky.picking import Picking
+from lian_sparky.picks import Picks
 from lian_sparky.review import Review
 from lian_sparky.settings import DECISIONS
 from lian_sparky.side_chain_review import SideChainReview, atoms_in
+from lian_sparky.snapshot import Snapshot
 from lian_sparky.storage import Storage
 
 MYPY = False
@@ -20,7 +23,7 @@ if MYPY:
 
 Outcome = namedtuple("Outcome", "run labelling review side_chains")
 Request = namedtuple("Request", "run labelling knowledge labels first_residue")
-Step = namedtuple("Step", "marks edits outcome settings")
+Step = namedtuple("Step", "snapshot picking outcome settings")
 """What Undo goes back to."""
 UNDONE = DECISIONS + ("decided_for", "min_confidence")
 
@@ -45,7 +48,14 @@ class Work(object):
         if earlier and earlier._is_waiting and is_new:
             self.settings = earlier.settings
         self.marks = Marks(session, self._follow_renumbering)
+        self.picks = Picks(session, self.marks)
+        self._picking = None  # type: Optional[Picking]
+        self.refresh()
+
+    def refresh(self):
+        # type: () -> None
         self.marks.refresh()
+        self.picks.refresh()
 
     def is_current(self):
         # type: () -> bool
@@ -76,7 +86,7 @@ class Work(object):
     def count_mine(self):
         # type: () -> Tuple[int, int]
         """Of the chosen spectra's peaks that the user assigned: how many fit the sequence, and how many do not."""
-        self.marks.refresh()
+        self.refresh()
         chosen = [spectrum for spectrum in host.spectra(self.session) if spectra.experiment_of(spectrum)]
         assigned = [self.marks.users_look(peak).atoms for spectrum in chosen for peak in spectrum.peak_list()]
         names = _names(self.protein(), [])
@@ -85,34 +95,41 @@ class Work(object):
 
     def start(self):
         # type: () -> Request
-        self.marks.refresh()
+        self.refresh()
         protein = self.protein()
         known = job.knowledge(self.settings, protein)
         if self.settings["decided_for"] != _identity(protein):  # Decisions speak of another sequence or numbering.
             known.update({kind: [] for kind in DECISIONS})
-        readings = spectra.read_chosen(self.session, self.marks.users_frequency)
-        labelling = Labelling(readings, _names(protein, readings), self.marks, self.settings["keep_mine"])
+        picking = Picking(self.picks)
+        readings = spectra.read_chosen(self.session, self.picks.users_peaks, self.marks.users_frequency)
+        readings = picking.prepare(readings, self._picking, self.settings["add_missing"])
+        labelling = Labelling(readings, picking, _names(protein, readings), self.marks, self.settings["keep_mine"])
         content = job.peaks_job(protein, readings, labelling.users_label)
         content.update(knowledge=known, options=job.options(self.settings))
         arguments = ["--out", RESULTS, "--progress", "json"] + job.file_flags(self.settings)
         run = Run(new_folder(host.user_folder(), "assign"), "assign", content, arguments)
         for reading in readings:
-            spectra.choose(reading.spectrum, reading.experiment)
+            if reading.experiment:
+                spectra.choose(reading.spectrum, reading.experiment)
         labels = [label for peaks in content["lists"] for label in peaks["labels"] if label]
         return Request(run, labelling, known, labels, protein["first_residue"])
 
     def finish(self, request):
         # type: (Request) -> None
         review = Review(request.run.result(), self.settings, request.knowledge)
-        self.marks.refresh()
+        self.refresh()
         if host.attempt(lambda: self.protein()["first_residue"] != request.first_residue):
             raise Problem("The residues were renumbered during the run, so its labels would be wrong. Run again.")
+        readings, picking = request.labelling.readings, request.labelling.picking
+        picking.take_in(readings, review.result)
         request.labelling.drop_changed()
         undone = {key: self.settings[key] for key in UNDONE}
-        self._steps.append(Step(dict(self.marks.by_peak), len(self.marks.reassigned), self.outcome, undone))
+        self._steps.append(Step(Snapshot(self.marks, self.picks), self._picking, self.outcome, undone))
+        self._picking, self.picks.were_empty = picking, set(picking.were_empty)
         side_chains = SideChainReview(review, request.knowledge, request.labels)
         self.outcome = Outcome(request.run, request.labelling, review, side_chains)
-        spectra.remember_offsets(request.labelling.readings, review.result["lists"])
+        spectra.remember_experiments(readings, review.result["lists"])
+        spectra.remember_offsets(readings, review.result["lists"])
         identity = _identity(review.result["protein"])
         if self.settings["decided_for"] != identity:
             self.forget_decisions()
@@ -125,24 +142,32 @@ class Work(object):
         """After a run, a decision or a move of the threshold."""
         if not self.is_current():
             return
-        self.marks.refresh()
+        self.refresh()
         if self.outcome:
-            self.marks.show(self.outcome.labelling.wanted(self.outcome.review, self.outcome.side_chains))
+            _, labelling, review, side_chains = self.outcome
+            by_place = claims.by_peak(review, side_chains)
+            notes = labelling.picking.notes(labelling.readings, review.result, by_place)
+            self.picks.place(notes)
+            self.marks.show(labelling.wanted(review, by_place))
+            self.picks.keep_only(notes)
         self.save()
 
     def can_undo(self):
         # type: () -> bool
-        return bool(self._steps or self.marks.by_peak)
+        return bool(self._steps or self.marks.by_peak or self.picks.peaks)
 
     def undo(self):
         # type: () -> None
-        """Take back the latest run or, with none left in this sitting, all that LIAN has ever put on the peaks."""
-        self.marks.refresh()
-        step = self._steps.pop() if self._steps else Step({}, 0, None, {})
-        self.outcome = step.outcome
+        """Take back the latest run or, with none left in this sitting, all LIAN's marks and peaks."""
+        self.refresh()
+        step = self._steps.pop() if self._steps else Step(None, None, None, {})
+        self._picking, self.outcome = step.picking, step.outcome
         self.settings.update(step.settings)
-        reassigned = set(self.marks.reassigned[step.edits :])
-        self.marks.show({peak: mark for peak, mark in step.marks.items() if peak not in reassigned})
+        if step.snapshot:
+            step.snapshot.restore()
+        else:
+            self.marks.show({})
+            self.picks.keep_only(())
         self.save()
 
     def forget_decisions(self):
@@ -159,8 +184,11 @@ class Work(object):
     def export_job(self, confidence):
         # type: (float) -> Dict[str, Any]
         """The assignments as they stand: all of the user's, and LIAN's from this confidence up."""
-        self.marks.refresh()
-        protein, readings = self.protein(), spectra.read_chosen(self.session, lambda peak: peak.frequency)
+        self.refresh()
+        chosen = spectra.read_chosen(self.session, lambda spectrum: spectrum.peak_list(), lambda peak: peak.frequency)
+        protein, readings = self.protein(), [reading for reading in chosen if reading.rows]
+        if chosen and not readings:
+            raise Problem("There are no peaks yet. Run LIAN first.")
         names = _names(protein, [])
         accepted = {(residue, atom) for residue, atom, _ in self.settings["fixed_shifts"]}
 

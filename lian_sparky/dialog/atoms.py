@@ -1,6 +1,6 @@
 """One residue's side chain: its atoms, and the user's decisions on them."""
 
-from lian_sparky import side_chains
+from lian_sparky import showing, side_chains
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.residue_table import Swatches
 from lian_sparky.dialog.toolkit import GAP, ttk
@@ -89,7 +89,7 @@ class Atoms(object):
             self._select(row)
         self._describe()
         self.moved()
-        self.work.outcome.labelling.show_peaks(self._peaks())
+        showing.show_peaks(self.work.outcome.labelling, self._peaks())
 
     def _select(self, row):
         # type: (int) -> None

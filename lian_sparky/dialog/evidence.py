@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from lian_sparky import showing
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.toolkit import GAP, ttk
 from lian_sparky.grades import figure
@@ -78,7 +79,8 @@ class Evidence(object):
         self._describe()
         amide = self._selected()
         if amide:
-            self.work.outcome.labelling.show(self.work.outcome.review, amide)
+            showing.show_amide(self.work.outcome.labelling, self.work.outcome.review, amide)
+        self.window.strips.show_soon(self.number, amide)
 
     def _cells(self, index, amide):
         # type: (int, Dict[str, Any]) -> List[str]
@@ -175,7 +177,7 @@ def _shifts(title, amide, suffix):
 def _support(outcome, residue, amide):
     # type: (Any, Dict[str, Any], Dict[str, Any]) -> str
     counts = Counter(index for index, _ in {(use["list"], use["row"]) for use in amide["peaks"]})
-    peaks = ", ".join("%s %d" % (outcome.labelling.readings[at].experiment, counts[at]) for at in sorted(counts))
+    peaks = ", ".join("%s %d" % (outcome.review.result["lists"][at]["experiment"], counts[at]) for at in sorted(counts))
     scored = amide is residue["best"] and residue["score"] is not None
     return "Peaks: %s." % (peaks or "none") + (" Score %.1f." % residue["score"] if scored else "")
 

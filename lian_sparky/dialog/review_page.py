@@ -6,6 +6,7 @@ from lian_sparky import engine
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.atoms import Atoms
 from lian_sparky.dialog.evidence import Evidence
+from lian_sparky.dialog.form import Form
 from lian_sparky.dialog.residue_table import ResidueTable, Swatches
 from lian_sparky.dialog.strip import Strip
 from lian_sparky.dialog.toolkit import GAP, tk, ttk
@@ -120,7 +121,9 @@ class ReviewPage(object):
         row = kit.frame(self.frame)
         self.headline = kit.label(row, kind="Title")
         self.headline.pack(side="left")
-        kit.button(row, "Open report", self.window.guarded(self._open_report)).pack(side="right", padx=(3 * GAP, 0))
+        kit.button(row, "Open report", self.window.guarded(self._open_report)).pack(side="right", padx=(2 * GAP, 0))
+        self.form = Form(self.window, lambda _: self._go_to(self.current))
+        self.form.check(row, "show_strips", "Show strips").pack(side="right", padx=(3 * GAP, 0))
         self.figure = kit.label(row, kind="Heading")
         self.figure.pack(side="right")
         self.slider = ttk.Scale(row, name="min_confidence", from_=0.0, to=1.0, style="Lian.Horizontal.TScale")
@@ -181,6 +184,7 @@ class ReviewPage(object):
         self.refresh()
         if self._is_on_atoms():
             self.atoms.look_at(row)
+            self.window.strips.show_soon(number, self.work.outcome.review.verdict(number).candidate)
         else:
             self.evidence.look_at_amide()
 

@@ -16,6 +16,7 @@ if MYPY:
     from typing import Any
 
 FOLDED, UNFOLDED = "▸ Advanced", "▾ Advanced"
+ADD_MISSING = "Add missing peaks to the spectra that I have picked"
 FILE_PURPOSES = {
     "restrictions": "Residue types from selective labelling, and placements to fix or forbid",
     "expected": "An earlier assignment, or shifts predicted from a structure",
@@ -28,7 +29,7 @@ class SetupPage(object):
     def __init__(self, window):
         # type: (Any) -> None
         self.window, self.work = window, window.work
-        self.form = Form(window, lambda name: self._describe_mine() if name == "keep_mine" else None)
+        self.form = Form(window, self._changed)
         self.frame = kit.frame(window.book, padding=2 * GAP)
         left, right = kit.frame(self.frame), kit.frame(self.frame)
         for column, side in enumerate((left, right)):
@@ -39,8 +40,9 @@ class SetupPage(object):
         kit.label(left, "Spectra", "Heading").grid(row=0, sticky="w")
         self.table = SpectrumTable(left, window, self.refresh)
         self.table.frame.grid(row=1, sticky="nsew", pady=GAP)
+        self.form.check(left, "add_missing", ADD_MISSING).grid(row=2, sticky="w", pady=(0, GAP))
         self.fold = kit.button(left, FOLDED, self._toggle, "Link")
-        self.fold.grid(row=2, sticky="w")
+        self.fold.grid(row=3, sticky="w")
         self.advanced = self._advanced(left)
         kit.stretch(left, rows=[1])
 
@@ -60,6 +62,13 @@ class SetupPage(object):
     def commit(self):
         # type: () -> None
         self.sequence.commit()
+
+    def _changed(self, name):
+        # type: (str) -> None
+        if name == "keep_mine":
+            self._describe_mine()
+        elif name == "add_missing":
+            self.table.refresh()
 
     def _section(self, parent, title):
         # type: (Any, str) -> Any
@@ -126,7 +135,7 @@ class SetupPage(object):
         unfold = not self.advanced.winfo_manager()
         self.fold.configure(text=UNFOLDED if unfold else FOLDED)
         if unfold:
-            self.advanced.grid(row=3, sticky="ew")
+            self.advanced.grid(row=4, sticky="ew")
         else:
             self.advanced.grid_forget()
 

@@ -1,15 +1,18 @@
 """Every open spectrum, with its peak count and the experiment that LIAN takes it for."""
 
-from lian_sparky import experiments, host, spectra
+import os
+
+from lian_sparky import experiments, host, picking, spectra
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.toolkit import GAP, tk
 from lian_sparky.strings import native
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, List
+    from typing import Any, Callable, List, Optional, Tuple
 
 NOT_USED = "not used"
+WILL_PICK, WILL_ADD, FILE_GONE = "LIAN will pick", "LIAN will add", "data file gone"
 HEADINGS = (("Spectrum", "w"), ("Axes", "w"), ("Peaks", "e"), ("Experiment", "w"))
 
 
@@ -35,31 +38,47 @@ class SpectrumTable(object):
         # type: () -> None
         opened = host.spectra(self.window.session)
         names = spectra.distinct_names(opened)
-        rows = [(each, name, len(each.peak_list()), spectra.experiment_of(each)) for each, name in zip(opened, names)]
+        chosen = zip(opened, names, map(spectra.experiment_of, opened))
+        rows = [(each, name, self._peaks(each, experiment), experiment) for each, name, experiment in chosen]
         if rows == self._shown:
             return
         self._shown, self._variables = rows, []
         for widget in self.rows.winfo_children():
             widget.destroy()
         if not rows:
-            kit.label(self.rows, "No spectrum is open. Open them (fo), and pick their peaks.", "Muted").grid(sticky="w")
+            kit.label(self.rows, "No spectrum is open. Open them (fo), with or without peaks.", "Muted").grid(
+                sticky="w"
+            )
             return
         for column, (heading, side) in enumerate(HEADINGS):
             self._place(kit.label(self.rows, heading, "Muted"), 0, column, side)
         for index, row in enumerate(rows, 1):
             self._add(index, *row)
 
+    def _peaks(self, spectrum, experiment):
+        # type: (Any, Optional[str]) -> Tuple[str, str]
+        """How many it has and what a run will do about them, with the style to say it in."""
+        work, count = self.window.work, len(spectrum.peak_list())
+        lians = count - len(work.picks.users_peaks(spectrum))
+        if lians:
+            return "%d of LIAN's" % lians if lians == count else "%d\n+ %d of LIAN's" % (count - lians, lians), ""
+        if not (experiment and picking.is_wanted(spectrum, work.picks, work.settings["add_missing"])):
+            return str(count), "" if count else "Muted"
+        plan = FILE_GONE if not os.path.isfile(spectrum.data_path) else WILL_ADD if count else WILL_PICK
+        return "%d\n%s" % (count, plan) if count else plan, "Alarm" if plan == FILE_GONE else ""
+
     def _add(self, index, spectrum, name, peaks, experiment):
-        # type: (int, Any, str, int, Any) -> None
-        cells = (name, " ".join(map(native, spectrum.nuclei)), str(peaks))
-        for column, text in enumerate(cells):
-            cell = kit.label(self.rows, text, "" if experiment and peaks and column != 1 else "Muted")
-            cell.configure(wraplength=11 * self.window.fonts.line)
+        # type: (int, Any, str, Tuple[str, str], Any) -> None
+        text, style = peaks if experiment else (peaks[0], "Muted")
+        cells = ((name, style), (" ".join(map(native, spectrum.nuclei)), "Muted"), (text, style))
+        for column, (text, style) in enumerate(cells):
+            cell = kit.label(self.rows, text, style)
+            cell.configure(wraplength=11 * self.window.fonts.line, justify="right" if column else "left")
             kit.scroll_with_wheel(cell, self.canvas)
             self._place(cell, index, column, HEADINGS[column][1])
         variable = tk.StringVar(self.rows, experiment or NOT_USED)
         self._variables.append(variable)
-        choices = experiments.offered(spectrum.nuclei, [peak.frequency for peak in spectrum.peak_list()])
+        choices = experiments.offered(spectrum.nuclei, spectra.positions_in(spectrum))
         choices += [each for each in (experiment, NOT_USED) if each and each not in choices]
         box = kit.chooser(self.rows, "experiment%d" % index, variable, choices, 13)
         box.bind("<<ComboboxSelected>>", self.window.guarded(lambda: self._choose(spectrum, native(variable.get()))))

@@ -9,6 +9,7 @@ from functools import partial
 from lian_sparky import host
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.export_page import ExportPage
+from lian_sparky.dialog.host_strips import HostStrips
 from lian_sparky.dialog.lookout import Lookout
 from lian_sparky.dialog.notes_page import NotesPage, warnings_of
 from lian_sparky.dialog.review_page import ReviewPage
@@ -51,6 +52,7 @@ class Window(object):
         self.fonts = kit.Fonts(self.top)
         kit.dress(self.top, self.fonts)
         self._lay_out()
+        self.strips = HostStrips(self)
         self.top.protocol("WM_DELETE_WINDOW", self.top.withdraw)
         self.top.bind("<Destroy>", self._destroyed)
         self._lookout = Lookout(session, self.top, self.guarded(self._look))
@@ -163,7 +165,7 @@ class Window(object):
         # type: () -> None
         """A review that still holds is left as it is, with the amide that the user has picked out."""
         if self.work and self.work.is_current() and self.book.index("current") == REVIEW:
-            self.work.marks.refresh()
+            self.work.refresh()
             self.work.save()
             if self.work.outcome:
                 return
@@ -176,7 +178,7 @@ class Window(object):
             return
         if self.work is None or not self.work.is_current():
             self._start_afresh()
-        self.work.marks.refresh()
+        self.work.refresh()
         self.work.save()
         self._refresh()
 
@@ -214,6 +216,7 @@ class Window(object):
                 self.say(RENUMBERED)
             for index in (REVIEW, NOTES):
                 self.book.tab(self.pages[index].frame, state="normal" if self.work.outcome else "disabled")
+        self.strips.catch_up()
         self.pages[self.book.index("current")].refresh()
 
     def _set_buttons(self):
@@ -258,7 +261,9 @@ class Window(object):
             self.say("You have decided on %s. Run again to let the rest follow." % counted(pending, "residue"))
         else:
             keys = "js" if self.work.project.save_path else "ja"  # On a project without a file, js writes none.
-            self.say("LIAN assigned %s. Save the project (%s) to keep the labels." % (counted(assigned, "peak"), keys))
+            placed = len(self.work.picks.peaks)
+            did = "placed %d and " % placed * bool(placed) + "assigned " + counted(assigned, "peak")
+            self.say("LIAN %s. Save the project (%s) to keep the labels." % (did, keys))
 
     def _warn_of_outcome(self):
         # type: () -> None
@@ -274,12 +279,13 @@ class Window(object):
     def _undo(self):
         # type: () -> None
         self._catch_up()
+        gone = "LIAN's %slabels and colours are gone." % ("peaks, " if self.work.picks.peaks else "")
         self.work.undo()
         self._warn_of_outcome()
         if not self.work.outcome:
             self.book.select(SET_UP)
         earlier = self.work.marks.by_peak
-        self.say("Back to the labels of the run before." if earlier else "LIAN's labels and colours are gone.")
+        self.say("Back to the labels of the run before." if earlier else gone)
         self._refresh()
 
     def _end_run(self):
@@ -295,3 +301,4 @@ class Window(object):
             self.is_destroyed = True
             self._end_run()
             self._lookout.stop()
+            host.attempt(self.strips.stop)

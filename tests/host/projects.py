@@ -40,8 +40,10 @@ def with_files(project, folder):
     spectra = []
     for spectrum in project["spectra"]:
         header = (b"UCSF NMR\0\0" + bytes([len(spectrum["nuclei"]), 1, 0, 2])).ljust(180, b"\0")
-        for nucleus, width in zip(spectrum["nuclei"], spectrum["sweep_width"], strict=True):
-            header += struct.pack(">6shiiifff", nucleus.encode(), 0, 2, 2, 2, 100, 100 * width, 0).ljust(128, b"\0")
+        middles = spectrum.get("middle") or [0.0] * len(spectrum["nuclei"])
+        for nucleus, width, middle in zip(spectrum["nuclei"], spectrum["sweep_width"], middles, strict=True):
+            axis = struct.pack(">6shiiifff", nucleus.encode(), 0, 2, 2, 2, 100, 100 * width, middle)
+            header += axis.ljust(128, b"\0")
         stem = folder / spectrum["name"]
         stem.with_suffix(".ucsf").write_bytes(header + bytes(4 * 2 ** len(spectrum["nuclei"])))
         spectra.append(spectrum | {"data_path": f"{stem}.ucsf", "save_path": f"{stem}.save"})

@@ -28,6 +28,7 @@ def read_save(path):
     saved = read_header(os.path.join(os.path.dirname(path), head["pathname"]))
     records = re.split(r"(?m)^type peak\n", "".join(line + "\n" for line in _block(lines, "ornament")))[1:]
     saved.update(name=head["name"], save_path=path, condition=head.get("condition", ""), values=_values(lines))
+    saved["scale_offset"] = [float(word) for word in head.get("shift", "").split()]
     return dict(saved, peaks=[_peak(record) for record in records])
 
 
@@ -38,9 +39,10 @@ def read_header(path):
         return dict(saved, missing=True)
     with open(path, "rb") as stream:
         header = stream.read(180 + 4 * 128)
-    axes = [struct.unpack_from(">6s14xff", header, 180 + 128 * axis) for axis in range(bytearray(header)[10])]
-    nuclei = [str(name.rstrip(b"\0").decode()) for name, _, _ in axes]
-    return dict(saved, nuclei=nuclei, sweep_width=[hertz / megahertz for _, megahertz, hertz in axes])
+    axes = [struct.unpack_from(">6s14xfff", header, 180 + 128 * axis) for axis in range(bytearray(header)[10])]
+    nuclei = [str(name.rstrip(b"\0").decode()) for name, _, _, _ in axes]
+    widths = [hertz / megahertz for _, megahertz, hertz, _ in axes]
+    return dict(saved, nuclei=nuclei, sweep_width=widths, middle=[axis[-1] for axis in axes])
 
 
 def write_project(saved):
@@ -54,7 +56,8 @@ def write_project(saved):
 def write_save(saved):
     lines = ["<sparky save file>", "<version 3.113>", "<spectrum>", "name " + saved["name"]]
     lines += ["condition " + saved["condition"], "pathname " + saved["data_path"]]
-    lines += ["dimension %d" % len(saved["nuclei"])] + _attached(saved["values"]) + ["<ornament>"]
+    lines += ["dimension %d" % len(saved["nuclei"]), "shift " + _shifts(saved["scale_offset"])]
+    lines += _attached(saved["values"]) + ["<ornament>"]
     for peak in saved["peaks"]:
         lines += ["type peak", "color 0 2 0 " + peak["color"], "pos " + _shifts(peak["position"])]
         lines += ["fq " + _shifts(map(sum, zip(peak["position"], peak["alias"])))] * any(peak["alias"])

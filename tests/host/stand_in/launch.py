@@ -1,6 +1,7 @@
 """Start the stand-in, `launch.py sparky|poky [FLAW]`, and obey one JSON request a line from inside Tk's event loop.
 
 The flaw "no-ttk" takes the themed widgets away, and breaks `grid_info` as Python 2.7.3's Tkinter does on Tk 8.6.
+With "no-strips" the host has no strip plot, and with "bad-strips" one that fails at the second strip.
 """
 
 import json
@@ -11,6 +12,7 @@ import traceback
 import types
 
 import session as sessions
+import strip_plot
 import user
 import wall
 
@@ -48,6 +50,16 @@ def host_package(flavour, session):
     else:
         sys.modules["poky"] = types.ModuleType("poky")  # An unrelated package of that name.
     return package
+
+
+def add_strip_plot(package, session, refuses):
+    def strip_dialog(_):
+        session.plot = session.plot or strip_plot.Plot(session, refuses)
+        return wall.outward(session.plot)
+
+    name = package.__name__ + ".strips"
+    package.strips = sys.modules[name] = types.ModuleType(name)
+    package.strips.strip_dialog = strip_dialog
 
 
 def run_hook(package, session):
@@ -110,7 +122,10 @@ def main(flavour, flaw=""):
     tkinter.NoDefaultRoot()
     session = (sessions.PokySession if flavour == "poky" else sessions.Session)(root, user_folder(flavour))
     handle = wall.outward(session)
-    run_hook(host_package(flavour, handle), handle)
+    package = host_package(flavour, handle)
+    if flaw != "no-strips":
+        add_strip_plot(package, session, flaw == "bad-strips")
+    run_hook(package, handle)
     root.after(0, serve, root, (user.AtTheDialog(root), user.AtTheHost(session)), replies)
     root.mainloop()
 

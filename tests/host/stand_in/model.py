@@ -1,10 +1,14 @@
 """The host's molecules, resonances, spectra and peaks, as a running Sparky core was seen to keep them."""
 
+import itertools
 import random
 import re
 from collections import OrderedDict
 
 from wall import Thing, fail
+
+FIRST_PLACED = 10000
+"""The serial number of the first peak that is placed in a spectrum after it has been opened."""
 
 
 class Attached(Thing):
@@ -110,7 +114,7 @@ class Peak(Thing):
     """With members it is a peak group, which lies at the mean of their frequencies whatever its own alias."""
 
     CONSTANT, WRITE = ("spectrum",), ("color", "note", "selected", "position", "alias", "frequency")
-    READ = ("assignment", "is_assigned", "resonances", "assign", "label", "data_height", "peaklets")
+    READ = ("assignment", "is_assigned", "resonances", "assign", "label", "data_height", "peaklets", "volume")
     READ += ("show_label", "show_assignment_label")
 
     def __init__(self, spectrum, saved):
@@ -119,7 +123,7 @@ class Peak(Thing):
         self.color, self.note, self.selected = saved.get("color", "white"), saved.get("note", ""), False
         self.height, self.members = saved.get("height"), [Peak(spectrum, each) for each in saved.get("members", ())]
         self.label = Label(self, *saved["label"]) if saved.get("label") else None
-        self.assigned = [None] * spectrum.dimension
+        self.assigned, self.volume = [None] * spectrum.dimension, saved.get("volume")
         for axis, atom in enumerate(saved.get("atoms") or ()):
             self.assign(axis, *(atom or ("", "")))
 
@@ -217,7 +221,7 @@ class Spectrum(Attached):
 
     CONSTANT = ("dimension", "nuclei", "data_path", "condition", "molecule")
     READ = ("name", "sweep_width", "scale_offset", "save_path", "saved_value", "save_value")
-    READ += ("peak_list", "place_peak", "find_peak")
+    READ += ("peak_list", "place_peak", "find_peak", "region")
 
     def __init__(self, condition, saved):
         self.condition, self.molecule = condition, condition.molecule
@@ -226,7 +230,20 @@ class Spectrum(Attached):
         self.dimension, self.data_path = len(self.nuclei), saved.get("data_path", "/data/test.ucsf")
         self.scale_offset = tuple(saved.get("scale_offset") or (0.0,) * self.dimension)
         self.save_path, self.peaks, self.is_unsaved = saved.get("save_path", ""), [], False
-        self._order = random.Random(0)
+        self.middle = tuple(saved.get("middle") or _middle(saved))
+        """On the data file's own scale."""
+        self._order, self._serials = random.Random(0), itertools.count(FIRST_PLACED)
+
+    @property
+    def region(self):
+        axes = list(zip(self.middle, self.scale_offset, self.sweep_width))
+        return tuple(tuple(middle + offset + side * width for middle, offset, width in axes) for side in (-0.5, 0.5))
+
+    def reference(self, offsets):
+        """Setting `scale_offset` moves every peak."""
+        for peak in self.peaks:
+            peak.position = _minus(peak.position, _minus(self.scale_offset, offsets))
+        self.scale_offset = tuple(offsets)
 
     def peak_list(self):
         """Their order is not documented, so it is never the same twice."""
@@ -240,7 +257,7 @@ class Spectrum(Attached):
     def place_peak(self, position):
         if len(position) != self.dimension:
             raise ValueError("spectrum dimension doesn't match region dimension")
-        return self.add_peak({"position": position})
+        return self.add_peak({"position": position, "serial": next(self._serials), "height": 1e5})
 
     def find_peak(self, assignment):
         return next((peak for peak in self.peaks if peak.assignment == assignment), None)
@@ -251,9 +268,14 @@ class Spectrum(Attached):
         self.alive = False
 
     def saved(self):
-        names = ("name", "nuclei", "sweep_width", "scale_offset", "data_path", "save_path", "values")
+        names = ("name", "nuclei", "sweep_width", "scale_offset", "middle", "data_path", "save_path", "values")
         fields = {name: getattr(self, name) for name in names}
         return dict(fields, condition=self.condition.name, peaks=[peak.saved() for peak in self.peaks])
+
+
+def _middle(saved):
+    columns = list(zip(*(peak["position"] for peak in saved.get("peaks", ()))))
+    return [(min(shifts) + max(shifts)) / 2.0 for shifts in columns] or [0.0] * len(saved["nuclei"])
 
 
 def _minus(first, second):

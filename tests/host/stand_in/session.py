@@ -109,6 +109,7 @@ class Session(Thing):
     def __init__(self, root, home):
         self.tk, self.home, self.project = root, home, Project(self)
         self.commands, self.notices, self.typed, self.view, self.undoing = {}, {}, "", None, []
+        self.plot = None
 
     def add_command(self, keys, text, function):
         self.commands[keys] = (text, function)

@@ -88,6 +88,18 @@ class AtTheDialog(object):
         left, top, width, height = tree.bbox(row)
         self._click(tree, left + width // 2, top + height // 2)
 
+    def press_key(self, name, key):
+        """In a widget that is given the keyboard first."""
+        widget = self._named(name)
+        widget.focus_force()
+        self.root.update()
+        for event in ("KeyPress", "KeyRelease"):
+            widget.event_generate("<%s-%s>" % (event, key))
+
+    def keyboard(self):
+        """The name of the widget that has it."""
+        return self.root.tk.eval("focus").rpartition(".")[2]
+
     def rows(self, name):
         tree = self._named(name)
         if tree.winfo_class() == "Canvas":
@@ -183,6 +195,21 @@ class AtTheHost(object):
 
     def place_peak(self, name, position):
         self._spectrum(name).place_peak(position)
+
+    def reference(self, name, offsets):
+        self._spectrum(name).reference(offsets)
+
+    def add_strip(self, name, centre):
+        plot = sys.modules.get("sparky.strips") or sys.modules["poky.strips"]
+        plot.strip_dialog(None)
+        self.session.plot.add_strips(
+            [self.session.plot.spectrum_strip(self._spectrum(name), (2, 1, 0), centre, "mine")]
+        )
+
+    def strips(self):
+        """The label, spectrum, axes and centre of each, and whether it is in sight."""
+        plot = self.session.plot
+        return [[s.label, s.spectrum.name, s.axes, s.center, s in plot.in_sight()] for s in plot.strips] if plot else []
 
     def renumber(self, offset):
         """As NMRFAM-Sparky's rn does: every assigned peak is assigned again."""
