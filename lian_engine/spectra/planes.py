@@ -9,8 +9,9 @@ from lian_engine.errors import LianError
 from lian_engine.spectra.faults import shown
 
 _MASK = re.compile(r"%0?(\d?)d")
-_NUMBERED = re.compile(r"(.*?)([0-9]+)([^0-9.]*\.(?![0-9]+$)[^.]*|)")
-"""The last number of a name, not counting that of a suffix such as .ft3."""
+_SUFFIX = re.compile(r"\.[A-Za-z]+[0-9]?$")
+"""The digit of .ft3 numbers no plane."""
+_LAST_NUMBER = re.compile(r"([0-9]+)[^0-9]*$")
 
 
 class Series(NamedTuple):
@@ -42,10 +43,10 @@ class Series(NamedTuple):
 
 def series_of(plane: Path, count: int) -> Series | None:
     """That of so many planes to which this one belongs, or None if its name has no such number."""
-    match = _NUMBERED.fullmatch(plane.name)
+    match = _LAST_NUMBER.search(_SUFFIX.sub("", plane.name))
     if not match:
         return None
-    before, digits, after = match.groups()
+    before, digits, after = plane.name[: match.start()], match[1], plane.name[match.end(1) :]
     while digits and int(digits) > count:  # The 2 of hnca2001.ft3 is part of the name.
         before, digits = before + digits[0], digits[1:]
     if not int(digits or 0):
