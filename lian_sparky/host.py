@@ -1,6 +1,5 @@
 """The few things asked of the host beyond reading and setting attributes."""
 
-import importlib
 import sys
 
 from lian_sparky.errors import Problem
@@ -132,12 +131,6 @@ def windows_of(session, spectrum):
     # type: (Any, Any) -> List[Any]
     """Its views, without those that are part of a dialog."""
     return [view for view in _views_of(session, spectrum) if view.is_top_level_window]
-
-
-def strip_plot(session):
-    # type: (Any) -> Any
-    """The host's own, made if need be, and at first hidden. Raises if the host has none."""
-    return importlib.import_module(module().__name__ + ".strips").strip_dialog(session)
 
 
 def _views_of(session, spectrum):

@@ -5,7 +5,7 @@ import platform
 import sys
 from collections import namedtuple
 
-from lian_sparky import engine, host, installation, record, spectra, strips
+from lian_sparky import engine, host, installation, record, spectra, strip_plot, strips
 from lian_sparky.errors import Problem
 from lian_sparky.grades import SURE
 from lian_sparky.looks import SAME_PLACE, distance
@@ -29,7 +29,6 @@ NEEDED = (
 )
 """The members of each of the host's objects that LIAN uses."""
 FOR_PLACING = "region place_peak"
-FOR_STRIPS = "top strips strip_width strip_gap show_window spectrum_strip add_strips delete_strips goto_strip"
 NO_STRIPS = "The host has no strip plot that LIAN knows. The review will centre the spectra, but show no strips."
 WAITING = "If this line stays, the engine hangs or the host does not run Tk's timers."
 MOST_PEAKS = 50
@@ -138,10 +137,10 @@ class SelfTest(object):
 
     def _strips(self):
         # type: () -> str
-        plot = host.attempt(lambda: host.strip_plot(self.session))
+        plot = host.attempt(lambda: strip_plot.hosts_plot(self.session))
         if plot is None:
             raise NothingToTry(NO_STRIPS)
-        _require(plot, FOR_STRIPS.split())
+        _require(plot, strip_plot.USED.split())
         solid = [each for each in host.spectra(self.session) if each.dimension == 3]
         named = sum(set(each.nuclei) <= set(strips.NUCLEI) for each in solid)
         return "The host has the calls. %d of %d 3D spectra call their axes 1H, 13C and 15N." % (named, len(solid))

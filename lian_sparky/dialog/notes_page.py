@@ -22,6 +22,18 @@ TIMED_OUT = (
 )
 
 
+def status_of(work):
+    # type: (Any) -> str
+    """What the outcome has put on the spectra, or what it is waiting for."""
+    pending = len(work.outcome.review.pending() | work.outcome.side_chains.pending())
+    if pending:
+        return "You have decided on %s. Run again to let the rest follow." % counted(pending, "residue")
+    placed, assigned = len(work.picks.peaks), sum(bool(mark.atoms) for mark in work.marks.by_peak.values())
+    did = "placed %d and " % placed * bool(placed) + "assigned " + counted(assigned, "peak")
+    keys = "js" if work.project.save_path else "ja"  # On a project without a file, js writes none.
+    return "LIAN %s. Save the project (%s) to keep the labels." % (did, keys)
+
+
 def warnings_of(outcome):
     # type: (Any) -> List[str]
     """Reasons to distrust the result, then what LIAN could not put on the peaks."""
@@ -55,7 +67,8 @@ class NotesPage(object):
             return
         result = outcome.review.result
         head = [("Spectrum\tExperiment\tPeaks\tExplained\tOffset from the others, ppm", "muted")]
-        found = _notices(outcome, "info") + _aliased(self.work.marks) + [_optimum(result["optimum"])]
+        found = _notices(outcome, "info") + _picked(outcome, self.work.picks) + _aliased(self.work.marks)
+        found += [_optimum(result["optimum"])]
         sections = (
             ("Warnings", [(text, "alarm") for text in warnings_of(outcome)]),
             ("Peak lists", head + [(_health(each), "") for each in result["lists"]]),
@@ -71,6 +84,13 @@ class NotesPage(object):
 def _notices(outcome, level):
     # type: (Any, str) -> List[str]
     return [notice["text"] for notice in outcome.review.result["notices"] if notice["level"] == level]
+
+
+def _picked(outcome, picks):
+    # type: (Any, Any) -> List[str]
+    count = sum(len(each.rows) for each in outcome.labelling.picking.by_spectrum.values())
+    text = "LIAN picks down into the noise. Of its %s, it placed the %d that the result explains."
+    return [text % (counted(count, "pick"), len(picks.peaks))] if count else []
 
 
 def _aliased(marks):

@@ -11,13 +11,13 @@ from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.export_page import ExportPage
 from lian_sparky.dialog.host_strips import HostStrips
 from lian_sparky.dialog.lookout import Lookout
-from lian_sparky.dialog.notes_page import NotesPage, warnings_of
+from lian_sparky.dialog.notes_page import NotesPage, status_of, warnings_of
 from lian_sparky.dialog.review_page import ReviewPage
 from lian_sparky.dialog.self_test_page import SelfTestPage
 from lian_sparky.dialog.setup_page import SetupPage
 from lian_sparky.dialog.toolkit import GAP, tk, ttk
 from lian_sparky.errors import Problem
-from lian_sparky.strings import counted, native
+from lian_sparky.strings import native
 from lian_sparky.work import Work
 
 MYPY = False
@@ -123,7 +123,7 @@ class Window(object):
         self.work.relabel()
         self._refresh()
         if self.work.outcome:
-            self._say_outcome()
+            self.say(status_of(self.work))
         if self.work.marks.resonances.warnings:
             self._warn_of_outcome()
 
@@ -248,22 +248,10 @@ class Window(object):
                 work.finish(request)
                 self._refresh()
                 self.book.select(REVIEW)
-                self._say_outcome()
+                self.say(status_of(self.work))
                 self._warn_of_outcome()
 
         self.watch(request.run, finish)
-
-    def _say_outcome(self):
-        # type: () -> None
-        pending = len(self.work.outcome.review.pending() | self.work.outcome.side_chains.pending())
-        assigned = sum(bool(mark.atoms) for mark in self.work.marks.by_peak.values())
-        if pending:
-            self.say("You have decided on %s. Run again to let the rest follow." % counted(pending, "residue"))
-        else:
-            keys = "js" if self.work.project.save_path else "ja"  # On a project without a file, js writes none.
-            placed = len(self.work.picks.peaks)
-            did = "placed %d and " % placed * bool(placed) + "assigned " + counted(assigned, "peak")
-            self.say("LIAN %s. Save the project (%s) to keep the labels." % (did, keys))
 
     def _warn_of_outcome(self):
         # type: () -> None

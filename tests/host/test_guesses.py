@@ -8,6 +8,7 @@ import pytest
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.register.identify import carbons
 from lian_sparky import experiments
+from lian_sparky.axes import stand_ins
 
 # For each kind of axis, its nucleus and some shifts. "a" is an aromatic carbon, and "O" a carbonyl.
 AXES = {
@@ -139,3 +140,21 @@ def test_a_list_of_cb_alone_is_told_as_the_engine_tells_it():
 
 def test_a_spectrum_of_aromatic_carbons_is_not_taken_for_the_hsqc():
     assert experiments.guess(["hsqc"], ["13C", "1H"], [(120, 7)]) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "axes", "expected"),
+    [
+        ("exp1", {"15N": (100, 135), "1H": (-2, 11.5)}, "HSQC"),
+        ("exp2", {"13C": (5, 80), "1H": (-2, 11.5)}, "13C-HSQC"),
+        ("exp3", {"13C": (110, 140), "1H": (5, 9)}, None),
+        ("hncocbgp3d", {"15N": (100, 135), "13C": (10, 80), "1H": (6, 11)}, "HN(COCA)CB"),
+        ("hncaco", {"15N": (100, 135), "13C": (168, 184), "1H": (-2, 11.5)}, "HN(CA)CO"),
+        ("hbhaconh", {"15N": (100, 135), "H": (-1, 7), "HN": (6, 11)}, "HBHA(CO)NH"),
+        ("noesy", {"15N": (100, 135), "H": (-1, 11), "HN": (-2, 11.5)}, "NOESY"),
+        ("tocsy", {"H1": (-1, 11), "H2": (-1, 11)}, None),
+    ],
+)
+def test_a_spectrum_without_peaks_is_guessed_from_its_region(name, axes, expected):
+    positions = stand_ins(list(zip(*axes.values(), strict=True)))
+    assert experiments.guess([name], list(axes), positions) == expected

@@ -11,12 +11,21 @@ from lian_engine.model import side_chains as engines
 from lian_engine.model.job import Job, Model, Solver
 from lian_engine.model.protein import PHOSPHORYLATED, THREE_LETTER
 from lian_engine.read.formats import sparky_marks, sparky_settings
+from lian_engine.read.pick_marks import read_pick_marks
 from lian_engine.solve.routes import route_notice
 from lian_engine.write import EXPORTS
-from lian_sparky import engine, grades, job, record, sequence, settings, side_chains, storage
+from lian_sparky import engine, grades, job, record, sequence, settings, side_chains, spots, storage
 from lian_sparky.errors import Problem
 from lian_sparky.names import Names
 from tests.host import harness
+
+
+@given(st.floats(1e-9, 1), st.booleans())
+def test_the_engine_reads_a_picks_note_as_the_dialog_does(reliability, is_sought):
+    note = spots.note_for(reliability, is_sought)
+    marks = read_pick_marks([note])
+    assert (marks.reliabilities[0], marks.sought[0]) == spots.read_note(note)
+    assert spots.read_note(note) == (pytest.approx(reliability, abs=0.01), is_sought)
 
 
 def test_the_confidence_classes_are_the_engines():

@@ -23,6 +23,7 @@ def test_the_page_describes_the_host_and_neither_touches_nor_quotes_the_project(
     assert host.saved_project() == before
     assert not host.would_warn_on_quitting()
     assert "FAILED" not in page and "not tried" not in page
+    assert "0 of 2 spectra have a data file to pick" in page and "0 of 1 3D spectra call their axes 1H" in page
     assert "assigned 5 of the 6 amides" in page
     assert ("without ttk" in page) == ("no-ttk" in kind)
     assert not [secret for secret in (scripted.SEQUENCE, "nhsqc", "110.0") if secret in page]

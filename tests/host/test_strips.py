@@ -87,5 +87,6 @@ def test_where_the_host_cannot_show_strips_the_review_centres_the_spectra_withou
     host.start_lian(project(("15N", carbon, "1H"))).run()
     host.click_cell(4)
     time.sleep(DRAWN)
+    wait_for(host)
     assert (host.strips(), host.centre("nhsqc")) == ([], list(AMIDES[K4][:2]))
     assert "fault" not in host.text()

@@ -10,9 +10,11 @@ TOO_NEW = 0.1
 
 
 class Strip(wall.Thing):
+    READ = ("spectrum", "settings")
+
     def __init__(self, spectrum, axes, center, label, has_scale):
         self.spectrum, self.axes, self.center, self.label = spectrum, tuple(axes), tuple(center), label
-        self.has_scale, self.view, self.drawn_at = has_scale, None, 0.0
+        self.settings, self.view, self.drawn_at = {"pixel_size": (0.1,) * 3 if has_scale else None}, None, 0.0
 
 
 class Top(wall.Thing):
@@ -31,7 +33,7 @@ class Top(wall.Thing):
 
 
 class Plot(wall.Thing):
-    """All strips of one nucleus share their centre on the long axis. Each that is in sight has a view."""
+    """Strips of one nucleus share their centre on the long axis. Each in sight has a view, which takes the keys."""
 
     READ = ("top", "strips", "strip_width", "strip_gap", "show_window", "is_window_destroyed", "spectrum_strip")
     READ += ("add_strips", "delete_strips", "goto_strip")
@@ -47,7 +49,8 @@ class Plot(wall.Thing):
     def show_window(self, shown):
         """A window manager gives the keyboard to a window that appears."""
         self.top.state("normal" if shown else "withdrawn")
-        self.session.tk.after(50, self.session.tk.tk.call, "focus", "-force", WINDOW)
+        if shown:
+            self.session.tk.after(50, self.session.tk.tk.call, "focus", "-force", WINDOW)
 
     def spectrum_strip(self, spectrum, axes, center, label):
         has_window = any(view.spectrum is spectrum and view.is_top_level_window for view in self.session.project.views)
@@ -59,7 +62,7 @@ class Plot(wall.Thing):
             nucleus, ends = strip.spectrum.nuclei[axis], [end[axis] for end in strip.spectrum.region]
             if nucleus not in ("1H", "13C", "15N"):
                 raise KeyError(nucleus)
-            if not strip.has_scale or (self.refuses and self.strips):
+            if not strip.settings["pixel_size"] or (self.refuses and self.strips):
                 raise TypeError("'NoneType' object has no attribute '__getitem__'")
             middle = self.middles.setdefault(nucleus, sum(ends) / 2)
             strip.center = strip.center[:axis] + (middle,) + strip.center[axis + 1 :]
@@ -87,6 +90,7 @@ class Plot(wall.Thing):
                 self._hide(strip)
             elif strip.view is None and strip.spectrum.alive:
                 strip.view, strip.drawn_at = self.session.create_view(WINDOW, strip.spectrum), time.time()
+                self.session.tk.tk.call("focus", WINDOW)
 
     def _hide(self, strip):
         if strip.view is not None and strip.view.alive:
