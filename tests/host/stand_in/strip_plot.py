@@ -67,7 +67,8 @@ class Plot(wall.Thing):
             middle = self.middles.setdefault(nucleus, sum(ends) / 2)
             strip.center = strip.center[:axis] + (middle,) + strip.center[axis + 1 :]
             self.strips.append(strip)
-        self._lay_out()
+        if strips:
+            self._lay_out()
 
     def delete_strips(self, strips):
         self.first -= sum(strip in strips for strip in self.strips[: self.first])
