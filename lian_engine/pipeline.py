@@ -20,6 +20,7 @@ from lian_engine.learn.parameters import Parameters, first_parameters
 from lian_engine.learn.passes import Progress, learn
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
+from lian_engine.model.picks import is_to_be_picked, with_picks
 from lian_engine.model.result import Result
 from lian_engine.priors.sample import first_sample
 from lian_engine.register.pooling import pool
@@ -37,23 +38,55 @@ FINISHING_PER_RESIDUE, FINISHING_PER_PEAK = 2e-3, 6e-5  # kept back, to get from
 GRACE = 0.75  # beyond the limit, in which a step that is under way may still finish
 FIRST_GRACE = 1.4  # the same for the first pass, without which there is no answer at all
 
+PICKED, FIRST_ASSIGNED = 0.55, 0.75  # the shares of a run from spectra that are done by then
+
 FRESH_ROUNDS, FRESH_SLACK = 16, 0.1  # of smoothing a graph that the passes have not smoothed already
 
 
 def assign(job: Job, progress: Progress | None = None) -> Result:
-    """Assign the backbone, and then the side chains. Raises LianError for input that cannot be used."""
+    """Pick any spectra, assign the backbone, and then the side chains. Raises LianError for input it cannot use."""
     report = progress or (lambda share, text: None)
     deadline = deadline_after(job.options.time_limit) - _time_to_finish(job)
-    report(0.0, "Registering the lists")
     check_decisions(job)
-    peaks, notices = pool(job)
     route = route_notice()
+    result = (_from_spectra if any(map(is_to_be_picked, job.lists)) else _from_lists)(job, report, deadline)
+    report(1.0, "Done")
+    return replace(result, notices=(*job.notices, *result.notices, route))
+
+
+def _from_lists(job: Job, report: Progress, deadline: float) -> Result:
+    report(0.0, "Registering the lists")
+    peaks, notices = pool(job)
     try:
         result = _side_chains(job, peaks, assign_backbone(job, peaks, report, deadline), report, deadline)
     except OutOfTime:
         result = nothing_in_time(job)
-    report(1.0, "Done")
-    return replace(result, notices=(*job.notices, *notices, *result.notices, route))
+    return replace(result, notices=(*notices, *result.notices))
+
+
+def _from_spectra(job: Job, report: Progress, deadline: float) -> Result:
+    """Pick, assign, look again where that predicts peaks, and assign anew from all the picks."""
+    from lian_engine.pick.picker import first_picks, survey_spectra
+    from lian_engine.pick.second_look import sought_picks
+
+    try:
+        with abandoned_at(deadline):
+            surveys = survey_spectra(job.lists, _part_of(report, 0.0, PICKED))
+    except OutOfTime:
+        return nothing_in_time(job)
+    picks = first_picks(job.lists, surveys)
+    if job.options.time_limit is None:
+        blind = with_picks(job, picks)
+        first = assign_backbone(blind, pool(blind)[0], _part_of(report, PICKED, FIRST_ASSIGNED))
+        report(FIRST_ASSIGNED, "Looking for the peaks that the assignment predicts")
+        picks += sought_picks(first, surveys)
+    result = _from_lists(with_picks(job, picks), _part_of(report, FIRST_ASSIGNED, 1.0), deadline)
+    notices = (notice for survey in surveys for notice in survey.notices)
+    return replace(result, picks=tuple(picks), notices=(*notices, *result.notices))
+
+
+def _part_of(report: Progress, start: float, end: float) -> Progress:
+    return lambda share, text: report(start + (end - start) * share, text)
 
 
 def _side_chains(job: Job, peaks: PeakTable, backbone: Result, report: Progress, deadline: float) -> Result:

@@ -43,7 +43,8 @@ def first_roots(peaks: RegisteredPeaks, noise: Noise) -> Roots:
 
 def add_roots(peaks: RegisteredPeaks, noise: Noise, roots: Roots, is_leftover: Bools, least: float) -> Roots:
     """Make a root of each cluster of `least` or more leftover peaks: an amide overlapped, or not in the HSQC."""
-    leftover, reach = np.flatnonzero(is_leftover & peaks.has_carbon & ~peaks.is_shadowed), _reach(noise)
+    leftover = np.flatnonzero(is_leftover & peaks.has_carbon & peaks.is_reliable & ~peaks.is_shadowed)
+    reach = _reach(noise)
     amides, source = peaks.amide[leftover], peaks.source[leftover]
     shares = peaks.shares
     # A list counts for no more peaks than one amide gives it.

@@ -97,6 +97,8 @@ def _pairs(peaks: RegisteredPeaks, roots: Roots, noise: Noise, picking: Picking)
     at_any_root = group_sum(peak, density, len(peaks))[peak]
     as_strip_junk = picking.strip_junk[source] / len(roots) * at_any_root
     as_junk = picking.scattered_junk[source] * junk.amide_density(peaks.amide[peak]) + as_strip_junk
+    # A pick's reliability is its odds against noise, as a peak of some amide or other.
+    as_junk += (1 / peaks.reliability[peak] - 1) * peaks.counts[source] / len(roots) * at_any_root
     # A peak that lies nearer another root is more likely that root's, whether or not that root finds a place.
     share, in_strip = density / at_any_root, as_strip_junk / as_junk
     return _Pairs(root, peak, np.log(density / as_junk * share), in_strip, 1 - share * in_strip)

@@ -22,6 +22,7 @@ def learn_picking(
     old: Picking, peaks: RegisteredPeaks, strips: Strips, examples: Examples, is_leftover: Bools
 ) -> Picking:
     slots, member = peaks.slots, examples.groupings.member
+    is_leftover = is_leftover & peaks.is_reliable  # The other picks are explained as noise.
     junk = np.flatnonzero(is_leftover[strips.peak])
     junk = junk[best_of_each(strips.peak[junk], strips.gain[junk].max(axis=1))]  # One row of the strips for each.
     source = peaks.source[strips.peak]

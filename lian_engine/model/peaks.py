@@ -11,6 +11,8 @@ from lian_engine.model.atoms import ROLES
 from lian_engine.model.protein import Label
 
 SPIN_SYSTEM_COLUMNS = ("N", "H", *map(str, ROLES))
+RELIABLE = 0.5
+"""A pick below this reliability is more likely noise. It may fill a gap, but nothing is learned from it."""
 
 
 @dataclass(frozen=True)

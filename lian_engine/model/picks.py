@@ -13,6 +13,8 @@ from lian_engine.model.result import Pick
 
 def with_picks(job: Job, picks: Sequence[Pick]) -> Job:
     """Each list that was to be picked gets its picks, after its own peaks. The other lists stay as they are."""
+    if not picks:  # The time ran out first, so the spectra are still to be picked.
+        return job
     lists = (
         list_with(peaks, [pick for pick in picks if pick.list == index]) if is_to_be_picked(peaks) else peaks
         for index, peaks in enumerate(job.lists)

@@ -30,6 +30,7 @@ class _Part(NamedTuple):
     height: Floats
     is_shadowed: Bools
     stated_role: Ints
+    reliability: Floats
 
 
 def pool(job: Job) -> tuple[PeakTable, list[Notice]]:
@@ -64,8 +65,9 @@ def _rank(found: tuple[list[_Part], list[Notice]]) -> tuple[int, bytes, str]:
 def _stacked(parts: list[_Part], system_ids: tuple[str, ...] = ()) -> PeakTable:
     sources, *columns = zip(*parts, strict=True)
     source = np.repeat(np.arange(len(parts)), [len(part.row) for part in parts])
-    row, amide, shift, height, shadowed, stated_role = map(np.concatenate, columns)
-    return PeakTable(sources, slots_of(sources), source, row, amide, shift, height, shadowed, stated_role, system_ids)
+    row, amide, shift, height, shadowed, role, reliability = map(np.concatenate, columns)
+    slots = slots_of(sources)
+    return PeakTable(sources, slots, source, row, amide, shift, height, shadowed, role, reliability, system_ids)
 
 
 def _list_parts(peaks: PeakList, index: int) -> tuple[list[_Part], list[Notice]]:
@@ -82,12 +84,15 @@ def _list_parts(peaks: PeakList, index: int) -> tuple[list[_Part], list[Notice]]
     labels = [peaks.labels[row] if peaks.labels else None for row in rows]
     rows = rows[~is_repeated(positions[rows], heights[rows], labels)]
     positions, heights, parts = positions[rows], heights[rows], []
-    shadowed, unstated = is_shadowed(positions, heights), np.full(len(rows), -1)
+    reliabilities = np.full(len(rows), np.nan) if peaks.reliabilities is None else peaks.reliabilities[rows]
+    # LIAN's picker has seen the wiggles themselves, and has left them out.
+    shadowed = is_shadowed(positions, heights) & np.isnan(reliabilities)
+    unstated, reliabilities = np.full(len(rows), -1), np.nan_to_num(reliabilities, nan=1)
     for axis, shift in enumerate(positions.T[len(ROOT) :] if experiment.further_axes else [heights * np.nan]):
         offsets, widths = (_given(values, origin, axis) for values in (peaks.offsets, peaks.sweep_widths))
         grid = grid_step(shift)
         source = Source(experiment, axis, origin, least_noise(grid), grid, offsets, widths)
-        parts.append(_Part(source, rows, positions[:, AMIDE_COLUMNS], shift, heights, shadowed, unstated))
+        parts.append(_Part(source, rows, positions[:, AMIDE_COLUMNS], shift, heights, shadowed, unstated, reliabilities))
     return parts, [notice] if ignored else []
 
 
@@ -112,7 +117,8 @@ def _table_parts(systems: SpinSystems) -> list[_Part]:
         # A row's values all have its N and H, and that agreement says nothing of their noise.
         least = least_noise(grid := grid_step(shift))._replace(n=START_NOISE.n, h=START_NOISE.h)
         source = Source(experiment, 0, None, least, grid, given_offsets=Ppm(0.0, 0.0, 0.0))
-        return _Part(source, rows[which], amides[which], shift, shift * np.nan, np.zeros(len(shift), bool), role)
+        unshadowed, reliability = np.zeros(len(shift), bool), np.ones(len(shift))
+        return _Part(source, rows[which], amides[which], shift, shift * np.nan, unshadowed, role, reliability)
 
     parts = [part(EXPERIMENTS["HSQC"], np.arange(len(rows)), np.full(len(rows), np.nan), np.full(len(rows), -1))]
     for atom in CARBONS:

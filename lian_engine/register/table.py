@@ -7,7 +7,7 @@ import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.atoms import CA, CB, SAME_AMIDE, AtomName, C, Ppm
-from lian_engine.model.peaks import PeakList
+from lian_engine.model.peaks import RELIABLE, PeakList
 from lian_engine.register.sources import Slots, Source, slots_of
 
 
@@ -45,6 +45,8 @@ class PeakTable:
     """It lies beside a far taller peak, as a truncation wiggle does."""
     stated_role: Ints
     """The place in ROLES of the column that the user put it in, or -1."""
+    reliability: Floats
+    """The chance that it is no noise, if LIAN picked it, and otherwise 1."""
     system_ids: tuple[str, ...] = ()
     """The name of each row, if the user has grouped the peaks into spin systems."""
     sweep_width: float = np.nan
@@ -60,7 +62,7 @@ class PeakTable:
         return RegisteredPeaks(replace(self, amide=amide, shift=shift))
 
     def take(self, rows: Ints) -> "PeakTable":
-        columns = "source", "row", "amide", "shift", "height", "is_shadowed", "stated_role"
+        columns = "source", "row", "amide", "shift", "height", "is_shadowed", "stated_role", "reliability"
         return replace(self, **{name: getattr(self, name)[rows] for name in columns})
 
     def with_first(self, index: int) -> "PeakTable":
@@ -102,8 +104,12 @@ class PeakTable:
 
     @property
     def counts(self) -> Floats:
-        """The number of peaks of each source."""
-        return np.bincount(self.source, minlength=len(self.sources)).astype(float)
+        """The number of peaks of each source, less those that are expected to be noise."""
+        return np.bincount(self.source, self.reliability, minlength=len(self.sources))
+
+    @property
+    def is_reliable(self) -> Bools:
+        return self.reliability >= RELIABLE
 
     @property
     def ca_and_cb_share_a_scale(self) -> bool:

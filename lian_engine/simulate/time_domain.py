@@ -17,6 +17,7 @@ NUCLEI = {"H": ("1H", 1.0), "C": ("13C", 0.251450), "N": ("15N", 0.101329)}  # a
 WATER, WATER_HERTZ, WATER_PHASE = 4.7, 30.0, 0.15  # its shift, its width, and how far it is out of phase, in radians
 AMIDE_WINDOW, PROTON_WINDOW = (4.4, 11.4), (-1.0, 11.0)  # ppm that are kept of a direct axis
 MARGIN = 0.04  # of its peaks' span, that an indirect axis has to spare at either end
+STRAYS, STRAY_REACH = 0.03, 0.3  # a share of the peaks at either end folds, if it lies so far beyond the others' span
 HEIGHT_SPREAD, WIDTH_SPREAD = 0.6, 0.25  # of their logarithms, where the list has no heights, and between peaks
 
 
@@ -80,7 +81,8 @@ def simulate_spectrum(peaks: PeakList, recording: Recording, seed: int = 0) -> S
 
 def _axis(peaks: PeakList, column: int, letter: str, kind: int, recording: Recording) -> Axis:
     nucleus, ratio = NUCLEI[letter.upper()]
-    low, high = peaks.positions[:, column].min(), peaks.positions[:, column].max()
+    lowest, low, high, highest = np.quantile(peaks.positions[:, column], (0, STRAYS, 1 - STRAYS, 1))
+    low, high = max(lowest, low - STRAY_REACH * (high - low)), min(highest, high + STRAY_REACH * (high - low))
     if kind == 0:
         low, high = AMIDE_WINDOW if letter == "H" else PROTON_WINDOW
     given = peaks.sweep_widths[column] if peaks.sweep_widths and kind else None

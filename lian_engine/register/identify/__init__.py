@@ -9,7 +9,7 @@ import numpy as np
 from lian_engine.errors import LianError, Notice
 from lian_engine.model.atoms import Range, Role
 from lian_engine.model.experiments import EXPERIMENTS
-from lian_engine.model.peaks import PeakList
+from lian_engine.model.peaks import RELIABLE, PeakList
 from lian_engine.register.identify.axes import amides_of, oriented
 from lian_engine.register.identify.guess import guess_experiment
 from lian_engine.register.identify.messages import Doubt, Unnamed, Useless, guessed
@@ -30,6 +30,7 @@ def identify_lists(lists: Sequence[PeakList]) -> tuple[tuple[PeakList | None, ..
 
     A list whose experiment is in doubt is skipped with a warning. That is a LianError only if it leaves no carbons.
     """
+    whole, lists = lists, [_reliable_part(peaks) for peaks in lists]
     # The longest first, so that it outlives its copies, and then by name, so that the order given decides nothing.
     order = sorted(range(len(lists)), key=lambda index: (-len(lists[index].positions), lists[index].name))
     outcomes = {index: _outcome(lists[index]) for index in order}
@@ -43,6 +44,7 @@ def identify_lists(lists: Sequence[PeakList]) -> tuple[tuple[PeakList | None, ..
     if doubts and not any(_roles(peaks) for peaks in used.values()):
         raise LianError(str(doubts[0]))
     notices = (notice for index in by_name for notice in _notices(lists[index], outcomes[index]))
+    used = {index: replace(whole[index], experiment=each.experiment, axes=each.axes) for index, each in used.items()}
     return tuple(used.get(index) for index in range(len(lists))), tuple(notices)
 
 
@@ -51,6 +53,16 @@ def _outcome(peaks: PeakList) -> Outcome:
         return identify_list(peaks)
     except (Useless, Doubt) as reason:
         return reason
+
+
+def _reliable_part(peaks: PeakList) -> PeakList:
+    """A list is known by how many peaks its strips have, and so without the picks that are probably noise."""
+    if peaks.reliabilities is None:
+        return peaks
+    rows = ~(peaks.reliabilities < RELIABLE)
+    heights = None if peaks.heights is None else peaks.heights[rows]
+    by_peak = dict.fromkeys(("labels", "notes", "lines", "reliabilities", "sought"))
+    return replace(peaks, positions=peaks.positions[rows], heights=heights, **by_peak)
 
 
 def _notices(peaks: PeakList, outcome: Outcome) -> list[Notice]:

@@ -1,0 +1,50 @@
+"""The local extremes of an array, of either sign, and their positions between its points."""
+
+from itertools import product
+
+import numpy as np
+
+from lian_engine.maths import Floats, Ints
+from lian_engine.spectra.data import Points
+
+
+def find_maxima(points: Points, least: Floats) -> Ints:
+    """Those beyond `least`, which has a value for each point of the last axis. Shape (maxima, axes)."""
+    least = least.astype(np.float32)
+    is_beyond = points > least
+    is_beyond |= points < -least
+    index = np.column_stack(np.unravel_index(np.flatnonzero(is_beyond), points.shape))
+    heights, last = at(points, index), np.array(points.shape) - 1
+    for step in sorted(product((-1, 0, 1), repeat=points.ndim), key=np.count_nonzero)[1:]:
+        beside = np.clip(index + step, 0, last)
+        excess = (heights - at(points, beside)) * np.sign(heights)
+        # Of two equal neighbours, the first counts.
+        stays = (excess > 0) | ((excess == 0) & ((step > (0,) * points.ndim) | (beside == index).all(axis=1)))
+        index, heights = index[stays], heights[stays]
+    return index
+
+
+def at(points: np.ndarray, index: Ints) -> np.ndarray:
+    return points[tuple(index.T)]
+
+
+def nearest_points(points: np.ndarray, positions: Floats) -> Ints:
+    return np.clip(np.round(positions).astype(np.int64), 0, np.array(points.shape) - 1)
+
+
+def summits(points: Points, index: Ints) -> tuple[Floats, Floats]:
+    """The position and height of a parabola through each maximum and its two neighbours on each axis."""
+    top = at(points, index).astype(float)
+    positions, heights = index.astype(float), top.copy()
+    for axis, step in enumerate(np.eye(points.ndim, dtype=np.int64)):
+        before, after = (at(points, nearest_points(points, index + sign * step)) / top for sign in (-1, 1))
+        is_inside = (index[:, axis] > 0) & (index[:, axis] < points.shape[axis] - 1)
+        move = is_inside * (after - before) / np.maximum(2 * (2 - before - after), 1e-9)
+        positions[:, axis] += move
+        heights += top * (after - before) * move / 4
+    return positions, heights
+
+
+def traces_through(points: Points, index: Ints, axis: int) -> Points:
+    """The whole line along an axis through each point. Shape (points, that axis)."""
+    return np.moveaxis(points, axis, -1)[tuple(np.delete(index, axis, axis=1).T)]

@@ -1,0 +1,64 @@
+"""The noise where a peak lies. No one figure holds for a whole spectrum.
+
+t1 noise, water and the artefacts of non-uniform sampling each fill the planes at some points of the direct axis, and
+above all the columns of strong peaks. So a point's noise is its plane's, or that of a column through it if that is more.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.special import ndtri
+
+from lian_engine.maths import Floats, Ints
+from lian_engine.pick.maxima import traces_through
+from lian_engine.spectra.data import Points
+
+SAMPLE = 3000  # about so many points of each plane are enough
+BULK = 0.4  # the quantile that gives the deviation, which is low since peaks may fill half of a 2D spectrum's column
+TAILS = (0.9, 0.99)  # noise with longer tails than a Gaussian's is judged by these
+MOST_TAIL = 0.03  # of a plane's tallest peak: a longer tail is of peaks that are not picked yet
+CHANCE_SPREAD = 3.0  # over the root of its number of points: how far an estimate may be high by chance
+LEAST_NOISE = 1e-5  # of the tallest peak, for a spectrum that has no noise, or whose noise was set to zero
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    points: Points
+    planes: Floats
+    """The deviation at each point of the direct axis."""
+
+    def at(self, index: Ints) -> Floats:
+        noise = self.planes[index[:, -1]]
+        for axis in range(self.points.ndim - 1) if self.points.ndim > 2 else ():
+            sizes = np.abs(traces_through(self.points, index, axis))
+            noise = np.maximum(noise, _deviation(np.sort(sizes).T, BULK) / _by_chance(sizes.shape[1]))
+        return noise
+
+
+def tallest_in_planes(points: Points) -> Floats:
+    planes = points.reshape(-1, points.shape[-1])
+    return np.maximum(planes.max(axis=0), -planes.min(axis=0)).astype(float)
+
+
+def noise_in(points: Points, tallest: Floats) -> Noise:
+    """`tallest` is from `tallest_in_planes`, before any peaks were taken out."""
+    planes = points.reshape(-1, points.shape[-1])
+    chosen = np.random.default_rng(0).permutation(len(planes))[:SAMPLE]
+    sizes = np.sort(np.abs(planes[np.sort(chosen)]).T.copy()).T
+    bulk = uniform_filter1d(_deviation(sizes, BULK), 3)
+    usual = np.median(bulk)
+    # In 2D a plane is one column, and a single peak would make its tail.
+    tail = np.max([_deviation(sizes, share) for share in TAILS], axis=0) if points.ndim > 2 else bulk
+    own = np.maximum(bulk, np.minimum(tail, MOST_TAIL * tallest)) / _by_chance(len(sizes))
+    return Noise(points, np.maximum(own, max(usual, LEAST_NOISE * tallest.max(), np.finfo(np.float32).tiny)))
+
+
+def _deviation(ordered: Points, share: float) -> Floats:
+    """Of a Gaussian that has the same quantile as each column of these sizes, which are in rising order."""
+    return ordered[int(share * (len(ordered) - 1))].astype(float) / ndtri((1 + share) / 2)
+
+
+def _by_chance(count: int) -> float:
+    return 1 + CHANCE_SPREAD / math.sqrt(count)

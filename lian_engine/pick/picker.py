@@ -1,0 +1,109 @@
+"""Pick a job's spectra together: find each one's maxima, and judge them by the amides that all of them show."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lian_engine.errors import Notice
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.model.peaks import RELIABLE, PeakList
+from lian_engine.model.picks import is_to_be_picked, list_with
+from lian_engine.model.result import Pick
+from lian_engine.pick.amides import Plane, density_on_amides, is_satellite
+from lian_engine.pick.own_peaks import beside_own_peaks
+from lian_engine.pick.reliability import reliabilities
+from lian_engine.pick.search import Maxima, find_all_maxima
+from lian_engine.register.identify import SKIP
+from lian_engine.register.identify.axes import find_axes
+from lian_engine.spectra import spectrum_of
+
+CLEAR = 0.3  # a maximum this reliable by itself shows an amide
+WORTH_PASSING = 0.15  # the backbone's costs weigh each pick's reliability, and bear junk far better than a lost peak
+LEAST_RELIABILITY = 0.01
+BACKBONE_AXES = ("HN", "CHN")
+
+Progress = Callable[[float, str], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """What the spectrum of `lists[index]` may show beyond that list's own peaks."""
+
+    index: int
+    axes: str
+    maxima: Maxima
+    reliabilities: Floats
+    notices: tuple[Notice, ...]
+
+    @property
+    def is_passed_on(self) -> Bools:
+        return self.reliabilities >= (WORTH_PASSING if "".join(sorted(self.axes)) in BACKBONE_AXES else RELIABLE)
+
+    def picks(self, rows: Ints, first_row: int, is_sought: bool = False) -> list[Pick]:
+        """The maxima in these rows, rounded so that a list of them reads back the same."""
+        rows = rows[np.lexsort(self.maxima.positions[rows].T[::-1])]
+        positions = self.maxima.positions[rows].round(4).tolist()
+        heights = [float(f"{height:.5g}") for height in self.maxima.heights[rows]]
+        chances = np.maximum(self.reliabilities[rows], LEAST_RELIABILITY).round(2).tolist()
+        return [
+            Pick(self.index, row, tuple(position), height, chance, is_sought)
+            for row, (position, height, chance) in enumerate(zip(positions, heights, chances, strict=True), first_row)
+        ]
+
+
+def survey_spectra(lists: Sequence[PeakList], report: Progress) -> list[Survey]:
+    wanted = [index for index, peaks in enumerate(lists) if is_to_be_picked(peaks) and peaks.experiment != SKIP]
+    spectra = {index: spectrum_of(lists[index]) for index in wanted}  # A faulty file stops the run at once.
+    found, planes, axes = {}, {}, {}
+    for done, (index, spectrum) in enumerate(spectra.items()):
+
+        def progress(share: float, done: int = done, name: str = lists[index].name) -> None:
+            report((done + share) / len(spectra), f"Picking {name}")
+
+        progress(0.0)
+        found[index] = find_all_maxima(spectrum, progress)
+    for index, peaks in enumerate(lists):
+        clear = peaks.positions
+        if index in found:
+            clear = found[index].positions[reliabilities(found[index]) > CLEAR]
+        axes[index] = find_axes(clear)
+        if {"N", "H"} <= set(axes[index]) and peaks.experiment != SKIP:
+            columns = [axes[index].index(letter) for letter in "NH"]
+            if index in found and len(axes[index]) == 2:
+                found[index] = _without_satellites(found[index], columns)
+                clear = found[index].positions[reliabilities(found[index]) > CLEAR]
+            planes[index] = Plane(columns, clear[:, columns])
+    return [_survey(index, lists[index], axes[index], maxima, planes) for index, maxima in found.items()]
+
+
+def first_picks(lists: Sequence[PeakList], surveys: list[Survey]) -> list[Pick]:
+    """Those that are found blind."""
+    return [
+        pick
+        for survey in surveys
+        for pick in survey.picks(np.flatnonzero(survey.is_passed_on), len(lists[survey.index].positions))
+    ]
+
+
+def reliable_lists(lists: Sequence[PeakList], surveys: list[Survey]) -> tuple[PeakList, ...]:
+    """The surveyed lists with the picks that are more likely real than not, as a person would want them."""
+    return tuple(
+        list_with(lists[each.index], each.picks(np.flatnonzero(each.reliabilities >= RELIABLE), first_row=0))
+        for each in surveys
+    )
+
+
+def _without_satellites(maxima: Maxima, columns: list[int]) -> Maxima:
+    return maxima.take(~is_satellite(maxima.positions[:, columns], maxima.heights))
+
+
+def _survey(index: int, peaks: PeakList, axes: str, maxima: Maxima, planes: dict[int, Plane]) -> Survey:
+    on_amides = None
+    if (own := planes.get(index)) and len(maxima):
+        others = [plane for other, plane in planes.items() if other != index]
+        width = peaks.sweep_widths[own.columns[0]] if peaks.sweep_widths else None
+        on_amides = density_on_amides(maxima, own, others, width)
+    chances = reliabilities(maxima, on_amides)
+    maxima, is_new, notices = beside_own_peaks(peaks, maxima, chances >= RELIABLE)
+    return Survey(index, axes, maxima.take(is_new), chances[is_new], notices)

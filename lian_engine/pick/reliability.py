@@ -1,0 +1,81 @@
+"""The chance that each maximum is a peak of the protein. It takes the place of a threshold.
+
+A spectrum's maxima are a mixture, and how many there are of each kind is learned from the spectrum itself:
+
+- noise lies anywhere, has either sign, and is known by how far it stands out. Its tail may be long;
+- ghosts, such as those of impurities and of the pulse sequence, lie anywhere and are far lower than the usual peak;
+- real peaks have about the usual height and the usual signs, and most lie on an amide that is known.
+"""
+
+import numpy as np
+
+from lian_engine.maths import Floats, student
+from lian_engine.pick.search import Maxima
+
+LEARNED_FROM = 3.0  # deviations: the maxima below are too many, and not all of them are found
+CLEAR = 7.0  # deviations: the first guess at the real peaks
+NOISE_SCALES = (0.85, 1.0, 1.15, 1.35, 1.7)  # the noise is taken as a mixture of Gaussians so wide, and a long tail
+TAIL_POWER, LEAST_TAIL = 3.5, 2e-4  # that tail's, and its least share of the noise
+GHOSTS, GHOST_POWER = 3e-4, 1.5  # for each real peak and unit of log height: at the usual height, and how it rises below
+HEIGHT_TAIL, LEAST_SPREAD = 4.0, 0.5  # of Student's t for the real peaks' log heights, and its least scale
+BROADENED, BROADENED_RANGE = 0.12, np.log(40)  # the share of real peaks that exchange has made lower, and by how much
+LEAST_OFF_AMIDES, LEAST_SIGN = 0.02, 0.03  # shares of the real peaks
+FEWEST_REAL = 1.0
+ROUNDS = 25
+SUREST = 0.999
+
+
+def reliabilities(maxima: Maxima, on_amides: Floats | None = None) -> Floats:
+    """`on_amides` is the density of a known amide's peaks at each maximum, over that of peaks that lie anywhere."""
+    is_clear, learned = maxima.signals > CLEAR, maxima.signals > LEARNED_FROM
+    if not is_clear.any():
+        return np.zeros(len(maxima))
+    on_amides = np.ones(len(maxima)) if on_amides is None else on_amides
+    sizes, is_positive = np.log(np.abs(maxima.heights)), maxima.heights > 0
+    kinds = _noise_densities(maxima.signals, len(maxima.widths))
+    counts = np.full(len(kinds), (learned & ~is_clear).sum() / len(kinds))
+    # In a spectrum with a long tail of noise, the peaks are first told by being the clearest of all.
+    chances = is_clear * np.minimum(maxima.signals / np.quantile(maxima.signals[is_clear], 0.9), 1)
+    on_share = 0.5
+    for _ in range(ROUNDS):
+        total = max(chances.sum(), FEWEST_REAL)
+        usual = _weighted_median(sizes, chances)
+        spread = max(1.3 * _weighted_median(np.abs(sizes - usual), chances), LEAST_SPREAD)
+        positive = np.clip(chances @ is_positive / total, LEAST_SIGN, 1 - LEAST_SIGN)
+        by_place = on_share * on_amides + 1 - on_share
+        real = total * _height_density(sizes - usual, spread) * by_place
+        real *= 2 * np.where(is_positive, positive, 1 - positive)
+        ghosts = total * GHOSTS * np.exp(-GHOST_POWER * np.maximum(sizes - usual, -BROADENED_RANGE))
+        noise = counts[:, None] * kinds
+        every = real + ghosts + noise.sum(axis=0)
+        chances = real / every
+        counts = (noise[:, learned] / every[learned]).sum(axis=1)
+        counts[-1] = max(counts[-1], LEAST_TAIL * counts.sum())
+        taller = chances * (sizes >= usual)
+        on_share = min(taller @ (on_share * on_amides / by_place) / max(taller.sum(), 1e-9), 1 - LEAST_OFF_AMIDES)
+    return np.minimum(chances, SUREST)
+
+
+def _noise_densities(signals: Floats, axes: int) -> Floats:
+    """Of the log signal, for each kind of noise, such that each has one maximum above LEARNED_FROM."""
+
+    def gaussian(signal: Floats) -> Floats:
+        scaled = signal / np.array(NOISE_SCALES)[:, None]
+        return scaled ** (axes + 1) * np.exp(-(scaled**2) / 2)
+
+    step = 0.005
+    above = gaussian(LEARNED_FROM * np.exp(np.arange(step / 2, 2, step))).sum(axis=1, keepdims=True) * step
+    return np.vstack([gaussian(signals) / above, TAIL_POWER * (signals / LEARNED_FROM) ** -TAIL_POWER])
+
+
+def _height_density(gaps: Floats, spread: float) -> Floats:
+    """`gaps` are the log heights less the usual one."""
+    is_lower = (gaps < 0) & (gaps > -BROADENED_RANGE)
+    return (1 - BROADENED) * student.density(gaps, spread, HEIGHT_TAIL) + BROADENED * is_lower / BROADENED_RANGE
+
+
+def _weighted_median(values: Floats, weights: Floats) -> float:
+    counted = np.flatnonzero(weights >= 1e-3 * weights.max())
+    order = counted[np.argsort(values[counted])]
+    below = np.cumsum(weights[order])
+    return float(values[order[np.searchsorted(below, below[-1] / 2)]])
