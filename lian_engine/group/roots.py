@@ -92,7 +92,8 @@ def amide_positions(peaks: RegisteredPeaks, noise: Noise, roots: Roots, root: In
     members = np.column_stack([members, roots.peak[root]])
     gaps = peaks.amide[members] - roots.position[root, None]
     share = (members >= 0) * peaks.shares[peaks.source[members]]
-    weight = share[..., None] / (noise.amide[peaks.source[members]] ** 2 + gaps**2 / TAIL)
+    own_noise = noise.amide[peaks.source[members]] * peaks.blur[members, None]
+    weight = share[..., None] / (own_noise**2 + gaps**2 / TAIL)
     return roots.position[root] + (weight * gaps).sum(axis=1) / np.maximum(weight.sum(axis=1), 1e-9)
 
 

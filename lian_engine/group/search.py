@@ -93,14 +93,15 @@ class Search:
 
     def _with_and_without(self, beam: _Beam, slot: int, role: Role) -> _Beam:
         """Each reading as it is, and then with each peak that can fill the slot."""
-        strips, peak_variance = self.strips, self.noise.carbon[slot] ** 2
+        strips = self.strips
         usable = np.flatnonzero(np.isfinite(strips.gain[:, slot]))
         old, row = join(beam.groupings.root, strips.root[usable])
         row = usable[row]
         gap = strips.carbon[row] - beam.groupings.shift(role)[old]
+        peak_variance = (self.noise.carbon[slot] * self.peaks.blur[strips.peak[row]]) ** 2
         spread = beam.groupings.variance[old, role.column] + peak_variance
         agrees = ~(np.abs(gap) > self.noise.c.tolerance(np.sqrt(spread)))
-        old, row, gap, spread = old[agrees], row[agrees], gap[agrees], spread[agrees]
+        old, row, gap, spread, peak_variance = (each[agrees] for each in (old, row, gap, spread, peak_variance))
         is_first = np.isnan(gap)
         weight = np.where(is_first, 1, 1 - peak_variance / spread)  # The new peak's, in the mean of the set.
         fit = strips.gain[row, slot] + np.where(is_first, 0, log(self.noise.c.density(gap, spread)))

@@ -92,7 +92,8 @@ def _pairs(peaks: RegisteredPeaks, roots: Roots, noise: Noise, picking: Picking)
     peak = carbons[peak]
     inside = (np.abs(peaks.amide[peak] - roots.position[root]) <= reach[peaks.source[peak]]).all(axis=1)
     root, peak, source = root[inside], peak[inside], peaks.source[peak[inside]]
-    (gap_n, gap_h), (noise_n, noise_h) = (peaks.amide[peak] - roots.position[root]).T, noise.amide[source].T
+    gap_n, gap_h = (peaks.amide[peak] - roots.position[root]).T
+    noise_n, noise_h = noise.amide[source].T * peaks.blur[peak]
     density = noise.n.density(gap_n, noise_n**2) * noise.h.density(gap_h, noise_h**2)
     at_any_root = group_sum(peak, density, len(peaks))[peak]
     as_strip_junk = picking.strip_junk[source] / len(roots) * at_any_root

@@ -32,7 +32,8 @@ def learn_amide_noise(old: Noise, peaks: RegisteredPeaks, roots: Roots, real: Gr
     is_free = np.isnan([each.given_offsets.amide for each in peaks.sources])
     noise, moves, shapes = old.amide.copy(), np.zeros_like(old.amide), []
     for axis, scatter in (N.column, old.n), (H.column, old.h):
-        gaps = _from_the_others(lookup(peaks.amide[:, axis], members, np.nan), old.amide[source, axis], others)[0]
+        values, blur = lookup(peaks.amide[:, axis], members, np.nan), peaks.blur[members]
+        gaps = _from_the_others(values, old.amide[source, axis] * blur, others)[0] / blur
         for index, least in enumerate(least_amide_noise(peaks)[:, axis]):
             mine = gaps[(source == index) & np.isfinite(gaps)]
             noise[index, axis] = max(robust_scale(mine, old.amide[index, axis]), least)
@@ -46,17 +47,19 @@ def learn_carbon_noise(old: Noise, peaks: RegisteredPeaks, strips: Strips, examp
     """The noise, and what to add to each source's offset. On a path, neighbours are compared too."""
     real, is_path = examples.path or examples.groupings, examples.path is not None
     slots, values = peaks.slots, lookup(strips.carbon, _without_repeats(real.member), np.nan)
+    blur = lookup(peaks.blur, real.peak, 1)
     if is_path:
         preceding = slots.of(*PRECEDING_ROLES)
         values[:-1, preceding], values[-1, preceding] = values[1:, preceding], np.nan
+        blur[:-1, preceding] = blur[1:, preceding]
     same_shift = slots.same_atom if is_path else slots.column[:, None] == slots.column
     others = same_shift & ~np.eye(len(slots), dtype=bool)
     # Two slots that are compared only with each other share their scatter as they start, so all start alike.
     noise, moves = np.full(len(slots), np.median(old.carbon)), np.zeros(len(peaks.sources))
     least = least_carbon_noise(peaks)
     for _ in range(ROUNDS):
-        gaps, others_variance = _from_the_others(values - moves[slots.source], noise, others)
-        own_part = gaps * noise / np.sqrt(noise**2 + others_variance)
+        gaps, others_variance = _from_the_others(values - moves[slots.source], noise * blur, others)
+        own_part = gaps * noise / np.sqrt((noise * blur) ** 2 + others_variance)
         noise = np.array(
             [robust_scale(mine[np.isfinite(mine)], start) for mine, start in zip(own_part.T, noise, strict=True)]
         )
@@ -64,7 +67,7 @@ def learn_carbon_noise(old: Noise, peaks: RegisteredPeaks, strips: Strips, examp
         for index, source in enumerate(peaks.sources):
             if np.isnan(source.given_offsets.c):
                 moves[index] += _half_the_median(gaps[:, slots.source == index])
-    scatter = old.c.fitted(gaps, noise**2 + others_variance) if is_path else replace(old.c, is_tidy=False)
+    scatter = old.c.fitted(gaps, (noise * blur) ** 2 + others_variance) if is_path else replace(old.c, is_tidy=False)
     return replace(old, carbon=noise, c=scatter), moves
 
 

@@ -16,13 +16,13 @@ from lian_engine.maths.arrays import near
 from lian_engine.pick.lines import Lines
 from lian_engine.spectra.data import Points
 
-STEPS = 5
+STEPS = 6
 TOLERANCE, MOST_ITERATIONS = 1e-5, 40  # of solving for one step
 DAMPING = 0.02  # of the curvature, so that two peaks on one spot do not run apart
 LONGEST_MOVE, LONGEST_STRETCH = 0.3, 0.2  # in one step: in widths, and in the logarithm of a width
 STRETCHES = (0.5, 2.2)
-OVERLAP = 2.5  # in widths: peaks further apart than this on any axis hardly touch
-SHAPE_ERROR = 0.04  # of a peak's height: it is noise too, so that even a strong peak keeps to the usual width
+OVERLAP = 1.6  # in reaches: peaks further apart on any axis hardly touch. With less, the fit of a crowd goes astray
+SHAPE_ERROR = 0.1  # of a peak's height: it is noise too, so that even a strong peak keeps to the usual width
 PATCH_POINTS, PAIRS = 4_000_000, 20_000  # taken at once; they save memory, and change no answer
 VALUE, BY_CENTRE, BY_WIDTH = range(3)
 
@@ -37,7 +37,7 @@ def fitted(lines: Lines, points: Points, noise: Floats) -> Lines:
     for _ in in_time(range(STEPS if len(lines) else 0)):
         middles = np.round(lines.centres).astype(np.int64)
         along = [_curves(lines, middles, axis, length) for axis, length in enumerate(points.shape)]
-        first, second = near(lines.centres, lines.centres, OVERLAP * lines.widths)
+        first, second = near(lines.centres, lines.centres, [OVERLAP * shape.reach for shape in lines.shapes])
         overlaps = _overlaps(along, middles, first, second, curves)
         scales = np.where(np.arange(len(curves)) == 0, 1, lines.heights[:, None])
         gradient = _against_data(along, middles, points)[(slice(None), *curves.T)]
@@ -46,7 +46,9 @@ def fitted(lines: Lines, points: Points, noise: Floats) -> Lines:
         gradient[:, 1 + axes :] -= pull * np.log(lines.stretches)
         overlaps *= scales[first, :, None] * scales[second, None, :]
         own, unknowns = np.flatnonzero(first == second)[:, None], np.arange(len(curves))
-        overlaps[own, unknowns, unknowns] = (1 + DAMPING) * overlaps[own, unknowns, unknowns] + np.finfo(float).tiny ** 0.5
+        overlaps[own, unknowns, unknowns] = (1 + DAMPING) * overlaps[own, unknowns, unknowns] + np.finfo(
+            float
+        ).tiny ** 0.5
         overlaps[own, unknowns[1 + axes :], unknowns[1 + axes :]] += pull
         lines = _stepped(lines, _solved(overlaps, first, second, gradient))
     return lines

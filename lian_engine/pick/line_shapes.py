@@ -6,24 +6,24 @@ A peak is the product of one line along each axis. It has the usual line's shape
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.special import ndtri
 
-from lian_engine.maths import Floats
-from lian_engine.pick.maxima import at, find_maxima, traces_through
-from lian_engine.pick.noise import noise_in, tallest_in_planes
-from lian_engine.pick.slabs import slabs_of
-from lian_engine.spectra.data import Spectrum
+from lian_engine.maths import Floats, Ints
 
 FINENESS = 8  # a line is tabulated at so many places to a point
-EXAMPLES, FEWEST_EXAMPLES = 80, 8
-LEAST_SIGNAL, CLEAR_SIGNAL = 3.5, 7.0  # in deviations: of the fewest examples, and of any more
-LEAST_SHARE = 0.15  # of the typical height of those fewest, so that no wiggle becomes an example
-FURTHEST = 100  # points either way along the direct axis
+FEWEST_EXAMPLES = 8
+ALONE, WIDE_AS_CROWDED = (
+    0.6,
+    0.2,
+)  # the share of the examples that are kept, and how much a wide line counts against one
 INDIRECT_REACH, DIRECT_REACH = 2.5, 4.0  # in widths: how far out a line is modelled
 CORE_MISFIT, WIGGLE_MISFIT = 0.02, 0.3  # the least misfit: of the height within the line, and of a wiggle's size
-LEAST_SPREAD, MOST_SPREAD = (0.05, 0.2), 0.3  # of the log widths, on an indirect axis and the direct one
+LEAST_SPREAD, MOST_SPREAD = (0.04, 0.13), 0.3  # of the log widths, on an indirect axis and the direct one
+CLEAN = 0.35  # the quantile of the examples' misfits that counts, since the larger ones are mostly other peaks
 MAD = 1.4826  # a Gaussian's deviation over its median deviation
 
 
@@ -61,65 +61,58 @@ class LineShape:
         return np.interp(offsets, self.offsets, self.misfits)
 
 
-@dataclass(frozen=True, eq=False)
-class _Example:
-    height: float
-    signal: float
-    traces: list[Floats]
-    """Along each axis, over the peak's height, and with its highest point in the middle."""
+class _Traces(NamedTuple):
+    """The examples along one axis, between the points too."""
+
+    offsets: Floats
+    heights: Floats
+    centres: Floats
+    widths: Floats
+
+    def take(self, rows: Ints) -> "_Traces":
+        return _Traces(self.offsets, self.heights[rows], self.centres[rows], self.widths[rows])
+
+    def aligned(self, width: float) -> Floats:
+        """Each centred, and stretched to this width."""
+        places = self.centres[:, None] + np.outer(self.widths / width, self.offsets)
+        return np.array(
+            [np.interp(own, self.offsets, line, 0, 0) for own, line in zip(places, self.heights, strict=True)]
+        )
 
 
-def learn_line_shapes(spectrum: Spectrum) -> tuple[tuple[LineShape, ...], float]:
-    """One for each axis, and the usual height of a strong peak. A spectrum that shows nothing above its noise has none."""
-    examples = sorted(_examples(spectrum), key=lambda example: -example.signal)
-    if not examples:
-        return (), 0.0
-    least = LEAST_SHARE * np.median([example.height for example in examples[:FEWEST_EXAMPLES]])
-    further = (each for each in examples[FEWEST_EXAMPLES:] if each.signal > CLEAR_SIGNAL and each.height > least)
-    examples = [*examples[:FEWEST_EXAMPLES], *further][:EXAMPLES]
-    noise, axes = 1 / np.array([example.signal for example in examples]), len(spectrum.axes)
-    shapes = tuple(
-        _line_shape(np.array([example.traces[axis] for example in examples]), noise, axis == axes - 1)
-        for axis in range(axes)
-    )
-    return shapes, float(np.median([example.height for example in examples]))
+def line_shapes_of(traces: list[Floats], signals: Floats) -> tuple[LineShape, ...]:
+    """`traces` has for each axis those of the examples, each over its height and with its highest point in the middle."""
+    fine = [_finer(each) for each in traces]
+    # An overlapped peak is wide or lopsided, and would teach too much.
+    alone = np.argsort(sum(map(_crowding, fine)), kind="stable")[: max(round(ALONE * len(signals)), FEWEST_EXAMPLES)]
+    return tuple(_line_shape(each.take(alone), 1 / signals[alone], each is fine[-1]) for each in fine)
 
 
-def _examples(spectrum: Spectrum) -> list[_Example]:
-    found = []
-    for slab in slabs_of(spectrum, margin=FURTHEST // 4):
-        noise = noise_in(slab.points, tallest_in_planes(slab.points))
-        index = find_maxima(slab.points, LEAST_SIGNAL * noise.planes)
-        index = index[slab.owns(index.astype(float))]
-        index = index[np.argsort(-np.abs(at(slab.points, index)) / noise.planes[index[:, -1]])[: 2 * EXAMPLES]]
-        heights = at(slab.points, index).astype(float)
-        traces = [traces_through(slab.points, index, axis) / heights[:, None] for axis in range(index.shape[1])]
-        for row, signal in enumerate(np.abs(heights) / noise.at(index)):
-            # An indirect axis runs round in a circle, and the direct one ends.
-            centred = [np.roll(trace[row], trace.shape[1] // 2 - own) for trace, own in zip(traces, index[row], strict=True)]
-            centred[-1] = np.pad(traces[-1][row], FURTHEST)[index[row, -1] : index[row, -1] + 2 * FURTHEST]
-            found.append(_Example(abs(heights[row]), signal, centred))
-    return found
-
-
-def _line_shape(traces: Floats, noise: Floats, is_direct: bool) -> LineShape:
-    """`noise` is that of each trace."""
+def _finer(traces: Floats) -> _Traces:
     length = traces.shape[1]
     fine = np.fft.irfft(np.fft.rfft(traces), FINENESS * length) * FINENESS
     offsets = np.arange(FINENESS * length) / FINENESS - length // 2
     centres, tops, widths = np.array([_measured(trace, offsets) for trace in fine]).T
-    width = float(np.median(widths))
-    spread = MAD * np.median(np.abs(np.log(widths / width)))
-    spread = float(np.clip(math.sqrt(max(spread**2 - np.median(noise) ** 2, 0)), LEAST_SPREAD[is_direct], MOST_SPREAD))
-    aligned = np.array(
-        [
-            np.interp(centre + offsets * own / width, offsets, trace / top, 0, 0)
-            for trace, centre, top, own in zip(fine, centres, tops, widths, strict=True)
-        ]
+    return _Traces(offsets, fine / tops[:, None], centres, widths)
+
+
+def _crowding(traces: _Traces) -> Floats:
+    """How unlike the usual line each one is, close to its centre."""
+    width = float(np.median(traces.widths))
+    close = traces.aligned(width)[:, np.abs(traces.offsets) < 2 * width]
+    return np.abs(close - np.median(close, axis=0)).mean(axis=1) + WIDE_AS_CROWDED * np.log(traces.widths / width).clip(
+        0
     )
-    usual = np.median(aligned, axis=0)
-    reach = min(width * (DIRECT_REACH if is_direct else INDIRECT_REACH), length / 2)
-    modelled = usual * np.clip((reach - np.abs(offsets)) / min(width, reach / 2), 0, 1)
+
+
+def _line_shape(traces: _Traces, noise: Floats, is_direct: bool) -> LineShape:
+    """`noise` is that of each trace."""
+    width, offsets = float(np.median(traces.widths)), traces.offsets
+    spread = MAD * np.median(np.abs(np.log(traces.widths / width)))
+    spread = float(np.clip(math.sqrt(max(spread**2 - np.median(noise) ** 2, 0)), LEAST_SPREAD[is_direct], MOST_SPREAD))
+    aligned = traces.aligned(width)
+    reach = min(width * (DIRECT_REACH if is_direct else INDIRECT_REACH), -offsets[0])
+    modelled = np.median(aligned, axis=0) * np.clip((reach - np.abs(offsets)) / min(width, reach / 2), 0, 1)
     return LineShape(width, spread, reach, offsets, modelled, _misfits(aligned, modelled, noise, width, offsets))
 
 
@@ -137,7 +130,8 @@ def _misfits(aligned: Floats, modelled: Floats, noise: Floats, width: float, off
     """What the examples show beyond the model and beyond their noise. It is smoothed, since wiggles shift."""
     span = max(round(width * FINENESS), 1)
     strongest = np.argsort(noise)[: max(len(noise) // 2, FEWEST_EXAMPLES)]
-    scatter = uniform_filter1d((MAD * np.median(np.abs(aligned[strongest] - modelled), axis=0)) ** 2, span)
+    sizes = np.abs(aligned[strongest] - modelled)
+    scatter = uniform_filter1d((np.quantile(sizes, CLEAN, axis=0) / ndtri((1 + CLEAN) / 2)) ** 2, span)
     beyond_noise = np.maximum(scatter - np.median(noise[strongest]) ** 2, 0)
     wiggles = maximum_filter1d(np.abs(modelled) * (np.abs(offsets) > width), span)
     least = CORE_MISFIT * np.exp(-0.5 * (offsets / width) ** 2) + WIGGLE_MISFIT * wiggles

@@ -13,10 +13,14 @@ from lian_engine.maths import Floats, student
 from lian_engine.pick.search import Maxima
 
 LEARNED_FROM = 3.0  # deviations: the maxima below are too many, and not all of them are found
-CLEAR = 7.0  # deviations: the first guess at the real peaks
+CLEAR, CLEAR_IN_A_STRIP = 6.0, 4.0  # deviations: the first guess at the real peaks
+IN_A_STRIP = 10.0  # times the density of peaks that lie anywhere
 NOISE_SCALES = (0.85, 1.0, 1.15, 1.35, 1.7)  # the noise is taken as a mixture of Gaussians so wide, and a long tail
 TAIL_POWER, LEAST_TAIL = 3.5, 2e-4  # that tail's, and its least share of the noise
-GHOSTS, GHOST_POWER = 3e-4, 1.5  # for each real peak and unit of log height: at the usual height, and how it rises below
+GHOSTS, GHOST_POWER = (
+    3e-4,
+    1.5,
+)  # for each real peak and unit of log height: at the usual height, and how it rises below
 HEIGHT_TAIL, LEAST_SPREAD = 4.0, 0.5  # of Student's t for the real peaks' log heights, and its least scale
 BROADENED, BROADENED_RANGE = 0.12, np.log(40)  # the share of real peaks that exchange has made lower, and by how much
 LEAST_OFF_AMIDES, LEAST_SIGN = 0.02, 0.03  # shares of the real peaks
@@ -27,10 +31,11 @@ SUREST = 0.999
 
 def reliabilities(maxima: Maxima, on_amides: Floats | None = None) -> Floats:
     """`on_amides` is the density of a known amide's peaks at each maximum, over that of peaks that lie anywhere."""
-    is_clear, learned = maxima.signals > CLEAR, maxima.signals > LEARNED_FROM
+    on_amides = np.ones(len(maxima)) if on_amides is None else on_amides
+    is_clear = maxima.signals > np.where(on_amides > IN_A_STRIP, CLEAR_IN_A_STRIP, CLEAR)
+    learned = maxima.signals > LEARNED_FROM
     if not is_clear.any():
         return np.zeros(len(maxima))
-    on_amides = np.ones(len(maxima)) if on_amides is None else on_amides
     sizes, is_positive = np.log(np.abs(maxima.heights)), maxima.heights > 0
     kinds = _noise_densities(maxima.signals, len(maxima.widths))
     counts = np.full(len(kinds), (learned & ~is_clear).sum() / len(kinds))

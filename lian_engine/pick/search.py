@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.pick.examples import first_line_shapes
 from lian_engine.pick.faint import faint_maxima
-from lian_engine.pick.line_shapes import LineShape, learn_line_shapes
+from lian_engine.pick.line_shapes import LineShape
 from lian_engine.pick.noise import tallest_in_planes
 from lian_engine.pick.slabs import Slab, direct_last, slabs_of, useful_length
 from lian_engine.pick.strong import signals_of, take_out_strong
@@ -47,7 +48,7 @@ def find_all_maxima(spectrum: Spectrum, report: Callable[[float], None] = lambda
     turned, back = spectrum.in_order(order), np.argsort(order)
     steps = np.array([axis.step for axis in spectrum.axes])
     spans = steps * np.array([*turned.shape[:-1], useful_length(turned)])[back]
-    shapes, usual = learn_line_shapes(turned)
+    shapes, usual = first_line_shapes(turned)
     if not shapes:
         return Maxima(np.zeros((0, len(order))), np.zeros(0), np.zeros(0), steps, spans)
     found = []

@@ -19,6 +19,7 @@ from lian_engine.pick.picker import Survey
 
 LEAST_RIVAL = 0.01  # a rival amide that is less likely is not looked at
 PREDICTION_ERROR = {"N": 0.06, "H": 0.006, "C": 0.12}  # ppm
+WORTH_ADDING = 0.02  # a less reliable maximum could tip no balance
 FURTHEST = 3.0  # in deviations, over all three axes
 
 
@@ -77,4 +78,4 @@ def _found(survey: Survey, health: ListHealth, places: Floats) -> Ints:
     distances = np.linalg.norm((places[place] - maxima.positions[maximum]) / errors[maximum], axis=1)
     place, maximum = place[distances < FURTHEST], maximum[distances < FURTHEST]
     best = maximum[best_of_each(place, survey.reliabilities[maximum])]
-    return np.unique(best[~survey.is_passed_on[best]])
+    return np.unique(best[~survey.is_passed_on[best] & (survey.reliabilities[best] >= WORTH_ADDING)])

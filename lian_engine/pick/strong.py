@@ -6,8 +6,9 @@ a truncation wiggle, from the tail of a badly phased peak, and from a line of an
 
 import numpy as np
 
-from lian_engine.maths import Bools, Floats
+from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import group_max, near
+from lian_engine.pick.examples import with_better_shapes
 from lian_engine.pick.fitting import fitted
 from lian_engine.pick.line_shapes import LineShape
 from lian_engine.pick.lines import Lines
@@ -19,20 +20,27 @@ ROUNDS = 4
 STRONG = 5.5  # in deviations of the noise: weaker peaks are not worth a fit
 ABOVE_MISFIT, STAYS = 3.0, 3.5  # in deviations of the noise and the misfit together: to be tried, and to be kept
 NEAREST = 0.45  # in widths: closer peaks are one
+LEAST_SHOWN = 0.4  # of a peak's height
 MOST_AT_ONCE = 2000
 RANGE = 40  # a peak so many times lower than the usual strong one hides nothing, and is left to the faint ones
 
 
-def take_out_strong(points: Points, tallest: Floats, shapes: tuple[LineShape, ...], usual: float) -> tuple[Lines, Noise]:
+def take_out_strong(
+    points: Points, tallest: Floats, shapes: tuple[LineShape, ...], usual: float
+) -> tuple[Lines, Noise]:
     """The peaks, and the noise of what is left without them. `usual` is a strong peak's height."""
     lines, left = Lines.none(shapes), points.copy()
     noise = noise_in(left, tallest)
-    for _ in range(ROUNDS):
+    for number in range(ROUNDS):
         centres, heights = _next_peaks(lines, points, noise, usual / RANGE)
         if not len(heights):
             break
+        lines = with_better_shapes(lines, noise) if number else lines
         lines = _refitted(lines.with_more(centres, heights), points, noise)
-        if not (stays := signals_of(lines, noise) > STAYS).all():
+        stays = (signals_of(lines, noise) > STAYS) & _is_shown(
+            points, nearest_points(points, lines.centres), lines.heights
+        )
+        if not stays.all():
             lines = _refitted(lines.take(stays), points, noise)
         left[...] = points
         lines.subtract_from(left)
@@ -53,6 +61,11 @@ def signals_of(lines: Lines, noise: Noise) -> Floats:
     return sizes * nearest**2 * (nearest > NEAREST) / deviation
 
 
+def _is_shown(points: Points, index: Ints, heights: Floats) -> Bools:
+    """A peak that the spectrum itself hardly shows only makes up for what was wrongly taken out there."""
+    return at(points, index) / heights > LEAST_SHOWN
+
+
 def _refitted(lines: Lines, points: Points, noise: Noise) -> Lines:
     return fitted(lines, points, noise.at(nearest_points(points, lines.centres)))
 
@@ -61,7 +74,7 @@ def _next_peaks(lines: Lines, points: Points, noise: Noise, least: float) -> tup
     """The maxima of what is left that no peak explains, be it a fitted one or one of these."""
     left = noise.points
     index = find_maxima(left, np.maximum(STRONG * noise.planes, least))
-    index = index[at(left, index) * np.sign(at(points, index)) > 0]  # Or else too much was taken out there.
+    index = index[_is_shown(points, index, at(left, index))]
     index = index[np.argsort(-np.abs(at(left, index)), kind="stable")[: 5 * MOST_AT_ONCE]]
     centres, heights = summits(left, index)
     sizes, own_noise = np.abs(heights), noise.at(index)

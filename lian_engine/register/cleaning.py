@@ -6,7 +6,7 @@ from scipy.spatial import cKDTree
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import group_max, near
 from lian_engine.model.atoms import SCATTER, H, N, Ppm, Range
-from lian_engine.model.peaks import PeakList
+from lian_engine.model.peaks import RELIABLE, PeakList
 from lian_engine.model.protein import Label
 
 ANY_CARBON = Range(-20, 230)  # wide, since a carbon may be folded
@@ -14,6 +14,7 @@ ANY_NITROGEN = Range(50, 190)  # likewise, for the second nitrogen of an N-N lis
 DUPLICATE = Ppm(n=0.01, h=0.001, c=0.01)  # two picks this close are one peak, picked twice
 SHADOW = Ppm(n=1.0, h=0.06, c=1.6)  # how far truncation wiggles reach
 SHADOW_RATIO = 5.0  # and how many times taller their parent is, at least
+BY_NOISE, MOST_BLUR = 0.5, 2.5  # the noise's share in the variance of the usual pick's position, and the most blur
 
 # Shifts picked on a spectrum's points lie whole steps apart.
 LEAST_GAP = 0.015  # ppm: values closer than this differ only by rounding
@@ -52,6 +53,16 @@ def is_shadowed(positions: Floats, heights: Floats) -> Bools:
     size = np.nan_to_num(np.abs(heights))
     tallest = group_max(peak[in_line], size[other[in_line]], len(size))
     return tallest > SHADOW_RATIO * np.where(size, size, np.inf)
+
+
+def blurs(heights: Floats, reliabilities: Floats) -> Floats:
+    """How much less exactly each pick lies than the usual one. The noise moves a peak of half the height twice as far."""
+    is_picked = np.isfinite(reliabilities * heights)
+    sizes = np.abs(heights[is_picked & (reliabilities >= RELIABLE)])
+    if not len(sizes):
+        return np.ones(len(heights))
+    blur = np.sqrt(1 - BY_NOISE + BY_NOISE * (np.median(sizes) / heights) ** 2)
+    return np.where(is_picked, np.minimum(blur, MOST_BLUR), 1)
 
 
 def grid_step(shifts: Floats) -> float:

@@ -11,7 +11,7 @@ from lian_engine.model.atoms import AMIDE_COLUMNS, CARBONS, ROLES, Ppm
 from lian_engine.model.experiments import EXPERIMENTS, ROOT, ExpectedPeak, Experiment
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
-from lian_engine.register.cleaning import grid_step, heights_of, is_possible, is_repeated, is_shadowed
+from lian_engine.register.cleaning import blurs, grid_step, heights_of, is_possible, is_repeated, is_shadowed
 from lian_engine.register.identify import identify_lists
 from lian_engine.register.identify.axes import columns_of
 from lian_engine.register.limits import check_crowding, check_job
@@ -31,6 +31,7 @@ class _Part(NamedTuple):
     is_shadowed: Bools
     stated_role: Ints
     reliability: Floats
+    blur: Floats
 
 
 def pool(job: Job) -> tuple[PeakTable, list[Notice]]:
@@ -65,9 +66,8 @@ def _rank(found: tuple[list[_Part], list[Notice]]) -> tuple[int, bytes, str]:
 def _stacked(parts: list[_Part], system_ids: tuple[str, ...] = ()) -> PeakTable:
     sources, *columns = zip(*parts, strict=True)
     source = np.repeat(np.arange(len(parts)), [len(part.row) for part in parts])
-    row, amide, shift, height, shadowed, role, reliability = map(np.concatenate, columns)
-    slots = slots_of(sources)
-    return PeakTable(sources, slots, source, row, amide, shift, height, shadowed, role, reliability, system_ids)
+    by_name = dict(zip(_Part._fields[1:], map(np.concatenate, columns), strict=True))
+    return PeakTable(sources, slots_of(sources), source, system_ids=system_ids, **by_name)
 
 
 def _list_parts(peaks: PeakList, index: int) -> tuple[list[_Part], list[Notice]]:
@@ -87,12 +87,18 @@ def _list_parts(peaks: PeakList, index: int) -> tuple[list[_Part], list[Notice]]
     reliabilities = np.full(len(rows), np.nan) if peaks.reliabilities is None else peaks.reliabilities[rows]
     # LIAN's picker has seen the wiggles themselves, and has left them out.
     shadowed = is_shadowed(positions, heights) & np.isnan(reliabilities)
-    unstated, reliabilities = np.full(len(rows), -1), np.nan_to_num(reliabilities, nan=1)
+    by_peak = (
+        heights,
+        shadowed,
+        np.full(len(rows), -1),
+        np.nan_to_num(reliabilities, nan=1),
+        blurs(heights, reliabilities),
+    )
     for axis, shift in enumerate(positions.T[len(ROOT) :] if experiment.further_axes else [heights * np.nan]):
         offsets, widths = (_given(values, origin, axis) for values in (peaks.offsets, peaks.sweep_widths))
         grid = grid_step(shift)
         source = Source(experiment, axis, origin, least_noise(grid), grid, offsets, widths)
-        parts.append(_Part(source, rows, positions[:, AMIDE_COLUMNS], shift, heights, shadowed, unstated, reliabilities))
+        parts.append(_Part(source, rows, positions[:, AMIDE_COLUMNS], shift, *by_peak))
     return parts, [notice] if ignored else []
 
 
@@ -117,8 +123,8 @@ def _table_parts(systems: SpinSystems) -> list[_Part]:
         # A row's values all have its N and H, and that agreement says nothing of their noise.
         least = least_noise(grid := grid_step(shift))._replace(n=START_NOISE.n, h=START_NOISE.h)
         source = Source(experiment, 0, None, least, grid, given_offsets=Ppm(0.0, 0.0, 0.0))
-        unshadowed, reliability = np.zeros(len(shift), bool), np.ones(len(shift))
-        return _Part(source, rows[which], amides[which], shift, shift * np.nan, unshadowed, role, reliability)
+        unshadowed, ones = np.zeros(len(shift), bool), np.ones(len(shift))
+        return _Part(source, rows[which], amides[which], shift, shift * np.nan, unshadowed, role, ones, ones)
 
     parts = [part(EXPERIMENTS["HSQC"], np.arange(len(rows)), np.full(len(rows), np.nan), np.full(len(rows), -1))]
     for atom in CARBONS:

@@ -47,6 +47,8 @@ class PeakTable:
     """The place in ROLES of the column that the user put it in, or -1."""
     reliability: Floats
     """The chance that it is no noise, if LIAN picked it, and otherwise 1."""
+    blur: Floats
+    """The noise of its position over its list's. It is more for a lower pick of LIAN's, and otherwise 1."""
     system_ids: tuple[str, ...] = ()
     """The name of each row, if the user has grouped the peaks into spin systems."""
     sweep_width: float = np.nan
@@ -62,7 +64,7 @@ class PeakTable:
         return RegisteredPeaks(replace(self, amide=amide, shift=shift))
 
     def take(self, rows: Ints) -> "PeakTable":
-        columns = "source", "row", "amide", "shift", "height", "is_shadowed", "stated_role", "reliability"
+        columns = "source", "row", "amide", "shift", "height", "is_shadowed", "stated_role", "reliability", "blur"
         return replace(self, **{name: getattr(self, name)[rows] for name in columns})
 
     def with_first(self, index: int) -> "PeakTable":

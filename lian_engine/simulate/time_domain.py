@@ -69,6 +69,8 @@ def simulate_spectrum(peaks: PeakList, recording: Recording, seed: int = 0) -> S
     heights = _heights(peaks, rng)
     lines = signals[-1] @ transforms[-1].T * (heights / np.prod(tops, axis=0))[:, None]
     lines *= recording.signal / np.median(np.abs(heights))
+    # A filter keeps the direct axis from folding.
+    lines *= (np.abs(axes[-1].point(peaks.positions[:, direct]) / axes[-1].points - 0.5) < 0.5)[:, None]
     data = _summed([*signals[:-1], lines]) * _gains(recording, [len(s.T) // 2 for s in signals[:-1]], rng)[..., None]
     data += rng.standard_normal((*data.shape[:-1], len(transforms[-1].T)), dtype=np.float32) @ transforms[-1].T
     water = _signals(axes[-1], recording.increments[0], np.array([WATER]), np.array([WATER_HERTZ]), WATER_PHASE)
