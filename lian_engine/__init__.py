@@ -12,12 +12,13 @@ if TYPE_CHECKING:
     from lian_engine.errors import LianError
     from lian_engine.model.job import Job, Options
     from lian_engine.model.knowledge import ExpectedShifts, Knowledge, Placement, TypeRestriction
-    from lian_engine.model.peaks import PeakList, SpinSystems
+    from lian_engine.model.peaks import PeakList, SpectrumFile, SpinSystems
     from lian_engine.model.protein import Atom, Protein
     from lian_engine.model.result import Result
+    from lian_engine.pick.lists import pick_peaks
     from lian_engine.pipeline import assign
     from lian_engine.read import read_job
-    from lian_engine.write import write_results
+    from lian_engine.write import write_lists, write_results
 
 __all__ = [
     "Atom",
@@ -30,16 +31,19 @@ __all__ = [
     "Placement",
     "Protein",
     "Result",
+    "SpectrumFile",
     "SpinSystems",
     "TypeRestriction",
     "__version__",
     "assign",
+    "pick_peaks",
     "read_job",
+    "write_lists",
     "write_results",
 ]
 _MODULES = (
     *("errors", "model.protein", "model.knowledge", "model.peaks", "model.job", "model.result"),
-    *("read", "pipeline", "write"),
+    *("read", "pipeline", "write", "pick.lists"),
 )
 
 

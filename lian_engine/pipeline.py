@@ -17,12 +17,13 @@ from lian_engine.group.groupings import Groupings
 from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.checks import diagnose
 from lian_engine.learn.parameters import Parameters, first_parameters
-from lian_engine.learn.passes import Progress, learn
+from lian_engine.learn.passes import learn
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.model.picks import is_to_be_picked, with_picks
 from lian_engine.model.result import Result
 from lian_engine.priors.sample import first_sample
+from lian_engine.progress import Progress, part_of, unheard
 from lian_engine.register.pooling import pool
 from lian_engine.register.registration import register
 from lian_engine.register.table import PeakTable
@@ -45,7 +46,7 @@ FRESH_ROUNDS, FRESH_SLACK = 16, 0.1  # of smoothing a graph that the passes have
 
 def assign(job: Job, progress: Progress | None = None) -> Result:
     """Pick any spectra, assign the backbone, and then the side chains. Raises LianError for input it cannot use."""
-    report = progress or (lambda share, text: None)
+    report = progress or unheard
     deadline = deadline_after(job.options.time_limit) - _time_to_finish(job)
     check_decisions(job)
     route = route_notice()
@@ -71,22 +72,18 @@ def _from_spectra(job: Job, report: Progress, deadline: float) -> Result:
 
     try:
         with abandoned_at(deadline):
-            surveys = survey_spectra(job.lists, _part_of(report, 0.0, PICKED))
+            surveys = survey_spectra(job.lists, part_of(report, 0.0, PICKED))
     except OutOfTime:
         return nothing_in_time(job)
     picks = first_picks(job.lists, surveys)
     if job.options.time_limit is None:
         blind = with_picks(job, picks)
-        first = assign_backbone(blind, pool(blind)[0], _part_of(report, PICKED, FIRST_ASSIGNED))
+        first = assign_backbone(blind, pool(blind)[0], part_of(report, PICKED, FIRST_ASSIGNED))
         report(FIRST_ASSIGNED, "Looking for the peaks that the assignment predicts")
         picks += sought_picks(first, surveys)
-    result = _from_lists(with_picks(job, picks), _part_of(report, FIRST_ASSIGNED, 1.0), deadline)
+    result = _from_lists(with_picks(job, picks), part_of(report, FIRST_ASSIGNED, 1.0), deadline)
     notices = (notice for survey in surveys for notice in survey.notices)
     return replace(result, picks=tuple(picks), notices=(*notices, *result.notices))
-
-
-def _part_of(report: Progress, start: float, end: float) -> Progress:
-    return lambda share, text: report(start + (end - start) * share, text)
 
 
 def _side_chains(job: Job, peaks: PeakTable, backbone: Result, report: Progress, deadline: float) -> Result:
@@ -100,9 +97,7 @@ def _side_chains(job: Job, peaks: PeakTable, backbone: Result, report: Progress,
         return replace(backbone, notices=(*backbone.notices, notice)) if peaks.side_chain_lists else backbone
 
 
-def assign_backbone(
-    job: Job, peaks: PeakTable, report: Progress = lambda share, text: None, deadline: float = np.inf
-) -> Result:
+def assign_backbone(job: Job, peaks: PeakTable, report: Progress = unheard, deadline: float = np.inf) -> Result:
     """Raises OutOfTime if not even the first pass over the data ends in time."""
     time_is_up = max(deadline, time.monotonic())
     with abandoned_at(time_is_up + FIRST_GRACE):
@@ -129,7 +124,7 @@ def assign_backbone(
 
 
 def register_and_learn(
-    job: Job, peaks: PeakTable, report: Progress = lambda share, text: None, deadline: float = np.inf
+    job: Job, peaks: PeakTable, report: Progress = unheard, deadline: float = np.inf
 ) -> tuple[PeakTable, Parameters, Attempt]:
     """The unfolded peaks, all that was learned of them, and the last pass."""
     registration = register(peaks, job.protein, first_sample(job.options))

@@ -40,7 +40,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="lian",
-        description="Assign a protein's NMR resonances from its sequence and peak lists.",
+        description="Assign a protein's NMR resonances from its sequence and its spectra or peak lists.",
         epilog="To try it: lian example --out example. Each command has its own --help.",
     )
     parser.add_argument("--version", action="version", version=f"LIAN {VERSION}")
@@ -55,10 +55,14 @@ def build_parser() -> argparse.ArgumentParser:
     assign = command("assign", "INPUT... --out FOLDER [options]", "Assign a protein.", example)
     inputs.add_files(assign)
     _add_output(assign)
+    inputs.add_picking(assign)
     inputs.add_lists(assign)
     _add_sample(assign)
     inputs.add_knowledge(assign)
     _add_method(assign)
+
+    example = "Example: lian pick HSQC.ucsf HNCACB.ucsf --out peaks"
+    _add_pick(command("pick", "SPECTRUM... --out FOLDER", "Pick spectra, and write a Sparky list for each.", example))
 
     export = command("export", "INPUT... --out FILE [options]", "Write the shifts of labelled peaks, solving nothing.")
     inputs.add_files(export)
@@ -85,6 +89,13 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help=f"the least confidence for the NMR-STAR, NEF, TALOS-N and resonance files (default {SURE})",
     )
+    _add_progress(add)
+
+
+def _add_pick(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", nargs="+", metavar="SPECTRUM", help="UCSF, NMRPipe or Bruker data; each helps to pick the others")
+    add("--out", type=_path, required=True, metavar="FOLDER", help="where the lists go")
     _add_progress(add)
 
 

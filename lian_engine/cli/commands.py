@@ -1,4 +1,4 @@
-"""What `lian assign`, `lian export` and `lian example` do."""
+"""What `lian assign`, `lian pick`, `lian export` and `lian example` do."""
 
 import signal
 import tempfile
@@ -13,11 +13,12 @@ from lian_engine.cli.console import Console
 from lian_engine.cli.summary import notice_lines, summary
 from lian_engine.clock import counted_from
 from lian_engine.model.job import Job
-from lian_engine.read import read_job
+from lian_engine.read import read_job, read_spectra
 from lian_engine.register.limits import check_early
-from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, write_results
+from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, write_lists, write_results
 from lian_engine.write.export import check_confidence
 from lian_engine.write.folder import Folder, write_file
+from lian_engine.write.names import list_names
 from lian_engine.write.text import count, one_line
 
 _SOLVE_STARTS, _SOLVE_ENDS = 0.02, 0.97
@@ -26,6 +27,23 @@ _SOLVE_STARTS, _SOLVE_ENDS = 0.02, 0.97
 def assign(arguments: Namespace, console: Console) -> None:
     _start(arguments, console)
     _solve(*inputs.read(arguments), arguments, console)
+
+
+def pick(arguments: Namespace, console: Console) -> None:
+    console.shows_progress = arguments.progress != "none"
+    console.progress(0, "Reading the input")
+    lists = read_spectra(*inputs.expand(arguments.inputs))
+    Folder(arguments.out).check(list_names(lists))
+    from lian_engine.pick.lists import picked_lists
+
+    with _ends_at_once_on_interrupt():
+        lists = picked_lists(lists, lambda fraction, text: console.progress(_SOLVE_ENDS * fraction, text))
+    lines = (
+        one_line(f"{arguments.out / name}: {count(len(peaks.positions), 'peak')}")
+        + ("" if len(peaks.positions) else f". Nothing in {one_line(peaks.name)} stands out from its noise.")
+        for name, peaks in zip(write_lists(lists, arguments.out), lists, strict=True)
+    )
+    console.finish("\n".join(lines), "Done")
 
 
 def example(arguments: Namespace, console: Console) -> None:

@@ -26,11 +26,20 @@ def add_files(parser: argparse.ArgumentParser) -> None:
         "inputs",
         nargs="+",
         metavar="INPUT",
-        help="a sequence with peak lists or a spin-system table, in any order; a folder of them; "
+        help="a sequence with spectra, peak lists or a spin-system table, in any order; a folder of them; "
         "a Sparky, NEF or NMR-STAR project; or the job.json of an earlier run",
     )
     add("--first-residue", type=int, metavar="N", help="the number of the first residue, which may be zero or negative")
     add("--phosphorylated", type=_residues, action="extend", metavar="RESIDUES", help="pSer and pThr, such as 12,40")
+
+
+def add_picking(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("spectra (one without a peak list is always picked)").add_argument
+    add(
+        "--add-peaks",
+        action="store_true",
+        help="also pick the spectra of your lists, and add the peaks that those lack",
+    )
 
 
 def add_lists(parser: argparse.ArgumentParser) -> None:
@@ -79,6 +88,7 @@ def read(arguments: argparse.Namespace) -> tuple[Job, list[Path]]:
         restrictions=known["restrictions"],
         expected=known["expected"],
         invisible=flags.get("invisible") or (),
+        add_peaks=flags.get("add_peaks", False),
     )
     # A stored job has options of its own, and only those given now replace them.
     job = dataclasses.replace(job, options=dataclasses.replace(job.options, **given))

@@ -101,7 +101,8 @@ class Search:
         peak_variance = (self.noise.carbon[slot] * self.peaks.blur[strips.peak[row]]) ** 2
         spread = beam.groupings.variance[old, role.column] + peak_variance
         agrees = ~(np.abs(gap) > self.noise.c.tolerance(np.sqrt(spread)))
-        old, row, gap, spread, peak_variance = (each[agrees] for each in (old, row, gap, spread, peak_variance))
+        old, row = old[agrees], row[agrees]
+        gap, spread, peak_variance = gap[agrees], spread[agrees], peak_variance[agrees]
         is_first = np.isnan(gap)
         weight = np.where(is_first, 1, 1 - peak_variance / spread)  # The new peak's, in the mean of the set.
         fit = strips.gain[row, slot] + np.where(is_first, 0, log(self.noise.c.density(gap, spread)))

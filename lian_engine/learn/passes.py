@@ -1,7 +1,7 @@
 """Group, solve and learn from the answer, in turn."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -15,6 +15,7 @@ from lian_engine.learn.parameters import Parameters
 from lian_engine.learn.repeats import silent_copies
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
+from lian_engine.progress import Progress
 from lian_engine.register.table import PeakTable
 
 GROUPING_PASSES = 2  # that find the roots and the noise before the sequence is used
@@ -22,9 +23,6 @@ GROUPING_SHARE = 0.15  # of a time limit: after that, the time is kept for a fir
 LEARNING_PASSES = 3  # each costs a fifth of the run
 SETTLED = 0.02  # learning stops early once a pass moves the average residue's probability less
 TALKED_DOWN = 0.9  # of the first pass's likely placements: with fewer, learning has gone astray
-
-Progress = Callable[[float, str], None]
-"""Called with the share of the work done, from 0 to 1, and the name of the step that starts."""
 
 
 def learn(

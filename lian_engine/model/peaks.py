@@ -1,12 +1,13 @@
 """The measurements: peak lists as the user has them, or a table of spin systems."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from lian_engine.errors import LianError
-from lian_engine.maths import Floats
+from lian_engine.maths import Bools, Floats
 from lian_engine.model.atoms import ROLES
 from lian_engine.model.protein import Label
 
@@ -79,6 +80,11 @@ class PeakList:
             raise LianError(f"{self.name}: a sweep width must be a positive number of ppm.")
         if self.spectrum:
             _check_spectrum(self.name, self.spectrum, axes)
+
+    @cached_property
+    def is_doubtful(self) -> Bools:
+        """For each peak, whether it is a pick of LIAN's that is more likely noise than not."""
+        return np.zeros(len(self.positions), bool) if self.reliabilities is None else self.reliabilities < RELIABLE
 
     def where(self, row: int) -> str:
         """The place of a peak, to open a message with."""

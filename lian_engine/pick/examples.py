@@ -59,7 +59,7 @@ def with_better_shapes(lines: Lines, noise: Noise) -> Lines:
     return Lines(shapes, lines.centres, stretches, lines.heights)
 
 
-def _examples(traces: list[Floats], index: Ints, noise: Noise) -> list[_Example]:
+def _examples(traces: list[np.ndarray], index: Ints, noise: Noise) -> list[_Example]:
     """`traces` has for each axis the whole lines through the points `index`."""
     found = []
     for row, (point, deviation) in enumerate(zip(index, noise.at(index), strict=True)):

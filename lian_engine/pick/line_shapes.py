@@ -81,7 +81,7 @@ class _Traces(NamedTuple):
 
 
 def line_shapes_of(traces: list[Floats], signals: Floats) -> tuple[LineShape, ...]:
-    """`traces` has for each axis those of the examples, each over its height and with its highest point in the middle."""
+    """`traces` has the examples' for each axis, each over its height and with its highest point in the middle."""
     fine = [_finer(each) for each in traces]
     # An overlapped peak is wide or lopsided, and would teach too much.
     alone = np.argsort(sum(map(_crowding, fine)), kind="stable")[: max(round(ALONE * len(signals)), FEWEST_EXAMPLES)]

@@ -28,7 +28,7 @@ def at(points: np.ndarray, index: Ints) -> np.ndarray:
     return points[tuple(index.T)]
 
 
-def nearest_points(points: np.ndarray, positions: Floats) -> Ints:
+def nearest_points(points: np.ndarray, positions: Floats | Ints) -> Ints:
     return np.clip(np.round(positions).astype(np.int64), 0, np.array(points.shape) - 1)
 
 

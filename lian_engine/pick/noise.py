@@ -1,7 +1,7 @@
 """The noise where a peak lies. No one figure holds for a whole spectrum.
 
 t1 noise, water and the artefacts of non-uniform sampling each fill the planes at some points of the direct axis, and
-above all the columns of strong peaks. So a point's noise is its plane's, or that of a column through it if that is more.
+above all the columns of strong peaks. So a point's noise is its plane's, or a column's through it if that is more.
 """
 
 import math

@@ -1,6 +1,7 @@
 """Pick a job's spectra together: find each one's maxima, and judge them by the amides that all of them show."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +9,13 @@ import numpy as np
 from lian_engine.errors import Notice
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.peaks import RELIABLE, PeakList
-from lian_engine.model.picks import is_to_be_picked, list_with
+from lian_engine.model.picks import is_to_be_picked
 from lian_engine.model.result import Pick
 from lian_engine.pick.amides import Plane, density_on_amides, is_satellite
 from lian_engine.pick.own_peaks import beside_own_peaks
 from lian_engine.pick.reliability import reliabilities
 from lian_engine.pick.search import Maxima, find_all_maxima
+from lian_engine.progress import Progress, part_of
 from lian_engine.register.identify import SKIP
 from lian_engine.register.identify.axes import find_axes
 from lian_engine.spectra import spectrum_of
@@ -22,8 +24,6 @@ CLEAR = 0.3  # a maximum this reliable by itself shows an amide
 WORTH_PASSING = 0.15  # the backbone's costs weigh each pick's reliability, and bear junk far better than a lost peak
 LEAST_RELIABILITY = 0.01
 BACKBONE_AXES = ("HN", "CHN")
-
-Progress = Callable[[float, str], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,16 +53,8 @@ class Survey:
 
 
 def survey_spectra(lists: Sequence[PeakList], report: Progress) -> list[Survey]:
-    wanted = [index for index, peaks in enumerate(lists) if is_to_be_picked(peaks) and peaks.experiment != SKIP]
-    spectra = {index: spectrum_of(lists[index]) for index in wanted}  # A faulty file stops the run at once.
-    found, planes, axes = {}, {}, {}
-    for done, (index, spectrum) in enumerate(spectra.items()):
-
-        def progress(share: float, done: int = done, name: str = lists[index].name) -> None:
-            report((done + share) / len(spectra), f"Picking {name}")
-
-        progress(0.0)
-        found[index] = find_all_maxima(spectrum, progress)
+    """One for each list that is to be picked."""
+    found, planes, axes = _all_maxima(lists, report), {}, {}
     for index, peaks in enumerate(lists):
         clear = peaks.positions
         if index in found:
@@ -86,12 +78,14 @@ def first_picks(lists: Sequence[PeakList], surveys: list[Survey]) -> list[Pick]:
     ]
 
 
-def reliable_lists(lists: Sequence[PeakList], surveys: list[Survey]) -> tuple[PeakList, ...]:
-    """The surveyed lists with the picks that are more likely real than not, as a person would want them."""
-    return tuple(
-        list_with(lists[each.index], each.picks(np.flatnonzero(each.reliabilities >= RELIABLE), first_row=0))
-        for each in surveys
-    )
+def _all_maxima(lists: Sequence[PeakList], report: Progress) -> dict[int, Maxima]:
+    wanted = (index for index, peaks in enumerate(lists) if is_to_be_picked(peaks) and peaks.experiment != SKIP)
+    spectra = {index: spectrum_of(lists[index]) for index in wanted}  # A faulty file stops the run at once.
+    sizes = np.array([math.prod(spectrum.shape) for spectrum in spectra.values()], dtype=float)
+    found = {}
+    for (index, spectrum), end, size in zip(spectra.items(), np.cumsum(sizes), sizes, strict=True):
+        found[index] = find_all_maxima(spectrum, part_of(report, (end - size) / sizes.sum(), end / sizes.sum()))
+    return found
 
 
 def _without_satellites(maxima: Maxima, columns: list[int]) -> Maxima:
@@ -106,4 +100,6 @@ def _survey(index: int, peaks: PeakList, axes: str, maxima: Maxima, planes: dict
         on_amides = density_on_amides(maxima, own, others, width)
     chances = reliabilities(maxima, on_amides)
     maxima, is_new, notices = beside_own_peaks(peaks, maxima, chances >= RELIABLE)
+    if not (chances >= RELIABLE).any():
+        notices += (Notice("warning", f"Nothing in {peaks.name} stands out from its noise. Check its processing."),)
     return Survey(index, axes, maxima.take(is_new), chances[is_new], notices)

@@ -40,7 +40,7 @@ def reliabilities(maxima: Maxima, on_amides: Floats | None = None) -> Floats:
     kinds = _noise_densities(maxima.signals, len(maxima.widths))
     counts = np.full(len(kinds), (learned & ~is_clear).sum() / len(kinds))
     # In a spectrum with a long tail of noise, the peaks are first told by being the clearest of all.
-    chances = is_clear * np.minimum(maxima.signals / np.quantile(maxima.signals[is_clear], 0.9), 1)
+    chances = np.minimum(maxima.signals / np.quantile(maxima.signals[is_clear], 0.9), 1) * is_clear.astype(float)
     on_share = 0.5
     for _ in range(ROUNDS):
         total = max(chances.sum(), FEWEST_REAL)

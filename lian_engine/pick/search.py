@@ -1,6 +1,5 @@
 """All the maxima of one spectrum that may be peaks, with no regard to any other."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,9 +11,11 @@ from lian_engine.pick.line_shapes import LineShape
 from lian_engine.pick.noise import tallest_in_planes
 from lian_engine.pick.slabs import Slab, direct_last, slabs_of, useful_length
 from lian_engine.pick.strong import signals_of, take_out_strong
+from lian_engine.progress import Progress, unheard
 from lian_engine.spectra.data import Spectrum
 
 MARGIN = 1.5  # in reaches of a line: how far slabs overlap
+SHAPES_LEARNED = 0.15  # the share of the work that is done by then
 POSITION_ERROR = 0.55  # in widths, of a peak that is as high as the noise
 
 
@@ -43,7 +44,8 @@ class Maxima:
         return replace(self, positions=self.positions[rows], heights=self.heights[rows], signals=self.signals[rows])
 
 
-def find_all_maxima(spectrum: Spectrum, report: Callable[[float], None] = lambda share: None) -> Maxima:
+def find_all_maxima(spectrum: Spectrum, report: Progress = unheard) -> Maxima:
+    report(0.0, step := f"Picking {spectrum.name}")
     order = direct_last(spectrum)
     turned, back = spectrum.in_order(order), np.argsort(order)
     steps = np.array([axis.step for axis in spectrum.axes])
@@ -53,7 +55,7 @@ def find_all_maxima(spectrum: Spectrum, report: Callable[[float], None] = lambda
         return Maxima(np.zeros((0, len(order))), np.zeros(0), np.zeros(0), steps, spans)
     found = []
     for slab in slabs_of(turned, round(MARGIN * shapes[-1].reach)):
-        report(slab.done)
+        report(SHAPES_LEARNED + (1 - SHAPES_LEARNED) * slab.done, step)
         found.append(_in_slab(slab, shapes, usual))
         del slab  # It is freed before the next is read.
     points, heights, signals = map(np.concatenate, zip(*found, strict=True))

@@ -45,7 +45,8 @@ def sought_picks(first: Result, surveys: list[Survey]) -> list[Pick]:
 
 def _predictions(result: Result) -> Iterator[_Prediction]:
     """Each amide that a residue may have should show its own carbons in every list, and its neighbours' too."""
-    spare = [(left.n, left.h, {}) for left in result.leftovers if left.kind in ("unplaced", "lone peak")]
+    no_carbons: dict[str, float] = {}
+    spare = [(left.n, left.h, no_carbons) for left in result.leftovers if left.kind in ("unplaced", "lone peak")]
     residues: list[Residue | None] = [None, *result.residues, None]
     for before, residue, after in zip(residues, result.residues, residues[2:], strict=False):
         if residue.type == "P":

@@ -56,7 +56,7 @@ def is_shadowed(positions: Floats, heights: Floats) -> Bools:
 
 
 def blurs(heights: Floats, reliabilities: Floats) -> Floats:
-    """How much less exactly each pick lies than the usual one. The noise moves a peak of half the height twice as far."""
+    """How much less exactly each pick lies than the usual one. Noise moves a peak half as high twice as far."""
     is_picked = np.isfinite(reliabilities * heights)
     sizes = np.abs(heights[is_picked & (reliabilities >= RELIABLE)])
     if not len(sizes):

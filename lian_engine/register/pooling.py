@@ -1,7 +1,7 @@
 """Pool a job's input in one table, in an order that depends on neither the files' order nor their rows'."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -66,7 +66,7 @@ def _rank(found: tuple[list[_Part], list[Notice]]) -> tuple[int, bytes, str]:
 def _stacked(parts: list[_Part], system_ids: tuple[str, ...] = ()) -> PeakTable:
     sources, *columns = zip(*parts, strict=True)
     source = np.repeat(np.arange(len(parts)), [len(part.row) for part in parts])
-    by_name = dict(zip(_Part._fields[1:], map(np.concatenate, columns), strict=True))
+    by_name: dict[str, Any] = dict(zip(_Part._fields[1:], map(np.concatenate, columns), strict=True))
     return PeakTable(sources, slots_of(sources), source, system_ids=system_ids, **by_name)
 
 

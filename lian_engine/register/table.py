@@ -6,6 +6,7 @@ from typing import NamedTuple, NewType
 import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import group_sum
 from lian_engine.model.atoms import CA, CB, SAME_AMIDE, AtomName, C, Ppm
 from lian_engine.model.peaks import RELIABLE, PeakList
 from lian_engine.register.sources import Slots, Source, slots_of
@@ -107,7 +108,7 @@ class PeakTable:
     @property
     def counts(self) -> Floats:
         """The number of peaks of each source, less those that are expected to be noise."""
-        return np.bincount(self.source, self.reliability, minlength=len(self.sources))
+        return group_sum(self.source, self.reliability, len(self.sources))
 
     @property
     def is_reliable(self) -> Bools:

@@ -27,7 +27,8 @@ def list_health(
 ) -> tuple[ListHealth, ...]:
     """A list with several carbon axes is described by its first."""
     assigned = [residue.best for residue in residues if residue.best and residue.is_assigned]
-    used = Counter(index for index, _ in {(use.list, use.row) for best in assigned for use in best.peaks})
+    places = {(use.list, use.row) for best in assigned for use in best.peaks}
+    used = Counter(index for index, row in places if not lists[index].is_doubtful[row])
     health, offsets, noise, picking = list(skipped(lists)), known.offsets, known.noise, known.picking
     nitrogens = {each.source: each for each in known.nitrogens}
     for number, source in enumerate(peaks.sources):
@@ -46,7 +47,7 @@ def list_health(
             noise=_by_nucleus(nuclei, [*noise.amide[number], *noise.carbon[slots]]),
             sweep_widths=_by_nucleus(nuclei, source.sweep_widths),
             referencing=round(errors[0], 2) if errors else None,
-            explained=round(used[index] / health[index].peaks, 3),
+            explained=round(used[index] / max(int((~lists[index].is_doubtful).sum()), 1), 3),
             detected=round(float(detected), 3),
         )
         if number in nitrogens:

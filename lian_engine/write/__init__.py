@@ -1,22 +1,23 @@
 """From a result to the files that the user needs next."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import count
 
 from lian_engine.errors import LianError
 from lian_engine.model.job import Job
+from lian_engine.model.peaks import PeakList
 from lian_engine.model.picks import with_picks
 from lian_engine.model.result import SURE, Result
 from lian_engine.model.stored import as_json, load_job
 from lian_engine.write.export import export_result
 from lian_engine.write.folder import Folder
-from lian_engine.write.names import distinct, stem
+from lian_engine.write.names import list_names
 from lian_engine.write.nef import nef_project
 from lian_engine.write.nmrstar import nmrstar_entry
 from lian_engine.write.report import report_page
-from lian_engine.write.sparky import labelled_list, resonance_list
+from lian_engine.write.sparky import labelled_list, plain_list, resonance_list
 from lian_engine.write.tables import leftovers_table, residues_table, shifts_table, table_of_shifts
 from lian_engine.write.talos import talos_table
 
@@ -74,8 +75,18 @@ def check_folder(job: Job, folder: str | os.PathLike[str], inputs: Iterable[str 
     destination.check((*_TABLES, *_list_names(job), *exports, *_job_names(job, destination), RESULT, REPORT))
 
 
+def write_lists(lists: Sequence[PeakList], folder: str | os.PathLike[str]) -> tuple[str, ...]:
+    """Write each as a Sparky list into `folder`, and return the files' names.
+
+    Either all are written or none is. A file that LIAN did not write, or that has been edited, is never replaced.
+    """
+    files = dict(zip(list_names(lists), map(plain_list, lists), strict=True))
+    Folder(folder).replace(files, keep_others=True)
+    return tuple(files)
+
+
 def _list_names(job: Job) -> list[str]:
-    return [f"labelled/{name}.list" for name in distinct(stem(peaks.name) for peaks in job.lists)]
+    return [f"labelled/{name}" for name in list_names(job.lists)]
 
 
 def _job_names(job: Job, folder: Folder) -> list[str]:

@@ -48,12 +48,17 @@ class Folder:
                 self._check_file(name, ours)
             _make_aside(_nearest_folder(self.path)).rmdir()
 
-    def replace(self, files: Mapping[str, str]) -> None:
-        """Put these texts, by relative name, in the place of the last run's files."""
+    def replace(self, files: Mapping[str, str], keep_others: bool = False) -> None:
+        """Put these texts, by relative name, in the place of the last run's files, or only of those so named."""
         self.check(files)
         with _explained(self.path), _uninterrupted():
             ours = self._ours()
-            kept = {name: checksum for name, checksum in ours.items() if self.holds_input(name)}
+            new = [self.path / name for name in files]
+            kept = {
+                name: checksum
+                for name, checksum in ours.items()
+                if self.holds_input(name) or (keep_others and not _is_among(self.path / name, new))
+            }
             old = [name for name in (*reversed(ours), RECORD) if name not in kept and (self.path / name).exists()]
             contents = {name: text.encode("utf-8", "replace") for name, text in files.items()}
             checksums = kept | {name: _checksum(content) for name, content in contents.items()}

@@ -5,12 +5,25 @@ import sys
 import unicodedata
 from collections.abc import Iterable
 
+from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.peaks import PeakList
+from lian_engine.register.identify.names import experiments_named
 from lian_engine.write.text import ascii_line
 
-_SUFFIX = re.compile(r"\.(list|txt|tab|tsv|csv|peaks|pks|xpk2?|xez|xml|xlsx|text|save)$", re.IGNORECASE)
+_SUFFIX = re.compile(r"\.(list|txt|tab|tsv|csv|peaks|pks|xpk2?|xez|xml|xlsx|text|save|ucsf|ft[1-4]?)$", re.IGNORECASE)
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d|(com|lpt)[\u00b9\u00b2\u00b3]) *(\.|$)", re.IGNORECASE)
 _LONGEST = 50
 """In letters, so that even four bytes a letter stay within a file system's 255."""
+
+
+def list_names(lists: Iterable[PeakList]) -> list[str]:
+    """The files of these lists. That of a spectrum such as test.ft3 gets the experiment that its folder names."""
+
+    def telling(peaks: PeakList) -> str:
+        is_unnamed = peaks.spectrum and peaks.experiment in EXPERIMENTS and not experiments_named(stem(peaks.name))
+        return stem(peaks.name) + (f"_{peaks.experiment}" if is_unnamed and peaks.lines is None else "")
+
+    return [f"{name}.list" for name in distinct(map(telling, lists))]
 
 
 def stem(name: str) -> str:

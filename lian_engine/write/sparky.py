@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -21,8 +21,18 @@ _MOST_PLACES = 6
 
 
 def labelled_list(peaks: PeakList, result: Result, index: int) -> str:
-    """List number `index` of the job, row for row, with LIAN's labels and its confidences in the notes."""
-    by_row = claims(result, index)
+    """List number `index` of the job, row for row, with LIAN's labels and its confidences in the notes.
+
+    Only LIAN's own picks that are probably noise, and have no label, are left out.
+    """
+    return _listed(peaks, claims(result, index))
+
+
+def plain_list(peaks: PeakList) -> str:
+    return _listed(peaks, {})
+
+
+def _listed(peaks: PeakList, by_row: Mapping[int, Sequence[Claim]]) -> str:
     taken = {claim.label for rivals in by_row.values() for claim in rivals}
     axes = peaks.positions.shape[1]
     places = next((n for n in range(3, _MOST_PLACES) if _exact_to(peaks, n)), _MOST_PLACES)
@@ -30,13 +40,23 @@ def labelled_list(peaks: PeakList, result: Result, index: int) -> str:
     lines = [_line("Assignment", [f"w{axis + 1}" for axis in range(axes)], heights, "Note"), ""]
     for row, position in enumerate(peaks.positions):
         own = peaks.labels[row] if peaks.labels else None
+        if peaks.is_doubtful[row] and not (row in by_row or own or (peaks.lines and peaks.lines[row])):
+            continue
         label, remark = _verdict(by_row.get(row, []), own if own and any(own) else None, taken)
-        note = one_line(f"{_EARLIER_MARK.sub('', peaks.notes[row]) if peaks.notes else ''} {remark}")
+        note = one_line(
+            f"{_EARLIER_MARK.sub('', peaks.notes[row]) if peaks.notes else ''} {_pick_mark(peaks, row)} {remark}"
+        )
         heights = [] if peaks.heights is None else [_height(peaks.heights[row])]
         if not any(heights) and re.match(r"[-+.]*\d", note):
             note = "# " + note  # or it would be read back as the missing height
         lines.append(_line(spell(label or (None,) * axes), [f"{ppm:.{places}f}" for ppm in position], heights, note))
     return "\n".join(lines) + "\n"
+
+
+def _pick_mark(peaks: PeakList, row: int) -> str:
+    if peaks.reliabilities is None or not math.isfinite(peaks.reliabilities[row]):
+        return ""
+    return f"[LIAN pick {peaks.reliabilities[row]:.2f}{', sought' * bool(peaks.sought and peaks.sought[row])}]"
 
 
 def _verdict(rivals: Sequence[Claim], own: Label | None, taken: set[Label]) -> tuple[Label | None, str]:

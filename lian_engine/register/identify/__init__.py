@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.model.atoms import Range, Role
 from lian_engine.model.experiments import EXPERIMENTS
-from lian_engine.model.peaks import RELIABLE, PeakList
+from lian_engine.model.peaks import PeakList
 from lian_engine.register.identify.axes import amides_of, oriented
 from lian_engine.register.identify.guess import guess_experiment
 from lian_engine.register.identify.messages import Doubt, Unnamed, Useless, guessed
@@ -57,11 +58,11 @@ def _outcome(peaks: PeakList) -> Outcome:
 
 def _reliable_part(peaks: PeakList) -> PeakList:
     """A list is known by how many peaks its strips have, and so without the picks that are probably noise."""
-    if peaks.reliabilities is None:
+    if not peaks.is_doubtful.any():
         return peaks
-    rows = ~(peaks.reliabilities < RELIABLE)
+    rows = ~peaks.is_doubtful
     heights = None if peaks.heights is None else peaks.heights[rows]
-    by_peak = dict.fromkeys(("labels", "notes", "lines", "reliabilities", "sought"))
+    by_peak: dict[str, Any] = dict.fromkeys(("labels", "notes", "lines", "reliabilities", "sought"))
     return replace(peaks, positions=peaks.positions[rows], heights=heights, **by_peak)
 
 

@@ -1,0 +1,28 @@
+"""Pick spectra and assign nothing."""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+
+from lian_engine.model.peaks import RELIABLE, PeakList
+from lian_engine.model.picks import list_with
+from lian_engine.pick.picker import survey_spectra
+from lian_engine.progress import Progress, unheard
+from lian_engine.read import read_spectra
+
+
+def pick_peaks(*paths: str | os.PathLike[str], progress: Progress | None = None) -> tuple[PeakList, ...]:
+    """A list for each spectrum, of the peaks that are more likely real than not, with their `reliabilities`.
+
+    Give all of a sample's spectra at once, since a faint peak is known by its amide in the others.
+    Raises LianError for a file that is no whole processed spectrum.
+    """
+    return picked_lists(read_spectra(*paths), progress or unheard)
+
+
+def picked_lists(lists: Sequence[PeakList], report: Progress) -> tuple[PeakList, ...]:
+    return tuple(
+        list_with(lists[each.index], each.picks(np.flatnonzero(each.reliabilities >= RELIABLE), first_row=0))
+        for each in survey_spectra(lists, report)
+    )
