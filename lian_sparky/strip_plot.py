@@ -55,6 +55,7 @@ class StripPlot(object):
         if opens:
             self._has_opened = True
             plot.show_window(1)
+        plot.top.update_idletasks()  # An empty plot that is resized during an addition gives its strips two scales.
         plot.add_strips(new)
         plot.delete_strips(old)
         self.made = new

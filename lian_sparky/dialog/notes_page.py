@@ -16,6 +16,7 @@ LEFT_OUT = (
     (KEPT, "peak keeps", "peaks keep", "%s your assignment where LIAN would have put another."),
     (NEGATIVE, "peak has", "peaks have", "%s a text label instead of an assignment: Sparky has no residues below 0."),
 )
+UNTOLD = "LIAN could not detect the experiment of %s. Choose it on the Set up page, and run again."
 TIMED_OUT = (
     "The time limit ran out. This is the best answer found so far, and none of LIAN's labels is sure. "
     "Run again with a longer limit, or none (Set up, Advanced)."
@@ -40,7 +41,9 @@ def warnings_of(outcome):
     counts = outcome.labelling.left_out
     left_out = [text % counted(counts[why], one, many) for why, one, many, text in LEFT_OUT if counts[why]]
     timed_out = [TIMED_OUT] if outcome.review.result["optimum"]["timed_out"] else []
-    return timed_out + _notices(outcome, "warning") + left_out
+    lists = zip(outcome.labelling.readings, outcome.review.result["lists"])
+    untold = [reading.name for reading, health in lists if not (reading.experiment or health["experiment"])]
+    return timed_out + [UNTOLD % ", ".join(untold)] * bool(untold) + _notices(outcome, "warning") + left_out
 
 
 class NotesPage(object):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lian_engine.model.result import Pick
+from lian_engine.model.result import ListHealth, Pick
 from lian_engine.read import read_job
 from tests.host import scripted, scripted_picks, scripted_side_chains
 from tests.host.harness import HERE
@@ -155,13 +155,18 @@ def test_the_users_own_spectra_get_peaks_only_while_that_is_asked_for(host, engi
 
 
 @in_sparky
-def test_a_lost_data_file_is_named_and_the_engine_tells_a_spectrum_that_its_name_does_not(host, project, home):
+def test_a_lost_data_file_is_named_and_the_engine_tells_a_spectrum_that_its_name_does_not(host, engine, project, home):
     path = project["spectra"][1]["data_path"]
     project["spectra"][1] |= {"name": "exp12", "data_path": str(home / "12.ucsf")}
     host.start_lian(project).press("Run LIAN")
     assert "data file gone" in host.words() and "exp12 cannot be picked: its data file" in host.text()
     assert host.value("experiment2") == "detect"
     os.rename(path, home / "12.ucsf")
+    result = scripted_picks.result()
+    engine.answer(replace(result, residues=result.residues[:1], lists=(result.lists[0], ListHealth("exp12", 11))))
+    host.run()
+    assert "LIAN could not detect the experiment of exp12." in host.text()
+    engine.answer(result)
     host.run()
     host.turn_to("Set up")
     assert (last_job(host).lists[1].experiment, host.value("experiment2")) == (None, "HNCA")

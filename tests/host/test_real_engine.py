@@ -13,9 +13,12 @@ from lian_engine.model.side_chains import GROUPS, twin_of
 from lian_engine.model.stored import load_job, load_result
 from lian_engine.read import read_job
 from lian_engine.simulate import ALIPHATIC_LISTS, Window
+from lian_engine.simulate.spectrum_files import write_spectra
+from lian_engine.simulate.time_domain import Recording
 from tests.engine.proteins import FOUR_LISTS, measure
 from tests.host.projects import example_project, project_of
 from tests.host.scripted import last_job
+from tests.host.stand_in import files
 
 SURE_COLOUR = grade(1.0).colour
 
@@ -74,6 +77,27 @@ def test_the_example_is_assigned_reviewed_exported_and_undone(launch, tmp_path):
     host.press("Undo")
     assert host.peaks() == before
     assert not host.shifts()
+
+
+@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+def test_spectra_without_peaks_are_assigned_and_run_again_is_no_surer(launch, tmp_path):
+    truth = simulate.example()
+    lists = [peaks for peaks in truth.job.lists if peaks.name.startswith(("HSQC", "HNCACB", "CBCACONH"))]
+    paths = write_spectra(lists, tmp_path, Recording(signal=10, increments=(160, 24, 48), points=(256, 48, 96)))
+    host = launch().start_lian(example_project() | {"spectra": [files.read_header(str(path)) for path in paths]})
+
+    def run():
+        host.run()
+        return [each.confidence for each in load_result(host.last_run() / "results" / "result.json").residues]
+
+    confidences, placed = run(), host.peaks()
+    nitrogens = {number: max(peak["position"]) for number, peak in amides_of(host, "HSQC").items()}
+    assert sum(abs(truth.peak_nitrogens[number - 1] - shift) < 0.3 for number, shift in nitrogens.items()) > 55
+    assert run() == pytest.approx(confidences, abs=0.02)
+    assert host.peaks().keys() == placed.keys()
+    host.turn_to("Export")
+    host.export("Resonance list", tmp_path / "shifts.list")
+    assert (tmp_path / "shifts.list").read_text().count(" 15N ") > 45
 
 
 @pytest.mark.parametrize("kind", [("poky", "3.7")], ids="-".join)
