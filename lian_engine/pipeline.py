@@ -19,6 +19,7 @@ from lian_engine.learn.checks import diagnose
 from lian_engine.learn.parameters import Parameters, first_parameters
 from lian_engine.learn.passes import learn
 from lian_engine.maths import Floats
+from lian_engine.maths.arrays import lookup
 from lian_engine.model.job import Job
 from lian_engine.model.picks import is_to_be_picked, with_picks
 from lian_engine.model.result import Result
@@ -118,7 +119,8 @@ def assign_backbone(job: Job, peaks: PeakTable, report: Progress = unheard, dead
         # Probabilities that had no time to settle cannot make a label sure.
         solution, trust = replace(solution, timed_out=True), min(trust, UNCHECKED_TRUST)
     signs, local_trust = signs_on(path, peaks, known, last), _local_trust(path, known, diagnosis)
-    confidence = confidence_of(path, last.beliefs, signs, trust, local_trust, last.constraints.fixed)
+    is_picked = (lookup(peaks.reliability, path.peak, 1) < 1).any(axis=1)
+    confidence = confidence_of(path, last.beliefs, signs, trust, local_trust, last.constraints.fixed, is_picked)
     warnings = (*diagnosis.warnings, *(found.text for found in diagnosis.discrepancies))
     return describe(job, peaks, known, last, Answer(solution, path, confidence, warnings))
 

@@ -22,7 +22,7 @@ DAMPING = 0.02  # of the curvature, so that two peaks on one spot do not run apa
 LONGEST_MOVE, LONGEST_STRETCH = 0.3, 0.2  # in one step: in widths, and in the logarithm of a width
 STRETCHES = (0.5, 2.2)
 OVERLAP = 1.6  # in reaches: peaks further apart on any axis hardly touch. With less, the fit of a crowd goes astray
-SHAPE_ERROR = 0.1  # of a peak's height: it is noise too, so that even a strong peak keeps to the usual width
+SHAPE_ERROR = 0.08  # of a peak's height: it is noise too, so that even a strong peak keeps to the usual width
 PATCH_POINTS, PAIRS = 4_000_000, 20_000  # taken at once; they save memory, and change no answer
 VALUE, BY_CENTRE, BY_WIDTH = range(3)
 

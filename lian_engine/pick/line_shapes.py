@@ -6,24 +6,17 @@ A peak is the product of one line along each axis. It has the usual line's shape
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
-from scipy.special import ndtri
 
-from lian_engine.maths import Floats, Ints
+from lian_engine.maths import Floats
 
 FINENESS = 8  # a line is tabulated at so many places to a point
 FEWEST_EXAMPLES = 8
-ALONE, WIDE_AS_CROWDED = (
-    0.6,
-    0.2,
-)  # the share of the examples that are kept, and how much a wide line counts against one
 INDIRECT_REACH, DIRECT_REACH = 2.5, 4.0  # in widths: how far out a line is modelled
-CORE_MISFIT, WIGGLE_MISFIT = 0.02, 0.3  # the least misfit: of the height within the line, and of a wiggle's size
-LEAST_SPREAD, MOST_SPREAD = (0.04, 0.13), 0.3  # of the log widths, on an indirect axis and the direct one
-CLEAN = 0.35  # the quantile of the examples' misfits that counts, since the larger ones are mostly other peaks
+CORE_MISFIT, WIGGLE_MISFIT = 0.025, 0.3  # the least misfit: of the height within the line, and of a wiggle's size
+LEAST_SPREAD, MOST_SPREAD = (0.05, 0.15), 0.3  # of the log widths, on an indirect axis and the direct one
 MAD = 1.4826  # a Gaussian's deviation over its median deviation
 
 
@@ -61,57 +54,24 @@ class LineShape:
         return np.interp(offsets, self.offsets, self.misfits)
 
 
-class _Traces(NamedTuple):
-    """The examples along one axis, between the points too."""
-
-    offsets: Floats
-    heights: Floats
-    centres: Floats
-    widths: Floats
-
-    def take(self, rows: Ints) -> "_Traces":
-        return _Traces(self.offsets, self.heights[rows], self.centres[rows], self.widths[rows])
-
-    def aligned(self, width: float) -> Floats:
-        """Each centred, and stretched to this width."""
-        places = self.centres[:, None] + np.outer(self.widths / width, self.offsets)
-        return np.array(
-            [np.interp(own, self.offsets, line, 0, 0) for own, line in zip(places, self.heights, strict=True)]
-        )
-
-
 def line_shapes_of(traces: list[Floats], signals: Floats) -> tuple[LineShape, ...]:
     """`traces` has the examples' for each axis, each over its height and with its highest point in the middle."""
-    fine = [_finer(each) for each in traces]
-    # An overlapped peak is wide or lopsided, and would teach too much.
-    alone = np.argsort(sum(map(_crowding, fine)), kind="stable")[: max(round(ALONE * len(signals)), FEWEST_EXAMPLES)]
-    return tuple(_line_shape(each.take(alone), 1 / signals[alone], each is fine[-1]) for each in fine)
+    return tuple(_line_shape(along, 1 / signals, along is traces[-1]) for along in traces)
 
 
-def _finer(traces: Floats) -> _Traces:
+def _line_shape(traces: Floats, noise: Floats, is_direct: bool) -> LineShape:
+    """`noise` is that of each trace."""
     length = traces.shape[1]
     fine = np.fft.irfft(np.fft.rfft(traces), FINENESS * length) * FINENESS
     offsets = np.arange(FINENESS * length) / FINENESS - length // 2
     centres, tops, widths = np.array([_measured(trace, offsets) for trace in fine]).T
-    return _Traces(offsets, fine / tops[:, None], centres, widths)
-
-
-def _crowding(traces: _Traces) -> Floats:
-    """How unlike the usual line each one is, close to its centre."""
-    width = float(np.median(traces.widths))
-    close = traces.aligned(width)[:, np.abs(traces.offsets) < 2 * width]
-    return np.abs(close - np.median(close, axis=0)).mean(axis=1) + WIDE_AS_CROWDED * np.log(traces.widths / width).clip(
-        0
-    )
-
-
-def _line_shape(traces: _Traces, noise: Floats, is_direct: bool) -> LineShape:
-    """`noise` is that of each trace."""
-    width, offsets = float(np.median(traces.widths)), traces.offsets
-    spread = MAD * np.median(np.abs(np.log(traces.widths / width)))
+    width = float(np.median(widths))
+    spread = MAD * np.median(np.abs(np.log(widths / width)))
     spread = float(np.clip(math.sqrt(max(spread**2 - np.median(noise) ** 2, 0)), LEAST_SPREAD[is_direct], MOST_SPREAD))
-    aligned = traces.aligned(width)
-    reach = min(width * (DIRECT_REACH if is_direct else INDIRECT_REACH), -offsets[0])
+    places = centres[:, None] + np.outer(widths / width, offsets)
+    aligned = np.array([np.interp(own, offsets, line, 0, 0) for own, line in zip(places, fine, strict=True)])
+    aligned /= tops[:, None]
+    reach = min(width * (DIRECT_REACH if is_direct else INDIRECT_REACH), length / 2)
     modelled = np.median(aligned, axis=0) * np.clip((reach - np.abs(offsets)) / min(width, reach / 2), 0, 1)
     return LineShape(width, spread, reach, offsets, modelled, _misfits(aligned, modelled, noise, width, offsets))
 
@@ -131,7 +91,7 @@ def _misfits(aligned: Floats, modelled: Floats, noise: Floats, width: float, off
     span = max(round(width * FINENESS), 1)
     strongest = np.argsort(noise)[: max(len(noise) // 2, FEWEST_EXAMPLES)]
     sizes = np.abs(aligned[strongest] - modelled)
-    scatter = uniform_filter1d((np.quantile(sizes, CLEAN, axis=0) / ndtri((1 + CLEAN) / 2)) ** 2, span)
+    scatter = uniform_filter1d((MAD * np.median(sizes, axis=0)) ** 2, span)
     beyond_noise = np.maximum(scatter - np.median(noise[strongest]) ** 2, 0)
     wiggles = maximum_filter1d(np.abs(modelled) * (np.abs(offsets) > width), span)
     least = CORE_MISFIT * np.exp(-0.5 * (offsets / width) ** 2) + WIGGLE_MISFIT * wiggles

@@ -11,18 +11,20 @@ from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.peaks import RELIABLE, PeakList
 from lian_engine.model.picks import is_to_be_picked
 from lian_engine.model.result import Pick
-from lian_engine.pick.amides import Plane, density_on_amides, is_satellite
+from lian_engine.pick.amides import Plane, density_on_amides, known_amides
 from lian_engine.pick.own_peaks import beside_own_peaks
-from lian_engine.pick.reliability import reliabilities
+from lian_engine.pick.reliability import IN_A_STRIP, reliabilities
+from lian_engine.pick.satellites import is_satellite, lies_as_a_satellite
 from lian_engine.pick.search import Maxima, find_all_maxima
 from lian_engine.progress import Progress, part_of
 from lian_engine.register.identify import SKIP
-from lian_engine.register.identify.axes import find_axes
+from lian_engine.register.identify.axes import find_axes, stated_axes
 from lian_engine.spectra import spectrum_of
 
 CLEAR = 0.3  # a maximum this reliable by itself shows an amide
 WORTH_PASSING = 0.15  # the backbone's costs weigh each pick's reliability, and bear junk far better than a lost peak
 LEAST_RELIABILITY = 0.01
+TELLING_MAXIMA = 200
 BACKBONE_AXES = ("HN", "CHN")
 
 
@@ -54,17 +56,17 @@ class Survey:
 
 def survey_spectra(lists: Sequence[PeakList], report: Progress) -> list[Survey]:
     """One for each list that is to be picked."""
-    found, planes, axes = _all_maxima(lists, report), {}, {}
+    found = _all_maxima(lists, report)
+    axes = {index: _axes_of(lists[index], maxima) for index, maxima in found.items()}
+    planes = {}
     for index, peaks in enumerate(lists):
-        clear = peaks.positions
-        if index in found:
-            clear = found[index].positions[reliabilities(found[index]) > CLEAR]
-        axes[index] = find_axes(clear)
-        if {"N", "H"} <= set(axes[index]) and peaks.experiment != SKIP:
-            columns = [axes[index].index(letter) for letter in "NH"]
-            if index in found and len(axes[index]) == 2:
-                found[index] = _without_satellites(found[index], columns)
-                clear = found[index].positions[reliabilities(found[index]) > CLEAR]
+        letters = axes[index] if index in found else find_axes(peaks.positions)
+        if {"N", "H"} <= set(letters) and peaks.experiment != SKIP:
+            columns, clear = [letters.index(letter) for letter in "NH"], peaks.positions
+            if (maxima := found.get(index)) is not None:
+                if len(letters) == len(columns):
+                    maxima = found[index] = maxima.take(~is_satellite(maxima.positions[:, columns], maxima.heights))
+                clear = maxima.positions[reliabilities(maxima) > CLEAR]
             planes[index] = Plane(columns, clear[:, columns])
     return [_survey(index, lists[index], axes[index], maxima, planes) for index, maxima in found.items()]
 
@@ -88,16 +90,21 @@ def _all_maxima(lists: Sequence[PeakList], report: Progress) -> dict[int, Maxima
     return found
 
 
-def _without_satellites(maxima: Maxima, columns: list[int]) -> Maxima:
-    return maxima.take(~is_satellite(maxima.positions[:, columns], maxima.heights))
+def _axes_of(peaks: PeakList, maxima: Maxima) -> str:
+    """By its clearest maxima, which are enough to tell even if none of them is sure to be a peak."""
+    found = find_axes(maxima.positions[np.argsort(-maxima.signals)[:TELLING_MAXIMA]])
+    return stated_axes(peaks.axes, found) if peaks.axes and peaks.axes.upper() == found.upper() else found
 
 
 def _survey(index: int, peaks: PeakList, axes: str, maxima: Maxima, planes: dict[int, Plane]) -> Survey:
-    on_amides = None
-    if (own := planes.get(index)) and len(maxima):
-        others = [plane for other, plane in planes.items() if other != index]
+    on_amides, own = None, planes.get(index)
+    if own and len(amides := known_amides(own, [plane for other, plane in planes.items() if other != index])):
         width = peaks.sweep_widths[own.columns[0]] if peaks.sweep_widths else None
-        on_amides = density_on_amides(maxima, own, others, width)
+        on_amides = density_on_amides(maxima, own, amides, width)
+        if len(axes) > len(own.columns):  # An NHD's peak stays only if it has a strip, which can name its residue.
+            places, of_others = maxima.positions[:, own.columns], amides[len(own.amides) :]
+            stays = (on_amides > IN_A_STRIP) | ~lies_as_a_satellite(places, of_others)
+            maxima, on_amides = maxima.take(stays), on_amides[stays]
     chances = reliabilities(maxima, on_amides)
     maxima, is_new, notices = beside_own_peaks(peaks, maxima, chances >= RELIABLE)
     if not (chances >= RELIABLE).any():

@@ -26,7 +26,7 @@ BROADENED, BROADENED_RANGE = 0.12, np.log(40)  # the share of real peaks that ex
 LEAST_OFF_AMIDES, LEAST_SIGN = 0.02, 0.03  # shares of the real peaks
 FEWEST_REAL = 1.0
 ROUNDS = 25
-SUREST = 0.999
+SUREST = 0.99  # as a peak that a person picked may be junk too
 
 
 def reliabilities(maxima: Maxima, on_amides: Floats | None = None) -> Floats:
