@@ -14,6 +14,7 @@ from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
 from lian_engine.model.protein import Protein
 from lian_engine.simulate import Settings, Simulation, simulate
+from lian_engine.simulate.time_domain import Recording
 
 DEGRADED = Settings(lost=0.2, junk=0.2, junk_in_strips=0.5)
 """The paper's seven lists, with the weakest fifth of the 3D peaks lost and a fifth of junk added."""
@@ -66,6 +67,8 @@ class Case:
     """Cases of one group are added up into one figure."""
     folder: Path | None = None
     """The data set whose reference judges it. Without one, the simulation's own truth does."""
+    recording: Recording | None = None
+    """If there is one, the lists are made into spectra, and the run starts from those."""
 
 
 @dataclass(frozen=True)

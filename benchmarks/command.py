@@ -27,6 +27,7 @@ from benchmarks import (
     published,
     side_chains,
     slips,
+    spectra,
     speed,
     unseen,
     varied,
@@ -58,6 +59,7 @@ BENCHMARKS = {
     "side_corpus": side_chains.UNSEEN,
     "side_varied": side_chains.VARIED,
     "side_speed": side_chains.TIMED,
+    "spectra": spectra.SPECTRA,
     "varied": varied.VARIED,
     "large": large.LARGE,
     "hard": hard.HARD,
@@ -71,6 +73,7 @@ SCRIPTS = {
     "whole_lp": "bmr4318, against building and solving the whole linear program",
     "without_lp": "the real, IPASS and unseen proteins, from the probabilities alone",
     "limits": "how soon input over a limit is refused, and how closely --time-limit holds",
+    "picker": "the picker on real spectra, and the time and memory of the commands that pick",
 }
 """Modules of this package that print their own figures from `run()`."""
 SUMMARIES = {name: benchmark.summary for name, benchmark in BENCHMARKS.items()} | SCRIPTS

@@ -18,8 +18,10 @@ from benchmarks.side_chain_scoring import has_side_chains, reference_truth, simu
 from lian_engine.errors import LianError
 from lian_engine.model.result import Result, Shift
 from lian_engine.pipeline import assign
+from lian_engine.read import read_spectra
 from lian_engine.simulate import Simulation
 from lian_engine.simulate.data_set import write_reference
+from lian_engine.simulate.spectrum_files import write_spectra
 
 COUNTS = ("correct", "wrong", "unverified", "sure_correct", "sure_wrong", "atoms_correct")
 SIDE_CHAIN_COUNTS = ("correct", "wrong", "sure_correct", "sure_wrong")
@@ -41,20 +43,24 @@ def run_case(case: Case, shared: Path, options: dict[str, Any] | None = None) ->
     simulation = case.make()
     simulation = with_job(simulation, options=replace(simulation.job.options, **(options or {})))
     result, refusal, crash = None, "", ""
-    start = time.perf_counter()
-    try:
-        result = assign(simulation.job)
-    except LianError as error:
-        refusal = str(error)
-    except Exception:  # One bad case must not cost an hour's results. It is reported, and fails the command.
-        crash = traceback.format_exc()
-    seconds = time.perf_counter() - start
+    with tempfile.TemporaryDirectory() as scratch:
+        job = simulation.job
+        if case.recording:
+            job = replace(job, lists=read_spectra(*write_spectra(job.lists, Path(scratch), case.recording)))
+        start = time.perf_counter()
+        try:
+            result = assign(job)
+        except LianError as error:
+            refusal = str(error)
+        except Exception:  # One bad case must not cost an hour's results. It is reported, and fails the command.
+            crash = traceback.format_exc()
+        seconds = time.perf_counter() - start
     return replace(judge(case, simulation, result, shared), refusal=refusal, crash=crash, seconds=seconds)
 
 
 def judge(case: Case, simulation: Simulation, result: Result | None, shared: Path) -> Outcome:
     """A simulation's truth is complete, so against it no label is unverified: it is right or it is wrong."""
-    assigned = list(_as_seen(result, simulation)) if result else []
+    assigned = list((_as_recorded if case.recording else _as_seen)(result, simulation)) if result else []
     with tempfile.TemporaryDirectory() as scratch:
         folder = case.folder or _write_truth(simulation, Path(scratch))
         score = _score(folder, assigned, Path(scratch), shared)
@@ -103,6 +109,18 @@ def _as_seen(result: Result, simulation: Simulation) -> Iterable[Shift]:
             yield replace(shift, value=peaks[shift.residue] + unfolding[shift.residue])
         else:
             yield shift
+
+
+def _as_recorded(result: Result, simulation: Simulation) -> Iterable[Shift]:
+    """Some references give an N where their lists had it folded. In a spectrum, the same peak is the same amide."""
+    widths = {health.sweep_widths["N"] for health in result.lists if "N" in health.sweep_widths}
+    peaks = {residue.number: residue.best.n for residue in result.residues if residue.best}
+    truth = dict(zip(result.protein.numbers, simulation.shifts[:, 0], strict=True))
+    for shift in result.shifts:
+        if shift.atom == "N" and shift.residue in peaks:
+            images = [shift.value, *(peaks[shift.residue] + fold * width for width in widths for fold in (-1, 0, 1))]
+            shift = replace(shift, value=images[np.nan_to_num(np.abs(images - truth[shift.residue])).argmin()])
+        yield shift
 
 
 def _candidates(result: Result | None) -> Iterable[Shift]:

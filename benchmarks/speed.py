@@ -36,6 +36,14 @@ sys.exit(status)
 """A child inherits its parent's peak memory as its own, so a small process stands between this one and the command."""
 
 
+def stopwatch(*arguments: object) -> tuple[float, float, str]:
+    """The seconds and megabytes that a `lian` command takes, and what it said if it failed."""
+    command = [sys.executable, "-m", "lian_engine", *map(str, arguments)]
+    run = subprocess.run([sys.executable, "-c", STOPWATCH, *command], capture_output=True, text=True)
+    seconds, megabytes = map(float, run.stdout.split())
+    return seconds, megabytes, f"exit status {run.returncode}\n{run.stderr}" if run.returncode else ""
+
+
 def run_command(case: Case, shared: Path, options: dict[str, Any] | None = None) -> Outcome:
     """Assign a data set's files as a user would. A simulation is written out first."""
     simulation = case.make()
@@ -47,11 +55,8 @@ def run_command(case: Case, shared: Path, options: dict[str, Any] | None = None)
             write_data_set(simulation, folder)
         inputs = [folder / "sequence.fasta", *sorted(folder.glob("peaks/*.list"))]
         flags = [f"--{name.replace('_', '-')}={value}" for name, value in (options or {}).items()]
-        command = [sys.executable, "-m", "lian_engine", "assign", *map(str, inputs), "--out", str(out), *flags]
-        run = subprocess.run([sys.executable, "-c", STOPWATCH, *command], capture_output=True, text=True)
-        result = None if run.returncode else load_result(out / "result.json")
-    seconds, megabytes = map(float, run.stdout.split())
-    crash = f"exit status {run.returncode}\n{run.stderr}" if run.returncode else ""
+        seconds, megabytes, crash = stopwatch("assign", *inputs, "--out", out, *flags)
+        result = None if crash else load_result(out / "result.json")
     return replace(judge(case, simulation, result, shared), seconds=seconds, megabytes=megabytes, crash=crash)
 
 

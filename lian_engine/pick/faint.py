@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 from scipy.linalg import solve, toeplitz
+from scipy.ndimage import correlate1d
 
 from lian_engine.maths import Floats
 from lian_engine.pick.line_shapes import LineShape
@@ -16,10 +17,10 @@ from lian_engine.pick.maxima import at, find_maxima, summits
 from lian_engine.pick.noise import Noise, noise_in
 from lian_engine.spectra.data import Points
 
-FAINTEST = 2.0  # in deviations
+FAINTEST = 2.4  # in deviations: a lower maximum could tip no balance, even just where one is predicted
 MOST_MAXIMA = 200_000  # of a slab; one with more has noise that is finer than its lines
 WHITE_SHARE = 0.15  # of the noise, taken to be white, so that the filter leans on nothing that the window removed
-SAMPLE_LINES = 1500  # along which the noise's correlation is measured
+SAMPLE_LINES = 600  # along which the noise's correlation is measured
 CHUNK = 2_000_000  # points filtered at once
 FILTERED_MISFIT = 1.5  # the filter sharpens what is left of a strong peak
 
@@ -46,7 +47,7 @@ def _matched_filter(shape: LineShape, noise: Noise, axis: int) -> Floats:
     line = (shape.height(offsets) + shape.height(-offsets)) / 2
     shared = toeplitz(_correlation(noise, axis, len(offsets)))
     taps = solve(shared + WHITE_SHARE * shared[half].sum().clip(1) * np.eye(len(offsets)), line)
-    return taps / (taps @ line)
+    return (taps + taps[::-1]) / (2 * taps @ line)
 
 
 def _correlation(noise: Noise, axis: int, lags: int) -> Floats:
@@ -61,13 +62,12 @@ def _correlation(noise: Noise, axis: int, lags: int) -> Floats:
 
 
 def _filter_in_place(points: Points, taps: Floats, axis: int) -> None:
+    if axis == points.ndim - 1:
+        correlate1d(points, taps, output=points, mode="constant")
+        return
+    # Across the rows of an array, a product of matrices is several times quicker.
     length, half = points.shape[axis], len(taps) // 2
     matrix = toeplitz(np.pad(taps[half:], (0, length))[:length]).astype(np.float32)
-    blocks = points.reshape(math.prod(points.shape[:axis]), length, -1)
-    if axis == points.ndim - 1:
-        for rows in np.array_split(blocks[:, :, 0], 1 + points.size // CHUNK):
-            rows[...] = rows @ matrix
-    else:
-        for block in blocks:
-            for columns in np.array_split(block, 1 + block.size // CHUNK, axis=1):
-                columns[...] = matrix @ columns
+    for block in points.reshape(math.prod(points.shape[:axis]), length, -1):
+        for columns in np.array_split(block, 1 + block.size // CHUNK, axis=1):
+            columns[...] = matrix @ columns

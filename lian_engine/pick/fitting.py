@@ -16,8 +16,8 @@ from lian_engine.maths.arrays import near
 from lian_engine.pick.lines import Lines
 from lian_engine.spectra.data import Points
 
-STEPS = 6
-TOLERANCE, MOST_ITERATIONS = 1e-5, 40  # of solving for one step
+STEPS, SETTLED = 6, 0.03  # at most so many, or until no peak moves by this share of a width
+TOLERANCE, MOST_ITERATIONS = 1e-4, 25  # of solving for one step
 DAMPING = 0.02  # of the curvature, so that two peaks on one spot do not run apart
 LONGEST_MOVE, LONGEST_STRETCH = 0.3, 0.2  # in one step: in widths, and in the logarithm of a width
 STRETCHES = (0.5, 2.2)
@@ -50,7 +50,9 @@ def fitted(lines: Lines, points: Points, noise: Floats) -> Lines:
             float
         ).tiny ** 0.5
         overlaps[own, unknowns[1 + axes :], unknowns[1 + axes :]] += pull
-        lines = _stepped(lines, _solved(overlaps, first, second, gradient))
+        before, lines = lines, _stepped(lines, _solved(overlaps, first, second, gradient))
+        if (np.abs(lines.centres - before.centres) < SETTLED * lines.widths).all():
+            break
     return lines
 
 

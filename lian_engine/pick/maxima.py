@@ -13,15 +13,14 @@ def find_maxima(points: Points, least: Floats) -> Ints:
     least = least.astype(np.float32)
     is_beyond = points > least
     is_beyond |= points < -least
-    index = np.column_stack(np.unravel_index(np.flatnonzero(is_beyond), points.shape))
-    heights, last = at(points, index), np.array(points.shape) - 1
+    flat, values = np.flatnonzero(is_beyond), points.reshape(-1)
+    strides = np.cumprod([1, *points.shape[:0:-1]])[::-1]
+    # At an edge, the neighbour is some point of the opposite edge, or the point itself.
     for step in sorted(product((-1, 0, 1), repeat=points.ndim), key=np.count_nonzero)[1:]:
-        beside = np.clip(index + step, 0, last)
-        excess = (heights - at(points, beside)) * np.sign(heights)
-        # Of two equal neighbours, the first counts.
-        stays = (excess > 0) | ((excess == 0) & ((step > (0,) * points.ndim) | (beside == index).all(axis=1)))
-        index, heights = index[stays], heights[stays]
-    return index
+        heights, beside = values[flat], np.clip(flat + strides @ step, 0, points.size - 1)
+        excess = (heights - values[beside]) * np.sign(heights)
+        flat = flat[(excess > 0) | ((excess == 0) & (beside >= flat))]  # Of two equal neighbours, the first counts.
+    return np.column_stack(np.unravel_index(flat, points.shape))
 
 
 def at(points: np.ndarray, index: Ints) -> np.ndarray:
@@ -39,7 +38,7 @@ def summits(points: Points, index: Ints) -> tuple[Floats, Floats]:
     for axis, step in enumerate(np.eye(points.ndim, dtype=np.int64)):
         before, after = (at(points, nearest_points(points, index + sign * step)) / top for sign in (-1, 1))
         is_inside = (index[:, axis] > 0) & (index[:, axis] < points.shape[axis] - 1)
-        move = is_inside * (after - before) / np.maximum(2 * (2 - before - after), 1e-9)
+        move = is_inside * np.clip((after - before) / np.maximum(2 * (2 - before - after), 1e-9), -0.5, 0.5)
         positions[:, axis] += move
         heights += top * (after - before) * move / 4
     return positions, heights

@@ -1,6 +1,5 @@
 """Pick a job's spectra together: find each one's maxima, and judge them by the amides that all of them show."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,8 +14,8 @@ from lian_engine.pick.amides import Plane, density_on_amides, known_amides
 from lian_engine.pick.own_peaks import beside_own_peaks
 from lian_engine.pick.reliability import IN_A_STRIP, reliabilities
 from lian_engine.pick.satellites import is_satellite, lies_as_a_satellite
-from lian_engine.pick.search import Maxima, find_all_maxima
-from lian_engine.progress import Progress, part_of
+from lian_engine.pick.search import Maxima, search_spectra
+from lian_engine.progress import Progress
 from lian_engine.register.identify import SKIP
 from lian_engine.register.identify.axes import find_axes, stated_axes
 from lian_engine.spectra import spectrum_of
@@ -83,11 +82,7 @@ def first_picks(lists: Sequence[PeakList], surveys: list[Survey]) -> list[Pick]:
 def _all_maxima(lists: Sequence[PeakList], report: Progress) -> dict[int, Maxima]:
     wanted = (index for index, peaks in enumerate(lists) if is_to_be_picked(peaks) and peaks.experiment != SKIP)
     spectra = {index: spectrum_of(lists[index]) for index in wanted}  # A faulty file stops the run at once.
-    sizes = np.array([math.prod(spectrum.shape) for spectrum in spectra.values()], dtype=float)
-    found = {}
-    for (index, spectrum), end, size in zip(spectra.items(), np.cumsum(sizes), sizes, strict=True):
-        found[index] = find_all_maxima(spectrum, part_of(report, (end - size) / sizes.sum(), end / sizes.sum()))
-    return found
+    return dict(zip(spectra, search_spectra(list(spectra.values()), report), strict=True))
 
 
 def _axes_of(peaks: PeakList, maxima: Maxima) -> str:

@@ -1,17 +1,21 @@
 """All the maxima of one spectrum that may be peaks, with no regard to any other."""
 
+import math
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lian_engine import memory
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.pick.examples import first_line_shapes
 from lian_engine.pick.faint import faint_maxima
 from lian_engine.pick.line_shapes import LineShape
 from lian_engine.pick.noise import tallest_in_planes
-from lian_engine.pick.slabs import Slab, direct_last, slabs_of, useful_length
+from lian_engine.pick.slabs import SLAB_POINTS, Slab, direct_last, slabs_of, useful_length
 from lian_engine.pick.strong import signals_of, take_out_strong
-from lian_engine.progress import Progress, unheard
+from lian_engine.progress import Progress, part_of, unheard
 from lian_engine.spectra.data import Spectrum
 
 MARGIN = 1.5  # in reaches of a line: how far slabs overlap
@@ -42,6 +46,24 @@ class Maxima:
 
     def take(self, rows: Ints | Bools) -> "Maxima":
         return replace(self, positions=self.positions[rows], heights=self.heights[rows], signals=self.signals[rows])
+
+
+def search_spectra(spectra: list[Spectrum], report: Progress) -> list[Maxima]:
+    """Small ones are searched two at a time. Only the caller's thread reports progress."""
+    sizes = np.array([math.prod(spectrum.shape) for spectrum in spectra], dtype=float)
+    ends, found = np.cumsum(sizes) / max(sizes.sum(), 1), {}
+    with ThreadPoolExecutor(max_workers=1) as helper:
+        aside: dict[int, Future[Maxima]] = {}
+        for number, spectrum in enumerate(spectra):
+            own = part_of(report, ends[number] - sizes[number] / sizes.sum(), ends[number])
+            is_free = all(future.done() for future in aside.values()) and memory.limit_in_megabytes() is None
+            if is_free and number + 1 < len(spectra) and sizes[number:].max() <= SLAB_POINTS:
+                own(0.0, f"Picking {spectrum.name}")
+                aside[number] = helper.submit(copy_context().run, find_all_maxima, spectrum)
+            else:
+                found[number] = find_all_maxima(spectrum, own)
+        found |= {number: future.result() for number, future in aside.items()}
+    return [found[number] for number in range(len(spectra))]
 
 
 def find_all_maxima(spectrum: Spectrum, report: Progress = unheard) -> Maxima:

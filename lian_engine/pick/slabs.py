@@ -13,7 +13,7 @@ from lian_engine.clock import in_time
 from lian_engine.maths import Bools, Floats
 from lian_engine.spectra.data import Points, Spectrum
 
-SLAB_POINTS = 24_000_000  # with its margins; picking takes about three copies of it
+SLAB_POINTS = 22_000_000  # with its margins; picking takes about three copies of it
 CLEAR_OF_WATER = 5.3  # ppm: an amide spectrum is picked only above this
 FEWEST_POINTS = 16  # unless that would leave so few
 

@@ -43,7 +43,7 @@ class Recording:
     """The deviation of the gain between increments."""
     sampled: float = 1.0
     """The share of the increments that were measured."""
-    sampling_leak: float = 0.1
+    sampling_leak: float = 0.3
     """The share of the artefacts of non-uniform sampling that the reconstruction leaves."""
     water: float = 30.0
     """The deviation of what is left of the water, in deviations of the noise."""

@@ -141,6 +141,8 @@ def _peaks(export: Export, spectrum: Spectrum) -> Iterator[Row]:
     """A peak with several assignments has a row for each, with one peak_id: its row in the user's list."""
     heights = spectrum.peaks.heights
     for row, position in enumerate(spectrum.peaks.positions):
+        if spectrum.peaks.is_doubtful[row] and row not in spectrum.labels:
+            continue
         height = f"{heights[row]:.12g}" if heights is not None and math.isfinite(heights[row]) else None
         peak: dict[str, object] = {"peak_id": row + 1, "volume": None, "height": height}
         peak |= {f"position_{axis}": round(float(ppm), 6) for axis, ppm in enumerate(position, 1)}
