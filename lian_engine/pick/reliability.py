@@ -9,7 +9,7 @@ A spectrum's maxima are a mixture, and how many there are of each kind is learne
 
 import numpy as np
 
-from lian_engine.maths import Floats, student
+from lian_engine.maths import Floats, Ints, student
 from lian_engine.pick.search import Maxima
 
 LEARNED_FROM = 3.0  # deviations: the maxima below are too many, and not all of them are found
@@ -24,6 +24,7 @@ GHOSTS, GHOST_POWER = (
 HEIGHT_TAIL, LEAST_SPREAD = 4.0, 0.5  # of Student's t for the real peaks' log heights, and its least scale
 BROADENED, BROADENED_RANGE = 0.12, np.log(40)  # the share of real peaks that exchange has made lower, and by how much
 LEAST_OFF_AMIDES, LEAST_SIGN = 0.02, 0.03  # shares of the real peaks
+MOST_CROWDING = 2.0  # times their share of the real peaks may lie where it is noisy; with more, artefacts pass for them
 FEWEST_REAL = 1.0
 ROUNDS = 25
 SUREST = 0.99  # as a peak that a person picked may be junk too
@@ -41,14 +42,15 @@ def reliabilities(maxima: Maxima, on_amides: Floats | None = None) -> Floats:
     counts = np.full(len(kinds), (learned & ~is_clear).sum() / len(kinds))
     # In a spectrum with a long tail of noise, the peaks are first told by being the clearest of all.
     chances = np.minimum(maxima.signals / np.quantile(maxima.signals[is_clear], 0.9), 1) * is_clear.astype(float)
-    on_share = 0.5
+    on_share, noisiness = 0.5, _noisiness(maxima)
+    crowding = np.ones(noisiness.max() + 1)
     for _ in range(ROUNDS):
         total = max(chances.sum(), FEWEST_REAL)
         usual = _weighted_median(sizes, chances)
         spread = max(1.3 * _weighted_median(np.abs(sizes - usual), chances), LEAST_SPREAD)
         positive = np.clip(chances @ is_positive / total, LEAST_SIGN, 1 - LEAST_SIGN)
         by_place = on_share * on_amides + 1 - on_share
-        real = total * _height_density(sizes - usual, spread) * by_place
+        real = total * _height_density(sizes - usual, spread) * by_place * crowding[noisiness]
         real *= 2 * np.where(is_positive, positive, 1 - positive)
         ghosts = total * GHOSTS * np.exp(-GHOST_POWER * np.maximum(sizes - usual, -BROADENED_RANGE))
         noise = counts[:, None] * kinds
@@ -56,9 +58,17 @@ def reliabilities(maxima: Maxima, on_amides: Floats | None = None) -> Floats:
         chances = real / every
         counts = (noise[:, learned] / every[learned]).sum(axis=1)
         counts[-1] = max(counts[-1], LEAST_TAIL * counts.sum())
+        of_real, of_noise = (np.bincount(noisiness, each) for each in (chances, (1 - chances) * learned))
+        crowding = np.clip((of_real + 1) / (total * of_noise / max(of_noise.sum(), 1) + 1), 1, MOST_CROWDING)
         taller = chances * (sizes >= usual)
         on_share = min(taller @ (on_share * on_amides / by_place) / max(taller.sum(), 1e-9), 1 - LEAST_OFF_AMIDES)
     return np.minimum(chances, SUREST)
+
+
+def _noisiness(maxima: Maxima) -> Ints:
+    """How many times the noise at each maximum is doubled, against the usual. Peaks crowd where they make noise."""
+    noise = np.abs(maxima.heights) / maxima.signals
+    return np.log2(noise / np.median(noise)).round().clip(0).astype(np.int64)
 
 
 def _noise_densities(signals: Floats, axes: int) -> Floats:
