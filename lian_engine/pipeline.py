@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,7 @@ FINISHING_PER_RESIDUE, FINISHING_PER_PEAK = 2e-3, 6e-5  # kept back, to get from
 GRACE = 0.75  # beyond the limit, in which a step that is under way may still finish
 FIRST_GRACE = 1.4  # the same for the first pass, without which there is no answer at all
 
+SECOND_LOOK = 2.0  # times as long as the first assignment took must be left of a time limit, for a second
 PICKED, FIRST_ASSIGNED = 0.55, 0.75  # the shares of a run from spectra that are done by then
 
 FRESH_ROUNDS, FRESH_SLACK = 16, 0.1  # of smoothing a graph that the passes have not smoothed already
@@ -56,19 +58,22 @@ def assign(job: Job, progress: Progress | None = None) -> Result:
     return replace(result, notices=(*job.notices, *result.notices, route))
 
 
+class _Backbone(NamedTuple):
+    """A backbone's result, with what it came from."""
+
+    job: Job
+    peaks: PeakTable | None
+    """None if the time ran out before there was any answer."""
+    result: Result
+
+
 def _from_lists(job: Job, report: Progress, deadline: float) -> Result:
-    report(0.0, "Registering the lists")
-    peaks, notices = pool(job)
-    try:
-        result = _side_chains(job, peaks, assign_backbone(job, peaks, report, deadline), report, deadline)
-    except OutOfTime:
-        result = nothing_in_time(job)
-    return replace(result, notices=(*notices, *result.notices))
+    return _with_side_chains(_backbone(job, report, deadline), report, deadline)
 
 
 def _from_spectra(job: Job, report: Progress, deadline: float) -> Result:
     """Pick, assign, look again where that predicts peaks, and assign anew from all the picks."""
-    from lian_engine.pick.picker import first_picks, survey_spectra
+    from lian_engine.pick.picker import first_picks, survey_spectra  # A run from lists need not wait for these.
     from lian_engine.pick.second_look import sought_picks
 
     try:
@@ -76,18 +81,33 @@ def _from_spectra(job: Job, report: Progress, deadline: float) -> Result:
             surveys = survey_spectra(job.lists, part_of(report, 0.0, PICKED))
     except OutOfTime:
         return nothing_in_time(job)
-    picks = first_picks(job.lists, surveys)
-    if job.options.time_limit is None:
-        blind = with_picks(job, picks)
-        first = assign_backbone(blind, pool(blind)[0], part_of(report, PICKED, FIRST_ASSIGNED))
-        report(FIRST_ASSIGNED, "Looking for the peaks that the assignment predicts")
-        picks += sought_picks(first, surveys)
-    result = _from_lists(with_picks(job, picks), part_of(report, FIRST_ASSIGNED, 1.0), deadline)
+    picks, started = first_picks(job.lists, surveys), time.monotonic()
+    backbone = _backbone(with_picks(job, picks), part_of(report, PICKED, FIRST_ASSIGNED), deadline)
+    rest = part_of(report, FIRST_ASSIGNED, 1.0)
+    if deadline - time.monotonic() > SECOND_LOOK * (time.monotonic() - started):
+        rest(0.0, "Looking for the peaks that the assignment predicts")
+        if sought := sought_picks(backbone.result, surveys):
+            picks += sought
+            backbone = _backbone(with_picks(job, picks), rest, deadline)
+    result = _with_side_chains(backbone, rest, deadline)
     notices = (notice for survey in surveys for notice in survey.notices)
     return replace(result, picks=tuple(picks), notices=(*notices, *result.notices))
 
 
-def _side_chains(job: Job, peaks: PeakTable, backbone: Result, report: Progress, deadline: float) -> Result:
+def _backbone(job: Job, report: Progress, deadline: float) -> _Backbone:
+    report(0.0, "Registering the lists")
+    peaks, notices = pool(job)
+    try:
+        found = _Backbone(job, peaks, assign_backbone(job, peaks, report, deadline))
+    except OutOfTime:
+        found = _Backbone(job, None, nothing_in_time(job))
+    return found._replace(result=replace(found.result, notices=(*notices, *found.result.notices)))
+
+
+def _with_side_chains(found: _Backbone, report: Progress, deadline: float) -> Result:
+    job, peaks, backbone = found
+    if peaks is None:
+        return backbone
     if peaks.side_chain_lists:
         report(0.92, "Assigning the side chains")
     try:

@@ -73,7 +73,7 @@ def test_links_lead_to_files_and_headings_that_exist(page):
 
 
 def test_every_flag_is_in_the_reference(capsys):
-    for command in ("assign", "export", "example"):
+    for command in ("assign", "pick", "export", "example"):
         status_of(f"lian {command} --help")
     flags = set(re.findall(r"--[a-z][a-z-]*[a-z]\b(?!-)", capsys.readouterr().out))
     assert flags - set(re.findall(r"--[a-z-]+", (ROOT / "docs" / "scripting.md").read_text(encoding="utf-8"))) == set()
