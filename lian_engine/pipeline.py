@@ -139,7 +139,7 @@ def assign_backbone(job: Job, peaks: PeakTable, report: Progress = unheard, dead
         # Probabilities that had no time to settle cannot make a label sure.
         solution, trust = replace(solution, timed_out=True), min(trust, UNCHECKED_TRUST)
     signs, local_trust = signs_on(path, peaks, known, last), _local_trust(path, known, diagnosis)
-    is_picked = (lookup(peaks.reliability, path.peak, 1) < 1).any(axis=1)
+    is_picked = lookup(peaks.reliability, path.peak, 1).min(axis=1) < 1
     confidence = confidence_of(path, last.beliefs, signs, trust, local_trust, last.constraints.fixed, is_picked)
     warnings = (*diagnosis.warnings, *(found.text for found in diagnosis.discrepancies))
     return describe(job, peaks, known, last, Answer(solution, path, confidence, warnings))

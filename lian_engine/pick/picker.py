@@ -10,18 +10,19 @@ from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.peaks import RELIABLE, PeakList
 from lian_engine.model.picks import is_to_be_picked
 from lian_engine.model.result import Pick
-from lian_engine.pick.amides import Plane, density_on_amides, known_amides
+from lian_engine.pick.amides import Plane, on_amides
 from lian_engine.pick.own_peaks import beside_own_peaks
 from lian_engine.pick.reliability import IN_A_STRIP, reliabilities
 from lian_engine.pick.satellites import is_satellite, lies_as_a_satellite
 from lian_engine.pick.search import Maxima, search_spectra
 from lian_engine.progress import Progress
+from lian_engine.register.cleaning import heights_of
 from lian_engine.register.identify import SKIP
 from lian_engine.register.identify.axes import find_axes, stated_axes
 from lian_engine.spectra import spectrum_of
 
 CLEAR = 0.3  # a maximum this reliable by itself shows an amide
-WORTH_PASSING = 0.15  # the backbone's costs weigh each pick's reliability, and bear junk far better than a lost peak
+WORTH_PASSING = 0.04  # the backbone's costs weigh each pick's reliability, and bear junk far better than a lost peak
 LEAST_RELIABILITY = 0.01
 TELLING_MAXIMA = 200
 BACKBONE_AXES = ("HN", "CHN")
@@ -60,13 +61,16 @@ def survey_spectra(lists: Sequence[PeakList], report: Progress) -> list[Survey]:
     planes = {}
     for index, peaks in enumerate(lists):
         letters = axes[index] if index in found else find_axes(peaks.positions)
-        if {"N", "H"} <= set(letters) and peaks.experiment != SKIP:
-            columns, clear = [letters.index(letter) for letter in "NH"], peaks.positions
-            if (maxima := found.get(index)) is not None:
-                if len(letters) == len(columns):
-                    maxima = found[index] = maxima.take(~is_satellite(maxima.positions[:, columns], maxima.heights))
-                clear = maxima.positions[reliabilities(maxima) > CLEAR]
-            planes[index] = Plane(columns, clear[:, columns])
+        if not {"N", "H"} <= set(letters) or peaks.experiment == SKIP:
+            continue
+        columns = [letters.index(letter) for letter in "NH"]
+        if (maxima := found.get(index)) is None:
+            planes[index] = Plane.of(columns, peaks.positions, heights_of(peaks))
+            continue
+        if len(letters) == len(columns):
+            maxima = found[index] = maxima.take(~is_satellite(maxima.positions[:, columns], maxima.heights))
+        clear = maxima.take(reliabilities(maxima) > CLEAR)
+        planes[index] = Plane.of(columns, clear.positions, clear.heights)
     return [_survey(index, lists[index], axes[index], maxima, planes) for index, maxima in found.items()]
 
 
@@ -92,15 +96,15 @@ def _axes_of(peaks: PeakList, maxima: Maxima) -> str:
 
 
 def _survey(index: int, peaks: PeakList, axes: str, maxima: Maxima, planes: dict[int, Plane]) -> Survey:
-    on_amides, own = None, planes.get(index)
-    if own and len(amides := known_amides(own, [plane for other, plane in planes.items() if other != index])):
-        width = peaks.sweep_widths[own.columns[0]] if peaks.sweep_widths else None
-        on_amides = density_on_amides(maxima, own, amides, width)
+    found, own = None, planes.get(index)
+    known = own and own.with_others([plane for other, plane in planes.items() if other != index])
+    if own and known and len(known.amides) and len(maxima):
+        found = on_amides(maxima, known, peaks.sweep_widths[own.columns[0]] if peaks.sweep_widths else None)
         if len(axes) > len(own.columns):  # An NHD's peak stays only if it has a strip, which can name its residue.
-            places, of_others = maxima.positions[:, own.columns], amides[len(own.amides) :]
-            stays = (on_amides > IN_A_STRIP) | ~lies_as_a_satellite(places, of_others)
-            maxima, on_amides = maxima.take(stays), on_amides[stays]
-    chances = reliabilities(maxima, on_amides)
+            places, of_others = maxima.positions[:, own.columns], known.amides[len(own.amides) :]
+            stays = (found.density > IN_A_STRIP) | ~lies_as_a_satellite(places, of_others)
+            maxima, found = maxima.take(stays), found.take(stays)
+    chances = reliabilities(maxima, found)
     maxima, is_new, notices = beside_own_peaks(peaks, maxima, chances >= RELIABLE)
     if not (chances >= RELIABLE).any():
         notices += (Notice("warning", f"Nothing in {peaks.name} stands out from its noise. Check its processing."),)

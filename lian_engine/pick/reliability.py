@@ -10,6 +10,7 @@ A spectrum's maxima are a mixture, and how many there are of each kind is learne
 import numpy as np
 
 from lian_engine.maths import Floats, Ints, student
+from lian_engine.pick.amides import OnAmides
 from lian_engine.pick.search import Maxima
 
 LEARNED_FROM = 3.0  # deviations: the maxima below are too many, and not all of them are found
@@ -25,14 +26,14 @@ HEIGHT_TAIL, LEAST_SPREAD = 4.0, 0.5  # of Student's t for the real peaks' log h
 BROADENED, BROADENED_RANGE = 0.12, np.log(40)  # the share of real peaks that exchange has made lower, and by how much
 LEAST_OFF_AMIDES, LEAST_SIGN = 0.02, 0.03  # shares of the real peaks
 MOST_CROWDING = 2.0  # times their share of the real peaks may lie where it is noisy; with more, artefacts pass for them
+TOGETHER = 1.0  # of an amide's strength, that its peaks are expected to have
 FEWEST_REAL = 1.0
 ROUNDS = 25
 SUREST = 0.99  # as a peak that a person picked may be junk too
 
 
-def reliabilities(maxima: Maxima, on_amides: Floats | None = None) -> Floats:
-    """`on_amides` is the density of a known amide's peaks at each maximum, over that of peaks that lie anywhere."""
-    on_amides = np.ones(len(maxima)) if on_amides is None else on_amides
+def reliabilities(maxima: Maxima, known: OnAmides | None = None) -> Floats:
+    on_amides, strength = known or (np.ones(len(maxima)), np.zeros(len(maxima)))
     is_clear = maxima.signals > np.where(on_amides > IN_A_STRIP, CLEAR_IN_A_STRIP, CLEAR)
     learned = maxima.signals > LEARNED_FROM
     if not is_clear.any():
@@ -47,10 +48,11 @@ def reliabilities(maxima: Maxima, on_amides: Floats | None = None) -> Floats:
     for _ in range(ROUNDS):
         total = max(chances.sum(), FEWEST_REAL)
         usual = _weighted_median(sizes, chances)
-        spread = max(1.3 * _weighted_median(np.abs(sizes - usual), chances), LEAST_SPREAD)
+        gaps = sizes - usual - TOGETHER * strength
+        spread = max(1.3 * _weighted_median(np.abs(gaps), chances), LEAST_SPREAD)
         positive = np.clip(chances @ is_positive / total, LEAST_SIGN, 1 - LEAST_SIGN)
         by_place = on_share * on_amides + 1 - on_share
-        real = total * _height_density(sizes - usual, spread) * by_place * crowding[noisiness]
+        real = total * _height_density(gaps, spread) * by_place * crowding[noisiness]
         real *= 2 * np.where(is_positive, positive, 1 - positive)
         ghosts = total * GHOSTS * np.exp(-GHOST_POWER * np.maximum(sizes - usual, -BROADENED_RANGE))
         noise = counts[:, None] * kinds

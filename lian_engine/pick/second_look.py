@@ -19,7 +19,7 @@ from lian_engine.pick.picker import Survey
 
 LEAST_RIVAL = 0.01  # a rival amide that is less likely is not looked at
 PREDICTION_ERROR = {"N": 0.06, "H": 0.006, "C": 0.12}  # ppm
-WORTH_ADDING = 0.02  # a less reliable maximum could tip no balance
+WORTH_ADDING = 0.005  # a less reliable maximum could tip no balance
 FURTHEST = 3.0  # in deviations, over all three axes
 
 
