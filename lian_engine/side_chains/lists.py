@@ -70,6 +70,7 @@ def side_list(peaks: PeakList, index: int, columns: tuple[int, ...]) -> SideList
     """Not yet aligned, and in an order that does not depend on that of the user's rows."""
     picked = peaks.positions[:, columns]
     rows = np.unique(picked, axis=0, return_index=True)[1]
+    rows = rows[~peaks.is_doubtful[rows]]  # The side chains do not weigh a pick's reliability.
     ranges = [_POSSIBLE[letter] for letter in EXPERIMENTS[peaks.experiment or ""].axes]
     rows = rows[np.all([span.holds(shifts) for span, shifts in zip(ranges, picked[rows].T, strict=True)], axis=0)]
     unset = SideList(peaks, index, columns, rows, picked[rows], *np.zeros((2, len(columns))))
