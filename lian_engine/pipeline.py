@@ -73,7 +73,8 @@ def _from_lists(job: Job, report: Progress, deadline: float) -> Result:
 
 def _from_spectra(job: Job, report: Progress, deadline: float) -> Result:
     """Pick, assign, look again where that predicts peaks, and assign anew from all the picks."""
-    from lian_engine.pick.picker import first_picks, survey_spectra  # A run from lists need not wait for these.
+    # A run from lists need not wait for these to load.
+    from lian_engine.pick.picker import first_picks, picking_notices, survey_spectra
     from lian_engine.pick.second_look import sought_picks
 
     try:
@@ -90,8 +91,7 @@ def _from_spectra(job: Job, report: Progress, deadline: float) -> Result:
             picks += sought
             backbone = _backbone(with_picks(job, picks), rest, deadline)
     result = _with_side_chains(backbone, rest, deadline)
-    notices = (notice for survey in surveys for notice in survey.notices)
-    return replace(result, picks=tuple(picks), notices=(*notices, *result.notices))
+    return replace(result, picks=tuple(picks), notices=(*picking_notices(surveys, picks), *result.notices))
 
 
 def _backbone(job: Job, report: Progress, deadline: float) -> _Backbone:

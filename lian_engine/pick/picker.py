@@ -83,6 +83,15 @@ def first_picks(lists: Sequence[PeakList], surveys: list[Survey]) -> list[Pick]:
     ]
 
 
+def picking_notices(surveys: list[Survey], picks: list[Pick]) -> list[Notice]:
+    reliable, sought = sum(pick.reliability >= RELIABLE for pick in picks), sum(pick.is_sought for pick in picks)
+    text = (
+        f"Peaks that LIAN picked: {reliable}. It also weighed {len(picks) - reliable} maxima that are more likely "
+        f"noise, {sought} of them where a first assignment predicted a peak. The lists' counts include these."
+    )
+    return [*(notice for survey in surveys for notice in survey.notices), Notice("info", text)]
+
+
 def _all_maxima(lists: Sequence[PeakList], report: Progress) -> dict[int, Maxima]:
     wanted = (index for index, peaks in enumerate(lists) if is_to_be_picked(peaks) and peaks.experiment != SKIP)
     spectra = {index: spectrum_of(lists[index]) for index in wanted}  # A faulty file stops the run at once.

@@ -26,9 +26,10 @@ def find_leftovers(
     residue_of, minor_of = _residues(protein, assigned), _residues(protein, second.path) if second else {}
     own = np.array([match.peak for match in hsqcs] or [roots.peak]).T
     taken, kinds, found = {-1, *own[list(residue_of)].ravel().tolist()}, non_backbone.kinds(), []
+    is_reliable = peaks.is_reliable
     for root in np.lexsort(roots.position.T[::-1]).tolist():
         has_pick, own_peaks = picks.root[root] >= 0, set(own[root].tolist()) - taken
-        if root in residue_of or not (has_pick or own_peaks):
+        if root in residue_of or not (has_pick or is_reliable[list(own_peaks)].any()):
             continue
         kind: Any = "minor form" if root in minor_of else kinds[root] or ("unplaced" if has_pick else "lone peak")
         n, h = np.round(roots.position[root], 4).tolist()

@@ -149,5 +149,5 @@ def _other_hsqc_peaks(job: Job, result: Result) -> Iterator[dict[str, Any]]:
     for index, (peaks, health) in enumerate(zip(job.lists, result.lists, strict=True)):
         if health.experiment == "HSQC" and health.axes:
             n, h = (peaks.positions[:, health.axes.index(axis)] - health.offsets.get(axis, 0) for axis in "NH")
-            rows = (row for row in range(len(n)) if (index, row) not in shown)
+            rows = (row for row in range(len(n)) if (index, row) not in shown and not peaks.is_doubtful[row])
             yield from ({"n": n[row], "h": h[row], "where": peaks.where(row)} for row in rows)
