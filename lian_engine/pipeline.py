@@ -8,6 +8,7 @@ import numpy as np
 
 from lian_engine.clock import OutOfTime, abandoned_at, deadline_after
 from lian_engine.confidence.calibration import confidence_of
+from lian_engine.confidence.picks import allowing_for_picks
 from lian_engine.confidence.signs import signs_of
 from lian_engine.confidence.trust import UNCHECKED_TRUST, Diagnosis
 from lian_engine.costs.published.model import published_graph
@@ -20,7 +21,6 @@ from lian_engine.learn.checks import diagnose
 from lian_engine.learn.parameters import Parameters, first_parameters
 from lian_engine.learn.passes import learn
 from lian_engine.maths import Floats
-from lian_engine.maths.arrays import lookup
 from lian_engine.model.job import Job
 from lian_engine.model.picks import is_to_be_picked, with_picks
 from lian_engine.model.result import Result
@@ -139,8 +139,8 @@ def assign_backbone(job: Job, peaks: PeakTable, report: Progress = unheard, dead
         # Probabilities that had no time to settle cannot make a label sure.
         solution, trust = replace(solution, timed_out=True), min(trust, UNCHECKED_TRUST)
     signs, local_trust = signs_on(path, peaks, known, last), _local_trust(path, known, diagnosis)
-    is_picked = lookup(peaks.reliability, path.peak, 1).min(axis=1) < 1
-    confidence = confidence_of(path, last.beliefs, signs, trust, local_trust, last.constraints.fixed, is_picked)
+    confidence = confidence_of(path, last.beliefs, signs, trust, local_trust, last.constraints.fixed)
+    confidence = allowing_for_picks(confidence, path, peaks)
     warnings = (*diagnosis.warnings, *(found.text for found in diagnosis.discrepancies))
     return describe(job, peaks, known, last, Answer(solution, path, confidence, warnings))
 

@@ -39,8 +39,8 @@ def pick(arguments: Namespace, console: Console) -> None:
     with _ends_at_once_on_interrupt():
         lists = picked_lists(lists, lambda fraction, text: console.progress(_SOLVE_ENDS * fraction, text))
     lines = (
-        one_line(f"{arguments.out / name}: {count(len(peaks.positions), 'peak')}")
-        + ("" if len(peaks.positions) else f". Nothing in {one_line(peaks.name)} stands out from its noise.")
+        one_line(f"{arguments.out / name}: {count(len(peaks.positions), 'peak')} of {peaks.name}")
+        + ("" if len(peaks.positions) else ". Nothing stands out from its noise.")
         for name, peaks in zip(write_lists(lists, arguments.out), lists, strict=True)
     )
     console.finish("\n".join(lines), "Done")

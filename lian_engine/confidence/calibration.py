@@ -13,7 +13,7 @@ from scipy.special import expit
 
 from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.group.groupings import Groupings
-from lian_engine.maths import Bools, Floats
+from lian_engine.maths import Floats
 from lian_engine.model.result import SURE
 
 WEIGHTS = {
@@ -39,7 +39,6 @@ CLOSE_CONFIDENCE = 0.94  # the most that rivals with the same shifts raise a con
 MAX_CONFIDENCE = 0.999  # simulations cannot vouch for more
 # Every strip without a firm place may be a look-alike, and real data have more of those than simulations.
 UNSETTLED, SURE_FROM = (10, 80), (SURE, 0.99)  # with so many of them, a label is sure only from this confidence
-SURE_FROM_PICKS = 0.99  # likewise for a strip of LIAN's own picks, since the weights were fitted to lists
 NOT_QUITE_SURE = SURE - 0.001
 
 
@@ -61,15 +60,10 @@ def confidence_of(
     trust: float,
     local_trust: Floats,
     fixed: Collection[int],
-    is_picked: Bools,
 ) -> Confidence:
-    """`trust` is in the input as a whole, and `local_trust` in the sequence and the form at each residue.
-
-    `is_picked` marks the residues whose strips hold a peak that LIAN picked.
-    """
+    """`trust` is in the input as a whole, and `local_trust` in the sequence and the form at each residue."""
     unsettled = beliefs.roots.sum() - (beliefs.amides.max(axis=1) > SURE).sum()
     amide = held_back(calibrate(signs), unsettled) * trust * local_trust * (path.root >= 0)
-    amide = np.where(is_picked, sure_only_from(SURE_FROM_PICKS, amide), amide)
     amide[list(fixed)] = 1
     return Confidence(amide, np.minimum(beliefs.agreeing(path), MAX_CONFIDENCE), trust)
 

@@ -8,7 +8,7 @@ from lian_engine.maths import Floats, Ints
 from lian_engine.pick.line_shapes import FEWEST_EXAMPLES, LineShape, line_shapes_of
 from lian_engine.pick.lines import Lines
 from lian_engine.pick.maxima import at, find_maxima, nearest_points, traces_through
-from lian_engine.pick.noise import Noise, noise_in, tallest_in_planes
+from lian_engine.pick.noise import Noise, bounds_of, noise_in
 from lian_engine.pick.slabs import slabs_of
 from lian_engine.spectra.data import Spectrum
 
@@ -29,7 +29,7 @@ def first_line_shapes(spectrum: Spectrum) -> tuple[tuple[LineShape, ...], float]
     """One for each axis, and the usual height of a strong peak. A spectrum with nothing above its noise has none."""
     examples = []
     for slab in slabs_of(spectrum, margin=FURTHEST // 4):
-        noise = noise_in(slab.points, tallest_in_planes(slab.points))
+        noise = noise_in(slab.points, bounds_of(slab.points))
         index = find_maxima(slab.points, LEAST_SIGNAL * noise.planes)
         index = index[slab.owns(index.astype(float))]
         index = index[np.argsort(-np.abs(at(slab.points, index)) / noise.planes[index[:, -1]])[: 2 * MOST_EXAMPLES]]

@@ -14,7 +14,7 @@ from lian_engine.maths import Floats
 from lian_engine.pick.line_shapes import LineShape
 from lian_engine.pick.lines import Lines
 from lian_engine.pick.maxima import at, find_maxima, summits
-from lian_engine.pick.noise import Noise, noise_in
+from lian_engine.pick.noise import Bounds, Noise, noise_in
 from lian_engine.spectra.data import Points
 
 FAINTEST = 2.4  # in deviations: a lower maximum could tip no balance, even just where one is predicted
@@ -25,13 +25,13 @@ CHUNK = 2_000_000  # points filtered at once
 FILTERED_MISFIT = 1.5  # the filter sharpens what is left of a strong peak
 
 
-def faint_maxima(strong: Lines, noise: Noise, tallest: Floats) -> tuple[Floats, Floats, Floats]:
+def faint_maxima(strong: Lines, noise: Noise, bounds: Bounds) -> tuple[Floats, Floats, Floats]:
     """Their positions, their heights, and how many deviations they stand out. `noise.points` is overwritten."""
     left = noise.points
     filters = [_matched_filter(shape, noise, axis) for axis, shape in enumerate(strong.shapes)]
     for axis, taps in enumerate(filters):
         _filter_in_place(left, taps, axis)
-    noise = noise_in(left, tallest)
+    noise = noise_in(left, bounds)
     index = find_maxima(left, FAINTEST * noise.planes)
     index = index[np.argsort(-np.abs(at(left, index)) / noise.planes[index[:, -1]], kind="stable")[:MOST_MAXIMA]]
     centres, heights = summits(left, index)

@@ -29,6 +29,8 @@ def beside_own_peaks(peaks: PeakList, maxima: Maxima, is_reliable: Bools) -> tup
     fewest = LEAST_MATCHED * min(len(own), len(reliable))
     peak, maximum = near(own, reliable.positions, FURTHEST_OFFSET * maxima.widths)
     offset = mode(own[peak] - reliable.positions[maximum], AGREEING * maxima.widths, fewest)
+    if offset is None and len(set(near(own, reliable.positions, AGREEING * maxima.widths)[0])) >= fewest:
+        offset = np.zeros(len(widths))  # A few peaks show no offset, but may lie where they should.
     if offset is None:
         text = f"No peaks are added to {peaks.name}: its own do not lie on those of its spectrum."
         notice = Notice("warning", f"{text} Check that the two belong together, and their referencing.")

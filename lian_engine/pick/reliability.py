@@ -17,7 +17,10 @@ LEARNED_FROM = 3.0  # deviations: the maxima below are too many, and not all of 
 CLEAR, CLEAR_IN_A_STRIP = 6.0, 4.0  # deviations: the first guess at the real peaks
 IN_A_STRIP = 10.0  # times the density of peaks that lie anywhere
 NOISE_SCALES = (0.85, 1.0, 1.15, 1.35, 1.7)  # the noise is taken as a mixture of Gaussians so wide, and a long tail
-TAIL_POWER, LEAST_TAIL = 3.5, 2e-4  # that tail's, and its least share of the noise
+TAIL_POWER, LEAST_TAIL = (
+    3.5,
+    2e-4,
+)  # how that tail falls, as after non-uniform sampling, and its least share of the noise
 GHOSTS, GHOST_POWER = (
     3e-4,
     1.5,
@@ -25,7 +28,7 @@ GHOSTS, GHOST_POWER = (
 HEIGHT_TAIL, LEAST_SPREAD = 4.0, 0.5  # of Student's t for the real peaks' log heights, and its least scale
 BROADENED, BROADENED_RANGE = 0.12, np.log(40)  # the share of real peaks that exchange has made lower, and by how much
 LEAST_OFF_AMIDES, LEAST_SIGN = 0.02, 0.03  # shares of the real peaks
-MOST_CROWDING = 2.0  # times their share of the real peaks may lie where it is noisy; with more, artefacts pass for them
+MOST_CROWDING = 2.5  # times their share of the real peaks may lie where it is noisy; with more, artefacts pass for them
 TOGETHER = 1.0  # of an amide's strength, that its peaks are expected to have
 FEWEST_REAL = 1.0
 ROUNDS = 25

@@ -12,7 +12,7 @@ from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.pick.examples import first_line_shapes
 from lian_engine.pick.faint import faint_maxima
 from lian_engine.pick.line_shapes import LineShape
-from lian_engine.pick.noise import tallest_in_planes
+from lian_engine.pick.noise import bounds_of
 from lian_engine.pick.slabs import SLAB_POINTS, Slab, direct_last, slabs_of, useful_length
 from lian_engine.pick.strong import signals_of, take_out_strong
 from lian_engine.progress import Progress, part_of, unheard
@@ -87,10 +87,10 @@ def find_all_maxima(spectrum: Spectrum, report: Progress = unheard) -> Maxima:
 
 
 def _in_slab(slab: Slab, shapes: tuple[LineShape, ...], usual: float) -> tuple[Floats, Floats, Floats]:
-    tallest = tallest_in_planes(slab.points)
-    strong, noise = take_out_strong(slab.points, tallest, shapes, usual)
+    bounds = bounds_of(slab.points)
+    strong, noise = take_out_strong(slab.points, bounds, shapes, usual)
     of_strong = strong.centres, strong.heights, signals_of(strong, noise)
-    of_faint = faint_maxima(strong, noise, tallest)
+    of_faint = faint_maxima(strong, noise, bounds)
     centres, heights, signals = map(np.concatenate, zip(of_strong, of_faint, strict=True))
     is_own = slab.owns(centres)
     centres[:, -1] += slab.start

@@ -11,6 +11,7 @@ import numpy as np
 
 from lian_engine.clock import in_time
 from lian_engine.maths import Bools, Floats
+from lian_engine.pick.noise import baseline_of
 from lian_engine.spectra.data import Points, Spectrum
 
 SLAB_POINTS = 22_000_000  # with its margins; picking takes about three copies of it
@@ -50,7 +51,13 @@ def slabs_of(spectrum: Spectrum, margin: int) -> Iterator[Slab]:
     for number in in_time(range(count)):
         core = range(number * length // count, (number + 1) * length // count)
         box = slice(max(core.start - margin, 0), min(core.stop + margin, length))
-        yield Slab(np.ascontiguousarray(spectrum.read((*spectrum.whole[:-1], box))), box.start, core, number / count)
+        yield Slab(_levelled(spectrum.read((*spectrum.whole[:-1], box))), box.start, core, number / count)
+
+
+def _levelled(points: Points) -> Points:
+    points = np.ascontiguousarray(points)
+    points -= baseline_of(points)
+    return points
 
 
 def useful_length(spectrum: Spectrum) -> int:

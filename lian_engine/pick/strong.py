@@ -13,7 +13,7 @@ from lian_engine.pick.fitting import fitted
 from lian_engine.pick.line_shapes import LineShape
 from lian_engine.pick.lines import Lines
 from lian_engine.pick.maxima import at, find_maxima, nearest_points, summits
-from lian_engine.pick.noise import Noise, noise_in
+from lian_engine.pick.noise import Bounds, Noise, noise_in
 from lian_engine.spectra.data import Points
 
 ROUNDS = 4
@@ -25,12 +25,10 @@ MOST_AT_ONCE = 2000
 RANGE = 40  # a peak so many times lower than the usual strong one hides nothing, and is left to the faint ones
 
 
-def take_out_strong(
-    points: Points, tallest: Floats, shapes: tuple[LineShape, ...], usual: float
-) -> tuple[Lines, Noise]:
+def take_out_strong(points: Points, bounds: Bounds, shapes: tuple[LineShape, ...], usual: float) -> tuple[Lines, Noise]:
     """The peaks, and the noise of what is left without them. `usual` is a strong peak's height."""
     lines, left = Lines.none(shapes), points.copy()
-    noise = noise_in(left, tallest)
+    noise = noise_in(left, bounds)
     for number in range(ROUNDS):
         centres, heights = _next_peaks(lines, points, noise, usual / RANGE)
         if not len(heights):
@@ -44,7 +42,7 @@ def take_out_strong(
             lines = _refitted(lines.take(stays), points, noise)
         left[...] = points
         lines.subtract_from(left)
-        noise = noise_in(left, tallest)
+        noise = noise_in(left, bounds)
     return lines, noise
 
 

@@ -7,12 +7,14 @@ from itertools import compress
 import numpy as np
 
 from lian_engine.confidence.hsqc import HsqcMatch
+from lian_engine.confidence.picks import DOUBTFUL_PICK
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.roots import amide_positions
 from lian_engine.learn.attempt import Attempt
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.atoms import ROLES, Role
 from lian_engine.model.experiments import ROOT
+from lian_engine.model.peaks import RELIABLE
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import Candidate, PeakUse
 from lian_engine.register.noise import Noise
@@ -91,6 +93,8 @@ class Describer:
             chance = 1.0
         elif self.peaks.sources[index].is_odd or any(match.moved for match in self.hsqcs if match.source == index):
             chance *= ODD_LIST_TRUST
+        elif self.peaks.reliability[peak] < RELIABLE:
+            chance = min(chance, DOUBTFUL_PICK)
         roles = dict(enumerate(ROOT)) | further
         axes = [origin.columns.index(column) for column in range(len(origin.columns))]
         label = tuple(self._atom(residue, roles.get(axis)) for axis in axes)

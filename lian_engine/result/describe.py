@@ -14,6 +14,7 @@ from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.parameters import Parameters
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
+from lian_engine.model.picks import is_to_be_picked
 from lian_engine.model.result import Optimum, Residue, Result
 from lian_engine.priors.nitrogen_folding import Folding
 from lian_engine.register.table import PeakTable
@@ -96,13 +97,16 @@ def _strips(path: Groupings, picks: Groupings) -> Groupings:
 def nothing_in_time(job: Job) -> Result:
     """The result of a run whose time ran out before it had any answer."""
     protein, note = job.protein, "The time limit ran out before any residue was placed."
+    cure = "Allow more time, or pick the lists at a higher threshold."
+    if any(map(is_to_be_picked, job.lists)):
+        cure = "The spectra were still being picked. Allow more time."
     return Result(
         protein=protein,
         residues=tuple(Residue(number, protein.type_of(number), "unassigned", note=note) for number in protein.numbers),
         shifts=(),
         optimum=_optimum(job, np.nan, np.nan, timed_out=True),
         lists=skipped(job.lists),
-        notices=(Notice("warning", f"{note} Allow more time, or pick the lists at a higher threshold."),),
+        notices=(Notice("warning", f"{note} {cure}"),),
     )
 
 

@@ -17,13 +17,16 @@ _LONGEST = 50
 
 
 def list_names(lists: Iterable[PeakList]) -> list[str]:
-    """The files of these lists. That of a spectrum such as test.ft3 gets the experiment that its folder names."""
+    return [f"{name}.list" for name in distinct(map(_telling_stem, lists))]
 
-    def telling(peaks: PeakList) -> str:
-        is_unnamed = peaks.spectrum and peaks.experiment in EXPERIMENTS and not experiments_named(stem(peaks.name))
-        return stem(peaks.name) + (f"_{peaks.experiment}" if is_unnamed and peaks.lines is None else "")
 
-    return [f"{name}.list" for name in distinct(map(telling, lists))]
+def _telling_stem(peaks: PeakList) -> str:
+    """That of a spectrum such as hncacb/test.ft3 gets its experiment, or else its folders."""
+    if not peaks.spectrum or peaks.lines or experiments_named(stem(peaks.name)):
+        return stem(peaks.name)
+    if peaks.experiment in EXPERIMENTS:
+        return f"{stem(peaks.name)}_{peaks.experiment}"
+    return stem(peaks.name.replace("/", "_"))
 
 
 def stem(name: str) -> str:

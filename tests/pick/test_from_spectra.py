@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lian_engine import Options, assign, pick_peaks, read_job, write_lists, write_results
+from lian_engine import Options, PeakList, assign, pick_peaks, read_job, write_lists, write_results
 from lian_engine.cli import main
 from lian_engine.model.picks import with_picks
 from lian_engine.model.result import SURE
@@ -75,6 +75,10 @@ def test_weak_spectra_are_looked_at_again_and_give_no_sure_wrong_label(weak):
     used = {(use.list, use.row) for residue in result.residues if residue.best for use in residue.best.peaks}
     assert any((pick.list, pick.row) in used for pick in sought)
     assert max(pick.reliability for pick in sought) < 0.5
+    doubtful = {(pick.list, pick.row) for pick in result.picks if pick.reliability < 0.5}
+    uses = [use for residue in result.residues if residue.best for use in residue.best.peaks]
+    assert max(use.chance for use in uses if (use.list, use.row) in doubtful) < SURE
+    assert not any(SURE <= confidence < 0.99 for confidence in right)
     lists = with_picks(job, result.picks).lists
     assert all(tuple(lists[pick.list].positions[pick.row]) == pick.position for pick in result.picks)
 
@@ -154,6 +158,23 @@ def test_a_users_list_stays_as_it_is_and_gets_missing_peaks_only_when_asked(stro
         assert np.median(after.heights[added] / whole.heights[~kept][nearest]) == pytest.approx(1, abs=0.15)
     else:
         assert len(after.positions) == kept.sum()
+
+
+def test_a_list_of_two_peaks_gets_the_rest(strong, tmp_path):
+    simulation, (sequence, *spectra) = strong
+    whole = simulation.job.lists[-1]
+    (name,) = write_lists([PeakList(whole.name, whole.positions[:2])], tmp_path)
+    result = assign(read_job(sequence, tmp_path / name, *spectra, add_peaks=True))
+    assert len(verdicts(simulation, result)[0]) == amides(simulation)
+    assert sum(pick.list == 0 and pick.reliability >= 0.5 for pick in result.picks) > 0.85 * len(whole.positions)
+
+
+def test_spectra_of_one_name_get_lists_that_say_which_is_which(strong, tmp_path):
+    folders = [tmp_path / path.stem for path in strong[1][1:3]]
+    for folder, path in zip(folders, strong[1][1:3], strict=True):
+        folder.mkdir()
+        shutil.copy(path, folder / "test.ucsf")
+    assert write_lists(pick_peaks(*folders), tmp_path / "lists") == ("HSQC_test.list", "HNCO_test.list")
 
 
 def test_a_spectrum_of_another_sample_adds_nothing_to_a_list(strong, tmp_path):

@@ -47,6 +47,18 @@ def test_artefacts_are_not_picked_and_hide_no_peak(fault):
     assert (lost, false) == (0, 0)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [lambda points: points + 4, lambda points: points * (np.abs(points) > 2), lambda points: np.round(points / 2)],
+    ids=["baseline", "noise set to zero", "whole numbers"],
+)
+def test_what_processing_did_to_the_noise_makes_no_peaks(change):
+    peaks = scattered()
+    spectrum = simulate_spectrum(peaks, replace(SMALL, signal=40))
+    changed = Spectrum.of("HNCACB", spectrum.axes, change(spectrum.read(spectrum.whole)))
+    assert lost_and_false(peaks, reliable_maxima(changed)) == (0, 0)
+
+
 def test_a_shoulder_without_a_maximum_of_its_own_is_picked():
     peaks = scattered()
     widths = picked(peaks).widths
