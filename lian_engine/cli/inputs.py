@@ -35,11 +35,7 @@ def add_files(parser: argparse.ArgumentParser) -> None:
 
 def add_picking(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("spectra (one without a peak list is always picked)").add_argument
-    add(
-        "--add-peaks",
-        action="store_true",
-        help="also pick the spectra of your lists, and add the peaks that those lack",
-    )
+    add("--add-peaks", action="store_true", help="also pick your lists' spectra, and add the peaks that the lists lack")
 
 
 def add_lists(parser: argparse.ArgumentParser) -> None:

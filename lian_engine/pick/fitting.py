@@ -19,8 +19,10 @@ from lian_engine.spectra.data import Points
 STEPS, SETTLED = 6, 0.03  # at most so many, or until no peak moves by this share of a width
 TOLERANCE, MOST_ITERATIONS = 1e-4, 25  # of solving for one step
 DAMPING = 0.02  # of the curvature, so that two peaks on one spot do not run apart
+LEAST_CURVATURE = 1e-150  # for a peak that has left the spectrum
 LONGEST_MOVE, LONGEST_STRETCH = 0.3, 0.2  # in one step: in widths, and in the logarithm of a width
-STRETCHES = (0.5, 2.2)
+STRETCHES = (0.5, 2.2)  # the narrowest and the widest line, against the usual one
+HEIGHT_STEPS = (0.3, 3.0)  # the most that one step changes a height by, which so keeps its sign
 OVERLAP = 1.6  # in reaches: peaks further apart on any axis hardly touch. With less, the fit of a crowd goes astray
 SHAPE_ERROR = 0.08  # of a peak's height: it is noise too, so that even a strong peak keeps to the usual width
 PATCH_POINTS, PAIRS = 4_000_000, 20_000  # taken at once; they save memory, and change no answer
@@ -29,31 +31,37 @@ VALUE, BY_CENTRE, BY_WIDTH = range(3)
 
 def fitted(lines: Lines, points: Points, noise: Floats) -> Lines:
     """`noise` is the deviation at each peak."""
-    axes, spreads = len(lines.shapes), np.array([shape.spread for shape in lines.shapes])
-    # For the height, each centre and each width: which of a line's three curves it takes along each axis.
-    curves = np.vstack([np.full(axes, VALUE), BY_CENTRE * np.eye(axes), BY_WIDTH * np.eye(axes)]).astype(np.int64)
+    spreads = np.array([shape.spread for shape in lines.shapes])
     # Neighbouring points share their noise, so a peak's box holds about one measurement.
     pull = lines.widths.prod() * (noise**2 + (SHAPE_ERROR * lines.heights) ** 2)[:, None] / spreads**2
     for _ in in_time(range(STEPS if len(lines) else 0)):
-        middles = np.round(lines.centres).astype(np.int64)
-        along = [_curves(lines, middles, axis, length) for axis, length in enumerate(points.shape)]
-        first, second = near(lines.centres, lines.centres, [OVERLAP * shape.reach for shape in lines.shapes])
-        overlaps = _overlaps(along, middles, first, second, curves)
-        scales = np.where(np.arange(len(curves)) == 0, 1, lines.heights[:, None])
-        gradient = _against_data(along, middles, points)[(slice(None), *curves.T)]
-        np.subtract.at(gradient, first, overlaps[:, :, 0] * lines.heights[second, None])
-        gradient *= scales
-        gradient[:, 1 + axes :] -= pull * np.log(lines.stretches)
-        overlaps *= scales[first, :, None] * scales[second, None, :]
-        own, unknowns = np.flatnonzero(first == second)[:, None], np.arange(len(curves))
-        overlaps[own, unknowns, unknowns] = (1 + DAMPING) * overlaps[own, unknowns, unknowns] + np.finfo(
-            float
-        ).tiny ** 0.5
-        overlaps[own, unknowns[1 + axes :], unknowns[1 + axes :]] += pull
-        before, lines = lines, _stepped(lines, _solved(overlaps, first, second, gradient))
+        before, lines = lines, _stepped(lines, _step(lines, points, pull))
         if (np.abs(lines.centres - before.centres) < SETTLED * lines.widths).all():
             break
     return lines
+
+
+def _step(lines: Lines, points: Points, pull: Floats) -> Floats:
+    """Gauss and Newton's, in each peak's height, centres and log widths. `pull` draws those towards the usual ones."""
+    axes, middles = len(lines.shapes), np.round(lines.centres).astype(np.int64)
+    # For each of a peak's unknowns: which of a line's three curves it takes along each axis.
+    curves = np.vstack([np.full(axes, VALUE), BY_CENTRE * np.eye(axes), BY_WIDTH * np.eye(axes)]).astype(np.int64)
+    unknowns, widths = np.arange(len(curves)), np.arange(1 + axes, len(curves))
+    scales = np.where(unknowns == 0, 1, lines.heights[:, None])
+    along = [_curves(lines, middles, axis, length) for axis, length in enumerate(points.shape)]
+    first, second = near(lines.centres, lines.centres, [OVERLAP * shape.reach for shape in lines.shapes])
+    overlaps = _overlaps(along, middles, first, second, curves)
+
+    gradient = _against_data(along, middles, points)[(slice(None), *curves.T)]
+    np.subtract.at(gradient, first, overlaps[:, :, 0] * lines.heights[second, None])
+    gradient *= scales
+    gradient[:, widths] -= pull * np.log(lines.stretches)
+
+    curvature, own = overlaps * scales[first, :, None] * scales[second, None, :], np.flatnonzero(first == second)
+    diagonal = own[:, None], unknowns, unknowns
+    curvature[diagonal] = (1 + DAMPING) * curvature[diagonal] + LEAST_CURVATURE
+    curvature[own[:, None], widths, widths] += pull
+    return _solved(curvature, first, second, gradient)
 
 
 def _solved(curvature: Floats, first: Ints, second: Ints, gradient: Floats) -> Floats:
@@ -69,7 +77,7 @@ def _stepped(lines: Lines, step: Floats) -> Lines:
     taller, moves, wider = step[:, 0], *np.split(step[:, 1:], 2, axis=1)
     centres = lines.centres + np.clip(moves, -LONGEST_MOVE * lines.widths, LONGEST_MOVE * lines.widths)
     stretches = np.clip(lines.stretches * np.exp(np.clip(wider, -LONGEST_STRETCH, LONGEST_STRETCH)), *STRETCHES)
-    return Lines(lines.shapes, centres, stretches, lines.heights * np.clip(1 + taller / lines.heights, 0.3, 3))
+    return Lines(lines.shapes, centres, stretches, lines.heights * np.clip(1 + taller / lines.heights, *HEIGHT_STEPS))
 
 
 def _curves(lines: Lines, middles: Ints, axis: int, length: int) -> Floats:

@@ -13,10 +13,8 @@ from lian_engine.pick.amides import folded_beside
 from lian_engine.pick.search import Maxima
 
 SAME_PEAK = 0.7  # in widths: a maximum this close to one of the user's peaks on every axis is that peak
-FURTHEST_OFFSET, AGREEING = (
-    8.0,
-    0.3,
-)  # in widths: how far a list may be from its spectrum, and its peaks from each other
+FURTHEST_OFFSET = 8.0  # in widths: how far a list's referencing may be from its spectrum's
+AGREEING = 0.3  # and how closely its peaks must agree on that
 LEAST_MATCHED = 0.4  # of the list's peaks or of the spectrum's, whichever are fewer
 
 

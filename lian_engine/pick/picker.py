@@ -23,9 +23,9 @@ from lian_engine.spectra import spectrum_of
 
 CLEAR = 0.3  # a maximum this reliable by itself shows an amide
 WORTH_PASSING = 0.04  # the backbone's costs weigh each pick's reliability, and bear junk far better than a lost peak
-LEAST_RELIABILITY = 0.01
-TELLING_MAXIMA = 200
-BACKBONE_AXES = ("HN", "CHN")
+BACKBONE_AXES = ("HN", "CHN")  # of the lists that they are weighed in, in the order of the alphabet
+LEAST_RELIABILITY = 0.01  # since a list has two decimals for it
+TELLING_MAXIMA = 200  # so many tell which axis is which
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,65 +9,69 @@ A spectrum's maxima are a mixture, and how many there are of each kind is learne
 
 import numpy as np
 
-from lian_engine.maths import Floats, Ints, student
+from lian_engine.maths import Bools, Floats, Ints, student
 from lian_engine.pick.amides import OnAmides
 from lian_engine.pick.search import Maxima
 
-LEARNED_FROM = 3.0  # deviations: the maxima below are too many, and not all of them are found
+ROUNDS = 25
 CLEAR, CLEAR_IN_A_STRIP = 6.0, 4.0  # deviations: the first guess at the real peaks
 IN_A_STRIP = 10.0  # times the density of peaks that lie anywhere
-NOISE_SCALES = (0.85, 1.0, 1.15, 1.35, 1.7)  # the noise is taken as a mixture of Gaussians so wide, and a long tail
-TAIL_POWER, LEAST_TAIL = (
-    3.5,
-    2e-4,
-)  # how that tail falls, as after non-uniform sampling, and its least share of the noise
-GHOSTS, GHOST_POWER = (
-    3e-4,
-    1.5,
-)  # for each real peak and unit of log height: at the usual height, and how it rises below
-HEIGHT_TAIL, LEAST_SPREAD = 4.0, 0.5  # of Student's t for the real peaks' log heights, and its least scale
-BROADENED, BROADENED_RANGE = 0.12, np.log(40)  # the share of real peaks that exchange has made lower, and by how much
-LEAST_OFF_AMIDES, LEAST_SIGN = 0.02, 0.03  # shares of the real peaks
-MOST_CROWDING = 2.5  # times their share of the real peaks may lie where it is noisy; with more, artefacts pass for them
-TOGETHER = 1.0  # of an amide's strength, that its peaks are expected to have
-FEWEST_REAL = 1.0
-ROUNDS = 25
 SUREST = 0.99  # as a peak that a person picked may be junk too
+
+# Noise
+LEARNED_FROM = 3.0  # deviations: the maxima below are too many, and not all of them are found
+NOISE_SCALES = (0.85, 1.0, 1.15, 1.35, 1.7)  # it is taken as a mixture of Gaussians so wide, and a long tail
+TAIL_POWER = 3.5  # as after non-uniform sampling; with a steeper tail, the artefacts of that pass for peaks
+LEAST_TAIL = 2e-4  # its share of the noise
+
+# Ghosts
+GHOSTS = 3e-4  # for each real peak and each unit of log height, at the usual height
+GHOST_POWER = 1.5  # by which they grow commoner below it
+
+# Real peaks
+HEIGHT_TAIL, LEAST_SPREAD = 4.0, 0.5  # of Student's t for their log heights, and its least scale
+SCALE_PER_MEDIAN = 1.3  # that scale, over the median distance from the centre
+BROADENED, BROADENED_RANGE = 0.12, np.log(40)  # the share of them that exchange has made lower, and by how much
+LEAST_OFF_AMIDES, LEAST_SIGN = 0.02, 0.03  # shares of them
+MOST_CROWDING = 2.5  # times their share of them may lie where it is noisy; with more, artefacts pass for peaks
 
 
 def reliabilities(maxima: Maxima, known: OnAmides | None = None) -> Floats:
+    """Each round learns the three kinds from the chances so far, and then the chances from the kinds."""
     on_amides, strength = known or (np.ones(len(maxima)), np.zeros(len(maxima)))
     is_clear = maxima.signals > np.where(on_amides > IN_A_STRIP, CLEAR_IN_A_STRIP, CLEAR)
-    learned = maxima.signals > LEARNED_FROM
     if not is_clear.any():
         return np.zeros(len(maxima))
-    sizes, is_positive = np.log(np.abs(maxima.heights)), maxima.heights > 0
+    sizes, learned, noisiness = np.log(np.abs(maxima.heights)), maxima.signals > LEARNED_FROM, _noisiness(maxima)
     kinds = _noise_densities(maxima.signals, len(maxima.widths))
-    counts = np.full(len(kinds), (learned & ~is_clear).sum() / len(kinds))
+    noise_counts = np.full(len(kinds), (learned & ~is_clear).sum() / len(kinds))
     # In a spectrum with a long tail of noise, the peaks are first told by being the clearest of all.
     chances = np.minimum(maxima.signals / np.quantile(maxima.signals[is_clear], 0.9), 1) * is_clear.astype(float)
-    on_share, noisiness = 0.5, _noisiness(maxima)
-    crowding = np.ones(noisiness.max() + 1)
+    share_on_amides, crowding = 0.5, np.ones(noisiness.max() + 1)
     for _ in range(ROUNDS):
-        total = max(chances.sum(), FEWEST_REAL)
-        usual = _weighted_median(sizes, chances)
-        gaps = sizes - usual - TOGETHER * strength
-        spread = max(1.3 * _weighted_median(np.abs(gaps), chances), LEAST_SPREAD)
-        positive = np.clip(chances @ is_positive / total, LEAST_SIGN, 1 - LEAST_SIGN)
-        by_place = on_share * on_amides + 1 - on_share
-        real = total * _height_density(gaps, spread) * by_place * crowding[noisiness]
-        real *= 2 * np.where(is_positive, positive, 1 - positive)
-        ghosts = total * GHOSTS * np.exp(-GHOST_POWER * np.maximum(sizes - usual, -BROADENED_RANGE))
-        noise = counts[:, None] * kinds
+        count, usual = max(chances.sum(), 1), _weighted_median(sizes, chances)
+        by_place = share_on_amides * on_amides + 1 - share_on_amides
+        by_looks = _height_density(sizes - usual - strength, chances) * _sign_odds(maxima.heights > 0, chances, count)
+        real = count * by_looks * by_place * crowding[noisiness]
+        ghosts = count * GHOSTS * np.exp(-GHOST_POWER * np.maximum(sizes - usual, -BROADENED_RANGE))
+        noise = noise_counts[:, None] * kinds
         every = real + ghosts + noise.sum(axis=0)
         chances = real / every
-        counts = (noise[:, learned] / every[learned]).sum(axis=1)
-        counts[-1] = max(counts[-1], LEAST_TAIL * counts.sum())
+
+        noise_counts = (noise[:, learned] / every[learned]).sum(axis=1)
+        noise_counts[-1] = max(noise_counts[-1], LEAST_TAIL * noise_counts.sum())
         of_real, of_noise = (np.bincount(noisiness, each) for each in (chances, (1 - chances) * learned))
-        crowding = np.clip((of_real + 1) / (total * of_noise / max(of_noise.sum(), 1) + 1), 1, MOST_CROWDING)
-        taller = chances * (sizes >= usual)
-        on_share = min(taller @ (on_share * on_amides / by_place) / max(taller.sum(), 1e-9), 1 - LEAST_OFF_AMIDES)
+        crowding = np.clip((of_real + 1) / (count * of_noise / max(of_noise.sum(), 1) + 1), 1, MOST_CROWDING)
+        taller = chances * (sizes >= usual)  # Ghosts would teach that many peaks lie on no amide.
+        on_an_amide = taller @ (share_on_amides * on_amides / by_place)
+        share_on_amides = min(on_an_amide / max(taller.sum(), 1e-9), 1 - LEAST_OFF_AMIDES)
     return np.minimum(chances, SUREST)
+
+
+def _sign_odds(is_positive: Bools, chances: Floats, count: float) -> Floats:
+    """Of each maximum's sign in a real peak, against an even chance."""
+    positive = np.clip(chances @ is_positive / count, LEAST_SIGN, 1 - LEAST_SIGN)
+    return 2 * np.where(is_positive, positive, 1 - positive)
 
 
 def _noisiness(maxima: Maxima) -> Ints:
@@ -88,8 +92,9 @@ def _noise_densities(signals: Floats, axes: int) -> Floats:
     return np.vstack([gaussian(signals) / above, TAIL_POWER * (signals / LEARNED_FROM) ** -TAIL_POWER])
 
 
-def _height_density(gaps: Floats, spread: float) -> Floats:
-    """`gaps` are the log heights less the usual one."""
+def _height_density(gaps: Floats, chances: Floats) -> Floats:
+    """Of a real peak's log height. `gaps` are those less the expected one."""
+    spread = max(SCALE_PER_MEDIAN * _weighted_median(np.abs(gaps), chances), LEAST_SPREAD)
     is_lower = (gaps < 0) & (gaps > -BROADENED_RANGE)
     return (1 - BROADENED) * student.density(gaps, spread, HEIGHT_TAIL) + BROADENED * is_lower / BROADENED_RANGE
 

@@ -21,7 +21,8 @@ STRONG = 5.5  # in deviations of the noise: weaker peaks are not worth a fit
 ABOVE_MISFIT, STAYS = 3.0, 3.5  # in deviations of the noise and the misfit together: to be tried, and to be kept
 NEAREST = 0.45  # in widths: closer peaks are one
 LEAST_SHOWN = 0.4  # of a peak's height
-MOST_AT_ONCE = 2000
+FAR_TALLER = 5.0
+MOST_AT_ONCE, MOST_LOOKED_AT = 2000, 10_000  # in one round of one slab, which bounds its time
 RANGE = 40  # a peak so many times lower than the usual strong one hides nothing, and is left to the faint ones
 
 
@@ -35,9 +36,8 @@ def take_out_strong(points: Points, bounds: Bounds, shapes: tuple[LineShape, ...
             break
         lines = with_better_shapes(lines, noise) if number else lines
         lines = _refitted(lines.with_more(centres, heights), points, noise)
-        stays = (signals_of(lines, noise) > STAYS) & _is_shown(
-            points, nearest_points(points, lines.centres), lines.heights
-        )
+        stays = _is_shown(points, nearest_points(points, lines.centres), lines.heights)
+        stays &= signals_of(lines, noise) > STAYS
         if not stays.all():
             lines = _refitted(lines.take(stays), points, noise)
         left[...] = points
@@ -73,7 +73,7 @@ def _next_peaks(lines: Lines, points: Points, noise: Noise, least: float) -> tup
     left = noise.points
     index = find_maxima(left, np.maximum(STRONG * noise.planes, least))
     index = index[_is_shown(points, index, at(left, index))]
-    index = index[np.argsort(-np.abs(at(left, index)), kind="stable")[: 5 * MOST_AT_ONCE]]
+    index = index[np.argsort(-np.abs(at(left, index)), kind="stable")[:MOST_LOOKED_AT]]
     centres, heights = summits(left, index)
     sizes, own_noise = np.abs(heights), noise.at(index)
     rivals = Lines.none(lines.shapes).with_more(centres, heights)
@@ -87,4 +87,4 @@ def _is_beside_a_far_taller(lines: Lines) -> Bools:
     """Such a one waits for the next round, when the taller one's line is gone."""
     peak, other = near(lines.centres, lines.centres, [shape.reach for shape in lines.shapes])
     sizes = np.abs(lines.heights)
-    return group_max(peak, sizes[other], len(lines)) > 5 * sizes
+    return group_max(peak, sizes[other], len(lines)) > FAR_TALLER * sizes

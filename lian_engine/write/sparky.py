@@ -43,9 +43,8 @@ def _listed(peaks: PeakList, by_row: Mapping[int, Sequence[Claim]]) -> str:
         if peaks.is_doubtful[row] and not (row in by_row or own or (peaks.lines and peaks.lines[row])):
             continue
         label, remark = _verdict(by_row.get(row, []), own if own and any(own) else None, taken)
-        note = one_line(
-            f"{_EARLIER_MARK.sub('', peaks.notes[row]) if peaks.notes else ''} {_pick_mark(peaks, row)} {remark}"
-        )
+        users_note = _EARLIER_MARK.sub("", peaks.notes[row]) if peaks.notes else ""
+        note = one_line(f"{users_note} {_pick_mark(peaks, row)} {remark}")
         heights = [] if peaks.heights is None else [_height(peaks.heights[row])]
         if not any(heights) and re.match(r"[-+.]*\d", note):
             note = "# " + note  # or it would be read back as the missing height
