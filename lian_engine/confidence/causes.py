@@ -45,18 +45,25 @@ def why_little(
     own, preceding, cure = seen[OWN_COLUMNS], seen[PRECEDING_COLUMNS], _cure(peaks, seen)
     junk = (picking.scattered_junk + picking.strip_junk)[carbons].sum() / peaks.counts[carbons].sum()
     if spin_systems < FEW_STRIPS * amides:
+        more = "Record the spectra for longer" if _is_picked_by_lian(peaks) else "Pick them at a lower threshold"
         return (
-            f"The lists show only {spin_systems} spin systems, and the sequence has {amides} amides. Pick them at a "
-            "lower threshold, or give only the part of the sequence that is in the sample."
+            f"The lists show only {spin_systems} spin systems, and the sequence has {amides} amides. {more}, "
+            "or give only the part of the sequence that is in the sample."
         )
     if junk > MUCH_JUNK:
-        return f"About {junk:.0%} of the peaks fit no spin system. Pick the lists at a higher threshold. {cure}"
+        fewer = "Check the processing" if _is_picked_by_lian(peaks) else "Pick the lists at a higher threshold"
+        return f"About {junk:.0%} of the peaks fit no spin system. {fewer}. {cure}"
     by_nitrogen = _nitrogens_seen(nitrogens)
     if _worth(seen) + NITROGEN_WORTH * by_nitrogen.sum() < np.log(amides) + SPARE_WORTH:
         shares = ", ".join(f"{atom} for {share:.0%}" for atom, share in zip(CARBONS, own * preceding, strict=True))
         shares += f", N for {1 - np.prod(1 - by_nitrogen):.0%}" if nitrogens else ""
         return f"The lists are too sparse for a protein of this size: they link neighbours on {shares}. {cure}"
     return None
+
+
+def _is_picked_by_lian(peaks: PeakTable) -> bool:
+    """The user then has no threshold to change."""
+    return bool(np.median(peaks.reliability) < 1)
 
 
 def _seen(peaks: PeakTable, picking: Picking) -> Floats:
@@ -84,7 +91,8 @@ def _carbon_cure(peaks: PeakTable, seen: Floats) -> str:
 
     best = max((each for each in EXPERIMENTS.values() if len(each.axes) == 3 and each.roles), key=worth_with)
     if any(source.experiment is best for source in peaks.sources):
-        return f"A more complete {best.name} would help most: pick it at a lower threshold, or record it for longer."
+        repick = "" if _is_picked_by_lian(peaks) else "pick it at a lower threshold, or "
+        return f"A more complete {best.name} would help most: {repick}record it for longer."
     return f"Add the {best.name}: of all experiments, it would help most."
 
 

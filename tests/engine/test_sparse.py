@@ -54,6 +54,14 @@ def test_when_little_is_assigned_the_cause_comes_first(settings, cause, cure):
     assert cure in first
 
 
+def test_no_threshold_is_advised_for_peaks_that_lian_picked():
+    job = measure(LONGER, invisible=0.7).job
+    lists = tuple(replace(peaks, reliabilities=np.full(len(peaks.positions), 0.99)) for peaks in job.lists)
+    warnings = said(assign(replace(job, lists=lists)))
+    assert "Record the spectra for longer" in warnings
+    assert "threshold" not in warnings
+
+
 def test_without_links_the_sequence_is_not_blamed():
     result = assign(measure(LONGER, experiments=("HSQC", "CBCA(CO)NH")).job)
     assert "sequence" not in said(result)
