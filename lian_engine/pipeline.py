@@ -51,6 +51,7 @@ def assign(job: Job, progress: Progress | None = None) -> Result:
     """Pick any spectra, assign the backbone, and then the side chains. Raises LianError for input it cannot use."""
     report = progress or unheard
     deadline = deadline_after(job.options.time_limit) - _time_to_finish(job)
+    report(0.0, "Checking the job")
     check_decisions(job)
     route = route_notice()
     result = (_from_spectra if any(map(is_to_be_picked, job.lists)) else _from_lists)(job, report, deadline)
