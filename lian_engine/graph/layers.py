@@ -6,8 +6,9 @@ ends of neighbours carry the links. The paths and their costs are the same, but 
 residues of one type share their link arcs, so memory does not grow with layers times links.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -40,27 +41,22 @@ class Stage:
     hubs: int = 1
     """The first so many heads are the dummy's vertex and the hubs, which every subgraph keeps."""
 
-    @cached_property
-    def weights(self) -> Floats:
-        return np.exp(-self.costs)
+    def __post_init__(self) -> None:
+        # Arcs are most of a run's memory, so their numbers take four bytes.
+        for name in "tails", "heads", "groupings":
+            if (numbers := getattr(self, name)) is not None:
+                object.__setattr__(self, name, np.ascontiguousarray(numbers, dtype=np.int32))
 
     @cached_property
-    def _starts(self) -> Ints:
+    def starts(self) -> Ints:
         """Where each tail's arcs begin, in a shared stage."""
-        return np.searchsorted(self.tails, np.arange(self.shape[0] + 1))
-
-    @cached_property
-    def matrices(self) -> tuple[csr_array, csr_array]:
-        """The weights, for multiplying forwards and backwards."""
-        heads, starts = self.heads.astype(np.int32), self._starts.astype(np.int32)
-        backwards = csr_array((self.weights, heads, starts), shape=self.shape)
-        return backwards.T, backwards
+        return np.searchsorted(self.tails, np.arange(self.shape[0] + 1, dtype=np.int32)).astype(self.tails.dtype)
 
     def leaving(self, marked: Bools) -> Ints:
         """The arcs out of the marked tails."""
         if self.shared:
-            return spans(self._starts[:-1][marked], self._starts[1:][marked])[1]
-        return np.flatnonzero(marked.take(self.tails))
+            return spans(self.starts[:-1][marked], self.starts[1:][marked])[1]
+        return marked.take(self.tails).nonzero()[0]
 
 
 def shared_stage(tails: Ints, heads: Ints, costs: Floats, shape: tuple[int, int], hubs: int = 1) -> Stage:
@@ -89,34 +85,44 @@ class Graph:
         groupings = [stage.groupings for stage in self.stages if stage.groupings is not None]
         return np.repeat(np.arange(len(groupings)), [len(part) for part in groupings]), np.concatenate(groupings)
 
+    @cached_property
+    def users(self) -> csr_array:
+        """The transpose of `uses`, without the dummy."""
+        return self.uses[:-1].T
+
     @property
     def size(self) -> int:
         return sum(len(stage.costs) for stage in self.stages)
 
-    def numbered(self) -> tuple[Ints, Ints, Ints]:
-        """With all vertices numbered in one run: every arc's tail and head, and the bounds of the rows."""
-        first = np.cumsum([0] + [stage.shape[0] for stage in self.stages] + [self.stages[-1].shape[1]])
+    @cached_property
+    def first_vertices(self) -> Ints:
+        """With all vertices numbered in one run: where each row begins, and last their count."""
+        return np.cumsum([0] + [stage.shape[0] for stage in self.stages] + [self.stages[-1].shape[1]])
+
+    def numbered(self) -> tuple[Ints, Ints]:
+        """Every arc's tail and head, by those numbers."""
+        first = self.first_vertices.tolist()
         tails = np.concatenate([stage.tails + first[index] for index, stage in enumerate(self.stages)])
         heads = np.concatenate([stage.heads + first[index + 1] for index, stage in enumerate(self.stages)])
-        return tails, heads, first
+        return tails, heads
 
-    def scaled(self, factor: float) -> "Graph":
-        stages = {id(stage): replace(stage, costs=stage.costs * factor) for stage in in_time(set(self.stages))}
-        return Graph(tuple(stages[id(stage)] for stage in self.stages), self.uses, self.penalties * factor)
+    def by_stage(self, of_vertices: np.ndarray) -> list[np.ndarray]:
+        """A value for each vertex, split into the stages' rows of heads."""
+        return [of_vertices[start:stop] for start, stop in pairwise(self.first_vertices[1:].tolist())]
 
     def subgraph(self, keep: list[Bools]) -> "Graph":
         """The arcs among the vertices marked in each stage's row of heads, less those that no path can reach."""
-        stages, number, shape = [], np.zeros(1, dtype=np.int64), (1, 1)
-        for stage, wanted in in_time(zip(self.stages, keep, strict=True)):
-            arcs = stage.leaving(number >= 0)
-            heads = stage.heads.take(arcs)
-            arcs = arcs[wanted.take(heads) | (heads < stage.hubs)]
+        stages, reached, number, shape = [], np.ones(1, dtype=bool), np.zeros(1, dtype=np.int32), (1, 1)
+        for stage, marked in in_time(zip(self.stages, keep, strict=True)):
+            wanted, arcs = marked.copy(), stage.leaving(reached)
+            wanted[: stage.hubs] = True
+            arcs = arcs[wanted.take(stage.heads.take(arcs))]
             heads, tails = stage.heads.take(arcs), number.take(stage.tails.take(arcs))
-            reached = np.zeros(stage.shape[1], dtype=bool)
+            reached, number = np.zeros(stage.shape[1], dtype=bool), np.empty(stage.shape[1], dtype=np.int32)
             reached[heads] = reached[0] = True
-            kept, number = np.flatnonzero(reached), np.full(len(reached), -1)
+            kept = reached.nonzero()[0]
             number[kept] = np.arange(len(kept))
-            groupings = None if stage.groupings is None else stage.groupings[arcs]
+            groupings = None if stage.groupings is None else stage.groupings.take(arcs)
             shape, hubs = (shape[1], len(kept)), int(kept.searchsorted(stage.hubs))
-            stages.append(Stage(tails, number.take(heads), stage.costs[arcs], shape, groupings, hubs=hubs))
+            stages.append(Stage(tails, number.take(heads), stage.costs.take(arcs), shape, groupings, hubs=hubs))
         return Graph(tuple(stages), self.uses, self.penalties)

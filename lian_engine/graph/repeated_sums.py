@@ -1,20 +1,17 @@
 """The sum over paths again and again, at changing prices.
 
-Number all vertices in one run, and let W[head, tail] be the weight of the arcs between two. The weight x of the paths
-up to each vertex then solves (1 - W) x = start, and that of the paths on from it solves the transposed system. Both
-are triangular, and on a small graph SciPy solves them far faster than Python can go stage by stage.
+With all vertices numbered in one run, a single compiled loop over the arcs gives the weight of the paths up to each
+vertex, and another that of the paths on from it. On a small graph that is far faster than going stage by stage.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array
-from scipy.sparse.linalg import spsolve_triangular
 
+from lian_engine.graph.kernel import carry, goes_in_turn
 from lian_engine.graph.layers import Graph
-from lian_engine.graph.sums import LARGEST_EXPONENT, sum_paths
-from lian_engine.maths import Floats
-from lian_engine.maths.arrays import group_sum
+from lian_engine.graph.sums import LARGEST_EXPONENT, PathSums
+from lian_engine.maths import Floats, Ints
 
 SAFE_RANGE = 1e120  # of a forward sum, within which a float keeps its digits through what follows
 SAFE_BACKWARD = 1e170  # and of a backward one, whose product with that must not overflow
@@ -28,6 +25,22 @@ class _Sum(NamedTuple):
     """What the prices added to the cost of each placement."""
 
 
+class _Sweep(NamedTuple):
+    """All arcs, each after those that lead to its source."""
+
+    sources: Ints
+    targets: Ints
+    weights: Floats
+    placing: Ints
+    """Where the placing arcs are among them. Only their weights change with the prices."""
+
+    def run(self, vertices: int, start: int, weight: float, placing_weights: Floats) -> Floats:
+        reached = np.zeros(vertices)
+        reached[start], self.weights[self.placing] = weight, placing_weights
+        carry(self.sources, self.targets, self.weights, reached, reached)
+        return reached
+
+
 class RepeatedSums:
     """Sums one graph's paths at one set of prices after another.
 
@@ -35,55 +48,46 @@ class RepeatedSums:
     and when that is too far out, the careful stage-by-stage sum takes over for a call.
     """
 
-    def __init__(self, graph: Graph) -> None:
-        tails, heads, first = graph.numbered()
-        costs = np.concatenate([stage.costs for stage in graph.stages])
-        is_placing = np.concatenate([np.full(len(s.costs), s.groupings is not None) for s in graph.stages])
-        self.graph = graph
+    def __init__(self, graph: Graph, sharpness: float = 1.0) -> None:
+        tails, heads = graph.numbered()
+        costs = sharpness * np.concatenate([stage.costs for stage in graph.stages])
+        is_placing = np.repeat([s.groupings is not None for s in graph.stages], [len(s.costs) for s in graph.stages])
+        placing, weights = np.flatnonzero(is_placing), np.exp(-costs)
+        self.graph, self.carefully = graph, PathSums(graph, sharpness)
         self.last: _Sum | None = None
-        self.vertices, self.end, self.row_starts = int(first[-1]), int(first[-2]), first[:-1]
-        self.tails, self.heads, self.costs = tails[is_placing], heads[is_placing], costs[is_placing]
-
-        # The cells of 1 - W that can be filled. Only those of the placing arcs change with the prices.
-        diagonal = np.arange(self.vertices) * (self.vertices + 1)
-        cells, cell_of = np.unique(np.append(tails * self.vertices + heads, diagonal), return_inverse=True)
-        cell_of_arc = cell_of[: len(tails)]
-        self.indices = (cells % self.vertices).astype(np.int32)
-        self.indptr = np.searchsorted(cells, np.arange(self.vertices + 1) * self.vertices).astype(np.int32)
-        self.placing_cells = cell_of_arc[is_placing]
-        self.other_values = -group_sum(cell_of_arc[~is_placing], np.exp(-costs[~is_placing]), len(cells))
+        self.tails, self.heads, self.costs = tails[placing].astype(int), heads[placing].astype(int), costs[placing]
+        self.counts = np.bincount(graph.placements[0])
+        self.forwards = _Sweep(tails, heads, weights, placing)
+        # By head, since the loop is slow while one arc after another adds to the same vertex.
+        order = (np.sort(heads * np.int64(len(heads)) + np.arange(len(heads))) % len(heads))[::-1]
+        place = np.empty_like(order)
+        place[order] = np.arange(len(order))
+        self.backwards = _Sweep(heads[order], tails[order], weights[order], place[placing])
 
     def __call__(self, prices: Floats) -> tuple[float, Floats]:
         """The log of the total weight, and the probability of each of the graph's placements."""
-        surcharge = (self.graph.uses @ prices)[self.graph.placements[1]]
-        found = self._solve(surcharge, self.last) if self.last else None
+        surcharge = (self.graph.uses @ prices).take(self.graph.placements[1])
+        found = self._at_once(surcharge, self.last) if self.last and goes_in_turn() else None
         if found is None:
-            sums = sum_paths(self.graph, prices)
+            sums = self.carefully(prices)
             found = _Sum(sums.log_total, sums.placements, sums.log_scales, surcharge)
         self.last = found
         return found.log_total, found.placements
 
-    def _solve(self, surcharge: Floats, last: _Sum) -> _Sum | None:
-        residue = self.graph.placements[0]
-        dearer_by = group_sum(residue, last.placements * (surcharge - last.surcharge), len(last.log_scales))
+    def _at_once(self, surcharge: Floats, last: _Sum) -> _Sum | None:
+        first = self.graph.first_vertices
+        vertices, end = int(first[-1]), int(first[-2])
+        dearer_by = np.add.reduceat(last.placements * (surcharge - last.surcharge), self.counts.cumsum() - self.counts)
         scales = last.log_scales - dearer_by
-        weights = np.exp(np.minimum(-self.costs - surcharge - scales[residue], LARGEST_EXPONENT))
-        values = self.other_values - group_sum(self.placing_cells, weights, len(self.other_values))
-        matrix = csc_array((values, self.indices, self.indptr), shape=(self.vertices, self.vertices))
-        forward = spsolve_triangular(matrix, self._only(0), lower=True, overwrite_A=True, unit_diagonal=True)
-        by_row = np.add.reduceat(np.minimum(forward, SAFE_RANGE), self.row_starts)
-        after_each_residue, total = by_row[np.add(self.graph.layers, 1)], forward[self.end]
+        weights = np.exp(np.minimum(-self.costs - surcharge - scales.repeat(self.counts), LARGEST_EXPONENT))
+        forward = self.forwards.run(vertices, 0, 1.0, weights)
+        by_row = np.add.reduceat(np.minimum(forward, SAFE_RANGE), first[:-1])
+        after_each_residue, total = by_row[1:][self.graph.layers], forward[end]
         if not all(((sums > 1 / SAFE_RANGE) & (sums < SAFE_RANGE)).all() for sums in (after_each_residue, total)):
             return None
-        end = self._only(self.end) / total
-        backward = spsolve_triangular(matrix.T, end, lower=False, overwrite_A=True, unit_diagonal=True)
-        if not (backward < SAFE_BACKWARD).all():
+        backward = self.backwards.run(vertices, end, 1 / total, weights)
+        if not backward.max() < SAFE_BACKWARD:
             return None
-        placements = forward[self.tails] * backward[self.heads] * weights
+        placements = forward.take(self.tails) * backward.take(self.heads) * weights
         true_scales = scales + np.diff(np.log(after_each_residue), prepend=0)
         return _Sum(float(np.log(total) + scales.sum()), placements, true_scales, surcharge)
-
-    def _only(self, vertex: int) -> Floats:
-        unit = np.zeros(self.vertices)
-        unit[vertex] = 1
-        return unit

@@ -108,7 +108,7 @@ def _program(graph: Graph, centre: Floats) -> tuple[LinearProgram, Ints, Ints]:
 
 def _matrices(graph: Graph) -> tuple[csr_array, csr_array]:
     """Flow out minus flow in at each vertex, and the use of each root and peak, with a column for each arc."""
-    tails, heads, first = graph.numbered()
+    (tails, heads), first = graph.numbered(), graph.first_vertices
     arcs = np.arange(len(tails))
     signs = np.repeat([1.0, -1.0], len(arcs))
     balance = coo_array((signs, (np.append(tails, heads), np.tile(arcs, 2))), shape=(first[-1], len(arcs)))

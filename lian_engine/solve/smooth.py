@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 from lian_engine.clock import OutOfTime
 from lian_engine.graph.layers import Graph
 from lian_engine.graph.repeated_sums import RepeatedSums
-from lian_engine.graph.sums import LARGEST_EXPONENT, Sums, sum_paths
+from lian_engine.graph.sums import LARGEST_EXPONENT, PathSums, Sums
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
 
@@ -52,23 +52,24 @@ def smooth(
 
     Paths are weighted by exp(-sharpness * cost). It stops when the roots' use is off by less than `slack` in all.
     """
-    graph = graph.scaled(sharpness)
-    prices = np.minimum(prices * sharpness, _limits(graph))
-    sums = sum_paths(graph, prices)
-    seen = [np.zeros(stage.shape[1]) for stage in graph.stages]
+    sum_at, limits = PathSums(graph, sharpness), np.minimum(graph.penalties * sharpness, MAX_PRICE)
+    prices = np.minimum(prices * sharpness, limits)
+    sums, seen = sum_at(prices), np.zeros(graph.first_vertices[-1], dtype=np.float32)
     for _ in range(rounds):
-        if time.monotonic() > deadline or _violation(graph, sums, prices) < slack:
+        if time.monotonic() > deadline or _violation(graph, sums, prices, limits) < slack:
             break
         # What was likely a round ago stays, or the prices would swing between two sets of rivals.
-        seen = [np.maximum(old * MEMORY, new) for old, new in zip(seen, sums.vertices(), strict=True)]
+        np.maximum(seen * MEMORY, sums.vertices, out=seen)
         try:
-            better = _descend(graph.subgraph([part > KEEP_VERTEX for part in seen]), prices, deadline)
-            prices, sums = better, sum_paths(graph, better)
+            part = graph.subgraph(graph.by_stage(seen > KEEP_VERTEX))
+            better = _descend(RepeatedSums(part, sharpness), prices, limits, deadline)
+            prices, sums = better, sum_at(better)
         except OutOfTime:
             break
     likely, energy = sums.placements > NEGLIGIBLE, -(sums.log_total + prices.sum()) / sharpness
-    residue, grouping = (part[likely] for part in graph.placements)
-    return Smoothed(prices / sharpness, residue, grouping, sums.placements[likely], energy, sums.vertices())
+    residue, grouping = (part[likely].astype(int) for part in graph.placements)
+    vertices = graph.by_stage(sums.vertices.astype(np.float32))
+    return Smoothed(prices / sharpness, residue, grouping, sums.placements[likely], energy, vertices)
 
 
 def anneal(graph: Graph, rounds: int, slack: float, deadline: float = np.inf) -> Smoothed:
@@ -87,23 +88,19 @@ def _safe_sharpness(graph: Graph, prices: Floats) -> float:
     return float(min(MAX_PRICE / prices.max(initial=1.0), LARGEST_EXPONENT / dearest))
 
 
-def _limits(graph: Graph) -> Floats:
-    return np.minimum(graph.penalties, MAX_PRICE)
-
-
 def _usage(graph: Graph, placements: Floats) -> Floats:
-    count = graph.uses.shape[0]
-    return group_sum(graph.placements[1] % count, placements, count) @ graph.uses
+    by_grouping = group_sum(graph.placements[1] + 1, placements, graph.uses.shape[0])  # The dummy's comes first.
+    return graph.users @ by_grouping[1:]
 
 
-def _violation(graph: Graph, sums: Sums, prices: Floats) -> float:
-    excess = np.abs(np.clip(prices + _usage(graph, sums.placements) - 1, 0, _limits(graph)) - prices)
+def _violation(graph: Graph, sums: Sums, prices: Floats, limits: Floats) -> float:
+    excess = np.abs(np.clip(prices + _usage(graph, sums.placements) - 1, 0, limits) - prices)
     return float(excess[excess > USAGE_TOLERANCE].sum())
 
 
-def _descend(graph: Graph, prices: Floats, deadline: float) -> Floats:
+def _descend(sum_at: RepeatedSums, prices: Floats, limits: Floats, deadline: float) -> Floats:
     """Minimise the dual. Prices move a limited way, since beyond it the subgraph says nothing."""
-    sum_at = RepeatedSums(graph)
+    graph = sum_at.graph
     steps = int(np.clip(WORK / graph.size, FEWEST_STEPS, MOST_STEPS))
 
     def dual(prices: Floats) -> tuple[float, Floats]:
@@ -114,6 +111,6 @@ def _descend(graph: Graph, prices: Floats, deadline: float) -> Floats:
         if time.monotonic() > deadline:
             raise StopIteration
 
-    bounds = np.clip(prices[:, None] + [-PRICE_STEP, PRICE_STEP], 0, _limits(graph)[:, None])
+    bounds = np.clip(prices[:, None] + [-PRICE_STEP, PRICE_STEP], 0, limits[:, None])
     options = {"maxfun": steps, "maxiter": steps, "gtol": USAGE_TOLERANCE / 2, "ftol": 0, "maxcor": REMEMBERED_STEPS}
     return minimize(dual, prices, jac=True, method="L-BFGS-B", bounds=bounds, options=options, callback=stop_in_time).x

@@ -4,10 +4,18 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
 
+from lian_engine.graph import kernel
 from lian_engine.graph.repeated_sums import RepeatedSums
-from lian_engine.graph.sums import sum_paths
+from lian_engine.graph.sums import PathSums
 from lian_engine.solve.smooth import smooth
 from tests.engine.graphs import as_graph, enumerate_paths, random_puzzle
+
+
+@pytest.fixture(autouse=True, params=["compiled", "numpy"])
+def each_kernel(request, monkeypatch):
+    if request.param == "numpy":
+        monkeypatch.setattr(kernel, "_compiled", lambda: None)
+    assert kernel.goes_in_turn() == (request.param == "compiled")
 
 
 def enumerated(puzzle, prices):
@@ -20,10 +28,11 @@ def enumerated(puzzle, prices):
 @pytest.mark.parametrize("seed", range(6))
 def test_stage_by_stage_sum_is_that_of_every_path(seed):
     puzzle, prices = random_puzzle(seed, 5), np.random.default_rng(seed).uniform(0, 4, 6)
-    found, (log_total, chances) = sum_paths(as_graph(puzzle), prices), enumerated(puzzle, prices)
+    graph = as_graph(puzzle)
+    found, (log_total, chances) = PathSums(graph)(prices), enumerated(puzzle, prices)
     assert found.log_total == pytest.approx(log_total)
     assert found.placements == pytest.approx(chances)
-    assert [row.sum() for row in found.vertices()] == pytest.approx([1] * len(found.vertices()))
+    assert [row.sum() for row in graph.by_stage(found.vertices)] == pytest.approx([1] * len(graph.stages))
 
 
 @pytest.mark.parametrize("seed", range(6))
