@@ -85,6 +85,12 @@ class Graph:
         groupings = [stage.groupings for stage in self.stages if stage.groupings is not None]
         return np.repeat(np.arange(len(groupings)), [len(part) for part in groupings]), np.concatenate(groupings)
 
+    @property
+    def placing_arcs(self) -> Ints:
+        """Where those are among all arcs, end to end."""
+        is_placing = [stage.groupings is not None for stage in self.stages]
+        return np.flatnonzero(np.repeat(is_placing, [len(stage.costs) for stage in self.stages]))
+
     @cached_property
     def users(self) -> csr_array:
         """The transpose of `uses`, without the dummy."""

@@ -51,8 +51,7 @@ class RepeatedSums:
     def __init__(self, graph: Graph, sharpness: float = 1.0) -> None:
         tails, heads = graph.numbered()
         costs = sharpness * np.concatenate([stage.costs for stage in graph.stages])
-        is_placing = np.repeat([s.groupings is not None for s in graph.stages], [len(s.costs) for s in graph.stages])
-        placing, weights = np.flatnonzero(is_placing), np.exp(-costs)
+        placing, weights = graph.placing_arcs, np.exp(-costs)
         self.graph, self.carefully = graph, PathSums(graph, sharpness)
         self.last: _Sum | None = None
         self.tails, self.heads, self.costs = tails[placing].astype(int), heads[placing].astype(int), costs[placing]

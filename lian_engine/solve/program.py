@@ -15,8 +15,6 @@ NUDGE = 1e-4
 """How much of each root may be traded at its smoothed price: enough to choose among optimal duals, and no more."""
 GAP_TOLERANCE = 1e-4
 """An answer this close to the bound is optimal."""
-MAX_BRANCHES = 200
-"""Of a search for a near answer. They are counted, not timed, so that the answer never depends on the machine."""
 NO_FLOW = 1e-6
 """Less flow than this is the solver's rounding."""
 USE_AGAIN, SELL, BUY = range(3)
@@ -69,14 +67,27 @@ def relax(graph: Graph, deadline: float = np.inf, centre: Floats | None = None) 
     return Flow(answer.objective, answer.bound, answer.values[: graph.size], np.clip(prices, 0, graph.penalties))
 
 
-def solve_integer(graph: Graph, deadline: float = np.inf, gap: float | None = None) -> Flow | None:
-    """The best single path found, or None if there was no time to find one. With a `gap`, a near one will do."""
+class Narrowing:
+    """The linear relaxation, to be solved again and again as arcs are taken out of it."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self._no_prices = graph, np.zeros(len(graph.penalties))
+        self._solver = chosen_route()(_program(graph, self._no_prices)[0])
+
+    def without(self, arcs: Ints, deadline: float) -> Flow | None:
+        """Its solution without these arcs and those taken out before, or None if time runs out."""
+        self._solver.forbid(arcs)
+        answer = or_left_behind(lambda: self._solver.solve(deadline))
+        return answer and Flow(answer.objective, answer.bound, answer.values[: self.graph.size], self._no_prices)
+
+
+def solve_integer(graph: Graph, deadline: float = np.inf) -> Flow | None:
+    """The best single path found, or None if there was no time to find one."""
     no_prices = np.zeros(len(graph.penalties))
     program = _program(graph, no_prices)[0]
     is_arc = np.arange(len(program.costs)) < graph.size
     solver = chosen_route()(replace(program, is_whole=is_arc, most=np.where(is_arc, 1, program.most)))
-    branches = None if gap is None else MAX_BRANCHES
-    answer = or_left_behind(lambda: solver.solve(deadline, gap or GAP_TOLERANCE, branches))
+    answer = or_left_behind(lambda: solver.solve(deadline, GAP_TOLERANCE))
     return Flow(answer.objective, answer.bound, answer.values[: graph.size], no_prices) if answer else None
 
 

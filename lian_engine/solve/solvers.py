@@ -9,16 +9,12 @@ import numpy as np
 from lian_engine.clock import OutOfTime
 from lian_engine.graph.layers import DUMMY, FORBIDDING_PENALTY, Graph
 from lian_engine.graph.shortest import detours, shortest_path
-from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths import Floats, Ints
 from lian_engine.model.job import Solver
 from lian_engine.solve.pricing import Relaxation, price
 from lian_engine.solve.program import GAP_TOLERANCE, solve_integer
+from lian_engine.solve.rounding import single_path
 from lian_engine.solve.smooth import Smoothed
-
-# Where the relaxation splits many residues, the last few units of cost take minutes, and decide only among guesses.
-FEW_RIVALS = 60  # up to so many, the integer search is exact
-GAP_PER_RIVAL = 0.1  # and for each one more, it may stop this much short
-TOO_MANY_RIVALS, LARGE_SHARE = 400, 0.3  # beyond so many it may not end, and keeps to placements with this share
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +34,7 @@ def solve(graph: Graph, solver: Solver, start: Smoothed, deadline: float = np.in
     relaxation = price(graph, start, deadline)
     part, flow = relaxation.part, relaxation.flow
     if flow is not None and not flow.is_integral:
-        support = flow.support(part)
-        rivals = sum(int(support[layer].sum()) - 1 for layer in part.layers)
-        if rivals > TOO_MANY_RIVALS:
-            support = _with_large_shares(part, support, flow.support(part, LARGE_SHARE))
-        part = part.subgraph(support)
-        flow = solve_integer(part, deadline, GAP_PER_RIVAL * max(rivals - FEW_RIVALS, 0))
+        part, flow = single_path(part, flow, deadline)
     if flow is None:
         solution = _repair(relaxation.part, relaxation.prices, relaxation.bound)
     else:
@@ -54,14 +45,6 @@ def solve(graph: Graph, solver: Solver, start: Smoothed, deadline: float = np.in
     if abs(solution.objective - solution.bound) < GAP_TOLERANCE:
         solution = replace(solution, bound=solution.objective)  # They differ only by the solver's rounding.
     return replace(solution, timed_out=time.monotonic() > deadline)
-
-
-def _with_large_shares(graph: Graph, support: list[Bools], large: list[Bools]) -> list[Bools]:
-    """The support, less the placements with small shares. A residue that cannot be empty keeps them all."""
-    narrowed = [
-        index for index, stage in enumerate(graph.stages) if stage.groupings is not None and DUMMY in stage.groupings
-    ]
-    return [large[index] if index in narrowed else row for index, row in enumerate(support)]
 
 
 def _close_gap(graph: Graph, relaxation: Relaxation, solution: Solution, deadline: float) -> Solution:

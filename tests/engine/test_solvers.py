@@ -9,8 +9,9 @@ import pytest
 from lian_engine.graph.layers import FORBIDDING_PENALTY
 from lian_engine.pipeline import register_and_learn
 from lian_engine.register.pooling import pool
-from lian_engine.solve import solvers
+from lian_engine.solve import rounding
 from lian_engine.solve.pricing import price
+from lian_engine.solve.routes import SETTING
 from lian_engine.solve.solvers import solve
 from tests.engine.graphs import as_graph, cold_start, enumerate_paths, random_puzzle, warm_start, whole_program
 from tests.engine.proteins import measure
@@ -68,9 +69,12 @@ def test_lian_is_bracketed_by_its_bound_and_optimal_where_the_relaxation_is(seed
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_among_too_many_rivals_the_narrowed_search_still_gives_a_valid_path_and_its_true_cost(seed, monkeypatch):
-    monkeypatch.setattr(solvers, "TOO_MANY_RIVALS", 0)
-    monkeypatch.setattr(solvers, "LARGE_SHARE", 0.6)
+@pytest.mark.parametrize("route", ["mip", "scipy"])
+def test_among_many_rivals_rounding_gives_a_valid_path_and_its_true_cost(seed, route, monkeypatch):
+    if route == "mip":
+        pytest.importorskip("mip")
+    monkeypatch.setenv(SETTING, route)
+    monkeypatch.setattr(rounding, "FEW_RIVALS", 0)
     graph, paths, _ = case(seed, FORBIDDING_PENALTY)
     found = solve(graph, "lian1", warm_start(graph))
     row = paths.row_of(found.path)

@@ -39,10 +39,10 @@ class Route(Protocol):
 
     def __init__(self, program: LinearProgram) -> None: ...
 
-    def solve(self, deadline: float = np.inf, gap: float = 0.0, branches: int | None = None) -> Answer | None:
+    def solve(self, deadline: float = np.inf, gap: float = 0.0) -> Answer | None:
         """A linear program's optimum, or the best whole answer found. None if there is neither by the deadline.
 
-        The search for a whole answer ends within `gap` of the bound, or after so many branches.
+        The search for a whole answer ends within `gap` of the bound.
         """
 
     def forbid(self, columns: Ints) -> None:

@@ -15,6 +15,8 @@ from lian_engine.solve.routes.linear import Answer, LinearProgram
 # Where it finds no HiGHS, python-mip logs advice to install more, which LIAN's user need not follow.
 logging.getLogger("mip").addHandler(logging.NullHandler())
 
+INTERIOR_POINT_FROM = 15_000  # columns, from which that method is quicker than a simplex with no basis to start from
+
 
 class ThroughMip:
     """Each program gets a model of its own: after an integer solve, HiGHS would return an earlier one's prices."""
@@ -38,15 +40,17 @@ class ThroughMip:
             model.add_constr(mip.LinExpr(*row, mip.LESS_OR_EQUAL)) for row in self._rows(program.usage, program.limits)
         ]
 
-    def solve(self, deadline: float = np.inf, gap: float = 0.0, branches: int | None = None) -> Answer | None:
+    def solve(self, deadline: float = np.inf, gap: float = 0.0) -> Answer | None:
         import mip
 
         model, started = self.model, time.monotonic()
         if started > deadline:
             return None
         model.max_mip_gap, model.max_mip_gap_abs = 0.0, gap
+        is_afresh_and_large = not self.seconds_used and self.is_linear and len(self.columns) > INTERIOR_POINT_FROM
+        model.lp_method = mip.LP_Method.BARRIER if is_afresh_and_large else mip.LP_Method.AUTO
         # HiGHS holds the limit against all of a model's solves together.
-        status = model.optimize(max_seconds=self.seconds_used + deadline - started, max_nodes=branches or mip.INT_MAX)
+        status = model.optimize(max_seconds=self.seconds_used + deadline - started)
         self.seconds_used += time.monotonic() - started
         is_usable = status == mip.OptimizationStatus.FEASIBLE and not self.is_linear
         if status != mip.OptimizationStatus.OPTIMAL and not is_usable:

@@ -18,14 +18,14 @@ class ThroughScipy:
     def __init__(self, program: LinearProgram) -> None:
         self.program = program
 
-    def solve(self, deadline: float = np.inf, gap: float = 0.0, branches: int | None = None) -> Answer | None:
+    def solve(self, deadline: float = np.inf, gap: float = 0.0) -> Answer | None:
         seconds = deadline - time.monotonic()
         if seconds <= 0:
             return None
         options = {"time_limit": seconds}
         if not self.program.is_whole.any():
             return self._linear(options)
-        return self._integer(options | {"mip_rel_gap": 0.0, "mip_abs_gap": gap, "node_limit": branches})
+        return self._integer(options | {"mip_rel_gap": 0.0, "mip_abs_gap": gap})
 
     def forbid(self, columns: Ints) -> None:
         most = self.program.most.copy()
