@@ -1,6 +1,6 @@
 """Build the graph's stages from what a cost model says of each residue. Residues count from 0."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -36,25 +36,25 @@ def joined(parts: list[Arcs]) -> Arcs:
 Crossing = Callable[[int, Ints, Ints], tuple[Stage, ...]]
 """Given a residue, its row of own ends and the next one's row of preceding ends: the stages between the two rows.
 
-Both rows are sorted and begin with the dummy. Residues of one type get the same own ends, so they may share a stage.
+Both rows are sorted and begin with the dummy. Residues of one kind get the same own ends, so they may share a stage.
 The first crossing is from BEFORE_THE_SEQUENCE.
 """
 
 
 def build(
-    layers: list[Layer], sequence: str, crossing: Crossing, own_end: Ints, preceding_end: Ints
+    layers: list[Layer], kinds: Sequence[Hashable], crossing: Crossing, own_end: Ints, preceding_end: Ints
 ) -> tuple[Stage, ...]:
-    """`own_end` and `preceding_end` give each grouping's two ends."""
+    """Each residue's kind is its type, as a rule. `own_end` and `preceding_end` give each grouping's two ends."""
     own_end, preceding_end = np.append(own_end, DUMMY), np.append(preceding_end, DUMMY)
-    by_type: dict[str, list[Ints]] = {}
-    for letter, layer in zip(sequence, layers, strict=True):
-        by_type.setdefault(letter, []).append(own_end[layer.groupings])
-    own_rows = {letter: _row(np.concatenate(ends)) for letter, ends in by_type.items()}
+    by_kind: dict[Hashable, list[Ints]] = {}
+    for kind, layer in zip(kinds, layers, strict=True):
+        by_kind.setdefault(kind, []).append(layer.groupings)
+    own_rows = {kind: _row(own_end[np.concatenate(groupings)]) for kind, groupings in by_kind.items()}
     only_dummy = np.array([DUMMY])
     preceding_rows = [_row(preceding_end[layer.groupings]) for layer in layers] + [only_dummy]
     stages = list(crossing(BEFORE_THE_SEQUENCE, only_dummy, preceding_rows[0]))
     for residue, (groupings, costs) in in_time(enumerate(layers)):
-        preceding, own = preceding_rows[residue], own_rows[sequence[residue]]
+        preceding, own = preceding_rows[residue], own_rows[kinds[residue]]
         tails, heads = vertices_in(preceding, preceding_end[groupings]), vertices_in(own, own_end[groupings])
         stages.append(Stage(tails, heads, costs, (len(preceding), len(own)), groupings))
         stages += crossing(residue, own, preceding_rows[residue + 1])
@@ -63,7 +63,9 @@ def build(
 
 def _row(ends: Ints) -> Ints:
     """The distinct ends in order, the dummy first."""
-    return np.flatnonzero(np.bincount(np.append(ends, DUMMY) + 1)) - 1
+    counts = np.bincount(ends + 1, minlength=1)
+    counts[0] = 1
+    return counts.nonzero()[0] - 1
 
 
 def vertices_in(row: Ints, ends: Ints) -> Ints:

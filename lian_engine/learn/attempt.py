@@ -8,6 +8,7 @@ import numpy as np
 
 from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.confidence.fragments import Fragments, find_fragments
+from lian_engine.costs.default.candidates import FIRST_TRIALS, MOST_TRIALS, Candidates, shortlist, within
 from lian_engine.costs.default.evidence import Evidence, summed
 from lian_engine.costs.default.model import (
     LAST_MARGIN,
@@ -52,10 +53,12 @@ class Care(NamedTuple):
     """And the misuse of each root at which it may stop."""
     is_strict: bool
     """What the user knows must fit the roots."""
+    second_look: bool
+    """Where there are too many rivals to try each at each residue, the rest are tried on a shortlist."""
 
 
-ROUGH = Care(MARGIN_WHILE_LEARNING, rounds=5, slack=0.06, is_strict=False)
-FINE = Care(LAST_MARGIN, rounds=8, slack=0.001, is_strict=True)
+ROUGH = Care(MARGIN_WHILE_LEARNING, rounds=5, slack=0.06, is_strict=False, second_look=False)
+FINE = Care(LAST_MARGIN, rounds=8, slack=0.001, is_strict=True, second_look=True)
 """Only the last pass needs the far rivals and the small probabilities."""
 
 
@@ -120,7 +123,6 @@ def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline:
     roots, priors = grouped.roots, residue_priors(job.protein, known.sample)
     threshold = job.options.threshold if job.options.model == "default" else None
     root_prices = np.pad(known.prices.roots, (0, len(roots) - len(known.prices.roots)))
-    pruning = Pruning(care.margin, root_prices, threshold or USUAL_THRESHOLD)
     local = in_context(priors, known.context)
     registered, any_residue = peaks.less(known.offsets), any_residue_of(job.protein, known.sample)
     nitrogens = _nitrogen_strips(registered, known, grouped, any_residue)
@@ -128,10 +130,21 @@ def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline:
     unknown = Neighbours.by_carbons(grouped.groupings.along(grouped.picks))
     by_nitrogens = [nitrogen_evidence(read_strips(strips, unknown)) for strips in nitrogens]
     evidence = summed([*by_nitrogens, proton_evidence(known, grouped, job.protein.sequence, any_residue)])
-    costed = default_graph(registered, grouped, constraints, local, known.noise.c, known.rates, pruning, evidence)
-    start = _start_prices(known.prices, grouped, costed)
-    smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), deadline)
-    beliefs = Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)
+
+    def look(candidates: Candidates, care: Care, start: Floats | None = None) -> tuple[Costed, Smoothed, Beliefs]:
+        pruning = Pruning(candidates, care.margin, root_prices, threshold or USUAL_THRESHOLD)
+        costed = default_graph(registered, grouped, constraints, local, known.noise.c, known.rates, pruning, evidence)
+        start = _start_prices(known.prices, grouped, costed) if start is None else start
+        smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), deadline)
+        return costed, smoothed, Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)
+
+    allowed = constraints.allowed
+    candidates, start = within(MOST_TRIALS if care.second_look else FIRST_TRIALS, grouped, allowed), None
+    if care.second_look and not candidates.rivals.all():
+        first = look(within(FIRST_TRIALS, grouped, allowed), ROUGH)[1:]
+        candidates, start = within(MOST_TRIALS, grouped, allowed & shortlist(first[1].roots)), first[0].prices
+        del first
+    costed, smoothed, beliefs = look(candidates, care, start)
     return Attempt(
         constraints, grouped, priors, costed, smoothed, beliefs, any_residue, known.noise.c, nitrogens, evidence
     )

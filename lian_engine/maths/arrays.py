@@ -68,6 +68,15 @@ def distinct_pairs(first: Floats, second: Floats) -> tuple[Floats, Floats, Ints]
     return pairs.real, pairs.imag, index
 
 
+def distinct(numbers: Ints, limit: int) -> tuple[Ints, Ints]:
+    """Of whole numbers below a limit: the distinct ones in order, and which of them each is. It needs no sorting."""
+    is_there, place = np.zeros(limit, dtype=bool), np.empty(limit, dtype=np.int64)
+    is_there[numbers] = True
+    found = is_there.nonzero()[0]
+    place[found] = np.arange(len(found))
+    return found, place.take(numbers)
+
+
 def lookup(values: np.ndarray, index: Ints, missing: float) -> np.ndarray:
     """`values[index]`, with `missing` where the index is -1."""
     return np.concatenate([values, np.full((1, *values.shape[1:]), missing, dtype=values.dtype)])[index]

@@ -1,18 +1,18 @@
 """Student's t distribution, which is like a Gaussian but forgives outliers. Its `tail` is the degrees of freedom."""
 
+import math
 from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaln
 
 from lian_engine.maths import Bools, Floats, Ints
 
 
 def standard_density(squared_distance: Floats, dimensions: int | Ints, tail: float) -> Floats:
     """At a squared distance from the centre, in units of the scale. Single precision stays so, for speed."""
-    power, log_peak = _terms(dimensions, tail) if isinstance(dimensions, np.ndarray) else _terms_once(dimensions, tail)
-    logs = np.asarray(squared_distance / tail)  # All in this one array, since typing spends most of its time here.
+    power, log_peak = terms(dimensions, tail)
+    logs = np.asarray(squared_distance / tail)  # All in this one array, which may be large.
     logs += 1
     np.log(logs, out=logs)
     logs *= power
@@ -20,15 +20,18 @@ def standard_density(squared_distance: Floats, dimensions: int | Ints, tail: flo
     return np.exp(logs, out=logs)
 
 
-def _terms(dimensions: int | Ints, tail: float) -> tuple[Any, Any]:
+def terms(dimensions: int | Ints, tail: float) -> tuple[Any, Any]:
     """The power by which the density falls off, and its logarithm at the centre."""
-    log_peak = gammaln((tail + dimensions) / 2) - gammaln(tail / 2) - dimensions / 2 * np.log(tail * np.pi)
-    return -(tail + dimensions) / 2, log_peak
+    if not isinstance(dimensions, np.ndarray):
+        return _terms(int(dimensions), tail)
+    power, log_peak = np.array([_terms(count, tail) for count in range(dimensions.max(initial=0) + 1)]).T
+    return power[dimensions], log_peak[dimensions]
 
 
 @cache
-def _terms_once(dimensions: int, tail: float) -> tuple[float, ...]:
-    return tuple(map(float, _terms(dimensions, tail)))
+def _terms(dimensions: int, tail: float) -> tuple[float, float]:
+    power = float(tail + dimensions) / 2
+    return -power, math.lgamma(power) - math.lgamma(tail / 2) - dimensions / 2 * math.log(tail * math.pi)
 
 
 def density(residual: Floats, scale: Floats | float, tail: float) -> Floats:

@@ -1,11 +1,12 @@
 """Mixtures of Student-t densities over several atoms, for shifts of which any may be missing."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 
-from lian_engine.maths import Floats, student
+from lian_engine.maths import Bools, Floats, student
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBON_COLUMNS
 from lian_engine.priors.table import TAIL
 
@@ -25,12 +26,18 @@ class Points:
 
     def __init__(self, values: Floats) -> None:
         count, size = values.shape
-        pattern = np.isfinite(values) @ (1 << np.arange(size))
-        x = np.column_stack([np.nan_to_num(values - _CENTRES[size]), np.ones(count)])
-        products = (x[:, :, None] * x[:, None]).reshape(count, (size + 1) ** 2)
-        self.blocks = [(int(p), np.ascontiguousarray(products[pattern == p].T)) for p in np.unique(pattern)]
-        self.place = np.argsort(np.argsort(pattern, kind="stable"))
+        seen = np.isfinite(values)
+        pattern = seen @ (1 << np.arange(size))
+        order = pattern.astype(np.int8).argsort(kind="stable")
+        x = np.ones((size + 1, count))
+        x[:size] = np.where(seen, values - _CENTRES[size], 0).take(order, axis=0).T
+        self.products = (x[:, None] * x).reshape((size + 1) ** 2, count)
+        stops = np.bincount(pattern).cumsum().tolist()
+        self.blocks = [(p, slice(*span)) for p, span in enumerate(pairwise([0, *stops])) if span[0] < span[1]]
+        self.powers = _falling_off(size)[0].astype(np.float32).take(pattern.take(order))
+        self.place = np.empty_like(order)
         """Where each point is in the blocks, laid end to end."""
+        self.place[order] = np.arange(count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,37 +50,50 @@ class Mixture:
 
     def density(self, points: Points, states: Floats | None = None) -> Floats:
         """The density in each state, shape (states, points), or averaged over the chances of `states`."""
-        volumes = self._marginal_scales[1]
+        bases = np.empty((len(self.mean), len(points.place)))
+        for pattern, block in points.blocks:
+            np.matmul(self._forms[pattern], points.products[:, block], out=bases[:, block])
+        # Typing spends most of its time here, and single precision is several times faster.
+        logs = np.log(bases, dtype=np.float32, casting="same_kind")
+        logs *= points.powers
         weights = self.weights if states is None else states @ self.weights
-        blocks = [np.empty((*weights.shape[:-1], 0))]
-        for pattern, products in points.blocks:
-            distance = (self._forms[pattern] @ products).astype(np.float32)
-            blocks.append((weights / volumes[pattern]) @ student.standard_density(distance, pattern.bit_count(), TAIL))
-        return np.concatenate(blocks, axis=-1).take(points.place, axis=-1)
-
-    @cached_property
-    def _marginal_scales(self) -> tuple[Floats, Floats]:
-        return _by_pattern(self.scale.tobytes(), self.mean.shape[1])
+        bases[:] = np.exp(logs, out=logs)
+        return (weights @ bases).take(points.place, axis=-1)
 
     @cached_property
     def _forms(self) -> Floats:
-        """For each pattern and component, what turns a point's products into its squared distance."""
-        inverse, size = self._marginal_scales[0], self.mean.shape[1]
+        """For each pattern and component, what turns a point's products into a base. Its power is the density."""
+        size = self.mean.shape[1]
+        inverse, at_the_centre = _by_pattern(self.scale.tobytes(), size)
         centred = self.mean - _CENTRES[size]
         forms = np.empty((*inverse.shape[:2], size + 1, size + 1))
         pull = np.einsum("pcij,cj->pci", inverse, centred)
         forms[..., :size, :size] = inverse
-        forms[..., size, :size] = -pull
-        forms[..., :size, size] = -pull
-        forms[..., size, size] = (pull * centred).sum(axis=2)
+        forms[..., size, :size] = forms[..., :size, size] = -pull
+        forms[..., size, size] = (pull * centred).sum(axis=2) + at_the_centre
         return forms.reshape(*forms.shape[:2], -1)
 
 
 @lru_cache(maxsize=256)
 def _by_pattern(scales: bytes, size: int) -> tuple[Floats, Floats]:
-    """The marginal scales by pattern and component. It takes bytes to be cached, as a type's residues share them."""
-    seen = (np.arange(1 << size)[:, None] >> np.arange(size)) & 1 > 0
-    return student.marginal_scale(np.frombuffer(scales).reshape(-1, size, size), seen[:, None])
+    """By pattern and component: what a gap from the centre adds to the base, as a matrix, and the base there.
+
+    It takes bytes to be cached, as a type's residues share them.
+    """
+    inverse, volume = student.marginal_scale(np.frombuffer(scales).reshape(-1, size, size), _patterns(size)[:, None])
+    power, log_peak = _falling_off(size)
+    at_the_centre = (np.exp(log_peak)[:, None] / volume) ** (1 / power[:, None])
+    return inverse * at_the_centre[..., None, None] / TAIL, at_the_centre
+
+
+def _patterns(size: int) -> Bools:
+    return (np.arange(1 << size)[:, None] >> np.arange(size)) & 1 > 0
+
+
+@cache
+def _falling_off(size: int) -> tuple[Floats, Floats]:
+    """`student.terms` of each pattern."""
+    return student.terms(_patterns(size).sum(axis=1), TAIL)
 
 
 def normalised(weights: Floats) -> Floats:

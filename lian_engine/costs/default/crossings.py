@@ -1,6 +1,6 @@
 """The arcs from one residue's own ends to the next one's preceding ends, in two stages.
 
-The first stage follows a link, or goes to a hub. It is the same for all residues of one type. The second pays for the
+The first stage follows a link, or goes to a hub. It is shared by the residues of one type. The second pays for the
 shifts of the next grouping's preceding end that no link has paid for, and for that residue's being visible or not.
 
     own ends              middle row                   preceding ends
@@ -15,6 +15,7 @@ hub for a neighbour that it does not show, and reaches the dummy through one of 
 and one for any other empty residue.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,10 +25,10 @@ from lian_engine.costs.default.evidence import Beside, Evidence
 from lian_engine.costs.default.links import Links
 from lian_engine.costs.default.visibility import Visibility
 from lian_engine.graph.building import NOT_IN_ROW, Arcs, joined, vertices_in
-from lian_engine.graph.layers import DEAREST, DUMMY, Stage, shared_stage
+from lian_engine.graph.layers import DEAREST, Stage, shared_stage
 from lian_engine.group.groupings import Groupings
-from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.maths.arrays import log
+from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import distinct, log, spans
 from lian_engine.priors.mixtures import Points
 from lian_engine.priors.residues import ResiduePrior
 
@@ -38,16 +39,19 @@ GAP_HUB = FIRST_ATOMS_HUB + atom_sets.COUNT
 PROLINE_HUB = GAP_HUB + 1
 """The hubs are the first vertices of the middle row, and the linked ends follow."""
 _ATOMS_OF_HUB = np.append(atom_sets.NONE, np.arange(atom_sets.COUNT))
+_BROKEN_LINKS = BROKEN_LINK * atom_sets.SIZE[atom_sets.common(np.arange(atom_sets.COUNT)[:, None], _ATOMS_OF_HUB)]
+"""By the atoms of a preceding end, and by hub."""
 
 
 @dataclass(frozen=True, eq=False)
 class Arrival:
     """What it takes to arrive at one residue, or at the chain's end."""
 
+    ends: Ints
     costs: Floats
-    """For every preceding end: the cost of its shifts."""
+    """The preceding end of each of its groupings, and the cost of that end's shifts."""
     visibility: Visibility
-    kind: str
+    letter: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,20 +59,32 @@ class _Linked:
     """A first stage. After the hubs, it has a head for each preceding end and set of atoms that it is linked on."""
 
     stage: Stage
+    used_hubs: Ints
+    """Those that its own ends go to."""
     end: Ints
     linked_shifts: Points
 
 
 class Crossings:
-    """`may_follow` marks, for each type, the preceding ends that come after some residue of that type."""
+    """`kinds` are of the residue before each arrival. Residues of one kind share a first stage."""
 
     def __init__(
-        self, groupings: Groupings, links: Links, may_follow: dict[str, Bools], evidence: Evidence | None
+        self,
+        groupings: Groupings,
+        links: Links,
+        evidence: Evidence | None,
+        kinds: list[Hashable],
+        arrivals: list[Arrival],
     ) -> None:
-        self.preceding, self.links, self.may_follow = groupings.preceding, links, may_follow
+        self.preceding, self.links, self.kinds, self.arrivals = groupings.preceding, links, kinds, arrivals
+        self._by_own_end = np.argsort(links.own, kind="stable")
+        self._first_link = np.append(0, np.bincount(links.own, minlength=len(groupings.own)).cumsum())
         self._hub_of_end = np.append(FIRST_ATOMS_HUB + atom_sets.number_of(groupings.own.seen), DUMMY_HUB)
         self._atoms_of_end = np.append(atom_sets.number_of(groupings.preceding.seen), atom_sets.NONE)
-        self._linked: dict[str, _Linked] = {}
+        self._linked: dict[Hashable, _Linked] = {}
+        self._following: dict[Hashable, list[Ints]] = {}
+        for kind, arrival in zip(kinds, arrivals, strict=True):
+            self._following.setdefault(kind, []).append(arrival.ends)
         self._leaving, self._arriving = (
             np.zeros((len(ends) + 1, len(Beside))) for ends in (groupings.own, self.preceding)
         )
@@ -78,25 +94,34 @@ class Crossings:
         self._has_gap_hubs = bool(self._leaving.any())
         self._hubs = PROLINE_HUB + 1 if self._has_gap_hubs else GAP_HUB
 
-    def after(self, prior: ResiduePrior, kind: str, arrival: Arrival, own: Ints, preceding: Ints) -> tuple[Stage, ...]:
-        """From the ends `own` of a residue of this prior and kind. Both rows of ends begin with the dummy."""
-        if kind not in self._linked:
-            self._linked[kind] = self._link(own, self.may_follow[kind])
-        linked = self._linked[kind]
-        by_hub = self._from_hubs(kind, arrival, own, preceding)
-        tails, heads, costs = joined([by_hub, self._from_links(linked, prior, arrival, preceding)])
+    def after(self, residue: int, prior: ResiduePrior, own: Ints, preceding: Ints) -> tuple[Stage, ...]:
+        """From the ends `own` of a residue of this prior. Both rows of ends begin with the dummy."""
+        kind, arrival = self.kinds[residue + 1], self.arrivals[residue + 1]
+        linked = self._linked.get(kind) or self._link(own, self._following[kind])
+        if linked.stage.shared:
+            self._linked[kind] = linked
+        shift_costs = np.zeros(len(preceding))
+        shift_costs[vertices_in(preceding, arrival.ends)] = arrival.costs
+        by_hub = self._from_hubs(linked.used_hubs, prior.letter, arrival, preceding, shift_costs)
+        tails, heads, costs = joined([by_hub, self._from_links(linked, prior, arrival, preceding, shift_costs)])
         return linked.stage, Stage(tails, heads, np.minimum(costs, DEAREST), (linked.stage.shape[1], len(preceding)))
 
-    def _link(self, own: Ints, may_follow: Bools) -> _Linked:
-        links, tail = self.links, vertices_in(own, self.links.own)
-        rows = np.flatnonzero((tail != NOT_IN_ROW) & may_follow[links.preceding])
-        shape = len(self.preceding), atom_sets.COUNT
-        keys = np.ravel_multi_index((links.preceding[rows], links.atoms[rows]), shape)
-        keys, head = np.unique(keys, return_inverse=True)
-        end, atoms = np.unravel_index(keys, shape)
-        arcs = joined([*self._to_hubs(own), Arcs(tail[rows], self._hubs + head, links.cost[rows])])
-        stage = shared_stage(*arcs, (len(own), self._hubs + len(keys)), self._hubs)
-        return _Linked(stage, end, Points(np.where(atom_sets.MEMBERS[atoms], self.preceding.value[end], np.nan)))
+    def _link(self, own: Ints, following: list[Ints]) -> _Linked:
+        """`following` are the preceding ends after each residue of the kind."""
+        links, may_follow = self.links, np.zeros(len(self.preceding), dtype=bool)
+        may_follow[np.concatenate(following)] = True
+        tail, rows = spans(self._first_link.take(own[1:]), self._first_link.take(own[1:] + 1))
+        rows = self._by_own_end.take(rows)
+        stays = may_follow.take(links.preceding.take(rows))
+        tail, rows = 1 + tail[stays], rows[stays]
+        keys = links.preceding.take(rows) * atom_sets.COUNT + links.atoms.take(rows)
+        keys, head = distinct(keys, len(self.preceding) * atom_sets.COUNT)
+        end, atoms = np.divmod(keys, atom_sets.COUNT)
+        arcs = joined([*self._to_hubs(own), Arcs(tail, self._hubs + head, links.cost.take(rows))])
+        make = shared_stage if len(following) > 1 else Stage
+        stage = make(*arcs, (len(own), self._hubs + len(keys)), hubs=self._hubs)
+        shifts = np.where(atom_sets.MEMBERS.take(atoms, axis=0), self.preceding.value.take(end, axis=0), np.nan)
+        return _Linked(stage, np.bincount(self._hub_of_end[own]).nonzero()[0], end, Points(shifts))
 
     def _to_hubs(self, own: Ints) -> list[Arcs]:
         tails, costs = np.arange(len(own)), self._leaving[own]
@@ -106,28 +131,30 @@ class Crossings:
                 arcs.append(Arcs(tails[1:], np.full(len(own) - 1, hub), costs[1:, beside]))
         return arcs
 
-    def _from_hubs(self, kind: str, arrival: Arrival, own: Ints, preceding: Ints) -> Arcs:
-        hubs = np.flatnonzero(np.bincount(self._hub_of_end[own]))
-        visible = np.where(hubs == DUMMY_HUB, arrival.visibility.after_none, arrival.visibility.after_peaks)[:, None]
-        broken = atom_sets.SIZE.take(atom_sets.common(_ATOMS_OF_HUB[hubs, None], self._atoms_of_end[preceding]))
-        costs = np.append(0, arrival.costs[preceding[1:]]) + BROKEN_LINK * broken
-        costs -= np.where(preceding == DUMMY, log(1 - visible), log(visible))
-        beside = np.where(hubs == DUMMY_HUB, Beside.PROLINE if kind == "P" else Beside.GAP, Beside.UNMATCHED)
-        costs += self._arriving[preceding][:, beside].T
-        arcs = Arcs(np.repeat(hubs, len(preceding)), np.tile(np.arange(len(preceding)), len(hubs)), costs.ravel())
+    def _from_hubs(self, hubs: Ints, letter: str, arrival: Arrival, preceding: Ints, shift_costs: Floats) -> Arcs:
+        """The first of the hubs is the dummy's. `letter` is of the residue that is left."""
+        visible = np.where(hubs == DUMMY_HUB, arrival.visibility.after_none, arrival.visibility.after_peaks)
+        by_atoms = _BROKEN_LINKS[:, hubs] - log(visible)
+        costs = by_atoms.take(self._atoms_of_end.take(preceding), axis=0)
+        costs[0] = -log(1 - visible)
+        beside = self._arriving.take(preceding, axis=0)
+        costs[:, 0] += shift_costs + beside[:, Beside.PROLINE if letter == "P" else Beside.GAP]
+        costs[:, 1:] += (shift_costs + beside[:, Beside.UNMATCHED])[:, None]
+        arcs = Arcs(np.tile(hubs, len(preceding)), np.arange(len(preceding)).repeat(len(hubs)), costs.ravel())
         return self._through_gap_hub(arcs, arrival) if self._has_gap_hubs else arcs
 
     def _through_gap_hub(self, arcs: Arcs, arrival: Arrival) -> Arcs:
         """With one arc to the dummy in the place of those from the ends' own hubs."""
         stays = (arcs.tails == DUMMY_HUB) | (arcs.heads > 0)
-        hub, cost = PROLINE_HUB if arrival.kind == "P" else GAP_HUB, -log(1 - arrival.visibility.after_peaks)
+        hub, cost = PROLINE_HUB if arrival.letter == "P" else GAP_HUB, -log(1 - arrival.visibility.after_peaks)
         return Arcs(
             np.append(arcs.tails[stays], hub), np.append(arcs.heads[stays], 0), np.append(arcs.costs[stays], cost)
         )
 
-    def _from_links(self, linked: _Linked, prior: ResiduePrior, arrival: Arrival, preceding: Ints) -> Arcs:
+    def _from_links(
+        self, linked: _Linked, prior: ResiduePrior, arrival: Arrival, preceding: Ints, shift_costs: Floats
+    ) -> Arcs:
         head = vertices_in(preceding, linked.end)
-        tail = np.flatnonzero(head != NOT_IN_ROW)
-        paid_for = -log(prior.carbons.density(linked.linked_shifts, prior.states))[tail]
-        costs = arrival.costs[linked.end[tail]] - paid_for - log(arrival.visibility.after_peaks)
-        return Arcs(self._hubs + tail, head[tail], costs)
+        tail = (head != NOT_IN_ROW).nonzero()[0]
+        head, density = head.take(tail), prior.carbons.density(linked.linked_shifts, prior.states).take(tail)
+        return Arcs(self._hubs + tail, head, shift_costs.take(head) + log(density / arrival.visibility.after_peaks))

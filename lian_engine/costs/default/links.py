@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from lian_engine.clock import in_time
 from lian_engine.costs.default import atom_sets
 from lian_engine.costs.default.evidence import Beside, Evidence
 from lian_engine.group.groupings import Ends
-from lian_engine.maths import Floats, Ints
+from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import group_max, join, log, near
 from lian_engine.register.noise import Scatter
 
@@ -30,10 +31,19 @@ class Links:
     """Minus the log density of the preceding end's values for those atoms, given the own end's."""
 
 
-def find_links(own: Ends, preceding: Ends, scatter: Scatter) -> Links:
+class Among(NamedTuple):
+    """Where links are looked for."""
+
+    own: Bools
+    preceding: Bools
+    roots: Bools
+    """At [a, b], whether root b may follow root a."""
+
+
+def find_links(own: Ends, preceding: Ends, scatter: Scatter, among: Among | None = None) -> Links:
     """Every pair of ends, of different roots, that agrees on all the atoms that both see."""
     widest = np.sqrt(own.variance.max(initial=0) + preceding.variance.max(initial=0))
-    a, b, atoms = _close_pairs(own, preceding, float(scatter.tolerance(widest)))
+    a, b, atoms = _close_pairs(own, preceding, float(scatter.tolerance(widest)), among)
     cost, fits = np.zeros(len(a)), own.root[a] != preceding.root[b]
     for column, is_in_set in in_time(enumerate(atom_sets.MEMBERS.T)):
         rows = np.flatnonzero(is_in_set[atoms])
@@ -45,16 +55,19 @@ def find_links(own: Ends, preceding: Ends, scatter: Scatter) -> Links:
     return Links(a[fits], b[fits], atoms[fits], cost[fits])
 
 
-def _close_pairs(own: Ends, preceding: Ends, reach: float) -> Ints:
+def _close_pairs(own: Ends, preceding: Ends, reach: float, among: Among | None) -> Ints:
     """Three rows: own ends, preceding ends within reach of them, and the atoms that each pair has in common."""
     own_sets, preceding_sets = atom_sets.number_of(own.seen), atom_sets.number_of(preceding.seen)
+    if among:
+        own_sets[~among.own] = preceding_sets[~among.preceding] = atom_sets.NONE
     pairs = [np.zeros((3, 0), dtype=np.int64)]
     for first, second in product(np.unique(own_sets), np.unique(preceding_sets)):
         if (atoms := atom_sets.common(first, second)) != atom_sets.NONE:
             a, b = np.flatnonzero(own_sets == first), np.flatnonzero(preceding_sets == second)
             columns = atom_sets.MEMBERS[atoms]
             i, j = near(own.value[a][:, columns], preceding.value[b][:, columns], reach)
-            pairs.append(np.array([a[i], b[j], np.full(len(i), atoms)]))
+            found = np.array([a[i], b[j], np.full(len(i), atoms)])
+            pairs.append(found[:, among.roots[own.root[found[0]], preceding.root[found[1]]]] if among else found)
     return np.hstack(pairs)
 
 

@@ -1,24 +1,25 @@
 """Put the default model's graph together."""
 
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lian_engine.clock import in_time
+from lian_engine.costs.default.candidates import Candidates
 from lian_engine.costs.default.contacts import contact_evidence
 from lian_engine.costs.default.crossings import Arrival, Crossings
 from lian_engine.costs.default.evidence import Evidence, summed
 from lian_engine.costs.default.links import best_earnings, find_links, with_evidence
-from lian_engine.costs.default.placements import AmideDensity, Typed, Typing
+from lian_engine.costs.default.placements import NOTHING, Typed, Typing
 from lian_engine.costs.default.unplaced import Extras, PeakOdds, unplaced_worth
 from lian_engine.costs.default.visibility import Visibility, visibility_along
 from lian_engine.costs.reuse import find_uses
 from lian_engine.graph.building import BEFORE_THE_SEQUENCE, Layer, build
 from lian_engine.graph.layers import DEAREST, DUMMY, Graph, Stage
 from lian_engine.group.constraints import Constraints
-from lian_engine.group.groupings import Ends
 from lian_engine.group.spin_systems import Grouped
-from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths import Floats, Ints
 from lian_engine.priors.residues import ResiduePrior
 from lian_engine.register.noise import Scatter
 from lian_engine.register.table import RegisteredPeaks
@@ -30,6 +31,8 @@ THRESHOLD_STEP = 3.0  # what each further unit of the user's threshold adds to t
 MARGIN_WHILE_LEARNING, LAST_MARGIN = 3.0, 8.0  # how close; only the last pass needs the far rivals
 DEAREST_PLACEMENT = 16.0  # links seldom repay more
 PRICE_TRUST = 0.7  # the share of a root's price in the pass before that counts against its placements
+
+MOST_ROOTS = 0.5  # with a larger share of them to try, picking them out would take longer than trying all
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Rates:
 
 @dataclass(frozen=True, eq=False)
 class Pruning:
+    candidates: Candidates
     margin: float
     root_prices: Floats
     threshold: float = USUAL_THRESHOLD
@@ -73,39 +77,61 @@ def default_graph(
     """`evidence` is what other lists than a NOESY say of the roots' neighbours and types."""
     groupings, sequence = grouped.groupings, "".join(prior.letter for prior in priors[:-1])
     evidence = summed([evidence, contact_evidence(peaks, grouped.roots.position)])
-    links = find_links(groupings.own, groupings.preceding, scatter)
+    candidates = pruning.candidates
+    links = find_links(groupings.own, groupings.preceding, scatter, candidates.for_links(groupings))
     links = with_evidence(links, groupings.own, groupings.preceding, evidence)
     earnings = best_earnings(links, groupings.own, groupings.preceding)
     empty = THRESHOLD_STEP * (pruning.threshold - USUAL_THRESHOLD)
     cutoff = earnings + pruning.margin - PRICE_TRUST * pruning.root_prices[groupings.root]
     cutoff = np.clip(cutoff, MARGIN_WHILE_LEARNING, DEAREST_PLACEMENT) + max(empty, 0)
 
-    typing, layers, arriving, fixed_costs = _typing(grouped, rates, evidence), [], [], {}
-    for residue, allowed in in_time(enumerate(constraints.allowed)):
-        typed = typing.at(priors, residue, allowed, residue in constraints.fixed)
-        arriving.append(typed.arriving)
+    layers, arrivals, fixed_costs = [], [], {}
+    visibility = visibility_along(sequence, rates.visibility, constraints.invisible)
+    odds = _peak_odds(grouped, rates, evidence)
+    for residue, typed in enumerate(_typed(grouped, constraints, candidates, priors, odds, rates.strays)):
         if residue in constraints.fixed:
             fixed_costs[residue] = float(typed.unlinked_costs.min())
             layers.append(_fixed_layer(typed))
         else:
-            layers.append(_pruned_layer(typed, cutoff, empty if allowed.any() else 0.0))
+            typed = typed.take(typed.unlinked_costs < cutoff.take(typed.groupings))
+            dummy_cost = empty if constraints.allowed[residue].any() else 0.0
+            layers.append(Layer(np.append(typed.groupings, DUMMY), np.append(typed.costs, dummy_cost)))
+        ends = groupings.preceding.of.take(typed.groupings)
+        arrivals.append(Arrival(ends, typed.arriving, visibility[residue], sequence[residue]))
+    arrivals.append(Arrival(NOTHING.groupings, NOTHING.arriving, visibility[-1], ""))
 
-    kinds = dict(enumerate(sequence)) | {BEFORE_THE_SEQUENCE: ""}
-    crossings = Crossings(groupings, links, _may_follow(kinds, layers, groupings.preceding), evidence)
-    visibility = visibility_along(sequence, rates.visibility, constraints.invisible)
-    arrivals = [Arrival(*each) for each in zip([*arriving, np.zeros(0)], visibility, [*sequence, ""], strict=True)]
+    # A residue with few candidates has links of its own: those of its whole type would be many times as many.
+    kinds: list[Hashable] = [k if candidates.are_few(k) else letter for k, letter in enumerate(sequence)]
+    crossings = Crossings(groupings, links, evidence, [BEFORE_THE_SEQUENCE, *kinds], arrivals)
 
     def crossing(residue: int, own: Ints, preceding: Ints) -> tuple[Stage, ...]:
-        return crossings.after(priors[residue], kinds[residue], arrivals[residue + 1], own, preceding)
+        return crossings.after(residue, priors[residue], own, preceding)
 
     uses = find_uses(groupings, grouped.strips, len(grouped.roots))
-    stages = build(layers, sequence, crossing, groupings.own.of, groupings.preceding.of)
+    stages = build(layers, kinds, crossing, groupings.own.of, groupings.preceding.of)
     return Costed(Graph(stages, uses.matrix, uses.penalties), uses.contested, earnings, fixed_costs)
 
 
-def _pruned_layer(typed: Typed, cutoff: Floats, dummy_cost: float) -> Layer:
-    stays = typed.unlinked_costs < cutoff[typed.groupings]
-    return Layer(np.append(typed.groupings[stays], DUMMY), np.append(typed.costs[stays], dummy_cost))
+def _typed(
+    grouped: Grouped,
+    constraints: Constraints,
+    candidates: Candidates,
+    priors: list[ResiduePrior],
+    odds: PeakOdds,
+    strays: float,
+) -> Iterator[Typed]:
+    """Of each residue in turn. Most try all the rivals, which are made ready once."""
+    root, rivals = grouped.groupings.root, candidates.rivals
+    of_all = Typing(grouped, np.flatnonzero(rivals), odds, strays)
+    for residue, roots in in_time(enumerate(candidates.roots)):
+        is_fixed = residue in constraints.fixed
+        if not roots.any():
+            yield NOTHING
+        elif roots.mean() > MOST_ROOTS:
+            typed = of_all.at(priors, residue, is_fixed)
+            yield typed.take(roots.take(root.take(typed.groupings)))
+        else:
+            yield Typing(grouped, (rivals & roots.take(root)).nonzero()[0], odds, strays).at(priors, residue, is_fixed)
 
 
 def _fixed_layer(typed: Typed) -> Layer:
@@ -113,17 +139,8 @@ def _fixed_layer(typed: Typed) -> Layer:
     return Layer(typed.groupings, np.minimum(typed.costs - typed.costs.min(), DEAREST))
 
 
-def _typing(grouped: Grouped, rates: Rates, evidence: Evidence | None) -> Typing:
-    plausibility, typical, root = grouped.plausibility, grouped.plausibility.typical, grouped.groupings.root
+def _peak_odds(grouped: Grouped, rates: Rates, evidence: Evidence | None) -> PeakOdds:
+    plausibility, root = grouped.plausibility, grouped.groupings.root
     if evidence:
         plausibility = replace(plausibility, without_shifts=plausibility.without_shifts + evidence.glycines[..., root])
-    odds = PeakOdds(plausibility, root, unplaced_worth(grouped, rates.extras), evidence.types if evidence else None)
-    density = AmideDensity(grouped.images, rates.strays * np.exp(typical.amide))
-    return Typing(grouped.groupings, odds, typical, density)
-
-
-def _may_follow(kinds: dict[int, str], layers: list[Layer], preceding: Ends) -> dict[str, Bools]:
-    found = {kind: np.zeros(len(preceding), dtype=bool) for kind in kinds.values()}
-    for residue, layer in enumerate(layers):
-        found[kinds[residue - 1]][preceding.of[layer.groupings[layer.groupings != DUMMY]]] = True
-    return found
+    return PeakOdds(plausibility, root, unplaced_worth(grouped, rates.extras), evidence.types if evidence else None)

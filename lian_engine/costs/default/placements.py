@@ -1,15 +1,15 @@
 """Statistical typing: which groupings each residue may take, and what placing each there costs."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from lian_engine.costs.default.unplaced import PeakOdds
-from lian_engine.group.groupings import Groupings
-from lian_engine.group.plausibility import Typical
+from lian_engine.group.groupings import Ends
+from lian_engine.group.spin_systems import Grouped
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.maths.arrays import log
+from lian_engine.maths.arrays import distinct, join, log
 from lian_engine.model.atoms import CA, CB
 from lian_engine.priors.conformations import FLOOR
 from lian_engine.priors.mixtures import Points
@@ -22,15 +22,18 @@ IMPOSSIBLE = -300.0  # log odds below this stand for none at all, as for a Gly w
 
 
 class AmideDensity:
-    """Of each root's N and H under a residue's prior, whether it lies at its true shift, is folded, or is a stray."""
+    """Of some roots' N and H under a residue's prior, whether each lies at its true shift, is folded, or is a stray."""
 
-    def __init__(self, images: Images, as_stray: Floats) -> None:
-        self._points, self._as_stray = Points(images.amide), as_stray
-        self._add_up = csr_array((images.weight, (images.root, np.arange(len(images.root)))))
+    def __init__(self, images: Images, as_stray: Floats, roots: Ints) -> None:
+        which, rows = join(roots, images.root)
+        self._points, self._weights, self._as_stray = Points(images.amide[rows]), images.weight[rows], as_stray[roots]
+        self._firsts = np.searchsorted(which, np.arange(len(roots)))
 
     def under(self, prior: ResiduePrior) -> Floats:
         """Shape (conformations, roots)."""
-        return (self._add_up @ prior.amide.density(self._points).T).T + self._as_stray
+        density = prior.amide.density(self._points) * self._weights
+        has_images = len(self._weights) > len(self._firsts)
+        return (np.add.reduceat(density, self._firsts, axis=1) if has_images else density) + self._as_stray
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,39 +43,65 @@ class Typed:
     groupings: Ints
     costs: Floats
     """Of each one's peaks and own shifts."""
-    unlinked_costs: Floats
-    """The same with its preceding shifts, as if no link paid for them."""
     arriving: Floats
-    """For every preceding end: the cost of its shifts under the prior of the residue before."""
+    """The cost of each one's preceding shifts under the prior of the residue before."""
+
+    @property
+    def unlinked_costs(self) -> Floats:
+        """Both together, as if no link paid for the preceding shifts."""
+        return self.costs + self.arriving
+
+    def take(self, rows: Bools) -> "Typed":
+        return Typed(self.groupings[rows], self.costs[rows], self.arriving[rows])
+
+
+NOTHING = Typed(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))
+
+
+class _Side(NamedTuple):
+    """The own or the preceding ends of some groupings."""
+
+    ends: Ints
+    of: Ints
+    """Each grouping's place among them."""
+    points: Points
+
+
+def _side(ends: Ends, groupings: Ints) -> _Side:
+    used, of = distinct(ends.of[groupings], len(ends))
+    return _Side(used, of, Points(ends.value[used]))
 
 
 class Typing:
-    """Tries the groupings against each residue in turn."""
+    """Tries some of the groupings against each residue in turn. `tried` are their rows."""
 
-    def __init__(self, groupings: Groupings, odds: PeakOdds, typical: Typical, amides: AmideDensity) -> None:
-        self.groupings, self.odds, self.typical, self.amides = groupings, odds, typical, amides
-        self._own_points, self._preceding_points = Points(groupings.own.value), Points(groupings.preceding.value)
+    def __init__(self, grouped: Grouped, tried: Ints, odds: PeakOdds, strays: float) -> None:
+        groupings, typical = grouped.groupings, grouped.plausibility.typical
+        self.groupings, self.tried, self.odds = groupings, tried, odds
+        self.own, self.preceding = _side(groupings.own, tried), _side(groupings.preceding, tried)
+        roots, self._root_of_end = distinct(groupings.own.root[self.own.ends], len(grouped.roots))
+        self._amides = AmideDensity(grouped.images, strays * np.exp(typical.amide), roots)
+        self._least_own = np.exp(typical.own[self.own.ends] - TYPING_CUTOFF)
+        self._least_preceding = np.exp(typical.preceding[self.preceding.ends] - TYPING_CUTOFF)
 
-    def at(self, priors: list[ResiduePrior], residue: int, allowed: Bools, is_fixed: bool) -> Typed:
-        """`allowed` marks the roots that the residue may take. A fixed one takes its root however badly it fits."""
+    def at(self, priors: list[ResiduePrior], residue: int, is_fixed: bool) -> Typed:
+        """A fixed residue takes its root however badly it fits."""
         prior, before = priors[residue], priors[residue - 1]  # The last prior is for before the sequence.
-        own, preceding = self.groupings.own, self.groupings.preceding
-        before_by_state = before.states[:, None] * before.carbons.density(self._preceding_points) + FLOOR
+        own, preceding = self.own, self.preceding
+        before_by_state = before.states[:, None] * before.carbons.density(preceding.points) + FLOOR
         before_density = before_by_state.sum(axis=0)
-        arriving = -log(before_density)
-        if not allowed.any():
-            return Typed(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0), arriving)
-        own_by_state = prior.carbons.density(self._own_points) * self.amides.under(prior).take(own.root, axis=1)
-        odds = self.odds.between(prior.letter, before.letter)
+        own_by_state = prior.carbons.density(own.points) * self._amides.under(prior).take(self._root_of_end, axis=1)
+        odds = self.odds.between(prior.letter, before.letter).take(self.tried)
         if residue == 0:
-            odds = odds + BLOCKED_TERMINUS * ~preceding.sees_any(CA, CB)[preceding.of]
-        fits = allowed.take(self.groupings.root) & (odds > IMPOSSIBLE)
+            odds += BLOCKED_TERMINUS * ~self.groupings.preceding.sees_any(CA, CB)[preceding.ends][preceding.of]
+        fits = odds > IMPOSSIBLE
         if not is_fixed:
-            fits &= (log(prior.states @ own_by_state) - self.typical.own > -TYPING_CUTOFF).take(own.of)
-            fits &= (-arriving - self.typical.preceding > -TYPING_CUTOFF).take(preceding.of)
-        rows = np.flatnonzero(fits)
-        a, b = own.of[rows], preceding.of[rows]
+            fits &= (prior.states @ own_by_state > self._least_own).take(own.of)
+            fits &= (before_density > self._least_preceding).take(preceding.of)
+        rows = fits.nonzero()[0]
+        a, b = own.of.take(rows), preceding.of.take(rows)
         # The preceding residue's shifts say which conformation this one is likely to be in.
-        together = (prior.entering.T @ before_by_state).take(b, axis=1) * own_by_state.take(a, axis=1)
-        costs = -odds[rows] - log(together.sum(axis=0) / before_density[b])
-        return Typed(rows, costs, costs + arriving[b], arriving)
+        entered = before_by_state.T @ prior.entering
+        together = np.einsum("gs,gs->g", entered.take(b, axis=0), own_by_state.T.take(a, axis=0))
+        arriving = -log(before_density.take(b))
+        return Typed(self.tried.take(rows), -odds.take(rows) - log(together) - arriving, arriving)
