@@ -8,6 +8,8 @@ MAX_RESIDUES = 2000
 MAX_PEAKS = 100_000
 MAX_AMIDES = 4000
 
+_FEWER_PEAKS = "If you picked the peaks, use a higher threshold. If LIAN did, check how the spectra were processed."
+
 
 def check_residues(source: str, count: int) -> None:
     if count > MAX_RESIDUES:
@@ -19,7 +21,7 @@ def check_peaks(counts: Mapping[str, int]) -> None:
     if sum(counts.values()) > MAX_PEAKS:
         raise LianError(
             f"The lists hold over {MAX_PEAKS:,} peaks together, the most that LIAN takes. "
-            f"The longest is {max(counts, key=counts.__getitem__)}. Pick them at a higher threshold."
+            f"The longest is {max(counts, key=counts.__getitem__)}. {_FEWER_PEAKS}"
         )
 
 
@@ -27,5 +29,5 @@ def check_amides(source: str, count: int) -> None:
     if count > MAX_AMIDES:
         raise LianError(
             f"{source} has over {MAX_AMIDES:,} amides, the most that LIAN takes. "
-            "Remove those of noise, or pick the peaks at a higher threshold."
+            f"Many of them must be noise. {_FEWER_PEAKS}"
         )

@@ -97,7 +97,7 @@ def _strips(path: Groupings, picks: Groupings) -> Groupings:
 def nothing_in_time(job: Job) -> Result:
     """The result of a run whose time ran out before it had any answer."""
     protein, note = job.protein, "The time limit ran out before any residue was placed."
-    cure = "Allow more time, or pick the lists at a higher threshold."
+    cure = "Allow more time. If you picked the peaks yourself, a higher threshold also makes the run quicker."
     if any(map(is_to_be_picked, job.lists)):
         cure = "The spectra were still being picked. Allow more time."
     return Result(

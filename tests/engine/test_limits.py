@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from lian_engine import Knowledge, LianError, Options, PeakList, Placement, assign, pipeline, write_results
-from lian_engine.model.limits import MAX_AMIDES
+from lian_engine.model.limits import MAX_AMIDES, MAX_PEAKS
 from lian_engine.model.stored import load_result
 from lian_engine.register.pooling import pool
 from lian_engine.solve.routes import chosen_route
@@ -49,7 +49,7 @@ def test_whenever_the_time_runs_out_the_run_ends_there_with_the_best_answer_so_f
 
 def test_a_run_with_no_answer_in_time_says_so_and_can_be_written(clock, tmp_path):
     result = limited(clock, 1)[0]
-    assert "ran out before any residue was placed" in said(result)
+    assert "ran out before any residue was placed. Allow more time. If you picked the peaks yourself" in said(result)
     write_results(SIMULATION.job, result, tmp_path)
     assert load_result(tmp_path / "result.json").optimum.timed_out
 
@@ -76,6 +76,12 @@ def test_lists_with_too_many_amides_are_refused_before_any_grouping(monkeypatch)
     monkeypatch.delattr(pipeline, "register_and_learn")
     with pytest.raises(LianError, match=f"over {MAX_AMIDES:,} amides"):
         assign(with_noise(20_000))
+
+
+@pytest.mark.parametrize("peaks", [20_000, MAX_PEAKS], ids=["amides", "peaks"])
+def test_too_large_an_input_gets_advice_for_the_users_picks_and_for_lians(peaks):
+    with pytest.raises(LianError, match=r"If you picked the peaks, use a higher threshold\. If LIAN did, check"):
+        assign(with_noise(peaks))
 
 
 def test_a_list_picked_into_the_noise_is_within_the_limits():
