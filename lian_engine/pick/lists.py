@@ -1,6 +1,5 @@
 """Pick spectra and assign nothing."""
 
-import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,13 +9,14 @@ from lian_engine.model.picks import list_with
 from lian_engine.pick.picker import survey_spectra
 from lian_engine.progress import Progress, unheard
 from lian_engine.read import read_spectra
+from lian_engine.read.files import Files
 
 
-def pick_peaks(*paths: str | os.PathLike[str], progress: Progress | None = None) -> tuple[PeakList, ...]:
+def pick_peaks(*paths: Files, progress: Progress | None = None) -> tuple[PeakList, ...]:
     """A list for each spectrum, of the peaks that are more likely real than not, with their `reliabilities`.
 
     Give all of a sample's spectra at once, since a faint peak is known by its amide in the others.
-    Raises LianError for a file that is no whole processed spectrum.
+    An argument may also be a list of paths. Raises LianError for a file that is no whole processed spectrum.
     """
     return picked_lists(read_spectra(*paths), progress or unheard)
 

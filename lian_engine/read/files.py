@@ -1,7 +1,7 @@
 """Read the files and folders that the user names. All are opened and their peaks counted before any is read."""
 
 import os
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,6 +17,9 @@ from lian_engine.read.text import UnknownFile, Unreadable, name_of, printable
 from lian_engine.register.identify.names import experiments_named
 from lian_engine.spectra.faults import Unsuitable
 from lian_engine.spectra.formats import is_spectrum, one_file_each
+
+File = str | os.PathLike[str]
+Files = File | Iterable[File]
 
 _SPECTRA = (".ucsf", ".ft", ".ft2", ".ft3", ".nv", ".fid")
 """A file of these that is in no format of LIAN's is not worth a notice."""
@@ -79,6 +82,12 @@ class _Folder:
 
     def _names(self, paths: list[Path]) -> str:
         return some_of([printable(path.relative_to(self.path).as_posix()) for path in paths])
+
+
+def paths_of(*given: Files | None) -> list[Path]:
+    """A caller may name files one by one, or in lists such as `glob` gives."""
+    groups = ([each] if isinstance(each, str | os.PathLike) else each for each in given if each is not None)
+    return [Path(file) for group in groups for file in group]
 
 
 def read_inputs(paths: list[Path]) -> list[Contents]:

@@ -1,7 +1,6 @@
 """Gather what the files hold into one job."""
 
 import gc
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,7 +12,7 @@ from lian_engine.errors import LianError
 from lian_engine.model.job import Job, Options
 from lian_engine.read.contents import Contents
 from lian_engine.read.expected import read_expected
-from lian_engine.read.files import read_inputs
+from lian_engine.read.files import Files, paths_of, read_inputs
 from lian_engine.read.fixed import check_spin_systems_used_once, read_fixed
 from lian_engine.read.left_out import said_once
 from lian_engine.read.lists import make_lists
@@ -22,11 +21,9 @@ from lian_engine.read.pairing import with_spectra
 from lian_engine.read.protein import make_protein
 from lian_engine.read.restrictions import check_residue, read_restrictions
 
-File = str | os.PathLike[str]
-
 
 def read_job(
-    *paths: File,
+    *paths: Files,
     first_residue: int | None = None,
     options: Options | None = None,
     experiments: Mapping[str, str] | None = None,
@@ -35,9 +32,9 @@ def read_job(
     sweep_widths: Mapping[str, Mapping[str, float]] | None = None,
     offsets: Mapping[str, Mapping[str, float]] | None = None,
     keep_labels: bool = False,
-    fixed: File | Iterable[File] | None = None,
-    restrictions: File | Iterable[File] | None = None,
-    expected: File | Iterable[File] | None = None,
+    fixed: Files | None = None,
+    restrictions: Files | None = None,
+    expected: Files | None = None,
     invisible: Iterable[int] = (),
     phosphorylated: Iterable[int] = (),
     add_peaks: bool = False,
@@ -50,7 +47,7 @@ def read_job(
     Args:
         paths: Any mix of sequence, spectra, peak lists, folders, a spin-system table, Sparky .proj and .save files
             and NEF or NMR-STAR projects. Or one stored job, to which the other arguments then apply. Of a spectrum,
-            only the header is read here, and `assign` picks it.
+            only the header is read here, and `assign` picks it. An argument may also be a list of paths.
         first_residue: The number of the first residue, in place of what the files say.
         options: How to solve. None gives the defaults, or a stored job's own.
         experiments: Such as {"peaks3.list": "HN(CO)CA"}. The experiment "skip" leaves a list out.
@@ -71,7 +68,7 @@ def read_job(
         LianError: For any file or setting that cannot be used.
     """
     with _collector_paused():
-        job = _job_in([Path(path) for path in paths], first_residue, keep_labels, experiments or {}, add_peaks)
+        job = _job_in(paths_of(*paths), first_residue, keep_labels, experiments or {}, add_peaks)
     job = _with_peaks_to_add(job) if add_peaks else job
     job = replace(
         job,
@@ -80,7 +77,7 @@ def read_job(
         knowledge=replace(job.knowledge, keep_labels=keep_labels or job.knowledge.keep_labels),
         options=options or job.options,
     )
-    return _with_knowledge(job, _files(fixed), _files(restrictions), _files(expected), tuple(invisible))
+    return _with_knowledge(job, paths_of(fixed), paths_of(restrictions), paths_of(expected), tuple(invisible))
 
 
 @contextmanager
@@ -151,7 +148,3 @@ def _stored_job(inputs: list[Contents], first_residue: int | None) -> Job | None
             "To number it otherwise, start from the sequence and the peak lists."
         )
     return job
-
-
-def _files(files: File | Iterable[File] | None) -> list[Path]:
-    return [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files or ()]

@@ -7,7 +7,7 @@ from pathlib import Path
 from lian_engine.errors import LianError
 from lian_engine.model.peaks import PeakList
 from lian_engine.read.contents import Spectrum
-from lian_engine.read.files import identity
+from lian_engine.read.files import Files, identity, paths_of
 from lian_engine.read.folders import files_in
 from lian_engine.read.lists import list_to_pick
 from lian_engine.read.naming import named_apart
@@ -18,7 +18,7 @@ from lian_engine.spectra.faults import Unsuitable
 from lian_engine.spectra.formats import is_spectrum, one_file_each
 
 
-def read_spectra(*paths: str | os.PathLike[str]) -> tuple[PeakList, ...]:
+def read_spectra(*paths: Files) -> tuple[PeakList, ...]:
     """A list for each spectrum, with no peaks yet and under a name of its own. Only headers are read.
 
     Args:
@@ -28,10 +28,10 @@ def read_spectra(*paths: str | os.PathLike[str]) -> tuple[PeakList, ...]:
     Raises:
         LianError: For a faulty spectrum, a named file that is no spectrum, and a folder without any.
     """
-    if not paths:
+    if not (named := paths_of(*paths)):
         raise LianError("There is nothing to pick. Give spectra, or a folder of them.")
     found: list[Spectrum] = []
-    for path in one_file_each(map(Path, paths)):
+    for path in one_file_each(named):
         found += _in_folder(path) if os.path.isdir(path) else [unpicked(path)]
     once = {identity(each.processed.path): each for each in found if each.processed}
     lists = (list_to_pick(spectrum) for spectrum in named_apart(list(once.values())))

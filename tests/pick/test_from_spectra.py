@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lian_engine import Options, PeakList, assign, pick_peaks, read_job, write_lists, write_results
+from lian_engine import LianError, Options, PeakList, assign, pick_peaks, read_job, write_lists, write_results
 from lian_engine.cli import main
 from lian_engine.model.picks import with_picks
 from lian_engine.model.result import SURE
@@ -126,6 +126,15 @@ def test_lists_of_lian_pick_read_back_as_the_python_function_gives_them(strong, 
         np.testing.assert_allclose(read.positions, own.positions)
         np.testing.assert_allclose(read.reliabilities, own.reliabilities)
         assert 0.85 * len(true.positions) <= len(own.positions) <= len(true.positions)
+
+
+def test_paths_may_be_given_in_a_list(strong):
+    sequence, hsqc, hnco, *_ = strong[1]
+    for lists in (pick_peaks([hsqc, str(hnco)]), read_job(sequence, iter([hsqc, str(hnco)])).lists):
+        assert [peaks.name for peaks in lists] == ["HSQC.ucsf", "HNCO.ucsf"]
+    for function in (pick_peaks, read_job):
+        with pytest.raises(LianError, match="There is nothing to"):
+            function([])
 
 
 def test_lists_are_written_beside_earlier_ones_and_never_over_the_users(strong, tmp_path, capsys):
