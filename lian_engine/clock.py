@@ -9,10 +9,12 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import wait
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
+
+from lian_engine.cores import in_a_thread
 
 Item = TypeVar("Item")
 
@@ -54,17 +56,8 @@ def or_left_behind(call: Callable[[], Item]) -> Item:
     """What a long call into compiled code returns. If the time is up first, it runs on unheeded in a thread."""
     if _last_moment.get() == math.inf:
         return call()
-    outcome: Future[Item] = Future()
-
-    def work() -> None:
-        try:
-            outcome.set_result(call())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    thread = threading.Thread(target=work, name=_LEFT_BEHIND, daemon=True)
-    thread.start()
-    thread.join(min(_last_moment.get() - time.monotonic(), threading.TIMEOUT_MAX))
+    outcome = in_a_thread(call, _LEFT_BEHIND)
+    wait([outcome], min(_last_moment.get() - time.monotonic(), threading.TIMEOUT_MAX))
     if not outcome.done():
         raise OutOfTime
     return outcome.result()

@@ -11,6 +11,7 @@ from lian_engine.confidence.calibration import confidence_of
 from lian_engine.confidence.picks import allowing_for_picks
 from lian_engine.confidence.signs import signs_of
 from lian_engine.confidence.trust import UNCHECKED_TRUST, Diagnosis
+from lian_engine.cores import side_by_side
 from lian_engine.costs.published.model import published_graph
 from lian_engine.costs.reuse import penalties_for
 from lian_engine.errors import Notice
@@ -19,7 +20,7 @@ from lian_engine.group.groupings import Groupings
 from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.checks import diagnose
 from lian_engine.learn.parameters import Parameters, first_parameters
-from lian_engine.learn.passes import learn
+from lian_engine.learn.passes import for_learning, learn
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.model.picks import is_to_be_picked, with_picks
@@ -29,6 +30,7 @@ from lian_engine.progress import Progress, part_of, unheard
 from lian_engine.register.pooling import pool
 from lian_engine.register.registration import register
 from lian_engine.register.table import PeakTable
+from lian_engine.remember import fingerprint, remembered
 from lian_engine.result.describe import Answer, describe, nothing_in_time
 from lian_engine.side_chains.decisions import check_decisions
 from lian_engine.side_chains.describe import with_side_chains
@@ -125,17 +127,19 @@ def assign_backbone(job: Job, peaks: PeakTable, report: Progress = unheard, dead
     with abandoned_at(time_is_up + FIRST_GRACE):
         peaks, known, last = register_and_learn(job, peaks, report, deadline)
 
-    report(0.75, "Solving the linear program")
-    try:
-        with abandoned_at(time_is_up + GRACE):
-            solution, path = choose_path(job, peaks, known, last, deadline)
-    except OutOfTime:
-        solution = Solution(last.beliefs.greedy_path(last.constraints.fixed), np.nan, np.nan, timed_out=True)
-        path = last.grouped.groupings.along(solution.path)
+    def solved() -> tuple[Solution, Groupings]:
+        report(0.75, "Solving the linear program")
+        try:
+            with abandoned_at(time_is_up + GRACE):
+                found = choose_path(job, peaks, known, last, deadline)
+        except OutOfTime:
+            solution = Solution(last.beliefs.greedy_path(last.constraints.fixed), np.nan, np.nan, timed_out=True)
+            found = solution, last.grouped.groupings.along(solution.path)
+        report(0.9, "Checking the fit")
+        return found
 
-    report(0.9, "Checking the fit")
-    diagnosis = diagnose(job, peaks, known, last, deadline)
-    trust = diagnosis.trust
+    chosen, diagnosis = side_by_side(solved, lambda: diagnose(job, peaks, known, last, deadline))
+    (solution, path), trust = chosen, diagnosis.trust
     if solution.timed_out or time.monotonic() > deadline:
         # Probabilities that had no time to settle cannot make a label sure.
         solution, trust = replace(solution, timed_out=True), min(trust, UNCHECKED_TRUST)
@@ -150,8 +154,13 @@ def register_and_learn(
     job: Job, peaks: PeakTable, report: Progress = unheard, deadline: float = np.inf
 ) -> tuple[PeakTable, Parameters, Attempt]:
     """The unfolded peaks, all that was learned of them, and the last pass."""
-    registration = register(peaks, job.protein, first_sample(job.options))
-    return registration.peaks, *learn(job, registration.peaks, first_parameters(job, registration), report, deadline)
+
+    def registered() -> tuple[PeakTable, Parameters]:
+        registration = register(peaks, job.protein, first_sample(job.options))
+        return registration.peaks, first_parameters(job, registration)
+
+    unfolded, first = remembered("registration", lambda: fingerprint(for_learning(job)), registered)
+    return unfolded, *learn(job, unfolded, first, report, deadline)
 
 
 def choose_path(

@@ -118,13 +118,13 @@ class Graph:
 
     def subgraph(self, keep: list[Bools]) -> "Graph":
         """The arcs among the vertices marked in each stage's row of heads, less those that no path can reach."""
-        stages, reached, number, shape = [], np.ones(1, dtype=bool), np.zeros(1, dtype=np.int32), (1, 1)
+        stages, reached, number, shape = [], np.ones(1, dtype=bool), np.zeros(1, dtype=int), (1, 1)
         for stage, marked in in_time(zip(self.stages, keep, strict=True)):
             wanted, arcs = marked.copy(), stage.leaving(reached)
             wanted[: stage.hubs] = True
             arcs = arcs[wanted.take(stage.heads.take(arcs))]
             heads, tails = stage.heads.take(arcs), number.take(stage.tails.take(arcs))
-            reached, number = np.zeros(stage.shape[1], dtype=bool), np.empty(stage.shape[1], dtype=np.int32)
+            reached, number = np.zeros(stage.shape[1], dtype=bool), np.empty(stage.shape[1], dtype=stage.heads.dtype)
             reached[heads] = reached[0] = True
             kept = reached.nonzero()[0]
             number[kept] = np.arange(len(kept))

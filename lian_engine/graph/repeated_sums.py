@@ -4,6 +4,7 @@ With all vertices numbered in one run, a single compiled loop over the arcs give
 vertex, and another that of the paths on from it. On a small graph that is far faster than going stage by stage.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +22,6 @@ class _Sum(NamedTuple):
     log_total: float
     placements: Floats
     log_scales: Floats
-    surcharge: Floats
-    """What the prices added to the cost of each placement."""
 
 
 class _Sweep(NamedTuple):
@@ -48,17 +47,19 @@ class RepeatedSums:
     and when that is too far out, the careful stage-by-stage sum takes over for a call.
     """
 
-    def __init__(self, graph: Graph, sharpness: float = 1.0) -> None:
+    def __init__(self, graph: Graph, sharpness: float = 1.0, log_scales: Floats | None = None) -> None:
+        """`log_scales` are about those of the first call, as the whole graph's are of its likely part."""
         tails, heads = graph.numbered()
         costs = sharpness * np.concatenate([stage.costs for stage in graph.stages])
         placing, weights = graph.placing_arcs, np.exp(-costs)
-        self.graph, self.carefully = graph, PathSums(graph, sharpness)
-        self.last: _Sum | None = None
+        self.graph, self.sharpness = graph, sharpness
         self.tails, self.heads, self.costs = tails[placing].astype(int), heads[placing].astype(int), costs[placing]
-        self.counts = np.bincount(graph.placements[0])
+        self.counts, self.layers = np.bincount(graph.placements[0]), np.array(graph.layers)
+        self.last = _Sum(0.0, np.zeros(len(placing)), np.zeros(len(self.counts)) if log_scales is None else log_scales)
+        self.last_surcharge = np.zeros(len(placing))
         self.forwards = _Sweep(tails, heads, weights, placing)
         # By head, since the loop is slow while one arc after another adds to the same vertex.
-        order = (np.sort(heads * np.int64(len(heads)) + np.arange(len(heads))) % len(heads))[::-1]
+        order = np.sort(heads.astype(np.int64) << 32 | np.arange(len(heads)))[::-1] & 0xFFFFFFFF  # A quick argsort.
         place = np.empty_like(order)
         place[order] = np.arange(len(order))
         self.backwards = _Sweep(heads[order], tails[order], weights[order], place[placing])
@@ -66,22 +67,26 @@ class RepeatedSums:
     def __call__(self, prices: Floats) -> tuple[float, Floats]:
         """The log of the total weight, and the probability of each of the graph's placements."""
         surcharge = (self.graph.uses @ prices).take(self.graph.placements[1])
-        found = self._at_once(surcharge, self.last) if self.last and goes_in_turn() else None
+        found = self._at_once(surcharge) if goes_in_turn() else None
         if found is None:
-            sums = self.carefully(prices)
-            found = _Sum(sums.log_total, sums.placements, sums.log_scales, surcharge)
-        self.last = found
+            sums = self._carefully(prices)
+            found = _Sum(sums.log_total, sums.placements, sums.log_scales)
+        self.last, self.last_surcharge = found, surcharge
         return found.log_total, found.placements
 
-    def _at_once(self, surcharge: Floats, last: _Sum) -> _Sum | None:
+    @cached_property
+    def _carefully(self) -> PathSums:
+        return PathSums(self.graph, self.sharpness)
+
+    def _at_once(self, surcharge: Floats) -> _Sum | None:
         first = self.graph.first_vertices
         vertices, end = int(first[-1]), int(first[-2])
-        dearer_by = np.add.reduceat(last.placements * (surcharge - last.surcharge), self.counts.cumsum() - self.counts)
-        scales = last.log_scales - dearer_by
+        dearer_by = self.last.placements * (surcharge - self.last_surcharge)
+        scales = self.last.log_scales - np.add.reduceat(dearer_by, self.counts.cumsum() - self.counts)
         weights = np.exp(np.minimum(-self.costs - surcharge - scales.repeat(self.counts), LARGEST_EXPONENT))
         forward = self.forwards.run(vertices, 0, 1.0, weights)
         by_row = np.add.reduceat(np.minimum(forward, SAFE_RANGE), first[:-1])
-        after_each_residue, total = by_row[1:][self.graph.layers], forward[end]
+        after_each_residue, total = by_row[self.layers + 1], forward[end]
         if not all(((sums > 1 / SAFE_RANGE) & (sums < SAFE_RANGE)).all() for sums in (after_each_residue, total)):
             return None
         backward = self.backwards.run(vertices, end, 1 / total, weights)
@@ -89,4 +94,4 @@ class RepeatedSums:
             return None
         placements = forward.take(self.tails) * backward.take(self.heads) * weights
         true_scales = scales + np.diff(np.log(after_each_residue), prepend=0)
-        return _Sum(float(np.log(total) + scales.sum()), placements, true_scales, surcharge)
+        return _Sum(float(np.log(total) + scales.sum()), placements, true_scales)

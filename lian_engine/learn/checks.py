@@ -29,6 +29,7 @@ from lian_engine.model.result import SURE
 from lian_engine.register.faults import find_faults
 from lian_engine.register.noise import MIN_TOLERANCE
 from lian_engine.register.table import PeakTable
+from lian_engine.remember import remembered
 
 LITTLE = 0.4  # with a smaller share of the amides sure, the user is told why
 
@@ -70,6 +71,13 @@ def _against_decoys(
     job: Job, peaks: PeakTable, known: Parameters, last: Attempt, spin_systems: int, kept_links: float, deadline: float
 ) -> Diagnosis:
     def cost_of(protein: Protein) -> float:
+        if deadline < np.inf:
+            return free_energy(protein)
+        return remembered(
+            ("cost", protein.sequence, protein is job.protein), lambda: known, lambda: free_energy(protein)
+        )
+
+    def free_energy(protein: Protein) -> float:
         """Minus the log odds of the peaks for a sequence, without what is known or learned of single residues."""
         sample = known.sample if protein is job.protein else replace(known.sample, expected=None)
         afresh = replace(known, sample=sample, context=None, prices=known.prices.without_roots())

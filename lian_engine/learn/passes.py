@@ -1,27 +1,32 @@
 """Group, solve and learn from the answer, in turn."""
 
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
 from lian_engine.clock import OutOfTime, abandoned_at, check_time
+from lian_engine.group.constraints import constrain
 from lian_engine.learn import lessons
 from lian_engine.learn.attempt import FINE, ROUGH, Attempt, attempt, group
 from lian_engine.learn.forms import find_second_form
 from lian_engine.learn.parameters import Parameters
-from lian_engine.learn.repeats import silent_copies
+from lian_engine.learn.repeats import has_repeats, silent_copies
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.progress import Progress
 from lian_engine.register.table import PeakTable
+from lian_engine.remember import fingerprint, remembered
 
 GROUPING_PASSES = 2  # that find the roots and the noise before the sequence is used
 GROUPING_SHARE = 0.15  # of a time limit: after that, the time is kept for a first answer
 LEARNING_PASSES = 3  # each costs a fifth of the run
 SETTLED = 0.02  # learning stops early once a pass moves the average residue's probability less
+FEW_DECISIONS = 0.1  # for each residue of the sequence
 TALKED_DOWN = 0.9  # of the first pass's likely placements: with fewer, learning has gone astray
 
 
@@ -38,27 +43,62 @@ def learn(
     return latest
 
 
-def _passes(
-    job: Job, peaks: PeakTable, known: Parameters, report: Progress, deadline: float
-) -> Iterator[tuple[Parameters, Attempt]]:
-    hurry_from = time.monotonic() * (1 - GROUPING_SHARE) + deadline * GROUPING_SHARE
-    report(0.05, "Grouping peaks into spin systems")
-    for _ in range(0 if peaks.is_grouped else GROUPING_PASSES):
-        if time.monotonic() < hurry_from:
-            known = lessons.from_grouping(job, peaks, known, group(job, peaks, known)[1])
+def for_learning(job: Job) -> Job:
+    """The job less what only the last pass and the later steps go by. A change in that leaves the learning as it is.
 
-    tried: list[tuple[Parameters, Floats]] = []
-    for number in range(LEARNING_PASSES):
-        report(0.15 + 0.4 * number / LEARNING_PASSES, "Learning the noise and referencing of the data")
-        rough = attempt(job, peaks, known, ROUGH, deadline)
-        if deadline < np.inf:  # A pass that is kept to fall back on keeps its graph in memory.
-            yield known, rough
-        known = _without_silent_copies(job, known, rough)
-        tried.append((known, _best_chances(rough)))
-        known = lessons.from_solving(job, peaks, known, rough)
-        del rough
-        if number and np.abs(tried[-1][1] - tried[-2][1]).mean() < SETTLED:
-            break
+    A few decisions on single residues teach nothing about the lists, but for which copy of a repeat they show.
+    """
+    knowledge, sequence = replace(job.knowledge, fixed_shifts=(), forbidden_shifts=()), job.protein.sequence
+    if len(knowledge.fixed) + len(knowledge.forbidden) <= FEW_DECISIONS * len(sequence) and not has_repeats(sequence):
+        knowledge = replace(knowledge, fixed=(), forbidden=())
+    return replace(job, knowledge=knowledge, options=replace(job.options, min_confidence=None))
+
+
+class _Learning:
+    """The passes before the last."""
+
+    def __init__(self, job: Job, peaks: PeakTable, first: Parameters, report: Progress) -> None:
+        self.job, self.peaks, self.known, self.report = job, peaks, first, report
+        self.tried: list[tuple[Parameters, Floats]] = []
+        """What each pass went by, and the probability that it gave each residue's likeliest amide."""
+
+    def passes(self, deadline: float) -> Iterator[tuple[Parameters, Attempt]]:
+        job, peaks, tried = self.job, self.peaks, self.tried
+        hurry_from = time.monotonic() * (1 - GROUPING_SHARE) + deadline * GROUPING_SHARE
+        self.report(0.05, "Grouping peaks into spin systems")
+        for _ in range(0 if peaks.is_grouped else GROUPING_PASSES):
+            if time.monotonic() < hurry_from:
+                self.known = lessons.from_grouping(job, peaks, self.known, group(job, peaks, self.known)[1])
+
+        for number in range(LEARNING_PASSES):
+            self.report(0.15 + 0.4 * number / LEARNING_PASSES, "Learning the noise and referencing of the data")
+            rough = attempt(job, peaks, self.known, ROUGH, deadline)
+            yield self.known, rough
+            known = _without_silent_copies(job, self.known, rough)
+            tried.append((known, _best_chances(rough)))
+            self.known = lessons.from_solving(job, peaks, known, rough)
+            del rough
+            if number and np.abs(tried[-1][1] - tried[-2][1]).mean() < SETTLED:
+                break
+
+    def finished(self) -> Self:
+        deque(self.passes(np.inf), maxlen=0)  # No pass is kept, since each holds its graph in memory.
+        return self
+
+
+def _passes(
+    job: Job, peaks: PeakTable, first: Parameters, report: Progress, deadline: float
+) -> Iterator[tuple[Parameters, Attempt]]:
+    if deadline < np.inf:
+        # Any pass may have to serve as the answer, so each heeds every decision.
+        learning = _Learning(job, peaks, first, report)
+        yield from learning.passes(deadline)
+    else:
+        # A decision that cannot hold is refused now, and not after the learning.
+        constrain(peaks.less(first.offsets), first.noise, first.roots, job.protein, job.knowledge, peaks.is_grouped)
+        fresh = _Learning(for_learning(job), peaks, first, report)
+        learning = remembered("learning", lambda: (first, fingerprint(fresh.job)), fresh.finished)
+    known, tried = learning.known, learning.tried
 
     report(0.55, "Weighing rival assignments")
     last = attempt(job, peaks, known, FINE, deadline)

@@ -26,6 +26,10 @@ def silent_copies(sequence: str, filled: Floats) -> dict[int, int]:
     return {}
 
 
+def has_repeats(sequence: str) -> bool:
+    return bool((_originals(sequence) != np.arange(len(sequence))).any())
+
+
 def _originals(sequence: str) -> Ints:
     """For each residue, its first copy, which may be itself."""
     original, first_at = np.arange(len(sequence)), dict[str, int]()

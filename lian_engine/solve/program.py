@@ -77,8 +77,9 @@ class Narrowing:
     def without(self, arcs: Ints, deadline: float) -> Flow | None:
         """Its solution without these arcs and those taken out before, or None if time runs out."""
         self._solver.forbid(arcs)
-        answer = or_left_behind(lambda: self._solver.solve(deadline))
-        return answer and Flow(answer.objective, answer.bound, answer.values[: self.graph.size], self._no_prices)
+        if not (answer := or_left_behind(lambda: self._solver.solve(deadline))):
+            return None
+        return Flow(answer.objective, answer.bound, answer.values[: self.graph.size], self._no_prices)
 
 
 def solve_integer(graph: Graph, deadline: float = np.inf) -> Flow | None:

@@ -62,7 +62,7 @@ def smooth(
         np.maximum(seen * MEMORY, sums.vertices, out=seen)
         try:
             part = graph.subgraph(graph.by_stage(seen > KEEP_VERTEX))
-            better = _descend(RepeatedSums(part, sharpness), prices, limits, deadline)
+            better = _descend(RepeatedSums(part, sharpness, sums.log_scales), prices, limits, deadline)
             prices, sums = better, sum_at(better)
         except OutOfTime:
             break

@@ -8,7 +8,7 @@ import pytest
 ENGINE = Path(__file__).resolve().parents[2] / "lian_engine"
 ORDER = ["maths", "model", "priors", "register", "group", "graph", "costs", "solve", "confidence", "learn", "result"]
 ORDER += ["side_chains"]
-FOR_ALL = {"clock", "errors", "memory", "progress"}
+FOR_ALL = {"clock", "cores", "errors", "memory", "progress", "remember"}
 
 
 def imported(path):
