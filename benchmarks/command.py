@@ -73,6 +73,8 @@ SCRIPTS = {
     "whole_lp": "bmr4318, against building and solving the whole linear program",
     "without_lp": "the real, IPASS and unseen proteins, from the probabilities alone",
     "limits": "how soon input over a limit is refused, and how closely --time-limit holds",
+    "release": "time and memory of the whole command, in turn with the release 2c0868d, and at 2,000 residues",
+    "rerun": "Run again in the dialog after one decision, against a whole run",
     "picker": "the picker on real spectra, and the time and memory of the commands that pick",
 }
 """Modules of this package that print their own figures from `run()`."""

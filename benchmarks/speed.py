@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,7 @@ from benchmarks.measured import data_set_cases
 from benchmarks.scoring import judge
 from lian_engine.model.protein import Protein
 from lian_engine.model.stored import load_result
-from lian_engine.simulate import Settings, simulate, write_data_set
+from lian_engine.simulate import Settings, Simulation, simulate, write_data_set
 
 SECONDS = {"gamma_clamp_loader": 12, "fto_provisional": 60, "malate synthase G": 60}
 USUAL_SECONDS = 5
@@ -36,15 +36,18 @@ sys.exit(status)
 """A child inherits its parent's peak memory as its own, so a small process stands between this one and the command."""
 
 
-def stopwatch(*arguments: object) -> tuple[float, float, str]:
-    """The seconds and megabytes that a `lian` command takes, and what it said if it failed."""
+def stopwatch(*arguments: object, code: Path | None = None) -> tuple[float, float, str]:
+    """The seconds and megabytes that a `lian` command takes, and what it said if it failed.
+
+    `code` is a folder with another version's `lian_engine`, to run in place of this one.
+    """
     command = [sys.executable, "-m", "lian_engine", *map(str, arguments)]
-    run = subprocess.run([sys.executable, "-c", STOPWATCH, *command], capture_output=True, text=True)
+    run = subprocess.run([sys.executable, "-c", STOPWATCH, *command], cwd=code, capture_output=True, text=True)
     seconds, megabytes = map(float, run.stdout.split())
     return seconds, megabytes, f"exit status {run.returncode}\n{run.stderr}" if run.returncode else ""
 
 
-def run_command(case: Case, shared: Path, options: dict[str, Any] | None = None) -> Outcome:
+def run_command(case: Case, shared: Path, options: dict[str, Any] | None = None, code: Path | None = None) -> Outcome:
     """Assign a data set's files as a user would. A simulation is written out first."""
     simulation = case.make()
     with tempfile.TemporaryDirectory() as scratch:
@@ -55,7 +58,7 @@ def run_command(case: Case, shared: Path, options: dict[str, Any] | None = None)
             write_data_set(simulation, folder)
         inputs = [folder / "sequence.fasta", *sorted(folder.glob("peaks/*.list"))]
         flags = [f"--{name.replace('_', '-')}={value}" for name, value in (options or {}).items()]
-        seconds, megabytes, crash = stopwatch("assign", *inputs, "--out", out, *flags)
+        seconds, megabytes, crash = stopwatch("assign", *inputs, "--out", out, *flags, code=code)
         result = None if crash else load_result(out / "result.json")
     return replace(judge(case, simulation, result, shared), seconds=seconds, megabytes=megabytes, crash=crash)
 
@@ -85,16 +88,19 @@ def speed_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
         yield Figure(name, f"{seconds:.1f} s, {megabytes:.0f} MB", f"<= {limit} s, {MEGABYTES} MB", met, published)
 
 
-def growth_cases(plan: Plan) -> Iterator[Case]:
-    """Unseen proteins joined end to end, cut to each length."""
-    entries = replace(plan, proteins=20).entries(0, lambda entry: not entry.disordered)
+def joined_protein(plan: Plan, length: int, settings: Settings = DEGRADED, seed: int = 0) -> Callable[[], Simulation]:
+    """Unseen proteins joined end to end, and cut to this length."""
+    entries = replace(plan, proteins=40).entries(0, lambda entry: not entry.disordered)
     sequence, shifts = "".join(entry.sequence for entry in entries), np.vstack([entry.shifts for entry in entries])
+    return partial(simulate, Protein(sequence[:length]), shifts[:length], settings, seed)
+
+
+def growth_cases(plan: Plan) -> Iterator[Case]:
     runs = [(f"residues {length}", length, DEGRADED) for length in (LENGTHS[:3] if plan.quick else LENGTHS)]
     runs += [(f"junk {junk}", JUNK_LENGTH, replace(DEGRADED, junk=junk)) for junk in JUNK]
     for name, length, settings in runs:
         for seed in plan.seeds(1):
-            make = partial(simulate, Protein(sequence[:length]), shifts[:length], settings, seed)
-            yield Case(f"{name}-{seed}", make, name)
+            yield Case(f"{name}-{seed}", joined_protein(plan, length, settings, seed), name)
 
 
 def growth_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
