@@ -8,7 +8,7 @@ import numpy as np
 
 from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.confidence.fragments import Fragments, find_fragments
-from lian_engine.costs.default.candidates import FIRST_TRIALS, MOST_TRIALS, Candidates, shortlist, within
+from lian_engine.costs.default.candidates import Candidates, Shortlist, first_look
 from lian_engine.costs.default.evidence import Evidence, summed
 from lian_engine.costs.default.model import (
     LAST_MARGIN,
@@ -54,7 +54,7 @@ class Care(NamedTuple):
     is_strict: bool
     """What the user knows must fit the roots."""
     second_look: bool
-    """Where there are too many rivals to try each at each residue, the rest are tried on a shortlist."""
+    """If a large protein has no shortlist, it is looked at once for that, and then again."""
 
 
 ROUGH = Care(MARGIN_WHILE_LEARNING, rounds=5, slack=0.06, is_strict=False, second_look=False)
@@ -138,12 +138,12 @@ def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline:
         smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), deadline)
         return costed, smoothed, Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)
 
-    allowed = constraints.allowed
-    candidates, start = within(MOST_TRIALS if care.second_look else FIRST_TRIALS, grouped, allowed), None
-    if care.second_look and not candidates.rivals.all():
-        first = look(within(FIRST_TRIALS, grouped, allowed), ROUGH)[1:]
-        candidates, start = within(MOST_TRIALS, grouped, allowed & shortlist(first[1].roots)), first[0].prices
-        del first
+    candidates, shortlist, start = first_look(grouped, constraints.allowed), known.shortlist, None
+    if not candidates.rivals.all():
+        if care.second_look and not shortlist:
+            smoothed, beliefs = look(candidates, ROUGH)[1:]
+            shortlist, start = Shortlist(beliefs.roots, roots.position), smoothed.prices
+        candidates = shortlist.candidates(grouped, constraints.allowed) if shortlist else candidates
     costed, smoothed, beliefs = look(candidates, care, start)
     return Attempt(
         constraints, grouped, priors, costed, smoothed, beliefs, any_residue, known.noise.c, nitrogens, evidence

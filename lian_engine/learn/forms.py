@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine.confidence.beliefs import RELIABLE, Beliefs
-from lian_engine.costs.default.candidates import FIRST_TRIALS, within
+from lian_engine.costs.default.candidates import first_look
 from lian_engine.costs.default.model import MARGIN_WHILE_LEARNING, Pruning, Rates, default_graph
 from lian_engine.costs.default.visibility import Visibility
 from lian_engine.graph.layers import DUMMY, Graph
@@ -63,7 +63,7 @@ def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, deadline: flo
     odds = HEIGHT_ODDS * _strengths(grouped, last.picks)[grouped.groupings.root]
 
     def graph(constraints: Constraints, rates: Rates, odds: Floats) -> Graph:
-        candidates = within(FIRST_TRIALS, grouped, constraints.allowed)
+        candidates = first_look(grouped, constraints.allowed)
         pruning = Pruning(candidates, MARGIN_WHILE_LEARNING, np.zeros(len(grouped.roots)))
         costed = default_graph(
             registered, grouped, constraints, last.priors, known.noise.c, rates, pruning, last.evidence

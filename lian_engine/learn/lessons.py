@@ -7,6 +7,7 @@ import numpy as np
 from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.confidence.fragments import find_fragments
 from lian_engine.confidence.neighbours import neighbours_in_fragments, neighbours_in_solution
+from lian_engine.costs.default.candidates import Shortlist
 from lian_engine.costs.default.model import Rates
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.nitrogen_strips import amides_of
@@ -72,6 +73,7 @@ def from_solving(job: Job, peaks: PeakTable, known: Parameters, last: Attempt) -
         sample=_about_the_sample(job, known.sample, chain, peaks.ca_and_cb_share_a_scale),
         rates=_about_the_rates(known.rates, last, turns, last.chain(path, guessing=False)),
         prices=_prices(last, kept, len(peaks)),
+        shortlist=Shortlist(last.beliefs.roots, grouped.roots.position),
     )
 
 
@@ -80,7 +82,7 @@ def from_second_form(known: Parameters, second: SecondForm) -> Parameters:
     extras = known.rates.extras
     left = max(extras.spin_systems - (second.path.root >= 0).sum(), 1 + EXTRAS_PER_RESIDUE * len(second.path))
     rates = replace(known.rates, extras=replace(extras, spin_systems=left))
-    return replace(known, second_form=second, rates=rates, context=None)
+    return replace(known, second_form=second, rates=rates, context=None, shortlist=None)
 
 
 def _about_the_lists(

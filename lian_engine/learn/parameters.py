@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from lian_engine.costs.default.candidates import Shortlist
 from lian_engine.costs.default.model import Rates
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.roots import Roots, first_roots
@@ -63,6 +64,8 @@ class Parameters:
     protons: tuple[ProtonList, ...]
     context: Floats | None = None
     """The odds of each conformation at each residue, from the residues around it."""
+    shortlist: Shortlist | None = None
+    """Only a large protein goes by it."""
     copies: dict[int, int] = field(default_factory=dict)
     """The residues that only repeat an earlier one, each with that residue."""
     second_form: SecondForm | None = None

@@ -49,9 +49,13 @@ def for_learning(job: Job) -> Job:
     A few decisions on single residues teach nothing about the lists, but for which copy of a repeat they show.
     """
     knowledge, sequence = replace(job.knowledge, fixed_shifts=(), forbidden_shifts=()), job.protein.sequence
-    if len(knowledge.fixed) + len(knowledge.forbidden) <= FEW_DECISIONS * len(sequence) and not has_repeats(sequence):
+    if _decisions(job) <= FEW_DECISIONS * len(sequence) and not has_repeats(sequence):
         knowledge = replace(knowledge, fixed=(), forbidden=())
     return replace(job, knowledge=knowledge, options=replace(job.options, min_confidence=None))
+
+
+def _decisions(job: Job) -> int:
+    return len(job.knowledge.fixed) + len(job.knowledge.forbidden)
 
 
 class _Learning:
@@ -100,17 +104,22 @@ def _passes(
         learning = remembered("learning", lambda: (first, fingerprint(fresh.job)), fresh.finished)
     known, tried = learning.known, learning.tried
 
+    def last_pass(known: Parameters) -> Attempt:
+        # A decision can unseat what the learning was sure of, and so what it shortlisted.
+        is_news = _decisions(job) > _decisions(learning.job)
+        return attempt(job, peaks, replace(known, shortlist=None) if is_news else known, FINE, deadline)
+
     report(0.55, "Weighing rival assignments")
-    last = attempt(job, peaks, known, FINE, deadline)
+    last = last_pass(known)
     yield known, last
     if _best_chances(last).sum() < TALKED_DOWN * tried[0][1].sum():
         known = max(tried, key=lambda each: each[1].sum())[0]
-        last = attempt(job, peaks, known, FINE, deadline)
+        last = last_pass(known)
         yield known, last
     if second := find_second_form(peaks, known, last, deadline):
         report(0.65, "Telling two forms apart")
         known = lessons.from_second_form(known, second)
-        yield known, attempt(job, peaks, known, FINE, deadline)
+        yield known, last_pass(known)
 
 
 def _best_chances(found: Attempt) -> Floats:

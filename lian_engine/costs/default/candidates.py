@@ -1,26 +1,28 @@
 """Which groupings are tried at which residues.
 
 A small protein has each tried at each. In a large one the strips are crowded, so the groupings and above all their
-links grow far faster than the chain. There a first look tries only each root's better rivals. The last pass then tries
-the others too, where that look leaves their root a chance.
+links grow far faster than the chain. There a first look tries only each root's better rivals. Later looks try the
+others too, at the residues where the look before left their root a chance.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from lian_engine.costs.default.links import Among
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.picks import NO_PICK
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.maths import Bools, Floats
-from lian_engine.maths.arrays import group_max, lookup
+from lian_engine.maths.arrays import group_max, lookup, near
 
-FIRST_TRIALS, MOST_TRIALS = 2e6, 4e6  # of a grouping at a residue: in a first look, and in the last
+FIRST_TRIALS, MOST_TRIALS = 2e6, 8e6  # of a grouping at a residue: in a first look, and on a shortlist
 CLOSE_RIVAL = 1.0  # a grouping this near to its root's best is tried however many there are
-A_CHANCE = 1e-7  # the probability of a root at a residue, from which it is on the shortlist
-SETTLED = 0.99  # and from which neither of the two is searched for anew
-FEW_ROOTS = 0.1  # as a share of all
+A_CHANCE = 1e-8  # the probability of a root at a residue, from which it is on the shortlist
+PLACED = 0.6  # and from which neither of the two is searched for anew
+SAME_PLACE = (0.15, 0.015)  # ppm in N and H, for roots of two passes
+FEW_ROOTS = 0.15  # as a share of all
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,31 @@ class Candidates:
         return Among(own, preceding, roots[:-1].T @ roots[1:] > 0)
 
 
-def within(trials: float, grouped: Grouped, roots: Bools) -> Candidates:
+def first_look(grouped: Grouped, allowed: Bools) -> Candidates:
+    return _within(FIRST_TRIALS, grouped, allowed)
+
+
+class Shortlist:
+    """The roots that each residue may yet take, from the probability of each in a look at the data.
+
+    The look may have lacked a root's true grouping. So every root without a place stays a candidate for every residue
+    without a root.
+    """
+
+    def __init__(self, chances: Floats, positions: Floats) -> None:
+        self.positions = positions
+        self.is_listed = (chances > A_CHANCE) | np.outer(chances.max(axis=1) < PLACED, chances.max(axis=0) < PLACED)
+
+    def candidates(self, grouped: Grouped, allowed: Bools) -> Candidates:
+        """Each pass finds its roots anew. One goes by those that lay where it does, or if none did, goes anywhere."""
+        now, before = near(grouped.roots.position, self.positions, SAME_PLACE)
+        is_same = csr_array((np.ones(len(now), dtype=bool), (before, now)), (len(self.positions), len(grouped.roots)))
+        is_listed = self.is_listed @ is_same | (is_same.sum(axis=0) == 0)
+        is_only_choice = allowed.sum(axis=1, keepdims=True) == 1
+        return _within(MOST_TRIALS, grouped, allowed & (is_listed | is_only_choice))
+
+
+def _within(trials: float, grouped: Grouped, roots: Bools) -> Candidates:
     """With as many of the roots' rivals as so many trials allow, the best first."""
     residues = roots.sum(axis=0)[grouped.groupings.root]
     if residues.sum() <= trials:
@@ -53,15 +79,6 @@ def within(trials: float, grouped: Grouped, roots: Bools) -> Candidates:
     order = np.argsort(behind, kind="stable")
     too_far = behind[order[np.searchsorted(residues[order].cumsum(), trials, side="right")]]
     return Candidates(roots, behind < max(too_far, CLOSE_RIVAL))
-
-
-def shortlist(chances: Floats) -> Bools:
-    """The roots that each residue may yet take, from the probability of each in a first look.
-
-    That look may have lacked a root's true grouping. So every root without a firm place stays a candidate for every
-    residue without a firm root.
-    """
-    return (chances > A_CHANCE) | np.outer(chances.max(axis=1) < SETTLED, chances.max(axis=0) < SETTLED)
 
 
 def _behind_the_best(grouped: Grouped) -> Floats:
