@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.maths.arrays import lookup
+from lian_engine.maths.arrays import distinct_rows, lookup
 from lian_engine.model.atoms import CARBONS, OWN_COLUMNS, PRECEDING_COLUMNS, ROLES, AtomName, Role
 
 
@@ -89,9 +89,8 @@ class Groupings:
 
     def _ends(self, columns: slice) -> Ends:
         value, variance = self.value[:, columns], self.variance[:, columns]
-        keys = np.column_stack([self.root, np.nan_to_num(value), variance])
-        _, first, of = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        return Ends(of.ravel(), first, self.root[first], value[first], variance[first])
+        first, of = distinct_rows(np.column_stack([self.root, np.nan_to_num(value), variance]))
+        return Ends(of, first, self.root[first], value[first], variance[first])
 
 
 def from_both_amides(by_role: Floats, missing: float = np.nan) -> Floats:

@@ -25,17 +25,38 @@ def spans(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
 def best_of_each(groups: Ints, scores: Floats, count: int = 1, margin: float = np.inf) -> Ints:
     """Indices of each group's `count` best rows within `margin` of its best, by group and then best first."""
     check_time()
-    order = np.lexsort((-scores, groups))
-    first = np.searchsorted(groups[order], groups[order])
-    return order[(np.arange(len(order)) - first < count) & (scores[order] >= scores[order][first] - margin)]
+    if not len(groups):
+        return np.zeros(0, dtype=np.int64)
+    order = np.argsort(groups, kind="stable")
+    starts, run = _runs(groups[order])
+    scores = scores[order]
+    # Sorting by score is the slow part, so only the rows that can be among the best are sorted.
+    kept = np.flatnonzero(scores >= np.fmax.reduceat(scores, starts)[run] - (margin if count > 1 else 0))
+    if count > 1:
+        kept = kept[np.argsort(_as_pairs(run[kept], -scores[kept]), kind="stable")]
+    starts, run = _runs(run[kept])
+    return order[kept[np.arange(len(kept)) - starts[run] < count]]
 
 
 def best_of_each_run(groups: Ints, scores: Floats) -> Ints:
     """The same for the one best row of groups that are sorted already, and far quicker."""
-    is_start = np.diff(groups, prepend=-1) != 0
-    run = np.cumsum(is_start) - 1
-    best = np.flatnonzero(scores == np.maximum.reduceat(scores, np.flatnonzero(is_start))[run])
-    return best[np.diff(run[best], prepend=-1) > 0]
+    starts, run = _runs(groups)
+    best = np.flatnonzero(scores == np.maximum.reduceat(scores, starts)[run])
+    return best[_runs(run[best])[0]]
+
+
+def _runs(keys: np.ndarray) -> tuple[Ints, Ints]:
+    """Where each run of equal keys starts, and which run each key is in."""
+    is_start = np.ones(len(keys), dtype=bool)
+    np.not_equal(keys[1:], keys[:-1], out=is_start[1:])
+    return is_start.nonzero()[0], is_start.cumsum() - 1
+
+
+def _as_pairs(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Complex numbers sort by one part and then by the other, and far quicker than rows do."""
+    pairs = first.astype(complex)
+    pairs.imag = second
+    return pairs
 
 
 def group_max(groups: Ints, values: Floats, size: int, empty: float = -np.inf) -> Floats:
@@ -64,7 +85,7 @@ def near(first: Floats, second: Floats, reach: ArrayLike) -> tuple[Ints, Ints]:
 
 def distinct_pairs(first: Floats, second: Floats) -> tuple[Floats, Floats, Ints]:
     """The distinct pairs of values, none of which may be NaN, and which of them each pair is."""
-    pairs, index = np.unique(first + 1j * second, return_inverse=True)  # Far quicker than sorting rows.
+    pairs, index = np.unique(_as_pairs(first, second), return_inverse=True)
     return pairs.real, pairs.imag, index
 
 
@@ -77,9 +98,26 @@ def distinct(numbers: Ints, limit: int) -> tuple[Ints, Ints]:
     return found, place.take(numbers)
 
 
+def distinct_rows(rows: Floats) -> tuple[Ints, Ints]:
+    """The first row of each distinct kind, in sorted order, and each row's kind. No value may be NaN."""
+    kind = np.zeros(len(rows), dtype=np.int64)
+    order = np.arange(len(rows))
+    for column in rows.T:  # Each column splits the kinds so far, which leaves little to sort.
+        pairs = _as_pairs(kind, column[order])
+        within = np.argsort(pairs, kind="stable")
+        order, (starts, kind) = order[within], _runs(pairs[within])
+    kinds = np.empty_like(kind)
+    kinds[order] = kind
+    return order[starts], kinds
+
+
 def lookup(values: np.ndarray, index: Ints, missing: float) -> np.ndarray:
     """`values[index]`, with `missing` where the index is -1."""
-    return np.concatenate([values, np.full((1, *values.shape[1:]), missing, dtype=values.dtype)])[index]
+    if len(values) <= np.size(index):
+        return np.concatenate([values, np.full((1, *values.shape[1:]), missing, dtype=values.dtype)])[index]
+    found = np.array(values[index])  # A few rows of a long table are not worth a copy of it.
+    found[np.less(index, 0)] = missing
+    return found[()]
 
 
 def log(values: ArrayLike) -> Floats:
