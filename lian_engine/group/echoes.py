@@ -64,8 +64,9 @@ def _parents(slots: Slots, roots: Roots, carbons: Floats, strength: Floats) -> I
     weak, strong = near(roots.position, roots.position, ECHO_REACH.amide)
     is_weaker = strength[strong] - strength[weak] > MAY_BE_ECHO
     weak, strong = weak[is_weaker], strong[is_weaker]
-    is_same = np.abs(carbons[weak, :, None] - carbons[strong, None]) < SAME_SHIFTS.c
-    is_repeated = (is_same & slots.same_source).any(axis=2)
+    mine, theirs, is_repeated = carbons.T[:, weak], carbons.T[:, strong], np.zeros((len(weak), len(slots)), dtype=bool)
+    for slot, other in np.argwhere(slots.same_source).tolist():
+        is_repeated[:, slot] |= np.abs(mine[slot] - theirs[other]) < SAME_SHIFTS.c
     roles = (is_repeated @ slots.in_role).sum(axis=1)
     gaps = np.abs(roots.position[weak] - roots.position[strong])
     is_in_line = (gaps < SAME_AMIDE.amide / 2).any(axis=1)

@@ -79,7 +79,9 @@ def with_roots(peaks: RegisteredPeaks, noise: Noise, roots: Roots, positions: Fl
 def match_hsqc(peaks: RegisteredPeaks, noise: Noise, roots: Roots) -> Roots:
     """Pair roots with HSQC peaks one to one where that is possible, and make a root of each peak that is left."""
     hsqc = _first_hsqc(peaks)
-    distance = (((roots.position[:, None] - peaks.amide[hsqc]) / _reach(noise)) ** 2).sum(axis=2)
+    by_axis = zip(roots.position.T, peaks.amide[hsqc].T, _reach(noise), strict=True)
+    in_n, in_h = (((mine[:, None] - theirs) / reach) ** 2 for mine, theirs, reach in by_axis)
+    distance = in_n + in_h
     root, peak = linear_sum_assignment(np.minimum(distance, UNMATCHED))
     paired, close = roots.peak.copy(), distance[root, peak] < UNMATCHED
     paired[root[close]] = hsqc[peak[close]]

@@ -14,10 +14,11 @@ from lian_engine.group.detection import all_missing
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.strips import Strips
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.maths.arrays import best_of_each, distinct_pairs, join, log, lookup
+from lian_engine.maths.arrays import best_of_each, join, log, lookup
 from lian_engine.model.atoms import CA, CB, C, Role
 from lian_engine.priors.any_residue import AnyResidue, carbon_rows
 from lian_engine.register.noise import Noise
+from lian_engine.register.sources import Slots
 from lian_engine.register.table import RegisteredPeaks
 
 SEARCH_ORDER = (CA(-1), CA(0), CB(-1), CB(0), C(-1), C(0))
@@ -49,7 +50,18 @@ class _Beam(NamedTuple):
         """Some thousands at a time, with each root's together."""
         root = self.groupings.root
         starts = np.unique(np.searchsorted(root, root[::BLOCK]))
+        if len(starts) == 1:
+            return iter([self])
         return (self.take(rows) for rows in np.split(np.arange(len(root)), starts[1:]))
+
+
+class _Pairs(NamedTuple):
+    """Rows `old` of the groupings so far, each with a row `new` of a role's readings."""
+
+    had: Groupings
+    old: Ints
+    got: Groupings
+    new: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +93,9 @@ class Search:
         beam = self._blank(roots)
         for slot in np.flatnonzero(self.peaks.slots.of(role)).tolist():
             beam = self._with_and_without(beam, slot, role)
-            empty = np.flatnonzero(np.isnan(beam.groupings.shift(role)))
-            beam = beam.take(np.union1d(beam.best(READING_BEAM_WIDTH), empty))
+            is_kept = np.isnan(beam.groupings.shift(role))
+            is_kept[beam.best(READING_BEAM_WIDTH)] = True
+            beam = beam if is_kept.all() else beam.take(is_kept)
         found, empty = beam.groupings, np.flatnonzero(np.isnan(beam.groupings.shift(role)))
         beam.rank[empty] = np.log(all_missing(self.peaks.slots, self.detection, role))
         # Of the sets that hold a given peak, only the best is worth keeping. The empty set always is.
@@ -122,44 +135,55 @@ class Search:
     def _extended(self, beam: _Beam, readings: _Beam, role: Role) -> _Beam:
         """The best of each grouping with each reading of its root."""
         old, new = join(beam.groupings.root, readings.groupings.root)
-        (whole, rank), (reading, reading_rank) = beam.take(old), readings.take(new)
-        change = self._shared_peaks(whole, reading, role) - self._split_peaks(whole, reading, role)
-        whole.value[:, role.column] = reading.shift(role)
-        whole.variance[:, role.column] = reading.variance[:, role.column]
-        np.maximum(whole.member, reading.member, out=whole.member)  # The reading's slots were empty, at -1.
-        np.maximum(whole.peak, reading.peak, out=whole.peak)
-        whole.fit[:] += reading.fit + change
-        rank += reading_rank + change
+        had, got = beam.groupings, readings.groupings
+        pairs = _Pairs(had, old, got, new)
+        change = self._shared_peaks(pairs, role) - self._split_peaks(pairs, role)
         possible = np.flatnonzero(np.isfinite(change))
+        old, new, change = old[possible], new[possible], change[possible]
+        rank = beam.rank[old] + (readings.rank[new] + change)
         if role.atom is CB:
-            ca, cb = whole.shift(CA(role.offset))[possible], whole.shift(role)[possible]
-            rank[possible] += self._joint_typing(ca, cb, role)
-        best = best_of_each(whole.root[possible], rank[possible], BEAM_WIDTH, BEAM_MARGIN)
-        return _Beam(whole, rank).take(possible[best])
+            rank += self._joint_typing(had.shift(CA(role.offset)), old, got.shift(role), new, role)
+        # Most pairs fall out here, so only those that stay are put together.
+        best = best_of_each(had.root[old], rank, BEAM_WIDTH, BEAM_MARGIN)
+        whole, new = had.take(old[best]), new[best]
+        for slot in np.flatnonzero(self.peaks.slots.of(role)).tolist():
+            whole.member[:, slot], whole.peak[:, slot] = got.member[new, slot], got.peak[new, slot]
+        whole.value[:, role.column] = got.shift(role)[new]
+        whole.variance[:, role.column] = got.variance[new, role.column]
+        whole.fit[:] += got.fit[new] + change[best]
+        return _Beam(whole, rank[best])
 
-    def _shared_peaks(self, had: Groupings, got: Groupings, role: Role) -> Floats:
+    def _shared_peaks(self, pairs: _Pairs, role: Role) -> Floats:
         """What changes where a reading takes a peak again. Only one atom's own and preceding shifts may share one."""
-        slots, gain, change = self.peaks.slots, self.strips.gain, np.zeros(len(had))
-        for slot, other in np.argwhere(slots.of(role)[:, None] & slots.same_source & ~slots.of(role)):
-            shared = np.flatnonzero((got.peak[:, slot] >= 0) & (got.peak[:, slot] == had.peak[:, other]))
-            twice = np.minimum(gain[got.member[shared, slot], slot], gain[had.member[shared, other], other])
+        had, old, got, new = pairs
+        slots, gain, change = self.peaks.slots, self.strips.gain, np.zeros(len(old))
+        for slot, other in np.argwhere(slots.of(role)[:, None] & slots.same_source & _searched_before(slots, role)):
+            peak = got.peak[:, slot][new]
+            shared = np.flatnonzero((peak >= 0) & (peak == had.peak[:, other][old]))
+            mine, theirs = got.member[new[shared], slot], had.member[old[shared], other]
+            twice = np.minimum(gain[mine, slot], gain[theirs, other])
             change[shared] += np.log(ONE_PEAK_WIDTH) - twice if slots.same_atom[slot, other] else -np.inf
         return change
 
-    def _split_peaks(self, had: Groupings, got: Groupings, role: Role) -> Floats:
+    def _split_peaks(self, pairs: _Pairs, role: Role) -> Floats:
         """The cost where slots that are axes of one peak do not hold the same one."""
-        slots, cost = self.peaks.slots, np.zeros(len(had))
-        earlier = slots.of(*SEARCH_ORDER[: SEARCH_ORDER.index(role)])
-        for slot, other in np.argwhere(slots.of(role)[:, None] & slots.same_peak & earlier):
+        had, old, got, new = pairs
+        slots, cost = self.peaks.slots, np.zeros(len(old))
+        for slot, other in np.argwhere(slots.of(role)[:, None] & slots.same_peak & _searched_before(slots, role)):
             mine, theirs = (lookup(self.peaks.row, peak, -1) for peak in (got.peak[:, slot], had.peak[:, other]))
-            cost += SPLIT_PEAK * (mine != theirs)
+            cost += SPLIT_PEAK * (mine[new] != theirs[old])
         return cost
 
-    def _joint_typing(self, ca: Floats, cb: Floats, cb_role: Role) -> Floats:
-        """What CA and CB together add to the rank of the two alone: above all, that a Gly is not missing its CB."""
-        ca, cb, pair = distinct_pairs(np.nan_to_num(ca), np.nan_to_num(cb))
-        ca, cb = np.where(ca, ca, np.nan), np.where(cb, cb, np.nan)
+    def _joint_typing(self, cas: Floats, old: Ints, cbs: Floats, new: Ints, cb_role: Role) -> Floats:
+        """What `cas[old]` and `cbs[new]` together add to their ranks alone: above all, that a Gly misses no CB."""
+        (cas, ca_of), (cbs, cb_of) = (np.unique(shifts, return_inverse=True) for shifts in (cas, cbs))
+        pairs, pair = np.unique(ca_of[old] * len(cbs) + cb_of[new], return_inverse=True)
+        ca, cb = cas[pairs // len(cbs)], cbs[pairs % len(cbs)]
         density = self.any_residue.carbons(carbon_rows({CA: ca, CB: cb}))
         together = density.other + density.glycine / all_missing(self.peaks.slots, self.detection, cb_role)
         alone = (self.any_residue.carbon(CA, ca) + STRAY_CARBON) * (self.any_residue.carbon(CB, cb) + STRAY_CARBON)
         return log((together + STRAY_PAIR) / alone)[pair]
+
+
+def _searched_before(slots: Slots, role: Role) -> Bools:
+    return slots.of(*SEARCH_ORDER[: SEARCH_ORDER.index(role)])
