@@ -30,11 +30,14 @@ def mode(gaps: Floats, width: Floats, least: float) -> Floats | None:
     """The row of `gaps` that most agree on within `width`, if at least `least` do and it stands out from the rest."""
     if not len(gaps):
         return None
+    gaps = np.asfortranarray(gaps)  # There may be a million rows, and the work goes column by column.
     best, support = np.zeros(len(width)), 0
     for centre in in_time(_fullest_cells(gaps, width)):
+        # Each round moves the centre by a width at most.
+        nearby = gaps[np.abs(gaps[:, 0] - centre[0]) <= (_CENTRING_ROUNDS + 1) * width[0]]
         for _ in range(_CENTRING_ROUNDS):
-            inside = (np.abs(gaps - centre) <= width).all(axis=1)
-            centre = np.median(gaps[inside], axis=0)
+            inside = (np.abs(nearby - centre) <= width).all(axis=1)
+            centre = np.median(nearby[inside], axis=0)
         if inside.sum() > support:
             best, support = centre, int(inside.sum())
     inner, outer = _SURROUNDINGS

@@ -7,6 +7,7 @@ are often missing.
 
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,16 +44,16 @@ class Experiment:
     """Other spellings of the name, in lower case and without punctuation."""
     root: tuple[Role, Role] = ROOT
 
-    @property
+    @cached_property
     def axes(self) -> str:
         """Its axes in LIAN's own order: the root's, then each carbon (C), other proton (h) or other nitrogen (n)."""
         return "".join(role.atom.axis for role in self.root) + _further_axes(self.peaks[0])
 
-    @property
+    @cached_property
     def has_amides(self) -> bool:
         return self.root == ROOT
 
-    @property
+    @cached_property
     def further_axes(self) -> range:
         return range(len(self.peaks[0].roles))
 
@@ -60,29 +61,29 @@ class Experiment:
         """All that one of the further axes shows."""
         return tuple(dict.fromkeys(peak.roles[axis] for peak in self.peaks))
 
-    @property
+    @cached_property
     def roles(self) -> tuple[Role, ...]:
         """The backbone carbons that it shows."""
         return tuple(dict.fromkeys(role for peak in self.peaks for role in peak.roles if role in ROLES))
 
-    @property
+    @cached_property
     def weak_roles(self) -> tuple[Role, ...]:
         return tuple(role for peak in self.peaks if peak.is_weak for role in peak.roles)
 
-    @property
+    @cached_property
     def shows_side_chains(self) -> bool:
         return any(CX(-1) in peak.roles for peak in self.peaks)
 
-    @property
+    @cached_property
     def shows_contacts(self) -> bool:
         return any(HX(0) in peak.roles for peak in self.peaks)
 
-    @property
+    @cached_property
     def shows_neighbours(self) -> bool:
         """It links amides by their nitrogens."""
         return any(role in NEIGHBOURS for peak in self.peaks for role in peak.roles)
 
-    @property
+    @cached_property
     def is_for_side_chains(self) -> bool:
         """It shows aliphatic protons, and takes no part in finding the amides and their carbons."""
         return not self.has_amides or any(role in PROTON_ROLES for peak in self.peaks for role in peak.roles)

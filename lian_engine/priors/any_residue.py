@@ -1,7 +1,7 @@
 """The shifts of a residue drawn at random from the protein: what a spin system of no known place looks like."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,12 +50,18 @@ class AnyResidue:
         self._amide = Mixture(mean[:, AMIDE_COLUMNS], amide_scale, weights[None])
         carbons = Mixture(mean[:, CARBON_COLUMNS], carbon_scale, weights * [~is_glycine, is_glycine])
         self._carbons = with_images(carbons, sample.folding).mixture
-        is_type = np.array(list(LETTERS))[:, None] == np.repeat(list(TYPES.upper()), len(sample.states))
-        self._by_type = with_images(
-            replace(carbons, weights=normalised(is_type * states.ravel())), sample.folding
-        ).mixture
-        self._curves = {atom: self.carbons(carbon_rows({atom: _GRID})).total for atom in CARBONS}
-        self._nitrogen_curve = np.exp(self.log_amide(np.column_stack([_GRID, _GRID * np.nan])))
+        self._unfolded, self._states, self._folding = carbons, states, sample.folding
+        self._curves: dict[AtomName, Floats] = {}
+
+    @cached_property
+    def _by_type(self) -> Mixture:
+        is_type = np.array(list(LETTERS))[:, None] == np.repeat(list(TYPES.upper()), self._states.shape[1])
+        by_type = replace(self._unfolded, weights=normalised(is_type * self._states.ravel()))
+        return with_images(by_type, self._folding).mixture
+
+    @cached_property
+    def _nitrogen_curve(self) -> Floats:
+        return np.exp(self.log_amide(np.column_stack([_GRID, _GRID * np.nan])))
 
     def nitrogen(self, shifts: Floats) -> Floats:
         """The density of N alone."""
@@ -63,7 +69,9 @@ class AnyResidue:
 
     def carbon(self, atom: AtomName, shifts: Floats) -> Floats:
         """The density of one carbon alone, and 1 at a gap."""
-        return np.nan_to_num(np.interp(shifts, _GRID, self._curves[atom]), nan=1.0)
+        if atom not in self._curves:
+            self._curves[atom] = self.carbons(carbon_rows({atom: _GRID})).total
+        return np.where(np.isnan(shifts), 1.0, np.interp(shifts, _GRID, self._curves[atom]))
 
     def carbons(self, rows: Floats) -> ByGlycine:
         """The joint density of rows of CARBONS."""

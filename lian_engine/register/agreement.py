@@ -38,9 +38,8 @@ def agreement(one: Floats, other: Floats) -> float:
 
 def _share_met(mine: Floats, theirs: Floats) -> float:
     tree, points = cKDTree(theirs / MATCH.amide), _some_of(mine) / MATCH.amide
-    met, *by_chance = (
-        np.isfinite(tree.query(points + move, p=np.inf, distance_upper_bound=1)[0]).mean() for move in (0, *_BY_CHANCE)
-    )
+    moved = points + np.vstack([(0, 0), _BY_CHANCE])[:, None]
+    met, *by_chance = np.isfinite(tree.query(moved, p=np.inf, distance_upper_bound=1)[0]).mean(axis=1)
     return float((met - np.mean(by_chance)) / max(1 - np.mean(by_chance), 1 / len(points)))
 
 

@@ -1,6 +1,7 @@
 """All the peaks in one table, whether they came as lists or as spin systems."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, NewType
 
 import numpy as np
@@ -100,7 +101,7 @@ class PeakTable:
     def has_carbon(self) -> Bools:
         return np.array([bool(source.roles) for source in self.sources])[self.source]
 
-    @property
+    @cached_property
     def shares(self) -> Floats:
         """Each source's part of its list's peaks. A 4D peak has two rows, but its N and H are measured once."""
         return 1 / np.array([max(len(source.experiment.further_axes), 1) for source in self.sources])

@@ -32,7 +32,9 @@ def find_axes(positions: Floats) -> str:
     if amides:
         letters[amides[0]] = "H"
         nitrogens = [axis for axis, letter in enumerate(letters) if letter == "N"]
-        for axis in sorted(nitrogens, key=lambda axis: strip_count(positions[:, [axis, amides[0]]]))[1:]:
+        if len(nitrogens) > 1:
+            nitrogens.sort(key=lambda axis: strip_count(positions[:, [axis, amides[0]]]))
+        for axis in nitrogens[1:]:
             letters[axis] = "n"
     return "".join(letters)
 
