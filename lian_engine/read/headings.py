@@ -23,6 +23,7 @@ _SPACED_HEADING = re.compile(
 _COMMENT_MARK = re.compile(r"^\s*#(?: *format:)?(?= *[^\s,;|])", re.IGNORECASE)
 _SUMMARY = r"totals?|sum|mean|average|avg|median|min(?:imum)?|max(?:imum)?|sd|std? ?dev\w*|std|standard dev\w*"
 _NO_ROW = re.compile(rf'[\s"]*(?:#(?!\d+[\t,;])|(?:{_SUMMARY})\b)|[\s=_|:*-]*$', re.IGNORECASE)
+_TWO_SHIFTS = re.compile(r"(?:[\s,;|]-?[0-9]{1,3}\.[0-9]++\s*?){2}(?![^\s,;|])")
 _LINES_IN_A_CELL = 10
 _MOST_COLUMNS = 500
 _UNDER_HEADINGS = 5
@@ -123,6 +124,8 @@ def only_rows(lines: list[Line]) -> list[Line]:
 
 @lru_cache(maxsize=HEAD_LINES)
 def _is_numbers(line: str) -> bool:
+    if _TWO_SHIFTS.search(line, 0, MAX_LINE):  # As nearly every row has, and it is quickly seen.
+        return True
     words = re.findall(r'[^\s,;|"]+', line[:MAX_LINE])
     numbers = [word for word in words if to_number(word) is not None]
     in_heading = "-?1" if numbers[:1] == words[:1] else "-1|[0-4]"

@@ -12,9 +12,21 @@ from itertools import dropwhile
 
 from lian_engine.read.formats.peak_headings import Kind, kinds_of
 from lian_engine.read.headings import Span, Table
-from lian_engine.read.table import BLANK, FIT_METHODS, Line, cut_columns, is_decimal, is_height, is_missing, sample_of
+from lian_engine.read.table import (
+    BLANK,
+    FIT_METHODS,
+    Line,
+    by_shape,
+    cut_columns,
+    is_decimal,
+    is_height,
+    is_missing,
+    sample_of,
+)
 
 _WORD = re.compile(r'"[^"]*"|\S+')
+_QUOTED = re.compile('"[^"]*"')
+_LAST_WORDS = re.compile(r"(?:\s+[^\s0-9]+)++\s*$")
 _WORDS_ONLY = ("label", "text", "serial")
 _MOST_UNHEADED = 20
 
@@ -57,7 +69,7 @@ class _Layout:
 def spaced_columns(table: Table, rows: Sequence[Line]) -> tuple[list[str], list[Sequence[str]]]:
     """The headings, with more for columns that have none, and the cells under each."""
     rows = [(number, line.expandtabs()) for number, line in rows] if "\t" in table.file.text else rows
-    sample = [line for _, line in sample_of(rows)]
+    sample = sample_of(rows)
     table = _with_whole_headings(table, sample)
     layout = _layout(table, sample)
     *columns, rest = cut_columns(rows, layout.places) or [()] * (len(layout.kinds) + 1)
@@ -68,12 +80,12 @@ def spaced_columns(table: Table, rows: Sequence[Line]) -> tuple[list[str], list[
     return written, columns
 
 
-def _with_whole_headings(table: Table, sample: list[str]) -> Table:
+def _with_whole_headings(table: Table, sample: Sequence[Line]) -> Table:
     """Where there are more headings than values, two words with one space between them may be one heading."""
     # The words of a note are no values, and cannot be told from those of the text columns before it.
     wordy = ("note", "text") if "note" in kinds_of(table.headings) else ()
-    rows = [re.sub(r"(?:\s+[^\s0-9]+)++\s*$", "", line) if wordy else line for line in sample]
-    values = max((len(_WORD.findall(row)) for row in rows), default=len(table.written))
+    counts = by_shape(sample, lambda shape: len(_WORD.findall(_LAST_WORDS.sub("", shape) if wordy else shape)))
+    values = max(counts, default=len(table.written))
     for index in reversed(range(len(table.written) - 1)):
         kinds = kinds_of(table.headings)
         (start, end), (next_start, next_end) = table.spans[index : index + 2]
@@ -87,17 +99,19 @@ def _with_whole_headings(table: Table, sample: list[str]) -> Table:
     return table
 
 
-def _layout(table: Table, sample: list[str]) -> _Layout:
+def _layout(table: Table, sample: Sequence[Line]) -> _Layout:
     kinds = kinds_of(table.headings)
+    rows = by_shape(sample, _Layout(kinds).places)
     for _ in range(0 if "note" in kinds else _MOST_UNHEADED):
-        rests = [line[_Layout(kinds).places(line)[-1]].split() for line in sample]
+        rests = [line[row[-1]].split() for row, (_, line) in zip(rows, sample, strict=True)]
         if sum(is_height(words[0]) for words in rests if words) <= len(sample) / 2:
             break
         kinds = [*kinds, "number"]
-    rows = [_Layout(kinds).places(line)[:-1] for line in sample]
+        rows = by_shape(sample, _Layout(kinds).places)
+    rows = [row[:-1] for row in rows]
     if not _line_up(rows, [index for index, kind in enumerate(kinds) if kind == "axis"]):
         return _Layout(kinds)
-    full = [row for row in rows if sum(place == BLANK for place in row) == kinds.count("note")]
+    full = [row for row in rows if row.count(BLANK) == kinds.count("note")]
     # Where full rows are few, their last number may be the start of a note.
     if len(full) > (len(rows) / 2 if "note" in kinds else 0):
         spans = Counter(tuple((place.start, place.stop) for place in row) for row in full).most_common(1)[0][0]
@@ -117,4 +131,4 @@ def _is_prose(word: str) -> bool:
 
 
 def _unquoted(line: str, start: int, end: int) -> slice:
-    return slice(start + 1, end - 1) if re.fullmatch('"[^"]*"', line[start:end]) else slice(start, end)
+    return slice(start + 1, end - 1) if _QUOTED.fullmatch(line, start, end) else slice(start, end)
