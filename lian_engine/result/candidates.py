@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
+from math import isfinite
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,17 @@ from lian_engine.register.table import RegisteredPeaks
 from lian_engine.result.nitrogens import NitrogenPeaks
 
 ALL_ROLES = np.ones(len(ROLES), dtype=bool)
+_ROLE_NAMES, _ROOT_ROLES = tuple(map(str, ROLES)), dict(enumerate(ROOT))
 ODD_LIST_TRUST = 0.9  # no label is sure in a list that does not match the others
+
+
+class _Listed(NamedTuple):
+    """What the labels of one source's peaks share."""
+
+    list: int
+    axes: tuple[int, ...]
+    """The experiment's axis in each of the list's columns."""
+    is_odd: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,15 +55,32 @@ class Describer:
     def _nitrogens(self) -> list[NitrogenPeaks]:
         return [NitrogenPeaks(strips, self.last, self.protein.sequence) for strips in self.last.nitrogens]
 
+    @cached_property
+    def _listed(self) -> dict[int, _Listed]:
+        """By source. A table has no peaks to label."""
+        moved = {match.source for match in self.hsqcs if match.moved}
+        return {
+            index: _Listed(origin.index, tuple(np.argsort(origin.columns).tolist()), source.is_odd or index in moved)
+            for index, source in enumerate(self.peaks.sources)
+            if (origin := source.origin)
+        }
+
+    @cached_property
+    def _one_peak(self) -> list[list[tuple[int, int, Role]]]:
+        """For each slot, those that are axes of the same peak, each with its place among the axes and its role."""
+        slots = self.peaks.slots
+        every = [(slot, self.peaks.sources[slots.source[slot]].column, role) for slot, role in enumerate(slots.role)]
+        return [[every[slot] for slot in np.flatnonzero(together)] for together in slots.same_peak]
+
     def candidate(
         self, residue: int, groupings: Groupings, row: int, confidence: float, shown: Bools = ALL_ROLES
     ) -> Candidate:
         """One of the groupings as the residue's, with only those of ROLES that are `shown`."""
         root, members, roots = int(groupings.root[row]), groupings.peak[row], self.last.grouped.roots
         n, h = amide_positions(self.peaks, self.noise, roots, np.array([root]), members[None])[0].tolist()
-        values = zip(ROLES, groupings.value[row].tolist(), shown, strict=True)
-        carbons = {str(role): round(value, 3) for role, value, is_shown in values if is_shown and np.isfinite(value)}
-        filled = np.flatnonzero((members >= 0) & shown[self.peaks.slots.column])
+        values = zip(_ROLE_NAMES, groupings.value[row].tolist(), shown.tolist(), strict=True)
+        carbons = {role: round(value, 3) for role, value, is_shown in values if is_shown and isfinite(value)}
+        filled = ((members >= 0) & shown[self.peaks.slots.column]).nonzero()[0]
         chances = self.last.beliefs.holding(residue, root, members)
         found = [*self._hsqc_uses(residue, root), *self._strip_uses(residue, members, filled, chances)]
         found += self._nitrogen_uses(residue, root)
@@ -67,17 +95,18 @@ class Describer:
         """A peak that the user has labelled as the residue's stays so."""
         mine = {self.peaks.source[peak]: peak for peak, owner in self._labelled.items() if owner == residue}
         chosen = ((mine.get(match.source, match.peak[root]), match.chance[root]) for match in self.hsqcs)
-        return [self._use(residue, peak, {}, chance) for peak, chance in chosen if peak >= 0]
+        return [self._use(residue, int(peak), {}, chance) for peak, chance in chosen if peak >= 0]
 
     def _strip_uses(self, residue: int, members: Ints, filled: Ints, chances: Floats) -> list[PeakUse | None]:
         """The peaks in the `filled` slots. Slots that are axes of one peak make one label."""
-        peaks, slots, found = self.peaks, self.peaks.slots, []
-        rows = peaks.row[members[filled]]
-        is_one_peak = slots.same_peak[np.ix_(filled, filled)] & (rows[:, None] == rows)
-        for slot, together in zip(filled.tolist(), is_one_peak.tolist(), strict=True):
-            axes = list(compress(filled.tolist(), together))
-            roles = {peaks.sources[slots.source[axis]].column: slots.role[axis] for axis in axes}
-            found.append(self._use(residue, members[slot], roles, chances[axes].min()))
+        peaks, chance, found = members.tolist(), chances.tolist(), []
+        rows = dict(zip(filled.tolist(), self.peaks.row[members[filled]].tolist(), strict=True))
+        for slot, row in rows.items():
+            roles, least = {}, chance[slot]
+            for other, axis, role in self._one_peak[slot]:
+                if rows.get(other) == row:
+                    roles[axis], least = role, min(least, chance[other])
+            found.append(self._use(residue, peaks[slot], roles, least))
         return found
 
     def _nitrogen_uses(self, residue: int, root: int) -> list[PeakUse | None]:
@@ -85,20 +114,18 @@ class Describer:
         return [self._use(residue, peak, {len(ROOT): role}, chance) for peak, role, chance in found]
 
     def _use(self, residue: int, peak: int, further: dict[int, Role], chance: float) -> PeakUse | None:
-        """`further` has the role on each of the experiment's axes beyond the amide. A table has no peaks to label."""
-        index = self.peaks.source[peak]
-        if not (origin := self.peaks.sources[index].origin):
+        """`further` has the role on each of the experiment's axes beyond the amide."""
+        if not (listed := self._listed.get(self.peaks.source.item(peak))):
             return None
         if self._labelled.get(peak) == residue:
             chance = 1.0
-        elif self.peaks.sources[index].is_odd or any(match.moved for match in self.hsqcs if match.source == index):
+        elif listed.is_odd:
             chance *= ODD_LIST_TRUST
         elif self.peaks.reliability[peak] < RELIABLE:
             chance = min(chance, DOUBTFUL_PICK)
-        roles = dict(enumerate(ROOT)) | further
-        axes = [origin.columns.index(column) for column in range(len(origin.columns))]
-        label = tuple(self._atom(residue, roles.get(axis)) for axis in axes)
-        return PeakUse(origin.index, int(self.peaks.row[peak]), label, round(float(chance), 4))
+        roles = _ROOT_ROLES | further
+        label = tuple([self._atom(residue, roles.get(axis)) for axis in listed.axes])
+        return PeakUse(listed.list, self.peaks.row.item(peak), label, round(float(chance), 4))
 
     def _atom(self, residue: int, role: Role | None) -> Atom | None:
         if role is None or (index := residue + role.offset) < 0:

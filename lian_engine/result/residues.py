@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
+from math import isfinite
 
 import numpy as np
 
@@ -52,6 +54,12 @@ class Verdicts:
     def _link_gaps(self) -> Floats:
         return link_gaps(self.path)
 
+    @cached_property
+    def _disagrees(self) -> Bools:
+        """Whether each of the link gaps is too wide."""
+        variance = self.path.variance[:, PRECEDING_COLUMNS] + np.roll(self.path.variance[:, OWN_COLUMNS], 1, axis=0)
+        return np.abs(self._link_gaps) > self.describer.noise.c.tolerance(np.sqrt(variance))
+
     def residue(self, k: int) -> Residue:
         protein, confidence, rivals = self.describer.protein, self.confidence.amide[k], self._rivals(k)
         blank = Residue(protein.first_residue + k, protein.sequence[k], "unassigned")
@@ -71,7 +79,7 @@ class Verdicts:
             best=chosen,
             alternatives=rivals,
             score=self._score(k),
-            links={str(atom): round(gap, 3) for atom, gap in gaps if np.isfinite(gap)},
+            links={str(atom): round(gap, 3) for atom, gap in gaps if isfinite(gap)},
             note=" ".join(filter(None, (self._doubt(k, best_rival), self._disagreement(k), self._folded(k)))),
         )
 
@@ -91,7 +99,7 @@ class Verdicts:
     def _score(self, k: int) -> float:
         chances = self.beliefs.roots[k]
         odds = log(chances[self.path.root[k]]) - log(max(1 - chances.sum(), 1e-12))
-        return round(float(np.clip(odds / SHARPNESS, -MAX_SCORE, MAX_SCORE)), 2)
+        return round(float(min(max(odds / SHARPNESS, -MAX_SCORE), MAX_SCORE)), 2)
 
     def _why_empty(self, k: int) -> str:
         if self.describer.protein.sequence[k] == "P":
@@ -115,9 +123,7 @@ class Verdicts:
         return "Another amide fits about as well." if is_rivalled else "The evidence is weak."
 
     def _disagreement(self, k: int) -> str:
-        variance = self.path.variance[k, PRECEDING_COLUMNS] + self.path.variance[k - 1, OWN_COLUMNS]
-        is_far = np.abs(self._link_gaps[k]) > self.describer.noise.c.tolerance(np.sqrt(variance))
-        atoms = [atom for atom, far in zip(CARBONS, is_far, strict=True) if far]
+        atoms = list(compress(CARBONS, self._disagrees[k].tolist()))
         return f"It disagrees with the preceding residue on {' and '.join(atoms)}." if atoms else ""
 
     def _folded(self, k: int) -> str:

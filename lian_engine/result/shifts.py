@@ -41,13 +41,12 @@ def assigned_shifts(
     is_seen = np.isfinite(path.value) & [[residue.is_assigned] for residue in residues]
     chances = from_both_amides(np.where(is_seen, confidence.roles * confidence.amide[:, None], _UNSEEN), _UNSEEN)
     values, variances, shifts = from_both_amides(path.value), from_both_amides(path.variance, 1), []
-    usual_noise = noise.usual_amide
+    usual_noise, carbons = noise.usual_amide, _pooled(values, variances, chances, noise.c)
+    carbons[..., -1] *= 1 - folded_carbons
+    pooled, is_shown = carbons.tolist(), (chances.max(axis=0) >= minimum).tolist()
     for k, residue in enumerate(residues):
         found = _amide(residue.best, foldings[k], usual_noise) if residue.best and residue.is_assigned else {}
-        for column, atom in enumerate(CARBONS):
-            if chances[:, k, column].max() >= minimum:
-                seen = _pooled(values[:, k, column], variances[:, k, column], chances[:, k, column], noise.c)
-                found[atom] = seen._replace(confidence=seen.confidence * (1 - folded_carbons[k, column]))
+        found |= {atom: _Measured(*pooled[k][column]) for column, atom in enumerate(CARBONS) if is_shown[k][column]}
         for atom, measured in found.items():
             shifts.append(Shift(residue.number, residue.type, str(atom), *(round(float(x), 4) for x in measured)))
     return shifts
@@ -77,10 +76,16 @@ def _amide(best: Candidate, folding: Folding, noise: Floats) -> dict[AtomName, _
     }
 
 
-def _pooled(values: Floats, variances: Floats, chances: Floats, scatter: Scatter) -> _Measured:
-    """From two views of a carbon. Where they disagree, only one can be right."""
-    is_seen, best = chances != _UNSEEN, chances.argmax()
-    agrees = is_seen & (np.abs(values - values[best]) < scatter.tolerance(np.sqrt(variances.sum())))
-    weight = 1 / variances[agrees]
-    share = 1 if agrees.sum() == is_seen.sum() else chances[best] / max(chances.sum(), 1e-9)
-    return _Measured(values[agrees] @ weight / weight.sum(), weight.sum() ** -0.5, chances[best] * share)
+def _pooled(values: Floats, variances: Floats, chances: Floats, scatter: Scatter) -> Floats:
+    """From two views of each carbon, on the first axis, to the fields of _Measured, on the last.
+
+    Where the views disagree, only one can be right.
+    """
+    is_seen, likeliest = chances != _UNSEEN, chances.max(axis=0)
+    best = np.where(chances[0] == likeliest, values[0], values[1])
+    agrees = is_seen & (np.abs(values - best) < scatter.tolerance(np.sqrt(variances.sum(axis=0))))
+    weight = np.divide(1, variances, out=np.zeros(variances.shape), where=agrees)
+    total = np.where(agrees.any(axis=0), weight.sum(axis=0), np.nan)
+    share = np.where((agrees == is_seen).all(axis=0), 1, likeliest / np.maximum(chances.sum(axis=0), 1e-9))
+    mean = np.vecdot(np.where(agrees, values, 0), weight, axis=0) / total
+    return np.stack([mean, total**-0.5, likeliest * share], axis=-1)
