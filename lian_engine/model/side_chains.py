@@ -43,6 +43,7 @@ def aliphatic_groups(letter: str) -> tuple[Group, ...]:
     return tuple(group for group in GROUPS[letter] if group.heavy[0] == "C")
 
 
+@cache
 def nh2_group(letter: str) -> Group | None:
     return next((group for group in GROUPS[letter] if group.heavy[0] == "N"), None)
 

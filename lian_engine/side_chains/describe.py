@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from math import isfinite
 
 import numpy as np
 
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.model.result import PeakUse, Result, Shift, SideChain
-from lian_engine.model.side_chains import atoms_of
+from lian_engine.model.side_chains import atoms_of, nh2_group
 from lian_engine.register.table import PeakTable
 from lian_engine.result.residues import minimum_confidence
 from lian_engine.side_chains.align import aligned, backbone_lists
@@ -108,11 +109,12 @@ def _labels(
     """By residue. A peak that the user has labelled gets no other label."""
     uses = defaultdict(list, {k: list(each.peaks) for k, each in decided.items()})
     taken = {(use.list, use.row) for each in decided.values() for use in each.peaks}
-    atoms = [{name: shift for name, shift in each.items() if np.isfinite(shift.value)} for each in atoms]
+    atoms = [{name: shift for name, shift in each.items() if isfinite(shift.value)} for each in atoms]
     plain = [Learned(peaks, start_noise(peaks.experiment.axes), 0.0) for peaks in others]
+    with_nh2 = [(k, letter) for k, letter in enumerate(job.protein.sequence) if nh2_group(letter)]
     for index, (peaks, noise, _) in enumerate(aliphatic.lists + plain):
         due = list(aliphatic.due(index, atoms)) if index < len(aliphatic.lists) else []
-        for k, letter in enumerate(job.protein.sequence if peaks.experiment.has_amides else ""):
+        for k, letter in with_nh2 if peaks.experiment.has_amides else ():
             due += due_from_nh2(k, letter, peaks.experiment, atoms[k])
         for k, found in labels_in(peaks, noise, due).items():
             uses[k] += [use for use in found if (use.list, use.row) not in taken]

@@ -1,12 +1,13 @@
 """What the strips of an NH2 peak say of whose it is."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 
 import numpy as np
 
 from lian_engine.group.side_chain_nh import NHD_OFFSET
 from lian_engine.maths import Floats, student
-from lian_engine.maths.arrays import group_max, near
+from lian_engine.maths.arrays import near
 from lian_engine.model.atoms import STRIP_REACH, C, Range
 from lian_engine.model.experiments import Experiment
 from lian_engine.model.result import Shift
@@ -27,21 +28,20 @@ def strip_odds(positions: Floats, lists: list[SideList], residues: list[tuple[st
     """At [peak, residue], the log odds of the peak's strips. All lists together are one witness for each atom."""
     strips = [(peaks.experiment, _strips(positions, peaks)) for peaks in lists if len(peaks.columns) == 3]
     odds = np.zeros((len(positions), len(residues)))
-    for column, (letter, known) in enumerate(residues):
-        for atom, axis, steps in _atoms_seen(letter):
+    for letter in CARBONYLS:
+        columns = [column for column, (mine, _) in enumerate(residues) if mine == letter]
+        for atom, axis, steps in _atoms_seen(letter) if columns else ():
             showing = [strip for each, strip in strips if each.axes[2] == axis and atom in seen_from_nh2(letter, each)]
             if not showing:
                 continue
             peak, shift = map(np.concatenate, zip(*showing, strict=True))
-            if atom == CARBONYLS[letter][0]:
-                _, centre, spread = CARBONYLS[letter]
-                inside, chance = C.possible.holds(shift), CARBONYL_DENSITY
-            else:
-                centre, spread = _expected(letter, atom, known)
-                inside, chance = ALIPHATIC[axis].holds(shift), CHANCE_DENSITY[axis]
-            fit = student.density(shift[inside] - centre, np.hypot(spread, NOISE[axis]), TAIL) / chance
-            best = group_max(peak[inside], fit, len(positions), -1.0)
-            odds[:, column] += np.log(np.where(best < 0, 1, 1 - SEEN[steps] + SEEN[steps] * best.clip(0)))
+            is_carbonyl = atom == CARBONYLS[letter][0]
+            inside = (C.possible if is_carbonyl else ALIPHATIC[axis]).holds(shift)
+            centre, spread = np.transpose([_expected(letter, atom, residues[column][1]) for column in columns])
+            fit = student.density(shift[inside, None] - centre, np.hypot(spread, NOISE[axis]), TAIL)
+            best = np.full((len(positions), len(columns)), -1.0)
+            np.maximum.at(best, peak[inside], fit / (CARBONYL_DENSITY if is_carbonyl else CHANCE_DENSITY[axis]))
+            odds[:, columns] += np.log(np.where(best < 0, 1, 1 - SEEN[steps] + SEEN[steps] * best.clip(0)))
     return odds
 
 
@@ -74,8 +74,13 @@ def seen_from_nh2(letter: str, experiment: Experiment) -> list[str]:
 
 def _expected(letter: str, atom: str, known: Mapping[str, Shift]) -> tuple[float, float]:
     """An atom's shift, or else the middle and the spread of its prior."""
-    if atom in known:
-        return known[atom].value, 0.0
+    if atom == CARBONYLS[letter][0]:
+        return CARBONYLS[letter][1:]
+    return (known[atom].value, 0.0) if atom in known else _usual(letter, atom)
+
+
+@cache
+def _usual(letter: str, atom: str) -> tuple[float, float]:
     prior = aliphatic_prior(letter)
     outlook = prior.expect(prior.atoms.index(atom), np.full((1, len(prior.atoms)), np.nan))
     return outlook.centre[0], (outlook.share * (outlook.scale + np.abs(outlook.mean - outlook.centre))).sum()
@@ -84,7 +89,7 @@ def _expected(letter: str, atom: str, known: Mapping[str, Shift]) -> tuple[float
 def due_from_nh2(k: int, letter: str, experiment: Experiment, atoms: Mapping[str, Shift]) -> Iterator[Due]:
     """An NH2's peaks in one list, as far as their atoms are assigned."""
     group = nh2_group(letter)
-    if group and len(experiment.axes) <= 3 and not experiment.shows_contacts:
+    if group and group.heavy in atoms and len(experiment.axes) <= 3 and not experiment.shows_contacts:
         thirds = [(atom,) for atom in seen_from_nh2(letter, experiment)] if experiment.further_axes else [()]
         peaks = ((group.heavy, proton, *third) for proton in group.protons for third in thirds)
         yield from (Due(k, tuple(atoms[name] for name in peak)) for peak in peaks if atoms.keys() >= set(peak))
