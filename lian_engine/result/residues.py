@@ -26,7 +26,7 @@ LABEL_FROM = 0.8  # a peak is labelled only if its role is this certain, given i
 SHOWN_RIVALS, MIN_RIVAL = 3, 0.001  # more, or less likely ones, would help nobody
 MAX_RIVAL = MIN_CONFIDENCE - 0.01  # no rival is offered at a confidence that would have it assigned
 CLOSE_RIVAL = 1 / 3  # of the best amide's confidence: a rival this likely is named as the cause of doubt
-MAX_SCORE = 18  # smoothing does not resolve longer odds
+MAX_SCORE = 18.0  # smoothing does not resolve longer odds
 
 
 def minimum_confidence(options: Options) -> float:
@@ -99,7 +99,7 @@ class Verdicts:
     def _score(self, k: int) -> float:
         chances = self.beliefs.roots[k]
         odds = log(chances[self.path.root[k]]) - log(max(1 - chances.sum(), 1e-12))
-        return round(float(min(max(odds / SHARPNESS, -MAX_SCORE), MAX_SCORE)), 2)
+        return round(min(max(float(odds / SHARPNESS), -MAX_SCORE), MAX_SCORE), 2)
 
     def _why_empty(self, k: int) -> str:
         if self.describer.protein.sequence[k] == "P":
