@@ -3,6 +3,8 @@
 import json
 import math
 from collections.abc import Callable
+from functools import cache
+from itertools import chain
 from types import UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
@@ -40,6 +42,7 @@ def from_json(kind: type[Kind], fields: dict[str, Any], name: str) -> Kind:
         raise LianError(_first_fault(error, name, fields, kind)) from None
 
 
+@cache
 def _converter() -> Converter:
     """Unlike the usual one, it takes no "2" for a number, and it reads null as NaN where a number belongs."""
     converter = Converter(forbid_extra_keys=True)
@@ -90,6 +93,9 @@ def _array(value: Any, _: Any) -> Any:
         return value
     if not isinstance(value, list):
         raise _ShouldBe("an array of numbers")
+    numbers = chain.from_iterable(value) if set(map(type, value)) == {list} else value
+    if set(map(type, numbers)) == {float}:
+        return value
     rows = []
     for index, item in enumerate(value):
         try:

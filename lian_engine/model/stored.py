@@ -4,6 +4,7 @@ import dataclasses
 import json
 import math
 import os
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -36,25 +37,44 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 def as_json(stored: Job | Result) -> str:
     """The file's text, in ASCII, with one top-level field a line."""
     name, version = FORMATS[type(stored)]
-    fields = {"format": name, "version": version, **plain(stored)}
-    return "{\n" + ",\n".join(f'"{key}": {json.dumps(value)}' for key, value in fields.items()) + "\n}\n"
+    fields = {"format": name, "version": version, **_fields_of(stored)}
+    return "{\n" + ",\n".join(f'"{key}": {json_text(value)}' for key, value in fields.items()) + "\n}\n"
+
+
+def json_text(value: Any, separators: tuple[str, str] | None = None) -> str:
+    """JSON has neither NaN nor infinity, so they become null."""
+    try:
+        return json.dumps(value, separators=separators, default=_one_step_plainer, allow_nan=False)
+    except ValueError:  # Few values hold one, and going through every number in Python is slow.
+        return json.dumps(plain(value), separators=separators)
 
 
 def plain(value: Any) -> Any:
-    """The same value in JSON's types. JSON has neither NaN nor infinity, so they become null."""
+    """The same value in JSON's types, with None for NaN and infinity."""
     if value is None or isinstance(value, (str, int)):
         return value
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, (tuple, list)):
         return [plain(item) for item in value]
-    if isinstance(value, (np.ndarray, np.generic)):
-        return plain(value.tolist())
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
-    if dataclasses.is_dataclass(value):
-        return {field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
-    return value
+    return plain(_one_step_plainer(value))
+
+
+def _one_step_plainer(value: Any) -> Any:
+    if isinstance(value, (np.ndarray, np.generic)):
+        return (np.where(np.isfinite(value), value, np.array(None)) if value.dtype.kind == "f" else value).tolist()
+    return _fields_of(value)
+
+
+def _fields_of(value: Any) -> dict[str, Any]:
+    return {name: getattr(value, name) for name in _field_names(value.__class__)}
+
+
+@cache
+def _field_names(kind: type) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind)]
 
 
 def _save(stored: Job | Result, path: Path) -> None:

@@ -1,13 +1,12 @@
 """report.html: one file that needs no network. Its scripts draw the page from JSON, and set all text as text."""
 
 import html
-import json
 from importlib.resources import files
 from string import Template
 
 from lian_engine.model.job import Job
 from lian_engine.model.result import Result
-from lian_engine.model.stored import plain
+from lian_engine.model.stored import json_text
 from lian_engine.write.findings import headline
 from lian_engine.write.report.content import content, scope, title
 from lian_engine.write.side_chains import side_chain_line
@@ -19,7 +18,7 @@ _SCRIPTS = (
 
 
 def report_page(job: Job, result: Result, export_confidence: float) -> str:
-    data = json.dumps(plain(content(job, result, export_confidence)), separators=(",", ":"))
+    data = json_text(content(job, result, export_confidence), separators=(",", ":"))
     return Template(_asset("page.html")).substitute(
         title=html.escape(title(result)),
         headline=html.escape(headline(result)),

@@ -1,5 +1,6 @@
 """The report's strips, as plain data for its scripts. Series with the same kind of upright axis share a panel."""
 
+from math import isnan
 from typing import Any, get_args
 
 import numpy as np
@@ -84,7 +85,7 @@ def _described(series: Series) -> dict[str, Any]:
     columns = (
         *series.shifts[rows].round(3).T.tolist(),
         np.where(series.is_negative[rows], -1, 1).tolist(),
-        series.reliabilities[rows].round(2).tolist(),
+        [None if isnan(chance) else chance for chance in series.reliabilities[rows].round(2).tolist()],
         series.is_sought[rows].astype(int).tolist(),
         [series.lines[row] or -(row + 1) for row in rows],  # the line, or else minus the peak's number
     )
