@@ -13,6 +13,7 @@ from lian_engine.model.result import SURE, Result
 from lian_engine.model.stored import as_json, load_job
 from lian_engine.write.export import export_result
 from lian_engine.write.folder import Folder
+from lian_engine.write.labels import claims
 from lian_engine.write.names import list_names
 from lian_engine.write.nef import nef_project
 from lian_engine.write.nmrstar import nmrstar_entry
@@ -53,13 +54,14 @@ def write_results(
     ]:
         raise LianError("The result is not of this job: their proteins or lists differ. Give the job that was run.")
     destination = Folder(folder, inputs)
-    export = export_result(job, result, export_confidence)
+    by_list = claims(result)
+    export = export_result(job, result, by_list, export_confidence)
     files = {name: table(job, result) for name, table in _TABLES.items()}
     if result.minor_form:
         files["minor_form.tsv"] = table_of_shifts(result.minor_form)
     for index, name in enumerate(_list_names(job)):
         if result.lists[index].experiment:
-            files[name] = labelled_list(job.lists[index], result, index)
+            files[name] = labelled_list(job.lists[index], by_list[index])
     files |= {name: writer(export) for name, writer in EXPORTS.values()}
     files |= {name: as_json(job) for name in _job_names(job, destination)}
     files[REPORT] = report_page(job, result, export_confidence)

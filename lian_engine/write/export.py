@@ -12,7 +12,7 @@ from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
 from lian_engine.model.result import ListHealth, Result, Shift
 from lian_engine.version import VERSION
-from lian_engine.write.labels import claims
+from lian_engine.write.labels import Claims
 from lian_engine.write.text import decimal
 
 ISOTOPES = {"H": 1, "C": 13, "N": 15}
@@ -66,21 +66,23 @@ def check_confidence(confidence: float) -> None:
         raise LianError(f"The export confidence is {confidence:g}. Give a probability, from 0 to 1.")
 
 
-def export_result(job: Job, result: Result, confidence: float) -> Export:
+def export_result(job: Job, result: Result, claims: list[Claims], confidence: float) -> Export:
     check_confidence(confidence)
     shifts = tuple(shift for shift in result.all_shifts if shift.confidence >= confidence)
     atoms = set(map(atom_of, shifts))
     spectra = []
-    for index, (peaks, health) in enumerate(zip(job.lists, result.lists, strict=True)):
+    for peaks, health, by_row in zip(job.lists, result.lists, claims, strict=True):
         if health.experiment and health.axes:
             labels = {
                 row: [
                     label
                     for claim in rivals
                     if claim.confidence >= confidence
-                    for label in exported_labels(claim.label, atoms)
+                    for label in (
+                        [claim.label] if atoms.issuperset(claim.label) else exported_labels(claim.label, atoms)
+                    )
                 ]
-                for row, rivals in claims(result, index).items()
+                for row, rivals in by_row.items()
             }
             spectra.append(Spectrum(_as_found(peaks, health), labels))
     return Export(result.protein, shifts, tuple(spectra), (*_remarks(result, confidence), *stereo_remarks(shifts)))

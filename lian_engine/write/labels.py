@@ -1,14 +1,13 @@
 """Which peak gets which label, and how Sparky spells it."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lian_engine.model.protein import Atom, Label
 from lian_engine.model.result import Leftover, Result
 
 
-@dataclass(frozen=True)
-class Claim:
+class Claim(NamedTuple):
     """The use of a peak by an assigned residue, or by a side chain."""
 
     label: Label
@@ -17,21 +16,29 @@ class Claim:
     """None for a side chain's claim."""
 
 
-def claims(result: Result, index: int) -> dict[int, list[Claim]]:
-    """By row of one list. An overlapped peak has several: the surest residue's first, and its own carbon first.
+Claims = dict[int, list[Claim]]
+"""By row of one list. An overlapped peak has several: the surest residue's first, and its own carbon first.
 
-    The side chains' come after the backbone's, the surest first.
-    """
-    found = defaultdict(set)
+The side chains' come after the backbone's, the surest first.
+"""
+
+
+def claims(result: Result) -> list[Claims]:
+    """For each list."""
+    found: list[Claims] = [defaultdict(list) for _ in result.lists]
     for residue in result.residues:
+        confidence = residue.confidence
         for use in residue.best.peaks if residue.is_assigned and residue.best else ():
-            if use.list == index and any(use.label):
-                found[use.row].add(Claim(use.label, residue.confidence * use.chance, residue.confidence))
+            if any(use.label):
+                found[use.list][use.row].append(Claim(use.label, confidence * use.chance, confidence))
     for side_chain in result.side_chains:
         for use in side_chain.peaks:
-            if use.list == index and any(use.label) and all(use.label != claim.label for claim in found[use.row]):
-                found[use.row].add(Claim(use.label, use.chance))
-    return {row: sorted(rivals, key=_precedence) for row, rivals in found.items()}
+            if any(use.label) and all(use.label != claim.label for claim in found[use.list][use.row]):
+                found[use.list][use.row].append(Claim(use.label, use.chance))
+    return [
+        {row: sorted(set(rivals), key=_precedence) if len(rivals) > 1 else rivals for row, rivals in by_row.items()}
+        for by_row in found
+    ]
 
 
 def _precedence(claim: Claim) -> tuple[bool, float, int, str]:
@@ -56,7 +63,9 @@ def group(atom: Atom) -> str:
 
 def spell(label: Label) -> str:
     """Such as G23N-A22CA-G23H. The residue is left out where it repeats that of the axis before."""
-    return "-".join(
-        "?" if atom is None else atom.name if before and group(before) == group(atom) else group(atom) + atom.name
-        for before, atom in zip((None, *label), label, strict=False)
-    )
+    parts, before = [], ""
+    for atom in label:
+        own = group(atom) if atom else ""
+        parts.append("?" if atom is None else atom.name if own == before else own + atom.name)
+        before = own
+    return "-".join(parts)

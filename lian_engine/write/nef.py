@@ -19,7 +19,7 @@ from lian_engine.model.side_chains import element_of
 from lian_engine.version import VERSION
 from lian_engine.write.export import ISOTOPES, Export, Spectrum, atom_of
 from lian_engine.write.names import distinct, stem
-from lian_engine.write.star import Row, document, loop, saveframe
+from lian_engine.write.star import NULL, Row, cells, document, loop, saveframe
 from lian_engine.write.text import ascii_line, decimal
 from lian_engine.write.transfers import transfers
 
@@ -29,13 +29,17 @@ _MOVED = "Side-chain peak lists are moved onto the scale of the shifts, and thei
 _ATOM_COLUMNS = ("chain_code", "sequence_code", "residue_name", "atom_name")
 _SHIFT_COLUMNS = (*_ATOM_COLUMNS, "value", "value_uncertainty", "element", "isotope_number")
 
+_AtomCells = Mapping[Atom | None, tuple[str, ...]]
+"""The _ATOM_COLUMNS of each exported atom, and of none."""
+
 
 def nef_project(export: Export) -> str:
     names = distinct(re.sub(r"\W", "_", ascii_line(stem(spectrum.peaks.name))) for spectrum in export.spectra)
-    spectra = (_spectrum(export, *named) for named in zip(names, export.spectra, strict=True))
+    atoms = {atom: _atom(export, atom) for atom in (None, *map(atom_of, export.shifts))}
+    spectra = (_spectrum(export, atoms, *named) for named in zip(names, export.spectra, strict=True))
     is_moved = any(map(_is_for_side_chains, export.spectra))
     remarks = (*export.remarks, _MOVED) if is_moved else export.remarks
-    return document("nef_lian", remarks, (_meta_data(), _molecule(export.protein), _shifts(export), *spectra))
+    return document("nef_lian", remarks, (_meta_data(), _molecule(export.protein), _shifts(export, atoms), *spectra))
 
 
 def _frame(category: str, name: str, tags: Row, loops: Mapping[str, Sequence[Row]]) -> Any:
@@ -72,18 +76,18 @@ def _molecule(protein: Protein) -> Any:
     return _frame("nef_molecular_system", "nef_molecular_system", {}, {"_nef_sequence": residues})
 
 
-def _shifts(export: Export) -> Any:
+def _shifts(export: Export, atoms: _AtomCells) -> Any:
     rows = {}
     for shift in export.shifts:
-        atom, element = _atom(export, atom_of(shift)), element_of(shift.atom)
+        atom, element = atoms[atom_of(shift)], element_of(shift.atom)
         values = (*atom, decimal(shift.value), decimal(shift.error), element, ISOTOPES[element])
-        rows[atom] = dict(zip(_SHIFT_COLUMNS, values, strict=True))  # a pair with one shift has one name
+        rows[atom] = cells(values)  # a pair with one shift has one name
     frame = _frame("nef_chemical_shift_list", _SHIFT_LIST, {}, {})
     frame.add_loop(loop("_nef_chemical_shift", _SHIFT_COLUMNS, list(rows.values())))  # required even when empty
     return frame
 
 
-def _spectrum(export: Export, name: str, spectrum: Spectrum) -> Any:
+def _spectrum(export: Export, atoms: _AtomCells, name: str, spectrum: Spectrum) -> Any:
     axes = spectrum.peaks.axes or ""
     if _is_for_side_chains(spectrum):
         spectrum = replace(spectrum, peaks=replace(spectrum.peaks, positions=_on_the_shifts_scale(export, spectrum)))
@@ -98,9 +102,13 @@ def _spectrum(export: Export, name: str, spectrum: Spectrum) -> Any:
             {"dimension_1": first, "dimension_2": second, "transfer_type": transfer}
             for first, second, transfer in transfers(spectrum)
         ],
-        "_nef_peak": [{"index": index, **peak} for index, peak in enumerate(_peaks(export, spectrum), 1)],
     }
-    return _frame("nef_nmr_spectrum", f"nef_nmr_spectrum_{name}", tags, loops)
+    frame = _frame("nef_nmr_spectrum", f"nef_nmr_spectrum_{name}", tags, loops)
+    if rows := [[str(index), *peak] for index, peak in enumerate(_peaks(spectrum, atoms), 1)]:
+        numbers = range(1, len(axes) + 1)
+        by_axis = [f"position_{n}" for n in numbers] + [f"{column}_{n}" for n in numbers for column in _ATOM_COLUMNS]
+        frame.add_loop(loop("_nef_peak", ["index", "peak_id", "volume", "height", *by_axis], rows))
+    return frame
 
 
 def _dimension(peaks: PeakList, axis: int) -> Row:
@@ -137,25 +145,22 @@ def _on_the_shifts_scale(export: Export, spectrum: Spectrum) -> Floats:
     return positions
 
 
-def _peaks(export: Export, spectrum: Spectrum) -> Iterator[Row]:
+def _peaks(spectrum: Spectrum, atoms: _AtomCells) -> Iterator[list[str]]:
     """A peak with several assignments has a row for each, with one peak_id: its row in the user's list."""
-    heights = spectrum.peaks.heights
-    for row, position in enumerate(spectrum.peaks.positions):
-        if spectrum.peaks.is_doubtful[row] and row not in spectrum.labels:
+    peaks = spectrum.peaks
+    heights = [math.nan] * len(peaks.positions) if peaks.heights is None else peaks.heights.tolist()
+    for row, (position, height) in enumerate(zip(peaks.positions.tolist(), heights, strict=True)):
+        if peaks.is_doubtful[row] and row not in spectrum.labels:
             continue
-        height = f"{heights[row]:.12g}" if heights is not None and math.isfinite(heights[row]) else None
-        peak: dict[str, object] = {"peak_id": row + 1, "volume": None, "height": height}
-        peak |= {f"position_{axis}": round(float(ppm), 6) for axis, ppm in enumerate(position, 1)}
+        peak = [str(row + 1), NULL, f"{height:.12g}" if math.isfinite(height) else NULL]
+        peak += [str(round(ppm, 6)) for ppm in position]
         labels = spectrum.labels.get(row) or [(None,) * len(position)]
-        for atoms in dict.fromkeys(tuple(_atom(export, atom) for atom in label) for label in labels):
-            yield peak | {
-                f"{column}_{axis}": value
-                for axis, atom in enumerate(atoms, 1)
-                for column, value in zip(_ATOM_COLUMNS, atom, strict=True)
-            }
+        for named in dict.fromkeys([sum(map(atoms.__getitem__, label), ()) for label in labels]):
+            yield [*peak, *named]
 
 
-def _atom(export: Export, atom: Atom | None) -> tuple[object, ...]:
+def _atom(export: Export, atom: Atom | None) -> tuple[str, ...]:
     if atom is None:
-        return (None,) * len(_ATOM_COLUMNS)
-    return _CHAIN, atom.residue, export.protein.three_letter(atom.residue), nef_name(atom, atom in export.sharing)
+        return (NULL,) * len(_ATOM_COLUMNS)
+    name = nef_name(atom, atom in export.sharing)
+    return tuple(cells((_CHAIN, atom.residue, export.protein.three_letter(atom.residue), name)))

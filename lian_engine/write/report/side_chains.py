@@ -32,8 +32,8 @@ def side_chain(job: Job, result: Result, chain: SideChain) -> dict[str, Any]:
 
 def further_shifts(job: Job, result: Result, use: PeakUse) -> str:
     """Where a peak lies on the axes that are not the amide's."""
-    by_axis = zip(result.lists[use.list].axes or "", job.lists[use.list].positions[use.row], strict=False)
-    return " ".join(f"{ppm:.2f}" for axis, ppm in by_axis if axis not in "NH")
+    by_axis = zip(result.lists[use.list].axes or "", job.lists[use.list].positions[use.row].tolist(), strict=False)
+    return " ".join([f"{ppm:.2f}" for axis, ppm in by_axis if axis not in "NH"])
 
 
 def nh2_peaks(result: Result) -> Iterator[dict[str, Any]]:
@@ -55,7 +55,7 @@ def carbon_hsqc_peaks(job: Job, result: Result) -> Iterator[dict[str, Any]]:
         if not (health.experiment and health.axes and EXPERIMENTS[health.experiment].axes == "Ch"):
             continue
         c, h = (peaks.positions[:, health.axes.index(axis)] - health.offsets.get(axis, 0) for axis in "Ch")
-        by_row = claims(result, index)
+        by_row = claims(result)[index]
         for row in range(len(c)):
             point = {"n": round(c[row], 2), "h": round(h[row], 3)}
             if row in by_row and (proton := by_row[row][0].label[health.axes.index("h")]):
