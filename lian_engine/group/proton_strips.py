@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from lian_engine.group.expected_protons import KINDS, SIDES, ExpectedProtons
 from lian_engine.maths import Bools, Floats, Ints, student
@@ -54,6 +53,8 @@ class ProtonStrips:
     @cached_property
     def as_junk(self) -> Floats:
         """The density of each row's proton, if it is junk."""
+        from scipy.ndimage import gaussian_filter1d  # It is slow to load, and most runs have no such list.
+
         edges = np.arange(ALIPHATIC.low, ALIPHATIC.high + JUNK_STEP, JUNK_STEP)
         crowd = gaussian_filter1d(np.histogram(self.peaks.shift, edges, density=True)[0], JUNK_WIDTH / JUNK_STEP)
         crowd = np.interp(self.shift, edges[1:] - JUNK_STEP / 2, crowd)

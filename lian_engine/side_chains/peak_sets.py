@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
 from scipy.spatial import cKDTree
 
 from lian_engine.clock import check_time
@@ -113,6 +112,8 @@ def is_diagonal(positions: Floats, axes: str) -> Bools:
 
 def density(points: Floats, axes: str) -> Floats:
     """Of the points, at each of them."""
+    from scipy.ndimage import gaussian_filter  # It is slow to load, and most runs have no side-chain list.
+
     cell = np.array([CROWD_WIDTH[letter] for letter in axes]) / 3
     cells = np.round((points - points.min(axis=0)) / cell).astype(np.int64)
     counts = np.zeros(cells.max(axis=0) + 1)

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from lian_engine.maths import Floats, Ints
 
@@ -32,6 +31,8 @@ class Histogram(NamedTuple):
 
 def histogram(gaps: Floats, weights: Floats, step: float) -> Histogram:
     """`weights` are at most 1."""
+    from scipy.ndimage import gaussian_filter1d  # It is slow to load, and most runs have no side-chain list.
+
     bins, size = _bins(gaps, step), 2 * BINS_EACH_WAY + 1
     counts, squares = (np.bincount(bins, each, size)[1:-1].astype(float) for each in (weights, weights**2))
     excess = gaussian_filter1d(counts, BINS_IN_PILE) - gaussian_filter1d(counts, BINS_AROUND)
