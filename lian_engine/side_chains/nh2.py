@@ -42,13 +42,15 @@ def assign_nh2(
     residues = [k for k, letter in enumerate(sequence) if nh2_group(letter)]
     if not residues or not len(pairs.first):
         return
-    as_in_priors = pairs.shifts - [result.referencing.get(atom, 0) for atom in "NHH"]
+    of_pairs = pairs.shifts
+    as_in_priors = of_pairs - [result.referencing.get(atom, 0) for atom in "NHH"]
     densities = {letter: _densities(letter, as_in_priors) for letter in "NQ"}
     by_strips = _by_strips(pairs, lists, [(sequence[k], known[k]) for k in residues])
     odds = pairs.odds[:, None] * np.exp(by_strips)
     for column, k in enumerate(residues):
         odds[:, column] *= densities[sequence[k]].sum(axis=0)
-        odds[:, column] *= _as_decided(sequence[k], pairs.shifts, decided.get(k, Decided()))
+        if k in decided:
+            odds[:, column] *= _as_decided(sequence[k], of_pairs, decided[k])
 
     pair, columns = np.nonzero(odds)
     first, second = pairs.first[pair], pairs.second[pair]
@@ -62,7 +64,7 @@ def assign_nh2(
         by_peak = [chances[(columns == columns[best]) & ((first == peak) | (second == peak))].sum() for peak in peaks]
         trust = max((shift.confidence for shift in known[k].values()), default=0)
         confidences = trust * calibrate_nh2(np.array([max(by_peak), *by_peak]))
-        measured = zip([nitrogen, *protons], pairs.shifts[row].tolist(), confidences.tolist(), strict=False)
+        measured = zip([nitrogen, *protons], of_pairs[row].tolist(), confidences.tolist(), strict=False)
         shifts = (
             Shift(result.protein.numbers[k], sequence[k], atom, round(ppm, 4), ERROR[atom[0]], round(confidence, 4))
             for atom, ppm, confidence in measured
