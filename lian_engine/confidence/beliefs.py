@@ -62,7 +62,7 @@ class Beliefs:
 
     def best_grouping(self, residue: int, root: int) -> int:
         rows = self._rows_of(residue)
-        rows = rows[self._root[rows] == root]
+        rows = rows.start + np.flatnonzero(self._root[rows] == root)
         return int(self._grouping[rows[np.argmax(self._probability[rows])]])
 
     @cached_property
@@ -101,20 +101,21 @@ class Beliefs:
 
     def agreeing(self, path: Groupings) -> Floats:
         """The chance that each residue's strip shows the path's value in each role, if its N and H are the path's."""
-        residue = self._residue
-        probability = self._probability * self.same_shifts[path.root[residue], self._root]
-        agrees = np.abs(self.groupings.value[self._grouping] - path.value[residue]) < SAME_SHIFTS.c
+        rows = np.flatnonzero(self.same_shifts[path.root[self._residue], self._root])
+        residue, probability = self._residue[rows], self._probability[rows]
+        agrees = np.abs(self.groupings.value[self._grouping[rows]] - path.value[residue]) < SAME_SHIFTS.c
         shares = np.column_stack([group_sum(residue, probability * role, self.residues) for role in agrees.T])
         return shares / np.maximum(group_sum(residue, probability, self.residues), 1e-12)[:, None]
 
     def holding(self, residue: int, root: int, members: Ints) -> Floats:
         """The chance that each slot holds its peak of `members`, if the residue has this root's N and H."""
         rows = self._rows_of(residue)
-        probability = self._probability[rows] * self.same_shifts[root, self._root[rows]]
+        rows = rows.start + self.same_shifts[root].take(self._root[rows]).nonzero()[0]
+        probability = self._probability[rows]
         return probability @ (self.groupings.peak[self._grouping[rows]] == members) / max(probability.sum(), 1e-12)
 
-    def _rows_of(self, residue: int) -> Ints:
-        return np.arange(*np.searchsorted(self._residue, [residue, residue + 1]))
+    def _rows_of(self, residue: int) -> slice:
+        return slice(*self._residue.searchsorted((residue, residue + 1)).tolist())
 
     def _within(self, reach: Ppm) -> Bools:
         n, h = self.positions.T
