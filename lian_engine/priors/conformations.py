@@ -1,5 +1,7 @@
 """How assigned shifts fit their own residues' priors: the conformation that they imply, and what is left over."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from lian_engine.maths import Bools, Floats, student
@@ -76,7 +78,9 @@ class OwnDensities:
         self.gaps = np.nan_to_num(values[self.residue] - np.vstack([mixture.mean for mixture in mixtures]))
         scale = np.concatenate([mixture.scale for mixture in mixtures])
         self.variance = np.diagonal(scale, axis1=1, axis2=2)
-        self.inverse, self.volume = student.marginal_scale(scale, self.seen)
+        seen = map(tuple, np.isfinite(values).tolist())
+        marginals = map(_marginal_scale, (mixture.scale.tobytes() for mixture in mixtures), seen)
+        self.inverse, self.volume = map(np.concatenate, zip(*marginals, strict=True))
 
     def density(self, step: Floats | float = 0.0) -> Floats:
         """Of each residue's point less `step`, shape (residues, states)."""
@@ -97,3 +101,9 @@ class OwnDensities:
         gaps = self.gaps - step
         distance = np.einsum("ci,cij,cj->c", gaps, self.inverse, gaps)
         return self.weights * (student.standard_density(distance, self.seen.sum(axis=1), TAIL) / self.volume)[:, None]
+
+
+@lru_cache(maxsize=1024)
+def _marginal_scale(scales: bytes, seen: tuple[bool, ...]) -> tuple[Floats, Floats]:
+    """It takes bytes to be cached, as a type's residues share their scales."""
+    return student.marginal_scale(np.frombuffer(scales).reshape(-1, len(seen), len(seen)), np.array(seen))
