@@ -44,7 +44,9 @@ def as_json(stored: Job | Result) -> str:
 def json_text(value: Any, separators: tuple[str, str] | None = None) -> str:
     """JSON has neither NaN nor infinity, so they become null."""
     try:
-        return json.dumps(value, separators=separators, default=_one_step_plainer, allow_nan=False)
+        return json.dumps(
+            value, separators=separators, default=_one_step_plainer, allow_nan=False, check_circular=False
+        )
     except ValueError:  # Few values hold one, and going through every number in Python is slow.
         return json.dumps(plain(value), separators=separators)
 
