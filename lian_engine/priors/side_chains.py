@@ -96,6 +96,11 @@ class SideChainPrior:
         """The chance that a second twin gives one peak with the first."""
         return (self.coinciding + NEARLY_COINCIDE * (1 - self.coinciding)) * (self.twin >= 0)
 
+    @cached_property
+    def _log_chances_of_twins(self) -> tuple[Floats, Floats]:
+        """At [atom, part]: that a second twin is `unresolved`, and that it is not."""
+        return np.log(self.unresolved.T.clip(1e-9)), np.log1p(-self.unresolved.T)
+
     def log_density(self, shifts: Floats) -> Floats:
         """`shifts` has a column for each atom, with NaN for those not given."""
         return np.logaddexp.reduce(self._fit(shifts).log_density, axis=1)
@@ -117,16 +122,20 @@ class SideChainPrior:
     def _fit(self, shifts: Floats) -> _Fit:
         coincide = self.coincide(shifts)
         given = np.isfinite(shifts) & ~coincide
-        codes, pattern = np.unique(given @ (1 << np.arange(len(self.atoms))), return_inverse=True)
-        inverses, volumes = map(np.array, zip(*map(self._marginal, codes.tolist()), strict=True))
-        gap = (np.nan_to_num(shifts)[:, None] - self.mean) * given[:, None]
-        pull = np.zeros(gap.shape)
-        for index, rows in enumerate(np.split(np.argsort(pattern), np.cumsum(np.bincount(pattern))[:-1])):
-            pull[rows] = (gap[rows].swapaxes(0, 1) @ inverses[index]).swapaxes(0, 1)
+        code = given @ (1 << np.arange(len(self.atoms)))
+        codes = sorted(set(code.tolist()))
+        pattern = np.array(codes).searchsorted(code)
+        inverses, volumes = map(np.array, zip(*map(self._marginal, codes), strict=True))
+        gap = (np.where(given, shifts, 0)[:, None] - self.mean) * given[:, None]
+        pull = np.empty(gap.shape)
+        for index, inverse in enumerate(inverses):
+            rows = (pattern == index).nonzero()[0]
+            pull[rows] = (gap[rows].swapaxes(0, 1) @ inverse).swapaxes(0, 1)
         distance, count = np.einsum("rpi,rpi->rp", gap, pull), given.sum(axis=1, keepdims=True)
         logs = np.log(self.share / volumes[pattern] * student.standard_density(distance, count, TAIL))
         apart = (given | given[:, self.twin]) & ~coincide & (self.twin >= 0)
-        logs += coincide @ np.log(self.unresolved.T.clip(1e-9)) + apart @ np.log1p(-self.unresolved.T)
+        if_coinciding, if_apart = self._log_chances_of_twins
+        logs += coincide @ if_coinciding + apart @ if_apart
         return _Fit(logs, pull, distance, TAIL + count, inverses, pattern)
 
 

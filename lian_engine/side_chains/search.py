@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.maths.arrays import best_of_each, group_max, group_sum, log
+from lian_engine.maths.arrays import best_of_each, group_sum, log
 from lian_engine.model.side_chains import aliphatic_groups
 from lian_engine.side_chains.evidence import Evidence
 from lian_engine.side_chains.expected import Expected
@@ -115,6 +115,5 @@ def _leading(residue: Ints, score: Floats, promise: Floats, count: int, margin: 
     """In order, the rows that are among their residue's best by either measure."""
     is_leading = np.zeros(len(residue), dtype=bool)
     for merit, most in (promise, count), (score, count // 2):
-        close = np.flatnonzero(merit >= group_max(residue, merit, residue.max(initial=0) + 1)[residue] - margin)
-        is_leading[close[best_of_each(residue[close], merit[close], most)]] = True
+        is_leading[best_of_each(residue, merit, most, margin)] = True
     return np.flatnonzero(is_leading)
