@@ -87,5 +87,5 @@ def _pooled(values: Floats, variances: Floats, chances: Floats, scatter: Scatter
     weight = np.divide(1, variances, out=np.zeros(variances.shape), where=agrees)
     total = np.where(agrees.any(axis=0), weight.sum(axis=0), np.nan)
     share = np.where((agrees == is_seen).all(axis=0), 1, likeliest / np.maximum(chances.sum(axis=0), 1e-9))
-    mean = np.linalg.vecdot(np.where(agrees, values, 0), weight, axis=0) / total
+    mean = np.vecdot(np.where(agrees, values, 0).T, weight.T).T / total
     return np.stack([mean, total**-0.5, likeliest * share], axis=-1)
