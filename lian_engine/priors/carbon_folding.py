@@ -5,11 +5,12 @@ the same false shift, so links hold, and only the priors need to know: each gets
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.maths import Bools, Floats
+from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.atoms import CARBONS, AtomName, Range
 from lian_engine.priors.mixtures import Mixture
 
@@ -35,35 +36,57 @@ class Imaged(NamedTuple):
     """At [component, way, atom], whether the component shows that atom folded in that way."""
 
 
+class _Components(NamedTuple):
+    """Of any number of mixtures, with a row for each component."""
+
+    owner: Ints
+    mean: Floats
+    scale: Floats
+    weights: Floats
+    is_image: Bools
+
+    def take(self, rows: Ints | Bools | slice) -> "_Components":
+        return _Components(self.owner[rows], self.mean[rows], self.scale[rows], self.weights[rows], self.is_image[rows])
+
+
 def with_images(mixture: Mixture, folding: CarbonFolding | None) -> Imaged:
-    plain = Imaged(mixture, np.zeros((len(mixture.mean), len(WAYS), len(CARBONS)), dtype=bool))
+    return each_with_images([mixture], folding)[0]
+
+
+def each_with_images(mixtures: list[Mixture], folding: CarbonFolding | None) -> list[Imaged]:
+    """The components of all are folded together, since a protein has hundreds of mixtures."""
     if folding is None:
-        return plain
+        return [Imaged(mixture, _unmarked(len(mixture.mean))) for mixture in mixtures]
+    owner = np.repeat(np.arange(len(mixtures)), [len(mixture.mean) for mixture in mixtures])
+    columns = zip(*((mixture.mean, mixture.scale, mixture.weights.T) for mixture in mixtures), strict=True)
+    mean, scale, weights = map(np.concatenate, columns)
+    plain = _Components(owner, mean, scale, weights, _unmarked(len(owner)))
     parts = [plain]
     for way, chance in enumerate(folding.chances):
-        images: list[Imaged] = []
+        images: list[_Components] = []
         for atom, span in folding.spans.items():
             window = Range(span.low - EDGE_GAP, span.high + EDGE_GAP)
             images += [_image(part, atom, window, way) for part in (plain, *images)]  # CA and CB may both be folded.
-        parts += [Imaged(replace(image, weights=chance * image.weights), marks) for image, marks in images]
-    mixtures = [part.mixture for part in parts]
-    whole = Mixture(
-        np.vstack([each.mean for each in mixtures]),
-        np.concatenate([each.scale for each in mixtures]),
-        np.hstack([each.weights for each in mixtures]),
-    )
-    return Imaged(whole, np.concatenate([part.is_image for part in parts]))
+        parts += [image._replace(weights=chance * image.weights) for image in images]
+    whole = _Components(*map(np.concatenate, zip(*parts, strict=True)))
+    whole = whole.take(np.argsort(whole.owner, kind="stable"))
+    starts = np.searchsorted(whole.owner, np.arange(len(mixtures) + 1)).tolist()
+    by_owner = (whole.take(slice(*ends)) for ends in pairwise(starts))
+    return [Imaged(Mixture(each.mean, each.scale, each.weights.T.copy()), each.is_image) for each in by_owner]
 
 
-def _image(part: Imaged, atom: AtomName, window: Range, way: int) -> Imaged:
+def _unmarked(components: int) -> Bools:
+    return np.zeros((components, len(WAYS), len(CARBONS)), dtype=bool)
+
+
+def _image(part: _Components, atom: AtomName, window: Range, way: int) -> _Components:
     """Of the components that an edge of the window cuts, with this atom folded."""
-    mixture, column = part.mixture, CARBONS.index(atom)
-    centre, reach = mixture.mean[:, column], CUT_WITHIN * np.sqrt(mixture.scale[:, column, column])
-    is_cut = atom.possible.holds(centre) & ~(window.holds(centre - reach) & window.holds(centre + reach))
-    marks = part.is_image[is_cut]
-    marks[:, way, column] = True
-    mean, scale = _folded(mixture.mean[is_cut], mixture.scale[is_cut], column, window, way)
-    return Imaged(Mixture(mean, scale, mixture.weights[:, is_cut]), marks)
+    column = CARBONS.index(atom)
+    centre, reach = part.mean[:, column], CUT_WITHIN * np.sqrt(part.scale[:, column, column])
+    cut = part.take(atom.possible.holds(centre) & ~(window.holds(centre - reach) & window.holds(centre + reach)))
+    cut.is_image[:, way, column] = True
+    mean, scale = _folded(cut.mean, cut.scale, column, window, way)
+    return cut._replace(mean=mean, scale=scale)
 
 
 def _folded(mean: Floats, scale: Floats, column: int, window: Range, way: int) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """The prior of each residue of the sequence, given its type, its neighbours and the sample."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,10 +8,10 @@ import numpy as np
 from lian_engine.maths import Bools, Floats
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBON_COLUMNS
 from lian_engine.model.protein import Protein
-from lian_engine.priors.carbon_folding import with_images
+from lian_engine.priors.carbon_folding import each_with_images
 from lian_engine.priors.mixtures import Mixture, normalised
 from lian_engine.priors.sample import Sample
-from lian_engine.priors.table import PHOSPHATE, TYPES, kinds_of, neighbour_effects, table
+from lian_engine.priors.table import PHOSPHATE, kinds_of, neighbour_effects, table, type_indices
 
 MIN_TRANSITION = 0.004  # between conformations: no change of structure is ruled out
 TRUE_TERMINUS = 0.7  # the sample may run on beyond the sequence given
@@ -36,19 +37,29 @@ class ResiduePrior:
 def residue_priors(protein: Protein, sample: Sample) -> list[ResiduePrior]:
     """A prior for each residue, and last one for the unknown residue that may precede the sequence."""
     transition = (table().transition + MIN_TRANSITION) * np.sqrt(sample.states / table().start)
-    found = []
+    letters, (amides, carbons) = protein.sequence + "X", _by_residue(protein, sample)
+    if expected := sample.expected:
+        for k, (shifts, width) in enumerate(zip(expected.shifts, expected.width, strict=True)):
+            amides[k] = _narrowed(amides[k], shifts[AMIDE_COLUMNS], width[AMIDE_COLUMNS], AMIDE_TRUST)
+            carbons[k] = _narrowed(carbons[k], shifts[CARBON_COLUMNS], width[CARBON_COLUMNS], CARBON_TRUST)
+    propensity = table().propensity[type_indices(letters)]
+    states, entering = normalised(sample.states * propensity), normalised(transition * propensity[:, None])
+    imaged = each_with_images(carbons, sample.folding)
+    return [ResiduePrior(letter, amides[k], *imaged[k], states[k], entering[k]) for k, letter in enumerate(letters)]
+
+
+def _by_residue(protein: Protein, sample: Sample) -> tuple[list[Mixture], list[Mixture]]:
+    """Each prior's mixtures, of the amide and of the carbons. Residues that differ only in their means go together."""
+    alike: dict[tuple[str, bool, tuple[float, ...]], dict[int, tuple[Floats, ...]]] = defaultdict(dict)
     for k, (letter, surroundings) in enumerate(zip(protein.sequence + "X", _surroundings(protein), strict=True)):
-        is_phosphorylated = k + protein.first_residue in protein.phosphorylated
+        effects, chances = zip(*surroundings, strict=True)
+        alike[letter, k + protein.first_residue in protein.phosphorylated, chances][k] = effects
+    found: dict[int, tuple[Mixture, Mixture]] = {}
+    for (letter, is_phosphorylated, chances), residues in alike.items():
         phosphate = np.array(PHOSPHATE[letter]) if is_phosphorylated else np.zeros(len(BACKBONE))
-        amide, carbons = _mixtures(letter, surroundings, phosphate, sample)
-        if sample.expected and k < len(protein.sequence):
-            shifts, width = sample.expected.shifts[k], sample.expected.width[k]
-            amide = _narrowed(amide, shifts[AMIDE_COLUMNS], width[AMIDE_COLUMNS], AMIDE_TRUST)
-            carbons = _narrowed(carbons, shifts[CARBON_COLUMNS], width[CARBON_COLUMNS], CARBON_TRUST)
-        propensity = table().propensity[TYPES.index(letter)]
-        states, entering = normalised(sample.states * propensity), normalised(transition * propensity)
-        found.append(ResiduePrior(letter, amide, *with_images(carbons, sample.folding), states, entering))
-    return found
+        mixtures = _mixtures(letter, np.array(list(residues.values())), chances, phosphate, sample)
+        found.update(zip(residues, mixtures, strict=True))
+    return [found[k][0] for k in range(len(found))], [found[k][1] for k in range(len(found))]
 
 
 def _surroundings(protein: Protein) -> list[list[tuple[Floats, float]]]:
@@ -60,22 +71,25 @@ def _surroundings(protein: Protein) -> list[list[tuple[Floats, float]]]:
 
 
 def _mixtures(
-    letter: str, surroundings: list[tuple[Floats, float]], phosphate: Floats, sample: Sample
-) -> tuple[Mixture, Mixture]:
-    """Of the amide and of the carbons, with a component for each kind, surrounding and conformation."""
+    letter: str, effects: Floats, chances: tuple[float, ...], phosphate: Floats, sample: Sample
+) -> list[tuple[Mixture, Mixture]]:
+    """Of each residue's amide and carbons, with a component for each kind, surrounding and conformation.
+
+    `effects` has the shape (residues, surroundings, states, BACKBONE), and `chances` are of the surroundings.
+    """
     kinds, means, shares = [], [], []
     for kind, share in kinds_of(letter):
-        for effect, chance in surroundings:
+        for surrounding, chance in enumerate(chances):
             kinds.append(kind)
-            means.append(table().mean[kind] + effect + phosphate + sample.added_to(kind))
+            means.append(table().mean[kind] + effects[:, surrounding] + phosphate + sample.added_to(kind))
             shares.append(share * chance * np.eye(len(sample.states)))
-    mean, weights = np.vstack(means), np.hstack(shares)
-    slack = sample.slack**2 + (PHOSPHATE_DOUBT * phosphate) ** 2
-    amide, carbons = (
-        Mixture(mean[:, columns], np.concatenate(scale[kinds]) + np.diag(slack[columns]), weights)
-        for columns, scale in ((AMIDE_COLUMNS, table().amide_scale), (CARBON_COLUMNS, table().carbon_scale))
-    )
-    return amide, carbons
+    weights, slack = np.hstack(shares), sample.slack**2 + (PHOSPHATE_DOUBT * phosphate) ** 2
+    amide_scale = np.concatenate(table().amide_scale[kinds]) + np.diag(slack[AMIDE_COLUMNS])
+    carbon_scale = np.concatenate(table().carbon_scale[kinds]) + np.diag(slack[CARBON_COLUMNS])
+    return [
+        (Mixture(mean[:, AMIDE_COLUMNS], amide_scale, weights), Mixture(mean[:, CARBON_COLUMNS], carbon_scale, weights))
+        for mean in np.concatenate(means, axis=1)
+    ]
 
 
 def _narrowed(ordinary: Mixture, expected: Floats, width: Floats, trust: float) -> Mixture:
