@@ -8,7 +8,7 @@ import gc
 import sys
 from importlib.util import LazyLoader, find_spec, module_from_spec
 
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
+OBJECTS_BETWEEN_COLLECTIONS = 300_000
 """Python's own figure has it search the libraries' objects for cycles again and again while they load."""
 _UNUSED_PARTS_OF_NUMPY = ("f2py", "testing")
 
