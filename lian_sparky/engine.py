@@ -3,74 +3,79 @@
 import itertools
 import os
 import re
-import signal
-import subprocess
-import sys
 import tempfile
 import time
 
 from lian_sparky import installation
 from lian_sparky.errors import Problem
+from lian_sparky.process import DONE, Process
 from lian_sparky.strings import from_json, native, read_json, to_json
 
 MYPY = False
 if MYPY:
     from typing import Any, Dict, List, Optional, Tuple
 
+    from lian_sparky.process import Standby
+
 RESULT_FORMAT, RESULT_VERSION = "lian-result", 5
 SOLVER_NOTICE = "The solver is"
 """How the result's notice begins that names the route to the solver."""
 JOB, LOG, RESULTS = "job.json", "log.txt", "results"
+NOT_STARTED = "The engine could not be started: %s. To find out why, run install.py --check."
 BROWSE = "import pathlib, sys, webbrowser; webbrowser.open(pathlib.Path(sys.argv[1]).as_uri())"
 
 
 class Run(object):
     """`lian COMMAND [job.json] ARGUMENTS`. Its output goes to a file, as a pipe that nobody reads would stall it."""
 
-    def __init__(self, folder, command, job, arguments):
-        # type: (str, str, Optional[Dict[str, Any]], List[str]) -> None
-        """`folder` is from `new_folder`."""
-        line = [installation.engine_python()] + installation.ENGINE + [command] + [JOB] * bool(job) + arguments
+    def __init__(self, folder, command, job, arguments, standby=None):
+        # type: (str, str, Optional[Dict[str, Any]], List[str], Optional[Standby]) -> None
+        """`folder` is from `new_folder`. With a `standby`, the run uses the engine that waits there, and leaves one."""
         self.folder, self.job_path, self.log_path = folder, os.path.join(folder, JOB), os.path.join(folder, LOG)
+        self._arguments, self._standby = [command] + [JOB] * bool(job) + arguments, standby
+        self._line = [installation.engine_python()] + installation.ENGINE + self._arguments
+        self._heading = to_json({"command": self._line}).encode("ascii") + b"\n"
+        self._status = None  # type: Optional[int]
+        self._failure = None  # type: Optional[EnvironmentError]
         try:
             if job:
                 with open(self.job_path, "w") as stream:
                     stream.write(to_json(job))
             with open(self.log_path, "ab") as log:
-                log.write(to_json({"command": line}).encode("ascii") + b"\n")
-                log.flush()
-                self._process = _start(line, self.folder, log)
+                log.write(self._heading)
+            waiting = standby and standby.hand_over(self._arguments, folder, self.log_path)
+            self._is_handed_over = bool(waiting)
+            self._process = waiting or self._new_process()
         except EnvironmentError as error:
-            raise Problem("The engine could not be started: %s. To find out why, run install.py --check." % error)
+            raise Problem(NOT_STARTED % error)
 
     def is_running(self):
         # type: () -> bool
-        return self._process.poll() is None
+        if self._status is None:
+            self._status = self._look()
+        return self._status is None
 
     def stop(self):
         # type: () -> None
-        """A solver deep in compiled code heeds no polite signal, and the engine has nothing to tidy up."""
-        if self.is_running():
-            try:
-                if sys.platform == "win32":
-                    self._process.kill()
-                else:
-                    os.killpg(self._process.pid, signal.SIGKILL)
-            except OSError:  # It ended by itself just now.
-                pass
-            self._process.wait()
+        if self._status is None:
+            self._status = self._process.kill()
 
     def progress(self):
         # type: () -> Optional[Tuple[float, str]]
-        steps = [report for report in self._output()[0] if "progress" in report]
-        return (steps[-1]["progress"], steps[-1].get("text", "")) if steps else None
+        for line in reversed(self._log().splitlines()):
+            report = _report(line)
+            if report and "progress" in report:
+                return report["progress"], report.get("text", "")
+        return None
 
     def check(self):
         # type: () -> None
         """Once it has ended: raise a Problem with the cause, if it failed."""
-        status = self._process.returncode
-        if status == 0:
+        status = self._status
+        if not status:
             return
+        if self._failure:
+            raise Problem(NOT_STARTED % self._failure)
         reports, lines = self._output()
         errors = [report["error"] for report in reports if "error" in report]
         last = lines[-1] if lines else "it gave no reason"
@@ -89,8 +94,7 @@ class Run(object):
     def warnings(self):
         # type: () -> List[str]
         """Those that it printed for people, each of which may run on over indented lines."""
-        with open(self.log_path, "rb") as log:
-            found = re.findall(r"^WARNING: (.*(?:\n  .*)*)", native(log.read()), re.MULTILINE)
+        found = re.findall(r"^WARNING: (.*(?:\n  .*)*)", native(self._log()), re.MULTILINE)
         return [" ".join(warning.split()) for warning in found]
 
     def result(self):
@@ -108,17 +112,58 @@ class Run(object):
         # type: (str) -> str
         return os.path.join(self.folder, RESULTS, name)
 
+    def _new_process(self):
+        # type: () -> Process
+        return Process(self._line, self.folder, self.log_path, stays=self._standby is not None)
+
+    def _look(self):
+        # type: () -> Optional[int]
+        """The command's exit status, or None while it runs."""
+        status = self._process.status()
+        log = self._log()  # Read second, so that it holds all that an engine wrote before it ended.
+        if self._standby and log.endswith(DONE):
+            self._standby.keep(self._process)
+            return 0
+        if status is not None and self._is_handed_over and log == self._heading:
+            return self._start_over()
+        if not log:  # It has been deleted, so only the engine's exit can tell when the command is done.
+            self._process.hang_up()
+        return status
+
+    def _start_over(self):
+        # type: () -> Optional[int]
+        """The engine that waited has ended without beginning this command."""
+        self._is_handed_over = False
+        try:
+            self._process = self._new_process()
+        except EnvironmentError as error:
+            self._failure = error
+            return 1
+        return None
+
+    def _log(self):
+        # type: () -> bytes
+        try:
+            with open(self.log_path, "rb") as log:
+                return log.read()
+        except EnvironmentError:
+            return b""
+
     def _output(self):
         # type: () -> Tuple[List[Dict[str, Any]], List[str]]
         """What it has printed so far: its JSON reports, and all other lines."""
-        reports, lines = [], []
-        with open(self.log_path, "rb") as log:
-            for line in log:
-                try:
-                    reports.append(dict(from_json(line)))
-                except (ValueError, TypeError):
-                    lines.append(native(line).strip())
-        return reports, [line for line in lines if line]
+        printed = [(native(line).strip(), _report(line)) for line in self._log().splitlines()]
+        reports = [report for _, report in printed if report]
+        return reports, [line for line, report in printed if line and report is None]
+
+
+def _report(line):
+    # type: (bytes) -> Optional[Dict[str, Any]]
+    """None for a line that is meant for people."""
+    try:
+        return dict(from_json(line))
+    except (ValueError, TypeError):
+        return None
 
 
 def example_verdict(result):
@@ -138,15 +183,7 @@ def open_in_browser(path):
     """Through the engine's Python: a browser started from here would inherit the host's old libraries."""
     if not os.path.isfile(path):
         raise Problem("There is no %s any more. Run LIAN again." % native(path))
-    with open(os.devnull, "wb") as nowhere:
-        _start([installation.engine_python(), "-E", "-c", BROWSE, path], os.path.dirname(path), nowhere)
-
-
-def _start(line, folder, output):
-    # type: (List[str], str, Any) -> Any
-    options = dict(installation.detached(), cwd=folder, env=installation.clean_environment())  # type: Any
-    with open(os.devnull, "rb") as nothing:
-        return subprocess.Popen(line, stdin=nothing, stdout=output, stderr=subprocess.STDOUT, **options)
+    Process([installation.engine_python(), "-E", "-c", BROWSE, path], os.path.dirname(path), os.devnull)
 
 
 def new_folder(parent, purpose):

@@ -39,6 +39,12 @@ def engine_python():
     return python
 
 
+def fingerprint():
+    # type: () -> Any
+    """Changes when install.py is run again, and with the settings that a new engine would find."""
+    return os.path.getmtime(os.path.join(FOLDER, RECORD)), clean_environment()
+
+
 def clean_environment():
     # type: () -> Dict[str, str]
     """The host's launcher points Python and the linker at its own old libraries, which would break any child."""

@@ -21,6 +21,8 @@ MYPY = False
 if MYPY:
     from typing import Any, Dict, List, Optional, Set, Tuple
 
+    from lian_sparky.process import Standby
+
 Outcome = namedtuple("Outcome", "run labelling review side_chains")
 Request = namedtuple("Request", "run labelling knowledge labels first_residue")
 Step = namedtuple("Step", "snapshot picking outcome settings")
@@ -93,8 +95,8 @@ class Work(object):
         fits = [names.label(atoms) is not None for atoms in assigned if any(atoms)]
         return fits.count(True), fits.count(False)
 
-    def start(self):
-        # type: () -> Request
+    def start(self, standby):
+        # type: (Standby) -> Request
         self.refresh()
         protein = self.protein()
         known = job.knowledge(self.settings, protein)
@@ -107,7 +109,7 @@ class Work(object):
         content = job.peaks_job(protein, readings, labelling.users_label)
         content.update(knowledge=known, options=job.options(self.settings))
         arguments = ["--out", RESULTS, "--progress", "json"] + job.file_flags(self.settings)
-        run = Run(new_folder(host.user_folder(), "assign"), "assign", content, arguments)
+        run = Run(new_folder(host.user_folder(), "assign"), "assign", content, arguments, standby)
         for reading in readings:
             if reading.experiment:
                 spectra.choose(reading.spectrum, reading.experiment)

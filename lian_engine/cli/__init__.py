@@ -9,6 +9,7 @@ from contextlib import suppress
 from itertools import pairwise
 
 from lian_engine import memory
+from lian_engine.cli import staying
 from lian_engine.cli.console import Console
 from lian_engine.clock import is_any_left_behind
 from lian_engine.errors import LianError
@@ -22,8 +23,10 @@ class UsageError(LianError):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    status = _run(list(sys.argv[1:] if arguments is None else arguments))
-    if arguments is None and is_any_left_behind():
+    if arguments is not None:
+        return _run(list(arguments))
+    status = staying.run_all(_run, sys.argv[1:]) if staying.is_asked_for() else _run(sys.argv[1:])
+    if is_any_left_behind():
         os._exit(status)  # All is written. An orderly exit would take the solver's library apart while it runs.
     return status
 

@@ -17,6 +17,7 @@ from lian_sparky.dialog.self_test_page import SelfTestPage
 from lian_sparky.dialog.setup_page import SetupPage
 from lian_sparky.dialog.toolkit import GAP, tk, ttk
 from lian_sparky.errors import Problem
+from lian_sparky.process import Standby
 from lian_sparky.strings import native
 from lian_sparky.work import Work
 
@@ -26,7 +27,7 @@ if MYPY:
 
     from lian_sparky.engine import Run
 
-POLL_MS = 150
+POLL_MS = 20
 SIZE_IN_LINES = (60, 42)
 PAGES = (SetupPage, ReviewPage, NotesPage, ExportPage, SelfTestPage)
 SET_UP, REVIEW, NOTES = range(3)
@@ -45,6 +46,7 @@ class Window(object):
         self.run = None  # type: Optional[Run]
         self.pages = []  # type: List[Any]
         self.is_destroyed = False
+        self._standby = Standby()
         self._timer = None  # type: Any
         self.top = tk.Toplevel(session.tk, class_=kit.WINDOW_CLASS, background=kit.PANEL)
         self.top.withdraw()
@@ -53,10 +55,10 @@ class Window(object):
         kit.dress(self.top, self.fonts)
         self._lay_out()
         self.strips = HostStrips(self)
-        self.top.protocol("WM_DELETE_WINDOW", self.top.withdraw)
+        self.top.protocol("WM_DELETE_WINDOW", self._close)
         self.top.bind("<Destroy>", self._destroyed)
         self._lookout = Lookout(session, self.top, self.guarded(self._look))
-        atexit.register(self._end_run)
+        atexit.register(self._end_engine)
 
     def show(self):
         # type: () -> None
@@ -105,6 +107,8 @@ class Window(object):
                 self.say(text + "…")
                 return
             self.run = None
+            if self.top.state() == "withdrawn":
+                self._standby.end()
             self.say("The engine did not finish. Your peaks are as they were.")
             try:
                 then()
@@ -150,7 +154,7 @@ class Window(object):
         self.stop_button = kit.button(bar, "Stop", self.guarded(self._stop))
         self.undo_button = kit.button(bar, "Undo", self.guarded(self._undo))
         self.run_button = kit.button(bar, "Run LIAN", self.guarded(self._start), "Main")
-        close = kit.button(bar, "Close", self.top.withdraw)
+        close = kit.button(bar, "Close", self._close)
         for column, widget in enumerate((self.status, self.progress, self.stop_button, self.undo_button, close)):
             widget.grid(row=0, column=column, sticky="ew", padx=(0, GAP))
         self.run_button.grid(row=0, column=5)
@@ -235,7 +239,7 @@ class Window(object):
         self._catch_up()
         self.pages[SET_UP].commit()
         try:
-            request = self.work.start()
+            request = self.work.start(self._standby)
         except Problem:
             self.book.select(SET_UP)
             raise
@@ -283,10 +287,20 @@ class Window(object):
             run.stop()
             host.attempt(lambda: self.top.after_cancel(self._timer))
 
+    def _end_engine(self):
+        # type: () -> None
+        self._end_run()
+        self._standby.end()
+
+    def _close(self):
+        # type: () -> None
+        self.top.withdraw()
+        self._standby.end()
+
     def _destroyed(self, event):
         # type: (Any) -> None
         if str(event.widget) == str(self.top):
             self.is_destroyed = True
-            self._end_run()
+            self._end_engine()
             self._lookout.stop()
             host.attempt(self.strips.stop)
