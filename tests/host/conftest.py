@@ -1,7 +1,5 @@
 import functools
 import os
-import shutil
-import subprocess
 import sys
 
 import pytest
@@ -16,18 +14,8 @@ _find_python = functools.cache(harness.find_python)
 
 @pytest.fixture(scope="session")
 def display():
-    if not shutil.which("Xvfb"):
-        harness.lacking("Xvfb, a virtual screen")
-    read, write = os.pipe()
-    command = ["Xvfb", "-displayfd", str(write), "-screen", "0", "1366x768x24", "-dpi", "96", "-nolisten", "tcp"]
-    server = subprocess.Popen([*command, "-noreset"], pass_fds=[write], stderr=subprocess.DEVNULL)
-    os.close(write)
-    with os.fdopen(read) as announcement:
-        number = announcement.readline().strip()
-    assert number, "Xvfb did not start"
-    yield f":{number}"
-    server.terminate()
-    server.wait()
+    with harness.virtual_screen() as name:
+        yield name
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -34,6 +35,24 @@ def find_python(version):
         if probe.returncode == 0:
             return probe.stdout.decode().strip()  # A pyenv shim would not work in another home folder.
     lacking(f"Python {version} with Tk" + (f": set {setting}, or run tests/host/old_pythons.sh" if setting else ""))
+
+
+@contextmanager
+def virtual_screen():
+    if not shutil.which("Xvfb"):
+        lacking("Xvfb, a virtual screen")
+    read, write = os.pipe()
+    command = ["Xvfb", "-displayfd", str(write), "-screen", "0", "1366x768x24", "-dpi", "96", "-nolisten", "tcp"]
+    server = subprocess.Popen([*command, "-noreset"], pass_fds=[write], stderr=subprocess.DEVNULL)
+    os.close(write)
+    with os.fdopen(read) as announcement:
+        number = announcement.readline().strip()
+    assert number, "Xvfb did not start"
+    try:
+        yield f":{number}"
+    finally:
+        server.terminate()
+        server.wait()
 
 
 def environment(home):

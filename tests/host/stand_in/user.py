@@ -1,6 +1,8 @@
 """What a person does at the stand-in: with the mouse in LIAN's window, and by hand in the host."""
 
+import os
 import sys
+import time
 
 import wall
 
@@ -12,9 +14,17 @@ class AtTheDialog(object):
         self.root = root
 
     def press(self, text, index=0):
-        widget = [each for each in self._in_sight() if "utton" in each.winfo_class() and _text(each) == text][index]
-        assert _is_enabled(widget), "%s is disabled" % text
-        self._click(widget, widget.winfo_width() // 4, widget.winfo_height() // 2)
+        self._press(self._button(text, index))
+
+    def time_run(self, text):
+        """From pressing this button until the run's outcome is drawn: the seconds, and the host's own CPU seconds."""
+        button = self._button(text)
+        start, used = time.time(), sum(os.times()[:2])
+        self._press(button)
+        while not _is_enabled(button):
+            self.root.tk.dooneevent()
+        self.root.update()
+        return time.time() - start, sum(os.times()[:2]) - used
 
     def buttons(self):
         buttons = [each for each in self._in_sight() if each.winfo_class() in ("TButton", "Button")]
@@ -126,6 +136,13 @@ class AtTheDialog(object):
 
     def destroy_window(self):
         self._children(self.root)[0].destroy()
+
+    def _button(self, text, index=0):
+        return [each for each in self._in_sight() if "utton" in each.winfo_class() and _text(each) == text][index]
+
+    def _press(self, button):
+        assert _is_enabled(button), "%s is disabled" % _text(button)
+        self._click(button, button.winfo_width() // 4, button.winfo_height() // 2)
 
     def _named(self, name):
         assert self.has_field(name), "%s is not in sight, only: %s" % (name, self.words())
