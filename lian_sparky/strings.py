@@ -13,6 +13,7 @@ if MYPY:
 
 TEXT = type(b"".decode("ascii"))
 NO_TEXT = frozenset((float, int, bool, type(None)))
+_ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False)
 
 
 def decoded(value):
@@ -41,12 +42,16 @@ def native_path(path):
 def to_json(value):
     # type: (Any) -> str
     """One line of ASCII, with its keys in order. Python 2.7 is far slower if json has to sort them."""
-    return json.dumps(_convert(value, decoded, _in_order), separators=(",", ":"), allow_nan=False)
+    try:
+        return _ENCODER.encode(_in_order(value))
+    except (UnicodeDecodeError, TypeError):  # Bytes that json cannot take. Looking for them first would be slow.
+        return _ENCODER.encode(_in_order(_all_decoded(value)))
 
 
 def from_json(text):
     # type: (Any) -> Any
-    return _convert(json.loads(decoded(text)), native)
+    value = json.loads(decoded(text))
+    return _all_encoded(value) if str is bytes else value
 
 
 def read_json(path):
@@ -60,15 +65,33 @@ def counted(count, noun, plural=""):
     return "%d %s" % (count, noun if count == 1 else plural or noun + "s")
 
 
-def _convert(value, string, mapping=dict):
-    # type: (Any, Any, Any) -> Any
-    if isinstance(value, (list, tuple)):
-        return [item if type(item) in NO_TEXT else _convert(item, string, mapping) for item in value]
-    if isinstance(value, dict):
-        return mapping((string(key), _convert(item, string, mapping)) for key, item in value.items())
-    return string(value)
-
-
-def _in_order(pairs):
+def _in_order(value):
     # type: (Any) -> Any
-    return OrderedDict(sorted(pairs, key=lambda pair: pair[0]))
+    """A list that starts with anything but a dictionary is taken to hold none, which spares a look at every peak."""
+    if isinstance(value, dict):
+        return OrderedDict((key, _in_order(value[key])) for key in sorted(value))
+    if isinstance(value, (list, tuple)) and value and isinstance(value[0], dict):
+        return [_in_order(item) for item in value]
+    return decoded(value)
+
+
+def _all_decoded(value):
+    # type: (Any) -> Any
+    if isinstance(value, (list, tuple)):
+        return [_all_decoded(item) for item in value]
+    if isinstance(value, dict):
+        return {decoded(key): _all_decoded(item) for key, item in value.items()}
+    return decoded(value)
+
+
+def _all_encoded(value):
+    # type: (Any) -> Any
+    """A result has some 100,000 values, so none gets a call of its own unless it needs one."""
+    kind = type(value)
+    if kind is list:
+        return [item if type(item) in NO_TEXT else _all_encoded(item) for item in value]
+    if kind is dict:
+        return {
+            key.encode("utf-8"): item if type(item) in NO_TEXT else _all_encoded(item) for key, item in value.items()
+        }
+    return value.encode("utf-8") if kind is TEXT else value
