@@ -43,20 +43,23 @@ class ResidueTable(object):
             self.tree.bind(event, lambda _: self.tree.after_idle(self._keep_in_sight))
         self._swatches = Swatches(self.tree, fonts)
         self._numbers = []  # type: List[int]
+        self._shown = {}  # type: Dict[int, Dict[str, Any]]
 
     def show(self, review, side_chains, current):
         # type: (Review, SideChainReview, Optional[int]) -> None
         if self._numbers != list(review.residues):
             self.tree.delete(*self.tree.get_children())
-            self._numbers = list(review.residues)
+            self._numbers, self._shown = list(review.residues), {}
             for number in self._numbers:
                 self.tree.insert("", "end", iid="r%d" % number)
         for number, verdict in review.verdicts().items():
             letter = review.residues[number]["type"]
             image = self._swatches.get(*colours_of(verdict, letter))
-            self.tree.item("r%d" % number, text="%s%d" % (letter, number), image=image)
             further = [_completeness(*side_chains.count([number]))] if self.has_side_chains else []
-            self.tree.item("r%d" % number, values=_cells(review, number, verdict) + further)
+            row = {"text": review.name(number), "image": image, "values": _cells(review, number, verdict) + further}
+            if row != self._shown.get(number):
+                self.tree.item("r%d" % number, **row)
+                self._shown[number] = row
         if current is not None:
             self.tree.selection_set("r%d" % current)
             self.tree.focus("r%d" % current)
