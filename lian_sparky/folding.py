@@ -19,15 +19,17 @@ def steps(frequency, widths, health, places):
     found = []
     for axis, shift, width, place in zip(health["axes"], frequency, widths, places):
         on_scale = shift - health["offsets"].get(axis, 0.0)
-        known = [each for each in (width, health["sweep_widths"].get(axis)) if each]
-        found.append(_step(on_scale, place, known, MISFIT[axis.upper()]) if place else 0.0)
+        widths_known = (width, health["sweep_widths"].get(axis))
+        found.append(_step(on_scale, place, widths_known, MISFIT[axis.upper()]) if place else 0.0)
     return found
 
 
 def _step(shift, place, widths, misfit):
-    # type: (float, Place, List[float], float) -> float
+    # type: (float, Place, Sequence[Optional[float]], float) -> float
     """The first sweep width that fits counts. The peak may be folded from where the others show it, or from its own."""
-    for width in widths:
+    for width in filter(None, widths):
+        if not place.unfolding and abs(place.shown - shift) < min(misfit, width / 2):  # As nearly every peak is.
+            return 0.0
         ways = []
         for target, rest in ((place.shown, place.unfolding), (place.shown + place.unfolding, 0.0)):
             step = width * round((target - shift) / width)

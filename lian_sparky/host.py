@@ -1,5 +1,6 @@
 """The few things asked of the host beyond reading and setting attributes."""
 
+import gc
 import sys
 
 from lian_sparky.errors import Problem
@@ -40,6 +41,23 @@ def attempt(action, otherwise=None):
         return action()
     except:  # noqa: E722 - on Python 2.7 the host raises a plain string, which nothing else catches
         return otherwise
+
+
+def without_garbage_collection(step):
+    # type: (Callable[..., None]) -> Callable[..., None]
+    """For a step that goes through all the peaks. It makes no cycles, yet Python would search the host's whole heap."""
+
+    def paused(*arguments):
+        # type: (*Any) -> None
+        was_on = gc.isenabled()
+        gc.disable()
+        try:
+            step(*arguments)
+        finally:
+            if was_on:
+                gc.enable()
+
+    return paused
 
 
 def spectra(session):

@@ -20,9 +20,12 @@ Look = namedtuple("Look", "atoms colour text text_colour alias")
 def look_of(peak, *known_aliases):
     # type: (Any, *Any) -> Look
     """An alias that differs from a known one only by the rounding of the host's files counts as that one."""
-    atoms = tuple(None if each is None else (each.group.name, each.atom.name) for each in peak.resonances())
+    atoms = tuple([None if each is None else (each.group.name, each.atom.name) for each in peak.resonances()])
     alias, label = tuple(peak.alias), peak.label
-    alias = next((known for known in known_aliases if known and distance(known, alias) < 2 * SAME_PLACE), alias)
+    for known in known_aliases:
+        if known and distance(known, alias) < 2 * SAME_PLACE:
+            alias = known
+            break
     if label is None:
         return Look(atoms, peak.color, None, PLAIN, alias)
     return Look(atoms, peak.color, FOLLOWS if label.shows_assignment else label.text, label.color, alias)
@@ -36,7 +39,7 @@ def plain(dimension):
 
 def distance(first, second):
     # type: (Sequence[float], Sequence[float]) -> float
-    return max(abs(a - b) for a, b in zip(first, second))
+    return 0.0 if first == second else max(abs(a - b) for a, b in zip(first, second))
 
 
 def from_stored(atoms, colour, text, text_colour, alias=None):

@@ -38,16 +38,18 @@ class Marks(object):
         for spectrum in host.spectra(self.session):
             self._lost[spectrum] = self._find_peaks(spectrum)
         now = {peak: look_of(peak, mark.after.alias) for peak, mark in self.by_peak.items()}
-        offset, moved = renumbering.find(self.by_peak, now)
+        edited = [peak for peak, mark in self.by_peak.items() if now[peak] != mark.after]
+        offset, moved = renumbering.find(self.by_peak, now) if edited else (0, [])
         for peak in moved:
             now[peak] = self._renumber(peak, offset, now[peak])
-        for peak, mark in list(self.by_peak.items()):
+        for peak in set(edited + moved):
+            mark = self.by_peak[peak]
             if now[peak].atoms != mark.after.atoms:
                 self.reassigned.append(peak)
             if mark.after.alias not in (None, now[peak].alias):
                 self.realiased.append(peak)
             self.by_peak[peak] = _with_edits(mark, now[peak])
-        self._note_places()
+        self._last_seen = {peak: (peak.spectrum, peak.frequency) for peak in self.by_peak}
         if moved:
             self.resonances.note_users()
             self.resonances.tidy(self.by_peak)
@@ -63,20 +65,25 @@ class Marks(object):
 
     def users_frequency(self, peak):
         # type: (Any) -> Tuple[float, ...]
-        """Without LIAN's alias, so that one run's guess at folding does not bind the next."""
+        """After a refresh. Without LIAN's alias, so that one run's guess at folding does not bind the next."""
         mark = self.by_peak.get(peak)
-        if not mark or mark.before.alias == mark.after.alias:
+        if not mark:
             return peak.frequency
-        aliases = zip(peak.frequency, mark.after.alias, mark.before.alias)
+        _, frequency = self._last_seen[peak]
+        if mark.before.alias == mark.after.alias:
+            return frequency
+        aliases = zip(frequency, mark.after.alias, mark.before.alias)
         return tuple(round(shift - ours + theirs, 9) for shift, ours, theirs in aliases)
 
     def show(self, wanted):
         # type: (Dict[Any, Mark]) -> None
         """After a refresh, make these the only marks. One whose peak the user has deleted or changed is left out."""
-        wanted = {peak: mark for peak, mark in wanted.items() if host.exists(peak)}
+        wanted = {peak: mark for peak, mark in wanted.items() if peak in self.by_peak or host.exists(peak)}
         wanted = {peak: mark for peak, mark in wanted.items() if mark.before == self.users_look(peak)}
         self.resonances.note_users()
-        differing = [peak for peak in set(self.by_peak) | set(wanted) if self.by_peak.get(peak) != wanted.get(peak)]
+        alike = {peak: mark for peak, mark in wanted.items() if _look_alike(mark, self.by_peak.get(peak))}
+        self.by_peak.update(alike)
+        differing = [peak for peak in set(self.by_peak) | set(wanted) if peak not in alike]
         try:
             labels = [self._change(peak, wanted.get(peak)) for peak in differing]
             host.delete(self.session, [label for label in labels if label is not None])
@@ -85,7 +92,7 @@ class Marks(object):
                 {peak: _as_it_is(peak, self.by_peak[peak]) for peak in differing if peak in self.by_peak}
             )
             self.by_peak = {peak: mark for peak, mark in self.by_peak.items() if mark.after != mark.before}
-            self._note_places()
+            self._last_seen.update({peak: (peak.spectrum, peak.frequency) for peak in differing})
             self._save()
         self.resonances.tidy(self.by_peak)
 
@@ -119,16 +126,21 @@ class Marks(object):
             peak.show_label(moved.after.text)
         return look_of(peak, now.alias)
 
-    def _note_places(self):
-        # type: () -> None
-        self._last_seen = {peak: (peak.spectrum, peak.frequency) for peak in self.by_peak}
-
     def _save(self):
         # type: () -> None
-        for spectrum in self._lost:
-            marks = {peak: mark for peak, mark in self.by_peak.items() if self._last_seen[peak][0] is spectrum}
-            if record.save(spectrum, marks, self.resonances.users[spectrum.condition]):
+        placed = {spectrum: [] for spectrum in self._lost}  # type: Dict[Any, List[Placed]]
+        for peak, mark in self.by_peak.items():
+            spectrum, frequency = self._last_seen[peak]
+            placed[spectrum].append(Placed(frequency, mark))
+        for spectrum in placed:
+            if record.save(spectrum, placed[spectrum], self.resonances.users[spectrum.condition]):
                 host.count_as_unsaved([spectrum])
+
+
+def _look_alike(mark, other):
+    # type: (Mark, Optional[Mark]) -> bool
+    """Then the peak needs no touching. A new run changes nearly every confidence a little, but few looks."""
+    return other is not None and mark.after == other.after
 
 
 def _as_it_is(peak, mark):

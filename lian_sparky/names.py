@@ -39,8 +39,10 @@ class Names(object):
     def label(self, atoms):
         # type: (Atoms) -> Optional[Label]
         """The engine's label for these atoms. None if there are none, or if one is not of this sequence."""
+        if not any(atoms):
+            return None
         label = [atom and self._atom(*atom) for atom in atoms]
-        fits = any(atoms) and all(ours for ours, theirs in zip(label, atoms) if theirs)
+        fits = all(ours for ours, theirs in zip(label, atoms) if theirs)
         return label if fits else None
 
     def host_atoms(self, label):

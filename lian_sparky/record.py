@@ -30,13 +30,13 @@ Record = namedtuple("Record", "marks lost covered")
 """The marks by peak, the placed marks whose peaks were not found, and the covered shifts or None if unknown."""
 
 
-def save(spectrum, marks, covered):
-    # type: (Any, Dict[Any, Mark], Shifts) -> bool
+def save(spectrum, placed, covered):
+    # type: (Any, Sequence[Placed], Shifts) -> bool
     """Returns whether that changed what the spectrum holds."""
-    if not marks and spectrum.saved_value(KEY) is None:
+    if not placed and spectrum.saved_value(KEY) is None:
         return False
-    rows = [[[round(shift, 3) for shift in peak.frequency]] + list(mark) for peak, mark in marks.items()]
-    used = {atom for mark in marks.values() for atom in mark.atoms or ()}
+    rows = [[[round(shift, 3) for shift in frequency]] + list(mark) for frequency, mark in placed]
+    used = {atom for _, mark in placed for atom in mark.atoms or ()}
     shifts = sorted([group, atom, shift] for (group, atom), shift in covered.items() if (group, atom) in used)
     return attached.save(spectrum, KEY, VERSION, {"peaks": sorted(rows, key=lambda row: row[0]), "shifts": shifts})
 

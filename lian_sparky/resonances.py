@@ -68,8 +68,11 @@ class Resonances(object):
         self.claim(marks)
         left = changed = 0
         for condition in self.session.project.condition_list():
-            users, peak = self.users[condition], self._any_peak(condition)
+            users = self.users[condition]
             orphans = [name for name in _unused(condition) if name not in users]
+            if not (orphans or users):
+                continue
+            peak = self._any_peak(condition)
             try:
                 if orphans and (len(orphans) == len(_unused(condition)) or _set_shift(peak, orphans[0], TRIAL_SHIFT)):
                     host.type_in_condition(self.session, condition, DELETE_UNUSED)
@@ -110,7 +113,7 @@ def _by_name(condition):
 
 def _unused(condition):
     # type: (Any) -> Dict[Tuple[str, str], Any]
-    return {name: resonance for name, resonance in _by_name(condition).items() if not resonance.peak_count}
+    return {(each.group.name, each.atom.name): each for each in condition.resonance_list() if not each.peak_count}
 
 
 def _restore(condition, shifts, peak):

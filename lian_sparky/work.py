@@ -56,6 +56,7 @@ class Work(object):
 
     def refresh(self):
         # type: () -> None
+        """This reads every peak that LIAN has marked, so one press of a button should ask for it once."""
         self.marks.refresh()
         self.picks.refresh()
 
@@ -97,7 +98,7 @@ class Work(object):
 
     def start(self, standby):
         # type: (Standby) -> Request
-        self.refresh()
+        """After a refresh."""
         protein = self.protein()
         known = job.knowledge(self.settings, protein)
         if self.settings["decided_for"] != _identity(protein):  # Decisions speak of another sequence or numbering.
@@ -118,8 +119,8 @@ class Work(object):
 
     def finish(self, request):
         # type: (Request) -> None
+        """After a refresh."""
         review = Review(request.run.result(), self.settings, request.knowledge)
-        self.refresh()
         if host.attempt(lambda: self.protein()["first_residue"] != request.first_residue):
             raise Problem("The residues were renumbered during the run, so its labels would be wrong. Run again.")
         readings, picking = request.labelling.readings, request.labelling.picking
@@ -137,22 +138,14 @@ class Work(object):
             self.forget_decisions()
             self.settings["decided_for"] = identity
         side_chains.follow_names()
-        self.relabel()
+        self._label()
 
     def relabel(self):
         # type: () -> None
-        """After a run, a decision or a move of the threshold."""
-        if not self.is_current():
-            return
-        self.refresh()
-        if self.outcome:
-            _, labelling, review, side_chains = self.outcome
-            by_place = claims.by_peak(review, side_chains)
-            notes = labelling.picking.notes(labelling.readings, review.result, by_place)
-            self.picks.place(notes)
-            self.marks.show(labelling.wanted(review, by_place))
-            self.picks.keep_only(notes)
-        self.save()
+        """After a decision or a move of the threshold."""
+        if self.is_current():
+            self.refresh()
+            self._label()
 
     def can_undo(self):
         # type: () -> bool
@@ -210,6 +203,17 @@ class Work(object):
             peaks["offsets"] = offsets
         content["options"] = {"min_confidence": confidence}
         return content
+
+    def _label(self):
+        # type: () -> None
+        if self.outcome:
+            _, labelling, review, side_chains = self.outcome
+            by_place = claims.by_peak(review, side_chains)
+            notes = labelling.picking.notes(labelling.readings, review.result, by_place)
+            self.picks.place(notes)
+            self.marks.show(labelling.wanted(review, by_place))
+            self.picks.keep_only(notes)
+        self.save()
 
     def _contents(self):
         # type: () -> Set[Any]

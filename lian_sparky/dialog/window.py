@@ -47,7 +47,7 @@ class Window(object):
         self.pages = []  # type: List[Any]
         self.is_destroyed = False
         self._standby = Standby()
-        self._timer = None  # type: Any
+        self._timer = self._progress_shown = self._buttons_shown = None  # type: Any
         self.top = tk.Toplevel(session.tk, class_=kit.WINDOW_CLASS, background=kit.PANEL)
         self.top.withdraw()
         self.top.title("LIAN: resonance assignment")
@@ -86,6 +86,7 @@ class Window(object):
     def say(self, text):
         # type: (str) -> None
         self.status.configure(text=text)
+        self._progress_shown = None
 
     def warn(self, text):
         # type: (str) -> None
@@ -102,9 +103,7 @@ class Window(object):
             # type: () -> None
             if run.is_running() or host.is_busy(self.session):
                 self._timer = self.top.after(POLL_MS, self.guarded(poll))
-                share, text = run.progress() or (0.0, "Starting the engine")
-                self.progress.configure(value=share)
-                self.say(text + "…")
+                self._show_progress(*run.progress() or (0.0, "Starting the engine"))
                 return
             self.run = None
             if self.top.state() == "withdrawn":
@@ -117,11 +116,12 @@ class Window(object):
             finally:
                 self._refresh()
 
-        self.run = run
+        self.run, self._progress_shown = run, None
         self.warn("")
         self._refresh()
         poll()
 
+    @host.without_garbage_collection
     def relabel(self):
         # type: () -> None
         self.work.relabel()
@@ -130,6 +130,14 @@ class Window(object):
             self.say(status_of(self.work))
         if self.work.marks.resonances.warnings:
             self._warn_of_outcome()
+
+    def _show_progress(self, share, text):
+        # type: (float, str) -> None
+        """Only what is new, since Tk redraws a widget whenever it is configured."""
+        if (share, text) != self._progress_shown:
+            self.progress.configure(value=share)
+            self.say(text + "…")
+            self._progress_shown = share, text
 
     def _lay_out(self):
         # type: () -> None
@@ -177,14 +185,17 @@ class Window(object):
 
     def _catch_up(self):
         # type: () -> None
-        """Follow the host: start afresh on another project, and otherwise show what is open now."""
-        if self.is_destroyed:
-            return
+        if not self.is_destroyed:
+            self._follow_host()
+            self._refresh()
+
+    def _follow_host(self):
+        # type: () -> None
+        """Start afresh on another project, and otherwise take in what is open now."""
         if self.work is None or not self.work.is_current():
             self._start_afresh()
         self.work.refresh()
         self.work.save()
-        self._refresh()
 
     def _start_afresh(self):
         # type: () -> None
@@ -218,39 +229,50 @@ class Window(object):
             if not self.work.outcome and self.book.index("current") in (REVIEW, NOTES):
                 self.book.select(SET_UP)
                 self.say(RENUMBERED)
-            for index in (REVIEW, NOTES):
-                self.book.tab(self.pages[index].frame, state="normal" if self.work.outcome else "disabled")
+            self._set_tabs()
         self.strips.catch_up()
         self.pages[self.book.index("current")].refresh()
+
+    def _set_tabs(self):
+        # type: () -> None
+        for index in (REVIEW, NOTES):
+            self.book.tab(self.pages[index].frame, state="normal" if self.work.outcome else "disabled")
 
     def _set_buttons(self):
         # type: () -> None
         if self.is_destroyed:
             return
         idle = self.work is not None and self.run is None
+        can_undo, has_run = idle and self.work.can_undo(), bool(self.work and self.work.outcome)
+        if (idle, can_undo, has_run, self.run) == self._buttons_shown:
+            return
+        self._buttons_shown = idle, can_undo, has_run, self.run
         kit.enable(self.run_button, idle)
-        kit.enable(self.undo_button, idle and self.work.can_undo())
-        self.run_button.configure(text="Run again" if self.work and self.work.outcome else "Run LIAN")
+        kit.enable(self.undo_button, can_undo)
+        self.run_button.configure(text="Run again" if has_run else "Run LIAN")
         for widget in (self.progress, self.stop_button):
             kit.reveal(widget, self.run)
 
+    @host.without_garbage_collection
     def _start(self):
         # type: () -> None
-        self._catch_up()
+        self._follow_host()
         self.pages[SET_UP].commit()
         try:
             request = self.work.start(self._standby)
         except Problem:
+            self._refresh()
             self.book.select(SET_UP)
             raise
 
+        @host.without_garbage_collection
         def finish():
             # type: () -> None
             work = self.work
-            self._catch_up()
+            self._follow_host()
             if work is self.work:
                 work.finish(request)
-                self._refresh()
+                self._set_tabs()
                 self.book.select(REVIEW)
                 self.say(status_of(self.work))
                 self._warn_of_outcome()
