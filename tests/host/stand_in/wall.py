@@ -5,6 +5,8 @@ import ctypes
 ERROR = ["SparkyError"]
 violations = []
 """What a real host would let pass in silence, or is not known to allow. Every test requires that there be none."""
+PLAIN = frozenset((float, int, str, type(None)))
+_handle_classes = {}
 
 
 def fail(message):
@@ -26,13 +28,13 @@ class Handle(object):
 
     def __getattr__(self, name):
         thing = self._thing
-        if name not in thing.CONSTANT + thing.READ + thing.WRITE:
+        if not (name in thing.READ or name in thing.WRITE or name in thing.CONSTANT):
             violations.append("%s.%s is not documented" % (type(thing).__name__, name))
             raise AttributeError(name)
         _require(thing)
         value = getattr(thing, name)
         if callable(value):
-            return lambda *arguments: outward(value(*inward(arguments)))
+            return lambda *arguments: outward(value(*map(inward, arguments)))
         if name in thing.CONSTANT:
             self.__dict__[name] = outward(value)
         return outward(value)
@@ -60,12 +62,14 @@ def object_exists(handle):
 
 def outward(value):
     """The same object always gets the same handle, a list is always fresh, and a truth is 0 or 1."""
+    if type(value) in PLAIN:
+        return value
     if isinstance(value, Thing):
         if value._handle is None:
-            value._handle = type(type(value).__name__, (Handle,), {})(value)
+            value._handle = _handle_class(type(value).__name__)(value)
         return value._handle
     if isinstance(value, (list, tuple)):
-        return type(value)(outward(item) for item in value)
+        return type(value)([item if type(item) in PLAIN else outward(item) for item in value])
     return int(value) if isinstance(value, bool) else value
 
 
@@ -76,6 +80,12 @@ def inward(value):
     if isinstance(value, (list, tuple)):
         return tuple(inward(item) for item in value)
     return value.encode("ascii") if str is bytes and isinstance(value, type(b"".decode())) else value
+
+
+def _handle_class(name):
+    if name not in _handle_classes:
+        _handle_classes[name] = type(name, (Handle,), {})
+    return _handle_classes[name]
 
 
 def _require(thing):
