@@ -129,6 +129,11 @@ class Host:
         wait_until(lambda: "Stop" not in self.buttons(), self.text)
         assert "LIAN met a fault" not in self.text(), self.text()
 
+    def run_code(self, code):
+        """In the host's own Python."""
+        (self.home / "code.py").write_text(code + "\n")
+        self.run_script(self.home / "code.py")
+
     def set_threshold(self, value):
         self.slide("min_confidence", value)
         wait_until(lambda: abs(self.saved_settings().get("min_confidence", 0.5) - value) < 0.015)
