@@ -15,15 +15,12 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from benchmarks.cases import DEGRADED, Plan
+from benchmarks.cases import Plan
 from benchmarks.figures import Figure, table
+from benchmarks.speed import joined_protein
 from lian_engine.model.job import Job
-from lian_engine.model.protein import Protein
 from lian_engine.model.result import Result
 from lian_engine.model.stored import load_result
-from lian_engine.simulate import simulate
 
 RESIDUES = 250
 REPEATS = 3
@@ -46,16 +43,9 @@ class Trial(NamedTuple):
 
 
 def run() -> None:
-    job = unseen_job(Path(os.environ["LIAN_SHARED"]))
+    job = joined_protein(Plan(Path(os.environ["LIAN_SHARED"])), RESIDUES)().job
     trials = {decision: [trial(job, decision) for _ in range(REPEATS)] for decision in DECISIONS}
     print(table(list(figures(trials))))
-
-
-def unseen_job(shared: Path) -> Job:
-    """Unseen proteins joined end to end, as for the growth of time with length."""
-    entries = Plan(shared, proteins=20).entries(0, lambda entry: not entry.disordered)
-    sequence, shifts = "".join(entry.sequence for entry in entries), np.vstack([entry.shifts for entry in entries])
-    return simulate(Protein(sequence[:RESIDUES]), shifts[:RESIDUES], DEGRADED, 0).job
 
 
 def trial(job: Job, decision: str) -> Trial:

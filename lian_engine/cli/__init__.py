@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from lian_engine import memory
+from lian_engine import memory, startup
 from lian_engine.cli import staying
 from lian_engine.cli.console import Console
 from lian_engine.clock import is_any_left_behind
@@ -35,6 +35,7 @@ def _run(arguments: list[str]) -> int:
     console = Console(as_json=_asks_for_json(arguments))
     try:
         memory.prepare()
+        startup.prepare()
         from lian_engine.cli.arguments import parse
 
         parsed = parse(arguments)

@@ -1,4 +1,4 @@
-"""Staying for the dialog's next command, which then need not wait for Python and the libraries to load.
+"""Staying for the dialog's next command, which then need not load the libraries, nor learn the same peaks again.
 
 This is private to the dialog, whose half is `lian_sparky/process.py`. After each command that succeeds, the engine ends
 the command's log with DONE, and reads the next command from standard input as one line of JSON. Whenever it cannot go
@@ -13,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from lian_engine.clock import is_any_left_behind
+from lian_engine.remember import remembering
 
 SETTING = "_LIAN_STAY_SECONDS"
 """In the environment: how long to wait for each further command."""
@@ -28,16 +29,17 @@ def is_asked_for() -> bool:
 def run_all(run: Callable[[list[str]], int], arguments: list[str]) -> int:
     """Run this command and those that follow it, all in this thread. Returns the status of the last."""
     patience, installed = float(os.environ.pop(SETTING)), _installed_files()
-    while (status := run(arguments)) == 0 and not is_any_left_behind():
-        try:
-            _leave_run()
-            command = json.loads(_next_line(patience))
-            if _installed_files() != installed:
+    with remembering():
+        while (status := run(arguments)) == 0 and not is_any_left_behind():
+            try:
+                _leave_run()
+                command = json.loads(_next_line(patience))
+                if _installed_files() != installed:
+                    break
+                arguments = command["arguments"]
+                _enter_run(command["folder"], command["log"])
+            except (OSError, ValueError, KeyError, TypeError):  # Also the end of the input: the host has gone.
                 break
-            arguments = command["arguments"]
-            _enter_run(command["folder"], command["log"])
-        except (OSError, ValueError, KeyError, TypeError):  # Also the end of the input: the host has gone.
-            break
     return status
 
 
