@@ -8,7 +8,7 @@ import numpy as np
 
 from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.confidence.fragments import Fragments, find_fragments
-from lian_engine.costs.default.candidates import Candidates, Shortlist, first_look
+from lian_engine.costs.default.candidates import Shortlist, choose_candidates, is_large
 from lian_engine.costs.default.evidence import Evidence, summed
 from lian_engine.costs.default.model import (
     LAST_MARGIN,
@@ -47,19 +47,23 @@ class Care(NamedTuple):
     """How closely a pass looks."""
 
     margin: float
+    reach: float
+    """How far behind its root's best a rival grouping may be."""
     rounds: int
     """The most rounds of smoothing."""
     slack: float
     """And the misuse of each root at which it may stop."""
     is_strict: bool
     """What the user knows must fit the roots."""
-    second_look: bool
+    needs_shortlist: bool
     """If a large protein has no shortlist, it is looked at once for that, and then again."""
 
 
-ROUGH = Care(MARGIN_WHILE_LEARNING, rounds=5, slack=0.06, is_strict=False, second_look=False)
-FINE = Care(LAST_MARGIN, rounds=8, slack=0.001, is_strict=True, second_look=True)
+ROUGH = Care(MARGIN_WHILE_LEARNING, reach=6.0, rounds=5, slack=0.06, is_strict=False, needs_shortlist=False)
+FINE = Care(LAST_MARGIN, reach=np.inf, rounds=8, slack=0.001, is_strict=True, needs_shortlist=True)
 """Only the last pass needs the far rivals and the small probabilities."""
+GLANCE = ROUGH._replace(reach=4.0)
+"""Enough to tell which of two sequences fits better."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,20 +135,19 @@ def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline:
     by_nitrogens = [nitrogen_evidence(read_strips(strips, unknown)) for strips in nitrogens]
     evidence = summed([*by_nitrogens, proton_evidence(known, grouped, job.protein.sequence, any_residue)])
 
-    def look(candidates: Candidates, care: Care, start: Floats | None = None) -> tuple[Costed, Smoothed, Beliefs]:
+    def look(care: Care, shortlist: Shortlist | None, start: Floats | None) -> tuple[Costed, Smoothed, Beliefs]:
+        candidates = choose_candidates(grouped, constraints.allowed, care.reach, shortlist)
         pruning = Pruning(candidates, care.margin, root_prices, threshold or USUAL_THRESHOLD)
         costed = default_graph(registered, grouped, constraints, local, known.noise.c, known.rates, pruning, evidence)
         start = _start_prices(known.prices, grouped, costed) if start is None else start
         smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), deadline)
         return costed, smoothed, Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)
 
-    candidates, shortlist, start = first_look(grouped, constraints.allowed), known.shortlist, None
-    if not candidates.rivals.all():
-        if care.second_look and not shortlist:
-            smoothed, beliefs = look(candidates, ROUGH)[1:]
-            shortlist, start = Shortlist(beliefs.roots, roots.position), smoothed.prices
-        candidates = shortlist.candidates(grouped, constraints.allowed) if shortlist else candidates
-    costed, smoothed, beliefs = look(candidates, care, start)
+    shortlist, start = known.shortlist, None
+    if care.needs_shortlist and not shortlist and is_large(grouped, constraints.allowed):
+        smoothed, beliefs = look(ROUGH, None, None)[1:]
+        shortlist, start = Shortlist(beliefs.roots, roots.position), smoothed.prices
+    costed, smoothed, beliefs = look(care, shortlist, start)
     return Attempt(
         constraints, grouped, priors, costed, smoothed, beliefs, any_residue, known.noise.c, nitrogens, evidence
     )

@@ -19,7 +19,7 @@ from lian_engine.confidence.trust import (
     reversed_everywhere,
 )
 from lian_engine.group.groupings import from_both_amides
-from lian_engine.learn.attempt import ROUGH, Attempt, attempt
+from lian_engine.learn.attempt import GLANCE, Attempt, attempt
 from lian_engine.learn.parameters import Parameters
 from lian_engine.model.atoms import N
 from lian_engine.model.job import Job
@@ -82,7 +82,7 @@ def _against_decoys(
         sample = known.sample if protein is job.protein else replace(known.sample, expected=None)
         afresh = replace(known, sample=sample, context=None, shortlist=None, prices=known.prices.without_roots())
         trial = replace(job, protein=protein, knowledge=Knowledge())
-        return attempt(trial, peaks, afresh, ROUGH, deadline).smoothed.free_energy
+        return attempt(trial, peaks, afresh, GLANCE, deadline).smoothed.free_energy
 
     try:
         with abandoned_at(deadline):

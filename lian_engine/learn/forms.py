@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine.confidence.beliefs import RELIABLE, Beliefs
-from lian_engine.costs.default.candidates import first_look
+from lian_engine.costs.default.candidates import choose_candidates
 from lian_engine.costs.default.model import MARGIN_WHILE_LEARNING, Pruning, Rates, default_graph
 from lian_engine.costs.default.visibility import Visibility
 from lian_engine.graph.layers import DUMMY, Graph
@@ -17,7 +17,7 @@ from lian_engine.group.constraints import Constraints
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.picks import NO_PICK
 from lian_engine.group.spin_systems import Grouped
-from lian_engine.learn.attempt import Attempt
+from lian_engine.learn.attempt import ROUGH, Attempt
 from lian_engine.learn.parameters import Parameters, SecondForm
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import TINY, lookup
@@ -63,7 +63,7 @@ def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, deadline: flo
     odds = HEIGHT_ODDS * _strengths(grouped, last.picks)[grouped.groupings.root]
 
     def graph(constraints: Constraints, rates: Rates, odds: Floats) -> Graph:
-        candidates = first_look(grouped, constraints.allowed)
+        candidates = choose_candidates(grouped, constraints.allowed, ROUGH.reach)
         pruning = Pruning(candidates, MARGIN_WHILE_LEARNING, np.zeros(len(grouped.roots)))
         costed = default_graph(
             registered, grouped, constraints, last.priors, known.noise.c, rates, pruning, last.evidence

@@ -14,10 +14,12 @@ from lian_engine.costs.default.links import Among
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.picks import NO_PICK
 from lian_engine.group.spin_systems import Grouped
-from lian_engine.maths import Bools, Floats
+from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import group_max, lookup, near
 
-FIRST_TRIALS, MOST_TRIALS = 2e6, 8e6  # of a grouping at a residue: in a first look, and on a shortlist
+# A trial is of one grouping at one residue.
+FEW_TRIALS = 4e5  # so many take too little time to be worth saving
+FIRST_TRIALS, MOST_TRIALS = 2e6, 8e6  # the most in a first look, and on a shortlist
 CLOSE_RIVAL = 1.0  # a grouping this near to its root's best is tried however many there are
 A_CHANCE = 1e-8  # the probability of a root at a residue, from which it is on the shortlist
 PLACED = 0.6  # and from which neither of the two is searched for anew
@@ -45,10 +47,6 @@ class Candidates:
         return Among(own, preceding, roots[:-1].T @ roots[1:] > 0)
 
 
-def first_look(grouped: Grouped, allowed: Bools) -> Candidates:
-    return _within(FIRST_TRIALS, grouped, allowed)
-
-
 class Shortlist:
     """The roots that each residue may yet take, from the probability of each in a look at the data.
 
@@ -60,25 +58,37 @@ class Shortlist:
         self.positions = positions
         self.is_listed = (chances > A_CHANCE) | np.outer(chances.max(axis=1) < PLACED, chances.max(axis=0) < PLACED)
 
-    def candidates(self, grouped: Grouped, allowed: Bools) -> Candidates:
-        """Each pass finds its roots anew. One goes by those that lay where it does, or if none did, goes anywhere."""
-        now, before = near(grouped.roots.position, self.positions, SAME_PLACE)
-        is_same = csr_array((np.ones(len(now), dtype=bool), (before, now)), (len(self.positions), len(grouped.roots)))
-        is_listed = self.is_listed @ is_same | (is_same.sum(axis=0) == 0)
+    def of(self, roots: Floats) -> Bools:
+        """For the roots at these positions, as each pass finds its own. One where none lay before may go anywhere."""
+        now, before = near(roots, self.positions, SAME_PLACE)
+        is_same = csr_array((np.ones(len(now), dtype=bool), (before, now)), (len(self.positions), len(roots)))
+        return self.is_listed @ is_same | (is_same.sum(axis=0) == 0)
+
+
+def is_large(grouped: Grouped, allowed: Bools) -> bool:
+    """Whether it takes a shortlist to try all rivals."""
+    return bool(_trials(grouped, allowed).sum() > FIRST_TRIALS)
+
+
+def choose_candidates(grouped: Grouped, allowed: Bools, reach: float, shortlist: Shortlist | None = None) -> Candidates:
+    """Unless the trials are few, rivals further than `reach` behind their root's best are left out."""
+    most_trials = FIRST_TRIALS
+    if shortlist and is_large(grouped, allowed):
         is_only_choice = allowed.sum(axis=1, keepdims=True) == 1
-        return _within(MOST_TRIALS, grouped, allowed & (is_listed | is_only_choice))
-
-
-def _within(trials: float, grouped: Grouped, roots: Bools) -> Candidates:
-    """With as many of the roots' rivals as so many trials allow, the best first."""
-    residues = roots.sum(axis=0)[grouped.groupings.root]
-    if residues.sum() <= trials:
-        return Candidates(roots, np.ones(len(residues), dtype=bool))
+        allowed, most_trials = allowed & (shortlist.of(grouped.roots.position) | is_only_choice), MOST_TRIALS
+    trials = _trials(grouped, allowed)
+    if trials.sum() <= FEW_TRIALS:
+        return Candidates(allowed, np.ones(len(trials), dtype=bool))
     # A root with one residue to go to, such as a fixed one, costs next to nothing.
-    behind = np.where(residues > 1, _behind_the_best(grouped), 0)
+    behind = np.where(trials > 1, _behind_the_best(grouped), 0)
     order = np.argsort(behind, kind="stable")
-    too_far = behind[order[np.searchsorted(residues[order].cumsum(), trials, side="right")]]
-    return Candidates(roots, behind < max(too_far, CLOSE_RIVAL))
+    affordable = behind[order][trials[order].cumsum() > most_trials].min(initial=np.inf)
+    return Candidates(allowed, behind < np.clip(affordable, CLOSE_RIVAL, reach))
+
+
+def _trials(grouped: Grouped, allowed: Bools) -> Ints:
+    """At how many residues each grouping would be tried."""
+    return allowed.sum(axis=0)[grouped.groupings.root]
 
 
 def _behind_the_best(grouped: Grouped) -> Floats:
