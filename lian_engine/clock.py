@@ -14,7 +14,7 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
-from lian_engine.cores import in_a_thread
+from lian_engine.cores import give_way, in_a_thread, is_second_thread, python_is_free
 
 Item = TypeVar("Item")
 
@@ -43,21 +43,23 @@ def abandoned_at(moment: float) -> AbstractContextManager[None]:
 
 
 def check_time() -> None:
+    give_way()
     if time.monotonic() > _last_moment.get():
         raise OutOfTime
 
 
 def in_time(items: Iterable[Item]) -> Iterable[Item]:
     """The same items, with a look at the clock before each."""
-    return items if _last_moment.get() == math.inf else _checked(items)
+    return items if _last_moment.get() == math.inf and not is_second_thread() else _checked(items)
 
 
 def or_left_behind(call: Callable[[], Item]) -> Item:
     """What a long call into compiled code returns. If the time is up first, it runs on unheeded in a thread."""
-    if _last_moment.get() == math.inf:
-        return call()
-    outcome = in_a_thread(call, _LEFT_BEHIND)
-    wait([outcome], min(_last_moment.get() - time.monotonic(), threading.TIMEOUT_MAX))
+    with python_is_free():
+        if _last_moment.get() == math.inf:
+            return call()
+        outcome = in_a_thread(call, _LEFT_BEHIND)
+        wait([outcome], min(_last_moment.get() - time.monotonic(), threading.TIMEOUT_MAX))
     if not outcome.done():
         raise OutOfTime
     return outcome.result()

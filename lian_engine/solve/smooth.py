@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from lian_engine.clock import OutOfTime
+from lian_engine.cores import give_way
 from lian_engine.graph.layers import Graph
 from lian_engine.graph.repeated_sums import RepeatedSums
 from lian_engine.graph.sums import LARGEST_EXPONENT, PathSums, Sums
@@ -104,6 +105,7 @@ def _descend(sum_at: RepeatedSums, prices: Floats, limits: Floats, deadline: flo
     steps = int(np.clip(WORK / graph.size, FEWEST_STEPS, MOST_STEPS))
 
     def dual(prices: Floats) -> tuple[float, Floats]:
+        give_way()
         log_total, placements = sum_at(prices)
         return log_total + prices.sum(), 1 - _usage(graph, placements)
 
