@@ -43,13 +43,14 @@ def abandoned_at(moment: float) -> AbstractContextManager[None]:
 
 
 def check_time() -> None:
+    """Raises OutOfTime. This is also where work on the second core waits for its turn."""
     give_way()
     if time.monotonic() > _last_moment.get():
         raise OutOfTime
 
 
 def in_time(items: Iterable[Item]) -> Iterable[Item]:
-    """The same items, with a look at the clock before each."""
+    """The same items, with `check_time` before each."""
     return items if _last_moment.get() == math.inf and not is_second_thread() else _checked(items)
 
 
