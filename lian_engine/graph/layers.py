@@ -73,6 +73,8 @@ class Graph:
     """Which roots and contested peaks each grouping uses. The last row, the dummy's, is empty."""
     penalties: Floats
     """The cost of using each of those again."""
+    origins: tuple[Ints, ...] = ()
+    """In a subgraph, the number that each stage's heads have in the graph that it was taken from."""
 
     @cached_property
     def layers(self) -> list[int]:
@@ -85,7 +87,7 @@ class Graph:
         groupings = [stage.groupings for stage in self.stages if stage.groupings is not None]
         return np.repeat(np.arange(len(groupings)), [len(part) for part in groupings]), np.concatenate(groupings)
 
-    @property
+    @cached_property
     def placing_arcs(self) -> Ints:
         """Where those are among all arcs, end to end."""
         is_placing = [stage.groupings is not None for stage in self.stages]
@@ -105,6 +107,7 @@ class Graph:
         """With all vertices numbered in one run: where each row begins, and last their count."""
         return np.cumsum([0] + [stage.shape[0] for stage in self.stages] + [self.stages[-1].shape[1]])
 
+    @cached_property
     def numbered(self) -> tuple[Ints, Ints]:
         """Every arc's tail and head, by those numbers."""
         first = self.first_vertices.tolist()
@@ -119,6 +122,7 @@ class Graph:
     def subgraph(self, keep: list[Bools]) -> "Graph":
         """The arcs among the vertices marked in each stage's row of heads, less those that no path can reach."""
         stages, reached, number, shape = [], np.ones(1, dtype=bool), np.zeros(1, dtype=int), (1, 1)
+        origins = []
         for stage, marked in in_time(zip(self.stages, keep, strict=True)):
             wanted, arcs = marked.copy(), stage.leaving(reached)
             wanted[: stage.hubs] = True
@@ -131,4 +135,12 @@ class Graph:
             groupings = None if stage.groupings is None else stage.groupings.take(arcs)
             shape, hubs = (shape[1], len(kept)), int(kept.searchsorted(stage.hubs))
             stages.append(Stage(tails, number.take(heads), stage.costs.take(arcs), shape, groupings, hubs=hubs))
-        return Graph(tuple(stages), self.uses, self.penalties)
+            origins.append(kept)
+        return Graph(tuple(stages), self.uses, self.penalties, tuple(origins))
+
+    def marked_in(self, part: "Graph", marks: list[Bools]) -> list[Bools]:
+        """The heads that are marked in a subgraph, by their places in this graph."""
+        rows = self.by_stage(np.zeros(self.first_vertices[-1], dtype=bool))
+        for row, origins, marked in zip(rows, part.origins, marks, strict=True):
+            row[origins] = marked
+        return rows

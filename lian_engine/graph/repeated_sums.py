@@ -16,6 +16,7 @@ from lian_engine.maths import Floats, Ints
 
 SAFE_RANGE = 1e120  # of a forward sum, within which a float keeps its digits through what follows
 SAFE_BACKWARD = 1e170  # and of a backward one, whose product with that must not overflow
+RESCALINGS = 12  # a dozen tries take less time than one careful sum
 
 
 class _Sum(NamedTuple):
@@ -44,12 +45,12 @@ class RepeatedSums:
     """Sums one graph's paths at one set of prices after another.
 
     The sums span thousands of orders of magnitude. So each residue's arcs are rescaled by what the last call found,
-    and when that is too far out, the careful stage-by-stage sum takes over for a call.
+    and then by what this one finds. If that fails, the careful stage-by-stage sum takes over for a call.
     """
 
     def __init__(self, graph: Graph, sharpness: float = 1.0, log_scales: Floats | None = None) -> None:
         """`log_scales` are about those of the first call, as the whole graph's are of its likely part."""
-        tails, heads = graph.numbered()
+        tails, heads = graph.numbered
         costs = sharpness * np.concatenate([stage.costs for stage in graph.stages])
         placing, weights = graph.placing_arcs, np.exp(-costs)
         self.graph, self.sharpness = graph, sharpness
@@ -83,15 +84,23 @@ class RepeatedSums:
         vertices, end = int(first[-1]), int(first[-2])
         dearer_by = self.last.placements * (surcharge - self.last_surcharge)
         scales = self.last.log_scales - np.add.reduceat(dearer_by, self.counts.cumsum() - self.counts)
-        weights = np.exp(np.minimum(-self.costs - surcharge - scales.repeat(self.counts), LARGEST_EXPONENT))
-        forward = self.forwards.run(vertices, 0, 1.0, weights)
-        by_row = np.add.reduceat(np.minimum(forward, SAFE_RANGE), first[:-1])
-        after_each_residue, total = by_row[self.layers + 1], forward[end]
-        if not all(((sums > 1 / SAFE_RANGE) & (sums < SAFE_RANGE)).all() for sums in (after_each_residue, total)):
+        for _ in range(RESCALINGS):
+            weights = np.exp(np.minimum(-self.costs - surcharge - scales.repeat(self.counts), LARGEST_EXPONENT))
+            forward = self.forwards.run(vertices, 0, 1.0, weights)
+            by_row = np.add.reduceat(np.minimum(forward, SAFE_RANGE), first[:-1])
+            after_each_residue, total = by_row[self.layers + 1], forward[end]
+            # The sums are right until they first leave the range. A try that fails thus mends the scales that far.
+            logs = np.log(np.clip(np.nan_to_num(after_each_residue), 1 / SAFE_RANGE, SAFE_RANGE))
+            is_safe = (after_each_residue > 1 / SAFE_RANGE) & (after_each_residue < SAFE_RANGE)
+            if is_safe.all():
+                break
+            known = is_safe.argmin() + 1
+            scales[:known] += np.diff(logs[:known], prepend=0)
+        if not (is_safe.all() and 1 / SAFE_RANGE < total < SAFE_RANGE):
             return None
         backward = self.backwards.run(vertices, end, 1 / total, weights)
         if not backward.max() < SAFE_BACKWARD:
             return None
         placements = forward.take(self.tails) * backward.take(self.heads) * weights
-        true_scales = scales + np.diff(np.log(after_each_residue), prepend=0)
+        true_scales = scales + np.diff(logs, prepend=0)
         return _Sum(float(np.log(total) + scales.sum()), placements, true_scales)

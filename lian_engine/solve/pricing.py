@@ -14,7 +14,7 @@ from lian_engine.graph.layers import Graph
 from lian_engine.graph.shortest import Shortest, detours, shortest_path
 from lian_engine.maths import Bools, Floats
 from lian_engine.solve.program import GAP_TOLERANCE, Flow, relax
-from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
+from lian_engine.solve.smooth import KEEP_VERTEX, SHARPNESS, Smoothed, smooth
 
 SEED_VERTEX = 2e-4  # the program starts from the vertices at least this probable
 SEED_ARCS, FEWEST_SEED_ARCS = 40, 4000  # for each residue, and in all; beyond that, the start is sharpened
@@ -59,15 +59,15 @@ def price(graph: Graph, start: Smoothed, deadline: float = np.inf) -> Relaxation
 
 def _seed(graph: Graph, start: Smoothed, deadline: float) -> tuple[Floats, list[Bools]]:
     """Prices and vertices to start from. Where much is likely, the smoothing is sharpened until less is."""
-    prices, sharpness = start.prices, SHARPNESS
-    keep = [part > SEED_VERTEX for part in start.vertices]
-    sharpest = min(MAX_SHARPNESS, start.sharpest)
+    prices, sharpness, sharpest = start.prices, SHARPNESS, min(MAX_SHARPNESS, start.sharpest)
     budget = max(SEED_ARCS * len(graph.layers), FEWEST_SEED_ARCS)
-    while graph.subgraph(keep).size > budget and 2 * sharpness <= sharpest and time.monotonic() < deadline:
+    likely = graph.subgraph([row > KEEP_VERTEX for row in start.vertices])
+    keep = [row[origins] > SEED_VERTEX for row, origins in zip(start.vertices, likely.origins, strict=True)]
+    while likely.subgraph(keep).size > budget and 2 * sharpness <= sharpest and time.monotonic() < deadline:
         sharpness *= 2
-        start = smooth(graph, prices, sharpness, 1, 0.0, deadline)
-        prices, keep = start.prices, [part > SEED_VERTEX for part in start.vertices]
-    return prices, keep
+        start = smooth(likely, prices, sharpness, 1, 0.0, deadline)
+        prices, keep = start.prices, [row > SEED_VERTEX for row in start.vertices]
+    return prices, graph.marked_in(likely, keep)
 
 
 def _with_path(keep: list[Bools], shortest: Shortest) -> list[Bools]:

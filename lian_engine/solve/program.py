@@ -44,8 +44,7 @@ class Flow:
 
     def support(self, graph: Graph, least: float = NO_FLOW) -> list[Bools]:
         """The heads that more than this flow reaches in each stage."""
-        parts = _by_stage(graph, self.arcs)
-        return [np.bincount(s.heads, p, s.shape[1]) > least for s, p in zip(graph.stages, parts, strict=True)]
+        return graph.by_stage(np.bincount(graph.numbered[1], self.arcs, graph.first_vertices[-1]) > least)
 
 
 def relax(graph: Graph, deadline: float = np.inf, centre: Floats | None = None) -> Flow | None:
@@ -120,7 +119,7 @@ def _program(graph: Graph, centre: Floats) -> tuple[LinearProgram, Ints, Ints]:
 
 def _matrices(graph: Graph) -> tuple[csr_array, csr_array]:
     """Flow out minus flow in at each vertex, and the use of each root and peak, with a column for each arc."""
-    (tails, heads), first = graph.numbered(), graph.first_vertices
+    (tails, heads), first = graph.numbered, graph.first_vertices
     arcs = np.arange(len(tails))
     signs = np.repeat([1.0, -1.0], len(arcs))
     balance = coo_array((signs, (np.append(tails, heads), np.tile(arcs, 2))), shape=(first[-1], len(arcs)))
