@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "2c0868d1303d6267ec8543176f372a6a9a28ecff"
 TURNS = 3
 SMALL = 110  # residues, at most
+SIDE_CHAIN_LISTS = ("CCONH", "HBHACONH")  # left out, since the release assigns no side chains
 
 
 class Turns(NamedTuple):
@@ -51,7 +52,7 @@ def run() -> None:
 
 def _figures(plan: Plan, release: Path) -> Iterator[Figure]:
     def in_turn(case: Case) -> Turns:
-        runs = [run_command(case, plan.shared, code=code) for _ in range(TURNS) for code in (release, ROOT)]
+        runs = [run_command(case, plan.shared, code=code, without=SIDE_CHAIN_LISTS) for code in [release, ROOT] * TURNS]
         return Turns(runs[::2], runs[1::2])
 
     sets = {case.name: case for kind in ("real", "field") for case in data_set_cases(plan.shared / "data" / kind)}

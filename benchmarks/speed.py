@@ -47,8 +47,14 @@ def stopwatch(*arguments: object, code: Path | None = None) -> tuple[float, floa
     return seconds, megabytes, f"exit status {run.returncode}\n{run.stderr}" if run.returncode else ""
 
 
-def run_command(case: Case, shared: Path, options: dict[str, Any] | None = None, code: Path | None = None) -> Outcome:
-    """Assign a data set's files as a user would. A simulation is written out first."""
+def run_command(
+    case: Case,
+    shared: Path,
+    options: dict[str, Any] | None = None,
+    code: Path | None = None,
+    without: tuple[str, ...] = (),
+) -> Outcome:
+    """Assign a data set's files, but for the lists named in `without`. A simulation is written out first."""
     simulation = case.make()
     with tempfile.TemporaryDirectory() as scratch:
         folder, out = Path(scratch, "input"), Path(scratch, "results")
@@ -56,7 +62,8 @@ def run_command(case: Case, shared: Path, options: dict[str, Any] | None = None,
             folder = case.folder
         else:
             write_data_set(simulation, folder)
-        inputs = [folder / "sequence.fasta", *sorted(folder.glob("peaks/*.list"))]
+        lists = (path for path in sorted(folder.glob("peaks/*.list")) if path.stem not in without)
+        inputs = [folder / "sequence.fasta", *lists]
         flags = [f"--{name.replace('_', '-')}={value}" for name, value in (options or {}).items()]
         seconds, megabytes, crash = stopwatch("assign", *inputs, "--out", out, *flags, code=code)
         result = None if crash else load_result(out / "result.json")
