@@ -56,6 +56,25 @@ def test_a_total_beyond_the_range_of_floats_is_summed():
         assert np.hstack(sum_at(prices)) == pytest.approx(np.append(log_total, chances))
 
 
+def test_such_a_total_is_rescaled_without_the_careful_sum(monkeypatch):
+    puzzle = random_puzzle(0, 5, residues=6)
+    puzzle = puzzle._replace(nodes=[nodes - 200 for nodes in puzzle.nodes])
+    if kernel.goes_in_turn():
+        monkeypatch.delattr(RepeatedSums, "_carefully")
+    assert RepeatedSums(as_graph(puzzle))(np.zeros(6))[0] == pytest.approx(enumerated(puzzle, np.zeros(6))[0])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_what_is_marked_in_a_subgraph_gives_the_same_paths_in_the_whole_graph(seed):
+    graph, rng = as_graph(random_puzzle(seed, 5)), np.random.default_rng(seed)
+    vertices = PathSums(graph)(np.zeros(6)).vertices
+    part = graph.subgraph(graph.by_stage(vertices > 0.01))
+    marks = [rng.random(len(origins)) < 0.9 for origins in part.origins]
+    narrowed, direct = part.subgraph(marks), graph.subgraph(graph.marked_in(part, marks))
+    assert narrowed.size == direct.size < graph.size
+    assert all(np.array_equal(a.costs, b.costs) for a, b in zip(narrowed.stages, direct.stages, strict=True))
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_smoothing_uses_each_root_at_most_once_on_average(seed):
     puzzle = random_puzzle(seed, 500)
