@@ -1,4 +1,4 @@
-"""Protein backbone NMR assignment by linear programming.
+"""Protein NMR assignment by linear programming.
 
 The names in `__all__` are the public API. Everything else in the package may change between releases.
 """

@@ -25,7 +25,7 @@ from lian_engine.register.identify.names import experiments_named
 from lian_engine.spectra import Axis
 from lian_engine.spectra.bruker_folders import is_data
 
-_NOT_ADDED = "The lists are used as they are. --add-peaks would add the peaks that they lack."
+_NOT_ADDED = "The lists are used as they are. lian assign --add-peaks would add the peaks that they lack."
 Key = Callable[[Spectrum], Hashable]
 """What a list and its spectrum have in common. None matches nothing."""
 
