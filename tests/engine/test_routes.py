@@ -50,6 +50,25 @@ def test_python_mip_is_used_where_it_loads():
     assert choice() == "The solver is HiGHS, through python-mip."
 
 
+COLLECTING_INSIDE_CFFI = """
+import gc
+gc.disable()
+from lian_engine.solve.routes import route_notice
+route_notice()
+from mip.highs import ffi
+with ffi._lock:
+    print(gc.collect() > 0)
+"""
+
+
+def test_an_old_model_can_be_freed_while_cffi_holds_its_lock():
+    """The garbage collector may start at any moment, such as while cffi parses a type."""
+    environment = os.environ | {SETTING: ""}
+    command = [sys.executable, "-c", COLLECTING_INSIDE_CFFI]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=30)
+    assert (done.stdout + done.stderr).strip() == "True"
+
+
 def test_without_python_mip_scipy_is_used():
     absent = "import sys; sys.modules['mip'] = None; "
     assert choice(absent) == "The solver is HiGHS, through SciPy, since python-mip is not installed."

@@ -27,6 +27,7 @@ class ThroughMip:
         import mip
 
         self.model = model = mip.Model(solver_name=mip.HIGHS)
+        _prepare_to_free_models()
         model.verbose, model.threads = 0, 1
         self.is_linear, self.seconds_used = not program.is_whole.any(), 0.0
         columns = zip(program.costs.tolist(), program.most.tolist(), program.is_whole.tolist(), strict=True)
@@ -69,3 +70,13 @@ class ThroughMip:
         for row, side in in_time(enumerate(sides.tolist())):
             part = slice(matrix.indptr[row], matrix.indptr[row + 1])
             yield [self.columns[column] for column in matrix.indices[part].tolist()], matrix.data[part].tolist(), -side
+
+
+def _prepare_to_free_models() -> None:
+    """Have cffi look up the function that frees a model, before the garbage collector needs it.
+
+    The first look-up takes a lock. A collection can start while cffi holds that lock, and would then wait for ever.
+    """
+    from mip.highs import highslib
+
+    _ = highslib.Highs_destroy
