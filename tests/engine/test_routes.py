@@ -16,10 +16,15 @@ from tests.engine.proteins import measure, said
 CHOICE = "from lian_engine.solve.routes import route_notice; print(route_notice().text)"
 
 
-def choice(before="", **settings):
+def output_of(code, **settings):
+    """What a new Python prints, with no route set unless it is given here."""
     environment = {name: value for name, value in os.environ.items() if name != SETTING} | settings
-    done = subprocess.run([sys.executable, "-c", before + CHOICE], env=environment, capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, timeout=30)
     return (done.stdout + done.stderr).strip()
+
+
+def choice(before="", **settings):
+    return output_of(before + CHOICE, **settings)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -63,10 +68,7 @@ with ffi._lock:
 
 def test_an_old_model_can_be_freed_while_cffi_holds_its_lock():
     """The garbage collector may start at any moment, such as while cffi parses a type."""
-    environment = os.environ | {SETTING: ""}
-    command = [sys.executable, "-c", COLLECTING_INSIDE_CFFI]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=30)
-    assert (done.stdout + done.stderr).strip() == "True"
+    assert output_of(COLLECTING_INSIDE_CFFI) == "True"
 
 
 def test_without_python_mip_scipy_is_used():
