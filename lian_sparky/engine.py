@@ -17,7 +17,7 @@ if MYPY:
 
     from lian_sparky.process import Standby
 
-RESULT_FORMAT, RESULT_VERSION = "lian-result", 5
+RESULT_FORMAT, RESULT_VERSION = "lian-result", 6
 SOLVER_NOTICE = "The solver is"
 """How the result's notice begins that names the route to the solver."""
 JOB, LOG, RESULTS = "job.json", "log.txt", "results"

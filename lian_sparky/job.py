@@ -15,7 +15,7 @@ if MYPY:
     from lian_sparky.settings import Settings
     from lian_sparky.spectra import Reading
 
-FORMAT, VERSION = "lian-job", 4
+FORMAT, VERSION = "lian-job", 5
 NUMBERS = (
     ("penalty", "Reuse penalty"),
     ("threshold", "Threshold (SD)"),

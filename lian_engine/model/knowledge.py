@@ -17,6 +17,8 @@ class Placement:
     h: float
     source: str = ""
     """Where the user said so ("fixed.txt, line 3"), for messages."""
+    yields: bool = False
+    """If it clashes with a label, or its amide has gone, it is set aside with a warning and the run goes on."""
 
 
 @dataclass(frozen=True)

@@ -81,6 +81,34 @@ class Candidate:
     spin_system: str | None = None
     unfolding: float = 0.0
     """What to add to `n` for the true shift: a sweep width, up or down, if the amide is folded in every list."""
+    amide: int | None = None
+    """Its place in `Result.amides`. Two candidates are the same amide if this is, though their shifts may differ."""
+
+
+@dataclass(frozen=True)
+class StripPeak:
+    """The peak in row `row` of `job.lists[list]`, as its amide's strip reads without regard to the sequence."""
+
+    list: int
+    row: int
+    roles: tuple[str | None, ...]
+    """What each axis shows, such as N, CA-1 and H."""
+
+
+@dataclass(frozen=True)
+class Amide:
+    """A spin system, whether or not any residue has it."""
+
+    n: float
+    h: float
+    """The position by which a `Placement` names it."""
+    carbons: dict[str, float] = field(default_factory=dict)
+    """As in Candidate."""
+    peaks: tuple[StripPeak, ...] = ()
+    places: tuple[tuple[int, float], ...] = ()
+    """The residues that it fits best, each with its confidence, the likeliest first."""
+    kind: str = ""
+    """If no assigned residue has it: what it looks like, as in Leftover."""
 
 
 @dataclass(frozen=True)
@@ -106,6 +134,10 @@ class Residue:
     secondary_shifts: dict[str, float] = field(default_factory=dict)
     """CA, CB and C minus random coil, corrected for referencing and deuteration."""
     structure: Literal["helix", "strand", "coil", ""] = ""
+    is_linked: bool = False
+    """Its best amide's strip matches that of the preceding residue's best amide."""
+    settles: float = 0.0
+    """How many labels a decision on this residue is expected to put right or make sure, its own included."""
 
     @property
     def confidence(self) -> float:
@@ -130,6 +162,8 @@ class SideChain:
     """The `chance` of each is the whole confidence of its label."""
     rests_on: tuple[int, ...] = ()
     """The residues whose amides lead to it: its own, the next, or both."""
+    rivals: tuple[Shift, ...] = ()
+    """Other shifts that its atoms may have, each atom's likeliest first."""
 
 
 @dataclass(frozen=True)
@@ -203,6 +237,7 @@ class Result:
     """If the protein shows two forms, the shifts of the weaker, for the residues that show both."""
     side_chains: tuple[SideChain, ...] = ()
     picks: tuple[Pick, ...] = ()
+    amides: tuple[Amide, ...] = ()
 
     @property
     def all_shifts(self) -> tuple[Shift, ...]:

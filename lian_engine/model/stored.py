@@ -14,7 +14,7 @@ from lian_engine.errors import LianError
 from lian_engine.model.job import Job
 from lian_engine.model.result import Result
 
-FORMATS = {Job: ("lian-job", 4), Result: ("lian-result", 5)}
+FORMATS = {Job: ("lian-job", 5), Result: ("lian-result", 6)}
 """Each file's name for itself, and the newest version that this release reads and writes."""
 
 

@@ -93,6 +93,13 @@ def test_a_version_3_job_and_a_version_4_result_still_open_without_spectra():
     assert result == with_side_chains()[1]
 
 
+def test_a_version_4_job_and_a_version_5_result_still_open_without_the_list_of_amides():
+    job, result = load_job(STORED / "job-4.json"), load_result(STORED / "result-5.json")
+    assert job.knowledge.fixed == (Placement(2, 124.61, 8.412, "your decision in the review", yields=False),)
+    assert (len(result.picks), result.amides) == (1, ())
+    assert replace(result, picks=()) == with_side_chains()[1]
+
+
 @pytest.mark.parametrize("confidence", [None, 0.0, 0.7])
 def test_minimum_confidence_is_stored_as_given_or_left_to_the_model(tmp_path, confidence):
     save_job(replace(handmade()[0], options=Options(min_confidence=confidence)), tmp_path / "job.json")
@@ -109,7 +116,7 @@ def test_fields_with_defaults_may_be_absent(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 5}, "version 5 job.*Update LIAN"),
+        ({"version": 6}, "version 6 job.*Update LIAN"),
         ({"version": "one"}, "which version"),
         ({"format": "lian-result"}, "not a LIAN job"),
         ({"protein": {}}, 'job.protein lacks the field "sequence"'),
