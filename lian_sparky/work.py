@@ -6,14 +6,13 @@ from lian_sparky import claims, host, job, renumbering, sequence, settings, spec
 from lian_sparky.engine import RESULTS, Run, new_folder
 from lian_sparky.errors import Problem
 from lian_sparky.labelling import Labelling
-from lian_sparky.looks import look_of
 from lian_sparky.marks import Marks
 from lian_sparky.names import Names
 from lian_sparky.picking import Picking
 from lian_sparky.picks import Picks
 from lian_sparky.review import Review
 from lian_sparky.settings import DECISIONS
-from lian_sparky.side_chain_review import SideChainReview, atoms_in
+from lian_sparky.side_chain_review import SideChainReview
 from lian_sparky.snapshot import Snapshot
 from lian_sparky.storage import Storage
 
@@ -168,41 +167,6 @@ class Work(object):
     def forget_decisions(self):
         # type: () -> None
         self.settings.update({kind: [] for kind in DECISIONS})
-
-    def count_below(self, confidence):
-        # type: (float) -> int
-        """The peaks in the chosen spectra that LIAN assigned with less confidence than this."""
-        chosen = [spectrum for spectrum in host.spectra(self.session) if spectra.experiment_of(spectrum)]
-        marks = [mark for peak, mark in self.marks.by_peak.items() if peak.spectrum in chosen]
-        return sum(bool(mark.atoms) and mark.confidence < confidence for mark in marks)
-
-    def export_job(self, confidence):
-        # type: (float) -> Dict[str, Any]
-        """The assignments as they stand: all of the user's, and LIAN's from this confidence up."""
-        self.refresh()
-        chosen = spectra.read_chosen(self.session, lambda spectrum: spectrum.peak_list(), lambda peak: peak.frequency)
-        protein, readings = self.protein(), [reading for reading in chosen if reading.rows]
-        if chosen and not readings:
-            raise Problem("There are no peaks yet. Run LIAN first.")
-        names = _names(protein, [])
-        accepted = {(residue, atom) for residue, atom, _ in self.settings["fixed_shifts"]}
-
-        def label_of(peak):
-            # type: (Any) -> Any
-            mark = self.marks.by_peak.get(peak)
-            if not (mark and mark.atoms):
-                return names.label(look_of(peak).atoms)
-            if mark.confidence >= confidence:
-                return names.label(mark.atoms)
-            # An accepted atom goes in even if the rest of the label is in doubt.
-            axes = zip(mark.atoms, mark.before.atoms, names.label(mark.atoms) or (None,) * len(mark.atoms))
-            return names.label(tuple(ours if atoms_in([atom]) & accepted else users for ours, users, atom in axes))
-
-        content = job.peaks_job(protein, readings, label_of)
-        for peaks, offsets in zip(content["lists"], spectra.remembered_offsets(readings)):
-            peaks["offsets"] = offsets
-        content["options"] = {"min_confidence": confidence}
-        return content
 
     def _label(self):
         # type: () -> None

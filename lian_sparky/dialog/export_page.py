@@ -3,7 +3,7 @@
 
 import os
 
-from lian_sparky import host, job
+from lian_sparky import export, host, job
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.form import Form
 from lian_sparky.dialog.toolkit import GAP, ttk
@@ -41,7 +41,7 @@ class ExportPage(object):
             count = sum(bool(label) for each in content["lists"] for label in each["labels"])
             text = "The file will hold the shifts of %s: all that you assigned or accepted, and LIAN's from %g up."
             text %= counted(count, "peak"), confidence
-            below = self.work.count_below(confidence)
+            below = export.count_below(self.work, confidence)
             if below:
                 text += " It leaves out %s that LIAN assigned with less confidence." % counted(below, "peak")
             foreign = self.work.count_mine()[1]
@@ -75,7 +75,7 @@ class ExportPage(object):
         if typed is not None and typed > 1:
             raise Problem("The confidence is %g. Give a probability, from 0 to 1." % typed)
         confidence = SURE.minimum if typed is None else typed
-        return confidence, self.work.export_job(confidence)
+        return confidence, export.export_job(self.work, confidence)
 
     def _export(self):
         # type: () -> None
