@@ -17,7 +17,7 @@ from lian_engine.write.labels import claims
 from lian_engine.write.names import list_names
 from lian_engine.write.nef import nef_project
 from lian_engine.write.nmrstar import nmrstar_entry
-from lian_engine.write.report import report_page
+from lian_engine.write.report import report_and_figure
 from lian_engine.write.sparky import labelled_list, plain_list, resonance_list
 from lian_engine.write.tables import leftovers_table, residues_table, shifts_table, table_of_shifts
 from lian_engine.write.talos import talos_table
@@ -30,7 +30,7 @@ EXPORTS = {
 }
 """By format: the file's name in a folder of results, and its writer."""
 
-JOB, RESULT, REPORT = "job.json", "result.json", "report.html"
+JOB, RESULT, REPORT, FIGURE = "job.json", "result.json", "report.html", "hsqc.svg"
 _TABLES = {"shifts.tsv": shifts_table, "residues.tsv": residues_table, "leftovers.tsv": leftovers_table}
 
 
@@ -64,7 +64,7 @@ def write_results(
             files[name] = labelled_list(job.lists[index], by_list[index])
     files |= {name: writer(export) for name, writer in EXPORTS.values()}
     files |= {name: as_json(job) for name in _job_names(job, destination)}
-    files[REPORT] = report_page(job, result, export_confidence)
+    files[REPORT], files[FIGURE] = report_and_figure(job, result, export_confidence)
     files[RESULT] = as_json(result)
     destination.replace(files)
     return tuple(files)
@@ -74,7 +74,7 @@ def check_folder(job: Job, folder: str | os.PathLike[str], inputs: Iterable[str 
     """Raise now the LianError that `write_results` would raise after the solve."""
     destination = Folder(folder, inputs)
     exports = (name for name, _ in EXPORTS.values())
-    destination.check((*_TABLES, *_list_names(job), *exports, *_job_names(job, destination), RESULT, REPORT))
+    destination.check((*_TABLES, *_list_names(job), *exports, *_job_names(job, destination), RESULT, REPORT, FIGURE))
 
 
 def write_lists(lists: Sequence[PeakList], folder: str | os.PathLike[str]) -> tuple[str, ...]:

@@ -30,7 +30,7 @@ def written(tmp_path):
 def test_run_writes_every_output_and_nothing_else(tmp_path):
     names = write_results(*handmade(), tmp_path / "new" / "résultats 1")
     assert sorted(names) == [
-        *("assignments.nef", "assignments.str", "job.json", "labelled/hnca.list", "labelled/hsqc.list"),
+        *("assignments.nef", "assignments.str", "hsqc.svg", "job.json", "labelled/hnca.list", "labelled/hsqc.list"),
         *("leftovers.tsv", "report.html", "residues.tsv", "resonances.rl", "result.json", "shifts.tsv", "talos.tab"),
     ]
     assert set(snapshot(tmp_path / "new" / "résultats 1")) == {*names, "labelled", RECORD}
@@ -58,7 +58,7 @@ def test_edited_file_is_kept_when_it_goes_stale(written):
     assert (written / "labelled" / "hnca.list").read_text() == "a week's work"
 
 
-@pytest.mark.parametrize("name", ["shifts.tsv", "labelled/hsqc.list", "job.json", "report.html"])
+@pytest.mark.parametrize("name", ["shifts.tsv", "labelled/hsqc.list", "job.json", "report.html", "hsqc.svg"])
 def test_file_that_is_not_lians_is_never_replaced(written, name):
     (written / name).write_text("a week's work")
     before = snapshot(written)

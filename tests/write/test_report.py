@@ -50,7 +50,7 @@ def test_arrow_keys_step_to_a_residue_that_says_why_it_is_unassigned(page):
     page.open(*handmade(-2))
     page.one('.cell[data-residue="1"]').click()
     page.actions().send_keys(Keys.ARROW_RIGHT).perform()
-    assert page.one("aside").text.split()[0].startswith("P2")
+    assert page.one("aside h2").text.startswith("P2")
     assert "Proline" in page.one("aside").text
 
 
@@ -64,7 +64,7 @@ def test_least_sure_stretch_is_the_first_thing_to_check(page):
 
 def test_hsqc_is_labelled_and_runs_as_a_spectrum_does(page):
     page.open(*handmade())
-    assert sorted(page.texts("#hsqc .label")) == ["A2", "G3", "L6", "N7?", "S4", "V9"]
+    assert sorted(page.texts("#hsqc .label")) == ["A2", "G3", "L6?", "N7?", "S4?", "V9"]
     glycine, valine = (page.one(f'[data-peak="{number}"]').rect for number in (3, 9))
     assert glycine["x"] > valine["x"]
     assert glycine["y"] < valine["y"]
@@ -72,7 +72,7 @@ def test_hsqc_is_labelled_and_runs_as_a_spectrum_does(page):
 
 def test_peak_answers_to_hover_and_click(page):
     page.open(*handmade())
-    page.actions().move_to_element(page.one('[data-peak="3"]')).perform()
+    page.point_at('[data-peak="3"]').perform()
     assert page.texts("#tip:not([hidden])") == ["G3: sure 0.97\nN 108.92, H 8.105"]
     page.actions().click().perform()
     assert page.one("aside h2").text.startswith("G3")
@@ -80,9 +80,9 @@ def test_peak_answers_to_hover_and_click(page):
 
 def test_dragging_a_box_zooms_and_the_button_shows_all_again(page):
     page.open(*handmade())
-    page.actions().move_to_element_with_offset(page.one('[data-peak="4"]'), -30, -30).click_and_hold().perform()
+    page.point_at('[data-peak="4"]', -30, -30).click_and_hold().perform()
     page.actions().move_by_offset(60, 60).release().perform()
-    assert page.texts("#hsqc .label") == ["S4"]
+    assert page.texts("#hsqc .label") == ["S4?"]
     page.one("#zoom-reset").click()
     assert len(page.texts("#hsqc .label")) == 6
 

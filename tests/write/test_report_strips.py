@@ -10,6 +10,7 @@ import pytest
 from lian_engine.model.atoms import Range
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import SpectrumFile, SpinSystems
+from lian_engine.model.result import Candidate, PeakUse
 from lian_engine.simulate.spectrum_files import write_ucsf
 from lian_engine.spectra.data import Axis, Spectrum
 from lian_engine.write.report.strip_points import strip_points
@@ -46,10 +47,8 @@ def with_spectrum(folder):
 
 
 def show(page, job, result, residue, width=1400):
-    from selenium.webdriver.support.wait import WebDriverWait
-
     page.open(job, result, width)
-    WebDriverWait(page.browser, 20, 0.02).until(lambda _: page.each('#strips[aria-busy="false"]', "1"))
+    page.wait_for(lambda: page.each('#strips[aria-busy="false"]', "1"))
     page.one(f'.cell[data-residue="{residue}"]').click()
 
 
@@ -129,7 +128,7 @@ def test_strip_without_peaks_lies_on_the_folded_plane_of_its_amide(tmp_path):
     job, result = with_spectrum(tmp_path)
     result = with_residue(result, 2, best=replace(result.residues[2].best, peaks=()))
     series = strips(job, result)["panels"][0]["series"][0]
-    assert series["strips"][1][:2] == (3, pytest.approx(108.92 + N_AXIS.sweep_width))
+    assert series["strips"][1][:3] == (3, 0, pytest.approx(108.92 + N_AXIS.sweep_width))
     assert heights_of(series["points"])[1].max() == pytest.approx(40, rel=0.2)
 
 
@@ -151,3 +150,86 @@ def test_points_are_thinned_to_their_budget_without_losing_a_peak_and_only_strip
     coarse = strip_points(spectrum, centres, 0.2, Range(40, 70), budget=len(fine["packed"]) // 2)
     assert len(coarse["packed"]) <= len(fine["packed"]) // 2
     assert heights_of(coarse).min(axis=(1, 2)) == pytest.approx(-50, rel=0.2)
+
+
+def link_tips(page):
+    return page.each("#strips .link-line", "node.getAttribute('aria-label')")
+
+
+def with_second_hnca(job, result, at):
+    """The residue's peak for the preceding CA is in a list of its own."""
+    best = result.residues[at].best
+    moved = replace(best, peaks=(*best.peaks[:2], replace(best.peaks[2], list=2)))
+    result = replace(result, lists=(*result.lists, replace(result.lists[HNCA], experiment="HN(CO)CA")))
+    job = replace(job, lists=(*job.lists, replace(job.lists[HNCA], name="hncoca.list")))
+    return job, with_residue(result, at, best=moved)
+
+
+def test_rival_that_no_residue_uses_has_a_strip_with_contours_and_links(page, tmp_path):
+    job, result = with_spectrum(tmp_path)
+    label = result.residues[3].best.peaks[2].label
+    rival = Candidate(119.9, 7.3, 0.05, {"CA-1": 41.1}, (PeakUse(HNCA, JUNK_ROW, label),))
+    show(page, job, with_residue(result, 3, alternatives=(rival,)), 4)
+    assert page.texts("#strip-amides button") == ["Best: 0.94", "Rival 1: 0.05, free"]
+    page.one("aside .link:has(+ .hint)").click()
+    assert page.texts(".strip-heading")[1] == "S4? rival 0.05"
+    assert page.texts('[data-strip="4 HNCA"] .small')[1:3] == ["H 7.30", "N 119.8"]
+    assert page.texts('[data-strip="4 HNCA"] .contour')
+    assert link_tips(page) == ["G3 CA links G3 and this rival of S4, with a difference of \N{MINUS SIGN}4.13 ppm."]
+    page.one("#strips-previous").click()
+    assert page.texts(".strip-heading")[2] == "S4 likely 0.94"
+
+
+def test_unassigned_residue_shows_the_strip_of_its_rival(page):
+    job, result = handmade()
+    show(page, job, with_residue(result, 7, alternatives=(Candidate(119.78, 7.3, 0.1),)), 8)
+    page.one("#strip-amides :last-child").click()
+    assert page.texts('[data-strip="8 HNCA"] .small')[1:] == ["H 7.30", "N 119.8"]
+    assert page.each("#strips .strip-peaks", "node.querySelectorAll('.mark').length") == [2, 1, 2]
+
+
+@pytest.mark.parametrize("unlabelled", [[3], [2], [2, 3]])
+def test_poor_link_through_a_peak_without_a_label_is_drawn_as_its_check_says(page, unlabelled):
+    job, result = handmade()
+    positions = job.lists[HNCA].positions.copy()
+    positions[S4_CA + 1, 0] = 45.23 + 2.91
+    result = with_residue(result, 3, links={"CA": 2.91})
+    result = with_residue(result, 3, best=replace(result.residues[3].best, carbons={"CA": 57.14, "CA-1": 48.14}))
+    for at in unlabelled:
+        best, (role, peak) = result.residues[at].best, {2: ("CA", 1), 3: ("CA-1", 2)}[at]
+        carbons = {name: shift for name, shift in best.carbons.items() if name != role}
+        result = with_residue(
+            result, at, best=replace(best, carbons=carbons, peaks=best.peaks[:peak] + best.peaks[peak + 1 :])
+        )
+    show(page, with_list(job, HNCA, positions=positions), result, 4)
+    assert any("S4: the preceding CA is 2.91 ppm" in text for text in page.texts("#checks li"))
+    assert (page.texts("#strips .gap"), page.texts("aside .poor")) == (["+2.91"], ["+2.91"])
+    assert page.texts("#strips .label").count("G3 CA?") == len(unlabelled)
+    assert page.each("#strips .join", "node.classList[1]") == ["poor"]
+
+
+def test_link_to_a_hidden_list_does_not_say_that_the_peak_is_missing(page):
+    show(page, *with_second_hnca(*handmade(), 3), 4)
+    page.one('#strip-lists [title="hncoca.list"]').click()
+    assert page.each("#strips .join", "node.classList[1]") == ["elsewhere"]
+    assert link_tips(page)[0].endswith("The peak of S4 is in HN(CO)CA, which you have hidden.")
+
+
+def test_strip_that_lacks_a_carbon_says_so(page):
+    job, result = handmade()
+    best = result.residues[3].best
+    show(page, job, with_residue(result, 3, links={}, best=replace(best, carbons={}, peaks=best.peaks[:2])), 4)
+    assert page.each("#strips .join", "node.classList[1]") == ["open"]
+    assert link_tips(page) == ["G3 CA. No peak of S4 is labelled with it."]
+
+
+def test_another_residues_mark_stands_out_on_contours(page, tmp_path):
+    job, result = with_spectrum(tmp_path)
+    serine = result.residues[3].best
+    show(page, job, with_residue(result, 7, alternatives=(replace(serine, confidence=0.1, peaks=()),)), 8)
+    page.one("#strip-amides :last-child").click()
+    stroke = "getComputedStyle(node).stroke"
+    assert page.each("#strips .foreign", "getComputedStyle(node.previousSibling).stroke") == ["rgb(255, 255, 255)"] * 2
+    assert not set(page.each("#strips .foreign", stroke)) & set(
+        page.each("#strips :is(.contour, .mark):not(.foreign)", stroke)
+    )

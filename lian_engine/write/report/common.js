@@ -1,4 +1,4 @@
-// The data, the selection, and the few helpers that every part of the page uses.
+// The data, and the few helpers that every part of the page uses.
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
@@ -59,21 +59,14 @@ function ticks(low, high, wanted) {
   return found;
 }
 
-let selected;
-const selectionListeners = [];
-function select(number, byUser = true) {
-  selected = residueAt(number) ?? selected;
-  byId("residue").classList.toggle("chosen", byUser);
-  markSelection();
-  selectionListeners.forEach((listener) => listener());
-}
-function markSelection() {
-  for (const node of document.querySelectorAll("[data-residue]")) {
-    node.classList.toggle("selected", Number(node.dataset.residue) === selected?.number);
-  }
-}
-const linkTo = (number, text) =>
-  html("button", { class: "link", onclick: () => select(number) }, text ?? residueAt(number).name);
+// The rows of peak_rows.py, as objects. A peak's key is the same in every part of the page.
+const peakKey = (list, row) => `${list}:${row}`;
+const peakPlace = (list, row, line) => `${data.sources[list]}, ${line ? `line ${line}` : `peak ${row + 1}`}`;
+const readPeak = ([list, row, line, origin, label, shifts, chance, atoms]) =>
+  ({ list, key: peakKey(list, row), number: line || row + 1, line, where: peakPlace(list, row, line) + origin, label, shifts, chance, atoms: atoms.split(",") });
+
+const axisTitle = ([mass, element], transform) => svg("text", { class: "title", "text-anchor": "middle", transform },
+  svg("tspan", { dy: -4, "font-size": 8.5 }, mass), svg("tspan", { dy: 4 }, `${element} (ppm)`));
 
 function showTip(event, text) {
   const tip = byId("tip");

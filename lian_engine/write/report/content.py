@@ -1,22 +1,29 @@
 """What the report shows, as plain data for its scripts."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
+from lian_engine.maths import Floats
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job, Options
-from lian_engine.model.peaks import PeakList
 from lian_engine.model.result import GRADES, Candidate, Residue, Result, Shift
 from lian_engine.version import VERSION
 from lian_engine.write import findings
-from lian_engine.write.labels import leftovers, spell
-from lian_engine.write.report.side_chains import carbon_hsqc_peaks, further_shifts, nh2_peaks, side_chain
+from lian_engine.write.labels import leftovers
+from lian_engine.write.report.hsqc_figure import STYLE
+from lian_engine.write.report.hsqc_plot import HsqcPlot
+from lian_engine.write.report.label_places import RULES
+from lian_engine.write.report.peak_rows import peak_row
+from lian_engine.write.report.side_chains import carbon_hsqc_peaks, side_chain
 from lian_engine.write.report.strips import strips
 from lian_engine.write.side_chains import Confidences, aliphatic_atoms
 from lian_engine.write.text import one_line, probability
+
+CONTOUR_UNITS = (0.0002, 0.002)  # ppm of H and of N: a contour is still smooth when one peak fills the plot
 
 Holders = dict[object, list[int]]
 """The assigned residues that use each peak or spin system."""
@@ -30,7 +37,7 @@ def title(result: Result) -> str:
     return one_line(result.protein.name) or scope(result)
 
 
-def content(job: Job, result: Result, export_confidence: float) -> dict[str, Any]:
+def content(job: Job, result: Result, export_confidence: float, plot: HsqcPlot) -> dict[str, Any]:
     shifts = defaultdict(list)
     for shift in result.shifts:
         shifts[shift.residue].append(shift)
@@ -49,15 +56,13 @@ def content(job: Job, result: Result, export_confidence: float) -> dict[str, Any
             | {"sideChain": chains.get(each.number), "aliphatic": list(_rounded(aliphatic[each.number]))}
             for each in result.residues
         ],
-        "leftovers": [
-            asdict(left) | {"peaks": len(left.peaks), "echoes": _named(result, left.residue)}
-            for left in leftovers(result)
-        ],
+        "leftovers": [asdict(left) | {"peaks": len(left.peaks)} for left in leftovers(result)],
         "strips": strips(job, result),
-        "otherPeaks": list(_other_hsqc_peaks(job, result)),
-        "nh2Peaks": list(nh2_peaks(result)),
+        "hsqc": _hsqc(plot),
+        "labelRules": RULES,
+        "figure": STYLE,
         "carbonPeaks": list(carbon_hsqc_peaks(job, result)),
-        "sources": [{"name": peaks.name, "numbering": "Line" if peaks.lines else "Peak"} for peaks in job.lists],
+        "sources": [peaks.name for peaks in job.lists],
         "lists": result.lists,
         "hasSideChainLists": any(
             EXPERIMENTS[each.experiment].is_for_side_chains for each in result.lists if each.experiment
@@ -91,7 +96,8 @@ def _residue(job: Job, result: Result, residue: Residue, shifts: list[Shift], ho
         "secondary": residue.secondary_shifts,
         "structure": residue.structure,
         "shifts": [(shift.atom, round(shift.value, 3), probability(shift.confidence, 2)) for shift in shifts],
-        "best": residue.best and _amide(residue.best) | {"peaks": list(_peaks(job, result, residue.best))},
+        "best": residue.best and _amide(residue.best),
+        "peaks": [peak_row(job, result, use) for use in (residue.best.peaks if residue.best else ())],
         "alternatives": [_amide(rival) | {"holder": _holder(holders, rival)} for rival in residue.alternatives],
     }
 
@@ -104,19 +110,6 @@ def _amide(amide: Candidate) -> dict[str, Any]:
         "carbons": {role: round(ppm, 3) for role, ppm in amide.carbons.items()},
         "spinSystem": amide.spin_system,
     }
-
-
-def _peaks(job: Job, result: Result, amide: Candidate) -> Iterator[tuple[str, str, str]]:
-    for use in amide.peaks:
-        peaks = job.lists[use.list]
-        yield peaks.where(use.row) + _origin(peaks, use.row), spell(use.label), further_shifts(job, result, use)
-
-
-def _origin(peaks: PeakList, row: int) -> str:
-    """Nothing for a peak of the user's."""
-    if peaks.reliabilities is None or math.isnan(reliability := peaks.reliabilities[row]):
-        return ""
-    return f" ({'sought' if peaks.sought and peaks.sought[row] else 'picked'}, {probability(reliability, 2)})"
 
 
 def _holders(result: Result) -> Holders:
@@ -137,17 +130,17 @@ def _parts(amide: Candidate) -> set[object]:
     return {(use.list, use.row) for use in amide.peaks} or {amide.spin_system or (amide.n, amide.h)}
 
 
-def _named(result: Result, number: int | None) -> str:
-    return f"{result.protein.type_of(number)}{number}" if number is not None else ""
+def _hsqc(plot: HsqcPlot) -> dict[str, Any]:
+    contours = plot.contours and {sign: list(map(_steps, lines)) for sign, lines in plot.contours._asdict().items()}
+    return {
+        "peaks": [vars(peak) for peak in plot.peaks],
+        "whole": plot.view._asdict(),
+        "contours": contours,
+        "contourUnits": CONTOUR_UNITS,
+        "fault": plot.fault,
+    }
 
 
-def _other_hsqc_peaks(job: Job, result: Result) -> Iterator[dict[str, Any]]:
-    """HSQC peaks that no residue, side chain or leftover accounts for, so that the plot is the whole spectrum."""
-    shown = {(use.list, use.row) for residue in result.residues if residue.best for use in residue.best.peaks}
-    shown |= {(use.list, use.row) for chain in result.side_chains for use in chain.peaks}
-    shown |= {place for left in result.leftovers for place in left.peaks}
-    for index, (peaks, health) in enumerate(zip(job.lists, result.lists, strict=True)):
-        if health.experiment == "HSQC" and health.axes:
-            n, h = (peaks.positions[:, health.axes.index(axis)] - health.offsets.get(axis, 0) for axis in "NH")
-            rows = (row for row in range(len(n)) if (index, row) not in shown and not peaks.is_doubtful[row])
-            yield from ({"n": n[row], "h": h[row], "where": peaks.where(row)} for row in rows)
+def _steps(line: Floats) -> list[int]:
+    """A contour as its first H and N, and then the steps to each next corner, which are short to write."""
+    return np.diff((line / CONTOUR_UNITS).round().astype(int), axis=0, prepend=0).ravel().tolist()

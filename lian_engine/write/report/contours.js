@@ -12,7 +12,7 @@ async function unpackPoints(points) {
   points.codes = new Int8Array(await new Response(inflated).arrayBuffer());
 }
 
-// One strip's heights, by column and then by row.
+// One tile's heights, by column and then by row.
 function heightsOf({ codes, columns, rows, knee, codesPerE }, index) {
   const column = (at) => codes.subarray((index * columns + at) * rows, (index * columns + at + 1) * rows);
   return Array.from({ length: columns }, (_, at) => new Float32Array(column(at)).map((code) => code && knee * Math.sinh(code / codesPerE)));

@@ -6,7 +6,7 @@ const items = (texts) => texts.filter(Boolean).map((text) => html("li", {}, text
 
 function drawChecks() {
   put(byId("warnings"), noticesOf("warning").map((text) => html("p", { class: "warning" }, html("b", {}, "Warning. "), text)));
-  const checks = data.checks.map(({ text, residue }) => html("li", {}, text, residue !== null && [" ", linkTo(residue, "Show")]));
+  const checks = data.checks.map(({ text, residue }) => html("li", {}, text, residue !== null && [" ", linkToStrips(residue, "Show")]));
   const rest = checks.splice(FIRST_CHECKS);
   const warned = noticesOf("warning").length > 0;
   put(byId("checks"),
@@ -46,7 +46,7 @@ function drawLeftovers() {
   const kinds = [...new Set(data.leftovers.map((left) => left.kind))].sort();
   const ofKind = (kind) => data.leftovers.filter((left) => left.kind === kind);
   const rows = kinds.flatMap(ofKind).map((left) =>
-    [left.kind, ppm(left.n), ppm(left.h, 3), left.spin_system ?? left.peaks, left.residue !== null && linkTo(left.residue)]);
+    [left.kind, ppm(left.n), ppm(left.h, 3), left.spin_system ?? left.peaks, left.residue !== null && linkToStrips(left.residue)]);
   put(byId("leftovers"), html("p", { class: "hint" }, "Amide-like peaks that no residue took."), html("details", {},
     html("summary", {}, kinds.map((kind) => `${kind}: ${ofKind(kind).length}`).join(" · ")),
     table(["Kind", ">N", ">H", data.spinSystems ? ">Spin system" : ">Peaks", "Echoes"], rows)));
@@ -64,9 +64,20 @@ function drawRun() {
   ]));
 }
 
+// The lists that are folded away. Their height is part of the user's place, and paper cannot be clicked.
+function followFoldedLists() {
+  const folded = [...document.querySelectorAll("main details")];
+  const opened = () => folded.flatMap((list, index) => (list.open ? index : [])).join();
+  const open = (indices) => folded.forEach((list, index) => (list.open = indices.split(",").includes(String(index))));
+  keep("open", opened, open);
+  folded.forEach((list) => (list.ontoggle = remember));
+  let onScreen;
+  addEventListener("beforeprint", () => { onScreen ??= opened(); open([...folded.keys()].join()); });
+  addEventListener("afterprint", () => { open(onScreen ?? opened()); onScreen = undefined; });
+}
+
 [drawTally, drawChecks, drawSequence, drawHsqc, drawSideChains, drawCarbonHsqc, drawData, drawLeftovers, drawRun].forEach((draw) => draw());
-const opening = data.checks.find((check) => check.residue !== null)?.residue;
-select(opening ?? (data.residues.find((residue) => residue.best) ?? data.residues[0]).number, false);
+followFoldedLists();
 startStrips();
-drawSecondary();
+returnToPlace();
 addEventListener("resize", drawSecondary);

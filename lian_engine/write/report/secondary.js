@@ -9,6 +9,10 @@ const SERIES = {
 const CHART = { left: 34, band: 22, height: 130, below: 30, narrowestBar: 5.5 };
 const hasValues = (name) => data.residues.some((residue) => residue.type !== "G" && Number.isFinite(SERIES[name].of(residue)));
 let series = Object.keys(SERIES).find(hasValues);
+keep("secondary", () => (series === Object.keys(SERIES).find(hasValues) ? "" : series), (name) => {
+  series = Object.keys(SERIES).filter(hasValues).find((each) => each === name) ?? Object.keys(SERIES).find(hasValues);
+  drawSecondary();
+});
 
 // One residue's shifts say little, so a helix needs a whole turn and a strand two residues.
 const SHORTEST = { helix: 4, strand: 2 };

@@ -28,16 +28,15 @@ function sequenceCell(residue) {
   const attributes = {
     class: `cell ${residue.status}`,
     style: coloured(residue.kind),
-    tabindex: residue === data.residues[0] ? 0 : -1,
+    tabindex: -1,
     "aria-label": `${residue.name}, ${verdict(residue)}`,
     ...standsFor(residue, residue.note),
   };
   return html("button", attributes, html("b", {}, residue.type), html("i", {}, MARKS[residue.kind]));
 }
 
-addEventListener("keydown", (event) => {
-  const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (!step || event.altKey || event.ctrlKey || event.metaKey) return;
-  select(selected.number + step);
-  if (byId("sequence").contains(document.activeElement)) document.querySelector(".cell.selected").focus();
+// The Tab key reaches the selected letter, and the focus follows the selection. The page must not scroll for that.
+selectionListeners.push(() => {
+  for (const cell of byId("sequence").querySelectorAll(".cell")) cell.tabIndex = cell.classList.contains("selected") ? 0 : -1;
+  if (byId("sequence").contains(document.activeElement)) byId("sequence").querySelector(".selected").focus({ preventScroll: true });
 });

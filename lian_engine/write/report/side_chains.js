@@ -31,18 +31,19 @@ function sideChainPart({ sideChain, aliphatic }) {
   if (!sideChain) return null;
   const missing = aliphatic.filter(([, confidence]) => confidence === null).map(([atom]) => atom);
   const shifts = sideChain.shifts.map(([atom, value, confidence]) => [atom, ppm(value, "CN".includes(atom[0]) ? 2 : 3), graded(confidence)]);
+  const peaks = sideChain.peaks.map(readPeak);
   return [
-    table(["Atom", ">ppm", ">Confidence"], shifts),
+    atomTable(["Atom", ">ppm", ">Confidence"], shifts),
     missing.length > 0 && html("p", { class: "hint" }, `Not assigned: ${missing.join(", ")}.`),
     sideChain.hasPairs && html("p", { class: "hint" }, NOT_STEREOSPECIFIC),
     sideChain.restsOn.length > 0 && html("p", { class: "hint" }, "Found from the amide", sideChain.restsOn.length > 1 && "s", " of ",
       sideChain.restsOn.map((number, index) => [index > 0 && " and ", linkTo(number)]), "."),
-    sideChain.peaks.map(sideChainPeaks),
+    [...new Set(peaks.map((peak) => peak.list))].map((list) => sideChainPeaks(peaks.filter((peak) => peak.list === list))),
   ];
 }
 
-function sideChainPeaks([list, peaks]) {
-  const { name, numbering } = data.sources[list];
-  const rows = peaks.map(([number, label, shifts, confidence]) => [number, label, shifts, graded(confidence)]);
-  return html("details", {}, html("summary", {}, `${name}: ${counted(peaks.length, "peak")}`), table([numbering, "Label", ">ppm", ">Confidence"], rows));
+function sideChainPeaks(peaks) {
+  const rows = peaks.map(({ number, label, shifts, chance }) => [number, label, shifts, graded(chance)]);
+  return html("details", {}, html("summary", {}, `${data.sources[peaks[0].list]}: ${counted(peaks.length, "peak")}`),
+    table([peaks[0].line ? "Line" : "Peak", "Label", ">ppm", ">Confidence"], rows));
 }

@@ -7,6 +7,7 @@ contour comes near are zero, and so take next to no room once they are deflated.
 import base64
 import math
 import zlib
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ def strip_points(spectrum: Spectrum, centres: Floats, width: float, span: Range,
     """The strips at these N and H, shape (strips, 2), in at most `budget` characters.
 
     The spectrum's axes are N, H and the upright one, of which `span` is kept. Only the strips' own points are read.
+    Strips of the same points, as one residue's amide and another's rival, share a tile: `tiles` has each strip's.
     """
     across, upright = spectrum.axes[1:]
     columns = min(math.ceil(width / across.step), 2 * across.points) + 3
@@ -42,31 +44,32 @@ def strip_points(spectrum: Spectrum, centres: Floats, width: float, span: Range,
     if rows.stop - rows.start < 2 or not is_inside.any():
         raise LianError(f"No strip lies within {spectrum.name}. Check that it is the list's own spectrum.")
 
+    places = list(zip(planes.tolist(), starts.tolist(), strict=True))
+    tiles = {place: tile for tile, place in enumerate(dict.fromkeys(compress(places, is_inside)))}
     by_columns = math.ceil(columns / MOST_COLUMNS)
-    most_rows = min(MOST_ROWS, MOST_POINTS * by_columns // (len(centres) * columns))
+    most_rows = min(MOST_ROWS, MOST_POINTS * by_columns // (len(tiles) * columns))
     by_rows = math.ceil((rows.stop - rows.start) / most_rows)
     kept, edges = [], []
-    for plane, start in zip(planes[is_inside].tolist(), starts[is_inside].tolist(), strict=True):
+    for plane, start in tiles:
         strip = _read(spectrum, plane, start, columns, rows)
-        kept.append(_thinned(_thinned(strip, by_columns, 0), by_rows, 1))
+        kept.append(thinned(thinned(strip, by_columns, 0), by_rows, 1))
         edges.append(strip[[0, -1]])
-    codes = np.zeros((len(centres), *kept[0].shape), dtype=np.int8)
-    codes[is_inside] = _coded(np.array(kept), np.array(edges))
+    codes = _coded(np.array(kept), np.array(edges))
     lowest, usual_peak = LOWEST_CONTOUR, KNEE * math.sinh(np.median(np.abs(codes).max(axis=(1, 2))) / CODES_PER_E)
     while len(packed := _packed(codes, lowest)) > budget and codes.shape[2] > 2:
         if 2 * lowest < DISPENSABLE * usual_peak:
             lowest *= 2
         elif codes.shape[1] > ENOUGH_COLUMNS:
-            codes, by_columns = _thinned(codes, 2, 1), 2 * by_columns
+            codes, by_columns = thinned(codes, 2, 1), 2 * by_columns
         else:
-            codes, by_rows = _thinned(codes, 2, 2), 2 * by_rows
+            codes, by_rows = thinned(codes, 2, 2), 2 * by_rows
 
-    lefts = across.ppm(starts + (by_columns - 1) / 2).round(4).tolist()
     return {
         "packed": packed,
         "columns": codes.shape[1],
         "rows": codes.shape[2],
-        "lefts": [left if inside else None for left, inside in zip(lefts, is_inside.tolist(), strict=True)],
+        "tiles": [tiles.get(place) for place in places],
+        "lefts": across.ppm([start + (by_columns - 1) / 2 for _, start in tiles]).round(4).tolist(),
         "columnStep": across.step * by_columns,
         "first": float(upright.ppm(rows.start + (by_rows - 1) / 2)),
         "rowStep": upright.step * by_rows,
@@ -91,7 +94,7 @@ def _read(spectrum: Spectrum, plane: int, start: int, columns: int, rows: slice)
     return strip
 
 
-def _thinned(points: NDArray[Any], factor: int, axis: int) -> NDArray[Any]:
+def thinned(points: NDArray[Any], factor: int, axis: int) -> NDArray[Any]:
     """The largest of each so many points along an axis, of either sign, so that no peak is lost."""
     if factor == 1:
         return points

@@ -8,11 +8,12 @@ import numpy as np
 from lian_engine.errors import LianError
 from lian_engine.model.atoms import Range
 from lian_engine.model.job import Job
-from lian_engine.model.result import MORE_LIKELY_THAN_NOT, Result
+from lian_engine.model.peaks import RELIABLE
+from lian_engine.model.result import Result
 from lian_engine.spectra import spectrum_of
 from lian_engine.spectra.data import Spectrum
 from lian_engine.write.report.strip_points import strip_points
-from lian_engine.write.report.strip_series import Panel, Series, has_strips, list_series, table_series
+from lian_engine.write.report.strip_series import Panel, Series, Strip, has_strips, list_series, table_series
 
 STRIP_WIDTH = 0.2  # ppm of 1H: some five line widths, so that an overlapping amide is seen as one
 STRIP_DEPTH = 0.4  # ppm of 15N on either side of the plane, within which a peak still shows on it
@@ -51,7 +52,7 @@ def strips(job: Job, result: Result) -> dict[str, Any]:
             except (LianError, OSError) as error:
                 faults.append(_fault(series.source, error))
         panels.append({"kind": kind, "span": span, "series": described})
-    return {"width": STRIP_WIDTH, "depth": STRIP_DEPTH, "panels": panels, "faults": faults}
+    return {"width": STRIP_WIDTH, "depth": STRIP_DEPTH, "reliable": RELIABLE, "panels": panels, "faults": faults}
 
 
 def _fault(name: str, error: Exception) -> str:
@@ -72,9 +73,9 @@ def _span(members: list[Series]) -> Range:
 
 
 def _shown_rows(series: Series) -> list[int]:
-    """All but the picks that no residue uses and that are probably noise."""
+    """All but the picks that no strip uses and that are probably noise."""
     used = {row for labels in series.labels.values() for row, _ in labels}
-    is_doubtful = (series.reliabilities < MORE_LIKELY_THAN_NOT).tolist()
+    is_doubtful = (series.reliabilities < RELIABLE).tolist()
     return [row for row, doubtful in enumerate(is_doubtful) if row in used or not doubtful]
 
 
@@ -87,17 +88,19 @@ def _described(series: Series) -> dict[str, Any]:
         np.where(series.is_negative[rows], -1, 1).tolist(),
         [None if isnan(chance) else chance for chance in series.reliabilities[rows].round(2).tolist()],
         series.is_sought[rows].astype(int).tolist(),
-        [series.lines[row] or -(row + 1) for row in rows],  # the line, or else minus the peak's number
+        rows,
+        [series.lines[row] for row in rows],
     )
 
-    def labels(number: int) -> list[tuple[int, int, str]]:
-        return [(place[row], atom.residue, atom.name) for row, atom in series.labels.get(number, ())]
+    def labels(strip: Strip) -> list[tuple[int, int, str]]:
+        return [(place[row], atom.residue, atom.name) for row, atom in series.labels.get(strip, ())]
 
     return {
         "name": series.name,
         "source": series.source,
+        "list": series.list_index,
         "roles": [str(role) for role in series.roles],
         "foldsBy": series.sweep_width_n,
         "peaks": list(zip(*columns, strict=True)),
-        "strips": [(number, round(n, 3), round(h, 3), labels(number)) for number, (n, h) in series.centres.items()],
+        "strips": [(*strip, round(n, 3), round(h, 3), labels(strip)) for strip, (n, h) in series.centres.items()],
     }
