@@ -34,6 +34,8 @@ class Constraints:
     """The root of each fixed residue."""
     invisible: frozenset[int]
     labelled: list[LabelledPeak]
+    set_aside: tuple[Placement, ...] = ()
+    """The fixed placements that had to yield."""
 
     def without(self, residues: Collection[int], roots: Collection[int]) -> "Constraints":
         """With these residues invisible and these roots unplaced, but for what the user has fixed."""
@@ -57,18 +59,23 @@ def constrain(
     allowed = np.ones((len(letters), len(roots)), dtype=bool)
     allowed[list(invisible)] = allowed[letters == "P"] = False
     pass_over = nullcontext() if strict else suppress(_NoRoot)
-    for placement in knowledge.fixed:
-        with pass_over:
-            _fix(placement, fixed, roots, protein, peaks.resolution)
     for rule in knowledge.types:
         fits = np.isin(letters, [*rule.types.upper(), "X"])
         fits = np.append(True, fits[:-1]) if rule.preceding else fits
         with pass_over:
             allowed[np.ix_(~fits, _roots_at(rule, roots, peaks.resolution))] = False
-    for placement in knowledge.forbidden:
+    for placement in (each for each in knowledge.fixed if not each.yields):
         with pass_over:
+            _fix(placement, fixed, roots, protein, peaks.resolution)
+    set_aside = []
+    for placement in (each for each in knowledge.fixed if each.yields):
+        if not _fix_if_possible(placement, fixed, allowed, roots, protein, peaks.resolution):
+            set_aside.append(placement)
+    for placement in knowledge.forbidden:
+        with suppress(LianError) if placement.yields else pass_over:
             residue = _index(placement.residue, protein, placement.source)
-            allowed[residue, _roots_at(placement, roots, peaks.resolution)] = False
+            if not (placement.yields and residue in fixed):
+                allowed[residue, _roots_at(placement, roots, peaks.resolution)] = False
     for residue, root in fixed.items():
         if not allowed[residue, root]:
             why = "is a proline, which has no amide" if letters[residue] == "P" else "is also ruled out, or invisible"
@@ -76,7 +83,7 @@ def constrain(
     side_chains = np.isin(roots.peak, [item.peak for item in labelled if item.residue is None])
     allowed[:, list(fixed.values())] = allowed[:, side_chains] = allowed[list(fixed)] = False
     allowed[list(fixed), list(fixed.values())] = True
-    return Constraints(allowed, fixed, invisible, labelled), roots
+    return Constraints(allowed, fixed, invisible, labelled, tuple(set_aside)), roots
 
 
 def _fix_labels(
@@ -127,6 +134,20 @@ def _fix(placement: Placement, fixed: dict[int, int], roots: Roots, protein: Pro
             f"{where}: {other} is already fixed to the amide at {_at(roots.position[nearest])}. Keep one of the two."
         )
     fixed[residue] = min(free, key=further.__getitem__)
+
+
+def _fix_if_possible(
+    placement: Placement, fixed: dict[int, int], allowed: Bools, roots: Roots, protein: Protein, resolution: Ppm
+) -> bool:
+    """Fix it, unless that would go against anything else that the user has said. Returns whether it holds."""
+    tried, residue = dict(fixed), placement.residue - protein.first_residue
+    try:
+        _fix(placement, tried, roots, protein, resolution)
+    except LianError:
+        return False
+    if allowed[residue, tried[residue]]:
+        fixed.update(tried)
+    return fixed == tried
 
 
 def _root_at(rule: Placement | TypeRestriction, roots: Roots) -> int:

@@ -5,6 +5,7 @@ import numpy as np
 from lian_engine.errors import Notice
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job, Options
+from lian_engine.model.knowledge import Placement
 from lian_engine.model.protein import Label, Protein
 from lian_engine.model.result import Residue
 from lian_engine.priors.expected import credible_shifts
@@ -22,7 +23,9 @@ def misfits(protein: Protein, fixed_costs: dict[int, float]) -> list[Notice]:
     return [Notice("warning", text)] if names else []
 
 
-def unheeded(job: Job, sources: tuple[Source, ...], residues: list[Residue]) -> list[Notice]:
+def unheeded(
+    job: Job, sources: tuple[Source, ...], residues: list[Residue], set_aside: tuple[Placement, ...]
+) -> list[Notice]:
     texts = [
         f"{expected.name}: not used, as its shifts do not fit the residues. Check its numbering."
         for expected in job.knowledge.expected
@@ -35,8 +38,12 @@ def unheeded(job: Job, sources: tuple[Source, ...], residues: list[Residue]) -> 
         texts.append("The published model ignores the links of HNN and HN(C)N. Only the confidences use them.")
     if job.options.model != "published" and job.options.atom_cost != Options.atom_cost:
         texts.append("The atom cost is the published model's, and was not used. Choose that model too.")
+    if set_aside:
+        numbers = ", ".join(str(number) for number in sorted(placement.residue for placement in set_aside))
+        why = "it clashes with a label or a restriction of yours, or its amide is no longer there"
+        texts.append(f"Residue {numbers}: your decision was set aside, as {why}. All the others hold.")
     fixed = {residue.number for residue in residues if residue.status == "fixed"}
-    if lost := [str(placement.residue) for placement in job.knowledge.fixed if placement.residue not in fixed]:
+    if lost := [str(each.residue) for each in job.knowledge.fixed if not (each.residue in fixed or each.yields)]:
         why = "the time ran out before a free amide was found there"
         texts.append(f"Residue {', '.join(lost)}: not fixed as you asked, as {why}. Allow more time.")
     assignable = {source.origin.index for source in sources if source.origin and not source.shows_contacts}
