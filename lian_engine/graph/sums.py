@@ -9,7 +9,8 @@ from scipy.sparse import csr_array
 from lian_engine.clock import in_time
 from lian_engine.graph.kernel import carry
 from lian_engine.graph.layers import Graph, Stage
-from lian_engine.maths import Floats
+from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import TINY
 
 LARGEST_EXPONENT = 300.0  # a weight stays within e to this power, so that products of weights stay within a float
 
@@ -36,17 +37,38 @@ class PathSums:
         self._matrices = {stage: _matrices(stage, w) for stage, w in self._weights.items() if stage.shared}
 
     def __call__(self, prices: Floats) -> Sums:
-        graph, discount = self.graph, np.exp(-np.minimum(self.graph.uses @ prices, LARGEST_EXPONENT))
-        weights = [
-            self._weights[stage] if stage.groupings is None else self._weights[stage] * discount.take(stage.groupings)
-            for stage in graph.stages
-        ]
-        vertices = np.zeros(graph.first_vertices[-1])
-        rows = [vertices[start:stop] for start, stop in pairwise(graph.first_vertices.tolist())]
+        graph, weights, vertices = self.graph, self._at(prices), np.zeros(self.graph.first_vertices[-1])
+        rows = [vertices[:1], *graph.by_stage(vertices)]
         scales = self._forwards(weights, rows)
         log_total = float(np.log(scales).sum() + np.log(rows[-1][0]))
         placements = self._backwards(weights, rows, scales)
         return Sums(log_total, placements, np.diff(np.log(scales).cumsum()[graph.layers], prepend=0), vertices)
+
+    def draw(self, prices: Floats, count: int) -> Ints:
+        """The groupings of paths drawn by their weights, the same ones every time. Shape (count, residues)."""
+        weights, random = self._at(prices), np.random.default_rng(0)
+        rows = [np.zeros(1), *self.graph.by_stage(np.zeros(self.graph.first_vertices[-1]))]
+        self._forwards(weights, rows)
+        at, groupings = np.zeros(count, dtype=int), []
+        for stage, weight, before in zip(self.graph.stages[::-1], weights[::-1], rows[-2::-1], strict=True):
+            # Going backwards, each path takes one of the arcs into its vertex, by the weight that comes in along it.
+            arcs = np.argsort(stage.heads, kind="stable")
+            heads, inflow = stage.heads[arcs], (weight * before[stage.tails])[arcs]
+            ends = np.cumsum(inflow / np.maximum(np.bincount(heads, inflow), TINY)[heads])
+            starts = np.append(0, ends)[heads.searchsorted(at)]
+            taken = arcs[np.minimum(ends.searchsorted(starts + random.random(count)), len(arcs) - 1)]
+            at = stage.tails[taken]
+            if stage.groupings is not None:
+                groupings.append(stage.groupings[taken])
+        return np.column_stack(groupings[::-1])
+
+    def _at(self, prices: Floats) -> list[Floats]:
+        """The weights of each stage's arcs."""
+        discount = np.exp(-np.minimum(self.graph.uses @ prices, LARGEST_EXPONENT))
+        return [
+            self._weights[stage] if stage.groupings is None else self._weights[stage] * discount.take(stage.groupings)
+            for stage in self.graph.stages
+        ]
 
     def _forwards(self, weights: list[Floats], rows: list[Floats]) -> list[float]:
         """Fill the rows with the weight of the paths up to each vertex.

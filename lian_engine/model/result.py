@@ -109,6 +109,8 @@ class Amide:
     """The residues that it fits best, each with its confidence, the likeliest first."""
     kind: str = ""
     """If no assigned residue has it: what it looks like, as in Leftover."""
+    unfolding: float = 0.0
+    """As in Candidate, at the first of its places."""
 
 
 @dataclass(frozen=True)
@@ -137,7 +139,7 @@ class Residue:
     is_linked: bool = False
     """Its best amide's strip matches that of the preceding residue's best amide."""
     settles: float = 0.0
-    """How many labels a decision on this residue is expected to put right or make sure, its own included."""
+    """About how many labels a decision on it would put right or make sure, beyond those on residues with more."""
 
     @property
     def confidence(self) -> float:

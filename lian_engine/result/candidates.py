@@ -17,7 +17,7 @@ from lian_engine.model.atoms import ROLES, Role
 from lian_engine.model.experiments import ROOT
 from lian_engine.model.peaks import RELIABLE
 from lian_engine.model.protein import Atom, Protein
-from lian_engine.model.result import Candidate, PeakUse
+from lian_engine.model.result import Amide, Candidate, PeakUse, StripPeak
 from lian_engine.register.noise import Noise
 from lian_engine.register.table import RegisteredPeaks
 from lian_engine.result.nitrogens import NitrogenPeaks
@@ -78,18 +78,32 @@ class Describer:
         """One of the groupings as the residue's, with only those of ROLES that are `shown`."""
         root, members, roots = int(groupings.root[row]), groupings.peak[row], self.last.grouped.roots
         n, h = amide_positions(self.peaks, self.noise, roots, np.array([root]), members[None])[0].tolist()
-        values = zip(_ROLE_NAMES, groupings.value[row].tolist(), shown.tolist(), strict=True)
-        carbons = {role: round(value, 3) for role, value, is_shown in values if is_shown and isfinite(value)}
         filled = ((members >= 0) & shown[self.peaks.slots.column]).nonzero()[0]
         chances = self.last.beliefs.holding(residue, root, members)
-        found = [*self._hsqc_uses(residue, root), *self._strip_uses(residue, members, filled, chances)]
+        found = self._hsqc_uses(residue, root)
+        found += [self._use(residue, *each) for each in self._strip_peaks(members, filled, chances)]
         found += self._nitrogen_uses(residue, root)
         uses = {(use.list, use.row, use.label): use for use in found if use}
         system, unfolding = self.peaks.system_id(roots.peak[root]), round(self.last.folding(residue, root).step, 4)
         if system is None:  # A table's values stay just as the user gave them.
             n, h = round(n, 4), round(h, 4)
         in_order = tuple(sorted(uses.values(), key=lambda use: use.list))
-        return Candidate(n, h, round(float(confidence), 4), carbons, in_order, system, unfolding)
+        carbons = _carbons(groupings.value[row], shown)
+        return Candidate(n, h, round(float(confidence), 4), carbons, in_order, system, unfolding, root)
+
+    def amide(self, root: int, groupings: Groupings, row: int) -> Amide:
+        """A root with one of the groupings as its strip, for no residue in particular."""
+        members = groupings.peak[row]
+        found = [(int(match.peak[root]), dict[int, Role](), 1.0) for match in self.hsqcs if match.peak[root] >= 0]
+        found += self._strip_peaks(members, (members >= 0).nonzero()[0], np.ones(len(members)))
+        peaks = []
+        for peak, further, _ in found:
+            if listed := self._listed.get(self.peaks.source.item(peak)):
+                roles = _ROOT_ROLES | further
+                names = tuple([str(roles[axis]) if axis in roles else None for axis in listed.axes])
+                peaks.append(StripPeak(listed.list, self.peaks.row.item(peak), names))
+        n, h = self.last.grouped.roots.position[root].round(4).tolist()
+        return Amide(n, h, _carbons(groupings.value[row], ALL_ROLES), tuple(dict.fromkeys(peaks)))
 
     def _hsqc_uses(self, residue: int, root: int) -> list[PeakUse | None]:
         """A peak that the user has labelled as the residue's stays so."""
@@ -97,8 +111,8 @@ class Describer:
         chosen = ((mine.get(match.source, match.peak[root]), match.chance[root]) for match in self.hsqcs)
         return [self._use(residue, int(peak), {}, chance) for peak, chance in chosen if peak >= 0]
 
-    def _strip_uses(self, residue: int, members: Ints, filled: Ints, chances: Floats) -> list[PeakUse | None]:
-        """The peaks in the `filled` slots. Slots that are axes of one peak make one label."""
+    def _strip_peaks(self, members: Ints, filled: Ints, chances: Floats) -> list[tuple[int, dict[int, Role], float]]:
+        """The peaks in the `filled` slots, with their roles by axis and their chances. One peak may fill several."""
         peaks, chance, found = members.tolist(), chances.tolist(), []
         rows = dict(zip(filled.tolist(), self.peaks.row[members[filled]].tolist(), strict=True))
         for slot, row in rows.items():
@@ -106,7 +120,7 @@ class Describer:
             for other, axis, role in self._one_peak[slot]:
                 if rows.get(other) == row:
                     roles[axis], least = role, min(least, chance[other])
-            found.append(self._use(residue, peaks[slot], roles, least))
+            found.append((peaks[slot], roles, least))
         return found
 
     def _nitrogen_uses(self, residue: int, root: int) -> list[PeakUse | None]:
@@ -131,3 +145,8 @@ class Describer:
         if role is None or (index := residue + role.offset) < 0:
             return None
         return Atom(self.protein.first_residue + index, self.protein.sequence[index], str(role.atom))
+
+
+def _carbons(values: Floats, shown: Bools) -> dict[str, float]:
+    by_role = zip(_ROLE_NAMES, values.tolist(), shown.tolist(), strict=True)
+    return {role: round(value, 3) for role, value, is_shown in by_role if is_shown and isfinite(value)}

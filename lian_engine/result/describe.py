@@ -1,12 +1,13 @@
 """Put the result together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
 
 from lian_engine.confidence.calibration import Confidence
 from lian_engine.confidence.hsqc import match_hsqcs
+from lian_engine.confidence.questions import worth_of_decisions
 from lian_engine.errors import Notice
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.picks import NO_PICK
@@ -47,7 +48,7 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
     describer = Describer(protein, registered, known.noise, last, hsqcs)
     minimum = minimum_confidence(options)
     verdicts = Verdicts(path, answer.confidence, minimum, last.beliefs, last.constraints, describer, known.copies)
-    residues = [verdicts.residue(k) for k in range(len(protein.sequence))]
+    residues = _with_worth(verdicts.residues(), last)
 
     assigned = path.along(np.where(verdicts.is_assigned, np.arange(len(path)), -1))
     foldings = [last.folding(k, root) if root >= 0 else Folding() for k, root in enumerate(assigned.root.tolist())]
@@ -63,7 +64,7 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
     notices = (
         *(Notice("warning", text) for text in warnings),
         *misfits(protein, {k: last.costed.fixed_costs[k] for k in with_strips}),
-        *unheeded(job, peaks.sources, residues),
+        *unheeded(job, peaks.sources, residues, last.constraints.set_aside),
         *inferences.offset_notices(peaks, known.offsets),
         *inferences.sweep_notices(peaks),
         *nitrogen_notices(peaks, known.nitrogens),
@@ -72,19 +73,29 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
         *inferences.folding_notices(list(compress(residues, (f.is_unknowable for f in foldings))), bool(job.lists)),
     )
     errors = zip(BACKBONE, sample.referencing.round(3).tolist(), strict=True)
+    leftovers = find_leftovers(protein, peaks, last, hsqcs, assigned, known.second_form)
+    kinds = [leftovers[root].kind if root in leftovers else "" for root in range(len(last.grouped.roots))]
     return Result(
         protein=protein,
         residues=tuple(with_structure(residues, shifts, protein, sample, last.priors)),
         shifts=tuple(shifts),
         optimum=_optimum(job, answer.solution.objective, answer.solution.bound, answer.solution.timed_out),
         lists=list_health(job.lists, residues, peaks, known),
-        leftovers=find_leftovers(protein, peaks, last, hsqcs, assigned, known.second_form),
+        leftovers=tuple(leftovers.values()),
         notices=notices,
         referencing={str(atom): error for atom, error in errors if any(shift.atom == atom for shift in shifts)},
         deuterated=bool(sample.deuterated),
         trosy=inferences.looks_like_trosy(sample) if options.trosy is None else options.trosy,
         minor_form=minor_shifts(protein, last, known, answer.confidence.trust),
+        amides=tuple(verdicts.amide(root, residues, kind) for root, kind in enumerate(kinds)),
     )
+
+
+def _with_worth(residues: list[Residue], last: Attempt) -> list[Residue]:
+    best = np.array([residue.best.amide if residue.best else -1 for residue in residues])
+    confidence = np.array([residue.confidence for residue in residues])
+    worth = worth_of_decisions(last.costed.graph, last.smoothed, last.beliefs, best, confidence).round(3).tolist()
+    return [replace(residue, settles=settles) for residue, settles in zip(residues, worth, strict=True)]
 
 
 def _strips(path: Groupings, picks: Groupings) -> Groupings:

@@ -20,12 +20,12 @@ def find_leftovers(
     hsqcs: list[HsqcMatch],
     assigned: Groupings,
     second: SecondForm | None,
-) -> tuple[Leftover, ...]:
-    """Roots that were added and came to nothing are left out."""
+) -> dict[int, Leftover]:
+    """By root. Roots that were added and came to nothing are left out."""
     roots, non_backbone, picks = last.grouped.roots, last.grouped.non_backbone, last.picks
     residue_of, minor_of = _residues(protein, assigned), _residues(protein, second.path) if second else {}
     own = np.array([match.peak for match in hsqcs] or [roots.peak]).T
-    taken, kinds, found = {-1, *own[list(residue_of)].ravel().tolist()}, non_backbone.kinds(), []
+    taken, kinds, found = {-1, *own[list(residue_of)].ravel().tolist()}, non_backbone.kinds(), {}
     is_reliable = peaks.is_reliable
     for root in np.lexsort(roots.position.T[::-1]).tolist():
         has_pick, own_peaks = picks.root[root] >= 0, set(own[root].tolist()) - taken
@@ -40,8 +40,8 @@ def find_leftovers(
             if (origin := peaks.sources[peaks.source[peak]].origin)
         }
         system = peaks.system_id(roots.peak[root])
-        found.append(Leftover(n, h, kind, tuple(sorted(places)), system, minor_of.get(root, echoed)))
-    return tuple(found)
+        found[root] = Leftover(n, h, kind, tuple(sorted(places)), system, minor_of.get(root, echoed))
+    return found
 
 
 def _residues(protein: Protein, path: Groupings) -> dict[int, int]:

@@ -16,7 +16,7 @@ from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import CARBONS, OWN_COLUMNS, PRECEDING_COLUMNS
 from lian_engine.model.job import Options
-from lian_engine.model.result import MORE_LIKELY_THAN_NOT, Candidate, Residue
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT, Amide, Candidate, Residue
 from lian_engine.result.candidates import ALL_ROLES, Describer
 from lian_engine.solve.smooth import SHARPNESS
 
@@ -24,6 +24,7 @@ MIN_CONFIDENCE = MORE_LIKELY_THAN_NOT  # a placement below it is not assigned
 MIN_CANDIDATE = 0.2  # an empty residue still shows an amide this likely
 LABEL_FROM = 0.8  # a peak is labelled only if its role is this certain, given its amide
 SHOWN_RIVALS, MIN_RIVAL = 3, 0.001  # more, or less likely ones, would help nobody
+SHOWN_PLACES = 5  # for each amide, however unlikely: the user may know better
 MAX_RIVAL = MIN_CONFIDENCE - 0.01  # no rival is offered at a confidence that would have it assigned
 CLOSE_RIVAL = 1 / 3  # of the best amide's confidence: a rival this likely is named as the cause of doubt
 MAX_SCORE = 18.0  # smoothing does not resolve longer odds
@@ -60,7 +61,13 @@ class Verdicts:
         variance = self.path.variance[:, PRECEDING_COLUMNS] + np.roll(self.path.variance[:, OWN_COLUMNS], 1, axis=0)
         return np.abs(self._link_gaps) > self.describer.noise.c.tolerance(np.sqrt(variance))
 
-    def residue(self, k: int) -> Residue:
+    def residues(self) -> list[Residue]:
+        found = [self._residue(k) for k in range(len(self.path))]
+        # A link is between the path's amides, and says nothing of a rival that has taken the place of one.
+        is_on_path = [each.best and each.best.amide == root for each, root in zip(found, self.path.root, strict=True)]
+        return [each if is_on_path[k - 1] else replace(each, is_linked=False) for k, each in enumerate(found)]
+
+    def _residue(self, k: int) -> Residue:
         protein, confidence, rivals = self.describer.protein, self.confidence.amide[k], self._rivals(k)
         blank = Residue(protein.first_residue + k, protein.sequence[k], "unassigned")
         best_rival = rivals[0].confidence if rivals else 0.0
@@ -79,8 +86,27 @@ class Verdicts:
             best=chosen,
             alternatives=rivals,
             score=self._score(k),
+            is_linked=bool(np.isfinite(self._link_gaps[k]).any() and not self._disagrees[k].any()),
             links={str(atom): round(gap, 3) for atom, gap in gaps if isfinite(gap)},
             note=" ".join(filter(None, (self._doubt(k, best_rival), self._disagreement(k), self._folded(k)))),
+        )
+
+    def amide(self, root: int, residues: list[Residue], kind: str) -> Amide:
+        """The other way round: a root, and the residues that it may go to."""
+        last, on_path = self.describer.last, np.flatnonzero(self.path.root == root)
+        strip = (self.path, on_path[0]) if len(on_path) else (last.picks, root)
+        chances = self.beliefs.roots[:, root]
+        likeliest = np.argsort(-chances, kind="stable")[:SHOWN_PLACES]
+        places = {}
+        for k in dict.fromkeys([*on_path.tolist(), *likeliest[chances[likeliest] > 0].tolist()]):
+            best = residues[k].best
+            places[k] = best.confidence if best and best.amide == root else round(float(self._as_rival(k, root)), 4)
+        in_order = sorted(places, key=lambda k: -places[k])
+        return replace(
+            self.describer.amide(root, *strip),
+            places=tuple((residues[k].number, places[k]) for k in in_order),
+            kind=kind,
+            unfolding=round(last.folding(in_order[0], root).step, 4) if in_order else 0.0,
         )
 
     def _rivals(self, k: int) -> tuple[Candidate, ...]:
@@ -91,10 +117,14 @@ class Verdicts:
             left[beliefs.same_amide[self.path.root[k]]] = 0
         while len(rivals) < SHOWN_RIVALS and left.max() >= MIN_RIVAL:
             root = int(left.argmax())
-            confidence = min(left[root] * self.confidence.trust, 1 - self.confidence.amide[k], MAX_RIVAL)
+            confidence = self._as_rival(k, root)
             rivals.append(self.describer.candidate(k, beliefs.groupings, beliefs.best_grouping(k, root), confidence))
             left[beliefs.same_amide[root]] = 0
         return tuple(rivals)
+
+    def _as_rival(self, k: int, root: int) -> float:
+        """The confidence in a placement that the path does not make."""
+        return min(self.beliefs.amides[k, root] * self.confidence.trust, 1 - self.confidence.amide[k], MAX_RIVAL)
 
     def _score(self, k: int) -> float:
         chances = self.beliefs.roots[k]
