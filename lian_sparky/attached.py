@@ -4,6 +4,9 @@ The host stores one line of text a key, and reads back only some 4,000 character
 spaces, cut into short pieces under KEY_1, KEY_2 and so on, and KEY itself holds "VERSION PIECES".
 """
 
+import base64
+import zlib
+
 from lian_sparky.errors import Problem
 from lian_sparky.strings import from_json, to_json
 
@@ -12,6 +15,7 @@ if MYPY:
     from typing import Any
 
 PIECE = 900
+NEWER = "A newer LIAN has worked on this project. Update LIAN, and run its install.py again."
 
 
 def save(owner, key, version, record):
@@ -39,5 +43,20 @@ def load(owner, key, newest):
         return None
     version, count = (int(word) for word in header.split())
     if version > newest:
-        raise Problem("A newer LIAN has worked on this project. Update LIAN, and run its install.py again.")
+        raise Problem(NEWER)
     return from_json("".join(owner.saved_value("%s_%d" % (key, number + 1)) or "" for number in range(count)))
+
+
+def packed(text):
+    # type: (bytes) -> str
+    """A long JSON text in a sixth of the room, to go into a record."""
+    return str(base64.b64encode(zlib.compress(text)).decode("ascii"))
+
+
+def unpacked(text):
+    # type: (str) -> Any
+    """The value of that JSON text. Raises ValueError if it is damaged."""
+    try:
+        return from_json(zlib.decompress(base64.b64decode(text)))
+    except (zlib.error, TypeError) as error:
+        raise ValueError(error)

@@ -9,7 +9,7 @@ import time
 from lian_sparky import installation
 from lian_sparky.errors import Problem
 from lian_sparky.process import DONE, Process
-from lian_sparky.strings import from_json, native, read_json, to_json
+from lian_sparky.strings import from_json, native, to_json
 
 MYPY = False
 if MYPY:
@@ -99,11 +99,17 @@ class Run(object):
 
     def result(self):
         # type: () -> Dict[str, Any]
+        return self.result_and_text()[0]
+
+    def result_and_text(self):
+        # type: () -> Tuple[Dict[str, Any], bytes]
         self.check()
         try:
-            result = read_json(self.output("result.json"))
+            with open(self.output("result.json"), "rb") as stream:
+                text = stream.read()
+            result = from_json(text)
             if result["format"] == RESULT_FORMAT and result["version"] <= RESULT_VERSION:
-                return result
+                return result, text
         except (EnvironmentError, ValueError, KeyError, TypeError):
             raise Problem("The engine left no result that can be read. Is the disk full?")
         raise Problem("The engine is newer than this dialog. Run install.py again, and restart.")

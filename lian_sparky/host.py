@@ -32,7 +32,7 @@ def user_folder():
 def exists(thing):
     # type: (Any) -> bool
     """False for a deleted peak or a closed spectrum, whose every live attribute would raise."""
-    return bool(module().object_exists(thing))
+    return thing is not None and bool(module().object_exists(thing))
 
 
 def attempt(action, otherwise=None):

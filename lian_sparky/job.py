@@ -82,7 +82,7 @@ def knowledge(settings, protein):
     # type: (Settings, Dict[str, Any]) -> Dict[str, Any]
     letters, first = protein["sequence"], protein["first_residue"]
     known = {
-        kind: [{"residue": residue, "n": n, "h": h, "source": DECISION} for residue, n, h in settings[kind]]
+        kind: [dict(zip(("residue", "n", "h"), each), source=DECISION, yields=True) for each in settings[kind]]
         for kind in AMIDE_DECISIONS
     }
     known.update({kind: list(settings[kind]) for kind in SHIFT_DECISIONS})

@@ -1,26 +1,30 @@
 """Which mark each peak of a run should bear."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
-from lian_sparky import folding, host
+from lian_sparky import folding, host, spots
 from lian_sparky.claims import AMIDE
-from lian_sparky.grades import figure
+from lian_sparky.grades import figure, grade
 from lian_sparky.looks import FOLLOWS, SAME_PLACE, Look, distance, plain
 from lian_sparky.names import assignment_text
 from lian_sparky.record import Mark
 from lian_sparky.review import BINDING
+from lian_sparky.settings import UNLABELLED
 from lian_sparky.side_chain_review import atoms_in
+from lian_sparky.strings import native
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, Iterable, List, Optional, Sequence, Set, Tuple
+    from typing import Any, Callable, Dict, Iterable, List, Optional, Sequence, Set, Tuple
 
     from lian_sparky.claims import Claim
     from lian_sparky.marks import Marks
     from lian_sparky.names import Names
     from lian_sparky.picking import Picking
     from lian_sparky.review import Review
+    from lian_sparky.settings import Settings
     from lian_sparky.spectra import Reading
+    from lian_sparky.spots import Spot
 
 CHANGED, CLOSED, KEPT, NEGATIVE = "changed", "closed", "kept", "negative"
 
@@ -32,8 +36,8 @@ class Labelling(object):
         # type: (List[Reading], Picking, Names, Marks, bool) -> None
         self.readings, self.names, self.marks, self.keep_mine = readings, names, marks, keep_mine
         self.picking = picking
-        peaks = [row.peak for each in readings for row in each.rows if not row.spot]
-        self.users_looks = {peak: marks.users_look(peak) for peak in peaks}
+        self._peaks = {row.peak for each in readings for row in each.rows if row.peak is not None}
+        self.users_looks = {peak: marks.users_look(peak) for peak in self._peaks}
         self.left_out = Counter()  # type: Counter[str]
         self._earlier_edits, self._earlier_aliases = len(marks.reassigned), len(marks.realiased)
 
@@ -62,6 +66,7 @@ class Labelling(object):
             peak: (by_place[place], self._folds(review, place, by_place[place]))
             for place, peak in self.peaks_at(by_place).items()
         }
+        is_unlabelled = unlabelled(review.settings)
         looks = {peak: plain(peak.spectrum.dimension) for peak in self.picking.peaks().values()}
         looks.update(self.users_looks)
         taken = {atom for claim in by_place.values() if claim.status in BINDING for atom in atoms_in(claim.label)}
@@ -71,11 +76,14 @@ class Labelling(object):
             if host.exists(peak) and peak not in reassigned:
                 before = self.marks.users_look(peak)
                 claim, folds = labels.get(peak, (None, ()))
+                if claim and review.settings[UNLABELLED] and is_unlabelled(spots.spot_of(peak)):
+                    claim, folds = None, ()
                 if peak in realiased or before.alias != sent.alias:  # The user has seen to it since.
                     folds = ()
                 mark = self._mark(before, claim, folds, taken) if before.atoms == sent.atoms else None
                 if mark:
                     wanted[peak] = mark
+        wanted.update(self._followers(self._peaks.union(looks), labels, wanted))
         return wanted
 
     def peaks_at(self, places):
@@ -84,6 +92,31 @@ class Labelling(object):
         picked, rows = self.picking.peaks(), {(index, row): self.readings[index].rows[row] for index, row in places}
         peaks = {place: picked.get(row.spot) if row.spot else row.peak for place, row in rows.items()}
         return {place: peak for place, peak in peaks.items() if peak is not None and host.exists(peak)}
+
+    def _followers(self, in_run, labels, wanted):
+        # type: (Set[Any], Dict[Any, Tuple[Claim, Any]], Dict[Any, Mark]) -> Dict[Any, Mark]
+        """The marks that the run has no say on: copies, and those on peaks that it was not given.
+
+        They stay, but no surer than their atoms now are. If an atom has gone to other peaks, the label is only shown.
+        """
+        marks = self.marks.by_peak
+        followers = {peak: mark for peak, mark in marks.items() if mark.is_copy or peak not in in_run}
+        if not followers:
+            return {}
+        had, has = defaultdict(set), defaultdict(dict)  # type: Any, Any
+        for peak in set(marks) - set(followers):
+            for atom in marks[peak].atoms or ():
+                had[atom].add(peak)
+        for peak, (claim, _) in labels.items():
+            for atom in self.names.host_atoms(claim.label) if peak not in followers else ():
+                has[atom][peak] = claim.confidence
+        conditions = {each.spectrum.condition for each in self.readings if host.exists(each.spectrum)}
+        for peak, mark in list(followers.items()):
+            atoms = [atom for atom in mark.atoms or () if atom and (had[atom] or has[atom])]
+            if atoms and (mark.is_copy or peak.spectrum.condition in conditions):
+                has_moved = any(had[atom] and had[atom].isdisjoint(has[atom]) for atom in atoms)
+                followers[peak] = _lowered(mark, 0.0 if has_moved else min(max(has[each].values()) for each in atoms))
+        return {peak: mark for peak, mark in followers.items() if mark.atoms or peak not in wanted}
 
     def _folds(self, review, place, claim):
         # type: (Review, Tuple[int, int], Claim) -> Sequence[float]
@@ -105,15 +138,15 @@ class Labelling(object):
             if not (agrees and claim and claim.status in BINDING):
                 return None
             if mine == label:  # Left folded among aliased peaks, it would spoil their resonance's mean.
-                return Mark(before, before._replace(alias=alias), 1.0, None) if any(folds) else None
+                return Mark(before, before._replace(alias=alias), 1.0, None, False) if any(folds) else None
         if claim is None:  # Assigning afresh sets the user's labels aside, or an atom could have two shifts.
             is_rival = mine and any(atom[1] in AMIDE or atom in taken for atom in atoms_in(mine))
-            return Mark(before, before._replace(atoms=blank), 0.0, None) if is_rival else None
+            return Mark(before, before._replace(atoms=blank), 0.0, None, False) if is_rival else None
 
         kept = before.atoms if self.keep_mine else blank
         atoms = tuple(given or found for given, found in zip(kept, self.names.host_atoms(label)))
         if claim.status not in BINDING:
-            assigned, text = kept, "%s? %s" % (assignment_text(atoms), figure(claim.confidence))  # type: Any, Any
+            assigned, text = kept, _shown_only(atoms, claim.confidence)  # type: Any, Any
         elif any(atom and atom[0] < 0 for atom in label):  # The host would take G-3 for residue 3.
             assigned, text = kept, assignment_text(atoms)
             self.left_out[NEGATIVE] += 1
@@ -121,4 +154,37 @@ class Labelling(object):
             assigned, text = atoms, FOLLOWS
         colour = claim.grade.colour
         after = Look(assigned, colour, text if before.text in (None, FOLLOWS) else before.text, colour, alias)
-        return Mark(before, after, claim.confidence, atoms if claim.status in BINDING else None)
+        return Mark(before, after, claim.confidence, atoms if claim.status in BINDING else None, False)
+
+
+def unlabelled(settings):
+    # type: (Settings) -> Callable[[Spot], bool]
+    """A test of whether the user has taken LIAN's label off the peak at a spot."""
+    places = defaultdict(list)  # type: Dict[str, List[Any]]
+    for each in sorted(settings[UNLABELLED], key=lambda each: each[2:]):
+        places[each[1]].append(tuple(each[2:]))
+
+    def is_unlabelled(spot):
+        # type: (Spot) -> bool
+        alike = [place for place in places[native(spot.spectrum.name)] if len(place) == len(spot.place)]
+        return bool(alike and spots.nearest(spot, alike, spots.same_peak(spot.spectrum)))
+
+    return is_unlabelled
+
+
+def _shown_only(atoms, confidence):
+    # type: (Any, float) -> str
+    return "%s? %s" % (assignment_text(atoms), figure(confidence))
+
+
+def _lowered(mark, confidence):
+    # type: (Mark, float) -> Mark
+    """A mark with no more than this confidence. With none at all, its atoms are taken off the peak."""
+    if confidence >= mark.confidence and confidence:
+        return mark
+    colour = grade(confidence).colour
+    after = mark.after._replace(colour=colour, text_colour=colour if mark.after.text else mark.after.text_colour)
+    if confidence:
+        return mark._replace(after=after, confidence=confidence)
+    text = _shown_only(mark.atoms, 0.0) if mark.before.text in (None, FOLLOWS) else mark.before.text
+    return Mark(mark.before, after._replace(atoms=mark.before.atoms, text=text), 0.0, None, mark.is_copy)

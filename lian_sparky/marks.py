@@ -1,13 +1,16 @@
 """What LIAN changed on each peak, which the host can neither undo nor tell from the user's work."""
 
+from collections import Counter
+
 from lian_sparky import host, looks, record, renumbering
+from lian_sparky.grades import COLOURS, GRADES, YOURS
 from lian_sparky.looks import FOLLOWS, Look, look_of
 from lian_sparky.record import Mark, Placed
 from lian_sparky.resonances import Resonances
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, Dict, List, Optional, Tuple
+    from typing import Any, Callable, Dict, List, Optional, Set, Tuple
 
 
 class Marks(object):
@@ -19,8 +22,12 @@ class Marks(object):
         self.by_peak = {}  # type: Dict[Any, Mark]
         self.reassigned = []  # type: List[Any]
         """The marked peaks whose assignment the user has changed, in the order in which that was noticed."""
+        self.unassigned = []  # type: List[Tuple[Any, Mark]]
+        """The peaks that the user has taken LIAN's assignment off, each with its mark, until someone heeds them."""
+        self.copied = []  # type: List[Any]
+        """The peaks that were found to be copies of marked ones, in order."""
         self.realiased = []  # type: List[Any]
-        """Likewise, those whose alias the user has changed."""
+        """The peaks whose alias the user has changed, in order."""
         self.resonances = Resonances(session)
         self._last_seen = {}  # type: Dict[Any, Tuple[Any, Any]]
         """Each marked peak's spectrum and frequency, which a deleted peak no longer tells."""
@@ -37,26 +44,26 @@ class Marks(object):
         were_lost = {spectrum: len(lost) for spectrum, lost in self._lost.items()}
         for spectrum in host.spectra(self.session):
             self._lost[spectrum] = self._find_peaks(spectrum)
+        copies = self._find_copies()
         now = {peak: look_of(peak, mark.after.alias) for peak, mark in self.by_peak.items()}
         edited = [peak for peak, mark in self.by_peak.items() if now[peak] != mark.after]
         offset, moved = renumbering.find(self.by_peak, now) if edited else (0, [])
         for peak in moved:
             now[peak] = self._renumber(peak, offset, now[peak])
+        overruled = {peak for peak in edited if now[peak].atoms != self.by_peak[peak].after.atoms}
+        self._note_edits(overruled, now)
         for peak in set(edited + moved):
             mark = self.by_peak[peak]
-            if now[peak].atoms != mark.after.atoms:
-                self.reassigned.append(peak)
             if mark.after.alias not in (None, now[peak].alias):
                 self.realiased.append(peak)
             self.by_peak[peak] = _with_edits(mark, now[peak])
         self._last_seen = {peak: (peak.spectrum, peak.frequency) for peak in self.by_peak}
+        if overruled or moved:  # A peak that the user has assigned is theirs, and loses LIAN's colour and text.
+            self.show({peak: mark for peak, mark in self.by_peak.items() if peak not in overruled})
+        elif copies or any(len(self._lost[spectrum]) < count for spectrum, count in were_lost.items()):
+            self._save()
         if moved:
-            self.resonances.note_users()
-            self.resonances.tidy(self.by_peak)
-            self._save()
             self.renumbered(offset)
-        elif any(len(self._lost[spectrum]) < count for spectrum, count in were_lost.items()):
-            self._save()
 
     def users_look(self, peak):
         # type: (Any) -> Look
@@ -95,6 +102,42 @@ class Marks(object):
             self._last_seen.update({peak: (peak.spectrum, peak.frequency) for peak in differing})
             self._save()
         self.resonances.tidy(self.by_peak)
+
+    def _note_edits(self, peaks, now):
+        # type: (Set[Any], Dict[Any, Look]) -> None
+        """Unassigning a peak speaks against its label. Unassigning most of a spectrum is only a fresh start."""
+        cleared = {peak for peak in peaks if _is_cleared(self.by_peak[peak], now[peak])}
+        assigned = Counter(peak.spectrum for peak, mark in self.by_peak.items() if mark.atoms) if cleared else {}
+        counts = Counter(peak.spectrum for peak in cleared)
+        meant = {peak for peak in cleared if 2 * counts[peak.spectrum] <= max(assigned[peak.spectrum], 2)}
+        self.unassigned += [(peak, self.by_peak[peak]) for peak in meant]
+        self.reassigned += [peak for peak in peaks if peak not in meant or any(now[peak].atoms)]
+
+    def _find_copies(self):
+        # type: () -> Dict[Any, Mark]
+        """The host copies a peak with its assignment, colour and label. The copy is as sure as the original."""
+        found = {}  # type: Dict[Any, Mark]
+        for spectrum in self._lost:
+            peaks = spectrum.peak_list()
+            coloured = record.by_colour([peak for peak in peaks if peak not in self.by_peak and peak.color in COLOURS])
+            if not coloured:
+                continue
+            originals = {record.signature(mark.after): mark for mark in self.by_peak.values()}
+            strangers = {}
+            for peak, mark in coloured.items():
+                original = originals.get(record.signature(mark.after))
+                if original:
+                    found[peak] = _copy_of(original, mark.after)
+                elif mark.after.colour != YOURS.colour:
+                    least = next(grade.minimum for grade in GRADES if grade.colour == mark.after.colour)
+                    strangers[peak] = mark._replace(confidence=least, is_copy=True)
+            # A few were assigned by hand after they were copied. If most are strangers, their originals are not open.
+            if 2 * len(strangers) > max(sum(peak.color in COLOURS for peak in peaks), 2):
+                found.update(strangers)
+        self.by_peak.update(found)
+        self.resonances.claim(found)
+        self.copied += list(found)
+        return found
 
     def _change(self, peak, mark):
         # type: (Any, Optional[Mark]) -> Any
@@ -143,6 +186,22 @@ def _look_alike(mark, other):
     return other is not None and mark.after == other.after
 
 
+def _is_cleared(mark, now):
+    # type: (Mark, Look) -> bool
+    """Whether the user's change to LIAN's own assignment of a peak has only taken atoms away."""
+    has_no_others = all(atom in (None, was) for atom, was in zip(now.atoms, mark.after.atoms))
+    return bool(mark.atoms) and not mark.is_copy and has_no_others
+
+
+def _copy_of(original, now):
+    # type: (Mark, Look) -> Mark
+    before = original.before._replace(
+        text=original.before.text if now.text == original.after.text else now.text,
+        alias=original.before.alias if now.alias == original.after.alias else now.alias,
+    )
+    return Mark(before, now, original.confidence, original.atoms, is_copy=True)
+
+
 def _as_it_is(peak, mark):
     # type: (Any, Mark) -> Mark
     return mark._replace(after=look_of(peak, mark.before.alias, mark.after.alias))
@@ -156,9 +215,10 @@ def _with_edits(mark, now):
     before = Look(*(old if ours == new else new for old, ours, new in zip(mark.before, mark.after, now)))
     if now.atoms == mark.after.atoms:
         return mark._replace(before=before, after=now)
-    if now.text is FOLLOWS and any(now.atoms):
+    is_lians_text = now.text == mark.after.text != mark.before.text
+    if any(now.atoms) and now.text is not None and (now.text is FOLLOWS or is_lians_text):
         before = before._replace(text=FOLLOWS)
     # An axis that keeps its atom keeps its alias, or it would spoil that resonance's mean.
     axes = zip(now.atoms, mark.after.atoms, now.alias, before.alias)
     alias = tuple(present if atom and atom == was else users for atom, was, present, users in axes)
-    return Mark(before._replace(alias=alias), now, mark.confidence, None)
+    return Mark(before._replace(alias=alias), now, mark.confidence, None, False)

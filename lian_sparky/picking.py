@@ -10,6 +10,7 @@ from collections import namedtuple
 from lian_sparky import host, spectra, spots
 from lian_sparky.errors import Problem
 from lian_sparky.looks import SAME_PLACE, distance
+from lian_sparky.picks import RELIABLE
 from lian_sparky.spectra import Row
 from lian_sparky.strings import native
 
@@ -21,8 +22,7 @@ if MYPY:
     from lian_sparky.spectra import Reading
     from lian_sparky.spots import Spot
 
-RELIABLE = 0.8
-"""A pick without a label gets a peak only from this reliability up."""
+FACTS = ("position", "height", "reliability", "is_sought")
 ARTEFACT = "truncation artefact"
 GONE = '%s cannot be picked: its data file, %s, has gone. Put the file back, or set the spectrum to "not used".'
 
@@ -59,7 +59,8 @@ class Picking(object):
         self._ended, found = len(self.placed.taken), sorted(result.get("picks", ()), key=lambda pick: pick["row"])
         for index, (reading, health) in enumerate(zip(readings, result["lists"])):
             if reading.to_pick:
-                rows = [_row(reading, pick) for pick in found if pick["list"] == index]
+                facts = [[pick[name] for name in FACTS] for pick in found if pick["list"] == index]
+                rows = [pick_row(reading, *each) for each in facts]
                 reading.rows.extend(rows)
                 experiment = reading.experiment or health["experiment"]
                 self.by_spectrum[reading.spectrum] = Picked(rows, self._started, experiment, reading.referencing)
@@ -74,7 +75,16 @@ class Picking(object):
         """The peak of each pick that has one, even if the user has made it their own since the run."""
         found = self.placed.taken_since(self._ended)
         found.update(self.placed.peaks)
-        return {spot: peak for spot, peak in found.items() if host.exists(peak)}
+        return {spot: peak for spot, peak in found.items() if spot.spectrum in self.by_spectrum and host.exists(peak)}
+
+    def spots(self):
+        # type: () -> Dict[Any, Set[Spot]]
+        return {spectrum: {row.spot for row in picked.rows} for spectrum, picked in self.by_spectrum.items()}
+
+    def deleted(self, spectrum):
+        # type: (Any) -> Set[Spot]
+        """The picks whose peaks the user has deleted or taken over."""
+        return {spot for spot in self.placed.taken_since(self.by_spectrum[spectrum].since) if spot.spectrum is spectrum}
 
     def notes(self, readings, result, labelled):
         # type: (List[Reading], Dict[str, Any], Iterable[Tuple[int, int]]) -> Dict[Spot, str]
@@ -111,10 +121,10 @@ def is_wanted(spectrum, placed, add_missing):
     return spectra.can_be_picked(spectrum) and (add_missing or placed.was_empty(spectrum))
 
 
-def _row(reading, pick):
-    # type: (Reading, Dict[str, Any]) -> Row
-    spot = spots.spot_at(reading.spectrum, pick["position"], reading.referencing)
-    return Row(None, tuple(pick["position"]), pick["height"], pick["reliability"], pick["is_sought"], spot)
+def pick_row(reading, position, height, reliability, is_sought):
+    # type: (Reading, List[float], float, float, bool) -> Row
+    spot = spots.spot_at(reading.spectrum, position, reading.referencing)
+    return Row(None, tuple(position), height, reliability, is_sought, spot)
 
 
 def _explained(result):

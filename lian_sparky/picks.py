@@ -3,20 +3,21 @@
 Such a peak has a note like "[LIAN pick 0.87]", and its spectrum has a record of where it was placed.
 """
 
-from lian_sparky import attached, axes, host, spots
+from lian_sparky import attached, host, spots
 from lian_sparky.looks import FOLLOWS, SAME_PLACE
+from lian_sparky.spots import Spot
 
 MYPY = False
 if MYPY:
     from typing import Any, Dict, Iterable, List, Sequence, Set, Tuple
 
     from lian_sparky.marks import Marks
-    from lian_sparky.spots import Place, Spot
+    from lian_sparky.spots import Place
 
 KEY, VERSION = "lian_picks", 1
 UNMOVED = 2 * SAME_PLACE
-SAME_PROTON, SAME_HEAVY_ATOM = 0.02, 0.25
-"""In ppm. A peak of the user's that is this close to a pick on every axis is the same peak."""
+RELIABLE = 0.8
+"""From this reliability up, a pick gets a peak even without a label, and no later run takes that peak away."""
 
 
 class Picks(object):
@@ -38,7 +39,10 @@ class Picks(object):
         """Catch up with the host, just after the marks have."""
         earlier, self.peaks = self.peaks, {}
         opened = host.spectra(self.session)
-        self._places = {each: self._places[each] if each in self._places else self._load(each) for each in opened}
+        for spectrum in [each for each in opened if each not in self._places]:
+            self._places[spectrum] = self._load(spectrum)
+            earlier.update((Spot(spectrum, place), None) for place in self._places[spectrum])
+        self._places = {each: self._places[each] for each in opened}
         for spectrum in opened:
             if self._places[spectrum]:
                 self._find_peaks(spectrum)
@@ -64,10 +68,26 @@ class Picks(object):
         """The spots whose peaks the user has taken since then, and of those wanted, any with a peak of the user's."""
         found = set(self.taken_since(since))
         for spectrum in filter(host.exists, {spot.spectrum for spot in wanted}):
-            places = sorted(spot.place for spot in wanted if spot.spectrum is spectrum)
-            reach = [SAME_PROTON if axes.is_protons(*ends) else SAME_HEAVY_ATOM for ends in zip(*spectrum.region)]
-            found.update(filter(None, (spots.nearest(peak, places, reach) for peak in self.users_peaks(spectrum))))
+            places, reach = (
+                sorted(spot.place for spot in wanted if spot.spectrum is spectrum),
+                spots.same_peak(spectrum),
+            )
+            users = map(spots.spot_of, self.users_peaks(spectrum))
+            found.update(filter(None, (spots.nearest(spot, places, reach) for spot in users)))
         return found
+
+    def lasting(self, picked):
+        # type: (Dict[Any, Set[Spot]]) -> Set[Spot]
+        """The peaks that stay even without a label, after a run with these picks in these spectra.
+
+        Those are all in any other spectrum, and the reliable ones that the user has put no peak of their own on.
+        """
+        judged = [spot for spot in self.peaks if spot.spectrum in picked]
+        reliable = {spot for spot in judged if (spots.read_note(self.peaks[spot].note)[0] or 0) >= RELIABLE}
+        staying = {spot for spot in reliable if spot in picked[spot.spectrum]} - self.superseded(
+            judged, len(self.taken)
+        )
+        return staying.union(set(self.peaks).difference(judged))
 
     def notes(self):
         # type: () -> Dict[Spot, str]
@@ -96,7 +116,7 @@ class Picks(object):
         """A peak that has become the user's loses its note, so that nothing takes it for a doubtful one."""
         for peak in spectrum.peak_list():
             if spots.is_lians_note(peak.note):
-                spot = spots.nearest(peak, self._places[spectrum], [UNMOVED] * spectrum.dimension)
+                spot = spots.nearest(spots.spot_of(peak), self._places[spectrum], [UNMOVED] * spectrum.dimension)
                 if spot and spot not in self.peaks and not self._has_users_work(peak):
                     self.peaks[spot] = peak
                 else:

@@ -1,9 +1,10 @@
 """LIAN's marks as they are saved with a spectrum, and finding each mark's peak again.
 
 Version 2 added the alias to each look, and the shifts of the user's own list that LIAN's labels cover. Version 1 only
-said whether there was such a list.
+said whether there was such a list. Version 3 added whether a mark is a copy.
 """
 
+import re
 from collections import defaultdict, namedtuple
 
 from lian_sparky import attached, looks
@@ -16,15 +17,20 @@ if MYPY:
 
     Shifts = Dict[Tuple[str, str], float]
 
-KEY, VERSION = "lian_marks", 2
+KEY, VERSION = "lian_marks", 3
 NUDGED = 0.5
 """In ppm. Centring or fitting a peak moves it less than this."""
 CENTRED = 0.05
 """In ppm. Closer than this, hardly two peaks of a spectrum lie on every axis."""
 ANYWHERE = float("inf")
+SHOWN_ONLY = re.compile(r"\? \d\.\d\d$")
+"""How the text of a label ends that is no assignment."""
 
-Mark = namedtuple("Mark", "before after confidence atoms")
-"""The user's look and LIAN's. `atoms` is LIAN's assignment, or None if it only shows a candidate or was overruled."""
+Mark = namedtuple("Mark", "before after confidence atoms is_copy")
+"""The user's look and LIAN's. `atoms` is LIAN's assignment, or None if it only shows a candidate or was overruled.
+
+With `is_copy`, the user has copied the label here from a peak that LIAN had marked.
+"""
 Placed = namedtuple("Placed", "frequency mark")
 Record = namedtuple("Record", "marks lost covered")
 """The marks by peak, the placed marks whose peaks were not found, and the covered shifts or None if unknown."""
@@ -51,7 +57,7 @@ def load(spectrum):
         covered = {(group, atom): float(shift) for group, atom, shift in stored.get("shifts", ())}
         return Record(found, lost, None if stored.get("has_shift_list") else covered)
     except (ValueError, KeyError, TypeError, AttributeError):
-        return Record(_by_colour(spectrum.peak_list()), [], None)
+        return Record(by_colour(spectrum.peak_list()), [], None)
 
 
 def match_by_look(peaks, placed):
@@ -60,9 +66,9 @@ def match_by_look(peaks, placed):
     alike = defaultdict(list)  # type: Dict[Any, List[Any]]
     for peak in peaks:
         if peak.color in COLOURS:
-            alike[_signature(look_of(peak))].append((peak, peak.frequency))
+            alike[signature(look_of(peak))].append((peak, peak.frequency))
     found = {}  # type: Dict[Any, Mark]
-    return found, [each for each in placed if not _claim(found, each, alike[_signature(each.mark.after)], ANYWHERE)]
+    return found, [each for each in placed if not _claim(found, each, alike[signature(each.mark.after)], ANYWHERE)]
 
 
 def _match(peaks, placed):
@@ -103,24 +109,26 @@ def _claim(found, placed, rivals, reach):
     return bool(near)
 
 
-def _signature(look):
+def signature(look):
     # type: (Look) -> Tuple[Any, ...]
+    """What tells one of LIAN's labels from all others."""
     return look.atoms, look.colour, None if any(look.atoms) else look.text
 
 
-def _placed(frequency, before, after, confidence, atoms):
-    # type: (List[float], List[Any], List[Any], float, Optional[List[Any]]) -> Placed
+def _placed(frequency, before, after, confidence, atoms, is_copy=False):
+    # type: (List[float], List[Any], List[Any], float, Optional[List[Any]], bool) -> Placed
     assigned = atoms and looks.atoms_from_stored(atoms)
-    return Placed(frequency, Mark(looks.from_stored(*before), looks.from_stored(*after), confidence, assigned))
+    return Placed(frequency, Mark(looks.from_stored(*before), looks.from_stored(*after), confidence, assigned, is_copy))
 
 
-def _by_colour(peaks):
+def by_colour(peaks):
     # type: (List[Any]) -> Dict[Any, Mark]
-    """With its record damaged, LIAN takes the peaks in its own colours for its own, rather than build on them."""
+    """With no record to go by, LIAN takes the peaks in its own colours for its own, rather than build on them."""
     found = {}
     for peak in peaks:
         now = look_of(peak)
         if now.colour in COLOURS:
-            before = Look((None,) * len(now.atoms), PLAIN, None if now.text is FOLLOWS else now.text, PLAIN, now.alias)
-            found[peak] = Mark(before, now, 0.0, now.atoms if any(now.atoms) else None)
+            text = None if now.text in (None, FOLLOWS) or SHOWN_ONLY.search(now.text) else now.text
+            before = Look((None,) * len(now.atoms), PLAIN, text, PLAIN, now.alias)
+            found[peak] = Mark(before, now, 0.0, now.atoms if any(now.atoms) else None, False)
     return found

@@ -2,158 +2,298 @@
 
 from collections import OrderedDict, namedtuple
 
+from lian_sparky.amides import Amides, peaks_of, takes_from
+from lian_sparky.errors import Problem
 from lian_sparky.grades import SURE, YOURS, grade
-from lian_sparky.settings import AMIDE_DECISIONS
+from lian_sparky.settings import AMIDE_DECISIONS, UNLABELLED
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, List, Optional, Set
+    from typing import Any, Dict, List, Optional, Sequence, Set, Tuple
 
+    from lian_sparky.amides import Candidate
     from lian_sparky.settings import Settings
 
 Verdict = namedtuple("Verdict", "status candidate grade")
 """`candidate` is the amide whose peaks get the residue's labels. It and `grade` are None if there is none."""
+Change = namedtuple("Change", "number what before")
+"""What a run did to a residue, and the confidence of its label before that run, if it had one."""
 
 ASSIGNED, ACCEPTED, MINE = "assigned", "accepted", "yours"
 CANDIDATE, REJECTED, DISPLACED, RELEASED, UNASSIGNED = "shown only", "rejected", "displaced", "released", "unassigned"
 BINDING = (ACCEPTED, MINE, ASSIGNED)
 """The statuses whose labels are assignments."""
+MOVED, LOST, DOUBTED, GAINED, MADE_SURE = CHANGES = (
+    "another amide",
+    "no longer assigned",
+    "no longer sure",
+    "newly assigned",
+    "now sure",
+)
+"""The most alarming come first."""
+KINDS = AMIDE_DECISIONS + (UNLABELLED,)
 
 
 class Review(object):
-    """The decisions live in `settings`, so that they are saved with the project and go into the next job."""
+    """The decisions live in `settings`, so that they are saved with the project and go into the next job.
+
+    Each is [residue, n, h]. Their lists are replaced and never changed in place.
+    """
 
     def __init__(self, result, settings, sent):
         # type: (Dict[str, Any], Settings, Dict[str, Any]) -> None
-        self.result = result
-        self.settings = settings
+        """`sent` has the decisions as they went into the job, and the residues that were `invisible` or `labelled`."""
+        self.result, self.settings, self.sent = result, settings, sent
         self.residues = OrderedDict((residue["number"], residue) for residue in result["residues"])
-        self._sent = {
-            kind: [[each["residue"], each["n"], each["h"]] for each in sent[kind]] for kind in AMIDE_DECISIONS
-        }
+        self.amides = Amides(result)
+        self._verdicts = self._judged_by = None  # type: Any
 
     def verdict(self, number):
         # type: (int) -> Verdict
-        residue = self.residues[number]
-        best, chosen = residue["best"], self._chosen(residue)
-        if chosen:
-            return Verdict(ACCEPTED, chosen, YOURS)
-        if not best:
-            return Verdict(UNASSIGNED, None, None)
-        if self.is_rejected(number, best):
-            return Verdict(REJECTED, None, None)
-        if residue["status"] == "fixed":
-            was_decision = any(placement[0] == number for placement in self._sent["fixed"])
-            return Verdict(RELEASED, None, None) if was_decision else Verdict(MINE, best, YOURS)
-        if any(self._displaces(placement, best) for placement in self.settings["fixed"]):
-            return Verdict(DISPLACED, None, None)
-        confident = best["confidence"] >= self.settings["min_confidence"]
-        return Verdict(ASSIGNED if confident else CANDIDATE, best, grade(best["confidence"]))
+        return self.verdicts()[number]
 
     def verdicts(self):
         # type: () -> Dict[int, Verdict]
-        return OrderedDict((number, self.verdict(number)) for number in self.residues)
-
-    def count_amides(self):
-        # type: () -> int
-        """As the engine counts them: not proline, nor the first residue unless it has a peak."""
-        first = self.result["protein"]["first_residue"]
-        return sum(
-            bool(each["best"]) or (each["type"] != "P" and number != first) for number, each in self.residues.items()
-        )
-
-    def doubtful(self):
-        # type: () -> List[int]
-        """The residues worth a look: LIAN has an amide in mind, is not sure of it, and the user has not decided."""
-        return [
-            number
-            for number, verdict in self.verdicts().items()
-            if verdict.status == CANDIDATE or (verdict.status == ASSIGNED and verdict.grade is not SURE)
-        ]
+        now = [self.settings[name] for name in AMIDE_DECISIONS + ("min_confidence",)]
+        if now != self._judged_by:
+            chosen = self._chosen()
+            taken = self._taken(chosen)
+            self._verdicts = OrderedDict((number, self._judge(number, chosen, taken)) for number in self.residues)
+            self._judged_by = now
+        return self._verdicts
 
     def name(self, number):
         # type: (int) -> str
         return "%s%d" % (self.residues[number]["type"], number)
+
+    def count_amides(self):
+        # type: () -> int
+        return sum(map(self._has_amide, self.residues))
+
+    def candidates(self, number):
+        # type: (int) -> List[Candidate]
+        """Those that the engine offers, and any other that the user has chosen."""
+        offered, chosen = self.amides.offered(number), self.verdict(number).candidate
+        return offered + ([chosen] if chosen and chosen not in offered else [])
+
+    def holder(self, candidate, rather=None):
+        # type: (Candidate, Optional[int]) -> Optional[int]
+        """The residue that has this amide now: an assigned one if any, and among equals `rather` this one."""
+        holders = [
+            (verdict.status not in BINDING, number != rather, -verdict.candidate["confidence"], number)
+            for number, verdict in self.verdicts().items()
+            if verdict.candidate and takes_from(candidate, verdict.candidate)
+        ]
+        return min(holders)[-1] if holders else None
+
+    def unplaced(self):
+        # type: () -> List[int]
+        """The amides that look like a residue's and that none is assigned, those with the likeliest place first."""
+        held = {each.candidate["amide"] for each in self.verdicts().values() if each.status in BINDING}
+        placed = {each["best"]["amide"] for each in self.residues.values() if each["status"] in ("assigned", "fixed")}
+        free = [
+            (amide["kind"] == "lone peak", -max([0] + [chance for _, chance in amide["places"]]), index)
+            for index, amide in enumerate(self.amides.all)
+            if index not in held and (index in placed or amide["kind"] in ("unplaced", "lone peak"))
+        ]
+        return [each[-1] for each in sorted(free)]
+
+    def doubtful(self):
+        # type: () -> List[int]
+        """The residues that are empty or less than sure, and that the user has not decided, in the order of `rank`."""
+        return sorted(filter(self._is_doubtful, self.residues), key=self.rank)
+
+    def rank(self, number):
+        # type: (int) -> Tuple[float, int]
+        """The decision that would settle the most labels comes first."""
+        return -self.residues[number]["settles"], number
+
+    def stretch(self, number):
+        # type: (int) -> List[int]
+        """The doubtful residues around this one whose amides are linked to it without a break."""
+
+        def is_open(each):
+            # type: (int) -> bool
+            return each in self.residues and self._is_doubtful(each) and bool(self.verdict(each).candidate)
+
+        if not is_open(number):
+            return []
+        first = last = number
+        while self.residues[first]["is_linked"] and is_open(first - 1):
+            first -= 1
+        while is_open(last + 1) and self.residues[last + 1]["is_linked"]:
+            last += 1
+        return list(range(first, last + 1))
 
     def is_changed(self, number):
         # type: (int) -> bool
         """Whether the user's decisions have taken the engine's choice of amide from this residue."""
         return self.verdict(number).candidate is not self.residues[number]["best"]
 
-    def candidates(self, number):
-        # type: (int) -> List[Dict[str, Any]]
-        residue = self.residues[number]
-        return ([residue["best"]] if residue["best"] else []) + residue["alternatives"]
-
-    def holder(self, candidate):
-        # type: (Dict[str, Any]) -> Optional[int]
-        """The residue that has this amide now."""
-        held = (number for number, verdict in self.verdicts().items() if _same(verdict.candidate, candidate))
-        return next(held, None)
-
     def is_rejected(self, number, candidate):
-        # type: (int, Dict[str, Any]) -> bool
-        return _placement(number, candidate) in self.settings["forbidden"]
+        # type: (int, Candidate) -> bool
+        return any(self._says(each, number, candidate) for each in self.settings["forbidden"])
 
     def is_decided(self, number):
         # type: (int) -> bool
-        return any(placement[0] == number for kind in AMIDE_DECISIONS for placement in self.settings[kind])
+        return any(decision[0] == number for kind in KINDS for decision in self.settings[kind])
+
+    def has_unlabelled(self, number):
+        # type: (int) -> bool
+        return any(decision[0] == number for decision in self.settings[UNLABELLED])
 
     def pending(self):
         # type: () -> Set[int]
         """The residues with decisions that the engine has yet to hear of."""
-        changed = [set(map(tuple, self.settings[kind])) ^ set(map(tuple, self._sent[kind])) for kind in AMIDE_DECISIONS]
-        return {placement[0] for placements in changed for placement in placements}
+        changed = [set(map(tuple, self.settings[kind])) ^ set(map(tuple, self.sent[kind])) for kind in KINDS]
+        return {decision[0] for decisions in changed for decision in decisions}
 
     def accept(self, number, candidate):
-        # type: (int, Dict[str, Any]) -> None
-        """The latest decision wins. Two residues may share an amide only where the engine found them overlapped."""
-        placement = _placement(number, candidate)
-        self.settings["forbidden"] = [each for each in self.settings["forbidden"] if each != placement]
-        self.settings["fixed"] = [placement] + [
-            each
-            for each in self.settings["fixed"]
-            if each[0] != number and not (each[1:] == placement[1:] and self._overrules(each, placement))
+        # type: (int, Candidate) -> None
+        """The latest decision wins, but not over an assignment that the user made by hand."""
+        name, holder = self.name(number), self.holder(candidate, number)
+        if self.residues[number]["type"] == "P":
+            raise Problem("%s is a proline, and has no amide." % name)
+        if number in self.sent["invisible"]:
+            raise Problem("You marked %s invisible. Take that back on the Set up page, and run again." % name)
+        for each in (number, holder):
+            if each is not None and self.verdict(each).status == MINE:
+                raise Problem("You assigned %s yourself. Unassign its peaks first, and run again." % self.name(each))
+        beaten = [
+            other
+            for other, chosen in self._chosen().items()
+            if other == number or self._displaces(number, candidate, chosen)
         ]
+        self._drop("forbidden", lambda each: self._says(each, number, candidate))
+        self._drop("fixed", lambda each: each[0] in beaten + [number])
+        self.settings["fixed"] = [[number] + self.amides.position(candidate)] + self.settings["fixed"]
 
     def reject(self, number, candidate):
-        # type: (int, Dict[str, Any]) -> None
-        if self._chosen(self.residues[number]) is candidate:
-            self.settings["fixed"] = [each for each in self.settings["fixed"] if each[0] != number]
+        # type: (int, Candidate) -> None
+        if self.verdict(number).candidate is candidate:
+            self._drop("fixed", lambda each: each[0] == number)
         if not self.is_rejected(number, candidate):
-            self.settings["forbidden"] = self.settings["forbidden"] + [_placement(number, candidate)]
+            self.settings["forbidden"] = self.settings["forbidden"] + [[number] + self.amides.position(candidate)]
 
-    def forget(self, number):
-        # type: (int) -> None
+    def forget(self, number, kinds=KINDS):
+        # type: (int, Tuple[str, ...]) -> None
+        for kind in kinds:
+            self._drop(kind, lambda each: each[0] == number)
+
+    def drop_overruled(self):
+        # type: () -> None
+        """Just after the run: forget the decisions that gave way to what the user has said since.
+
+        One whose amide the run did not find is kept, as a spectrum may be out of use only for now.
+        """
+        held = {number: each["best"]["amide"] for number, each in self.residues.items() if each["status"] == "fixed"}
+
+        def is_overruled(kind, decision):
+            # type: (str, List[Any]) -> bool
+            number, amide = decision[0], self.amides.at(*decision[1:])
+            if kind == "forbidden":
+                return number in held and held[number] == amide
+            if number in held:
+                return number in self.sent["labelled"] and held[number] != amide
+            return amide in held.values() or number in self.sent["invisible"]
+
         for kind in AMIDE_DECISIONS:
-            self.settings[kind] = [each for each in self.settings[kind] if each[0] != number]
+            overruled = [each for each in self.sent[kind] if is_overruled(kind, each)]
+            self._drop(kind, overruled.__contains__)
+            self.sent[kind] = [each for each in self.sent[kind] if each not in overruled]
 
-    def _chosen(self, residue):
-        # type: (Dict[str, Any]) -> Optional[Dict[str, Any]]
-        number = residue["number"]
-        for placement in self.settings["fixed"]:
-            if placement[0] == number:
-                if residue["status"] == "fixed" and placement in self._sent["fixed"]:
-                    return residue["best"]
-                return next((each for each in self.candidates(number) if _placement(number, each) == placement), None)
-        return None
+    def changes_since(self, earlier):
+        # type: (Dict[int, Tuple[List[float], float]]) -> List[Change]
+        """`earlier` is what `assignments` gave before the run."""
+        now, found = self.assignments(), []
+        for number in set(earlier) | set(now):
+            before, after = (each[number][1] if number in each else None for each in (earlier, now))
+            if before is None or after is None:
+                found.append(Change(number, GAINED if before is None else LOST, before))
+            elif self.amides.at(*earlier[number][0]) != self.verdict(number).candidate["amide"]:
+                found.append(Change(number, MOVED, before))
+            elif (before >= SURE.minimum) != (after >= SURE.minimum):
+                found.append(Change(number, MADE_SURE if after > before else DOUBTED, before))
+        return sorted(found, key=lambda change: (CHANGES.index(change.what), change.number))
 
-    def _overrules(self, *placements):
-        # type: (*List[Any]) -> bool
-        """Whether any of these is not the engine's own choice."""
-        bests = [self.residues[placement[0]]["best"] for placement in placements]
-        return any(not best or _placement(each[0], best) != each for each, best in zip(placements, bests))
+    def assignments(self, drift=(0.0, 0.0)):
+        # type: (Sequence[float]) -> Dict[int, Tuple[List[float], float]]
+        """For each assigned residue, its amide's position after this drift, and the confidence in that amide."""
+        found = {}
+        for number, (status, amide, its_grade) in self.verdicts().items():
+            if status in BINDING:
+                position = [shift + step for shift, step in zip(self.amides.position(amide), drift)]
+                found[number] = position, 1.0 if its_grade is YOURS else amide["confidence"]
+        return found
 
-    def _displaces(self, placement, candidate):
-        # type: (List[Any], Dict[str, Any]) -> bool
-        return placement[1:] == [candidate["n"], candidate["h"]] and self._overrules(placement)
+    def _judge(self, number, chosen, taken):
+        # type: (int, Dict[int, Candidate], Set[int]) -> Verdict
+        residue = self.residues[number]
+        best = residue["best"]
+        if number in chosen:
+            return Verdict(ACCEPTED, chosen[number], YOURS)
+        if not best:
+            return Verdict(UNASSIGNED, None, None)
+        if self.is_rejected(number, best):
+            return Verdict(REJECTED, None, None)
+        if number in taken:
+            return Verdict(DISPLACED, None, None)
+        if residue["status"] == "fixed":
+            was_decision = number not in self.sent["labelled"] and any(each[0] == number for each in self.sent["fixed"])
+            return Verdict(RELEASED, None, None) if was_decision else Verdict(MINE, best, YOURS)
+        confident = best["confidence"] >= self.settings["min_confidence"]
+        return Verdict(ASSIGNED if confident else CANDIDATE, best, grade(best["confidence"]))
 
+    def _chosen(self):
+        # type: () -> Dict[int, Candidate]
+        """The amide of each residue that the user has accepted one for."""
+        found, sent = {}, set(map(tuple, self.sent["fixed"]))
+        for number, n, h in self.settings["fixed"]:
+            residue, index = self.residues.get(number), self.amides.at(n, h)
+            if residue and residue["status"] == "fixed" and (number, n, h) in sent:
+                found[number] = residue["best"]
+            elif residue and index is not None:
+                found[number] = self.amides.candidate(number, index)
+        return found
 
-def _placement(number, candidate):
-    # type: (int, Dict[str, Any]) -> List[Any]
-    return [number, candidate["n"], candidate["h"]]
+    def _taken(self, chosen):
+        # type: (Dict[int, Candidate]) -> Set[int]
+        """The residues whose best amides have been given to others."""
+        by_peak = {}  # type: Dict[Any, List[int]]
+        for number, candidate in chosen.items():
+            for key in list(peaks_of(candidate)) + [candidate["amide"]]:
+                by_peak.setdefault(key, []).append(number)
+        bests = [(number, each["best"]) for number, each in self.residues.items() if each["best"]]
+        return {
+            number
+            for number, best in bests
+            for key in list(peaks_of(best))[:1] + [best["amide"]]
+            if any(self._displaces(taker, chosen[taker], best) for taker in by_peak.get(key, ()))
+        }
 
+    def _displaces(self, number, candidate, other):
+        # type: (int, Candidate, Candidate) -> bool
+        """Two amides that the engine found overlapped may have the same peaks."""
+        is_engines_choice = candidate is self.residues[number]["best"]
+        return candidate["amide"] == other["amide"] if is_engines_choice else takes_from(candidate, other)
 
-def _same(first, second):
-    # type: (Optional[Dict[str, Any]], Dict[str, Any]) -> bool
-    return first is not None and (first["n"], first["h"]) == (second["n"], second["h"])
+    def _has_amide(self, number):
+        # type: (int) -> bool
+        """As the engine counts them: not proline, nor the first residue unless it has a peak."""
+        residue = self.residues[number]
+        return bool(residue["best"]) or (residue["type"] != "P" and number != self.result["protein"]["first_residue"])
+
+    def _is_doubtful(self, number):
+        # type: (int) -> bool
+        verdict = self.verdict(number)
+        if verdict.status == UNASSIGNED:
+            return self._has_amide(number) and number not in self.sent["invisible"]
+        return verdict.status in (CANDIDATE, DISPLACED) or (verdict.status == ASSIGNED and verdict.grade is not SURE)
+
+    def _says(self, decision, number, candidate):
+        # type: (List[Any], int, Candidate) -> bool
+        return decision[0] == number and self.amides.at(*decision[1:]) == candidate["amide"]
+
+    def _drop(self, kind, is_dropped):
+        # type: (str, Any) -> None
+        self.settings[kind] = [each for each in self.settings[kind] if not is_dropped(each)]

@@ -14,7 +14,8 @@ DETECT, YES, NO = "Detect", "Yes", "No"
 SOLVERS = (("LIAN-2", "lian2"), ("LIAN-1", "lian1"), ("Exact", "exact"), ("Shortest path", "path"))
 MODELS = (("Default", "default"), ("Published", "published"))
 AMIDE_DECISIONS, SHIFT_DECISIONS = ("fixed", "forbidden"), ("fixed_shifts", "forbidden_shifts")
-DECISIONS = AMIDE_DECISIONS + SHIFT_DECISIONS
+UNLABELLED = "unlabelled"
+DECISIONS = AMIDE_DECISIONS + SHIFT_DECISIONS + (UNLABELLED,)
 """The settings that hold the review's decisions, each of which starts with its residue's number."""
 
 DEFAULTS = {
@@ -44,6 +45,7 @@ DEFAULTS = {
     "forbidden": [],
     "fixed_shifts": [],  # Each is [residue, atom, ppm].
     "forbidden_shifts": [],
+    UNLABELLED: [],  # The peaks that the user took LIAN's label off. Each is [residue, spectrum, ppm, ppm...].
     "decided_for": "",  # The numbering and sequence that those decisions speak of.
 }  # type: Settings
 

@@ -4,22 +4,20 @@ The host's Project values outlive closing, and turn up in the next project. Its 
 file and end with the project, so the settings go there. A project without a file is saved as its spectra alone, and
 then each spectrum holds a copy.
 
-Version 1 was on the Project. Version 3 added the decisions on side-chain atoms, and version 4 the choices about
-picking and strips. A record is saved as the lowest version that holds it, so that an earlier release may still open it.
+Version 1 was on the Project. Version 3 added the decisions on side-chain atoms, version 4 the choices about picking
+and strips, and version 5 the peaks that the user has unassigned.
 """
 
 from collections import Counter
 
 from lian_sparky import attached, host, sequence, spectra
-from lian_sparky.settings import SHIFT_DECISIONS
 from lian_sparky.strings import from_json, to_json
 
 MYPY = False
 if MYPY:
     from typing import Any, Dict, Optional
 
-KEY, VERSION, ON_THE_MOLECULE, ON_THE_PROJECT = "lian_settings", 4, 2, 1
-ADDED_IN = {3: SHIFT_DECISIONS, 4: ("add_missing", "show_strips")}
+KEY, VERSION, ON_THE_PROJECT = "lian_settings", 5, 1
 
 
 class Storage(object):
@@ -39,10 +37,9 @@ class Storage(object):
         """A spectrum that holds other settings came from another piece of work, and keeps them."""
         opened, molecules = host.spectra(self.session), self.project.molecule_list()
         ours = [self.record] if self.project.save_path else [self.record, None]
-        version = max([ON_THE_MOLECULE] + [each for each in ADDED_IN if set(ADDED_IN[each]) & set(record)])
         for owner in molecules + [spectrum for spectrum in opened if _load(spectrum) in ours]:
             if record or _load(owner) is not None:
-                attached.save(owner, KEY, version, record)
+                attached.save(owner, KEY, VERSION, record)
         if molecules and self.project.saved_value(KEY) is not None:  # Or it would go on into the next project's file.
             attached.save(self.project, KEY, ON_THE_PROJECT, None)
         if record != self.record:

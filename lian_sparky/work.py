@@ -2,19 +2,20 @@
 
 from collections import namedtuple
 
-from lian_sparky import claims, host, job, renumbering, sequence, settings, spectra
+from lian_sparky import attached, claims, hand_edits, host, job, renumbering, sequence, settings, spectra, spots
 from lian_sparky.engine import RESULTS, Run, new_folder
 from lian_sparky.errors import Problem
-from lian_sparky.labelling import Labelling
+from lian_sparky.history import History, Snapshot, Step
+from lian_sparky.labelling import Labelling, unlabelled
 from lian_sparky.marks import Marks
 from lian_sparky.names import Names
+from lian_sparky.outcome import Keeper, Outcome, identity
 from lian_sparky.picking import Picking
 from lian_sparky.picks import Picks
 from lian_sparky.review import Review
-from lian_sparky.settings import DECISIONS
-from lian_sparky.side_chain_review import SideChainReview
-from lian_sparky.snapshot import Snapshot
+from lian_sparky.settings import DECISIONS, UNLABELLED
 from lian_sparky.storage import Storage
+from lian_sparky.strings import counted
 
 MYPY = False
 if MYPY:
@@ -22,11 +23,11 @@ if MYPY:
 
     from lian_sparky.process import Standby
 
-Outcome = namedtuple("Outcome", "run labelling review side_chains")
-Request = namedtuple("Request", "run labelling knowledge labels first_residue")
-Step = namedtuple("Step", "snapshot picking outcome settings")
-"""What Undo goes back to."""
+Request = namedtuple("Request", "run labelling sent labels first_residue drift")
+"""`sent` has the decisions that went into the job, and `drift` is how far referencing has moved the amides since."""
 UNDONE = DECISIONS + ("decided_for", "min_confidence")
+"""The settings that Undo takes back."""
+MOST_NAMED = 3
 
 
 class Work(object):
@@ -39,7 +40,7 @@ class Work(object):
         if self.project is None:
             raise Problem("There is no project. Open your spectra first.")
         self.outcome = None  # type: Optional[Outcome]
-        self._steps = []  # type: List[Step]
+        self.history = History()
         self._seen = self._contents()
         self._storage = Storage(session)
         self.settings = settings.from_record(self._storage.record)
@@ -48,9 +49,11 @@ class Work(object):
         is_new = not (self._storage.record or host.attempt(lambda: sequence.in_project(self.project)))
         if earlier and earlier._is_waiting and is_new:
             self.settings = earlier.settings
+        self._shown = self._undoable()
+        """Those settings as the peaks show them."""
         self.marks = Marks(session, self._follow_renumbering)
         self.picks = Picks(session, self.marks)
-        self._picking = None  # type: Optional[Picking]
+        self._keeper = Keeper(self.marks, self.picks)
         self.refresh()
 
     def refresh(self):
@@ -58,6 +61,12 @@ class Work(object):
         """This reads every peak that LIAN has marked, so one press of a button should ask for it once."""
         self.marks.refresh()
         self.picks.refresh()
+        if not (self.history.done or self.history.undone):
+            self.outcome = self._keeper.load(self.settings) or self.outcome
+        if self.marks.unassigned:
+            peaks, self.marks.unassigned = self.marks.unassigned, []
+            hand_edits.heed_unassigned(peaks, self.outcome, self.settings)
+            self._take_step()
 
     def is_current(self):
         # type: () -> bool
@@ -74,6 +83,7 @@ class Work(object):
         # type: () -> None
         if self.is_current():
             self._storage.save(settings.to_record(self.settings))
+            self._keeper.save(self.outcome)
 
     def protein(self):
         # type: () -> Dict[str, Any]
@@ -99,85 +109,139 @@ class Work(object):
         # type: (Standby) -> Request
         """After a refresh."""
         protein = self.protein()
-        known = job.knowledge(self.settings, protein)
-        if self.settings["decided_for"] != _identity(protein):  # Decisions speak of another sequence or numbering.
-            known.update({kind: [] for kind in DECISIONS})
-        picking = Picking(self.picks)
+        picking, earlier = Picking(self.picks), self.outcome.labelling.picking if self.outcome else None
         readings = spectra.read_chosen(self.session, self.picks.users_peaks, self.marks.users_frequency)
-        readings = picking.prepare(readings, self._picking, self.settings["add_missing"])
+        readings = picking.prepare(readings, earlier, self.settings["add_missing"])
+        is_decided = self.settings["decided_for"] == identity(protein)  # Or else they speak of other residues.
+        if is_decided and self.settings[UNLABELLED]:
+            readings = [self._without_unlabelled(each) for each in readings]
         labelling = Labelling(readings, picking, _names(protein, readings), self.marks, self.settings["keep_mine"])
         content = job.peaks_job(protein, readings, labelling.users_label)
-        content.update(knowledge=known, options=job.options(self.settings))
+        labels = [label for peaks in content["lists"] for label in peaks["labels"] if label]
+        drift = hand_edits.drift(self.outcome)
+        sent = hand_edits.brought_up_to_date(self.settings if is_decided else settings.DEFAULTS, drift, labels)
+        content.update(
+            knowledge=job.knowledge(dict(self.settings, **sent), protein), options=job.options(self.settings)
+        )
+        sent.update(invisible=content["knowledge"]["invisible"], labelled=hand_edits.labelled_residues(labels))
         arguments = ["--out", RESULTS, "--progress", "json"] + job.file_flags(self.settings)
         run = Run(new_folder(host.user_folder(), "assign"), "assign", content, arguments, standby)
         for reading in readings:
             if reading.experiment:
                 spectra.choose(reading.spectrum, reading.experiment)
-        labels = [label for peaks in content["lists"] for label in peaks["labels"] if label]
-        return Request(run, labelling, known, labels, protein["first_residue"])
+        return Request(run, labelling, sent, labels, protein["first_residue"], drift)
 
     def finish(self, request):
         # type: (Request) -> None
         """After a refresh."""
-        review = Review(request.run.result(), self.settings, request.knowledge)
+        result, text = request.run.result_and_text()
         if host.attempt(lambda: self.protein()["first_residue"] != request.first_residue):
             raise Problem("The residues were renumbered during the run, so its labels would be wrong. Run again.")
         readings, picking = request.labelling.readings, request.labelling.picking
-        picking.take_in(readings, review.result)
+        picking.take_in(readings, result)
         request.labelling.drop_changed()
-        undone = {key: self.settings[key] for key in UNDONE}
-        self._steps.append(Step(Snapshot(self.marks, self.picks), self._picking, self.outcome, undone))
-        self._picking, self.picks.were_empty = picking, set(picking.were_empty)
-        side_chains = SideChainReview(review, request.knowledge, request.labels)
-        self.outcome = Outcome(request.run, request.labelling, review, side_chains)
-        spectra.remember_experiments(readings, review.result["lists"])
-        spectra.remember_offsets(readings, review.result["lists"])
-        identity = _identity(review.result["protein"])
-        if self.settings["decided_for"] != identity:
-            self.forget_decisions()
-            self.settings["decided_for"] = identity
-        side_chains.follow_names()
+        self.history.add(self._step("the run"))
+        is_same_protein = self.settings["decided_for"] == identity(result["protein"])
+        earlier = self.outcome.review.assignments(request.drift) if self.outcome and is_same_protein else None
+        decided = self.settings if is_same_protein else settings.DEFAULTS
+        self.settings.update(hand_edits.brought_up_to_date(decided, request.drift, request.labels))
+        self.settings["decided_for"] = identity(result["protein"])
+        review = Review(result, self.settings, request.sent)
+        review.drop_overruled()
+        self.outcome = Outcome(request.run.folder, attached.packed(text), request.labelling, review, request.labels)
+        self.outcome.changes = [] if earlier is None else review.changes_since(earlier)
+        self.outcome.side_chains.follow_names()
+        self.picks.were_empty = (self.picks.were_empty - set(self.outcome.spectra())) | picking.were_empty
+        spectra.remember_experiments(readings, result["lists"])
+        spectra.remember_offsets(readings, result["lists"])
         self._label()
 
     def relabel(self):
         # type: () -> None
-        """After a decision or a move of the threshold."""
+        """After a decision or a move of the threshold, which is a step that Undo can take back."""
         if self.is_current():
             self.refresh()
-            self._label()
+            self._take_step()
 
-    def can_undo(self):
+    def has_lians_work(self):
         # type: () -> bool
-        return bool(self._steps or self.marks.by_peak or self.picks.peaks)
+        return bool(self.picks.peaks) or any(not mark.is_copy for mark in self.marks.by_peak.values())
 
-    def undo(self):
+    def remove_lians_work(self):
         # type: () -> None
-        """Take back the latest run or, with none left in this sitting, all LIAN's marks and peaks."""
+        """All its peaks, labels, colours and aliases. The user's decisions stay, and so do the labels they copied."""
         self.refresh()
-        step = self._steps.pop() if self._steps else Step(None, None, None, {})
-        self._picking, self.outcome = step.picking, step.outcome
-        self.settings.update(step.settings)
-        if step.snapshot:
-            step.snapshot.restore()
-        else:
-            self.marks.show({})
-            self.picks.keep_only(())
+        self.history.add(self._step("the removal of LIAN's labels"))
+        self.outcome = None
+        self.marks.show({peak: mark for peak, mark in self.marks.by_peak.items() if mark.is_copy})
+        self.picks.keep_only(())
         self.save()
+
+    def undo(self, redo=False):
+        # type: (bool) -> Optional[str]
+        """Go one step back or, with `redo`, forth. Returns its title, or None if there is no such step."""
+        self.refresh()
+        if not (self.history.undone if redo else self.history.done):
+            return None
+        step = self.history.go(self._step(""), redo)
+        self.outcome = step.outcome
+        self.settings.update(step.settings)
+        step.snapshot.restore()
+        self._label()
+        return step.title
 
     def forget_decisions(self):
         # type: () -> None
         self.settings.update({kind: [] for kind in DECISIONS})
 
+    def _take_step(self):
+        # type: () -> None
+        """Have the peaks follow the settings."""
+        if self._undoable() != self._shown:
+            self.history.add(self._step(self._describe_change()))
+        self._label()
+
+    def _step(self, title):
+        # type: (str) -> Step
+        return Step(title, Snapshot(self.marks, self.picks), self.outcome, self._shown)
+
+    def _undoable(self):
+        # type: () -> Dict[str, Any]
+        return {name: self.settings[name] for name in UNDONE}
+
+    def _describe_change(self):
+        # type: () -> str
+        changed = [set(map(tuple, self.settings[kind])) ^ set(map(tuple, self._shown[kind])) for kind in DECISIONS]
+        numbers = sorted({decision[0] for decisions in changed for decision in decisions})
+        if not numbers:
+            return "the change of the threshold"
+        if self.outcome and len(numbers) <= MOST_NAMED and set(numbers) <= set(self.outcome.review.residues):
+            return "your decision on " + " and ".join(map(self.outcome.review.name, numbers))
+        return "your decision on " + counted(len(numbers), "residue")
+
     def _label(self):
         # type: () -> None
         if self.outcome:
-            _, labelling, review, side_chains = self.outcome
-            by_place = claims.by_peak(review, side_chains)
+            labelling, review = self.outcome.labelling, self.outcome.review
+            by_place = claims.by_peak(review, self.outcome.side_chains)
             notes = labelling.picking.notes(labelling.readings, review.result, by_place)
             self.picks.place(notes)
             self.marks.show(labelling.wanted(review, by_place))
-            self.picks.keep_only(notes)
+            self.picks.keep_only(self.picks.lasting(labelling.picking.spots()).union(notes))
+        self._shown = self._undoable()
         self.save()
+
+    def _without_unlabelled(self, reading):
+        # type: (spectra.Reading) -> spectra.Reading
+        """A peak that the user has taken LIAN's label off is no evidence, unless they have given it another."""
+        is_unlabelled = unlabelled(self.settings)
+        rows = [
+            row
+            for row in reading.rows
+            if not is_unlabelled(row.spot or spots.spot_of(row.peak))
+            or (row.peak is not None and any(self.marks.users_look(row.peak).atoms))
+        ]
+        return reading._replace(rows=rows or reading.rows)
 
     def _contents(self):
         # type: () -> Set[Any]
@@ -187,7 +251,7 @@ class Work(object):
     def _follow_renumbering(self, offset):
         # type: (int) -> None
         """The review speaks of the old numbers, and ends. The user's decisions and lists of residues move along."""
-        self.outcome, self._steps = None, []
+        self.outcome, self.history = None, History()
         first, _, letters = self.settings["decided_for"].partition(":")
         # Spectra that are opened one by one each tell of the same renumbering, and a guest tells of its own.
         if letters and self._count_fitting(letters, int(first) + offset) > self._count_fitting(letters, int(first)):
@@ -200,6 +264,7 @@ class Work(object):
                     self.settings[name] = renumbering.moved_text(renumbering.IN_LIST, self.settings[name], offset)
                 if host.attempt(lambda: str(self.protein()["first_residue"])) != now:
                     self.settings["first_residue"] = now
+        self._shown = self._undoable()
         self.save()
 
     def _count_fitting(self, letters, first):
@@ -212,8 +277,3 @@ class Work(object):
 def _names(protein, readings):
     # type: (Dict[str, Any], List[spectra.Reading]) -> Names
     return Names(protein["sequence"], protein["first_residue"], [reading.spectrum for reading in readings])
-
-
-def _identity(protein):
-    # type: (Dict[str, Any]) -> str
-    return "%d:%s" % (protein["first_residue"], protein["sequence"])

@@ -9,20 +9,21 @@ from lian_sparky import host
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable
+    from typing import Any, Callable, Dict
 
 CHANGES = ("added spectrum to project", "removed spectrum from project")
 EVERY_MS = 700
 
 
 class Lookout(object):
-    """Calls `look` after a spectrum has come or gone, a peak count has changed, or the user has come back."""
+    """Calls `look` after the user has come back, or a spectrum, a peak count or a selected peak's label has changed."""
 
     def __init__(self, session, top, look):
         # type: (Any, Any, Callable[[], None]) -> None
         self.session, self.top, self.look = session, top, look
         self._is_due = False
         self._counts = None  # type: Any
+        self._selected = {}  # type: Dict[Any, str]
         self._timer = top.after(EVERY_MS, self._tick)
         self._notices = [session.notify_me(change, self._look_soon) for change in CHANGES]
         for event in ("<Enter>", "<FocusIn>"):
@@ -42,7 +43,13 @@ class Lookout(object):
     def _tick(self):
         # type: () -> None
         self._timer = self.top.after(EVERY_MS, self._tick)
-        if host.is_busy(self.session) or not (self._is_due or self.top.winfo_viewable()):
+        if host.is_busy(self.session):
+            return
+        # The user assigns and unassigns the peaks that are selected, also while the dialog is closed.
+        selected = host.attempt(lambda: {peak: peak.assignment for peak in self.session.selected_peaks()}, {})
+        self._is_due |= any(self._selected.get(peak, text) != text for peak, text in selected.items())
+        self._selected = selected
+        if not (self._is_due or self.top.winfo_viewable()):
             return
         counts = host.attempt(lambda: [len(spectrum.peak_list()) for spectrum in host.spectra(self.session)])
         if self._is_due or counts != self._counts:

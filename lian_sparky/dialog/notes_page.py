@@ -3,6 +3,7 @@
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.toolkit import GAP
 from lian_sparky.labelling import CHANGED, CLOSED, KEPT, NEGATIVE
+from lian_sparky.review import MADE_SURE
 from lian_sparky.strings import counted, native
 
 MYPY = False
@@ -32,6 +33,11 @@ def status_of(work):
     placed, assigned = len(work.picks.peaks), sum(bool(mark.atoms) for mark in work.marks.by_peak.values())
     did = "placed %d and " % placed * bool(placed) + "assigned " + counted(assigned, "peak")
     keys = "js" if work.project.save_path else "ja"  # On a project without a file, js writes none.
+    if work.outcome.changes:
+        did = "changed %s, and made %d more sure" % (
+            counted(sum(change.what != MADE_SURE for change in work.outcome.changes), "residue"),
+            sum(change.what == MADE_SURE for change in work.outcome.changes),
+        )
     return "LIAN %s. Save the project (%s) to keep the labels." % (did, keys)
 
 
@@ -76,7 +82,7 @@ class NotesPage(object):
             ("Warnings", [(text, "alarm") for text in warnings_of(outcome)]),
             ("Peak lists", head + [(_health(each), "") for each in result["lists"]]),
             ("What LIAN found", [(text, "") for text in found]),
-            ("This run's job, log and results", [(native(outcome.run.folder), "")]),
+            ("This run's job, log and results", [(native(outcome.folder), "")]),
         )
         pieces = []  # type: List[Tuple[str, str]]
         for heading, lines in sections:

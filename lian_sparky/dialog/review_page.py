@@ -1,5 +1,6 @@
 """The result: the sequence by confidence, a table of residues, and the evidence for one of them."""
 
+import os
 from collections import Counter
 
 from lian_sparky import engine
@@ -7,6 +8,7 @@ from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.atoms import Atoms
 from lian_sparky.dialog.evidence import Evidence
 from lian_sparky.dialog.form import Form
+from lian_sparky.dialog.lists import CHANGE_COLUMNS, UNPLACED_COLUMNS, Listing, change_rows, unplaced_rows
 from lian_sparky.dialog.residue_table import ResidueTable, Swatches
 from lian_sparky.dialog.strip import Strip
 from lian_sparky.dialog.toolkit import GAP, tk, ttk
@@ -22,6 +24,7 @@ SETTLE_MS = 250
 """How long the threshold's slider must rest before the peaks follow it."""
 NUDGES = {"Left": -0.01, "Down": -0.01, "Right": 0.01, "Up": 0.01}
 AMIDES, SIDE_CHAINS = "Amides", "Side chains"
+RESIDUES, UNPLACED, CHANGED = LISTS = "Residues", "Unplaced", "Changed"
 
 
 class ReviewPage(object):
@@ -31,19 +34,22 @@ class ReviewPage(object):
         # type: (Any) -> None
         self.window, self.work = window, window.work
         self.current = None  # type: Any
-        self._timer = None  # type: Any
+        self.amide = None  # type: Optional[int]
+        """The amide whose places are shown, in place of the current residue's amides."""
+        self._timer = self._outcome = None  # type: Any
         self.frame = kit.frame(window.book, padding=2 * GAP)
         self._head().grid(row=0, columnspan=2, sticky="ew")
         self.strip = Strip(self.frame, window.fonts, self._clicked)
         self.strip.frame.grid(row=1, columnspan=2, sticky="ew", pady=(GAP // 2, GAP))
         self._legend().grid(row=2, columnspan=2, sticky="ew", pady=(0, 2 * GAP))
         self.table = None  # type: Any
+        self._lists().grid(row=3, column=0, sticky="nsew")
         self._stepper().grid(row=4, column=0, sticky="ew", pady=(GAP, 0))
         right = kit.frame(self.frame)
         right.grid(row=3, column=1, rowspan=2, sticky="nsew", padx=(3 * GAP, 0))
         self.switch = self._switch(right)
         self.switch.grid(row=0, sticky="ew", pady=(0, GAP))
-        self.evidence, self.atoms = Evidence(right, window), Atoms(right, window, self._count_doubtful)
+        self.evidence, self.atoms = Evidence(right, self), Atoms(right, window, self._count_doubtful)
         for panel in (self.evidence, self.atoms):
             panel.frame.grid(row=1, sticky="nsew")
         kit.stretch(right, rows=[1])
@@ -55,7 +61,8 @@ class ReviewPage(object):
             return
         review = self.work.outcome.review
         verdicts, doubtful = review.verdicts(), review.doubtful()
-        if self.current is None or self.current not in verdicts:
+        if self.work.outcome is not self._outcome:  # Each run has its own amides, and its own first question.
+            self._outcome, self.amide = self.work.outcome, None
             self.current = (doubtful + [number for number in verdicts if verdicts[number].grade] + list(verdicts))[0]
         assigned = Counter(verdict.grade for verdict in verdicts.values() if verdict.status in BINDING)
         self.headline.configure(text="%d of %d amides assigned" % (sum(assigned.values()), review.count_amides()))
@@ -67,10 +74,58 @@ class ReviewPage(object):
         if self._timer is None:
             self.slider.configure(value=self.work.settings["min_confidence"])
             self.figure.configure(text="%.2f" % self.work.settings["min_confidence"])
-        self.strip.show(review, self.current)
-        self._show_table()
+        self._show_lists()
         self._show_panel()
+        self.strip.show(review, self.current, [] if self._is_on_atoms() else self.evidence.stretch())
         self._count_doubtful()
+
+    def go_to(self, number, row=None):
+        # type: (int, Optional[int]) -> None
+        self.current, self.amide = number, None
+        self.refresh()
+        if self._is_on_atoms():
+            self.atoms.look_at(row)
+            self.window.strips.show_soon(number, self.work.outcome.review.verdict(number).candidate)
+        else:
+            self.evidence.look_at_amide()
+
+    def go_to_amide(self, index):
+        # type: (int) -> None
+        self.amide = index
+        self.subject.set(AMIDES)
+        self.refresh()
+        self.evidence.look_at_amide()
+
+    def move_on(self, number):
+        # type: (int) -> None
+        """After this residue has been accepted: to the next thing to decide, in the list that the user works from."""
+        unplaced = self.work.outcome.review.unplaced()
+        if self.amide is not None and self.listed.get() == UNPLACED and unplaced:
+            self.go_to_amide(unplaced[0])
+        elif self.amide is None and self._doubtful()[0]:
+            self._step(1)
+        else:
+            self.go_to(number)
+
+    def show_changes(self):
+        # type: () -> None
+        """After a run: what it changed, if anything, unless the user works from the unplaced amides."""
+        if self.listed.get() != UNPLACED:
+            self.listed.set(CHANGED if self.work.outcome.changes else RESIDUES)
+
+    def _show_lists(self):
+        # type: () -> None
+        outcome, listed = self.work.outcome, self.listed.get()
+        counts = {UNPLACED: len(outcome.review.unplaced()), CHANGED: len(outcome.changes)}
+        for name, count in counts.items():
+            self.choices[name].configure(text="%s: %d" % (name, count))
+        self._show_table()
+        if listed == UNPLACED:
+            self.unplaced.show(unplaced_rows(outcome), self.amide)
+        elif listed == CHANGED:
+            self.changes.show(change_rows(outcome), self.current)
+        for name, table in zip(LISTS, (self.table, self.unplaced, self.changes)):
+            kit.reveal(table.frame, name == listed)
 
     def _show_table(self):
         # type: () -> None
@@ -80,9 +135,10 @@ class ReviewPage(object):
         if self.table is None or self.table.has_side_chains != has_side_chains:
             if self.table:
                 self.table.frame.destroy()
-            self.table = ResidueTable(self.frame, self.window.fonts, self._clicked, has_side_chains)
-            self.table.frame.grid(row=3, column=0, sticky="nsew")
-            self.table.frame.lift(self.strip.frame)  # The Tab key goes by this order.
+            self.table = ResidueTable(self.left, self.window.fonts, self._clicked, has_side_chains)
+            self.table.frame.grid(row=1, sticky="nsew")
+            self.table.frame.update_idletasks()  # The other lists keep its width, so that nothing moves.
+            self.left.columnconfigure(0, minsize=self.table.frame.winfo_reqwidth())
         self.table.show(outcome.review, outcome.side_chains, self.current)
 
     def _show_panel(self):
@@ -94,7 +150,10 @@ class ReviewPage(object):
         self.switch.master.columnconfigure(0, minsize=self.evidence.frame.winfo_reqwidth())
         kit.reveal(self.atoms.frame, self._is_on_atoms())
         kit.reveal(self.evidence.frame, not self._is_on_atoms())
-        (self.atoms if self._is_on_atoms() else self.evidence).show(self.current)
+        if self._is_on_atoms():
+            self.atoms.show(self.current)
+        else:
+            self.evidence.show(self.current, self.amide)
 
     def _is_on_atoms(self):
         # type: () -> bool
@@ -122,7 +181,7 @@ class ReviewPage(object):
         self.headline = kit.label(row, kind="Title")
         self.headline.pack(side="left")
         kit.button(row, "Open report", self.window.guarded(self._open_report)).pack(side="right", padx=(2 * GAP, 0))
-        self.form = Form(self.window, lambda _: self._go_to(self.current))
+        self.form = Form(self.window, lambda _: self.go_to(self.current))
         self.form.check(row, "show_strips", "Show strips").pack(side="right", padx=(3 * GAP, 0))
         self.figure = kit.label(row, kind="Heading")
         self.figure.pack(side="right")
@@ -136,6 +195,20 @@ class ReviewPage(object):
         self.slider.pack(side="right", padx=GAP)
         kit.label(row, "Assign from a confidence of").pack(side="right")
         return row
+
+    def _lists(self):
+        # type: () -> Any
+        self.left, fonts = kit.frame(self.frame), self.window.fonts
+        row = kit.frame(self.left)
+        row.grid(row=0, sticky="w", pady=(0, GAP))
+        self.listed = tk.StringVar(row, RESIDUES)
+        self.choices = {name: _choice(row, name, self.listed, self.window.guarded(self.refresh)) for name in LISTS}
+        self.unplaced = Listing(self.left, "unplaced", UNPLACED_COLUMNS, fonts, self._clicked_amide)
+        self.changes = Listing(self.left, "changes", CHANGE_COLUMNS, fonts, self._clicked)
+        for listing in (self.unplaced, self.changes):
+            listing.frame.grid(row=1, sticky="nsew")
+        kit.stretch(self.left, rows=[1])
+        return self.left
 
     def _legend(self):
         # type: () -> Any
@@ -154,9 +227,7 @@ class ReviewPage(object):
         row = kit.frame(parent)
         self.subject = tk.StringVar(row, AMIDES)
         for subject in (AMIDES, SIDE_CHAINS):
-            choice = ttk.Radiobutton(row, text=subject, value=subject, variable=self.subject, style="Lian.TRadiobutton")
-            choice.configure(command=self.window.guarded(lambda: self._go_to(self.current)))
-            choice.pack(side="left", padx=(0, GAP))
+            _choice(row, subject, self.subject, self.window.guarded(lambda: self.go_to(self.current)))
         self.total = kit.label(row, kind="Muted")
         self.total.pack(side="left")
         return row
@@ -176,23 +247,22 @@ class ReviewPage(object):
 
     def _clicked(self, number):
         # type: (int) -> None
-        self.window.guarded(lambda: self._go_to(number))()
+        self.window.guarded(lambda: self.go_to(number))()
 
-    def _go_to(self, number, row=None):
-        # type: (int, Optional[int]) -> None
-        self.current = number
-        self.refresh()
-        if self._is_on_atoms():
-            self.atoms.look_at(row)
-            self.window.strips.show_soon(number, self.work.outcome.review.verdict(number).candidate)
-        else:
-            self.evidence.look_at_amide()
+    def _clicked_amide(self, index):
+        # type: (int) -> None
+        self.window.guarded(lambda: self.go_to_amide(index))()
 
     def _step(self, direction):
         # type: (int) -> None
+        """Amides come in the order of what they would settle, and atoms along the sequence."""
         doubtful, here = self._doubtful()
-        beyond = [place for place in doubtful if (place > here if direction > 0 else place < here)]
-        self._go_to(*(beyond or doubtful)[::direction][0])
+        review = self.work.outcome.review
+        order = (lambda place: place) if self._is_on_atoms() else (lambda place: review.rank(place[0]))  # type: Any
+        beyond = [
+            each for each in doubtful if (order(each) > order(here) if direction > 0 else order(each) < order(here))
+        ]
+        self.go_to(*(beyond or doubtful)[::direction][0])
 
     def _drag(self, event):
         # type: (Any) -> str
@@ -221,5 +291,13 @@ class ReviewPage(object):
 
     def _open_report(self):
         # type: () -> None
-        engine.open_in_browser(self.work.outcome.run.output("report.html"))
+        engine.open_in_browser(os.path.join(self.work.outcome.folder, engine.RESULTS, "report.html"))
         self.window.say("The report opens in your browser. It shows the run, without your later decisions.")
+
+
+def _choice(row, text, variable, command):
+    # type: (Any, str, Any, Any) -> Any
+    choice = ttk.Radiobutton(row, text=text, value=text, variable=variable, style="Lian.TRadiobutton")
+    choice.configure(command=command)
+    choice.pack(side="left", padx=(0, GAP))
+    return choice

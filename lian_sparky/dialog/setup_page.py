@@ -17,6 +17,7 @@ if MYPY:
 
 FOLDED, UNFOLDED = "▸ Advanced", "▾ Advanced"
 ADD_MISSING = "Add missing peaks to the spectra that I have picked"
+REMOVE = "Remove LIAN's labels and peaks"
 FILE_PURPOSES = {
     "restrictions": "Residue types from selective labelling, and placements to fix or forbid",
     "expected": "An earlier assignment, or shifts predicted from a structure",
@@ -43,6 +44,8 @@ class SetupPage(object):
         self.form.check(left, "add_missing", ADD_MISSING).grid(row=2, sticky="w", pady=(0, GAP))
         self.fold = kit.button(left, FOLDED, self._toggle, "Link")
         self.fold.grid(row=3, sticky="w")
+        self.remove = kit.button(left, REMOVE, window.guarded(window.remove_lians_work), "Link")
+        self.remove.grid(row=3, sticky="e")
         self.advanced = self._advanced(left)
         kit.stretch(left, rows=[1])
 
@@ -57,6 +60,7 @@ class SetupPage(object):
         self.table.refresh()
         self.form.refresh()
         self.sequence.refresh()
+        kit.reveal(self.remove, self.work.has_lians_work() and not self.window.run)
         self._describe_mine()
 
     def commit(self):

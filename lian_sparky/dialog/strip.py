@@ -46,14 +46,16 @@ class Strip(object):
         self.canvas.bind("<Button-1>", self._click)
         self._cells = []  # type: List[Cell]
         self._current = None  # type: Optional[int]
+        self._stretch = []  # type: List[int]
         self._rows = 1
         self._boxes = {}  # type: Dict[int, Tuple[float, float, float, float]]
 
-    def show(self, review, current):
-        # type: (Review, Optional[int]) -> None
+    def show(self, review, current, stretch):
+        # type: (Review, Optional[int], List[int]) -> None
+        """The residues of `stretch` are underlined."""
         cells = [_cell(number, residue["type"], review.verdict(number)) for number, residue in review.residues.items()]
-        if (cells, current) != (self._cells, self._current):
-            self._cells, self._current = cells, current
+        if (cells, current, stretch) != (self._cells, self._current, self._stretch):
+            self._cells, self._current, self._stretch = cells, current, stretch
             self._draw()
         else:
             self._keep_in_sight()
@@ -75,6 +77,8 @@ class Strip(object):
         self._rows = rows = (len(self._boxes) - 1) // per_row + 1
         self.canvas.configure(height=min(rows, MOST_ROWS) * self.row_height)
         self.canvas.configure(scrollregion=(0, 0, width, rows * self.row_height))
+        for left, _, right, bottom in (self._boxes[number] for number in self._stretch):
+            self.canvas.create_line(left - 2, bottom + 2, right + 2, bottom + 2, fill=kit.INK, width=3)
         if self._current in self._boxes:
             left, top, right, bottom = self._boxes[self._current]
             self.canvas.create_rectangle(left - 2, top - 2, right + 2, bottom + 2, outline=kit.INK, width=2)

@@ -33,6 +33,7 @@ PAGES = (SetupPage, ReviewPage, NotesPage, ExportPage, SelfTestPage)
 SET_UP, REVIEW, NOTES = range(3)
 BANNER_LINES = 6
 READY = "Everything runs on this computer. Nothing is uploaded."
+REOPENED = "The review is as it was saved with the project."
 RENUMBERED = "The residues have been renumbered, and LIAN's labels with them. Run again for a new review."
 
 
@@ -131,6 +132,12 @@ class Window(object):
         if self.work.marks.resonances.warnings:
             self._warn_of_outcome()
 
+    def remove_lians_work(self):
+        # type: () -> None
+        had_review = bool(self.work.outcome)
+        self.work.remove_lians_work()
+        self._show_outcome("All that LIAN put on the spectra is gone. Undo brings it back.", had_review)
+
     def _show_progress(self, share, text):
         # type: (float, str) -> None
         """Only what is new, since Tk redraws a widget whenever it is configured."""
@@ -161,11 +168,13 @@ class Window(object):
         self.progress = ttk.Progressbar(bar, maximum=1.0, length=180, style="Lian.Horizontal.TProgressbar")
         self.stop_button = kit.button(bar, "Stop", self.guarded(self._stop))
         self.undo_button = kit.button(bar, "Undo", self.guarded(self._undo))
+        self.redo_button = kit.button(bar, "Redo", self.guarded(lambda: self._undo(redo=True)))
         self.run_button = kit.button(bar, "Run LIAN", self.guarded(self._start), "Main")
         close = kit.button(bar, "Close", self._close)
-        for column, widget in enumerate((self.status, self.progress, self.stop_button, self.undo_button, close)):
+        widgets = (self.status, self.progress, self.stop_button, self.undo_button, self.redo_button, close)
+        for column, widget in enumerate(widgets):
             widget.grid(row=0, column=column, sticky="ew", padx=(0, GAP))
-        self.run_button.grid(row=0, column=5)
+        self.run_button.grid(row=0, column=len(widgets))
         kit.stretch(bar)
 
     def _fit_banner(self):
@@ -177,9 +186,12 @@ class Window(object):
         # type: () -> None
         """A review that still holds is left as it is, with the amide that the user has picked out."""
         if self.work and self.work.is_current() and self.book.index("current") == REVIEW:
+            outcome, steps = self.work.outcome, len(self.work.history.done)
             self.work.refresh()
             self.work.save()
-            if self.work.outcome:
+            if len(self.work.history.done) > steps:  # The user has unassigned a peak.
+                self.say(status_of(self.work))
+            elif outcome and outcome is self.work.outcome:
                 return
         self._catch_up()
 
@@ -192,10 +204,14 @@ class Window(object):
     def _follow_host(self):
         # type: () -> None
         """Start afresh on another project, and otherwise take in what is open now."""
-        if self.work is None or not self.work.is_current():
+        is_new = self.work is None or not self.work.is_current()
+        had_review = not is_new and bool(self.work.outcome)
+        if is_new:
             self._start_afresh()
         self.work.refresh()
         self.work.save()
+        if self.work.outcome and not had_review:
+            self._show_outcome(REOPENED, had_review)
 
     def _start_afresh(self):
         # type: () -> None
@@ -243,12 +259,13 @@ class Window(object):
         if self.is_destroyed:
             return
         idle = self.work is not None and self.run is None
-        can_undo, has_run = idle and self.work.can_undo(), bool(self.work and self.work.outcome)
-        if (idle, can_undo, has_run, self.run) == self._buttons_shown:
+        can_undo, can_redo = idle and bool(self.work.history.done), idle and bool(self.work.history.undone)
+        has_run = bool(self.work and self.work.outcome)
+        if (idle, can_undo, can_redo, has_run, self.run) == self._buttons_shown:
             return
-        self._buttons_shown = idle, can_undo, has_run, self.run
-        kit.enable(self.run_button, idle)
-        kit.enable(self.undo_button, can_undo)
+        self._buttons_shown = idle, can_undo, can_redo, has_run, self.run
+        for button, enabled in ((self.run_button, idle), (self.undo_button, can_undo), (self.redo_button, can_redo)):
+            kit.enable(button, enabled)
         self.run_button.configure(text="Run again" if has_run else "Run LIAN")
         for widget in (self.progress, self.stop_button):
             kit.reveal(widget, self.run)
@@ -273,6 +290,7 @@ class Window(object):
             if work is self.work:
                 work.finish(request)
                 self._set_tabs()
+                self.pages[REVIEW].show_changes()
                 self.book.select(REVIEW)
                 self.say(status_of(self.work))
                 self._warn_of_outcome()
@@ -290,16 +308,21 @@ class Window(object):
         self.say("Stopped. Your peaks are as they were.")
         self._refresh()
 
-    def _undo(self):
-        # type: () -> None
+    def _undo(self, redo=False):
+        # type: (bool) -> None
         self._catch_up()
-        gone = "LIAN's %slabels and colours are gone." % ("peaks, " if self.work.picks.peaks else "")
-        self.work.undo()
+        had_review, title = bool(self.work.outcome), self.work.undo(redo)
+        if title:
+            self._show_outcome("%s %s." % ("Redid" if redo else "Undid", title), had_review)
+
+    def _show_outcome(self, status, had_review):
+        # type: (str, bool) -> None
+        """After the outcome has been exchanged for another, or for none."""
+        self._set_tabs()
+        if bool(self.work.outcome) != had_review:
+            self.book.select(REVIEW if self.work.outcome else SET_UP)
         self._warn_of_outcome()
-        if not self.work.outcome:
-            self.book.select(SET_UP)
-        earlier = self.work.marks.by_peak
-        self.say("Back to the labels of the run before." if earlier else gone)
+        self.say(status)
         self._refresh()
 
     def _end_run(self):

@@ -129,6 +129,10 @@ class Host:
         wait_until(lambda: "Stop" not in self.buttons(), self.text)
         assert "LIAN met a fault" not in self.text(), self.text()
 
+    def remove_labels(self):
+        self.turn_to("Set up")
+        self.press("Remove LIAN's labels and peaks")
+
     def run_code(self, code):
         """In the host's own Python."""
         (self.home / "code.py").write_text(code + "\n")

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from lian_engine.errors import Notice
 from lian_engine.model.protein import Atom, Protein
-from lian_engine.model.result import Candidate, ListHealth, Optimum, PeakUse, Residue, Result
+from lian_engine.model.result import Amide, Candidate, ListHealth, Optimum, PeakUse, Residue, Result, StripPeak
 from lian_engine.model.stored import load_job, save_result
 
 SEQUENCE = "MAGKPLSV"
@@ -20,6 +20,7 @@ AMIDES = [(110.0 + 2 * row, 8.0 + row / 8, 50.0 + row, 60.0 + row) for row in ra
 A2, G3, K4, L6, S7, V8, JUNK = range(7)
 CHOICES = {2: [(A2, 0.99)], 3: [(G3, 0.85)], 4: [(K4, 0.6), (L6, 0.3)], 6: [(L6, 0.4), (JUNK, 0.2)]}
 CHOICES |= {7: [(S7, 0.97)], 8: [(V8, 0.96)]}
+SETTLES = {3: 3.0, 4: 2.0, 6: 1.0}
 WIDTH = 30.0
 """The HSQC's sweep width in N."""
 
@@ -66,9 +67,13 @@ def result(first=1, fixed=(), warning=None, sequence=SEQUENCE):
         note = "" if best else "no amide fits"
         status = "fixed" if number in fixed else status
         residues.append(Residue(number, protein.type_of(number), status, best, tuple(others), 12.5, note=note))
+    residues = [
+        replace(each, settles=SETTLES.get(at, 0.0), is_linked=at in (3, 4)) for at, each in enumerate(residues, 1)
+    ]
     lists = (ListHealth("nhsqc", 7, "HSQC", "NH"), ListHealth("hnca", 11, "HNCA", "NCH", offsets={"N": 0.25}))
     notices = (Notice("info", "The carbons are well referenced."), *([Notice("warning", warning)] if warning else []))
-    return Result(protein, tuple(residues), (), Optimum("default", "lian2", -5.0, -5.0, 0.0), lists, notices=notices)
+    optimum, amides = Optimum("default", "lian2", -5.0, -5.0, 0.0), tuple(_amide(first, row) for row in range(JUNK + 1))
+    return Result(protein, tuple(residues), (), optimum, lists, notices=notices, amides=amides)
 
 
 def with_folded_amides(result, numbers):
@@ -86,10 +91,20 @@ def _candidate(protein, number, row, confidence):
     before = Atom(number - 1, protein.type_of(number - 1), "CA")
     peaks = [PeakUse(0, row, (nitrogen, proton))]
     if row == JUNK:
-        return Candidate(n, h, confidence, {}, tuple(peaks))
+        return Candidate(n, h, confidence, {}, tuple(peaks), amide=row)
     peaks += [PeakUse(1, 2 * row, (nitrogen, carbon, proton))]
     peaks += [PeakUse(1, 2 * row + (row != V8), (nitrogen, before, proton))]
-    return Candidate(n, h, confidence, {"CA": own, "CA-1": preceding}, tuple(peaks))
+    return Candidate(n, h, confidence, {"CA": own, "CA-1": preceding}, tuple(peaks), amide=row)
+
+
+def _amide(first, row):
+    n, h, own, preceding = AMIDES[row]
+    places = [(place + first - 1, chance) for place in CHOICES for each, chance in CHOICES[place] if each == row]
+    peaks = [StripPeak(0, row, ("N", "H"))]
+    if row != JUNK:
+        peaks += [StripPeak(1, 2 * row, ("N", "CA", "H")), StripPeak(1, 2 * row + (row != V8), ("N", "CA-1", "H"))]
+    carbons, kind = {} if row == JUNK else {"CA": own, "CA-1": preceding}, {L6: "unplaced", JUNK: "lone peak"}
+    return Amide(n, h, carbons, tuple(peaks), tuple(sorted(places, key=lambda each: -each[1])), kind.get(row, ""))
 
 
 class ScriptedEngine:

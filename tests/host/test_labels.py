@@ -155,8 +155,7 @@ def test_lian_knows_its_own_labels_after_the_project_is_saved_and_reopened(host,
     again = launch().start_lian(saved)
     again.run()
     assert [label[0].residue for _, label in labels_sent(again)] == [6, 8]
-    again.press("Undo")
-    again.press("Undo")
+    again.remove_labels()
     assert again.assignments() == {("nhsqc", K4): "L6N-H", ("nhsqc", JUNK): "V8N-H"}
 
 
@@ -169,7 +168,7 @@ def test_a_label_that_was_set_aside_comes_back_to_its_peak_after_that_has_moved(
     for peak in saved["spectra"][0]["peaks"]:
         peak["position"][0] += referencing
     again = launch().start_lian(saved)
-    again.press("Undo")
+    again.remove_labels()
     assert again.assignments() == {("nhsqc", JUNK): "G3N-H"}
 
 

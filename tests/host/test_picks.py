@@ -90,18 +90,21 @@ def test_run_again_sends_every_pick_but_those_that_the_user_took_or_doubled(host
 
 
 @in_both_hosts
-def test_a_peak_that_a_later_run_does_not_use_goes_and_undo_brings_it_back(host, engine, project):
+def test_of_the_peaks_that_a_later_run_does_not_use_only_the_doubtful_go_and_undo_brings_them_back(
+    host, engine, project
+):
     host.start_lian(project).run()
     before = sorted((peak["position"], peak["assignment"], peak["color"]) for peak in host.peaks().values())
-    engine.answer(without_residue(replace(scripted_picks.result(), picks=()), 7))
+    engine.answer(without_residue(without_residue(replace(scripted_picks.result(), picks=()), 7), 4))
     host.run()
-    assert places(host) == [each for each in PLACED if each != AMIDES[S7][:2]]
+    assert places(host) == [each for each in PLACED if each != AMIDES[K4][:2]]
+    assert peak_of(host, S7)["assignment"] == "?-?"
     host.press("Undo")
     assert sorted((peak["position"], peak["assignment"], peak["color"]) for peak in host.peaks().values()) == before
 
 
 @in_both_hosts
-def test_after_reopening_undo_takes_lians_peaks_and_leaves_those_that_the_user_worked_on(host, project):
+def test_after_reopening_lians_peaks_can_be_removed_but_for_those_that_the_user_worked_on(host, project):
     host.start_lian(project).run()
     host.destroy_window()
     host.set_peak("nhsqc", peak_of(host, A2)["serial"], "position", [110.1, 8.0])
@@ -113,7 +116,7 @@ def test_after_reopening_undo_takes_lians_peaks_and_leaves_those_that_the_user_w
     host.open_file(project["save_path"])
     host.type_keys("Li")
     host.set_peak("nhsqc", peak_of(host, L6)["serial"], "selected", True)
-    host.press("Undo")
+    host.remove_labels()
     left = sorted((peak["position"][0], peak["assignment"], peak["note"]) for peak in host.peaks().values())
     assert left == [(110.1, "?-?", ""), (116.0, "L6N-H", ""), (120.0, "?-?", "[LIAN pick 0.99] checked")]
     assert host.selection() == [["nhsqc", peak_of(host, L6)["serial"]]]
@@ -127,13 +130,16 @@ def test_without_the_picks_at_hand_the_spectrum_is_picked_again_and_no_peak_is_d
     hsqc, hnca = last_job(host).lists
     assert (hsqc.spectrum.to_pick, hnca.spectrum.to_pick, hnca.spectrum.referencing) == (False, True, (0, 0.5, 0))
     assert len(host.peaks()) == len(PLACED) + 11
-    host.start_lian(host.saved_project()).run()
+    saved = host.saved_project()
+    for spectrum in saved["spectra"]:
+        del spectrum["values"]["lian_review"]
+    host.start_lian(saved).run()
     assert [(len(each.positions), each.spectrum.to_pick) for each in last_job(host).lists] == [(0, True)] * 2
     assert (places(host), len(host.peaks())) == (PLACED, len(PLACED) + 11)
 
 
 @in_sparky
-def test_the_users_own_spectra_get_peaks_only_while_that_is_asked_for(host, engine, home):
+def test_the_users_own_spectra_are_picked_only_while_that_is_asked_for(host, engine, home):
     project = with_files(scripted.project(), home / "a")
     missing = project["spectra"][1]["peaks"].pop()["position"]
     engine.answer(replace(scripted.result(), picks=(Pick(1, 10, tuple(missing), 4e5, 0.5),)))
@@ -143,7 +149,6 @@ def test_the_users_own_spectra_get_peaks_only_while_that_is_asked_for(host, engi
     assert [(len(each.positions), each.spectrum.to_pick) for each in last_job(host).lists] == [(7, True), (10, True)]
     assert [peak["position"] for peak in host.peaks().values() if peak["note"]] == [missing]
     host.type_keys("js")
-    assert host.saved_project()["molecule"]["lian_settings"] == "4 1"
     assert read_job(project["save_path"]).protein.sequence == scripted.SEQUENCE
 
     engine.answer(without_residue(scripted.result(), 8))
@@ -151,7 +156,7 @@ def test_the_users_own_spectra_get_peaks_only_while_that_is_asked_for(host, engi
     host.press(ADD_MISSING)
     host.run()
     assert [(len(each.positions), each.spectrum.to_pick) for each in last_job(host).lists] == [(7, False), (10, False)]
-    assert len(host.peaks()) == 17
+    assert len(host.peaks()) == 18, "the peak that was added stays"
 
 
 @in_sparky

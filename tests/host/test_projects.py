@@ -29,6 +29,8 @@ def run_and_accept(host, project):
 def open_one_by_one(host, project):
     for spectrum in project["spectra"]:
         host.open_file(spectrum["save_path"])
+        host.come_back()
+        host.turn_to("Set up")
         wait_until(lambda name=spectrum["name"]: name in host.words())
 
 
@@ -39,9 +41,11 @@ def test_a_project_opened_under_the_dialog_keeps_its_decisions_and_lians_labels_
     saved["spectra"][0]["peaks"][:0] = NOISE  # The host runs its idle tasks before it comes to LIAN's peaks.
     saved["spectra"][1]["missing"] = question
     host.open_project(saved)
-    wait_until(lambda: "Forget my 1 decision in the review" in host.buttons(), host.text)
+    wait_until(lambda: "1 yours" in host.words(), host.text)
+    host.turn_to("Set up")
+    assert "Forget my 1 decision in the review" in host.buttons()
     assert "You have assigned none." in host.words()
-    host.press("Undo")
+    host.remove_labels()
     assert not host.assignments()
 
 
@@ -61,7 +65,7 @@ def test_one_projects_sequence_and_decisions_reach_neither_the_next_nor_its_file
     host.open_file(second["save_path"])
     wait_until(lambda: "5 residues, G1 to G5." in host.words(), host.text)
     host.type_keys("js")
-    assert [path.parent.name for path in home.glob("?/*") if scripted.SEQUENCE in path.read_text("latin-1")] == ["a"]
+    assert {path.parent.name for path in home.glob("?/*") if scripted.SEQUENCE in path.read_text("latin-1")} == {"a"}
 
 
 def test_js_on_a_project_without_a_file_keeps_the_sequence_and_decisions_with_the_spectra(host, launch, home):
@@ -141,8 +145,7 @@ def test_renumbering_moves_lians_labels_and_the_decisions_and_makes_none_the_use
     host.run()
     assert (labels_sent(host), decisions(host)) == ([11], [(14, 114.0)])
     assert last_job(host).knowledge.invisible == (11, 12)
-    host.press("Undo")
-    host.press("Undo")
+    host.remove_labels()
     assert host.assignments() == {("nhsqc", JUNK): "M11N-H"}
 
 
@@ -195,9 +198,9 @@ def test_a_peak_that_the_hosts_undo_brings_back_still_bears_lians_label(host):
     host.press("Accept")  # The record is saved without that peak.
     host.type_keys("eu")
     host.type_keys("Li")
-    host.start_lian(host.saved_project())
+    host.start_lian(host.saved_project()).turn_to("Set up")
     assert "You have assigned none." in host.words()
-    host.press("Undo")
+    host.remove_labels()
     assert not host.assignments()
 
 
@@ -219,8 +222,7 @@ def test_a_project_of_the_last_release_opens_whole_and_is_saved_in_the_new_form(
         assert (job.protein.sequence, job.protein.first_residue) == (scripted.SEQUENCE, 11)
         assert (job.protein.phosphorylated, job.options.penalty) == ((17,), 3)
         assert (labels_sent(each), decisions(each)) == ([11], [(16, AMIDES[L6][0])])
-        each.press("Undo")
-        each.press("Undo")
+        each.remove_labels()
         assert list(each.assignments().values()) == ["M11N-H"]
         each.press("Close")
 
@@ -245,6 +247,6 @@ def test_all_452_labels_of_a_real_project_of_the_last_release_are_known_as_lians
     host.open_project(reopened(shared / "host" / "saved-project" / "Projects" / "ubq.proj"))
     wait_until(lambda: "76 residues, M1 to G76." in host.words(), host.text)
     assert (len(host.assignments()), "You have assigned none." in host.words()) == (452, True)
-    host.press("Undo")
+    host.remove_labels()
     assert not host.assignments()
     assert not host.shifts()

@@ -73,8 +73,7 @@ def test_the_example_is_assigned_reviewed_exported_and_undone(launch, tmp_path):
         {number: min(peak["position"]) for number, peak in now.items()}, abs=0.05
     )
 
-    host.press("Undo")
-    host.press("Undo")
+    host.remove_labels()
     assert host.peaks() == before
     assert not host.shifts()
 
@@ -209,8 +208,7 @@ def test_side_chains_are_labelled_unfolded_decided_on_and_exported(launch, tmp_p
     host.export("NMR-STAR", tmp_path / "all.str")
     (loop,) = pynmrstar.Entry.from_file(str(tmp_path / "all.str")).get_loops_by_category("Atom_chem_shift")
     assert {"HA", "HB2", "HG12", "CD1", "ND2"} < set(loop.get_tag("Atom_ID"))
-    host.press("Undo")
-    host.press("Undo")
+    host.remove_labels()
     assert (host.peaks(), host.shifts()) == (before, {})
 
 

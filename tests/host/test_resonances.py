@@ -40,8 +40,7 @@ def test_lians_alias_does_not_go_into_the_next_job_even_after_reopening(host, la
     again.run()
     assert last_job(again).lists[0].positions[G3].tolist() == list(AMIDES[G3][:2])
     assert again.peaks()["nhsqc", G3]["alias"] == [-60, 0]
-    again.press("Undo")
-    again.press("Undo")
+    again.remove_labels()
     assert again.peaks()["nhsqc", G3]["alias"] == [-30, 0]
 
 
@@ -72,7 +71,7 @@ def test_no_folded_peak_of_a_resonance_is_left_out(host, engine, peak):
 
 
 @pytest.mark.parametrize("reopen", [False, True], ids=["at once", "after reopening"])
-def test_undo_gives_a_loaded_shift_list_back_exactly_and_nothing_more(host, launch, reopen):
+def test_removing_lians_labels_gives_a_loaded_shift_list_back_exactly_and_nothing_more(host, launch, reopen):
     host.start_lian(scripted.project() | {"shifts": [[*name, shift] for name, shift in LOADED.items()]})
     before = host.peaks()
     host.run()
@@ -82,7 +81,7 @@ def test_undo_gives_a_loaded_shift_list_back_exactly_and_nothing_more(host, laun
     assert host.shifts()["L6", "N"] == pytest.approx(LOADED["L6", "N"])
     if reopen:
         host = launch().start_lian(host.saved_project())
-    host.press("Undo")
+    host.remove_labels()
     assert host.shifts() == pytest.approx(LOADED)
     assert host.peaks() == before
 
@@ -139,5 +138,5 @@ def test_a_loaded_shift_list_comes_back_after_renumbering_and_reopening(host, la
     host.renumber(10)
     host.type_keys("Li")
     again = launch().start_lian(host.saved_project())
-    again.press("Undo")
+    again.remove_labels()
     assert again.shifts() == pytest.approx(LOADED)

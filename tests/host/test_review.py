@@ -29,7 +29,7 @@ def test_strip_and_table_show_each_residue_and_a_click_centres_the_views(host):
     host.click_cell(4)
     assert (host.centre("nhsqc"), host.centre("hnca")) == ([114.0, 8.25], [114.0, 52.0, 8.25])
     assert host.selection() == [["hnca", 4], ["hnca", 5], ["nhsqc", K4]]
-    assert host.rows("amides")[1][1:] == ["runner-up", "116.00", "8.375", "0.30", "L6"]
+    assert host.rows("amides")[1][1:] == ["runner-up", "116.00", "8.375", "0.30", "L6?"]
     assert "G3, seen from this amide\t62.00" in host.text()
     assert "G3, seen from G3\t51.00" in host.text()
     host.click_row("residues", 5)
@@ -81,6 +81,7 @@ def test_taking_the_alternative_moves_the_label_and_displaces_the_other_residue(
     host.click_cell(6)
     host.press("Accept")  # The later decision wins the amide back.
     assert [host.assignments()["nhsqc", row] for row in (K4, L6)] == ["K4N-H", "L6N-H"]
+    host.click_cell(6)
     host.press("Take alternative")
     host.run()
     assert decisions(host) == [{(6, *AMIDES[JUNK][:2])}, set()]

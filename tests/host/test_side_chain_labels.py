@@ -108,8 +108,7 @@ def test_lians_side_chain_labels_never_go_into_a_job_and_undo_takes_them_all(hos
         host = launch().start_lian(host.saved_project())
     host.run()
     assert not labels_sent(host)
-    host.press("Undo")
-    host.press("Undo")
+    host.remove_labels()
     assert (host.peaks(), host.shifts()) == (before, {})
 
 

@@ -15,7 +15,7 @@ from lian_engine.model.result import GRADES
 from lian_engine.read.contents import Peak
 from lian_engine.read.formats.sparky_records import DAMAGED, load_record
 
-KEY, VERSION = "lian_marks", 2
+KEY, VERSION = "lian_marks", 3
 SAME_PLACE, NUDGED = 0.0011, 0.5
 """In ppm: the rounding of the host's files, and more than centring or fitting moves a peak."""
 ACCEPTED = "#cc79a7"

@@ -10,7 +10,7 @@ from lian_engine.read.formats.sequence import FASTA
 from lian_engine.read.formats.sparky_records import DAMAGED, load_record
 from lian_engine.read.text import TextFile
 
-KEY, VERSION = "lian_settings", 4
+KEY, VERSION = "lian_settings", 5
 _ONE_A_LINE = re.compile(r"(?=.*\d)(-?\d{1,6})?\s*([A-Za-z])\s*(-?\d{1,6})?")
 _RESIDUES = re.compile(r"(-?\d{1,6})(?:\s*-\s*[A-Za-z]?(-?\d{1,6}))?")
 

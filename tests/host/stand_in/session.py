@@ -102,14 +102,14 @@ class Project(Attached):
 class Session(Thing):
     READ = ("project", "tk", "add_command", "command_characters", "notify_me", "dont_notify_me")
     READ += ("selected_ornaments", "unselect_all_ornaments", "selected_view", "selected_spectrum", "create_view")
-    READ += ("open_file", "open_spectrum")
+    READ += ("open_file", "open_spectrum", "selected_peaks")
     VIEW = View
     NOTICES = ("selection changed", "dragged peak", "added spectrum to project", "removed spectrum from project")
 
     def __init__(self, root, home):
         self.tk, self.home, self.project = root, home, Project(self)
         self.commands, self.notices, self.typed, self.view, self.undoing = {}, {}, "", None, []
-        self.plot = None
+        self.plot, self.clipboard = None, []
 
     def add_command(self, keys, text, function):
         self.commands[keys] = (text, function)
@@ -126,6 +126,9 @@ class Session(Thing):
     def selected_ornaments(self):
         peaks = [peak for spectrum in self.project.spectra for peak in spectrum.peaks]
         return [each for each in [peak.label for peak in peaks] + peaks if each and each.selected]
+
+    def selected_peaks(self):
+        return [peak for spectrum in self.project.spectra for peak in spectrum.peaks if peak.selected]
 
     def unselect_all_ornaments(self):
         for ornament in self.selected_ornaments():
@@ -209,6 +212,19 @@ class Session(Thing):
         elif command == "dr":
             if self.view:
                 self.view.spectrum.condition.delete_unused()
+        elif command == "pa":
+            for peak in self.view.spectrum.peaks:
+                peak.selected = True
+        elif command == "oc":  # With its assignment, colour, note, alias and label.
+            self.clipboard = [peak.saved() for peak in self.selected_peaks()]
+        elif command == "op":
+            self.unselect_all_ornaments()
+            for saved in self.clipboard:
+                self.view.spectrum.add_peak(saved).selected = True
+        elif command == "aD":  # It leaves colours and labels alone.
+            for peak in self.selected_peaks():
+                for axis in range(peak.spectrum.dimension):
+                    peak.assign(axis, "", "")
         elif command == "js":
             self._save()
         elif command in self.commands:

@@ -249,6 +249,16 @@ class AtTheHost(object):
         for axis, atom in enumerate(atoms):
             self._peak(name, serial).assign(axis, *(atom or ("", "")))
 
+    def assign_by_hand(self, name, serial, atoms):
+        """As `at` does: it labels a peak that has no label, and leaves a label's own text in place."""
+        self.assign_peak(name, serial, atoms)
+        if not self._peak(name, serial).label:
+            self._peak(name, serial).show_assignment_label()
+
+    def click_peak(self, name, serial):
+        self.session.unselect_all_ornaments()
+        self._peak(name, serial).selected = True
+
     def selection(self):
         return sorted([each.spectrum.name, each.serial] for each in self.session.selected_ornaments())
 
