@@ -101,7 +101,8 @@ def _add_pick(parser: argparse.ArgumentParser) -> None:
 
 def _add_export(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
-    add("--out", type=_path, required=True, metavar="FILE", help="the file to write, or to replace")
+    add("--out", type=_path, required=True, metavar="FILE", help="a new file, or an earlier export that is unedited")
+    add("--replace", action="store_true", help="replace any other text file too, but never a Sparky save or project")
     add("--format", choices=EXPORTS, help="by default from the suffix (.nef, .tab, .rl), and otherwise nmrstar")
     _add_progress(add)
 

@@ -17,7 +17,7 @@ from lian_engine.read import read_job, read_spectra
 from lian_engine.register.limits import check_early
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, write_lists, write_results
 from lian_engine.write.export import check_confidence
-from lian_engine.write.folder import Folder, write_file
+from lian_engine.write.folder import Folder
 from lian_engine.write.names import list_names
 from lian_engine.write.text import count, one_line
 
@@ -63,13 +63,14 @@ def example(arguments: Namespace, console: Console) -> None:
 
 
 def export(arguments: Namespace, console: Console) -> None:
+    from lian_engine.write.export_file import write_export
     from lian_engine.write.from_labels import export_labels
 
     job, paths = inputs.read(arguments)
     by_suffix = {Path(name).suffix: kind for kind, (name, _) in EXPORTS.items()} | {".list": "sparky"}
     _, writer = EXPORTS[arguments.format or by_suffix.get(arguments.out.suffix.lower(), "nmrstar")]
     labelled, notices = export_labels(job)
-    write_file(arguments.out, writer(labelled), paths)
+    notices += write_export(arguments.out, writer(labelled), paths, arguments.replace)
     done = f"Wrote {count(len(labelled.shifts), 'shift')} to {arguments.out}."
     console.finish("\n".join((*notice_lines((*job.notices, *notices), console.width), one_line(done))), done)
 

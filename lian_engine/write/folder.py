@@ -63,7 +63,7 @@ class Folder:
             contents = {name: text.encode("utf-8", "replace") for name, text in files.items()}
             checksums = kept | {name: _checksum(content) for name, content in contents.items()}
             # The old record leaves last and the new one comes first, so a killed run leaves no file unaccounted for.
-            _swap(self.path, old, {RECORD: json.dumps(_RECORD_FORMAT | {"files": checksums}).encode(), **contents})
+            _swap(self.path, old, {RECORD: _record(checksums), **contents})
 
     def _check_file(self, name: str, ours: Mapping[str, str]) -> None:
         path = self.path / name
@@ -80,11 +80,7 @@ class Folder:
 
     def _ours(self) -> dict[str, str]:
         """The checksums of the files that are still as LIAN wrote them."""
-        try:
-            recorded = dict(json.loads((self.path / RECORD).read_bytes())["files"])
-        except (OSError, ValueError, KeyError, TypeError):
-            return {}
-        names = {_as_the_system_has_it(str(name)): checksum for name, checksum in recorded.items()}
+        names = _recorded(self.path / RECORD)
         return {name: checksum for name, checksum in names.items() if self._unchanged(name, checksum)}
 
     def _unchanged(self, name: str, checksum: str) -> bool:
@@ -93,9 +89,9 @@ class Folder:
         return inside and path.is_file() and not path.is_symlink() and _checksum(path.read_bytes()) == checksum
 
 
-def write_file(path: Path, text: str, inputs: Sequence[Path] = ()) -> None:
-    """Write one file whole or not at all. It may replace an older one, but not an input."""
-    with _explained(path), _uninterrupted():
+def check_file(path: Path, inputs: Sequence[Path]) -> None:
+    """Raise a LianError if this is no name for a single file, or is that of an input."""
+    with _explained(path):
         if path.is_dir():
             raise LianError(f"{path} is a folder. Give the name of a file to write.")
         if path.exists() and any(_is_among(place, inputs) for place in (path, *path.resolve().parents)):
@@ -103,7 +99,39 @@ def write_file(path: Path, text: str, inputs: Sequence[Path] = ()) -> None:
         if path.exists() and not path.is_file():
             raise LianError(f"{path} is not an ordinary file. Give the name of a file to write.")
         _nearest_folder(path.parent)
-        _swap(path.parent, [path.name] if path.exists() else [], {path.name: text.encode("utf-8", "replace")})
+
+
+def write_file(path: Path, text: str, keep_as: str | None = None) -> None:
+    """Write one file and its record, whole or not at all. An older file is replaced, or else renamed to `keep_as`."""
+    with _explained(path), _uninterrupted():
+        content, record = text.encode("utf-8", "replace"), record_of(path)
+        new = {record.name: _record({path.name: _checksum(content)}), path.name: content}
+        kept = {keep_as: path.read_bytes()} if keep_as else {}
+        _swap(path.parent, [each.name for each in (path, record) if each.exists()], kept | new)
+
+
+def record_of(path: Path) -> Path:
+    """A single file has a record to itself, since a run into its folder would remove any that the folder's lists."""
+    return path.with_name(f".{path.name}.lian")
+
+
+def is_unchanged(path: Path, record: Path) -> bool | None:
+    """Whether a file is still as LIAN wrote it. None if the record does not list it."""
+    checksum = _recorded(record).get(path.name)
+    return None if checksum is None else checksum == _checksum(path.read_bytes())
+
+
+def _record(checksums: Mapping[str, str]) -> bytes:
+    return json.dumps(_RECORD_FORMAT | {"files": checksums}).encode()
+
+
+def _recorded(record: Path) -> dict[str, str]:
+    """The checksums in a record, by the files' names. A missing or damaged record has none."""
+    try:
+        recorded = dict(json.loads(record.read_bytes())["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+    return {_as_the_system_has_it(str(name)): checksum for name, checksum in recorded.items()}
 
 
 def _as_the_system_has_it(name: str) -> str:

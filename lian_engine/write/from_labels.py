@@ -85,7 +85,7 @@ def _remarks(limit: float | None) -> tuple[str, ...]:
     if limit:
         which = f"all of the user's, and LIAN's with a confidence of {limit:g} or more"
     return (
-        f"Written by LIAN {VERSION} from the labels in the peak lists: {which}.",
+        f"Exported by LIAN {VERSION} from the labels in the peak lists: {which}.",
         "Each shift is the mean of its peaks, not corrected for referencing, deuteration or TROSY.",
     )
 

@@ -87,12 +87,10 @@ class ExportPage(object):
         if not path:
             return
         confidence, content = self._job()
-        run = Run(
-            new_folder(host.user_folder(), "export"),
-            "export",
-            content,
-            ["--out", os.path.abspath(path), "--format", name, "--progress", "json"],
-        )
+        arguments = ["--out", os.path.abspath(path), "--format", name, "--progress", "json"]
+        if os.path.exists(path):  # The system's box has asked the user.
+            arguments.append("--replace")
+        run = Run(new_folder(host.user_folder(), "export"), "export", content, arguments)
 
         def finish():
             # type: () -> None
