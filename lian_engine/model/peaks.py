@@ -60,6 +60,8 @@ class PeakList:
     """Shape (peaks,). For a peak that LIAN picked, the chance that it is real. NaN for the user's own."""
     sought: tuple[bool, ...] | None = None
     """For each peak, whether LIAN found it only by looking where an assignment predicted one."""
+    condition: str | None = None
+    """The spectrum's molecule and condition in a Sparky project. An export does not mix one with another."""
 
     def __post_init__(self) -> None:
         positions = _numbers(self.positions, f"{self.name}: the positions")

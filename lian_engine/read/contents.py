@@ -46,6 +46,19 @@ class Processed:
     """The file's axis for each of the list's."""
 
 
+Look = tuple[tuple[str, ...], str]
+"""A peak's label, with one text an axis, and its colour."""
+
+
+class ConfidenceColours(NamedTuple):
+    """The labelled peaks of a Sparky spectrum that have one of LIAN's confidence colours."""
+
+    recorded: Mapping[Look, tuple[str, ...]]
+    """Those that the dialog's record knows as LIAN's, each with the label that it had before."""
+    unrecorded: Mapping[int, Look]
+    """By row, those of which the record knows nothing."""
+
+
 @dataclass(frozen=True)
 class Spectrum:
     """A peak list as its file has it."""
@@ -64,6 +77,9 @@ class Spectrum:
     processed: Processed | None = None
     referencing: tuple[float, ...] | None = None
     """In ppm, for each axis: how much higher the peaks read than the spectrum's file."""
+    condition: str | None = None
+    """Its molecule and condition, in a Sparky project."""
+    colours: ConfidenceColours | None = None
 
     @cached_property
     def columns(self) -> PeakColumns:

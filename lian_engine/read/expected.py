@@ -11,6 +11,7 @@ from lian_engine.model.limits import check_peaks
 from lian_engine.model.protein import Protein
 from lian_engine.read.alignment import SIGNIFICANT, align
 from lian_engine.read.contents import AtomShift, ShiftTable, Spectrum
+from lian_engine.read.copied_labels import without_copied_labels
 from lian_engine.read.labels import has_residue, parse_labels, with_noted_labels
 from lian_engine.read.limits import MAX_RESIDUES_READ
 from lian_engine.read.opened import Opened, open_file
@@ -49,7 +50,8 @@ def shift_tables(path: Path, opened: Opened, notices: list[Notice]) -> list[Shif
             notice for contents in read if contents.shifts and not contents.spectra for notice in contents.notices
         ]
         return tables
-    labelled = [shift for contents in read for spectrum in contents.spectra for shift in _labelled_shifts(spectrum)]
+    spectra = without_copied_labels([spectrum for contents in read for spectrum in contents.spectra], notices)
+    labelled = [shift for spectrum in spectra for shift in _labelled_shifts(spectrum)]
     return [ShiftTable(name_of(path), "assignment", labelled)] if labelled else []
 
 

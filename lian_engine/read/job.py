@@ -11,6 +11,7 @@ import numpy as np
 from lian_engine.errors import LianError
 from lian_engine.model.job import Job, Options
 from lian_engine.read.contents import Contents
+from lian_engine.read.copied_labels import without_copied_labels
 from lian_engine.read.expected import read_expected
 from lian_engine.read.files import Files, paths_of, read_inputs
 from lian_engine.read.fixed import check_spin_systems_used_once, read_fixed
@@ -131,6 +132,7 @@ def _job_in(
     spectra = [spectrum for contents in inputs for spectrum in contents.spectra]
     unpicked = [spectrum for contents in inputs for spectrum in contents.unpicked]
     spectra = with_spectra(spectra, unpicked, experiments, add_peaks, notices)
+    spectra = without_copied_labels(spectra, notices)
     lists = make_lists(spectra, protein, keep_labels, experiments, notices)
     tables = [contents.spin_systems for contents in inputs if contents.spin_systems]
     for other in (table for table in tables if not np.array_equal(table.shifts, tables[0].shifts, equal_nan=True)):

@@ -72,6 +72,7 @@ def _unlabelled(spectrum: Spectrum, axes: str, possible: list[str], notices: lis
         sweep_widths=spectrum.sweep_widths if any(spectrum.sweep_widths or ()) else None,
         lines=tuple(filter(None, peaks.lines)) or None,
         spectrum=_spectrum_file(spectrum, is_used),
+        condition=spectrum.condition,
     )
 
 

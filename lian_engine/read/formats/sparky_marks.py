@@ -12,7 +12,7 @@ import numpy as np
 
 from lian_engine.errors import Notice
 from lian_engine.model.result import GRADES
-from lian_engine.read.contents import Peak
+from lian_engine.read.contents import ConfidenceColours, Peak
 from lian_engine.read.formats.sparky_records import DAMAGED, load_record
 
 KEY, VERSION = "lian_marks", 3
@@ -38,12 +38,12 @@ class Mark(NamedTuple):
 
 def users_peaks(
     name: str, peaks: list[Peak], colours: Sequence[str], attached: Mapping[str, str]
-) -> tuple[list[Peak], list[Notice]]:
-    """The peaks with the labels and frequencies that they would have without LIAN."""
-    if KEY not in attached:
-        return peaks, []
+) -> tuple[list[Peak], ConfidenceColours, list[Notice]]:
+    """The peaks with the labels and frequencies that they would have without LIAN, and what tells copies of them."""
+    marks: list[Mark] = []
     try:
-        marks = _renumbered([_mark(*row) for row in load_record(attached, KEY, VERSION)["peaks"]], peaks)
+        rows = load_record(attached, KEY, VERSION)["peaks"] if KEY in attached else []
+        marks = _renumbered([_mark(*row) for row in rows], peaks) if rows else []
         found = {row: _without(mark, peaks[row]) for row, mark in _matches(marks, peaks, colours).items()}
         text = f"{name}: {len(found)} of its labels are LIAN's, from the dialog, and are not read as yours."
         notices = [Notice("info", text)] if found else []
@@ -51,7 +51,24 @@ def users_peaks(
         found = {row: peaks[row]._replace(label=()) for row, colour in enumerate(colours) if colour in COLOURS}
         text = f"{name}: the record of LIAN's labels is damaged, or from a newer LIAN."
         notices = [Notice("warning", f"{text} No label in a confidence colour is read as yours.")]
-    return [found.get(row, peak) for row, peak in enumerate(peaks)], notices
+    users = [found.get(row, peak) for row, peak in enumerate(peaks)]
+    return users, _confidence_colours(peaks, colours, marks, found), notices
+
+
+def _confidence_colours(
+    peaks: list[Peak], colours: Sequence[str], marks: list[Mark], found: Mapping[int, Peak]
+) -> ConfidenceColours:
+    """A peak that stands where LIAN marked one, but is not among those `found`, has been reassigned by the user."""
+    looks = {row: (_plain(peak.label), colours[row]) for row, peak in enumerate(peaks) if colours[row] in COLOURS}
+    unmatched = [row for row, (label, _) in looks.items() if label and row not in found]
+    return ConfidenceColours(
+        recorded={look: found[row].label for row, look in looks.items() if row in found},
+        unrecorded={row: looks[row] for row in unmatched if not _is_marked(peaks[row], marks)},
+    )
+
+
+def _is_marked(peak: Peak, marks: list[Mark]) -> bool:
+    return any(len(mark.position) == len(peak.position) and _distance(mark, peak) < SAME_PLACE for mark in marks)
 
 
 def _mark(position: list[float], before: list[Any], after: list[Any], *_: Any) -> Mark:

@@ -105,7 +105,7 @@ def _read_save(file: TextFile) -> Contents:
     height = DATA_HEIGHT if any(_word(record, "height", DATA_HEIGHT) for record in records) else FIT_HEIGHT
     peaks = [_peak(file, record, dimensions, height) for record in records]
     colours = [_value(record, "color").lower().rpartition(" ")[2] for record in records]
-    peaks, notices = users_peaks(file.name, peaks, colours, attached)
+    peaks, confidence_colours, notices = users_peaks(file.name, peaks, colours, attached)
     chosen = attached.get("lian_experiment", "")
     spectrum = Spectrum(
         file.name,
@@ -119,6 +119,8 @@ def _read_save(file: TextFile) -> Contents:
         ),
         experiment=SKIP if chosen == "none" else printable(chosen) or None,
         referencing=_referencing(settings, dimensions),
+        condition="/".join(_value(settings, key) for key in ("molecule", "condition")),
+        colours=confidence_colours,
     )
     if path := _locate(_value(settings, "pathname"), file.path.parent, "Data", "Spectra"):
         spectrum = with_ucsf(spectrum, path, notices)
