@@ -67,7 +67,12 @@ class Page:
     def open(self, job, result, width=1400, height=1100, place=""):
         write_results(job, result, self.folder)
         self.browser.set_window_size(width, height)
-        self.browser.get((self.folder / "report.html").as_uri() + place)
+        address = (self.folder / "report.html").as_uri()
+        self.browser.get(address + place)
+        is_loaded = "return location.href.startsWith(arguments[0]) && document.readyState === 'complete'"
+        self.wait_for(lambda: self.browser.execute_script(is_loaded, address))  # Firefox may not wait, given a place.
+        # Firefox tells the page of its new size late, and the plots are then drawn again.
+        self.browser.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
 
     def wait_for(self, condition):
         from selenium.webdriver.support.wait import WebDriverWait

@@ -52,9 +52,10 @@ def test_show_scrolls_to_the_strips_and_back_returns_to_the_check(any_page):
 def test_typing_a_number_goes_to_that_residue_and_the_keys_step_on(any_page, box):
     any_page.open(*crowded(), height=LOW_WINDOW)
     any_page.one(f"{box} input").send_keys("180", ENTER)
-    assert (selected(any_page), strips_are_on_screen(any_page)) == (180, True)
+    any_page.wait_for(lambda: strips_are_on_screen(any_page))
+    assert selected(any_page) == 180
     any_page.actions().send_keys(RIGHT).perform()
-    assert selected(any_page) == 181
+    assert (selected(any_page), strips_are_on_screen(any_page)) == (181, True)
 
 
 @pytest.mark.parametrize(
@@ -79,7 +80,9 @@ def test_reload_keeps_the_residue_the_rival_the_lists_the_zoom_and_the_scroll(an
         any_page.one(button).click()
     before = place()
     assert all(part != other for part, other in zip(before, usual, strict=True))
-    any_page.browser.refresh()
+    # The driver's own refresh is a forced one, after which Firefox starts at the top.
+    any_page.browser.execute_script("document.body.id = 'old'; location.reload()")
+    any_page.wait_for(lambda: not any_page.texts("#old") and any_page.texts("#structure div"))
     any_page.wait_for(lambda: place() == before)
 
 

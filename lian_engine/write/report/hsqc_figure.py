@@ -22,7 +22,7 @@ WIDTH, HEIGHT = 620, 410
 """Of a panel. With its axes it is 180 mm wide, which is two columns of a journal, and two panels fit on a page."""
 LEFT, RIGHT, ABOVE, BELOW, KEY = 50, 10, 10, 42, 18  # the room around a panel, and under the last one
 FONT, FONT_SIZE, RADIUS = "Arial, Helvetica, sans-serif", 8, 2  # a label is 6 points tall
-DEAREST = 75  # the cost of a place above which the figure is made larger: no label then lies on a leader
+DEAREST = 75  # the cost of a label's place above which the figure is made larger. The limit grows with it.
 GROWTH, MOST_GROWTHS = 1.15, 12
 LEAST_ROOM = 1600  # square pixels for each label: a smaller panel is not worth trying
 CROWDED = 8  # peaks, itself among them, that lie close around a crowded one

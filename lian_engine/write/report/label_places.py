@@ -4,8 +4,8 @@ Each label tries the places around its peak, from near to far, and takes the che
 more for what the label would cover and what its leader line would cross. A map of the plot, one byte a pixel, records
 what has been drawn so far.
 
-hsqc.svg is written without a browser, and the report is zoomed without Python, so label_places.js takes the same
-steps. It gets every number from `RULES`, and a test checks that the two agree.
+hsqc.svg is written without a browser, and the report is zoomed without Python, so label_places.js places a label
+alike. It gets every number from `RULES`, and a test checks that the two agree.
 """
 
 import math
@@ -30,7 +30,7 @@ TURNS = (0, 8, 12, 4, 14, 10, 2, 6, 15, 9, 1, 7, 13, 11, 3, 5)
 CLEARANCE = 2  # around a peak's mark
 AMBIGUOUS = 6  # a label needs a leader if another peak's mark is as near as this
 CROWD = 30  # the peaks with most others within this distance choose first
-TRIES = 4
+TRIES = 4  # of all the labels, each time in another order
 LETTER_WIDTHS = {**dict.fromkeys("I ", 0.34), **dict.fromkeys("ABCEFKLPRSTVY", 0.73), **dict.fromkeys("DGHNQ", 0.79)}
 LETTER_WIDTHS |= {"M": 0.87, "W": 1.0, "?": 0.56}
 DIGIT_WIDTH = 0.64

@@ -21,7 +21,7 @@ function carbonLink(owner, next, atom) {
   return { own: known(own ?? seen - gap), seen: known(seen ?? own + gap), gap, isPoor: Math.abs(gap) > data.poorLink, unlabelled: { own: !isNumber(own), seen: !isNumber(seen) } };
 }
 
-// The lines between two neighbours in one panel, each as its `node` and its `ends`.
+// The lines between two neighbours in one panel, each as its `node` and the `points` that it covers.
 // Each side has its `strips`, and those of the lists that are `hidden`.
 function stripLinks(left, right) {
   if (!left.amide || !right.amide) return [];
@@ -87,5 +87,6 @@ function drawLink(left, right, { text, gap, isPoor, look, remark, ...link }) {
   const middle = { x: (start.x + end.x) / 2, y: (start.y + end.y) / 2 + 13, "text-anchor": "middle" };
   const node = svg("g", { class: "link-line", "aria-label": tip, onmousemove: (event) => showTip(event, tip), onmouseleave: showTip },
     svg("line", { class: "reach", ...line }), svg("line", { class: `join ${kind}`, ...line }), isPoor && svg("text", { class: "gap", ...middle }, signed(gap)));
-  return { node, ends: [start, end] };
+  const underText = isPoor ? pointsAlong([-16, 16].map((across) => ({ x: middle.x + across, y: middle.y - 4 }))) : [];
+  return { node, points: [...pointsAlong([start, end]), ...underText] };
 }

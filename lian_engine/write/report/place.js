@@ -54,7 +54,7 @@ function goToTyped(event) {
   box.value = "";
   box.blur(); // so that the arrow keys step on from there
   select(residue.number);
-  revealStrips();
+  requestAnimationFrame(() => setTimeout(revealStrips)); // Firefox first scrolls to what was typed.
 }
 
 for (const form of document.querySelectorAll(".go-to")) {

@@ -35,6 +35,7 @@ class Strip {
     Object.assign(this, { series, side, box, toY, right: box.x + box.width }, series.strips.get(`${side.residue.number} ${side.rank}`));
     this.points = series.points?.codes && this.tile !== null ? series.points : null;
     this.allPeaks = [...new Set([...this.labels.map((label) => label.peak), ...this.nearPeaks()])];
+    this.contourPoints = [];
     this.guesses = []; // labels for the peaks that a link uses, though their atoms are not sure
   }
 
@@ -85,6 +86,7 @@ class Strip {
     const peaks = this.labels.map(({ peak }) => [(left - peak.h) / columnStep, (first - peak.shift) / rowStep]);
     const levels = contourLevels(heights, peaks, lowest, raised);
     const paths = contourPaths(heights, levels, (column) => this.toX(left - column * columnStep), (row) => this.toY(first - row * rowStep));
+    this.contourPoints = [...(paths.positive + paths.negative).matchAll(/M(\S+) ([^L]+)/g)].map(([, x, y]) => ({ x: Number(x), y: Number(y) }));
     return { lowest: levels[0], drawn: Object.entries(paths).map(([sign, d]) => d && svg("path", { class: `contour ${sign}`, d })) };
   }
 
@@ -97,8 +99,8 @@ class Strip {
     const ring = ({ x, y }) => svg("circle", { class: "found", cx: x, cy: y, r: 8.5 });
     const names = this.names(labels, others, linePoints);
     return svg("g", { class: "strip-peaks" },
-      labels.filter(isFound).map(({ peak }) => ring(this.place(peak))), names.map(([leader]) => leader),
-      this.clipped(others.map((peak) => this.mark(peak, false))), own.map((peak) => this.mark(peak, true)), names.map(([, text]) => text));
+      labels.filter(isFound).map(({ peak }) => ring(this.place(peak))), this.clipped(others.map((peak) => this.mark(peak, false))),
+      names.map(([leader]) => leader), own.map((peak) => this.mark(peak, true)), names.map(([, text]) => text));
   }
 
   mark(peak, isOwn) {
@@ -118,11 +120,11 @@ class Strip {
       stripMark(peak.origin, x, y, isForeign ? "foreign" : this.points ? "" : peak.sign, scale));
   }
 
-  // Every label is drawn, with a leader wherever it could be taken for another peak's.
+  // Every label is drawn, clear of the links and contours if it can be, and with a leader wherever it could be taken for another peak's.
   names(labels, others, linePoints) {
     const isWithin = ({ y }) => y >= this.box.y && y <= this.box.y + this.box.height;
     const marks = [...labels.map(({ peak, text }) => ({ ...this.place(peak), label: text })), ...others.map((peak) => this.place(peak)).filter(isWithin)];
-    const places = new LabelMap(this.box, marks, STRIP_LABELS.radius, STRIP_LABELS.fontSize).addLines(linePoints).placeAll(NO_LIMIT);
+    const places = new LabelMap(this.box, marks, STRIP_LABELS.radius, STRIP_LABELS.fontSize).addLines(linePoints).addLines(this.contourPoints).placeAll(NO_LIMIT);
     return places.sort((a, b) => a.mark.y - b.mark.y).map((place) => labelNodes(place, { class: "label" }));
   }
 }

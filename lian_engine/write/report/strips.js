@@ -123,7 +123,7 @@ function stripPanel(panel, columns, area) {
   });
   const [strips, found] = [sides.flatMap((side) => side.strips), atomKeys()];
   const links = [...stripLinks(sides[0], sides[1]), ...stripLinks(sides[1], sides[2])];
-  const linePoints = links.flatMap((link) => pointsAlong(link.ends));
+  const linePoints = links.flatMap((link) => link.points);
   const axis = [
     marks.map(([shift, text]) => svg("text", { class: "tick", x: STRIPS.axis - 1, y: toY(shift) + 4, "text-anchor": "end" }, text)),
     axisTitle(panel.axis, `translate(13 ${area.y + area.height / 2}) rotate(-90)`),
