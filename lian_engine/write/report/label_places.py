@@ -20,7 +20,7 @@ LABEL, LABELLED_PEAK, OTHER_PEAK, LEADER, LINE = (1 << bit for bit in range(5))
 """The bits of the map."""
 NEVER, NO_LIMIT = 1e9, 1e6
 """A cost that no limit allows, and the limit that allows every other."""
-COVERING = {LABEL: NEVER, LABELLED_PEAK: NEVER, OTHER_PEAK: 45, LEADER: 100, LINE: 12}
+COVERING = {LABEL: NEVER, LABELLED_PEAK: NEVER, OTHER_PEAK: 45, LEADER: 100, LINE: 20}
 CROSSING = {LABEL: 100, LABELLED_PEAK: 25, OTHER_PEAK: 6, LEADER: 20}
 """What a label pays for covering each thing, and its leader for crossing it, as so many pixels of distance."""
 GAPS = (0, 6, 11, 17, 24, 32, 42, 54, 70, 90, 120, 160, 220, 300)
