@@ -1,6 +1,6 @@
-"""What the user's own work in the host means for their decisions in the review. The later word wins."""
+"""What the user's own work in the host means for the next run, and for their decisions. The later word wins."""
 
-from lian_sparky import host, spots
+from lian_sparky import host, spectra, spots
 from lian_sparky.amides import peaks_of
 from lian_sparky.claims import AMIDE
 from lian_sparky.names import GROUP
@@ -38,6 +38,18 @@ def heed_unassigned(peaks, outcome, settings):
         if any(peak.spectrum.dimension == 2 for peak in gone) or (gone and not any(map(_is_assigned, own))):
             review.forget(number, (UNLABELLED,))
             review.reject(number, amide)
+
+
+def heed_copies(session, peaks):
+    # type: (Any, List[Any]) -> None
+    """A second spectrum of one experiment that gets the first one's labels is another state, as in a titration.
+
+    It is not used, unless the user has chosen its experiment.
+    """
+    for spectrum in {peak.spectrum for peak in peaks}:
+        others = [spectra.experiment_of(each) for each in host.spectra(session) if each is not spectrum]
+        if spectrum.saved_value(spectra.KEY) is None and spectra.experiment_of(spectrum) in others:
+            spectra.choose(spectrum, None)
 
 
 def drift(outcome):

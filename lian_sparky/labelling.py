@@ -83,8 +83,15 @@ class Labelling(object):
                 mark = self._mark(before, claim, folds, taken) if before.atoms == sent.atoms else None
                 if mark:
                     wanted[peak] = mark
-        wanted.update(self._followers(self._peaks.union(looks), labels, wanted))
+        used = self.used(review)
+        in_run = {peak for peak in self._peaks.union(looks) if host.exists(peak) and peak.spectrum in used}
+        wanted.update(self._followers(in_run, labels, wanted))
         return wanted
+
+    def used(self, review):
+        # type: (Review) -> Set[Any]
+        """The spectra that the engine did not skip, as it does one that repeats another."""
+        return {each.spectrum for each, health in zip(self.readings, review.result["lists"]) if health["experiment"]}
 
     def peaks_at(self, places):
         # type: (Iterable[Tuple[int, int]]) -> Dict[Tuple[int, int], Any]
@@ -95,7 +102,7 @@ class Labelling(object):
 
     def _followers(self, in_run, labels, wanted):
         # type: (Set[Any], Dict[Any, Tuple[Claim, Any]], Dict[Any, Mark]) -> Dict[Any, Mark]
-        """The marks that the run has no say on: copies, and those on peaks that it was not given.
+        """The marks that the run has no say on: copies, and those on peaks that it did not use.
 
         They stay, but no surer than their atoms now are. If an atom has gone to other peaks, the label is only shown.
         """

@@ -77,9 +77,10 @@ class Picking(object):
         found.update(self.placed.peaks)
         return {spot: peak for spot, peak in found.items() if spot.spectrum in self.by_spectrum and host.exists(peak)}
 
-    def spots(self):
-        # type: () -> Dict[Any, Set[Spot]]
-        return {spectrum: {row.spot for row in picked.rows} for spectrum, picked in self.by_spectrum.items()}
+    def spots(self, among):
+        # type: (Set[Any]) -> Dict[Any, Set[Spot]]
+        """Those of all the picks, for each of these spectra that was picked."""
+        return {each: {row.spot for row in picked.rows} for each, picked in self.by_spectrum.items() if each in among}
 
     def deleted(self, spectrum):
         # type: (Any) -> Set[Spot]

@@ -24,7 +24,7 @@ CANDIDATE, REJECTED, DISPLACED, RELEASED, UNASSIGNED = "shown only", "rejected",
 BINDING = (ACCEPTED, MINE, ASSIGNED)
 """The statuses whose labels are assignments."""
 MOVED, LOST, DOUBTED, GAINED, MADE_SURE = CHANGES = (
-    "another amide",
+    "with another amide",
     "no longer assigned",
     "no longer sure",
     "newly assigned",

@@ -59,8 +59,10 @@ class Work(object):
     def refresh(self):
         # type: () -> None
         """This reads every peak that LIAN has marked, so one press of a button should ask for it once."""
+        copies = len(self.marks.copied)
         self.marks.refresh()
         self.picks.refresh()
+        hand_edits.heed_copies(self.session, self.marks.copied[copies:])
         if not (self.history.done or self.history.undone):
             self.outcome = self._keeper.load(self.settings) or self.outcome
         if self.marks.unassigned:
@@ -227,7 +229,7 @@ class Work(object):
             notes = labelling.picking.notes(labelling.readings, review.result, by_place)
             self.picks.place(notes)
             self.marks.show(labelling.wanted(review, by_place))
-            self.picks.keep_only(self.picks.lasting(labelling.picking.spots()).union(notes))
+            self.picks.keep_only(self.picks.lasting(labelling.picking.spots(labelling.used(review))).union(notes))
         self._shown = self._undoable()
         self.save()
 

@@ -1,9 +1,11 @@
 """What the engine found out about the data, and what LIAN left alone."""
 
+from collections import Counter
+
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.toolkit import GAP
 from lian_sparky.labelling import CHANGED, CLOSED, KEPT, NEGATIVE
-from lian_sparky.review import MADE_SURE
+from lian_sparky.review import CHANGES
 from lian_sparky.strings import counted, native
 
 MYPY = False
@@ -31,14 +33,12 @@ def status_of(work):
     if pending:
         return "You have decided on %s. Run again to let the rest follow." % counted(pending, "residue")
     placed, assigned = len(work.picks.peaks), sum(bool(mark.atoms) for mark in work.marks.by_peak.values())
-    did = "placed %d and " % placed * bool(placed) + "assigned " + counted(assigned, "peak")
-    keys = "js" if work.project.save_path else "ja"  # On a project without a file, js writes none.
+    did = "LIAN " + "placed %d and " % placed * bool(placed) + "assigned " + counted(assigned, "peak")
     if work.outcome.changes:
-        did = "changed %s, and made %d more sure" % (
-            counted(sum(change.what != MADE_SURE for change in work.outcome.changes), "residue"),
-            sum(change.what == MADE_SURE for change in work.outcome.changes),
-        )
-    return "LIAN %s. Save the project (%s) to keep the labels." % (did, keys)
+        counts = Counter(change.what for change in work.outcome.changes)
+        did = "Changed: " + ", ".join("%d %s" % (counts[what], what) for what in CHANGES if counts[what])
+    keys = "js" if work.project.save_path else "ja"  # On a project without a file, js writes none.
+    return "%s. Save the project (%s) to keep the labels." % (did, keys)
 
 
 def warnings_of(outcome):

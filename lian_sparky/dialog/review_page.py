@@ -37,6 +37,8 @@ class ReviewPage(object):
         self.amide = None  # type: Optional[int]
         """The amide whose places are shown, in place of the current residue's amides."""
         self._timer = self._outcome = None  # type: Any
+        self._is_in_the_spectra = False
+        """Whether the current residue has been shown there. A run's first question is not, until the user asks."""
         self.frame = kit.frame(window.book, padding=2 * GAP)
         self._head().grid(row=0, columnspan=2, sticky="ew")
         self.strip = Strip(self.frame, window.fonts, self._clicked)
@@ -62,7 +64,7 @@ class ReviewPage(object):
         review = self.work.outcome.review
         verdicts, doubtful = review.verdicts(), review.doubtful()
         if self.work.outcome is not self._outcome:  # Each run has its own amides, and its own first question.
-            self._outcome, self.amide = self.work.outcome, None
+            self._outcome, self.amide, self._is_in_the_spectra = self.work.outcome, None, False
             self.current = (doubtful + [number for number in verdicts if verdicts[number].grade] + list(verdicts))[0]
         assigned = Counter(verdict.grade for verdict in verdicts.values() if verdict.status in BINDING)
         self.headline.configure(text="%d of %d amides assigned" % (sum(assigned.values()), review.count_amides()))
@@ -81,7 +83,7 @@ class ReviewPage(object):
 
     def go_to(self, number, row=None):
         # type: (int, Optional[int]) -> None
-        self.current, self.amide = number, None
+        self.current, self.amide, self._is_in_the_spectra = number, None, True
         self.refresh()
         if self._is_on_atoms():
             self.atoms.look_at(row)
@@ -257,6 +259,9 @@ class ReviewPage(object):
         # type: (int) -> None
         """Amides come in the order of what they would settle, and atoms along the sequence."""
         doubtful, here = self._doubtful()
+        if direction > 0 and here in doubtful and not self._is_in_the_spectra:
+            self.go_to(*here)
+            return
         review = self.work.outcome.review
         order = (lambda place: place) if self._is_on_atoms() else (lambda place: review.rank(place[0]))  # type: Any
         beyond = [

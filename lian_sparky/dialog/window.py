@@ -28,7 +28,7 @@ if MYPY:
     from lian_sparky.engine import Run
 
 POLL_MS = 20
-SIZE_IN_LINES = (60, 42)
+SIZE_IN_LINES = (60, 46)
 PAGES = (SetupPage, ReviewPage, NotesPage, ExportPage, SelfTestPage)
 SET_UP, REVIEW, NOTES = range(3)
 BANNER_LINES = 6

@@ -41,10 +41,10 @@ def test_strip_and_table_show_each_residue_and_a_click_centres_the_views(host):
 
 def test_stepping_visits_only_the_doubtful_residues_and_wraps_round(host):
     visited = []
-    for button in ("Next doubtful",) * 3 + ("Previous doubtful",):
+    for button in ("Next doubtful",) * 4 + ("Previous doubtful",):
         host.press(button)
         visited.append(host.selection()[-1][1])
-    assert visited == [K4, L6, G3, L6]
+    assert visited == [G3, K4, L6, G3, L6]
 
 
 def test_decisions_show_at_once_and_are_held_in_the_next_run_and_after_reopening(host, engine):
@@ -85,6 +85,95 @@ def test_taking_the_alternative_moves_the_label_and_displaces_the_other_residue(
     host.press("Take alternative")
     host.run()
     assert decisions(host) == [{(6, *AMIDES[JUNK][:2])}, set()]
+
+
+def with_residues(changes):
+    result = scripted.result()
+    return replace(result, residues=tuple(replace(each, **changes.get(each.number, {})) for each in result.residues))
+
+
+def test_the_questions_come_by_what_they_settle_with_the_empty_residues_and_accept_moves_on(host, engine):
+    engine.answer(with_residues({6: {"settles": 9.0}, 7: {"best": None, "status": "unassigned", "settles": 5.0}}))
+    host.run()
+    assert {"L6", "1 of 4 to check"} < set(host.words())
+    host.press("Accept")
+    assert {"S7", "1 of 3 to check"} < set(host.words())
+    host.press("Next doubtful")
+    assert host.selection()[-1] == ["nhsqc", G3]
+
+
+def test_a_linked_stretch_is_accepted_and_undone_at_once(host):
+    before = host.peaks()
+    host.press("Accept G3 to K4")
+    assert [row[1] for row in host.rows("residues")[1:4]] == ["sure", "accepted", "accepted"]
+    assert host.selection()[-1] == ["nhsqc", L6]
+    assert not [button for button in host.buttons() if button.startswith("Accept ")]
+    host.press("Undo")
+    assert host.peaks() == before
+
+
+def test_an_amide_is_known_as_taken_though_a_rival_sees_it_at_other_shifts(host, engine):
+    k4, l6 = (scripted.result().residues[index] for index in (3, 5))
+    rival = replace(k4.alternatives[0], n=116.013, h=8.377)
+    engine.answer(with_residues({4: {"alternatives": (rival,)}, 6: {"best": replace(l6.best, confidence=0.7)}}))
+    host.run()
+    host.click_cell(4)
+    assert host.rows("amides")[1][-1] == "L6"
+    host.press("Take alternative")
+    host.press("Residues")
+    assert host.rows("residues")[5][1] == "displaced"
+
+
+def test_the_selected_peak_shows_its_places_and_can_go_to_any_residue(host):
+    host.click_cell(3)
+    host.click_peak("hnca", 2 * L6 + 1)
+    host.press("Where could it go?")
+    assert [row[1:] for row in host.rows("places")] == [
+        ["L6", "0.40", "shows it, 0.40"],
+        ["K4", "0.30", "has another, 0.60"],
+        ["G3", "0.00", "has another, 0.85"],
+    ]
+    host.press("Give it to G3")
+    assert [host.assignments()["hnca", 2 * L6 + row] for row in (0, 1)] == ["G3N-CA-H", "G3N-A2CA-G3H"]
+    assert ("nhsqc", G3) not in host.assignments()
+    host.run()
+    assert decisions(host)[0] == {(3, *AMIDES[L6][:2])}
+
+
+def test_a_peak_in_no_strip_goes_by_its_position_and_one_at_no_amide_is_refused(host):
+    for serial, position in enumerate(([116.3, 40.0, 8.38], [130.0, 40.0, 7.0]), 10000):
+        host.place_peak("hnca", position)
+        host.click_peak("hnca", serial)
+        host.press("Where could it go?")
+        assert "116.00, 8.375" in host.words()
+    assert "The run found no amide at the selected peak." in host.text()
+    host.select_view("nhsqc")
+    host.type_keys("pa")
+    host.press("Give it to G3")
+    assert "The selected peaks are of several amides." in host.text()
+
+
+def test_the_unplaced_amides_are_listed_with_their_best_places_and_placed_one_after_another(host):
+    host.press("Unplaced: 2")
+    assert [row[1:] for row in host.rows("unplaced")] == [
+        ["116.00", "8.375", "53.0", "-", "L6 0.40, K4 0.30"],
+        ["122.00", "8.750", "-", "-", "L6 0.20"],
+    ]
+    host.click_row("unplaced", 0)
+    host.click_row("places", 1)
+    host.press("Accept")
+    assert host.assignments()["nhsqc", L6] == "K4N-H"
+    assert [row[1] for row in host.rows("unplaced")] == ["114.00", "122.00"], "K4's own amide is free now"
+    assert host.selection()[-1] == ["nhsqc", K4]
+
+
+def test_an_amide_that_the_user_assigned_by_hand_cannot_be_given_away(host, engine):
+    engine.answer(scripted.result(fixed=[2]))
+    host.run()
+    host.click_peak("nhsqc", A2)
+    host.press("Give it to G3")
+    assert "You assigned A2 yourself." in host.text()
+    assert host.assignments()["nhsqc", G3] == "G3N-H"
 
 
 def test_decisions_are_not_sent_with_another_numbering(host, engine):
