@@ -75,6 +75,7 @@ SCRIPTS = {
     "limits": "how soon input over a limit is refused, and how closely --time-limit holds",
     "release": "time and memory of the whole command, in turn with the release 2c0868d, and at 2,000 residues",
     "rerun": "Run again in the dialog after one decision, against a whole run",
+    "review": "a scripted user who answers the review's questions from the reference, on ddah and on sparse proteins",
     "picker": "the picker on real spectra, and the time and memory of the commands that pick",
 }
 """Modules of this package that print their own figures from `run()`."""

@@ -82,3 +82,14 @@ def test_smoothing_uses_each_root_at_most_once_on_average(seed):
     usage = found.probability @ puzzle.uses[found.grouping]
     assert usage.max() < 1.05
     assert usage[found.prices > 0.1] == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_drawn_paths_have_each_pair_of_neighbours_as_often_as_all_paths_do(seed):
+    puzzle, prices = random_puzzle(seed, 5), np.random.default_rng(seed).uniform(0, 4, 6)
+    paths, drawn = enumerate_paths(puzzle), PathSums(as_graph(puzzle)).draw(prices, 20_000)
+    chances = softmax(-paths.costs - paths.usage @ prices)
+    for k in range(drawn.shape[1] - 1):
+        for pair in np.unique(paths.groupings[:, k : k + 2], axis=0):
+            expected = chances @ (paths.groupings[:, k : k + 2] == pair).all(axis=1)
+            assert (drawn[:, k : k + 2] == pair).all(axis=1).mean() == pytest.approx(expected, abs=0.015)
