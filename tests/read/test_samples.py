@@ -98,9 +98,17 @@ def samples(shared):
 
 
 def test_every_sample_is_accounted_for(samples):
-    covered = [samples / name for name in (*LISTS, *SEQUENCES, *SPIN_SYSTEMS, *SHIFTS)]
+    covered = [samples / name for name in (*LISTS, *SEQUENCES, *SPIN_SYSTEMS, *SHIFTS, "structures")]
     files = [path for path in samples.rglob("*") if path.is_file() and path.name != "SOURCES.md"]
     assert [path for path in files if not any(map(path.is_relative_to, covered))] == []
+
+
+def test_a_structure_is_refused_by_name_and_not_taken_for_something_else(samples, fasta, hsqc):
+    structures = [path for path in samples.glob("structures/*") if path.name != "SOURCES.md"]
+    assert structures
+    for path in structures:
+        with pytest.raises(LianError, match=path.name):
+            read_job(fasta, hsqc, path)
 
 
 @pytest.mark.parametrize("name", LISTS)
