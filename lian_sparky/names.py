@@ -15,7 +15,7 @@ if MYPY:
 
 SYNONYMS = {"HN": "H", "CO": "C", "C'": "C"}
 GROUP = re.compile(r"([A-Za-z]+)(-?\d+)$")
-ATOM = re.compile(r"[HNCMQ][A-Z0-9]*$")
+ATOM = re.compile(r"[HNCMQ][A-Z0-9]*[*#%]?$")
 
 
 class Names(object):
@@ -70,6 +70,14 @@ class Names(object):
             return None
         code, number = match.group(1).upper(), int(match.group(2))
         return number if self.types.get(number) == ONE_LETTER.get(code, code) else None
+
+
+def of_amino_acids(atoms):
+    # type: (Atoms) -> Atoms
+    """Without the atoms of anything else, such as those of a ligand or of water in a NOESY peak."""
+    codes = [atom and GROUP.match(atom[0]) for atom in atoms]
+    known = set(ONE_LETTER) | set(ONE_LETTER.values())
+    return tuple(atom if code and code.group(1).upper() in known else None for atom, code in zip(atoms, codes))
 
 
 def _commonest_last(things):

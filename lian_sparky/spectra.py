@@ -70,12 +70,12 @@ def distinct_names(spectra):
     return names
 
 
-def read_chosen(session, peaks_of, frequency_of):
-    # type: (Any, Callable[[Any], List[Any]], Callable[[Any], Any]) -> List[Reading]
+def read_chosen(session, peaks_of, frequency_of, choice_of=experiment_of):
+    # type: (Any, Callable[[Any], List[Any]], Callable[[Any], Any], Callable[[Any], Optional[str]]) -> List[Reading]
     spectra = host.spectra(session)
     readings = []
     for spectrum, name in zip(spectra, distinct_names(spectra)):
-        chosen = experiment_of(spectrum)
+        chosen = choice_of(spectrum)
         if chosen:
             rows = sorted(
                 (_row(peak, frequency_of(peak)) for peak in peaks_of(spectrum)), key=lambda row: row.frequency

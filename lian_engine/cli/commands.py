@@ -4,8 +4,9 @@ import signal
 import tempfile
 import threading
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from lian_engine.cli import inputs
@@ -14,6 +15,8 @@ from lian_engine.cli.summary import notice_lines, summary
 from lian_engine.clock import counted_from
 from lian_engine.model.job import Job
 from lian_engine.read import read_job, read_spectra
+from lian_engine.read.overrides import settings_by_list
+from lian_engine.register.identify import SKIP
 from lian_engine.register.limits import check_early
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, write_lists, write_results
 from lian_engine.write.export import check_confidence
@@ -67,12 +70,23 @@ def export(arguments: Namespace, console: Console) -> None:
     from lian_engine.write.from_labels import export_labels
 
     job, paths = inputs.read(arguments)
+    job = _without_skipped(job, dict(arguments.experiment))
     by_suffix = {Path(name).suffix: kind for kind, (name, _) in EXPORTS.items()} | {".list": "sparky"}
     _, writer = EXPORTS[arguments.format or by_suffix.get(arguments.out.suffix.lower(), "nmrstar")]
     labelled, notices = export_labels(job)
     notices += write_export(arguments.out, writer(labelled), paths, arguments.replace)
     done = f"Wrote {count(len(labelled.shifts), 'shift')} to {arguments.out}."
     console.finish("\n".join((*notice_lines((*job.notices, *notices), console.width), one_line(done))), done)
+
+
+def _without_skipped(job: Job, experiments: Mapping[str, str]) -> Job:
+    """A list that a flag skips exports nothing. One that is merely "not used" in its project keeps its labels."""
+    from lian_engine.write.label_lists import lists_left_out
+
+    stated = {index: name for index, name, _ in settings_by_list([peaks.name for peaks in job.lists], experiments)}
+    skipped = [job.lists[index] for index, name in stated.items() if name.lower() == SKIP]
+    lists = tuple(replace(peaks, labels=None) if peaks in skipped else peaks for peaks in job.lists)
+    return replace(job, lists=lists, notices=(*job.notices, *lists_left_out(skipped, "you asked to skip them")))
 
 
 def _start(arguments: Namespace, console: Console) -> None:

@@ -1,8 +1,9 @@
 """The atoms of one label, under LIAN's names and each on its axis."""
 
+from collections.abc import Callable
 from itertools import product
 
-from lian_engine.model.atom_names import atoms_meant
+from lian_engine.model.atom_names import atoms_meant, is_never_assigned
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.protein import Atom, Label
 from lian_engine.model.side_chains import GROUPS, aliphatic_groups, element_of
@@ -16,14 +17,26 @@ def on_axes(atoms: list[Atom | None], axes: str) -> Label | None:
         return None
     if len(atoms) == 1 and not named[0].name:
         return tuple(named[0]._replace(name=axis) if axis in "NH" else None for axis in axes)
+    return _placed(atoms, axes, _fits) or _placed(atoms, axes, _may_fit)
+
+
+def _placed(atoms: list[Atom | None], axes: str, fits: Callable[[Atom, str, str], bool]) -> Label | None:
+    """In the order written if that fits, or else in the only order that does."""
     if len(atoms) == len(axes) and all(
-        not atom or _fits(atom, axis, axes) for atom, axis in zip(atoms, axes, strict=True)
+        not atom or fits(atom, axis, axes) for atom, axis in zip(atoms, axes, strict=True)
     ):
         return tuple(atoms)
-    places = ([column for column, axis in enumerate(axes) if _fits(atom, axis, axes)] for atom in named)
+    named = [atom for atom in atoms if atom]
+    places = ([column for column, axis in enumerate(axes) if fits(atom, axis, axes)] for atom in named)
     orders = (dict(zip(order, named, strict=True)) for order in product(*places) if len(set(order)) == len(order))
     labels = {tuple(map(order.get, range(len(axes)))) for order in orders}
     return labels.pop() if len(labels) == 1 else None
+
+
+def _may_fit(atom: Atom, axis: str, axes: str) -> bool:
+    """The axes were told by their shifts, by which a ring's carbons pass for nitrogens, and Arg's NE for a carbon."""
+    are_heavy = axis.upper() != "H" and element_of(atom.name) != "H"
+    return (are_heavy and is_never_assigned(atom)) or _fits(atom, axis, axes)
 
 
 def _fits(atom: Atom, axis: str, axes: str) -> bool:

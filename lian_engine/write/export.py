@@ -22,7 +22,7 @@ NOT_STEREOSPECIFIC = "Geminal protons, and the methyls of Val and Leu, are not a
 
 @dataclass(frozen=True)
 class Spectrum:
-    """A list whose experiment and axes are known, with its labels by row.
+    """A list whose axes are known, with its labels by row. Its experiment is None if LIAN has no such one.
 
     A label counts only if each of its atoms has an exported shift: the wwPDB refuses a peak that is assigned in part.
     A label with a pseudo-atom such as QB stands here as one for each atom of the pair.

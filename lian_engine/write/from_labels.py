@@ -1,21 +1,22 @@
 """The shifts that the labels in a job's lists give, with no solve: the assignment as the user has it."""
 
 import math
-from collections.abc import Iterable
-from contextlib import suppress
-from statistics import fmean, median_low, stdev
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from statistics import fmean, median_low, mode, stdev
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.model.atom_names import known_atoms
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
-from lian_engine.model.protein import Atom
+from lian_engine.model.protein import Atom, Label
 from lian_engine.model.result import Shift
 from lian_engine.model.side_chains import element_of
 from lian_engine.read.labels import unsure_labels
-from lian_engine.register.identify import identify_lists
+from lian_engine.register.identify.axes import element_named, find_axes
 from lian_engine.version import VERSION
 from lian_engine.write.export import Export, Spectrum, atom_of, exported_labels, stereo_remarks
+from lian_engine.write.label_lists import sort_lists
 from lian_engine.write.label_shifts import SAME_ATOM, Atoms, Measured, deviation, measure
 from lian_engine.write.labels import group
 from lian_engine.write.text import count
@@ -27,26 +28,31 @@ _NO_LABELS = "Assign peaks first. Labels that LIAN put on a Sparky project are e
 
 
 def export_labels(job: Job) -> tuple[Export, list[Notice]]:
-    measured = measure(job)
+    lists = sort_lists(job)
+    measured = measure(job.protein, lists.defining, lists.adding)
     if not measured.shifts:
         cause = next((notice.text for notice in job.notices if notice.level == "warning"), _NO_LABELS)
         raise LianError(f"No peak has a label that fits the sequence, so there is nothing to export. {cause}")
     usable = _without_resolved_pairs(measured.shifts)
-    notices = _notices(measured, usable)
+    notices = [*lists.notices, *_notices(measured, usable), *_notices_of_added(measured)]
     shifts = []
     for atoms in sorted(usable, key=lambda atoms: _order(atoms[0])):
         agreeing, doubts = _agreeing(atoms, usable[atoms])
         error = stdev(agreeing) if agreeing[1:] else math.nan
         shifts += [Shift(*atom, fmean(agreeing), error, math.nan) for atom in atoms if agreeing]
         notices += [Notice("warning", text) for text in doubts]
-    notices += unsure_labels(job.lists, "exported")
+    notices += unsure_labels(measured.lists, "exported")
     remarks = (*_remarks(job.options.min_confidence), *stereo_remarks(shifts))
-    return Export(job.protein, tuple(shifts), _spectra(measured.lists, shifts), remarks), notices
+    values = {atom_of(shift): shift.value for shift in shifts}
+    spectra = [_spectrum(measured.lists[peaks], values, is_defining=True) for peaks in lists.defining]
+    spectra += [_spectrum(measured.lists[peaks], values, is_defining=False) for peaks in lists.adding]
+    return Export(job.protein, tuple(shifts), tuple(filter(None, spectra)), remarks), notices
 
 
 def _without_resolved_pairs(shifts: dict[Atoms, list[float]]) -> dict[Atoms, list[float]]:
     """If another peak is labelled HB2 or HB3, one labelled QB may lie between the two, and gives neither's shift."""
-    return {atoms: ppm for atoms, ppm in shifts.items() if not atoms[1:] or all((a,) not in shifts for a in atoms)}
+    fewest = {atom: len(atoms) for atoms in sorted(shifts, key=len, reverse=True) for atom in atoms}
+    return {atoms: ppm for atoms, ppm in shifts.items() if all(fewest[atom] == len(atoms) for atom in atoms)}
 
 
 def _agreeing(atoms: Atoms, values: list[float]) -> tuple[list[float], list[str]]:
@@ -79,6 +85,17 @@ def _notices(measured: Measured, usable: Iterable[Atoms]) -> list[Notice]:
     return notices
 
 
+def _notices_of_added(measured: Measured) -> Iterator[Notice]:
+    """What became of each list that only adds atoms."""
+    for name, added in measured.added.items():
+        if overruled := measured.overruled[name]:
+            text = f"{name} has {_listed(overruled)} elsewhere than the other spectra, whose shifts are exported."
+            check = f" If it is of another state, so are the {_listed(added)} that it adds." if added else ""
+            yield Notice("warning", text + check)
+        elif added:
+            yield Notice("info", f"{name} adds {_listed(added)} that the other spectra lack.")
+
+
 def _remarks(limit: float | None) -> tuple[str, ...]:
     """The dialog leaves LIAN's less confident labels out of the job, and gives the limit as its minimum confidence."""
     which = "all of them, with no limit on confidence"
@@ -90,16 +107,38 @@ def _remarks(limit: float | None) -> tuple[str, ...]:
     )
 
 
-def _spectra(lists: list[PeakList], shifts: list[Shift]) -> tuple[Spectrum, ...]:
-    atoms = set(map(atom_of, shifts))
-    spectra = []
-    for peaks in lists:
-        labels = {row: exported_labels(label, atoms) for row, label in enumerate(peaks.labels or ()) if label}
-        # One at a time, so that a list whose experiment is in doubt costs only its own peaks, and no shifts.
-        with suppress(LianError):
-            (identified,), _ = identify_lists((peaks,))
-            spectra += [Spectrum(identified, labels)] if identified else []
-    return tuple(spectra)
+def _spectrum(peaks: PeakList, values: dict[Atom, float], is_defining: bool) -> Spectrum | None:
+    """None for a list of an unknown experiment, unless its labels tell enough about it."""
+    labels = {row: exported_labels(label, values.keys()) for row, label in enumerate(peaks.labels or ()) if label}
+    if not is_defining:
+        labels = {row: [each for each in ways if _lies_at(peaks, row, each, values)] for row, ways in labels.items()}
+    if peaks.experiment:
+        return Spectrum(peaks, labels)
+    axes = _elements(peaks)
+    is_told = any(labels.values()) and len(axes) > 1 and "?" not in axes
+    return Spectrum(replace(peaks, axes=axes), labels) if is_told else None
+
+
+def _lies_at(peaks: PeakList, row: int, label: Label, values: dict[Atom, float]) -> bool:
+    """Whether a peak is at its atoms' exported shifts, or whole sweep widths from them."""
+    axes = zip(label, peaks.positions[row], peaks.offsets or (), peaks.sweep_widths or (), strict=True)
+    return all(
+        abs(math.remainder(ppm - (offset or 0) - values[atom], width or math.inf)) <= SAME_ATOM[element_of(atom.name)]
+        for atom, ppm, offset, width in axes
+        if atom
+    )
+
+
+def _elements(peaks: PeakList) -> str:
+    """H, C or N for each axis: by its labels, or else by its name, or else by its shifts."""
+    elements = []
+    for axis, by_shifts in enumerate(find_axes(peaks.positions).upper()):
+        atoms = [label[axis] for label in peaks.labels or () if label and axis < len(label)]
+        named = [element_of(atom.name) for atom in atoms if atom]
+        elements.append(
+            mode(named) if named else element_named(peaks.nuclei[axis] if peaks.nuclei else "") or by_shifts
+        )
+    return "".join(elements)
 
 
 def _order(atom: Atom) -> tuple[int, int, str]:

@@ -1,17 +1,17 @@
 """Where the labelled peaks put each atom, once their lists are on one scale and they are unfolded."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from statistics import median
+from statistics import fmean, median
 
 import numpy as np
 
 from lian_engine.errors import Notice
 from lian_engine.maths import Floats
-from lian_engine.model.atom_names import atoms_meant
+from lian_engine.model.atom_names import atoms_meant, twin
 from lian_engine.model.atoms import BACKBONE
-from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.side_chains import aliphatic_groups, element_of
@@ -20,6 +20,8 @@ from lian_engine.priors.table import TYPES, table
 
 Atoms = tuple[Atom, ...]
 """What one name in a label stands for: an atom, or both of a pair."""
+Peaks = defaultdict[Atoms, list[float]]
+"""Where each of an atom's peaks has it, in ppm."""
 
 SAME_ATOM = {"H": 0.1, "N": 1.0, "C": 1.0}
 """In ppm. Peaks further apart than this are not measurements of one atom, and their mean would be neither's."""
@@ -32,33 +34,74 @@ _UNUSUAL = 3.5
 """In standard deviations from the mean of the residue's type."""
 _CARBON_SD = 1.8
 """In ppm: about the widest spread of any carbon beyond CB. That is close enough to tell a folded peak."""
+_OFTEN_FOLDED = {
+    "F CD": (131.5, 2), "F CE": (130.5, 2), "F CZ": (129, 2), "Y CD": (132.5, 2), "Y CE": (118, 2),
+    "W CD1": (126.5, 2.5), "W CE3": (120.5, 2), "W CZ2": (114.5, 2), "W CZ3": (121.5, 2), "W CH2": (124, 2),
+    "H CD2": (120, 3.5), "H CE1": (137.5, 2.5), "W NE1": (129.5, 2.5), "H N": (205, 14), "K NZ": (33, 2),
+    "R NE": (84.5, 2.5), "R NH": (72, 2.5),
+}  # fmt: skip
+"""A round mean and a generous spread, in ppm, by residue type and the start of a name. LIAN has no priors for these."""
 
 
 @dataclass
 class Measured:
-    """All that the labels say. `lists` are the job's, with the offsets and sweep widths that the labels gave away."""
+    """All that the labels say."""
 
-    lists: list[PeakList]
-    shifts: defaultdict[Atoms, list[float]] = field(default_factory=lambda: defaultdict(list))
+    protein: Protein
+    lists: dict[PeakList, PeakList] = field(default_factory=dict)
+    """For each list, the same with the offsets and sweep widths that its labels gave away."""
+    shifts: Peaks = field(default_factory=lambda: defaultdict(list))
     unknown: set[Atom] = field(default_factory=set)
     unfolded: set[Atom] = field(default_factory=set)
+    added: dict[str, set[Atom]] = field(default_factory=dict)
+    """By the name of a list that only adds atoms, those that it has added."""
+    overruled: dict[str, set[Atom]] = field(default_factory=dict)
+    """Likewise, the atoms that it has elsewhere than the lists before it."""
     notices: list[Notice] = field(default_factory=list)
 
 
-def measure(job: Job) -> Measured:
-    """The backbone lists set the scale. Each side-chain list is brought onto it by the atoms that are known by then."""
-    measured = Measured(list(job.lists))
-    for index, peaks in sorted(enumerate(job.lists), key=lambda item: _turn(item[1], job.protein)):
-        is_for_side_chains = _turn(peaks, job.protein)[0]
-        known = {atoms: median(values) for atoms, values in measured.shifts.items()} if is_for_side_chains else {}
-        scales = [_add_axis(measured, peaks, axis, job.protein, known) for axis in range(peaks.positions.shape[1])]
-        offsets, widths = zip(*scales, strict=True)
-        measured.lists[index] = replace(peaks, offsets=offsets, sweep_widths=widths)
+def measure(protein: Protein, defining: list[PeakList], adding: list[PeakList]) -> Measured:
+    """The backbone lists set the scale. Each other list is brought onto it by the atoms that are known by then.
+
+    The `defining` lists are averaged. Any other atom comes from one of the `adding` lists alone: of those that have it,
+    the one that agrees best with the defining lists.
+    """
+    measured = Measured(protein)
+    for peaks in sorted(defining, key=lambda peaks: _turn(peaks, protein)):
+        is_for_side_chains = _turn(peaks, protein)[0]
+        for atoms, values in _on_scale(
+            measured, peaks, _medians(measured.shifts) if is_for_side_chains else {}
+        ).items():
+            measured.shifts[atoms] += values
+    defined = _medians(measured.shifts)
+
+    def misfit(peaks: PeakList) -> tuple[float, int]:
+        shifts = _medians(_on_scale(Measured(protein), peaks, defined))
+        return mean_distance(shifts, defined), -len(shifts)
+
+    for peaks in sorted(adding, key=misfit):
+        _add_lacking(measured, peaks)
     return measured
 
 
+def median_shifts(lists: Iterable[PeakList], protein: Protein) -> dict[Atoms, float]:
+    """With only what is stated of the lists' offsets and sweep widths."""
+    return _medians(measure(protein, list(lists), []).shifts)
+
+
+def distances(shifts: Mapping[Atoms, float], others: Mapping[Atoms, float]) -> dict[Atoms, float]:
+    """For each atom that both have, in units of SAME_ATOM."""
+    shared = (atoms for atoms in shifts if atoms in others)
+    return {atoms: abs(shifts[atoms] - others[atoms]) / SAME_ATOM[element_of(atoms[0].name)] for atoms in shared}
+
+
+def mean_distance(shifts: Mapping[Atoms, float], others: Mapping[Atoms, float]) -> float:
+    """A wrong label counts as SAME_ATOM, and no more. Infinite if the two share no atom."""
+    return fmean([min(distance, 1) for distance in distances(shifts, others).values()] or [math.inf])
+
+
 def deviation(atom: Atom, ppm: float) -> float:
-    """For the backbone and aliphatic carbons, but not proline's N, nor Cys CB, which has two states. Else zero."""
+    """In standard deviations, for an atom that may be folded. Zero for Pro's N, and Cys CB, which has two states."""
     if (atom.type, atom.name) in (("P", "N"), ("C", "CB")):
         return 0.0
     if atom.name in BACKBONE:
@@ -67,14 +110,66 @@ def deviation(atom: Atom, ppm: float) -> float:
     if any(atom.name == group.heavy for group in aliphatic_groups(atom.type)):
         prior = aliphatic_prior(atom.type)
         return abs(ppm - float(prior.share @ prior.mean[:, prior.atoms.index(atom.name)])) / _CARBON_SD
-    return 0.0
+    usual = (value for start, value in _OFTEN_FOLDED.items() if f"{atom.type} {atom.name}".startswith(start))
+    mean, spread = next(usual, (ppm, 1))
+    return abs(ppm - mean) / spread
+
+
+def _medians(shifts: Peaks) -> dict[Atoms, float]:
+    return {atoms: median(values) for atoms, values in shifts.items()}
+
+
+def _add_lacking(measured: Measured, peaks: PeakList) -> None:
+    """Add the atoms that no list has given yet. A list that tells a pair apart also outranks one shift for both."""
+    known = _medians(measured.shifts)
+    found = _on_scale(measured, peaks, known)
+    if swapped := _named_the_other_way(_medians(found), known):
+        measured.lists[peaks] = _renamed(measured.lists[peaks], swapped)
+        found = defaultdict(list, {swapped.get(atoms, atoms): values for atoms, values in found.items()})
+    unresolved = {atom for atoms in known if not all((each,) in found for each in atoms) for atom in atoms}
+    new = {atoms: values for atoms, values in found.items() if atoms not in known and not unresolved.issuperset(atoms)}
+    measured.shifts.update(new)
+    measured.added[peaks.name] = set().union(*new)
+    apart = distances(_medians(found), known)
+    measured.overruled[peaks.name] = set().union(*(atoms for atoms in apart if apart[atoms] > 1))
+
+
+def _named_the_other_way(shifts: dict[Atoms, float], known: dict[Atoms, float]) -> dict[Atoms, Atoms]:
+    """Each atom's twin, where a list's HB2 is the others' HB3. Unswapped, both could end up with one proton's shift."""
+    twins: defaultdict[tuple[int, str], dict[Atoms, Atoms]] = defaultdict(dict)
+    for atom, *more in shifts:
+        if not more and (other := twin(atom)):
+            twins[atom.residue, atom.name[1]][atom,] = (other,)  # A methyl's carbon goes with its protons.
+    swapped: dict[Atoms, Atoms] = {}
+    for pairs in twins.values():
+        as_named = mean_distance({atoms: shifts[atoms] for atoms in pairs}, known)
+        if mean_distance({pairs[atoms]: shifts[atoms] for atoms in pairs}, known) < as_named < math.inf:
+            swapped |= pairs
+    return swapped
+
+
+def _renamed(peaks: PeakList, names: dict[Atoms, Atoms]) -> PeakList:
+    labels = (
+        label and tuple(atom and names.get(atoms_meant(atom), (atom,))[0] for atom in label)
+        for label in peaks.labels or ()
+    )
+    return replace(peaks, labels=tuple(labels))
+
+
+def _on_scale(measured: Measured, peaks: PeakList, known: dict[Atoms, float]) -> Peaks:
+    """One list's shifts, on the scale of those that are known. What that took is noted in `measured`."""
+    found: Peaks = defaultdict(list)
+    scales = [_add_axis(measured, found, peaks, axis, known) for axis in range(peaks.positions.shape[1])]
+    offsets, widths = zip(*scales, strict=True)
+    measured.lists[peaks] = replace(peaks, offsets=offsets, sweep_widths=widths)
+    return found
 
 
 def _add_axis(
-    measured: Measured, peaks: PeakList, axis: int, protein: Protein, known: dict[Atoms, float]
+    measured: Measured, found: Peaks, peaks: PeakList, axis: int, known: dict[Atoms, float]
 ) -> tuple[float, float | None]:
-    """Add one axis's shifts to those measured, and return its offset and sweep width. Stated ones hold."""
-    named = [(atom, _meant(atom, protein), ppm) for atom, ppm in _labelled(peaks, axis)]
+    """Add one axis's shifts to those found, and return its offset and sweep width. Stated ones hold."""
+    named = [(atom, _meant(atom, measured.protein), ppm) for atom, ppm in _labelled(peaks, axis)]
     measured.unknown.update(atom for atom, atoms, _ in named if not atoms)
     seen = [(atoms, ppm) for _, atoms, ppm in named if atoms]
     element = element_of(seen[0][0][0].name) if seen else "H"
@@ -86,7 +181,7 @@ def _add_axis(
     width = width or _sweep_width(differences - offset, element)
     for atoms, ppm in seen:
         shift = _unfolded(atoms[0], ppm - offset, width, known.get(atoms))
-        measured.shifts[atoms].append(shift)
+        found[atoms].append(shift)
         if shift != ppm - offset:
             measured.unfolded.update(atoms)
     return offset, width

@@ -128,7 +128,8 @@ def _dimension(peaks: PeakList, axis: int) -> Row:
 
 
 def _is_for_side_chains(spectrum: Spectrum) -> bool:
-    return EXPERIMENTS[spectrum.peaks.experiment or ""].is_for_side_chains
+    """So is any that LIAN does not assign from, such as a 13C-NOESY."""
+    return not spectrum.peaks.experiment or EXPERIMENTS[spectrum.peaks.experiment].is_for_side_chains
 
 
 def _on_the_shifts_scale(export: Export, spectrum: Spectrum) -> Floats:

@@ -1,5 +1,7 @@
-"""How the axes of a spectrum are connected, in NEF's terms, as follows from its row in the table of experiments."""
+"""How the axes of a spectrum are connected, in NEF's terms: by the table of experiments, or else by its labels."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import permutations
 
@@ -15,13 +17,34 @@ _HEAVY, _PROTON = 0, 1
 
 def transfers(spectrum: Spectrum) -> Iterator[tuple[int, int, str]]:
     """Two of the list's axes, counted from 1, and the transfer between them."""
+    for one, other, transfer in _by_experiment(spectrum) if spectrum.peaks.experiment else _by_labels(spectrum):
+        first, second = sorted((one + 1, other + 1))
+        yield first, second, transfer
+
+
+def _by_experiment(spectrum: Spectrum) -> list[tuple[int, int, str]]:
     experiment = EXPERIMENTS[spectrum.peaks.experiment or ""]
     columns = _columns(spectrum, experiment)
     steps = [(_HEAVY, _PROTON, "onebond")]
     steps += [(len(experiment.root) + axis, *_origin(experiment, axis)) for axis in experiment.further_axes]
-    for one, other, transfer in steps:
-        first, second = sorted((columns[one] + 1, columns[other] + 1))
-        yield first, second, transfer
+    return [(columns[one], columns[other], transfer) for one, other, transfer in steps]
+
+
+def _by_labels(spectrum: Spectrum) -> list[tuple[int, int, str]]:
+    """A heavy atom's axis goes with that of its own proton. The others are joined as in a NOESY, or else a TOCSY."""
+    axes = spectrum.peaks.axes or ""
+    labels = [label for rivals in spectrum.labels.values() for label in rivals]
+    pairs = list(permutations(range(len(axes)), 2))
+    bonds = Counter(pair for label in labels for pair in pairs if are_bonded(label[pair[0]], label[pair[1]]))
+    protons: dict[int, int] = {}
+    for (heavy, proton), number in bonds.most_common():
+        if number > len(labels) / 2 and heavy not in protons and proton not in protons.values():
+            protons[heavy] = proton
+    residues = ([atom.residue for atom in label if atom] for label in labels)
+    is_noesy = re.search("[nr]oe", spectrum.peaks.name, re.IGNORECASE) or any(max(r) - min(r) > 2 for r in residues)
+    first, *others = sorted(set(range(len(axes))) - set(protons), key=lambda axis: (axes[axis] != "H", axis))
+    steps = [(first, other, "through-space" if is_noesy else "relayed") for other in others]
+    return [*((heavy, proton, "onebond") for heavy, proton in protons.items()), *steps]
 
 
 def _origin(experiment: Experiment, further_axis: int) -> tuple[int, str]:

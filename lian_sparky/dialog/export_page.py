@@ -10,11 +10,11 @@ from lian_sparky.dialog.toolkit import GAP, ttk
 from lian_sparky.engine import Run, new_folder
 from lian_sparky.errors import Problem
 from lian_sparky.grades import SURE
-from lian_sparky.strings import counted, native
+from lian_sparky.strings import native
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, Tuple
+    from typing import Any
 
 
 class ExportPage(object):
@@ -37,16 +37,8 @@ class ExportPage(object):
     def refresh(self):
         # type: () -> None
         try:
-            confidence, content = self._job()
-            count = sum(bool(label) for each in content["lists"] for label in each["labels"])
-            text = "The file will hold the shifts of %s: all that you assigned or accepted, and LIAN's from %g up."
-            text %= counted(count, "peak"), confidence
-            below = export.count_below(self.work, confidence)
-            if below:
-                text += " It leaves out %s that LIAN assigned with less confidence." % counted(below, "peak")
-            foreign = self.work.count_mine()[1]
-            if foreign:
-                text += " It leaves out %s named with no residue of this sequence." % counted(foreign, "peak")
+            contents = self._read()
+            count, text = len(contents.labels), contents.summary()
         except Problem as problem:
             count, text = 0, str(problem)
         self.summary.configure(text=text)
@@ -56,7 +48,7 @@ class ExportPage(object):
         # type: () -> Any
         section = kit.frame(self.frame)
         kit.label(section, "Contents", "Heading").grid(row=0, columnspan=3, sticky="w")
-        stand = "The assignments as they stand in the chosen spectra now, with your edits."
+        stand = "The assignments as they stand on the peaks now, with your edits."
         kit.label(section, stand).grid(row=1, columnspan=3, sticky="w", pady=GAP)
         kit.label(section, "Leave out LIAN's below a confidence of").grid(row=2, column=0, sticky="w")
         self.form.entry(section, "export_confidence", 6).grid(row=2, column=1, padx=GAP)
@@ -69,13 +61,12 @@ class ExportPage(object):
         kit.stretch(section, columns=[2])
         return section
 
-    def _job(self):
-        # type: () -> Tuple[float, Dict[str, Any]]
+    def _read(self):
+        # type: () -> export.Contents
         typed = job.number(self.work.settings["export_confidence"], "The confidence")
         if typed is not None and typed > 1:
             raise Problem("The confidence is %g. Give a probability, from 0 to 1." % typed)
-        confidence = SURE.minimum if typed is None else typed
-        return confidence, export.export_job(self.work, confidence)
+        return export.Contents(self.work, SURE.minimum if typed is None else typed)
 
     def _export(self):
         # type: () -> None
@@ -86,16 +77,16 @@ class ExportPage(object):
         path = kit.ask_path(self.frame, "Export " + title, saving=True, defaultextension=suffix, **place)
         if not path:
             return
-        confidence, content = self._job()
+        contents = self._read()
         arguments = ["--out", os.path.abspath(path), "--format", name, "--progress", "json"]
         if os.path.exists(path):  # The system's box has asked the user.
             arguments.append("--replace")
-        run = Run(new_folder(host.user_folder(), "export"), "export", content, arguments)
+        run = Run(new_folder(host.user_folder(), "export"), "export", contents.job(), arguments)
 
         def finish():
             # type: () -> None
             run.check()
-            self.window.say("Wrote %s, with LIAN's assignments from %g up." % (native(path), confidence))
+            self.window.say("Wrote %s, with LIAN's assignments from %g up." % (native(path), contents.confidence))
             self.window.warn("\n".join(run.warnings()))
 
         self.window.watch(run, finish)

@@ -1,0 +1,68 @@
+"""The Export page, with spectra that LIAN does not use, and over files that are there already."""
+
+import pytest
+
+from tests.host import scripted
+from tests.host.projects import with_files
+from tests.host.scripted import A2, AMIDES, last_job
+from tests.write.readers import star_frames
+
+
+def spectrum(name, nuclei, peaks, **more):
+    """`peaks` are positions by their atoms, as in "A2 N, A2 H"."""
+    rows = [
+        {"position": position, "height": 1e5, "atoms": [atom.split() for atom in atoms.split(",")]}
+        for atoms, position in peaks.items()
+    ]
+    return {"name": name, "nuclei": nuclei, "sweep_width": [80.0] * len(nuclei), "peaks": rows, **more}
+
+
+def exported(host, path):
+    host.export("NMR-STAR", path)
+    rows = star_frames(path)["assigned_chem_shift_list_1"]["_Atom_chem_shift"]
+    return {f"{row['Seq_ID']} {row['Atom_ID']}": float(row["Val"]) for row in rows}
+
+
+def test_spectra_that_are_not_used_add_the_users_atoms_and_move_no_shift(host, tmp_path):
+    host.start_lian(scripted.project()).run()
+    before = exported(host, tmp_path / "a.str")
+    noesy = {"K4 HZ*, L6 CD*, L6 QQD": [7.5, 24.1, 0.8], "ATP1 H8, V8 CB, V8 HB": [8.4, 32.6, 2.1]}
+    noesy["W6 HA, W6 CA, W6 HA"] = [4.4, 57.0, 4.4]
+    n, h, *_ = AMIDES[A2]
+    unused = {"values": {"lian_experiment": "none"}}
+    host.open_spectrum(spectrum("c13noesy", ["1H", "13C", "1H"], noesy))
+    host.open_spectrum(spectrum("titration", ["15N", "1H"], {"A2 N, A2 H": [n + 0.5, h + 0.05]}, **unused))
+    host.open_spectrum(spectrum("bound", ["15N", "1H"], {"M1 N, M1 H": [125.0, 8.0]}, condition="bound", **unused))
+    after = exported(host, tmp_path / "a.str")
+    assert before.items() < after.items()
+    assert [after.get(atom) for atom in ("4 HZ1", "6 CD2", "6 HD11", "8 HB", "1 N")] == [7.5, 24.1, 0.8, 2.1, None]
+    assert "Left out 1 labelled peak of bound: they are of another condition" in host.text()
+    host.turn_to("Set up")
+    host.turn_to("Export")
+    assert "Your 4 peaks in bound, c13noesy, titration will add" in host.text()
+    assert "1 peak named with no residue or atom of this sequence (W6HA-CA-HA)" in host.text()
+
+
+def test_lians_labels_in_a_spectrum_that_is_not_used_stay_out(host, tmp_path):
+    host.start_lian(scripted.project()).run()
+    host.assign_peak("hnca", 0, [None, ["L6", "CA"], None])
+    host.run_code(
+        "import sys\n"
+        "session = (sys.modules.get('sparky') or sys.modules['poky']).session_list[0]\n"
+        "[s for s in session.project.spectrum_list() if s.name == 'hnca'][0].save_value('lian_experiment', 'none')"
+    )
+    assert [atom for atom in exported(host, tmp_path / "a.str") if "C" in atom] == ["6 CA"]
+    assert [peaks.experiment for peaks in last_job(host).lists] == ["HSQC", "skip"]
+    assert "It leaves out LIAN's labels on 8 peaks in hnca" in host.text()
+
+
+@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+def test_a_file_that_the_user_agreed_to_replace_is_replaced_but_no_part_of_the_project(host, tmp_path):
+    host.start_lian(with_files(scripted.project(), tmp_path / "my")).run()
+    host.type_keys("js")
+    (tmp_path / "notes.str").write_text("my notes\n")
+    assert exported(host, tmp_path / "notes.str")["2 N"] == pytest.approx(AMIDES[A2][0], abs=0.2)
+    for path in (tmp_path / "my" / name for name in ("hnca.ucsf", "hnca.save", "my.proj")):
+        before = path.read_bytes()
+        host.export("NMR-STAR", path)
+        assert (path.read_bytes(), f"{path.name} is a s" in host.text()) == (before, True)
