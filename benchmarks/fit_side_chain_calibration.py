@@ -1,7 +1,7 @@
 """Fit the weights of side_chains/calibration.py: `python -m benchmarks.fit_side_chain_calibration [DRAWS]`.
 
 It assigns proteins of the tune split from random mixes of lists and faults. It prints the logistic regression of being
-right on each shift's signs, among those whose backbone is sure.
+right on each shift's signs, among those whose backbone is sure: first for the chosen shifts, then for the runners-up.
 """
 
 import os
@@ -15,31 +15,50 @@ import numpy as np
 
 from benchmarks.cases import Plan
 from benchmarks.fit_calibration import print_fit
-from benchmarks.side_chain_scoring import simulated_truth, verdicts
+from benchmarks.side_chain_scoring import Truth, puts_right, simulated_truth, verdicts
 from benchmarks.side_chains import entries, varied_case
 from lian_engine.maths import Floats
-from lian_engine.model.result import SURE
+from lian_engine.model.protein import Protein
+from lian_engine.model.result import SURE, Shift
 from lian_engine.pipeline import assign_backbone
 from lian_engine.register.pooling import pool
-from lian_engine.side_chains.calibration import WEIGHTS
+from lian_engine.side_chains.aliphatic import Aliphatic
+from lian_engine.side_chains.calibration import RUNNER_UP_WEIGHTS, WEIGHTS
 from lian_engine.side_chains.describe import find_aliphatic
 from lian_engine.simulate import Simulation
 
 
-def judged_signs(make: Callable[[], Simulation]) -> Floats:
-    """A row for each shift: 1 if it is right, then its signs."""
+def judged_signs(make: Callable[[], Simulation]) -> tuple[Floats, Floats]:
+    """Of the chosen shifts, and of the runners-up. Each has a row for a shift: 1 if it is right, then its signs."""
     simulation = make()
     job, (peaks, _) = simulation.job, pool(simulation.job)
     backbone = assign_backbone(job, peaks)
-    found, rows = find_aliphatic(job, peaks, backbone)[0], []
-    given = {(shift.residue, shift.atom) for shift in backbone.shifts}
-    for shift, is_right in verdicts(found.shifts(job.protein), simulated_truth(simulation)[0]):
+    found, given = find_aliphatic(job, peaks, backbone)[0], {(shift.residue, shift.atom) for shift in backbone.shifts}
+    truth = {key: shift for key, shift in simulated_truth(simulation)[0].items() if key not in given}
+    return _of_chosen(found, job.protein, truth), _of_runners_up(found, job.protein, truth)
+
+
+def _of_chosen(found: Aliphatic, protein: Protein, truth: Truth) -> Floats:
+    rows = []
+    for shift, is_right in verdicts(found.shifts(protein), truth):
         choice = next(each for each in found.choices if each.readings.expected.letter == shift.type)
-        row = choice.readings.residue.tolist().index(shift.residue - job.protein.first_residue)
+        row = choice.readings.residue.tolist().index(shift.residue - protein.first_residue)
         place = row, choice.readings.expected.atoms.index(shift.atom)
-        if choice.trust[place] >= SURE and (shift.residue, shift.atom) not in given:
+        if choice.trust[place] >= SURE:
             rows.append([is_right, *(choice.signs[name][place] for name in WEIGHTS)])
     return np.reshape(rows, (-1, 1 + len(WEIGHTS)))
+
+
+def _of_runners_up(found: Aliphatic, protein: Protein, truth: Truth) -> Floats:
+    chosen, rows = {(shift.residue, shift.atom): shift for shift in found.shifts(protein)}, []
+    for choice in found.choices:
+        expected, others = choice.readings.expected, choice.runners_up
+        for at, (row, atom) in enumerate(zip(others.row, others.atom, strict=True)):
+            number = protein.numbers[choice.readings.residue[row]]
+            shift = Shift(number, expected.letter, expected.atoms[atom], others.shifts[at, atom], 0.0, 0.0)
+            if choice.trust[row].max() >= SURE and (is_right := puts_right(shift, chosen, truth)) is not None:
+                rows.append([is_right, *(others.signs[name][at] for name in RUNNER_UP_WEIGHTS)])
+    return np.reshape(rows, (-1, 1 + len(RUNNER_UP_WEIGHTS)))
 
 
 def main() -> None:
@@ -48,7 +67,9 @@ def main() -> None:
     plan, draws = Plan(Path(os.environ["LIAN_SHARED"]), split="tune"), int(sys.argv[1]) if sys.argv[1:] else 3
     runs = [partial(varied_case, plan.shared, entry, seed) for entry in entries(plan, 1000) for seed in range(draws)]
     with ProcessPoolExecutor() as workers:
-        print_fit(np.vstack(list(workers.map(judged_signs, runs))), list(WEIGHTS), len(runs))
+        judged = list(workers.map(judged_signs, runs))
+    for rows, weights in zip(zip(*judged, strict=True), (WEIGHTS, RUNNER_UP_WEIGHTS), strict=True):
+        print_fit(np.vstack(rows), list(weights), len(runs))
 
 
 if __name__ == "__main__":

@@ -45,6 +45,16 @@ def verdicts(shifts: Iterable[Shift], truth: Truth) -> Iterator[Verdict]:
         yield from max(ways, key=lambda way: sum(verdict.is_right for verdict in way))
 
 
+def puts_right(rival: Shift, given: Mapping[tuple[int, str], Shift], truth: Truth) -> bool | None:
+    """Whether one more atom is right with this in place of its atom's given shift. None if the truth lacks the atom."""
+    names = rival.atom, twin_of(rival.type, rival.atom) or ""
+    own, twins = ([given[key]] if (key := (rival.residue, name)) in given else [] for name in names)
+    before, after = (list(verdicts([*each, *twins], truth)) for each in (own, [rival]))
+    if len(after) <= len(twins):
+        return None
+    return sum(each.is_right for each in after) > sum(each.is_right for each in before)
+
+
 def _verdict(shift: Shift, true: float) -> Verdict:
     return Verdict(shift, abs(shift.value - true) <= TOLERANCE[element_of(shift.atom)])
 

@@ -151,6 +151,17 @@ class Residue:
 
 
 @dataclass(frozen=True)
+class Rival:
+    """A shift that a side-chain atom may have, and has not been given."""
+
+    atom: str
+    value: float
+    confidence: float
+    peaks: tuple[PeakUse, ...] = ()
+    """Those that it would explain. The `chance` is 0 if the label needs another of its atoms to change too."""
+
+
+@dataclass(frozen=True)
 class SideChain:
     """One residue's HA, aliphatic atoms and NH2, as far as they are assigned.
 
@@ -164,8 +175,8 @@ class SideChain:
     """The `chance` of each is the whole confidence of its label."""
     rests_on: tuple[int, ...] = ()
     """The residues whose amides lead to it: its own, the next, or both."""
-    rivals: tuple[Shift, ...] = ()
-    """Other shifts that its atoms may have, each atom's likeliest first."""
+    rivals: tuple[Rival, ...] = ()
+    """Each atom's likeliest first. An atom whose best shift is too unsure to be given has that among its rivals."""
 
 
 @dataclass(frozen=True)

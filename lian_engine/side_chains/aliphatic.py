@@ -1,7 +1,8 @@
 """Assign HA and the aliphatic atoms, and say which peaks they should have."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
+from math import isfinite
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,9 @@ from lian_engine.model.result import Shift
 from lian_engine.side_chains.anchors import CARBONS, Anchors
 from lian_engine.side_chains.choice import Choice, choose
 from lian_engine.side_chains.expected import NO_ATOM, Expected
-from lian_engine.side_chains.labels import Due
 from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.picking import counts
+from lian_engine.side_chains.rivals import LEAST_OFFERED, Alternative
 from lian_engine.side_chains.rounds import run_rounds
 
 
@@ -41,14 +42,30 @@ class Aliphatic(NamedTuple):
                 number = protein.numbers[readings.residue[row]]
                 yield Shift(number, expected.letter, expected.atoms[atom], *measured[row, atom].round(4).tolist())
 
-    def due(self, index: int, atoms: Sequence[Mapping[str, Shift]]) -> Iterator[Due]:
-        """One list's peaks whose atoms are all assigned. `atoms` go by residue, and then by Expected's names."""
+    def alternatives(self, protein: Protein) -> list[list[Alternative]]:
+        """For each residue, every shift that is worth offering for one of its atoms, the chosen ones too."""
+        found: list[list[Alternative]] = [[] for _ in protein.numbers]
+        for choice in self.choices:
+            readings, expected, others = choice.readings, choice.readings.expected, choice.runners_up
+            seen = np.nonzero(np.isfinite(choice.errors) & ~expected.is_amide)
+            chosen = *seen, readings.shifts[seen[0]], choice.confidence[seen]
+            rest = others.row, others.atom, others.shifts, choice.confidence_of_runners_up
+            rows, atoms, shifts, confidences = map(np.concatenate, zip(chosen, rest, strict=True))
+            for at in np.flatnonzero(confidences >= LEAST_OFFERED).tolist():
+                named = zip(expected.atoms, shifts[at].round(4).tolist(), expected.is_amide, strict=True)
+                side_chain = {atom: value for atom, value, is_amide in named if not is_amide and isfinite(value)}
+                k, atom = readings.residue[rows[at]], expected.atoms[atoms[at]]
+                shift = Shift(protein.numbers[k], expected.letter, atom, side_chain[atom], 0.0, float(confidences[at]))
+                found[k].append(Alternative(shift, side_chain))
+        return found
+
+    def due(self, index: int) -> dict[int, list[tuple[str, ...]]]:
+        """By residue, the atoms of each peak that one list should have, under Expected's names."""
+        found: dict[int, list[tuple[str, ...]]] = {}
         for choice in self.choices:
             peaks = _peaks_of(choice.readings.expected, index, self.lists[index].peaks.experiment)
-            for k in choice.readings.residue.tolist():
-                yield from (
-                    Due(k, tuple(map(atoms[k].__getitem__, each))) for each in peaks if atoms[k].keys() >= set(each)
-                )
+            found |= dict.fromkeys(choice.readings.residue.tolist(), peaks)
+        return found
 
 
 def assign_aliphatic(lists: list[SideList], anchors: Anchors) -> Aliphatic:

@@ -31,6 +31,16 @@ WEIGHTS = {
     "off anchor": -2.56,
     "no anchor": -1.06,
 }
+RUNNER_UP_WEIGHTS = {
+    "constant": -1.1,
+    "doubt of the chosen": 0.81,
+    "lead": 0.23,
+    "lead alone": 0.17,
+    "rank": -0.41,
+    "readings": 0.61,
+    "at its twin's shift": 0.35,
+}
+"""The same for the shifts that were not chosen, from the signs of runners_up.py and one draw of each protein."""
 SURE_FROM = 0.97
 """A shift is sure only from this confidence. So many lie just above 0.95 that their errors would add up."""
 NH2_SLOPE, NH2_MOST = 0.5, 0.94
@@ -38,9 +48,9 @@ NH2_SLOPE, NH2_MOST = 0.5, 0.94
 or far from the prior. So none is sure."""
 
 
-def calibrate(signs: dict[str, Floats]) -> Floats:
+def calibrate(signs: dict[str, Floats], weights: dict[str, float] = WEIGHTS) -> Floats:
     """The chance that each shift is right, if the backbone is."""
-    return np.minimum(expit(sum(weight * signs[name] for name, weight in WEIGHTS.items())), MAX_CONFIDENCE)
+    return np.minimum(expit(sum(weight * signs[name] for name, weight in weights.items())), MAX_CONFIDENCE)
 
 
 def calibrate_nh2(chances: Floats) -> Floats:

@@ -8,11 +8,12 @@ from lian_engine.confidence.calibration import sure_only_from
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_sum, join
 from lian_engine.side_chains.anchors import Anchors
-from lian_engine.side_chains.calibration import SURE_FROM, calibrate
+from lian_engine.side_chains.calibration import RUNNER_UP_WEIGHTS, SURE_FROM, calibrate
 from lian_engine.side_chains.evidence import Evidence
 from lian_engine.side_chains.per_atom import PerAtom
 from lian_engine.side_chains.readings import Readings
 from lian_engine.side_chains.rivalry import Weighed
+from lian_engine.side_chains.runners_up import RunnersUp, runners_up
 from lian_engine.side_chains.signs import signs_of
 
 WORTH_A_LOOK = 0.002  # the least chance of a reading that is compared with the others
@@ -27,6 +28,7 @@ class Choice(NamedTuple):
     trust: Floats
     """The confidence of the backbone from which the atom is reached."""
     signs: dict[str, Floats]
+    runners_up: RunnersUp
 
     @property
     def confidence(self) -> Floats:
@@ -34,10 +36,17 @@ class Choice(NamedTuple):
         own, shifts, twins = self.trust * calibrate(self.signs), self.readings.shifts, self.readings.expected.twins
         return sure_only_from(SURE_FROM, np.where(shifts == shifts[:, twins], (own + own[:, twins]) / 2, own))
 
+    @property
+    def confidence_of_runners_up(self) -> Floats:
+        """An atom that has no shift in the chosen reading is trusted as far as the best of its residue's."""
+        trust = np.where(np.isfinite(self.errors), self.trust, self.trust.max(axis=1, keepdims=True))
+        return trust[self.runners_up.row, self.runners_up.atom] * calibrate(self.runners_up.signs, RUNNER_UP_WEIGHTS)
+
 
 def choose(weighed: Weighed, evidence: Evidence, anchors: Anchors) -> Choice:
     per_atom = PerAtom(weighed, _most_agreed(weighed), evidence)
-    return Choice(per_atom.chosen, per_atom.errors, _trust(per_atom, anchors), signs_of(per_atom, evidence, anchors))
+    signs = signs_of(per_atom, evidence, anchors)
+    return Choice(per_atom.chosen, per_atom.errors, _trust(per_atom, anchors), signs, runners_up(per_atom, signs))
 
 
 def _most_agreed(weighed: Weighed) -> Ints:

@@ -1,29 +1,25 @@
 """Add the side chains to the backbone's result."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from math import isfinite
 
 import numpy as np
 
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
-from lian_engine.model.result import PeakUse, Result, Shift, SideChain
-from lian_engine.model.side_chains import atoms_of, nh2_group
+from lian_engine.model.result import PeakUse, Result, Rival, Shift, SideChain
+from lian_engine.model.side_chains import atoms_of
 from lian_engine.register.table import PeakTable
 from lian_engine.result.residues import minimum_confidence
 from lian_engine.side_chains.align import aligned, backbone_lists
-from lian_engine.side_chains.aliphatic import Aliphatic, Learned, assign_aliphatic
+from lian_engine.side_chains.aliphatic import Aliphatic, assign_aliphatic
 from lian_engine.side_chains.anchors import CARBONS, FAR_FROM_ANCHOR, Anchors, anchors_of
 from lian_engine.side_chains.decisions import Decided, decisions_of
-from lian_engine.side_chains.expected import NEXT_AMIDE, OWN_AMIDE
 from lian_engine.side_chains.health import with_health
-from lian_engine.side_chains.labels import as_labelled, labels_in
+from lian_engine.side_chains.labels import Labeller, ToLabel, as_labelled
 from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.nh2 import assign_nh2
-from lian_engine.side_chains.nh2_strips import due_from_nh2
-from lian_engine.side_chains.peak_sets import start_noise
+from lian_engine.side_chains.rivals import Alternative, offered, other_atoms
 
 LEAST_SHOWN = 0.2  # the confidence below which a shift is left out, whatever the user's minimum
 
@@ -59,7 +55,12 @@ def with_side_chains(job: Job, peaks: PeakTable, result: Result) -> Result:
 
     amide_lists = others + [each.peaks for each in aliphatic.lists if each.peaks.experiment.has_amides]
     known, leftovers = [mine | given for mine, given in zip(found, backbone, strict=True)], list(result.leftovers)
+    alternatives = [
+        [each for each in its if each.shift.atom not in backbone[k]]
+        for k, its in enumerate(aliphatic.alternatives(protein))
+    ]
     for group in assign_nh2(result, amide_lists, known, decided):
+        alternatives[group.residue] += group.alternatives
         if sure_enough := {shift.atom: shift for shift in group.shifts if shift.confidence >= least}:
             found[group.residue] |= sure_enough
             number = protein.numbers[group.residue]
@@ -68,10 +69,14 @@ def with_side_chains(job: Job, peaks: PeakTable, result: Result) -> Result:
     for k, decisions in decided.items():
         found[k] = decisions.applied(protein.numbers[k], protein.sequence[k], found[k])
 
-    atoms = [as_labelled(protein.sequence[k], found[k] | carbons[k]) | _amides(result, k) for k in range(len(found))]
-    uses = _labels(job, aliphatic, others, atoms, decided)
+    given = [mine | more for mine, more in zip(found, carbons, strict=True)]
+    labeller = Labeller(result, aliphatic, others, decided)
+    uses = labeller.peaks_of([ToLabel(k, as_labelled(protein.sequence[k], each)) for k, each in enumerate(given)])
+    for k, decisions in decided.items():
+        uses[k] = decisions.peaks + uses[k]
     further = [{atom: found[k][atom] for atom in found[k].keys() - backbone[k]} for k in range(len(found))]
-    side_chains = (_side_chain(result, k, shifts, uses[k]) for k, shifts in enumerate(further) if shifts or uses[k])
+    parts = zip(further, uses, _rivals(alternatives, given, labeller), strict=True)
+    side_chains = (_side_chain(result, k, *each) for k, each in enumerate(parts) if any(each))
     result = replace(result, side_chains=tuple(side_chains), leftovers=tuple(leftovers))
     return with_health(result, peaks, aliphatic.lists)
 
@@ -93,36 +98,30 @@ def _carbons_for_labels(backbone: Mapping[str, Shift], found: Mapping[str, Shift
     return carbons
 
 
-def _amides(result: Result, k: int) -> dict[str, Shift]:
-    """A residue's amide and the next, where their peaks are."""
-    found = {}
-    for residue, names in zip(result.residues[k : k + 2], (OWN_AMIDE, NEXT_AMIDE), strict=False):
-        if residue.best and residue.is_assigned:
-            for name, atom, value in zip(names, "NH", (residue.best.n, residue.best.h), strict=True):
-                found[name] = Shift(residue.number, residue.type, atom, value, 0.0, residue.confidence)
+def _rivals(alternatives: list[list[Alternative]], given: Shifts, labeller: Labeller) -> list[list[Rival]]:
+    """For each residue. A shift that explains no peak is no rival."""
+    shifts, side_chains = [], []
+    for k, its_alternatives in enumerate(alternatives):
+        for each in offered(its_alternatives, given[k], labeller.decided.get(k, Decided())):
+            atoms = as_labelled(each.shift.type, other_atoms(each, given[k])) | {each.shift.atom: each.shift}
+            shifts.append(each.shift)
+            side_chains.append(ToLabel(k, atoms, each.shift.atom))
+    found: list[list[Rival]] = [[] for _ in given]
+    for shift, side_chain, peaks in zip(shifts, side_chains, labeller.peaks_of(side_chains), strict=True):
+        if peaks:
+            found[side_chain.residue].append(Rival(shift.atom, shift.value, shift.confidence, _in_order(peaks)))
     return found
 
 
-def _labels(
-    job: Job, aliphatic: Aliphatic, others: list[SideList], atoms: Shifts, decided: Mapping[int, Decided]
-) -> dict[int, list[PeakUse]]:
-    """By residue. A peak that the user has labelled gets no other label."""
-    uses = defaultdict(list, {k: list(each.peaks) for k, each in decided.items()})
-    taken = {(use.list, use.row) for each in decided.values() for use in each.peaks}
-    atoms = [{name: shift for name, shift in each.items() if isfinite(shift.value)} for each in atoms]
-    plain = [Learned(peaks, start_noise(peaks.experiment.axes), 0.0) for peaks in others]
-    with_nh2 = [(k, letter) for k, letter in enumerate(job.protein.sequence) if nh2_group(letter)]
-    for index, (peaks, noise, _) in enumerate(aliphatic.lists + plain):
-        due = list(aliphatic.due(index, atoms)) if index < len(aliphatic.lists) else []
-        for k, letter in with_nh2 if peaks.experiment.has_amides else ():
-            due += due_from_nh2(k, letter, peaks.experiment, atoms[k])
-        for k, found in labels_in(peaks, noise, due).items():
-            uses[k] += [use for use in found if (use.list, use.row) not in taken]
-    return uses
-
-
-def _side_chain(result: Result, k: int, shifts: Mapping[str, Shift], uses: list[PeakUse]) -> SideChain:
-    residue = result.residues[k]
-    ordered = tuple(shifts[atom] for atom in atoms_of(residue.type) if atom in shifts)
+def _side_chain(
+    result: Result, k: int, shifts: Mapping[str, Shift], uses: list[PeakUse], rivals: list[Rival]
+) -> SideChain:
+    residue, atoms = result.residues[k], atoms_of(result.residues[k].type)
+    ordered = tuple(shifts[atom] for atom in atoms if atom in shifts)
     rests_on = tuple(each.number for each in result.residues[k : k + 2] if each.is_assigned)
-    return SideChain(residue.number, ordered, tuple(sorted(uses, key=lambda use: (use.list, use.row))), rests_on)
+    rivals = sorted(rivals, key=lambda rival: atoms.index(rival.atom))
+    return SideChain(residue.number, ordered, _in_order(uses), rests_on, tuple(rivals))
+
+
+def _in_order(uses: list[PeakUse]) -> tuple[PeakUse, ...]:
+    return tuple(sorted(uses, key=lambda use: (use.list, use.row)))

@@ -20,6 +20,7 @@ from lian_engine.side_chains.decisions import SAME_SHIFT, Decided
 from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.nh2_pairs import NO_PEAK, Pairs, find_pairs
 from lian_engine.side_chains.nh2_strips import strip_odds
+from lian_engine.side_chains.rivals import MOST_OFFERED, Alternative
 
 TWO_STRIPS = 0.7  # what each proton's strips count for if both have some, as they show the same atoms
 ERROR = {"N": 0.05, "H": 0.005}  # ppm
@@ -32,6 +33,7 @@ class NH2(NamedTuple):
     shifts: tuple[Shift, ...]
     leftovers: Ints
     """Its peaks, and those of its NHD form, by their places in the result's leftovers."""
+    alternatives: list[Alternative]
 
 
 def assign_nh2(
@@ -55,21 +57,32 @@ def assign_nh2(
     pair, columns = np.nonzero(odds)
     first, second = pairs.first[pair], pairs.second[pair]
     chances = triple_chances(columns, first, second, odds[pair, columns])
-    for best in best_of_each(columns, chances).tolist():
-        k, row = residues[columns[best]], pair[best]
+
+    def shifts_in(match: int) -> tuple[Shift, ...]:
+        """If this pair is this residue's."""
+        k, row, is_mine = residues[columns[match]], pair[match], columns == columns[match]
         nitrogen, *protons = nh2_prior(sequence[k]).atoms
-        peaks = [peak for peak in (first[best], second[best]) if peak != NO_PEAK]
-        if len(peaks) == 1:
+        if second[match] == NO_PEAK:
             protons = [protons[densities[sequence[k]][:, row].argmax()]]
-        by_peak = [chances[(columns == columns[best]) & ((first == peak) | (second == peak))].sum() for peak in peaks]
+        by_peak = [chances[is_mine & ((first == peak) | (second == peak))].sum() for peak in peaks_in(match)]
         trust = max((shift.confidence for shift in known[k].values()), default=0)
         confidences = trust * calibrate_nh2(np.array([max(by_peak), *by_peak]))
         measured = zip([nitrogen, *protons], of_pairs[row].tolist(), confidences.tolist(), strict=False)
-        shifts = (
+        return tuple(
             Shift(result.protein.numbers[k], sequence[k], atom, round(ppm, 4), ERROR[atom[0]], round(confidence, 4))
             for atom, ppm, confidence in measured
         )
-        yield NH2(k, tuple(shifts), pairs.with_nhd_forms(peaks))
+
+    def peaks_in(match: int) -> list[int]:
+        return [peak for peak in (first[match], second[match]) if peak != NO_PEAK]
+
+    likeliest = best_of_each(columns, chances, 1 + MOST_OFFERED)
+    for best in best_of_each(columns, chances).tolist():
+        groups = map(shifts_in, likeliest[columns[likeliest] == columns[best]].tolist())
+        alternatives = [
+            Alternative(shift, {each.atom: each.value for each in group}) for group in groups for shift in group
+        ]
+        yield NH2(residues[columns[best]], shifts_in(best), pairs.with_nhd_forms(peaks_in(best)), alternatives)
 
 
 def _by_strips(pairs: Pairs, lists: list[SideList], residues: list[tuple[str, dict[str, Shift]]]) -> Floats:

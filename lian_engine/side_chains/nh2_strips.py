@@ -13,7 +13,6 @@ from lian_engine.model.experiments import Experiment
 from lian_engine.model.result import Shift
 from lian_engine.model.side_chains import aliphatic_groups, groups_seen_from_amide, nh2_group
 from lian_engine.priors.side_chains import aliphatic_prior
-from lian_engine.side_chains.labels import Due
 from lian_engine.side_chains.lists import SideList
 
 CARBONYLS = {"N": ("CG", 176.8, 1.2), "Q": ("CD", 179.8, 1.0)}  # the name, and the BMRB's mean and spread in ppm
@@ -86,10 +85,10 @@ def _usual(letter: str, atom: str) -> tuple[float, float]:
     return outlook.centre[0], (outlook.share * (outlook.scale + np.abs(outlook.mean - outlook.centre))).sum()
 
 
-def due_from_nh2(k: int, letter: str, experiment: Experiment, atoms: Mapping[str, Shift]) -> Iterator[Due]:
-    """An NH2's peaks in one list, as far as their atoms are assigned."""
+def due_from_nh2(letter: str, experiment: Experiment) -> list[tuple[str, ...]]:
+    """The atoms of each peak that a residue's NH2, if it has one, should have in one list."""
     group = nh2_group(letter)
-    if group and group.heavy in atoms and len(experiment.axes) <= 3 and not experiment.shows_contacts:
-        thirds = [(atom,) for atom in seen_from_nh2(letter, experiment)] if experiment.further_axes else [()]
-        peaks = ((group.heavy, proton, *third) for proton in group.protons for third in thirds)
-        yield from (Due(k, tuple(atoms[name] for name in peak)) for peak in peaks if atoms.keys() >= set(peak))
+    if not group or not experiment.has_amides or len(experiment.axes) > 3 or experiment.shows_contacts:
+        return []
+    thirds = [(atom,) for atom in seen_from_nh2(letter, experiment)] if experiment.further_axes else [()]
+    return [(group.heavy, proton, *third) for proton in group.protons for third in thirds]

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from lian_engine.maths import Floats, Ints
-from lian_engine.maths.arrays import group_sum
+from lian_engine.maths.arrays import group_sum, join
 from lian_engine.side_chains.evidence import Evidence
 from lian_engine.side_chains.expected import NO_ATOM
 from lian_engine.side_chains.rivalry import Weighed
@@ -24,6 +24,14 @@ class PerAtom:
         self._cell = place[meetings.reading[self._meeting]] * len(expected.atoms) + atoms[self._meeting, axis]
         self._noise = evidence.noise[expected.peak_set[meetings.expected[self._meeting]], axis]
         self._gaps = meetings.gaps[self._meeting, axis]
+
+    @cached_property
+    def with_every_reading(self) -> tuple[Ints, Ints]:
+        """Each chosen reading paired with all of its residue's: its row here, and the other's among the weighed."""
+        residues = self.weighed.readings.residue
+        order = np.argsort(residues, kind="stable")
+        row, other = join(self.chosen.residue, residues[order])
+        return row, order[other]
 
     def total(self, by_meeting: np.ndarray) -> Floats:
         return self._sum(by_meeting[self._meeting])

@@ -71,9 +71,13 @@ class Readings:
 
     def agree(self, one: Ints, other: Ints) -> Bools:
         """For each atom of the first readings, whether the second have its shift. Twins count either way round."""
+        return np.abs(self.shifts[one] - self.named_like(one, other)) < self.expected.same_shift
+
+    def named_like(self, one: Ints, other: Ints) -> Floats:
+        """The shifts of the second readings, with twins the way round that agrees better with the first."""
         twins, reach, mine, theirs = self.expected.twins, self.expected.same_shift, self.shifts[one], self.shifts[other]
         straight, crossed = np.abs(mine - theirs) < reach, np.abs(mine - theirs[:, twins]) < reach
-        return np.where(straight * 1 + straight[:, twins] >= crossed * 1 + crossed[:, twins], straight, crossed)
+        return np.where(straight * 1 + straight[:, twins] >= crossed * 1 + crossed[:, twins], theirs, theirs[:, twins])
 
     def looked_for(self, evidence: Evidence, among: Ints) -> Bools:
         """Which of these expected peaks each reading should meet: those in a picked strip, and off its diagonal."""

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import logit
 
 from lian_engine.maths import Bools, Floats
-from lian_engine.maths.arrays import group_sum, join
+from lian_engine.maths.arrays import group_sum
 from lian_engine.side_chains.anchors import CARBONS, FAR_FROM_ANCHOR, Anchors
 from lian_engine.side_chains.evidence import Evidence
 from lian_engine.side_chains.per_atom import PerAtom
@@ -23,9 +23,8 @@ def signs_of(per_atom: PerAtom, evidence: Evidence, anchors: Anchors) -> dict[st
 def _rivals(per_atom: PerAtom) -> dict[str, Floats]:
     """How far behind the readings are that have another shift for the atom."""
     weighed, readings = per_atom.weighed, per_atom.weighed.readings
-    order = np.argsort(readings.residue, kind="stable")
-    residue, rival = join(per_atom.chosen.residue, readings.residue[order])
-    chosen, rival, starts = per_atom.rows[residue], order[rival], np.flatnonzero(np.diff(residue, prepend=-1))
+    residue, rival = per_atom.with_every_reading
+    chosen, starts = per_atom.rows[residue], np.flatnonzero(np.diff(residue, prepend=-1))
     agrees, is_seen = readings.agree(chosen, rival), np.isfinite(readings.shifts[rival])
 
     def lead(score: Floats, counts: Bools) -> Floats:
