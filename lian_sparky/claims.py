@@ -30,11 +30,16 @@ def by_peak(review, chains):
         (number, atom): each for number in chains.chains for each in chains.resonances(number) for atom in each.atoms
     }
     places = _places(review, verdicts, resonances)
+    carbons = {
+        (shift["residue"], shift["atom"]): (shift["confidence"], verdicts[shift["residue"]].grade)
+        for shift in review.result["shifts"]
+        if shift["atom"] in OF_THE_BACKBONE
+    }
     of_side_chains = [
-        (use, _of_side_chain(review, use, verdicts, resonances, places))
-        for number, chain in chains.chains.items()
+        (use, _of_side_chain(review, use, verdicts, resonances, places, carbons))
+        for number in chains.chains
         if not chains.changed_amides(number)
-        for use in chain["peaks"]
+        for use in chains.peaks(number)
     ]
     standing = [(use, claim) for use, claim in of_side_chains if claim]
     standing.sort(key=lambda pair: (pair[1].status not in BINDING, -pair[1].confidence))
@@ -66,15 +71,18 @@ def _seen_from(number, amide, atom, places):
     return None if shift is None else Place(shift, 0.0)
 
 
-def _of_side_chain(review, use, verdicts, resonances, places):
-    # type: (Review, Dict[str, Any], Dict[int, Verdict], Dict[Any, Resonance], Places) -> Optional[Claim]
-    """None if the user has decided against one of the label's atoms."""
+def _of_side_chain(review, use, verdicts, resonances, places, carbons):
+    # type: (Review, Dict[str, Any], Dict[int, Verdict], Dict[Any, Resonance], Places, Any) -> Optional[Claim]
+    """None if the user has decided against one of the label's atoms.
+
+    `carbons` has the confidence of each CA and CB of the backbone, and its residue's grade.
+    """
     label, atoms = use["label"], atoms_in(use["label"])
     amides = {number for number, name in atoms if name in AMIDE}
     found = [resonances[atom] for atom in atoms if atom in resonances and resonances[atom].value is not None]
     if any(review.is_changed(number) for number in amides) or any(each.grade is None for each in found):
         return None
-    parts = [(each.confidence, each.grade) for each in found]
+    parts = [(each.confidence, each.grade) for each in found] + [carbons[atom] for atom in atoms if atom in carbons]
     parts += [(verdicts[each].candidate["confidence"], verdicts[each].grade) for each in amides if verdicts[each].grade]
     confidence = _as_decided(use["chance"], parts)
     seen = [atom and places.get(min(atoms_in([atom]))) for atom in label]

@@ -101,8 +101,8 @@ def type_in_condition(session, condition, keys):
 
     def put_back():
         # type: () -> None
-        # Destroying a spectrum's only view would close the spectrum.
-        if spare is not None and exists(spare) and len(_views_of(session, spare.spectrum)) > 1:
+        # A spectrum closes with its last view, and a strip's view may go at any time.
+        if spare is not None and exists(spare) and len(windows_of(session, spare.spectrum)) > 1:
             attempt(spare.destroy)
         if users is not None and exists(users) and session.selected_view() is not users:
             select_view(session, users)
@@ -111,7 +111,7 @@ def type_in_condition(session, condition, keys):
     for view in session.project.view_list():
         if not is_selected() and view.spectrum.condition is condition:
             select_view(session, view)
-    for spectrum in sorted(spectra(session), key=lambda each: not _views_of(session, each)):
+    for spectrum in sorted(spectra(session), key=lambda each: not windows_of(session, each)):
         if spare is None and not is_selected() and spectrum.condition is condition:
             spare = session.create_view(None, spectrum)
             select_view(session, spare)
@@ -149,6 +149,15 @@ def windows_of(session, spectrum):
     # type: (Any, Any) -> List[Any]
     """Its views, without those that are part of a dialog."""
     return [view for view in _views_of(session, spectrum) if view.is_top_level_window]
+
+
+def add_hidden_window(session, spectrum):
+    # type: (Any, Any) -> None
+    """With the contours of the spectrum's other view. The host lists it with its windows, and selects it."""
+    others, window = _views_of(session, spectrum), session.create_view(None, spectrum)
+    attempt(lambda: session.tk.tk.call("wm", "withdraw", window.frame))
+    attempt(lambda: setattr(window, "positive_levels", others[0].positive_levels))
+    attempt(lambda: setattr(window, "negative_levels", others[0].negative_levels))
 
 
 def _views_of(session, spectrum):

@@ -9,7 +9,7 @@ from lian_sparky.settings import SHIFT_DECISIONS
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, Iterable, List, Optional, Sequence, Set, Tuple
+    from typing import Any, Dict, Iterable, List, Optional, Sequence, Set, Tuple, Union
 
     from lian_sparky.review import Review
 
@@ -20,12 +20,24 @@ OF_THE_BACKBONE = ("CA", "CB")
 """These are reviewed with the amides, unless only the side chain has them."""
 SAME_PROTON, SAME_HEAVY_ATOM = 0.02, 0.2
 """In ppm. A decision holds for a shift that a later run finds this close."""
+WORTH_A_LOOK = 0.2
+"""An atom without a shift is among the doubtful if it has a rival of this confidence."""
 
 Resonance = namedtuple("Resonance", "residue atoms value confidence status grade")
 """One atom, or two protons that give one peak. Without a shift, `value` and `confidence` are None.
 
 So is `grade`, for one that labels no peak.
 """
+
+
+class Option(namedtuple("Option", "residue atoms value confidence peaks")):
+    """A shift that atoms may have, with the peaks that it would explain, the surest first."""
+
+    @property
+    def named(self):
+        # type: () -> Set[Tuple[int, str]]
+        """Its atoms as `atoms_in` gives them."""
+        return {(self.residue, atom) for atom in self.atoms}
 
 
 class SideChainReview(object):
@@ -44,7 +56,9 @@ class SideChainReview(object):
             for atom in side_chains.members(letter, name) + (side_chains.twin_of(letter, name),)
         }
         self._has_nh2_alone = all(
-            shift["atom"] in side_chains.NH2 for chain in self.chains.values() for shift in chain["shifts"]
+            shift["atom"] in side_chains.NH2
+            for number in self.chains
+            for shift in self._part(number, "shifts") + self._part(number, "rivals")
         )
         """So it is without side-chain spectra, and then no other atom counts as missing."""
 
@@ -95,15 +109,55 @@ class SideChainReview(object):
             (number, index)
             for number in sorted(self.chains)
             for index, each in enumerate(self.resonances(number))
-            if each.status == CANDIDATE or (each.status == ASSIGNED and each.grade is not SURE)
+            if each.status == CANDIDATE
+            or (each.status == ASSIGNED and each.grade is not SURE)
+            or (each.status == UNASSIGNED and self._has_likely_rival(each))
         ]
 
-    def peaks(self, number, atoms):
-        # type: (int, Sequence[str]) -> List[Dict[str, Any]]
-        """The side chain's uses of peaks that show any of these atoms, the surest first."""
-        uses = self.chains[number]["peaks"] if number in self.chains else ()
-        wanted = {(number, atom) for atom in atoms}
-        return sorted((use for use in uses if wanted & atoms_in(use["label"])), key=lambda use: -use["chance"])
+    def peaks(self, number):
+        # type: (int) -> List[Dict[str, Any]]
+        """The side chain's uses of peaks, the surest first. A rival that the user has taken brings its own.
+
+        A label that needs two atoms to change waits for the next run.
+        """
+        taken = self._taken(number)
+        moved = {(number, atom) for atom in taken}
+        uses = [use for use in self._part(number, "peaks") if not moved & atoms_in(use["label"])]
+        for rival in taken.values():
+            uses += [use for use in rival["peaks"] if use["chance"] and len(moved & atoms_in(use["label"])) == 1]
+        return _surest_first(uses)
+
+    def options(self, resonance):
+        # type: (Resonance) -> List[Option]
+        """The engine's choice for these atoms, then their rivals. Atoms that may have one shift share an option."""
+        number, found = resonance.residue, OrderedDict()  # type: int, Dict[float, Option]
+        rivals = sorted(self._part(number, "rivals"), key=lambda rival: -rival["confidence"])
+        for shift in (each for each in self._part(number, "shifts") + rivals if each["atom"] in resonance.atoms):
+            atom, value = shift["atom"], shift["value"]
+            peaks = shift.get("peaks") or [
+                use for use in self._part(number, "peaks") if (number, atom) in atoms_in(use["label"])
+            ]
+            so_far = found.get(value, Option(number, (), value, 1.0, []))
+            peaks = _surest_first(so_far.peaks + [use for use in peaks if use not in so_far.peaks])
+            atoms, confidence = tuple(sorted(so_far.atoms + (atom,))), min(so_far.confidence, shift["confidence"])
+            found[value] = Option(number, atoms, value, confidence, peaks)
+        return list(found.values())
+
+    def whole(self, number):
+        # type: (int) -> Option
+        """All the residue's atoms as they stand, with no one shift."""
+        atoms = tuple(atom for each in self._alike(number) for atom in each)
+        return Option(number, atoms, None, None, self.peaks(number))
+
+    def values(self, number):
+        # type: (int) -> Dict[str, float]
+        """The residue's shifts as they stand, by atom, the backbone's too."""
+        backbone = [shift for shift in self.review.result["shifts"] if shift["residue"] == number]
+        return {shift["atom"]: shift["value"] for shift in backbone + list(self._shifts(number).values())}
+
+    def is_rejected(self, option):
+        # type: (Option) -> bool
+        return any([option.residue, atom, option.value] in self.settings[FORBIDDEN] for atom in option.atoms)
 
     def is_decided(self, resonance):
         # type: (Resonance) -> bool
@@ -121,57 +175,80 @@ class SideChainReview(object):
         for decisions in (self.settings, self._sent):
             decisions[FIXED] = [[each[0], self._subject(each) or each[1], each[2]] for each in decisions[FIXED]]
 
-    def accept(self, resonance):
-        # type: (Resonance) -> None
-        self._decide(resonance, FIXED)
+    def accept(self, shift):
+        # type: (Union[Resonance, Option]) -> None
+        """The latest decision wins. The engine gives two twins one shift only if both are fixed at it."""
+        letter, shifts = self.review.residues[shift.residue]["type"], self._shifts(shift.residue)
+        twins = [side_chains.twin_of(letter, atom) for atom in shift.atoms]
+        alike = {twin for twin in twins if twin in shifts and shifts[twin]["value"] == shift.value}
+        shift = shift._replace(atoms=tuple(sorted(alike.union(shift.atoms))))
+        self.settings[FIXED] = self._others(FIXED, shift) + _decisions(shift)
+        self.settings[FORBIDDEN] = self._still_rejected(shift)
 
     def reject(self, resonance):
         # type: (Resonance) -> None
-        self._decide(resonance, FORBIDDEN)
+        self.settings[FORBIDDEN] = self._still_rejected(resonance) + _decisions(resonance)
+        self.settings[FIXED] = self._others(FIXED, resonance)
 
     def forget(self, resonance):
         # type: (Resonance) -> None
-        for kind in SHIFT_DECISIONS:
-            self.settings[kind] = [each for each in self.settings[kind] if not self._is_about(each, resonance)]
+        self.settings.update({kind: self._others(kind, resonance) for kind in SHIFT_DECISIONS})
 
-    def _decide(self, resonance, kind):
-        # type: (Resonance, str) -> None
-        """The latest decision wins. The shifts that were rejected in earlier runs stay rejected."""
-        self.settings[FIXED] = [each for each in self.settings[FIXED] if not self._is_about(each, resonance)]
-        self.settings[FORBIDDEN] = [
-            each
-            for each in self.settings[FORBIDDEN]
-            if each[0] != resonance.residue or self._subject(each) not in resonance.atoms
-        ]
-        self.settings[kind] = self.settings[kind] + [
-            [resonance.residue, atom, resonance.value] for atom in resonance.atoms
-        ]
+    def _others(self, kind, shift):
+        # type: (str, Union[Resonance, Option]) -> List[List[Any]]
+        """The decisions of this kind on other atoms."""
+        return [each for each in self.settings[kind] if not self._is_about(each, shift)]
 
-    def _is_about(self, decision, resonance):
-        # type: (List[Any], Resonance) -> bool
-        return decision[0] == resonance.residue and (self._subject(decision) or decision[1]) in resonance.atoms
+    def _still_rejected(self, shift):
+        # type: (Union[Resonance, Option]) -> List[List[Any]]
+        """All rejections but those of the shift that these atoms have now."""
+        rejected = self.settings[FORBIDDEN]
+        return [each for each in rejected if each[0] != shift.residue or self._subject(each) not in shift.atoms]
+
+    def _has_likely_rival(self, resonance):
+        # type: (Resonance) -> bool
+        likely = [each for each in self.options(resonance) if each.confidence >= WORTH_A_LOOK]
+        return not self.changed_amides(resonance.residue) and not all(map(self.is_rejected, likely))
+
+    def _is_about(self, decision, shift):
+        # type: (List[Any], Union[Resonance, Option]) -> bool
+        return decision[0] == shift.residue and (self._subject(decision) or decision[1]) in shift.atoms
 
     def _subject(self, decision):
         # type: (List[Any]) -> Optional[str]
         """The atom that has the decision's shift in this result. A pair's names may change places between runs."""
         number, atom, ppm = decision
         shifts, twin = self._shifts(number), side_chains.twin_of(self.review.residues[number]["type"], atom)
-        reach = SAME_HEAVY_ATOM if atom.startswith(("C", "N")) else SAME_PROTON
+        reach = SAME_PROTON if side_chains.element_of(atom) == "H" else SAME_HEAVY_ATOM
         near = [name for name in (atom, twin) if name in shifts and abs(shifts[name]["value"] - ppm) < reach]
         return min(near, key=lambda name: abs(shifts[name]["value"] - ppm)) if near else None
 
     def _shifts(self, number):
         # type: (int) -> Dict[Any, Dict[str, Any]]
-        return {shift["atom"]: shift for shift in self.chains[number]["shifts"]} if number in self.chains else {}
+        """By atom: the engine's choice, or the rival that the user has taken."""
+        return {shift["atom"]: shift for shift in self._part(number, "shifts") + list(self._taken(number).values())}
+
+    def _taken(self, number):
+        # type: (int) -> Dict[str, Dict[str, Any]]
+        fixed = [each[1:] for each in self.settings[FIXED] if each[0] == number]
+        return {
+            rival["atom"]: rival for rival in self._part(number, "rivals") if [rival["atom"], rival["value"]] in fixed
+        }
+
+    def _part(self, number, name):
+        # type: (int, str) -> List[Dict[str, Any]]
+        """Of the residue's side chain in the result."""
+        return list(self.chains.get(number, {}).get(name, ()))
 
     def _alike(self, number):
         # type: (int) -> List[Tuple[str, ...]]
         """The residue's atoms, one by one, but for two protons with one shift."""
         shifts, found = self._shifts(number), []  # type: Any, List[Tuple[str, ...]]
+        offered = set(shifts).union(rival["atom"] for rival in self._part(number, "rivals"))
         for heavy, protons in side_chains.GROUPS[self.review.residues[number]["type"]]:
             values = [shifts[atom]["value"] for atom in protons if atom in shifts]
             if heavy in side_chains.NH2 or not self._has_nh2_alone:
-                found += [(heavy,)] if heavy in shifts or heavy not in OF_THE_BACKBONE else []
+                found += [(heavy,)] if heavy in offered or heavy not in OF_THE_BACKBONE else []
                 found += [protons] if values == values[:1] * 2 != [] else [(atom,) for atom in protons]
         return found
 
@@ -184,3 +261,13 @@ def atoms_in(label):
         for number, letter, name in filter(None, label)
         for atom in side_chains.members(letter, name) or (name,)
     }
+
+
+def _decisions(shift):
+    # type: (Union[Resonance, Option]) -> List[List[Any]]
+    return [[shift.residue, atom, shift.value] for atom in shift.atoms]
+
+
+def _surest_first(uses):
+    # type: (List[Dict[str, Any]]) -> List[Dict[str, Any]]
+    return sorted(uses, key=lambda use: -use["chance"])

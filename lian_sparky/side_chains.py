@@ -42,6 +42,25 @@ def twin_of(letter, atom):
     return next((other for other in pair if other != atom), None)
 
 
+def carrier_of(letter, name):
+    # type: (str, str) -> Optional[str]
+    """The carbon or nitrogen that bears this proton or pseudo-atom. None for any other atom."""
+    return next((group.heavy for group in GROUPS[letter] if name in group.protons + (pseudo_atom(group),)), None)
+
+
+def element_of(atom):
+    # type: (str) -> str
+    """H, C or N. Pseudo-atoms, such as MB and QB, are protons."""
+    return atom[0] if atom[0] in "CN" else "H"
+
+
+def role_of(atom):
+    # type: (str) -> str
+    """Its name in the table of experiments, which has HS and CX for all beyond HB and CB. An NH2's atoms have none."""
+    element = element_of(atom)
+    return "" if atom in NH2 else element + (atom[1] if atom[1] in "AB" else {"H": "S", "C": "X"}[element])
+
+
 def usual_name(letter, name):
     # type: (str, str) -> str
     """MB for an Ala's HB, HB* or QB, and QB for a Ser's."""

@@ -1,4 +1,4 @@
-"""One residue's side chain: its atoms, and the user's decisions on them."""
+"""One residue's side chain: its atoms, the shifts that each may have, and the user's decisions on them."""
 
 from lian_sparky import showing, side_chains
 from lian_sparky.dialog import toolkit as kit
@@ -11,11 +11,19 @@ from lian_sparky.strings import counted
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, List, Optional, Tuple
+    from typing import Any, Callable, List, Optional, Sequence, Tuple
 
-    from lian_sparky.side_chain_review import Resonance
+    from lian_sparky.side_chain_review import Option, Resonance
 
 COLUMNS = (("Shift", 3.5, "e"), ("Confidence", 5.5, "e"), ("Status", 5.5, "e"))
+RIVAL_COLUMNS = (
+    ("May be", 6, "w"),
+    ("Shift", 3.5, "e"),
+    ("Confidence", 5.5, "e"),
+    ("Peaks", 3, "e"),
+    ("Now", 4.5, "e"),
+)
+RIVALS_IN_SIGHT = 3
 WHOLE = -1
 """The first row, which stands for the whole side chain."""
 STATUS = {
@@ -26,38 +34,38 @@ STATUS = {
     RELEASED: "You took back your decision. Run again to let LIAN decide.",
     UNASSIGNED: "The run found no shift for it that reached your threshold.",
 }
+RIVAL = "This shift would explain %s."
 NOT_STEREOSPECIFIC = "Pairs such as %s and %s are not stereospecific."
 CHANGED = "Withdrawn until you run again: it rests on the amide of %s, which you have rejected or changed."
 
 
 class Atoms(object):
-    def __init__(self, parent, window, moved):
-        # type: (Any, Any, Callable[[], None]) -> None
-        """`moved` is called when another row has been selected."""
-        self.window, self.work, self.moved = window, window.work, moved
+    def __init__(self, parent, window, moved, accepted):
+        # type: (Any, Any, Callable[[], None], Callable[[], None]) -> None
+        """`moved` is called when another row has been selected, and `accepted` when it is time for the next."""
+        self.window, self.work, self.moved, self.accepted = window, window.work, moved, accepted
         self.resonances = []  # type: List[Resonance]
+        self.options = []  # type: List[Option]
         self.number = None  # type: Any
         self.frame = kit.frame(parent)
         self.title = kit.label(self.frame, kind="Title")
         self.title.grid(row=0, column=0, sticky="w")
         self.summary = kit.label(self.frame, kind="Muted")
         self.summary.grid(row=0, column=1, sticky="w", padx=GAP)
-        holder = kit.frame(self.frame)
-        holder.grid(row=1, columnspan=2, sticky="nsew", pady=(GAP // 2, 0))
-        self.tree = ttk.Treeview(holder, name="atoms", columns=[each[0] for each in COLUMNS], style="Lian.Treeview")
-        self.tree.configure(selectmode="browse", height=1)
+        self.tree = self._table("atoms", COLUMNS, 1, self.look_at)
         self.tree.heading("#0", text="Atom", anchor="w")
         self.tree.column("#0", width=7 * window.fonts.line)
-        kit.lay_out_columns(self.tree, COLUMNS, window.fonts.line)
-        kit.add_scrollbar(self.tree)
-        for event in ("<ButtonRelease-1>", "<KeyRelease-Up>", "<KeyRelease-Down>"):
-            self.tree.bind(event, window.guarded(self.look_at))
         self._swatches = Swatches(self.tree, window.fonts)
+        self.rivals = self._table("rivals", RIVAL_COLUMNS, 2, self._look_at_option)
+        self.rivals.configure(show="headings")
         self.note = kit.paragraph(self.frame)
-        self.note.grid(row=2, columnspan=2, sticky="ew", pady=GAP)
+        self.note.grid(row=3, columnspan=2, sticky="ew", pady=GAP)
         row = kit.frame(self.frame)
-        row.grid(row=3, columnspan=2, sticky="w")
-        self.buttons = [self._button(row, *each) for each in self._actions()]
+        row.grid(row=4, columnspan=2, sticky="w")
+        actions = ("Accept", self._accept), ("Reject", self._reject), ("Take alternative", self._take)
+        self.buttons = [kit.button(row, text, window.guarded(act)) for text, act in actions + (("Clear", self._clear),)]
+        for button in self.buttons:
+            button.pack(side="left", padx=(0, GAP))
         kit.stretch(self.frame, columns=[1], rows=[1])
 
     def show(self, number):
@@ -76,7 +84,7 @@ class Atoms(object):
             self.tree.insert("", "end", iid=_id(row), text=", ".join(each.atoms), image=image, values=_cells(each))
         rows = [row for row, each in enumerate(self.resonances) if chosen and chosen.atoms[0] in each.atoms]
         self._select(rows[0] if rows else WHOLE)
-        self._describe()
+        self._list_options()
 
     def row(self):
         # type: () -> int
@@ -87,18 +95,58 @@ class Atoms(object):
         """Show the peaks of this row, or of the selected one."""
         if row is not None:
             self._select(row)
-        self._describe()
+        self._list_options()
         self.moved()
-        showing.show_peaks(self.work.outcome.labelling, self._peaks())
+        self._look_at_option()
+
+    def _table(self, name, columns, row, selected):
+        # type: (str, Sequence[Any], int, Callable[[], None]) -> Any
+        holder = kit.frame(self.frame)
+        holder.grid(row=row, columnspan=2, sticky="nsew", pady=(GAP // 2, 0))
+        table = ttk.Treeview(holder, name=name, columns=[each[0] for each in columns], style="Lian.Treeview")
+        table.configure(selectmode="browse", height=1)
+        kit.lay_out_columns(table, columns, self.window.fonts.line)
+        kit.add_scrollbar(table)
+        for event in ("<ButtonRelease-1>", "<KeyRelease-Up>", "<KeyRelease-Down>"):
+            table.bind(event, self.window.guarded(selected))
+        return table
+
+    def _list_options(self):
+        # type: () -> None
+        """With the atom's present shift selected, or else its likeliest. An atom without rivals needs no list."""
+        chains, chosen = self.work.outcome.side_chains, self._chosen()
+        self.options = chains.options(chosen) if chosen else []
+        self.rivals.delete(*self.rivals.get_children())
+        self.rivals.configure(height=min(max(len(self.options), 1), RIVALS_IN_SIGHT))
+        for row, each in enumerate(self.options):
+            now = REJECTED if chains.is_rejected(each) else "" if self._is_rival(each) else "its own"
+            cells = [", ".join(each.atoms), _ppm(each), figure(each.confidence), str(_count_peaks(each)), now]
+            self.rivals.insert("", "end", iid=_id(row), values=cells)
+            if row == 0 or not self._is_rival(each):
+                self.rivals.selection_set(_id(row))
+        kit.reveal(self.rivals.master, any(map(self._is_rival, self.options)))
+        self._describe()
+        self._keep_in_sight()
+
+    def _look_at_option(self):
+        # type: () -> None
+        self._describe()
+        outcome, option = self.work.outcome, self._option()
+        showing.show_side_chain(outcome.labelling, outcome.review, option.peaks)
+        self.window.strips.show_side_chain_soon(option)
 
     def _select(self, row):
         # type: (int) -> None
-        """Before it is on the screen the table has no height, and would scroll too far."""
         if self.resonances:
             self.tree.selection_set(_id(row))
             self.tree.focus(_id(row))
-            if self.tree.winfo_ismapped():
-                self.tree.see(_id(row))
+
+    def _keep_in_sight(self):
+        # type: () -> None
+        """Before it is on the screen the table has no height, and would scroll too far."""
+        if self.tree.selection() and self.tree.winfo_ismapped():
+            self.tree.update_idletasks()  # The rivals may have taken some of its height.
+            self.tree.see(_id(self.row()))
 
     def _chosen(self):
         # type: () -> Optional[Resonance]
@@ -109,47 +157,72 @@ class Atoms(object):
         chosen = self._chosen()
         return [chosen] if chosen else self.resonances
 
-    def _peaks(self):
+    def _option(self):
+        # type: () -> Option
+        """The selected shift of the selected atom, or else what is selected, with no shift."""
+        whole, chosen = self.work.outcome.side_chains.whole(self.number), self._chosen()
+        selected = [self.options[int(row[1:])] for row in self.rivals.selection()]
+        return selected[0] if selected else whole._replace(atoms=chosen.atoms, peaks=[]) if chosen else whole
+
+    def _is_rival(self, option):
+        # type: (Option) -> bool
+        chosen = self._chosen()
+        return chosen is not None and option.value not in (None, chosen.value)
+
+    def _alternative(self):
+        # type: () -> Optional[Option]
+        """The selected shift if it is a rival, else the first rival that is still open."""
+        if any(each.status == MINE for each in self._selected()) or self.work.outcome.side_chains.changed_amides(
+            self.number
+        ):
+            return None
+        still_open = [each for each in self.options if not self.work.outcome.side_chains.is_rejected(each)]
+        return next((each for each in [self._option()] + still_open if self._is_rival(each)), None)
+
+    def _open_to(self, status):
+        # type: (str) -> List[Resonance]
+        """The selected atoms whose present shift can be given this status. None while a rival is selected."""
+        closed = (status, UNASSIGNED, WITHDRAWN, MINE)
+        return [each for each in self._selected() if each.status not in closed and not self._is_rival(self._option())]
+
+    def _acceptable(self):
         # type: () -> List[Any]
-        return self.work.outcome.side_chains.peaks(
-            self.number, [atom for each in self._selected() for atom in each.atoms]
-        )
+        return list(filter(None, [self._alternative()])) if self._is_rival(self._option()) else self._open_to(ACCEPTED)
 
-    def _actions(self):
-        # type: () -> List[Tuple[str, Callable[[Resonance], bool], Callable[[Resonance], None]]]
-        """Each button's text, whether it applies to an atom, and what it does to one."""
+    def _decided(self):
+        # type: () -> List[Resonance]
+        return [each for each in self._selected() if self.work.outcome.side_chains.is_decided(each)]
 
-        def chains():
-            # type: () -> Any
-            return self.work.outcome.side_chains
+    def _accept(self):
+        # type: () -> None
+        self._decide(self.work.outcome.side_chains.accept, self._acceptable())
+        self.accepted()
 
-        def is_open_to(status):
-            # type: (str) -> Callable[[Resonance], bool]
-            return lambda each: each.status not in (status, UNASSIGNED, WITHDRAWN, MINE)
+    def _reject(self):
+        # type: () -> None
+        self._decide(self.work.outcome.side_chains.reject, self._open_to(REJECTED))
 
-        return [
-            ("Accept", is_open_to(ACCEPTED), lambda each: chains().accept(each)),
-            ("Reject", is_open_to(REJECTED), lambda each: chains().reject(each)),
-            ("Clear", lambda each: chains().is_decided(each), lambda each: chains().forget(each)),
-        ]
+    def _take(self):
+        # type: () -> None
+        self._decide(self.work.outcome.side_chains.accept, [self._alternative()])
+        self._look_at_option()
 
-    def _button(self, parent, text, applies, decide):
-        # type: (Any, str, Callable[[Resonance], bool], Callable[[Resonance], None]) -> Tuple[Any, Any]
-        def press():
-            # type: () -> None
-            for each in [each for each in self._selected() if applies(each)]:
-                decide(each)
-            self.window.relabel()
+    def _clear(self):
+        # type: () -> None
+        self._decide(self.work.outcome.side_chains.forget, self._decided())
 
-        button = kit.button(parent, text, self.window.guarded(press))
-        button.pack(side="left", padx=(0, GAP))
-        return button, applies
+    def _decide(self, decision, shifts):
+        # type: (Callable[[Any], None], List[Any]) -> None
+        for each in shifts:
+            decision(each)
+        self.window.relabel()
 
     def _describe(self):
         # type: () -> None
         self.note.configure(text=" ".join(filter(None, (self._status(), self._pairs()))))
-        for button, applies in self.buttons:
-            kit.enable(button, not self.window.run and any(map(applies, self._selected())))
+        possible = self._acceptable(), self._open_to(REJECTED), self._alternative(), self._decided()
+        for button, enabled in zip(self.buttons, possible):
+            kit.enable(button, enabled and not self.window.run)
 
     def _status(self):
         # type: () -> str
@@ -159,8 +232,10 @@ class Atoms(object):
             return CHANGED % " and ".join(map(outcome.review.name, changed))
         if not self.resonances:
             return "These spectra show nothing of this side chain."
-        count = len({(use["list"], use["row"]) for use in self._peaks()})
-        return (chosen and STATUS.get(chosen.status)) or "On %s." % counted(count, "peak")
+        peaks = counted(_count_peaks(self._option()), "peak")
+        if self._is_rival(self._option()):
+            return RIVAL % peaks
+        return (chosen and STATUS.get(chosen.status)) or "On %s." % peaks
 
     def _pairs(self):
         # type: () -> str
@@ -188,5 +263,14 @@ def _cells(resonance):
     status = resonance.grade.name if resonance.status == ASSIGNED else resonance.status
     if resonance.value is None:
         return ["", "", status]
-    shift = ("%.2f" if resonance.atoms[0].startswith(("C", "N")) else "%.3f") % resonance.value
-    return [shift, "" if resonance.grade in (None, YOURS) else figure(resonance.confidence), status]
+    return [_ppm(resonance), "" if resonance.grade in (None, YOURS) else figure(resonance.confidence), status]
+
+
+def _ppm(shift):
+    # type: (Any) -> str
+    return ("%.3f" if side_chains.element_of(shift.atoms[0]) == "H" else "%.2f") % float(shift.value)
+
+
+def _count_peaks(option):
+    # type: (Option) -> int
+    return len({(use["list"], use["row"]) for use in option.peaks})

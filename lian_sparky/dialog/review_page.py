@@ -51,7 +51,8 @@ class ReviewPage(object):
         right.grid(row=3, column=1, rowspan=2, sticky="nsew", padx=(3 * GAP, 0))
         self.switch = self._switch(right)
         self.switch.grid(row=0, sticky="ew", pady=(0, GAP))
-        self.evidence, self.atoms = Evidence(right, self), Atoms(right, window, self._count_doubtful)
+        self.evidence = Evidence(right, self)
+        self.atoms = Atoms(right, window, self._count_doubtful, lambda: self.move_on(self.current))
         for panel in (self.evidence, self.atoms):
             panel.frame.grid(row=1, sticky="nsew")
         kit.stretch(right, rows=[1])
@@ -87,7 +88,6 @@ class ReviewPage(object):
         self.refresh()
         if self._is_on_atoms():
             self.atoms.look_at(row)
-            self.window.strips.show_soon(number, self.work.outcome.review.verdict(number).candidate)
         else:
             self.evidence.look_at_amide()
 

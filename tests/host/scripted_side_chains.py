@@ -2,12 +2,13 @@
 
 N1 has the HSQC's last peak for its NH2. A2 is sure of HA, and doubts MB. G3's two protons give one peak. V8's methyl
 carbons are folded, and its second methyl is a guess that has no shifts. S7 lays a weaker claim to one of V8's peaks.
+The rival of G3's HA3 would part its two protons, and that of S7's HB3 would join them. V8's methyls have one each.
 """
 
 from dataclasses import replace
 
 from lian_engine.model.protein import Atom
-from lian_engine.model.result import ListHealth, PeakUse, Shift, SideChain
+from lian_engine.model.result import ListHealth, PeakUse, Rival, Shift, SideChain
 from tests.host import scripted
 from tests.host.scripted import A2, AMIDES, G3, JUNK, K4
 
@@ -42,6 +43,15 @@ PEAKS = {
         (HCCH, HA_HB, "8HA 8CA 8HB", 0.96),
     ],
 }
+# Each is an atom, a shift, its confidence and its peaks.
+RIVALS = {
+    3: [("HA3", 3.6, 0.1, [(HBHA, G3_QA, "4N 3HA3 4H", 0.1)])],
+    7: [("HB3", 3.8, 0.02, [(HCCH, HA_HB, "7HA 7CA 7HB3", 0.0)])],
+    8: [
+        ("MG1", 0.8, 0.05, [(HCCH, MG2_HB, "8MG1 8CG1 8HB", 0.05)]),
+        ("MG2", 0.8, 0.1, [(HCCH, MG2_HB, "8MG2 8CG2 8HB", 0.0)]),
+    ],
+}
 RESTS_ON = {1: (2,), 2: (2, 3), 3: (3, 4), 7: (7, 8), 8: (8,)}
 
 
@@ -64,17 +74,22 @@ def result(first=1, certain=()):
     def atom(place, name):
         return Atom(place + first - 1, SEQUENCE[place - 1], name)
 
+    def uses(peaks):
+        return tuple(
+            PeakUse(index, row, tuple(atom(int(word[0]), word[1:]) for word in label.split()), chance)
+            for index, row, label, chance in peaks
+        )
+
     def side_chain(place):
         shifts = [
             Shift(*atom(place, name), value, 0.01, 1.0 if (place, name) in certain else confidence)
             for name, (value, confidence) in SHIFTS[place].items()
         ]
-        peaks = [
-            PeakUse(index, row, tuple(atom(int(word[0]), word[1:]) for word in label.split()), chance)
-            for index, row, label, chance in PEAKS[place]
+        rivals = [
+            Rival(*rival, uses(peaks)) for *rival, peaks in RIVALS.get(place, ()) if (place, rival[0]) not in certain
         ]
         rests_on = tuple(each + first - 1 for each in RESTS_ON[place])
-        return SideChain(place + first - 1, tuple(shifts), tuple(peaks), rests_on)
+        return SideChain(place + first - 1, tuple(shifts), uses(PEAKS[place]), rests_on, tuple(rivals))
 
     lists = (ListHealth("hbhaconh", 3, "HBHA(CO)NH", "NhH"), ListHealth("hcch", 5, "HCCH-TOCSY", "hCh"))
     return replace(backbone, lists=backbone.lists + lists, side_chains=tuple(map(side_chain, SHIFTS)))

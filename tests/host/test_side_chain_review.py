@@ -6,8 +6,20 @@ import pytest
 
 from lian_sparky.grades import GRADES, YOURS
 from tests.host import scripted, scripted_side_chains
-from tests.host.scripted import last_job
-from tests.host.scripted_side_chains import A2_HA, A2_MB, G3_QA, HB_HA, HB_MG1, HBHA, HCCH_PEAKS, MG1_HB, project
+from tests.host.harness import wait_until
+from tests.host.scripted import AMIDES, G3, last_job
+from tests.host.scripted_side_chains import (
+    A2_HA,
+    A2_MB,
+    G3_QA,
+    HB_HA,
+    HB_MG1,
+    HBHA,
+    HCCH_PEAKS,
+    MG1_HB,
+    MG2_HB,
+    project,
+)
 
 
 @pytest.fixture
@@ -21,6 +33,13 @@ def host(host, engine):
 def pick(host, number, atom):
     host.click_cell(number)
     host.click_row("atoms", [row[0] for row in host.rows("atoms")].index(atom))
+
+
+def accept(host, number, atom):
+    """And come back, since that moves on."""
+    pick(host, number, atom)
+    host.press("Accept")
+    pick(host, number, atom)
 
 
 def statuses(host):
@@ -80,10 +99,9 @@ def test_decisions_show_at_once_and_are_held_in_the_next_run_and_after_reopening
     pick(host, 8, "MG1")
     host.press("Reject")
     assert not {("hcch", MG1_HB), ("hcch", HB_MG1)} & set(host.assignments())
-    host.press("Accept")
+    accept(host, 8, "MG1")
     host.press("Reject")
-    pick(host, 3, "HA2, HA3")
-    host.press("Accept")
+    accept(host, 3, "HA2, HA3")
     assert "You have decided on 2 residues" in host.text()
     assert host.saved_project()["molecule"]["lian_settings"] == "3 1"
     engine.answer(scripted_side_chains.result(certain=[(3, "HA2"), (3, "HA3")]))
@@ -99,6 +117,84 @@ def test_decisions_show_at_once_and_are_held_in_the_next_run_and_after_reopening
     host.press("Forget my 3 decisions in the review")
     host.run()
     assert decisions(host) == (set(), set())
+
+
+def test_accepting_moves_on_to_the_next_doubtful_atom(host):
+    pick(host, 2, "HA")
+    host.press("Accept")
+    assert (host.selection(), "1 of 4 atoms to check" in host.words()) == ([["hbhaconh", A2_MB]], True)
+
+
+def test_a_rival_is_shown_on_its_peaks_and_can_be_taken(host, engine):
+    before = host.peaks()
+    pick(host, 8, "HB")
+    assert not host.has_field("rivals") and "Take alternative" not in host.buttons()
+    pick(host, 8, "MG1")
+    assert [row[1:] for row in host.rows("rivals")] == [
+        ["MG1", "0.950", "0.90", "2", "its own"],
+        ["MG1", "0.800", "0.05", "1", ""],
+    ]
+    host.click_row("rivals", 1)
+    assert (host.selection(), host.centre("hcch")) == ([["hcch", MG2_HB]], list(HCCH_PEAKS[MG2_HB]))
+    assert host.peaks() == before
+    host.press("Take alternative")
+    assert ["MG1", "0.800", "", "accepted"] in host.rows("atoms")
+    assert host.assignments()["hcch", MG2_HB] == "V8MG1-CG1-HB"
+    assert host.peaks()["hcch", MG2_HB]["color"] == GRADES[1].colour, "its carbon is only likely"
+    assert not {("hcch", MG1_HB), ("hcch", HB_MG1)} & set(host.assignments())
+    host.press("Clear")
+    assert host.assignments().keys() == {place for place, peak in before.items() if any(peak["atoms"])}
+    host.press("Take alternative")
+    host.run()
+    assert decisions(host) == ({(8, "MG1", 0.8)}, set())
+
+
+def test_a_rejected_rival_gives_the_atom_back_its_own_shift(host):
+    pick(host, 8, "MG1")
+    host.press("Take alternative")
+    host.press("Reject")
+    assert [row[-1] for row in host.rows("rivals")] == ["its own", "rejected"]
+    assert ("hcch", MG1_HB) in host.assignments() and "Take alternative" not in host.buttons()
+
+
+def test_a_rival_labels_no_peak_that_needs_another_atom_to_change(host):
+    pick(host, 8, "MG2")
+    host.press("Accept")
+    assert host.saved_settings()["fixed_shifts"] == [[8, "MG2", 0.8]]
+    assert ("hcch", MG2_HB) not in host.assignments()
+
+
+def test_a_rival_can_part_two_protons_or_give_them_one_shift(host):
+    pick(host, 3, "HA2, HA3")
+    host.press("Take alternative")
+    assert statuses(host) == {"HA2": "doubtful", "HA3": "accepted"}
+    pick(host, 7, "HB3")
+    host.press("Take alternative")
+    assert statuses(host)["HB2, HB3"] == "accepted"
+    host.run()
+    assert decisions(host)[0] == {(3, "HA3", 3.6), (7, "HB2", 3.8), (7, "HB3", 3.8)}
+
+
+def strips_for(host, number, atom, *labels):
+    pick(host, number, atom)
+    wait_until(lambda: [strip[0] for strip in host.strips()] == list(labels), host.strips)
+    return [strip[2:4] for strip in host.strips()]
+
+
+def test_an_atom_has_the_strips_that_show_it_scrolled_to_its_shift(host):
+    strips_for(host, 2, "HA", "G3 H\nHBHA(CO)NH")
+    host.zoom_strips(8.0)
+    assert strips_for(host, 8, "MG1", "> V8 MG1 <\nHCCH-TOCSY", "V8 HB\nHCCH-TOCSY", "V8 HA\nHCCH-TOCSY") == [
+        [[0, 2, 1], [*HCCH_PEAKS[row][:2], 0.95]] for row in (MG1_HB, HB_MG1, scripted_side_chains.HA_HB)
+    ]
+    host.click_row("rivals", 1)
+    wait_until(lambda: host.strips()[0][3] == [*HCCH_PEAKS[MG2_HB][:2], 0.8], host.strips)
+    assert strips_for(host, 2, "MB", "G3 H\nHBHA(CO)NH") == [[[2, 1, 0], [AMIDES[G3][0], 1.4, AMIDES[G3][1]]]]
+
+
+def test_an_atom_without_peaks_has_the_strips_where_they_should_be(host):
+    found = strips_for(host, 7, "HB2", "V8 H\nHBHA(CO)NH", "> S7 HB2 <\nHCCH-TOCSY", "S7 HB3\nHCCH-TOCSY")
+    assert found[1][1][:2] == [3.8, 32.0], "CB is folded"
 
 
 def test_accepting_an_atom_makes_a_label_no_surer_than_its_other_atoms(host):
@@ -121,6 +217,7 @@ def test_a_whole_side_chain_is_decided_at_once_and_its_peaks_go_to_the_next_clai
     assert host.peaks()["hcch", HB_HA]["label"][0] == "S7HB3-CB-HA? 0.20"
     host.press("Accept")
     assert host.peaks()["hcch", MG1_HB]["color"] == YOURS.colour
+    pick(host, 8, "All of them")
     host.press("Clear")
     assert host.peaks() == before
 
@@ -143,13 +240,12 @@ def test_a_side_chain_is_withdrawn_with_an_amide_that_it_rests_on(host, number, 
 
 
 def test_an_accepted_shift_is_followed_when_its_pair_changes_names(host, engine):
-    pick(host, 7, "HB2")
-    host.press("Accept")
+    accept(host, 7, "HB2")
     result = scripted_side_chains.result()
     values = {"HB2": (3.95, 0.6), "HB3": (3.8, 1.0)}
     serine = result.side_chains[3]
     shifts = [replace(each, value=values[each.atom][0], confidence=values[each.atom][1]) for each in serine.shifts[2:]]
-    engine.answer(replace(result, side_chains=(replace(serine, shifts=tuple(shifts)),)))
+    engine.answer(replace(result, side_chains=(replace(serine, shifts=tuple(shifts), rivals=()),)))
     host.run()
     assert statuses(host) == {"HA": "unassigned", "HB2": "doubtful", "HB3": "accepted"}
     assert host.saved_settings()["fixed_shifts"] == [[7, "HB3", 3.8]]

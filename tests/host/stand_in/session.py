@@ -14,26 +14,42 @@ IDLE_EVERY = 100
 
 
 class View(Thing):
-    """It is selected when it is made, and when its drawing gets the focus."""
+    """It is selected when it is made, and when its drawing gets the focus. A window lies off the screen."""
 
-    CONSTANT, READ, WRITE = ("spectrum", "frame"), ("is_top_level_window", "name", "destroy"), ("center",)
+    CONSTANT, READ = ("spectrum", "frame"), ("is_top_level_window", "name", "destroy")
+    WRITE = ("center", "positive_levels", "negative_levels")
+    positive_levels, negative_levels = 1.0, -1.0
     numbers = itertools.count()
 
     def __init__(self, session, spectrum, parent=None):
         self.session, self.spectrum, self.name = session, spectrum, spectrum.name
         self.center, self.is_top_level_window = (0.0,) * spectrum.dimension, parent is None
         self.frame = ".view%d" % next(self.numbers)
-        session.tk.tk.eval("frame %s; winfo id [frame %s.drawing]" % (self.frame, self.frame))
+        session.tk.tk.eval(("frame %s" if parent else "wm geometry [toplevel %s] 1x1+2000+2000") % self.frame)
+        session.tk.tk.eval("winfo id [frame %s.drawing]" % self.frame)
         session.tk.tk.call("bind", self.frame + ".drawing", "<FocusIn>", session.tk.register(self.got_focus))
         session.project.views.append(self)
+
+    def is_hidden(self):
+        return self.session.tk.tk.eval("wm state " + self.frame) == "withdrawn"
+
+    def is_last(self):
+        return not any(view.spectrum is self.spectrum and view is not self for view in self.session.project.views)
+
+    def close(self):
+        """As the user closes its window. The host asks only if the spectrum would go, and this user then says no."""
+        asks = self.is_last() and self.spectrum.is_unsaved
+        if not asks:
+            self.destroy()
+        return asks
 
     def got_focus(self):
         self.session.view = self
 
     def destroy(self):
-        """A spectrum is closed with its last view."""
+        """A spectrum is closed with its last view, and nothing is asked."""
         self.remove()
-        if not any(view.spectrum is self.spectrum for view in self.session.project.views):
+        if self.is_last():
             self.session.close_spectrum(self.spectrum)
 
     def remove(self):

@@ -137,6 +137,14 @@ class AtTheDialog(object):
     def destroy_window(self):
         self._children(self.root)[0].destroy()
 
+    def dialog_window(self, geometry=""):
+        """Its left and right edges, after it has been moved to this place."""
+        (top,) = self._children(self.root)
+        if geometry:
+            top.geometry(geometry)
+            self.root.update()
+        return top.winfo_rootx(), top.winfo_rootx() + top.winfo_width()
+
     def _button(self, text, index=0):
         return [each for each in self._in_sight() if "utton" in each.winfo_class() and _text(each) == text][index]
 
@@ -279,6 +287,35 @@ class AtTheHost(object):
         """As for an entry in the tables of poky_site.py."""
         __import__("poky." + module)
         getattr(sys.modules["poky." + module], function)(wall.outward(self.session))
+
+    def close_window(self, name):
+        """Returns whether the host asked about unsaved work."""
+        return self._windows(name)[0].close()
+
+    def windows(self, name):
+        """For each of the spectrum's: whether it is hidden, and its lowest contour."""
+        return [[view.is_hidden(), view.positive_levels] for view in self._windows(name)]
+
+    def set_contours(self, name, lowest):
+        self._windows(name)[0].positive_levels = lowest
+
+    def scroll_strips(self, first):
+        self.session.plot.goto_strip(self.session.plot.strips[first])
+
+    def zoom_strips(self, factor):
+        for nucleus in self.session.plot.y_pixel_size:
+            self.session.plot.y_pixel_size[nucleus] /= factor
+
+    def strip_window(self, geometry=None):
+        """Its left and right edges, after it has been given this size and place."""
+        top = self.session.plot.top
+        if geometry:
+            top.geometry(geometry)
+            self.session.tk.update()
+        return top.winfo_rootx(), top.winfo_rootx() + top.winfo_width()
+
+    def _windows(self, name):
+        return [view for view in self.session.project.views if view.name == name and view.is_top_level_window]
 
     def _spectrum(self, name):
         return next(spectrum for spectrum in self.session.project.spectra if spectrum.name == name)
