@@ -147,11 +147,31 @@ def _from_amides(outcome, spectrum, option):
     """The strips that have the option's peaks, an NH2's too, or else those of the amides that should see it."""
     strips = _through(outcome, spectrum, _amide_axes(spectrum), option.peaks, option.named)
     roles = {side_chains.role_of(atom) for atom in option.atoms}
+    if (
+        not strips
+        and side_chains.NH2.issuperset(option.atoms)
+        and spectrum.roles == _preceding(spectrum.roles) - CARBONYL
+    ):
+        return _of_nh2(outcome, spectrum, option)
     for seen_from, suffix in () if strips else ((option.residue, ""), (option.residue + 1, "-1")):
         amide = _amide_of(outcome.review, seen_from)
         if amide and any(role + suffix in spectrum.roles for role in roles):
             strips.append(_at_amide(spectrum, amide, outcome.review.name(seen_from) + " H", False))
     return strips
+
+
+def _of_nh2(outcome, spectrum, option):
+    # type: (Any, Spectrum, Option) -> List[Strip]
+    """Below its peaks in the HSQC. An NH2 sees its side chain as an amide sees the preceding residue."""
+    strips = OrderedDict()  # type: Dict[str, Strip]
+    for use in option.peaks:
+        reading, health = outcome.labelling.readings[use["list"]], outcome.review.result["lists"][use["list"]]
+        if sorted(health["axes"]) == ["H", "N"] and all(use["label"]):
+            axes = zip(health["axes"], reading.rows[use["row"]].frequency)
+            root = {letter.lower(): shift - health["offsets"].get(letter, 0.0) for letter, shift in axes}
+            name = "%s %s" % (outcome.review.name(option.residue), use["label"][health["axes"].index("H")][2])
+            strips.setdefault(name, _at_amide(spectrum, root, name, True))
+    return list(strips.values())
 
 
 def _from_carbons(outcome, spectrum, option):

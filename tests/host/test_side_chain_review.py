@@ -195,6 +195,8 @@ def test_an_atom_has_the_strips_that_show_it_scrolled_to_its_shift(host):
 def test_an_atom_without_peaks_has_the_strips_where_they_should_be(host):
     found = strips_for(host, 7, "HB2", "V8 H\nHBHA(CO)NH", "> S7 HB2 <\nHCCH-TOCSY", "S7 HB3\nHCCH-TOCSY")
     assert found[1][1][:2] == [3.8, 32.0], "CB is folded"
+    found = strips_for(host, 1, "HD21", "> N1 HD21 <\nHBHA(CO)NH")
+    assert found[0][1][::2] == list(AMIDES[scripted.JUNK][:2])
 
 
 def test_accepting_an_atom_makes_a_label_no_surer_than_its_other_atoms(host):
