@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchmarks.cases import Case, Outcome, Plan, read_data_set, simulate_entry
 from benchmarks.figures import Figure, at_least, table, total
@@ -78,7 +78,7 @@ def reviewed(case: Case, user: User, shared: Path) -> tuple[Outcome, Outcome]:
     simulation, chosen, asked, outcomes = case.make(), settings.from_record({}), set[int](), []
     with remembering():
         for decided in range(0, DECISIONS + 1, EACH_ROUND):
-            sent = dict(chosen, invisible=[], labelled=[])
+            sent: dict[str, Any] = dict(chosen, invisible=[], labelled=[])
             fixed, forbidden = (
                 tuple(Placement(number, n, h, yields=True) for number, n, h in sent[kind])
                 for kind in settings.AMIDE_DECISIONS

@@ -2,7 +2,8 @@
 
 Doubts come in stretches. A run of linked strips is either all right or all wrong, so one answer within it settles the
 rest. To see such ties, whole assignments are drawn at random, each as often as it is probable. Those in which a residue
-has a certain amide show what its neighbours would have, were that the answer. Residues count from 0.
+has a certain amide show what its neighbours would have, were that the answer. An answer also takes its amide from every
+other residue, however far away. Residues count from 0.
 """
 
 import numpy as np
@@ -13,14 +14,15 @@ from lian_engine.confidence.calibration import WEIGHTS
 from lian_engine.graph.layers import Graph
 from lian_engine.graph.sums import PathSums
 from lian_engine.maths import Floats, Ints
-from lian_engine.maths.arrays import group_max, lookup
+from lian_engine.maths.arrays import lookup
 from lian_engine.model.result import SURE
 from lian_engine.solve.smooth import KEEP_VERTEX, SHARPNESS, Smoothed
 
 DRAWS = 1000
 LEAST_SHARE = 3 / DRAWS  # so many draws cannot tell a smaller share from none
 POSSIBLE = 0.02  # a less probable amide is not counted among a residue's answers
-REACH = 12  # residues on either side, beyond which an answer settles next to nothing
+REACH = 12  # residues on either side, beyond which the draws show no ties but by chance
+NOTHING = 1e-3  # of a label's worth
 SURE_WORTH = 0.5  # of a label's being sure, where its being right is worth 1
 
 
@@ -37,42 +39,44 @@ def worth_of_decisions(graph: Graph, smoothed: Smoothed, beliefs: Beliefs, best:
     residue, root = np.nonzero((beliefs.roots > POSSIBLE) & is_open[:, None])
     drawn = lookup(beliefs.groupings.root, paths, -1)[:, residue] == root
     shown_with = np.where(best[residue] == root, confidence[residue], np.nan)
-    return _one_after_another(_gains(len(best), residue, drawn.astype(np.float32), shown_with))
+    return _one_after_another(_gains(len(best), residue, root, drawn.astype(np.float32), shown_with))
 
 
-def _gains(residues: int, residue: Ints, drawn: Floats, shown_with: Floats) -> Floats:
-    """What the answer for each residue adds to the worth of each label within REACH. Shape (residues, 2 REACH + 1).
+def _gains(residues: int, residue: Ints, root: Ints, drawn: Floats, shown_with: Floats) -> Floats:
+    """What knowing the amide of the row's residue is expected to add to the worth of the column's label.
 
-    An answer is an amide for `residue`. `drawn`, of shape (draws, answers), is 1 where a draw has that answer.
+    An answer is a `root` for a `residue`. `drawn`, of shape (draws, answers), is 1 where a draw has that answer.
     `shown_with` is the confidence of the answers that are the present labels, and NaN for the others.
     """
-    share = drawn.mean(axis=0)
+    share, (asked, firsts, owner) = drawn.mean(axis=0), np.unique(residue, return_index=True, return_inverse=True)
     # Confidences are more modest than probabilities. A label keeps the allowance that its calibration has made.
     allowance = logit(shown_with.clip(0.01, 0.99)) - _log_odds(share)
     allowance = np.where(np.isnan(allowance), WEIGHTS["constant"], allowance)
-    now = group_max(residue, _worth(expit(_log_odds(share) + allowance)), residues, 0.0)
-    gains = np.zeros((residues, 2 * REACH + 1))
-    for asked in np.unique(residue).tolist():
-        own, near = (slice(*residue.searchsorted((asked - by, asked + by + 1))) for by in (0, REACH))
-        given_answer = drawn[:, own].T @ drawn[:, near] / np.maximum(drawn[:, own].sum(axis=0), 1)[:, None]
-        neighbours, firsts = np.unique(residue[near], return_index=True)
-        after = np.maximum.reduceat(_worth(expit(_log_odds(given_answer) + allowance[near])), firsts, axis=1)
-        gains[asked, neighbours - asked + REACH] = share[own] @ (after - now[neighbours])
-        gains[asked, REACH] = share[own].sum() * _worth(np.ones(1))[0] - now[asked]
+
+    def worth_of_labels(chances: Floats) -> Floats:
+        return _worth(expit(np.maximum.reduceat(_log_odds(chances) + allowance, firsts, axis=-1)))
+
+    now, gains = worth_of_labels(share), np.zeros((residues, residues), dtype=np.float32)
+    for place, k in enumerate(asked.tolist()):
+        own, near = (slice(*residue.searchsorted((k - by, k + by + 1))) for by in (0, REACH))
+        given = np.tile(share, (own.stop - own.start, 1))  # The chance of each answer, given one of this residue's.
+        given[:, near] = drawn[:, own].T @ drawn[:, near] / np.maximum(DRAWS * share[own, None], 1)
+        is_taken = root == root[own, None]
+        freed = np.add.reduceat(given * is_taken, firsts, axis=1)[:, owner]
+        given = np.where(is_taken, 0, given / np.maximum(1 - freed, POSSIBLE))
+        gains[k, asked] = share[own] @ (worth_of_labels(given) - now)
+        gains[k, k] = share[own].sum() * (1 + SURE_WORTH) - now[place]
     return gains.clip(0)
 
 
 def _one_after_another(gains: Floats) -> Floats:
     """Take the best question first. What that gains for a label, a later question cannot gain again."""
-    residues, width = gains.shape
-    gained = np.zeros(residues + width - 1)
-    by_question = np.lib.stride_tricks.sliding_window_view(gained, width)
-    worth, left = np.zeros(residues), gains.sum(axis=1)
-    while left[asked := left.argmax()] > 0:
-        worth[asked] = left[asked]
-        gained[asked : asked + width] = np.maximum(by_question[asked], gains[asked])
-        near = slice(max(asked - width, 0), asked + width)
-        left[near] = (gains[near] - by_question[near]).clip(0).sum(axis=1)
+    worth, left = np.zeros(len(gains)), gains.sum(axis=1, dtype=float)
+    while left[asked := left.argmax()] > NOTHING:
+        worth[asked], helped = left[asked], gains[asked].nonzero()[0]
+        gained = np.minimum(gains[:, helped], gains[asked, helped])
+        gains[:, helped] -= gained
+        left -= gained.sum(axis=1, dtype=float)
     return worth
 
 

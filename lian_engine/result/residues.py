@@ -65,7 +65,7 @@ class Verdicts:
         found = [self._residue(k) for k in range(len(self.path))]
         # A link is between the path's amides, and says nothing of a rival that has taken the place of one.
         is_on_path = [each.best and each.best.amide == root for each, root in zip(found, self.path.root, strict=True)]
-        return [each if is_on_path[k - 1] else replace(each, is_linked=False) for k, each in enumerate(found)]
+        return [each if is_on_path[k - 1] else replace(each, links={}, is_linked=False) for k, each in enumerate(found)]
 
     def _residue(self, k: int) -> Residue:
         protein, confidence, rivals = self.describer.protein, self.confidence.amide[k], self._rivals(k)

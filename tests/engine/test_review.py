@@ -10,7 +10,7 @@ from lian_engine.model.result import SURE
 from tests.engine.proteins import PROTEIN, amide, knowing, lies_at, measure, placement, residue, said, with_list
 
 LISTS = measure()
-SPARSE = measure(experiments=("HSQC", "HNCA"), lost=0.25)
+SPARSE = measure(experiments=("HSQC", "HNCACB"), lost=0.4)
 
 
 @pytest.fixture(scope="module")
