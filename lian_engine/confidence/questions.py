@@ -23,7 +23,7 @@ LEAST_SHARE = 3 / DRAWS  # so many draws cannot tell a smaller share from none
 POSSIBLE = 0.02  # a less probable amide is not counted among a residue's answers
 REACH = 12  # residues on either side, beyond which the draws show no ties but by chance
 NOTHING = 1e-3  # of a label's worth
-SURE_WORTH = 0.5  # of a label's being sure, where its being right is worth 1
+SURE_WORTH = 0.3  # of a label's being sure, where its being right is worth 1. Chosen on sparse simulations.
 
 
 def worth_of_decisions(graph: Graph, smoothed: Smoothed, beliefs: Beliefs, best: Ints, confidence: Floats) -> Floats:

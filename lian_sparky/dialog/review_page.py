@@ -66,7 +66,8 @@ class ReviewPage(object):
         verdicts, doubtful = review.verdicts(), review.doubtful()
         if self.work.outcome is not self._outcome:  # Each run has its own amides, and its own first question.
             self._outcome, self.amide, self._is_in_the_spectra = self.work.outcome, None, False
-            self.current = (doubtful + [number for number in verdicts if verdicts[number].grade] + list(verdicts))[0]
+            if not (self._is_on_atoms() and self.current in verdicts):
+                self.current = (doubtful + [each for each in verdicts if verdicts[each].grade] + list(verdicts))[0]
         assigned = Counter(verdict.grade for verdict in verdicts.values() if verdict.status in BINDING)
         self.headline.configure(text="%d of %d amides assigned" % (sum(assigned.values()), review.count_amides()))
         for grade, key in self.keys.items():

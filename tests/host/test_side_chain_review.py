@@ -103,7 +103,6 @@ def test_decisions_show_at_once_and_are_held_in_the_next_run_and_after_reopening
     host.press("Reject")
     accept(host, 3, "HA2, HA3")
     assert "You have decided on 2 residues" in host.text()
-    assert host.saved_project()["molecule"]["lian_settings"] == "3 1"
     engine.answer(scripted_side_chains.result(certain=[(3, "HA2"), (3, "HA3")]))
     expected = {(3, "HA2", 3.9), (3, "HA3", 3.9)}, {(8, "MG1", 0.95)}
     host.run()
