@@ -4,6 +4,7 @@ from lian_sparky import host, job, spectra
 from lian_sparky.errors import Problem
 from lian_sparky.looks import look_of
 from lian_sparky.names import Names, assignment_text, of_amino_acids
+from lian_sparky.review import ACCEPTED
 from lian_sparky.side_chain_review import atoms_in
 from lian_sparky.strings import counted
 
@@ -76,8 +77,17 @@ class Contents(object):
         for peaks, reading in zip(content["lists"], readings):
             condition = "%s/%s" % (reading.spectrum.molecule.name, reading.spectrum.condition.name)
             peaks.update(offsets=offsets.get(reading.name), condition=condition)
+        if any(offsets.values()):  # Or else the spectra have been referenced since, and these are on another scale.
+            content["knowledge"] = {"fixed_shifts": self._accepted_shifts()}
         content["options"] = {"min_confidence": self.confidence}
         return content
+
+    def _accepted_shifts(self):
+        # type: () -> List[List[Any]]
+        """An accepted side-chain atom may be on no assigned peak, if the other atoms of its peaks are in doubt."""
+        chains = self.work.outcome and self.work.outcome.side_chains  # type: Any
+        found = [each for number in (chains.chains if chains else ()) for each in chains.resonances(number)]
+        return [[each.residue, atom, each.value] for each in found if each.status == ACCEPTED for atom in each.atoms]
 
     def _take(self, peak, is_chosen):
         # type: (Any, bool) -> None

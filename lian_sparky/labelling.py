@@ -2,12 +2,10 @@
 
 from collections import Counter, defaultdict
 
-from lian_sparky import folding, host, spots
+from lian_sparky import folding, followers, host, spots
 from lian_sparky.claims import AMIDE
-from lian_sparky.grades import figure, grade
-from lian_sparky.looks import FOLLOWS, SAME_PLACE, Look, distance, plain
-from lian_sparky.names import assignment_text
-from lian_sparky.record import Mark
+from lian_sparky.looks import FOLLOWS, SAME_PLACE, Look, atoms_and_text, distance, plain
+from lian_sparky.record import new_mark
 from lian_sparky.review import BINDING
 from lian_sparky.settings import UNLABELLED
 from lian_sparky.side_chain_review import atoms_in
@@ -21,7 +19,8 @@ if MYPY:
     from lian_sparky.marks import Marks
     from lian_sparky.names import Names
     from lian_sparky.picking import Picking
-    from lian_sparky.review import Review
+    from lian_sparky.record import Mark
+    from lian_sparky.review import ByHand, Review
     from lian_sparky.settings import Settings
     from lian_sparky.spectra import Reading
     from lian_sparky.spots import Spot
@@ -54,19 +53,27 @@ class Labelling(object):
             is_open = host.exists(reading.spectrum)
             self.left_out[CLOSED] += not is_open
             for peak, frequency in [(row.peak, row.frequency) for row in reading.rows if not row.spot]:
-                if not host.exists(peak) or distance(self.marks.users_frequency(peak), frequency) > SAME_PLACE:
+                if not host.exists(peak) or distance(self.as_sent(reading, peak), frequency) > SAME_PLACE:
                     del self.users_looks[peak]
                     self.left_out[CHANGED] += is_open
+
+    def as_sent(self, reading, peak):
+        # type: (Reading, Any) -> List[float]
+        """A peak's frequency as the job would have had it, before any referencing since."""
+        axes = zip(self.marks.users_frequency(peak), peak.spectrum.scale_offset, reading.referencing)
+        return [shift - now + then for shift, now, then in axes]
 
     def wanted(self, review, by_place):
         # type: (Review, Dict[Tuple[int, int], Claim]) -> Dict[Any, Mark]
         """The marks must have just been refreshed, and the picks placed."""
         self.left_out[KEPT] = self.left_out[NEGATIVE] = 0
+        is_unlabelled = unlabelled(review.settings)
         labels = {
             peak: (by_place[place], self._folds(review, place, by_place[place]))
             for place, peak in self.peaks_at(by_place).items()
+            if not (review.settings[UNLABELLED] and is_unlabelled(spots.spot_of(peak)))
+            and not (review.by_hand.shifts and _goes_against(review.by_hand, by_place[place]))
         }
-        is_unlabelled = unlabelled(review.settings)
         looks = {peak: plain(peak.spectrum.dimension) for peak in self.picking.peaks().values()}
         looks.update(self.users_looks)
         taken = {atom for claim in by_place.values() if claim.status in BINDING for atom in atoms_in(claim.label)}
@@ -76,8 +83,6 @@ class Labelling(object):
             if host.exists(peak) and peak not in reassigned:
                 before = self.marks.users_look(peak)
                 claim, folds = labels.get(peak, (None, ()))
-                if claim and review.settings[UNLABELLED] and is_unlabelled(spots.spot_of(peak)):
-                    claim, folds = None, ()
                 if peak in realiased or before.alias != sent.alias:  # The user has seen to it since.
                     folds = ()
                 mark = self._mark(before, claim, folds, taken) if before.atoms == sent.atoms else None
@@ -102,28 +107,17 @@ class Labelling(object):
 
     def _followers(self, in_run, labels, wanted):
         # type: (Set[Any], Dict[Any, Tuple[Claim, Any]], Dict[Any, Mark]) -> Dict[Any, Mark]
-        """The marks that the run has no say on: copies, and those on peaks that it did not use.
-
-        They stay, but no surer than their atoms now are. If an atom has gone to other peaks, the label is only shown.
-        """
+        """The marks that the run has no say on. Those of another condition's own run are left just as they are."""
         marks = self.marks.by_peak
-        followers = {peak: mark for peak, mark in marks.items() if mark.is_copy or peak not in in_run}
-        if not followers:
+        outside = {peak: mark for peak, mark in marks.items() if mark.is_copy or peak not in in_run}
+        if not outside:
             return {}
-        had, has = defaultdict(set), defaultdict(dict)  # type: Any, Any
-        for peak in set(marks) - set(followers):
-            for atom in marks[peak].atoms or ():
-                had[atom].add(peak)
-        for peak, (claim, _) in labels.items():
-            for atom in self.names.host_atoms(claim.label) if peak not in followers else ():
-                has[atom][peak] = claim.confidence
         conditions = {each.spectrum.condition for each in self.readings if host.exists(each.spectrum)}
-        for peak, mark in list(followers.items()):
-            atoms = [atom for atom in mark.atoms or () if atom and (had[atom] or has[atom])]
-            if atoms and (mark.is_copy or peak.spectrum.condition in conditions):
-                has_moved = any(had[atom] and had[atom].isdisjoint(has[atom]) for atom in atoms)
-                followers[peak] = _lowered(mark, 0.0 if has_moved else min(max(has[each].values()) for each in atoms))
-        return {peak: mark for peak, mark in followers.items() if mark.atoms or peak not in wanted}
+        ours = {peak: mark for peak, mark in outside.items() if mark.is_copy or peak.spectrum.condition in conditions}
+        ours = followers.with_origins(ours, {peak: marks[peak] for peak in set(marks) - set(outside)})
+        claimed = {peak: (self.names.host_atoms(claim.label), claim.confidence) for peak, (claim, _) in labels.items()}
+        outside.update(followers.following(ours, in_run - set(outside), claimed))
+        return {peak: mark for peak, mark in outside.items() if mark.atoms or peak not in wanted}
 
     def _folds(self, review, place, claim):
         # type: (Review, Tuple[int, int], Claim) -> Sequence[float]
@@ -145,23 +139,18 @@ class Labelling(object):
             if not (agrees and claim and claim.status in BINDING):
                 return None
             if mine == label:  # Left folded among aliased peaks, it would spoil their resonance's mean.
-                return Mark(before, before._replace(alias=alias), 1.0, None, False) if any(folds) else None
+                return new_mark(before, before._replace(alias=alias), 1.0, None) if any(folds) else None
         if claim is None:  # Assigning afresh sets the user's labels aside, or an atom could have two shifts.
             is_rival = mine and any(atom[1] in AMIDE or atom in taken for atom in atoms_in(mine))
-            return Mark(before, before._replace(atoms=blank), 0.0, None, False) if is_rival else None
+            return new_mark(before, before._replace(atoms=blank), 0.0, None) if is_rival else None
 
         kept = before.atoms if self.keep_mine else blank
         atoms = tuple(given or found for given, found in zip(kept, self.names.host_atoms(label)))
-        if claim.status not in BINDING:
-            assigned, text = kept, _shown_only(atoms, claim.confidence)  # type: Any, Any
-        elif any(atom and atom[0] < 0 for atom in label):  # The host would take G-3 for residue 3.
-            assigned, text = kept, assignment_text(atoms)
-            self.left_out[NEGATIVE] += 1
-        else:
-            assigned, text = atoms, FOLLOWS
+        assigned, text = atoms_and_text(atoms, kept, None if claim.status in BINDING else claim.confidence)
+        self.left_out[NEGATIVE] += claim.status in BINDING and text is not FOLLOWS
         colour = claim.grade.colour
         after = Look(assigned, colour, text if before.text in (None, FOLLOWS) else before.text, colour, alias)
-        return Mark(before, after, claim.confidence, atoms if claim.status in BINDING else None, False)
+        return new_mark(before, after, claim.confidence, atoms if claim.status in BINDING else None)
 
 
 def unlabelled(settings):
@@ -179,19 +168,8 @@ def unlabelled(settings):
     return is_unlabelled
 
 
-def _shown_only(atoms, confidence):
-    # type: (Any, float) -> str
-    return "%s? %s" % (assignment_text(atoms), figure(confidence))
-
-
-def _lowered(mark, confidence):
-    # type: (Mark, float) -> Mark
-    """A mark with no more than this confidence. With none at all, its atoms are taken off the peak."""
-    if confidence >= mark.confidence and confidence:
-        return mark
-    colour = grade(confidence).colour
-    after = mark.after._replace(colour=colour, text_colour=colour if mark.after.text else mark.after.text_colour)
-    if confidence:
-        return mark._replace(after=after, confidence=confidence)
-    text = _shown_only(mark.atoms, 0.0) if mark.before.text in (None, FOLLOWS) else mark.before.text
-    return Mark(mark.before, after._replace(atoms=mark.before.atoms, text=text), 0.0, None, mark.is_copy)
+def _goes_against(by_hand, claim):
+    # type: (ByHand, Claim) -> bool
+    """Whether the user has since assigned one of the label's atoms to a peak at another shift."""
+    seen = [(atom, place) for atom, place in zip(claim.label, claim.places) if atom and place]
+    return any(by_hand.denies(atom[0], atom[2], place.shown) for atom, place in seen)

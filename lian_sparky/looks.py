@@ -2,9 +2,12 @@
 
 from collections import namedtuple
 
+from lian_sparky.grades import figure
+from lian_sparky.names import assignment_text
+
 MYPY = False
 if MYPY:
-    from typing import Any, List, Optional, Sequence
+    from typing import Any, List, Optional, Sequence, Tuple
 
 FOLLOWS = True
 """In place of a label's text: it shows the peak's assignment, whatever that is."""
@@ -35,6 +38,18 @@ def plain(dimension):
     # type: (int) -> Look
     """That of a new peak."""
     return Look((None,) * dimension, PLAIN, None, PLAIN, (0.0,) * dimension)
+
+
+def atoms_and_text(atoms, otherwise, shown_with):
+    # type: (Any, Any, Optional[float]) -> Tuple[Any, Any]
+    """What a peak is assigned and what its label reads, for a label of LIAN's with these atoms.
+
+    One that is only shown, with a confidence, leaves the peak with the atoms that it has `otherwise`. So does one with
+    a residue below 0, since the host would take G-3 for residue 3.
+    """
+    if shown_with is not None:
+        return otherwise, "%s? %s" % (assignment_text(atoms), figure(shown_with))
+    return (otherwise, assignment_text(atoms)) if any(atom and "-" in atom[0] for atom in atoms) else (atoms, FOLLOWS)
 
 
 def distance(first, second):

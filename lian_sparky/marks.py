@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from lian_sparky import host, looks, record, renumbering
+from lian_sparky import followers, host, looks, record, renumbering
 from lian_sparky.grades import COLOURS, GRADES, YOURS
 from lian_sparky.looks import FOLLOWS, Look, look_of
-from lian_sparky.record import Mark, Placed
+from lian_sparky.record import Mark, Placed, new_mark
 from lian_sparky.resonances import Resonances
 
 MYPY = False
@@ -122,10 +122,11 @@ class Marks(object):
             coloured = record.by_colour([peak for peak in peaks if peak not in self.by_peak and peak.color in COLOURS])
             if not coloured:
                 continue
-            originals = {record.signature(mark.after): mark for mark in self.by_peak.values()}
+            deleted = [each.mark for lost in self._lost.values() for each in lost]
+            by_look = {record.signature(mark.after): mark for mark in deleted + list(self.by_peak.values())}
             strangers = {}
             for peak, mark in coloured.items():
-                original = originals.get(record.signature(mark.after))
+                original = by_look.get(record.signature(mark.after))
                 if original:
                     found[peak] = _copy_of(original, mark.after)
                 elif mark.after.colour != YOURS.colour:
@@ -134,7 +135,8 @@ class Marks(object):
             # A few were assigned by hand after they were copied. If most are strangers, their originals are not open.
             if 2 * len(strangers) > max(sum(peak.color in COLOURS for peak in peaks), 2):
                 found.update(strangers)
-        self.by_peak.update(found)
+        originals = {peak: mark for peak, mark in self.by_peak.items() if not mark.is_copy} if found else {}
+        self.by_peak.update(followers.with_origins(found, originals))
         self.resonances.claim(found)
         self.copied += list(found)
         return found
@@ -199,7 +201,7 @@ def _copy_of(original, now):
         text=original.before.text if now.text == original.after.text else now.text,
         alias=original.before.alias if now.alias == original.after.alias else now.alias,
     )
-    return Mark(before, now, original.confidence, original.atoms, is_copy=True)
+    return original._replace(before=before, after=now, is_copy=True)
 
 
 def _as_it_is(peak, mark):
@@ -221,4 +223,4 @@ def _with_edits(mark, now):
     # An axis that keeps its atom keeps its alias, or it would spoil that resonance's mean.
     axes = zip(now.atoms, mark.after.atoms, now.alias, before.alias)
     alias = tuple(present if atom and atom == was else users for atom, was, present, users in axes)
-    return Mark(before._replace(alias=alias), now, mark.confidence, None, False)
+    return new_mark(before._replace(alias=alias), now, mark.confidence, None)

@@ -1,7 +1,7 @@
 """LIAN's marks as they are saved with a spectrum, and finding each mark's peak again.
 
 Version 2 added the alias to each look, and the shifts of the user's own list that LIAN's labels cover. Version 1 only
-said whether there was such a list. Version 3 added whether a mark is a copy.
+said whether there was such a list. Version 3 added whether a mark is a copy, and its origin.
 """
 
 import re
@@ -26,14 +26,22 @@ ANYWHERE = float("inf")
 SHOWN_ONLY = re.compile(r"\? \d\.\d\d$")
 """How the text of a label ends that is no assignment."""
 
-Mark = namedtuple("Mark", "before after confidence atoms is_copy")
+Mark = namedtuple("Mark", "before after confidence atoms is_copy origin")
 """The user's look and LIAN's. `atoms` is LIAN's assignment, or None if it only shows a candidate or was overruled.
 
-With `is_copy`, the user has copied the label here from a peak that LIAN had marked.
+With `is_copy`, the user has copied the label here from a peak that LIAN had marked. Only a mark that no run has a say
+on has an `origin`.
 """
+Origin = namedtuple("Origin", "confidence atoms witnesses")
+"""A label as it was when it became a follower. A witness is a spectrum's name, a place in it, and the shared atoms."""
 Placed = namedtuple("Placed", "frequency mark")
 Record = namedtuple("Record", "marks lost covered")
 """The marks by peak, the placed marks whose peaks were not found, and the covered shifts or None if unknown."""
+
+
+def new_mark(before, after, confidence, atoms):
+    # type: (Look, Look, float, Any) -> Mark
+    return Mark(before, after, confidence, atoms, False, None)
 
 
 def save(spectrum, placed, covered):
@@ -88,6 +96,13 @@ def _match(peaks, placed):
         reach = NUDGED if any(mark.after.atoms) else CENTRED if any(mark.before.atoms) else 0.0
         if not _claim(found, moved, named[mark.after.atoms], reach):
             lost.append(moved)
+    # Last, those that were both moved and assigned anew or unassigned, which leaves them in LIAN's colour.
+    coloured = defaultdict(list)  # type: Dict[str, List[Any]]
+    for peak, frequency in free if lost else ():
+        if peak not in found and peak.color in COLOURS:
+            coloured[peak.color].append((peak, frequency))
+    for reach in (CENTRED, NUDGED):
+        lost = [each for each in lost if not _claim(found, each, coloured[each.mark.after.colour], reach)]
     return found, lost
 
 
@@ -115,10 +130,12 @@ def signature(look):
     return look.atoms, look.colour, None if any(look.atoms) else look.text
 
 
-def _placed(frequency, before, after, confidence, atoms, is_copy=False):
-    # type: (List[float], List[Any], List[Any], float, Optional[List[Any]], bool) -> Placed
+def _placed(frequency, before, after, confidence, atoms, is_copy=False, origin=None):
+    # type: (List[float], List[Any], List[Any], float, Optional[List[Any]], bool, Any) -> Placed
     assigned = atoms and looks.atoms_from_stored(atoms)
-    return Placed(frequency, Mark(looks.from_stored(*before), looks.from_stored(*after), confidence, assigned, is_copy))
+    origin = origin and Origin(origin[0], looks.atoms_from_stored(origin[1]), origin[2])
+    mark = Mark(looks.from_stored(*before), looks.from_stored(*after), confidence, assigned, is_copy, origin)
+    return Placed(frequency, mark)
 
 
 def by_colour(peaks):
@@ -130,5 +147,5 @@ def by_colour(peaks):
         if now.colour in COLOURS:
             text = None if now.text in (None, FOLLOWS) or SHOWN_ONLY.search(now.text) else now.text
             before = Look((None,) * len(now.atoms), PLAIN, text, PLAIN, now.alias)
-            found[peak] = Mark(before, now, 0.0, now.atoms if any(now.atoms) else None, False)
+            found[peak] = new_mark(before, now, 0.0, now.atoms if any(now.atoms) else None)
     return found

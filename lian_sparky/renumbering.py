@@ -42,7 +42,13 @@ def moved_mark(mark, offset):
     before, after = (look._replace(atoms=moved_atoms(look.atoms, offset)) for look in (mark.before, mark.after))
     if after.text not in (None, FOLLOWS, before.text):
         after = after._replace(text=moved_text(IN_LABEL, after.text, offset))
-    return mark._replace(before=before, after=after, atoms=mark.atoms and moved_atoms(mark.atoms, offset))
+    origin = mark.origin and mark.origin._replace(
+        atoms=moved_atoms(mark.origin.atoms, offset),
+        witnesses=[[name, place, moved_atoms(atoms, offset)] for name, place, atoms in mark.origin.witnesses],
+    )
+    return mark._replace(
+        before=before, after=after, atoms=mark.atoms and moved_atoms(mark.atoms, offset), origin=origin
+    )
 
 
 def moved_atoms(atoms, offset):

@@ -2,7 +2,7 @@
 
 from collections import OrderedDict, namedtuple
 
-from lian_sparky.amides import Amides, peaks_of, takes_from
+from lian_sparky.amides import Amides, peaks_of, reaches, takes_from
 from lian_sparky.errors import Problem
 from lian_sparky.grades import SURE, YOURS, grade
 from lian_sparky.settings import AMIDE_DECISIONS, UNLABELLED
@@ -21,6 +21,7 @@ Change = namedtuple("Change", "number what before")
 
 ASSIGNED, ACCEPTED, MINE = "assigned", "accepted", "yours"
 CANDIDATE, REJECTED, DISPLACED, RELEASED, UNASSIGNED = "shown only", "rejected", "displaced", "released", "unassigned"
+RELABELLED = "by hand"
 BINDING = (ACCEPTED, MINE, ASSIGNED)
 """The statuses whose labels are assignments."""
 MOVED, LOST, DOUBTED, GAINED, MADE_SURE = CHANGES = (
@@ -31,7 +32,26 @@ MOVED, LOST, DOUBTED, GAINED, MADE_SURE = CHANGES = (
     "now sure",
 )
 """The most alarming come first."""
+OTHER_PROTON, OTHER_HEAVY_ATOM = 0.05, 0.6
+"""In ppm. Two peaks that are further apart show two atoms."""
 KINDS = AMIDE_DECISIONS + (UNLABELLED,)
+
+
+class ByHand(namedtuple("ByHand", "shifts amides released")):
+    """What the user has assigned in the host since the run.
+
+    `shifts` has an atom's ppm on the result's scale and its axis's sweep width, by residue and atom. `amides` has the
+    N and H of the residues that got both. `released` are the residues whose own labels the user has all taken off.
+    """
+
+    def denies(self, number, atom, shift):
+        # type: (int, str, float) -> bool
+        """Whether the user has put this atom elsewhere, other than by folding."""
+        if (number, atom) not in self.shifts:
+            return False
+        theirs, width = self.shifts[number, atom]
+        gap = theirs - shift - (width * round((theirs - shift) / width) if width else 0.0)
+        return abs(gap) > (OTHER_HEAVY_ATOM if atom[0] in "CN" else OTHER_PROTON)
 
 
 class Review(object):
@@ -46,6 +66,7 @@ class Review(object):
         self.result, self.settings, self.sent = result, settings, sent
         self.residues = OrderedDict((residue["number"], residue) for residue in result["residues"])
         self.amides = Amides(result)
+        self.by_hand = ByHand({}, {}, set())
         self._verdicts = self._judged_by = None  # type: Any
 
     def verdict(self, number):
@@ -54,11 +75,12 @@ class Review(object):
 
     def verdicts(self):
         # type: () -> Dict[int, Verdict]
-        now = [self.settings[name] for name in AMIDE_DECISIONS + ("min_confidence",)]
+        now = [self.settings[name] for name in AMIDE_DECISIONS + ("min_confidence",)] + [self.by_hand]
         if now != self._judged_by:
             chosen = self._chosen()
             taken = self._taken(chosen)
-            self._verdicts = OrderedDict((number, self._judge(number, chosen, taken)) for number in self.residues)
+            judged = [(number, self._judge(number, chosen, taken)) for number in self.residues]
+            self._verdicts = OrderedDict((number, self._after_hand(number, verdict)) for number, verdict in judged)
             self._judged_by = now
         return self._verdicts
 
@@ -156,8 +178,8 @@ class Review(object):
             raise Problem("%s is a proline, and has no amide." % name)
         if number in self.sent["invisible"]:
             raise Problem("You marked %s invisible. Take that back on the Set up page, and run again." % name)
-        for each in (number, holder):
-            if each is not None and self.verdict(each).status == MINE:
+        for each in (number, holder, self._taken_by_hand(number, candidate)):
+            if each is not None and self.verdict(each).status in (MINE, RELABELLED):
                 raise Problem("You assigned %s yourself. Unassign its peaks first, and run again." % self.name(each))
         beaten = [
             other
@@ -243,6 +265,27 @@ class Review(object):
             return Verdict(RELEASED, None, None) if was_decision else Verdict(MINE, best, YOURS)
         confident = best["confidence"] >= self.settings["min_confidence"]
         return Verdict(ASSIGNED if confident else CANDIDATE, best, grade(best["confidence"]))
+
+    def _after_hand(self, number, verdict):
+        # type: (int, Verdict) -> Verdict
+        """An assignment made by hand outranks the run and the decisions at once."""
+        amide, by_hand = verdict.candidate, self.by_hand
+        is_elsewhere = amide and any(by_hand.denies(number, atom, amide[atom.lower()]) for atom in "NH")
+        if is_elsewhere or (number in by_hand.amides and not amide):
+            return Verdict(RELABELLED, None, None)
+        if amide and self._taken_by_hand(number, amide) is not None:
+            return Verdict(DISPLACED, None, None)
+        return Verdict(RELEASED, None, None) if verdict.status == MINE and number in by_hand.released else verdict
+
+    def _taken_by_hand(self, number, candidate):
+        # type: (int, Candidate) -> Optional[int]
+        """The other residue that the user has given this amide's peak, unless the run has the two overlapped."""
+        for other, (n, h) in self.by_hand.amides.items():
+            best = self.residues[other]["best"]
+            is_overlapped = best and best["amide"] != candidate["amide"] and reaches(best["n"] - n, best["h"] - h) <= 1
+            if other != number and self.amides.at(n, h) == candidate["amide"] and not is_overlapped:
+                return other
+        return None
 
     def _chosen(self):
         # type: () -> Dict[int, Candidate]

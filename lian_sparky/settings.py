@@ -47,6 +47,7 @@ DEFAULTS = {
     "forbidden_shifts": [],
     UNLABELLED: [],  # The peaks that the user took LIAN's label off. Each is [residue, spectrum, ppm, ppm...].
     "decided_for": "",  # The numbering and sequence that those decisions speak of.
+    "scale": {},  # And where their ppm scale lies in each spectrum.
 }  # type: Settings
 
 

@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 
-from lian_sparky import attached, claims, hand_edits, host, job, renumbering, sequence, settings, spectra, spots
+from lian_sparky import attached, claims, hand_edits, host, job, renumbering, scales, sequence, settings, spectra, spots
 from lian_sparky.engine import RESULTS, Run, new_folder
 from lian_sparky.errors import Problem
 from lian_sparky.history import History, Snapshot, Step
@@ -22,10 +22,11 @@ if MYPY:
     from typing import Any, Dict, List, Optional, Set, Tuple
 
     from lian_sparky.process import Standby
+    from lian_sparky.scales import Drift
 
 Request = namedtuple("Request", "run labelling sent labels first_residue drift")
-"""`sent` has the decisions that went into the job, and `drift` is how far referencing has moved the amides since."""
-UNDONE = DECISIONS + ("decided_for", "min_confidence")
+"""`sent` has the decisions that went into the job, after `drift` was added to their shifts."""
+UNDONE = DECISIONS + ("decided_for", "scale", "min_confidence")
 """The settings that Undo takes back."""
 MOST_NAMED = 3
 
@@ -67,7 +68,10 @@ class Work(object):
             self.outcome = self._keeper.load(self.settings) or self.outcome
         if self.marks.unassigned:
             peaks, self.marks.unassigned = self.marks.unassigned, []
-            hand_edits.heed_unassigned(peaks, self.outcome, self.settings)
+            scale = scales.of_decisions(self.session, self.settings)
+            hand_edits.heed_unassigned(peaks, self.outcome, self.settings, scale)
+            self._take_step()
+        elif self.outcome and hand_edits.assigned_since(self.outcome) != self.outcome.review.by_hand:
             self._take_step()
 
     def is_current(self):
@@ -107,21 +111,20 @@ class Work(object):
         fits = [names.label(atoms) is not None for atoms in assigned if any(atoms)]
         return fits.count(True), fits.count(False)
 
-    def start(self, standby):
-        # type: (Standby) -> Request
-        """After a refresh."""
+    def start(self, standby, drift):
+        # type: (Standby, Drift) -> Request
+        """After a refresh. `drift` is how far the scale is known to have moved since the decisions were made."""
         protein = self.protein()
         picking, earlier = Picking(self.picks), self.outcome.labelling.picking if self.outcome else None
         readings = spectra.read_chosen(self.session, self.picks.users_peaks, self.marks.users_frequency)
         readings = picking.prepare(readings, earlier, self.settings["add_missing"])
-        is_decided = self.settings["decided_for"] == identity(protein)  # Or else they speak of other residues.
+        is_decided = self.settings["decided_for"] == identity(protein)
         if is_decided and self.settings[UNLABELLED]:
             readings = [self._without_unlabelled(each) for each in readings]
         labelling = Labelling(readings, picking, _names(protein, readings), self.marks, self.settings["keep_mine"])
         content = job.peaks_job(protein, readings, labelling.users_label)
         labels = [label for peaks in content["lists"] for label in peaks["labels"] if label]
-        drift = hand_edits.drift(self.outcome)
-        sent = hand_edits.brought_up_to_date(self.settings if is_decided else settings.DEFAULTS, drift, labels)
+        sent = self._decisions(is_decided, drift, labels)
         content.update(
             knowledge=job.knowledge(dict(self.settings, **sent), protein), options=job.options(self.settings)
         )
@@ -134,20 +137,28 @@ class Work(object):
         return Request(run, labelling, sent, labels, protein["first_residue"], drift)
 
     def finish(self, request):
-        # type: (Request) -> None
-        """After a refresh."""
+        # type: (Request) -> Optional[Drift]
+        """After a refresh. If the decisions prove to have been sent on another scale, this changes nothing.
+
+        It then returns the drift with which to start again.
+        """
         result, text = request.run.result_and_text()
         if host.attempt(lambda: self.protein()["first_residue"] != request.first_residue):
             raise Problem("The residues were renumbered during the run, so its labels would be wrong. Run again.")
         readings, picking = request.labelling.readings, request.labelling.picking
+        is_decided = self.settings["decided_for"] == identity(result["protein"])
+        drift = request.drift or scales.drift(
+            scales.of_decisions(self.session, self.settings), readings, result["lists"]
+        )
+        if not request.drift and scales.moved(request.sent, drift) != scales.moved(request.sent, {}):
+            return drift
         picking.take_in(readings, result)
         request.labelling.drop_changed()
         self.history.add(self._step("the run"))
-        is_same_protein = self.settings["decided_for"] == identity(result["protein"])
-        earlier = self.outcome.review.assignments(request.drift) if self.outcome and is_same_protein else None
-        decided = self.settings if is_same_protein else settings.DEFAULTS
-        self.settings.update(hand_edits.brought_up_to_date(decided, request.drift, request.labels))
-        self.settings["decided_for"] = identity(result["protein"])
+        steps = [drift.get(letter, 0.0) for letter in claims.AMIDE]
+        earlier = self.outcome.review.assignments(steps) if self.outcome and is_decided else None
+        self.settings.update(self._decisions(is_decided, drift, request.labels))
+        self.settings.update(decided_for=identity(result["protein"]), scale=scales.scale_of(readings, result["lists"]))
         review = Review(result, self.settings, request.sent)
         review.drop_overruled()
         self.outcome = Outcome(request.run.folder, attached.packed(text), request.labelling, review, request.labels)
@@ -157,6 +168,7 @@ class Work(object):
         spectra.remember_experiments(readings, result["lists"])
         spectra.remember_offsets(readings, result["lists"])
         self._label()
+        return None
 
     def relabel(self):
         # type: () -> None
@@ -196,6 +208,12 @@ class Work(object):
         # type: () -> None
         self.settings.update({kind: [] for kind in DECISIONS})
 
+    def _decisions(self, is_decided, drift, labels):
+        # type: (bool, Drift, List[Any]) -> Dict[str, Any]
+        """As a run with these labels of the user's is to have them. Unless `is_decided`, they are of other residues."""
+        decided = self.settings if is_decided else settings.DEFAULTS
+        return hand_edits.unless_labelled(dict(decided, **scales.moved(decided, drift)), labels)
+
     def _take_step(self):
         # type: () -> None
         """Have the peaks follow the settings."""
@@ -225,6 +243,7 @@ class Work(object):
         # type: () -> None
         if self.outcome:
             labelling, review = self.outcome.labelling, self.outcome.review
+            review.by_hand = hand_edits.assigned_since(self.outcome)
             by_place = claims.by_peak(review, self.outcome.side_chains)
             notes = labelling.picking.notes(labelling.readings, review.result, by_place)
             self.picks.place(notes)

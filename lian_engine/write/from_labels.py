@@ -14,6 +14,7 @@ from lian_engine.model.result import Shift
 from lian_engine.model.side_chains import element_of
 from lian_engine.read.labels import unsure_labels
 from lian_engine.register.identify.axes import element_named, find_axes
+from lian_engine.side_chains.decisions import check_decisions
 from lian_engine.version import VERSION
 from lian_engine.write.export import Export, Spectrum, atom_of, exported_labels, stereo_remarks
 from lian_engine.write.label_lists import sort_lists
@@ -41,12 +42,22 @@ def export_labels(job: Job) -> tuple[Export, list[Notice]]:
         error = stdev(agreeing) if agreeing[1:] else math.nan
         shifts += [Shift(*atom, fmean(agreeing), error, math.nan) for atom in atoms if agreeing]
         notices += [Notice("warning", text) for text in doubts]
+    shifts = _with_fixed(shifts, job)
     notices += unsure_labels(measured.lists, "exported")
     remarks = (*_remarks(job.options.min_confidence), *stereo_remarks(shifts))
     values = {atom_of(shift): shift.value for shift in shifts}
     spectra = [_spectrum(measured.lists[peaks], values, is_defining=True) for peaks in lists.defining]
     spectra += [_spectrum(measured.lists[peaks], values, is_defining=False) for peaks in lists.adding]
     return Export(job.protein, tuple(shifts), tuple(filter(None, spectra)), remarks), notices
+
+
+def _with_fixed(shifts: list[Shift], job: Job) -> list[Shift]:
+    """A side-chain shift that the user has fixed goes in even if no label names its atom."""
+    check_decisions(job)
+    known = set(map(atom_of, shifts))
+    fixed = {Atom(number, job.protein.type_of(number), name): ppm for number, name, ppm in job.knowledge.fixed_shifts}
+    further = [Shift(*atom, ppm, math.nan, math.nan) for atom, ppm in fixed.items() if atom not in known]
+    return sorted([*shifts, *further], key=lambda shift: _order(atom_of(shift)))
 
 
 def _without_resolved_pairs(shifts: dict[Atoms, list[float]]) -> dict[Atoms, list[float]]:

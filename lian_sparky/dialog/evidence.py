@@ -19,6 +19,7 @@ from lian_sparky.review import (
     DISPLACED,
     MINE,
     REJECTED,
+    RELABELLED,
     RELEASED,
     UNASSIGNED,
 )
@@ -36,6 +37,7 @@ STATUS = {
     MINE: "You assigned this residue yourself. To change it, change its peaks' labels.",
     REJECTED: "You rejected its best amide. Run again to look for another.",
     DISPLACED: "You gave its amide to another residue. Run again to look for another.",
+    RELABELLED: "You have assigned this residue by hand since the run. Run again to let the rest follow.",
     RELEASED: "You took back your decision. Run again to let LIAN decide.",
 }
 UNLABELLED = "You unassigned a peak of it, which LIAN leaves out until you press Clear."
@@ -197,7 +199,7 @@ class Evidence(object):
             pieces.append((_support(outcome, residue, amide), ("muted", "apart")))
         kit.write(self.text, pieces + [("\n" + words if pieces else words, "apart")] * bool(words))
         is_idle = not self.window.run
-        free = is_idle and verdict.status != MINE
+        free = is_idle and verdict.status not in (MINE, RELABELLED)
         is_accepted = verdict.status == ACCEPTED and verdict.candidate is amide
         possible = (
             free and amide and not is_accepted,

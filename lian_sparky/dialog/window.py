@@ -26,6 +26,7 @@ if MYPY:
     from typing import Any, Callable, List, Optional, Sequence
 
     from lian_sparky.engine import Run
+    from lian_sparky.scales import Drift
 
 POLL_MS = 20
 SIZE_IN_LINES = (60, 46)
@@ -186,14 +187,18 @@ class Window(object):
         # type: () -> None
         """A review that still holds is left as it is, with the amide that the user has picked out."""
         if self.work and self.work.is_current() and self.book.index("current") == REVIEW:
-            outcome, steps = self.work.outcome, len(self.work.history.done)
+            verdicts, steps = self._verdicts(), len(self.work.history.done)
             self.work.refresh()
             self.work.save()
             if len(self.work.history.done) > steps:  # The user has unassigned a peak.
                 self.say(status_of(self.work))
-            elif outcome and outcome is self.work.outcome:
+            elif verdicts and verdicts is self._verdicts():
                 return
         self._catch_up()
+
+    def _verdicts(self):
+        # type: () -> Any
+        return self.work.outcome and self.work.outcome.review.verdicts()
 
     def _catch_up(self):
         # type: () -> None
@@ -271,12 +276,12 @@ class Window(object):
             kit.reveal(widget, self.run)
 
     @host.without_garbage_collection
-    def _start(self):
-        # type: () -> None
+    def _start(self, drift=None):
+        # type: (Optional[Drift]) -> None
         self._follow_host()
         self.pages[SET_UP].commit()
         try:
-            request = self.work.start(self._standby)
+            request = self.work.start(self._standby, drift or {})
         except Problem:
             self._refresh()
             self.book.select(SET_UP)
@@ -287,8 +292,12 @@ class Window(object):
             # type: () -> None
             work = self.work
             self._follow_host()
-            if work is self.work:
-                work.finish(request)
+            if work is not self.work:
+                return
+            found = work.finish(request)
+            if found:
+                self._start(found)
+            else:
                 self._set_tabs()
                 self.pages[REVIEW].show_changes()
                 self.book.select(REVIEW)

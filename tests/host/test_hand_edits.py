@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from lian_engine.model.result import GRADES, ListHealth
-from tests.host import scripted, scripted_picks
+from tests.host import scripted, scripted_picks, scripted_side_chains
 from tests.host.harness import wait_until
 from tests.host.scripted import A2, AMIDES, G3, JUNK, K4, L6, S7, last_job
 
@@ -184,9 +184,118 @@ def test_a_hand_label_overrules_the_decision_that_it_clashes_with_and_no_other(h
     assert [row[1] for row in host.rows("residues")[2:4]] == ["accepted", "yours"]
 
 
-def test_decisions_move_with_the_spectra_when_those_are_referenced(host):
+@pytest.mark.parametrize("has_review", [True, False], ids=["with the review", "without"])
+def test_decisions_move_with_the_spectra_when_those_are_referenced(host, has_review):
     host.start_lian(scripted.project()).run()
     host.press("Accept")
+    if not has_review:
+        host.remove_labels()
     host.reference("nhsqc", [2.0, 0.125])  # Which would put A2's amide where G3's was.
     host.run()
     assert [(each.residue, each.n, each.h) for each in last_job(host).knowledge.fixed] == [(3, 114.0, 8.25)]
+
+
+def test_decisions_move_when_another_spectrum_comes_to_set_the_scale(host, engine):
+    host.start_lian(scripted.project()).run()
+    host.press("Accept")
+    result = scripted.result()
+    lists = (replace(result.lists[0], offsets={"N": -0.25}), replace(result.lists[1], offsets={}))
+    engine.answer(replace(result, lists=lists))
+    host.run()
+    assert [(each.residue, each.n) for each in last_job(host).knowledge.fixed] == [(3, AMIDES[G3][0] + 0.25)]
+
+
+def test_decisions_on_side_chains_move_with_the_referencing_too(host, engine):
+    engine.answer(scripted_side_chains.result())
+    host.start_lian(scripted_side_chains.project()).run()
+    host.press("Side chains")
+    host.click_cell(2)
+    host.press("Accept")
+    before = host.saved_settings()["fixed_shifts"]
+    for name, offsets in (("hnca", [0, 2.5, 0]), ("hbhaconh", [0, 0.25, 0]), ("hcch", [0.25, 2.5, 0.25])):
+        host.reference(name, offsets)
+    host.run()
+    moved = [(number, atom, pytest.approx(ppm + (2.5 if atom[0] == "C" else 0.25))) for number, atom, ppm in before]
+    assert before and list(last_job(host).knowledge.fixed_shifts) == moved
+
+
+def test_referencing_during_a_run_costs_no_label(host, engine):
+    engine.hold()
+    host.start_lian(scripted.project()).press("Run LIAN")
+    host.reference("nhsqc", [0.5, 0.05])
+    engine.release()
+    host.wait()
+    assert host.assignments()["nhsqc", A2] == "A2N-H"
+
+
+def test_a_hand_label_outranks_lians_at_once_in_the_review_and_the_export(host, tmp_path):
+    host.start_lian(scripted.project()).run()
+    host.assign_by_hand("nhsqc", K4, amide("A2"))
+    host.assign_by_hand("hnca", 2 * L6, [None, ["S7", "CA"], None])
+    host.come_back()
+    assert [row[1] for row in host.rows("residues")[1:4]] == ["by hand", "likely", "displaced"]
+    found = host.assignments()
+    assert [place for place, text in found.items() if text.startswith(("A2N", "K4N"))] == [("nhsqc", K4)]
+    assert ("hnca", 2 * S7) not in found, "its CA is elsewhere by the user's word"
+    host.export("Resonance list", tmp_path / "out.list")
+    assert ["A2", "N", "15N", "114.000"] in [
+        line.split()[:4] for line in (tmp_path / "out.list").read_text().splitlines()
+    ]
+
+
+def test_taking_off_ones_own_label_takes_off_those_that_followed_from_it(host, engine):
+    project = scripted.project()
+    project["spectra"][0]["peaks"][L6]["atoms"] = amide("L6")
+    engine.answer(scripted.result(fixed=[6]))
+    host.start_lian(project).run()
+    assert host.assignments()["hnca", 2 * L6] == "L6N-CA-H"
+    unassign(host, "nhsqc", L6)
+    assert ("hnca", 2 * L6) not in host.assignments()
+
+
+def test_peaks_that_were_nudged_and_edited_before_the_dialog_was_opened_are_known(host, launch):
+    host.start_lian(scripted.project()).run()
+    saved, host = host.saved_project(), launch()
+    for spectrum in saved["spectra"]:
+        del spectrum["values"]["lian_review"]  # As in a project of an earlier release.
+    host.open_project(saved)
+    for row in (G3, L6):
+        host.set_peak("nhsqc", row, "position", [AMIDES[row][0] + 0.05, AMIDES[row][1] + 0.004])
+    host.assign_by_hand("nhsqc", L6, amide("M1"))
+    host.assign_peak("nhsqc", G3, [None, None])
+    host.type_keys("Li")
+    assert look(host, "nhsqc", L6) == ("M1N-H", "white", [None, "white"])
+    host.run()
+    assert [each.residue for each in last_job(host).knowledge.forbidden] == [3]
+    assert not [text for text in host.assignments().values() if text.startswith("G3N")]
+
+
+def test_a_copy_is_lians_though_its_original_was_deleted_and_its_spectrum_was_in_a_run(host):
+    project = scripted.project()
+    second = project["spectra"][0] | {"name": "nhsqc_ligand", "peaks": [], "values": {"lian_experiment": "HSQC"}}
+    host.start_lian(project).run()
+    host.destroy_window()
+    host.open_spectrum(second)
+    for name, keys in (("nhsqc", "paoc"), ("nhsqc_ligand", "op")):
+        host.select_view(name)
+        host.type_keys(keys)
+    host.delete_peak("nhsqc", K4)
+    host.type_keys("Li")
+    host.turn_to("Set up")
+    assert host.value("experiment3") == "not used"
+    host.choose("experiment3", "HSQC")
+    host.come_back()
+    assert (host.value("experiment3"), "You have assigned none." in host.words()) == ("HSQC", True)
+
+
+def test_a_copy_follows_its_original_whatever_the_slider_says_and_comes_back_with_it(host, launch):
+    host.start_lian(scripted.project()).run()
+    copy_the_hsqc(host)
+    host.set_threshold(0.98)
+    host.click_cell(7)
+    host.press("Reject")
+    assert look(host, "nhsqc_ligand", S7) == ("?-?", GUESS, ["S7N-H? 0.00", GUESS])
+    host = launch().start_lian(host.saved_project())
+    host.click_cell(7)
+    host.press("Clear")
+    assert look(host, "nhsqc_ligand", S7) == ("S7N-H", SURE, [None, SURE])
