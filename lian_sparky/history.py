@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 
-from lian_sparky import host
+from lian_sparky import host, looks
 
 MYPY = False
 if MYPY:
@@ -43,17 +43,23 @@ class Snapshot(object):
         self._by_peak, self._edits = dict(marks.by_peak), len(marks.reassigned)
         self._peaks, self._notes, self._taken = dict(picks.peaks), picks.notes(), len(picks.taken)
         self._were_empty, self._copies = set(picks.were_empty), len(marks.copied)
+        self._crowded = picks.superseded(list(self._notes), self._taken)
+        """LIAN's peaks that had one of the user's beside them even then."""
 
     def restore(self):
         # type: () -> None
         """After a refresh. What the user has changed, copied or opened in the meantime stays."""
-        superseded = self.picks.superseded(list(self._notes), self._taken)
+        superseded = self.picks.superseded(list(self._notes), self._taken) - self._crowded
+        superseded.update(self.picks.taken_since(self._taken))
         notes = {spot: note for spot, note in self._notes.items() if spot not in superseded}
         self.picks.were_empty = self._were_empty | (self.picks.were_empty - self._spectra)
         self.picks.place(notes)
         # A peak that LIAN has taken away and placed again is a new object.
         successors = {peak: self.picks.peaks.get(spot, peak) for spot, peak in self._peaks.items()}
         wanted = {successors.get(peak, peak): mark for peak, mark in self._by_peak.items()}
+        for old, new in successors.items():
+            if new is not old and new not in self.marks.by_peak and old in self._by_peak:
+                looks.put(new, looks.look_of(new), self._by_peak[old].before)  # The user may have coloured it.
         reassigned, copied = set(self.marks.reassigned[self._edits :]), set(self.marks.copied[self._copies :])
         wanted = {peak: mark for peak, mark in wanted.items() if peak not in reassigned}
         for peak, mark in self.marks.by_peak.items():

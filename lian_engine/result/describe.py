@@ -48,7 +48,7 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
     describer = Describer(protein, registered, known.noise, last, hsqcs)
     minimum = minimum_confidence(options)
     verdicts = Verdicts(path, answer.confidence, minimum, last.beliefs, last.constraints, describer, known.copies)
-    residues = _with_worth(verdicts.residues(), last)
+    residues = verdicts.residues() if answer.solution.timed_out else _with_worth(verdicts.residues(), last)
 
     assigned = path.along(np.where(verdicts.is_assigned, np.arange(len(path)), -1))
     foldings = [last.folding(k, root) if root >= 0 else Folding() for k, root in enumerate(assigned.root.tolist())]

@@ -110,7 +110,7 @@ def test_bad_input_is_named_before_the_engine_starts(host, home):
 
 def test_a_project_from_a_newer_lian_is_left_alone_and_damaged_settings_are_reset(host, home):
     project = scripted.project() | {"save_path": str(home / "a.proj")}
-    newer = project["molecule"] | {"lian_settings": "5 1", "lian_settings_1": "{}"}
+    newer = project["molecule"] | {"lian_settings": "6 1", "lian_settings_1": "{}"}
     host.start_lian(project | {"molecule": newer})
     assert "A newer LIAN has worked on this project" in host.text()
     assert "Run LIAN" not in host.buttons()

@@ -199,7 +199,7 @@ def test_without_a_record_of_lians_labels_all_are_the_users_whatever_their_colou
 
 @pytest.mark.parametrize(
     ("header", "piece"),
-    [("1 2", '{"peaks":'), ("3 1", '{"peaks":[]}'), ("1 1", '{"peaks":[[1,2,3,4,5]]}'), ("1 1", "[]"), ("x", "")],
+    [("1 2", '{"peaks":'), ("4 1", '{"peaks":[]}'), ("1 1", '{"peaks":[[1,2,3,4,5]]}'), ("1 1", "[]"), ("x", "")],
 )
 def test_with_a_damaged_record_no_label_in_lians_colours_is_the_users(header, piece, project, write):
     record = f"lian_marks {header}\nlian_marks_1 {piece}\n"
