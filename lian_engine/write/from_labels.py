@@ -14,7 +14,6 @@ from lian_engine.model.result import Shift
 from lian_engine.model.side_chains import element_of
 from lian_engine.read.labels import unsure_labels
 from lian_engine.register.identify.axes import element_named, find_axes
-from lian_engine.side_chains.decisions import check_decisions
 from lian_engine.version import VERSION
 from lian_engine.write.export import Export, Spectrum, atom_of, exported_labels, stereo_remarks
 from lian_engine.write.label_lists import sort_lists
@@ -53,11 +52,15 @@ def export_labels(job: Job) -> tuple[Export, list[Notice]]:
 
 def _with_fixed(shifts: list[Shift], job: Job) -> list[Shift]:
     """A side-chain shift that the user has fixed goes in even if no label names its atom."""
+    if not job.knowledge.fixed_shifts:
+        return shifts
+    from lian_engine.side_chains.decisions import check_decisions  # Most exports need not wait for the engine to load.
+
     check_decisions(job)
     known = set(map(atom_of, shifts))
     fixed = {Atom(number, job.protein.type_of(number), name): ppm for number, name, ppm in job.knowledge.fixed_shifts}
     further = [Shift(*atom, ppm, math.nan, math.nan) for atom, ppm in fixed.items() if atom not in known]
-    return sorted([*shifts, *further], key=lambda shift: _order(atom_of(shift)))
+    return sorted([*shifts, *further], key=lambda shift: shift.residue)
 
 
 def _without_resolved_pairs(shifts: dict[Atoms, list[float]]) -> dict[Atoms, list[float]]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.host import scripted
+from tests.host import scripted, scripted_side_chains
 from tests.host.projects import with_files
 from tests.host.scripted import A2, AMIDES, last_job
 from tests.write.readers import star_frames
@@ -53,7 +53,7 @@ def test_lians_labels_in_a_spectrum_that_is_not_used_stay_out(host, tmp_path):
     )
     assert [atom for atom in exported(host, tmp_path / "a.str") if "C" in atom] == ["6 CA"]
     assert [peaks.experiment for peaks in last_job(host).lists] == ["HSQC", "skip"]
-    assert "It leaves out LIAN's labels on 8 peaks in hnca" in host.text()
+    assert "It leaves out LIAN's labels on 7 peaks in hnca" in host.text()
 
 
 @pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
@@ -66,3 +66,16 @@ def test_a_file_that_the_user_agreed_to_replace_is_replaced_but_no_part_of_the_p
         before = path.read_bytes()
         host.export("NMR-STAR", path)
         assert (path.read_bytes(), f"{path.name} is a s" in host.text()) == (before, True)
+
+
+def test_an_accepted_atom_goes_in_though_no_assigned_peak_has_it(host, engine, tmp_path):
+    engine.answer(scripted_side_chains.result())
+    host.start_lian(scripted_side_chains.project()).run()
+    host.press("Side chains")
+    host.click_cell(8)
+    host.press("Accept")
+    accepted = {f"{number} {atom}" for number, atom, _ in host.saved_settings()["fixed_shifts"] if atom[0] != "M"}
+    for name in ("hbhaconh", "hcch"):
+        for _, serial in [place for place in host.peaks() if place[0] == name]:
+            host.delete_peak(name, serial)
+    assert accepted and accepted <= set(exported(host, tmp_path / "a.str"))

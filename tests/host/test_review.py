@@ -247,6 +247,8 @@ def test_a_time_out_is_a_warning_across_the_window(host, engine):
 @pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
 def test_every_export_format_is_written_and_its_warnings_are_shown(host, tmp_path):
     host.assign_peak("nhsqc", JUNK, [["A2", "N"], ["A2", "H"]])
+    for row in (2 * G3, 2 * G3 + 1):
+        host.assign_peak("hnca", row, [["A2", "N"], None, None])
     for title, name, sign in (
         ("NEF", "nef", "nef_chem"),
         ("TALOS-N", "talos", "VARS"),
