@@ -30,7 +30,7 @@ FLOORS = {
     "real": Floor(right=683, sure_right=657, most_wrong=2, most_sure_wrong=0),
     "field": Floor(right=1510, sure_right=1350, most_wrong=40, most_sure_wrong=2),
     "ipass": Floor(right=199, sure_right=148, most_wrong=15, most_sure_wrong=2),
-    "corpus": Floor(right=1232, sure_right=1223, most_wrong=10, most_sure_wrong=5),
+    "corpus": Floor(right=1403, sure_right=1378, most_wrong=12, most_sure_wrong=6),
     "published_ipass": Floor(right=170, sure_right=128, most_wrong=48, most_sure_wrong=2),
 }
 
