@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from lian_engine.maths import Floats
+from lian_engine.maths import Floats, Ints
 from lian_engine.model.side_chains import element_of, twin_of
 from lian_engine.side_chains.decisions import SAME_SHIFT
+from lian_engine.side_chains.expected import Expected
 from lian_engine.side_chains.readings import Readings
 from lian_engine.side_chains.start import Start
 from lian_engine.side_chains.trials import Trials
@@ -36,3 +37,14 @@ def as_decided(
     trials = Trials(*map(np.concatenate, zip(trials._replace(chance=chance), *more, strict=True)))
     kept = trials.chance > 0
     return Trials(trials.reading[kept], trials.shift[kept], trials.chance[kept], trials.gain[kept]), unseen
+
+
+def without_forbidden(expected: Expected, residue: Ints, shifts: Floats, start: Start) -> Floats:
+    """Its peaks can draw a shift that was found beside a forbidden one onto that. The reading then loses it."""
+    shifts = shifts.copy()
+    for k, decided in start.decided.items():
+        for atom, name in enumerate(expected.atoms):
+            for shift in decided.forbidden_for(expected.letter, name):
+                is_there = np.abs(shifts[:, atom] - shift) < SAME_SHIFT[element_of(name)]
+                shifts[(residue == k) & is_there, atom] = np.nan
+    return shifts

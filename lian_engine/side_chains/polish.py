@@ -11,6 +11,7 @@ from lian_engine.model.side_chains import element_of, twin_of
 from lian_engine.priors.side_chains import COINCIDE, aliphatic_prior
 from lian_engine.side_chains.evidence import Evidence
 from lian_engine.side_chains.expected import NO_ATOM, Expected
+from lian_engine.side_chains.known import without_forbidden
 from lian_engine.side_chains.peak_sets import closeness
 from lian_engine.side_chains.readings import NO_PEAK, Readings, gains
 from lian_engine.side_chains.start import ANCHOR_NOISE, Start
@@ -31,7 +32,8 @@ def polished(expected: Expected, residue: Ints, shifts: Floats, evidence: Eviden
     first = _with_peaks(expected, residue, _in_order(expected, shifts), evidence)
     means, precision = _means(first, evidence, given)
     is_kept = expected.is_amide | start.is_fixed[own]
-    readings = _with_peaks(expected, residue, _in_order(expected, np.where(is_kept, first.shifts, means)), evidence)
+    moved = _in_order(expected, np.where(is_kept, first.shifts, means))
+    readings = _with_peaks(expected, residue, without_forbidden(expected, residue, moved, start), evidence)
     readings.prior[:] = _prior(readings, precision, start, own)
     return readings.take(readings.distinct(readings.prior))
 
