@@ -45,11 +45,9 @@ def test_lists_of_one_sample_draw_no_warning_and_their_sure_labels_are_right():
     simulation = measure(LONGER, lost=0.15, junk=0.5, side_chain_amides=True, drift=0.004)
     result = assign(simulation.job)
     assert "match" not in said(result)
-    for index in range(len(simulation.job.lists)):
-        labels = peak_labels(simulation, result, index)
-        sure = [is_right for confidence, is_right in labels if confidence >= SURE]
-        assert len(sure) > 0.75 * len(labels)
-        assert np.mean(sure) > 0.98
+    lists = [peak_labels(simulation, result, index) for index in range(len(simulation.job.lists))]
+    assert all(np.mean([confidence >= SURE for confidence, _ in labels]) > 0.75 for labels in lists)
+    assert np.mean([is_right for labels in lists for confidence, is_right in labels if confidence >= SURE]) > 0.99
 
 
 def test_a_peak_that_has_a_twin_in_its_strip_is_less_sure_than_its_amide():

@@ -24,7 +24,7 @@ def test_a_fixed_shift_is_kept_though_no_peak_shows_it():
 
 
 @pytest.mark.parametrize(
-    ("residue", "one", "other"), [(TYR, "HB2", "HB3"), (VAL, "CG1", "CG2"), (VAL, "MG1", "MG2"), (ASN, "HD21", "HD22")]
+    ("residue", "one", "other"), [(ASN, "HB2", "HB3"), (VAL, "CG1", "CG2"), (VAL, "MG1", "MG2"), (ASN, "HD21", "HD22")]
 )
 def test_the_user_s_name_for_one_of_two_twins_stands_and_the_other_gives_way(residue, one, other):
     assert found(residue, one) != found(residue, other)

@@ -9,8 +9,19 @@ from lian_engine import Options, assign
 from lian_engine.clock import OutOfTime
 from lian_engine.model.result import SURE
 from lian_engine.model.side_chains import twin_of
-from tests.engine.proteins import FOUR_LISTS, measure, said
-from tests.engine.side_chains import PROTEIN, USUAL, judged, measured, share_right, shifts_of, solved, sure_and_wrong
+from lian_engine.simulate import Settings, simulate
+from tests.engine.proteins import CB, FOUR_LISTS, measure, said
+from tests.engine.side_chains import (
+    NOISE,
+    PROTEIN,
+    USUAL,
+    judged,
+    measured,
+    share_right,
+    shifts_of,
+    solved,
+    sure_and_wrong,
+)
 
 HCCH = len(FOUR_LISTS) + USUAL.index("HCCH-TOCSY")
 
@@ -49,9 +60,12 @@ def test_each_experiment_gives_the_atoms_that_it_shows_in_any_axis_order(lists, 
 
 def test_two_like_side_chains_that_could_change_places_are_not_sure():
     """The two Ile have the same CB and CG1, through which alone a COSY reaches their ends."""
-    simulation, result = solved(("HBHA(CO)NH", "(H)CCH-COSY"), shuffle_axes=True, side_chain_amides=False)
-    one, other = (simulation.side_chains[PROTEIN.numbers.index(number)] for number in (15, 39))
-    assert (one["CB"], one["CG1"]) == pytest.approx((other["CB"], other["CG1"]), abs=0.15)
+    shifts, side_chains = measured().shifts.copy(), [dict(each) for each in measured().side_chains]
+    one, other = (PROTEIN.numbers.index(number) for number in (15, 39))
+    shifts[other, CB] = side_chains[other]["CB"] = side_chains[one]["CB"]
+    side_chains[other]["CG1"] = side_chains[one]["CG1"]
+    settings = Settings(experiments=(*FOUR_LISTS, "HBHA(CO)NH", "(H)CCH-COSY"), junk=0.05, noise=NOISE)
+    result = assign(simulate(PROTEIN, shifts, settings, 1, side_chains).job)
     assert shifts_of(result)[15, "CD1"].confidence < SURE <= shifts_of(result)[15, "HA"].confidence
 
 

@@ -160,7 +160,9 @@ def test_download_is_the_figure_or_else_the_zoomed_view_with_all_its_labels(any_
     download(any_page, downloads, "#zoom-download", "hsqc-zoomed.svg")
     any_page.browser.get((downloads / "hsqc-zoomed.svg").as_uri())
     assert sorted(any_page.texts(".labels text")) == labels_of(replace(result, residues=tuple(in_view)))
-    assert overlapping(any_page.boxes(".labels text")) == []
+    # Firefox pads a text's box in the window by a pixel on each side, but not its box in the drawing.
+    corners = "(({ x, y, width, height }) => [x, y, x + width, y + height])(node.getBBox())"
+    assert overlapping(any_page.each(".labels text", corners)) == []
 
 
 def test_contours_are_on_screen_and_in_a_zoomed_download(page, downloads, tmp_path):
