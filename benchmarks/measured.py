@@ -28,6 +28,12 @@ def field_cases(plan: Plan) -> list[Case]:
     return _finished(plan.shared / "data/field")
 
 
+def folders_with_more_lists(plan: Plan) -> list[Path]:
+    """Each protein once: data/whole repeats some of them."""
+    kinds = (plan.shared / "data" / kind for kind in ("field", "side_chains"))
+    return [path.parent for kind in kinds for path in sorted(kind.glob("*/more_peaks"))]
+
+
 def _finished(parent: Path) -> list[Case]:
     return [case for case in data_set_cases(parent) if not case.name.endswith(UNFINISHED)]
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks.cases import DEGRADED, Case, Outcome, Plan, read_data_set
 from benchmarks.figures import Benchmark, Figure, at_least, at_most, groups, percent, tallies, total
+from benchmarks.measured import folders_with_more_lists
 from benchmarks.side_chains import entries, simulated
 from lian_engine.simulate import Simulation
 
@@ -38,7 +39,7 @@ def _measured(folder: Path, has_protons: bool) -> Simulation:
 
 
 def cases(plan: Plan) -> Iterator[Case]:
-    for folder in filter(_proton_files, sorted(plan.shared.glob("data/*/*"))):
+    for folder in filter(_proton_files, folders_with_more_lists(plan)):
         for group, has_protons in (folder.name + WITHOUT, False), (folder.name, True):
             yield Case(f"real: {group}", partial(_measured, folder, has_protons), group, folder)
     for group, experiments in MIXES.items():

@@ -12,6 +12,7 @@ from benchmarks.bands import calibration_figures
 from benchmarks.cases import DEGRADED, Case, Outcome, Plan, read_data_set, seed_of
 from benchmarks.corpus import Entry, load_side_chains
 from benchmarks.figures import Benchmark, Figure, at_least, at_most, groups, percent, tally
+from benchmarks.measured import folders_with_more_lists
 from benchmarks.side_chain_scoring import Verdict, has_side_chains, is_counted
 from benchmarks.speed import medians
 from benchmarks.varied import varied_settings
@@ -33,7 +34,7 @@ TIMED_LENGTH = 170
 
 
 def measured_cases(plan: Plan) -> Iterator[Case]:
-    for folder in filter(has_side_chains, sorted(plan.shared.glob("data/*/*"))):
+    for folder in filter(has_side_chains, folders_with_more_lists(plan)):
         yield Case(folder.name, partial(read_data_set, folder, *sorted(folder.glob("more_peaks/*"))), folder=folder)
 
 
@@ -141,7 +142,6 @@ def measured_figures(outcomes: list[Outcome], _plan: Plan) -> Iterator[Figure]:
         yield at_least(f"right{how}", right, 4950)
         yield at_least(f"sure{how}", sure_right + sure_wrong, 3600)
         yield at_least(f"sure ones that are right{how}", percent(sure_right, sure_right + sure_wrong), 99, "%")
-    yield Figure("tools/score_side_chains.py takes HG2 and HG3, and HG12 and HG13, to be stereospecific.", "")
 
 
 def simulated_figures(outcomes: list[Outcome], _plan: Plan, target: float | None = None) -> Iterator[Figure]:
