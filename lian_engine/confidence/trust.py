@@ -27,7 +27,8 @@ DECOY_MARGIN, DECOY_SLOPE = 3.3, 1.6
 DECOYS, DECOY_DOUBT = 3, (1.5, 8.0)  # more than one is tried only while the advantage is in this range
 
 MIRROR_RESIDUES = 20  # with fewer placed, a reversed N or H axis cannot be told from chance
-MIRROR_LOSS = 0.1  # mirroring a true N or H axis costs each residue 0.5 or more, and a reversed one about 0 or less
+MIRROR_LOSS = 0.1  # mirroring a true N or H axis costs each residue 0.4 or more, and a reversed one about 0 or less
+MIRROR_STEPS = {N: 3.0, H: 0.25}  # ppm between the places where a mirrored axis is tried, as its centre is unknown
 NARROW_N = 15.0  # ppm: amides within this are so folded that their N says nothing of the axis
 MIRROR_FLOOR = 1e-4  # the least density of an amide, so that a few strays decide nothing
 
@@ -79,8 +80,11 @@ def against_decoys(
     return Diagnosis(trust, (WRONG_SEQUENCE,) if trust < DOUBTFUL_TRUST else ())
 
 
-def reversed_everywhere(priors: list[ResiduePrior], shifts: Floats, span_in_n: float) -> list[str]:
-    """Carbons alone place much of a protein. An axis that is reversed in every list then fits as well when mirrored."""
+def reversed_everywhere(priors: list[ResiduePrior], shifts: Floats, seen: Floats, span_in_n: float) -> list[str]:
+    """Carbons alone place much of a protein. An axis that is reversed in every list then fits as well when mirrored.
+
+    `seen` are the shifts before any N was unfolded. It is they that are mirrored, as a reversed Gly looks folded.
+    """
     is_placed = np.isfinite(shifts[:, N.column])
     if is_placed.sum() < MIRROR_RESIDUES:
         return []
@@ -88,11 +92,12 @@ def reversed_everywhere(priors: list[ResiduePrior], shifts: Floats, span_in_n: f
     def fit(shifts: Floats) -> float:
         return np.log(AssignedChain(priors, shifts).amide_density_given_carbons()[is_placed] + MIRROR_FLOOR).mean()
 
-    fits = {}
-    for atom in (H, N) if span_in_n > NARROW_N else (H,):
-        mirrored = shifts.copy()
-        mirrored[:, atom.column] = 2 * np.median(shifts[is_placed, atom.column]) - shifts[:, atom.column]
-        fits[atom] = fit(mirrored)
+    fits = dict.fromkeys((H, N) if span_in_n > NARROW_N else (H,), -np.inf)
+    for atom in fits:
+        mirrored, median = shifts.copy(), np.median(seen[is_placed, atom.column])
+        for new_median in (median, *(atom.typical + MIRROR_STEPS[atom] * np.arange(-2, 3))):
+            mirrored[:, atom.column] = new_median + median - seen[:, atom.column]
+            fits[atom] = max(fits[atom], fit(mirrored))
     atom = max(fits, key=fits.__getitem__)
     if fits[atom] < fit(shifts) - MIRROR_LOSS:
         return []

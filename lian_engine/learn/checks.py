@@ -18,7 +18,7 @@ from lian_engine.confidence.trust import (
     is_plainly_right,
     reversed_everywhere,
 )
-from lian_engine.group.groupings import from_both_amides
+from lian_engine.group.groupings import from_both_amides, path_shifts
 from lian_engine.learn.attempt import GLANCE, Attempt, attempt
 from lian_engine.learn.parameters import Parameters
 from lian_engine.model.atoms import N
@@ -36,9 +36,10 @@ LITTLE = 0.4  # with a smaller share of the amides sure, the user is told why
 
 def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> Diagnosis:
     path = last.grouped.groupings.along(last.beliefs.reliable_path)
-    shifts = last.chain(path).shifts
+    positions = last.grouped.roots.position
+    shifts, seen = last.chain(path).shifts, path_shifts(path, positions)
     faults = find_faults(peaks, known.offsets, known.picking, last.any_residue)
-    if faults := faults or reversed_everywhere(last.priors, shifts, np.ptp(last.grouped.roots.position[:, N.column])):
+    if faults := faults or reversed_everywhere(last.priors, shifts, seen, np.ptp(positions[:, N.column])):
         return Diagnosis(FAULT_TRUST, tuple(faults))
     spin_systems = max(int(last.grouped.is_spin_system(last.grouped.picks).sum()), 1)
     kept = last.fragments.share_kept_by(path.root)

@@ -49,9 +49,10 @@ def test_a_reversed_axis_in_one_list_is_named(index, axis):
     assert not sure(result)
 
 
-@pytest.mark.parametrize(("nucleus", "centre"), [("N", 119.0), ("H", 8.3)])
-def test_an_amide_axis_reversed_in_every_list_is_named(nucleus, centre):
-    job = measure(PROTEIN).job
+@pytest.mark.parametrize(("nucleus", "centre"), [("N", 114.0), ("N", 119.0), ("N", 125.0), ("H", 8.3)])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_an_amide_axis_reversed_in_every_list_is_named(nucleus, centre, seed):
+    job = measure(PROTEIN, seed=seed).job
     lists = [replace(item, positions=item.positions.copy()) for item in job.lists]
     for item in lists:
         column = np.abs(item.positions.mean(axis=0) - centre).argmin()
