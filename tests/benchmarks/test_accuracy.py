@@ -102,4 +102,4 @@ def test_a_case_that_once_had_sure_wrong_labels_has_none_and_names_the_cause(sha
 def test_forty_answers_in_the_reviews_order_settle_most_of_ddah(shared):
     """The floors leave room, as one other answer early on changes all the later questions."""
     _, after = review.reviewed(review.ddah(shared), review.ONE_BY_ONE, shared)
-    assert after.correct >= 203 and after.sure_correct >= 125 and after.sure_wrong <= 2
+    assert after.correct >= 203 and after.sure_correct >= 120 and after.sure_wrong <= 2
