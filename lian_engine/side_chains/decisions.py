@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lian_engine.errors import LianError
+from lian_engine.maths import Bools, Floats
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
 from lian_engine.model.protein import Atom, Protein
@@ -48,8 +49,8 @@ class Decided:
         return shifts
 
 
-def is_same(atom: str, one: float, other: float) -> bool:
-    return abs(one - other) < SAME_SHIFT[element_of(atom)]
+def is_same(atom: str, one: Floats | float, other: float) -> Bools:
+    return np.abs(one - other) < SAME_SHIFT[element_of(atom)]
 
 
 def _swapped(letter: str, atom: str, shifts: dict[str, Shift], fixed: dict[str, float]) -> dict[str, Shift]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lian_engine.maths import Floats, Ints
-from lian_engine.model.side_chains import element_of, twin_of
-from lian_engine.side_chains.decisions import SAME_SHIFT
+from lian_engine.model.side_chains import twin_of
+from lian_engine.side_chains.decisions import is_same
 from lian_engine.side_chains.expected import Expected
 from lian_engine.side_chains.readings import Readings
 from lian_engine.side_chains.start import Start
@@ -24,7 +24,7 @@ def as_decided(
     for residue, decided in start.decided.items():
         is_mine, rows = readings.residue[trials.reading] == residue, np.flatnonzero(readings.residue == residue)
         for shift in decided.forbidden_for(letter, name):
-            chance[is_mine & (np.abs(trials.shift - shift) < SAME_SHIFT[element_of(name)])] = 0
+            chance[is_mine & is_same(name, trials.shift, shift)] = 0
         fixed = sorted(decided.fixed_for(letter, name), reverse=True)
         if is_again or not fixed:
             continue
@@ -45,6 +45,5 @@ def without_forbidden(expected: Expected, residue: Ints, shifts: Floats, start: 
     for k, decided in start.decided.items():
         for atom, name in enumerate(expected.atoms):
             for shift in decided.forbidden_for(expected.letter, name):
-                is_there = np.abs(shifts[:, atom] - shift) < SAME_SHIFT[element_of(name)]
-                shifts[(residue == k) & is_there, atom] = np.nan
+                shifts[(residue == k) & is_same(name, shifts[:, atom], shift), atom] = np.nan
     return shifts

@@ -16,7 +16,7 @@ from lian_engine.model.result import Result, Shift
 from lian_engine.model.side_chains import nh2_group
 from lian_engine.priors.side_chains import nh2_prior
 from lian_engine.side_chains.calibration import calibrate_nh2
-from lian_engine.side_chains.decisions import SAME_SHIFT, Decided
+from lian_engine.side_chains.decisions import Decided, is_same
 from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.nh2_pairs import NO_PEAK, Pairs, find_pairs
 from lian_engine.side_chains.nh2_strips import strip_odds
@@ -109,7 +109,7 @@ def _as_decided(letter: str, shifts: Floats, decided: Decided) -> Floats:
     (nitrogen, proton, _), factor = nh2_prior(letter).atoms, np.ones(len(shifts))
     for atom, mine in (nitrogen, shifts[:, :1]), (proton, shifts[:, 1:]):
         for value in decided.fixed_for(letter, atom):
-            factor *= DECIDED * (np.abs(mine - value) < SAME_SHIFT[atom[0]]).any(axis=1)
+            factor *= DECIDED * is_same(atom, mine, value).any(axis=1)
         for value in decided.forbidden_for(letter, atom):
-            factor *= ~(np.abs(mine - value) < SAME_SHIFT[atom[0]]).any(axis=1)
+            factor *= ~is_same(atom, mine, value).any(axis=1)
     return factor
