@@ -64,7 +64,9 @@ def test_two_like_side_chains_that_could_change_places_are_not_sure():
     one, other = (PROTEIN.numbers.index(number) for number in (15, 39))
     shifts[other, CB] = side_chains[other]["CB"] = side_chains[one]["CB"]
     side_chains[other]["CG1"] = side_chains[one]["CG1"]
-    settings = Settings(experiments=(*FOUR_LISTS, "HBHA(CO)NH", "(H)CCH-COSY"), junk=0.05, noise=NOISE)
+    settings = Settings(
+        experiments=(*FOUR_LISTS, "HBHA(CO)NH", "(H)CCH-COSY"), junk=0.05, noise=NOISE, shuffle_axes=True
+    )
     result = assign(simulate(PROTEIN, shifts, settings, 1, side_chains).job)
     assert shifts_of(result)[15, "CD1"].confidence < SURE <= shifts_of(result)[15, "HA"].confidence
 
