@@ -8,10 +8,10 @@ import numpy as np
 
 from benchmarks.cases import DEGRADED, Case, Outcome, Plan, read_data_set, simulate_entry, with_job
 from benchmarks.figures import Benchmark, Figure, at_least, at_most, groups, total
+from lian_engine.identify.identification import identify_lists
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Protein
-from lian_engine.register.identify import identify_lists
 from lian_engine.simulate import Simulation
 
 Make = Callable[[], Simulation]

@@ -13,10 +13,10 @@ from lian_engine.cli import inputs
 from lian_engine.cli.console import Console
 from lian_engine.cli.summary import notice_lines, summary
 from lian_engine.clock import counted_from
+from lian_engine.identify.identification import SKIP
 from lian_engine.model.job import Job
 from lian_engine.read import read_job, read_spectra
 from lian_engine.read.overrides import settings_by_list
-from lian_engine.register.identify import SKIP
 from lian_engine.register.limits import check_early
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, write_lists, write_results
 from lian_engine.write.export import check_confidence

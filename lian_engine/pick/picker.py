@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lian_engine.errors import Notice
+from lian_engine.identify.by_shifts import find_axes, stated_axes
+from lian_engine.identify.identification import SKIP
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.peaks import RELIABLE, PeakList
 from lian_engine.model.picks import is_to_be_picked
@@ -17,8 +19,6 @@ from lian_engine.pick.satellites import is_satellite, lies_as_a_satellite
 from lian_engine.pick.search import Maxima, search_spectra
 from lian_engine.progress import Progress
 from lian_engine.register.cleaning import heights_of
-from lian_engine.register.identify import SKIP
-from lian_engine.register.identify.axes import find_axes, stated_axes
 from lian_engine.spectra import spectrum_of
 
 CLEAR = 0.3  # a maximum this reliable by itself shows an amide

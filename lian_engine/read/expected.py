@@ -5,6 +5,7 @@ from pathlib import Path
 from statistics import median
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.identify.by_shifts import find_axes
 from lian_engine.model.atoms import BACKBONE, AtomName
 from lian_engine.model.knowledge import ExpectedShifts
 from lian_engine.model.limits import check_peaks
@@ -16,7 +17,6 @@ from lian_engine.read.labels import has_residue, parse_labels, with_noted_labels
 from lian_engine.read.limits import MAX_RESIDUES_READ
 from lian_engine.read.opened import Opened, open_file
 from lian_engine.read.text import name_of
-from lian_engine.register.identify.axes import find_axes
 
 
 def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> ExpectedShifts:

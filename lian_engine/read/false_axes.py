@@ -6,10 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from lian_engine.errors import Notice
+from lian_engine.identify.by_name import axes_named
+from lian_engine.identify.by_shifts import find_axes, has_root, has_strips
 from lian_engine.read.contents import Spectrum
 from lian_engine.read.peak_columns import PeakColumns
-from lian_engine.register.identify.axes import find_axes, has_root, has_strips
-from lian_engine.register.identify.names import axes_named
 
 Item = TypeVar("Item")
 _FEWEST_PEAKS = 3

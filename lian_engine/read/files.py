@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.identify.by_name import experiments_named
 from lian_engine.model.limits import check_peaks, check_residues
 from lian_engine.read.contents import Contents, Spectrum
 from lian_engine.read.folders import files_in, holds_results
@@ -14,7 +15,6 @@ from lian_engine.read.left_out import some_of
 from lian_engine.read.opened import Opened, open_file, real_path
 from lian_engine.read.processed import unpicked
 from lian_engine.read.text import UnknownFile, Unreadable, name_of, printable
-from lian_engine.register.identify.names import experiments_named
 from lian_engine.spectra.faults import Unsuitable
 from lian_engine.spectra.formats import is_spectrum, one_file_each
 

@@ -6,6 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from lian_engine.errors import Notice
+from lian_engine.identify.by_name import HSQCS, UNUSABLE, are_alike, experiments_meant, experiments_named
+from lian_engine.identify.by_shifts import find_axes, fitting_experiments, homonyms, is_aromatic
+from lian_engine.identify.identification import SKIP
 from lian_engine.maths import Floats
 from lian_engine.model.peaks import PeakList, SpectrumFile
 from lian_engine.model.protein import Label, Protein
@@ -17,11 +20,6 @@ from lian_engine.read.overrides import settings_by_list
 from lian_engine.read.pick_marks import read_pick_marks
 from lian_engine.read.processed import typical_peak
 from lian_engine.read.text import printable
-from lian_engine.register.identify import SKIP
-from lian_engine.register.identify.aromatic import is_aromatic
-from lian_engine.register.identify.axes import find_axes
-from lian_engine.register.identify.carbons import fitting_experiments, homonyms
-from lian_engine.register.identify.names import HSQCS, UNUSABLE, are_alike, experiments_meant, experiments_named
 
 
 def make_lists(

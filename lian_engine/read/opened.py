@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.identify.by_name import experiments_named
 from lian_engine.model.limits import check_peaks
 from lian_engine.read.contents import Contents
 from lian_engine.read.formats import format_of, workbook
@@ -23,7 +24,6 @@ from lian_engine.read.text import (
     read_text,
     text_of,
 )
-from lian_engine.register.identify.names import experiments_named
 
 
 class Opened(NamedTuple):

@@ -11,6 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.identify.by_name import experiments_named
+from lian_engine.identify.by_shifts import find_axes
+from lian_engine.identify.identification import SKIP
 from lian_engine.maths import Floats
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.read.contents import Processed, Spectrum
@@ -19,9 +22,6 @@ from lian_engine.read.left_out import some_of
 from lian_engine.read.naming import folder_name, named_apart
 from lian_engine.read.overrides import ALL, settings_by_list
 from lian_engine.read.processed import folding_widths, typical_peak
-from lian_engine.register.identify import SKIP
-from lian_engine.register.identify.axes import find_axes
-from lian_engine.register.identify.names import experiments_named
 from lian_engine.spectra import Axis
 from lian_engine.spectra.bruker_folders import is_data
 

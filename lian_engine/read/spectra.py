@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from lian_engine.errors import LianError
+from lian_engine.identify.identification import SKIP
 from lian_engine.model.peaks import PeakList
 from lian_engine.read.contents import Spectrum
 from lian_engine.read.files import Files, identity, paths_of
@@ -13,7 +14,6 @@ from lian_engine.read.lists import list_to_pick
 from lian_engine.read.naming import named_apart
 from lian_engine.read.processed import unpicked
 from lian_engine.read.text import printable
-from lian_engine.register.identify import SKIP
 from lian_engine.spectra.faults import Unsuitable
 from lian_engine.spectra.formats import is_spectrum, one_file_each
 

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from lian_engine.identify.by_shifts import amides_of
+from lian_engine.identify.identification import identify_lists
 from lian_engine.model.atoms import SCATTER
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job
 from lian_engine.model.limits import MAX_AMIDES, check_amides, check_peaks, check_residues
 from lian_engine.model.peaks import PeakList
-from lian_engine.register.identify import identify_lists
-from lian_engine.register.identify.axes import amides_of
 
 PATCH = 2 * SCATTER.amide
 """About the patch of the amide plane that one amide's peaks cover."""

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.identify.by_shifts import columns_of
+from lian_engine.identify.identification import identify_lists
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.atoms import AMIDE_COLUMNS, CARBONS, ROLES, Ppm
 from lian_engine.model.experiments import EXPERIMENTS, ROOT, ExpectedPeak, Experiment
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
 from lian_engine.register.cleaning import blurs, grid_step, heights_of, is_possible, is_repeated, is_shadowed
-from lian_engine.register.identify import identify_lists
-from lian_engine.register.identify.axes import columns_of
 from lian_engine.register.limits import check_crowding, check_job
 from lian_engine.register.noise import START_NOISE, least_noise
 from lian_engine.register.sources import NOT_GIVEN, Origin, Source, slots_of

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lian_engine.identify.by_shifts import find_axes
 from lian_engine.maths import Floats
 from lian_engine.model.peaks import PeakList
-from lian_engine.register.identify.axes import find_axes
 from lian_engine.spectra.data import Axis, Points, Spectrum
 
 NUCLEI = {"H": ("1H", 1.0), "C": ("13C", 0.251450), "N": ("15N", 0.101329)}  # and their frequencies, against 1H

@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import fmean, median_low, mode, stdev
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.identify.by_shifts import element_named, find_axes
 from lian_engine.model.atom_names import known_atoms
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
@@ -13,7 +14,6 @@ from lian_engine.model.protein import Atom, Label
 from lian_engine.model.result import Shift
 from lian_engine.model.side_chains import element_of
 from lian_engine.read.labels import unsure_labels
-from lian_engine.register.identify.axes import element_named, find_axes
 from lian_engine.version import VERSION
 from lian_engine.write.export import Export, Spectrum, atom_of, exported_labels, stereo_remarks
 from lian_engine.write.label_lists import sort_lists

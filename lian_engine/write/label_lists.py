@@ -7,12 +7,12 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.identify.identification import identify_lists
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Protein
 from lian_engine.model.side_chains import element_of
 from lian_engine.read.left_out import some_of
-from lian_engine.register.identify import identify_lists
 from lian_engine.write.label_shifts import distances, mean_distance, median_shifts
 from lian_engine.write.text import count
 

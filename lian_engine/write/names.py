@@ -5,9 +5,9 @@ import sys
 import unicodedata
 from collections.abc import Iterable
 
+from lian_engine.identify.by_name import experiments_named
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
-from lian_engine.register.identify.names import experiments_named
 from lian_engine.write.text import ascii_line
 
 _SUFFIX = re.compile(r"\.(list|txt|tab|tsv|csv|peaks|pks|xpk2?|xez|xml|xlsx|text|save|ucsf|ft[1-4]?)$", re.IGNORECASE)

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import permutations
 
+from lian_engine.identify.by_shifts import columns_of, strip_count
 from lian_engine.model.atom_names import are_bonded
 from lian_engine.model.atoms import CA, HA, AtomName, H, Role
 from lian_engine.model.experiments import EXPERIMENTS, Experiment
-from lian_engine.register.identify.axes import columns_of, strip_count
 from lian_engine.write.export import Spectrum
 
 _HEAVY, _PROTON = 0, 1

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 ENGINE = Path(__file__).resolve().parents[2] / "lian_engine"
-ORDER = ["maths", "model", "priors", "register", "group", "graph", "costs", "solve", "confidence", "learn", "result"]
-ORDER += ["side_chains"]
+ORDER = ["maths", "model", "identify", "priors", "register", "group", "graph", "costs", "solve", "confidence", "learn"]
+ORDER += ["result", "side_chains"]
 FOR_ALL = {"clock", "cores", "errors", "memory", "progress", "remember"}
 
 

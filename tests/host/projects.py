@@ -5,7 +5,7 @@ import struct
 import numpy as np
 
 from lian_engine import simulate
-from lian_engine.register.identify import identify_lists
+from lian_engine.identify.identification import identify_lists
 from tests.host.stand_in import files
 
 NUCLEI = {"N": "15N", "H": "1H", "C": "13C", "h": "1H", "n": "15N"}

@@ -5,8 +5,8 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from lian_engine.identify import by_shifts
 from lian_engine.model.experiments import EXPERIMENTS
-from lian_engine.register.identify import carbons
 from lian_sparky import experiments
 from lian_sparky.axes import stand_ins
 
@@ -131,9 +131,9 @@ def test_the_experiment_is_guessed_from_the_name_and_the_shifts(name, third, exp
 
 
 def test_a_list_of_cb_alone_is_told_as_the_engine_tells_it():
-    assert carbons.LOW_CB.high == experiments.LOW_CB_BELOW
+    assert by_shifts.LOW_CB.high == experiments.LOW_CB_BELOW
     for name in ("ENOUGH_PEAKS", "MANY_LOW", "HARDLY_ANY_CA"):
-        assert getattr(experiments, name) == getattr(carbons, name)
+        assert getattr(experiments, name) == getattr(by_shifts, name)
     positions = [(shift, 120, 8) for shift in [35.5, 40, 42] * 10]
     assert experiments.guess(["hncacb"], ["13C", "15N", "1H"], positions) == "HN(CA)CB"
 

@@ -11,9 +11,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from lian_engine.errors import LianError
+from lian_engine.identify.identification import identify_lists
 from lian_engine.model.stored import as_json
 from lian_engine.read import read_job
-from lian_engine.register.identify import identify_lists
 
 ROUNDS = int(os.environ.get("LIAN_FUZZ_ROUNDS", "15"))
 PIECES = [

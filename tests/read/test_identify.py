@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from lian_engine.errors import LianError
+from lian_engine.identify.by_name import experiments_named
+from lian_engine.identify.identification import identify_lists
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
-from lian_engine.register.identify import identify_lists
-from lian_engine.register.identify.names import experiments_named
 
 
 def identify(name, positions, **fields):

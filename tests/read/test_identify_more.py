@@ -8,11 +8,11 @@ import pytest
 
 from lian_engine import assign
 from lian_engine.errors import LianError
+from lian_engine.identify.identification import identify_lists
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
 from lian_engine.read.overrides import apply_overrides
-from lian_engine.register.identify import identify_lists
 from lian_engine.simulate import Settings, simulate
 from tests.read.test_identify import identify
 from tests.simulate.test_peak_lists import PROTEIN, SHIFTS

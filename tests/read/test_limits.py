@@ -9,9 +9,9 @@ import zipfile
 import pytest
 
 from lian_engine.errors import LianError
+from lian_engine.identify.identification import identify_lists
 from lian_engine.model.limits import MAX_AMIDES, MAX_PEAKS, MAX_RESIDUES
 from lian_engine.read import read_job
-from lian_engine.register.identify import identify_lists
 
 NEF_TAGS = "loop_\n_nef_peak.index\n_nef_peak.peak_id\n_nef_peak.position_1\n_nef_peak.position_2\n"
 FORMS = {

@@ -4,9 +4,9 @@ import numpy as np
 import openpyxl
 import pytest
 
+from lian_engine.identify.identification import identify_lists
 from lian_engine.model.protein import THREE_LETTER, Atom
 from lian_engine.read import read_job
-from lian_engine.register.identify import identify_lists
 
 HEIGHTS = [1834520, 612004, 402118]
 LISTS = {

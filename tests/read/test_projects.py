@@ -5,9 +5,9 @@ import struct
 import pytest
 
 from lian_engine.errors import LianError
+from lian_engine.identify.identification import identify_lists
 from lian_engine.model.protein import Atom
 from lian_engine.read import read_job
-from lian_engine.register.identify import identify_lists
 
 PROJECT = """\
 <sparky project file>

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from lian_engine.errors import LianError
+from lian_engine.identify.identification import identify_lists
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.read import read_job
-from lian_engine.register.identify import identify_lists
 
 SEC5 = [
     ("HSQC", "HN", 108),

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from lian_engine.identify.identification import identify_lists
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.protein import Protein
 from lian_engine.read import read_job
-from lian_engine.register.identify import identify_lists
 from lian_engine.simulate import Settings, example, simulate, write_data_set
 from lian_engine.simulate.shifts import sample_shifts
 from tests.engine.proteins import TABLE

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lian_engine.errors import Notice
+from lian_engine.identify.by_name import axes_named, experiments_named
 from lian_engine.model.experiments import EXPERIMENTS, ROOT
 from lian_engine.read.contents import MAX_PPM, Contents, Format
 from lian_engine.read.formats.four_axes import are_four_axes
@@ -29,7 +30,6 @@ from lian_engine.read.table import (
     to_numbers,
 )
 from lian_engine.read.text import HEAD_LINES, TextFile
-from lian_engine.register.identify.names import axes_named, experiments_named
 
 MAX_TITLE_LINES = 5
 _MOST_LEADING = 3

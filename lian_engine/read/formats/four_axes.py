@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from lian_engine.identify.by_name import axes_named, experiments_named
+from lian_engine.identify.by_shifts import find_axes, fitting_experiments, share_in
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import CA, C
 from lian_engine.model.experiments import EXPERIMENTS
-from lian_engine.register.identify.axes import find_axes, share_in
-from lian_engine.register.identify.carbons import fitting_experiments
-from lian_engine.register.identify.names import axes_named, experiments_named
 
 NEARLY_ALL = 0.9
 """Of a column must lie where CA can, or where carbonyls can. The rest may be junk."""

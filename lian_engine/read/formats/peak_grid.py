@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lian_engine.errors import Notice
+from lian_engine.identify.by_name import experiments_named
 from lian_engine.maths import Floats
 from lian_engine.read.contents import MAX_PPM, Contents, Spectrum
 from lian_engine.read.left_out import columns_not_used, on_lines, rows_not_read
 from lian_engine.read.peak_columns import make_peaks
 from lian_engine.read.table import Line, is_error, is_height, is_missing, sample_of, to_heights, to_numbers
 from lian_engine.read.text import TextFile, quote
-from lian_engine.register.identify.names import experiments_named
 
 
 @dataclass(frozen=True, eq=False)

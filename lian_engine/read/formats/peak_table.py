@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from lian_engine.identify.by_name import axes_named
+from lian_engine.identify.by_shifts import find_axes, has_root
 from lian_engine.read.contents import MAX_PPM, Contents, Format
 from lian_engine.read.formats import peak_headings
 from lian_engine.read.formats.delimited_cells import delimited_columns
@@ -17,8 +19,6 @@ from lian_engine.read.limits import count_peaks_by_line
 from lian_engine.read.names import residue_letter
 from lian_engine.read.table import Line, is_decimal, sample_of, split_cells, to_integer, to_numbers
 from lian_engine.read.text import HEAD_LINES, TextFile
-from lian_engine.register.identify.axes import find_axes, has_root
-from lian_engine.register.identify.names import axes_named
 
 
 def _is_peak_table(file: TextFile) -> bool:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from lian_engine.errors import LianError
+from lian_engine.identify.by_name import axes_named
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.read.contents import AtomShift, Contents, Format, ShiftTable
 from lian_engine.read.formats.peak_headings import height_columns
@@ -15,7 +16,6 @@ from lian_engine.read.left_out import rows_left_out
 from lian_engine.read.names import atom_name, parse_residue, residue_letter
 from lian_engine.read.table import is_missing, shift_in, split_cells, to_integer
 from lian_engine.read.text import TextFile, quote
-from lian_engine.register.identify.names import axes_named
 
 _RESIDUES = ("residue_?n(?:umber|o|r)|res_?(?:id|num|no)|seq_?id|sequence_code|num", "group|residue|res")
 _TYPES = ("type|res(?:idue)?_?(?:name|type)|comp_id|aa", "residue", "res")

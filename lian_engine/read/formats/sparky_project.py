@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.identify.identification import SKIP
 from lian_engine.read.contents import MAX_PPM, AtomShift, Chain, Contents, Format, Peak, ShiftTable, Spectrum
 from lian_engine.read.formats.letters import read_letters
 from lian_engine.read.formats.sequence import THREE_LETTER_NAMES
@@ -17,7 +18,6 @@ from lian_engine.read.formats.sparky_spectrum import with_ucsf
 from lian_engine.read.names import parse_residue
 from lian_engine.read.table import shift_in, to_integer, to_number
 from lian_engine.read.text import TextFile, printable, quote, read_text
-from lian_engine.register.identify import SKIP
 
 Lines = list[tuple[int, str]]
 Record = dict[str, tuple[int, str]]
