@@ -10,7 +10,7 @@ from benchmarks.cases import Case, Plan, seed_of, simulate_entry
 from benchmarks.corpus import Entry
 from benchmarks.figures import Benchmark, tallies
 from lian_engine.simulate import Settings, Simulation, Window
-from lian_engine.simulate.shifts import sample_shifts
+from lian_engine.simulate.true_shifts import sample_shifts
 
 EVERYDAY = Settings(experiments=("HSQC", "HNCO", "HNCACB", "CBCA(CO)NH"), noise=(0.05, 0.005, 0.08), lost=0.1, junk=0.1)
 GAPS = replace(EVERYDAY, invisible=0.05, invisible_stretches=(4,))

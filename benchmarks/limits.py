@@ -15,7 +15,7 @@ from benchmarks.cases import DEGRADED
 from benchmarks.figures import Figure, table
 from lian_engine.model.protein import Protein
 from lian_engine.simulate import example, simulate, write_data_set
-from lian_engine.simulate.shifts import sample_shifts
+from lian_engine.simulate.true_shifts import sample_shifts
 
 SLACK = 2.0
 """In seconds: within this a refusal comes, and by no more than this a time limit is overrun."""

@@ -15,8 +15,7 @@ from lian_engine import PeakList, Protein, pick_peaks
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import near
 from lian_engine.model.atoms import MATCH, C, H, N
-from lian_engine.simulate.spectrum_files import write_spectra
-from lian_engine.simulate.time_domain import Recording
+from lian_engine.simulate.time_domain import Recording, write_spectra
 from lian_engine.spectra import open_spectrum
 
 REACH = (MATCH.n, MATCH.c, MATCH.h)

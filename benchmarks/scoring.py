@@ -20,8 +20,8 @@ from lian_engine.model.result import Result, Shift
 from lian_engine.pipeline import assign
 from lian_engine.read import read_spectra
 from lian_engine.simulate import Simulation
-from lian_engine.simulate.data_set import write_reference
-from lian_engine.simulate.spectrum_files import write_spectra
+from lian_engine.simulate.simulation import write_reference
+from lian_engine.simulate.time_domain import write_spectra
 
 COUNTS = ("correct", "wrong", "unverified", "sure_correct", "sure_wrong", "atoms_correct")
 SIDE_CHAIN_COUNTS = ("correct", "wrong", "sure_correct", "sure_wrong")

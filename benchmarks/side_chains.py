@@ -20,7 +20,7 @@ from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE
 from lian_engine.model.side_chains import atoms_of
 from lian_engine.simulate import Settings, Simulation, Window, simulate
-from lian_engine.simulate.settings import ALIPHATIC_LISTS
+from lian_engine.simulate.conditions import ALIPHATIC_LISTS
 
 FOUR_LISTS = ("HBHA(CO)NH", "H(CCO)NH", "C(CO)NH", "HCCH-TOCSY")
 WITH_FOUR_LISTS = replace(DEGRADED, experiments=DEGRADED.experiments + FOUR_LISTS, side_chain_amides=True)

@@ -13,7 +13,7 @@ from benchmarks.corpus import Entry
 from benchmarks.figures import Benchmark, Figure, tallies, tally
 from lian_engine.model.atoms import ROLES
 from lian_engine.simulate import Settings, Simulation, Window
-from lian_engine.simulate.settings import SEVEN_LISTS, Heights
+from lian_engine.simulate.conditions import SEVEN_LISTS, Heights
 
 SUITES = {
     SEVEN_LISTS: 2,

@@ -1,25 +1,50 @@
-"""A simulated job together with its answer."""
+"""A simulated job together with its answer: making it, the bundled example, and writing it as a user's files."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
-from lian_engine.errors import LianError
+from lian_engine.errors import LianError, Notice
 from lian_engine.maths import Floats
+from lian_engine.model.atoms import BACKBONE, N
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job
+from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
 from lian_engine.model.protein import Label, Protein
 from lian_engine.model.side_chains import GROUPS
-from lian_engine.simulate.folding import fold, windows_of
-from lian_engine.simulate.peaks import Origin
-from lian_engine.simulate.picking import pick_lists
-from lian_engine.simulate.sample import N, add_tag, add_tail, observed_shifts
-from lian_engine.simulate.settings import Settings
-from lian_engine.simulate.shifts import sample_side_chains
-from lian_engine.simulate.side_chains import SideChainShifts, observed_chains
-from lian_engine.simulate.sources import find_sources
-from lian_engine.simulate.tables import compile_table
+from lian_engine.simulate.conditions import Settings, fold, windows_of
+from lian_engine.simulate.nh_groups import find_nh_groups
+from lian_engine.simulate.picked_lists import compile_table, measure_lists
+from lian_engine.simulate.signals import Origin
+from lian_engine.simulate.true_shifts import (
+    SideChainShifts,
+    add_tag,
+    add_tail,
+    observed_chains,
+    observed_shifts,
+    sample_shifts,
+    sample_side_chains,
+)
+
+EXAMPLE_PROTEIN = Protein(
+    "MSEKITVYFNGKDLEVPADATVRQLKEMIASKHGWSPENQRLTFDGRILNDSEKTLAELGVQDGSYIHLVAK", name="simulated_example"
+)
+"""No such protein exists: its sequence is invented, and its shifts are drawn at random."""
+EXAMPLE_SETTINGS = Settings(
+    experiments=("HSQC", "HNCO", "HN(CA)CO", "HNCACB", "CBCA(CO)NH"),
+    noise=(0.04, 0.004, 0.06),
+    weak_peaks_scatter=True,
+    invisible_stretches=(2,),
+    side_chain_amides=True,
+    tryptophan_ne1=True,
+    merge=True,
+    lost=0.12,
+    junk=0.1,
+    offsets=(0.04, 0.005, 0.05),
+)
+EXAMPLE_SEED = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +84,9 @@ class Simulation:
     def peak_nitrogens(self) -> Floats:
         """Where each residue's N appears in the first list, which is not its shift if it is folded."""
         if self.settings is None or self.settings.table:
-            return self.shifts[:, N]
+            return self.shifts[:, N.column]
         window = windows_of(EXPERIMENTS[self.settings.experiments[0]], self.settings)[0]
-        return np.array([fold(shift, window) for shift in self.shifts[:, N]])
+        return np.array([fold(shift, window) for shift in self.shifts[:, N.column]])
 
 
 def simulate(
@@ -84,14 +109,14 @@ def simulate(
     side_chains = _of_construct(construct.sequence, shifts, side_chains, settings, seed)
     shifts = observed_shifts(construct.sequence, shifts, settings, rng)
     chains = observed_chains(construct, shifts, side_chains, settings.referencing) if side_chains else []
-    sources = find_sources(construct, shifts, chains, settings, rng)
+    nh_groups = find_nh_groups(construct, shifts, chains, settings, rng)
     told = replace(construct, sequence=construct.sequence[:length]) if settings.tag_told else protein
     rows = slice(length - len(told.sequence), length)
     truth, true_chains = _within_reach(shifts)[rows], tuple(chain.shifts for chain in chains[rows])
     if settings.table:
-        table, origins = compile_table(sources, settings, rng)
+        table, origins = compile_table(nh_groups, settings, rng)
         return Simulation(Job(told, spin_systems=table), truth, (origins,), settings, true_chains)
-    lists, list_origins, signals = zip(*pick_lists(sources, chains, settings, rng, seed), strict=True)
+    lists, list_origins, signals = zip(*measure_lists(nh_groups, chains, settings, rng, seed), strict=True)
     return Simulation(Job(told, lists), truth, list_origins, settings, true_chains, signals)
 
 
@@ -112,5 +137,77 @@ def _of_construct(
 
 def _within_reach(shifts: Floats) -> Floats:
     """A carbon is seen only from its own amide or from the next one."""
-    has_amide = np.isfinite(shifts[:, N])
+    has_amide = np.isfinite(shifts[:, N.column])
     return np.where((has_amide | np.append(has_amide[1:], False))[:, None], shifts, np.nan)
+
+
+def example() -> Simulation:
+    """Five lists of a made-up protein, with missing peaks, junk, side-chain peaks and two invisible residues."""
+    simulation = simulate(
+        EXAMPLE_PROTEIN,
+        sample_shifts(EXAMPLE_PROTEIN.sequence, np.random.default_rng(EXAMPLE_SEED)),
+        EXAMPLE_SETTINGS,
+        EXAMPLE_SEED,
+    )
+    notice = Notice("info", "This example is simulated: the protein and its peaks are made up.")
+    return replace(simulation, job=replace(simulation.job, notices=(notice,)))
+
+
+def write_data_set(simulation: Simulation, folder: str | Path) -> None:
+    """Write sequence.fasta, peaks/<EXPERIMENT>.list or spin_systems.tsv, and the true shifts as reference.tsv.
+
+    The side chains' true shifts, if there are any, are in reference_all_atoms.tsv, as far as the peaks show them.
+    """
+    folder, job = Path(folder), simulation.job
+    header = f">{job.protein.name or 'simulated'} first_residue={job.protein.first_residue}"
+    _write(folder / "sequence.fasta", [header, job.protein.sequence])
+    for peak_list in job.lists:
+        _write(folder / "peaks" / f"{Path(peak_list.name).stem}.list", _sparky_lines(peak_list))
+    if job.spin_systems is not None:
+        _write(folder / "spin_systems.tsv", _table_lines(job.spin_systems))
+    write_reference(job.protein, simulation.shifts, folder / "reference.tsv")
+    if simulation.side_chains:
+        _write(folder / "reference_all_atoms.tsv", _side_chain_lines(simulation))
+
+
+def write_reference(protein: Protein, shifts: Floats, path: Path) -> None:
+    rows = [
+        f"{protein.numbers[index]}\t{protein.sequence[index]}\t{BACKBONE[atom]}\t{shifts[index, atom]:.3f}"
+        for index, atom in np.argwhere(np.isfinite(shifts))
+    ]
+    _write(path, ["residue\ttype\tatom\tshift", *rows])
+
+
+def _side_chain_lines(simulation: Simulation) -> list[str]:
+    protein, shown = simulation.job.protein, simulation.shown
+    rows = [
+        f"{number}\t{letter}\t{atom}\t{shift:.3f}"
+        for number, letter, shifts in zip(protein.numbers, protein.sequence, simulation.side_chains, strict=True)
+        for atom, shift in shifts.items()
+        if (number, atom) in shown
+    ]
+    return ["residue\ttype\tatom\tshift", *rows]
+
+
+def _sparky_lines(peak_list: PeakList) -> list[str]:
+    axes = range(1, peak_list.positions.shape[1] + 1)
+    headings = ["Assignment", *(f"w{axis}" for axis in axes)]
+    rows = [["-".join("?" for _ in axes), *(f"{shift:.3f}" for shift in peak)] for peak in peak_list.positions]
+    if peak_list.heights is not None:
+        headings.append("Data Height")
+        rows = [[*row, f"{height:.10g}"] for row, height in zip(rows, peak_list.heights, strict=True)]
+    return [" ".join(cell.rjust(12) for cell in row) for row in (headings, [], *rows)]
+
+
+def _table_lines(table: SpinSystems) -> list[str]:
+    used = np.isfinite(table.shifts).any(axis=0)
+    rows = [
+        [name, *("" if np.isnan(shift) else f"{shift:.3f}" for shift in shifts[used])]
+        for name, shifts in zip(table.ids, table.shifts, strict=True)
+    ]
+    return ["\t".join(row) for row in (["id", *np.array(SPIN_SYSTEM_COLUMNS)[used]], *rows)]
+
+
+def _write(path: Path, lines: Iterable[str]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")

@@ -1,10 +1,12 @@
-"""A spectrum from a peak list, by way of the time domain, so that it has the faults of a measured one.
+"""Spectra from peak lists, by way of the time domain, so that they have the faults of measured ones.
 
 Each peak is a decaying signal that is cut short, so it folds and has truncation wiggles. The noise is added before
 the window, and so is correlated between neighbouring points. A gain that differs between increments gives t1 noise.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -13,12 +15,20 @@ from lian_engine.maths import Floats
 from lian_engine.model.peaks import PeakList
 from lian_engine.spectra.data import Axis, Points, Spectrum
 
-NUCLEI = {"H": ("1H", 1.0), "C": ("13C", 0.251450), "N": ("15N", 0.101329)}  # and their frequencies, against 1H
-WATER, WATER_HERTZ, WATER_PHASE = 4.7, 30.0, 0.15  # its shift, its width, and how far it is out of phase, in radians
-AMIDE_WINDOW, PROTON_WINDOW = (4.4, 11.4), (-1.0, 11.0)  # ppm that are kept of a direct axis
-MARGIN = 0.04  # of its peaks' span, that an indirect axis has to spare at either end
-STRAYS, STRAY_REACH = 0.03, 0.3  # a share of the peaks at either end folds, if it lies so far beyond the others' span
-HEIGHT_SPREAD, WIDTH_SPREAD = 0.6, 0.25  # of their logarithms, where the list has no heights, and between peaks
+NUCLEI = {"H": ("1H", 1.0), "C": ("13C", 0.251450), "N": ("15N", 0.101329)}
+"""Each nucleus's name, and its frequency relative to the proton's."""
+WATER, WATER_HERTZ, WATER_PHASE = 4.7, 30.0, 0.15
+"""The water's shift in ppm, its line width, and how far it is out of phase, in radians."""
+AMIDE_WINDOW, PROTON_WINDOW = (4.4, 11.4), (-1.0, 11.0)
+"""The ranges, in ppm, that are kept of a direct axis."""
+MARGIN = 0.04
+"""The share of its peaks' span that an indirect axis has to spare at either end."""
+OUTLIERS, OUTLIER_REACH = 0.03, 0.3
+"""The outermost share of the peaks at either end folds, if it lies this share of the others' span beyond them."""
+HEIGHT_SPREAD, WIDTH_SPREAD = 0.6, 0.25
+"""Standard deviations of the logarithms of the line widths, and of the heights where a list has none."""
+PLANE_GAIN, PLANE_FINENESS = 4.0, 3
+"""A 2D spectrum has so many times the signal, and so many times the increments, of the 3D ones."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,11 +39,11 @@ class Recording:
     """The median peak's height, in deviations of the noise."""
     megahertz: float = 600.0
     increments: tuple[int, int, int] = (240, 40, 64)
-    """Complex points."""
+    """The complex points that are recorded."""
     points: tuple[int, int, int] = (480, 96, 128)
-    """After zero filling."""
+    """The points after zero filling."""
     line_widths: tuple[float, float, float] = (20.0, 6.0, 25.0)
-    """In Hz, before the window."""
+    """The line widths in Hz, before the window."""
     window_power: float = 1.0
     window_end: float = 0.95
     """The window is a cosine bell to this power, which goes this share of the way to zero."""
@@ -49,8 +59,30 @@ class Recording:
     """The deviation of what is left of the water, in deviations of the noise."""
 
 
+def write_spectra(lists: Iterable[PeakList], folder: Path, recording: Recording, seed: int = 0) -> list[Path]:
+    """Write a UCSF file for each list, under the list's name. `recording` describes the 3D spectra."""
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = []
+    for number, peaks in enumerate(lists):
+        own = _for_a_plane(recording) if peaks.positions.shape[1] == 2 else recording
+        paths.append(folder / f"{Path(peaks.name).stem}.ucsf")
+        write_ucsf(simulate_spectrum(peaks, own, 100 * seed + number), paths[-1])
+    return paths
+
+
+def write_ucsf(spectrum: Spectrum, path: Path) -> None:
+    from nmrglue import sparky
+
+    described: dict[object, object] = {"ndim": len(spectrum.axes)}
+    for number, axis in enumerate(spectrum.axes):
+        centre, hertz = float(axis.ppm(axis.points / 2)), axis.step * axis.points * axis.megahertz
+        sizes = {"size": axis.points, "sw": hertz, "obs": axis.megahertz, "car": centre * axis.megahertz}
+        described[number] = {"label": axis.nucleus, **sizes}
+    sparky.write(str(path), sparky.create_dic(described), spectrum.read(spectrum.whole), overwrite=True)
+
+
 def simulate_spectrum(peaks: PeakList, recording: Recording, seed: int = 0) -> Spectrum:
-    """Its axes are in the list's order. Without a sweep width, an indirect axis just covers the list's peaks."""
+    """A spectrum with the list's axis order. Without a sweep width, an indirect axis just covers the list's peaks."""
     rng, letters = np.random.default_rng(seed), peaks.axes or find_axes(peaks.positions)
     direct = letters.index("H") if "H" in letters else letters.rindex("h")
     order = (*(axis for axis in range(len(letters)) if axis != direct), direct)
@@ -81,10 +113,18 @@ def simulate_spectrum(peaks: PeakList, recording: Recording, seed: int = 0) -> S
     return Spectrum.of(peaks.name, tuple(axes), np.ascontiguousarray(data)).in_order(tuple(np.argsort(order).tolist()))
 
 
+def _for_a_plane(recording: Recording) -> Recording:
+    def finer(sizes: tuple[int, int, int]) -> tuple[int, int, int]:
+        return sizes[0], PLANE_FINENESS * sizes[1], PLANE_FINENESS * sizes[2]
+
+    increments, points = finer(recording.increments), finer(recording.points)
+    return replace(recording, signal=PLANE_GAIN * recording.signal, increments=increments, points=points, sampled=1.0)
+
+
 def _axis(peaks: PeakList, column: int, letter: str, kind: int, recording: Recording) -> Axis:
     nucleus, ratio = NUCLEI[letter.upper()]
-    lowest, low, high, highest = np.quantile(peaks.positions[:, column], (0, STRAYS, 1 - STRAYS, 1))
-    low, high = max(lowest, low - STRAY_REACH * (high - low)), min(highest, high + STRAY_REACH * (high - low))
+    lowest, low, high, highest = np.quantile(peaks.positions[:, column], (0, OUTLIERS, 1 - OUTLIERS, 1))
+    low, high = max(lowest, low - OUTLIER_REACH * (high - low)), min(highest, high + OUTLIER_REACH * (high - low))
     if kind == 0:
         low, high = AMIDE_WINDOW if letter == "H" else PROTON_WINDOW
     given = peaks.sweep_widths[column] if peaks.sweep_widths and kind else None
@@ -125,7 +165,7 @@ def _summed(factors: list[Points]) -> Points:
 
 
 def _gains(recording: Recording, increments: list[int], rng: np.random.Generator) -> Points:
-    """For the real and the imaginary part of each increment."""
+    """The receiver's gain for the real and the imaginary part of each increment."""
     is_sampled = np.tile(rng.random(increments) < recording.sampled, [2] * len(increments))
     leak = recording.sampling_leak * (is_sampled / recording.sampled - 1)
     return (1 + leak + rng.normal(0, recording.t1_noise, is_sampled.shape)).astype(np.float32)

@@ -7,11 +7,12 @@ import numpy as np
 from lian_engine import Knowledge, Options, Placement, Protein, assign
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.result import SURE
-from lian_engine.simulate import Settings, made_up, simulate
-from lian_engine.simulate.shifts import sample_shifts
+from lian_engine.simulate import Settings, simulate
+from lian_engine.simulate.simulation import EXAMPLE_PROTEIN
+from lian_engine.simulate.true_shifts import sample_shifts
 
 PROTEIN = Protein("MSEKITVYFNGKDLEVPADATWRQLKGMIA", first_residue=11)
-LONGER = made_up.PROTEIN
+LONGER = EXAMPLE_PROTEIN
 FOUR_LISTS = ("HSQC", "HNCO", "HNCACB", "CBCA(CO)NH")
 TABLE = ("CA", "CB", "C", "CA-1", "CB-1", "C-1")
 N, H, CA, CB, C = range(5)

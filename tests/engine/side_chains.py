@@ -8,7 +8,7 @@ from benchmarks.side_chain_scoring import is_counted, simulated_truth, verdicts
 from lian_engine import Protein, assign
 from lian_engine.model.result import SURE
 from lian_engine.simulate import Settings, simulate
-from lian_engine.simulate.shifts import sample_side_chains
+from lian_engine.simulate.true_shifts import sample_side_chains
 from tests.engine.proteins import FOUR_LISTS, true_shifts
 
 PROTEIN = Protein("MSEKITVYFNGKDLEVPADATWRQLKGMIAEHSGVNTDQF", first_residue=11)

@@ -9,7 +9,7 @@ from lian_engine import Knowledge, Options, Protein, assign
 from lian_engine.model.protein import Atom
 from lian_engine.model.result import SURE
 from lian_engine.simulate import Window
-from lian_engine.simulate.shifts import sample_shifts
+from lian_engine.simulate.true_shifts import sample_shifts
 from tests.engine.proteins import (
     assert_solved,
     measure,

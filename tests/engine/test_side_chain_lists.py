@@ -7,7 +7,7 @@ import pytest
 
 from lian_engine import Options, Protein, assign
 from lian_engine.simulate import Window
-from lian_engine.simulate.settings import ALIPHATIC_LISTS
+from lian_engine.simulate.conditions import ALIPHATIC_LISTS
 from tests.engine.proteins import FOUR_LISTS, measure, said, with_list
 from tests.engine.side_chains import PROTEIN, USUAL, judged, measured, share_right, solved, sure_and_wrong
 

@@ -13,8 +13,7 @@ from lian_engine.model.side_chains import GROUPS, twin_of
 from lian_engine.model.stored import load_job, load_result
 from lian_engine.read import read_job
 from lian_engine.simulate import ALIPHATIC_LISTS, Window
-from lian_engine.simulate.spectrum_files import write_spectra
-from lian_engine.simulate.time_domain import Recording
+from lian_engine.simulate.time_domain import Recording, write_spectra
 from tests.engine.proteins import FOUR_LISTS, measure
 from tests.host.projects import example_project, project_of
 from tests.host.scripted import last_job

@@ -13,7 +13,7 @@ from lian_engine.model.picks import with_picks
 from lian_engine.model.result import SURE
 from lian_engine.model.stored import load_job, load_result
 from lian_engine.simulate import write_data_set
-from lian_engine.simulate.spectrum_files import write_spectra
+from lian_engine.simulate.time_domain import write_spectra
 from tests.engine.proteins import PROTEIN, H, N, measure, true_shifts
 from tests.pick.spectra import SMALL
 

@@ -12,8 +12,7 @@ from lian_engine.pick.picker import survey_spectra
 from lian_engine.pick.satellites import is_satellite
 from lian_engine.progress import unheard
 from lian_engine.read import read_spectra
-from lian_engine.simulate.spectrum_files import write_spectra
-from lian_engine.simulate.time_domain import simulate_spectrum
+from lian_engine.simulate.time_domain import simulate_spectrum, write_spectra
 from lian_engine.spectra import Spectrum
 from tests.pick.spectra import SMALL, distances, lost_and_false, picked, reliable_maxima, scattered, with_more
 

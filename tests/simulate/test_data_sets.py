@@ -6,7 +6,7 @@ from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.protein import Protein
 from lian_engine.read import read_job
 from lian_engine.simulate import Settings, example, simulate, write_data_set
-from lian_engine.simulate.shifts import sample_shifts
+from lian_engine.simulate.true_shifts import sample_shifts
 from tests.engine.proteins import TABLE
 
 PROTEIN = Protein("MKTAYDLSEVNRQFIW" * 20, first_residue=0)

@@ -6,7 +6,7 @@ import pytest
 
 from lian_engine.model.protein import Protein
 from lian_engine.simulate import Settings, Window, simulate
-from lian_engine.simulate.shifts import sample_shifts
+from lian_engine.simulate.true_shifts import sample_shifts
 
 PROTEIN = Protein("MAGKNPWRQCDLSTVEIFYH" * 4, first_residue=-2)
 SHIFTS = sample_shifts(PROTEIN.sequence, np.random.default_rng(0))

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from lian_engine.model.peaks import SpectrumFile
-from lian_engine.simulate.spectrum_files import write_ucsf
+from lian_engine.simulate.time_domain import write_ucsf
 from lian_engine.spectra.data import Axis, Spectrum
 from lian_engine.write import write_results
 from lian_engine.write.report.label_places import NO_LIMIT, LabelMap, Mark

@@ -11,7 +11,7 @@ from lian_engine.model.atoms import Range
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import SpectrumFile, SpinSystems
 from lian_engine.model.result import Candidate, PeakUse
-from lian_engine.simulate.spectrum_files import write_ucsf
+from lian_engine.simulate.time_domain import write_ucsf
 from lian_engine.spectra.data import Axis, Spectrum
 from lian_engine.write.report.strip_points import strip_points
 from lian_engine.write.report.strips import strips

@@ -1,9 +1,10 @@
-"""How a simulated sample behaves, and how its spectra are recorded and picked."""
+"""How a simulated sample behaves, how its spectra are recorded and picked, and where a narrow window folds a shift."""
 
 from dataclasses import dataclass
 from typing import Literal
 
-from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.atoms import C
+from lian_engine.model.experiments import EXPERIMENTS, Experiment
 
 ALIPHATIC_LISTS = tuple(name for name, experiment in EXPERIMENTS.items() if not experiment.has_amides)
 """The 13C-HSQC and the HCCH experiments. As a Window's `experiments`, it folds their carbons and no others."""
@@ -21,7 +22,7 @@ class Window:
     told: bool = True
     """The job carries the sweep width."""
     experiments: tuple[str, ...] = ()
-    """Those that it holds for. Empty means all of them for N, and all with aliphatic carbons for C."""
+    """The experiments that it holds for. Empty means all of them for N, and all with aliphatic carbons for C."""
     mirrored: bool = False
     """A shift outside it is reflected about the nearer edge instead, as in TPPI."""
     inverts: bool = False
@@ -34,7 +35,7 @@ class Settings:
 
     # What is measured
     experiments: tuple[str, ...] = SEVEN_LISTS
-    """Keys of EXPERIMENTS."""
+    """The experiments to record, as keys of EXPERIMENTS."""
     table: tuple[str, ...] = ()
     """Roles such as CA and CB-1. If there are any, the job is a table of spin systems with these columns."""
 
@@ -58,7 +59,7 @@ class Settings:
     """Asn and Gln show their NH2 pairs, with strips."""
     tryptophan_ne1: bool = False
     arginine_ne: bool = False
-    """Near 85 ppm, unless a window folds it among the amides."""
+    """Arg shows its NE near 85 ppm, unless a window folds it among the amides."""
     minor_forms: float = 0.0
     """Share of amides that show again, weakly and a little to one side, in runs of up to three."""
     unfolded_form: float = 0.0
@@ -69,9 +70,9 @@ class Settings:
     """The proton frequency, if the peaks are at their TROSY positions."""
     windows: tuple[Window, ...] = ()
     referencing: float = 0.0
-    """Added to every carbon, in ppm."""
+    """A referencing error that is added to every carbon, in ppm."""
     aliphatic_referencing: float = 0.0
-    """Added to the carbons of the ALIPHATIC_LISTS alone, in ppm, before they are folded."""
+    """A referencing error of the carbons of the ALIPHATIC_LISTS alone, in ppm, before they are folded."""
     offsets: tuple[float, float, float] = (0.0, 0.0, 0.0)
     """Standard deviations of N, H and C of the constant that each list after the first is off by, in ppm."""
     drift: float = 0.0
@@ -94,7 +95,7 @@ class Settings:
     """Share of the backbone's 3D peaks, the weakest, that fall under the picking threshold. A NOESY and each
     side-chain list lose this share of their own."""
     lost_from_each_list: bool = False
-    """Each list loses that share. Otherwise there is one threshold, and insensitive experiments lose the most."""
+    """Each list loses the share `lost`. Otherwise all have one threshold, and insensitive ones lose the most."""
     unpicked: float = 0.0
     """Share of the remaining 3D peaks that nobody picked, whatever their height."""
     own_only: tuple[str, ...] = ()
@@ -114,3 +115,35 @@ class Settings:
     """Share of the carbons that are left blank."""
     wrong_values: float = 0.0
     """Share of the carbons that are another row's, or are swapped between own and preceding."""
+
+
+def carbonyl_axes(experiment: Experiment) -> list[bool]:
+    """For each axis of the experiment, whether it shows carbonyls."""
+    return [role.atom is C for role in (*experiment.root, *experiment.peaks[0].roles)]
+
+
+def windows_of(experiment: Experiment, settings: Settings) -> list[Window | None]:
+    """For each axis of the experiment, the window that folds it."""
+
+    def holds(window: Window, axis: str, is_carbonyl: bool) -> bool:
+        if window.nucleus != axis.upper() or (window.experiments and experiment.name not in window.experiments):
+            return False
+        # A window that names a 4D experiment is for its CA.
+        return not is_carbonyl or (bool(window.experiments) and experiment.axes.count("C") == 1)
+
+    return [
+        next((window for window in reversed(settings.windows) if holds(window, axis, is_carbonyl)), None)
+        for axis, is_carbonyl in zip(experiment.axes, carbonyl_axes(experiment), strict=True)
+    ]
+
+
+def fold(shift: float, window: Window | None) -> float:
+    """Where a shift appears on an axis that was recorded over this window."""
+    if window is None:
+        return shift
+    folds, inside = divmod(shift - window.low, window.width)
+    return window.low + (window.width - inside if window.mirrored and folds % 2 else inside)
+
+
+def sign_after_folding(shift: float, window: Window | None) -> int:
+    return -1 if window and window.inverts and (shift - window.low) // window.width % 2 else 1
