@@ -3,7 +3,7 @@
 import re
 from collections import namedtuple
 
-from lian_sparky import axes, spellings, tables
+from lian_sparky import axes, tables
 from lian_sparky.axes import ATOMS, is_like
 
 MYPY = False
@@ -12,7 +12,7 @@ if MYPY:
 
     Positions = Sequence[Sequence[float]]
 
-Experiment = namedtuple("Experiment", "name dimension axes atoms spellings")
+Experiment = namedtuple("Experiment", "name dimension axes atoms spellings hints")
 """`axes` are its axes' letters, sorted. `atoms` are those that it shows besides the amide, or besides a CH."""
 
 ENOUGH_PEAKS, MANY_LOW, HARDLY_ANY_CA = 30, 0.25, 0.06
@@ -21,8 +21,6 @@ LOW_CB_BELOW = 36
 """A carbon below this many ppm counts as a low CB."""
 CA_ALONE_ABOVE = 45.0
 """With CB among them, a quarter of a list's carbons lie below this many ppm."""
-FOR_CB_ALONE = {"HNCACB": "HN(CA)CB", "HN(CO)CACB": "HN(COCA)CB", "CBCA(CO)NH": "HN(COCA)CB"}
-"""What a spectrum of each name is if it shows no CA. People leave the brackets out."""
 TOLD_BY_SHIFTS = ("CHN", "Ch")
 """With other axes it takes a name: a NOESY has the same as any list of protons."""
 OF_NO_USE = ""
@@ -56,7 +54,7 @@ def guess(names, nuclei, positions):
     for name in names:
         spelled = _spelled(name, found)
         if spelled is not None:
-            return next((each for each in (spelled, FOR_CB_ALONE.get(spelled)) if each in possible), None)
+            return next((each for each in (spelled, HOMONYMS.get(spelled)) if each in possible), None)
     return possible[0] if possible and found in TOLD_BY_SHIFTS else None
 
 
@@ -103,20 +101,51 @@ def _is_cb_alone(shifts):
 
 def _spelled(name, letters):
     # type: (str, str) -> Optional[str]
-    """Of the experiments with these axes, that with the longest spelling inside the name, as "hncacb" holds "hnca".
-
-    Only brackets tell HN(CA)CB from HNCACB. Without them it is the commoner, which the table has first.
-    """
-    if spellings.is_of_no_use(name, letters):
+    """Of the experiments with these axes, that with the longest spelling inside the name, as "hncacb" holds "hnca"."""
+    words = _words(name)
+    named = [(spelling, each) for each in EXPERIMENTS for spelling in each.spellings if _holds(words, spelling)]
+    hinted = [(spelling, each) for each in EXPERIMENTS for spelling in each.hints if _holds(words, spelling)]
+    # The name of an HNCA or the like is often long enough to hold a hint by chance.
+    if any(_rules_out(each, letters) for _, each in (named if letters == "CHN" else named + hinted)):
         return OF_NO_USE
-    plain, found = spellings.plain(name), []
-    for rank, each in enumerate(EXPERIMENTS):
-        for spelling in [spelling for spelling in each.spellings if spelling in plain]:
-            if each.axes == letters:
-                found.append((len(spelling), each.name in name.upper(), -rank, each.name))
-            elif each.dimension > 2:  # Any spectrum may be named after the HSQC that it is built on.
-                found.append((0, False, 0, OF_NO_USE))
-    return max(found)[-1] if found else None
+    unusable = [each for each in UNUSABLE if _holds(words, each) and not any(each in longer for longer, _ in named)]
+    fitting = [(spelling, each) for spelling, each in named + hinted if each.axes == letters]
+    if fitting and (letters == "CHN" or not unusable):
+        return max(fitting, key=lambda pair: len(pair[0]))[1].name
+    # Any spectrum may be named after the HSQC that it is built on.
+    return OF_NO_USE if unusable or any(each.dimension > 2 for _, each in named + hinted) else None
+
+
+def _rules_out(named, letters):
+    # type: (Experiment, str) -> bool
+    """A NOESY with other axes is no other experiment, and a 2D HSQC-TOCSY is no 13C-HSQC."""
+    if named.name == "NOESY":
+        return letters != named.axes
+    return letters == "Ch" and named.dimension > 2 and "N" not in named.axes
+
+
+def _holds(words, spelling):
+    # type: (str, str) -> bool
+    """A spelling may run over several words only to the end of one, or its last letter: "hnca copy" is no HN(CA)CO."""
+    is_spread = spelling in words.replace(" ", "") and re.search(" ?".join(spelling) + "(?![a-z]{2})", words)
+    return spelling in words or bool(is_spread)
+
+
+def _words(name):
+    # type: (str) -> str
+    """The name in lower case, without brackets and with spaces for its punctuation. Some write (CO)NNH for (CO)NH."""
+    name = name.lower()
+    for row in ROWS:
+        for bracketed, spelling in row.get("bracketed", {}).items():
+            name = name.replace(bracketed, spelling)
+    name = re.sub("[^a-z0-9]+", " ", re.sub(r"[()\[\]]", "", name))
+    return re.sub("co ?nnh", "conh", name)
+
+
+def _spellings(row):
+    # type: (Dict[str, Any]) -> List[str]
+    """That a spectrum is 4D shows without its name."""
+    return [_words(row["name"].replace("4D ", "")).replace(" ", "")] + row.get("aliases", []) + row.get("shared", [])
 
 
 def _sorted(letters):
@@ -130,7 +159,13 @@ def _experiment(row):
     letters = "".join(ATOMS[atom]["axis"] for atom in peaks[0])
     letters = letters[:2] + letters[2:].replace("N", "n").replace("H", "h")
     atoms = {atom for peak in peaks for atom in peak[2:]}
-    return Experiment(str(row["name"]), len(letters), _sorted(letters), atoms, spellings.of(row))
+    spellings = [
+        word for each in ROWS if each["name"] in (row["name"], row.get("namesake")) for word in _spellings(each)
+    ]
+    return Experiment(str(row["name"]), len(letters), _sorted(letters), atoms, spellings, row.get("hints", []))
 
 
-EXPERIMENTS = [_experiment(row) for row in tables.read("experiments.json")]
+ROWS = tables.read("experiments.json")
+EXPERIMENTS = [_experiment(row) for row in ROWS]
+HOMONYMS = {row["name"]: row.get("homonym") for row in ROWS}
+UNUSABLE = [word for row in tables.read("unusable_experiments.json") for word in _spellings(row)]

@@ -8,7 +8,7 @@ MYPY = False
 if MYPY:
     from typing import Any
 
-FILES = ("atoms.json", "experiments.json", "side_chains.json")
+FILES = ("atoms.json", "experiments.json", "unusable_experiments.json", "side_chains.json")
 HERE = os.path.dirname(os.path.abspath(__file__))
 IN_THE_ENGINE = os.path.join(os.path.dirname(HERE), "lian_engine", "model")
 

@@ -1,73 +1,28 @@
-"""What a name says of its experiment, as people spell it: `ubq_3D-HN(CO)CA_190102.list`, `b_trhncacbgp3d`."""
+"""What a name says of its experiment, as people spell it: `ubq_3D-HN(CO)CA_190102.list`, `b_trhncacbgp3d`.
+
+The spellings themselves are columns of model/experiments.json.
+"""
 
 import re
+from functools import cache
 from typing import NamedTuple
 
-from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.experiments import EXPERIMENTS, UNUSABLE_EXPERIMENTS
 
 UNUSABLE = "unusable"
 """Stands for an experiment that LIAN knows by name, and has no use for."""
-
-_NAMESAKES = (
-    ("HSQC", "13C-HSQC"),
-    ("C(CO)NH", "H(CCO)NH"),
-    ("HCCH-TOCSY", "(H)CCH-TOCSY"),
-    ("HCCH-COSY", "(H)CCH-COSY"),
-    ("HN(CO)CA", "4D HNCOCA"),
-    ("HN(CA)CO", "4D HNCACO"),
-)
-"""Either of a pair goes by the other's names, often as one pulse program records both. Their axes tell them apart."""
-_FURTHER = {
-    "tocsy dipsi mlev hsqcdi relayed": ("15N-TOCSY", "HCCH-TOCSY"),
-    "cosy": ("HCCH-COSY",),
-    "throughspace cchnoe": ("NOESY",),
-    "hnngp hncann": ("HNN",),
-    "hncocann": ("HN(C)N",),
-    "hahbconh": ("HBHA(CO)NH",),
-    "cctocsynnh cctocsyconh": ("H(CCO)NH", "C(CO)NH"),
-    "hacaconh hcaconh": ("HA(CO)NH", "HN(CO)CA"),
-    "hbhacbcaconh gcbcaconh": ("CBCA(CO)NH", "HBHA(CO)NH"),
-    "hbhanh hnhahb ccnh hnnh hcaco hbcbcgcd hmbc roesy ncacx ncocx": (UNUSABLE,),
-}
-BRACKETED = {
-    "hn(ca)cb": "hncb", "hn(coca)cb": "hncocb", "hn(co)(ca)cb": "hncocb", "cb(ca)(co)nh": "hncocb",
-    "hn(ca)n": "hncanh", "hn(coca)n": "hncocanh", "(h)cch": "cch",
-}  # fmt: skip
-"""Names that would be another experiment's without their brackets."""
-SYSTEMATIC = {
-    "HN": "hsqc", "HNCO": "hnco", "HNcaCO": "hncaco", "HNCA": "hnca", "HNcoCA": "hncoca", "HNCACB": "hncacb",
-    "HNcoCACB": "cbcaconh", "hCACBcoNH": "cbcaconh", "CACBcoNH": "cbcaconh", "hCACBNH": "hncacb", "CACBNH": "hncacb",
-    "HNcaCB": "hncb", "HNcocaCB": "hncocb", "HNcocC": "hncocb", "HN_H.through-space": "noesy",
-    "H_HN.through-space": "noesy", "HN_H.relayed": "tocsy", "H_HN.relayed": "tocsy",
-    "HcacbcoNH": "hbhaconh", "HcacbNH": "hbhanh", "HC": "chsqc", "H{N+HA}": "hnha", "H{N+HB}": "hnhb",
-    "HNcaN": "hnn", "HNcocaN": "hncn",
-}  # fmt: skip
-"""CcpNmr's names, such as H[N[co[CA]]], without their brackets. A nucleus in lower case has no axis."""
-
 HSQCS = ("HSQC", "13C-HSQC")
 _CA_OR_CB = r"\{CA\|(?:ca\[C(?:ali|B)?\]|CB?ca)\}"
 _HCCH = r"(?:hcch|(?<![a-z])cch(?![a-z]))(?![\W_]*(?:tocsy|cosy|noe))"
-"""One that does not go on to say which kind it is."""
+"""Matches an HCCH that does not go on to say which kind it is."""
 _FOUR_D = r"(?<![0-9])(?<!(?<![a-z])[a-z])4d"
-"""Not the end of a mutant's name, such as K4D or K14D."""
+"""Matches "4D", unless that ends a mutant's name, such as K4D or K14D."""
 _SHORT = 3
 """A spelling of so few letters turns up by chance, as in "johnny", and counts only at the end of a word."""
 
-
-def _spellings() -> list[tuple[str, str]]:
-    own = [
-        (spelling, name)
-        for name, experiment in EXPERIMENTS.items()
-        for spelling in (re.sub("[^a-z0-9]", "", name.lower()), *experiment.aliases)
-        if spelling in experiment.aliases or name.lower() not in BRACKETED
-    ]
-    own += [(spelling, name) for words, names in _FURTHER.items() for spelling in words.split() for name in names]
-    namesake = dict(_NAMESAKES) | {second: first for first, second in _NAMESAKES}
-    return list(dict.fromkeys(own + [(spelling, namesake[name]) for spelling, name in own if name in namesake]))
-
-
-SPELLINGS = _spellings()
-"""Each spelling, in lower case and without punctuation, with each experiment that it may mean, the likeliest first."""
+_BY_NAME = {name: experiment.spellings for name, experiment in EXPERIMENTS.items()} | UNUSABLE_EXPERIMENTS
+_BRACKETED = {text: spelling for each in _BY_NAME.values() for text, spelling in each.bracketed.items()}
+_CCPNMR = {text: name for name, each in _BY_NAME.items() for text in each.ccpnmr}
 
 
 class _Match(NamedTuple):
@@ -111,16 +66,16 @@ def names_both(text: str, first: str, second: str) -> bool:
 
 
 def _matches(text: str) -> list[_Match]:
-    text = re.sub(r"[^\s()]*[\[{][^\s()]*", _from_systematic, text)
+    text = re.sub(r"[^\s()]*[\[{][^\s()]*", _from_ccpnmr, text)
     text = re.sub("HN(co)?caCB", r"hn\1cb", text).lower()  # Lower case does for brackets.
-    for bracketed, spelling in BRACKETED.items():
+    for bracketed, spelling in _BRACKETED.items():
         text = text.replace(bracketed, spelling)
     words = re.findall(r"[a-z]+|\d+", _with_mixing(re.sub(r"[()\[\]]", "", text)))
     joined = "".join(words)
     ends = {len("".join(words[: count + 1])) for count in range(len(words))}
     found = [
         _Match(*match.span(), experiment)
-        for spelling, experiment in SPELLINGS
+        for spelling, experiment in _spellings()
         for match in re.finditer(spelling, joined)
         # A spelling may run over several words only to the end of one: "hnca copy" is no HN(CA)CO.
         if match.end() in ends or (len(spelling) > _SHORT and not ends & set(range(match.start() + 1, match.end())))
@@ -131,16 +86,30 @@ def _matches(text: str) -> list[_Match]:
     ]
 
 
+@cache
+def _spellings() -> list[tuple[str, str]]:
+    """Each spelling with each experiment that it may mean, the likeliest first."""
+    own = []
+    for name, spellings in _BY_NAME.items():
+        if name.lower() not in _BRACKETED:
+            own.append((re.sub("[^a-z0-9]", "", name.lower()), name))
+        own += [(alias, name) for alias in spellings.aliases]
+    own += [(spelling, name) for name, spellings in _BY_NAME.items() for spelling in spellings.shared]
+    borrowed = [(spelling, name) for spelling, owner in own for name in _BY_NAME if _BY_NAME[name].namesake == owner]
+    return [(spelling, name if name in EXPERIMENTS else UNUSABLE) for spelling, name in own + borrowed]
+
+
 def _with_mixing(text: str) -> str:
     """An HCCH is a TOCSY unless it is called a COSY, since a TOCSY may have any peak that a COSY has."""
     is_cosy = re.search("cosy|cchco(?:gp|et)", text) and "tocsy" not in text
     return re.sub(_HCCH, r"\g<0>cosy" if is_cosy else r"\g<0>tocsy", text)
 
 
-def _from_systematic(word: re.Match[str]) -> str:
+def _from_ccpnmr(word: re.Match[str]) -> str:
+    """LIAN's name for one of CcpNmr's, such as H[N[co[CA]]], in which a nucleus in lower case has no axis."""
     plain = re.sub(r"[\[\]]", "", re.sub(_CA_OR_CB, "CACB", word[0]).replace("{ca|cca}", "cacb"))
-    names = (name for name in SYSTEMATIC if re.search(rf"(?<![A-Za-z]){re.escape(name)}(?![A-Za-z]|_H)", plain))
-    return SYSTEMATIC.get(max(names, key=len, default=""), word[0])
+    names = (name for name in _CCPNMR if re.search(rf"(?<![A-Za-z]){re.escape(name)}(?![A-Za-z]|_H)", plain))
+    return _CCPNMR.get(max(names, key=len, default=""), word[0])
 
 
 def _swallows(longer: _Match, match: _Match, ends: set[int]) -> bool:

@@ -35,15 +35,6 @@ MANY_CA, HARDLY_ANY_CA = 0.25, 0.06  # the share of unmistakable CA: beside CB, 
 CA_MEDIAN_BELOW = 62  # the CB of Ser and Thr alone would lie above
 NH2_CORNER_N, NH2_CORNER_BELOW_H = Range(108, 116), 7.8  # where Asn and Gln show their CB or CG, as if it were a CA
 
-HOMONYMS = {
-    "HNCACB": "HN(CA)CB",
-    "HN(CA)CB": "HNCACB",
-    "HN(CO)CACB": "HN(COCA)CB",
-    "HN(COCA)CB": "HN(CO)CACB",
-    "CBCA(CO)NH": "HN(COCA)CB",
-}
-"""Names that differ only in their brackets, which people leave out. The peaks decide between them."""
-
 OFF_DIAGONAL, NOESY_SHARE = 0.1, 0.1  # ppm, and the share of a NOESY's cross peaks that go to other amides
 OFF_DIAGONAL_N = 0.4  # ppm
 ONE_BOND_CORRELATION = 0.7  # of the shifts of a carbon and its own proton, unless the carbons are folded
@@ -182,7 +173,8 @@ def fitting_experiments(positions: Floats, axes: str) -> list[str]:
 def homonyms(named: list[str], positions: Floats, axes: str) -> list[str]:
     """The experiments that the peaks plainly are, and that go by these names when their brackets are left out."""
     possible = fitting_experiments(positions, axes)
-    found = [HOMONYMS[name] for name in named if HOMONYMS.get(name) in possible]
+    found = [other for name in named if name in EXPERIMENTS and (other := EXPERIMENTS[name].spellings.homonym)]
+    found = [name for name in found if name in possible]
     return found if found and carbons_seen(amides_of(positions, axes), positions[:, axes.index("C")]) else []
 
 

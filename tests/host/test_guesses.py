@@ -1,5 +1,9 @@
 """Which experiment the Set up page takes a spectrum for, and which it offers."""
 
+import json
+import shutil
+import subprocess
+import sys
 from itertools import permutations
 
 import numpy as np
@@ -9,6 +13,7 @@ from lian_engine.identify import by_shifts
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_sparky import experiments
 from lian_sparky.axes import stand_ins
+from tests.host.harness import CHECKOUT
 
 # For each kind of axis, its nucleus and some shifts. "a" is an aromatic carbon, and "O" a carbonyl.
 AXES = {
@@ -30,8 +35,8 @@ NAMES = {
     ("HN(CA)HA", "NHh"): "HNCAHA hanhgp3d",
     ("HNHB", "NHh"): "HNHB hnhbgp3d",
     ("15N-TOCSY", "NHh"): "TOCSY15N dipsihsqcf3gpsi3d mlevhsqcetf3gp3d gtocsyNhsqc",
-    ("NOESY", "NHh"): "NOESY15N noesyhsqcf3gpsi3d gnoesyNhsqc",
-    ("13C-HSQC", "Ch"): "CHSQC gChsqc hsqcctetgpsp methyl_hmqc exp7",
+    ("NOESY", "NHh"): "NOESY15N noesyhsqcf3gpsi3d gnoesyNhsqc noesy_hsqc_dimer",
+    ("13C-HSQC", "Ch"): "CHSQC gChsqc hsqcctetgpsp methyl_hmqc chsqc_dimer exp7",
     ("HCCH-TOCSY", "Chh"): "HCCH_TOCSY hcchdigp3d ghcch_tocsy hcch",
     ("HCCH-COSY", "Chh"): "HCCH_COSY hcchcogp3d",
     ("(H)CCH-TOCSY", "CCh"): "CCH_TOCSY hcchdigp3d2 HCCH-TOCSY",
@@ -62,10 +67,29 @@ def spectrum(axes):
     return [AXES[axis][0] for axis in axes], list(zip(*(AXES[axis][1] for axis in axes), strict=True))
 
 
+NEW_ROW = {"name": "iHNCO", "strong": ["N H C"], "aliases": ["intrahnco", "hncoi"]}
+NAME_THE_LISTS = """
+import sys
+from lian_engine.identify.by_name import experiments_named
+from lian_sparky.experiments import guess
+for name in sys.argv[1:]:
+    print(experiments_named(name)[0], guess([name], ["15N", "1H", "13C"], [(120, 8, 176)]))
+"""
+
+
 def test_the_experiments_are_the_engines():
     axes = [(name, sorted(experiment.axes)) for name, experiment in EXPERIMENTS.items()]
     assert [(each.name, list(each.axes)) for each in experiments.EXPERIMENTS] == axes
-    assert all(set(EXPERIMENTS[each.name].aliases) <= set(each.spellings) for each in experiments.EXPERIMENTS)
+
+
+def test_one_new_row_makes_the_engine_and_the_dialog_know_an_experiment_by_name(tmp_path):
+    for package in "lian_engine", "lian_sparky":
+        shutil.copytree(CHECKOUT / package, tmp_path / package)
+    table = tmp_path / "lian_engine" / "model" / "experiments.json"
+    table.write_text(json.dumps([*json.loads(table.read_text()), NEW_ROW]))
+    command = [sys.executable, "-c", NAME_THE_LISTS, "ubq_iHNCO", "intra-HNCO", "b_trhncoigp3d", "ubq_hnco"]
+    named = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    assert named.splitlines() == ["iHNCO iHNCO"] * 3 + ["HNCO HNCO"]
 
 
 @pytest.mark.parametrize(("expected", "axes"), NAMES)
@@ -120,6 +144,10 @@ def test_the_real_side_chain_lists_are_all_guessed(shared):
         ("exp13", [53, 60], "HNCA"),
         ("exp14", [30, 56], "HNCACB"),
         ("trosy_exp15", [53, 60], "HNCA"),
+        ("hnca_copy", [53, 60], "HNCA"),
+        ("ghn_co_caA", [53, 60], "HN(CO)CA"),
+        ("hnca_cx26", [53, 60], "HNCA"),
+        ("ncacx", [30, 56], None),
         ("hnca_half", [53, 60], "HNCA"),
         ("cbcaconnh", [30, 56], "CBCA(CO)NH"),
         ("Sem4D_hncoca", [53, 60], "HN(CO)CA"),
