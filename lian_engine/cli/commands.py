@@ -21,8 +21,7 @@ from lian_engine.register.limits import check_early
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, write_lists, write_results
 from lian_engine.write.export import check_confidence
 from lian_engine.write.folder import Folder
-from lian_engine.write.names import list_names
-from lian_engine.write.text import count, one_line
+from lian_engine.write.safe_text import count, list_names, one_line
 
 _SOLVE_STARTS, _SOLVE_ENDS = 0.02, 0.97
 
@@ -66,7 +65,7 @@ def example(arguments: Namespace, console: Console) -> None:
 
 
 def export(arguments: Namespace, console: Console) -> None:
-    from lian_engine.write.export_file import write_export
+    from lian_engine.write import write_export
     from lian_engine.write.from_labels import export_labels
 
     job, paths = inputs.read(arguments)
@@ -81,7 +80,7 @@ def export(arguments: Namespace, console: Console) -> None:
 
 def _without_skipped(job: Job, experiments: Mapping[str, str]) -> Job:
     """A list that a flag skips exports nothing. One that is merely "not used" in its project keeps its labels."""
-    from lian_engine.write.label_lists import lists_left_out
+    from lian_engine.write.from_labels import lists_left_out
 
     stated = {index: name for index, name, _ in settings_by_list([peaks.name for peaks in job.lists], experiments)}
     skipped = [job.lists[index] for index, name in stated.items() if name.lower() == SKIP]

@@ -6,8 +6,8 @@ from textwrap import fill
 from lian_engine.errors import Notice
 from lian_engine.model.result import GRADES, ListHealth, Result
 from lian_engine.write import findings
-from lian_engine.write.side_chains import side_chain_line
-from lian_engine.write.text import one_line
+from lian_engine.write.findings import side_chain_line
+from lian_engine.write.safe_text import one_line
 
 _MARKS = dict(zip(findings.CLASSES, "*+?!=. ", strict=True))
 """Under each letter of the sequence, so that it reads without colour too."""

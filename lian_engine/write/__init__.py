@@ -1,26 +1,29 @@
 """From a result to the files that the user needs next."""
 
 import os
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import count
+from pathlib import Path
 
-from lian_engine.errors import LianError
+from lian_engine.errors import LianError, Notice
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.picks import with_picks
 from lian_engine.model.result import SURE, Result
 from lian_engine.model.stored import as_json, load_job
-from lian_engine.write.export import export_result
-from lian_engine.write.folder import Folder
-from lian_engine.write.labels import claims
-from lian_engine.write.names import list_names
-from lian_engine.write.nef import nef_project
-from lian_engine.write.nmrstar import nmrstar_entry
+from lian_engine.read.formats import sparky_project
+from lian_engine.read.text import UnknownFile, read_bytes, text_of
+from lian_engine.spectra.formats import is_spectrum
+from lian_engine.write.export import export_result, resonance_list, talos_table
+from lian_engine.write.folder import RECORD, Folder, check_file, is_unchanged, record_of, write_file
+from lian_engine.write.labelled_lists import claims, labelled_list, plain_list
 from lian_engine.write.report import report_and_figure
-from lian_engine.write.sparky import labelled_list, plain_list, resonance_list
-from lian_engine.write.tables import leftovers_table, residues_table, shifts_table, table_of_shifts
-from lian_engine.write.talos import talos_table
+from lian_engine.write.result_tables import leftovers_table, residues_table, shifts_table, table_of_shifts
+from lian_engine.write.safe_text import list_names
+from lian_engine.write.to_nef import nef_project
+from lian_engine.write.to_nmrstar import nmrstar_entry
 
 EXPORTS = {
     "nmrstar": ("assignments.str", nmrstar_entry),
@@ -32,6 +35,13 @@ EXPORTS = {
 
 JOB, RESULT, REPORT, FIGURE = "job.json", "result.json", "report.html", "hsqc.svg"
 _TABLES = {"shifts.tsv": shifts_table, "residues.tsv": residues_table, "leftovers.tsv": leftovers_table}
+
+_UNRECORDED = (
+    re.compile(rb"(?:data_(?:nef_)?lian\n\n#|REMARK) Written by LIAN \S+ from the labels in the peak lists: .*", re.S),
+    re.compile(rb"(?:(?=.{41}\n) *[A-Z]-?\d+ +[HCNQM]\w* +(?:1H|13C|15N) +-?\d+\.\d{3} +\d+\.\d{3} +\d+\n)+"),
+)
+"""Exports that are known only by their looks. Releases that kept no checksum opened a file with those words, and a
+resonance list has no place for any."""
 
 
 def write_results(
@@ -100,3 +110,50 @@ def _job_names(job: Job, folder: Folder) -> list[str]:
                 return []
         name = f"job-{next(numbers)}.json"
     return [name]
+
+
+def write_export(path: Path, text: str, inputs: Sequence[Path], replace: bool) -> list[Notice]:
+    """Write an export in place of an earlier one that nobody has edited. Any other file in the way is a LianError.
+
+    `replace` says that the user has agreed to lose the older file. Even so, it must not be a spectrum or a project.
+    """
+    check_file(path, inputs)
+    copy = None
+    if path.exists() and path.stat().st_size:
+        old = _text_in(path)
+        if not (replace or old == text.encode("utf-8", "replace")):
+            copy = _copy_to_keep(path, old)
+    write_file(path, text, keep_as=copy)
+    kept = f"The older {path.name} is kept as {copy}, since LIAN cannot tell whether you have edited it."
+    return [Notice("info", kept)] if copy else []
+
+
+def _text_in(path: Path) -> bytes:
+    """The older file's content. A LianError if it is of a kind that no export may ever replace."""
+    try:
+        content = read_bytes(path)
+        file = text_of(path, content) if content.strip() else None
+    except UnknownFile:
+        kind = "a spectrum" if is_spectrum(path) else "no text file, and may be a spectrum"
+    else:
+        if not (file and (sparky_project.PROJECT.recognises(file) or sparky_project.SAVE.recognises(file))):
+            return content
+        kind = "a save file or a project"
+    raise LianError(f"{path} is {kind}, which an export never replaces. Choose another name.")
+
+
+def _copy_to_keep(path: Path, old: bytes) -> str | None:
+    """None for an export that is known to be unedited, and a free name for one that may have been edited."""
+    records = [record_of(path)]
+    if path.name in (name for name, _ in EXPORTS.values()):  # as lian assign writes it
+        records.append(path.with_name(RECORD))
+    verdicts = {is_unchanged(path, record) for record in records}
+    if True in verdicts:
+        return None
+    if False in verdicts or not any(looks.fullmatch(old) for looks in _UNRECORDED):
+        raise LianError(
+            f"{path} is in the way: it is no export of LIAN's, or it has been edited or moved since. "
+            "Choose another name, or give --replace if you no longer need it."
+        )
+    names = (f"{path.name}.{number}.bak" for number in count(1))
+    return next(name for name in names if not os.path.lexists(path.with_name(name)))

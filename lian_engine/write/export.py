@@ -1,23 +1,32 @@
 """What goes to other programs: the shifts and labels that are sure enough, and a statement of what they are."""
 
+import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
+from textwrap import wrap
 
 from lian_engine.errors import LianError
-from lian_engine.model.atom_names import atoms_meant, twin
+from lian_engine.model.atom_names import atoms_meant, sparky_name, twin
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
 from lian_engine.model.result import ListHealth, Result, Shift
+from lian_engine.model.side_chains import element_of
 from lian_engine.version import VERSION
-from lian_engine.write.labels import Claims
-from lian_engine.write.text import decimal
+from lian_engine.write.labelled_lists import Claims, group
+from lian_engine.write.safe_text import decimal
 
 ISOTOPES = {"H": 1, "C": 13, "N": 15}
 """By element."""
 NOT_STEREOSPECIFIC = "Geminal protons, and the methyls of Val and Leu, are not assigned stereospecifically."
+
+_TALOS_ATOMS = {name: name for name in (*BACKBONE, "HA", "HA2", "HA3")} | {"H": "HN"}
+_CYSTINE_CB = 35.0
+"""In ppm. The CB of a Cys lies near 28 ppm, and near 42 in a disulphide, which TALOS-N is told by a "c"."""
 
 
 @dataclass(frozen=True)
@@ -106,3 +115,49 @@ def _remarks(result: Result, confidence: float) -> Iterator[str]:
     if result.referencing:
         errors = ", ".join(f"{atom} {ppm:+z.2f}" for atom, ppm in result.referencing.items())
         yield f"Estimated referencing error in ppm, to subtract: {errors}."
+
+
+def resonance_list(export: Export) -> str:
+    """Rows alone: Sparky's Load takes a heading or a remark for a resonance at 0 ppm."""
+
+    @cache
+    def resonance(atom: Atom) -> Atom:
+        return atom._replace(name=sparky_name(atom, atom in export.sharing))
+
+    uses = Counter(
+        atom
+        for spectrum in export.spectra
+        for rivals in spectrum.labels.values()
+        for label in {tuple(map(resonance, filter(None, label))) for label in rivals}
+        for atom in label
+    )
+    lines = []
+    for atom, shift in {resonance(atom_of(shift)): shift for shift in export.shifts}.items():
+        element = element_of(atom.name)
+        nucleus, spread = f"{ISOTOPES[element]}{element}", shift.error if math.isfinite(shift.error) else 0
+        lines.append(f"{group(atom):>6} {atom.name:>6} {nucleus:>4} {shift.value:8.3f} {spread:6.3f} {uses[atom]:6d}")
+    return "".join(f"{line}\n" for line in lines)
+
+
+def talos_table(export: Export) -> str:
+    letters = dict(zip(export.protein.numbers, export.protein.sequence, strict=True))
+    oxidised = [s.residue for s in export.shifts if (s.type, s.atom) == ("C", "CB") and s.value > _CYSTINE_CB]
+    letters |= dict.fromkeys(oxidised, "c")
+    remarks = ["Cys with a CB shift like that of a disulphide is written c. Check any Cys that has no CB."]
+    blocks = " ".join(wrap("".join(letters.values()), 10))
+    lines = [
+        *(f"REMARK {remark}" for remark in (*export.remarks, *(remarks if "C" in export.protein.sequence else ()))),
+        "",
+        f"DATA FIRST_RESID {export.protein.first_residue}",
+        *(f"DATA SEQUENCE {line}" for line in wrap(blocks, 54)),
+        "",
+        "VARS   RESID RESNAME ATOMNAME SHIFT",
+        "FORMAT %4d %1s %4s %8.3f",
+        "",
+        *(
+            f"{shift.residue:4d} {letters[shift.residue]} {_TALOS_ATOMS[shift.atom]:>4} {shift.value:8.3f}"
+            for shift in export.shifts
+            if shift.atom in _TALOS_ATOMS
+        ),
+    ]
+    return "\n".join(lines) + "\n"

@@ -8,7 +8,7 @@ from lian_engine.model.result import PeakUse, Shift
 from lian_engine.read import read_job
 from lian_engine.write import write_results
 from lian_engine.write.export import Export
-from lian_engine.write.talos import talos_table as talos_text
+from lian_engine.write.export import talos_table as talos_text
 from tests.write.handmade import SEQUENCE, handmade, with_list, with_residue
 from tests.write.readers import star_frames, talos_table, wwpdb_complaints
 

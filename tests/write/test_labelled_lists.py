@@ -7,7 +7,7 @@ from lian_engine.model.protein import Atom
 from lian_engine.model.result import ListHealth, PeakUse
 from lian_engine.read import read_job
 from lian_engine.write import write_results
-from lian_engine.write.labels import spell
+from lian_engine.write.labelled_lists import spell
 from tests.write.handmade import JUNK_ROW, SEQUENCE, SIDE_CHAIN_ROW, handmade, with_list, with_residue
 
 

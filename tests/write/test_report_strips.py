@@ -13,8 +13,8 @@ from lian_engine.model.peaks import SpectrumFile, SpinSystems
 from lian_engine.model.result import Candidate, PeakUse
 from lian_engine.simulate.time_domain import write_ucsf
 from lian_engine.spectra.data import Axis, Spectrum
+from lian_engine.write.report.strip_panels import strips
 from lian_engine.write.report.strip_points import strip_points
-from lian_engine.write.report.strips import strips
 from tests.write.handmade import JUNK_ROW, handmade, with_list, with_residue
 from tests.write.test_link_lists import with_link_lists
 

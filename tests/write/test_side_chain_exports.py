@@ -12,7 +12,7 @@ from lian_engine.model.result import Shift
 from lian_engine.model.side_chains import GROUPS, atoms_of, element_of
 from lian_engine.write import EXPORTS, write_results
 from lian_engine.write.export import Export, Spectrum
-from lian_engine.write.transfers import transfers
+from lian_engine.write.to_nef import transfers
 from tests.write.handmade import with_list
 from tests.write.handmade_side_chains import LISTS, label_of, with_side_chains
 from tests.write.readers import star_frames, wwpdb_complaints

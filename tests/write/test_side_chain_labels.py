@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from lian_engine.model.result import PeakUse, SideChain
-from lian_engine.write.findings import checks
-from lian_engine.write.side_chains import side_chain_line
+from lian_engine.write.findings import checks, side_chain_line
 from tests.write.handmade import SIDE_CHAIN_ROW, handmade
 from tests.write.handmade_side_chains import label_of, with_nh2, with_side_chains
 from tests.write.test_labelled_lists import as_sparky_reads

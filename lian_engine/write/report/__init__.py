@@ -4,23 +4,45 @@ The report is one file that needs no network. Its scripts draw the page from JSO
 """
 
 import html
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict
+from functools import cache
 from importlib.resources import files
 from string import Template
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import tostring
 
-from lian_engine.model.job import Job
-from lian_engine.model.result import Result
+import numpy as np
+
+from lian_engine.maths import Floats
+from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.job import Job, Options
+from lian_engine.model.peaks import PeakList
+from lian_engine.model.protein import Atom
+from lian_engine.model.result import GRADES, Candidate, PeakUse, Residue, Result, Shift, SideChain
+from lian_engine.model.side_chains import GROUPS, twin_of
 from lian_engine.model.stored import json_text
-from lian_engine.write.findings import headline
-from lian_engine.write.report.content import content, scope, title
-from lian_engine.write.report.hsqc_figure import draw_figure, svg_file
-from lian_engine.write.report.hsqc_plot import plot_of
-from lian_engine.write.side_chains import side_chain_line
+from lian_engine.version import VERSION
+from lian_engine.write import findings
+from lian_engine.write.findings import Confidences, aliphatic_atoms, headline, side_chain_line
+from lian_engine.write.labelled_lists import claims, group, leftovers, spell
+from lian_engine.write.report.hsqc_figure import STYLE, draw_figure, svg_file
+from lian_engine.write.report.hsqc_plot import HsqcPlot, plot_of
+from lian_engine.write.report.label_places import RULES
+from lian_engine.write.report.strip_panels import strips
+from lian_engine.write.safe_text import one_line, probability
 
 _SCRIPTS = (
     *("common", "place", "sequence", "label_places", "spectrum", "figure", "hsqc", "side_chains", "secondary"),
     *("links", "residue", "contours", "strip", "strips", "page"),
 )
+
+CONTOUR_UNITS = (0.0002, 0.002)  # ppm of H and of N: a contour is still smooth when one peak fills the plot
+
+Holders = dict[object, list[int]]
+"""The assigned residues that use each peak or spin system."""
 
 
 def report_and_figure(job: Job, result: Result, export_confidence: float) -> tuple[str, str]:
@@ -43,3 +65,191 @@ def report_and_figure(job: Job, result: Result, export_confidence: float) -> tup
 
 def _asset(name: str) -> str:
     return (files(__name__) / name).read_text(encoding="utf-8")
+
+
+def scope(result: Result) -> str:
+    return "Backbone and side-chain assignment" if any(aliphatic_atoms(result).values()) else "Backbone assignment"
+
+
+def title(result: Result) -> str:
+    return one_line(result.protein.name) or scope(result)
+
+
+def content(job: Job, result: Result, export_confidence: float, plot: HsqcPlot) -> dict[str, Any]:
+    shifts = defaultdict(list)
+    for shift in result.shifts:
+        shifts[shift.residue].append(shift)
+    tally, holders, defaults = findings.tally(result), _holders(result), asdict(Options())
+    chains = {chain.residue: side_chain(job, result, chain) for chain in result.side_chains if chain.shifts}
+    aliphatic, all_shifts = aliphatic_atoms(result), result.all_shifts
+    return {
+        "version": VERSION,
+        "grades": [each._asdict() for each in GRADES],
+        "tally": [(kind, tally[kind]) for kind in findings.CLASSES if tally[kind]],
+        "poorLink": findings.POOR_LINK,
+        "notices": findings.notices(result),
+        "checks": findings.checks(result),
+        "residues": [
+            _residue(job, result, each, shifts[each.number], holders)
+            | {"sideChain": chains.get(each.number), "aliphatic": list(_rounded(aliphatic[each.number]))}
+            for each in result.residues
+        ],
+        "leftovers": [asdict(left) | {"peaks": len(left.peaks)} for left in leftovers(result)],
+        "strips": strips(job, result),
+        "hsqc": _hsqc(plot),
+        "labelRules": RULES,
+        "figure": STYLE,
+        "carbonPeaks": list(carbon_hsqc_peaks(job, result)),
+        "sources": [peaks.name for peaks in job.lists],
+        "lists": result.lists,
+        "hasSideChainLists": any(
+            EXPERIMENTS[each.experiment].is_for_side_chains for each in result.lists if each.experiment
+        ),
+        "spinSystems": job.spin_systems and {"name": job.spin_systems.name, "rows": len(job.spin_systems.ids)},
+        "optimum": findings.optimum_text(result),
+        "referencing": result.referencing,
+        "deuterated": result.deuterated,
+        "trosy": result.trosy,
+        "options": {name: value for name, value in asdict(job.options).items() if value != defaults[name]},
+        "exportConfidence": export_confidence,
+        "exported": (sum(shift.confidence >= export_confidence for shift in all_shifts), len(all_shifts)),
+    }
+
+
+def _rounded(atoms: Confidences) -> Iterator[tuple[str, str | None]]:
+    return ((atom, None if confidence is None else probability(confidence, 2)) for atom, confidence in atoms.items())
+
+
+def _residue(job: Job, result: Result, residue: Residue, shifts: list[Shift], holders: Holders) -> dict[str, Any]:
+    return {
+        "number": residue.number,
+        "type": residue.type,
+        "name": findings.name(residue),
+        "status": residue.status,
+        "assigned": residue.is_assigned,
+        "kind": findings.class_of(residue, result),
+        "score": residue.score,
+        "note": residue.note,
+        "links": residue.links,
+        "secondary": residue.secondary_shifts,
+        "structure": residue.structure,
+        "shifts": [(shift.atom, round(shift.value, 3), probability(shift.confidence, 2)) for shift in shifts],
+        "best": residue.best and _amide(residue.best),
+        "peaks": [peak_row(job, result, use) for use in (residue.best.peaks if residue.best else ())],
+        "alternatives": [_amide(rival) | {"holder": _holder(holders, rival)} for rival in residue.alternatives],
+    }
+
+
+def _amide(amide: Candidate) -> dict[str, Any]:
+    return {
+        "n": round(amide.n, 3),
+        "h": round(amide.h, 3),
+        "confidence": probability(amide.confidence, 2),
+        "carbons": {role: round(ppm, 3) for role, ppm in amide.carbons.items()},
+        "spinSystem": amide.spin_system,
+    }
+
+
+def _holders(result: Result) -> Holders:
+    holders = defaultdict(list)
+    for residue in result.residues:
+        for part in _parts(residue.best) if residue.is_assigned and residue.best else ():
+            holders[part].append(residue.number)
+    return holders
+
+
+def _holder(holders: Holders, rival: Candidate) -> int | None:
+    """The number of the assigned residue that now has most of this amide's peaks, or its spin system."""
+    votes = Counter(number for part in _parts(rival) for number in holders.get(part, ()))
+    return min(votes, key=lambda number: (-votes[number], number), default=None)
+
+
+def _parts(amide: Candidate) -> set[object]:
+    return {(use.list, use.row) for use in amide.peaks} or {amide.spin_system or (amide.n, amide.h)}
+
+
+def _hsqc(plot: HsqcPlot) -> dict[str, Any]:
+    contours = plot.contours and {sign: list(map(_steps, lines)) for sign, lines in plot.contours._asdict().items()}
+    return {
+        "peaks": [vars(peak) for peak in plot.peaks],
+        "whole": plot.view._asdict(),
+        "contours": contours,
+        "contourUnits": CONTOUR_UNITS,
+        "fault": plot.fault,
+    }
+
+
+def _steps(line: Floats) -> list[int]:
+    """A contour as its first H and N, and then the steps to each next corner, which are short to write."""
+    return np.diff((line / CONTOUR_UNITS).round().astype(int), axis=0, prepend=0).ravel().tolist()
+
+
+class PeakRow(NamedTuple):
+    """`readPeak` in common.js names these columns again."""
+
+    list: int
+    row: int
+    line: int
+    """In the list's file, or 0 if it has none."""
+    origin: str
+    """Empty for a peak of the user's."""
+    label: str
+    shifts: str
+    """Where it lies on the axes that are not the amide's."""
+    chance: str
+    atoms: str
+    """All that it shows, such as "S4 CB,S4 HB2,S4 HB3"."""
+
+
+def peak_row(job: Job, result: Result, use: PeakUse) -> PeakRow:
+    peaks = job.lists[use.list]
+    by_axis = zip(result.lists[use.list].axes or "", peaks.positions[use.row].tolist(), strict=False)
+    return PeakRow(
+        use.list,
+        use.row,
+        peaks.lines[use.row] if peaks.lines else 0,
+        _origin(peaks, use.row),
+        spell(use.label),
+        " ".join([f"{ppm:.2f}" for axis, ppm in by_axis if axis not in "NH"]),
+        probability(use.chance, 2),
+        ",".join([_atoms(atom) for atom in use.label if atom]),
+    )
+
+
+def _origin(peaks: PeakList, row: int) -> str:
+    if peaks.reliabilities is None or math.isnan(reliability := peaks.reliabilities[row]):
+        return ""
+    return f" ({'sought' if peaks.sought and peaks.sought[row] else 'picked'}, {probability(reliability, 2)})"
+
+
+@cache
+def _atoms(atom: Atom) -> str:
+    """A pseudo-atom, such as QB, stands for all of its protons."""
+    names = next((each.protons for each in GROUPS.get(atom.type, ()) if each.pseudo_atom == atom.name), (atom.name,))
+    return ",".join(f"{group(atom)} {name}" for name in names)
+
+
+def side_chain(job: Job, result: Result, chain: SideChain) -> dict[str, Any]:
+    return {
+        "shifts": [(shift.atom, round(shift.value, 3), probability(shift.confidence, 2)) for shift in chain.shifts],
+        "hasPairs": any(twin_of(shift.type, shift.atom) for shift in chain.shifts),
+        "restsOn": chain.rests_on,
+        "peaks": sorted((peak_row(job, result, use) for use in chain.peaks), key=lambda row: (row.list, row.label)),
+    }
+
+
+def carbon_hsqc_peaks(job: Job, result: Result) -> Iterator[dict[str, Any]]:
+    """Every peak of each 13C-HSQC, folded or not as it is in the list, with its label if it has one."""
+    for index, (peaks, health) in enumerate(zip(job.lists, result.lists, strict=True)):
+        if not (health.experiment and health.axes and EXPERIMENTS[health.experiment].axes == "Ch"):
+            continue
+        c, h = (peaks.positions[:, health.axes.index(axis)] - health.offsets.get(axis, 0) for axis in "Ch")
+        by_row = claims(result)[index]
+        for row in range(len(c)):
+            point = {"n": round(c[row], 2), "h": round(h[row], 3), "list": index, "row": row}
+            if row in by_row and (proton := by_row[row][0].label[health.axes.index("h")]):
+                claim = by_row[row][0]
+                point |= {"label": spell(claim.label), "confidence": probability(claim.confidence, 2)}
+                yield point | {"residue": proton.residue, "proton": proton.name}
+            else:
+                yield point | {"where": peaks.where(row)}

@@ -19,10 +19,10 @@ from lian_engine.model.result import SURE, Candidate, PeakUse, Result, grade
 from lian_engine.model.side_chains import nh2_group
 from lian_engine.spectra import Spectrum, spectrum_of
 from lian_engine.write import findings
-from lian_engine.write.labels import leftovers, spell
+from lian_engine.write.labelled_lists import leftovers, spell
+from lian_engine.write.report.strip_panels import folded
 from lian_engine.write.report.strip_points import MEDIAN_OF_NOISE, thinned
-from lian_engine.write.report.strip_series import folded
-from lian_engine.write.text import probability
+from lian_engine.write.safe_text import probability
 
 PLAUSIBLE_H, PLAUSIBLE_N = Range(5, 13), Range(95, 140)  # an unexplained peak beyond must not squeeze the others
 USUAL_H, USUAL_N = Range(6, 10), Range(102, 134)  # for a plot without peaks
@@ -31,7 +31,7 @@ PADDING_H, PADDING_N = 0.2, 1.2  # ppm around the outermost peaks
 ABOVE_NOISE = 4.5  # deviations: the lowest contour of a figure should show next to no specks
 OF_USUAL_PEAK = 0.15  # of the median peak's height: it also lies above the wiggles and tails of the peaks
 CONTOUR_FACTOR, CONTOURS = 1.6, 8
-MOST_POINTS, ENOUGH_POINTS = 1024, 400  # on an axis: more are thinned, and fewer are interpolated
+HSQC_MOST_POINTS, HSQC_ENOUGH_POINTS = 1024, 400  # on an axis: more are thinned, and fewer are interpolated
 MOST_CORNERS = 50_000  # of all contours together, which keeps the figure near a megabyte
 
 
@@ -232,11 +232,11 @@ def _grid(spectrum: Spectrum, view: View) -> tuple[Floats, Floats, Floats]:
         raise LianError(f"No peak lies within {spectrum.name}. Check that it is the list's own spectrum.")
     heights, ends = spectrum.read(tuple(box)), []
     for number, (axis, part) in enumerate(zip(spectrum.axes, box, strict=True)):
-        factor = math.ceil(heights.shape[number] / MOST_POINTS)
+        factor = math.ceil(heights.shape[number] / HSQC_MOST_POINTS)
         heights = thinned(heights, factor, number)
         ends.append(axis.ppm(part.start + (factor - 1) / 2 + factor * np.array([heights.shape[number] - 1, 0])))
     heights = zoom(
-        heights[::-1, ::-1].astype(float), [min(math.ceil(ENOUGH_POINTS / size), 4) for size in heights.shape]
+        heights[::-1, ::-1].astype(float), [min(math.ceil(HSQC_ENOUGH_POINTS / size), 4) for size in heights.shape]
     )
     n, h = (np.linspace(low, high, size) for (low, high), size in zip(ends, heights.shape, strict=True))
     return n, h, heights

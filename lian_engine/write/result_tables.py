@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from lian_engine.model.atoms import CARBONS
 from lian_engine.model.job import Job
 from lian_engine.model.result import Candidate, Residue, Result, Shift, grade
-from lian_engine.write.labels import leftovers
-from lian_engine.write.text import decimal, one_line, probability
+from lian_engine.write.labelled_lists import leftovers
+from lian_engine.write.safe_text import decimal, one_line, probability
 
 _AMIDE_COLUMNS = ("confidence", "N", "H", "spin_system")
 _RESIDUE_COLUMNS = (
