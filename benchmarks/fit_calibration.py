@@ -25,6 +25,7 @@ from lian_engine.maths import Floats
 from lian_engine.model.atoms import SAME_SHIFTS
 from lian_engine.pipeline import choose_path, register_and_learn, signs_on
 from lian_engine.register.pooling import pool
+from lian_engine.run import Run
 from lian_engine.simulate import Simulation
 
 LONGEST = 200
@@ -46,8 +47,8 @@ def simulations(shared: Path, draws: int) -> list[Callable[[], Simulation]]:
 def placements(make: Callable[[], Simulation]) -> Floats:
     """A row for each placed residue: 1 if it is right, then its features."""
     simulation = make()
-    peaks, known, last = register_and_learn(simulation.job, pool(simulation.job)[0])
-    path = choose_path(simulation.job, peaks, known, last)[1]
+    peaks, known, last = register_and_learn(simulation.job, pool(simulation.job)[0], Run())
+    path = choose_path(simulation.job, peaks, known, last, Run())[1]
     found = last.grouped.roots.position[path.root]
     truths = simulation.shifts[:, :2], np.column_stack([simulation.peak_nitrogens, simulation.shifts[:, 1]])
     right = np.any([(np.abs(found - truth) <= SAME_SHIFTS.amide).all(axis=1) for truth in truths], axis=0)

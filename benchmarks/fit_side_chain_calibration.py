@@ -22,6 +22,7 @@ from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE, Shift
 from lian_engine.pipeline import assign_backbone
 from lian_engine.register.pooling import pool
+from lian_engine.run import Run
 from lian_engine.side_chains.aliphatic import Aliphatic
 from lian_engine.side_chains.calibration import RUNNER_UP_WEIGHTS, WEIGHTS
 from lian_engine.side_chains.describe import find_aliphatic
@@ -32,8 +33,11 @@ def judged_signs(make: Callable[[], Simulation]) -> tuple[Floats, Floats]:
     """Of the chosen shifts, and of the runners-up. Each has a row for a shift: 1 if it is right, then its signs."""
     simulation = make()
     job, (peaks, _) = simulation.job, pool(simulation.job)
-    backbone = assign_backbone(job, peaks)
-    found, given = find_aliphatic(job, peaks, backbone)[0], {(shift.residue, shift.atom) for shift in backbone.shifts}
+    backbone = assign_backbone(job, peaks, Run())
+    found, given = (
+        find_aliphatic(job, peaks, backbone, Run())[0],
+        {(shift.residue, shift.atom) for shift in backbone.shifts},
+    )
     truth = {key: shift for key, shift in simulated_truth(simulation)[0].items() if key not in given}
     return _of_chosen(found, job.protein, truth), _of_runners_up(found, job.protein, truth)
 

@@ -16,9 +16,10 @@ from benchmarks.cases import Case, Outcome, Plan, read_data_set, simulate_entry
 from benchmarks.figures import Figure, at_least, table, total
 from benchmarks.large import WORKING_PROJECT
 from benchmarks.scoring import judge
-from lian_engine import Knowledge, Placement, assign
+from lian_engine import Knowledge, Placement
 from lian_engine.model.stored import as_json
-from lian_engine.remember import remembering
+from lian_engine.pipeline import assign_within
+from lian_engine.run import Run
 from lian_engine.simulate import Simulation
 from lian_sparky import settings
 from lian_sparky.review import Review
@@ -76,21 +77,21 @@ def figures(name: str, cases: list[Case], shared: Path) -> Iterator[Figure]:
 def reviewed(case: Case, user: User, shared: Path) -> tuple[Outcome, Outcome]:
     """How the assignment stands before the first decision, and after the last."""
     simulation, chosen, asked, outcomes = case.make(), settings.from_record({}), set[int](), []
-    with remembering():
-        for decided in range(0, DECISIONS + 1, EACH_ROUND):
-            sent: dict[str, Any] = dict(chosen, invisible=[], labelled=[])
-            fixed, forbidden = (
-                tuple(Placement(number, n, h, yields=True) for number, n, h in sent[kind])
-                for kind in settings.AMIDE_DECISIONS
-            )
-            result = assign(replace(simulation.job, knowledge=Knowledge(fixed=fixed, forbidden=forbidden)))
-            outcomes.append(judge(case, simulation, result, shared))
-            review = Review(json.loads(as_json(result)), chosen, sent)
-            review.drop_overruled()
-            for _ in range(EACH_ROUND if decided < DECISIONS else 0):
-                if questions := [number for number in user.questions(review) if number not in asked]:
-                    asked.add(questions[0])
-                    _answer(review, questions[0], simulation, user)
+    staying = Run(remembered={})
+    for decided in range(0, DECISIONS + 1, EACH_ROUND):
+        sent: dict[str, Any] = dict(chosen, invisible=[], labelled=[])
+        fixed, forbidden = (
+            tuple(Placement(number, n, h, yields=True) for number, n, h in sent[kind])
+            for kind in settings.AMIDE_DECISIONS
+        )
+        result = assign_within(replace(simulation.job, knowledge=Knowledge(fixed=fixed, forbidden=forbidden)), staying)
+        outcomes.append(judge(case, simulation, result, shared))
+        review = Review(json.loads(as_json(result)), chosen, sent)
+        review.drop_overruled()
+        for _ in range(EACH_ROUND if decided < DECISIONS else 0):
+            if questions := [number for number in user.questions(review) if number not in asked]:
+                asked.add(questions[0])
+                _answer(review, questions[0], simulation, user)
     return outcomes[0], outcomes[-1]
 
 

@@ -1,6 +1,5 @@
 """Column generation against building and solving the whole linear program, on one graph and in one run."""
 
-import math
 import os
 import subprocess
 import sys
@@ -13,6 +12,7 @@ from benchmarks.paper import cisa_simulation
 from lian_engine.learn.attempt import FINE, attempt
 from lian_engine.pipeline import register_and_learn
 from lian_engine.register.pooling import pool
+from lian_engine.run import Run
 from lian_engine.simulate import write_data_set
 from lian_engine.solve.pricing import price
 from lian_engine.solve.program import relax
@@ -26,13 +26,13 @@ def run() -> None:
         command = [sys.executable, "-m", "lian_engine", "assign", "input", "--out", "results"]
         subprocess.run(command, cwd=scratch, check=True, capture_output=True)
         command_seconds = time.perf_counter() - start
-    peaks, known, _ = register_and_learn(simulation.job, pool(simulation.job)[0])
+    peaks, known, _ = register_and_learn(simulation.job, pool(simulation.job)[0], Run())
     start = time.perf_counter()
-    last = attempt(simulation.job, peaks, known, FINE, math.inf)
-    priced = price(last.costed.graph, last.smoothed)
+    last = attempt(simulation.job, peaks, known, FINE, Run())
+    priced = price(last.costed.graph, last.smoothed, Run())
     priced_seconds = time.perf_counter() - start
     start = time.perf_counter()
-    whole = relax(last.costed.graph)
+    whole = relax(last.costed.graph, Run())
     whole_seconds = time.perf_counter() - start
     assert whole is not None and priced.flow is not None
     figures = [

@@ -15,10 +15,11 @@ from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.parameters import Parameters
 from lian_engine.model.job import Job
 from lian_engine.register.table import PeakTable
+from lian_engine.run import Run
 from lian_engine.solve.solvers import Solution
 
 
-def likeliest_first(job: Job, _: PeakTable, __: Parameters, last: Attempt, ___: float) -> tuple[Solution, Groupings]:
+def likeliest_first(job: Job, _: PeakTable, __: Parameters, last: Attempt, ___: Run) -> tuple[Solution, Groupings]:
     path = last.beliefs.greedy_path(last.constraints.fixed)
     return Solution(path, math.nan, math.nan), last.grouped.groupings.along(path)
 

@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.clock import OutOfTime, abandoned_at, deadline_after
 from lian_engine.confidence.calibration import confidence_of
 from lian_engine.confidence.picks import allowing_for_picks
 from lian_engine.confidence.signs import signs_of
 from lian_engine.confidence.trust import UNCHECKED_TRUST, Diagnosis
-from lian_engine.cores import side_by_side
 from lian_engine.costs.published.model import published_graph
 from lian_engine.costs.reuse import penalties_for
 from lian_engine.errors import Notice
@@ -26,12 +24,11 @@ from lian_engine.model.job import Job
 from lian_engine.model.picks import is_to_be_picked, with_picks
 from lian_engine.model.result import Result
 from lian_engine.priors.sample import first_sample
-from lian_engine.progress import Progress, part_of, unheard
 from lian_engine.register.pooling import pool
 from lian_engine.register.registration import register
 from lian_engine.register.table import PeakTable
-from lian_engine.remember import fingerprint, remembered
 from lian_engine.result.describe import Answer, describe, nothing_in_time
+from lian_engine.run import OutOfTime, Progress, Run, fingerprint
 from lian_engine.side_chains.decisions import check_decisions
 from lian_engine.side_chains.describe import with_side_chains
 from lian_engine.solve.routes import route_notice
@@ -51,13 +48,17 @@ FRESH_ROUNDS, FRESH_SLACK = 16, 0.1  # of smoothing a graph that the passes have
 
 def assign(job: Job, progress: Progress | None = None) -> Result:
     """Pick any spectra, assign the backbone, and then the side chains. Raises LianError for input it cannot use."""
-    report = progress or unheard
-    deadline = deadline_after(job.options.time_limit) - _time_to_finish(job)
-    report(0.0, "Checking the job")
+    return assign_within(job, Run(progress).limited_to(job.options.time_limit, time.monotonic()))
+
+
+def assign_within(job: Job, run: Run) -> Result:
+    """As `assign`, for a caller whose time limit began earlier, or who remembers earlier runs."""
+    run = replace(run, deadline=run.deadline - _time_to_finish(job))
+    run.report(0.0, "Checking the job")
     check_decisions(job)
     route = route_notice()
-    result = (_from_spectra if any(map(is_to_be_picked, job.lists)) else _from_lists)(job, report, deadline)
-    report(1.0, "Done")
+    result = (_from_spectra if any(map(is_to_be_picked, job.lists)) else _from_lists)(job, run)
+    run.report(1.0, "Done")
     return replace(result, notices=(*job.notices, *result.notices, route))
 
 
@@ -70,77 +71,69 @@ class _Backbone(NamedTuple):
     result: Result
 
 
-def _from_lists(job: Job, report: Progress, deadline: float) -> Result:
-    return _with_side_chains(_backbone(job, report, deadline), report, deadline)
+def _from_lists(job: Job, run: Run) -> Result:
+    return _with_side_chains(_backbone(job, run), run)
 
 
-def _from_spectra(job: Job, report: Progress, deadline: float) -> Result:
+def _from_spectra(job: Job, run: Run) -> Result:
     """Pick, assign, look again where that predicts peaks, and assign anew from all the picks."""
     # A run from lists need not wait for these to load.
     from lian_engine.pick.picker import first_picks, picking_notices, survey_spectra
     from lian_engine.pick.second_look import sought_picks
 
     try:
-        with abandoned_at(deadline):
-            surveys = survey_spectra(job.lists, part_of(report, 0.0, PICKED))
+        surveys = survey_spectra(job.lists, run.part(0.0, PICKED))
     except OutOfTime:
         return nothing_in_time(job)
     picks, started = first_picks(job.lists, surveys), time.monotonic()
-    backbone = _backbone(with_picks(job, picks), part_of(report, PICKED, FIRST_ASSIGNED), deadline)
-    rest = part_of(report, FIRST_ASSIGNED, 1.0)
-    if deadline - time.monotonic() > SECOND_LOOK * (time.monotonic() - started):
-        rest(0.0, "Looking for the peaks that the assignment predicts")
+    backbone = _backbone(with_picks(job, picks), run.part(PICKED, FIRST_ASSIGNED))
+    rest = run.part(FIRST_ASSIGNED, 1.0)
+    if run.seconds_left() > SECOND_LOOK * (time.monotonic() - started):
+        rest.report(0.0, "Looking for the peaks that the assignment predicts")
         if sought := sought_picks(backbone.result, surveys):
             picks += sought
-            backbone = _backbone(with_picks(job, picks), rest, deadline)
-    result = _with_side_chains(backbone, rest, deadline)
+            backbone = _backbone(with_picks(job, picks), rest)
+    result = _with_side_chains(backbone, rest)
     return replace(result, picks=tuple(picks), notices=(*picking_notices(surveys, picks), *result.notices))
 
 
-def _backbone(job: Job, report: Progress, deadline: float) -> _Backbone:
-    report(0.0, "Registering the lists")
+def _backbone(job: Job, run: Run) -> _Backbone:
+    run.report(0.0, "Registering the lists")
     peaks, notices = pool(job)
     try:
-        found = _Backbone(job, peaks, assign_backbone(job, peaks, report, deadline))
+        found = _Backbone(job, peaks, assign_backbone(job, peaks, run))
     except OutOfTime:
         found = _Backbone(job, None, nothing_in_time(job))
     return found._replace(result=replace(found.result, notices=(*notices, *found.result.notices)))
 
 
-def _with_side_chains(found: _Backbone, report: Progress, deadline: float) -> Result:
+def _with_side_chains(found: _Backbone, run: Run) -> Result:
     job, peaks, backbone = found
     if peaks is None:
         return backbone
     if peaks.side_chain_lists:
-        report(0.92, "Assigning the side chains")
+        run.report(0.92, "Assigning the side chains")
     try:
-        with abandoned_at(deadline + GRACE):
-            return with_side_chains(job, peaks, backbone)
+        return with_side_chains(job, peaks, backbone, run.with_grace(GRACE))
     except OutOfTime:
         notice = Notice("warning", "The time limit ran out before the side chains were assigned. Allow more time.")
         return replace(backbone, notices=(*backbone.notices, notice)) if peaks.side_chain_lists else backbone
 
 
-def assign_backbone(job: Job, peaks: PeakTable, report: Progress = unheard, deadline: float = np.inf) -> Result:
+def assign_backbone(job: Job, peaks: PeakTable, run: Run) -> Result:
     """Raises OutOfTime if not even the first pass over the data ends in time."""
-    time_is_up = max(deadline, time.monotonic())
-    with abandoned_at(time_is_up + FIRST_GRACE):
-        peaks, known, last = register_and_learn(job, peaks, report, deadline)
-
-    def solved() -> tuple[Solution, Groupings]:
-        report(0.75, "Solving the linear program")
-        try:
-            with abandoned_at(time_is_up + GRACE):
-                found = choose_path(job, peaks, known, last, deadline)
-        except OutOfTime:
-            solution = Solution(last.beliefs.greedy_path(last.constraints.fixed), np.nan, np.nan, timed_out=True)
-            found = solution, last.grouped.groupings.along(solution.path)
-        report(0.9, "Checking the fit")
-        return found
-
-    chosen, diagnosis = side_by_side(solved, lambda: diagnose(job, peaks, known, last, deadline))
-    (solution, path), trust = chosen, diagnosis.trust
-    if solution.timed_out or time.monotonic() > deadline:
+    run = replace(run, deadline=max(run.deadline, time.monotonic()))  # However late it begins, it gets its grace.
+    peaks, known, last = register_and_learn(job, peaks, run.with_grace(FIRST_GRACE))
+    run.report(0.75, "Solving the linear program")
+    try:
+        solution, path = choose_path(job, peaks, known, last, run.with_grace(GRACE))
+    except OutOfTime:
+        solution = Solution(last.beliefs.greedy_path(last.constraints.fixed), np.nan, np.nan, timed_out=True)
+        path = last.grouped.groupings.along(solution.path)
+    run.report(0.9, "Checking the fit")
+    diagnosis = diagnose(job, peaks, known, last, run)
+    trust = diagnosis.trust
+    if solution.timed_out or run.is_late():
         # Probabilities that had no time to settle cannot make a label sure.
         solution, trust = replace(solution, timed_out=True), min(trust, UNCHECKED_TRUST)
     signs, local_trust = signs_on(path, peaks, known, last), _local_trust(path, known, diagnosis)
@@ -150,43 +143,41 @@ def assign_backbone(job: Job, peaks: PeakTable, report: Progress = unheard, dead
     return describe(job, peaks, known, last, Answer(solution, path, confidence, warnings))
 
 
-def register_and_learn(
-    job: Job, peaks: PeakTable, report: Progress = unheard, deadline: float = np.inf
-) -> tuple[PeakTable, Parameters, Attempt]:
+def register_and_learn(job: Job, peaks: PeakTable, run: Run) -> tuple[PeakTable, Parameters, Attempt]:
     """The unfolded peaks, all that was learned of them, and the last pass."""
 
     def registered() -> tuple[PeakTable, Parameters]:
         registration = register(peaks, job.protein, first_sample(job.options))
         return registration.peaks, first_parameters(job, registration)
 
-    unfolded, first = remembered("registration", lambda: fingerprint(for_learning(job)), registered)
-    return unfolded, *learn(job, unfolded, first, report, deadline)
+    unfolded, first = run.recall("registration", lambda: fingerprint(for_learning(job)), registered)
+    return unfolded, *learn(job, unfolded, first, run)
 
 
-def choose_path(
-    job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadline: float = np.inf
-) -> tuple[Solution, Groupings]:
+def choose_path(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, run: Run) -> tuple[Solution, Groupings]:
     """The best path under the user's cost model and solver. With the usual ones, the probabilities amend it."""
     groupings, graph = last.grouped.groupings, last.costed.graph
     if job.options.model == "published":
         registered = peaks.less(known.offsets)
-        groupings, graph = published_graph(job, registered, last.grouped, last.constraints, known.noise, known.sample)
+        groupings, graph = published_graph(
+            job, registered, last.grouped, last.constraints, known.noise, known.sample, run
+        )
     penalties = penalties_for(job.options, graph.penalties, len(last.grouped.roots), groupings, peaks.is_grouped)
     graph = replace(graph, penalties=penalties)
-    solution = solve(graph, job.options.solver, _start(job, graph, last, deadline), deadline)
+    solution = solve(graph, job.options.solver, _start(job, graph, last, run), run)
     is_as_smoothed = job.options.model == "default" and job.options.solver == "lian2" and job.options.penalty is None
     return solution, groupings.along(last.beliefs.amended(solution.path) if is_as_smoothed else solution.path)
 
 
-def _start(job: Job, graph: Graph, last: Attempt, deadline: float) -> Smoothed:
+def _start(job: Job, graph: Graph, last: Attempt, run: Run) -> Smoothed:
     """A smoothed solution for the solver to start from."""
     if job.options.solver == "path":  # It needs no start.
         return last.smoothed
     if job.options.model == "published":
-        return anneal(graph, FRESH_ROUNDS, FRESH_SLACK, deadline)
+        return anneal(graph, FRESH_ROUNDS, FRESH_SLACK, run)
     if np.array_equal(graph.penalties, last.costed.graph.penalties):
         return last.smoothed
-    return smooth(graph, last.smoothed.prices, SHARPNESS, FRESH_ROUNDS, FRESH_SLACK, deadline)
+    return smooth(graph, last.smoothed.prices, SHARPNESS, FRESH_ROUNDS, FRESH_SLACK, run)
 
 
 def signs_on(path: Groupings, peaks: PeakTable, known: Parameters, last: Attempt) -> dict[str, Floats]:

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from lian_engine import memory, startup
+from lian_engine import memory
 from lian_engine.cli import staying
 from lian_engine.cli.console import Console
-from lian_engine.clock import is_any_left_behind
 from lian_engine.errors import LianError
+from lian_engine.run import Run, is_solver_left_behind
 from lian_engine.version import VERSION
 
 BAD_INPUT, BAD_USAGE, FAULT, INTERRUPTED = 1, 2, 70, 130
@@ -24,22 +24,21 @@ class UsageError(LianError):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is not None:
-        return _run(list(arguments))
-    status = staying.run_all(_run, sys.argv[1:]) if staying.is_asked_for() else _run(sys.argv[1:])
-    if is_any_left_behind():
+        return _run(list(arguments), Run())
+    status = staying.run_all(_run, sys.argv[1:]) if staying.is_asked_for() else _run(sys.argv[1:], Run())
+    if is_solver_left_behind():
         os._exit(status)  # All is written. An orderly exit would take the solver's library apart while it runs.
     return status
 
 
-def _run(arguments: list[str]) -> int:
+def _run(arguments: list[str], run: Run) -> int:
     console = Console(as_json=_asks_for_json(arguments))
     try:
         memory.prepare()
-        startup.prepare()
         from lian_engine.cli.arguments import parse
 
         parsed = parse(arguments)
-        parsed.run(parsed, console)
+        parsed.run(parsed, console, run)
     except LianError as error:
         console.error(str(error))
         return BAD_USAGE if isinstance(error, UsageError) else BAD_INPUT

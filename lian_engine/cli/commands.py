@@ -12,12 +12,12 @@ from pathlib import Path
 from lian_engine.cli import inputs
 from lian_engine.cli.console import Console
 from lian_engine.cli.summary import notice_lines, summary
-from lian_engine.clock import counted_from
 from lian_engine.identify.identification import SKIP
 from lian_engine.model.job import Job
 from lian_engine.read import read_job, read_spectra
 from lian_engine.read.overrides import settings_by_list
 from lian_engine.register.limits import check_early
+from lian_engine.run import Run
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, write_lists, write_results
 from lian_engine.write.export import check_confidence
 from lian_engine.write.folder import Folder
@@ -26,12 +26,12 @@ from lian_engine.write.safe_text import count, list_names, one_line
 _SOLVE_STARTS, _SOLVE_ENDS = 0.02, 0.97
 
 
-def assign(arguments: Namespace, console: Console) -> None:
+def assign(arguments: Namespace, console: Console, run: Run) -> None:
     _start(arguments, console)
-    _solve(*inputs.read(arguments), arguments, console)
+    _solve(*inputs.read(arguments), arguments, console, run)
 
 
-def pick(arguments: Namespace, console: Console) -> None:
+def pick(arguments: Namespace, console: Console, run: Run) -> None:
     console.shows_progress = arguments.progress != "none"
     console.progress(0, "Reading the input")
     lists = read_spectra(*inputs.expand(arguments.inputs))
@@ -39,7 +39,7 @@ def pick(arguments: Namespace, console: Console) -> None:
     from lian_engine.pick.lists import picked_lists
 
     with _ends_at_once_on_interrupt():
-        lists = picked_lists(lists, lambda fraction, text: console.progress(_SOLVE_ENDS * fraction, text))
+        lists = picked_lists(lists, replace(run, progress=console.progress).part(0, _SOLVE_ENDS))
     lines = (
         one_line(f"{arguments.out / name}: {count(len(peaks.positions), 'peak')} of {peaks.name}")
         + ("" if len(peaks.positions) else ". Nothing stands out from its noise.")
@@ -48,7 +48,7 @@ def pick(arguments: Namespace, console: Console) -> None:
     console.finish("\n".join(lines), "Done")
 
 
-def example(arguments: Namespace, console: Console) -> None:
+def example(arguments: Namespace, console: Console, run: Run) -> None:
     from lian_engine import simulate
 
     _start(arguments, console)
@@ -60,11 +60,11 @@ def example(arguments: Namespace, console: Console) -> None:
         files = {path.relative_to(scratch).as_posix(): path.read_text(encoding="utf-8") for path in made}
     Folder(folder).replace(files)
     paths = [folder / "sequence.fasta", *(folder / name for name in files if name.endswith(".list"))]
-    _solve(read_job(*paths), paths, arguments, console)
+    _solve(read_job(*paths), paths, arguments, console, run)
     console.say(f"This example is simulated, with missing and junk peaks. Its input and true shifts are in {folder}.")
 
 
-def export(arguments: Namespace, console: Console) -> None:
+def export(arguments: Namespace, console: Console, run: Run) -> None:
     from lian_engine.write import write_export
     from lian_engine.write.from_labels import export_labels
 
@@ -94,7 +94,7 @@ def _start(arguments: Namespace, console: Console) -> None:
     console.progress(0, "Reading the input")
 
 
-def _solve(job: Job, paths: list[Path], arguments: Namespace, console: Console) -> None:
+def _solve(job: Job, paths: list[Path], arguments: Namespace, console: Console, run: Run) -> None:
     check_folder(job, arguments.out, paths)
     check_early(job)
     from lian_engine import pipeline
@@ -103,8 +103,9 @@ def _solve(job: Job, paths: list[Path], arguments: Namespace, console: Console) 
         if fraction < 1:  # the engine is done before the command is
             console.progress(_SOLVE_STARTS + (_SOLVE_ENDS - _SOLVE_STARTS) * fraction, text)
 
-    with _ends_at_once_on_interrupt(), counted_from(console.started):
-        result = pipeline.assign(job, progress)
+    run = replace(run, progress=progress).limited_to(job.options.time_limit, console.started)
+    with _ends_at_once_on_interrupt():
+        result = pipeline.assign_within(job, run)
     console.progress(_SOLVE_ENDS, "Writing the results")
     names = write_results(job, result, arguments.out, arguments.export_confidence, inputs=paths)
     exported = sum(shift.confidence >= arguments.export_confidence for shift in result.all_shifts)

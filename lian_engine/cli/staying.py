@@ -12,8 +12,7 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from lian_engine.clock import is_any_left_behind
-from lian_engine.remember import remembering
+from lian_engine.run import Run, is_solver_left_behind
 
 SETTING = "_LIAN_STAY_SECONDS"
 """In the environment: how long to wait for each further command."""
@@ -26,20 +25,20 @@ def is_asked_for() -> bool:
     return SETTING in os.environ
 
 
-def run_all(run: Callable[[list[str]], int], arguments: list[str]) -> int:
+def run_all(execute: Callable[[list[str], Run], int], arguments: list[str]) -> int:
     """Run this command and those that follow it, all in this thread. Returns the status of the last."""
     patience, installed = float(os.environ.pop(SETTING)), _installed_files()
-    with remembering():
-        while (status := run(arguments)) == 0 and not is_any_left_behind():
-            try:
-                _leave_run()
-                command = json.loads(_next_line(patience))
-                if _installed_files() != installed:
-                    break
-                arguments = command["arguments"]
-                _enter_run(command["folder"], command["log"])
-            except (OSError, ValueError, KeyError, TypeError):  # Also the end of the input: the host has gone.
+    run = Run(remembered={})
+    while (status := execute(arguments, run)) == 0 and not is_solver_left_behind():
+        try:
+            _leave_run()
+            command = json.loads(_next_line(patience))
+            if _installed_files() != installed:
                 break
+            arguments = command["arguments"]
+            _enter_run(command["folder"], command["log"])
+        except (OSError, ValueError, KeyError, TypeError):  # Also the end of the input: the host has gone.
+            break
     return status
 
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.graph.layers import DUMMY, Stage
 from lian_engine.maths import Floats, Ints
+from lian_engine.run import Run
 
 NOT_IN_ROW = -1
 BEFORE_THE_SEQUENCE = -1
@@ -42,7 +42,7 @@ The first crossing is from BEFORE_THE_SEQUENCE.
 
 
 def build(
-    layers: list[Layer], kinds: Sequence[Hashable], crossing: Crossing, own_end: Ints, preceding_end: Ints
+    layers: list[Layer], kinds: Sequence[Hashable], crossing: Crossing, own_end: Ints, preceding_end: Ints, run: Run
 ) -> tuple[Stage, ...]:
     """Each residue's kind is its type, as a rule. `own_end` and `preceding_end` give each grouping's two ends."""
     own_end, preceding_end = np.append(own_end, DUMMY), np.append(preceding_end, DUMMY)
@@ -53,7 +53,8 @@ def build(
     only_dummy = np.array([DUMMY])
     preceding_rows = [_row(preceding_end[layer.groupings]) for layer in layers] + [only_dummy]
     stages = list(crossing(BEFORE_THE_SEQUENCE, only_dummy, preceding_rows[0]))
-    for residue, (groupings, costs) in in_time(enumerate(layers)):
+    for residue, (groupings, costs) in enumerate(layers):
+        run.check_time()
         preceding, own = preceding_rows[residue], own_rows[kinds[residue]]
         tails, heads = vertices_in(preceding, preceding_end[groupings]), vertices_in(own, own_end[groupings])
         stages.append(Stage(tails, heads, costs, (len(preceding), len(own)), groupings))

@@ -13,7 +13,6 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from lian_engine.clock import in_time
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import spans
 
@@ -123,7 +122,7 @@ class Graph:
         """The arcs among the vertices marked in each stage's row of heads, less those that no path can reach."""
         stages, reached, number, shape = [], np.ones(1, dtype=bool), np.zeros(1, dtype=int), (1, 1)
         origins = []
-        for stage, marked in in_time(zip(self.stages, keep, strict=True)):
+        for stage, marked in zip(self.stages, keep, strict=True):
             wanted, arcs = marked.copy(), stage.leaving(reached)
             wanted[: stage.hubs] = True
             arcs = arcs[wanted.take(stage.heads.take(arcs))]

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.graph.layers import Graph, Stage
 from lian_engine.maths import Floats, Ints
 
@@ -24,10 +23,10 @@ class Shortest:
 
 def shortest_path(graph: Graph, prices: Floats) -> Shortest:
     surcharge, forward = graph.uses @ prices, [_only_first(graph.stages[0].shape[0])]
-    for stage in in_time(graph.stages):
+    for stage in graph.stages:
         forward.append(_least(stage.heads, forward[-1].take(stage.tails) + _priced(stage, surcharge), stage.shape[1]))
     path, vertices, vertex = [], [], 0
-    for stage, before in in_time(zip(reversed(graph.stages), reversed(forward[:-1]), strict=True)):
+    for stage, before in zip(reversed(graph.stages), reversed(forward[:-1]), strict=True):
         arcs = np.flatnonzero(stage.heads == vertex)
         arc = arcs[np.argmin(before[stage.tails[arcs]] + _priced(stage, surcharge)[arcs])]
         vertices.append(vertex)
@@ -40,7 +39,7 @@ def shortest_path(graph: Graph, prices: Floats) -> Shortest:
 def detours(graph: Graph, prices: Floats, shortest: Shortest) -> list[Floats]:
     """For each stage's heads, how much more than the shortest path the best path through each costs."""
     surcharge, to_the_end, excess = graph.uses @ prices, _only_first(graph.stages[-1].shape[1]), []
-    for stage, from_the_start in in_time(zip(reversed(graph.stages), reversed(shortest.forward), strict=False)):
+    for stage, from_the_start in zip(reversed(graph.stages), reversed(shortest.forward), strict=False):
         excess.append(from_the_start + to_the_end - shortest.cost)
         to_the_end = _least(stage.tails, to_the_end.take(stage.heads) + _priced(stage, surcharge), stage.shape[0])
     return excess[::-1]

@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from lian_engine.clock import in_time
 from lian_engine.graph.kernel import carry
 from lian_engine.graph.layers import Graph, Stage
 from lian_engine.maths import Floats, Ints
@@ -33,7 +32,7 @@ class PathSums:
 
     def __init__(self, graph: Graph, sharpness: float = 1.0) -> None:
         self.graph = graph
-        self._weights = {stage: np.exp(-sharpness * stage.costs) for stage in in_time(set(graph.stages))}
+        self._weights = {stage: np.exp(-sharpness * stage.costs) for stage in set(graph.stages)}
         self._matrices = {stage: _matrices(stage, w) for stage, w in self._weights.items() if stage.shared}
 
     def __call__(self, prices: Floats) -> Sums:
@@ -76,7 +75,7 @@ class PathSums:
         That would overflow, so each row is scaled to 1. Returns what each stage was divided by.
         """
         rows[0][0], scales = 1, []
-        for stage, weight, (before, after) in in_time(zip(self.graph.stages, weights, pairwise(rows), strict=True)):
+        for stage, weight, (before, after) in zip(self.graph.stages, weights, pairwise(rows), strict=True):
             if stage.shared:
                 reached = self._matrices[stage][0] @ before
             else:
@@ -89,7 +88,7 @@ class PathSums:
         """Multiply the rows by the weight of the paths on from each vertex. Returns the placements' probabilities."""
         after, placements = np.zeros(len(rows[-1])), []
         after[0] = 1 / rows[-1][0]
-        for index in in_time(reversed(range(len(weights)))):
+        for index in reversed(range(len(weights))):
             stage = self.graph.stages[index]
             rows[index + 1] *= after
             after *= 1 / scales[index]

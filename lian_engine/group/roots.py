@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from lian_engine.clock import in_time
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_sum, near
 from lian_engine.model.atoms import SCATTER
@@ -56,7 +55,7 @@ def add_roots(peaks: RegisteredPeaks, noise: Noise, roots: Roots, is_leftover: B
     starts = np.searchsorted(seed, np.arange(len(amides) + 1))
     closeness = np.exp(-(((amides[seed] - amides[member]) / (CLUSTER_WIDTH * reach)) ** 2).sum(axis=1) / 2)
     is_free, found = np.ones(len(amides), dtype=bool), []
-    for index in in_time(np.argsort(-group_sum(seed, closeness, len(amides)), kind="stable")):
+    for index in np.argsort(-group_sum(seed, closeness, len(amides)), kind="stable"):
         cluster = member[starts[index] : starts[index + 1]]
         cluster = cluster[is_free[cluster]]
         if is_free[index] and np.minimum(np.bincount(source[cluster], minlength=len(room)), room) @ shares >= least:

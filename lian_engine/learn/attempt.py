@@ -38,6 +38,7 @@ from lian_engine.priors.nitrogen_folding import Folding
 from lian_engine.priors.residues import ResiduePrior, residue_priors
 from lian_engine.register.noise import Scatter
 from lian_engine.register.table import PeakTable, RegisteredPeaks
+from lian_engine.run import Run
 from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
 
 NEW_ROOT_PRICE, NEW_ROOT_EARNINGS = 3, 0.5  # a new root starts at this price, plus this share of what it could earn
@@ -122,8 +123,10 @@ def group(job: Job, peaks: PeakTable, known: Parameters, is_strict: bool = False
     return constraints, grouped
 
 
-def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline: float) -> Attempt:
+def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, run: Run) -> Attempt:
+    run.check_time()
     constraints, grouped = group(job, peaks, known, care.is_strict)
+    run.check_time()
     roots, priors = grouped.roots, residue_priors(job.protein, known.sample)
     threshold = job.options.threshold if job.options.model == "default" else None
     root_prices = np.pad(known.prices.roots, (0, len(roots) - len(known.prices.roots)))
@@ -138,9 +141,11 @@ def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, deadline:
     def look(care: Care, shortlist: Shortlist | None, start: Floats | None) -> tuple[Costed, Smoothed, Beliefs]:
         candidates = choose_candidates(grouped, constraints.allowed, care.reach, shortlist)
         pruning = Pruning(candidates, care.margin, root_prices, threshold or USUAL_THRESHOLD)
-        costed = default_graph(registered, grouped, constraints, local, known.noise.c, known.rates, pruning, evidence)
+        costed = default_graph(
+            registered, grouped, constraints, local, known.noise.c, known.rates, pruning, evidence, run
+        )
         start = _start_prices(known.prices, grouped, costed) if start is None else start
-        smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), deadline)
+        smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), run)
         return costed, smoothed, Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)
 
     shortlist, start = known.shortlist, None

@@ -1,11 +1,9 @@
 """Check the last pass against other explanations of the data: a faulty list, a reversed axis, or another sequence."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
-from lian_engine.clock import OutOfTime, abandoned_at
 from lian_engine.confidence.beliefs import RELIABLE
 from lian_engine.confidence.causes import why_little, why_unlinked
 from lian_engine.confidence.sequence import Discrepancy, SequenceCheck
@@ -29,12 +27,12 @@ from lian_engine.model.result import SURE
 from lian_engine.register.faults import find_faults
 from lian_engine.register.noise import MIN_TOLERANCE
 from lian_engine.register.table import PeakTable
-from lian_engine.remember import remembered
+from lian_engine.run import OutOfTime, Run
 
 LITTLE = 0.4  # with a smaller share of the amides sure, the user is told why
 
 
-def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> Diagnosis:
+def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, run: Run) -> Diagnosis:
     path = last.grouped.groupings.along(last.beliefs.reliable_path)
     positions = last.grouped.roots.position
     shifts, seen = last.chain(path).shifts, path_shifts(path, positions)
@@ -44,7 +42,7 @@ def diagnose(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, deadl
     spin_systems = max(int(last.grouped.is_spin_system(last.grouped.picks).sum()), 1)
     kept = last.fragments.share_kept_by(path.root)
     is_right = is_plainly_right(last.beliefs.amides, spin_systems, kept)
-    found = Diagnosis(1.0) if is_right else _against_decoys(job, peaks, known, last, spin_systems, kept, deadline)
+    found = Diagnosis(1.0) if is_right else _against_decoys(job, peaks, known, last, spin_systems, kept, run)
     amides = max(int(last.constraints.allowed.any(axis=1).sum()), 1)
     is_little = found.trust * (last.beliefs.amides.max(axis=1) > SURE).sum() < LITTLE * amides
     if is_little and (cause := why_unlinked(peaks, known.picking, known.nitrogens)):
@@ -69,12 +67,12 @@ def _discrepancies(protein: Protein, known: Parameters, last: Attempt) -> tuple[
 
 
 def _against_decoys(
-    job: Job, peaks: PeakTable, known: Parameters, last: Attempt, spin_systems: int, kept_links: float, deadline: float
+    job: Job, peaks: PeakTable, known: Parameters, last: Attempt, spin_systems: int, kept_links: float, run: Run
 ) -> Diagnosis:
     def cost_of(protein: Protein) -> float:
-        if deadline < np.inf:
+        if run.is_limited:
             return free_energy(protein)
-        return remembered(
+        return run.recall(
             ("cost", protein.sequence, protein is job.protein), lambda: known, lambda: free_energy(protein)
         )
 
@@ -83,11 +81,10 @@ def _against_decoys(
         sample = known.sample if protein is job.protein else replace(known.sample, expected=None)
         afresh = replace(known, sample=sample, context=None, shortlist=None, prices=known.prices.without_roots())
         trial = replace(job, protein=protein, knowledge=Knowledge())
-        return attempt(trial, peaks, afresh, GLANCE, deadline).smoothed.free_energy
+        return attempt(trial, peaks, afresh, GLANCE, run).smoothed.free_energy
 
     try:
-        with abandoned_at(deadline):
-            found = against_decoys(job.protein, cost_of, spin_systems, kept_links)
+        found = against_decoys(job.protein, cost_of, spin_systems, kept_links)
     except OutOfTime:
         return Diagnosis(UNCHECKED_TRUST)
-    return Diagnosis(UNCHECKED_TRUST) if time.monotonic() > deadline else found
+    return Diagnosis(UNCHECKED_TRUST) if run.is_late() else found

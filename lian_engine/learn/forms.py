@@ -22,6 +22,7 @@ from lian_engine.learn.parameters import Parameters, SecondForm
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import TINY, lookup
 from lian_engine.register.table import PeakTable
+from lian_engine.run import Run
 from lian_engine.solve.smooth import SHARPNESS, smooth
 
 FEWEST_LINKS = 6  # among unplaced strips, for a second form to be looked for
@@ -35,13 +36,13 @@ WITHOUT_HEIGHTS = 0.8  # at most, the chance that the form with more peaks is th
 LEAST_CHANCE = 0.6  # a label is of the right residue even if the forms are equally strong
 
 
-def find_second_form(peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> SecondForm | None:
+def find_second_form(peaks: PeakTable, known: Parameters, last: Attempt, run: Run) -> SecondForm | None:
     grouped, residues = last.grouped, last.beliefs.residues
     is_unplaced = np.ones(len(grouped.roots) + 1, dtype=bool)
     is_unplaced[grouped.groupings.along(last.beliefs.greedy_path(last.constraints.fixed)).root] = False
     if last.fragments.links_among(is_unplaced) < FEWEST_LINKS:
         return None
-    both = _two_paths(peaks, known, last, deadline)
+    both = _two_paths(peaks, known, last, run)
     strong, weak = both.roots[:residues], both.roots[residues:]
     either, every, minor = strong + weak, np.arange(residues), weak.argmax(axis=1)
     is_twice = (either[every, minor] > RELIABLE) & (weak[every, minor] >= strong[every, minor])
@@ -57,7 +58,7 @@ def find_second_form(peaks: PeakTable, known: Parameters, last: Attempt, deadlin
     return SecondForm(grouped.groupings.along(path), confidence, is_near, np.maximum(share, LEAST_CHANCE))
 
 
-def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, deadline: float) -> Beliefs:
+def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, run: Run) -> Beliefs:
     """Of the sequence written twice: first for the stronger form, then for the weaker."""
     grouped, registered = last.grouped, peaks.less(known.offsets)
     odds = HEIGHT_ODDS * _strengths(grouped, last.picks)[grouped.groupings.root]
@@ -66,7 +67,7 @@ def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, deadline: flo
         candidates = choose_candidates(grouped, constraints.allowed, ROUGH.reach)
         pruning = Pruning(candidates, MARGIN_WHILE_LEARNING, np.zeros(len(grouped.roots)))
         costed = default_graph(
-            registered, grouped, constraints, last.priors, known.noise.c, rates, pruning, last.evidence
+            registered, grouped, constraints, last.priors, known.noise.c, rates, pruning, last.evidence, run
         )
         return _charged(costed.graph, np.logaddexp(0, -odds))
 
@@ -79,7 +80,7 @@ def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, deadline: flo
     )
     second = graph(replace(last.constraints, allowed=allowed & ~is_fixed, fixed={}), weaker, -odds)
     both = replace(first, stages=first.stages + second.stages)
-    smoothed = smooth(both, last.smoothed.prices, SHARPNESS, ROUNDS, SLACK * len(grouped.roots), deadline)
+    smoothed = smooth(both, last.smoothed.prices, SHARPNESS, ROUNDS, SLACK * len(grouped.roots), run)
     return Beliefs(smoothed, grouped.groupings, grouped.roots.position, peaks.resolution)
 
 

@@ -9,7 +9,6 @@ from typing import Self
 
 import numpy as np
 
-from lian_engine.clock import OutOfTime, abandoned_at, check_time
 from lian_engine.group.constraints import constrain
 from lian_engine.learn import lessons
 from lian_engine.learn.attempt import FINE, ROUGH, Attempt, attempt, group
@@ -18,9 +17,8 @@ from lian_engine.learn.parameters import Parameters
 from lian_engine.learn.repeats import has_repeats, silent_copies
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
-from lian_engine.progress import Progress
 from lian_engine.register.table import PeakTable
-from lian_engine.remember import fingerprint, remembered
+from lian_engine.run import OutOfTime, Run, fingerprint
 
 GROUPING_PASSES = 2  # that find the roots and the noise before the sequence is used
 GROUPING_SHARE = 0.15  # of a time limit: after that, the time is kept for a first answer
@@ -30,15 +28,17 @@ FEW_DECISIONS = 0.1  # for each residue of the sequence
 TALKED_DOWN = 0.9  # of the first pass's likely placements: with fewer, learning has gone astray
 
 
-def learn(
-    job: Job, peaks: PeakTable, known: Parameters, report: Progress, deadline: float
-) -> tuple[Parameters, Attempt]:
-    """The last pass over the data, or the latest that ended in time, and the parameters that it went by."""
-    passes = _passes(job, peaks, known, report, deadline)
+def learn(job: Job, peaks: PeakTable, known: Parameters, run: Run) -> tuple[Parameters, Attempt]:
+    """The last pass over the data, or the latest that ended in time, and the parameters that it went by.
+
+    Only the first pass has the run's grace.
+    """
+    passes = _passes(job, peaks, known, run)
     latest = next(passes)
-    with suppress(OutOfTime), abandoned_at(deadline):
+    with suppress(OutOfTime):
         for finished in passes:
-            check_time()  # A pass that was cut short has settled less than the one before it.
+            if run.is_late():  # A pass that was cut short has settled less than the one before it.
+                break
             latest = finished
     return latest
 
@@ -61,23 +61,25 @@ def _decisions(job: Job) -> int:
 class _Learning:
     """The passes before the last."""
 
-    def __init__(self, job: Job, peaks: PeakTable, first: Parameters, report: Progress) -> None:
-        self.job, self.peaks, self.known, self.report = job, peaks, first, report
+    def __init__(self, job: Job, peaks: PeakTable, first: Parameters, run: Run) -> None:
+        self.job, self.peaks, self.known, self.run = job, peaks, first, run
         self.tried: list[tuple[Parameters, Floats]] = []
         """What each pass went by, and the probability that it gave each residue's likeliest amide."""
 
-    def passes(self, deadline: float) -> Iterator[tuple[Parameters, Attempt]]:
-        job, peaks, tried = self.job, self.peaks, self.tried
-        hurry_from = time.monotonic() * (1 - GROUPING_SHARE) + deadline * GROUPING_SHARE
-        self.report(0.05, "Grouping peaks into spin systems")
+    def passes(self) -> Iterator[tuple[Parameters, Attempt]]:
+        job, peaks, tried, run = self.job, self.peaks, self.tried, self.run
+        hurry_from = time.monotonic() * (1 - GROUPING_SHARE) + run.deadline * GROUPING_SHARE
+        run.report(0.05, "Grouping peaks into spin systems")
         for _ in range(0 if peaks.is_grouped else GROUPING_PASSES):
             if time.monotonic() < hurry_from:
                 self.known = lessons.from_grouping(job, peaks, self.known, group(job, peaks, self.known)[1])
 
         for number in range(LEARNING_PASSES):
-            self.report(0.15 + 0.4 * number / LEARNING_PASSES, "Learning the noise and referencing of the data")
-            rough = attempt(job, peaks, self.known, ROUGH, deadline)
+            run.report(0.15 + 0.4 * number / LEARNING_PASSES, "Learning the noise and referencing of the data")
+            rough = attempt(job, peaks, self.known, ROUGH, run)
             yield self.known, rough
+            run = run.with_grace(0)
+            run.check_time()
             known = _without_silent_copies(job, self.known, rough)
             tried.append((known, _best_chances(rough)))
             self.known = lessons.from_solving(job, peaks, known, rough)
@@ -86,38 +88,36 @@ class _Learning:
                 break
 
     def finished(self) -> Self:
-        deque(self.passes(np.inf), maxlen=0)  # No pass is kept, since each holds its graph in memory.
+        deque(self.passes(), maxlen=0)  # No pass is kept, since each holds its graph in memory.
         return self
 
 
-def _passes(
-    job: Job, peaks: PeakTable, first: Parameters, report: Progress, deadline: float
-) -> Iterator[tuple[Parameters, Attempt]]:
-    if deadline < np.inf:
+def _passes(job: Job, peaks: PeakTable, first: Parameters, run: Run) -> Iterator[tuple[Parameters, Attempt]]:
+    if run.is_limited:
         # Any pass may have to serve as the answer, so each heeds every decision.
-        learning = _Learning(job, peaks, first, report)
-        yield from learning.passes(deadline)
+        learning = _Learning(job, peaks, first, run)
+        yield from learning.passes()
     else:
         # A decision that cannot hold is refused now, and not after the learning.
         constrain(peaks.less(first.offsets), first.noise, first.roots, job.protein, job.knowledge, peaks.is_grouped)
-        fresh = _Learning(for_learning(job), peaks, first, report)
-        learning = remembered("learning", lambda: (first, fingerprint(fresh.job)), fresh.finished)
-    known, tried = learning.known, learning.tried
+        fresh = _Learning(for_learning(job), peaks, first, run)
+        learning = run.recall("learning", lambda: (first, fingerprint(fresh.job)), fresh.finished)
+    known, tried, run = learning.known, learning.tried, run.with_grace(0)
 
     def last_pass(known: Parameters) -> Attempt:
         # A decision can unseat what the learning was sure of, and so what it shortlisted.
         is_news = _decisions(job) > _decisions(learning.job)
-        return attempt(job, peaks, replace(known, shortlist=None) if is_news else known, FINE, deadline)
+        return attempt(job, peaks, replace(known, shortlist=None) if is_news else known, FINE, run)
 
-    report(0.55, "Weighing rival assignments")
+    run.report(0.55, "Weighing rival assignments")
     last = last_pass(known)
     yield known, last
     if _best_chances(last).sum() < TALKED_DOWN * tried[0][1].sum():
         known = max(tried, key=lambda each: each[1].sum())[0]
         last = last_pass(known)
         yield known, last
-    if second := find_second_form(peaks, known, last, deadline):
-        report(0.65, "Telling two forms apart")
+    if second := find_second_form(peaks, known, last, run):
+        run.report(0.65, "Telling two forms apart")
         known = lessons.from_second_form(known, second)
         yield known, last_pass(known)
 

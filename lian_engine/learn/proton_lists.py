@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.group.expected_protons import ExpectedProtons
 from lian_engine.group.proton_strips import ProtonReading, ProtonStrips, roles_of
 from lian_engine.maths import Floats, Ints
@@ -25,7 +24,7 @@ def read_protons(strips: ProtonStrips, expected: ExpectedProtons) -> ProtonReadi
     shown, is_weak = (roles_of(strips.peaks.experiment, weak_only) for weak_only in (False, True))
     detection = np.select([is_weak, shown], [WEAK, STRONG], 0.0)
     reading = _with_offset(ProtonReading(strips, expected, 0.0, detection, START_JUNK))
-    for _ in in_time(range(ROUNDS)):
+    for _ in range(ROUNDS):
         reading = _with_picking(reading)
     return reading
 
@@ -48,7 +47,7 @@ def _log_fit(reading: ProtonReading, per_ppm: Floats) -> Floats:
 def _with_offset(reading: ProtonReading) -> ProtonReading:
     if np.isfinite(given := reading.strips.peaks.given_offset):
         return replace(reading, offset=given)
-    trials = (replace(reading, offset=offset) for offset in in_time(OFFSETS))
+    trials = (replace(reading, offset=offset) for offset in OFFSETS)
     fits = np.array([_log_fit(each, each.per_ppm).sum() for each in trials])
     best = int(np.clip(fits.argmax(), 1, len(fits) - 2))
     around = slice(best - 1, best + 2)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.confidence.fragments import Fragments, find_fragments
 from lian_engine.costs.default.evidence import Evidence
 from lian_engine.costs.default.proton_links import Comparison, link_odds
@@ -73,6 +72,6 @@ def _learned(comparison: Comparison, fragments: Fragments) -> Comparison | None:
         by_root = 1 + group_sum(first, chance * (trial.odds(first, second) - 1), 0)
         return float(np.log(np.maximum(by_root, LEAST_CHANCE)).sum())
 
-    for name, values in in_time(TRIALS):
+    for name, values in TRIALS:
         comparison = max((replace(comparison, **{name: value}) for value in values), key=gain)
     return comparison if gain(comparison) > LEAST_GAIN else None

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
-from lian_engine.clock import check_time
 from lian_engine.maths import Floats, Ints
 
 TINY = 1e-300
@@ -17,14 +16,12 @@ def join(left: Ints, right: Ints) -> tuple[Ints, Ints]:
 
 def spans(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
     """For every index from each start up to its stop: which span it is in, and the index."""
-    check_time()
     rows = np.repeat(np.arange(len(start)), stop - start)
     return rows, np.arange(len(rows)) + (stop - np.cumsum(stop - start)).take(rows)
 
 
 def best_of_each(groups: Ints, scores: Floats, count: int = 1, margin: float = np.inf) -> Ints:
     """Indices of each group's `count` best rows within `margin` of its best, by group and then best first."""
-    check_time()
     if not len(groups):
         return np.zeros(0, dtype=np.int64)
     order = np.argsort(groups, kind="stable")
@@ -76,7 +73,6 @@ def group_logsumexp(groups: Ints, values: Floats, size: int) -> Floats:
 
 def near(first: Floats, second: Floats, reach: ArrayLike) -> tuple[Ints, Ints]:
     """Indices of every pair of points within `reach` on each axis, in order."""
-    check_time()
     unit = np.asarray(reach, dtype=float)
     pairs = cKDTree(first / unit).sparse_distance_matrix(cKDTree(second / unit), 1, p=np.inf, output_type="ndarray")
     keys = np.sort(pairs["i"].astype(np.int64) * max(len(second), 1) + pairs["j"])

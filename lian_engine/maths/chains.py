@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.maths import Floats
 
 
@@ -31,13 +30,13 @@ class Sweep:
 def forward_backward(first: Floats, steps: Sequence[Step], last: Floats) -> Sweep:
     """`first` and `last` weight the vertices at which a path may start and end."""
     forward, scales = [first], []
-    for step in in_time(steps):
+    for step in steps:
         reached = step.forwards(forward[-1])
         scales.append(reached.sum())
         forward.append(np.divide(reached, scales[-1], out=reached))
     at_the_end = forward[-1] @ last
     backward = [last / at_the_end]
-    for step, scale in in_time(zip(reversed(steps), reversed(scales), strict=True)):
+    for step, scale in zip(reversed(steps), reversed(scales), strict=True):
         reached = step.backwards(backward[-1])
         backward.append(np.divide(reached, scale, out=reached))
     return Sweep(forward, backward[::-1], np.array(scales), float(np.log(scales).sum() + np.log(at_the_end)))

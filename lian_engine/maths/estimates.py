@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.maths import Floats
 
 PSEUDO_COUNT = 6.0
@@ -32,7 +31,7 @@ def mode(gaps: Floats, width: Floats, least: float) -> Floats | None:
         return None
     gaps = np.asfortranarray(gaps)  # There may be a million rows, and the work goes column by column.
     best, support = np.zeros(len(width)), 0
-    for centre in in_time(_fullest_cells(gaps, width)):
+    for centre in _fullest_cells(gaps, width):
         # Each round moves the centre by a width at most.
         nearby = gaps[np.abs(gaps[:, 0] - centre[0]) <= (_CENTRING_ROUNDS + 1) * width[0]]
         for _ in range(_CENTRING_ROUNDS):

@@ -10,7 +10,6 @@ import numpy as np
 from scipy.sparse import bsr_array
 from scipy.sparse.linalg import cg
 
-from lian_engine.clock import in_time
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import near
 from lian_engine.pick.lines import Lines
@@ -34,7 +33,7 @@ def fitted(lines: Lines, points: Points, noise: Floats) -> Lines:
     spreads = np.array([shape.spread for shape in lines.shapes])
     # Neighbouring points share their noise, so a peak's box holds about one measurement.
     pull = lines.widths.prod() * (noise**2 + (SHAPE_ERROR * lines.heights) ** 2)[:, None] / spreads**2
-    for _ in in_time(range(STEPS if len(lines) else 0)):
+    for _ in range(STEPS if len(lines) else 0):
         before, lines = lines, _stepped(lines, _step(lines, points, pull))
         if (np.abs(lines.centres - before.centres) < SETTLED * lines.widths).all():
             break

@@ -17,8 +17,8 @@ from lian_engine.pick.own_peaks import beside_own_peaks
 from lian_engine.pick.reliability import IN_A_STRIP, reliabilities
 from lian_engine.pick.satellites import is_satellite, lies_as_a_satellite
 from lian_engine.pick.search import Maxima, search_spectra
-from lian_engine.progress import Progress
 from lian_engine.register.cleaning import heights_of
+from lian_engine.run import Run
 from lian_engine.spectra import spectrum_of
 
 CLEAR = 0.3  # a maximum this reliable by itself shows an amide
@@ -54,9 +54,9 @@ class Survey:
         ]
 
 
-def survey_spectra(lists: Sequence[PeakList], report: Progress) -> list[Survey]:
+def survey_spectra(lists: Sequence[PeakList], run: Run) -> list[Survey]:
     """One for each list that is to be picked."""
-    found = _all_maxima(lists, report)
+    found = _all_maxima(lists, run)
     axes = {index: _axes_of(lists[index], maxima) for index, maxima in found.items()}
     planes = {}
     for index, peaks in enumerate(lists):
@@ -92,10 +92,10 @@ def picking_notices(surveys: list[Survey], picks: list[Pick]) -> list[Notice]:
     return [*(notice for survey in surveys for notice in survey.notices), Notice("info", text)]
 
 
-def _all_maxima(lists: Sequence[PeakList], report: Progress) -> dict[int, Maxima]:
+def _all_maxima(lists: Sequence[PeakList], run: Run) -> dict[int, Maxima]:
     wanted = (index for index, peaks in enumerate(lists) if is_to_be_picked(peaks) and peaks.experiment != SKIP)
     spectra = {index: spectrum_of(lists[index]) for index in wanted}  # A faulty file stops the run at once.
-    return dict(zip(spectra, search_spectra(list(spectra.values()), report), strict=True))
+    return dict(zip(spectra, search_spectra(list(spectra.values()), run), strict=True))
 
 
 def _axes_of(peaks: PeakList, maxima: Maxima) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextvars import copy_context
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +14,7 @@ from lian_engine.pick.line_shapes import LineShape
 from lian_engine.pick.noise import bounds_of
 from lian_engine.pick.slabs import SLAB_POINTS, Slab, direct_last, slabs_of, useful_length
 from lian_engine.pick.strong import signals_of, take_out_strong
-from lian_engine.progress import Progress, part_of, unheard
+from lian_engine.run import Run
 from lian_engine.spectra.data import Spectrum
 
 MARGIN = 1.5  # in reaches of a line: how far slabs overlap
@@ -48,26 +47,27 @@ class Maxima:
         return replace(self, positions=self.positions[rows], heights=self.heights[rows], signals=self.signals[rows])
 
 
-def search_spectra(spectra: list[Spectrum], report: Progress) -> list[Maxima]:
+def search_spectra(spectra: list[Spectrum], run: Run) -> list[Maxima]:
     """Small ones are searched two at a time. Only the caller's thread reports progress."""
     sizes = np.array([math.prod(spectrum.shape) for spectrum in spectra], dtype=float)
     ends, found = np.cumsum(sizes) / max(sizes.sum(), 1), {}
     with ThreadPoolExecutor(max_workers=1) as helper:
         aside: dict[int, Future[Maxima]] = {}
         for number, spectrum in enumerate(spectra):
-            own = part_of(report, ends[number] - sizes[number] / sizes.sum(), ends[number])
+            own = run.part(ends[number] - sizes[number] / sizes.sum(), ends[number])
             is_free = all(future.done() for future in aside.values()) and memory.limit_in_megabytes() is None
             if is_free and number + 1 < len(spectra) and sizes[number:].max() <= SLAB_POINTS:
-                own(0.0, f"Picking {spectrum.name}")
-                aside[number] = helper.submit(copy_context().run, find_all_maxima, spectrum)
+                own.report(0.0, f"Picking {spectrum.name}")
+                aside[number] = helper.submit(find_all_maxima, spectrum, replace(run, progress=None))
             else:
                 found[number] = find_all_maxima(spectrum, own)
         found |= {number: future.result() for number, future in aside.items()}
     return [found[number] for number in range(len(spectra))]
 
 
-def find_all_maxima(spectrum: Spectrum, report: Progress = unheard) -> Maxima:
-    report(0.0, step := f"Picking {spectrum.name}")
+def find_all_maxima(spectrum: Spectrum, run: Run) -> Maxima:
+    run.check_time()
+    run.report(0.0, step := f"Picking {spectrum.name}")
     order = direct_last(spectrum)
     turned, back = spectrum.in_order(order), np.argsort(order)
     steps = np.array([axis.step for axis in spectrum.axes])
@@ -77,7 +77,8 @@ def find_all_maxima(spectrum: Spectrum, report: Progress = unheard) -> Maxima:
         return Maxima(np.zeros((0, len(order))), np.zeros(0), np.zeros(0), steps, spans)
     found = []
     for slab in slabs_of(turned, round(MARGIN * shapes[-1].reach)):
-        report(SHAPES_LEARNED + (1 - SHAPES_LEARNED) * slab.done, step)
+        run.check_time()
+        run.report(SHAPES_LEARNED + (1 - SHAPES_LEARNED) * slab.done, step)
         found.append(_in_slab(slab, shapes, usual))
         del slab  # It is freed before the next is read.
     points, heights, signals = map(np.concatenate, zip(*found, strict=True))

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.maths import Bools, Floats
 from lian_engine.pick.noise import baseline_of
 from lian_engine.spectra.data import Points, Spectrum
@@ -48,7 +47,7 @@ def slabs_of(spectrum: Spectrum, margin: int) -> Iterator[Slab]:
     room = SLAB_POINTS // math.prod(spectrum.shape[:-1])
     margin = min(margin, max(room // 3, 1))
     count = 1 if length <= room else math.ceil(length / max(room - 2 * margin, 1))
-    for number in in_time(range(count)):
+    for number in range(count):
         core = range(number * length // count, (number + 1) * length // count)
         box = slice(max(core.start - margin, 0), min(core.stop + margin, length))
         yield Slab(_levelled(spectrum.read((*spectrum.whole[:-1], box))), box.start, core, number / count)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import log, near
 from lian_engine.maths.estimates import mode
@@ -91,7 +90,7 @@ def _referencing(peaks: PeakTable, tied: list[int], offsets: Floats, any_residue
     """The error that best fits the sources' carbons to the sequence, or `usual` if no other is clearly better."""
     trials = usual + np.arange(-MAX_OFFSET, MAX_OFFSET + TRIAL_STEP / 2, TRIAL_STEP)
     fits = []
-    for index in in_time([index for index in tied if not peaks.sources[index].shows_side_chains] or tied[:1]):
+    for index in [index for index in tied if not peaks.sources[index].shows_side_chains] or tied[:1]:
         shifts = peaks.shift[peaks.source == index, None] - offsets[index] - trials
         # Lists repeat one another's atoms, so each counts for no more than one peak an atom.
         weight = min(1.0, len(peaks.sources[index].atoms) * any_residue.residues / len(shifts))

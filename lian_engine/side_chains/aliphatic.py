@@ -11,6 +11,7 @@ from lian_engine.maths import Floats
 from lian_engine.model.experiments import DIAGONALS, Experiment
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import Shift
+from lian_engine.run import Run
 from lian_engine.side_chains.anchors import CARBONS, Anchors
 from lian_engine.side_chains.choice import Choice, choose
 from lian_engine.side_chains.expected import NO_ATOM, Expected
@@ -68,17 +69,21 @@ class Aliphatic(NamedTuple):
         return found
 
 
-def assign_aliphatic(lists: list[SideList], anchors: Anchors) -> Aliphatic:
+def assign_aliphatic(lists: list[SideList], anchors: Anchors, run: Run) -> Aliphatic:
     if not lists or not anchors.types_seen:
         return Aliphatic([], [], anchors)
-    evidence, types = run_rounds(lists, anchors)
+    evidence, types = run_rounds(lists, anchors, run)
     looked_for, met = counts(evidence, types).reshape(2, len(evidence.sets), -1).sum(axis=2)
     learned = []
     for index, peaks in enumerate(lists):
         own = index if peaks.experiment.further_axes else -1  # A 13C-HSQC has only roots.
         moved = replace(peaks, offsets=peaks.offsets + evidence.sets[own].drift)
         learned.append(Learned(moved, evidence.sets[own].noise, met[own] / max(looked_for[own], 1)))
-    return Aliphatic([choose(each, evidence, anchors) for each in types], learned, anchors)
+    choices = []
+    for each in types:
+        run.check_time()
+        choices.append(choose(each, evidence, anchors))
+    return Aliphatic(choices, learned, anchors)
 
 
 def _peaks_of(expected: Expected, index: int, experiment: Experiment) -> list[tuple[str, ...]]:

@@ -11,6 +11,7 @@ from lian_engine.model.result import PeakUse, Result, Rival, Shift, SideChain
 from lian_engine.model.side_chains import atoms_of
 from lian_engine.register.table import PeakTable
 from lian_engine.result.residues import minimum_confidence
+from lian_engine.run import Run
 from lian_engine.side_chains.align import aligned, backbone_lists
 from lian_engine.side_chains.aliphatic import Aliphatic, assign_aliphatic
 from lian_engine.side_chains.anchors import CARBONS, FAR_FROM_ANCHOR, Anchors, anchors_of
@@ -27,7 +28,9 @@ Shifts = list[dict[str, Shift]]
 """For each residue, counted from 0, by atom."""
 
 
-def find_aliphatic(job: Job, peaks: PeakTable, result: Result) -> tuple[Aliphatic, list[SideList], dict[int, Decided]]:
+def find_aliphatic(
+    job: Job, peaks: PeakTable, result: Result, run: Run
+) -> tuple[Aliphatic, list[SideList], dict[int, Decided]]:
     """Also the backbone's lists, and what the user has decided."""
     anchors, others = anchors_of(result), backbone_lists(peaks, result)
     with_carbons = [(each.index, each.peak_list) for each in others if each.experiment.shows_side_chains]
@@ -37,7 +40,7 @@ def find_aliphatic(job: Job, peaks: PeakTable, result: Result) -> tuple[Aliphati
         lists = aligned([*peaks.side_chain_lists, *with_carbons], anchors)
     others = [each for each in others if not each.experiment.shows_side_chains]
     decided = decisions_of(job, lists + others)
-    return assign_aliphatic(lists, replace(anchors, decided=decided)), others, decided
+    return assign_aliphatic(lists, replace(anchors, decided=decided), run), others, decided
 
 
 def _are_of_a_protonated_sample(lists: list[SideList], anchors: Anchors) -> bool:
@@ -46,8 +49,8 @@ def _are_of_a_protonated_sample(lists: list[SideList], anchors: Anchors) -> bool
     return bool(offsets) and abs(np.median(offsets) + anchors.isotope.mean()) < abs(np.median(offsets))
 
 
-def with_side_chains(job: Job, peaks: PeakTable, result: Result) -> Result:
-    aliphatic, others, decided = find_aliphatic(job, peaks, result)
+def with_side_chains(job: Job, peaks: PeakTable, result: Result, run: Run) -> Result:
+    aliphatic, others, decided = find_aliphatic(job, peaks, result, run)
     protein, least = job.protein, max(minimum_confidence(job.options), LEAST_SHOWN)
     backbone = _by_residue(result, result.shifts)
     found = _by_residue(result, (shift for shift in aliphatic.shifts(protein) if shift.confidence >= least))
@@ -69,6 +72,7 @@ def with_side_chains(job: Job, peaks: PeakTable, result: Result) -> Result:
     for k, decisions in decided.items():
         found[k] = decisions.applied(protein.numbers[k], protein.sequence[k], found[k])
 
+    run.check_time()
     given = [mine | more for mine, more in zip(found, carbons, strict=True)]
     labeller = Labeller(result, aliphatic, others, decided)
     uses = labeller.peaks_of([ToLabel(k, as_labelled(protein.sequence[k], each)) for k, each in enumerate(given)])

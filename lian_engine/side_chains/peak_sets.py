@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from lian_engine.clock import check_time
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import group_sum, near
 from lian_engine.side_chains.lists import SideList
@@ -55,7 +54,6 @@ class PeakSet:
 
     def meeting(self, axis: int, known: Floats) -> tuple[Ints, Ints, Floats]:
         """Images that agree with `known` on all axes but one: the row of `known`, the image, the squared distance."""
-        check_time()
         tree = cKDTree(known / np.delete(self.noise, axis), leafsize=32, compact_nodes=False, balanced_tree=False)
         pairs = tree.sparse_distance_matrix(self._trees[axis], REACH, output_type="ndarray")
         pairs = pairs[np.argsort(pairs["i"], kind="stable")]
@@ -63,7 +61,6 @@ class PeakSet:
 
     def nearest(self, places: Floats, count: int) -> tuple[Ints, Ints, Floats]:
         """Up to so many images within reach of each place: the place, the image and the squared distance."""
-        check_time()
         distance, image = self._whole_tree.query(places / self.noise, count, distance_upper_bound=REACH)
         place, rank = np.nonzero(np.isfinite(distance))
         return place, image[place, rank], distance[place, rank] ** 2

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from lian_engine.clock import in_time
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_max, group_sum
 from lian_engine.side_chains.evidence import Evidence
@@ -67,7 +66,7 @@ def settle(types: list[Readings], evidence: Evidence) -> tuple[list[Weighed], cs
 
     use = np.zeros(len(claims))
     for sharpnesses in ANNEALING, AFTER_EXCHANGES:
-        for sharpness in in_time(sharpnesses):
+        for sharpness in sharpnesses:
             use += STEP * (holds @ _chances(residue, sharpness * (base + bonus @ left_free(use))) - use)
         is_free = left_free(use)
         score = with_exchanges(residue, base + bonus @ is_free, base, gains)

@@ -11,6 +11,7 @@ from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_sum
 from lian_engine.maths.estimates import PSEUDO_COUNT
 from lian_engine.priors.side_chains import aliphatic_prior
+from lian_engine.run import Run
 from lian_engine.side_chains.anchors import Anchors
 from lian_engine.side_chains.evidence import Evidence
 from lian_engine.side_chains.expected import Expected, expected_peaks
@@ -44,7 +45,7 @@ class Found(NamedTuple):
     types: list[Weighed]
 
 
-def run_rounds(lists: list[SideList], anchors: Anchors) -> Found:
+def run_rounds(lists: list[SideList], anchors: Anchors, run: Run) -> Found:
     evidence, experiments, proton_error = first_evidence(lists, anchors), [each.experiment for each in lists], 0.0
     kinds = [expected_peaks(letter, experiments) for letter in anchors.types_seen]
     types: list[Weighed] = []
@@ -52,6 +53,7 @@ def run_rounds(lists: list[SideList], anchors: Anchors) -> Found:
         searched = _least_shown(types, evidence, each.searched) if types else np.flatnonzero(anchors.is_seen)
         last, pools = replace(evidence, respect=each.respect), []
         for expected, earlier in zip_longest(kinds, types):
+            run.check_time()
             start = start_of(expected, anchors, proton_error)
             pools.append(_pool(expected, last, start, start.only(searched), each.kept, earlier))
         types, use = settle(pools, last)

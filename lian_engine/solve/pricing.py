@@ -5,7 +5,6 @@ path through the whole graph shows whether any placement that was left out would
 are added, and the program is solved again.
 """
 
-import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from lian_engine.graph.layers import Graph
 from lian_engine.graph.shortest import Shortest, detours, shortest_path
 from lian_engine.maths import Bools, Floats
+from lian_engine.run import Run
 from lian_engine.solve.program import GAP_TOLERANCE, Flow, relax
 from lian_engine.solve.smooth import KEEP_VERTEX, SHARPNESS, Smoothed, smooth
 
@@ -34,15 +34,16 @@ class Relaxation:
     """Those that gave the bound."""
 
 
-def price(graph: Graph, start: Smoothed, deadline: float = np.inf) -> Relaxation:
+def price(graph: Graph, start: Smoothed, run: Run) -> Relaxation:
     """At any prices, the shortest path less their sum is a bound. So this ends with a proof, or with a known gap."""
-    centre, keep = _seed(graph, start, deadline)
+    run.check_time()
+    centre, keep = _seed(graph, start, run)
     shortest = shortest_path(graph, centre)
     keep = _with_path(keep, shortest)
     best = Relaxation(graph.subgraph(keep), None, shortest.cost - centre.sum(), centre)
     part, spent = best.part, 0
     for _ in range(MAX_ROUNDS):
-        flow = relax(part, deadline, best.prices)
+        flow = relax(part, run, best.prices)
         if flow is None:
             break
         shortest, spent = shortest_path(graph, flow.prices), spent + part.size
@@ -57,15 +58,15 @@ def price(graph: Graph, start: Smoothed, deadline: float = np.inf) -> Relaxation
     return best
 
 
-def _seed(graph: Graph, start: Smoothed, deadline: float) -> tuple[Floats, list[Bools]]:
+def _seed(graph: Graph, start: Smoothed, run: Run) -> tuple[Floats, list[Bools]]:
     """Prices and vertices to start from. Where much is likely, the smoothing is sharpened until less is."""
     prices, sharpness, sharpest = start.prices, SHARPNESS, min(MAX_SHARPNESS, start.sharpest)
     budget = max(SEED_ARCS * len(graph.layers), FEWEST_SEED_ARCS)
     likely = graph.subgraph([row > KEEP_VERTEX for row in start.vertices])
     keep = [row[origins] > SEED_VERTEX for row, origins in zip(start.vertices, likely.origins, strict=True)]
-    while likely.subgraph(keep).size > budget and 2 * sharpness <= sharpest and time.monotonic() < deadline:
+    while likely.subgraph(keep).size > budget and 2 * sharpness <= sharpest and not run.is_late():
         sharpness *= 2
-        start = smooth(likely, prices, sharpness, 1, 0.0, deadline)
+        start = smooth(likely, prices, sharpness, 1, 0.0, run)
         prices, keep = start.prices, [row > SEED_VERTEX for row in start.vertices]
     return prices, graph.marked_in(likely, keep)
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import coo_array, csr_array, hstack
 
-from lian_engine.clock import or_left_behind
 from lian_engine.graph.layers import Graph
 from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.run import Run
 from lian_engine.solve.routes import chosen_route
 from lian_engine.solve.routes.linear import LinearProgram
 
@@ -47,21 +47,21 @@ class Flow:
         return graph.by_stage(np.bincount(graph.numbered[1], self.arcs, graph.first_vertices[-1]) > least)
 
 
-def relax(graph: Graph, deadline: float = np.inf, centre: Floats | None = None) -> Flow | None:
+def relax(graph: Graph, run: Run, centre: Floats | None = None) -> Flow | None:
     """Solve the linear relaxation, or return None if time runs out.
 
     Most roots have a range of optimal prices, and the simplex method returns one end of it, at which the rest of the
     graph looks tempting. With `centre`, the optimal prices nearest to it are returned instead.
     """
     program, limited, trades = _program(graph, np.zeros(len(graph.penalties)) if centre is None else centre)
-    solver = chosen_route()(program)
-    if not (answer := or_left_behind(lambda: solver.solve(deadline))):
+    solver = chosen_route()(program, run)
+    if not (answer := run.wait_for(solver.solve)):
         return None
     prices = np.zeros(len(graph.penalties))
     prices[limited] = answer.prices
     if len(trades):
         solver.forbid(trades)
-        if not (answer := or_left_behind(lambda: solver.solve(deadline))):
+        if not (answer := run.wait_for(solver.solve)):
             return None
     return Flow(answer.objective, answer.bound, answer.values[: graph.size], np.clip(prices, 0, graph.penalties))
 
@@ -69,25 +69,25 @@ def relax(graph: Graph, deadline: float = np.inf, centre: Floats | None = None) 
 class Narrowing:
     """The linear relaxation, to be solved again and again as arcs are taken out of it."""
 
-    def __init__(self, graph: Graph) -> None:
-        self.graph, self._no_prices = graph, np.zeros(len(graph.penalties))
-        self._solver = chosen_route()(_program(graph, self._no_prices)[0])
+    def __init__(self, graph: Graph, run: Run) -> None:
+        self.graph, self.run, self._no_prices = graph, run, np.zeros(len(graph.penalties))
+        self._solver = chosen_route()(_program(graph, self._no_prices)[0], run)
 
-    def without(self, arcs: Ints, deadline: float) -> Flow | None:
+    def without(self, arcs: Ints) -> Flow | None:
         """Its solution without these arcs and those taken out before, or None if time runs out."""
         self._solver.forbid(arcs)
-        if not (answer := or_left_behind(lambda: self._solver.solve(deadline))):
+        if not (answer := self.run.wait_for(self._solver.solve)):
             return None
         return Flow(answer.objective, answer.bound, answer.values[: self.graph.size], self._no_prices)
 
 
-def solve_integer(graph: Graph, deadline: float = np.inf) -> Flow | None:
+def solve_integer(graph: Graph, run: Run) -> Flow | None:
     """The best single path found, or None if there was no time to find one."""
     no_prices = np.zeros(len(graph.penalties))
     program = _program(graph, no_prices)[0]
     is_arc = np.arange(len(program.costs)) < graph.size
-    solver = chosen_route()(replace(program, is_whole=is_arc, most=np.where(is_arc, 1, program.most)))
-    answer = or_left_behind(lambda: solver.solve(deadline, GAP_TOLERANCE))
+    solver = chosen_route()(replace(program, is_whole=is_arc, most=np.where(is_arc, 1, program.most)), run)
+    answer = run.wait_for(lambda: solver.solve(GAP_TOLERANCE))
     return Flow(answer.objective, answer.bound, answer.values[: graph.size], no_prices) if answer else None
 
 

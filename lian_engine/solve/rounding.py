@@ -9,6 +9,7 @@ import numpy as np
 from lian_engine.graph.layers import DUMMY, Graph
 from lian_engine.graph.shortest import detours, shortest_path
 from lian_engine.maths import Ints
+from lian_engine.run import Run
 from lian_engine.solve.program import NO_FLOW, Flow, Narrowing, solve_integer
 
 FEW_RIVALS = 40  # among so many, the search is exact
@@ -16,16 +17,16 @@ NEAR = 0.5  # placements this much dearer than those of the blend may fill the g
 ROUNDED_AT_ONCE = 0.2  # of the residues that are split
 
 
-def single_path(graph: Graph, flow: Flow, deadline: float) -> tuple[Graph, Flow | None]:
+def single_path(graph: Graph, flow: Flow, run: Run) -> tuple[Graph, Flow | None]:
     """A part of the graph, and a whole flow through it, or None if time runs out."""
     if _rivals(graph, flow) > FEW_RIVALS:
         excess = detours(graph, flow.prices, shortest_path(graph, flow.prices))
         graph = graph.subgraph([(row < NEAR) | used for row, used in zip(excess, flow.support(graph), strict=True)])
-        if not (rounded := _rounded(graph, deadline)) or rounded.is_integral:
+        if not (rounded := _rounded(graph, run)) or rounded.is_integral:
             return graph, rounded
         flow = rounded
     graph = graph.subgraph(flow.support(graph))
-    return graph, solve_integer(graph, deadline)
+    return graph, solve_integer(graph, run)
 
 
 def _rivals(graph: Graph, flow: Flow) -> int:
@@ -33,11 +34,11 @@ def _rivals(graph: Graph, flow: Flow) -> int:
     return sum(int(support[layer].sum()) - 1 for layer in graph.layers)
 
 
-def _rounded(graph: Graph, deadline: float) -> Flow | None:
-    program = Narrowing(graph)
-    flow = program.without(np.zeros(0, dtype=np.int64), deadline)
+def _rounded(graph: Graph, run: Run) -> Flow | None:
+    program = Narrowing(graph, run)
+    flow = program.without(np.zeros(0, dtype=np.int64))
     while flow and _rivals(graph, flow) > FEW_RIVALS:
-        flow = program.without(_rivals_of_the_largest(graph, flow), deadline)
+        flow = program.without(_rivals_of_the_largest(graph, flow))
     return flow
 
 

@@ -5,19 +5,17 @@ problem is convex, so unlike belief propagation it cannot settle on one of two e
 gives each placement's probability, and it tells the linear program where to start.
 """
 
-import time
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize
 
-from lian_engine.clock import OutOfTime
-from lian_engine.cores import give_way
 from lian_engine.graph.layers import Graph
 from lian_engine.graph.repeated_sums import RepeatedSums
 from lian_engine.graph.sums import LARGEST_EXPONENT, PathSums, Sums
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
+from lian_engine.run import Run
 
 SHARPNESS = 1.5  # smoothing counts only half the cost of swapping two roots, which this makes up for
 MAX_PRICE = 120.0  # higher prices would underflow the weights, and no root earns this much
@@ -46,40 +44,36 @@ class Smoothed:
     """How far the costs can safely be sharpened from here."""
 
 
-def smooth(
-    graph: Graph, prices: Floats, sharpness: float, rounds: int, slack: float, deadline: float = np.inf
-) -> Smoothed:
+def smooth(graph: Graph, prices: Floats, sharpness: float, rounds: int, slack: float, run: Run) -> Smoothed:
     """Improve the prices on the likely part of the graph, look at the whole again, and repeat.
 
     Paths are weighted by exp(-sharpness * cost). It stops when the roots' use is off by less than `slack` in all.
     """
+    run.check_time()
     sum_at, limits = PathSums(graph, sharpness), np.minimum(graph.penalties * sharpness, MAX_PRICE)
     prices = np.minimum(prices * sharpness, limits)
     sums, seen = sum_at(prices), np.zeros(graph.first_vertices[-1], dtype=np.float32)
     for _ in range(rounds):
-        if time.monotonic() > deadline or _violation(graph, sums, prices, limits) < slack:
+        if run.is_late() or _violation(graph, sums, prices, limits) < slack:
             break
         # What was likely a round ago stays, or the prices would swing between two sets of rivals.
         np.maximum(seen * MEMORY, sums.vertices, out=seen)
-        try:
-            part = graph.subgraph(graph.by_stage(seen > KEEP_VERTEX))
-            better = _descend(RepeatedSums(part, sharpness, sums.log_scales), prices, limits, deadline)
-            prices, sums = better, sum_at(better)
-        except OutOfTime:
-            break
+        part = graph.subgraph(graph.by_stage(seen > KEEP_VERTEX))
+        prices = _descend(RepeatedSums(part, sharpness, sums.log_scales), prices, limits, run)
+        sums = sum_at(prices)
     likely, energy = sums.placements > NEGLIGIBLE, -(sums.log_total + prices.sum()) / sharpness
     residue, grouping = (part[likely].astype(int) for part in graph.placements)
     vertices = graph.by_stage(sums.vertices.astype(np.float32))
     return Smoothed(prices / sharpness, residue, grouping, sums.placements[likely], energy, vertices)
 
 
-def anneal(graph: Graph, rounds: int, slack: float, deadline: float = np.inf) -> Smoothed:
+def anneal(graph: Graph, rounds: int, slack: float, run: Run) -> Smoothed:
     """Smooth a graph whose prices are not known even roughly: bluntly at first, and then more sharply."""
     bluntest, *sharper = (*BLUNT_STARTS, SHARPNESS)
-    smoothed = smooth(graph, np.zeros(len(graph.penalties)), bluntest, rounds, BLUNT_SLACK, deadline)
+    smoothed = smooth(graph, np.zeros(len(graph.penalties)), bluntest, rounds, BLUNT_SLACK, run)
     for sharpness in sharper:
         safe = min(sharpness, _safe_sharpness(graph, smoothed.prices))
-        smoothed = smooth(graph, smoothed.prices, safe, rounds, slack, deadline)
+        smoothed = smooth(graph, smoothed.prices, safe, rounds, slack, run)
     return replace(smoothed, sharpest=_safe_sharpness(graph, smoothed.prices))
 
 
@@ -99,18 +93,17 @@ def _violation(graph: Graph, sums: Sums, prices: Floats, limits: Floats) -> floa
     return float(excess[excess > USAGE_TOLERANCE].sum())
 
 
-def _descend(sum_at: RepeatedSums, prices: Floats, limits: Floats, deadline: float) -> Floats:
+def _descend(sum_at: RepeatedSums, prices: Floats, limits: Floats, run: Run) -> Floats:
     """Minimise the dual. Prices move a limited way, since beyond it the subgraph says nothing."""
     graph = sum_at.graph
     steps = int(np.clip(WORK / graph.size, FEWEST_STEPS, MOST_STEPS))
 
     def dual(prices: Floats) -> tuple[float, Floats]:
-        give_way()
         log_total, placements = sum_at(prices)
         return log_total + prices.sum(), 1 - _usage(graph, placements)
 
     def stop_in_time(_: Floats) -> None:
-        if time.monotonic() > deadline:
+        if run.is_late():
             raise StopIteration
 
     bounds = np.clip(prices[:, None] + [-PRICE_STEP, PRICE_STEP], 0, limits[:, None])

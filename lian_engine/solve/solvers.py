@@ -1,16 +1,15 @@
 """The four ways to choose a path."""
 
-import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lian_engine.clock import OutOfTime
 from lian_engine.graph.layers import DUMMY, FORBIDDING_PENALTY, Graph
 from lian_engine.graph.shortest import detours, shortest_path
 from lian_engine.maths import Floats, Ints
 from lian_engine.model.job import Solver
+from lian_engine.run import OutOfTime, Run
 from lian_engine.solve.pricing import Relaxation, price
 from lian_engine.solve.program import GAP_TOLERANCE, solve_integer
 from lian_engine.solve.rounding import single_path
@@ -26,32 +25,32 @@ class Solution:
     timed_out: bool = False
 
 
-def solve(graph: Graph, solver: Solver, start: Smoothed, deadline: float = np.inf) -> Solution:
+def solve(graph: Graph, solver: Solver, start: Smoothed, run: Run) -> Solution:
     """LIAN-1 and LIAN-2 differ only in the graph's penalties, which are forbidding for the first."""
     if solver == "path":
         shortest = shortest_path(graph, np.zeros(len(graph.penalties)))
         return Solution(shortest.path, shortest.cost, shortest.cost)
-    relaxation = price(graph, start, deadline)
+    relaxation = price(graph, start, run)
     part, flow = relaxation.part, relaxation.flow
     if flow is not None and not flow.is_integral:
-        part, flow = single_path(part, flow, deadline)
+        part, flow = single_path(part, flow, run)
     if flow is None:
         solution = _repair(relaxation.part, relaxation.prices, relaxation.bound)
     else:
         solution = Solution(flow.path(part), flow.objective, relaxation.bound)
     if solver == "exact" and solution.objective - solution.bound > GAP_TOLERANCE:
         with suppress(OutOfTime):
-            solution = _close_gap(graph, relaxation, solution, deadline)
+            solution = _close_gap(graph, relaxation, solution, run)
     if abs(solution.objective - solution.bound) < GAP_TOLERANCE:
         solution = replace(solution, bound=solution.objective)  # They differ only by the solver's rounding.
-    return replace(solution, timed_out=time.monotonic() > deadline)
+    return replace(solution, timed_out=run.is_late())
 
 
-def _close_gap(graph: Graph, relaxation: Relaxation, solution: Solution, deadline: float) -> Solution:
+def _close_gap(graph: Graph, relaxation: Relaxation, solution: Solution, run: Run) -> Solution:
     """Any better path keeps to vertices whose detour is less than the gap, so solving on those is exact."""
     excess = detours(graph, relaxation.prices, shortest_path(graph, relaxation.prices))
     part = graph.subgraph([row <= solution.objective - relaxation.bound + GAP_TOLERANCE for row in excess])
-    flow = solve_integer(part, deadline)
+    flow = solve_integer(part, run)
     if flow is None:
         return solution
     if flow.objective < solution.objective:

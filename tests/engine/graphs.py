@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array, lil_array
 
 from lian_engine.graph.layers import DUMMY, Graph, Stage
+from lian_engine.run import Run
 from lian_engine.solve.smooth import smooth
 
 
@@ -92,10 +93,10 @@ def whole_program(graph):
 
 
 def warm_start(graph):
-    return smooth(graph, np.zeros(len(graph.penalties)), 1.5, 4, 0.01)
+    return smooth(graph, np.zeros(len(graph.penalties)), 1.5, 4, 0.01, Run())
 
 
 def cold_start(graph):
     """No prices and no likely vertices, so that pricing has to find every column."""
-    start = smooth(graph, np.zeros(len(graph.penalties)), 1.0, 0, 0.0)
+    start = smooth(graph, np.zeros(len(graph.penalties)), 1.0, 0, 0.0, Run())
     return replace(start, vertices=[np.zeros_like(row) for row in start.vertices])

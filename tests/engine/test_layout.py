@@ -8,7 +8,7 @@ import pytest
 ENGINE = Path(__file__).resolve().parents[2] / "lian_engine"
 ORDER = ["maths", "model", "identify", "priors", "register", "group", "graph", "costs", "solve", "confidence", "learn"]
 ORDER += ["result", "side_chains"]
-FOR_ALL = {"clock", "cores", "errors", "memory", "progress", "remember"}
+FOR_ALL = {"errors", "memory", "run"}
 
 
 def imported(path):

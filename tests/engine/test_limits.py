@@ -57,7 +57,7 @@ def test_a_run_with_no_answer_in_time_says_so_and_can_be_written(clock, tmp_path
 def test_a_solver_that_overlooks_the_limit_is_left_behind(clock, monkeypatch, route):
     released = threading.Event()
     monkeypatch.setattr(chosen_route(), "solve", lambda *_: released.wait() and None)
-    monkeypatch.setattr("lian_engine.clock.wait", lambda *_: None)  # As when the wait for it has run out.
+    monkeypatch.setattr("lian_engine.run.wait", lambda *_: None)  # As when the wait for it has run out.
     try:
         result = limited(clock, 1e9)[0]
     finally:

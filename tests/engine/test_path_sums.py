@@ -7,6 +7,7 @@ from scipy.special import logsumexp, softmax
 from lian_engine.graph import kernel
 from lian_engine.graph.repeated_sums import RepeatedSums
 from lian_engine.graph.sums import PathSums
+from lian_engine.run import Run
 from lian_engine.solve.smooth import smooth
 from tests.engine.graphs import as_graph, enumerate_paths, random_puzzle
 
@@ -78,7 +79,7 @@ def test_what_is_marked_in_a_subgraph_gives_the_same_paths_in_the_whole_graph(se
 @pytest.mark.parametrize("seed", range(6))
 def test_smoothing_uses_each_root_at_most_once_on_average(seed):
     puzzle = random_puzzle(seed, 500)
-    found = smooth(as_graph(puzzle), np.zeros(6), 1.0, 8, 0.001)
+    found = smooth(as_graph(puzzle), np.zeros(6), 1.0, 8, 0.001, Run())
     usage = found.probability @ puzzle.uses[found.grouping]
     assert usage.max() < 1.05
     assert usage[found.prices > 0.1] == pytest.approx(1, abs=0.05)

@@ -15,6 +15,7 @@ from lian_engine.priors.any_residue import LETTERS, any_residue_of
 from lian_engine.priors.sample import first_sample
 from lian_engine.register.pooling import pool
 from lian_engine.register.registration import register
+from lian_engine.run import Run
 from lian_engine.simulate import Window
 from tests.engine.proteins import measure, right, sure, sure_and_wrong, true_shifts, with_list
 
@@ -30,7 +31,7 @@ def measured(*more, seed=1, **settings):
 
 
 def backbone(job):
-    return assign_backbone(job, pool(job)[0])
+    return assign_backbone(job, pool(job)[0], Run())
 
 
 def evidence_of(job, simulation):

@@ -7,7 +7,8 @@ import pytest
 from lian_engine import Knowledge, LianError, Options, assign
 from lian_engine.learn import passes
 from lian_engine.model.stored import save_result
-from lian_engine.remember import remembering
+from lian_engine.pipeline import assign_within
+from lian_engine.run import Run
 from tests.engine.proteins import amide, lies_at, measure, placement, residue, with_list
 
 SIMULATION = measure(lost=0.2, junk=0.2)
@@ -45,19 +46,19 @@ def stored(result, path):
     ],
 )
 def test_a_second_run_stores_what_a_fresh_one_does(learnings, tmp_path, job, is_learned_again):
-    with remembering():
-        assign(JOB)
-        again = assign(job)
+    run = Run(remembered={})
+    assign_within(JOB, run)
+    again = assign_within(job, run)
     assert len(learnings) == 1 + is_learned_again
     assert stored(again, tmp_path / "again.json") == stored(assign(job), tmp_path / "fresh.json")
 
 
 def test_each_decision_is_heeded_and_leaves_no_trace_once_taken_back():
-    with remembering():
-        first = assign(JOB)
-        rejected = assign(deciding(forbidden=(placement(SIMULATION, 18),)))
-        moved = assign(deciding(fixed=(placement(SIMULATION, 18, at=30),)))
-        last = assign(JOB)
+    run = Run(remembered={})
+    first = assign_within(JOB, run)
+    rejected = assign_within(deciding(forbidden=(placement(SIMULATION, 18),)), run)
+    moved = assign_within(deciding(fixed=(placement(SIMULATION, 18, at=30),)), run)
+    last = assign_within(JOB, run)
     assert lies_at(residue(first, 18).best, amide(SIMULATION, 18))
     assert not lies_at(residue(rejected, 18).best, amide(SIMULATION, 18))
     assert lies_at(residue(moved, 18).best, amide(SIMULATION, 30))

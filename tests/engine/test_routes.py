@@ -3,11 +3,12 @@
 import os
 import subprocess
 import sys
+import time
 
-import numpy as np
 import pytest
 
 from lian_engine import LianError, assign
+from lian_engine.run import Run
 from lian_engine.solve.program import relax, solve_integer
 from lian_engine.solve.routes import SETTING
 from tests.engine.graphs import as_graph, enumerate_paths, random_puzzle, whole_program
@@ -31,14 +32,15 @@ def choice(before="", **settings):
 def test_each_route_solves_the_relaxation_and_the_integer_program(route, seed):
     puzzle = random_puzzle(seed, 5.0)
     graph = as_graph(puzzle)
-    assert relax(graph).objective == pytest.approx(whole_program(graph), abs=1e-6)
-    assert solve_integer(graph).objective == pytest.approx(enumerate_paths(puzzle).penalised.min(), abs=1e-3)
+    assert relax(graph, Run()).objective == pytest.approx(whole_program(graph), abs=1e-6)
+    assert solve_integer(graph, Run()).objective == pytest.approx(enumerate_paths(puzzle).penalised.min(), abs=1e-3)
 
 
 def test_a_route_out_of_time_gives_no_answer(route):
+    late = Run(deadline=time.monotonic() - 1, grace=60)
     graph = as_graph(random_puzzle(0, 5.0))
-    assert relax(graph, deadline=-np.inf) is None
-    assert solve_integer(graph, deadline=-np.inf) is None
+    assert relax(graph, late) is None
+    assert solve_integer(graph, late) is None
 
 
 def test_both_routes_give_the_same_assignment_and_each_says_that_it_was_used(monkeypatch):

@@ -9,6 +9,7 @@ import pytest
 from lian_engine.graph.layers import FORBIDDING_PENALTY
 from lian_engine.pipeline import register_and_learn
 from lian_engine.register.pooling import pool
+from lian_engine.run import Run
 from lian_engine.solve import rounding
 from lian_engine.solve.pricing import price
 from lian_engine.solve.routes import SETTING
@@ -40,7 +41,7 @@ def test_the_random_graphs_have_both_integral_and_fractional_relaxations(penalty
 @pytest.mark.parametrize("seed", SEEDS)
 def test_path_solver_finds_the_cheapest_path_whatever_it_reuses(seed):
     graph, paths, _ = case(seed, FORBIDDING_PENALTY)
-    found = solve(graph, "path", cold_start(graph))
+    found = solve(graph, "path", cold_start(graph), Run())
     assert paths.row_of(found.path) == paths.costs.argmin()
     assert found.objective == found.bound == pytest.approx(paths.costs.min())
 
@@ -50,7 +51,7 @@ def test_path_solver_finds_the_cheapest_path_whatever_it_reuses(seed):
 def test_exact_solver_finds_the_cheapest_path_that_reuses_nothing(seed, start):
     graph, paths, _ = case(seed, FORBIDDING_PENALTY)
     allowed = np.where(paths.usage.max(axis=1) <= 1, paths.costs, np.inf)
-    found = solve(graph, "exact", start(graph))
+    found = solve(graph, "exact", start(graph), Run())
     assert paths.row_of(found.path) == allowed.argmin()
     assert [found.objective, found.bound] == pytest.approx([allowed.min()] * 2, abs=CLOSE)
 
@@ -59,7 +60,7 @@ def test_exact_solver_finds_the_cheapest_path_that_reuses_nothing(seed, start):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_lian_is_bracketed_by_its_bound_and_optimal_where_the_relaxation_is(seed, solver, penalty):
     graph, paths, relaxed = case(seed, penalty)
-    found, best = solve(graph, solver, warm_start(graph)), paths.penalised.min()
+    found, best = solve(graph, solver, warm_start(graph), Run()), paths.penalised.min()
     row = paths.row_of(found.path)
     assert found.objective == pytest.approx(paths.penalised[row], abs=CLOSE)
     assert found.bound == pytest.approx(relaxed, abs=CLOSE)
@@ -76,7 +77,7 @@ def test_among_many_rivals_rounding_gives_a_valid_path_and_its_true_cost(seed, r
     monkeypatch.setenv(SETTING, route)
     monkeypatch.setattr(rounding, "FEW_RIVALS", 0)
     graph, paths, _ = case(seed, FORBIDDING_PENALTY)
-    found = solve(graph, "lian1", warm_start(graph))
+    found = solve(graph, "lian1", warm_start(graph), Run())
     row = paths.row_of(found.path)
     assert found.objective == pytest.approx(paths.penalised[row], abs=CLOSE)
     assert paths.usage[row].max() <= 1
@@ -84,13 +85,13 @@ def test_among_many_rivals_rounding_gives_a_valid_path_and_its_true_cost(seed, r
 
 def test_lian2_reuses_a_root_where_that_is_worth_the_penalty():
     graph, paths, _ = case(0, 1.0)
-    assert paths.usage[paths.row_of(solve(graph, "lian2", warm_start(graph)).path)].max() > 1
+    assert paths.usage[paths.row_of(solve(graph, "lian2", warm_start(graph), Run()).path)].max() > 1
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_solver_out_of_time_still_gives_a_valid_path_and_a_true_bound(seed):
     graph, paths, _ = case(seed, FORBIDDING_PENALTY)
-    found = solve(graph, "exact", cold_start(graph), deadline=time.monotonic() - 1)
+    found = solve(graph, "exact", cold_start(graph), Run(deadline=time.monotonic() - 1, grace=60))
     row = paths.row_of(found.path)
     assert found.timed_out
     assert paths.usage[row].max() <= 1
@@ -102,7 +103,7 @@ def test_a_solver_out_of_time_still_gives_a_valid_path_and_a_true_bound(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_pricing_from_nothing_reaches_the_whole_program_s_optimum(seed, penalty):
     graph = as_graph(random_puzzle(seed, penalty, residues=12, roots=9, peaks=4))
-    found = price(graph, cold_start(graph))
+    found = price(graph, cold_start(graph), Run())
     assert [found.flow.objective, found.bound] == pytest.approx([whole_program(graph)] * 2, abs=CLOSE)
 
 
@@ -113,8 +114,8 @@ def test_pricing_from_nothing_reaches_the_whole_program_s_optimum(seed, penalty)
 )
 def test_pricing_a_protein_s_graph_reaches_the_whole_program_s_optimum_on_a_part_of_it(settings):
     job = measure(**settings).job
-    last = register_and_learn(job, pool(job)[0])[2]
+    last = register_and_learn(job, pool(job)[0], Run())[2]
     graph = last.costed.graph
-    found = price(graph, last.smoothed)
+    found = price(graph, last.smoothed, Run())
     assert [found.flow.objective, found.bound] == pytest.approx([whole_program(graph)] * 2, abs=CLOSE)
     assert found.part.size < graph.size / 2

@@ -12,14 +12,14 @@ from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
-from lian_engine import clock
 from lian_engine.cli import main, staying
 from lian_engine.errors import LianError
+from lian_engine.run import OutOfTime, Run
 
 FOLDER = Path(sys.argv.pop(1))
 
 
-def assign(parsed, console):
+def assign(parsed, console, run):
     with (FOLDER / "commands").open("a") as commands:
         print(json.dumps({"pid": os.getpid(), "started": console.started, "arguments": parsed.words}), file=commands)
     console.progress(0.4, "Linking the strips")
@@ -28,8 +28,8 @@ def assign(parsed, console):
     if (FOLDER / "refuses").exists():
         raise LianError("hnca: no carbons.")
     if (FOLDER / "leaves a solver behind").exists():
-        with clock.abandoned_at(time.monotonic()), suppress(clock.OutOfTime):
-            clock.or_left_behind(lambda: time.sleep(600))
+        with suppress(OutOfTime):
+            Run(deadline=time.monotonic()).wait_for(lambda: time.sleep(600))
     os.mkdir("results")
     shutil.copy(FOLDER / "result.json", "results")
 

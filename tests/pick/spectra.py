@@ -8,6 +8,7 @@ from lian_engine import PeakList
 from lian_engine.model.peaks import RELIABLE
 from lian_engine.pick.reliability import reliabilities
 from lian_engine.pick.search import find_all_maxima
+from lian_engine.run import Run
 from lian_engine.simulate.time_domain import Recording, simulate_spectrum
 
 SMALL = Recording(increments=(150, 24, 32), points=(300, 48, 64), phase_error=0.0)
@@ -30,7 +31,7 @@ def picked(peaks, **settings):
 
 
 def reliable_maxima(spectrum):
-    maxima = find_all_maxima(spectrum)
+    maxima = find_all_maxima(spectrum, Run())
     return maxima.take(reliabilities(maxima) >= RELIABLE)
 
 

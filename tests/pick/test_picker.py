@@ -10,8 +10,8 @@ from lian_engine import PeakList, pick_peaks
 from lian_engine.pick import slabs
 from lian_engine.pick.picker import survey_spectra
 from lian_engine.pick.satellites import is_satellite
-from lian_engine.progress import unheard
 from lian_engine.read import read_spectra
+from lian_engine.run import Run
 from lian_engine.simulate.time_domain import simulate_spectrum, write_spectra
 from lian_engine.spectra import Spectrum
 from tests.pick.spectra import SMALL, distances, lost_and_false, picked, reliable_maxima, scattered, with_more
@@ -101,7 +101,7 @@ def test_reliabilities_can_be_taken_at_their_word(tmp_path):
     peaks = scattered(120)
     (path,) = write_spectra([peaks], tmp_path, replace(SMALL, signal=5))
     hsqc = PeakList("HSQC", peaks.positions[:, [0, 2]])
-    (survey,) = survey_spectra([hsqc, *read_spectra(path)], unheard)
+    (survey,) = survey_spectra([hsqc, *read_spectra(path)], Run())
     chances, is_real = survey.reliabilities, distances(peaks, survey.maxima).min(axis=0) < 0.6
     doubtful = (chances > 0.05) & (chances < 0.9)
     assert doubtful.sum() > 10

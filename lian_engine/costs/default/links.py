@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.costs.default import atom_sets
 from lian_engine.costs.default.evidence import Beside, Evidence
 from lian_engine.group.groupings import Ends
@@ -45,7 +44,7 @@ def find_links(own: Ends, preceding: Ends, scatter: Scatter, among: Among | None
     widest = np.sqrt(own.variance.max(initial=0) + preceding.variance.max(initial=0))
     a, b, atoms = _close_pairs(own, preceding, float(scatter.tolerance(widest)), among)
     cost, fits = np.zeros(len(a)), own.root[a] != preceding.root[b]
-    for column, is_in_set in in_time(enumerate(atom_sets.MEMBERS.T)):
+    for column, is_in_set in enumerate(atom_sets.MEMBERS.T):
         rows = np.flatnonzero(is_in_set[atoms])
         gap = own.value[a[rows], column] - preceding.value[b[rows], column]
         spread = own.variance[a[rows], column] + preceding.variance[b[rows], column]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.costs.default.candidates import Candidates
 from lian_engine.costs.default.contacts import contact_evidence
 from lian_engine.costs.default.crossings import Arrival, Crossings
@@ -23,6 +22,7 @@ from lian_engine.maths import Floats, Ints
 from lian_engine.priors.residues import ResiduePrior
 from lian_engine.register.noise import Scatter
 from lian_engine.register.table import RegisteredPeaks
+from lian_engine.run import Run
 
 USUAL_THRESHOLD = 3.0  # at which an empty residue costs nothing
 THRESHOLD_STEP = 3.0  # what each further unit of the user's threshold adds to that
@@ -72,7 +72,8 @@ def default_graph(
     scatter: Scatter,
     rates: Rates,
     pruning: Pruning,
-    evidence: Evidence | None = None,
+    evidence: Evidence | None,
+    run: Run,
 ) -> Costed:
     """`evidence` is what other lists than a NOESY say of the roots' neighbours and types."""
     groupings, sequence = grouped.groupings, "".join(prior.letter for prior in priors[:-1])
@@ -89,6 +90,7 @@ def default_graph(
     visibility = visibility_along(sequence, rates.visibility, constraints.invisible)
     odds = _peak_odds(grouped, rates, evidence)
     for residue, typed in enumerate(_typed(grouped, constraints, candidates, priors, odds, rates.strays)):
+        run.check_time()
         if residue in constraints.fixed:
             fixed_costs[residue] = float(typed.unlinked_costs.min())
             layers.append(_fixed_layer(typed))
@@ -108,7 +110,7 @@ def default_graph(
         return crossings.after(residue, priors[residue], own, preceding)
 
     uses = find_uses(groupings, grouped.strips, len(grouped.roots))
-    stages = build(layers, kinds, crossing, groupings.own.of, groupings.preceding.of)
+    stages = build(layers, kinds, crossing, groupings.own.of, groupings.preceding.of, run)
     return Costed(Graph(stages, uses.matrix, uses.penalties), uses.contested, earnings, fixed_costs)
 
 
@@ -123,7 +125,7 @@ def _typed(
     """Of each residue in turn. Most try all the rivals, which are made ready once."""
     root, rivals = grouped.groupings.root, candidates.rivals
     of_all = Typing(grouped, np.flatnonzero(rivals), odds, strays)
-    for residue, roots in in_time(enumerate(candidates.roots)):
+    for residue, roots in enumerate(candidates.roots):
         is_fixed = residue in constraints.fixed
         if not roots.any():
             yield NOTHING

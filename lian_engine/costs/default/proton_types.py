@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.group.expected_protons import KINDS, SIDES
 from lian_engine.group.proton_strips import ProtonReading
 from lian_engine.maths import Floats
@@ -35,7 +34,7 @@ def _by_one_strip(reading: ProtonReading, side: int) -> Floats:
     expected, ratios = reading.expected, _ratios(reading, side)
     detection = np.array([reading.detection[side, each.kind] * each.apart for each in expected.protons])
     by_type = np.zeros((len(LETTERS), len(reading.has_strip)))
-    for index in in_time(range(len(LETTERS))):
+    for index in range(len(LETTERS)):
         mine = np.array([each.type == index for each in expected.protons]) & (detection > 0)
         for brightness, share in (1, 1 - DIM_SHARE), (DIM, DIM_SHARE):
             by_type[index] += share * _over_matchings(ratios[mine], brightness * detection[mine])

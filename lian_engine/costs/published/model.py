@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from lian_engine.clock import in_time
 from lian_engine.costs.published.atom_cost import AtomPrior
 from lian_engine.costs.published.groupings import as_given, within_tolerance
 from lian_engine.costs.published.residue_costs import Observations, ResidueCosts
@@ -20,6 +19,7 @@ from lian_engine.priors.sample import Sample
 from lian_engine.priors.table import TYPES, table
 from lian_engine.register.noise import Noise
 from lian_engine.register.table import RegisteredPeaks
+from lian_engine.run import Run
 
 THRESHOLD_FOR_SPIN_SYSTEMS, THRESHOLD_FOR_LISTS = 2.0, 3.0  # the paper's, in standard deviations
 GAUSSIAN_WIDENING = 1.2  # the learned noise is the scale of Student's t, which is less than a standard deviation
@@ -28,7 +28,7 @@ BLOCK = 200  # own ends whose edges are costed at once; it saves memory, and cha
 
 
 def published_graph(
-    job: Job, peaks: RegisteredPeaks, grouped: Grouped, constraints: Constraints, noise: Noise, sample: Sample
+    job: Job, peaks: RegisteredPeaks, grouped: Grouped, constraints: Constraints, noise: Noise, sample: Sample, run: Run
 ) -> tuple[Groupings, Graph]:
     """The graph, and the groupings that it is of."""
     sequence, roots = job.protein.sequence, len(grouped.roots)
@@ -44,9 +44,12 @@ def published_graph(
     # The most that a residue's other observations can lie below their threshold.
     slack = deviations**2 / 2 * len({N(0), H(0), *peaks.slots.role})
     parts = _Parts(groupings, [by_type[letter] for letter in sequence + "X"], constraints, slack)
-    layers = [parts.layer(residue) for residue in in_time(range(len(sequence)))]
+    layers = []
+    for residue in range(len(sequence)):
+        run.check_time()
+        layers.append(parts.layer(residue))
     uses = find_uses(groupings, grouped.strips, roots)
-    stages = build(layers, sequence, parts.crossing, groupings.own.of, groupings.preceding.of)
+    stages = build(layers, sequence, parts.crossing, groupings.own.of, groupings.preceding.of, run)
     return groupings, Graph(stages, uses.matrix, uses.penalties)
 
 
@@ -114,7 +117,7 @@ class _Parts:
         to_dummy = costs.own_excess[own[tails]].clip(0, self.slack)
         arcs = [Arcs(0 * heads, heads, from_dummy), Arcs(tails, 0 * tails, to_dummy)]
         ends = np.flatnonzero(costs.preceding_excess < self.slack)
-        for block in in_time(np.array_split(tails, 1 + len(tails) // BLOCK)):
+        for block in np.array_split(tails, 1 + len(tails) // BLOCK):
             excess = costs.excess(own[block], ends)
             a, b = np.nonzero((excess < 0) & (own_root[own[block], None] != preceding_root[ends]))
             arcs.append(Arcs(block[a], ends[b] + 1, excess[a, b]))

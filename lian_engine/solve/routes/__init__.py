@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from lian_engine import memory
 from lian_engine.errors import LianError, Notice
+from lian_engine.run import Run
 from lian_engine.solve.routes.linear import LinearProgram, Route
 from lian_engine.solve.routes.through_mip import ThroughMip
 from lian_engine.solve.routes.through_scipy import ThroughScipy
@@ -41,7 +42,7 @@ def _fault_of_mip() -> str:
     one, none = np.ones(1), csr_array((0, 1))
     trial = LinearProgram(2 * one, np.full(1, np.inf), np.zeros(1, dtype=bool), csr_array([one]), one, none, one[:0])
     try:
-        answer = ThroughMip(trial).solve()
+        answer = ThroughMip(trial, Run()).solve()
     except MemoryError:
         raise
     except Exception as error:

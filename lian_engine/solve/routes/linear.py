@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-import numpy as np
 from scipy.sparse import csr_array
 
 from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.run import Run
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +37,9 @@ class Route(Protocol):
 
     name: str
 
-    def __init__(self, program: LinearProgram) -> None: ...
+    def __init__(self, program: LinearProgram, run: Run) -> None: ...
 
-    def solve(self, deadline: float = np.inf, gap: float = 0.0) -> Answer | None:
+    def solve(self, gap: float = 0.0) -> Answer | None:
         """A linear program's optimum, or the best whole answer found. None if there is neither by the deadline.
 
         The search for a whole answer ends within `gap` of the bound.

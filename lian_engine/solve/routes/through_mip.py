@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from lian_engine.clock import in_time
 from lian_engine.maths import Floats, Ints
+from lian_engine.run import Run
 from lian_engine.solve.routes.linear import Answer, LinearProgram
 
 # Where it finds no HiGHS, python-mip logs advice to install more, which LIAN's user need not follow.
@@ -23,28 +23,28 @@ class ThroughMip:
 
     name = "python-mip"
 
-    def __init__(self, program: LinearProgram) -> None:
+    def __init__(self, program: LinearProgram, run: Run) -> None:
         import mip
 
         self.model = model = mip.Model(solver_name=mip.HIGHS)
         _prepare_to_free_models()
         model.verbose, model.threads = 0, 1
-        self.is_linear, self.seconds_used = not program.is_whole.any(), 0.0
+        self.run, self.is_linear, self.seconds_used = run, not program.is_whole.any(), 0.0
         columns = zip(program.costs.tolist(), program.most.tolist(), program.is_whole.tolist(), strict=True)
-        self.columns = [
-            model.add_var(obj=cost, ub=most, var_type=mip.INTEGER if is_whole else mip.CONTINUOUS)
-            for cost, most, is_whole in in_time(columns)
-        ]
+        self.columns = []
+        for cost, most, is_whole in columns:
+            run.check_time()
+            self.columns.append(model.add_var(obj=cost, ub=most, var_type=mip.INTEGER if is_whole else mip.CONTINUOUS))
         for row in self._rows(program.equations, program.totals):
             model.add_constr(mip.LinExpr(*row, mip.EQUAL))
         self.limits = [
             model.add_constr(mip.LinExpr(*row, mip.LESS_OR_EQUAL)) for row in self._rows(program.usage, program.limits)
         ]
 
-    def solve(self, deadline: float = np.inf, gap: float = 0.0) -> Answer | None:
+    def solve(self, gap: float = 0.0) -> Answer | None:
         import mip
 
-        model, started = self.model, time.monotonic()
+        model, started, deadline = self.model, time.monotonic(), self.run.deadline
         if started > deadline:
             return None
         model.max_mip_gap, model.max_mip_gap_abs = 0.0, gap
@@ -67,7 +67,8 @@ class ThroughMip:
 
     def _rows(self, matrix: csr_array, sides: Floats) -> Iterator[tuple[list[Any], list[float], float]]:
         """Each row as python-mip takes it: its variables, their factors, and a constant on the same side."""
-        for row, side in in_time(enumerate(sides.tolist())):
+        for row, side in enumerate(sides.tolist()):
+            self.run.check_time()
             part = slice(matrix.indptr[row], matrix.indptr[row + 1])
             yield [self.columns[column] for column in matrix.indices[part].tolist()], matrix.data[part].tolist(), -side
 

@@ -1,6 +1,5 @@
 """The HiGHS inside SciPy, which is there on every system. It starts each solve afresh."""
 
-import time
 import warnings
 from dataclasses import replace
 from typing import Any
@@ -9,17 +8,18 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from lian_engine.maths import Ints
+from lian_engine.run import Run
 from lian_engine.solve.routes.linear import Answer, LinearProgram
 
 
 class ThroughScipy:
     name = "SciPy"
 
-    def __init__(self, program: LinearProgram) -> None:
-        self.program = program
+    def __init__(self, program: LinearProgram, run: Run) -> None:
+        self.program, self.run = program, run
 
-    def solve(self, deadline: float = np.inf, gap: float = 0.0) -> Answer | None:
-        seconds = deadline - time.monotonic()
+    def solve(self, gap: float = 0.0) -> Answer | None:
+        seconds = self.run.seconds_left()
         if seconds <= 0:
             return None
         options = {"time_limit": seconds}
