@@ -129,10 +129,6 @@ class Format(NamedTuple):
 
     recognises: Callable[[TextFile], bool]
     read: Callable[[TextFile], Contents]
-    count_peaks: Callable[[TextFile], int] = lambda file: 0
-    """At least how many peaks the file holds, told quickly, so that too many are refused before they are read."""
-    parts: Callable[[TextFile], list[Path]] = lambda file: []
-    """The other files that a project's peaks are in."""
 
 
 def sweep_in_ppm(hertz: float, megahertz: float) -> float | None:

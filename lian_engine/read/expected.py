@@ -1,6 +1,7 @@
 """Expected shifts, from an earlier assignment or a prediction, moved onto this protein's numbering."""
 
 from collections import defaultdict
+from itertools import islice
 from pathlib import Path
 from statistics import median
 
@@ -10,18 +11,23 @@ from lian_engine.model.atoms import BACKBONE, AtomName
 from lian_engine.model.knowledge import ExpectedShifts
 from lian_engine.model.limits import check_peaks
 from lian_engine.model.protein import Protein
-from lian_engine.read.alignment import SIGNIFICANT, align
 from lian_engine.read.contents import AtomShift, ShiftTable, Spectrum
 from lian_engine.read.copied_labels import without_copied_labels
 from lian_engine.read.labels import has_residue, parse_labels, with_noted_labels
-from lian_engine.read.limits import MAX_RESIDUES_READ
-from lian_engine.read.opened import Opened, open_file
-from lian_engine.read.text import name_of
+from lian_engine.read.opened import open_texts, read_contents
+from lian_engine.read.text import MAX_RESIDUES_READ, TextFile, name_of
+
+ALIGNMENT_SCORES = {"match_score": 3, "mismatch_score": -1, "open_gap_score": -8, "extend_gap_score": -1}
+"""With these, an alignment grows wherever more than a quarter of the residues are the same."""
+SIGNIFICANT_SCORE = 27
+"""Nine residues in a row score this much. Unrelated proteins of a thousand residues each reach about 20."""
+MOST_TIES = 1000
+"""So many equally good alignments are compared, of the countless ones that a repetitive sequence may have."""
 
 
 def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> ExpectedShifts:
     """Of a file with several chains or shift lists, the one that gives most is taken."""
-    tables = shift_tables(path, open_file(path), notices)
+    tables = shift_tables(open_texts(path), notices)
     if not tables:
         raise LianError(f"{name_of(path)} has no backbone shifts of residues. Give an assignment or a prediction.")
     table, numbers = max(
@@ -41,18 +47,18 @@ def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> Expect
     return ExpectedShifts(table.name, table.kind, shifts)
 
 
-def shift_tables(path: Path, opened: Opened, notices: list[Notice]) -> list[ShiftTable]:
+def shift_tables(texts: list[TextFile], notices: list[Notice]) -> list[ShiftTable]:
     """The file's shift tables or, failing those, the shifts that its peaks' labels give."""
-    check_peaks(opened.peaks)
-    read = opened.read()
+    read = read_contents(texts)
     if tables := [table for contents in read for table in contents.shifts if table.shifts]:
         notices += [
             notice for contents in read if contents.shifts and not contents.spectra for notice in contents.notices
         ]
         return tables
     spectra = without_copied_labels([spectrum for contents in read for spectrum in contents.spectra], notices)
+    check_peaks({spectrum.name: len(spectrum.peaks) for spectrum in spectra})
     labelled = [shift for spectrum in spectra for shift in _labelled_shifts(spectrum)]
-    return [ShiftTable(name_of(path), "assignment", labelled)] if labelled else []
+    return [ShiftTable(name_of(texts[0].path), "assignment", labelled)] if labelled else []
 
 
 def _labelled_shifts(spectrum: Spectrum) -> list[AtomShift]:
@@ -81,13 +87,28 @@ def _our_numbers(table: ShiftTable, protein: Protein) -> dict[int, int]:
         raise LianError(
             f"{table.name}: sequences of over {MAX_RESIDUES_READ} residues are not aligned. Give one chain."
         )
-    theirs = "".join(letters.get(number, "X") for number in span)
-    pairs, score = align(theirs, protein.sequence, span.start - protein.first_residue)
-    if score >= SIGNIFICANT:
-        return {span[i]: protein.numbers[j] for i, j in pairs if theirs[i] == protein.sequence[j]}
+    if aligned := _aligned_numbers("".join(letters.get(number, "X") for number in span), span, protein):
+        return aligned
     # Too few residues for an alignment to mean anything. Their numbers must then be ours.
     same = all(has_residue(protein, number, letter) for number, letter in letters.items())
     return {number: number for number in letters} if same else {}
+
+
+def _aligned_numbers(theirs: str, their_numbers: range, protein: Protein) -> dict[int, int]:
+    """Our number for each of theirs that a significant local alignment pairs with a residue of the same type.
+
+    Between equally good alignments, as in a repeat, the one that keeps the numbering wins.
+    """
+    from Bio.Align import PairwiseAligner  # Only a run with expected shifts waits for this import.
+
+    alignments = PairwiseAligner(mode="local", wildcard="X", **ALIGNMENT_SCORES).align(theirs, protein.sequence)
+    if alignments.score < SIGNIFICANT_SCORE:
+        return {}
+    offset = their_numbers.start - protein.first_residue
+    ties = (alignment.indices.T for alignment in islice(alignments, MOST_TIES))
+    pairs = max(ties, key=lambda pairs: (pairs[:, 1] == pairs[:, 0] + offset).sum())
+    without_gaps = pairs[(pairs >= 0).all(axis=1)]
+    return {their_numbers[i]: protein.numbers[j] for i, j in without_gaps if theirs[i] == protein.sequence[j]}
 
 
 def _untyped_numbers(table: ShiftTable, protein: Protein) -> dict[int, int]:

@@ -1,8 +1,8 @@
-"""Read the files and folders that the user names. All are opened and their peaks counted before any is read."""
+"""Read the files and folders that the user names."""
 
 import os
 from collections.abc import Hashable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from lian_engine.model.limits import check_peaks, check_residues
 from lian_engine.read.contents import Contents, Spectrum
 from lian_engine.read.folders import files_in, holds_results
 from lian_engine.read.left_out import some_of
-from lian_engine.read.opened import Opened, open_file, real_path
+from lian_engine.read.opened import open_texts, read_contents
 from lian_engine.read.processed import unpicked
 from lian_engine.read.text import UnknownFile, Unreadable, name_of, printable
 from lian_engine.spectra.faults import Unsuitable
@@ -39,11 +39,14 @@ class _Folder:
     faults: dict[Path, LianError] = field(default_factory=dict)
     """Why each of some spectra cannot be used."""
 
-    @contextmanager
-    def passing_over(self, path: Path) -> Iterator[None]:
-        """A file that is no input, or cannot be opened, does not stop the run. A faulty list does."""
+    def read(self, path: Path) -> list[Contents]:
+        """Read one of its files. One that is no input, or cannot be opened, is passed over. A faulty list is not."""
         try:
-            yield
+            read = _read_file(path)
+            if any(map(_is_input, read)):
+                self.is_used = True
+                return read
+            self.skipped.append(path)
         except Unreadable as error:
             self.notices.append(Notice("warning", f"{error} It is skipped."))
         except UnknownFile as error:
@@ -55,6 +58,7 @@ class _Folder:
             if not is_spectrum(path):
                 raise
             self.faults[path] = error
+        return []
 
     def report_faults(self, holds_lists: bool, has_lists: bool, has_spectra: bool) -> None:
         """A faulty spectrum stops a run from spectra alone. `holds_lists` is of the folder, the others of the run."""
@@ -95,34 +99,30 @@ def read_inputs(paths: list[Path]) -> list[Contents]:
         raise LianError("There is nothing to read. Give a sequence, and spectra, peak lists or spin systems.")
     paths = [path / "job.json" if holds_results(path) else path for path in one_file_each(paths)]
     folders = [_Folder(path) for path in paths if os.path.isdir(path)]
-    files = []
-    counts: dict[str, int] = {}
-    for path, folder, opened in _open_all([path for path in paths if not os.path.isdir(path)], folders):
-        files.append((path, folder, opened))
-        counts |= opened.peaks
-        check_peaks(counts)
     read: dict[Path, list[Contents]] = {}
-    # The shortest first, so that a sequence that is too long is refused before the lists are read.
+    found_in: dict[Path, _Folder] = {}
     sizes: dict[str, int] = {}
-    for path, folder, opened in sorted(files, key=lambda file: sum(file[2].peaks.values())):
-        read[path] = _read_found(path, folder, opened) if folder else _read_named(path, opened)
+    for path, folder in _each_file_once([path for path in paths if not os.path.isdir(path)], folders):
+        read[path] = folder.read(path) if folder else _read_named(path)
+        found_in |= {path: folder} if folder else {}
         _check_size(read[path], sizes)
     with_peaks = {identity(path) for path in read if any(map(_has_peaks, read[path]))}
     has_spectra = any(contents.unpicked or contents.spectra for each in read.values() for contents in each)
     for folder in folders:
         folder.report_faults(bool(folder.files & with_peaks), bool(with_peaks), has_spectra)
-    for path in (path for path, folder, _ in files if folder and folder.files & with_peaks):
-        read[path] = list(map(_among_lists, read[path]))
-    return [*(contents for path, _, _ in files for contents in read[path]), *(each.summary() for each in folders)]
+    for path, folder in found_in.items():
+        if folder.files & with_peaks:
+            read[path] = list(map(_among_lists, read[path]))
+    return [*(contents for each in read.values() for contents in each), *(folder.summary() for folder in folders)]
 
 
-def _open_all(named: list[Path], folders: list[_Folder]) -> Iterator[tuple[Path, _Folder | None, Opened]]:
-    """Each file once, by whatever path it is met."""
+def _each_file_once(named: list[Path], folders: list[_Folder]) -> Iterator[tuple[Path, _Folder | None]]:
+    """Yield each file with the folder that it was found in, and only once, by whatever paths it is met."""
     seen = set()
     for path in named:
         if identity(path) not in seen:
             seen.add(identity(path))
-            yield path, None, _open(path)
+            yield path, None
     for folder in folders:
         for path in files_in(folder.path, folder.notices):
             folder.files.add(identity(path))
@@ -132,16 +132,17 @@ def _open_all(named: list[Path], folders: list[_Folder]) -> Iterator[tuple[Path,
                 folder.skipped.append(path)
             else:
                 seen.add(identity(path))
-                opened = None
-                with folder.passing_over(path):
-                    opened = _open(path)
-                yield from [(path, folder, opened)] if opened else []
+                yield path, folder
 
 
-def _open(path: Path) -> Opened:
-    if is_spectrum(path):
-        return Opened({}, lambda: [Contents(unpicked=(unpicked(path),))], list)
-    return open_file(path)
+def _read_file(path: Path) -> list[Contents]:
+    return [Contents(unpicked=(unpicked(path),))] if is_spectrum(path) else read_contents(open_texts(path))
+
+
+def _is_input(contents: Contents) -> bool:
+    """A table of shifts is no input by itself, even if it comes with a sequence."""
+    has_sequence = contents.chains and not contents.shifts
+    return bool(contents.spectra or contents.unpicked or contents.spin_systems or has_sequence)
 
 
 def _has_peaks(contents: Contents) -> bool:
@@ -168,8 +169,8 @@ def identity(path: Path) -> Hashable:
     return os.path.abspath(path)
 
 
-def _read_named(path: Path, opened: Opened) -> list[Contents]:
-    read = opened.read()
+def _read_named(path: Path) -> list[Contents]:
+    read = _read_file(path)
     tables = [table for contents in read for table in contents.shifts]
     if tables and not any(contents.spectra or contents.chains or contents.spin_systems for contents in read):
         raise LianError(
@@ -179,24 +180,13 @@ def _read_named(path: Path, opened: Opened) -> list[Contents]:
     return read
 
 
-def _read_found(path: Path, folder: _Folder, opened: Opened) -> list[Contents]:
-    with folder.passing_over(path):
-        read = opened.read()
-        if not any(
-            each.spectra or each.unpicked or each.spin_systems or (each.chains and not each.shifts) for each in read
-        ):
-            folder.skipped.append(path)
-            return []
-        folder.is_used = True
-        return read
-    return []
-
-
 def _check_size(inputs: list[Contents], sizes: dict[str, int]) -> None:
     """`sizes` has the peaks of the lists read so far. A project and its folder give the same, which count once."""
     for chain in (chain for contents in inputs for chain in contents.chains if not chain.embedded):
         check_residues(chain.source, len(chain.letters))
     for spectrum in (spectrum for contents in inputs for spectrum in contents.spectra):
         within = "" if spectrum.name == name_of(spectrum.path) else f" ({spectrum.name})"
-        sizes[real_path(spectrum.path) + within] = len(spectrum.peaks)
+        sizes[printable(os.path.realpath(spectrum.path)) + within] = len(spectrum.peaks)
+    for job in (contents.job for contents in inputs if contents.job):
+        sizes |= {peaks.name: len(peaks.positions) for peaks in job.lists}
     check_peaks(sizes)

@@ -14,7 +14,7 @@ from lian_engine.read.contents import AtomShift, ShiftTable
 from lian_engine.read.expected import shift_tables
 from lian_engine.read.labels import has_residue, numbering_hint
 from lian_engine.read.names import parse_residue, residue_letter
-from lian_engine.read.opened import open_file
+from lian_engine.read.opened import open_texts
 from lian_engine.read.restrictions import Statement, check_residue, statements
 from lian_engine.read.text import name_of
 
@@ -24,10 +24,10 @@ _HEADING = "res(idue|id)?|type|id|spin|system|spin_system|ss|n|hn?"
 
 
 def read_fixed(path: Path, job: Job, notices: list[Notice]) -> tuple[Placement, ...]:
-    opened = open_file(path)
-    if lines := [line for file in opened.texts() for line in _placement_lines(statements(file, job))]:
+    texts = open_texts(path)
+    if lines := [line for file in texts for line in _placement_lines(statements(file, job))]:
         return tuple(line.placement() for line in lines)
-    tables = shift_tables(path, opened, notices)
+    tables = shift_tables(texts, notices)
     if not tables:
         raise LianError(
             f'{name_of(path)} assigns nothing. Give shifts, labels such as "G23N-H", or lines such as "G23 109.4 8.30".'

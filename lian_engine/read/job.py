@@ -1,8 +1,6 @@
 """Gather what the files hold into one job."""
 
-import gc
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -68,8 +66,7 @@ def read_job(
     Raises:
         LianError: For any file or setting that cannot be used.
     """
-    with _collector_paused():
-        job = _job_in(paths_of(*paths), first_residue, keep_labels, experiments or {}, add_peaks)
+    job = _job_in(paths_of(*paths), first_residue, keep_labels, experiments or {}, add_peaks)
     job = _with_peaks_to_add(job) if add_peaks else job
     job = replace(
         job,
@@ -79,18 +76,6 @@ def read_job(
         options=options or job.options,
     )
     return _with_knowledge(job, paths_of(fixed), paths_of(restrictions), paths_of(expected), tuple(invisible))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A long list is many small objects with no cycles, and searching them for some takes a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _with_knowledge(

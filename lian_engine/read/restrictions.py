@@ -12,7 +12,7 @@ from lian_engine.model.knowledge import Knowledge, Placement, TypeRestriction
 from lian_engine.model.protein import THREE_LETTER
 from lian_engine.read.labels import has_residue
 from lian_engine.read.names import parse_residue, residue_types
-from lian_engine.read.opened import open_file
+from lian_engine.read.opened import open_texts
 from lian_engine.read.table import to_number
 from lian_engine.read.text import TextFile, quote
 
@@ -101,7 +101,7 @@ class Statement:
 def read_restrictions(path: Path, job: Job) -> Knowledge:
     """The job's knowledge, with the file's added."""
     known = job.knowledge
-    for statement in (statement for file in open_file(path).texts() for statement in statements(file, job)):
+    for statement in (statement for file in open_texts(path) for statement in statements(file, job)):
         keyword = statement.words.pop(0).lower()
         if keyword in ("type", "preceding"):
             restriction = TypeRestriction(

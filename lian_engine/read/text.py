@@ -1,6 +1,6 @@
 """A file's bytes as lines of text, however it was saved."""
 
-import codecs
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -8,11 +8,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from charset_normalizer import from_bytes
+
 from lian_engine.errors import LianError
 
 MAX_BYTES = 32_000_000
 """Many times a whole project in one NEF file. Anything larger is a spectrum, or no NMR data at all."""
 MAX_LINES = 300_000
+MAX_RESIDUES_READ = 5000
+"""A longer sequence is not read to its end. A homologue's may be longer than the engine's limit."""
 MAX_LINE = 20_000
 """Only JSON and XML come as one endless line."""
 HEAD_LINES = 200
@@ -22,12 +26,10 @@ ERROR_CELL = r"#(?:N/?[ADV]|\u041d/\u0414|[\u00a1\u00bf]?[^\W\d][\w/]*[!?])|Err:
 """What a spreadsheet shows for a formula that failed, in its common languages: #N/A, #DIV/0!, #NAME?, #WERT!."""
 
 _STARTS_WITH_ERROR_CELL = re.compile(rf'[\s"]*(?:{ERROR_CELL})(?![^\s,;|"])', re.IGNORECASE)
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_NARROW_ENCODINGS = ["utf_8", "cp1252", "latin_1"]
+"""Shifts, labels and headings are ASCII in every code page, so taking any for a Western one can touch only a note."""
+_WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+"""These write each ASCII character with a zero byte, which no other text has."""
 _NOT_TEXT = {
     b"UCSF NMR": "a spectrum, where a list or a table is wanted. Give spectra beside the sequence",
     ZIP: "a zip archive, a Word file or a spreadsheet that is not .xlsx. Unpack it, or save it as text or CSV",
@@ -67,6 +69,8 @@ class TextFile:
     path: Path
     name: str
     text: str
+    sheet: str | None = None
+    """The title of the workbook's sheet that the text was made from."""
 
     @cached_property
     def lines(self) -> list[tuple[int, str]]:
@@ -94,6 +98,7 @@ class TextFile:
 
 
 def read_text(path: Path) -> TextFile:
+    """Read a text in any usual encoding, with "\\n" for its line ends. Raises LianError for any other file."""
     return text_of(path, read_bytes(path))
 
 
@@ -162,14 +167,11 @@ def _as_text(data: bytes, name: str) -> str:
 
 
 def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    for half, encoding in ((data[1:400:2], "utf-16-le"), (data[0:400:2], "utf-16-be")):
-        if half.count(0) > 0.7 * len(half) > 0:
-            return data.decode(encoding, errors="replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        # Shifts, labels and headings are ASCII in every code page, so a wrong guess can touch only a note.
-        return data.decode("cp1252", errors="replace")
+    """Bytes that fit no encoding give a control character, as a binary file does.
+
+    charset-normalizer scores a text by its likeness to prose, which a table lacks. So no score rules an encoding out,
+    and the one that needs the fewest characters wins: UTF-8's minus sign is three letters in a code page.
+    """
+    encodings = _WIDE_ENCODINGS if 0 in data[:100] else _NARROW_ENCODINGS
+    matches = from_bytes(data, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False)
+    return min(map(str, matches), key=len, default="\0")

@@ -1,12 +1,10 @@
 import random
-from functools import cache
-from itertools import pairwise
 
 import pytest
 
 from lian_engine.errors import LianError
 from lian_engine.model.protein import THREE_LETTER
-from lian_engine.read import alignment, read_job
+from lian_engine.read import read_job
 
 SPIN_SYSTEMS = "id N H CA CA-1\n7 109.4 8.30 45.3 52.6\nPR_8 121.0 7.95 56.2 45.3\n"
 AMIDES = [(3, 109.4, 8.3), (4, 121.0, 7.95)]
@@ -198,29 +196,6 @@ def test_a_prot_file_takes_its_types_from_the_sequence_beside_it(write, fasta, h
         read_job(fasta, hsqc, expected=prot)
     write("old.seq", "\n".join(THREE_LETTER[letter] for letter in "AGKTLDESVFW"))
     assert read_job(fasta, hsqc, expected=prot).knowledge.expected[0].shifts == ((4, "CB", 33.0),)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_the_alignment_scores_what_plain_recursion_finds_best(seed):
-    rng = random.Random(seed)
-    ours = "".join(rng.choices("ACDG", k=24))
-    theirs = ours[2:9] + "".join(rng.choices("ACDGX", k=rng.randrange(4))) + ours[rng.randrange(9, 14) :]
-
-    def pair(i, j):
-        return 0 if theirs[i] == "X" else alignment.MATCH if theirs[i] == ours[j] else alignment.MISMATCH
-
-    def gap(length):
-        return alignment.GAP_OPEN + alignment.GAP_EXTEND * (length - 1) if length else 0
-
-    @cache
-    def ending_at(i, j):
-        before = [(k, j - 1) for k in range(i) if j] + [(i - 1, k) for k in range(j) if i]
-        return pair(i, j) + max([0] + [ending_at(a, b) - gap(i - a + j - b - 2) for a, b in before])
-
-    pairs, score = alignment.align(theirs, ours, offset=1000)
-    gaps = sum(gap(i - a + j - b - 2) for (a, b), (i, j) in pairwise(pairs))
-    assert score == max(ending_at(i, j) for i in range(len(theirs)) for j in range(len(ours)))
-    assert score == sum(pair(i, j) for i, j in pairs) - gaps
 
 
 def test_keeping_labels_that_lian_doubted_draws_a_warning(write):

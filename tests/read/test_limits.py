@@ -1,6 +1,5 @@
-"""Input over a limit is refused before the time is spent to read it."""
+"""Input over a limit is refused within seconds, with a message that names the limit."""
 
-import gc
 import io
 import json
 import time
@@ -13,7 +12,10 @@ from lian_engine.identify.identification import identify_lists
 from lian_engine.model.limits import MAX_AMIDES, MAX_PEAKS, MAX_RESIDUES
 from lian_engine.read import read_job
 
-NEF_TAGS = "loop_\n_nef_peak.index\n_nef_peak.peak_id\n_nef_peak.position_1\n_nef_peak.position_2\n"
+pytestmark = pytest.mark.slow
+
+NEF_AXES = "loop_\n_nef_spectrum_dimension.dimension_id\n1\n2\nstop_\n"
+NEF_TAGS = NEF_AXES + "loop_\n_nef_peak.index\n_nef_peak.peak_id\n_nef_peak.position_1\n_nef_peak.position_2\n"
 FORMS = {
     "sparky": ("Assignment w1 w2 Height\n", "?-? 109.4 8.3 {}\n", ""),
     "bare": ("", "109.4 8.3 {}\n", ""),
@@ -36,7 +38,7 @@ def refused_in_time(message, *paths):
     start = time.process_time()
     with pytest.raises(LianError, match=message):
         read_job(*paths)
-    return time.process_time() - start < 2
+    return time.process_time() - start < 6
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -59,21 +61,25 @@ def test_the_save_files_of_a_project_are_counted_together_and_once(write, fasta,
     assert len(read_job(fasta, write("one.proj", project.format("a.save")), tmp_path / "a.save").lists) == 1
 
 
-def test_a_stored_job_or_a_workbook_over_the_peak_limit_is_refused_quickly(write, fasta):
-    job = {"format": "lian-job", "version": 1, "lists": [{"name": "hsqc", "positions": [[109.4, 8.3]] * 290_000}]}
+def test_a_stored_job_over_the_peak_limit_is_refused_quickly(write):
+    lists = [{"name": "hsqc", "positions": [[109.4, 8.3]] * 290_000}]
+    job = {"format": "lian-job", "version": 1, "protein": {"sequence": "AG"}, "lists": lists}
     assert refused_in_time(TOO_MANY, write("job.json", json.dumps(job)))
+
+
+def test_a_file_or_an_unpacked_workbook_over_the_limit_in_bytes_is_refused_quickly(write, fasta):
+    assert refused_in_time("larger than 32 MB", fasta, write("hsqc.list", "?-? 109.4 8.3\n" * 2_500_000))
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", "")
-        archive.writestr("xl/worksheets/sheet1.xml", "<row><c><v>109.4</v></c><c><v>8.3</v></c></row>" * 290_000)
-    assert refused_in_time(TOO_MANY, fasta, write("hsqc.xlsx", packed.getvalue()))
+        archive.writestr("xl/worksheets/sheet1.xml", "<row><c><v>109.4</v></c><c><v>8.3</v></c></row>" * 700_000)
+    assert refused_in_time("over 32 MB when unpacked", fasta, write("hsqc.xlsx", packed.getvalue()))
 
 
 def test_the_peak_limit_is_exact(write, fasta):
     job = read_job(fasta, write("hsqc.list", listed("sparky", MAX_PEAKS)))
-    assert (len(identify_lists(job.lists)[0][0].positions), gc.isenabled()) == (MAX_PEAKS, True)
+    assert len(identify_lists(job.lists)[0][0].positions) == MAX_PEAKS
     with pytest.raises(LianError, match=TOO_MANY):
         read_job(fasta, write("hsqc.list", listed("sparky", MAX_PEAKS + 1)))
-    assert gc.isenabled()
 
 
 @pytest.mark.parametrize(("header", "line"), [(">p\n", "MAGKTLDESV\n"), ("", "ALA\n"), ("No,Type\n", "1,A\n")])

@@ -1,7 +1,6 @@
 """Excel's .xlsx files."""
 
 import random
-import sys
 
 import numpy as np
 import openpyxl
@@ -73,13 +72,6 @@ def test_shifts_placements_and_restrictions_may_be_workbooks(book, fasta, hsqc):
 def test_a_faulty_row_is_named_by_its_sheet(book):
     with pytest.raises(LianError, match=r"book\.xlsx \(sheet HSQC\), line 4: expected 2 shifts"):
         read_job(book(Protein=SEQUENCE, HSQC=[*HSQC, ["?-?", None, 8.1]]))
-
-
-def test_a_workbook_says_what_to_do_where_openpyxl_is_missing(book, fasta, monkeypatch):
-    path = book(HSQC=HSQC)
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(LianError, match="needs openpyxl"):
-        read_job(fasta, path)
 
 
 def test_a_damaged_workbook_gives_its_peaks_or_a_message(book, write, fasta):

@@ -1,9 +1,5 @@
 """The file formats, each told from its content."""
 
-import os
-import re
-from pathlib import Path
-
 from lian_engine.model.stored import load_job
 from lian_engine.read.contents import Contents, Format
 from lian_engine.read.formats import (
@@ -22,22 +18,14 @@ from lian_engine.read.formats import (
 )
 from lian_engine.read.text import TextFile, UnknownFile, quote
 
-
-def _save_files(project: TextFile) -> list[Path]:
-    lines = project.text.partition("<savefiles>")[2].partition("<end savefiles>")[0].split("\n")
-    paths = (project.path.parent / line.strip().replace("\\", "/") for line in lines)
-    return [path for path in paths if os.path.isfile(path)]
-
-
 STORED_JOB = Format(
     lambda file: file.starts_with("{") and '"lian-job"' in file.text,
     lambda file: Contents(job=load_job(file.path)),
-    lambda file: sum(rows.count("[") for rows in re.findall(r'"positions":\s*\[([^"]*)', file.text)),
 )
 FORMATS = (
     STORED_JOB,
-    sparky_project.PROJECT._replace(parts=_save_files),
-    sparky_project.SAVE._replace(count_peaks=lambda file: file.text.count("\ntype peak\n")),
+    sparky_project.PROJECT,
+    sparky_project.SAVE,
     nef.NEF,
     nmrstar2.NMR_STAR_2,
     nmrstar.NMR_STAR,

@@ -14,7 +14,6 @@ from lian_engine.read.contents import MAX_PPM, Contents, Format
 from lian_engine.read.formats.four_axes import are_four_axes
 from lian_engine.read.formats.peak_grid import Column, Grid, read_grid
 from lian_engine.read.headings import only_rows
-from lian_engine.read.limits import count_peaks_by_line
 from lian_engine.read.names import split_label
 from lian_engine.read.table import (
     BLANK,
@@ -174,4 +173,4 @@ def _read(file: TextFile) -> Contents:
     return replace(contents, notices=(notice, *contents.notices))
 
 
-BARE_LIST = Format(_is_bare_list, _read, count_peaks_by_line)
+BARE_LIST = Format(_is_bare_list, _read)

@@ -7,10 +7,9 @@ from typing import NamedTuple
 from lian_engine.errors import LianError, Notice
 from lian_engine.model.limits import check_residues
 from lian_engine.read.contents import Chain, Contents
-from lian_engine.read.limits import MAX_RESIDUES_READ
 from lian_engine.read.names import is_phosphorylated, residue_letter, simplified_residues
 from lian_engine.read.table import Line
-from lian_engine.read.text import TextFile, quote
+from lian_engine.read.text import MAX_RESIDUES_READ, TextFile, quote
 
 BLOCK = 10
 """NMRPipe, GenBank and UniProt all write a sequence in blocks of this many letters."""

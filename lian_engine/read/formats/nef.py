@@ -69,4 +69,4 @@ def _folding(axis: Row) -> Axis:
     return Axis(width, axis.get("folding", ""), axis.get("absolute_peak_positions", ""))
 
 
-NEF = Format(lambda file: star.is_star(file) and star.has_tag(file, r"_nef_\w+\."), _read, star.count_peaks)
+NEF = Format(lambda file: star.is_star(file) and star.has_tag(file, r"_nef_\w+\."), _read)

@@ -11,7 +11,6 @@ from lian_engine.read.formats.letters import read_letters
 from lian_engine.read.formats.peak_headings import height_columns
 from lian_engine.read.formats.shift_table import atom_shift
 from lian_engine.read.left_out import rows_left_out
-from lian_engine.read.limits import count_peaks_by_line
 from lian_engine.read.peak_columns import make_peaks
 from lian_engine.read.table import Line, best_heights, shifts_in, to_integer, to_number, to_numbers
 from lian_engine.read.text import TextFile, UnknownFile, quote
@@ -103,5 +102,4 @@ def _shifts(file: TextFile, table: _Table, sequence: Contents) -> Contents:
 NMRPIPE = Format(
     lambda file: file.has(r"VARS[ \t]+\w") and file.has(r'"?FORMAT[ \t]+%'),
     _read,
-    lambda file: count_peaks_by_line(file) if file.has("VARS.*_PPM") else 0,
 )

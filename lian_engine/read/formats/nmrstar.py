@@ -85,4 +85,4 @@ def _shift(row: Row, chain: str, offsets: Offsets) -> Shift:
     return Shift(chain, number, name, atom, row.get("val", ""))
 
 
-NMR_STAR = Format(star.is_star, lambda file: read_entry(file, star.read_frames(file)), star.count_peaks)
+NMR_STAR = Format(star.is_star, lambda file: read_entry(file, star.read_frames(file)))

@@ -77,5 +77,4 @@ def _renamed(frame: Frame, chain: str) -> Frame:
 NMR_STAR_2 = Format(
     lambda file: star.has_tag(file, r"_(?:Saveframe_category|Residue_seq_code|Atom_shift_assign_ID)\b"),
     _read,
-    star.count_peaks,
 )

@@ -8,7 +8,6 @@ from lian_engine.errors import LianError
 from lian_engine.read.contents import Contents, Format, Spectrum, sweep_in_ppm
 from lian_engine.read.formats.folding import Axis, sweep_widths
 from lian_engine.read.left_out import rows_left_out
-from lian_engine.read.limits import count_peaks_by_line
 from lian_engine.read.peak_columns import make_peaks
 from lian_engine.read.table import BLANK, Line, best_heights, by_shape, cut_columns, shifts_in, to_number, to_numbers
 from lian_engine.read.text import TextFile, quote
@@ -106,5 +105,5 @@ def _ppm(hertz: str, megahertz: str) -> float | None:
     return sweep_in_ppm(to_number(hertz) or 0, to_number(megahertz) or 0)
 
 
-NMRVIEW = Format(lambda file: file.has(r"label[ \t]+dataset\b"), _read_xpk, count_peaks_by_line)
-NMRFX = Format(lambda file: file.has(r'"?peaklist"?\s+"?dataset\b'), _read_xpk2, count_peaks_by_line)
+NMRVIEW = Format(lambda file: file.has(r"label[ \t]+dataset\b"), _read_xpk)
+NMRFX = Format(lambda file: file.has(r'"?peaklist"?\s+"?dataset\b'), _read_xpk2)

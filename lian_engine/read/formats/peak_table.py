@@ -15,7 +15,6 @@ from lian_engine.read.formats.four_axes import are_four_axes, may_be_4d
 from lian_engine.read.formats.peak_grid import Column, Grid, read_grid
 from lian_engine.read.formats.spaced_cells import spaced_columns
 from lian_engine.read.headings import Table, find_table, only_rows
-from lian_engine.read.limits import count_peaks_by_line
 from lian_engine.read.names import residue_letter
 from lian_engine.read.table import Line, is_decimal, sample_of, split_cells, to_integer, to_numbers
 from lian_engine.read.text import HEAD_LINES, TextFile
@@ -137,4 +136,4 @@ def _joined(notes: list[Sequence[str]]) -> Sequence[str]:
     return [texts[cells] for cells in zip(*notes, strict=True)]
 
 
-PEAK_TABLE = Format(_is_peak_table, _read, count_peaks_by_line)
+PEAK_TABLE = Format(_is_peak_table, _read)

@@ -10,10 +10,9 @@ from lian_engine.model.limits import check_residues
 from lian_engine.read.contents import Chain, Contents, Format
 from lian_engine.read.headings import find_table
 from lian_engine.read.left_out import some_of
-from lian_engine.read.limits import MAX_RESIDUES_READ
 from lian_engine.read.names import is_phosphorylated, residue_letter, simplified_residues, split_chain
 from lian_engine.read.table import Line, to_integer
-from lian_engine.read.text import HEAD_LINES, TextFile, printable, quote
+from lian_engine.read.text import HEAD_LINES, MAX_RESIDUES_READ, TextFile, printable, quote
 
 Residue = tuple[int | None, str]
 """Its number, where the file has one, and its name."""

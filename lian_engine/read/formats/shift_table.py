@@ -68,11 +68,6 @@ def _is_peak_list_too(table: Table) -> bool:
     return bool(is_spectrum and 2 <= len(_wide_columns(table.headings)) <= 3 and PEAK_TABLE.recognises(table.file))
 
 
-def _count_peaks(file: TextFile) -> int:
-    table = find_table(file, _is_header)
-    return PEAK_TABLE.count_peaks(file) if table and _is_peak_list_too(table) else 0
-
-
 def _read_table(file: TextFile) -> Contents:
     table = find_table(file, _is_header)
     assert table
@@ -123,4 +118,4 @@ def _ends_the_table(table: Table, line: str) -> bool:
     return any(word.lower() in ("side", "sidechain") for word in split_cells(line, table.delimiter)[:1])
 
 
-SHIFT_TABLE = Format(lambda file: find_table(file, _is_header) is not None, _read_table, _count_peaks)
+SHIFT_TABLE = Format(lambda file: find_table(file, _is_header) is not None, _read_table)

@@ -8,6 +8,7 @@ from pathlib import Path, PureWindowsPath
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.identification import SKIP
+from lian_engine.model.limits import check_peaks
 from lian_engine.read.contents import MAX_PPM, AtomShift, Chain, Contents, Format, Peak, ShiftTable, Spectrum
 from lian_engine.read.formats.letters import read_letters
 from lian_engine.read.formats.sequence import THREE_LETTER_NAMES
@@ -42,6 +43,7 @@ def _read_project(file: TextFile) -> Contents:
             raise file.error(number, f"{quote(written)} is no Sparky save file. Save the project again.")
         contents = _read_save(save)
         spectra += contents.spectra
+        check_peaks({spectrum.name: len(spectrum.peaks) for spectrum in spectra})
         in_spectra += contents.chains
         has_run |= "\nlian_offsets " in save.text  # The dialog saves those after every run.
         notices += contents.notices

@@ -8,7 +8,6 @@ import numpy as np
 
 from lian_engine.errors import LianError
 from lian_engine.read.contents import MAX_PPM, sweep_in_ppm
-from lian_engine.read.limits import count_rows
 from lian_engine.read.names import residue_letter
 from lian_engine.read.peak_columns import PeakColumns, make_peaks
 from lian_engine.read.table import best_heights, to_integer, to_number, to_numbers
@@ -19,7 +18,6 @@ Row = dict[str, str]
 
 _NULL = {".", "?", "", "None", None}
 _LONGEST_COMMENTS = 50_000
-_PEAK_IDS = ("_nef_peak.peak_id", "_peak_row_format.id", "_peak_char.peak_id")
 
 
 @dataclass(frozen=True)
@@ -41,22 +39,6 @@ def is_star(file: TextFile) -> bool:
     """A whole entry, or a saveframe or a loop that was cut out of one. An mmCIF file has loops too, with other tags."""
     in_saveframes = has_tag(file, r"save_\S+[ \t]*$") and has_tag(file, r"_\w+\.\w")
     return in_saveframes or has_tag(file, r"_(?:Atom_chem_shift|Entity_comp_index|nef_\w+)\.\w")
-
-
-def count_peaks(file: TextFile) -> int:
-    """Each saveframe's peak ids, or the rows of its text. A loop's row is taken to be a line, as in any long list."""
-    count = 0
-    for frame in re.split(r"\n[ \t]*save_", file.text):
-        text = frame.partition("Text_data")[2].partition("\n;")[2].partition("\n;")[0]
-        counts = [count_rows(text) if "spectral_peak_list" in frame[:2000] else 0]
-        for loop in frame.split("loop_")[1:]:
-            header = re.match(r"(?:\s*_\S+)*", loop)
-            tags = header[0].lower().split() if header else []
-            for column in (tags.index(tag) for tag in _PEAK_IDS if tag in tags):
-                rows = (line.split(None, column + 1) for line in loop.partition("stop_")[0].split("\n"))
-                counts.append(len({row[column] for row in rows if row[column + 1 :] and row[column].isdigit()}))
-        count += max(counts)
-    return count
 
 
 def read_frames(file: TextFile, text: str | None = None) -> list[Frame]:

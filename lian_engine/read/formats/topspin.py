@@ -1,6 +1,5 @@
 """TopSpin's peaklist.xml."""
 
-import re
 from xml.parsers import expat
 
 from lian_engine.errors import LianError
@@ -48,5 +47,4 @@ def _read(file: TextFile) -> Contents:
 TOPSPIN = Format(
     lambda file: file.starts_with("<") and "<peaklist" in file.head.lower(),
     _read,
-    lambda file: len(re.findall(r"<[Pp]eak[1-9][Dd]\s", file.text)),
 )

@@ -8,7 +8,6 @@ import numpy as np
 from lian_engine.maths import Floats
 from lian_engine.read.contents import Contents, Format, Spectrum
 from lian_engine.read.left_out import rows_not_read
-from lian_engine.read.limits import count_peaks_by_line
 from lian_engine.read.names import residue_letter
 from lian_engine.read.peak_columns import make_peaks
 from lian_engine.read.table import BLANK, NUMBER, Line, by_shape, cut_columns, is_decimal, shifts_in, to_numbers
@@ -95,7 +94,5 @@ def _label(atoms: str) -> str:
     return "-".join(f"{residue_letter(name) or name}{number}{atom}" for atom, number, name in _ATOM.findall(atoms))
 
 
-XEASY = Format(
-    lambda file: file.has(rf"#\s*number\s+of\s+dimensions\s+[1-9]|#\s*INAME\s|{_ROW}"), _read, count_peaks_by_line
-)
-XEASY_TEXT = Format(lambda file: file.has(_TEXT_HEADINGS), _read_text, count_peaks_by_line)
+XEASY = Format(lambda file: file.has(rf"#\s*number\s+of\s+dimensions\s+[1-9]|#\s*INAME\s|{_ROW}"), _read)
+XEASY_TEXT = Format(lambda file: file.has(_TEXT_HEADINGS), _read_text)
