@@ -1,18 +1,19 @@
-"""What a benchmark is made of: cases, each a job with a known answer, and the figures drawn from their outcomes."""
+"""A case is a job whose answer is known: a measured data set with its reference, or a simulation with its truth."""
 
+import os
+import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from benchmarks.corpus import Entry, load_corpus
-from benchmarks.side_chain_scoring import Verdict
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import BACKBONE
-from lian_engine.model.job import Job
 from lian_engine.model.protein import Protein
+from lian_engine.read import read_job
 from lian_engine.simulate import Settings, Simulation, simulate
 from lian_engine.simulate.time_domain import Recording
 
@@ -32,6 +33,8 @@ class Plan:
     quick: bool = False
     split: str = "test"
     plot: Path | None = None
+    against: str = "HEAD"
+    """The commit that `release` takes turns with."""
 
     def seeds(self, usual: int) -> range:
         return range(self.draws or (min(2, max(1, round(usual * QUICK_SHARE))) if self.quick else usual))
@@ -71,43 +74,8 @@ class Case:
     """If there is one, the lists are made into spectra, and the run starts from those."""
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """How a case went. The counts are of amides, but for the atoms."""
-
-    case: Case
-    assignable: int = 0
-    correct: int = 0
-    wrong: int = 0
-    unverified: int = 0
-    sure_correct: int = 0
-    sure_wrong: int = 0
-    atoms_reference: int = 0
-    atoms_correct: int = 0
-    wrong_residues: dict[int, float] = field(default_factory=dict)
-    """With their confidences."""
-    missed_residues: tuple[int, ...] = ()
-    """Assignable, and either wrong or left empty."""
-    calibration: tuple[tuple[float, bool], ...] = ()
-    """Confidence and correctness of every residue's best amide, also below the minimum confidence."""
-    side_chains: tuple[Verdict, ...] = ()
-    side_chain_atoms: int = 0
-    """How many the peaks show, of HA and the aliphatic atoms beyond CB."""
-    by_side_chain_tool: tuple[int, ...] = (0, 0, 0, 0)
-    """Right and wrong, and the same among the sure, by tools/score_side_chains.py."""
-    gap: float = np.nan
-    """Between the answer's cost and its bound."""
-    warnings: tuple[str, ...] = ()
-    refusal: str = ""
-    crash: str = ""
-    seconds: float = 0.0
-    megabytes: float = 0.0
-
-
 def read_data_set(folder: Path, *more: Path, without: tuple[str, ...] = ()) -> Simulation:
     """A folder of measured data, read as the command reads it, with its reference as the truth."""
-    from lian_engine.read import read_job
-
     inputs = [*sorted(folder.glob("peaks/*.list")), *folder.glob("spin_systems.tsv"), *more]
     job = read_job(folder / "sequence.fasta", *(path for path in inputs if path.stem not in without))
     return Simulation(job, read_reference(folder, job.protein))
@@ -122,10 +90,15 @@ def read_reference(folder: Path, protein: Protein) -> Floats:
     return shifts
 
 
-def simulate_data_set(folder: Path, settings: Settings, seed: int) -> Simulation:
-    """Measure anew a protein of the paper's, whose folder holds only a sequence, numbered from 1, and its shifts."""
+def read_protein(folder: Path) -> Protein:
+    """The protein of a data set whose residues are numbered from 1."""
     _, *lines = (folder / "sequence.fasta").read_text(encoding="utf-8").splitlines()
-    protein = Protein("".join(lines), name=folder.name)
+    return Protein("".join(lines), name=folder.name)
+
+
+def simulate_data_set(folder: Path, settings: Settings, seed: int) -> Simulation:
+    """Measure anew a protein of the paper's, whose folder holds only a sequence and its shifts."""
+    protein = read_protein(folder)
     return simulate(protein, read_reference(folder, protein), settings, seed)
 
 
@@ -134,10 +107,20 @@ def simulate_entry(entry: Entry, settings: Settings, seed: int) -> Simulation:
 
 
 def seed_of(entry: Entry, draw: int) -> int:
-    """Different for every protein and draw, so that no two proteins share their luck."""
+    """The seed differs for every protein and draw, so that no two proteins share their luck."""
     return int(entry.entry) * 10_000 + draw
 
 
 def with_job(simulation: Simulation, **changes: Any) -> Simulation:
-    job: Job = replace(simulation.job, **changes)
-    return replace(simulation, job=job)
+    return replace(simulation, job=replace(simulation.job, **changes))
+
+
+def with_options(simulation: Simulation, options: dict[str, Any]) -> Simulation:
+    return with_job(simulation, options=replace(simulation.job.options, **options))
+
+
+def shared_folder() -> Path:
+    """The folder of data that LIAN_SHARED names. A fitting script ends here if there is none."""
+    if "LIAN_SHARED" not in os.environ:
+        sys.exit("Set LIAN_SHARED to the folder that holds data/bmrb.")
+    return Path(os.environ["LIAN_SHARED"])

@@ -1,4 +1,4 @@
-"""Measure LIAN, and print each figure beside its target and the published figure.
+"""Measure LIAN, and print each figure beside the published one, if there is one.
 
 LIAN_SHARED names the folder that holds data/, samples/ and tools/score.py. The exit status is 1 if a case crashed.
 """
@@ -10,31 +10,14 @@ import re
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from importlib import import_module
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-from benchmarks import (
-    hard,
-    impossible,
-    knowledge,
-    large,
-    links,
-    measured,
-    paper,
-    proton_links,
-    published,
-    side_chains,
-    slips,
-    spectra,
-    speed,
-    unseen,
-    varied,
-)
-from benchmarks.cases import Case, Outcome, Plan
+from benchmarks import faults, knowledge, links, measured, paper, side_chains, spectra, speed, unseen
+from benchmarks.cases import Case, Plan
 from benchmarks.figures import Benchmark, table, tally
-from benchmarks.scoring import run_case
+from benchmarks.scoring import Outcome
 from lian_engine.model.stored import save_job
 from lian_engine.simulate import write_data_set
 
@@ -45,41 +28,40 @@ BENCHMARKS = {
     "ipass": measured.IPASS,
     "cisa": paper.CISA,
     "sh2": paper.SH2,
-    "published": published.CISA,
-    "published_sh2": published.SH2,
-    "published_ipass": published.IPASS,
-    "published_real": published.REAL,
+    "published": paper.PUBLISHED_CISA,
+    "published_sh2": paper.PUBLISHED_SH2,
+    "published_ipass": paper.PUBLISHED_IPASS,
+    "published_real": paper.PUBLISHED_REAL,
     "corpus": unseen.CORPUS,
     "msg": unseen.MSG,
     "synuclein": unseen.SYNUCLEIN,
     "nitrogens": links.NITROGENS,
     "four_d": links.FOUR_D,
-    "proton_links": proton_links.PROTON_LINKS,
+    "proton_links": links.PROTON_LINKS,
     "side_chains": side_chains.MEASURED,
     "side_corpus": side_chains.UNSEEN,
     "side_varied": side_chains.VARIED,
     "side_speed": side_chains.TIMED,
     "spectra": spectra.SPECTRA,
-    "varied": varied.VARIED,
-    "large": large.LARGE,
-    "hard": hard.HARD,
-    "slips": slips.SLIPPED,
-    "impossible": impossible.IMPOSSIBLE,
+    "varied": unseen.VARIED,
+    "large": unseen.LARGE,
+    "hard": faults.HARD,
+    "slips": faults.SLIPPED,
+    "impossible": faults.IMPOSSIBLE,
     "knowledge": knowledge.KNOWLEDGE,
+    "review": knowledge.REVIEW,
+    "without_lp": paper.WITHOUT_LP,
     "speed": speed.SPEED,
     "growth": speed.GROWTH,
 }
-SCRIPTS = {
-    "whole_lp": "bmr4318, against building and solving the whole linear program",
-    "without_lp": "the real, IPASS and unseen proteins, from the probabilities alone",
-    "limits": "how soon input over a limit is refused, and how closely --time-limit holds",
-    "release": "time and memory of the whole command, in turn with the release 2c0868d, and at 2,000 residues",
-    "rerun": "Run again in the dialog after one decision, against a whole run",
-    "review": "a scripted user who answers the review's questions from the reference, on ddah and on sparse proteins",
-    "picker": "the picker on real spectra, and the time and memory of the commands that pick",
+MEASUREMENTS = {
+    "picker": spectra.PICKER,
+    "whole_lp": paper.WHOLE_LP,
+    "limits": speed.LIMITS,
+    "release": speed.RELEASE,
+    "rerun": speed.RERUN,
 }
-"""Modules of this package that print their own figures from `run()`."""
-SUMMARIES = {name: benchmark.summary for name, benchmark in BENCHMARKS.items()} | SCRIPTS
+SUMMARIES = {name: each.summary for kind in (BENCHMARKS, MEASUREMENTS) for name, each in kind.items()}
 
 
 def parse(arguments: list[str] | None) -> argparse.Namespace:
@@ -100,6 +82,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     add("--option", type=_option, action="append", default=[], metavar="NAME=VALUE", help="a field of Options")
     add("--verbose", action="store_true", help="list each case, with its wrong residues and its warnings")
     add("--plot", type=Path, metavar="FILE", help="save the calibration plot of corpus (and of others, beside it)")
+    add("--against", default="HEAD", metavar="COMMIT", help="what release takes turns with (default: HEAD)")
     add("--write", type=Path, metavar="DIR", help="write each case as a data set folder, and run nothing")
     args = parser.parse_args(arguments)
     for name in set(args.names) - SUMMARIES.keys():
@@ -127,14 +110,14 @@ def main(arguments: list[str] | None = None) -> int:
     if not os.environ.get("LIAN_SHARED") or not (shared / "tools/score.py").is_file():
         print("Skipped: the benchmarks need data. Set LIAN_SHARED to the folder with data/ and tools/score.py.")
         return 0
-    plan = Plan(shared, args.draws, args.proteins, args.quick, args.split, args.plot)
+    plan = Plan(shared, args.draws, args.proteins, args.quick, args.split, args.plot, args.against)
     crashes = 0
     for name in args.names or SUMMARIES:
         print(f"\n== {name}: {SUMMARIES[name]}", flush=True)
         if name in BENCHMARKS:
             crashes += _run(name, plan, args)
         elif not args.write:
-            import_module(f"benchmarks.{name}").run()
+            print(table(MEASUREMENTS[name].figures(plan)), flush=True)
     return 1 if crashes else 0
 
 
@@ -156,7 +139,7 @@ def _run(name: str, plan: Plan, args: argparse.Namespace) -> int:
             print(_describe(outcome), flush=True)
         elif sys.stderr.isatty():
             print(f"{len(outcomes)}/{len(cases)}", end="\r", file=sys.stderr, flush=True)
-    print(table(list(benchmark.figures(outcomes, plan))))
+    print(table(benchmark.figures(outcomes, plan)))
     crashes, refusals = (sum(bool(getattr(outcome, end)) for outcome in outcomes) for end in ("crash", "refusal"))
     seconds = sum(outcome.seconds for outcome in outcomes)
     print(f"{len(outcomes)} runs in {seconds:.0f} s; {refusals} refused, {crashes} crashed", flush=True)
@@ -164,12 +147,12 @@ def _run(name: str, plan: Plan, args: argparse.Namespace) -> int:
 
 
 def _outcomes(benchmark: Benchmark, cases: list[Case], plan: Plan, args: argparse.Namespace) -> Iterator[Outcome]:
-    run = partial(speed.run_command if benchmark.timed else run_case, shared=plan.shared, options=dict(args.option))
+    arguments = cases, repeat(plan.shared), repeat(dict(args.option))
     if benchmark.timed or args.jobs == 1:
-        yield from map(run, cases)
+        yield from map(benchmark.run, *arguments)
     else:
         with ProcessPoolExecutor(args.jobs) as pool:
-            yield from pool.map(run, cases)
+            yield from pool.map(benchmark.run, *arguments)
 
 
 def _write(case: Case, folder: Path) -> None:

@@ -4,12 +4,14 @@ import csv
 import gzip
 import re
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
+from Bio.Align import PairwiseAligner, substitution_matrices
 
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import BACKBONE
@@ -20,6 +22,13 @@ BENCHMARK_ENTRIES = {"5471", "6968", "6331", "16006", "16139", "16141", "11024",
 WORD = 8
 """An entry that shares this many consecutive residues with a benchmark protein takes its cluster out of the fit."""
 TAGS = re.compile("[MGS]*H{4,}[SG]*|LVPRGS[HM]*|DYKDDDDK|ENLYFQ")
+
+RELATED_FROM = 80
+"""A BLOSUM62 score. Chance reaches about 70 among the corpus's pairs, and a domain that is 30% identical over 100."""
+
+_ALIGNER = PairwiseAligner(
+    mode="local", substitution_matrix=substitution_matrices.load("BLOSUM62"), open_gap_score=-11, extend_gap_score=-1
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +101,7 @@ def _split(cluster: str) -> Split:
 
 
 def data_set_sequences(shared: Path) -> list[str]:
-    """Of every measured or published data set."""
+    """The sequences of all the measured and published data sets."""
     return ["".join(path.read_text().splitlines()[1:]) for path in (shared / "data").rglob("sequence.fasta")]
 
 
@@ -105,3 +114,9 @@ def _benchmark_clusters(shared: Path, rows: list[dict[str, str]]) -> set[str]:
 
 def _words(sequence: str) -> set[str]:
     return {part[i : i + WORD] for part in TAGS.split(sequence) for i in range(len(part) - WORD + 1)}
+
+
+def is_related(sequence: str, others: Iterable[str]) -> bool:
+    """Purification tags, which unrelated proteins share, are left out."""
+    bare = TAGS.sub("", sequence)
+    return any(_ALIGNER.score(bare, TAGS.sub("", other)) >= RELATED_FROM for other in others)

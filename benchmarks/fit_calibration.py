@@ -5,7 +5,6 @@ sparse lists, also joined into proteins of up to 750 residues. It prints the log
 placement's features.
 """
 
-import os
 import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -17,9 +16,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from benchmarks.cases import DEGRADED, Plan, simulate_entry
-from benchmarks.large import STYLES, long_entries, sparse_case
-from benchmarks.varied import varied_case
+from benchmarks.cases import DEGRADED, Plan, shared_folder, simulate_entry
+from benchmarks.unseen import STYLES, long_entries, sparse_case, varied_case
 from lian_engine.confidence.calibration import WEIGHTS
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import SAME_SHIFTS
@@ -29,7 +27,7 @@ from lian_engine.run import Run
 from lian_engine.simulate import Simulation
 
 LONGEST = 200
-"""Of the proteins that are taken singly."""
+"""No protein that is taken singly has more residues."""
 
 
 def simulations(shared: Path, draws: int) -> list[Callable[[], Simulation]]:
@@ -57,9 +55,7 @@ def placements(make: Callable[[], Simulation]) -> Floats:
 
 
 def main() -> None:
-    if "LIAN_SHARED" not in os.environ:
-        sys.exit("Set LIAN_SHARED to the folder that holds data/bmrb.")
-    runs = simulations(Path(os.environ["LIAN_SHARED"]), int(sys.argv[1]) if sys.argv[1:] else 2)
+    runs = simulations(shared_folder(), int(sys.argv[1]) if sys.argv[1:] else 2)
     with ProcessPoolExecutor() as workers:
         print_fit(np.vstack(list(workers.map(placements, runs))), list(WEIGHTS), len(runs))
 

@@ -6,16 +6,14 @@ sequence cluster weighted alike.
 """
 
 import json
-import os
-import sys
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.corpus import BENCHMARK_ENTRIES, Entry, data_set_sequences, load_corpus, load_side_chains
-from benchmarks.relatives import is_related
+from benchmarks.cases import shared_folder
+from benchmarks.corpus import BENCHMARK_ENTRIES, Entry, data_set_sequences, is_related, load_corpus, load_side_chains
 from lian_engine.maths import Bools, Floats, Ints, student
 from lian_engine.maths.arrays import group_sum
 from lian_engine.maths.chains import hidden_states
@@ -213,9 +211,7 @@ def training_entries(shared: Path) -> list[Entry]:
 
 
 def main() -> None:
-    if "LIAN_SHARED" not in os.environ:
-        sys.exit("Set LIAN_SHARED to the folder that holds data/bmrb.")
-    shared = Path(os.environ["LIAN_SHARED"])
+    shared = shared_folder()
     entries = training_entries(shared)
     data = gather(entries)
     table: dict[str, object] = {

@@ -4,18 +4,16 @@ It assigns proteins of the tune split from random mixes of lists and faults. It 
 right on each shift's signs, among those whose backbone is sure: first for the chosen shifts, then for the runners-up.
 """
 
-import os
 import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import Plan
+from benchmarks.cases import Plan, shared_folder
 from benchmarks.fit_calibration import print_fit
-from benchmarks.side_chain_scoring import Truth, puts_right, simulated_truth, verdicts
+from benchmarks.scoring import Truth, puts_right, simulated_truth, verdicts
 from benchmarks.side_chains import entries, varied_case
 from lian_engine.maths import Floats
 from lian_engine.model.protein import Protein
@@ -30,7 +28,7 @@ from lian_engine.simulate import Simulation
 
 
 def judged_signs(make: Callable[[], Simulation]) -> tuple[Floats, Floats]:
-    """Of the chosen shifts, and of the runners-up. Each has a row for a shift: 1 if it is right, then its signs."""
+    """The chosen shifts and the runners-up each get a table, with a row a shift: 1 if it is right, then its signs."""
     simulation = make()
     job, (peaks, _) = simulation.job, pool(simulation.job)
     backbone = assign_backbone(job, peaks, Run())
@@ -66,9 +64,7 @@ def _of_runners_up(found: Aliphatic, protein: Protein, truth: Truth) -> Floats:
 
 
 def main() -> None:
-    if "LIAN_SHARED" not in os.environ:
-        sys.exit("Set LIAN_SHARED to the folder that holds data/bmrb.")
-    plan, draws = Plan(Path(os.environ["LIAN_SHARED"]), split="tune"), int(sys.argv[1]) if sys.argv[1:] else 3
+    plan, draws = Plan(shared_folder(), split="tune"), int(sys.argv[1]) if sys.argv[1:] else 3
     runs = [partial(varied_case, plan.shared, entry, seed) for entry in entries(plan, 1000) for seed in range(draws)]
     with ProcessPoolExecutor() as workers:
         judged = list(workers.map(judged_signs, runs))

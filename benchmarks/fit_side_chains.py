@@ -5,13 +5,12 @@ with every sequence cluster weighted alike. Most residues lack some atom, which 
 """
 
 import json
-import os
-import sys
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.cases import shared_folder
 from benchmarks.corpus import Entry, load_side_chains
 from benchmarks.fit_priors import CREDIT, training_entries
 from lian_engine.maths import Floats, student
@@ -88,9 +87,7 @@ def fit(letter: str, groups: tuple[Group, ...], shifts: Floats, weight: Floats) 
 
 
 def main() -> None:
-    if "LIAN_SHARED" not in os.environ:
-        sys.exit("Set LIAN_SHARED to the folder that holds data/bmrb.")
-    shared = Path(os.environ["LIAN_SHARED"])
+    shared = shared_folder()
     entries = training_entries(shared)
     table: dict[str, object] = {"credit": CREDIT, "entries": " ".join(entry.entry for entry in entries)}
     for letter in GROUPS.keys() - {"X"}:

@@ -1,11 +1,19 @@
-"""The experiments that link amides where carbons alone are ambiguous: through nitrogens, and in four dimensions."""
+"""The experiments that link amides where carbons alone are ambiguous.
+
+They are the N-N lists (HNN and HN(C)N), the 4D lists, and the amides' proton lists, such as HBHA(CO)NH and HNHA.
+"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
-from benchmarks.cases import Case, Outcome, Plan, simulate_entry
-from benchmarks.figures import Benchmark, Figure, at_least, groups, percent, recall, tallies, total
-from lian_engine.simulate import Settings
+from benchmarks.cases import DEGRADED, Case, Plan, read_data_set, simulate_entry
+from benchmarks.figures import Benchmark, Figure, by_group, tallies, tally
+from benchmarks.measured import folders_with_more_lists
+from benchmarks.scoring import Outcome
+from benchmarks.side_chains import entries, simulated
+from lian_engine.simulate import Settings, Simulation
 
 CARBON_LISTS = ("HSQC", "HNCO", "HNCA", "HN(CO)CA")
 FOUR_D_LISTS = ("HSQC", "HNCO", "4D HNCOCA", "4D HNCACO")
@@ -25,6 +33,19 @@ FOUR_D_SETTINGS = {
     "half the noise": Settings(experiments=FOUR_D_LISTS, noise=(0.05, 0.00375, 0.05)),
 }
 
+PROTON_FILES = ("HBHACONH", "HCCONH", "HNHA", "HNHB", "HNCAHA", "TOCSY15N")
+WITHOUT = ", without"
+BY_CA, BY_CA_AND_CB = ("HSQC", "HNCA", "HN(CO)CA"), ("HSQC", "HNCACB", "CBCA(CO)NH")
+MIXES = {
+    "CA" + WITHOUT: BY_CA,
+    "CA, HBHA(CO)NH": (*BY_CA, "HBHA(CO)NH"),
+    "CA, HBHA(CO)NH, HN(CA)HA": (*BY_CA, "HBHA(CO)NH", "HN(CA)HA"),
+    "CA, HBHA(CO)NH, HNHA": (*BY_CA, "HBHA(CO)NH", "HNHA"),
+    "CA, H(CCO)NH, 15N-TOCSY": (*BY_CA, "H(CCO)NH", "15N-TOCSY"),
+    "CA and CB" + WITHOUT: BY_CA_AND_CB,
+    "CA and CB, HBHA(CO)NH, HNHA": (*BY_CA_AND_CB, "HBHA(CO)NH", "HNHA"),
+}
+
 
 def disordered_cases(plan: Plan) -> Iterator[Case]:
     for group, settings in NITROGEN_SETTINGS.items():
@@ -40,14 +61,40 @@ def four_d_cases(plan: Plan) -> Iterator[Case]:
             yield Case(f"{group}: bmr{entry.entry}-{seed}", partial(simulate_entry, entry, settings, seed), group)
 
 
-def figures(judged: str, target: float, outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
-    """The targets are for the group `judged`."""
+NITROGENS = Benchmark("disordered proteins, with HNN and HN(C)N", disordered_cases, by_group)
+FOUR_D = Benchmark("maltose-binding protein, from 4D lists", four_d_cases, by_group)
+
+
+def _proton_files(folder: Path) -> list[Path]:
+    return [path for path in sorted(folder.glob("more_peaks/*.list")) if path.stem in PROTON_FILES]
+
+
+def _measured(folder: Path, has_protons: bool) -> Simulation:
+    """One set has its HBHA(CO)NH among the backbone lists too."""
+    if not has_protons:
+        return read_data_set(folder, without=PROTON_FILES)
+    return read_data_set(
+        folder, *(path for path in _proton_files(folder) if not (folder / "peaks" / path.name).exists())
+    )
+
+
+def proton_cases(plan: Plan) -> Iterator[Case]:
+    for folder in filter(_proton_files, folders_with_more_lists(plan)):
+        for group, has_protons in (folder.name + WITHOUT, False), (folder.name, True):
+            yield Case(f"real: {group}", partial(_measured, folder, has_protons), group, folder)
+    for group, experiments in MIXES.items():
+        settings = replace(DEGRADED, experiments=experiments)
+        for entry in entries(plan, 12):
+            for seed in plan.seeds(1):
+                make = partial(simulated, plan.shared, entry, settings, seed)
+                yield Case(f"unseen: {group}: bmr{entry.entry}-{seed}", make, group)
+
+
+def proton_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
     yield from tallies(outcomes)
-    if runs := groups(outcomes).get(judged):
-        right, wrong = total(runs, "sure_correct"), total(runs, "sure_wrong")
-        yield at_least(f"amides, {judged}", recall(runs), target, "%")
-        yield at_least(f"sure labels that are right, {judged}", percent(right, right + wrong), 99.5, "%")
+    if real := [outcome for outcome in outcomes if outcome.case.folder]:
+        yield tally("real sets" + WITHOUT, [each for each in real if each.case.group.endswith(WITHOUT)])
+        yield tally("real sets", [each for each in real if not each.case.group.endswith(WITHOUT)])
 
 
-NITROGENS = Benchmark("disordered proteins, with HNN and HN(C)N", disordered_cases, partial(figures, "HNN", 92))
-FOUR_D = Benchmark("maltose-binding protein, from 4D lists", four_d_cases, partial(figures, "complete", 95))
+PROTON_LINKS = Benchmark("the backbone, with the amides' proton lists and without", proton_cases, proton_figures)

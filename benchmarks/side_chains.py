@@ -8,14 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.bands import calibration_figures
-from benchmarks.cases import DEGRADED, Case, Outcome, Plan, read_data_set, seed_of
+from benchmarks.cases import DEGRADED, Case, Plan, read_data_set, seed_of
 from benchmarks.corpus import Entry, load_side_chains
-from benchmarks.figures import Benchmark, Figure, at_least, at_most, groups, percent, tally
+from benchmarks.figures import Benchmark, Figure, calibration_figures, groups, percent, tally, total
 from benchmarks.measured import folders_with_more_lists
-from benchmarks.side_chain_scoring import Verdict, has_side_chains, is_counted
-from benchmarks.speed import medians
-from benchmarks.varied import varied_settings
+from benchmarks.scoring import Outcome, Verdict, has_side_chains, is_counted
+from benchmarks.speed import medians, run_command
+from benchmarks.unseen import varied_settings
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE
 from lian_engine.model.side_chains import atoms_of
@@ -31,6 +30,7 @@ RECORDED = {
 """About how often people record each."""
 LEAST_DEPOSITED, LONGEST = 0.8, 250  # the share of a protein's side-chain atoms that it must have, and its residues
 TIMED_LENGTH = 170
+COUNTS = "{} right, {} wrong; sure {} right, {} wrong"
 
 
 def measured_cases(plan: Plan) -> Iterator[Case]:
@@ -119,40 +119,32 @@ def aliphatic(outcomes: list[Outcome]) -> list[Verdict]:
 
 
 def counts(verdicts: list[Verdict]) -> tuple[int, int, int, int]:
-    """Right and wrong, and the same among the sure."""
+    """How many shifts are right and wrong, and the same among the sure."""
     sure = [each.is_right for each in verdicts if each.shift.confidence >= SURE]
     right = sum(each.is_right for each in verdicts)
     return right, len(verdicts) - right, sum(sure), len(sure) - sum(sure)
 
 
 def _summary(outcomes: list[Outcome]) -> Iterator[Figure]:
-    text = "{} right, {} wrong; sure {} right, {} wrong"
+    nh2 = [each for outcome in outcomes for each in outcome.side_chains if each.is_nh2]
     yield tally("backbone amides", outcomes)
-    yield Figure("NH2 atoms", text.format(*counts([each for o in outcomes for each in o.side_chains if each.is_nh2])))
-    yield Figure(f"atoms, {sum(o.side_chain_atoms for o in outcomes)} shown", text.format(*counts(aliphatic(outcomes))))
+    yield Figure("NH2 atoms", COUNTS.format(*counts(nh2)))
+    yield Figure(f"atoms, {total(outcomes, 'side_chain_atoms')} shown", COUNTS.format(*counts(aliphatic(outcomes))))
 
 
-def measured_figures(outcomes: list[Outcome], _plan: Plan) -> Iterator[Figure]:
+def measured_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
     for each in outcomes:
-        text = "{} of {shown} right, {} wrong; sure {} right, {} wrong"
-        yield Figure(each.case.name, text.format(*counts(aliphatic([each])), shown=each.side_chain_atoms))
+        yield Figure(f"{each.case.name}, {each.side_chain_atoms} shown", COUNTS.format(*counts(aliphatic([each]))))
     yield from _summary(outcomes)
-    by_tool = np.sum([outcome.by_side_chain_tool for outcome in outcomes], axis=0).tolist()
-    for how, (right, _, sure_right, sure_wrong) in (("", counts(aliphatic(outcomes))), (", by the tool", by_tool)):
-        yield at_least(f"right{how}", right, 4950)
-        yield at_least(f"sure{how}", sure_right + sure_wrong, 3600)
-        yield at_least(f"sure ones that are right{how}", percent(sure_right, sure_right + sure_wrong), 99, "%")
+    by_tool = np.sum([outcome.by_side_chain_tool for outcome in outcomes], axis=0)
+    yield Figure("  by tools/score_side_chains.py", COUNTS.format(*by_tool))
 
 
-def simulated_figures(outcomes: list[Outcome], _plan: Plan, target: float | None = None) -> Iterator[Figure]:
-    right, _, sure_right, sure_wrong = counts(aliphatic(outcomes))
+def simulated_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
     yield from _summary(outcomes)
-    if target:
-        yield at_least("of the atoms shown", percent(right, sum(o.side_chain_atoms for o in outcomes)), target, "%")
+    right, shown = counts(aliphatic(outcomes))[0], total(outcomes, "side_chain_atoms")
+    yield Figure("  right, of those shown", f"{percent(right, shown):.1f}%")
     yield from calibration_figures([(each.shift.confidence, each.is_right) for each in aliphatic(outcomes)])
-    yield at_least(
-        "sure ones that are right", percent(sure_right, sure_right + sure_wrong), 99.5 if target else 99, "%"
-    )
 
 
 def timed_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
@@ -160,13 +152,16 @@ def timed_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
     yield from (Figure(name, "{:.1f} s, {:.0f} MB".format(*each)) for name, each in found.items())
     if len(found) == 2:
         seconds, megabytes = np.subtract(found["with side chains"], found["backbone"]).tolist()
-        yield at_most("time added", seconds, 5, " s")
-        yield at_most("memory added", megabytes, 300, " MB")
+        yield Figure("added", f"{seconds:.1f} s, {megabytes:.0f} MB")
 
 
 MEASURED = Benchmark("side chains of real peak lists", measured_cases, measured_figures)
-UNSEEN = Benchmark("side chains of unseen proteins, degraded", unseen_cases, partial(simulated_figures, target=92))
+UNSEEN = Benchmark("side chains of unseen proteins, degraded", unseen_cases, simulated_figures)
 VARIED = Benchmark("side chains, from random mixes of lists and faults", varied_cases, simulated_figures)
 TIMED = Benchmark(
-    f"what side chains add to the whole command, {TIMED_LENGTH} residues", timed_cases, timed_figures, True
+    f"what side chains add to the whole command, {TIMED_LENGTH} residues",
+    timed_cases,
+    timed_figures,
+    run_command,
+    timed=True,
 )

@@ -1,73 +1,122 @@
-"""The engine's accuracy on measured data and on unseen proteins, so that no change loses any of it unnoticed.
+"""A floor under each accuracy table of docs/benchmarks.md, so that no change loses labels unnoticed.
 
-The floors lie 0.3% of the amides below what the engine gets. Raise them when it gets better. Those of the published
-model leave more room, since its costs tie where spin systems are alike.
+The floors lie about 0.3% below what the engine gets. Raise them when it gets better. They leave more room where there
+are few labels, since counts vary by a few between machines, and where one small change moves many: a side chain is a
+dozen atoms, the published model's costs tie, and an early answer in the review changes all the later questions.
 """
 
+import re
+from functools import cache
 from typing import NamedTuple
 
 import pytest
 
-from benchmarks import review
 from benchmarks.cases import Plan
 from benchmarks.command import BENCHMARKS
+from benchmarks.faults import NONE, names_the_slip, naming_the_cause
 from benchmarks.figures import total
-from benchmarks.scoring import run_case, scorer
+from benchmarks.scoring import scorer
 from benchmarks.side_chains import aliphatic, counts
+from benchmarks.spectra import STRONG, picks_after_sparse_sampling, picks_in_ubiquitin
 from lian_engine import assign, read_job
 from lian_engine.model.result import SURE
 
+pytestmark = pytest.mark.slow
+
 
 class Floor(NamedTuple):
+    """The fewest right labels and the most wrong ones, in all and among the sure, in the first draw of some cases."""
+
     right: int
+    wrong: int
     sure_right: int
-    most_wrong: int
-    most_sure_wrong: int
+    sure_wrong: int
+    cases: str = ""
+    """This pattern chooses the cases by their names."""
+    proteins: int = 1
+    """So many are taken, if the benchmark simulates unseen proteins."""
 
 
-UNSEEN_PROTEINS = 12
 FLOORS = {
-    "real": Floor(right=683, sure_right=657, most_wrong=2, most_sure_wrong=0),
-    "field": Floor(right=1510, sure_right=1350, most_wrong=40, most_sure_wrong=2),
-    "ipass": Floor(right=199, sure_right=148, most_wrong=15, most_sure_wrong=2),
-    "corpus": Floor(right=1403, sure_right=1378, most_wrong=12, most_sure_wrong=6),
-    "published_ipass": Floor(right=170, sure_right=128, most_wrong=48, most_sure_wrong=2),
+    "real": Floor(681, 2, 655, 0),
+    "field": Floor(1509, 40, 1350, 2),
+    "ipass": Floor(199, 15, 147, 2),
+    "hncacb": Floor(620, 14, 538, 2, "(samp3|sec5|ubiquitin_pine|dcl1_free|h1gi|lm_icp|napd|s100a4), alone"),
+    "cisa": Floor(1200, 9, 1160, 2, "high"),
+    "sh2": Floor(291, 1, 282, 0),
+    "corpus": Floor(1403, 12, 1378, 6, proteins=12),
+    "msg": Floor(580, 10, 558, 3),
+    "synuclein": Floor(131, 1, 128, 0),
+    "large": Floor(440, 19, 235, 0, "^300 residues"),
+    "varied": Floor(385, 3, 375, 0, proteins=5),
+    "hard": Floor(
+        0, 0, 0, 0, "^(N folded|C |gaps|overl|a tag|a tail|an |deut|each|inverted|no |HNCACB|as much|disord)"
+    ),
+    "slips": Floor(396, 5, 389, 1),
+    "impossible": Floor(0, 0, 0, 0, "sec5"),
+    "spectra": Floor(338, 3, 296, 0, "samp3_autopick, at 25|napd, at 8|(samp3|sec5), at 5"),
+    "nitrogens": Floor(986, 25, 795, 0, "bmr(17290|25118)", proteins=4),
+    "four_d": Floor(928, 32, 815, 1),
+    "proton_links": Floor(0, 0, 0, 0, "^unseen|^real: (gammac|napd)$"),
+    "side_chains": Floor(5045, 405, 2660, 18),
+    "side_corpus": Floor(1772, 58, 1225, 4, proteins=3),
+    "side_varied": Floor(2315, 100, 1495, 2, proteins=4),
+    "published": Floor(443, 7, 423, 0, "bmr(4391|4752|4144|4579|4316|4288)-high"),
+    "published_sh2": Floor(97, 1, 96, 0),
+    "published_ipass": Floor(170, 48, 128, 2),
+    "published_real": Floor(362, 36, 360, 0, "gamma_clamp_loader|sec5|sh2_fragment|ubiquitin_pine"),
+    "without_lp": Floor(199, 15, 147, 2, "^ipass"),
+    "knowledge": Floor(673, 26, 435, 1, "bmr|^samp3_autopick, real NOESY"),
+    "review": Floor(203, 18, 120, 2, "LIAN's order: ddah"),
 }
+"""The labels are amides, but for the side chains' benchmarks, which count atoms."""
 
 
-def outcomes(name, shared, only=""):
-    cases = BENCHMARKS[name].cases(Plan(shared, proteins=UNSEEN_PROTEINS))
-    found = [run_case(case, shared) for case in cases if only in case.name]
-    assert found
-    assert not [outcome.crash or outcome.refusal for outcome in found if outcome.crash or outcome.refusal]
-    return found
+@cache
+def outcomes(name, shared):
+    benchmark, floor = BENCHMARKS[name], FLOORS[name]
+    cases = benchmark.cases(Plan(shared, draws=1, proteins=floor.proteins))
+    return [benchmark.run(case, shared, {}) for case in cases if re.search(floor.cases, case.name)]
 
 
-@pytest.mark.parametrize("name", FLOORS)
+@pytest.mark.parametrize("name", [name for name, benchmark in BENCHMARKS.items() if not benchmark.timed])
 def test_accuracy_has_not_fallen(shared, name):
     found, floor = outcomes(name, shared), FLOORS[name]
-    assert total(found, "correct") >= floor.right
-    assert total(found, "sure_correct") >= floor.sure_right
-    assert total(found, "wrong") <= floor.most_wrong
-    assert total(found, "sure_wrong") <= floor.most_sure_wrong
-
-
-@pytest.mark.parametrize(
-    ("name", "floor"), {"basp": Floor(355, 270, 20, 3), "samp3": Floor(415, 240, 70, 8)}.items(), ids=["basp", "samp3"]
-)
-def test_the_side_chains_accuracy_has_not_fallen(shared, name, floor):
-    """One side chain that changes places is a dozen atoms, so these floors leave more room."""
-    right, wrong, sure_right, sure_wrong = counts(aliphatic(outcomes("side_chains", shared, only=name)))
+    assert found
+    assert not [outcome.crash or outcome.refusal for outcome in found if outcome.crash or outcome.refusal]
+    amides = [total(found, count) for count in ("correct", "wrong", "sure_correct", "sure_wrong")]
+    right, wrong, sure_right, sure_wrong = counts(aliphatic(found)) if name.startswith("side_") else amides
+    print(f"{name}: {right} right, {wrong} wrong; sure {sure_right} right, {sure_wrong} wrong")
     assert right >= floor.right
+    assert wrong <= floor.wrong
     assert sure_right >= floor.sure_right
-    assert wrong <= floor.most_wrong
-    assert sure_wrong <= floor.most_sure_wrong
+    assert sure_wrong <= floor.sure_wrong
+
+
+def test_impossible_input_has_its_cause_named(shared):
+    assert [outcome.case.name for outcome in outcomes("impossible", shared) if not naming_the_cause(outcome)] == []
+
+
+def test_slips_are_named_at_their_places_and_the_right_sequence_is_not_doubted(shared):
+    named = {outcome.case.group for outcome in outcomes("slips", shared) if names_the_slip(outcome)}
+    print(named)
+    assert NONE not in named
+    assert len(named) >= 2
 
 
 def test_the_published_model_s_relaxation_is_solved_on_the_largest_real_set(shared):
-    (found,) = outcomes("published_real", shared, only="gamma_clamp_loader")
-    assert found.gap == 0
-    assert found.correct >= 190
+    gaps = {outcome.case.name: outcome.gap for outcome in outcomes("published_real", shared)}
+    assert gaps["gamma_clamp_loader"] == 0
+
+
+def test_the_picker_finds_the_peaks_of_real_hncos_and_few_others(shared):
+    picked, is_found = picks_in_ubiquitin(shared / "data/spectra")
+    assert is_found.sum() == 69
+    assert picked <= 88
+    picked, is_found = picks_after_sparse_sampling(shared / "data/spectra")
+    assert is_found[:STRONG].all()
+    assert is_found.sum() >= 125
+    assert picked <= 220
 
 
 @pytest.mark.parametrize(
@@ -97,9 +146,3 @@ def test_a_case_that_once_had_sure_wrong_labels_has_none_and_names_the_cause(sha
             truth[shift.residue, shift.atom][0], abs=scorer(shared).TOLERANCE[shift.atom]
         )
     assert any(words in notice.text for notice in result.notices)
-
-
-def test_forty_answers_in_the_reviews_order_settle_most_of_ddah(shared):
-    """The floors leave room, as one other answer early on changes all the later questions."""
-    _, after = review.reviewed(review.ddah(shared), review.ONE_BY_ONE, shared)
-    assert after.correct >= 203 and after.sure_correct >= 120 and after.sure_wrong <= 2

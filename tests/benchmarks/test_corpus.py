@@ -2,14 +2,15 @@ import json
 
 import pytest
 
-from benchmarks.corpus import BENCHMARK_ENTRIES, data_set_sequences, load_corpus
-from benchmarks.relatives import is_related
+from benchmarks.corpus import BENCHMARK_ENTRIES, data_set_sequences, is_related, load_corpus
 from lian_engine.priors import side_chains
 from lian_engine.priors import table as priors
 
+pytestmark = pytest.mark.slow
+
 
 def fitted(corpus):
-    """To the backbone's priors, or to the side chains'."""
+    """The entries that the backbone's priors or the side chains' are fitted to."""
     tables = (json.loads(each.TABLE.read_text()) for each in (priors, side_chains))
     numbers = {number for table in tables for number in table["entries"].split()}
     return [entry for entry in corpus if entry.entry in numbers]

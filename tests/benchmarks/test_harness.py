@@ -1,17 +1,19 @@
 """The harness is checked on results whose faults are known, so that a figure does not rest on the engine."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from benchmarks import scoring
-from benchmarks.bands import band_figures
-from benchmarks.cases import Case, Outcome, Plan
+from benchmarks.cases import Case, Plan
 from benchmarks.command import BENCHMARKS, main
 from benchmarks.corpus import load_corpus
-from benchmarks.speed import growth_figures
-from benchmarks.varied import varied_case
+from benchmarks.figures import band_figures, table
+from benchmarks.scoring import Outcome
+from benchmarks.speed import ROOT, growth_figures
+from benchmarks.unseen import varied_case
 from lian_engine.model.result import Candidate, Optimum, Residue, Result, Shift
 from lian_engine.simulate import Settings, Window, example, simulate
 
@@ -58,47 +60,58 @@ def test_folded_position_counts_as_right_only_without_the_sweep_width(shared, to
     assert scoring.judge(CASE, simulation, result, shared).wrong == (folded if told else 0)
 
 
-def test_overconfident_band_misses_its_target_and_is_plotted(tmp_path):
+def test_each_confidence_class_gets_its_share_of_right_labels_and_is_plotted(tmp_path):
     labels = [(0.99, True)] * 99 + [(0.99, False)] + [(0.9, True), (0.9, False)] * 10
-    outcome = Outcome(CASE, sure_correct=99, sure_wrong=1, calibration=tuple(labels))
-    figures = list(band_figures([outcome], tmp_path / "plot.png"))
-    assert [(figure.measured, figure.met) for figure in figures] == [
-        ("99.0% right", True),
-        ("50.0% right", False),
-        ("99.00%", False),
-    ]
+    figures = band_figures([Outcome(CASE, calibration=tuple(labels))], tmp_path / "plot.png")
+    assert [figure.measured for figure in figures] == ["99.00% right", "50.00% right"]
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_cubic_time_misses_the_growth_target(tmp_path):
+def test_cubic_time_and_linear_memory_get_their_exponents(tmp_path):
     runs = [Outcome(replace(CASE, group=f"residues {n}"), seconds=n**3, megabytes=n) for n in (75, 300, 750)]
-    exponents = [(row.measured, row.met) for row in growth_figures(runs, Plan(tmp_path)) if "exponent" in row.name]
-    assert exponents == [("3.00", False)] * 2 + [("1.00", True)] * 2
+    exponents = [row.measured for row in growth_figures(runs, Plan(tmp_path)) if "exponent" in row.name]
+    assert exponents == ["3.00", "3.00", "1.00", "1.00"]
 
 
+@pytest.mark.slow
 def test_unseen_proteins_share_no_cluster_with_each_other_or_with_the_fit(shared):
     clusters = [entry.cluster for entry in Plan(shared).entries(80)]
     assert len(set(clusters)) == len(clusters) >= 50
     assert not set(clusters) & {entry.cluster for entry in load_corpus(shared) if entry.split != "test"}
 
 
+@pytest.mark.slow
 def test_varied_cases_include_both_tables_and_lists(shared):
     jobs = [varied_case(entry, 0).job for entry in Plan(shared, split="tune").entries(20)]
     assert {job.spin_systems is None for job in jobs} == {True, False}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BENCHMARKS)
-def test_benchmark_makes_its_cases_and_misses_a_target_when_nothing_is_assigned(shared, name):
+def test_benchmark_makes_its_cases_and_its_table_even_if_nothing_is_assigned(shared, name):
     benchmark, plan = BENCHMARKS[name], Plan(shared, draws=1, proteins=1, quick=True)
     outcomes = [scoring.judge(case, case.make(), None, shared) for case in benchmark.cases(plan)]
-    figures = list(benchmark.figures([replace(o, crash="no result", megabytes=1) for o in outcomes], plan))
+    figures = benchmark.figures([replace(outcome, crash="no result", megabytes=1) for outcome in outcomes], plan)
     assert sum(outcome.assignable for outcome in outcomes) > 0
-    assert name in ("hard", "slips") or False in [figure.met for figure in figures]
+    assert len(table(figures).splitlines()) > 1
 
 
-def test_command_prints_figures_beside_targets(shared, capsys):
-    assert main(["sh2", "--draws", "1", "--case", "clean"]) == 0
-    assert any(">= 99%" in line and "FLYA 97.2%" in line for line in capsys.readouterr().out.splitlines())
+def test_command_lists_each_case_and_prints_figures_beside_the_published_ones(shared, capsys):
+    assert main(["ipass", "--case", "TM1112", "--verbose"]) == 0
+    said = capsys.readouterr().out
+    assert re.search(r"^TM1112: \d+/81 .* s$", said, re.MULTILINE)
+    assert re.search(r"^TM1112 +\d+/81 .* LIAN-2 74 of 81 assigned$", said, re.MULTILINE)
+
+
+@pytest.mark.slow
+def test_release_runs_this_code_in_turn_with_a_commit(shared, capsys):
+    if not (ROOT / ".git").exists():
+        pytest.skip("needs a clone")
+    assert main(["release", "--quick", "--draws", "1", "--against", "HEAD"]) == 0
+    right = re.findall(r"^(?:sec5|  HEAD) .* (\d+) right", capsys.readouterr().out, re.MULTILINE)
+    assert [int(count) > 75 for count in right] == [True, True]
+    with pytest.raises(SystemExit, match="--against"):
+        main(["release", "--against", "no-such-commit"])
 
 
 def test_crash_is_reported_and_fails_the_command(shared, monkeypatch, capsys):

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from benchmarks.side_chain_scoring import is_counted, simulated_truth, verdicts
+from benchmarks.scoring import is_counted, simulated_truth, verdicts
 from lian_engine import Protein, assign
 from lian_engine.model.result import SURE
 from lian_engine.simulate import Settings, simulate

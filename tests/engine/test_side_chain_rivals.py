@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from benchmarks.side_chain_scoring import puts_right, simulated_truth
+from benchmarks.scoring import puts_right, simulated_truth
 from lian_engine.model.result import Shift
 from lian_engine.model.side_chains import element_of, twin_of
 from tests.engine.proteins import knowing

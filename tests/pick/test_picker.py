@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.picker import real_figures
+from benchmarks.spectra import real_figures
 from lian_engine import PeakList, pick_peaks
 from lian_engine.pick import slabs
 from lian_engine.pick.picker import survey_spectra
