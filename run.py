@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """Set LIAN up in .venv, the first time, and run it. This needs nothing but Python 3.11 or later.
 
-python3 run.py example              assign the simulated example, into results/
-python3 run.py test [PYTEST ARGS]   run the tests
-python3 run.py assign ...           anything else goes to the lian command; try "assign --help"
+python3 run.py example      assign the simulated example, into results/
+python3 run.py test         run the quick tests, in under three minutes; more arguments go to pytest
+python3 run.py test --all   run the slow tests too
+python3 run.py assign ...   anything else goes to the lian command; try "assign --help"
 """
 
 import hashlib

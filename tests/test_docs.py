@@ -48,6 +48,7 @@ def example(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
 @mock.patch.dict(os.environ)
 def test_examples_run(page, example, tmp_path, monkeypatch):

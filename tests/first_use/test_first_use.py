@@ -46,6 +46,13 @@ def assert_example_is_assigned(results):
     assert (results / "report.html").stat().st_size
 
 
+def test_checkout_assigns_the_example_from_its_peak_lists_to_the_report(tmp_path):
+    write_data_set(example(), tmp_path / "input")
+    run(sys.executable, "-m", "lian_engine", "assign", tmp_path / "input", "--out", tmp_path / "results", cwd=ROOT)
+    assert_example_is_assigned(tmp_path / "results")
+
+
+@pytest.mark.slow
 @installs
 @pytest.mark.parametrize("route", ["wheel", "git URL"])
 def test_installed_copy_assigns_the_example_without_the_checkout(scratch, route):
@@ -62,6 +69,7 @@ def test_installed_copy_assigns_the_example_without_the_checkout(scratch, route)
     assert not list((scratch / "env").glob("**/site-packages/benchmarks"))
 
 
+@pytest.mark.slow
 @installs
 def test_one_command_sets_up_once_and_assigns_the_example(scratch):
     first = run(sys.executable, "run.py", "example", cwd=scratch / "clone")

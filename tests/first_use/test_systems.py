@@ -47,6 +47,7 @@ def test_the_installers_take_every_declared_library_but_not_python_mips_requirem
     assert not [requirement for requirement in needed + for_mip if requirement.startswith(("mip", "cbc"))]
 
 
+@pytest.mark.slow
 @downloads
 @pytest.mark.parametrize(
     ("system", "python"),
@@ -63,6 +64,7 @@ def test_every_way_to_install_has_wheels(system, python):
     assert "cbcbox" not in by_installer
 
 
+@pytest.mark.slow
 @downloads
 @pytest.mark.skipif(sys.version_info >= (3, 13), reason="the lowest numpy has no wheels for this Python")
 def test_the_lowest_declared_versions_pass_the_tests_of_both_routes_and_of_the_files(tmp_path):
@@ -74,6 +76,6 @@ def test_the_lowest_declared_versions_pass_the_tests_of_both_routes_and_of_the_f
     uv(*install, *lowest[:-1], "pytest", "hypothesis", "gemmi")
     uv(*install, "--no-deps", lowest[-1])
     tests = ("engine/test_routes.py", "engine/test_solvers.py", "engine/test_options.py", "read", "test_docs.py")
-    command = [python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *(ROOT / "tests" / name for name in tests)]
+    command = [python, "-m", "pytest", "--all", "-q", "-p", "no:cacheprovider", *(f"tests/{name}" for name in tests)]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-4000:]
