@@ -32,9 +32,8 @@ from lian_engine.register.pooling import pool
 from lian_engine.register.table import PeakTable
 from lian_engine.run import Run
 from lian_engine.simulate import Settings, Simulation, write_data_set
-from lian_engine.solve.pricing import price
 from lian_engine.solve.program import relax
-from lian_engine.solve.solvers import Solution
+from lian_engine.solve.solvers import Solution, price
 
 CISA_NOISE = {"low": (0.08, 0.16, 0.0), "high": (0.16, 0.32, 0.0)}
 """The noise of CA-1, CB-1 and C-1, in ppm. The other columns have none."""

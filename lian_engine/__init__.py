@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from lian_engine.model.peaks import PeakList, SpectrumFile, SpinSystems
     from lian_engine.model.protein import Atom, Protein
     from lian_engine.model.result import Result
-    from lian_engine.pick.lists import pick_peaks
+    from lian_engine.pick.picker import pick_peaks
     from lian_engine.pipeline import assign
     from lian_engine.read import read_job
     from lian_engine.write import write_lists, write_results
@@ -43,7 +43,7 @@ __all__ = [
 ]
 _MODULES = (
     *("errors", "model.protein", "model.knowledge", "model.peaks", "model.job", "model.result"),
-    *("read", "pipeline", "write", "pick.lists"),
+    *("read", "pipeline", "write", "pick.picker"),
 )
 
 

@@ -31,7 +31,7 @@ from lian_engine.result.describe import Answer, describe, nothing_in_time
 from lian_engine.run import OutOfTime, Progress, Run, fingerprint
 from lian_engine.side_chains.decisions import check_decisions
 from lian_engine.side_chains.describe import with_side_chains
-from lian_engine.solve.routes import route_notice
+from lian_engine.solve.highs import route_notice
 from lian_engine.solve.smooth import SHARPNESS, Smoothed, anneal, smooth
 from lian_engine.solve.solvers import Solution, solve
 
@@ -78,8 +78,7 @@ def _from_lists(job: Job, run: Run) -> Result:
 def _from_spectra(job: Job, run: Run) -> Result:
     """Pick, assign, look again where that predicts peaks, and assign anew from all the picks."""
     # A run from lists need not wait for these to load.
-    from lian_engine.pick.picker import first_picks, picking_notices, survey_spectra
-    from lian_engine.pick.second_look import sought_picks
+    from lian_engine.pick.picker import first_picks, picking_notices, sought_picks, survey_spectra
 
     try:
         surveys = survey_spectra(job.lists, run.part(0.0, PICKED))

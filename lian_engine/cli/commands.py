@@ -36,7 +36,7 @@ def pick(arguments: Namespace, console: Console, run: Run) -> None:
     console.progress(0, "Reading the input")
     lists = read_spectra(*inputs.expand(arguments.inputs))
     Folder(arguments.out).check(list_names(lists))
-    from lian_engine.pick.lists import picked_lists
+    from lian_engine.pick.picker import picked_lists
 
     with _ends_at_once_on_interrupt():
         lists = picked_lists(lists, replace(run, progress=console.progress).part(0, _SOLVE_ENDS))

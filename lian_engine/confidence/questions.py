@@ -12,7 +12,7 @@ from scipy.special import expit, logit
 from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.confidence.calibration import WEIGHTS
 from lian_engine.graph.layers import Graph
-from lian_engine.graph.sums import PathSums
+from lian_engine.graph.paths import PathSums
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import lookup
 from lian_engine.model.result import SURE

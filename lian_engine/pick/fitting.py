@@ -12,7 +12,7 @@ from scipy.sparse.linalg import cg
 
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import near
-from lian_engine.pick.lines import Lines
+from lian_engine.pick.line_shapes import Lines
 from lian_engine.spectra.data import Points
 
 STEPS, SETTLED = 6, 0.03  # at most so many, or until no peak moves by this share of a width

@@ -5,12 +5,15 @@ A peak is the product of one line along each axis. It has the usual line's shape
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from lian_engine.maths import Floats
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import group_sum, near
+from lian_engine.pick.slabs import Noise, at, bounds_of, find_maxima, nearest_points, noise_in, slabs_of, traces_through
+from lian_engine.spectra.data import Points, Spectrum
 
 FINENESS = 8  # a line is tabulated at so many places to a point
 FEWEST_EXAMPLES = 8
@@ -18,6 +21,13 @@ INDIRECT_REACH, DIRECT_REACH = 2.5, 4.0  # in widths: how far out a line is mode
 CORE_MISFIT, WIGGLE_MISFIT = 0.025, 0.3  # the least misfit: of the height within the line, and of a wiggle's size
 LEAST_SPREAD, MOST_SPREAD = (0.05, 0.15), 0.3  # of the log widths, on an indirect axis and the direct one
 MAD = 1.4826  # a Gaussian's deviation over its median deviation
+
+IN_LINE = 2.0  # in widths: a point this close to a peak on all axes but one lies on its line along that one
+
+MOST_EXAMPLES = 80
+LEAST_SIGNAL, CLEAR_SIGNAL = 3.5, 7.0  # in deviations: of the fewest examples, and of any more
+LEAST_SHARE = 0.15  # of the typical height of those fewest, so that no wiggle becomes an example
+FURTHEST = 100  # points either way along the direct axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,3 +106,129 @@ def _misfits(aligned: Floats, modelled: Floats, noise: Floats, width: float, off
     wiggles = maximum_filter1d(np.abs(modelled) * (np.abs(offsets) > width), span)
     least = CORE_MISFIT * np.exp(-0.5 * (offsets / width) ** 2) + WIGGLE_MISFIT * wiggles
     return np.sqrt(beyond_noise + least**2)
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    shapes: tuple[LineShape, ...]
+    centres: Floats
+    stretches: Floats
+    """Each peak's widths over the usual ones. Like `centres`, of the shape (peaks, axes)."""
+    heights: Floats
+
+    @classmethod
+    def none(cls, shapes: tuple[LineShape, ...]) -> "Lines":
+        return cls(shapes, np.zeros((0, len(shapes))), np.zeros((0, len(shapes))), np.zeros(0))
+
+    def __len__(self) -> int:
+        return len(self.heights)
+
+    @property
+    def widths(self) -> Floats:
+        """The usual ones."""
+        return np.array([shape.width for shape in self.shapes])
+
+    def take(self, rows: Ints | Bools) -> "Lines":
+        return Lines(self.shapes, self.centres[rows], self.stretches[rows], self.heights[rows])
+
+    def with_more(self, centres: Floats, heights: Floats) -> "Lines":
+        stretches = np.vstack([self.stretches, np.ones_like(centres)])
+        return Lines(self.shapes, np.vstack([self.centres, centres]), stretches, np.append(self.heights, heights))
+
+    def subtract_from(self, points: Points) -> None:
+        middles, boxes, lines = np.round(self.centres).astype(np.int64), [], []
+        for axis, shape in enumerate(self.shapes):
+            window = middles[:, axis, None] + np.arange(-shape.window, shape.window + 1)
+            heights = shape.height((window - self.centres[:, axis, None]) / self.stretches[:, axis, None])
+            heights = (heights * self.heights[:, None] if axis == 0 else heights).astype(np.float32)
+            is_inside = (window >= 0) & (window < points.shape[axis])
+            boxes.append([slice(max(first, 0), max(last + 1, 0)) for first, last in window[:, [0, -1]].tolist()])
+            lines.append([line[inside] for line, inside in zip(heights, is_inside, strict=True)])
+        for box, factors in zip(zip(*boxes, strict=True), zip(*lines, strict=True), strict=True):
+            points[box] -= reduce(np.multiply.outer, factors)
+
+    def misfit_at(self, positions: Floats, lengths: tuple[int, ...], above: Floats | None = None) -> Floats:
+        """The deviation of what is left of the peaks there: of all, or of those taller than `above`.
+
+        `lengths` are the spectrum's, since wiggles run round the ends of an indirect axis.
+        """
+        variance, axes = np.zeros(len(positions)), np.arange(len(self.shapes))
+        for along in axes if len(self) and len(positions) else ():
+            others = np.delete(axes, along)
+            point, peak = near(positions[:, others], self.centres[:, others], IN_LINE * self.widths[others])
+            if above is not None:
+                point, peak = (each[np.abs(self.heights[peak]) > above[point]] for each in (point, peak))
+            gaps = positions[point] - self.centres[peak]
+            if along < axes[-1]:
+                gaps[:, along] -= lengths[along] * np.round(gaps[:, along] / lengths[along])
+            gaps /= self.stretches[peak]
+            left = self.heights[peak] * self.shapes[along].misfit(gaps[:, along])
+            for axis in others:
+                left *= np.hypot(self.shapes[axis].height(gaps[:, axis]), self.shapes[axis].misfit(gaps[:, axis]))
+            variance += group_sum(point, left**2, len(positions))
+        return np.sqrt(variance)
+
+
+@dataclass(frozen=True, eq=False)
+class _Example:
+    height: float
+    signal: float
+    traces: list[Floats]
+
+
+def first_line_shapes(spectrum: Spectrum) -> tuple[tuple[LineShape, ...], float]:
+    """One for each axis, and the usual height of a strong peak. A spectrum with nothing above its noise has none."""
+    examples = []
+    for slab in slabs_of(spectrum, margin=FURTHEST // 4):
+        noise = noise_in(slab.points, bounds_of(slab.points))
+        index = find_maxima(slab.points, LEAST_SIGNAL * noise.planes)
+        index = index[slab.owns(index.astype(float))]
+        index = index[np.argsort(-np.abs(at(slab.points, index)) / noise.planes[index[:, -1]])[: 2 * MOST_EXAMPLES]]
+        traces = [traces_through(slab.points, index, axis) for axis in range(index.shape[1])]
+        examples += _examples(traces, index, noise)
+    if not (examples := _best(examples)):
+        return (), 0.0
+    return _shapes(examples), float(np.median([example.height for example in examples]))
+
+
+def with_better_shapes(lines: Lines, noise: Noise) -> Lines:
+    """Learn them anew from each peak as it would be without the others. `noise.points` is what is left of all."""
+    signals = np.abs(lines.heights) / noise.at(nearest_points(noise.points, lines.centres))
+    if (signals > CLEAR_SIGNAL).sum() < 2 * FEWEST_EXAMPLES:
+        return lines
+    chosen = lines.take(np.argsort(-signals)[:MOST_EXAMPLES])
+    index, along = nearest_points(noise.points, chosen.centres), []
+    for axis, (shape, length) in enumerate(zip(lines.shapes, noise.points.shape, strict=True)):
+        along.append(shape.height((np.arange(length) - chosen.centres[:, [axis]]) / chosen.stretches[:, [axis]]))
+    tops = np.column_stack([line[np.arange(len(index)), own] for line, own in zip(along, index.T, strict=True)])
+    traces = [
+        traces_through(noise.points, index, axis) + line * (chosen.heights * np.delete(tops, axis, 1).prod(1))[:, None]
+        for axis, line in enumerate(along)
+    ]
+    shapes = _shapes(_best(_examples(traces, index, noise)))
+    stretches = lines.stretches * lines.widths / [shape.width for shape in shapes]
+    return Lines(shapes, lines.centres, stretches, lines.heights)
+
+
+def _examples(traces: list[np.ndarray], index: Ints, noise: Noise) -> list[_Example]:
+    """`traces` has for each axis the whole lines through the points `index`."""
+    found = []
+    for row, (point, deviation) in enumerate(zip(index, noise.at(index), strict=True)):
+        if height := float(traces[0][row, point[0]]):
+            # An indirect axis runs round in a circle, and the direct one ends.
+            centred = [np.roll(each[row], each.shape[1] // 2 - own) for each, own in zip(traces, point, strict=True)]
+            centred[-1] = np.pad(traces[-1][row], FURTHEST)[point[-1] : point[-1] + 2 * FURTHEST]
+            found.append(_Example(abs(height), abs(height) / deviation, [trace / height for trace in centred]))
+    return found
+
+
+def _best(examples: list[_Example]) -> list[_Example]:
+    examples = sorted(examples, key=lambda example: -example.signal)
+    least = LEAST_SHARE * np.median([example.height for example in examples[:FEWEST_EXAMPLES]] or [0])
+    further = (each for each in examples[FEWEST_EXAMPLES:] if each.signal > CLEAR_SIGNAL and each.height > least)
+    return [*examples[:FEWEST_EXAMPLES], *further][:MOST_EXAMPLES]
+
+
+def _shapes(examples: list[_Example]) -> tuple[LineShape, ...]:
+    traces = [np.array(along, dtype=float) for along in zip(*(example.traces for example in examples), strict=True)]
+    return line_shapes_of(traces, np.array([example.signal for example in examples]))

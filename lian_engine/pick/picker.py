@@ -1,7 +1,8 @@
 """Pick a job's spectra together: find each one's maxima, and judge them by the amides that all of them show."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,16 +10,27 @@ from lian_engine.errors import Notice
 from lian_engine.identify.by_shifts import find_axes, stated_axes
 from lian_engine.identify.identification import SKIP
 from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import best_of_each, near
+from lian_engine.maths.estimates import mode
+from lian_engine.model.atoms import Role
+from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import RELIABLE, PeakList
-from lian_engine.model.picks import is_to_be_picked
-from lian_engine.model.result import Pick
-from lian_engine.pick.amides import Plane, on_amides
-from lian_engine.pick.own_peaks import beside_own_peaks
-from lian_engine.pick.reliability import IN_A_STRIP, reliabilities
-from lian_engine.pick.satellites import is_satellite, lies_as_a_satellite
-from lian_engine.pick.search import Maxima, search_spectra
+from lian_engine.model.picks import is_to_be_picked, list_with
+from lian_engine.model.result import ListHealth, Pick, Residue, Result
+from lian_engine.pick.maxima import Maxima, search_spectra
+from lian_engine.pick.reliability import (
+    IN_A_STRIP,
+    Plane,
+    folded_beside,
+    is_satellite,
+    lies_as_a_satellite,
+    on_amides,
+    reliabilities,
+)
+from lian_engine.read import read_spectra
+from lian_engine.read.files import Files
 from lian_engine.register.cleaning import heights_of
-from lian_engine.run import Run
+from lian_engine.run import Progress, Run
 from lian_engine.spectra import spectrum_of
 
 CLEAR = 0.3  # a maximum this reliable by itself shows an amide
@@ -26,6 +38,16 @@ WORTH_PASSING = 0.04  # the backbone's costs weigh each pick's reliability, and 
 BACKBONE_AXES = ("HN", "CHN")  # of the lists that they are weighed in, in the order of the alphabet
 LEAST_RELIABILITY = 0.01  # since a list has two decimals for it
 TELLING_MAXIMA = 200  # so many tell which axis is which
+
+SAME_PEAK = 0.7  # in widths: a maximum this close to one of the user's peaks on every axis is that peak
+FURTHEST_OFFSET = 8.0  # in widths: how far a list's referencing may be from its spectrum's
+AGREEING = 0.3  # and how closely its peaks must agree on that
+LEAST_MATCHED = 0.4  # of the list's peaks or of the spectrum's, whichever are fewer
+
+LEAST_RIVAL = 0.01  # a rival amide that is less likely is not looked at
+PREDICTION_ERROR = {"N": 0.06, "H": 0.006, "C": 0.12}  # ppm
+WORTH_ADDING = 0.005  # a less reliable maximum could tip no balance
+FURTHEST = 3.0  # in deviations, over all three axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,3 +140,104 @@ def _survey(index: int, peaks: PeakList, axes: str, maxima: Maxima, planes: dict
     if not (chances >= RELIABLE).any():
         notices += (Notice("warning", f"Nothing in {peaks.name} stands out from its noise. Check its processing."),)
     return Survey(index, axes, maxima.take(is_new), chances[is_new], notices)
+
+
+def pick_peaks(*paths: Files, progress: Progress | None = None) -> tuple[PeakList, ...]:
+    """A list for each spectrum, of the peaks that are more likely real than not, with their `reliabilities`.
+
+    Give all of a sample's spectra at once, since a faint peak is known by its amide in the others.
+    An argument may also be a list of paths. Raises LianError for a file that is no whole processed spectrum.
+    """
+    return picked_lists(read_spectra(*paths), Run(progress))
+
+
+def picked_lists(lists: Sequence[PeakList], run: Run) -> tuple[PeakList, ...]:
+    return tuple(
+        list_with(lists[each.index], each.picks(np.flatnonzero(each.reliabilities >= RELIABLE), first_row=0))
+        for each in survey_spectra(lists, run)
+    )
+
+
+def beside_own_peaks(peaks: PeakList, maxima: Maxima, is_reliable: Bools) -> tuple[Maxima, Bools, tuple[Notice, ...]]:
+    """The maxima on the list's scales of shift and of height, and which of them the list lacks."""
+    if not len(peaks.positions) or not is_reliable.any():
+        return maxima, np.ones(len(maxima), dtype=bool), ()
+    widths = np.array([width or np.inf for width in peaks.sweep_widths or [None] * len(maxima.widths)])
+    own, reliable = folded_beside(peaks.positions, maxima.positions, widths), maxima.take(is_reliable)
+    fewest = LEAST_MATCHED * min(len(own), len(reliable))
+    peak, maximum = near(own, reliable.positions, FURTHEST_OFFSET * maxima.widths)
+    offset = mode(own[peak] - reliable.positions[maximum], AGREEING * maxima.widths, fewest)
+    if offset is None and len(set(near(own, reliable.positions, AGREEING * maxima.widths)[0])) >= fewest:
+        offset = np.zeros(len(widths))  # A few peaks show no offset, but may lie where they should.
+    if offset is None:
+        text = f"No peaks are added to {peaks.name}: its own do not lie on those of its spectrum."
+        notice = Notice("warning", f"{text} Check that the two belong together, and their referencing.")
+        return maxima, np.zeros(len(maxima), dtype=bool), (notice,)
+    maxima = replace(maxima, positions=maxima.positions + offset)
+    peak, maximum = near(own, maxima.positions, SAME_PEAK * maxima.widths)
+    is_new = ~np.isin(np.arange(len(maxima)), maximum)
+    if peaks.heights is not None:
+        tallest = best_of_each(peak, np.abs(maxima.heights[maximum]))
+        ratios = peaks.heights[peak[tallest]] / maxima.heights[maximum[tallest]]
+        if len(ratios := ratios[np.isfinite(ratios) & (ratios != 0)]):
+            maxima = replace(maxima, heights=maxima.heights * (np.median(ratios) or 1))
+    return maxima, is_new, ()
+
+
+class _Prediction(NamedTuple):
+    n: float
+    h: float
+    role: Role
+    carbon: float
+
+
+def sought_picks(first: Result, surveys: list[Survey]) -> list[Pick]:
+    """Their rows follow those of the lists that gave the `first` result."""
+    predictions = list(dict.fromkeys(_predictions(first)))
+    picks = []
+    for survey in surveys:
+        health = first.lists[survey.index]
+        if health.experiment and health.axes and sorted(health.axes) == sorted("NHC"):
+            roles = EXPERIMENTS[health.experiment].roles
+            places = [(each.n, each.h, each.carbon) for each in predictions if each.role in roles]
+            picks += survey.picks(_found(survey, health, np.reshape(places, (-1, 3))), health.peaks, is_sought=True)
+    return picks
+
+
+def _predictions(result: Result) -> Iterator[_Prediction]:
+    """Each amide that a residue may have should show its own carbons in every list, and its neighbours' too."""
+    no_carbons: dict[str, float] = {}
+    spare = [(left.n, left.h, no_carbons) for left in result.leftovers if left.kind in ("unplaced", "lone peak")]
+    residues: list[Residue | None] = [None, *result.residues, None]
+    for before, residue, after in zip(residues, result.residues, residues[2:], strict=False):
+        if residue.type == "P":
+            continue
+        rivals = (each for each in (residue.best, *residue.alternatives) if each and each.confidence >= LEAST_RIVAL)
+        amides = [(each.n, each.h, each.carbons) for each in rivals] + ([] if residue.is_assigned else spare)
+        expected = [*_seen_by(before, 0, -1), *_seen_by(after, -1, 0)]
+        for n, h, carbons in amides:
+            own = ((Role.named(role), ppm) for role, ppm in carbons.items())
+            yield from (_Prediction(n, h, role, ppm) for role, ppm in (*own, *expected))
+
+
+def _seen_by(neighbour: Residue | None, offset: int, as_offset: int) -> Iterator[tuple[Role, float]]:
+    """The carbons that a neighbour's strip shows at one offset, in the roles that they have for the residue."""
+    for name, ppm in neighbour.best.carbons.items() if neighbour and neighbour.best else ():
+        if (role := Role.named(name)).offset == offset:
+            yield role.atom(as_offset), ppm
+
+
+def _found(survey: Survey, health: ListHealth, places: Floats) -> Ints:
+    """The maxima that fit predictions in N, H and C better than any that was picked."""
+    maxima, axes = survey.maxima, health.axes or ""
+    if not len(places) or not len(maxima):
+        return np.zeros(0, dtype=np.int64)
+    places = places[:, ["NHC".index(axis) for axis in axes]] + [health.offsets.get(axis, 0) for axis in axes]
+    widths = np.array([health.sweep_widths.get(axis, np.inf) for axis in axes])
+    places = folded_beside(places, maxima.positions, widths)
+    errors = np.hypot(maxima.errors, [PREDICTION_ERROR[axis] for axis in axes])
+    place, maximum = near(places, maxima.positions, FURTHEST * errors.max(axis=0))
+    distances = np.linalg.norm((places[place] - maxima.positions[maximum]) / errors[maximum], axis=1)
+    place, maximum = place[distances < FURTHEST], maximum[distances < FURTHEST]
+    best = maximum[best_of_each(place, survey.reliabilities[maximum])]
+    return np.unique(best[~survey.is_passed_on[best] & (survey.reliabilities[best] >= WORTH_ADDING)])

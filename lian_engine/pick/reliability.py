@@ -1,17 +1,18 @@
-"""The chance that each maximum is a peak of the protein. It takes the place of a threshold.
+"""Where the amides are, by all the spectra together. A faint maximum in an amide's strip is far more likely real."""
 
-A spectrum's maxima are a mixture, and how many there are of each kind is learned from the spectrum itself:
-
-- noise lies anywhere, has either sign, and is known by how far it stands out. Its tail may be long;
-- ghosts, such as those of impurities and of the pulse sequence, lie anywhere and are far lower than the usual peak;
-- real peaks have about the usual height and the usual signs, and most lie on an amide that is known.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints, student
-from lian_engine.pick.amides import OnAmides
-from lian_engine.pick.search import Maxima
+from lian_engine.maths.arrays import group_sum, near
+from lian_engine.model.atoms import SCATTER, Range
+from lian_engine.pick.maxima import Maxima
+from lian_engine.register.agreement import amide_offset
+
+DRIFT = np.array([0.05, 0.005])  # ppm in N and H, by which an amide differs between spectra
+TAIL, REACH = 5.0, 5.0  # of Student's t, and in how many of its scales an amide counts at all
+FEWEST_TO_ALIGN = 8  # amides
 
 ROUNDS = 25
 CLEAR, CLEAR_IN_A_STRIP = 6.0, 4.0  # deviations: the first guess at the real peaks
@@ -34,6 +35,71 @@ SCALE_PER_MEDIAN = 1.3  # that scale, over the median distance from the centre
 BROADENED, BROADENED_RANGE = 0.12, np.log(40)  # the share of them that exchange has made lower, and by how much
 LEAST_OFF_AMIDES, LEAST_SIGN = 0.02, 0.03  # shares of them
 MOST_CROWDING = 2.5  # times their share of them may lie where it is noisy; with more, artefacts pass for peaks
+
+NH2_N, NH2_H = Range(100, 118), Range(5.5, 8.6)
+STEP_N, REACH_H = Range(0.35, 0.85), 0.025  # ppm
+RATIO = 3.0  # of the heights in an HSQC, at least
+
+
+class Plane(NamedTuple):
+    """The amide plane of one spectrum or list, by its clear peaks."""
+
+    columns: list[int]
+    """Of N and H."""
+    amides: Floats
+    """Shape (peaks, 2)."""
+    strengths: Floats
+    """The log of each peak's height over the usual one."""
+
+    @classmethod
+    def of(cls, columns: list[int], positions: Floats, heights: Floats) -> "Plane":
+        logs = np.ma.log(np.ma.masked_invalid(np.abs(heights)))
+        return cls(
+            columns, positions[:, columns], (logs - np.ma.median(logs)).filled(0) if logs.count() else logs.filled(0)
+        )
+
+    def with_others(self, others: list["Plane"]) -> "Plane":
+        """Its own peaks, and after them those of the others on its scale."""
+        amides = np.vstack([self.amides, *(_moved_onto(self, other.amides) for other in others)])
+        return Plane(self.columns, amides, np.concatenate([each.strengths for each in (self, *others)]))
+
+
+class OnAmides(NamedTuple):
+    """What the known amides say of each maximum."""
+
+    density: Floats
+    """Of their peaks there, over that of peaks that lie anywhere."""
+    strength: Floats
+    """Of the amide that it lies on, as in `Plane`. An amide's peaks are high or low together."""
+
+    def take(self, rows: Bools) -> "OnAmides":
+        return OnAmides(self.density[rows], self.strength[rows])
+
+
+def on_amides(maxima: Maxima, known: Plane, sweep_width: float | None) -> OnAmides:
+    # An amide counts once, however many peaks show it.
+    company = np.bincount(near(known.amides, known.amides, SCATTER.amide)[0])
+    places, scales = maxima.positions[:, known.columns], np.hypot(maxima.errors[:, known.columns], DRIFT)
+    amides = folded_beside(known.amides, places, np.array([sweep_width or np.inf, np.inf]))
+    point, amide = near(places, amides, REACH * np.median(scales, axis=0))
+    is_itself = (places[point] == amides[amide]).all(axis=1)  # No peak vouches for itself.
+    others = np.maximum(company[amide] - np.isin(point, point[is_itself]), 1)
+    each = student.density(places[point] - amides[amide], scales[point], TAIL).prod(axis=1) * ~is_itself / others
+    each *= maxima.spans[known.columns].prod() / (1 / company).sum()
+    density, summed = (group_sum(point, weights, len(maxima)) for weights in (each, each * known.strengths[amide]))
+    return OnAmides(density, summed / (density + 1))
+
+
+def folded_beside(positions: Floats, window: Floats, sweep_widths: Floats) -> Floats:
+    """The positions, moved by whole sweep widths to lie among those of a spectrum. A width may be infinite."""
+    middle = (window.min(axis=0) + window.max(axis=0)) / 2
+    folds = np.round((positions - middle) / sweep_widths)
+    return positions - folds * np.where(folds, sweep_widths, 0)
+
+
+def _moved_onto(own: Plane, amides: Floats) -> Floats:
+    can_align = min(len(own.amides), len(amides)) >= FEWEST_TO_ALIGN
+    return amides + amide_offset(own.amides, amides) if can_align else amides
 
 
 def reliabilities(maxima: Maxima, known: OnAmides | None = None) -> Floats:
@@ -104,3 +170,21 @@ def _weighted_median(values: Floats, weights: Floats) -> float:
     order = counted[np.argsort(values[counted])]
     below = np.cumsum(weights[order])
     return float(values[order[np.searchsorted(below, below[-1] / 2)]])
+
+
+def is_satellite(amides: Floats, heights: Floats) -> Bools:
+    """For the peaks of an HSQC, by their N and H."""
+    peak, parent = _copies(amides, amides)
+    return np.isin(np.arange(len(amides)), peak[heights[parent] / heights[peak] > RATIO])
+
+
+def lies_as_a_satellite(places: Floats, amides: Floats) -> Bools:
+    """For the peaks of a 3D spectrum, which often shows the NHD and not the NH2 itself."""
+    return np.isin(np.arange(len(places)), _copies(places, amides)[0])
+
+
+def _copies(places: Floats, amides: Floats) -> tuple[Ints, Ints]:
+    place, parent = near(places, amides, (STEP_N.high, REACH_H))
+    n, h = amides[parent].T
+    is_copy = STEP_N.holds(n - places[place, 0]) & NH2_N.holds(n) & NH2_H.holds(h)
+    return place[is_copy], parent[is_copy]

@@ -8,8 +8,7 @@ from scipy.sparse import coo_array, csr_array, hstack
 from lian_engine.graph.layers import Graph
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.run import Run
-from lian_engine.solve.routes import chosen_route
-from lian_engine.solve.routes.linear import LinearProgram
+from lian_engine.solve.highs import LinearProgram, chosen_route
 
 NUDGE = 1e-4
 """How much of each root may be traded at its smoothed price: enough to choose among optimal duals, and no more."""

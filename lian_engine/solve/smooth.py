@@ -11,8 +11,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from lian_engine.graph.layers import Graph
-from lian_engine.graph.repeated_sums import RepeatedSums
-from lian_engine.graph.sums import LARGEST_EXPONENT, PathSums, Sums
+from lian_engine.graph.paths import LARGEST_EXPONENT, PathSums, RepeatedSums, Sums
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
 from lian_engine.run import Run

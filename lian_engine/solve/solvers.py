@@ -6,14 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lian_engine.graph.layers import DUMMY, FORBIDDING_PENALTY, Graph
-from lian_engine.graph.shortest import detours, shortest_path
-from lian_engine.maths import Floats, Ints
+from lian_engine.graph.paths import Shortest, detours, shortest_path
+from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.job import Solver
 from lian_engine.run import OutOfTime, Run
-from lian_engine.solve.pricing import Relaxation, price
-from lian_engine.solve.program import GAP_TOLERANCE, solve_integer
-from lian_engine.solve.rounding import single_path
-from lian_engine.solve.smooth import Smoothed
+from lian_engine.solve.program import GAP_TOLERANCE, NO_FLOW, Flow, Narrowing, relax, solve_integer
+from lian_engine.solve.smooth import KEEP_VERTEX, SHARPNESS, Smoothed, smooth
+
+SEED_VERTEX = 2e-4  # the program starts from the vertices at least this probable
+SEED_ARCS, FEWEST_SEED_ARCS = 40, 4000  # for each residue, and in all; beyond that, the start is sharpened
+MAX_SHARPNESS = 12.0  # any further, and the weights would underflow
+PRICING_MARGIN = 0.3  # paths this close to the shortest are added too, which saves rounds
+MAX_ROUNDS, MAX_COLUMNS = 12, 60_000  # over all rounds; beyond either, the gap is reported as it stands
+
+FEW_RIVALS = 40  # among so many, the search is exact
+NEAR = 0.5  # placements this much dearer than those of the blend may fill the gaps that rounding leaves
+ROUNDED_AT_ONCE = 0.2  # of the residues that are split
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +31,17 @@ class Solution:
     objective: float
     bound: float
     timed_out: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """The linear program's solution on `part` of the graph, and the best bound for the whole that it gave."""
+
+    part: Graph
+    flow: Flow | None
+    bound: float
+    prices: Floats
+    """Those that gave the bound."""
 
 
 def solve(graph: Graph, solver: Solver, start: Smoothed, run: Run) -> Solution:
@@ -44,6 +63,88 @@ def solve(graph: Graph, solver: Solver, start: Smoothed, run: Run) -> Solution:
     if abs(solution.objective - solution.bound) < GAP_TOLERANCE:
         solution = replace(solution, bound=solution.objective)  # They differ only by the solver's rounding.
     return replace(solution, timed_out=run.is_late())
+
+
+def price(graph: Graph, start: Smoothed, run: Run) -> Relaxation:
+    """At any prices, the shortest path less their sum is a bound. So this ends with a proof, or with a known gap."""
+    run.check_time()
+    centre, keep = _seed(graph, start, run)
+    shortest = shortest_path(graph, centre)
+    keep = _with_path(keep, shortest)
+    best = Relaxation(graph.subgraph(keep), None, shortest.cost - centre.sum(), centre)
+    part, spent = best.part, 0
+    for _ in range(MAX_ROUNDS):
+        flow = relax(part, run, best.prices)
+        if flow is None:
+            break
+        shortest, spent = shortest_path(graph, flow.prices), spent + part.size
+        best = replace(best, part=part, flow=flow)
+        if (bound := shortest.cost - flow.prices.sum()) > best.bound:
+            best = replace(best, bound=bound, prices=flow.prices)
+        if flow.objective - best.bound < GAP_TOLERANCE or spent > MAX_COLUMNS:
+            break
+        near = [excess < PRICING_MARGIN for excess in detours(graph, flow.prices, shortest)]
+        keep = [old | new for old, new in zip(keep, near, strict=True)]
+        part = graph.subgraph(keep)
+    return best
+
+
+def _seed(graph: Graph, start: Smoothed, run: Run) -> tuple[Floats, list[Bools]]:
+    """Prices and vertices to start from. Where much is likely, the smoothing is sharpened until less is."""
+    prices, sharpness, sharpest = start.prices, SHARPNESS, min(MAX_SHARPNESS, start.sharpest)
+    budget = max(SEED_ARCS * len(graph.layers), FEWEST_SEED_ARCS)
+    likely = graph.subgraph([row > KEEP_VERTEX for row in start.vertices])
+    keep = [row[origins] > SEED_VERTEX for row, origins in zip(start.vertices, likely.origins, strict=True)]
+    while likely.subgraph(keep).size > budget and 2 * sharpness <= sharpest and not run.is_late():
+        sharpness *= 2
+        start = smooth(likely, prices, sharpness, 1, 0.0, run)
+        prices, keep = start.prices, [row > SEED_VERTEX for row in start.vertices]
+    return prices, graph.marked_in(likely, keep)
+
+
+def _with_path(keep: list[Bools], shortest: Shortest) -> list[Bools]:
+    return [row | (np.arange(len(row)) == vertex) for row, vertex in zip(keep, shortest.vertices, strict=True)]
+
+
+def single_path(graph: Graph, flow: Flow, run: Run) -> tuple[Graph, Flow | None]:
+    """A part of the graph, and a whole flow through it, or None if time runs out."""
+    if _rivals(graph, flow) > FEW_RIVALS:
+        excess = detours(graph, flow.prices, shortest_path(graph, flow.prices))
+        graph = graph.subgraph([(row < NEAR) | used for row, used in zip(excess, flow.support(graph), strict=True)])
+        if not (rounded := _rounded(graph, run)) or rounded.is_integral:
+            return graph, rounded
+        flow = rounded
+    graph = graph.subgraph(flow.support(graph))
+    return graph, solve_integer(graph, run)
+
+
+def _rivals(graph: Graph, flow: Flow) -> int:
+    support = flow.support(graph)
+    return sum(int(support[layer].sum()) - 1 for layer in graph.layers)
+
+
+def _rounded(graph: Graph, run: Run) -> Flow | None:
+    program = Narrowing(graph, run)
+    flow = program.without(np.zeros(0, dtype=np.int64))
+    while flow and _rivals(graph, flow) > FEW_RIVALS:
+        flow = program.without(_rivals_of_the_largest(graph, flow))
+    return flow
+
+
+def _rivals_of_the_largest(graph: Graph, flow: Flow) -> Ints:
+    """The other arcs of the residues whose largest shares are to be made whole.
+
+    Shares above a half can be taken together, as no two of them are rivals. Of the rest, only one at a time can.
+    """
+    (residue, grouping), arcs = graph.placements, graph.placing_arcs
+    share = flow.arcs[arcs]
+    is_split = np.bincount(residue, share > NO_FLOW)[residue] > 1
+    split = np.flatnonzero(is_split & (share > NO_FLOW) & (grouping != DUMMY))
+    count = min(int(ROUNDED_AT_ONCE * len(np.unique(residue[split]))), int((share[split] > 0.5 + NO_FLOW).sum()))
+    largest = split[np.argsort(-share[split], kind="stable")[: max(count, 1)]]
+    is_rival = np.isin(residue, residue[largest])
+    is_rival[largest] = False
+    return arcs[is_rival]
 
 
 def _close_gap(graph: Graph, relaxation: Relaxation, solution: Solution, run: Run) -> Solution:

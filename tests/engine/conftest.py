@@ -2,7 +2,7 @@ import warnings
 
 import pytest
 
-from lian_engine.solve.routes import ROUTES, SETTING
+from lian_engine.solve.highs import ROUTES, SETTING
 
 
 @pytest.fixture(autouse=True)

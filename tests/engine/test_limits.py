@@ -12,7 +12,7 @@ from lian_engine import Knowledge, LianError, Options, PeakList, Placement, assi
 from lian_engine.model.limits import MAX_AMIDES, MAX_PEAKS
 from lian_engine.model.stored import load_result
 from lian_engine.register.pooling import pool
-from lian_engine.solve.routes import chosen_route
+from lian_engine.solve.highs import chosen_route
 from tests.engine.proteins import TABLE, knowing, measure, placement, right, said, sure
 
 SIMULATION = measure(lost=0.2, junk=0.2)

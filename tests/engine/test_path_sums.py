@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
 
-from lian_engine.graph import kernel
-from lian_engine.graph.repeated_sums import RepeatedSums
-from lian_engine.graph.sums import PathSums
+from lian_engine.graph import paths as kernel
+from lian_engine.graph.paths import PathSums, RepeatedSums
 from lian_engine.run import Run
 from lian_engine.solve.smooth import smooth
 from tests.engine.graphs import as_graph, enumerate_paths, random_puzzle

@@ -9,12 +9,12 @@ import pytest
 
 from lian_engine import LianError, assign
 from lian_engine.run import Run
+from lian_engine.solve.highs import SETTING
 from lian_engine.solve.program import relax, solve_integer
-from lian_engine.solve.routes import SETTING
 from tests.engine.graphs import as_graph, enumerate_paths, random_puzzle, whole_program
 from tests.engine.proteins import measure, said
 
-CHOICE = "from lian_engine.solve.routes import route_notice; print(route_notice().text)"
+CHOICE = "from lian_engine.solve.highs import route_notice; print(route_notice().text)"
 
 
 def output_of(code, **settings):
@@ -60,7 +60,7 @@ def test_python_mip_is_used_where_it_loads():
 COLLECTING_INSIDE_CFFI = """
 import gc
 gc.disable()
-from lian_engine.solve.routes import route_notice
+from lian_engine.solve.highs import route_notice
 route_notice()
 from mip.highs import ffi
 with ffi._lock:

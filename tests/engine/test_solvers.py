@@ -10,10 +10,9 @@ from lian_engine.graph.layers import FORBIDDING_PENALTY
 from lian_engine.pipeline import register_and_learn
 from lian_engine.register.pooling import pool
 from lian_engine.run import Run
-from lian_engine.solve import rounding
-from lian_engine.solve.pricing import price
-from lian_engine.solve.routes import SETTING
-from lian_engine.solve.solvers import solve
+from lian_engine.solve import solvers
+from lian_engine.solve.highs import SETTING
+from lian_engine.solve.solvers import price, solve
 from tests.engine.graphs import as_graph, cold_start, enumerate_paths, random_puzzle, warm_start, whole_program
 from tests.engine.proteins import measure
 
@@ -75,7 +74,7 @@ def test_among_many_rivals_rounding_gives_a_valid_path_and_its_true_cost(seed, r
     if route == "mip":
         pytest.importorskip("mip")
     monkeypatch.setenv(SETTING, route)
-    monkeypatch.setattr(rounding, "FEW_RIVALS", 0)
+    monkeypatch.setattr(solvers, "FEW_RIVALS", 0)
     graph, paths, _ = case(seed, FORBIDDING_PENALTY)
     found = solve(graph, "lian1", warm_start(graph), Run())
     row = paths.row_of(found.path)

@@ -12,7 +12,7 @@ from lian_engine.model.job import Job, Model, Solver
 from lian_engine.model.protein import PHOSPHORYLATED, THREE_LETTER
 from lian_engine.read.formats import sparky_marks, sparky_settings
 from lian_engine.read.pick_marks import read_pick_marks
-from lian_engine.solve.routes import route_notice
+from lian_engine.solve.highs import route_notice
 from lian_engine.write import EXPORTS
 from lian_sparky import engine, grades, job, record, sequence, settings, side_chains, spots, storage
 from lian_sparky.errors import Problem

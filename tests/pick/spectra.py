@@ -6,8 +6,8 @@ import numpy as np
 
 from lian_engine import PeakList
 from lian_engine.model.peaks import RELIABLE
+from lian_engine.pick.maxima import find_all_maxima
 from lian_engine.pick.reliability import reliabilities
-from lian_engine.pick.search import find_all_maxima
 from lian_engine.run import Run
 from lian_engine.simulate.time_domain import Recording, simulate_spectrum
 

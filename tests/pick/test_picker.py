@@ -9,7 +9,7 @@ from benchmarks.spectra import real_figures
 from lian_engine import PeakList, pick_peaks
 from lian_engine.pick import slabs
 from lian_engine.pick.picker import survey_spectra
-from lian_engine.pick.satellites import is_satellite
+from lian_engine.pick.reliability import is_satellite
 from lian_engine.read import read_spectra
 from lian_engine.run import Run
 from lian_engine.simulate.time_domain import simulate_spectrum, write_spectra

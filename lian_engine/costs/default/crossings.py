@@ -24,8 +24,7 @@ from lian_engine.costs.default import atom_sets
 from lian_engine.costs.default.evidence import Beside, Evidence
 from lian_engine.costs.default.links import Links
 from lian_engine.costs.default.visibility import Visibility
-from lian_engine.graph.building import NOT_IN_ROW, Arcs, joined, vertices_in
-from lian_engine.graph.layers import DEAREST, Stage, shared_stage
+from lian_engine.graph.layers import DEAREST, NOT_IN_ROW, Arcs, Stage, joined, shared_stage, vertices_in
 from lian_engine.group.groupings import Groupings
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import distinct, log, spans

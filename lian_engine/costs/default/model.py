@@ -14,8 +14,7 @@ from lian_engine.costs.default.placements import NOTHING, Typed, Typing
 from lian_engine.costs.default.unplaced import Extras, PeakOdds, unplaced_worth
 from lian_engine.costs.default.visibility import Visibility, visibility_along
 from lian_engine.costs.reuse import find_uses
-from lian_engine.graph.building import BEFORE_THE_SEQUENCE, Layer, build
-from lian_engine.graph.layers import DEAREST, DUMMY, Graph, Stage
+from lian_engine.graph.layers import BEFORE_THE_SEQUENCE, DEAREST, DUMMY, Graph, Layer, Stage, build
 from lian_engine.group.constraints import Constraints
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.maths import Floats, Ints

@@ -6,8 +6,18 @@ from lian_engine.costs.published.atom_cost import AtomPrior
 from lian_engine.costs.published.groupings import as_given, within_tolerance
 from lian_engine.costs.published.residue_costs import Observations, ResidueCosts
 from lian_engine.costs.reuse import find_uses
-from lian_engine.graph.building import BEFORE_THE_SEQUENCE, Arcs, Layer, build, joined
-from lian_engine.graph.layers import DEAREST, DUMMY, Graph, Stage, shared_stage
+from lian_engine.graph.layers import (
+    BEFORE_THE_SEQUENCE,
+    DEAREST,
+    DUMMY,
+    Arcs,
+    Graph,
+    Layer,
+    Stage,
+    build,
+    joined,
+    shared_stage,
+)
 from lian_engine.group.constraints import Constraints
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.spin_systems import Grouped
