@@ -1,4 +1,8 @@
-"""From a result to the files that the user needs next."""
+"""From a result to the files that the user needs next.
+
+`write_results` writes them all. `export` chooses what goes to other programs, from a result or, in `from_labels`, from
+the labels in the user's lists. `folder` puts the files on disk without losing any of the user's.
+"""
 
 import os
 import re
@@ -18,9 +22,9 @@ from lian_engine.read.text import UnknownFile, read_bytes, text_of
 from lian_engine.spectra.formats import is_spectrum
 from lian_engine.write.export import export_result, resonance_list, talos_table
 from lian_engine.write.folder import RECORD, Folder, check_file, is_unchanged, record_of, write_file
-from lian_engine.write.labelled_lists import claims, labelled_list, plain_list
+from lian_engine.write.labelled_lists import labelled_list, labels_by_list, plain_list
 from lian_engine.write.report import report_and_figure
-from lian_engine.write.result_tables import leftovers_table, residues_table, shifts_table, table_of_shifts
+from lian_engine.write.result_tables import leftovers_table, residues_table, shifts_table
 from lian_engine.write.safe_text import list_names
 from lian_engine.write.to_nef import nef_project
 from lian_engine.write.to_nmrstar import nmrstar_entry
@@ -31,17 +35,17 @@ EXPORTS = {
     "talos": ("talos.tab", talos_table),
     "sparky": ("resonances.rl", resonance_list),
 }
-"""By format: the file's name in a folder of results, and its writer."""
-
+"""For each format of export, its file's name in a folder of results, and its writer."""
+_EXPORT_NAMES = tuple(name for name, _ in EXPORTS.values())
 JOB, RESULT, REPORT, FIGURE = "job.json", "result.json", "report.html", "hsqc.svg"
-_TABLES = {"shifts.tsv": shifts_table, "residues.tsv": residues_table, "leftovers.tsv": leftovers_table}
+SHIFTS, RESIDUES, LEFTOVERS, MINOR_FORM = "shifts.tsv", "residues.tsv", "leftovers.tsv", "minor_form.tsv"
 
 _UNRECORDED = (
     re.compile(rb"(?:data_(?:nef_)?lian\n\n#|REMARK) Written by LIAN \S+ from the labels in the peak lists: .*", re.S),
     re.compile(rb"(?:(?=.{41}\n) *[A-Z]-?\d+ +[HCNQM]\w* +(?:1H|13C|15N) +-?\d+\.\d{3} +\d+\.\d{3} +\d+\n)+"),
 )
-"""Exports that are known only by their looks. Releases that kept no checksum opened a file with those words, and a
-resonance list has no place for any."""
+"""The patterns of exports that were written with no checksum. They open with these words, but for a resonance list,
+which has no place for any."""
 
 
 def write_results(
@@ -64,11 +68,15 @@ def write_results(
     ]:
         raise LianError("The result is not of this job: their proteins or lists differ. Give the job that was run.")
     destination = Folder(folder, inputs)
-    by_list = claims(result)
+    by_list = labels_by_list(result)
     export = export_result(job, result, by_list, export_confidence)
-    files = {name: table(job, result) for name, table in _TABLES.items()}
+    files = {
+        SHIFTS: shifts_table(result.all_shifts),
+        RESIDUES: residues_table(job, result),
+        LEFTOVERS: leftovers_table(job, result),
+    }
     if result.minor_form:
-        files["minor_form.tsv"] = table_of_shifts(result.minor_form)
+        files[MINOR_FORM] = shifts_table(result.minor_form)
     for index, name in enumerate(_list_names(job)):
         if result.lists[index].experiment:
             files[name] = labelled_list(job.lists[index], by_list[index])
@@ -83,18 +91,36 @@ def write_results(
 def check_folder(job: Job, folder: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
     """Raise now the LianError that `write_results` would raise after the solve."""
     destination = Folder(folder, inputs)
-    exports = (name for name, _ in EXPORTS.values())
-    destination.check((*_TABLES, *_list_names(job), *exports, *_job_names(job, destination), RESULT, REPORT, FIGURE))
+    tables = SHIFTS, RESIDUES, LEFTOVERS
+    destination.check(
+        (*tables, *_list_names(job), *_EXPORT_NAMES, *_job_names(job, destination), RESULT, REPORT, FIGURE)
+    )
 
 
 def write_lists(lists: Sequence[PeakList], folder: str | os.PathLike[str]) -> tuple[str, ...]:
-    """Write each as a Sparky list into `folder`, and return the files' names.
+    """Write each peak list as a Sparky list into `folder`, and return the files' names.
 
     Either all are written or none is. A file that LIAN did not write, or that has been edited, is never replaced.
     """
     files = dict(zip(list_names(lists), map(plain_list, lists), strict=True))
     Folder(folder).replace(files, keep_others=True)
     return tuple(files)
+
+
+def write_export(path: Path, text: str, inputs: Sequence[Path], replace: bool) -> list[Notice]:
+    """Write an export in place of an earlier one that nobody has edited. Any other file in the way is a LianError.
+
+    `replace` says that the user has agreed to lose the older file. Even so, it must not be a spectrum or a project.
+    """
+    check_file(path, inputs)
+    backup = None
+    if path.exists() and path.stat().st_size:
+        old = _replaceable_content(path)
+        if not (replace or old == text.encode("utf-8", "replace")):
+            backup = _backup_name(path, old)
+    write_file(path, text, keep_as=backup)
+    kept = f"The older {path.name} is kept as {backup}, since LIAN cannot tell whether you have edited it."
+    return [Notice("info", kept)] if backup else []
 
 
 def _list_names(job: Job) -> list[str]:
@@ -112,24 +138,8 @@ def _job_names(job: Job, folder: Folder) -> list[str]:
     return [name]
 
 
-def write_export(path: Path, text: str, inputs: Sequence[Path], replace: bool) -> list[Notice]:
-    """Write an export in place of an earlier one that nobody has edited. Any other file in the way is a LianError.
-
-    `replace` says that the user has agreed to lose the older file. Even so, it must not be a spectrum or a project.
-    """
-    check_file(path, inputs)
-    copy = None
-    if path.exists() and path.stat().st_size:
-        old = _text_in(path)
-        if not (replace or old == text.encode("utf-8", "replace")):
-            copy = _copy_to_keep(path, old)
-    write_file(path, text, keep_as=copy)
-    kept = f"The older {path.name} is kept as {copy}, since LIAN cannot tell whether you have edited it."
-    return [Notice("info", kept)] if copy else []
-
-
-def _text_in(path: Path) -> bytes:
-    """The older file's content. A LianError if it is of a kind that no export may ever replace."""
+def _replaceable_content(path: Path) -> bytes:
+    """The content of the file that is in an export's way. A LianError if no export may ever replace such a file."""
     try:
         content = read_bytes(path)
         file = text_of(path, content) if content.strip() else None
@@ -142,15 +152,15 @@ def _text_in(path: Path) -> bytes:
     raise LianError(f"{path} is {kind}, which an export never replaces. Choose another name.")
 
 
-def _copy_to_keep(path: Path, old: bytes) -> str | None:
-    """None for an export that is known to be unedited, and a free name for one that may have been edited."""
+def _backup_name(path: Path, old: bytes) -> str | None:
+    """A free name under which to keep an older export that may have been edited. None if it is known not to be."""
     records = [record_of(path)]
-    if path.name in (name for name, _ in EXPORTS.values()):  # as lian assign writes it
+    if path.name in _EXPORT_NAMES:  # as lian assign writes it
         records.append(path.with_name(RECORD))
-    verdicts = {is_unchanged(path, record) for record in records}
-    if True in verdicts:
+    unchanged = {is_unchanged(path, record) for record in records}
+    if True in unchanged:
         return None
-    if False in verdicts or not any(looks.fullmatch(old) for looks in _UNRECORDED):
+    if False in unchanged or not any(pattern.fullmatch(old) for pattern in _UNRECORDED):
         raise LianError(
             f"{path} is in the way: it is no export of LIAN's, or it has been edited or moved since. "
             "Choose another name, or give --replace if you no longer need it."

@@ -1,4 +1,8 @@
-"""What goes to other programs: the shifts and labels that are sure enough, and a statement of what they are."""
+"""What goes to other programs: the shifts and labels that are sure enough, and a statement of what they are.
+
+The two plain formats, Sparky's resonance list and TALOS-N's table, are written here. `to_nmrstar` and `to_nef` write
+the others.
+"""
 
 import math
 from collections import Counter
@@ -17,20 +21,20 @@ from lian_engine.model.protein import Atom, Label, Protein
 from lian_engine.model.result import ListHealth, Result, Shift
 from lian_engine.model.side_chains import element_of
 from lian_engine.version import VERSION
-from lian_engine.write.labelled_lists import Claims, group
+from lian_engine.write.labelled_lists import LabelsByRow, PeakLabel, residue_name
 from lian_engine.write.safe_text import decimal
 
 ISOTOPES = {"H": 1, "C": 13, "N": 15}
-"""By element."""
+"""The mass number of each element's observed isotope."""
 NOT_STEREOSPECIFIC = "Geminal protons, and the methyls of Val and Leu, are not assigned stereospecifically."
 
 _TALOS_ATOMS = {name: name for name in (*BACKBONE, "HA", "HA2", "HA3")} | {"H": "HN"}
 _CYSTINE_CB = 35.0
-"""In ppm. The CB of a Cys lies near 28 ppm, and near 42 in a disulphide, which TALOS-N is told by a "c"."""
+"""A Cys with its CB above this, in ppm, is in a disulphide. The CB lies near 28 ppm, and near 42 in one."""
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class ExportedList:
     """A list whose axes are known, with its labels by row. Its experiment is None if LIAN has no such one.
 
     A label counts only if each of its atoms has an exported shift: the wwPDB refuses a peak that is assigned in part.
@@ -40,34 +44,43 @@ class Spectrum:
     peaks: PeakList
     labels: Mapping[int, list[Label]]
 
+    @property
+    def all_labels(self) -> list[Label]:
+        return [label for labels in self.labels.values() for label in labels]
+
 
 @dataclass(frozen=True)
 class Export:
-    """A shift that has no confidence or no error has NaN for it."""
+    """All that an export's writer needs. A shift that has no confidence or no error has NaN for it."""
 
     protein: Protein
     shifts: tuple[Shift, ...]
-    spectra: tuple[Spectrum, ...]
+    lists: tuple[ExportedList, ...]
     remarks: tuple[str, ...]
 
     @cached_property
-    def sharing(self) -> frozenset[Atom]:
+    def values(self) -> dict[Atom, float]:
+        """Each exported atom's shift, in ppm."""
+        return {atom_of(shift): shift.value for shift in self.shifts}
+
+    @cached_property
+    def degenerate(self) -> frozenset[Atom]:
         """The atoms that have the same shift as their twin, so that it does not matter which is which."""
-        values = {atom_of(shift): decimal(shift.value) for shift in self.shifts}
-        return frozenset(atom for atom in values if (other := twin(atom)) and values.get(other) == values[atom])
+        written = {atom: decimal(ppm) for atom, ppm in self.values.items()}
+        return frozenset(atom for atom in written if (other := twin(atom)) and written.get(other) == written[atom])
 
 
-def atom_of(shift: Shift) -> Atom:
-    return Atom(shift.residue, shift.type, shift.atom)
-
-
-def exported_labels(label: Label, atoms: Set[Atom]) -> list[Label]:
-    """Each way to read a label as exported atoms."""
-    return list(product(*([each for each in atoms_meant(atom) if each in atoms] if atom else [] for atom in label)))
-
-
-def stereo_remarks(shifts: Iterable[Shift]) -> tuple[str, ...]:
-    return (NOT_STEREOSPECIFIC,) if any(twin(atom_of(shift)) for shift in shifts) else ()
+def export_result(job: Job, result: Result, by_list: list[LabelsByRow], confidence: float) -> Export:
+    """The shifts and labels of a result that have at least this confidence."""
+    check_confidence(confidence)
+    shifts = tuple(shift for shift in result.all_shifts if shift.confidence >= confidence)
+    atoms = set(map(atom_of, shifts))
+    lists = []
+    for peaks, health, by_row in zip(job.lists, result.lists, by_list, strict=True):
+        if health.experiment and health.axes:
+            labels = {row: _sure_labels(given, confidence, atoms) for row, given in by_row.items()}
+            lists.append(ExportedList(_as_found(peaks, health), labels))
+    return Export(result.protein, shifts, tuple(lists), (*_remarks(result, confidence), *stereo_remarks(shifts)))
 
 
 def check_confidence(confidence: float) -> None:
@@ -75,30 +88,27 @@ def check_confidence(confidence: float) -> None:
         raise LianError(f"The export confidence is {confidence:g}. Give a probability, from 0 to 1.")
 
 
-def export_result(job: Job, result: Result, claims: list[Claims], confidence: float) -> Export:
-    check_confidence(confidence)
-    shifts = tuple(shift for shift in result.all_shifts if shift.confidence >= confidence)
-    atoms = set(map(atom_of, shifts))
-    spectra = []
-    for peaks, health, by_row in zip(job.lists, result.lists, claims, strict=True):
-        if health.experiment and health.axes:
-            labels = {
-                row: [
-                    label
-                    for claim in rivals
-                    if claim.confidence >= confidence
-                    for label in (
-                        [claim.label] if atoms.issuperset(claim.label) else exported_labels(claim.label, atoms)
-                    )
-                ]
-                for row, rivals in by_row.items()
-            }
-            spectra.append(Spectrum(_as_found(peaks, health), labels))
-    return Export(result.protein, shifts, tuple(spectra), (*_remarks(result, confidence), *stereo_remarks(shifts)))
+def atom_of(shift: Shift) -> Atom:
+    return Atom(shift.residue, shift.type, shift.atom)
+
+
+def exported_labels(label: Label, atoms: Set[Atom]) -> list[Label]:
+    """Every label of exported atoms that this one stands for. There is none if any of its atoms is not exported."""
+    if all(atom in atoms for atom in label):
+        return [label]
+    return list(product(*([each for each in atoms_meant(atom) if each in atoms] if atom else [] for atom in label)))
+
+
+def stereo_remarks(shifts: Iterable[Shift]) -> tuple[str, ...]:
+    return (NOT_STEREOSPECIFIC,) if any(twin(atom_of(shift)) for shift in shifts) else ()
+
+
+def _sure_labels(given: list[PeakLabel], confidence: float, atoms: Set[Atom]) -> list[Label]:
+    return [label for each in given if each.confidence >= confidence for label in exported_labels(each.label, atoms)]
 
 
 def _as_found(peaks: PeakList, health: ListHealth) -> PeakList:
-    """With its experiment, axes and offsets, and the sweep widths that its folded peaks gave away."""
+    """A list with the experiment, axes, offsets and sweep widths that LIAN found for it."""
     given = peaks.sweep_widths or (None,) * peaks.positions.shape[1]
     widths = tuple(width or health.sweep_widths.get(axis) for width, axis in zip(given, health.axes or "", strict=True))
     offsets = tuple(health.offsets.get(axis) for axis in health.axes or "")
@@ -118,28 +128,31 @@ def _remarks(result: Result, confidence: float) -> Iterator[str]:
 
 
 def resonance_list(export: Export) -> str:
-    """Rows alone: Sparky's Load takes a heading or a remark for a resonance at 0 ppm."""
+    """Sparky's resonance list. It has rows alone, as Sparky takes a heading or a remark for a resonance at 0 ppm."""
 
     @cache
     def resonance(atom: Atom) -> Atom:
-        return atom._replace(name=sparky_name(atom, atom in export.sharing))
+        return atom._replace(name=sparky_name(atom, atom in export.degenerate))
 
     uses = Counter(
         atom
-        for spectrum in export.spectra
-        for rivals in spectrum.labels.values()
-        for label in {tuple(map(resonance, filter(None, label))) for label in rivals}
+        for exported in export.lists
+        for labels in exported.labels.values()
+        for label in {tuple(map(resonance, filter(None, label))) for label in labels}
         for atom in label
     )
     lines = []
     for atom, shift in {resonance(atom_of(shift)): shift for shift in export.shifts}.items():
         element = element_of(atom.name)
         nucleus, spread = f"{ISOTOPES[element]}{element}", shift.error if math.isfinite(shift.error) else 0
-        lines.append(f"{group(atom):>6} {atom.name:>6} {nucleus:>4} {shift.value:8.3f} {spread:6.3f} {uses[atom]:6d}")
+        lines.append(
+            f"{residue_name(atom):>6} {atom.name:>6} {nucleus:>4} {shift.value:8.3f} {spread:6.3f} {uses[atom]:6d}"
+        )
     return "".join(f"{line}\n" for line in lines)
 
 
 def talos_table(export: Export) -> str:
+    """The input table of TALOS-N, in whose sequence a "c" is a Cys in a disulphide."""
     letters = dict(zip(export.protein.numbers, export.protein.sequence, strict=True))
     oxidised = [s.residue for s in export.shifts if (s.type, s.atom) == ("C", "CB") and s.value > _CYSTINE_CB]
     letters |= dict.fromkeys(oxidised, "c")

@@ -1,4 +1,7 @@
-"""What a result amounts to, in words: the same in the report and on the terminal."""
+"""What a result amounts to, in words: its counts, and what the user should check.
+
+The report and the terminal both say this.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -8,7 +11,7 @@ from itertools import groupby
 from lian_engine.errors import Notice
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.experiments import EXPERIMENTS, Experiment
-from lian_engine.model.result import GRADES, SURE, Residue, Result, grade
+from lian_engine.model.result import GRADES, SURE, Leftover, Residue, Result, grade
 from lian_engine.model.side_chains import aliphatic_groups, element_of, nh2_group
 from lian_engine.write.safe_text import count, decimal, probability
 
@@ -22,14 +25,14 @@ TIMED_OUT = (
 _NEGLIGIBLE_GAP = 1e-4
 _SERIOUS_RIVAL = 0.01
 _LONG_GAP = 3
-"""Residues in a row. One or two without peaks are usual, and more have a cause worth finding."""
+"""A gap of so many amides is pointed out. One or two without peaks are usual, and more have a cause worth finding."""
 POOR_LINK = 0.6
-"""In ppm: more than two measurements of one carbon differ in any but the coarsest spectrum."""
+"""Two measurements of one carbon differ by more than this, in ppm, only in the coarsest spectrum."""
 _LITTLE_EXPLAINED = 0.4
 """Side chains and noise leave a good part of any list unexplained, but seldom most of it."""
 
 Confidences = dict[str, float | None]
-"""By atom: the confidence of its shift, or None if it has none."""
+"""The confidence of each atom's shift, by the atom's name. None for an atom without a shift."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ def name(residue: Residue) -> str:
 
 
 def class_of(residue: Residue, result: Result) -> str:
-    """One of CLASSES. The first residue has an amine, which gives no peak."""
+    """Which of CLASSES a residue is in. The first residue has an amine, which gives no peak."""
     if residue.status == "fixed":
         return FIXED
     if residue.best:
@@ -81,8 +84,64 @@ def optimum_text(result: Result) -> str:
     return f"{figures}. The bound holds for the placements that LIAN found plausible."
 
 
+def leftovers(result: Result) -> list[Leftover]:
+    """The result's leftovers, less the NH2 peaks that have found their residue and so have labels."""
+    labelled = {(use.list, use.row) for side_chain in result.side_chains for use in side_chain.peaks}
+    return [
+        left
+        for left in result.leftovers
+        if left.kind != "side-chain NH2" or left.residue is None or labelled.isdisjoint(left.peaks)
+    ]
+
+
+def aliphatic_atoms(result: Result) -> dict[int, Confidences]:
+    """The confidences of each residue's HA and aliphatic atoms after CB. A methyl's protons count as one.
+
+    An element of which no atom at all is assigned is left out, as no list showed it: a C(CO)NH has no protons.
+    """
+    found = _confidences(result)
+    atoms = {
+        residue.number: {
+            atom: found.get((residue.number, atom))
+            for group in aliphatic_groups(residue.type)
+            for atom in (group.heavy, *group.protons)
+            if atom not in BACKBONE
+        }
+        for residue in result.residues
+    }
+    seen = {element_of(atom) for each in atoms.values() for atom in each if each[atom] is not None}
+    return {number: {atom: each[atom] for atom in each if element_of(atom) in seen} for number, each in atoms.items()}
+
+
+def side_chain_line(result: Result) -> str:
+    """A sentence on how much of the side chains is assigned. It is empty if nothing is."""
+    atoms = [item for each in aliphatic_atoms(result).values() for item in each.items()]
+    elements = "".join(sorted({element_of(atom) for atom, _ in atoms}))
+    noun = {"C": "carbon", "H": "proton"}.get(elements, "atom")
+    shares = _share([confidence for _, confidence in atoms], noun), _nh2_share(result)
+    return f"Side chains: {'; '.join(filter(None, shares))}." if any(shares) else ""
+
+
+def _confidences(result: Result) -> dict[tuple[int, str], float]:
+    return {(shift.residue, shift.atom): shift.confidence for each in result.side_chains for shift in each.shifts}
+
+
+def _nh2_share(result: Result) -> str:
+    """How many NH2 groups are assigned, in words. A group counts if any of its atoms is."""
+    found = _confidences(result)
+    groups = [(residue.number, group) for residue in result.residues if (group := nh2_group(residue.type))]
+    assigned = sum(any((number, atom) in found for atom in (group.heavy, *group.protons)) for number, group in groups)
+    return f"{assigned} of {count(len(groups), 'NH2 group')}" if assigned else ""
+
+
+def _share(confidences: list[float | None], noun: str) -> str:
+    assigned = [confidence for confidence in confidences if confidence is not None]
+    sure = sum(confidence >= SURE for confidence in assigned)
+    return f"{len(assigned)} of {count(len(confidences), noun)}, {sure} of them sure" if assigned else ""
+
+
 def notices(result: Result) -> tuple[Notice, ...]:
-    """The result's own, after a warning of a time-out."""
+    """The result's notices, after a warning if it timed out."""
     return (Notice("warning", TIMED_OUT), *result.notices) if result.optimum.timed_out else result.notices
 
 
@@ -106,7 +165,7 @@ def _weak_lists(result: Result) -> Iterator[Check]:
 
 
 def _is_backbone(experiment: Experiment) -> bool:
-    """Only such a list should be explained whole. The others hold far more than LIAN assigns, or are picked in part."""
+    """Whether a list should be explained whole. Others hold far more than LIAN assigns, or are picked in part."""
     return not (experiment.shows_contacts or experiment.shows_side_chains or experiment.is_for_side_chains)
 
 
@@ -149,49 +208,3 @@ def _unplaced(result: Result) -> Iterator[Check]:
 def _span(stretch: list[Residue]) -> str:
     joint = "to" if stretch[2:] else "and"
     return name(stretch[0]) + (f" {joint} {name(stretch[-1])}" if stretch[1:] else "")
-
-
-def aliphatic_atoms(result: Result) -> dict[int, Confidences]:
-    """By residue: HA, and the aliphatic atoms after CB, of which a methyl's protons count as one.
-
-    An element of which no atom at all is assigned is left out, as no list showed it: a C(CO)NH has no protons.
-    """
-    found = _confidences(result)
-    atoms = {
-        residue.number: {
-            atom: found.get((residue.number, atom))
-            for group in aliphatic_groups(residue.type)
-            for atom in (group.heavy, *group.protons)
-            if atom not in BACKBONE
-        }
-        for residue in result.residues
-    }
-    seen = {element_of(atom) for each in atoms.values() for atom in each if each[atom] is not None}
-    return {number: {atom: each[atom] for atom in each if element_of(atom) in seen} for number, each in atoms.items()}
-
-
-def side_chain_line(result: Result) -> str:
-    """Empty if no side chain is assigned."""
-    atoms = [item for each in aliphatic_atoms(result).values() for item in each.items()]
-    elements = "".join(sorted({element_of(atom) for atom, _ in atoms}))
-    noun = {"C": "carbon", "H": "proton"}.get(elements, "atom")
-    shares = _share([confidence for _, confidence in atoms], noun), _nh2_share(result)
-    return f"Side chains: {'; '.join(filter(None, shares))}." if any(shares) else ""
-
-
-def _confidences(result: Result) -> dict[tuple[int, str], float]:
-    return {(shift.residue, shift.atom): shift.confidence for each in result.side_chains for shift in each.shifts}
-
-
-def _nh2_share(result: Result) -> str:
-    """A group counts if any of its atoms is assigned."""
-    found = _confidences(result)
-    groups = [(residue.number, group) for residue in result.residues if (group := nh2_group(residue.type))]
-    assigned = sum(any((number, atom) in found for atom in (group.heavy, *group.protons)) for number, group in groups)
-    return f"{assigned} of {count(len(groups), 'NH2 group')}" if assigned else ""
-
-
-def _share(confidences: list[float | None], noun: str) -> str:
-    assigned = [confidence for confidence in confidences if confidence is not None]
-    sure = sum(confidence >= SURE for confidence in assigned)
-    return f"{len(assigned)} of {count(len(confidences), noun)}, {sure} of them sure" if assigned else ""

@@ -20,7 +20,7 @@ from lian_engine.errors import LianError
 RECORD = ".lian-files.json"
 _RECORD_FORMAT = {"format": "lian-files", "version": 1}
 _PAUSES = (0.05, 0.2, 0.5)
-"""In seconds. On Windows a virus scanner or a sync program holds a new file open for a moment."""
+"""The seconds between tries at renaming. On Windows a virus scanner holds a new file open for a moment."""
 
 
 class Folder:
@@ -37,48 +37,48 @@ class Folder:
 
     def check(self, names: Iterable[str]) -> None:
         """Raise a LianError unless these files could be written now. Nothing is left on disk."""
-        with _explained(self.path):
+        with _as_lian_error(self.path):
             if self.path.is_dir() and _is_among(self.path, self._inputs):
                 raise LianError(
                     f"The folder {self.path} is the input, so results in it would be read as input next time. "
                     f"Choose another, such as {self.path / 'results'}."
                 )
-            ours = self._ours()
+            unedited = self._unedited_files()
             for name in names:
-                self._check_file(name, ours)
-            _make_aside(_nearest_folder(self.path)).rmdir()
+                self._check_file(name, unedited)
+            _make_staging_folder(_nearest_folder(self.path)).rmdir()
 
     def replace(self, files: Mapping[str, str], keep_others: bool = False) -> None:
         """Put these texts, by relative name, in the place of the last run's files, or only of those so named."""
         self.check(files)
-        with _explained(self.path), _uninterrupted():
-            ours = self._ours()
+        with _as_lian_error(self.path), _signals_held():
+            unedited = self._unedited_files()
             new = [self.path / name for name in files]
             kept = {
                 name: checksum
-                for name, checksum in ours.items()
+                for name, checksum in unedited.items()
                 if self.holds_input(name) or (keep_others and not _is_among(self.path / name, new))
             }
-            old = [name for name in (*reversed(ours), RECORD) if name not in kept and (self.path / name).exists()]
+            old = [name for name in (*reversed(unedited), RECORD) if name not in kept and (self.path / name).exists()]
             contents = {name: text.encode("utf-8", "replace") for name, text in files.items()}
             checksums = kept | {name: _checksum(content) for name, content in contents.items()}
             # The old record leaves last and the new one comes first, so a killed run leaves no file unaccounted for.
             _swap(self.path, old, {RECORD: _record(checksums), **contents})
 
-    def _check_file(self, name: str, ours: Mapping[str, str]) -> None:
+    def _check_file(self, name: str, unedited: Mapping[str, str]) -> None:
         path = self.path / name
         _nearest_folder(path.parent)
         if not os.path.lexists(path):
             return
         if self.holds_input(name):
             raise LianError(f"{path} is an input, and the results would overwrite it. Choose another output folder.")
-        if not any((self.path / own).samefile(path) for own in ours):
+        if not any((self.path / own).samefile(path) for own in unedited):
             raise LianError(
                 f"{path} is in the way: LIAN did not write it, or it has been edited since. "
                 "Move it, or choose another output folder."
             )
 
-    def _ours(self) -> dict[str, str]:
+    def _unedited_files(self) -> dict[str, str]:
         """The checksums of the files that are still as LIAN wrote them."""
         names = _recorded(self.path / RECORD)
         return {name: checksum for name, checksum in names.items() if self._unchanged(name, checksum)}
@@ -91,7 +91,7 @@ class Folder:
 
 def check_file(path: Path, inputs: Sequence[Path]) -> None:
     """Raise a LianError if this is no name for a single file, or is that of an input."""
-    with _explained(path):
+    with _as_lian_error(path):
         if path.is_dir():
             raise LianError(f"{path} is a folder. Give the name of a file to write.")
         if path.exists() and any(_is_among(place, inputs) for place in (path, *path.resolve().parents)):
@@ -103,7 +103,7 @@ def check_file(path: Path, inputs: Sequence[Path]) -> None:
 
 def write_file(path: Path, text: str, keep_as: str | None = None) -> None:
     """Write one file and its record, whole or not at all. An older file is replaced, or else renamed to `keep_as`."""
-    with _explained(path), _uninterrupted():
+    with _as_lian_error(path), _signals_held():
         content, record = text.encode("utf-8", "replace"), record_of(path)
         new = {record.name: _record({path.name: _checksum(content)}), path.name: content}
         kept = {keep_as: path.read_bytes()} if keep_as else {}
@@ -111,7 +111,7 @@ def write_file(path: Path, text: str, keep_as: str | None = None) -> None:
 
 
 def record_of(path: Path) -> Path:
-    """A single file has a record to itself, since a run into its folder would remove any that the folder's lists."""
+    """Where a single export's record is. It has its own, since a run removes the files in the folder's record."""
     return path.with_name(f".{path.name}.lian")
 
 
@@ -144,7 +144,7 @@ def _as_the_system_has_it(name: str) -> str:
 
 
 def _is_among(path: Path, others: Iterable[Path]) -> bool:
-    """Under any name: through a link, or in another case."""
+    """Whether a path is one of the others under any name: through a link, or in another case."""
     return os.path.exists(path) and any(os.path.exists(other) and path.samefile(other) for other in others)
 
 
@@ -152,26 +152,26 @@ def _swap(folder: Path, old: list[str], new: Mapping[str, bytes]) -> None:
     """Write everything aside, then rename the old files out and the new ones in. Any failure undoes the renames."""
     with ExitStack() as undo:
         _make_folder(folder, undo)
-        aside = _make_aside(folder)
-        undo.callback(shutil.rmtree, aside, ignore_errors=True)
+        staging = _make_staging_folder(folder)
+        undo.callback(shutil.rmtree, staging, ignore_errors=True)
         for index, content in enumerate(new.values()):
-            (aside / f"new-{index}").write_bytes(content)
-        moves = [(folder / name, aside / f"old-{index}") for index, name in enumerate(old)]
-        moves += [(aside / f"new-{index}", folder / name) for index, name in enumerate(new)]
+            (staging / f"new-{index}").write_bytes(content)
+        moves = [(folder / name, staging / f"old-{index}") for index, name in enumerate(old)]
+        moves += [(staging / f"new-{index}", folder / name) for index, name in enumerate(new)]
         for source, target in moves:
             _make_folder(target.parent, undo)
-            with _explained(source if target.parent == aside else target):
+            with _as_lian_error(source if target.parent == staging else target):
                 _rename(source, target)
             undo.callback(_rename, target, source)
         undo.pop_all()
-    shutil.rmtree(aside, ignore_errors=True)
+    shutil.rmtree(staging, ignore_errors=True)
     for emptied in {PurePosixPath(name).parent for name in old} - {PurePosixPath()}:
         with suppress(OSError):
             (folder / emptied).rmdir()
 
 
 def _rename(source: Path, target: Path) -> None:
-    """Windows does not rename a file that is open."""
+    """Rename a file, and try again if that is refused, as Windows does while the file is open."""
     for pause in _PAUSES:
         with suppress(PermissionError):
             return os.replace(source, target)
@@ -179,11 +179,11 @@ def _rename(source: Path, target: Path) -> None:
     return os.replace(source, target)
 
 
-def _make_aside(folder: Path) -> Path:
-    """Not tempfile's: on Windows, files made in its folders stay private to their owner when they are moved out."""
-    aside = folder / f".lian-{os.urandom(6).hex()}"
-    aside.mkdir()
-    return aside
+def _make_staging_folder(folder: Path) -> Path:
+    """A new hidden folder. On Windows, files made in one of tempfile's would stay private when moved out of it."""
+    staging = folder / f".lian-{os.urandom(6).hex()}"
+    staging.mkdir()
+    return staging
 
 
 def _make_folder(folder: Path, undo: ExitStack) -> None:
@@ -202,7 +202,7 @@ def _nearest_folder(path: Path) -> Path:
 
 
 def _exists(path: Path) -> bool:
-    """Unlike os.path.lexists, this lets a name that is too long or not allowed raise its error."""
+    """Whether a path exists. Unlike os.path.lexists, this raises the error of a name that is not allowed."""
     try:
         path.lstat()
     except (FileNotFoundError, NotADirectoryError):
@@ -215,7 +215,7 @@ def _checksum(content: bytes) -> str:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _as_lian_error(path: Path) -> Iterator[None]:
     try:
         yield
     except UnicodeEncodeError:
@@ -228,7 +228,7 @@ def _explained(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
+def _signals_held() -> Iterator[None]:
     """Hold Ctrl-C and a request to stop back for the moment that writing takes."""
     held: list[int] = []
     try:

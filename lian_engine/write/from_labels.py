@@ -1,4 +1,9 @@
-"""The shifts that the labels in a job's lists give, with no solve: the assignment as the user has it."""
+"""An export of the labels in a job's lists, with no solve: the assignment as the user has it.
+
+A project may hold spectra of several states, such as the points of a titration, and a mean over them is true of none.
+So the lists are sorted first. Some define the shifts, some only add the atoms that those lack, and some are left out.
+`label_shifts` then finds where their peaks put each atom.
+"""
 
 import math
 from collections import Counter, defaultdict
@@ -18,22 +23,22 @@ from lian_engine.model.side_chains import element_of
 from lian_engine.read.labels import unsure_labels
 from lian_engine.read.left_out import some_of
 from lian_engine.version import VERSION
-from lian_engine.write.export import Export, Spectrum, atom_of, exported_labels, stereo_remarks
+from lian_engine.write.export import Export, ExportedList, atom_of, exported_labels, stereo_remarks
 from lian_engine.write.label_shifts import (
     SAME_ATOM,
     Atoms,
-    Measured,
+    LabelledShifts,
     deviation,
     distances,
+    labelled_shifts,
     mean_distance,
-    measure,
     median_shifts,
 )
-from lian_engine.write.labelled_lists import group
+from lian_engine.write.labelled_lists import residue_name
 from lian_engine.write.safe_text import count
 
-_IMPLAUSIBLE = 5.0
-"""In standard deviations from the mean of the residue's type."""
+_IMPLAUSIBLE_DEVIATION = 5.0
+"""A shift so many standard deviations from the mean of its residue's type draws a warning."""
 _MOST_NAMED = 8
 _NO_LABELS = "Assign peaks first. Labels that LIAN put on a Sparky project are exported from its dialog."
 
@@ -41,14 +46,24 @@ _MOVED, _SHARE_MOVED = 0.3, 0.05
 """A repeat of an experiment is of another state if this share of its atoms lie this far off: 0.03 ppm for a proton."""
 
 
+@dataclass(frozen=True)
+class SortedLists:
+    """A job's lists by what they do for an export. Each has its `experiment` and `axes`, or None for both."""
+
+    defining: list[PeakList]
+    adding: list[PeakList]
+    notices: list[Notice]
+
+
 def export_labels(job: Job) -> tuple[Export, list[Notice]]:
-    lists = sort_lists(job)
-    measured = measure(job.protein, lists.defining, lists.adding)
-    if not measured.shifts:
+    """The export that a job's labels give, and notices of all that was left out, moved or doubted."""
+    lists = _sort_lists(job)
+    labelled = labelled_shifts(job.protein, lists.defining, lists.adding)
+    if not labelled.shifts:
         cause = next((notice.text for notice in job.notices if notice.level == "warning"), _NO_LABELS)
         raise LianError(f"No peak has a label that fits the sequence, so there is nothing to export. {cause}")
-    usable = _without_resolved_pairs(measured.shifts)
-    notices = [*lists.notices, *_notices_of_atoms(measured, usable), *_notices_of_added(measured)]
+    usable = _without_resolved_pairs(labelled.shifts)
+    notices = [*lists.notices, *_notices_of_atoms(labelled, usable), *_notices_of_added(labelled)]
     shifts = []
     for atoms in sorted(usable, key=lambda atoms: _order(atoms[0])):
         agreeing, doubts = _agreeing(atoms, usable[atoms])
@@ -56,16 +71,81 @@ def export_labels(job: Job) -> tuple[Export, list[Notice]]:
         shifts += [Shift(*atom, fmean(agreeing), error, math.nan) for atom in atoms if agreeing]
         notices += [Notice("warning", text) for text in doubts]
     shifts = _with_fixed(shifts, job)
-    notices += unsure_labels(measured.lists, "exported")
+    notices += unsure_labels(labelled.lists, "exported")
     remarks = (*_remarks(job.options.min_confidence), *stereo_remarks(shifts))
     values = {atom_of(shift): shift.value for shift in shifts}
-    spectra = [_spectrum(measured.lists[peaks], values, is_defining=True) for peaks in lists.defining]
-    spectra += [_spectrum(measured.lists[peaks], values, is_defining=False) for peaks in lists.adding]
-    return Export(job.protein, tuple(shifts), tuple(filter(None, spectra)), remarks), notices
+    exported = [_exported_list(labelled.lists[peaks], values, is_defining=True) for peaks in lists.defining]
+    exported += [_exported_list(labelled.lists[peaks], values, is_defining=False) for peaks in lists.adding]
+    return Export(job.protein, tuple(shifts), tuple(filter(None, exported)), remarks), notices
+
+
+def _sort_lists(job: Job) -> SortedLists:
+    """The lists that LIAN would assign from define the shifts, if they are of the main condition and of one state."""
+    identified = dict(map(_identified, job.lists))
+    used = [peaks for peaks, is_used in identified.items() if is_used]
+    conditions = _conditions(list(filter(_count_labels, used)) or list(filter(_count_labels, identified)))
+    kept = [peaks for peaks in identified if peaks.condition in (None, *conditions)]
+    used = [peaks for peaks in used if peaks.condition in (None, *conditions[:1])]
+    defining = [peaks for peaks in used if not _is_moved_repeat(peaks, used, job.protein)]
+    left_out = [peaks for peaks in identified if peaks not in kept]
+    why = "they are of another condition or molecule than the rest. To export them, give their save files alone"
+    return SortedLists(defining, [each for each in kept if each not in defining], lists_left_out(left_out, why))
+
+
+def lists_left_out(lists: list[PeakList], why: str) -> list[Notice]:
+    """A warning that names these lists and counts their labels. There is none if they have no labels."""
+    names, labels = [peaks.name for peaks in lists if _count_labels(peaks)], sum(map(_count_labels, lists))
+    return [Notice("warning", f"Left out {count(labels, 'labelled peak')} of {some_of(names)}: {why}.")] * bool(labels)
+
+
+def _identified(peaks: PeakList) -> tuple[PeakList, bool]:
+    """The list with what LIAN can tell of it, and whether it is of an experiment that LIAN assigns from."""
+    unknown = replace(peaks, experiment=None, axes=None)
+    try:
+        (found,), _ = identify_lists((peaks,))  # One at a time, so that none is dropped as another's copy.
+    except LianError:  # It is such an experiment, but which one is in doubt.
+        return unknown, True
+    if found is None:
+        return unknown, False
+    # Aromatic carbons pass for nitrogens by their shifts alone.
+    named = (pair for label in peaks.labels or () for pair in zip(label or (), found.axes or "", strict=False))
+    fits = Counter(element_of(atom.name) == axis.upper() for atom, axis in named if atom and axis in "Nn")
+    return (unknown, False) if fits[False] > fits[True] else (found, True)
+
+
+def _conditions(lists: list[PeakList]) -> list[str]:
+    """The conditions to export: that with most experiments, then any with a further one, as a side-chain sample."""
+    labels: Counter[str] = Counter()
+    experiments: defaultdict[str, set[str]] = defaultdict(set)
+    for peaks in lists:
+        if peaks.condition is not None:
+            labels[peaks.condition] += _count_labels(peaks)
+            experiments[peaks.condition].update(filter(None, [peaks.experiment]))
+    kept: list[str] = []
+    for name in sorted(labels, key=lambda name: (-len(experiments[name]), -labels[name])):
+        if not kept or experiments[name].difference(*(experiments[other] for other in kept)):
+            kept.append(name)
+    return kept
+
+
+def _is_moved_repeat(peaks: PeakList, used: list[PeakList], protein: Protein) -> bool:
+    """Whether a list is of another state than that repeat of its experiment which agrees best with the rest."""
+    repeats = [other for other in used if other.experiment == peaks.experiment]
+    if not peaks.experiment or not repeats[1:]:
+        return False
+    others = median_shifts([other for other in used if other not in repeats], protein)
+    shifts = {each: median_shifts([each], protein) for each in repeats}
+    best = min(repeats, key=lambda each: (mean_distance(shifts[each], others), -len(shifts[each])))
+    apart = distances(shifts[peaks], shifts[best]).values()
+    return sum(distance > _MOVED for distance in apart) > _SHARE_MOVED * len(apart)
+
+
+def _count_labels(peaks: PeakList) -> int:
+    return sum(map(bool, peaks.labels or ()))
 
 
 def _with_fixed(shifts: list[Shift], job: Job) -> list[Shift]:
-    """A side-chain shift that the user has fixed goes in even if no label names its atom."""
+    """The shifts, with each side-chain shift that the user has fixed, even if no label names its atom."""
     if not job.knowledge.fixed_shifts:
         return shifts
     from lian_engine.side_chains.decisions import check_decisions  # Most exports need not wait for the engine to load.
@@ -87,36 +167,36 @@ def _agreeing(atoms: Atoms, values: list[float]) -> tuple[list[float], list[str]
     """The measurements of the majority, none if there is no majority, and what to warn of."""
     centre = median_low(values)
     agreeing = [ppm for ppm in values if abs(ppm - centre) <= SAME_ATOM[element_of(atoms[0].name)]]
-    value, where = fmean(agreeing), f"{group(atoms[0])} {'/'.join(atom.name for atom in atoms)}"
+    value, where = fmean(agreeing), f"{residue_name(atoms[0])} {'/'.join(atom.name for atom in atoms)}"
     span = f"{min(values):.2f} to {max(values):.2f} ppm"
     if 2 * len(agreeing) <= len(values):
         return [], [f"{where} is left out: its peaks lie from {span}. Check their labels."]
     doubts = []
     if len(agreeing) < len(values):
         doubts.append(f"{where} has peaks from {span}. Those near {value:.2f} were used.")
-    if deviation(atoms[0], value) > _IMPLAUSIBLE:
+    if deviation(atoms[0], value) > _IMPLAUSIBLE_DEVIATION:
         doubts.append(f"{where} at {value:.2f} ppm is very unusual. Is the peak folded?")
     return agreeing, doubts
 
 
-def _notices_of_atoms(measured: Measured, usable: Iterable[Atoms]) -> list[Notice]:
-    notices = list(measured.notices)
-    if measured.unknown:
+def _notices_of_atoms(labelled: LabelledShifts, usable: Iterable[Atoms]) -> list[Notice]:
+    notices = list(labelled.notices)
+    if labelled.unknown:
         why = "the sequence has no such residue, or LIAN does not export such an atom"
-        notices.append(Notice("warning", f"Left out {_listed(measured.unknown)}: {why}."))
-    if lost := set().union(*measured.shifts).difference(*usable):
+        notices.append(Notice("warning", f"Left out {_listed(labelled.unknown)}: {why}."))
+    if lost := set().union(*labelled.shifts).difference(*usable):
         why = "the other of the pair has peaks of its own, so a label for both gives no shift"
         notices.append(Notice("warning", f"Left out {_listed(lost)}: {why}."))
-    if measured.unfolded:
-        text = f"Moved {_listed(measured.unfolded)} by whole sweep widths, as the peaks are folded."
+    if labelled.unfolded:
+        text = f"Moved {_listed(labelled.unfolded)} by whole sweep widths, as the peaks are folded."
         notices.append(Notice("info", text))
     return notices
 
 
-def _notices_of_added(measured: Measured) -> Iterator[Notice]:
+def _notices_of_added(labelled: LabelledShifts) -> Iterator[Notice]:
     """What became of each list that only adds atoms."""
-    for name, added in measured.added.items():
-        if overruled := measured.overruled[name]:
+    for name, added in labelled.added.items():
+        if overruled := labelled.overruled[name]:
             text = f"{name} has {_listed(overruled)} elsewhere than the other spectra, whose shifts are exported."
             check = f" If it is of another state, so are the {_listed(added)} that it adds." if added else ""
             yield Notice("warning", text + check)
@@ -135,16 +215,16 @@ def _remarks(limit: float | None) -> tuple[str, ...]:
     )
 
 
-def _spectrum(peaks: PeakList, values: dict[Atom, float], is_defining: bool) -> Spectrum | None:
-    """None for a list of an unknown experiment, unless its labels tell enough about it."""
+def _exported_list(peaks: PeakList, values: dict[Atom, float], is_defining: bool) -> ExportedList | None:
+    """A list with its exported labels. None if its experiment is unknown and its labels do not tell its axes."""
     labels = {row: exported_labels(label, values.keys()) for row, label in enumerate(peaks.labels or ()) if label}
     if not is_defining:
         labels = {row: [each for each in ways if _lies_at(peaks, row, each, values)] for row, ways in labels.items()}
     if peaks.experiment:
-        return Spectrum(peaks, labels)
+        return ExportedList(peaks, labels)
     axes = _elements(peaks)
     is_told = any(labels.values()) and len(axes) > 1 and "?" not in axes
-    return Spectrum(replace(peaks, axes=axes), labels) if is_told else None
+    return ExportedList(replace(peaks, axes=axes), labels) if is_told else None
 
 
 def _lies_at(peaks: PeakList, row: int, label: Label, values: dict[Atom, float]) -> bool:
@@ -158,7 +238,7 @@ def _lies_at(peaks: PeakList, row: int, label: Label, values: dict[Atom, float])
 
 
 def _elements(peaks: PeakList) -> str:
-    """H, C or N for each axis: by its labels, or else by its name, or else by its shifts."""
+    """The element of each axis, H, C or N: by its labels, or else by its name, or else by its shifts."""
     elements = []
     for axis, by_shifts in enumerate(find_axes(peaks.positions).upper()):
         atoms = [label[axis] for label in peaks.labels or () if label and axis < len(label)]
@@ -175,79 +255,5 @@ def _order(atom: Atom) -> tuple[int, int, str]:
 
 
 def _listed(atoms: set[Atom]) -> str:
-    names = [f"{group(atom)} {atom.name}" for atom in sorted(atoms, key=_order)]
+    names = [f"{residue_name(atom)} {atom.name}" for atom in sorted(atoms, key=_order)]
     return f"{count(len(names), 'atom')} ({', '.join(names[:_MOST_NAMED])}{', ...' if names[_MOST_NAMED:] else ''})"
-
-
-@dataclass(frozen=True)
-class SortedLists:
-    """Each has its `experiment` and `axes` if LIAN knows them, and else None for both."""
-
-    defining: list[PeakList]
-    adding: list[PeakList]
-    notices: list[Notice]
-
-
-def sort_lists(job: Job) -> SortedLists:
-    """The lists that LIAN would assign from define the shifts, if they are of the main condition and of one state."""
-    identified = dict(map(_identified, job.lists))
-    used = [peaks for peaks, is_used in identified.items() if is_used]
-    conditions = _conditions(list(filter(_count_labels, used)) or list(filter(_count_labels, identified)))
-    kept = [peaks for peaks in identified if peaks.condition in (None, *conditions)]
-    used = [peaks for peaks in used if peaks.condition in (None, *conditions[:1])]
-    defining = [peaks for peaks in used if not _is_moved_repeat(peaks, used, job.protein)]
-    left_out = [peaks for peaks in identified if peaks not in kept]
-    why = "they are of another condition or molecule than the rest. To export them, give their save files alone"
-    return SortedLists(defining, [each for each in kept if each not in defining], lists_left_out(left_out, why))
-
-
-def lists_left_out(lists: list[PeakList], why: str) -> list[Notice]:
-    """A warning that counts and names them, if they have labels."""
-    names, labels = [peaks.name for peaks in lists if _count_labels(peaks)], sum(map(_count_labels, lists))
-    return [Notice("warning", f"Left out {count(labels, 'labelled peak')} of {some_of(names)}: {why}.")] * bool(labels)
-
-
-def _identified(peaks: PeakList) -> tuple[PeakList, bool]:
-    """The list with what LIAN can tell of it, and whether it is of an experiment that LIAN assigns from."""
-    unknown = replace(peaks, experiment=None, axes=None)
-    try:
-        (found,), _ = identify_lists((peaks,))  # One at a time, so that none is dropped as another's copy.
-    except LianError:  # It is such an experiment, but which one is in doubt.
-        return unknown, True
-    if found is None:
-        return unknown, False
-    # Aromatic carbons pass for nitrogens by their shifts alone.
-    named = (pair for label in peaks.labels or () for pair in zip(label or (), found.axes or "", strict=False))
-    fits = Counter(element_of(atom.name) == axis.upper() for atom, axis in named if atom and axis in "Nn")
-    return (unknown, False) if fits[False] > fits[True] else (found, True)
-
-
-def _conditions(lists: list[PeakList]) -> list[str]:
-    """The one with the most experiments, and then any that has a further experiment, as a side-chain sample does."""
-    labels: Counter[str] = Counter()
-    experiments: defaultdict[str, set[str]] = defaultdict(set)
-    for peaks in lists:
-        if peaks.condition is not None:
-            labels[peaks.condition] += _count_labels(peaks)
-            experiments[peaks.condition].update(filter(None, [peaks.experiment]))
-    kept: list[str] = []
-    for name in sorted(labels, key=lambda name: (-len(experiments[name]), -labels[name])):
-        if not kept or experiments[name].difference(*(experiments[other] for other in kept)):
-            kept.append(name)
-    return kept
-
-
-def _is_moved_repeat(peaks: PeakList, used: list[PeakList], protein: Protein) -> bool:
-    """Of one experiment's lists, the one that agrees best with the other experiments stands for the state."""
-    repeats = [other for other in used if other.experiment == peaks.experiment]
-    if not peaks.experiment or not repeats[1:]:
-        return False
-    others = median_shifts([other for other in used if other not in repeats], protein)
-    shifts = {each: median_shifts([each], protein) for each in repeats}
-    best = min(repeats, key=lambda each: (mean_distance(shifts[each], others), -len(shifts[each])))
-    apart = distances(shifts[peaks], shifts[best]).values()
-    return sum(distance > _MOVED for distance in apart) > _SHARE_MOVED * len(apart)
-
-
-def _count_labels(peaks: PeakList) -> int:
-    return sum(map(bool, peaks.labels or ()))

@@ -20,20 +20,20 @@ from lian_engine.priors.table import TYPES, table
 
 Atoms = tuple[Atom, ...]
 """What one name in a label stands for: an atom, or both of a pair."""
-Peaks = defaultdict[Atoms, list[float]]
+PeakShifts = defaultdict[Atoms, list[float]]
 """Where each of an atom's peaks has it, in ppm."""
 
 SAME_ATOM = {"H": 0.1, "N": 1.0, "C": 1.0}
-"""In ppm. Peaks further apart than this are not measurements of one atom, and their mean would be neither's."""
+"""Peaks further apart than this, in ppm, are not measurements of one atom, and their mean would be neither's."""
 _LARGEST_OFFSET = {"H": 0.5, "N": 5.0, "C": 5.0}
-"""In ppm. Carbon references differ by up to 3, and no sweep width is under twice this."""
+"""A list's largest offset, in ppm. Carbon references differ by up to 3, and no sweep width is under twice this."""
 _FEWEST_ATOMS = 4
-"""To tell a list's offset or sweep width by. Fewer could be wrong labels."""
+"""So many atoms must agree on a list's offset or sweep width. Fewer could be wrong labels."""
 _FOLDS = (0, -1, 1, -2, 2, -3, 3)
 _UNUSUAL = 3.5
-"""In standard deviations from the mean of the residue's type."""
+"""A peak so many standard deviations from the mean of its residue's type may be folded."""
 _CARBON_SD = 1.8
-"""In ppm: about the widest spread of any carbon beyond CB. That is close enough to tell a folded peak."""
+"""This is about the widest spread, in ppm, of any carbon beyond CB. It is close enough to tell a folded peak."""
 _OFTEN_FOLDED = {
     "F CD": (131.5, 2), "F CE": (130.5, 2), "F CZ": (129, 2), "Y CD": (132.5, 2), "Y CE": (118, 2),
     "W CD1": (126.5, 2.5), "W CE3": (120.5, 2), "W CZ2": (114.5, 2), "W CZ3": (121.5, 2), "W CH2": (124, 2),
@@ -44,64 +44,66 @@ _OFTEN_FOLDED = {
 
 
 @dataclass
-class Measured:
-    """All that the labels say."""
+class LabelledShifts:
+    """Where the labels put each atom, and what had to be done to their lists to find that."""
 
     protein: Protein
     lists: dict[PeakList, PeakList] = field(default_factory=dict)
-    """For each list, the same with the offsets and sweep widths that its labels gave away."""
-    shifts: Peaks = field(default_factory=lambda: defaultdict(list))
+    """For each list, a copy with the offsets and sweep widths that its labels imply."""
+    shifts: PeakShifts = field(default_factory=lambda: defaultdict(list))
     unknown: set[Atom] = field(default_factory=set)
     unfolded: set[Atom] = field(default_factory=set)
     added: dict[str, set[Atom]] = field(default_factory=dict)
-    """By the name of a list that only adds atoms, those that it has added."""
+    """The atoms that each of the adding lists has added, by the list's name."""
     overruled: dict[str, set[Atom]] = field(default_factory=dict)
-    """Likewise, the atoms that it has elsewhere than the lists before it."""
+    """The atoms that each of the adding lists has elsewhere than the lists before it, by the list's name."""
     notices: list[Notice] = field(default_factory=list)
 
 
-def measure(protein: Protein, defining: list[PeakList], adding: list[PeakList]) -> Measured:
+def labelled_shifts(protein: Protein, defining: list[PeakList], adding: list[PeakList]) -> LabelledShifts:
     """The backbone lists set the scale. Each other list is brought onto it by the atoms that are known by then.
 
     The `defining` lists are averaged. Any other atom comes from one of the `adding` lists alone: of those that have it,
     the one that agrees best with the defining lists.
     """
-    measured = Measured(protein)
-    for peaks in sorted(defining, key=lambda peaks: _turn(peaks, protein)):
-        is_for_side_chains = _turn(peaks, protein)[0]
-        for atoms, values in _on_scale(
-            measured, peaks, _medians(measured.shifts) if is_for_side_chains else {}
-        ).items():
-            measured.shifts[atoms] += values
-    defined = _medians(measured.shifts)
+    labelled = LabelledShifts(protein)
+    for peaks in sorted(defining, key=lambda peaks: _scaling_order(peaks, protein)):
+        is_for_side_chains = _scaling_order(peaks, protein)[0]
+        known = _medians(labelled.shifts) if is_for_side_chains else {}
+        for atoms, values in _on_scale(labelled, peaks, known).items():
+            labelled.shifts[atoms] += values
+    defined = _medians(labelled.shifts)
 
     def misfit(peaks: PeakList) -> tuple[float, int]:
-        shifts = _medians(_on_scale(Measured(protein), peaks, defined))
+        shifts = _medians(_on_scale(LabelledShifts(protein), peaks, defined))
         return mean_distance(shifts, defined), -len(shifts)
 
     for peaks in sorted(adding, key=misfit):
-        _add_lacking(measured, peaks)
-    return measured
+        _add_lacking(labelled, peaks)
+    return labelled
 
 
 def median_shifts(lists: Iterable[PeakList], protein: Protein) -> dict[Atoms, float]:
-    """With only what is stated of the lists' offsets and sweep widths."""
-    return _medians(measure(protein, list(lists), []).shifts)
+    """Each atom's median shift in these lists."""
+    return _medians(labelled_shifts(protein, list(lists), []).shifts)
 
 
 def distances(shifts: Mapping[Atoms, float], others: Mapping[Atoms, float]) -> dict[Atoms, float]:
-    """For each atom that both have, in units of SAME_ATOM."""
+    """How far apart two sets of shifts have each atom that is in both, in units of SAME_ATOM."""
     shared = (atoms for atoms in shifts if atoms in others)
     return {atoms: abs(shifts[atoms] - others[atoms]) / SAME_ATOM[element_of(atoms[0].name)] for atoms in shared}
 
 
 def mean_distance(shifts: Mapping[Atoms, float], others: Mapping[Atoms, float]) -> float:
-    """A wrong label counts as SAME_ATOM, and no more. Infinite if the two share no atom."""
+    """The mean of the `distances`, in which a wrong label counts as 1. It is infinite if no atom is in both."""
     return fmean([min(distance, 1) for distance in distances(shifts, others).values()] or [math.inf])
 
 
 def deviation(atom: Atom, ppm: float) -> float:
-    """In standard deviations, for an atom that may be folded. Zero for Pro's N, and Cys CB, which has two states."""
+    """How many standard deviations a shift is from the usual one, for an atom that may be folded.
+
+    It is zero for Pro's N, and for Cys CB, which has two states.
+    """
     if (atom.type, atom.name) in (("P", "N"), ("C", "CB")):
         return 0.0
     if atom.name in BACKBONE:
@@ -115,23 +117,23 @@ def deviation(atom: Atom, ppm: float) -> float:
     return abs(ppm - mean) / spread
 
 
-def _medians(shifts: Peaks) -> dict[Atoms, float]:
+def _medians(shifts: PeakShifts) -> dict[Atoms, float]:
     return {atoms: median(values) for atoms, values in shifts.items()}
 
 
-def _add_lacking(measured: Measured, peaks: PeakList) -> None:
+def _add_lacking(labelled: LabelledShifts, peaks: PeakList) -> None:
     """Add the atoms that no list has given yet. A list that tells a pair apart also outranks one shift for both."""
-    known = _medians(measured.shifts)
-    found = _on_scale(measured, peaks, known)
+    known = _medians(labelled.shifts)
+    found = _on_scale(labelled, peaks, known)
     if swapped := _named_the_other_way(_medians(found), known):
-        measured.lists[peaks] = _renamed(measured.lists[peaks], swapped)
+        labelled.lists[peaks] = _renamed(labelled.lists[peaks], swapped)
         found = defaultdict(list, {swapped.get(atoms, atoms): values for atoms, values in found.items()})
     unresolved = {atom for atoms in known if not all((each,) in found for each in atoms) for atom in atoms}
     new = {atoms: values for atoms, values in found.items() if atoms not in known and not unresolved.issuperset(atoms)}
-    measured.shifts.update(new)
-    measured.added[peaks.name] = set().union(*new)
+    labelled.shifts.update(new)
+    labelled.added[peaks.name] = set().union(*new)
     apart = distances(_medians(found), known)
-    measured.overruled[peaks.name] = set().union(*(atoms for atoms in apart if apart[atoms] > 1))
+    labelled.overruled[peaks.name] = set().union(*(atoms for atoms in apart if apart[atoms] > 1))
 
 
 def _named_the_other_way(shifts: dict[Atoms, float], known: dict[Atoms, float]) -> dict[Atoms, Atoms]:
@@ -156,57 +158,57 @@ def _renamed(peaks: PeakList, names: dict[Atoms, Atoms]) -> PeakList:
     return replace(peaks, labels=tuple(labels))
 
 
-def _on_scale(measured: Measured, peaks: PeakList, known: dict[Atoms, float]) -> Peaks:
-    """One list's shifts, on the scale of those that are known. What that took is noted in `measured`."""
-    found: Peaks = defaultdict(list)
-    scales = [_add_axis(measured, found, peaks, axis, known) for axis in range(peaks.positions.shape[1])]
+def _on_scale(labelled: LabelledShifts, peaks: PeakList, known: dict[Atoms, float]) -> PeakShifts:
+    """One list's shifts, on the scale of those that are known. What that took is noted in `labelled`."""
+    found: PeakShifts = defaultdict(list)
+    scales = [_add_axis(labelled, found, peaks, axis, known) for axis in range(peaks.positions.shape[1])]
     offsets, widths = zip(*scales, strict=True)
-    measured.lists[peaks] = replace(peaks, offsets=offsets, sweep_widths=widths)
+    labelled.lists[peaks] = replace(peaks, offsets=offsets, sweep_widths=widths)
     return found
 
 
 def _add_axis(
-    measured: Measured, found: Peaks, peaks: PeakList, axis: int, known: dict[Atoms, float]
+    labelled: LabelledShifts, found: PeakShifts, peaks: PeakList, axis: int, known: dict[Atoms, float]
 ) -> tuple[float, float | None]:
     """Add one axis's shifts to those found, and return its offset and sweep width. Stated ones hold."""
-    named = [(atom, _meant(atom, measured.protein), ppm) for atom, ppm in _labelled(peaks, axis)]
-    measured.unknown.update(atom for atom, atoms, _ in named if not atoms)
+    named = [(atom, _atoms_in_protein(atom, labelled.protein), ppm) for atom, ppm in _labelled_atoms(peaks, axis)]
+    labelled.unknown.update(atom for atom, atoms, _ in named if not atoms)
     seen = [(atoms, ppm) for _, atoms, ppm in named if atoms]
     element = element_of(seen[0][0][0].name) if seen else "H"
     differences = _differences(seen, known)
     offset, width = (stated[axis] if stated else None for stated in (peaks.offsets, peaks.sweep_widths))
     if offset is None:
         offset = _offset(differences, element)
-        measured.notices += _offset_notice(peaks, axis, offset, element)
+        labelled.notices += _offset_notice(peaks, axis, offset, element)
     width = width or _sweep_width(differences - offset, element)
     for atoms, ppm in seen:
         shift = _unfolded(atoms[0], ppm - offset, width, known.get(atoms))
         found[atoms].append(shift)
         if shift != ppm - offset:
-            measured.unfolded.update(atoms)
+            labelled.unfolded.update(atoms)
     return offset, width
 
 
-def _turn(peaks: PeakList, protein: Protein) -> tuple[bool, bool, int]:
+def _scaling_order(peaks: PeakList, protein: Protein) -> tuple[bool, bool, int]:
     """Lists without aliphatic protons come first, then those with amides, and last the HCCH lists, which fold most."""
     named = {atom for label in peaks.labels or () for atom in label or () if atom}
-    atoms = {each for atom in named for each in _meant(atom, protein)}
+    atoms = {each for atom in named for each in _atoms_in_protein(atom, protein)}
     has_aliphatic = any(atom.name in group.protons for atom in atoms for group in aliphatic_groups(atom.type))
     return has_aliphatic, all(atom.name != "H" for atom in atoms), peaks.positions.shape[1]
 
 
-def _meant(atom: Atom, protein: Protein) -> Atoms:
+def _atoms_in_protein(atom: Atom, protein: Protein) -> Atoms:
     return atoms_meant(atom) if atom.residue in protein.numbers and protein.type_of(atom.residue) == atom.type else ()
 
 
-def _labelled(peaks: PeakList, axis: int) -> Iterator[tuple[Atom, float]]:
+def _labelled_atoms(peaks: PeakList, axis: int) -> Iterator[tuple[Atom, float]]:
     for label, ppm in zip(peaks.labels or (), peaks.positions[:, axis], strict=False):
         if label and axis < len(label) and (atom := label[axis]):
             yield atom, float(ppm)
 
 
 def _differences(seen: list[tuple[Atoms, float]], known: dict[Atoms, float]) -> Floats:
-    """One for each known atom: how much higher an axis has it."""
+    """How much higher an axis has each known atom."""
     return np.array([ppm - known[atoms] for atoms, ppm in dict(sorted(seen)).items() if atoms in known])
 
 

@@ -1,4 +1,8 @@
-"""Which peak gets which label, and how Sparky spells it."""
+"""Which peak gets which label, and the peak lists that show them in Sparky's format.
+
+An overlapped peak may have several labels, but Sparky allows it one. The others go into the peak's note, with LIAN's
+confidences and any label of the user's that LIAN contradicts.
+"""
 
 import math
 import re
@@ -10,7 +14,7 @@ import numpy as np
 
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label
-from lian_engine.model.result import Leftover, Result
+from lian_engine.model.result import Result
 from lian_engine.write.safe_text import one_line, probability
 
 _EARLIER_MARK = re.compile(r"\[LIAN\b[^\]]*\]")
@@ -18,80 +22,65 @@ _NUMBER_START = re.compile(r"[-+.]*\d")
 _MOST_PLACES = 6
 
 
-class Claim(NamedTuple):
-    """The use of a peak by an assigned residue, or by a side chain."""
+class PeakLabel(NamedTuple):
+    """A label that an assigned residue or a side chain gives to a peak."""
 
     label: Label
     confidence: float
     amide_confidence: float | None = None
-    """None for a side chain's claim."""
+    """The confidence of the residue that gives the label. None if a side chain gives it."""
 
 
-Claims = dict[int, list[Claim]]
-"""By row of one list. An overlapped peak has several: the surest residue's first, and its own carbon first.
-
-The side chains' come after the backbone's, the surest first.
-"""
+LabelsByRow = dict[int, list[PeakLabel]]
+"""The labels of one list's peaks, by row. Those of one peak are in order of precedence."""
 
 
-def claims(result: Result) -> list[Claims]:
-    """For each list."""
-    found: list[Claims] = [defaultdict(list) for _ in result.lists]
+def labels_by_list(result: Result) -> list[LabelsByRow]:
+    """The labels that a result gives to the peaks of each of its lists."""
+    found: list[LabelsByRow] = [defaultdict(list) for _ in result.lists]
     for residue in result.residues:
         confidence = residue.confidence
         for use in residue.best.peaks if residue.is_assigned and residue.best else ():
             if any(use.label):
-                found[use.list][use.row].append(Claim(use.label, confidence * use.chance, confidence))
+                found[use.list][use.row].append(PeakLabel(use.label, confidence * use.chance, confidence))
     for side_chain in result.side_chains:
         for use in side_chain.peaks:
-            if any(use.label) and all(use.label != claim.label for claim in found[use.list][use.row]):
-                found[use.list][use.row].append(Claim(use.label, use.chance))
+            if any(use.label) and all(use.label != each.label for each in found[use.list][use.row]):
+                found[use.list][use.row].append(PeakLabel(use.label, use.chance))
     return [
-        {row: sorted(set(rivals), key=_precedence) if len(rivals) > 1 else rivals for row, rivals in by_row.items()}
+        {row: sorted(set(labels), key=_precedence) if len(labels) > 1 else labels for row, labels in by_row.items()}
         for by_row in found
     ]
 
 
-def _precedence(claim: Claim) -> tuple[bool, float, int, str]:
-    confidence = claim.confidence if claim.amide_confidence is None else claim.amide_confidence
-    residues = {atom.residue for atom in claim.label if atom}
-    return claim.amide_confidence is None, -confidence, len(residues), spell(claim.label)
+def _precedence(given: PeakLabel) -> tuple[bool, float, int, str]:
+    """The backbone's labels come before the side chains', then the surest, then that of a residue's own carbon."""
+    is_side_chain = given.amide_confidence is None
+    confidence = given.confidence if given.amide_confidence is None else given.amide_confidence
+    residues = {atom.residue for atom in given.label if atom}
+    return is_side_chain, -confidence, len(residues), spell(given.label)
 
 
-def leftovers(result: Result) -> list[Leftover]:
-    """The result's, less the NH2 peaks that have found their residue and so have labels."""
-    labelled = {(use.list, use.row) for side_chain in result.side_chains for use in side_chain.peaks}
-    return [
-        left
-        for left in result.leftovers
-        if left.kind != "side-chain NH2" or left.residue is None or labelled.isdisjoint(left.peaks)
-    ]
-
-
-def group(atom: Atom) -> str:
+def residue_name(atom: Atom) -> str:
     return f"{atom.type}{atom.residue}"
 
 
 def spell(label: Label) -> str:
-    """Such as G23N-A22CA-G23H. The residue is left out where it repeats that of the axis before."""
+    """A label as Sparky writes it, such as G23N-A22CA-G23H. A residue that repeats the axis before is left out."""
     parts, before = [], ""
     for atom in label:
-        own = group(atom) if atom else ""
-        parts.append("?" if atom is None else atom.name if own == before else own + atom.name)
-        before = own
+        residue = residue_name(atom) if atom else ""
+        parts.append("?" if atom is None else atom.name if residue == before else residue + atom.name)
+        before = residue
     return "-".join(parts)
 
 
-def plain_list(peaks: PeakList) -> str:
-    return labelled_list(peaks, {})
-
-
-def labelled_list(peaks: PeakList, by_row: Claims) -> str:
-    """A list, row for row, with LIAN's labels and its confidences in the notes.
+def labelled_list(peaks: PeakList, by_row: LabelsByRow) -> str:
+    """A Sparky list with the rows of `peaks`, LIAN's labels, and its confidences in the notes.
 
     Only LIAN's own picks that are probably noise, and have no label, are left out.
     """
-    taken = {claim.label for rivals in by_row.values() for claim in rivals}
+    taken = {each.label for labels in by_row.values() for each in labels}
     axes = peaks.positions.shape[1]
     places = next((n for n in range(3, _MOST_PLACES) if _exact_to(peaks, n)), _MOST_PLACES)
     heights = None if peaks.heights is None else list(map(_height, peaks.heights.tolist()))
@@ -99,10 +88,10 @@ def labelled_list(peaks: PeakList, by_row: Claims) -> str:
     lines = [_line("Assignment", heading, None if heights is None else "Data Height", "Note"), ""]
     shifts, is_doubtful = f" {{:10.{places}f}}" * axes, peaks.is_doubtful.tolist()
     for row, position in enumerate(peaks.positions.tolist()):
-        own = peaks.labels[row] if peaks.labels else None
-        if is_doubtful[row] and not (row in by_row or own or (peaks.lines and peaks.lines[row])):
+        users_label = peaks.labels[row] if peaks.labels else None
+        if is_doubtful[row] and not (row in by_row or users_label or (peaks.lines and peaks.lines[row])):
             continue
-        label, remark = _verdict(by_row.get(row, []), own if own and any(own) else None, taken)
+        label, remark = _label_and_remark(by_row.get(row, []), users_label, taken)
         users_note = _EARLIER_MARK.sub("", peaks.notes[row]) if peaks.notes else ""
         note = one_line(f"{users_note} {_pick_mark(peaks, row)} {remark}")
         height = heights[row] if heights else None
@@ -112,26 +101,32 @@ def labelled_list(peaks: PeakList, by_row: Claims) -> str:
     return "\n".join(lines) + "\n"
 
 
+def plain_list(peaks: PeakList) -> str:
+    return labelled_list(peaks, {})
+
+
 def _pick_mark(peaks: PeakList, row: int) -> str:
     if peaks.reliabilities is None or not math.isfinite(peaks.reliabilities[row]):
         return ""
     return f"[LIAN pick {peaks.reliabilities[row]:.2f}{', sought' * bool(peaks.sought and peaks.sought[row])}]"
 
 
-def _verdict(rivals: Sequence[Claim], own: Label | None, taken: set[Label]) -> tuple[Label | None, str]:
+def _label_and_remark(
+    labels: Sequence[PeakLabel], users_label: Label | None, taken: set[Label]
+) -> tuple[Label | None, str]:
     """A peak's one label, and a remark that holds every other that it has or had."""
-    if len(rivals) == 1 and not own and _sparky_reads(rivals[0].label):  # As most peaks have.
-        return rivals[0].label, f"[LIAN {probability(rivals[0].confidence, 2)}]"
-    label = next((claim.label for claim in rivals if _sparky_reads(claim.label)), None)
-    if not rivals and own and own not in taken:
+    users_label = users_label if users_label and any(users_label) else None
+    label = next((each.label for each in labels if _sparky_reads(each.label)), None)
+    if not labels and users_label and users_label not in taken:
         left = "LIAN left this label as it was"
-        return (own, f"[{left}]") if _sparky_reads(own) else (None, f"[{left}: {spell(own)}]")
+        return (users_label, f"[{left}]") if _sparky_reads(users_label) else (None, f"[{left}: {spell(users_label)}]")
     marks = (
-        probability(claim.confidence, 2) + ("" if claim.label == label else f" for {spell(claim.label)}")
-        for claim in rivals
+        probability(each.confidence, 2) + ("" if each.label == label else f" for {spell(each.label)}")
+        for each in labels
     )
-    was = f"was {spell(own)} " if own and own not in (label, *(claim.label for claim in rivals[:1])) else ""
-    return label, was + (f"[LIAN {', '.join(marks)}]" if rivals else "")
+    kept = (label, *(each.label for each in labels[:1]))
+    was = f"was {spell(users_label)} " if users_label and users_label not in kept else ""
+    return label, was + (f"[LIAN {', '.join(marks)}]" if labels else "")
 
 
 def _sparky_reads(label: Label) -> bool:
@@ -148,5 +143,5 @@ def _height(height: float) -> str:
 
 
 def _line(label: str, shifts: str, height: str | None, note: str) -> str:
-    """`height` is None in a list without that column."""
+    """One line of a list. `height` is None in a list without that column."""
     return f"{label:>22}{shifts}{'' if height is None else f' {height:>16}'}   {note}".rstrip()

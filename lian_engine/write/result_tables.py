@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from lian_engine.model.atoms import CARBONS
 from lian_engine.model.job import Job
 from lian_engine.model.result import Candidate, Residue, Result, Shift, grade
-from lian_engine.write.labelled_lists import leftovers
+from lian_engine.write.findings import leftovers
 from lian_engine.write.safe_text import decimal, one_line, probability
 
 _AMIDE_COLUMNS = ("confidence", "N", "H", "spin_system")
@@ -20,11 +20,7 @@ _RESIDUE_COLUMNS = (
 )
 
 
-def shifts_table(job: Job, result: Result) -> str:
-    return table_of_shifts(result.all_shifts)
-
-
-def table_of_shifts(shifts: Iterable[Shift]) -> str:
+def shifts_table(shifts: Iterable[Shift]) -> str:
     rows = (
         (shift.residue, shift.type, shift.atom, decimal(shift.value), probability(shift.confidence)) for shift in shifts
     )
@@ -76,7 +72,7 @@ def _peaks(job: Job, places: Iterable[tuple[int, int]]) -> str:
 
 
 def _text(text: str | None) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe marks it as text."""
+    """A user's text as a cell. A spreadsheet runs one that starts like a formula, unless an apostrophe is first."""
     line = one_line(text or "")
     return "'" + line if line.startswith(("=", "+", "-", "@")) else line
 

@@ -1,4 +1,7 @@
-"""Numbers and users' text, made fit for a line of a file."""
+"""Numbers and users' text, made fit for a line of a file, or for the name of one.
+
+A list's name, a note or a protein's name can be any text, and must not break the format that it goes into.
+"""
 
 import math
 import re
@@ -12,19 +15,19 @@ from lian_engine.model.peaks import PeakList
 
 _SUFFIX = re.compile(r"\.(list|txt|tab|tsv|csv|peaks|pks|xpk2?|xez|xml|xlsx|text|save|ucsf|ft[1-4]?)$", re.IGNORECASE)
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d|(com|lpt)[\u00b9\u00b2\u00b3]) *(\.|$)", re.IGNORECASE)
-_LONGEST = 50
-"""In letters, so that even four bytes a letter stay within a file system's 255."""
+_LONGEST_NAME = 50
+"""The limit of a file's name is in letters, so that even four bytes a letter stay within a file system's 255."""
 
 
 def one_line(text: str) -> str:
-    """Without line breaks, tabs or control characters, which would forge rows or steer a terminal."""
+    """The text without line breaks, tabs or control characters, which would forge rows or steer a terminal."""
     if not text.isprintable():
         text = "".join(letter if letter.isprintable() else " " for letter in text)
     return " ".join(text.split())
 
 
 def ascii_line(text: str) -> str:
-    """For formats that allow only ASCII. Accents are dropped, and any other letter becomes a question mark."""
+    """The text for a format that allows only ASCII. Accents are dropped, and other letters become question marks."""
     if not text.isascii():
         letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
         text = "".join(letters).encode("ascii", "replace").decode()
@@ -32,12 +35,12 @@ def ascii_line(text: str) -> str:
 
 
 def decimal(value: float | None, places: int = 3) -> str:
-    """Empty for a missing value, and never -0.000."""
+    """A number with so many decimal places. It is empty for a missing value, and never -0.000."""
     return "" if value is None or not math.isfinite(value) else f"{value:z.{places}f}"
 
 
 def probability(value: float, places: int = 4) -> str:
-    """Rounded down, so that a confidence just under a limit never reads as the limit."""
+    """A probability, rounded down so that a confidence just under a limit never reads as the limit."""
     return decimal(math.floor(value * 10**places + 1e-9) / 10**places, places) if math.isfinite(value) else ""
 
 
@@ -46,11 +49,12 @@ def count(number: int, noun: str) -> str:
 
 
 def list_names(lists: Iterable[PeakList]) -> list[str]:
-    return [f"{name}.list" for name in distinct(map(_telling_stem, lists))]
+    """A safe and distinct file name for each list."""
+    return [f"{name}.list" for name in distinct(map(_stem_of_list, lists))]
 
 
-def _telling_stem(peaks: PeakList) -> str:
-    """That of a spectrum such as hncacb/test.ft3 gets its experiment, or else its folders."""
+def _stem_of_list(peaks: PeakList) -> str:
+    """A list's stem. If it says little, as that of hncacb/test.ft3, it gets the experiment or else the folders."""
     if not peaks.spectrum or peaks.lines or experiments_named(stem(peaks.name)):
         return stem(peaks.name)
     if peaks.experiment in EXPERIMENTS:
@@ -59,10 +63,10 @@ def _telling_stem(peaks: PeakList) -> str:
 
 
 def stem(name: str) -> str:
-    """Without folders or suffix, and safe as a file's name on every system."""
+    """A name without its folders or suffix, and safe as a file's name on every system."""
     last = re.split(r"[/\\]", unicodedata.normalize("NFC", name))[-1]
     last = "".join(letter if _fits_the_system(letter) else ascii_line(letter) for letter in last)
-    safe = re.sub(r"[^\w().+ -]+", "_", _SUFFIX.sub("", last))[-_LONGEST:].strip(" ._-") or "peaks"
+    safe = re.sub(r"[^\w().+ -]+", "_", _SUFFIX.sub("", last))[-_LONGEST_NAME:].strip(" ._-") or "peaks"
     return "_" + safe if _WINDOWS_DEVICE.match(safe) else safe
 
 

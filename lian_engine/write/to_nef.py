@@ -1,4 +1,7 @@
-"""NEF 1.1: the sequence, the shifts and every peak list with its assignments."""
+"""Writing NEF 1.1: the sequence, the shifts, and every peak list with its assignments.
+
+NEF also asks how a list's axes are connected. `transfers` tells that by the table of experiments, or by the labels.
+"""
 
 import math
 import random
@@ -21,13 +24,13 @@ from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.side_chains import element_of
 from lian_engine.version import VERSION
-from lian_engine.write.export import ISOTOPES, Export, Spectrum, atom_of
+from lian_engine.write.export import ISOTOPES, Export, ExportedList, atom_of
 from lian_engine.write.safe_text import ascii_line, decimal, distinct, stem
 from lian_engine.write.to_nmrstar import NULL, Row, cells, document, loop, saveframe
 
 _CHAIN = "A"
 _SHIFT_LIST = "nef_chemical_shift_list_lian"
-_MOVED = "Side-chain peak lists are moved onto the scale of the shifts, and their assigned peaks are unfolded."
+_RESCALED = "Side-chain peak lists are moved onto the scale of the shifts, and their assigned peaks are unfolded."
 _ATOM_COLUMNS = ("chain_code", "sequence_code", "residue_name", "atom_name")
 _SHIFT_COLUMNS = (*_ATOM_COLUMNS, "value", "value_uncertainty", "element", "isotope_number")
 
@@ -39,12 +42,12 @@ _HEAVY, _PROTON = 0, 1
 
 
 def nef_project(export: Export) -> str:
-    names = distinct(re.sub(r"\W", "_", ascii_line(stem(spectrum.peaks.name))) for spectrum in export.spectra)
-    atoms = {atom: _atom(export, atom) for atom in (None, *map(atom_of, export.shifts))}
-    spectra = (_spectrum(export, atoms, *named) for named in zip(names, export.spectra, strict=True))
-    is_moved = any(map(_is_for_side_chains, export.spectra))
-    remarks = (*export.remarks, _MOVED) if is_moved else export.remarks
-    return document("nef_lian", remarks, (_meta_data(), _molecule(export.protein), _shifts(export, atoms), *spectra))
+    names = distinct(re.sub(r"\W", "_", ascii_line(stem(exported.peaks.name))) for exported in export.lists)
+    atoms = {atom: _atom_cells(export, atom) for atom in (None, *export.values)}
+    frames = (_spectrum_frame(export, atoms, *named) for named in zip(names, export.lists, strict=True))
+    is_moved = any(map(_is_for_side_chains, export.lists))
+    remarks = (*export.remarks, _RESCALED) if is_moved else export.remarks
+    return document("nef_lian", remarks, (_meta_data(), _molecule(export.protein), _shifts(export, atoms), *frames))
 
 
 def _frame(category: str, name: str, tags: Row, loops: Mapping[str, Sequence[Row]]) -> Any:
@@ -92,24 +95,24 @@ def _shifts(export: Export, atoms: _AtomCells) -> Any:
     return frame
 
 
-def _spectrum(export: Export, atoms: _AtomCells, name: str, spectrum: Spectrum) -> Any:
-    axes = spectrum.peaks.axes or ""
-    if _is_for_side_chains(spectrum):
-        spectrum = replace(spectrum, peaks=replace(spectrum.peaks, positions=_on_the_shifts_scale(export, spectrum)))
+def _spectrum_frame(export: Export, atoms: _AtomCells, name: str, exported: ExportedList) -> Any:
+    axes = exported.peaks.axes or ""
+    if _is_for_side_chains(exported):
+        exported = replace(exported, peaks=replace(exported.peaks, positions=_on_the_shifts_scale(export, exported)))
     tags = {
         "num_dimensions": len(axes),
         "chemical_shift_list": _SHIFT_LIST,
-        "experiment_type": spectrum.peaks.experiment,
+        "experiment_type": exported.peaks.experiment,
     }
     loops: dict[str, Sequence[Row]] = {
-        "_nef_spectrum_dimension": [_dimension(spectrum.peaks, axis) for axis in range(len(axes))],
+        "_nef_spectrum_dimension": [_dimension(exported.peaks, axis) for axis in range(len(axes))],
         "_nef_spectrum_dimension_transfer": [
             {"dimension_1": first, "dimension_2": second, "transfer_type": transfer}
-            for first, second, transfer in transfers(spectrum)
+            for first, second, transfer in transfers(exported)
         ],
     }
     frame = _frame("nef_nmr_spectrum", f"nef_nmr_spectrum_{name}", tags, loops)
-    if rows := [[str(index), *peak] for index, peak in enumerate(_peaks(spectrum, atoms), 1)]:
+    if rows := [[str(index), *peak] for index, peak in enumerate(_peak_rows(exported, atoms), 1)]:
         numbers = range(1, len(axes) + 1)
         by_axis = [f"position_{n}" for n in numbers] + [f"{column}_{n}" for n in numbers for column in _ATOM_COLUMNS]
         frame.add_loop(loop("_nef_peak", ["index", "peak_id", "volume", "height", *by_axis], rows))
@@ -117,7 +120,7 @@ def _spectrum(export: Export, atoms: _AtomCells, name: str, spectrum: Spectrum) 
 
 
 def _dimension(peaks: PeakList, axis: int) -> Row:
-    """On an axis with a sweep width, peaks may be folded."""
+    """The row that describes one axis. On an axis with a sweep width, peaks may be folded."""
     element = (peaks.axes or "")[axis].upper()
     width = peaks.sweep_widths[axis] if peaks.sweep_widths else None
     # Peaks that span more than the window have been unfolded in part, which neither true nor false would say.
@@ -132,65 +135,66 @@ def _dimension(peaks: PeakList, axis: int) -> Row:
     }
 
 
-def _is_for_side_chains(spectrum: Spectrum) -> bool:
-    """So is any that LIAN does not assign from, such as a 13C-NOESY."""
-    return not spectrum.peaks.experiment or EXPERIMENTS[spectrum.peaks.experiment].is_for_side_chains
+def _is_for_side_chains(exported: ExportedList) -> bool:
+    """Whether a list is for side chains. So is any that LIAN does not assign from, such as a 13C-NOESY."""
+    return not exported.peaks.experiment or EXPERIMENTS[exported.peaks.experiment].is_for_side_chains
 
 
-def _on_the_shifts_scale(export: Export, spectrum: Spectrum) -> Floats:
+def _on_the_shifts_scale(export: Export, exported: ExportedList) -> Floats:
     """A list's positions less its offsets, with its assigned peaks unfolded.
 
     Side-chain lists are often folded, and on another carbon reference. The wwPDB refuses such peaks.
     """
-    peaks, values = spectrum.peaks, {atom_of(shift): shift.value for shift in export.shifts}
+    peaks, values = exported.peaks, export.values
     positions = peaks.positions - np.array([offset or 0.0 for offset in peaks.offsets or (0.0,)])
-    for row, labels in spectrum.labels.items():
+    for row, labels in exported.labels.items():
         for axis, (atom, width) in enumerate(zip(labels[0] if labels else (), peaks.sweep_widths or (), strict=False)):
             if atom and width:
                 positions[row, axis] += width * round((values[atom] - positions[row, axis]) / width)
     return positions
 
 
-def _peaks(spectrum: Spectrum, atoms: _AtomCells) -> Iterator[list[str]]:
+def _peak_rows(exported: ExportedList, atoms: _AtomCells) -> Iterator[list[str]]:
     """A peak with several assignments has a row for each, with one peak_id: its row in the user's list."""
-    peaks = spectrum.peaks
+    peaks = exported.peaks
     heights = [math.nan] * len(peaks.positions) if peaks.heights is None else peaks.heights.tolist()
     for row, (position, height) in enumerate(zip(peaks.positions.tolist(), heights, strict=True)):
-        if peaks.is_doubtful[row] and row not in spectrum.labels:
+        if peaks.is_doubtful[row] and row not in exported.labels:
             continue
         peak = [str(row + 1), NULL, f"{height:.12g}" if math.isfinite(height) else NULL]
         peak += [str(round(ppm, 6)) for ppm in position]
-        labels = spectrum.labels.get(row) or [(None,) * len(position)]
+        labels = exported.labels.get(row) or [(None,) * len(position)]
         for named in dict.fromkeys([sum(map(atoms.__getitem__, label), ()) for label in labels]):
             yield [*peak, *named]
 
 
-def _atom(export: Export, atom: Atom | None) -> tuple[str, ...]:
+def _atom_cells(export: Export, atom: Atom | None) -> tuple[str, ...]:
     if atom is None:
         return (NULL,) * len(_ATOM_COLUMNS)
-    name = nef_name(atom, atom in export.sharing)
+    name = nef_name(atom, atom in export.degenerate)
     return tuple(cells((_CHAIN, atom.residue, export.protein.three_letter(atom.residue), name)))
 
 
-def transfers(spectrum: Spectrum) -> Iterator[tuple[int, int, str]]:
-    """Two of the list's axes, counted from 1, and the transfer between them."""
-    for one, other, transfer in _by_experiment(spectrum) if spectrum.peaks.experiment else _by_labels(spectrum):
+def transfers(exported: ExportedList) -> Iterator[tuple[int, int, str]]:
+    """Each pair of connected axes of a list, counted from 1, with NEF's name for the transfer between them."""
+    steps = _transfers_by_experiment(exported) if exported.peaks.experiment else _transfers_by_labels(exported)
+    for one, other, transfer in steps:
         first, second = sorted((one + 1, other + 1))
         yield first, second, transfer
 
 
-def _by_experiment(spectrum: Spectrum) -> list[tuple[int, int, str]]:
-    experiment = EXPERIMENTS[spectrum.peaks.experiment or ""]
-    columns = _experiment_columns(spectrum, experiment)
+def _transfers_by_experiment(exported: ExportedList) -> list[tuple[int, int, str]]:
+    experiment = EXPERIMENTS[exported.peaks.experiment or ""]
+    columns = _experiment_columns(exported, experiment)
     steps = [(_HEAVY, _PROTON, "onebond")]
-    steps += [(len(experiment.root) + axis, *_origin(experiment, axis)) for axis in experiment.further_axes]
+    steps += [(len(experiment.root) + axis, *_transfer_to(experiment, axis)) for axis in experiment.further_axes]
     return [(columns[one], columns[other], transfer) for one, other, transfer in steps]
 
 
-def _by_labels(spectrum: Spectrum) -> list[tuple[int, int, str]]:
+def _transfers_by_labels(exported: ExportedList) -> list[tuple[int, int, str]]:
     """A heavy atom's axis goes with that of its own proton. The others are joined as in a NOESY, or else a TOCSY."""
-    axes = spectrum.peaks.axes or ""
-    labels = [label for rivals in spectrum.labels.values() for label in rivals]
+    axes = exported.peaks.axes or ""
+    labels = exported.all_labels
     pairs = list(permutations(range(len(axes)), 2))
     bonds = Counter(pair for label in labels for pair in pairs if are_bonded(label[pair[0]], label[pair[1]]))
     protons: dict[int, int] = {}
@@ -198,13 +202,13 @@ def _by_labels(spectrum: Spectrum) -> list[tuple[int, int, str]]:
         if number > len(labels) / 2 and heavy not in protons and proton not in protons.values():
             protons[heavy] = proton
     residues = ([atom.residue for atom in label if atom] for label in labels)
-    is_noesy = re.search("[nr]oe", spectrum.peaks.name, re.IGNORECASE) or any(max(r) - min(r) > 2 for r in residues)
+    is_noesy = re.search("[nr]oe", exported.peaks.name, re.IGNORECASE) or any(max(r) - min(r) > 2 for r in residues)
     first, *others = sorted(set(range(len(axes))) - set(protons), key=lambda axis: (axes[axis] != "H", axis))
     steps = [(first, other, "through-space" if is_noesy else "relayed") for other in others]
     return [*((heavy, proton, "onebond") for heavy, proton in protons.items()), *steps]
 
 
-def _origin(experiment: Experiment, further_axis: int) -> tuple[int, str]:
+def _transfer_to(experiment: Experiment, further_axis: int) -> tuple[int, str]:
     """The axis from which a further one is reached, and how.
 
     Even the HNCO's carbon counts as relayed, because the wwPDB takes onebond to mean within one residue.
@@ -227,22 +231,21 @@ def _are_neighbours(one: Role, other: Role) -> bool:
     return one.offset == other.offset and CA in (one.atom, other.atom)
 
 
-def _experiment_columns(spectrum: Spectrum, experiment: Experiment) -> tuple[int, ...]:
+def _experiment_columns(exported: ExportedList, experiment: Experiment) -> tuple[int, ...]:
     """The list's column for each axis of the experiment.
 
     Two axes of an HCCH list show one nucleus. The root's is the one that the labels have bonded to the remaining axis
     or, if they do not tell, the one that lines the peaks up in strips.
     """
-    positions, axes = spectrum.peaks.positions, spectrum.peaks.axes or ""
+    positions, axes = exported.peaks.positions, exported.peaks.axes or ""
     if experiment.has_amides:
         return columns_of(positions, axes, experiment)
-    labels = [label for rivals in spectrum.labels.values() for label in rivals]
+    labels = exported.all_labels
     orders = (order for order in permutations(range(len(axes))) if "".join(axes[c] for c in order) == experiment.axes)
 
     def misfit(order: tuple[int, ...]) -> tuple[int, float]:
         heavy, proton = order[_HEAVY], order[_PROTON]
-        return -sum(are_bonded(label[heavy], label[proton]) for label in labels), strip_count(
-            positions[:, [heavy, proton]]
-        )
+        bonded = sum(are_bonded(label[heavy], label[proton]) for label in labels)
+        return -bonded, strip_count(positions[:, [heavy, proton]])
 
     return min(orders, key=misfit)

@@ -1,4 +1,7 @@
-"""NMR-STAR 3: the entity and its assigned shifts. Sample and conditions are the depositor's to add."""
+"""Writing NMR-STAR 3: the entity and its assigned shifts. Sample and conditions are the depositor's to add.
+
+The syntax, which NEF shares, is left to pynmrstar. That is imported late, because it is slow to load.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
@@ -11,7 +14,7 @@ from lian_engine.write.export import ISOTOPES, Export, atom_of
 from lian_engine.write.safe_text import ascii_line, decimal, probability
 
 _ENTRY = "lian"
-"""Stands in for the entry's number until the BMRB gives one."""
+"""This stands in for the entry's number until the BMRB gives one."""
 _UNIQUE, _GEMINAL, _RING_SIDES = 1, 2, 3
 """The BMRB's ambiguity codes."""
 
@@ -64,7 +67,7 @@ def _shift_list(export: Export) -> Any:
 
 
 def _ambiguity(export: Export, atom: Atom) -> int:
-    if not twin(atom) or atom in export.sharing:
+    if not twin(atom) or atom in export.degenerate:
         return _UNIQUE
     return _RING_SIDES if is_on_ring_side(atom) else _GEMINAL
 
@@ -96,7 +99,7 @@ def _shift(export: Export, shift: Shift, name: str, number: int) -> Row:
 
 
 def saveframe(name: str, prefix: str, tags: Row, loops: Mapping[str, Sequence[Row]]) -> Any:
-    """Each loop takes its columns from its first row, so one without rows is left out."""
+    """A saveframe of pynmrstar's. Each loop takes its columns from its first row, so one without rows is left out."""
     import pynmrstar
 
     frame = pynmrstar.Saveframe.from_scratch(name, prefix)
@@ -108,7 +111,7 @@ def saveframe(name: str, prefix: str, tags: Row, loops: Mapping[str, Sequence[Ro
 
 
 def loop(category: str, columns: Sequence[str], rows: list[list[str]]) -> Any:
-    """Its cells are as `cells` makes them."""
+    """A loop of pynmrstar's, from rows that `cells` has made."""
     import pynmrstar
 
     table = pynmrstar.Loop.from_scratch(category)
@@ -129,5 +132,5 @@ def cells(values: Iterable[object]) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _cell(text: str) -> str:
-    """Most cells of a loop repeat others."""
+    """The text of one cell. It is cached, since most cells of a loop repeat others."""
     return ascii_line(text) or NULL

@@ -15,6 +15,12 @@ QUIET = (
 )
 
 
+def pytest_itemcollected(item):
+    """Every test that needs a browser is slow."""
+    if {"page", "any_page"} & set(item.fixturenames):
+        item.add_marker(pytest.mark.slow)
+
+
 def installed(*names):
     """The first of these programs that is there. CI must have one."""
     program = next(filter(None, map(shutil.which, names)), None)

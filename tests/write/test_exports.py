@@ -66,6 +66,7 @@ def test_export_confidence_must_be_a_probability(tmp_path, confidence):
         write_results(*handmade(), tmp_path, confidence)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["assignments.str", "assignments.nef"])
 @pytest.mark.parametrize(("first", "phosphorylated"), [(-2, ()), (245, (248,))])
 def test_wwpdb_validator_has_no_complaint(tmp_path, name, first, phosphorylated):
@@ -74,6 +75,7 @@ def test_wwpdb_validator_has_no_complaint(tmp_path, name, first, phosphorylated)
     assert [text for text in wwpdb_complaints(tmp_path / name) if "248:SEP) did not match" not in text] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["assignments.str", "assignments.nef"])
 def test_wwpdb_validator_would_notice_a_wrong_atom(tmp_path, name):
     job, result = handmade()
@@ -104,6 +106,7 @@ def test_talos_table_has_a_lower_case_c_for_a_cysteine_with_the_cb_of_a_disulphi
     assert ("DATA SEQUENCE McCC\n" in header, [row[1] for row in rows]) == (True, ["c", "c", "C", "C"])
 
 
+@pytest.mark.slow
 def test_nef_says_which_axes_may_be_folded_and_by_how_much(tmp_path):
     job, result = handmade()
     write_results(with_list(job, 1, sweep_widths=(None, None, 28.0)), result, tmp_path)

@@ -63,6 +63,7 @@ def test_lists_without_labels_are_refused():
         exported(PeakList("hsqc", np.array([[120.0, 8.0]])))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["nmrstar", "nef"])
 def test_side_chain_labels_pass_the_wwpdb_validator(tmp_path, kind):
     peaks = hsqc(("A2", "N H", 123, 8.3), ("N4", "ND2 HD21", 112.5, 7.6), ("N4", "ND2 HD22", 112.5, 6.9))

@@ -84,6 +84,7 @@ def test_usual_spellings_name_the_same_atoms(letter, spellings, meant):
         assert " ".join(atom.name for atom in atoms_meant(Atom(1, letter, name))) == meant, name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["nmrstar", "nef"])
 def test_users_names_are_exported_as_lians_are(tmp_path, kind):
     carbons = {"CB": (19.2, 1.39), "CG1": (21.4, 0.95), "CE": (41.9, 2.98), "CG": (24.8, 1.41)}
@@ -97,6 +98,7 @@ def test_users_names_are_exported_as_lians_are(tmp_path, kind):
     assert [text for text in wwpdb_complaints(tmp_path / name) if "coverage" not in text] == []
 
 
+@pytest.mark.slow
 def test_sides_of_a_ring_have_code_3_unless_they_have_one_shift(tmp_path):
     peaks = labelled("ring", {"F8CD1-HD1": (131.2, 7.1), "F8CE*-QE": (130.4, 7.3), "F8CZ-HZ": (129.0, 7.2)})
     (tmp_path / "a.str").write_text(EXPORTS["nmrstar"][1](export_labels(Job(PROTEIN, (peaks,)))[0]))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.result import ListHealth, PeakUse, Shift
@@ -38,6 +39,7 @@ def test_labelled_lists_read_back(tmp_path):
     assert [peaks.labels for peaks in job.lists] == [(label_of(text),) for _, _, text, _ in PEAKS.values()]
 
 
+@pytest.mark.slow
 def test_nef_has_their_axes_and_passes_the_wwpdb_validator(tmp_path):
     write_results(*with_link_lists(), tmp_path)
     frames = star_frames(tmp_path / "assignments.nef")

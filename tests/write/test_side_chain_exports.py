@@ -11,7 +11,7 @@ from lian_engine.model.protein import Protein
 from lian_engine.model.result import Shift
 from lian_engine.model.side_chains import GROUPS, atoms_of, element_of
 from lian_engine.write import EXPORTS, write_results
-from lian_engine.write.export import Export, Spectrum
+from lian_engine.write.export import Export, ExportedList
 from lian_engine.write.to_nef import transfers
 from tests.write.handmade import with_list
 from tests.write.handmade_side_chains import LISTS, label_of, with_side_chains
@@ -97,6 +97,7 @@ def test_resonance_list_has_the_names_of_the_labels(folder):
     assert "K8 QE 1H 2.980 0.010 3" in [" ".join(line.split()) for line in (folder / "resonances.rl").open()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["assignments.str", "assignments.nef"])
 def test_side_chains_pass_the_wwpdb_validator_and_say_that_they_are_not_stereospecific(folder, name):
     # The made-up HCCH list has the peaks of only two residues.
@@ -104,6 +105,7 @@ def test_side_chains_pass_the_wwpdb_validator_and_say_that_they_are_not_stereosp
     assert "not assigned stereospecifically" in (folder / name).read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["nmrstar", "nef"])
 @pytest.mark.parametrize("apart", [0, 0.01])
 def test_wwpdb_validator_knows_every_atom_of_every_side_chain(tmp_path, kind, apart):
@@ -123,6 +125,7 @@ def test_nef_gives_the_sweep_width_that_lian_found(folder):
     assert [(axis["axis_code"], axis["spectral_width"]) for axis in axes] == [("1H", ""), ("13C", "30.0"), ("1H", "")]
 
 
+@pytest.mark.slow
 def test_nef_has_a_side_chain_list_unfolded_and_on_the_scale_of_the_shifts(tmp_path):
     job, result = with_side_chains()
     job = with_list(job, 4, positions=job.lists[4].positions + np.array([0, 2.4, 0]))
@@ -135,7 +138,7 @@ def test_nef_has_a_side_chain_list_unfolded_and_on_the_scale_of_the_shifts(tmp_p
 
 def transfers_of(experiment, axes, positions, labels=()):
     peaks = PeakList("list", np.array(positions), experiment=experiment, axes=axes)
-    spectrum = Spectrum(peaks, {row: [label_of(text)] for row, text in enumerate(labels)})
+    spectrum = ExportedList(peaks, {row: [label_of(text)] for row, text in enumerate(labels)})
     return ", ".join(f"{first}-{second} {kind}" for first, second, kind in transfers(spectrum))
 
 

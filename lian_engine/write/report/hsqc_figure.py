@@ -15,20 +15,20 @@ import numpy as np
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import Range
 from lian_engine.model.result import SURE
-from lian_engine.write.report.hsqc_plot import HsqcPlot, Peak, View
+from lian_engine.write.report.hsqc_plot import HsqcPlot, PlotPeak, View
 from lian_engine.write.report.label_places import NO_LIMIT, Box, LabelMap, Mark, Place, neighbours
 
 WIDTH, HEIGHT = 620, 410
-"""Of a panel. With its axes it is 180 mm wide, which is two columns of a journal, and two panels fit on a page."""
+"""The size of a panel. With its axes it is 180 mm wide, which is two columns of a journal, and two fit on a page."""
 LEFT, RIGHT, ABOVE, BELOW, KEY = 50, 10, 10, 42, 18  # the room around a panel, and under the last one
 FONT, FONT_SIZE, RADIUS = "Arial, Helvetica, sans-serif", 8, 2  # a label is 6 points tall
-DEAREST = 75  # the cost of a label's place above which the figure is made larger. The limit grows with it.
+COST_LIMIT = 75  # the cost of a label's place above which the figure is made larger. The limit grows with it.
 GROWTH, MOST_GROWTHS = 1.15, 12
 LEAST_ROOM = 1600  # square pixels for each label: a smaller panel is not worth trying
 CROWDED = 8  # peaks, itself among them, that lie close around a crowded one
 ENOUGH_CROWDED = 15  # for the centre to be enlarged
 LEAST_ENLARGEMENT, MOST_ENLARGEMENT = 2.2, 6.0
-LOOKS = {
+LABEL_STYLES = {
     "sure": {"colour": "#000000", "style": "normal", "key": "assigned"},
     "unsure": {"colour": "#c2410c", "style": "italic", "key": f"assigned but not sure (?, confidence under {SURE})"},
     "other": {"colour": "#a3abb4", "style": "normal", "key": "not assigned"},
@@ -37,10 +37,10 @@ LOOKS = {
 CONTOUR_COLOURS = {"positive": "#4a86c5", "negative": "#3aa981"}
 STYLE = {
     "width": WIDTH, "height": HEIGHT, "left": LEFT, "right": RIGHT, "above": ABOVE, "below": BELOW, "key": KEY,
-    "font": FONT, "fontSize": FONT_SIZE, "radius": RADIUS, "looks": LOOKS, "contourColours": CONTOUR_COLOURS,
-    "dearest": DEAREST, "growth": GROWTH, "mostGrowths": MOST_GROWTHS, "leastRoom": LEAST_ROOM,
+    "font": FONT, "fontSize": FONT_SIZE, "radius": RADIUS, "looks": LABEL_STYLES, "contourColours": CONTOUR_COLOURS,
+    "dearest": COST_LIMIT, "growth": GROWTH, "mostGrowths": MOST_GROWTHS, "leastRoom": LEAST_ROOM,
 }  # fmt: skip
-"""For figure.js, which draws a view that the user has zoomed to in the same style."""
+"""With these, figure.js draws a view that the user has zoomed to in the same style."""
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,11 @@ class Panel:
     height: int
 
     def pixels(self, shifts: Floats) -> Floats:
-        """From H and N to x and y, shape (points, 2)."""
+        """The x and y of points that are given as H and N, shape (points, 2)."""
         h, n = self.view
         return (shifts - (h.high, n.low)) * (self.width / (h.low - h.high), self.height / (n.high - n.low))
 
-    def marks(self, peaks: list[Peak], labels: list[str]) -> list[Mark]:
+    def marks(self, peaks: list[PlotPeak], labels: list[str]) -> list[Mark]:
         places = self.pixels(_shifts(peaks)).round().astype(int)
         return [Mark(x, y, label) for (x, y), label in zip(places.tolist(), labels, strict=True)]
 
@@ -66,11 +66,11 @@ class Panel:
 
 
 @dataclass(frozen=True)
-class Labelled:
+class LabelledPanel:
     """A panel with its peaks, and by their index the place of each label."""
 
     panel: Panel
-    peaks: list[Peak]
+    peaks: list[PlotPeak]
     places: dict[int, Place]
 
 
@@ -108,16 +108,16 @@ def svg_file(figure: Element) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(alone, "unicode")}\n'
 
 
-def _shifts(peaks: list[Peak]) -> Floats:
-    """Shape (peaks, 2): H and N."""
+def _shifts(peaks: list[PlotPeak]) -> Floats:
+    """The H and N of peaks, shape (peaks, 2)."""
     return np.reshape([(peak.h, peak.n) for peak in peaks], (-1, 2))
 
 
-def _holds(view: View, peak: Peak) -> bool:
+def _holds(view: View, peak: PlotPeak) -> bool:
     return bool(view.h.holds(peak.h) and view.n.holds(peak.n))
 
 
-def _look(peak: Peak) -> str:
+def _style_name(peak: PlotPeak) -> str:
     return "other" if not peak.is_assigned else "unsure" if peak.label.endswith("?") else "sure"
 
 
@@ -137,18 +137,18 @@ def _crowded_centre(plot: HsqcPlot) -> View | None:
     return View(*map(Range, starts.tolist(), (starts + sizes).tolist()))
 
 
-def _labelled_panels(plot: HsqcPlot, centre: View | None) -> list[Labelled]:
-    """At the smallest size at which every label has a good place. The labels' own size stays."""
+def _labelled_panels(plot: HsqcPlot, centre: View | None) -> list[LabelledPanel]:
+    """The panels, at the smallest size at which every label has a good place. The labels' own size stays."""
     parts = [(plot.view, centre), (centre, None)] if centre else [(plot.view, None)]
     fullest = max(sum(map(bool, _labels(_peaks_in(view, plot), left_out))) for view, left_out in parts)
     for growths in range(MOST_GROWTHS + 1):
         scale, panels = GROWTH**growths, []
         width, height = round(WIDTH * scale), round(HEIGHT * scale)
-        dearest = DEAREST * scale if growths < MOST_GROWTHS else NO_LIMIT
-        if dearest < NO_LIMIT and width * height < LEAST_ROOM * fullest:
+        cost_limit = COST_LIMIT * scale if growths < MOST_GROWTHS else NO_LIMIT
+        if cost_limit < NO_LIMIT and width * height < LEAST_ROOM * fullest:
             continue
         for view, left_out in parts:
-            if not (labelled := _labelled(plot, Panel(view, width, height), left_out, dearest)):
+            if not (labelled := _labelled(plot, Panel(view, width, height), left_out, cost_limit)):
                 break
             panels.append(labelled)
         else:
@@ -156,17 +156,17 @@ def _labelled_panels(plot: HsqcPlot, centre: View | None) -> list[Labelled]:
     return panels
 
 
-def _peaks_in(view: View, plot: HsqcPlot) -> list[Peak]:
-    """Contours show the peaks that are not assigned, so those then need no dots."""
+def _peaks_in(view: View, plot: HsqcPlot) -> list[PlotPeak]:
+    """The peaks that get a dot in a view. Where there are contours, those that are not assigned need none."""
     return [peak for peak in plot.peaks if _holds(view, peak) and (peak.is_assigned or not plot.contours)]
 
 
-def _labels(peaks: list[Peak], left_out: View | None) -> list[str]:
-    """The peaks in `left_out` get their labels in another panel."""
+def _labels(peaks: list[PlotPeak], left_out: View | None) -> list[str]:
+    """Each peak's label, or an empty one. The peaks in `left_out` get theirs in another panel."""
     return [peak.label if peak.is_assigned and not (left_out and _holds(left_out, peak)) else "" for peak in peaks]
 
 
-def _labelled(plot: HsqcPlot, panel: Panel, left_out: View | None, dearest: float) -> Labelled | None:
+def _labelled(plot: HsqcPlot, panel: Panel, left_out: View | None, cost_limit: float) -> LabelledPanel | None:
     peaks = _peaks_in(panel.view, plot)
     label_map = LabelMap(panel.width, panel.height, panel.marks(peaks, _labels(peaks, left_out)), RADIUS, FONT_SIZE)
     if left_out:
@@ -175,11 +175,11 @@ def _labelled(plot: HsqcPlot, panel: Panel, left_out: View | None, dearest: floa
         label_map.add_lines(panel.pixels(np.vstack(lines)))
     for start, end in _nh2_pairs(peaks, panel):
         label_map.add_lines(np.linspace(start, end, panel.width))
-    places = label_map.place_all(dearest)
-    return None if places is None else Labelled(panel, peaks, places)
+    places = label_map.place_all(cost_limit)
+    return None if places is None else LabelledPanel(panel, peaks, places)
 
 
-def _nh2_pairs(peaks: list[Peak], panel: Panel) -> Iterator[Floats]:
+def _nh2_pairs(peaks: list[PlotPeak], panel: Panel) -> Iterator[Floats]:
     """The pixels of the two peaks of each NH2, which a line joins."""
     for one, other in pairwise(peaks):
         if one.shape == other.shape == "nh2" and one.residue == other.residue:
@@ -187,7 +187,7 @@ def _nh2_pairs(peaks: list[Peak], panel: Panel) -> Iterator[Floats]:
 
 
 def _add(parent: Element, tag: str, text: str | None = None, **attributes: object) -> Element:
-    """An underscore in an attribute's name stands for a hyphen."""
+    """Add a child to an element. An underscore in an attribute's name stands for a hyphen."""
     written = {name.strip("_").replace("_", "-"): _plain(value) for name, value in attributes.items()}
     child = SubElement(parent, tag, written)
     child.text = text
@@ -214,7 +214,7 @@ def _draw_contours(group: Element, panel: Panel, plot: HsqcPlot) -> None:
 
 
 def _ticks(span: Range, wanted: float) -> Iterator[tuple[float, str]]:
-    """Round values, about `wanted` of them."""
+    """About `wanted` round values within a range, each with its text."""
     rough = (span.high - span.low) / wanted
     decade = 10.0 ** math.floor(math.log10(rough))
     step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= 0.75 * rough)
@@ -245,8 +245,8 @@ def _draw_axes(group: Element, panel: Panel) -> None:
         _add(title, "tspan", f"{element} (ppm)", dy=4)
 
 
-def _draw_peaks(group: Element, labelled: Labelled, plot: HsqcPlot) -> None:
-    """Over contours a dot is smaller, and only an assigned peak has one."""
+def _draw_peaks(group: Element, labelled: LabelledPanel, plot: HsqcPlot) -> None:
+    """Draw the dots, labels and leader lines. Over contours a dot is smaller."""
     peaks = labelled.peaks
     centres = labelled.panel.pixels(_shifts(peaks)).tolist()
     pairs = _add(group, "g", class_="nh2-pairs", stroke="#6b7683", stroke_width=0.4, stroke_dasharray="2 2")
@@ -255,26 +255,26 @@ def _draw_peaks(group: Element, labelled: Labelled, plot: HsqcPlot) -> None:
     leaders = _add(group, "g", class_="leaders", stroke_width=0.4)
     dots, labels = _add(group, "g", class_="peaks"), _add(group, "g", class_="labels", font_size=FONT_SIZE)
     for index, (peak, (x, y)) in enumerate(zip(peaks, centres, strict=True)):
-        look = LOOKS[_look(peak)]
-        _add(dots, "circle", cx=x, cy=y, r=RADIUS / 2 if plot.contours else RADIUS, fill=look["colour"])
+        style = LABEL_STYLES[_style_name(peak)]
+        _add(dots, "circle", cx=x, cy=y, r=RADIUS / 2 if plot.contours else RADIUS, fill=style["colour"])
         if not (place := labelled.places.get(index)):
             continue
         if place.leader:
-            _add(leaders, "line", x1=x, y1=y, x2=place.leader[0], y2=place.leader[1], stroke=look["colour"])
+            _add(leaders, "line", x1=x, y1=y, x2=place.leader[0], y2=place.leader[1], stroke=style["colour"])
         # A narrower font than the box allows for must still end at the peak.
         box = place.box
         anchor, share = ("start", 0) if box.x >= x else ("end", 1) if box.x + box.width <= x else ("middle", 0.5)
         position = {"x": box.x + share * box.width, "y": box.y + 0.86 * FONT_SIZE, "text_anchor": anchor}
-        _add(labels, "text", peak.label, **position, fill=look["colour"], font_style=look["style"])
+        _add(labels, "text", peak.label, **position, fill=style["colour"], font_style=style["style"])
 
 
-def _draw_key(group: Element, panels: list[Labelled]) -> None:
-    shown = {_look(peak) for peak in panels[0].peaks}
-    parts = [(f"\N{BLACK CIRCLE} {look['key']}", look) for name, look in LOOKS.items() if name in shown]
+def _draw_key(group: Element, panels: list[LabelledPanel]) -> None:
+    shown = {_style_name(peak) for peak in panels[0].peaks}
+    parts = [(f"\N{BLACK CIRCLE} {style['key']}", style) for name, style in LABEL_STYLES.items() if name in shown]
     if len(panels) > 1:
-        parts.append(("b: the dashed part of a", LOOKS["sure"]))
+        parts.append(("b: the dashed part of a", LABEL_STYLES["sure"]))
     if missing := sum(peak.is_assigned for peak in panels[0].peaks) - sum(len(each.places) for each in panels):
-        parts.append((f"{missing} of the labels found no room.", LOOKS["sure"]))
+        parts.append((f"{missing} of the labels found no room.", LABEL_STYLES["sure"]))
     line = _add(group, "text")
-    for text, look in parts:
-        _add(line, "tspan", text, dx=12 if len(line) else 0, fill=look["colour"], font_style=look["style"])
+    for text, style in parts:
+        _add(line, "tspan", text, dx=12 if len(line) else 0, fill=style["colour"], font_style=style["style"])

@@ -24,7 +24,7 @@ COVERING = {LABEL: NEVER, LABELLED_PEAK: NEVER, OTHER_PEAK: 45, LEADER: 100, LIN
 CROSSING = {LABEL: 100, LABELLED_PEAK: 25, OTHER_PEAK: 6, LEADER: 20}
 """What a label pays for covering each thing, and its leader for crossing it, as so many pixels of distance."""
 GAPS = (0, 6, 11, 17, 24, 32, 42, 54, 70, 90, 120, 160, 220, 300)
-"""Between a peak and its label, beyond the least. A label at the first has no leader."""
+"""The distances to try between a peak and its label, beyond the least. A label at the first has no leader."""
 TURNS = (0, 8, 12, 4, 14, 10, 2, 6, 15, 9, 1, 7, 13, 11, 3, 5)
 """The directions, in sixteenths of a turn from the right. Those that read best come first."""
 CLEARANCE = 2  # around a peak's mark
@@ -65,7 +65,7 @@ class Box(NamedTuple):
     height: int
 
     def pixels(self, grown: int = 0) -> tuple[slice, slice]:
-        """Its rows and columns in the map, with so many more on every side."""
+        """The box's rows and columns in the map, with `grown` more on every side."""
         rows = slice(max(self.y - grown, 0), self.y + self.height + grown)
         return rows, slice(max(self.x - grown, 0), self.x + self.width + grown)
 
@@ -115,8 +115,8 @@ class LabelMap:
     def keep_clear(self, box: Box) -> None:
         self._drawn[box.pixels()] |= LABELLED_PEAK
 
-    def place_all(self, dearest: float) -> dict[int, Place] | None:
-        """By the index of each labelled mark. None if some label has no place that costs less than `dearest`.
+    def place_all(self, cost_limit: float) -> dict[int, Place] | None:
+        """The place of each label, by its mark's index. None if some label has none that costs under `cost_limit`.
 
         A label that its neighbours have hemmed in goes first in another try. With NO_LIMIT, it is left out instead.
         """
@@ -125,17 +125,17 @@ class LabelMap:
         for _ in range(TRIES):
             self._drawn, places = empty.copy(), {}
             for index in order:
-                if place := self._place(self.marks[index], dearest):
+                if place := self._place(self.marks[index], cost_limit):
                     places[index] = place
-                elif dearest < NO_LIMIT:
+                elif cost_limit < NO_LIMIT:
                     order.insert(0, order.pop(order.index(index)))
                     break
             else:
                 return places
         return None
 
-    def _place(self, mark: Mark, dearest: float) -> Place | None:
-        best, least = None, dearest
+    def _place(self, mark: Mark, cost_limit: float) -> Place | None:
+        best, least = None, cost_limit
         for gap, box in self._boxes(mark):
             if gap >= least:
                 break
@@ -155,7 +155,7 @@ class LabelMap:
         return best
 
     def _boxes(self, mark: Mark) -> Iterator[tuple[int, Box]]:
-        """From near to far. One that would stick out of the plot is moved in."""
+        """The boxes to try for a label, from near to far. One that would stick out of the plot is moved in."""
         width, height = text_width(mark.label, self.font_size), self.font_size
         for gap in GAPS:
             distance = self.radius + CLEARANCE + gap

@@ -1,4 +1,8 @@
-"""The report's strips, as plain data for its scripts. Series with the same kind of upright axis share a panel."""
+"""The report's strips, as plain data for its scripts.
+
+A series is one list's strips: where each residue's lies, and which of its peaks have labels. Series with the same kind
+of upright axis share a panel.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -18,23 +22,23 @@ from lian_engine.model.peaks import RELIABLE, PeakList
 from lian_engine.model.protein import Atom
 from lian_engine.model.result import Candidate, ListHealth, PeakUse, Result
 from lian_engine.spectra import spectrum_of
-from lian_engine.spectra.data import Axis, Spectrum
-from lian_engine.write.report.strip_points import strip_points
+from lian_engine.spectra.data import Spectrum
+from lian_engine.write.report.strip_points import folded, strip_points
 
 STRIP_WIDTH = 0.2  # ppm of 1H: some five line widths, so that an overlapping amide is seen as one
 STRIP_DEPTH = 0.4  # ppm of 15N on either side of the plane, within which a peak still shows on it
 POINTS_BUDGET = 6_000_000  # characters for all spectra together, which leaves the rest of the page 4 of its 10 MB
-STRAYS = 0.01  # the share of a list's peaks, at either end, that may lie outside its panel if they are unassigned
+OUTLIERS = 0.01  # the share of a list's peaks, at either end, that may lie outside its panel if they are unassigned
 MARGIN = 0.06  # of a panel's span, at either end, for the outermost contours and labels
 LEAST_MARGIN = 0.5  # ppm, so that a panel with one peak has an axis
 
 CARBONYLS_ABOVE = 120.0  # ppm, midway between them and the aliphatic carbons
 
-Panel = Literal["aliphatic", "carbonyl", "nitrogen", "proton"]
+PanelKind = Literal["aliphatic", "carbonyl", "nitrogen", "proton"]
 Strip = tuple[int, int]
 """A residue's number, and which of its amides: 0 for the best, and then its rivals from 1."""
-Labels = dict[Strip, list[tuple[int, Atom]]]
-"""By the strip that they are in: the rows of the labelled peaks, each with its atom on the upright axis."""
+StripLabels = dict[Strip, list[tuple[int, Atom]]]
+"""The rows of each strip's labelled peaks, each with its atom on the upright axis."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,41 +47,41 @@ class Series:
 
     name: str
     source: str
-    panel: Panel
+    panel: PanelKind
     roles: tuple[Role, ...]
-    """What its upright axis can show."""
+    """The atoms that the upright axis can show."""
     centres: dict[Strip, tuple[float, float]]
     """The N and H of each strip. A candidate has one too, and so has every rival."""
-    labels: Labels
+    labels: StripLabels
     shifts: Floats
-    """Shape (peaks, 3): N, H and the upright axis."""
+    """The peaks' positions, shape (peaks, 3): N, H and the upright axis."""
     is_negative: Bools
     reliabilities: Floats
     is_sought: Bools
     lines: tuple[int, ...]
     list_index: int | None = None
-    """Its place among the job's lists. None for a table of spin systems."""
+    """The list's place among the job's lists. None for a table of spin systems."""
     sweep_width_n: float | None = None
     spectrum: Spectrum | None = None
-    """With the axes and the scale of `shifts`."""
+    """The list's spectrum, with the axes and the scale of `shifts`."""
 
 
 def strips(job: Job, result: Result) -> dict[str, Any]:
-    """A spectrum that cannot be read costs only its contours, and `faults` says why."""
-    every, faults = list(table_series(result)) if job.spin_systems else [], []
+    """The panels of strips. A spectrum that cannot be read costs only its contours, and `faults` says why."""
+    all_series, faults = list(_table_series(result)) if job.spin_systems else [], []
     for index, (peaks, health) in enumerate(zip(job.lists, result.lists, strict=True)):
-        if not has_strips(health):
+        if not _has_strips(health):
             continue
         spectrum: Spectrum | None = None
         try:
             spectrum = spectrum_of(peaks) if peaks.spectrum and peaks.positions.shape[1] == 3 else None
         except (LianError, OSError) as error:
             faults.append(_fault(peaks.name, error))
-        every += list_series(index, peaks, result, spectrum)
+        all_series += _list_series(index, peaks, result, spectrum)
 
-    budget, panels = POINTS_BUDGET // max(sum(series.spectrum is not None for series in every), 1), []
-    for kind in get_args(Panel):
-        members = [series for series in every if series.panel == kind and series.centres and len(series.shifts)]
+    budget, panels = POINTS_BUDGET // max(sum(series.spectrum is not None for series in all_series), 1), []
+    for kind in get_args(PanelKind):
+        members = [series for series in all_series if series.panel == kind and series.centres and len(series.shifts)]
         if not members:
             continue
         # With the preceding residue's atoms on the left and the amide's own on the right, the links are short.
@@ -99,27 +103,27 @@ def _fault(name: str, error: Exception) -> str:
 
 
 def _span(members: list[Series]) -> Range:
-    """It is the same for every residue, so that the axis stands still as the user steps along."""
+    """The range of a panel's upright axis. It is the same for every residue, and so stands still as one steps on."""
     shifts: list[float] = []
     for series in members:
         upright = series.shifts[:, 2]
         shifts += [upright[row] for labels in series.labels.values() for row, _ in labels]
         if len(shown := upright[_shown_rows(series)]):
-            shifts += np.quantile(shown, [STRAYS, 1 - STRAYS]).tolist()
+            shifts += np.quantile(shown, [OUTLIERS, 1 - OUTLIERS]).tolist()
     low, high = min(shifts, default=0.0), max(shifts, default=0.0)
     margin = max(MARGIN * (high - low), LEAST_MARGIN)
     return Range(round(float(low - margin), 2), round(float(high + margin), 2))
 
 
 def _shown_rows(series: Series) -> list[int]:
-    """All but the picks that no strip uses and that are probably noise."""
+    """The rows of all peaks but the picks that no strip uses and that are probably noise."""
     used = {row for labels in series.labels.values() for row, _ in labels}
     is_doubtful = (series.reliabilities < RELIABLE).tolist()
     return [row for row, doubtful in enumerate(is_doubtful) if row in used or not doubtful]
 
 
 def _described(series: Series) -> dict[str, Any]:
-    """Each peak is stored once, as a short row, and the page finds those near a strip."""
+    """A series as plain data. Each peak is stored once, as a short row, and the page finds those near a strip."""
     rows = _shown_rows(series)
     place = {row: place for place, row in enumerate(rows)}
     columns = (
@@ -145,12 +149,12 @@ def _described(series: Series) -> dict[str, Any]:
     }
 
 
-def has_strips(health: ListHealth) -> bool:
+def _has_strips(health: ListHealth) -> bool:
     return bool(health.experiment and EXPERIMENTS[health.experiment].has_amides and len(health.axes or "") > 2)
 
 
-def list_series(index: int, peaks: PeakList, result: Result, spectrum: Spectrum | None) -> Iterator[Series]:
-    """One for each axis beyond the amide's, so a 4D list gives two. `spectrum` has the list's axes and scale."""
+def _list_series(index: int, peaks: PeakList, result: Result, spectrum: Spectrum | None) -> Iterator[Series]:
+    """A series for each axis beyond the amide's, so a 4D list gives two. `spectrum` has the list's axes and scale."""
     health, count = result.lists[index], len(peaks.positions)
     experiment, letters, uses = EXPERIMENTS[health.experiment or ""], health.axes or "", _uses(result, index)
     for column in (column for column, letter in enumerate(letters) if letter not in "NH"):
@@ -184,12 +188,12 @@ def list_series(index: int, peaks: PeakList, result: Result, spectrum: Spectrum 
         )
 
 
-def table_series(result: Result) -> Iterator[Series]:
-    """A table of spin systems has no peaks, so each carbon of a residue's row stands for one."""
+def _table_series(result: Result) -> Iterator[Series]:
+    """The series of a table of spin systems. It has no peaks, so each carbon of a residue's row stands for one."""
     amides = _amides(result)
     for name, is_carbonyl in (("CA, CB", False), ("C", True)):
         roles = tuple(role for role in ROLES if (role.atom is C) == is_carbonyl)
-        labels: Labels = defaultdict(list)
+        labels: StripLabels = defaultdict(list)
         shifts: dict[tuple[float, float, float], int] = {}  # A row may be one residue's, and another's rival.
         for (number, rank), amide in amides.items():
             for role in roles:
@@ -211,7 +215,7 @@ def table_series(result: Result) -> Iterator[Series]:
         )
 
 
-def _panel(role: Role) -> Panel:
+def _panel(role: Role) -> PanelKind:
     if role.atom.axis == "C":
         return "carbonyl" if role.atom is C else "aliphatic"
     return "nitrogen" if role.atom.axis == "N" else "proton"
@@ -235,7 +239,7 @@ def _amides(result: Result) -> dict[Strip, Candidate]:
 
 
 def _uses(result: Result, index: int) -> dict[Strip, list[PeakUse]]:
-    """By the strip of the amide that they show. A side chain may repeat a label of the backbone."""
+    """A list's labelled peaks, by the strip of their amide. A side chain may repeat a label of the backbone."""
     uses: dict[Strip, list[PeakUse]] = defaultdict(list)
     for strip, amide in _amides(result).items():
         uses[strip] = [use for use in amide.peaks if use.list == index]
@@ -250,7 +254,7 @@ def _uses(result: Result, index: int) -> dict[Strip, list[PeakUse]]:
 def _centres(
     result: Result, uses: dict[Strip, list[PeakUse]], shifts: Floats, spectrum: Spectrum | None
 ) -> Iterator[tuple[Strip, tuple[float, float]]]:
-    """On the amide's peaks if the list has any, and else where they would be."""
+    """The N and H of each strip: on the amide's peaks if the list has any, and else where they would be."""
     n, h = shifts[:, :2].T.tolist()
     for strip, amide in _amides(result).items():
         if rows := [use.row for use in uses[strip]]:
@@ -259,9 +263,3 @@ def _centres(
         else:
             plane = folded(np.array(amide.n + amide.unfolding), spectrum.axes[0]) if spectrum else amide.n
             yield strip, (float(plane), amide.h)
-
-
-def folded(shifts: Floats, axis: Axis) -> Floats:
-    """Moved by whole sweep widths, where that brings them into the spectrum."""
-    moved = shifts - axis.sweep_width * np.round((shifts - axis.ppm((axis.points - 1) / 2)) / axis.sweep_width)
-    return np.where(Range(-1, axis.points).holds(axis.point(moved)), moved, shifts)

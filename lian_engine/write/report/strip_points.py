@@ -21,7 +21,7 @@ from lian_engine.spectra.data import Axis, Points, Spectrum
 LOWEST_CONTOUR = 2.7  # deviations of the noise: a peak of 3 shows, and the noise leaves only a few specks in a strip
 MOST_COLUMNS, MOST_ROWS = 32, 512  # of a strip: a screen shows no more
 MOST_POINTS = 6_000_000  # of all strips of one spectrum, which bounds the memory of a large protein
-DISPENSABLE = 0.05  # of a strip's usual peak: to save room, the wiggles under this go before any resolution does
+WIGGLE_HEIGHT = 0.05  # of a strip's usual peak: to save room, the wiggles under this go before any resolution does
 ENOUGH_COLUMNS = 12  # then columns go, down to so many, and only then the rows, which tell the shifts
 KNEE, CODES_PER_E = 2.0, 12.0  # a byte is CODES_PER_E * asinh(deviations / KNEE): steps of 0.3 deviations, or of 8%
 HIGHEST_CODE = 127
@@ -37,8 +37,7 @@ def strip_points(spectrum: Spectrum, centres: Floats, width: float, span: Range,
     across, upright = spectrum.axes[1:]
     columns = min(math.ceil(width / across.step), 2 * across.points) + 3
     starts = np.round(across.point(centres[:, 1]) - (columns - 1) / 2).astype(int)
-    first, last = upright.point([span.high, span.low])
-    rows = slice(max(math.floor(first), 0), min(math.ceil(last) + 1, upright.points))
+    rows = points_within(upright, span)
     planes = _planes(spectrum.axes[0], centres[:, 0])
     is_inside = (planes >= 0) & Range(0, across.points - 1).holds(starts + columns // 2)
     if rows.stop - rows.start < 2 or not is_inside.any():
@@ -57,7 +56,7 @@ def strip_points(spectrum: Spectrum, centres: Floats, width: float, span: Range,
     codes = _coded(np.array(kept), np.array(edges))
     lowest, usual_peak = LOWEST_CONTOUR, KNEE * math.sinh(np.median(np.abs(codes).max(axis=(1, 2))) / CODES_PER_E)
     while len(packed := _packed(codes, lowest)) > budget and codes.shape[2] > 2:
-        if 2 * lowest < DISPENSABLE * usual_peak:
+        if 2 * lowest < WIGGLE_HEIGHT * usual_peak:
             lowest *= 2
         elif codes.shape[1] > ENOUGH_COLUMNS:
             codes, by_columns = thinned(codes, 2, 1), 2 * by_columns
@@ -80,18 +79,16 @@ def strip_points(spectrum: Spectrum, centres: Floats, width: float, span: Range,
     }
 
 
-def _planes(axis: Axis, shifts: Floats) -> NDArray[np.int64]:
-    """The nearest to each shift, or -1 if the spectrum does not reach it."""
-    points = axis.point(shifts)
-    return np.where(Range(-1, axis.points).holds(points), np.round(points).clip(0, axis.points - 1), -1).astype(int)
+def points_within(axis: Axis, span: Range) -> slice:
+    """The points of an axis that cover a range of shifts, as far as the axis reaches."""
+    first, last = axis.point([span.high, span.low])
+    return slice(max(math.floor(first), 0), min(math.ceil(last) + 1, axis.points))
 
 
-def _read(spectrum: Spectrum, plane: int, start: int, columns: int, rows: slice) -> Points:
-    """Shape (columns, rows), with zeros beyond the spectrum's edge."""
-    strip = np.zeros((columns, rows.stop - rows.start), dtype=np.float32)
-    first, last = max(start, 0), min(start + columns, spectrum.shape[1])
-    strip[first - start : last - start] = spectrum.read((slice(plane, plane + 1), slice(first, last), rows))[0]
-    return strip
+def folded(shifts: Floats, axis: Axis) -> Floats:
+    """Shifts moved by whole sweep widths, where that brings them into the spectrum."""
+    moved = shifts - axis.sweep_width * np.round((shifts - axis.ppm((axis.points - 1) / 2)) / axis.sweep_width)
+    return np.where(Range(-1, axis.points).holds(axis.point(moved)), moved, shifts)
 
 
 def thinned(points: NDArray[Any], factor: int, axis: int) -> NDArray[Any]:
@@ -103,8 +100,25 @@ def thinned(points: NDArray[Any], factor: int, axis: int) -> NDArray[Any]:
     return np.where(highest >= -lowest, highest, lowest)
 
 
+def _planes(axis: Axis, shifts: Floats) -> NDArray[np.int64]:
+    """The plane nearest to each shift, or -1 if the spectrum does not reach it."""
+    points = axis.point(shifts)
+    return np.where(Range(-1, axis.points).holds(points), np.round(points).clip(0, axis.points - 1), -1).astype(int)
+
+
+def _read(spectrum: Spectrum, plane: int, start: int, columns: int, rows: slice) -> Points:
+    """One strip's points, shape (columns, rows), with zeros beyond the spectrum's edge."""
+    strip = np.zeros((columns, rows.stop - rows.start), dtype=np.float32)
+    first, last = max(start, 0), min(start + columns, spectrum.shape[1])
+    strip[first - start : last - start] = spectrum.read((slice(plane, plane + 1), slice(first, last), rows))[0]
+    return strip
+
+
 def _coded(strips: Points, edges: Points) -> NDArray[np.int8]:
-    """The noise is measured along the strips' edges, which few peaks reach. A spectrum may have had it removed."""
+    """The points as bytes, in units of the noise.
+
+    The noise is measured along the strips' edges, which few peaks reach. A spectrum may have had it removed.
+    """
     measured = np.abs(edges[edges != 0])
     noise = float(np.median(measured)) / MEDIAN_OF_NOISE if len(measured) else 0.0
     noise = max(noise, float(np.abs(strips).max()) / (KNEE * math.sinh(HIGHEST_CODE / CODES_PER_E))) or 1.0
