@@ -28,7 +28,7 @@ from lian_engine.pick.reliability import (
     reliabilities,
 )
 from lian_engine.read import read_spectra
-from lian_engine.read.files import Files
+from lian_engine.read.input_files import Files
 from lian_engine.register.cleaning import heights_of
 from lian_engine.run import Progress, Run
 from lian_engine.spectra import spectrum_of

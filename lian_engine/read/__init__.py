@@ -1,6 +1,5 @@
 """The user's files, turned into a job."""
 
-from lian_engine.read.job import read_job
-from lian_engine.read.spectra import read_spectra
+from lian_engine.read.assemble import read_job, read_spectra
 
 __all__ = ["read_job", "read_spectra"]

@@ -1,20 +1,85 @@
-"""What a file can hold, before it is checked against the protein."""
+"""A file's peaks, as rows or as columns. A long list is read much faster as columns."""
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from lian_engine.errors import Notice
+from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.model.peaks import SpinSystems
-from lian_engine.read.peak_columns import Peak, PeakColumns
 from lian_engine.read.text import TextFile
 from lian_engine.spectra import Axis
 
 MAX_PPM = 250
 """No shift or sweep width of a protein's is larger."""
+
+
+class Peak(NamedTuple):
+    """One row of a peak list. `label` is as written: one text an axis, or a single text for them all."""
+
+    line: int | None
+    position: tuple[float, ...]
+    height: float | None = None
+    label: tuple[str, ...] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class PeakColumns:
+    """The fields of `Peak`, each for a whole list."""
+
+    lines: Sequence[int | None]
+    positions: Floats
+    """Shape (peaks, axes)."""
+    heights: Floats
+    """NaN where a peak has none."""
+    labels: Sequence[tuple[str, ...]]
+    notes: Sequence[str]
+
+    @classmethod
+    def of(cls, peaks: list[Peak], axes: int) -> "PeakColumns":
+        lines, positions, heights, labels, notes = zip(*peaks, strict=True) if peaks else [()] * 5
+        shifts = np.array(positions, dtype=float).reshape(len(peaks), axes)
+        return cls(lines, shifts, np.array(heights, dtype=float), labels, notes)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @cached_property
+    def label_counts(self) -> Counter[tuple[str, ...]]:
+        """How many peaks have each label as written. Most often they all have the same: none."""
+        return Counter(self.labels)
+
+    def where(self, keep: np.ndarray) -> "PeakColumns":
+        """The peaks for which `keep` is true."""
+        if keep.all():
+            return self
+        return PeakColumns(
+            list(compress(self.lines, keep)),
+            self.positions[keep],
+            self.heights[keep],
+            list(compress(self.labels, keep)),
+            list(compress(self.notes, keep)),
+        )
+
+
+def make_peaks(
+    lines: Sequence[int | None],
+    positions: Floats,
+    heights: Floats,
+    labels: Sequence[Sequence[str]] = (),
+    notes: Sequence[str] = (),
+) -> PeakColumns:
+    """From a table's columns. `labels` has one column, one an axis, or none."""
+    by_peak = list(zip(*labels, strict=True)) if labels else [()] * len(lines)
+    return PeakColumns(lines, positions, heights, by_peak, notes or [""] * len(lines))
 
 
 @dataclass(frozen=True)
@@ -134,3 +199,24 @@ class Format(NamedTuple):
 def sweep_in_ppm(hertz: float, megahertz: float) -> float | None:
     """None if these cannot be an axis's width and frequency."""
     return hertz / megahertz if 1 < megahertz < hertz < 1e6 else None
+
+
+class Folding(NamedTuple):
+    width: float | None
+    """In ppm."""
+    folding: str = ""
+    """One of "circular", "mirror" and "none", or NMR-STAR's word. Empty if the file does not say."""
+    absolute: str = ""
+    """Whether the peaks are given at their true shifts, even outside the window: "true" or "yes"."""
+
+
+def sweep_widths(name: str, axes: Sequence[Folding], notices: list[Notice]) -> tuple[float | None, ...]:
+    """A width only where a peak may lie just that far from its true shift, which is what it means to LIAN."""
+    foldings = ["none" if axis.absolute.lower() in ("true", "yes") else axis.folding.lower() for axis in axes]
+    if mirrored := [str(number) for number, folding in enumerate(foldings, 1) if folding == "mirror"]:
+        text = f"{name}: peaks fold by mirroring on axis {', '.join(mirrored)}, which LIAN cannot undo."
+        notices.append(Notice("warning", f"{text} Move any folded peak to its true shift."))
+    return tuple(
+        None if folding in ("none", "not observed", "mirror") else axis.width
+        for axis, folding in zip(axes, foldings, strict=True)
+    )

@@ -16,9 +16,9 @@ from lian_engine.model.atoms import C
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.picks import is_to_be_picked
 from lian_engine.read.contents import MAX_PPM
-from lian_engine.read.processed import typical_peak
 from lian_engine.read.text import printable
 from lian_engine.spectra import spectrum_of
+from lian_engine.spectra.data import typical_peak
 
 ALL = "*"
 SIGNS = ("ca-positive", "ca-negative", "ignore")

@@ -17,13 +17,12 @@ from lian_engine.identify.identification import SKIP
 from lian_engine.maths import Floats
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.read.contents import Processed, Spectrum
-from lian_engine.read.false_axes import without_false_axis
-from lian_engine.read.left_out import some_of
-from lian_engine.read.naming import folder_name, named_apart
 from lian_engine.read.overrides import ALL, settings_by_list
-from lian_engine.read.processed import folding_widths, typical_peak
+from lian_engine.read.peak_lists import folder_name, named_apart, without_false_axis
+from lian_engine.read.text import some_of
 from lian_engine.spectra import Axis
-from lian_engine.spectra.bruker_folders import is_data
+from lian_engine.spectra.bruker import is_data
+from lian_engine.spectra.data import folding_widths, typical_peak
 
 _NOT_ADDED = "The lists are used as they are. lian assign --add-peaks would add the peaks that they lack."
 Key = Callable[[Spectrum], Hashable]

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -39,6 +39,10 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text. Save it as plain text",
 }
 _TYPOGRAPHY = {0xFEFF: "", 0x200B: "", 0x1A: "", 0x0C: " ", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x3000: " "}
+
+_MOST_NAMED = 8
+
+
 _TYPOGRAPHY |= dict.fromkeys((0x2212, 0x2010, 0x2011, 0x2013), "-")
 _TYPOGRAPHY |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # As East Asian keyboards type them.
 _CONTROLS = [chr(code) for code in range(0x20) if chr(code) not in "\t\n"]
@@ -175,3 +179,12 @@ def _decode(data: bytes) -> str:
     encodings = _WIDE_ENCODINGS if 0 in data[:100] else _NARROW_ENCODINGS
     matches = from_bytes(data, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False)
     return min(map(str, matches), key=len, default="\0")
+
+
+def some_of(names: Sequence[object]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(map(str, names[:_MOST_NAMED])) + more
+
+
+def on_lines(numbers: Sequence[int]) -> str:
+    return f"line{'s' * (len(numbers) > 1)} {some_of(numbers)}"

@@ -3,16 +3,27 @@
 import io
 import os
 import re
+from collections.abc import Collection
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from lian_engine.errors import LianError
-from lian_engine.spectra.bruker_folders import PROCESSED, RAW, experiment_of
 from lian_engine.spectra.data import Spectrum
-from lian_engine.spectra.faults import Unsuitable, check_dimensions, check_size, damaged, not_transformed, shown
-from lian_engine.spectra.header import StatedAxis, checked_axes, count_of, text_in
+from lian_engine.spectra.header import (
+    StatedAxis,
+    Unsuitable,
+    check_dimensions,
+    check_size,
+    checked_axes,
+    count_of,
+    damaged,
+    not_transformed,
+    shown,
+    text_in,
+)
 from lian_engine.spectra.tiles import Tiles
 
 LONGEST_TEXT = 200_000  # bytes; a file of parameters has about 10,000
@@ -22,6 +33,11 @@ _AXIS_FILES = ("proc3s", "proc2s", "procs")
 """The slowest axis first."""
 _TYPES = {0: "i4", 2: "f8"}
 _ON_ONE_LINE = re.compile(r"^##\$\w+= *(?:<[^<>\n]*>|[-+.\w]+)", re.MULTILINE)
+
+PROCESSED = {"4rrrr": 4, "3rrr": 3, "2rr": 2, "1r": 1}
+"""The file of real points, for each number of axes."""
+RAW = ("ser", "fid")
+_OWN_FILES = re.compile(r"[^.]*|.*\.(par|temp|info|output|incl|png)|(audit[ap]|parm|shimvalues|.*info.*)\.(txt|xml)")
 
 
 class _Parameters:
@@ -97,3 +113,37 @@ def _text_of(path: Path) -> str:
         return ""
     with path.open(encoding="utf-8-sig", errors="replace") as stream:
         return stream.read(LONGEST_TEXT)
+
+
+def is_data(path: Path) -> bool:
+    """These files have no header, and so go by their names."""
+    is_raw = path.name in RAW and os.path.isfile(path.with_name("acqus"))
+    return (is_raw or path.name in PROCESSED) and os.path.isfile(path)
+
+
+def is_brukers(names: Collection[str]) -> bool:
+    """Whether a folder with these files is an experiment's or a processing's."""
+    return "acqus" in names or "procs" in names
+
+
+def is_own_file(name: str) -> bool:
+    """Whether a file in such a folder is one of TopSpin's parameters, logs and data, and so no list or sequence."""
+    return _OWN_FILES.fullmatch(name) is not None
+
+
+def experiment_of(folder: Path) -> Path:
+    """The experiment's folder, for itself or for a processing. One that was copied out of it stands alone."""
+    folder = Path(os.path.abspath(folder))
+    return folder.parent.parent if folder.parent.name == "pdata" else folder
+
+
+def data_in(folder: Path) -> Path | None:
+    """A processing's points. For an experiment, those of the first processing with the most axes, or else raw data.
+
+    The processings with fewer axes are planes and projections.
+    """
+    processings = [folder]
+    with suppress(OSError):
+        processings += sorted((folder / "pdata").iterdir(), key=lambda path: (len(path.name), path.name))
+    files = (*(each / name for name in PROCESSED for each in processings), *(folder / name for name in RAW))
+    return next(filter(is_data, files), None)

@@ -7,10 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lian_engine.maths import Floats
+from lian_engine.model.atoms import CX, HX, C, H, N
 
 Points = NDArray[np.float32]
 Box = tuple[slice, ...]
 """A start and a stop for each axis, both within the spectrum."""
+
+AROMATIC_C, AROMATIC_H = 125.0, 7.0  # typical shifts, in ppm
+NO_ATOM = 1000.0  # ppm; it stands for any other nucleus
+SAME_CENTRE = 1.0  # ppm; two proton axes whose centres differ by less were not cut to different regions
 
 
 @dataclass(frozen=True)
@@ -67,3 +72,42 @@ class Spectrum:
         """The same, reading so many ppm higher on each axis."""
         axes = (replace(axis, first=axis.first + offset) for axis, offset in zip(self.axes, offsets, strict=True))
         return replace(self, axes=tuple(axes))
+
+
+def folding_widths(axes: tuple[Axis, ...]) -> tuple[float | None, ...]:
+    """Nothing folds on the detected proton's axis, which is filtered, and most often cut down to the amides."""
+    detected = _detected_proton(axes)
+    return tuple(None if index == detected else axis.sweep_width for index, axis in enumerate(axes))
+
+
+def typical_peak(axes: tuple[Axis, ...]) -> Floats:
+    """Shape (1, axes). Until there are peaks, it stands in for them wherever their shifts tell which axis is which."""
+    has_nitrogen, detected = any(axis.nucleus == "15N" for axis in axes), _detected_proton(axes)
+    shifts = []
+    for index, axis in enumerate(axes):
+        if axis.nucleus == "15N":
+            shifts.append(N.typical)
+        elif axis.nucleus == "1H":
+            shifts.append(H.typical if has_nitrogen and index == detected else HX.typical)
+        elif axis.nucleus != "13C":
+            shifts.append(NO_ATOM)
+        elif N.median.holds(_centre(axis)) and not has_nitrogen:
+            shifts.append(AROMATIC_C)
+        else:
+            shifts.append(min(C.typical, CX.typical, key=lambda typical: abs(typical - _centre(axis))))
+    if AROMATIC_C in shifts and detected is not None:
+        shifts[detected] = AROMATIC_H
+    return np.array([shifts], dtype=float)
+
+
+def _detected_proton(axes: tuple[Axis, ...]) -> int | None:
+    """Of two, it is the one that was cut down to the amides, or else the one with more points, or else the last."""
+    protons = [index for index, axis in enumerate(axes) if axis.nucleus == "1H"]
+    if any(axis.nucleus == "15N" for axis in axes):
+        highest = max((_centre(axes[index]) for index in protons), default=0)
+        protons = [index for index in protons if _centre(axes[index]) > highest - SAME_CENTRE]
+    return max(protons, key=lambda index: (axes[index].points, index), default=None)
+
+
+def _centre(axis: Axis) -> float:
+    return float(axis.ppm(axis.points / 2))

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from lian_engine.errors import LianError
-from lian_engine.spectra import bruker, bruker_folders, nmrpipe, ucsf
+from lian_engine.spectra import bruker, nmrpipe, ucsf
 from lian_engine.spectra.data import Spectrum
-from lian_engine.spectra.faults import reading, shown
-from lian_engine.spectra.planes import without_mask
+from lian_engine.spectra.header import reading, shown
+from lian_engine.spectra.nmrpipe import without_mask
 
 _START = 12  # bytes, which tell the format
 
@@ -49,7 +49,7 @@ def one_file_each(paths: Iterable[Path]) -> Iterator[Path]:
 
 
 def _opener(path: Path) -> Callable[[Path], Spectrum] | None:
-    if bruker_folders.is_data(path):
+    if bruker.is_data(path):
         return bruker.open_bruker
     if not os.path.isfile(path):  # A pipe can be read only once.
         return None
@@ -59,7 +59,7 @@ def _opener(path: Path) -> Callable[[Path], Spectrum] | None:
 
 
 def _only_spectrum_in(folder: Path) -> Path:
-    if data := bruker_folders.data_in(folder):
+    if data := bruker.data_in(folder):
         return data
     found = list(filter(is_spectrum, one_file_each(sorted(folder.iterdir()))))
     if len(found) != 1:

@@ -1,19 +1,29 @@
 """The axes as a header gives them, and the checks that they must pass."""
 
+import math
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from lian_engine.errors import LianError
 from lian_engine.spectra.data import Axis
-from lian_engine.spectra.faults import Unsuitable, damaged, shown
-from lian_engine.spectra.nuclei import find_nuclei
 
 MOST_POINTS = 2**17  # on one axis; a well resolved one has 4,096
 LOWEST_MEGAHERTZ, HIGHEST_MEGAHERTZ = 5.0, 3000.0  # 15N is at 30 in a 300 MHz magnet; a series' axis often gives 1
 NARROWEST, WIDEST = 0.01, 2000.0  # ppm; the latter also bounds any shift
 _SERIES = re.compile(r"tau|time|delay|relax|plane|pseudo|index|(id|v[cd]|none)\b", re.IGNORECASE)
 """What people call an axis that only counts the planes of a series."""
+
+FREQUENCIES = {"1H": 1.0, "13C": 0.25145, "15N": 0.10133}  # as shares of the proton's
+TOLERANCE = 0.03  # admits round figures, such as 60 and 600 MHz, but not 19F at 0.94
+SURELY_PROTON = 350.0  # MHz; 13C is at 302 in a 1.2 GHz magnet
+HIGHEST_PROTON = 30.0  # ppm; an axis centred above this shows no protons, whatever frequency it gives
+_LABELS = {"1H": r"1?H", "13C": r"(13)?C", "15N": r"(15)?N"}
+
+SPARE_BYTES = 1024  # some programs fill a file up to a whole block of this size
 
 
 class StatedAxis(NamedTuple):
@@ -72,3 +82,93 @@ def _check(path: Path, axis: StatedAxis, called: str) -> None:
         raise damaged(path, f"{called} has a sweep width of {axis.hertz:g} Hz")
     if not abs(axis.first) <= WIDEST:
         raise damaged(path, f"{called} starts at {axis.first:g} ppm")
+
+
+def find_nuclei(labels: Sequence[str], megahertz: Sequence[float], centres: Sequence[float]) -> list[str]:
+    """1H, 13C or 15N for each axis, or else its label. `centres` are in ppm."""
+    named = [_nucleus_named(label) for label in labels]
+    proton = _proton_frequency(named, megahertz)
+    nuclei = []
+    for label, by_label, frequency, centre in zip(labels, named, megahertz, centres, strict=True):
+        by_frequency = _nucleus_at(frequency / proton)
+        is_possible = by_frequency != "1H" or centre < HIGHEST_PROTON
+        nuclei.append((by_frequency if is_possible else None) or by_label or label)
+    return nuclei
+
+
+def _nucleus_named(label: str) -> str | None:
+    """For such labels as HN, H1, N15, CO and CACB."""
+    return next((nucleus for nucleus, start in _LABELS.items() if re.match(start, label.upper())), None)
+
+
+def _nucleus_at(share: float) -> str | None:
+    return next((name for name, own in FREQUENCIES.items() if math.isclose(share, own, rel_tol=TOLERANCE)), None)
+
+
+def _proton_frequency(named: Sequence[str | None], megahertz: Sequence[float]) -> float:
+    """NaN if nothing tells it. A spectrum need not have a proton axis."""
+    highest = max(megahertz)
+    if highest > SURELY_PROTON:
+        return highest
+    for share in FREQUENCIES.values():
+        nuclei = {_nucleus_at(share * frequency / highest) for frequency in megahertz}
+        if len(nuclei) > 1 and None not in nuclei:
+            return highest / share
+    return highest / FREQUENCIES.get(named[megahertz.index(highest)] or "", math.nan)
+
+
+class Unsuitable(LianError):
+    """Sound data that are no processed 2D or 3D spectrum, as opposed to a faulty file. A folder may well hold some."""
+
+
+def shown(path: Path) -> str:
+    return str(path).encode(errors="replace").decode()
+
+
+def damaged(path: Path, fault: str) -> LianError:
+    return LianError(f"{shown(path)} has a damaged header: {fault}. Process or convert the spectrum again.")
+
+
+def not_transformed(path: Path, axis: str) -> Unsuitable:
+    return Unsuitable(
+        f"{shown(path)} holds time-domain data, or a series of planes: its axis {axis} is not Fourier transformed. "
+        "Process every axis first or, of a series, give one plane as a 2D spectrum."
+    )
+
+
+def check_dimensions(path: Path, count: float) -> None:
+    if count in (1, 4):
+        cure = "Leave it out" if count == 1 else "Pick it in another program, and give its peak list"
+        raise Unsuitable(f"{shown(path)} is a {count:g}D spectrum, and LIAN reads only 2D and 3D ones. {cure}.")
+    if count not in (2, 3):
+        raise damaged(path, f"it gives {count:g} axes")
+
+
+def check_size(path: Path, needed: int) -> None:
+    """`needed` is what the header calls for, in bytes."""
+    size = os.path.getsize(path)
+    sizes = f"it has {size:,} bytes, but its header calls for {needed:,}"
+    if size < needed:
+        raise LianError(f"{shown(path)} is cut short: {sizes}. Copy or process the spectrum again.")
+    if size >= needed + SPARE_BYTES:
+        raise LianError(f"{shown(path)} is too long: {sizes}. Copy the spectrum again as binary, or process it again.")
+
+
+def read_header(path: Path, size: int) -> bytes:
+    with path.open("rb") as stream:
+        header = stream.read(size)
+    if len(header) < size:
+        raise LianError(f"{shown(path)} is a spectrum that is cut short within its header. Copy or process it again.")
+    return header
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turns the system's errors into LIAN's."""
+    try:
+        yield
+    except FileNotFoundError as error:
+        raise LianError(f"There is no file {shown(error.filename or path)}. Check its name and folder.") from None
+    except OSError as error:
+        text = f"{shown(error.filename or path)} cannot be read: {error.strerror}."
+        raise LianError(f"{text} Check its permissions, and that its drive is there.") from None

@@ -17,7 +17,7 @@ import numpy as np
 
 from lian_engine.errors import LianError
 from lian_engine.spectra.data import Box, Points
-from lian_engine.spectra.faults import reading, shown
+from lian_engine.spectra.header import reading, shown
 
 BLOCK_BYTES = 2**24  # what is read through a map counts as resident until that is closed, so each reads only so much
 MAPPED_FROM = 2**17  # bytes; a shorter stretch of a file is quicker to read than to map

@@ -8,8 +8,19 @@ from typing import Any
 import numpy as np
 
 from lian_engine.spectra.data import Spectrum
-from lian_engine.spectra.faults import Unsuitable, check_dimensions, check_size, read_header, reading, shown
-from lian_engine.spectra.header import StatedAxis, checked_axes, count_of, in_ppm, text_in
+from lian_engine.spectra.header import (
+    StatedAxis,
+    Unsuitable,
+    check_dimensions,
+    check_size,
+    checked_axes,
+    count_of,
+    in_ppm,
+    read_header,
+    reading,
+    shown,
+    text_in,
+)
 from lian_engine.spectra.tiles import Tiles
 
 MARK = b"UCSF NMR"

@@ -20,8 +20,8 @@ from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
 from lian_engine.model.result import Shift
 from lian_engine.model.side_chains import element_of
-from lian_engine.read.labels import unsure_labels
-from lian_engine.read.left_out import some_of
+from lian_engine.read.peak_labels import unsure_labels
+from lian_engine.read.text import some_of
 from lian_engine.version import VERSION
 from lian_engine.write.export import Export, ExportedList, atom_of, exported_labels, stereo_remarks
 from lian_engine.write.label_shifts import (

@@ -10,8 +10,8 @@ from lian_engine.model import result, stored
 from lian_engine.model import side_chains as engines
 from lian_engine.model.job import Job, Model, Solver
 from lian_engine.model.protein import PHOSPHORYLATED, THREE_LETTER
-from lian_engine.read.formats import sparky_marks, sparky_settings
-from lian_engine.read.pick_marks import read_pick_marks
+from lian_engine.read.formats import dialog_records
+from lian_engine.read.peak_labels import read_pick_marks
 from lian_engine.solve.highs import route_notice
 from lian_engine.write import EXPORTS
 from lian_sparky import engine, grades, job, record, sequence, settings, side_chains, spots, storage
@@ -68,8 +68,8 @@ def test_residues_solvers_and_formats_are_the_engines():
     assert {name for _, name in settings.SOLVERS} == set(Solver.__args__)
     assert {name for _, name in settings.MODELS} == set(Model.__args__)
     assert {name for name, *_ in job.EXPORTS} == set(EXPORTS)
-    assert (record.KEY, record.VERSION) == (sparky_marks.KEY, sparky_marks.VERSION)
-    assert (storage.KEY, storage.VERSION) == (sparky_settings.KEY, sparky_settings.VERSION)
+    assert (record.KEY, record.VERSION) == (dialog_records.MARKS_KEY, dialog_records.MARKS_VERSION)
+    assert (storage.KEY, storage.VERSION) == (dialog_records.SETTINGS_KEY, dialog_records.SETTINGS_VERSION)
     assert route_notice().text.startswith(engine.SOLVER_NOTICE)
     assert stored.FORMATS[Job] == (job.FORMAT, job.VERSION)
     assert stored.FORMATS[result.Result] == (engine.RESULT_FORMAT, engine.RESULT_VERSION)

@@ -6,7 +6,7 @@ import pytest
 from lian_engine.errors import LianError
 from lian_engine.model.peaks import SpectrumFile
 from lian_engine.model.stored import save_job
-from lian_engine.read import folders, read_job, read_spectra
+from lian_engine.read import input_files, read_job, read_spectra
 from tests.spectra.writers import ANY_H, CA, CO, H, N, write_bruker, write_pipe, write_ucsf
 
 HNCA = "Assignment w1 w2 w3\n?-?-? 8.30 109.4 45.3\n?-?-? 7.95 121.0 56.2\n"
@@ -65,7 +65,7 @@ def test_a_folder_of_spectra_is_picked_and_their_parts_do_not_count_as_files(fas
     write_bruker(tmp_path / "ubq/3", N, CO, H, program="hncogp3d", title="MAGKTLDESVFWNRYHICQPAKGSEL")
     write_bruker(tmp_path / "ubq/3", N, H, program="hncogp3d", processing=23)
     write_bruker(tmp_path / "ubq/4", N, CA, H, program="mine", title="HNcoCA, 298 K")
-    monkeypatch.setattr(folders, "MAX_FILES", 16)
+    monkeypatch.setattr(input_files, "MAX_FILES", 16)
     job = read_job(tmp_path)
     assert to_pick(job) == {"test.ft3": True, "3_hncogp3d": True, "4_mine": True}
     assert [peaks.experiment for peaks in job.lists] == ["HNCA", None, "HN(CO)CA"]

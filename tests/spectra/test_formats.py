@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from lian_engine.spectra import open_spectrum, tiles
-from lian_engine.spectra.nuclei import find_nuclei
+from lian_engine.spectra.header import find_nuclei
 from tests.spectra.writers import CA, H, N, noise, write_bruker, write_pipe, write_ucsf
 
 FROM_NMRPIPE = Path(nmrglue.__file__).parent / "fileio" / "tests" / "data"

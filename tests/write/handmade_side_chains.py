@@ -6,7 +6,7 @@ import numpy as np
 
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.result import ListHealth, PeakUse, Shift, SideChain
-from lian_engine.read.names import parse_label
+from lian_engine.read.nomenclature import parse_label
 from tests.write.handmade import SIDE_CHAIN_ROW, handmade, with_list
 
 SHIFTS = {

@@ -2,20 +2,14 @@
 
 from lian_engine.model.stored import load_job
 from lian_engine.read.contents import Contents, Format
-from lian_engine.read.formats import (
-    bare_list,
-    nef,
-    nmrstar,
-    nmrstar2,
-    peak_lists,
-    peak_table,
-    residue_names,
-    sequence,
-    shift_lists,
-    shift_table,
-    sparky_project,
-    spin_systems,
-)
+from lian_engine.read.formats.bare_list import BARE_LIST
+from lian_engine.read.formats.marked_lists import MARKED_LISTS
+from lian_engine.read.formats.peak_table import PEAK_TABLE
+from lian_engine.read.formats.sequences import FASTA, PLAIN, SEQUENCE_TABLE, THREE_LETTER_NAMES
+from lian_engine.read.formats.shift_tables import BARE_RESONANCES, PPM_OUT, PROT, SHIFT_TABLE
+from lian_engine.read.formats.sparky_project import PROJECT, SAVE
+from lian_engine.read.formats.spin_system_tables import SPIN_SYSTEMS
+from lian_engine.read.formats.star_formats import NEF, NMR_STAR, NMR_STAR_2
 from lian_engine.read.text import TextFile, UnknownFile, quote
 
 STORED_JOB = Format(
@@ -24,23 +18,23 @@ STORED_JOB = Format(
 )
 FORMATS = (
     STORED_JOB,
-    sparky_project.PROJECT,
-    sparky_project.SAVE,
-    nef.NEF,
-    nmrstar2.NMR_STAR_2,
-    nmrstar.NMR_STAR,
-    *peak_lists.MARKED,
-    shift_table.SHIFT_TABLE,
-    spin_systems.SPIN_SYSTEMS,
-    peak_table.PEAK_TABLE,
-    shift_lists.BARE_RESONANCES,
-    shift_lists.PROT,
-    shift_lists.PPM_OUT,
-    bare_list.BARE_LIST,
-    sequence.FASTA,
-    residue_names.SEQUENCE_TABLE,
-    sequence.THREE_LETTER_NAMES,
-    sequence.PLAIN,
+    PROJECT,
+    SAVE,
+    NEF,
+    NMR_STAR_2,
+    NMR_STAR,
+    *MARKED_LISTS,
+    SHIFT_TABLE,
+    SPIN_SYSTEMS,
+    PEAK_TABLE,
+    BARE_RESONANCES,
+    PROT,
+    PPM_OUT,
+    BARE_LIST,
+    FASTA,
+    SEQUENCE_TABLE,
+    THREE_LETTER_NAMES,
+    PLAIN,
 )
 """The first that recognises a file reads it, so those with the plainest marks come first."""
 

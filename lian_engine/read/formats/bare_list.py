@@ -10,12 +10,7 @@ import numpy as np
 from lian_engine.errors import Notice
 from lian_engine.identify.by_name import axes_named, experiments_named
 from lian_engine.model.experiments import EXPERIMENTS, ROOT
-from lian_engine.read.contents import MAX_PPM, Contents, Format
-from lian_engine.read.formats.four_axes import are_four_axes
-from lian_engine.read.formats.peak_grid import Column, Grid, read_grid
-from lian_engine.read.headings import only_rows
-from lian_engine.read.names import split_label
-from lian_engine.read.table import (
+from lian_engine.read.cells import (
     BLANK,
     FIT_METHODS,
     Line,
@@ -28,6 +23,10 @@ from lian_engine.read.table import (
     to_number,
     to_numbers,
 )
+from lian_engine.read.contents import MAX_PPM, Contents, Format
+from lian_engine.read.formats.peak_columns import Column, Grid, are_four_axes, read_grid
+from lian_engine.read.headed_tables import only_rows
+from lian_engine.read.nomenclature import split_label
 from lian_engine.read.text import HEAD_LINES, TextFile
 
 MAX_TITLE_LINES = 5

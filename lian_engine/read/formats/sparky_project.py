@@ -3,22 +3,33 @@
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.identification import SKIP
 from lian_engine.model.limits import check_peaks
-from lian_engine.read.contents import MAX_PPM, AtomShift, Chain, Contents, Format, Peak, ShiftTable, Spectrum
-from lian_engine.read.formats.letters import read_letters
-from lian_engine.read.formats.sequence import THREE_LETTER_NAMES
-from lian_engine.read.formats.shift_table import atom_shift
-from lian_engine.read.formats.sparky_marks import users_peaks
-from lian_engine.read.formats.sparky_settings import with_dialog
-from lian_engine.read.formats.sparky_spectrum import with_ucsf
-from lian_engine.read.names import parse_residue
-from lian_engine.read.table import shift_in, to_integer, to_number
-from lian_engine.read.text import TextFile, printable, quote, read_text
+from lian_engine.read.cells import shift_in, to_integer, to_number
+from lian_engine.read.contents import (
+    MAX_PPM,
+    AtomShift,
+    Chain,
+    Contents,
+    Format,
+    Peak,
+    Processed,
+    ShiftTable,
+    Spectrum,
+    sweep_in_ppm,
+)
+from lian_engine.read.formats.dialog_records import users_peaks, with_dialog
+from lian_engine.read.formats.sequences import THREE_LETTER_NAMES, read_letters
+from lian_engine.read.formats.shift_tables import atom_shift
+from lian_engine.read.nomenclature import parse_residue
+from lian_engine.read.text import TextFile, name_of, printable, quote, read_text
+from lian_engine.spectra import open_spectrum, ucsf
+from lian_engine.spectra.header import Unsuitable
 
 Lines = list[tuple[int, str]]
 Record = dict[str, tuple[int, str]]
@@ -223,3 +234,24 @@ def _locate(written: str, folder: Path, *usual_folders: str) -> Path | None:
 
 PROJECT = Format(lambda file: file.has(r"<\w+ project file>"), _read_project)
 SAVE = Format(lambda file: file.has(r"<\w+ save file>"), _read_save)
+
+
+def with_ucsf(spectrum: Spectrum, path: Path, notices: list[Notice]) -> Spectrum:
+    """A 4D spectrum, or one that is cut short, cannot be picked or drawn, but its header has the sweep widths."""
+    stated = []
+    with suppress(LianError):
+        stated = ucsf.stated_axes(path)
+    if len(stated) != spectrum.dimensions:
+        text = f"{name_of(path)} is no {spectrum.dimensions}D UCSF file, so no sweep widths are known."
+        notices.append(Notice("info", f"{spectrum.name}: {text}"))
+        return spectrum
+    widths = tuple(sweep_in_ppm(axis.hertz, axis.megahertz) for axis in stated)
+    spectrum = replace(spectrum, nuclei=tuple(axis.label for axis in stated), sweep_widths=widths)
+    try:
+        axes = open_spectrum(path).axes
+    except LianError as error:
+        if not (isinstance(error, Unsuitable) and len(spectrum.peaks)):
+            notices.append(Notice("info", f"{spectrum.name} is read without its spectrum. {error}"))
+        return spectrum
+    processed = Processed(Path(os.path.realpath(path)), axes, "project")
+    return replace(spectrum, processed=processed)

@@ -2,23 +2,29 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.maths import Floats
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
 from lian_engine.model.result import SURE
+from lian_engine.read.cells import is_missing
 from lian_engine.read.contents import Spectrum
-from lian_engine.read.label_atoms import on_axes
-from lian_engine.read.names import parse_label, split_label
-from lian_engine.read.table import is_missing
+from lian_engine.read.nomenclature import on_axes, parse_label, split_label
 
 MIN_MATCHING = 0.5
 """One label in 15 matches a wrongly numbered sequence by chance. Below this share, none is believed."""
 _NOTED_CONFIDENCE = re.compile(r"\[LIAN (\d\.\d+)")
 _NOTED_LABEL = re.compile(r"\[LIAN (?:\d\.\d+ for|left this label as it was:) ((?=\S*?\b[A-Z]-\d)[^\s,\]]+)")
+
+LEAST_RELIABLE = 0.01  # the mark has two decimals, and no peak may have a chance of 0
+_MARK = re.compile(r"\[LIAN pick (-?\d+(?:[.,]\d+)?)(, *sought)?\]")
 
 
 @lru_cache(maxsize=1024)
@@ -118,3 +124,19 @@ def numbering_hint(atoms: list[Atom], protein: Protein) -> str:
         if count >= 0.8 * len(residues) and count > votes[protein.first_residue]:
             return f"They would match if the first residue were {first}, not {protein.first_residue}."
     return ""
+
+
+class PickMarks(NamedTuple):
+    notes: Sequence[str]
+    """Without the marks."""
+    reliabilities: Floats | None = None
+    sought: tuple[bool, ...] | None = None
+
+
+def read_pick_marks(notes: Sequence[str]) -> PickMarks:
+    marks = list(map(_MARK.search, notes)) if "[LIAN pick" in "".join(notes) else []
+    if not any(marks):
+        return PickMarks(notes)
+    chances = np.array([float(mark[1].replace(",", ".")) if mark else np.nan for mark in marks])
+    sought = tuple(bool(mark and mark[2]) for mark in marks)
+    return PickMarks([_MARK.sub(" ", note).strip() for note in notes], chances.clip(LEAST_RELIABLE, 1), sought)

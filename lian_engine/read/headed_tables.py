@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 
-from lian_engine.read.table import Line, by_shape, is_decimal, is_error, sample_of, split_cells, to_number
+from lian_engine.read.cells import Line, by_shape, is_decimal, is_error, sample_of, split_cells, to_number
 from lian_engine.read.text import HEAD_LINES, MAX_LINE, TextFile, quote, starts_with_error_cell
 
 Span = tuple[int, int]

@@ -3,15 +3,16 @@
 import csv
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
 
+from lian_engine.errors import Notice
 from lian_engine.maths import Floats
-from lian_engine.read.text import ERROR_CELL, HEAD_LINES, TextFile, quote
+from lian_engine.read.text import ERROR_CELL, HEAD_LINES, TextFile, on_lines, quote, some_of
 
 MISSING = ("", "-", "--", ".", "?", "*", "none", "null", "na", "n/a", "nan", "n.d.", "nd")
 NUMBER = r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?"
@@ -26,6 +27,8 @@ Item = TypeVar("Item")
 _NUMBER = re.compile(NUMBER)
 _ERROR_CELL = re.compile(rf"{ERROR_CELL}|###+", re.IGNORECASE)
 _ALL_ONES = bytes.maketrans(b"0123456789", b"1111111111")
+
+_NOT_USED = "not used."
 
 
 def split_cells(line: str, delimiter: str | None) -> list[str]:
@@ -147,3 +150,40 @@ def shifts_in(file: TextFile, lines: Sequence[int], columns: Sequence[Sequence[s
     for row, column in np.argwhere(np.isnan(shifts))[:1]:
         shift_in(file, lines[row], columns[column][row])
     return shifts
+
+
+def rows_left_out(file: TextFile, numbers: Sequence[int], why: str) -> list[Notice]:
+    """For rows that the file itself marks as no peaks."""
+    count = f"{len(numbers)} rows are" if len(numbers) > 1 else "1 row is"
+    return [Notice("info", f"{file.name}: {count} left out, {why} ({on_lines(numbers)}).")] if numbers else []
+
+
+def rows_not_read(file: TextFile, read: Iterable[int]) -> list[Notice]:
+    """For lines that are mostly numbers, but were taken for comments, titles or totals."""
+    seen = set(read)
+    numbers = [row[0] for row in file.lines if row[0] not in seen and _is_mostly_numbers(row[1])]
+    return rows_left_out(file, numbers, "as a comment, a title or a total")
+
+
+def columns_not_used(file: TextFile, headings: Sequence[str]) -> list[Notice]:
+    """A column without a heading is given as an empty one."""
+    names = some_of([quote(heading) if heading else "(no heading)" for heading in headings])
+    text = f"the columns {names} are" if len(headings) > 1 else f"the column {names} is"
+    return [Notice("info", f"{file.name}: {text} {_NOT_USED}")] if headings else []
+
+
+def said_once(notices: Iterable[Notice]) -> list[Notice]:
+    """The lists of one project have the same spare columns, and one notice does for them all."""
+    files: dict[Notice, list[str]] = {}
+    for notice in notices:
+        name, _, text = notice.text.partition(": ")
+        if notice.level == "info" and text.endswith(_NOT_USED):
+            files.setdefault(Notice("info", text), []).append(name)
+        else:
+            files[notice] = []
+    return [Notice(each.level, f"{some_of(names)}: {each.text}") if names else each for each, names in files.items()]
+
+
+def _is_mostly_numbers(line: str) -> bool:
+    words = re.findall(r'[^\s#;|",]+' if "." in line else r'[^\s#;|"]+', line)
+    return sum(map(is_decimal, words)) > 1 and sum(to_number(word) is not None for word in words) >= len(words) / 2

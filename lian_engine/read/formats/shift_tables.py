@@ -1,21 +1,23 @@
 """Tables of shifts by residue: LIAN's shifts.tsv, Sparky's resonance list, and SHIFTX2's and UCBShift's tables."""
 
+import os
 import re
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
 from lian_engine.errors import LianError
 from lian_engine.identify.by_name import axes_named
 from lian_engine.model.atoms import BACKBONE
+from lian_engine.read.cells import NUMBER, is_missing, rows_left_out, shift_in, split_cells, to_integer
 from lian_engine.read.contents import AtomShift, Contents, Format, ShiftTable
-from lian_engine.read.formats.peak_headings import height_columns
+from lian_engine.read.formats.peak_columns import height_columns
 from lian_engine.read.formats.peak_table import PEAK_TABLE
-from lian_engine.read.formats.spin_systems import PLACEHOLDERS, atom_columns
-from lian_engine.read.headings import Table, find_table
-from lian_engine.read.left_out import rows_left_out
-from lian_engine.read.names import atom_name, parse_residue, residue_letter
-from lian_engine.read.table import is_missing, shift_in, split_cells, to_integer
-from lian_engine.read.text import TextFile, quote
+from lian_engine.read.formats.sequences import THREE_LETTER_NAMES
+from lian_engine.read.formats.spin_system_tables import PLACEHOLDERS, atom_columns
+from lian_engine.read.headed_tables import Table, find_table
+from lian_engine.read.nomenclature import atom_name, parse_residue, residue_letter, split_chain
+from lian_engine.read.text import TextFile, quote, read_text
 
 _RESIDUES = ("residue_?n(?:umber|o|r)|res_?(?:id|num|no)|seq_?id|sequence_code|num", "group|residue|res")
 _TYPES = ("type|res(?:idue)?_?(?:name|type)|comp_id|aa", "residue", "res")
@@ -23,6 +25,13 @@ _TYPES = ("type|res(?:idue)?_?(?:name|type)|comp_id|aa", "residue", "res")
 _RESIDUE = "|".join(_RESIDUES)
 _ATOM = "atom(?:_?name|_id)?"
 _SHIFT = r"(?:chemical_?)?shift(?:[(\[]ppm[)\]])?|val(?:ue)?|ppm"
+
+_RESONANCE = rf"\S+[ \t]+\S+[ \t]+(?:1H|13C|15N)[ \t]+{NUMBER}(?!\S)"
+_PROT = r"[0-9]+[ \t]+-?[0-9]+[.,][0-9]+[ \t]+-?[0-9]+[.,][0-9]+[ \t]+[HCNQM]\w*[ \t]+[A-Z]?-?[0-9]+\b"
+_PPM_OUT = rf"(?:\w+:)?-?[0-9]+\.[HCNQM][\w']*[ \t]+{NUMBER}(?:[ \t]+-?[0-9]+)?[ \t]*$"
+
+_ShiftRow = tuple[int, str, str, str, str]
+"""A line's number, and its residue number with any chain, residue name, atom and shift."""
 
 
 def atom_shift(file: TextFile, line: int, residue: str, name: str, atom: str, ppm: str) -> list[AtomShift]:
@@ -119,3 +128,71 @@ def _ends_the_table(table: Table, line: str) -> bool:
 
 
 SHIFT_TABLE = Format(lambda file: find_table(file, _is_header) is not None, _read_table)
+
+
+def _read_resonances(file: TextFile) -> Contents:
+    """Group, atom, nucleus, shift."""
+    shifts: list[AtomShift] = []
+    unnumbered = []
+    for number, (group, atom, _, ppm, *_) in _rows_of_words(file, 4):
+        shifts += atom_shift(file, number, group, "", atom, ppm)
+        unnumbered += [] if parse_residue(group) else [number]
+    notices = rows_left_out(file, unnumbered, "for want of a residue number")
+    return Contents(shifts=(ShiftTable(file.name, "assignment", shifts),), notices=tuple(notices))
+
+
+def _read_prot(file: TextFile) -> Contents:
+    """Atom number, shift, error, atom, residue number. Rosetta adds the residue's name."""
+    rows = [
+        (number, residue, name if residue_letter(name := "".join(more[:1])) else "", atom, ppm)
+        for number, (_, ppm, _, atom, residue, *more) in _rows_of_words(file, 5)
+    ]
+    return _by_chain(file, rows)
+
+
+def _read_ppm_out(file: TextFile) -> Contents:
+    """Residue number and atom with a point between them, shift, and a flag for its stereo-assignment."""
+    rows = []
+    for number, (name, ppm, *_) in _rows_of_words(file, 2):
+        residue, _, atom = name.rpartition(".")
+        rows.append((number, re.sub(r"^\w\w+:", "", residue), "", atom, ppm))
+    return _by_chain(file, rows)
+
+
+def _by_chain(file: TextFile, rows: list[_ShiftRow]) -> Contents:
+    chains: dict[str, list[AtomShift]] = defaultdict(list)
+    for number, residue, name, atom, ppm in rows:
+        if not (parts := split_chain(residue)):
+            raise file.error(number, f"expected a residue number but found {quote(residue)}. Correct the line.")
+        chains[parts[0]] += atom_shift(file, number, str(parts[1]), name, atom, ppm)
+    sequences = _sequences_beside(file)
+    tables = []
+    for code, shifts in chains.items():
+        name = f"{file.name} (chain {code})" if len(chains) > 1 else file.name
+        own = [letters for source, letters in sequences.items() if len(sequences) == 1 or f"(chain {code})" in source]
+        tables.append(ShiftTable(name, "assignment", shifts, own[0] if own else {}))
+    return Contents(shifts=tuple(tables))
+
+
+def _sequences_beside(file: TextFile) -> dict[str, dict[int, str]]:
+    """These lists have no residue types. Their programs keep those in a .seq file, here one of the same name."""
+    beside = file.path.with_name(file.path.stem + ".seq")
+    if os.path.isfile(beside) and THREE_LETTER_NAMES.recognises(names := read_text(beside)):
+        return {chain.source: chain.by_number for chain in THREE_LETTER_NAMES.read(names).chains}
+    return {}
+
+
+def _rows_of_words(file: TextFile, columns: int) -> list[tuple[int, list[str]]]:
+    rows: list[tuple[int, list[str]]] = []
+    for number, line in file.without_comments():
+        if not rows and not re.search(r"[0-9][.,][0-9]", line):
+            continue  # A title.
+        if len(line.split()) < columns:
+            raise file.error(number, f"expected {columns} columns but found {quote(line)}. Complete or remove it.")
+        rows.append((number, line.split()))
+    return rows
+
+
+BARE_RESONANCES = Format(lambda file: file.has(_RESONANCE), _read_resonances)
+PROT = Format(lambda file: file.has(_PROT), _read_prot)
+PPM_OUT = Format(lambda file: file.has(_PPM_OUT), _read_ppm_out)

@@ -1,21 +1,28 @@
-"""Tell what LIAN's dialog put on a spectrum from the user's own work, by the record that it saved there.
+"""The records that LIAN's dialog saves in a Sparky project. lian_sparky/attached.py cuts them into lines."""
 
-lian_sparky/record.py writes the record.
-"""
-
+import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lian_engine.errors import Notice
+from lian_engine.errors import LianError, Notice
 from lian_engine.model.result import GRADES
-from lian_engine.read.contents import ConfidenceColours, Peak
-from lian_engine.read.formats.sparky_records import DAMAGED, load_record
+from lian_engine.read.contents import Chain, ConfidenceColours, Contents, Peak, Spectrum
+from lian_engine.read.formats.sequences import FASTA
+from lian_engine.read.text import TextFile
 
-KEY, VERSION = "lian_marks", 3
+DAMAGED = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
+"""What reading a record raises if it is damaged, or from a newer LIAN."""
+
+SETTINGS_KEY, SETTINGS_VERSION = "lian_settings", 5
+_ONE_A_LINE = re.compile(r"(?=.*\d)(-?\d{1,6})?\s*([A-Za-z])\s*(-?\d{1,6})?")
+_RESIDUES = re.compile(r"(-?\d{1,6})(?:\s*-\s*[A-Za-z]?(-?\d{1,6}))?")
+
+MARKS_KEY, MARKS_VERSION = "lian_marks", 3
 SAME_PLACE, NUDGED = 0.0011, 0.5
 """In ppm: the rounding of the host's files, and more than centring or fitting moves a peak."""
 ACCEPTED = "#cc79a7"
@@ -23,15 +30,79 @@ ACCEPTED = "#cc79a7"
 COLOURS = frozenset(grade.colour for grade in GRADES)
 _NUMBER = re.compile(r"^([A-Za-z]+)(-?\d+)")
 
-Label = tuple[str, ...]
+LabelText = tuple[str, ...]
+
+
+def load_record(attached: Mapping[str, str], key: str, newest: int) -> Any:
+    """None if there is none."""
+    if key not in attached:
+        return None
+    version, pieces = map(int, attached[key].split())
+    if version > newest:
+        raise ValueError(version)
+    return json.loads("".join(attached[f"{key}_{piece + 1}"] for piece in range(pieces)))
+
+
+def with_dialog(file: TextFile, own: Contents, holders: Iterable[Mapping[str, str]], has_run: bool = True) -> Contents:
+    """The project's `own` sequence, with what was typed in the dialog over it. The first holder of settings counts.
+
+    The host carries one project's values on into the next. So settings that tell of a run are another project's,
+    unless the spectra show that there `has_run` one.
+    """
+    try:
+        records = (load_record(attached, SETTINGS_KEY, SETTINGS_VERSION) for attached in holders)
+        settings: Mapping[str, str] = next((record for record in records if record is not None), {})
+        if settings.get("decided_for") and not has_run:
+            return own
+        return _applied(file, own, settings)
+    except (LianError, *DAMAGED):
+        text = f"{file.name}: the sequence that LIAN's dialog saved cannot be read. Correct it there, or update LIAN."
+        return Contents(notices=(Notice("warning", text),))
+
+
+def _applied(file: TextFile, own: Contents, settings: Mapping[str, str]) -> Contents:
+    chains = own.chains
+    if typed := settings.get("sequence", "").strip():
+        chain = _typed_chain(file, typed)
+        if chain.first_residue is None and chains:  # Correcting a letter must not renumber the protein.
+            chain = replace(chain, first_residue=chains[0].first_residue)
+        chains, own = (replace(chain, embedded=True),), Contents()
+    elif not chains and settings.get("decided_for"):
+        first, letters = settings["decided_for"].split(":")
+        chains = (Chain(file.name, letters, int(first), embedded=True),)
+    return replace(own, chains=tuple(_numbered(chain, settings) for chain in chains))
+
+
+def _typed_chain(file: TextFile, typed: str) -> Chain:
+    """What is typed is a sequence however short it is, and so needs no recognising."""
+    lines = [line.strip() for line in typed.splitlines() if line.strip()]
+    rows = [_ONE_A_LINE.fullmatch(line) for line in lines if line[0] not in ">#;"]
+    if rows and all(rows):
+        letters = "".join(row[2] for row in rows if row).upper()
+        return Chain(file.name, letters, next((int(row[1] or row[3]) for row in rows if row), None))
+    text = typed if any(line.startswith(">") for line in lines) else f">\n{typed}"
+    (chain,) = FASTA.read(TextFile(file.path, file.name, text)).chains
+    return chain
+
+
+def _numbered(chain: Chain, settings: Mapping[str, str]) -> Chain:
+    if typed := settings.get("first_residue", "").strip():
+        chain = replace(chain, first_residue=int(typed))
+    ranges = [(int(low), int(high or low)) for low, high in _RESIDUES.findall(settings.get("phosphorylated", ""))]
+    marked = {
+        index
+        for index, number in enumerate(chain.by_number)
+        if any(min(ends) <= number <= max(ends) for ends in ranges)
+    }
+    return replace(chain, phosphorylated=tuple(sorted({*chain.phosphorylated, *marked})))
 
 
 class Mark(NamedTuple):
     """A peak's label before LIAN came, the label and colour that LIAN left, and what LIAN added to its alias."""
 
     position: tuple[float, ...]
-    before: Label
-    after: Label
+    before: LabelText
+    after: LabelText
     colour: str
     unfolding: tuple[float, ...]
 
@@ -42,7 +113,7 @@ def users_peaks(
     """The peaks with the labels and frequencies that they would have without LIAN, and what tells copies of them."""
     marks: list[Mark] = []
     try:
-        rows = load_record(attached, KEY, VERSION)["peaks"] if KEY in attached else []
+        rows = load_record(attached, MARKS_KEY, MARKS_VERSION)["peaks"] if MARKS_KEY in attached else []
         marks = _renumbered([_mark(*row) for row in rows], peaks) if rows else []
         found = {row: _without(mark, peaks[row]) for row, mark in _matches(marks, peaks, colours).items()}
         text = f"{name}: {len(found)} of its labels are LIAN's, from the dialog, and are not read as yours."
@@ -83,16 +154,16 @@ def _without(mark: Mark, peak: Peak) -> Peak:
     return peak._replace(label=mark.before, position=position)
 
 
-def _label(atoms: list[Any]) -> Label:
+def _label(atoms: list[Any]) -> LabelText:
     return _plain(["".join(atom or ()) for atom in atoms])
 
 
-def _plain(label: Sequence[str]) -> Label:
+def _plain(label: Sequence[str]) -> LabelText:
     """One spelling for an unassigned axis, and one for an unassigned peak."""
     return tuple(text or "?" for text in label) if set(label) - {"", "?"} else ()
 
 
-def _moved(label: Label, offset: int) -> Label:
+def _moved(label: LabelText, offset: int) -> LabelText:
     return tuple(_NUMBER.sub(lambda found: f"{found[1]}{int(found[2]) + offset}", text) for text in label)
 
 
@@ -115,7 +186,7 @@ def _renumbered(marks: list[Mark], peaks: list[Peak]) -> list[Mark]:
     return marks
 
 
-def _moved_to_zero(label: Label) -> tuple[Label, int]:
+def _moved_to_zero(label: LabelText) -> tuple[LabelText, int]:
     """The label as if its first residue were number 0, and that residue's number."""
     number = next((int(found[2]) for found in map(_NUMBER.match, label) if found), 0)
     return _moved(label, -number), number
@@ -146,3 +217,23 @@ def _matches(marks: list[Mark], peaks: list[Peak], colours: Sequence[str]) -> di
             found[row] = marks[index]
             used.add(index)
     return found
+
+
+def without_copied_labels(spectra: list[Spectrum], notices: list[Notice]) -> list[Spectrum]:
+    """A peak with the label and colour of one of LIAN's in another spectrum gets the label that that had before."""
+    changed = []
+    for spectrum in spectra:
+        if colours := spectrum.colours:
+            others = (other.colours.recorded for other in spectra if other.colours and other is not spectrum)
+            originals = {look: before for recorded in others for look, before in recorded.items()}
+            copies = {row: originals[look] for row, look in colours.unrecorded.items() if look in originals}
+            # A few others were assigned by hand after they were copied. If most are, their originals are not at hand.
+            if 2 * (len(colours.unrecorded) - len(copies)) > max(len(colours.unrecorded) + len(colours.recorded), 2):
+                copies = dict.fromkeys(colours.unrecorded, ()) | copies
+            if copies:
+                labels = [copies.get(row, label) for row, label in enumerate(spectrum.columns.labels)]
+                spectrum = replace(spectrum, peaks=replace(spectrum.columns, labels=labels))
+                text = f"{len(copies)} of its labels are copies of LIAN's, and are not read as yours."
+                notices.append(Notice("info", f"{spectrum.name}: {text}"))
+        changed.append(spectrum)
+    return changed

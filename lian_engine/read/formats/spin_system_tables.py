@@ -10,11 +10,18 @@ from lian_engine.maths import Floats
 from lian_engine.model.atoms import CARBONS, Role
 from lian_engine.model.limits import check_amides
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, SpinSystems
+from lian_engine.read.cells import (
+    columns_not_used,
+    is_error,
+    is_missing,
+    rows_not_read,
+    shift_in,
+    split_cells,
+    to_number,
+)
 from lian_engine.read.contents import Contents, Format
-from lian_engine.read.formats.four_axes import may_be_4d
-from lian_engine.read.headings import Table, find_table
-from lian_engine.read.left_out import columns_not_used, rows_not_read
-from lian_engine.read.table import is_error, is_missing, shift_in, split_cells, to_number
+from lian_engine.read.formats.peak_columns import may_be_4d
+from lian_engine.read.headed_tables import Table, find_table
 from lian_engine.read.text import TextFile, printable
 
 _ATOMS = {"N": "(?:15)?nh?|n15", "H": "1?hn?|h1", "CA": "(?:13)?c(?:a|alpha|\u03b1)", "CB": "(?:13)?c(?:b|beta|\u03b2)"}

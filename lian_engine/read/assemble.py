@@ -1,24 +1,35 @@
 """Gather what the files hold into one job."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from lian_engine.errors import LianError
+from lian_engine.errors import LianError, Notice
+from lian_engine.identify.identification import SKIP
 from lian_engine.model.job import Job, Options
-from lian_engine.read.contents import Contents
-from lian_engine.read.copied_labels import without_copied_labels
-from lian_engine.read.expected import read_expected
-from lian_engine.read.files import Files, paths_of, read_inputs
-from lian_engine.read.fixed import check_spin_systems_used_once, read_fixed
-from lian_engine.read.left_out import said_once
-from lian_engine.read.lists import make_lists
+from lian_engine.model.limits import check_residues
+from lian_engine.model.peaks import PeakList
+from lian_engine.model.protein import Protein
+from lian_engine.read.cells import said_once
+from lian_engine.read.contents import Chain, Contents, Spectrum
+from lian_engine.read.formats.dialog_records import without_copied_labels
+from lian_engine.read.input_files import Files, files_in, identity, list_without_peaks, paths_of, read_inputs
 from lian_engine.read.overrides import apply_overrides
 from lian_engine.read.pairing import with_spectra
-from lian_engine.read.protein import make_protein
-from lian_engine.read.restrictions import check_residue, read_restrictions
+from lian_engine.read.peak_lists import list_to_pick, make_lists, named_apart
+from lian_engine.read.prior_knowledge import (
+    check_residue,
+    check_spin_systems_used_once,
+    read_expected,
+    read_fixed,
+    read_restrictions,
+)
+from lian_engine.read.text import printable
+from lian_engine.spectra.formats import is_spectrum, one_file_each
+from lian_engine.spectra.header import Unsuitable
 
 
 def read_job(
@@ -135,3 +146,72 @@ def _stored_job(inputs: list[Contents], first_residue: int | None) -> Job | None
             "To number it otherwise, start from the sequence and the peak lists."
         )
     return job
+
+
+def make_protein(chains: list[Chain], first_residue: int | None, notices: list[Notice]) -> Protein:
+    if not chains:
+        raise LianError("There is no sequence among the inputs. Add it as a FASTA, plain-text or .seq file.")
+    chains = sorted(chains, key=lambda chain: (chain.embedded, chain.source))
+    chain = chains[0]
+    for other in chains:
+        if other.letters != chain.letters and other.embedded == chain.embedded:
+            raise LianError(
+                f"There are two sequences, in {chain.source} and in {other.source}. LIAN assigns one chain at a time: "
+                "give its sequence alone, in a file of its own."
+            )
+    if differing := sorted({other.source for other in chains if other.letters != chain.letters}):
+        notices.append(Notice("info", f"The sequence is that of {chain.source}, not that of {', '.join(differing)}."))
+    check_residues(chain.source, len(chain.letters))
+    same = [other for other in chains if other.letters == chain.letters]
+    first = _stated_first_residue(same) if first_residue is None else first_residue
+    phosphorylated = tuple(first + index for other in same for index in other.phosphorylated)
+    try:
+        return Protein(chain.letters, first, phosphorylated, chain.name)
+    except LianError as error:
+        raise LianError(f"{chain.source}: {error}") from None
+
+
+def _stated_first_residue(chains: list[Chain]) -> int:
+    stated = [(chain, chain.first_residue) for chain in chains if chain.first_residue is not None]
+    if not stated:
+        return 1
+    chain, first = stated[0]
+    for other, number in stated:
+        if number != first and other.embedded == chain.embedded:
+            raise LianError(
+                f"{chain.source} starts at residue {first}, but {other.source} at {number}. State the first residue."
+            )
+    return first
+
+
+def read_spectra(*paths: Files) -> tuple[PeakList, ...]:
+    """A list for each spectrum, with no peaks yet and under a name of its own. Only headers are read.
+
+    Args:
+        paths: UCSF and NMRPipe files, NMRPipe's planes or their mask, Bruker data sets, and folders. Whatever else
+            is in a folder is passed over, and so are its time-domain, 1D and 4D data.
+
+    Raises:
+        LianError: For a faulty spectrum, a named file that is no spectrum, and a folder without any.
+    """
+    if not (named := paths_of(*paths)):
+        raise LianError("There is nothing to pick. Give spectra, or a folder of them.")
+    found: list[Spectrum] = []
+    for path in one_file_each(named):
+        found += _in_folder(path) if os.path.isdir(path) else [list_without_peaks(path)]
+    once = {identity(each.processed.path): each for each in found if each.processed}
+    lists = (list_to_pick(spectrum) for spectrum in named_apart(list(once.values())))
+    return tuple(replace(peaks, experiment=None) if peaks.experiment == SKIP else peaks for peaks in lists)
+
+
+def _in_folder(folder: Path) -> list[Spectrum]:
+    spectra, causes = [], []
+    for path in filter(is_spectrum, files_in(folder, [])):
+        try:
+            spectra.append(list_without_peaks(path))
+        except Unsuitable as error:
+            causes.append(str(error))
+    if not spectra:
+        cause = causes[0] if causes else "Give UCSF or NMRPipe files, or processed Bruker data."
+        raise LianError(f"The folder {printable(str(folder))} holds no processed 2D or 3D spectrum. {cause}")
+    return spectra

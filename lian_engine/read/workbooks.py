@@ -4,11 +4,24 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from lian_engine.errors import LianError
-from lian_engine.read.text import MAX_BYTES, MAX_LINES, TextFile, UnknownFile, name_of, printable, text_of
+from lian_engine.errors import LianError, Notice
+from lian_engine.identify.by_name import experiments_named
+from lian_engine.read.contents import Contents
+from lian_engine.read.formats import format_of
+from lian_engine.read.text import (
+    MAX_BYTES,
+    MAX_LINES,
+    TextFile,
+    UnknownFile,
+    name_of,
+    printable,
+    some_of,
+    text_of,
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -66,3 +79,27 @@ def _cell(value: object) -> str:
 
 def _line(cells: Iterable[str]) -> str:
     return "\t".join('"' + cell.replace('"', '""') + '"' if '"' in cell else cell for cell in cells)
+
+
+def read_sheets(sheets: list[TextFile]) -> list[Contents]:
+    book = name_of(sheets[0].path)
+    read, skipped, notices = [], [], []
+    for sheet in sheets:
+        title = sheet.sheet or book
+        try:
+            contents = format_of(sheet).read(sheet)
+        except UnknownFile as error:
+            if len(sheets) == 1:
+                raise
+            skipped.append(title)
+            notices += [Notice("warning", f"{error} It is skipped.")] if experiments_named(title) else []
+            continue
+        # A list goes by its sheet's title, unless it has the workbook to itself.
+        name, other = (title, book) if len(sheets) > 1 else (book, title)
+        spectra = tuple(replace(each, name=name, titles=(*each.titles, other)) for each in contents.spectra)
+        read.append(replace(contents, spectra=spectra))
+    if not read:
+        raise UnknownFile(f"No sheet of {book} is a peak list, sequence or table that LIAN knows.")
+    if skipped:
+        notices.append(Notice("info", f"Skipped in {book}, as no table that LIAN knows: {some_of(skipped)}."))
+    return [*read, Contents(notices=tuple(notices))]

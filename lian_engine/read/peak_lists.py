@@ -1,25 +1,40 @@
 """Turn what the files say of each spectrum into a peak list."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
-from lian_engine.errors import Notice
-from lian_engine.identify.by_name import HSQCS, UNUSABLE, are_alike, experiments_meant, experiments_named
-from lian_engine.identify.by_shifts import find_axes, fitting_experiments, homonyms, is_aromatic
+from lian_engine.errors import LianError, Notice
+from lian_engine.identify.by_name import HSQCS, UNUSABLE, are_alike, axes_named, experiments_meant, experiments_named
+from lian_engine.identify.by_shifts import find_axes, fitting_experiments, has_root, has_strips, homonyms, is_aromatic
 from lian_engine.identify.identification import SKIP
 from lian_engine.maths import Floats
 from lian_engine.model.peaks import PeakList, SpectrumFile
 from lian_engine.model.protein import Label, Protein
-from lian_engine.read.contents import Spectrum
-from lian_engine.read.false_axes import without_false_axis
-from lian_engine.read.labels import check_labels, is_whole, label_notices, label_text, unsure_labels, with_noted_labels
-from lian_engine.read.naming import folder_name, named_apart
+from lian_engine.read.contents import PeakColumns, Spectrum
 from lian_engine.read.overrides import settings_by_list
-from lian_engine.read.pick_marks import read_pick_marks
-from lian_engine.read.processed import typical_peak
+from lian_engine.read.peak_labels import (
+    check_labels,
+    is_whole,
+    label_notices,
+    label_text,
+    read_pick_marks,
+    unsure_labels,
+    with_noted_labels,
+)
 from lian_engine.read.text import printable
+from lian_engine.spectra.data import typical_peak
+
+Item = TypeVar("Item")
+_FEWEST_PEAKS = 3
+
+_PLAIN_FOLDERS = r"\d+|pdata|peaks|lists?|ft\d?"
+"""Folders that say nothing of their own, so that the one above them may name the experiment."""
 
 
 def make_lists(
@@ -124,3 +139,85 @@ def _experiment_from_context(spectrum: Spectrum, axes: str, possible: list[str],
             notices.append(Notice("warning", f"{text} If the name is wrong, state the experiment."))
             return None
     return None
+
+
+def without_false_axis(spectrum: Spectrum, notices: list[Notice]) -> Spectrum:
+    peaks = spectrum.columns
+    if spectrum.dimensions < 3 or len(peaks) < _FEWEST_PEAKS:
+        return spectrum
+    for axis, column in enumerate(peaks.positions.T):
+        if _numbers_planes(column) and has_root(find_axes(np.delete(peaks.positions, axis, axis=1))):
+            first = peaks.where(column == column.min())
+            text = f"{spectrum.name}: axis {axis + 1} only numbers the planes of a series, and is left out."
+            others = f" The first plane's {len(first)} peaks are read, of {len(peaks)}." if np.ptp(column) else ""
+            notices.append(Notice("info", text + others))
+            return _without_axis(spectrum, first, axis)
+    if not _is_hsqc_with_a_third_column(spectrum):
+        return spectrum
+    if np.nan_to_num(peaks.heights).any():
+        notices.append(Notice("info", f"{spectrum.name} is an HSQC, so its third axis is not used."))
+        return _without_axis(spectrum, peaks, 2)
+    notices.append(Notice("info", f"{spectrum.name} is an HSQC, so its third column is read as the heights."))
+    return _without_axis(spectrum, replace(peaks, heights=peaks.positions[:, 2]), 2)
+
+
+def _numbers_planes(column: np.ndarray) -> bool:
+    """One value throughout, or 1, 2, 3 and so on."""
+    if np.ptp(column) and (column != column.round()).any():
+        return False
+    planes = np.unique(column)
+    counts_up = planes[0] in (0, 1) and (np.diff(planes) == 1).all() and len(column) >= _FEWEST_PEAKS * len(planes)
+    return len(planes) == 1 or bool(counts_up)
+
+
+def _is_hsqc_with_a_third_column(spectrum: Spectrum) -> bool:
+    """Whether the list is called an HSQC, and has one peak to an amide or CH, whose two shifts come first."""
+    called = spectrum.experiment or spectrum.name
+    # Any 3D spectrum may be a TROSY.
+    if spectrum.dimensions != 3 or axes_named(called) != 2 or not (spectrum.experiment or "hsqc" in called.lower()):
+        return False
+    roots = spectrum.columns.positions[:, :2]
+    axes = find_axes(roots)
+    return has_root(axes) and not has_strips(roots, axes.translate(str.maketrans("Ch", "NH")))
+
+
+def _without_axis(spectrum: Spectrum, peaks: PeakColumns, axis: int) -> Spectrum:
+    def without(items: tuple[Item, ...]) -> tuple[Item, ...]:
+        return items[:axis] + items[axis + 1 :] if len(items) == spectrum.dimensions else items
+
+    return replace(
+        spectrum,
+        dimensions=spectrum.dimensions - 1,
+        peaks=replace(
+            peaks, positions=np.delete(peaks.positions, axis, axis=1), labels=list(map(without, peaks.labels))
+        ),
+        nuclei=spectrum.nuclei and without(spectrum.nuclei),
+        sweep_widths=spectrum.sweep_widths and without(spectrum.sweep_widths),
+        referencing=spectrum.referencing and without(spectrum.referencing),
+    )
+
+
+def folder_name(path: Path) -> str:
+    folders = (folder.name for folder in path.absolute().parents)
+    return next((name for name in folders if not re.fullmatch(_PLAIN_FOLDERS, name, re.IGNORECASE)), "")
+
+
+def named_apart(spectra: list[Spectrum]) -> list[Spectrum]:
+    """Each spectrum once, with as much of its path before its name as tells it from the others."""
+    spectra = list({(spectrum.path.resolve(), spectrum.name): spectrum for spectrum in spectra}.values())
+    names = [spectrum.name for spectrum in spectra]
+    above = [_folders_above(spectrum) for spectrum in spectra]
+    while clashes := [index for counts in [Counter(names)] for index, name in enumerate(names) if counts[name] > 1]:
+        if not any(above[index] for index in clashes):
+            raise LianError(f"There are two peak lists called {names[clashes[0]]}. Rename one.")
+        for index in clashes:
+            if above[index]:
+                names[index] = f"{printable(above[index].pop())}/{names[index]}"
+    return [replace(spectrum, name=name) for spectrum, name in zip(spectra, names, strict=True)]
+
+
+def _folders_above(spectrum: Spectrum) -> list[str]:
+    """And the file itself, if it holds several lists. TopSpin's 3/pdata/1 counts as one folder."""
+    path = spectrum.path.resolve()
+    parts = [part for part in path.parts[1:] if part != spectrum.name]
+    return re.findall(r"[^/]+/pdata/[^/]+|[^/]+", "/".join(parts))

@@ -4,19 +4,32 @@ import os
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.by_name import experiments_named
 from lian_engine.model.limits import check_peaks, check_residues
-from lian_engine.read.contents import Contents, Spectrum
-from lian_engine.read.folders import files_in, holds_results
-from lian_engine.read.left_out import some_of
-from lian_engine.read.opened import open_texts, read_contents
-from lian_engine.read.processed import unpicked
-from lian_engine.read.text import UnknownFile, Unreadable, name_of, printable
-from lian_engine.spectra.faults import Unsuitable
+from lian_engine.read.contents import Contents, Processed, Spectrum
+from lian_engine.read.formats import format_of
+from lian_engine.read.text import (
+    MAX_BYTES,
+    TextFile,
+    TooLarge,
+    UnknownFile,
+    Unreadable,
+    name_of,
+    printable,
+    read_bytes,
+    some_of,
+    text_of,
+)
+from lian_engine.read.workbooks import is_workbook, open_sheets, read_sheets
+from lian_engine.spectra import open_spectrum
+from lian_engine.spectra.bruker import data_in, experiment_of, is_brukers, is_data, is_own_file
+from lian_engine.spectra.data import folding_widths
 from lian_engine.spectra.formats import is_spectrum, one_file_each
+from lian_engine.spectra.header import Unsuitable
 
 File = str | os.PathLike[str]
 Files = File | Iterable[File]
@@ -24,6 +37,21 @@ Files = File | Iterable[File]
 _SPECTRA = (".ucsf", ".ft", ".ft2", ".ft3", ".nv", ".fid")
 """A file of these that is in no format of LIAN's is not worth a notice."""
 _LISTS = (".list", ".peaks", ".pks", ".xpk", ".xpk2", ".save", ".tab", ".csv", ".tsv", ".xls", ".xlsx")
+
+MAX_FILES = 2000
+"""All the planes of a spectrum count as one, and TopSpin's own files as none."""
+MAX_DEPTH = 4
+"""Enough for a folder of TopSpin data sets, whose lists are at NAME/3/pdata/1/peaklist.xml."""
+_NEVER_READ = ("reference.tsv", "reference_all_atoms.tsv", "thumbs.db", "desktop.ini")
+"""A data set's answer keys, and what Windows leaves in folders."""
+_TOPSPIN_LISTS = {"peaklist.xml", "peak.txt"}
+_BACKUPS = (".bak", "~", ".orig")
+_NOT_ENTERED = {
+    "dead": "as links that lead nowhere: {}. Restore what they point to.",
+    "closed": "as folders that cannot be read: {}. Check their permissions.",
+    "linked": "as links to folders elsewhere: {}. Name those that hold input.",
+    "deep": f"as more than {MAX_DEPTH} folders deep: {{}}. Name those that hold input.",
+}
 
 
 @dataclass
@@ -136,7 +164,7 @@ def _each_file_once(named: list[Path], folders: list[_Folder]) -> Iterator[tuple
 
 
 def _read_file(path: Path) -> list[Contents]:
-    return [Contents(unpicked=(unpicked(path),))] if is_spectrum(path) else read_contents(open_texts(path))
+    return [Contents(unpicked=(list_without_peaks(path),))] if is_spectrum(path) else read_contents(open_texts(path))
 
 
 def _is_input(contents: Contents) -> bool:
@@ -190,3 +218,89 @@ def _check_size(inputs: list[Contents], sizes: dict[str, int]) -> None:
     for job in (contents.job for contents in inputs if contents.job):
         sizes |= {peaks.name: len(peaks.positions) for peaks in job.lists}
     check_peaks(sizes)
+
+
+def open_texts(path: Path) -> list[TextFile]:
+    """The file's text or, for a workbook, a text for each sheet."""
+    data = read_bytes(path)
+    if is_workbook(data) and len(data) <= MAX_BYTES:
+        return open_sheets(path, data)
+    try:
+        return [text_of(path, data)]
+    except TooLarge as error:
+        # Data that are too large stop the run. Anything else that large is just another file in the folder.
+        with suppress(UnknownFile):
+            if error.start.lines and format_of(error.start):
+                raise LianError(str(error)) from None
+        raise
+
+
+def read_contents(texts: list[TextFile]) -> list[Contents]:
+    """What each of one file's texts holds."""
+    return [format_of(texts[0]).read(texts[0])] if texts[0].sheet is None else read_sheets(texts)
+
+
+def list_without_peaks(path: Path) -> Spectrum:
+    """A spectrum as a list with no peaks yet."""
+    header, path = open_spectrum(path), Path(os.path.abspath(path))
+    folder = experiment_of(path.parent).parent if is_data(path) else path.parent
+    return Spectrum(
+        printable(header.name),
+        folder / header.name,
+        len(header.axes),
+        [],
+        nuclei=tuple(axis.nucleus for axis in header.axes),
+        sweep_widths=folding_widths(header.axes),
+        titles=header.titles,
+        processed=Processed(path, header.axes, "given"),
+    )
+
+
+def files_in(top: Path, notices: list[Notice]) -> list[Path]:
+    """A folder of LIAN's own results, or a device, is among them, so that it is named as skipped."""
+    found: list[Path] = []
+    passed: dict[str, list[Path]] = {reason: [] for reason in _NOT_ENTERED}
+    visited, shown = 0, printable(str(top))
+    for root, folders, files in os.walk(top, onerror=lambda error: passed["closed"].append(Path(error.filename))):
+        names = sorted(filter(_is_worth_reading, _without_topspins(Path(root), files, top)))
+        here = list(islice(one_file_each(Path(root, name) for name in names), MAX_FILES))
+        visited += 1 + len(here)
+        if visited > MAX_FILES:
+            raise LianError(f"The folder {shown} holds over {MAX_FILES} files. Name the ones to read.")
+        below = [Path(root, name) for name in folders if not name.startswith((".", "__"))]
+        folders.clear()
+        for folder in below:
+            if holds_results(folder):
+                found.append(folder)
+            elif os.path.islink(folder):
+                passed["linked"] += [] if folder.resolve().is_relative_to(top.resolve()) else [folder]
+            elif len(folder.relative_to(top).parts) > MAX_DEPTH:
+                passed["deep"].append(folder)
+            else:
+                folders.append(folder.name)
+        for path in here:
+            (passed["dead"] if os.path.islink(path) and not os.path.exists(path) else found).append(path)
+    if top in passed["closed"]:
+        raise LianError(f"The folder {shown} cannot be read. Check its permissions.")
+    for reason, paths in passed.items():
+        which = some_of(sorted(printable(path.relative_to(top).as_posix()) for path in paths))
+        notices += [Notice("warning", f"Skipped in {shown}, {_NOT_ENTERED[reason].format(which)}")] if paths else []
+    return sorted(found)
+
+
+def holds_results(folder: Path) -> bool:
+    return all(os.path.isfile(folder / name) for name in ("job.json", "result.json"))
+
+
+def _without_topspins(folder: Path, names: list[str], top: Path) -> list[str]:
+    """A Bruker experiment gives one spectrum. Another processing counts if it was named, or has a peak list."""
+    if not is_brukers(names):
+        return names
+    stands_alone = "procs" in names and (folder == top or bool(_TOPSPIN_LISTS & set(names)))
+    data = data_in(folder if stands_alone else experiment_of(folder))
+    own = [data.name] if data and os.path.samefile(data.parent, folder) else []
+    return [*own, *(name for name in names if not is_own_file(name))]
+
+
+def _is_worth_reading(name: str) -> bool:
+    return not (name.startswith((".", "~$")) or name.lower() in _NEVER_READ or name.lower().endswith(_BACKUPS))
