@@ -13,13 +13,13 @@ from lian_engine.model.job import Job, Options
 from lian_engine.model.limits import check_residues
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Protein
-from lian_engine.read.cells import said_once
-from lian_engine.read.contents import Chain, Contents, Spectrum
+from lian_engine.read.cells import merge_column_notices
+from lian_engine.read.contents import Chain, Contents, RawList
 from lian_engine.read.formats.dialog_records import without_copied_labels
 from lian_engine.read.input_files import Files, files_in, identity, list_without_peaks, paths_of, read_inputs
 from lian_engine.read.overrides import apply_overrides
 from lian_engine.read.pairing import with_spectra
-from lian_engine.read.peak_lists import list_to_pick, make_lists, named_apart
+from lian_engine.read.peak_lists import list_to_pick, make_lists, with_distinct_names
 from lian_engine.read.prior_knowledge import (
     check_residue,
     check_spin_systems_used_once,
@@ -123,10 +123,10 @@ def _job_in(
     inputs = read_inputs(paths)
     if stored := _stored_job(inputs, first_residue):
         return stored
-    notices = said_once(notice for contents in inputs for notice in contents.notices)
+    notices = merge_column_notices(notice for contents in inputs for notice in contents.notices)
     protein = make_protein([chain for contents in inputs for chain in contents.chains], first_residue, notices)
-    spectra = [spectrum for contents in inputs for spectrum in contents.spectra]
-    unpicked = [spectrum for contents in inputs for spectrum in contents.unpicked]
+    spectra = [spectrum for contents in inputs for spectrum in contents.lists]
+    unpicked = [spectrum for contents in inputs for spectrum in contents.spectra]
     spectra = with_spectra(spectra, unpicked, experiments, add_peaks, notices)
     spectra = without_copied_labels(spectra, notices)
     lists = make_lists(spectra, protein, keep_labels, experiments, notices)
@@ -196,15 +196,15 @@ def read_spectra(*paths: Files) -> tuple[PeakList, ...]:
     """
     if not (named := paths_of(*paths)):
         raise LianError("There is nothing to pick. Give spectra, or a folder of them.")
-    found: list[Spectrum] = []
+    found: list[RawList] = []
     for path in one_file_each(named):
         found += _in_folder(path) if os.path.isdir(path) else [list_without_peaks(path)]
-    once = {identity(each.processed.path): each for each in found if each.processed}
-    lists = (list_to_pick(spectrum) for spectrum in named_apart(list(once.values())))
+    once = {identity(each.spectrum.path): each for each in found if each.spectrum}
+    lists = (list_to_pick(spectrum) for spectrum in with_distinct_names(list(once.values())))
     return tuple(replace(peaks, experiment=None) if peaks.experiment == SKIP else peaks for peaks in lists)
 
 
-def _in_folder(folder: Path) -> list[Spectrum]:
+def _in_folder(folder: Path) -> list[RawList]:
     spectra, causes = [], []
     for path in filter(is_spectrum, files_in(folder, [])):
         try:

@@ -49,7 +49,7 @@ def split_rows(lines: list[str], delimiter: str) -> list[list[str]]:
     return [split_cells(line, delimiter) for line in lines]
 
 
-def by_shape(lines: Sequence[Line], judge: Callable[[str], Item]) -> list[Item]:
+def per_layout(lines: Sequence[Line], judge: Callable[[str], Item]) -> list[Item]:
     """What `judge` says of each line, with every digit written as 1.
 
     The rows of a long list differ in little but their digits, so this asks it a few hundred times, not 100,000.
@@ -63,7 +63,7 @@ def by_shape(lines: Sequence[Line], judge: Callable[[str], Item]) -> list[Item]:
 
 def cut_columns(lines: Sequence[Line], places: Callable[[str], list[slice]]) -> list[Sequence[str]]:
     """The cells, column by column. `places` says where in a line they lie: two or more, and as many for each line."""
-    cutters = by_shape(lines, lambda shape: itemgetter(*places(shape)))
+    cutters = per_layout(lines, lambda shape: itemgetter(*places(shape)))
     return list(zip(*[cut(line) for cut, (_, line) in zip(cutters, lines, strict=True)], strict=True))
 
 
@@ -172,7 +172,7 @@ def columns_not_used(file: TextFile, headings: Sequence[str]) -> list[Notice]:
     return [Notice("info", f"{file.name}: {text} {_NOT_USED}")] if headings else []
 
 
-def said_once(notices: Iterable[Notice]) -> list[Notice]:
+def merge_column_notices(notices: Iterable[Notice]) -> list[Notice]:
     """The lists of one project have the same spare columns, and one notice does for them all."""
     files: dict[Notice, list[str]] = {}
     for notice in notices:

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -100,7 +100,7 @@ class Chain:
 
 
 @dataclass(frozen=True)
-class Processed:
+class FoundSpectrum:
     """The file with a spectrum's points, and the axes in its header."""
 
     path: Path
@@ -111,44 +111,39 @@ class Processed:
     """The file's axis for each of the list's."""
 
 
-Look = tuple[tuple[str, ...], str]
+LabelAndColour = tuple[tuple[str, ...], str]
 """A peak's label, with one text an axis, and its colour."""
 
 
 class ConfidenceColours(NamedTuple):
     """The labelled peaks of a Sparky spectrum that have one of LIAN's confidence colours."""
 
-    recorded: Mapping[Look, tuple[str, ...]]
+    recorded: Mapping[LabelAndColour, tuple[str, ...]]
     """Those that the dialog's record knows as LIAN's, each with the label that it had before."""
-    unrecorded: Mapping[int, Look]
+    unrecorded: Mapping[int, LabelAndColour]
     """By row, those of which the record knows nothing."""
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class RawList:
     """A peak list as its file has it."""
 
     name: str
     path: Path
     dimensions: int
-    peaks: list[Peak] | PeakColumns
-    """Row by row or column by column, whichever suits the reader."""
+    peaks: PeakColumns
     nuclei: tuple[str, ...] | None = None
     sweep_widths: tuple[float | None, ...] | None = None
     titles: tuple[str, ...] = ()
     """Texts within the file that may name the experiment."""
     experiment: str | None = None
     """The user's earlier choice, which outranks the name."""
-    processed: Processed | None = None
+    spectrum: FoundSpectrum | None = None
     referencing: tuple[float, ...] | None = None
     """In ppm, for each axis: how much higher the peaks read than the spectrum's file."""
     condition: str | None = None
     """Its molecule and condition, in a Sparky project."""
     colours: ConfidenceColours | None = None
-
-    @cached_property
-    def columns(self) -> PeakColumns:
-        return self.peaks if isinstance(self.peaks, PeakColumns) else PeakColumns.of(self.peaks, self.dimensions)
 
 
 class AtomShift(NamedTuple):
@@ -180,13 +175,17 @@ class Contents:
     """Everything that one file holds."""
 
     chains: tuple[Chain, ...] = ()
-    spectra: tuple[Spectrum, ...] = ()
-    unpicked: tuple[Spectrum, ...] = ()
+    lists: tuple[RawList, ...] = ()
+    spectra: tuple[RawList, ...] = ()
     """A processed spectrum, as a list with no peaks."""
     spin_systems: SpinSystems | None = None
     shifts: tuple[ShiftTable, ...] = ()
     job: Job | None = None
     notices: tuple[Notice, ...] = ()
+
+    def with_chains(self, **changes: Any) -> "Contents":
+        """A copy with these fields changed in each chain."""
+        return replace(self, chains=tuple(replace(chain, **changes) for chain in self.chains))
 
 
 class Format(NamedTuple):
@@ -194,6 +193,16 @@ class Format(NamedTuple):
 
     recognises: Callable[[TextFile], bool]
     read: Callable[[TextFile], Contents]
+
+
+def combined(parts: Sequence[Contents]) -> Contents:
+    """All the chains, lists, shift tables and notices of the parts of one file, in order."""
+    return Contents(
+        chains=tuple(chain for part in parts for chain in part.chains),
+        lists=tuple(raw for part in parts for raw in part.lists),
+        shifts=tuple(table for part in parts for table in part.shifts),
+        notices=tuple(notice for part in parts for notice in part.notices),
+    )
 
 
 def sweep_in_ppm(hertz: float, megahertz: float) -> float | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 
-from lian_engine.read.cells import Line, by_shape, is_decimal, is_error, sample_of, split_cells, to_number
+from lian_engine.read.cells import Line, is_decimal, is_error, per_layout, sample_of, split_cells, to_number
 from lian_engine.read.text import HEAD_LINES, MAX_LINE, TextFile, quote, starts_with_error_cell
 
 Span = tuple[int, int]
@@ -118,7 +118,7 @@ def find_table(file: TextFile, is_wanted: Callable[[list[str]], bool]) -> Table 
 
 def only_rows(lines: list[Line]) -> list[Line]:
     """Without comments, rulers, end marks and a spreadsheet's totals."""
-    are_rows = by_shape(lines, lambda shape: not _NO_ROW.match(shape) or starts_with_error_cell(shape))
+    are_rows = per_layout(lines, lambda shape: not _NO_ROW.match(shape) or starts_with_error_cell(shape))
     return [line for line, is_row in zip(lines, are_rows, strict=True) if is_row]
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.by_name import experiments_named
 from lian_engine.model.limits import check_peaks, check_residues
-from lian_engine.read.contents import Contents, Processed, Spectrum
+from lian_engine.read.contents import Contents, FoundSpectrum, PeakColumns, RawList
 from lian_engine.read.formats import format_of
 from lian_engine.read.text import (
     MAX_BYTES,
@@ -135,12 +135,12 @@ def read_inputs(paths: list[Path]) -> list[Contents]:
         found_in |= {path: folder} if folder else {}
         _check_size(read[path], sizes)
     with_peaks = {identity(path) for path in read if any(map(_has_peaks, read[path]))}
-    has_spectra = any(contents.unpicked or contents.spectra for each in read.values() for contents in each)
+    has_spectra = any(contents.spectra or contents.lists for each in read.values() for contents in each)
     for folder in folders:
         folder.report_faults(bool(folder.files & with_peaks), bool(with_peaks), has_spectra)
     for path, folder in found_in.items():
         if folder.files & with_peaks:
-            read[path] = list(map(_among_lists, read[path]))
+            read[path] = list(map(_marked_as_among_lists, read[path]))
     return [*(contents for each in read.values() for contents in each), *(folder.summary() for folder in folders)]
 
 
@@ -164,28 +164,28 @@ def _each_file_once(named: list[Path], folders: list[_Folder]) -> Iterator[tuple
 
 
 def _read_file(path: Path) -> list[Contents]:
-    return [Contents(unpicked=(list_without_peaks(path),))] if is_spectrum(path) else read_contents(open_texts(path))
+    return [Contents(spectra=(list_without_peaks(path),))] if is_spectrum(path) else read_contents(open_texts(path))
 
 
 def _is_input(contents: Contents) -> bool:
     """A table of shifts is no input by itself, even if it comes with a sequence."""
     has_sequence = contents.chains and not contents.shifts
-    return bool(contents.spectra or contents.unpicked or contents.spin_systems or has_sequence)
+    return bool(contents.lists or contents.spectra or contents.spin_systems or has_sequence)
 
 
 def _has_peaks(contents: Contents) -> bool:
     """TopSpin leaves lists beside 1D spectra, and empty ones, without being asked."""
-    return bool(contents.spin_systems) or any(len(each.peaks) and each.dimensions > 1 for each in contents.spectra)
+    return bool(contents.spin_systems) or any(len(each.peaks) and each.dimensions > 1 for each in contents.lists)
 
 
-def _among_lists(contents: Contents) -> Contents:
-    def marked(spectra: tuple[Spectrum, ...]) -> tuple[Spectrum, ...]:
+def _marked_as_among_lists(contents: Contents) -> Contents:
+    def marked(lists: tuple[RawList, ...]) -> tuple[RawList, ...]:
         return tuple(
-            replace(each, processed=replace(each.processed, origin="among lists")) if each.processed else each
-            for each in spectra
+            replace(each, spectrum=replace(each.spectrum, origin="among lists")) if each.spectrum else each
+            for each in lists
         )
 
-    return replace(contents, spectra=marked(contents.spectra), unpicked=marked(contents.unpicked))
+    return replace(contents, lists=marked(contents.lists), spectra=marked(contents.spectra))
 
 
 def identity(path: Path) -> Hashable:
@@ -200,7 +200,7 @@ def identity(path: Path) -> Hashable:
 def _read_named(path: Path) -> list[Contents]:
     read = _read_file(path)
     tables = [table for contents in read for table in contents.shifts]
-    if tables and not any(contents.spectra or contents.chains or contents.spin_systems for contents in read):
+    if tables and not any(contents.lists or contents.chains or contents.spin_systems for contents in read):
         raise LianError(
             f"{tables[0].name} holds the shifts of residues, not peaks. "
             "Give it as expected shifts or as fixed assignments."
@@ -212,9 +212,9 @@ def _check_size(inputs: list[Contents], sizes: dict[str, int]) -> None:
     """`sizes` has the peaks of the lists read so far. A project and its folder give the same, which count once."""
     for chain in (chain for contents in inputs for chain in contents.chains if not chain.embedded):
         check_residues(chain.source, len(chain.letters))
-    for spectrum in (spectrum for contents in inputs for spectrum in contents.spectra):
-        within = "" if spectrum.name == name_of(spectrum.path) else f" ({spectrum.name})"
-        sizes[printable(os.path.realpath(spectrum.path)) + within] = len(spectrum.peaks)
+    for raw in (raw for contents in inputs for raw in contents.lists):
+        within = "" if raw.name == name_of(raw.path) else f" ({raw.name})"
+        sizes[printable(os.path.realpath(raw.path)) + within] = len(raw.peaks)
     for job in (contents.job for contents in inputs if contents.job):
         sizes |= {peaks.name: len(peaks.positions) for peaks in job.lists}
     check_peaks(sizes)
@@ -240,19 +240,19 @@ def read_contents(texts: list[TextFile]) -> list[Contents]:
     return [format_of(texts[0]).read(texts[0])] if texts[0].sheet is None else read_sheets(texts)
 
 
-def list_without_peaks(path: Path) -> Spectrum:
+def list_without_peaks(path: Path) -> RawList:
     """A spectrum as a list with no peaks yet."""
     header, path = open_spectrum(path), Path(os.path.abspath(path))
     folder = experiment_of(path.parent).parent if is_data(path) else path.parent
-    return Spectrum(
+    return RawList(
         printable(header.name),
         folder / header.name,
         len(header.axes),
-        [],
+        PeakColumns.of([], len(header.axes)),
         nuclei=tuple(axis.nucleus for axis in header.axes),
         sweep_widths=folding_widths(header.axes),
         titles=header.titles,
-        processed=Processed(path, header.axes, "given"),
+        spectrum=FoundSpectrum(path, header.axes, "given"),
     )
 
 

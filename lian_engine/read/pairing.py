@@ -16,126 +16,126 @@ from lian_engine.identify.by_shifts import find_axes
 from lian_engine.identify.identification import SKIP
 from lian_engine.maths import Floats
 from lian_engine.model.experiments import EXPERIMENTS
-from lian_engine.read.contents import Processed, Spectrum
+from lian_engine.read.contents import FoundSpectrum, RawList
 from lian_engine.read.overrides import ALL, settings_by_list
-from lian_engine.read.peak_lists import folder_name, named_apart, without_false_axis
+from lian_engine.read.peak_lists import folder_name, with_distinct_names, without_shiftless_axis
 from lian_engine.read.text import some_of
 from lian_engine.spectra import Axis
 from lian_engine.spectra.bruker import is_data
 from lian_engine.spectra.data import folding_widths, typical_peak
 
 _NOT_ADDED = "The lists are used as they are. lian assign --add-peaks would add the peaks that they lack."
-Key = Callable[[Spectrum], Hashable]
+Key = Callable[[RawList], Hashable]
 """What a list and its spectrum have in common. None matches nothing."""
 
 
 def with_spectra(
-    lists: list[Spectrum],
-    spectra: list[Spectrum],
+    lists: list[RawList],
+    spectra: list[RawList],
     experiments: Mapping[str, str],
     add_peaks: bool,
     notices: list[Notice],
-) -> list[Spectrum]:
+) -> list[RawList]:
     """`spectra` are those that came as files of their own. A Sparky project's lists have theirs already."""
-    lists, spectra = named_apart(lists), named_apart(spectra)
-    pairs = _pairs(_as_they_will_be(lists, experiments), spectra) if spectra else {}
+    lists, spectra = with_distinct_names(lists), with_distinct_names(spectra)
+    pairs = _pairs(_as_stated(lists, experiments), spectra) if spectra else {}
     told = []
     for index, (other, order) in sorted(pairs.items()):
-        own, processed = lists[index].processed, replace(_processed(spectra[other]), order=order)
-        if not own or processed.origin == "given":
-            lists[index] = _attached(lists[index], processed, add_peaks)
+        own, spectrum = lists[index].spectrum, replace(_processed(spectra[other]), order=order)
+        if not own or spectrum.origin == "given":
+            lists[index] = _attached(lists[index], spectrum, add_peaks)
             told += [f"{spectra[other].name} with {lists[index].name}"] if len(lists[index].peaks) else []
     if told:
         fate = "The peaks that a list lacks are added." if add_peaks else _NOT_ADDED
         notices.append(Notice("info", f"Spectra go with their lists: {some_of(told)}. {fate}"))
     paired = {other for other, _ in pairs.values()}
-    alone = [spectrum for other, spectrum in enumerate(spectra) if other not in paired]
-    empty = [each for each in lists if each.processed and not len(each.peaks) and not add_peaks]
+    alone = [raw for other, raw in enumerate(spectra) if other not in paired]
+    empty = [each for each in lists if each.spectrum and not len(each.peaks) and not add_peaks]
     if names := [each.name for each in (*empty, *alone) if _processed(each).origin == "among lists"]:
         text = f"Not picked, since their folder holds peak lists: {some_of(names)}."
         notices.append(Notice("info", f"{text} To have a spectrum picked, name its file beside the folder."))
     return [*lists, *(each for each in alone if _processed(each).origin != "among lists")]
 
 
-def _processed(spectrum: Spectrum) -> Processed:
-    assert spectrum.processed
-    return spectrum.processed
+def _processed(raw: RawList) -> FoundSpectrum:
+    assert raw.spectrum
+    return raw.spectrum
 
 
-def _attached(peaks: Spectrum, processed: Processed, add_peaks: bool) -> Spectrum:
+def _attached(peaks: RawList, spectrum: FoundSpectrum, add_peaks: bool) -> RawList:
     """A spectrum that merely lies in the lists' folder must not change their assignment, even by its sweep widths."""
-    if processed.origin == "among lists" and not add_peaks:
-        return replace(peaks, processed=processed)
-    widths = folding_widths(processed.axes)
+    if spectrum.origin == "among lists" and not add_peaks:
+        return replace(peaks, spectrum=spectrum)
+    widths = folding_widths(spectrum.axes)
     own = peaks.sweep_widths or (None,) * peaks.dimensions
     if len(own) == len(widths):  # A list with a false axis has one more.
-        own = tuple(width or widths[axis] for width, axis in zip(own, processed.order or (), strict=True))
-    return replace(peaks, processed=processed, sweep_widths=own)
+        own = tuple(width or widths[axis] for width, axis in zip(own, spectrum.order or (), strict=True))
+    return replace(peaks, spectrum=spectrum, sweep_widths=own)
 
 
-def _as_they_will_be(lists: list[Spectrum], experiments: Mapping[str, str]) -> list[Spectrum]:
+def _as_stated(lists: list[RawList], experiments: Mapping[str, str]) -> list[RawList]:
     """With the experiments that the user states, and without false axes."""
     lists = list(lists)
     for key in sorted(experiments, key=lambda key: key != ALL):
         with suppress(LianError):  # It may be about a spectrum.
             for index, experiment, _ in settings_by_list([each.name for each in lists], {key: experiments[key]}):
                 lists[index] = replace(lists[index], experiment=experiment)
-    return [without_false_axis(each, []) for each in lists]
+    return [without_shiftless_axis(each, []) for each in lists]
 
 
-def _pairs(lists: list[Spectrum], spectra: list[Spectrum]) -> dict[int, tuple[int, tuple[int, ...]]]:
+def _pairs(lists: list[RawList], spectra: list[RawList]) -> dict[int, tuple[int, tuple[int, ...]]]:
     """For a list's index, that of its spectrum, and the spectrum's axis for each of its own."""
     by_file = {os.path.realpath(_processed(each).path): other for other, each in enumerate(spectra)}
     pairs = {
-        index: (by_file[file], tuple(range(len(each.processed.axes))))
+        index: (by_file[file], tuple(range(len(each.spectrum.axes))))
         for index, each in enumerate(lists)
-        if each.processed and (file := os.path.realpath(each.processed.path)) in by_file
+        if each.spectrum and (file := os.path.realpath(each.spectrum.path)) in by_file
     }
     for key in (_topspin_folder, _folder_and_stem, _stem, _experiment):
         paired = {other for other, _ in pairs.values()}
         free = _grouped(key, {other: each for other, each in enumerate(spectra) if other not in paired})
-        waiting = {index: each for index, each in enumerate(lists) if not each.processed and index not in pairs}
+        waiting = {index: each for index, each in enumerate(lists) if not each.spectrum and index not in pairs}
         for shared, indices in _grouped(key, waiting).items():
             others = free.get(shared, [])
             # Side by side, several files under one name are the same thing in several formats.
             if others and (len(indices) == len(others) == 1 or key in (_topspin_folder, _folder_and_stem)):
                 axes = _processed(spectra[others[0]]).axes
-                orders = {index: _order(lists[index].columns.positions, axes) for index in indices}
+                orders = {index: _order(lists[index].peaks.positions, axes) for index in indices}
                 pairs |= {index: (others[0], order) for index, order in orders.items() if order}
     return pairs
 
 
-def _grouped(key: Key, spectra: dict[int, Spectrum]) -> dict[Hashable, list[int]]:
+def _grouped(key: Key, spectra: dict[int, RawList]) -> dict[Hashable, list[int]]:
     groups: dict[Hashable, list[int]] = defaultdict(list)
-    for index, spectrum in spectra.items():
-        if (shared := key(spectrum)) is not None:
-            groups[shared, spectrum.dimensions].append(index)
+    for index, raw in spectra.items():
+        if (shared := key(raw)) is not None:
+            groups[shared, raw.dimensions].append(index)
     return groups
 
 
-def _topspin_folder(spectrum: Spectrum) -> Hashable:
-    path = spectrum.processed.path if spectrum.processed else spectrum.path
-    return os.path.realpath(path.parent) if not spectrum.processed or is_data(path) else None
+def _topspin_folder(raw: RawList) -> Hashable:
+    path = raw.spectrum.path if raw.spectrum else raw.path
+    return os.path.realpath(path.parent) if not raw.spectrum or is_data(path) else None
 
 
-def _folder_and_stem(spectrum: Spectrum) -> Hashable:
-    return os.path.realpath(spectrum.path.parent), Path(spectrum.name).stem.lower()
+def _folder_and_stem(raw: RawList) -> Hashable:
+    return os.path.realpath(raw.path.parent), Path(raw.name).stem.lower()
 
 
-def _stem(spectrum: Spectrum) -> Hashable:
+def _stem(raw: RawList) -> Hashable:
     """NMRPipe calls everything test, so a list of that name must also be of the same experiment."""
-    stem = Path(spectrum.name).stem.lower()
-    return (stem, _experiment(spectrum)) if stem == "test" else stem
+    stem = Path(raw.name).stem.lower()
+    return (stem, _experiment(raw)) if stem == "test" else stem
 
 
-def _experiment(spectrum: Spectrum) -> Hashable:
-    if (spectrum.experiment or "").lower() == SKIP:
+def _experiment(raw: RawList) -> Hashable:
+    if (raw.experiment or "").lower() == SKIP:
         return None
-    for text in (spectrum.experiment or "", spectrum.name, *spectrum.titles, folder_name(spectrum.path)):
+    for text in (raw.experiment or "", raw.name, *raw.titles, folder_name(raw.path)):
         for name in experiments_named(text):
-            if name in EXPERIMENTS and len(EXPERIMENTS[name].axes) == spectrum.dimensions:
+            if name in EXPERIMENTS and len(EXPERIMENTS[name].axes) == raw.dimensions:
                 # An hsqc may be of either nucleus.
-                peaks = typical_peak(spectrum.processed.axes) if spectrum.processed else spectrum.columns.positions
+                peaks = typical_peak(raw.spectrum.axes) if raw.spectrum else raw.peaks.positions
                 return name, "".join(sorted(find_axes(peaks).upper()))
     return None
 

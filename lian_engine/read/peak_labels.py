@@ -15,7 +15,7 @@ from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
 from lian_engine.model.result import SURE
 from lian_engine.read.cells import is_missing
-from lian_engine.read.contents import Spectrum
+from lian_engine.read.contents import RawList
 from lian_engine.read.nomenclature import on_axes, parse_label, split_label
 
 MIN_MATCHING = 0.5
@@ -40,28 +40,28 @@ def is_whole(label: Label | None, texts: tuple[str, ...]) -> bool:
     return label is not None and sum(map(bool, label)) >= len(written)
 
 
-def parse_labels(spectrum: Spectrum, axes: str) -> list[Label | None]:
+def parse_labels(raw: RawList, axes: str) -> list[Label | None]:
     """Each peak's atoms in the order of the axes, not yet checked against a sequence."""
-    peaks = spectrum.columns
+    peaks = raw.peaks
     parsed = {text: on_axes(parse_label(text), axes) if label_text(text) else None for text in peaks.label_counts}
     return [parsed[text] for text in peaks.labels] if any(parsed.values()) else [None] * len(peaks)
 
 
-def with_noted_labels(spectrum: Spectrum) -> Spectrum:
+def with_noted_labels(raw: RawList) -> RawList:
     """Sparky cannot read a negative residue number, so LIAN's lists have such a label in the peak's note."""
-    peaks = spectrum.columns
+    peaks = raw.peaks
     if "[LIAN" not in "".join(peaks.notes):
-        return spectrum
+        return raw
     labels = [
         (noted[1],) if not label_text(label) and (noted := _NOTED_LABEL.search(note)) else label
         for label, note in zip(peaks.labels, peaks.notes, strict=True)
     ]
-    return replace(spectrum, peaks=replace(peaks, labels=labels))
+    return replace(raw, peaks=replace(peaks, labels=labels))
 
 
-def check_labels(spectrum: Spectrum, axes: str, protein: Protein, binding: bool) -> list[Label | None]:
+def check_labels(raw: RawList, axes: str, protein: Protein, binding: bool) -> list[Label | None]:
     """The labels whose every residue matches the sequence in letter and number."""
-    parsed = parse_labels(spectrum, axes)
+    parsed = parse_labels(raw, axes)
     if not any(parsed):
         return parsed
     labels = [_matched(label, protein) if label else None for label in parsed]
@@ -69,20 +69,20 @@ def check_labels(spectrum: Spectrum, axes: str, protein: Protein, binding: bool)
     hint = numbering_hint([atom for label in parsed for atom in label or () if atom], protein)
     if matching >= MIN_MATCHING * typed and not hint:
         return labels
-    text = f"{spectrum.name}: only {matching} of its {typed} labels match the sequence."
+    text = f"{raw.name}: only {matching} of its {typed} labels match the sequence."
     if binding:
         raise LianError(f"{text} {hint or 'Check the sequence and its numbering, or do not keep the labels.'}")
     return [None] * len(labels)
 
 
-def label_notices(spectra: list[Spectrum], lists: list[PeakList], protein: Protein, binding: bool) -> list[Notice]:
+def label_notices(lists: list[RawList], made: list[PeakList], protein: Protein, binding: bool) -> list[Notice]:
     """How many labels are no assignments, and whether the numbering is to blame."""
     counts, atoms = [], []
-    for spectrum, peaks in zip(spectra, lists, strict=True):
-        texts = spectrum.columns.label_counts
+    for raw, peaks in zip(lists, made, strict=True):
+        texts = raw.peaks.label_counts
         written = sum(count for text, count in texts.items() if label_text(text))
         if others := written - sum(map(bool, peaks.labels or ())):
-            counts.append(f"{others} of {written} in {spectrum.name}")
+            counts.append(f"{others} of {written} in {raw.name}")
             atoms += [atom for text in texts for atom in parse_label(text) if atom]
     hint = numbering_hint(atoms, protein)
     text = f"Labels that do not match the sequence in letter and number count only as notes: {', '.join(counts)}."

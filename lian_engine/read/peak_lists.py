@@ -16,7 +16,7 @@ from lian_engine.identify.identification import SKIP
 from lian_engine.maths import Floats
 from lian_engine.model.peaks import PeakList, SpectrumFile
 from lian_engine.model.protein import Label, Protein
-from lian_engine.read.contents import PeakColumns, Spectrum
+from lian_engine.read.contents import PeakColumns, RawList
 from lian_engine.read.overrides import settings_by_list
 from lian_engine.read.peak_labels import (
     check_labels,
@@ -38,33 +38,33 @@ _PLAIN_FOLDERS = r"\d+|pdata|peaks|lists?|ft\d?"
 
 
 def make_lists(
-    spectra: list[Spectrum], protein: Protein, binding: bool, experiments: Mapping[str, str], notices: list[Notice]
+    lists: list[RawList], protein: Protein, binding: bool, experiments: Mapping[str, str], notices: list[Notice]
 ) -> tuple[PeakList, ...]:
     """`binding` says that the labels are to be held fixed, which makes it an error if most of them cannot be."""
-    spectra = named_apart(spectra)
-    for index, experiment, _ in settings_by_list([spectrum.name for spectrum in spectra], experiments):
-        spectra[index] = replace(spectra[index], experiment=experiment)
-    spectra = [with_noted_labels(without_false_axis(spectrum, notices)) for spectrum in spectra]
-    lists = [_peak_list(spectrum, protein, binding, notices) for spectrum in spectra]
-    notices += label_notices(spectra, lists, protein, binding)
-    notices += unsure_labels(lists, "held fixed") if binding else []
-    return tuple(lists)
+    lists = with_distinct_names(lists)
+    for index, experiment, _ in settings_by_list([raw.name for raw in lists], experiments):
+        lists[index] = replace(lists[index], experiment=experiment)
+    lists = [with_noted_labels(without_shiftless_axis(raw, notices)) for raw in lists]
+    made = [_peak_list(raw, protein, binding, notices) for raw in lists]
+    notices += label_notices(lists, made, protein, binding)
+    notices += unsure_labels(made, "held fixed") if binding else []
+    return tuple(made)
 
 
-def list_to_pick(spectrum: Spectrum) -> PeakList:
+def list_to_pick(raw: RawList) -> PeakList:
     """For a spectrum with no peaks, which needs no protein to check labels against."""
-    return _unlabelled(spectrum, *_axes_and_experiments(spectrum), [])
+    return _unlabelled(raw, *_axes_and_experiments(raw), [])
 
 
-def _peak_list(spectrum: Spectrum, protein: Protein, binding: bool, notices: list[Notice]) -> PeakList:
-    peaks = spectrum.columns
-    axes, possible = _axes_and_experiments(spectrum)
-    labels = check_labels(spectrum, axes, protein, binding and bool(possible))
+def _peak_list(raw: RawList, protein: Protein, binding: bool, notices: list[Notice]) -> PeakList:
+    peaks = raw.peaks
+    axes, possible = _axes_and_experiments(raw)
+    labels = check_labels(raw, axes, protein, binding and bool(possible))
     marks = read_pick_marks(peaks.notes)
     has_text = any(marks.notes) or any(map(label_text, peaks.label_counts))
     notes = list(map(_note, peaks.labels, labels, marks.notes)) if has_text else []
     return replace(
-        _unlabelled(spectrum, axes, possible, notices),
+        _unlabelled(raw, axes, possible, notices),
         labels=tuple(labels) if any(labels) else None,
         notes=tuple(notes) if any(notes) else None,
         reliabilities=marks.reliabilities,
@@ -72,45 +72,45 @@ def _peak_list(spectrum: Spectrum, protein: Protein, binding: bool, notices: lis
     )
 
 
-def _unlabelled(spectrum: Spectrum, axes: str, possible: list[str], notices: list[Notice]) -> PeakList:
-    peaks = spectrum.columns
-    experiment = spectrum.experiment or _experiment_from_context(spectrum, axes, possible, notices)
-    is_used = bool(experiments_meant(experiments_named(experiment or spectrum.name), possible))
+def _unlabelled(raw: RawList, axes: str, possible: list[str], notices: list[Notice]) -> PeakList:
+    peaks = raw.peaks
+    experiment = raw.experiment or _experiment_from_context(raw, axes, possible, notices)
+    is_used = bool(experiments_meant(experiments_named(experiment or raw.name), possible))
     return PeakList(
-        spectrum.name,
+        raw.name,
         peaks.positions,
         heights=peaks.heights if np.nan_to_num(peaks.heights).any() else None,
         experiment=experiment,
-        nuclei=spectrum.nuclei,
-        sweep_widths=spectrum.sweep_widths if any(spectrum.sweep_widths or ()) else None,
+        nuclei=raw.nuclei,
+        sweep_widths=raw.sweep_widths if any(raw.sweep_widths or ()) else None,
         lines=tuple(filter(None, peaks.lines)) or None,
-        spectrum=_spectrum_file(spectrum, is_used),
-        condition=spectrum.condition,
+        spectrum=_spectrum_file(raw, is_used),
+        condition=raw.condition,
     )
 
 
-def _axes_and_experiments(spectrum: Spectrum) -> tuple[str, list[str]]:
-    axes = find_axes(_shifts(spectrum))
-    return axes, fitting_experiments(_shifts(spectrum), axes)
+def _axes_and_experiments(raw: RawList) -> tuple[str, list[str]]:
+    axes = find_axes(_shifts(raw))
+    return axes, fitting_experiments(_shifts(raw), axes)
 
 
-def _shifts(spectrum: Spectrum) -> Floats:
+def _shifts(raw: RawList) -> Floats:
     """The peaks' positions or, until there are some, what the spectrum's header leads one to expect."""
-    if spectrum.processed and not len(spectrum.peaks):
-        return typical_peak(spectrum.processed.axes)
-    return spectrum.columns.positions
+    if raw.spectrum and not len(raw.peaks):
+        return typical_peak(raw.spectrum.axes)
+    return raw.peaks.positions
 
 
-def _spectrum_file(spectrum: Spectrum, is_used: bool) -> SpectrumFile | None:
-    processed = spectrum.processed
-    if not processed or len(processed.axes) != spectrum.dimensions:
+def _spectrum_file(raw: RawList, is_used: bool) -> SpectrumFile | None:
+    spectrum = raw.spectrum
+    if not spectrum or len(spectrum.axes) != raw.dimensions:
         return None
-    is_wanted = processed.origin == "given" or (processed.origin == "project" and is_used)
+    is_wanted = spectrum.origin == "given" or (spectrum.origin == "project" and is_used)
     return SpectrumFile(
-        str(processed.path),
-        order=None if processed.order == tuple(range(spectrum.dimensions)) else processed.order,
-        referencing=spectrum.referencing if any(spectrum.referencing or ()) else None,
-        to_pick=is_wanted and not len(spectrum.peaks),
+        str(spectrum.path),
+        order=None if spectrum.order == tuple(range(raw.dimensions)) else spectrum.order,
+        referencing=raw.referencing if any(raw.referencing or ()) else None,
+        to_pick=is_wanted and not len(raw.peaks),
     )
 
 
@@ -119,46 +119,46 @@ def _note(texts: tuple[str, ...], label: Label | None, note: str) -> str:
     return " ".join(f"{'' if label and is_whole(label, texts) else label_text(texts)} {note}".split())
 
 
-def _experiment_from_context(spectrum: Spectrum, axes: str, possible: list[str], notices: list[Notice]) -> str | None:
+def _experiment_from_context(raw: RawList, axes: str, possible: list[str], notices: list[Notice]) -> str | None:
     """The experiment that the file's own text or its folder names, where the list's name does not."""
-    named = [name for name in experiments_named(spectrum.name) if name not in HSQCS or spectrum.dimensions == 2]
-    folder, shifts = folder_name(spectrum.path), _shifts(spectrum)
-    for text in spectrum.titles if named else (*spectrum.titles, folder):
+    named = [name for name in experiments_named(raw.name) if name not in HSQCS or raw.dimensions == 2]
+    folder, shifts = folder_name(raw.path), _shifts(raw)
+    for text in raw.titles if named else (*raw.titles, folder):
         stated = experiments_named(text)
         fitting = experiments_meant(stated, possible)
-        if not named and stated and is_aromatic(shifts, axes, text, spectrum.nuclei):
-            notices.append(Notice("info", f'{spectrum.name} is an aromatic 13C spectrum, by "{printable(text)}".'))
+        if not named and stated and is_aromatic(shifts, axes, text, raw.nuclei):
+            notices.append(Notice("info", f'{raw.name} is an aromatic 13C spectrum, by "{printable(text)}".'))
             return SKIP
         if not named and stated[:1] == [UNUSABLE] and text != folder:
             return printable(text)
         if not named and (fitting := fitting or homonyms(stated, shifts, axes)):
-            notices.append(Notice("info", f'{spectrum.name} is read as {fitting[0]}, from "{printable(text)}".'))
+            notices.append(Notice("info", f'{raw.name} is read as {fitting[0]}, from "{printable(text)}".'))
             return fitting[0]
         if fitting and (meant := experiments_meant(named, possible)) and not are_alike(meant[0], fitting[0]):
-            text = f"{spectrum.name} is read as {meant[0]}, by its name, but within the file it is called {fitting[0]}."
+            text = f"{raw.name} is read as {meant[0]}, by its name, but within the file it is called {fitting[0]}."
             notices.append(Notice("warning", f"{text} If the name is wrong, state the experiment."))
             return None
     return None
 
 
-def without_false_axis(spectrum: Spectrum, notices: list[Notice]) -> Spectrum:
-    peaks = spectrum.columns
-    if spectrum.dimensions < 3 or len(peaks) < _FEWEST_PEAKS:
-        return spectrum
+def without_shiftless_axis(raw: RawList, notices: list[Notice]) -> RawList:
+    peaks = raw.peaks
+    if raw.dimensions < 3 or len(peaks) < _FEWEST_PEAKS:
+        return raw
     for axis, column in enumerate(peaks.positions.T):
         if _numbers_planes(column) and has_root(find_axes(np.delete(peaks.positions, axis, axis=1))):
             first = peaks.where(column == column.min())
-            text = f"{spectrum.name}: axis {axis + 1} only numbers the planes of a series, and is left out."
+            text = f"{raw.name}: axis {axis + 1} only numbers the planes of a series, and is left out."
             others = f" The first plane's {len(first)} peaks are read, of {len(peaks)}." if np.ptp(column) else ""
             notices.append(Notice("info", text + others))
-            return _without_axis(spectrum, first, axis)
-    if not _is_hsqc_with_a_third_column(spectrum):
-        return spectrum
+            return _without_axis(raw, first, axis)
+    if not _is_hsqc_with_a_third_column(raw):
+        return raw
     if np.nan_to_num(peaks.heights).any():
-        notices.append(Notice("info", f"{spectrum.name} is an HSQC, so its third axis is not used."))
-        return _without_axis(spectrum, peaks, 2)
-    notices.append(Notice("info", f"{spectrum.name} is an HSQC, so its third column is read as the heights."))
-    return _without_axis(spectrum, replace(peaks, heights=peaks.positions[:, 2]), 2)
+        notices.append(Notice("info", f"{raw.name} is an HSQC, so its third axis is not used."))
+        return _without_axis(raw, peaks, 2)
+    notices.append(Notice("info", f"{raw.name} is an HSQC, so its third column is read as the heights."))
+    return _without_axis(raw, replace(peaks, heights=peaks.positions[:, 2]), 2)
 
 
 def _numbers_planes(column: np.ndarray) -> bool:
@@ -170,30 +170,30 @@ def _numbers_planes(column: np.ndarray) -> bool:
     return len(planes) == 1 or bool(counts_up)
 
 
-def _is_hsqc_with_a_third_column(spectrum: Spectrum) -> bool:
+def _is_hsqc_with_a_third_column(raw: RawList) -> bool:
     """Whether the list is called an HSQC, and has one peak to an amide or CH, whose two shifts come first."""
-    called = spectrum.experiment or spectrum.name
+    called = raw.experiment or raw.name
     # Any 3D spectrum may be a TROSY.
-    if spectrum.dimensions != 3 or axes_named(called) != 2 or not (spectrum.experiment or "hsqc" in called.lower()):
+    if raw.dimensions != 3 or axes_named(called) != 2 or not (raw.experiment or "hsqc" in called.lower()):
         return False
-    roots = spectrum.columns.positions[:, :2]
+    roots = raw.peaks.positions[:, :2]
     axes = find_axes(roots)
     return has_root(axes) and not has_strips(roots, axes.translate(str.maketrans("Ch", "NH")))
 
 
-def _without_axis(spectrum: Spectrum, peaks: PeakColumns, axis: int) -> Spectrum:
+def _without_axis(raw: RawList, peaks: PeakColumns, axis: int) -> RawList:
     def without(items: tuple[Item, ...]) -> tuple[Item, ...]:
-        return items[:axis] + items[axis + 1 :] if len(items) == spectrum.dimensions else items
+        return items[:axis] + items[axis + 1 :] if len(items) == raw.dimensions else items
 
     return replace(
-        spectrum,
-        dimensions=spectrum.dimensions - 1,
+        raw,
+        dimensions=raw.dimensions - 1,
         peaks=replace(
             peaks, positions=np.delete(peaks.positions, axis, axis=1), labels=list(map(without, peaks.labels))
         ),
-        nuclei=spectrum.nuclei and without(spectrum.nuclei),
-        sweep_widths=spectrum.sweep_widths and without(spectrum.sweep_widths),
-        referencing=spectrum.referencing and without(spectrum.referencing),
+        nuclei=raw.nuclei and without(raw.nuclei),
+        sweep_widths=raw.sweep_widths and without(raw.sweep_widths),
+        referencing=raw.referencing and without(raw.referencing),
     )
 
 
@@ -202,22 +202,22 @@ def folder_name(path: Path) -> str:
     return next((name for name in folders if not re.fullmatch(_PLAIN_FOLDERS, name, re.IGNORECASE)), "")
 
 
-def named_apart(spectra: list[Spectrum]) -> list[Spectrum]:
+def with_distinct_names(lists: list[RawList]) -> list[RawList]:
     """Each spectrum once, with as much of its path before its name as tells it from the others."""
-    spectra = list({(spectrum.path.resolve(), spectrum.name): spectrum for spectrum in spectra}.values())
-    names = [spectrum.name for spectrum in spectra]
-    above = [_folders_above(spectrum) for spectrum in spectra]
+    lists = list({(raw.path.resolve(), raw.name): raw for raw in lists}.values())
+    names = [raw.name for raw in lists]
+    above = [_folders_above(raw) for raw in lists]
     while clashes := [index for counts in [Counter(names)] for index, name in enumerate(names) if counts[name] > 1]:
         if not any(above[index] for index in clashes):
             raise LianError(f"There are two peak lists called {names[clashes[0]]}. Rename one.")
         for index in clashes:
             if above[index]:
                 names[index] = f"{printable(above[index].pop())}/{names[index]}"
-    return [replace(spectrum, name=name) for spectrum, name in zip(spectra, names, strict=True)]
+    return [replace(raw, name=name) for raw, name in zip(lists, names, strict=True)]
 
 
-def _folders_above(spectrum: Spectrum) -> list[str]:
+def _folders_above(raw: RawList) -> list[str]:
     """And the file itself, if it holds several lists. TopSpin's 3/pdata/1 counts as one folder."""
-    path = spectrum.path.resolve()
-    parts = [part for part in path.parts[1:] if part != spectrum.name]
+    path = raw.path.resolve()
+    parts = [part for part in path.parts[1:] if part != raw.name]
     return re.findall(r"[^/]+/pdata/[^/]+|[^/]+", "/".join(parts))

@@ -17,7 +17,7 @@ from lian_engine.model.knowledge import ExpectedShifts, Knowledge, Placement, Ty
 from lian_engine.model.limits import check_peaks
 from lian_engine.model.protein import THREE_LETTER, Atom, Protein
 from lian_engine.read.cells import to_number
-from lian_engine.read.contents import AtomShift, ShiftTable, Spectrum
+from lian_engine.read.contents import AtomShift, RawList, ShiftTable
 from lian_engine.read.formats.dialog_records import without_copied_labels
 from lian_engine.read.input_files import open_texts, read_contents
 from lian_engine.read.nomenclature import parse_residue, residue_letter, residue_types
@@ -264,19 +264,19 @@ def _shift_tables(texts: list[TextFile], notices: list[Notice]) -> list[ShiftTab
     read = read_contents(texts)
     if tables := [table for contents in read for table in contents.shifts if table.shifts]:
         notices += [
-            notice for contents in read if contents.shifts and not contents.spectra for notice in contents.notices
+            notice for contents in read if contents.shifts and not contents.lists for notice in contents.notices
         ]
         return tables
-    spectra = without_copied_labels([spectrum for contents in read for spectrum in contents.spectra], notices)
-    check_peaks({spectrum.name: len(spectrum.peaks) for spectrum in spectra})
-    labelled = [shift for spectrum in spectra for shift in _labelled_shifts(spectrum)]
+    lists = without_copied_labels([raw for contents in read for raw in contents.lists], notices)
+    check_peaks({raw.name: len(raw.peaks) for raw in lists})
+    labelled = [shift for raw in lists for shift in _labelled_shifts(raw)]
     return [ShiftTable(name_of(texts[0].path), "assignment", labelled)] if labelled else []
 
 
-def _labelled_shifts(spectrum: Spectrum) -> list[AtomShift]:
-    spectrum = with_noted_labels(spectrum)
-    peaks = spectrum.columns
-    labels = parse_labels(spectrum, find_axes(peaks.positions))
+def _labelled_shifts(raw: RawList) -> list[AtomShift]:
+    raw = with_noted_labels(raw)
+    peaks = raw.peaks
+    labels = parse_labels(raw, find_axes(peaks.positions))
     return [
         AtomShift(line, *atom, ppm)
         for line, position, label in zip(peaks.lines, peaks.positions.tolist(), labels, strict=True)

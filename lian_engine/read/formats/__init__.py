@@ -3,8 +3,8 @@
 from lian_engine.model.stored import load_job
 from lian_engine.read.contents import Contents, Format
 from lian_engine.read.formats.bare_list import BARE_LIST
-from lian_engine.read.formats.marked_lists import MARKED_LISTS
 from lian_engine.read.formats.peak_table import PEAK_TABLE
+from lian_engine.read.formats.program_lists import PROGRAM_LISTS
 from lian_engine.read.formats.sequences import FASTA, PLAIN, SEQUENCE_TABLE, THREE_LETTER_NAMES
 from lian_engine.read.formats.shift_tables import BARE_RESONANCES, PPM_OUT, PROT, SHIFT_TABLE
 from lian_engine.read.formats.sparky_project import PROJECT, SAVE
@@ -23,7 +23,7 @@ FORMATS = (
     NEF,
     NMR_STAR_2,
     NMR_STAR,
-    *MARKED_LISTS,
+    *PROGRAM_LISTS,
     SHIFT_TABLE,
     SPIN_SYSTEMS,
     PEAK_TABLE,

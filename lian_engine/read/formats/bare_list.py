@@ -24,7 +24,7 @@ from lian_engine.read.cells import (
     to_numbers,
 )
 from lian_engine.read.contents import MAX_PPM, Contents, Format
-from lian_engine.read.formats.peak_columns import Column, Grid, are_four_axes, read_grid
+from lian_engine.read.formats.peak_columns import Column, ColumnRoles, are_four_axes, read_columns
 from lian_engine.read.headed_tables import only_rows
 from lian_engine.read.nomenclature import split_label
 from lian_engine.read.text import HEAD_LINES, TextFile
@@ -155,7 +155,7 @@ def _read(file: TextFile) -> Contents:
     values = values[_counts_rows(sample_of(values[0])) :]
     count = _dimensions(file, rows[0][0], labels, values)
     columns = [Column("", cells) for cells in values]
-    grid = Grid(
+    roles = ColumnRoles(
         file=file,
         rows=rows,
         axes=columns[:count],
@@ -166,8 +166,8 @@ def _read(file: TextFile) -> Contents:
         notes=notes,
         titles=tuple(line for number, line in file.lines[:MAX_TITLE_LINES] if number < rows[0][0]),
     )
-    contents = read_grid(grid)
-    heights = ", and the next as heights" if np.isfinite(contents.spectra[0].columns.heights).any() else ""
+    contents = read_columns(roles)
+    heights = ", and the next as heights" if np.isfinite(contents.lists[0].peaks.heights).any() else ""
     notice = Notice("info", f"{file.name} has no headings. {count} columns are read as shifts{heights}.")
     return replace(contents, notices=(notice, *contents.notices))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.model.result import GRADES
-from lian_engine.read.contents import Chain, ConfidenceColours, Contents, Peak, Spectrum
+from lian_engine.read.contents import Chain, ConfidenceColours, Contents, Peak, RawList
 from lian_engine.read.formats.sequences import FASTA
 from lian_engine.read.text import TextFile
 
@@ -43,7 +43,9 @@ def load_record(attached: Mapping[str, str], key: str, newest: int) -> Any:
     return json.loads("".join(attached[f"{key}_{piece + 1}"] for piece in range(pieces)))
 
 
-def with_dialog(file: TextFile, own: Contents, holders: Iterable[Mapping[str, str]], has_run: bool = True) -> Contents:
+def with_dialog_sequence(
+    file: TextFile, own: Contents, holders: Iterable[Mapping[str, str]], has_run: bool = True
+) -> Contents:
     """The project's `own` sequence, with what was typed in the dialog over it. The first holder of settings counts.
 
     The host carries one project's values on into the next. So settings that tell of a run are another project's,
@@ -219,21 +221,21 @@ def _matches(marks: list[Mark], peaks: list[Peak], colours: Sequence[str]) -> di
     return found
 
 
-def without_copied_labels(spectra: list[Spectrum], notices: list[Notice]) -> list[Spectrum]:
+def without_copied_labels(lists: list[RawList], notices: list[Notice]) -> list[RawList]:
     """A peak with the label and colour of one of LIAN's in another spectrum gets the label that that had before."""
     changed = []
-    for spectrum in spectra:
-        if colours := spectrum.colours:
-            others = (other.colours.recorded for other in spectra if other.colours and other is not spectrum)
+    for raw in lists:
+        if colours := raw.colours:
+            others = (other.colours.recorded for other in lists if other.colours and other is not raw)
             originals = {look: before for recorded in others for look, before in recorded.items()}
             copies = {row: originals[look] for row, look in colours.unrecorded.items() if look in originals}
             # A few others were assigned by hand after they were copied. If most are, their originals are not at hand.
             if 2 * (len(colours.unrecorded) - len(copies)) > max(len(colours.unrecorded) + len(colours.recorded), 2):
                 copies = dict.fromkeys(colours.unrecorded, ()) | copies
             if copies:
-                labels = [copies.get(row, label) for row, label in enumerate(spectrum.columns.labels)]
-                spectrum = replace(spectrum, peaks=replace(spectrum.columns, labels=labels))
+                labels = [copies.get(row, label) for row, label in enumerate(raw.peaks.labels)]
+                raw = replace(raw, peaks=replace(raw.peaks, labels=labels))
                 text = f"{len(copies)} of its labels are copies of LIAN's, and are not read as yours."
-                notices.append(Notice("info", f"{spectrum.name}: {text}"))
-        changed.append(spectrum)
+                notices.append(Notice("info", f"{raw.name}: {text}"))
+        changed.append(raw)
     return changed

@@ -25,7 +25,7 @@ from lian_engine.read.cells import (
     to_heights,
     to_numbers,
 )
-from lian_engine.read.contents import MAX_PPM, Contents, Spectrum, make_peaks
+from lian_engine.read.contents import MAX_PPM, Contents, RawList, make_peaks
 from lian_engine.read.text import TextFile, on_lines, quote
 
 Kind = Literal["axis", "height", "label", "note", "text", "serial", "number", "unknown"]
@@ -75,7 +75,7 @@ class Column:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Grid:
+class ColumnRoles:
     """A table's rows, and its columns sorted by what they are for."""
 
     file: TextFile
@@ -91,35 +91,35 @@ class Grid:
     titles: tuple[str, ...]
 
 
-def read_grid(grid: Grid) -> Contents:
-    file = grid.file
-    positions = np.array([to_numbers(axis.cells) for axis in grid.axes]).T
-    is_peak, notices = _rows_with_peaks(grid, positions)
-    column, heights = _heights(grid, is_peak)
-    _refuse_heights_as_shifts(grid, positions, heights)
-    if column in grid.unknown:
+def read_columns(roles: ColumnRoles) -> Contents:
+    file = roles.file
+    positions = np.array([to_numbers(axis.cells) for axis in roles.axes]).T
+    is_peak, notices = _rows_with_peaks(roles, positions)
+    column, heights = _heights(roles, is_peak)
+    _refuse_heights_as_shifts(roles, positions, heights)
+    if column in roles.unknown:
         which = f"the column {quote(column.heading)}" if column.heading else "a column without a heading"
         notices.append(Notice("info", f"{file.name}: {which} is read as the heights."))
-    others = [other for other in (*grid.heights, *grid.unknown, *grid.spare) if other is not column]
+    others = [other for other in (*roles.heights, *roles.unknown, *roles.spare) if other is not column]
     notices += columns_not_used(file, [other.heading for other in others if other.has_numbers])
-    numbers = [number for number, _ in grid.rows]
+    numbers = [number for number, _ in roles.rows]
     notices += rows_not_read(file, numbers)
-    grid = _without_experiment_in_notes(grid)
-    peaks = make_peaks(numbers, positions, heights, grid.labels, grid.notes).where(is_peak)
-    spectrum = Spectrum(file.name, file.path, len(grid.axes), peaks, titles=grid.titles)
-    return Contents(spectra=(spectrum,), notices=tuple(notices))
+    roles = _without_experiment_in_notes(roles)
+    peaks = make_peaks(numbers, positions, heights, roles.labels, roles.notes).where(is_peak)
+    raw = RawList(file.name, file.path, len(roles.axes), peaks, titles=roles.titles)
+    return Contents(lists=(raw,), notices=tuple(notices))
 
 
-def _rows_with_peaks(grid: Grid, positions: Floats) -> tuple[np.ndarray, list[Notice]]:
+def _rows_with_peaks(roles: ColumnRoles, positions: Floats) -> tuple[np.ndarray, list[Notice]]:
     """A row may have no shifts at all, or a formula that failed. One that merely lacks a shift is an error."""
-    file, is_peak = grid.file, np.isfinite(positions.sum(axis=1))
+    file, is_peak = roles.file, np.isfinite(positions.sum(axis=1))
     empty, failed = [], []
     for row in np.flatnonzero(~is_peak).tolist():
-        number, line = grid.rows[row]
-        if any(is_error(axis.cells[row]) for axis in grid.axes):
+        number, line = roles.rows[row]
+        if any(is_error(axis.cells[row]) for axis in roles.axes):
             failed.append(number)
         elif np.isfinite(positions[row]).any() or re.search(r"[0-9][.,][0-9]", line):
-            raise _lacks_shifts(grid, row, int(np.isfinite(positions[row]).sum()))
+            raise _lacks_shifts(roles, row, int(np.isfinite(positions[row]).sum()))
         elif len(re.findall(r"\bw[1-9]\b", line, re.IGNORECASE)) > 1 and number < file.lines[-1][0]:
             raise file.error(number, "a second list starts here. Keep one list to a file, or remove this line.")
         else:
@@ -131,39 +131,39 @@ def _rows_with_peaks(grid: Grid, positions: Floats) -> tuple[np.ndarray, list[No
     return is_peak, notices
 
 
-def _refuse_heights_as_shifts(grid: Grid, positions: Floats, heights: Floats) -> None:
+def _refuse_heights_as_shifts(roles: ColumnRoles, positions: Floats, heights: Floats) -> None:
     """Where a row lacks a shift and nothing marks the gap, its height slides into it."""
     too_large = (np.abs(np.nan_to_num(positions)) > MAX_PPM).any(axis=1)
     if np.isfinite(heights).sum() > len(heights) / 2 > too_large.sum():
         for row in np.flatnonzero(too_large & np.isnan(heights))[:1].tolist():
-            raise _lacks_shifts(grid, row, len(grid.axes) - 1)
+            raise _lacks_shifts(roles, row, len(roles.axes) - 1)
 
 
-def _lacks_shifts(grid: Grid, row: int, found: int) -> Exception:
-    number, line = grid.rows[row]
-    text = f"expected {len(grid.axes)} shifts but found {found} ({quote(line)})."
-    return grid.file.error(number, f"{text} Complete the line, or remove it.")
+def _lacks_shifts(roles: ColumnRoles, row: int, found: int) -> Exception:
+    number, line = roles.rows[row]
+    text = f"expected {len(roles.axes)} shifts but found {found} ({quote(line)})."
+    return roles.file.error(number, f"{text} Complete the line, or remove it.")
 
 
-def _heights(grid: Grid, is_peak: np.ndarray) -> tuple[Column | None, Floats]:
+def _heights(roles: ColumnRoles, is_peak: np.ndarray) -> tuple[Column | None, Floats]:
     """The best column that has any. Columns are never mixed, since their scales differ."""
-    decimal_comma = any("," in "".join(axis.cells) for axis in grid.axes)
-    named = ((column, to_heights(column.cells, decimal_comma)) for column in grid.heights if column.has_numbers)
+    decimal_comma = any("," in "".join(axis.cells) for axis in roles.axes)
+    named = ((column, to_heights(column.cells, decimal_comma)) for column in roles.heights if column.has_numbers)
     found = next((each for each in named if np.nan_to_num(each[1]).any()), None)
     if found is None:
-        others = [(column, to_heights(column.cells, decimal_comma)) for column in grid.unknown if column.has_numbers]
+        others = [(column, to_heights(column.cells, decimal_comma)) for column in roles.unknown if column.has_numbers]
         likely = [(column, values) for column, values in others if _could_be_heights(values[is_peak])]
-        found = max(likely, key=lambda each: _likeness(each[1]), default=None)
+        found = max(likely, key=lambda each: _height_likeness(each[1]), default=None)
     if found is None:
         return None, np.full(len(is_peak), np.nan)
     column, heights = found
     for row in np.flatnonzero(np.isnan(heights) & is_peak).tolist():
         if (cell := column.cells[row]) and not is_missing(cell) and re.search("[0-9]", cell):
-            raise grid.file.error(grid.rows[row][0], f"the height {quote(cell)} is no number. Correct or remove it.")
+            raise roles.file.error(roles.rows[row][0], f"the height {quote(cell)} is no number. Correct or remove it.")
     return found
 
 
-def _likeness(values: Floats) -> tuple[bool, float]:
+def _height_likeness(values: Floats) -> tuple[bool, float]:
     """Both signs are the surest mark of heights, and size is the next."""
     return bool(np.nanmin(values) < 0 < np.nanmax(values)), float(np.nanmedian(np.abs(values)))
 
@@ -175,12 +175,12 @@ def _could_be_heights(values: Floats) -> bool:
     return np.isfinite(values).sum() > len(values) / 2 and len(set(seen)) > len(seen) / 2 and not counts_up
 
 
-def _without_experiment_in_notes(grid: Grid) -> Grid:
+def _without_experiment_in_notes(roles: ColumnRoles) -> ColumnRoles:
     """AutoAssign ends every row with the name of the experiment."""
-    notes = set(grid.notes) - {""}
-    if len(notes) == 1 and all(grid.notes) and len((note := notes.pop()).split()) == 1 and experiments_named(note):
-        return replace(grid, notes=(), titles=(note, *grid.titles))
-    return grid
+    notes = set(roles.notes) - {""}
+    if len(notes) == 1 and all(roles.notes) and len((note := notes.pop()).split()) == 1 and experiments_named(note):
+        return replace(roles, notes=(), titles=(note, *roles.titles))
+    return roles
 
 
 def axis_columns(headings: list[str]) -> list[int]:

@@ -15,11 +15,11 @@ from lian_engine.read.cells import (
     BLANK,
     FIT_METHODS,
     Line,
-    by_shape,
     cut_columns,
     is_decimal,
     is_height,
     is_missing,
+    per_layout,
     sample_of,
     split_cells,
     split_rows,
@@ -32,7 +32,7 @@ from lian_engine.read.formats.peak_columns import (
     LABELS,
     RESIDUE_TYPE,
     Column,
-    Grid,
+    ColumnRoles,
     Kind,
     are_four_axes,
     axis_columns,
@@ -42,7 +42,7 @@ from lian_engine.read.formats.peak_columns import (
     kinds_of,
     may_be_4d,
     may_be_prose,
-    read_grid,
+    read_columns,
 )
 from lian_engine.read.headed_tables import Span, Table, find_table, only_rows
 from lian_engine.read.nomenclature import residue_letter
@@ -72,7 +72,7 @@ def _read(file: TextFile) -> Contents:
     if len(axes) > 3 and len(set(axes)) < len(axes) and (len(axes), len(set(axes))) != (4, 3):  # 4D has 13C twice.
         raise file.error(table.line, "two columns of shifts have the same heading. Keep one list to a file.")
     rows = table.body()
-    return read_grid(_grid(_with_unheaded_first_column(table, sample_of(rows)), rows))
+    return read_columns(_roles(_with_unheaded_first_column(table, sample_of(rows)), rows))
 
 
 def _with_unheaded_first_column(table: Table, sample: Sequence[Line]) -> Table:
@@ -104,7 +104,7 @@ def _fit(table: Table, sample: Sequence[Line]) -> tuple[bool, bool]:
     return True, has_root(find_axes(shifts))
 
 
-def _grid(table: Table, rows: list[Line]) -> Grid:
+def _roles(table: Table, rows: list[Line]) -> ColumnRoles:
     written, cells = _delimited_columns(table, rows) if table.delimiter else _spaced_columns(table, rows)
     columns = [Column(*each) for each in zip(written, cells, strict=True)]
     headings = replace(table, written=written).headings
@@ -127,7 +127,7 @@ def _grid(table: Table, rows: list[Line]) -> Grid:
         labels = [column for pattern in LABELS for column in headed(pattern)][:1]
     notes = [column for column in (*headed("annotation"), *of_kind("note")) if column not in labels]
     above = [line for number, line in table.file.lines[:5] if number < table.line]
-    return Grid(
+    return ColumnRoles(
         file=table.file,
         rows=rows,
         axes=axes,
@@ -271,7 +271,7 @@ def _with_whole_headings(table: Table, sample: Sequence[Line]) -> Table:
     """Where there are more headings than values, two words with one space between them may be one heading."""
     # The words of a note are no values, and cannot be told from those of the text columns before it.
     wordy = ("note", "text") if "note" in kinds_of(table.headings) else ()
-    counts = by_shape(sample, lambda shape: len(_WORD.findall(_LAST_WORDS.sub("", shape) if wordy else shape)))
+    counts = per_layout(sample, lambda shape: len(_WORD.findall(_LAST_WORDS.sub("", shape) if wordy else shape)))
     values = max(counts, default=len(table.written))
     for index in reversed(range(len(table.written) - 1)):
         kinds = kinds_of(table.headings)
@@ -288,13 +288,13 @@ def _with_whole_headings(table: Table, sample: Sequence[Line]) -> Table:
 
 def _spaced_layout(table: Table, sample: Sequence[Line]) -> _SpacedLayout:
     kinds = kinds_of(table.headings)
-    rows = by_shape(sample, _SpacedLayout(kinds).places)
+    rows = per_layout(sample, _SpacedLayout(kinds).places)
     for _ in range(0 if "note" in kinds else _MOST_UNHEADED):
         rests = [line[row[-1]].split() for row, (_, line) in zip(rows, sample, strict=True)]
         if sum(is_height(words[0]) for words in rests if words) <= len(sample) / 2:
             break
         kinds = [*kinds, "number"]
-        rows = by_shape(sample, _SpacedLayout(kinds).places)
+        rows = per_layout(sample, _SpacedLayout(kinds).places)
     rows = [row[:-1] for row in rows]
     if not _line_up(rows, [index for index, kind in enumerate(kinds) if kind == "axis"]):
         return _SpacedLayout(kinds)

@@ -17,13 +17,14 @@ from lian_engine.read.contents import (
     Chain,
     Contents,
     Format,
+    FoundSpectrum,
     Peak,
-    Processed,
+    PeakColumns,
+    RawList,
     ShiftTable,
-    Spectrum,
     sweep_in_ppm,
 )
-from lian_engine.read.formats.dialog_records import users_peaks, with_dialog
+from lian_engine.read.formats.dialog_records import users_peaks, with_dialog_sequence
 from lian_engine.read.formats.sequences import THREE_LETTER_NAMES, read_letters
 from lian_engine.read.formats.shift_tables import atom_shift
 from lian_engine.read.nomenclature import parse_residue
@@ -39,7 +40,7 @@ FIT_HEIGHT, DATA_HEIGHT = 0, 1
 
 
 def _read_project(file: TextFile) -> Contents:
-    spectra: list[Spectrum] = []
+    lists: list[RawList] = []
     notices: list[Notice] = []
     in_spectra: list[Chain] = []
     has_run = False
@@ -53,8 +54,8 @@ def _read_project(file: TextFile) -> Contents:
         if not SAVE.recognises(save):
             raise file.error(number, f"{quote(written)} is no Sparky save file. Save the project again.")
         contents = _read_save(save)
-        spectra += contents.spectra
-        check_peaks({spectrum.name: len(spectrum.peaks) for spectrum in spectra})
+        lists += contents.lists
+        check_peaks({raw.name: len(raw.peaks) for raw in lists})
         in_spectra += contents.chains
         has_run |= "\nlian_offsets " in save.text  # The dialog saves those after every run.
         notices += contents.notices
@@ -63,10 +64,10 @@ def _read_project(file: TextFile) -> Contents:
     sequence = _sequence_beside(beside) if os.path.isfile(beside) else _own_sequence(file)
     # The project's own attached data comes first, and holds the dialog's settings only if they are of version 1.
     holders = [_attached(block) for block in _blocks(file, file.lines, "attached data")][::-1]
-    sequence = with_dialog(file, sequence, holders, has_run)
+    sequence = with_dialog_sequence(file, sequence, holders, has_run)
     return Contents(
         chains=sequence.chains or tuple(in_spectra),
-        spectra=tuple(spectra),
+        lists=tuple(lists),
         shifts=_resonances(file),
         notices=(*notices, *sequence.notices),
     )
@@ -120,11 +121,11 @@ def _read_save(file: TextFile) -> Contents:
     colours = [_value(record, "color").lower().rpartition(" ")[2] for record in records]
     peaks, confidence_colours, notices = users_peaks(file.name, peaks, colours, attached)
     chosen = attached.get("lian_experiment", "")
-    spectrum = Spectrum(
+    raw = RawList(
         file.name,
         file.path,
         dimensions,
-        peaks,
+        PeakColumns.of(peaks, dimensions),
         titles=(
             attached.get("peak_pattern_name", ""),
             _value(settings, "name"),
@@ -136,9 +137,9 @@ def _read_save(file: TextFile) -> Contents:
         colours=confidence_colours,
     )
     if path := _locate(_value(settings, "pathname"), file.path.parent, "Data", "Spectra"):
-        spectrum = with_ucsf(spectrum, path, notices)
-    typed = with_dialog(file, Contents(), [attached])
-    return Contents(chains=typed.chains, spectra=(spectrum,), notices=(*notices, *typed.notices))
+        raw = with_ucsf(raw, path, notices)
+    typed = with_dialog_sequence(file, Contents(), [attached])
+    return Contents(chains=typed.chains, lists=(raw,), notices=(*notices, *typed.notices))
 
 
 def _referencing(settings: Record, dimensions: int) -> tuple[float, ...] | None:
@@ -236,22 +237,22 @@ PROJECT = Format(lambda file: file.has(r"<\w+ project file>"), _read_project)
 SAVE = Format(lambda file: file.has(r"<\w+ save file>"), _read_save)
 
 
-def with_ucsf(spectrum: Spectrum, path: Path, notices: list[Notice]) -> Spectrum:
+def with_ucsf(raw: RawList, path: Path, notices: list[Notice]) -> RawList:
     """A 4D spectrum, or one that is cut short, cannot be picked or drawn, but its header has the sweep widths."""
     stated = []
     with suppress(LianError):
         stated = ucsf.stated_axes(path)
-    if len(stated) != spectrum.dimensions:
-        text = f"{name_of(path)} is no {spectrum.dimensions}D UCSF file, so no sweep widths are known."
-        notices.append(Notice("info", f"{spectrum.name}: {text}"))
-        return spectrum
+    if len(stated) != raw.dimensions:
+        text = f"{name_of(path)} is no {raw.dimensions}D UCSF file, so no sweep widths are known."
+        notices.append(Notice("info", f"{raw.name}: {text}"))
+        return raw
     widths = tuple(sweep_in_ppm(axis.hertz, axis.megahertz) for axis in stated)
-    spectrum = replace(spectrum, nuclei=tuple(axis.label for axis in stated), sweep_widths=widths)
+    raw = replace(raw, nuclei=tuple(axis.label for axis in stated), sweep_widths=widths)
     try:
         axes = open_spectrum(path).axes
     except LianError as error:
-        if not (isinstance(error, Unsuitable) and len(spectrum.peaks)):
-            notices.append(Notice("info", f"{spectrum.name} is read without its spectrum. {error}"))
-        return spectrum
-    processed = Processed(Path(os.path.realpath(path)), axes, "project")
-    return replace(spectrum, processed=processed)
+        if not (isinstance(error, Unsuitable) and len(raw.peaks)):
+            notices.append(Notice("info", f"{raw.name} is read without its spectrum. {error}"))
+        return raw
+    spectrum = FoundSpectrum(Path(os.path.realpath(path)), axes, "project")
+    return replace(raw, spectrum=spectrum)

@@ -7,10 +7,10 @@ from dataclasses import replace
 from lian_engine.errors import LianError, Notice
 from lian_engine.model.protein import THREE_LETTER
 from lian_engine.read.cells import to_integer, to_number
-from lian_engine.read.contents import Contents, Folding, Format, Spectrum, sweep_widths
+from lian_engine.read.contents import Contents, Folding, Format, RawList, sweep_widths
 from lian_engine.read.formats.bare_list import BARE_LIST
-from lian_engine.read.formats.marked_lists import MARKED_LISTS
 from lian_engine.read.formats.peak_table import PEAK_TABLE
+from lian_engine.read.formats.program_lists import PROGRAM_LISTS
 from lian_engine.read.formats.sequences import Residue
 from lian_engine.read.formats.star_frames import (
     Frame,
@@ -63,11 +63,11 @@ def _read_nef(file: TextFile) -> Contents:
         for frame in frames
     }
     notices: list[Notice] = []
-    spectra = [_nef_list(file, frame, notices) for frame in frames if "_nef_spectrum_dimension" in frame.loops]
-    return project(file, chains, shift_lists, spectra, notices)
+    lists = [_nef_list(file, frame, notices) for frame in frames if "_nef_spectrum_dimension" in frame.loops]
+    return project(file, chains, shift_lists, lists, notices)
 
 
-def _nef_list(file: TextFile, frame: Frame, notices: list[Notice]) -> Spectrum:
+def _nef_list(file: TextFile, frame: Frame, notices: list[Notice]) -> RawList:
     name = frame.name.removeprefix("nef_nmr_spectrum_").removesuffix("`1`")
     axes = sorted(frame.loops["_nef_spectrum_dimension"], key=lambda axis: axis.get("dimension_id", ""))
     if not axes:
@@ -80,7 +80,7 @@ def _nef_list(file: TextFile, frame: Frame, notices: list[Notice]) -> Spectrum:
     ids, comments, annotations = columns_of(rows, "peak_id", "ccpn_comment", "ccpn_annotation")
     notes = [comment or annotation for comment, annotation in zip(comments, annotations, strict=True)]
     peaks = read_peaks(rows, ids, labels, notes, where)
-    return Spectrum(
+    return RawList(
         name,
         file.path,
         len(axes),
@@ -124,9 +124,8 @@ def _read_nmrstar(file: TextFile, frames: list[Frame]) -> Contents:
         for frame in frames
     }
     notices = _renumbered(file, residues, offsets)
-    lists = [frame for frame in frames if _holds_peaks(frame)]
-    spectra = [spectrum for frame in lists for spectrum in _nmrstar_lists(file, frame, offsets, notices)]
-    return project(file, chains, shift_lists, spectra, notices)
+    lists = [raw for frame in filter(_holds_peaks, frames) for raw in _nmrstar_lists(file, frame, offsets, notices)]
+    return project(file, chains, shift_lists, lists, notices)
 
 
 def _residues(frames: list[Frame]) -> list[Row]:
@@ -187,7 +186,7 @@ def _holds_peaks(frame: Frame) -> bool:
     return is_text or bool(frame.loops.get("_spectral_dim"))
 
 
-def _nmrstar_lists(file: TextFile, frame: Frame, offsets: Offsets, notices: list[Notice]) -> list[Spectrum]:
+def _nmrstar_lists(file: TextFile, frame: Frame, offsets: Offsets, notices: list[Notice]) -> list[RawList]:
     """The list in a saveframe, or none if it is a text that cannot be read."""
     name = frame.name.removeprefix("nef_nmr_spectrum_")
     axes = sorted(frame.loops.get("_spectral_dim", ()), key=lambda axis: axis.get("id", ""))
@@ -195,21 +194,21 @@ def _nmrstar_lists(file: TextFile, frame: Frame, offsets: Offsets, notices: list
     rows = frame.loops.get("_peak_row_format") or _rows_from_peak_loops(frame)
     if "text_data" in frame.tags and not (rows and axes):
         found = _text_list(file, name, frame.tags["text_data"], notices)
-        return [replace(spectrum, name=name, titles=(*titles, *spectrum.titles)) for spectrum in found]
+        return [replace(raw, name=name, titles=(*titles, *raw.titles)) for raw in found]
     ids, notes = columns_of(rows, "id", "details")
     labels = [_label_parts(rows, axis + 1, offsets) for axis in range(len(axes))]
     peaks = read_peaks(rows, ids, labels, notes, f"{file.name}, {name}")
     nuclei = tuple(first_of(axis, "atom_type", "axis_code") for axis in axes)
     widths = sweep_widths(name, [_nmrstar_folding(axis) for axis in axes], notices)
-    return [Spectrum(name, file.path, len(axes), peaks, nuclei, widths, titles)]
+    return [RawList(name, file.path, len(axes), peaks, nuclei, widths, titles)]
 
 
-def _text_list(file: TextFile, name: str, text: str, notices: list[Notice]) -> tuple[Spectrum, ...]:
+def _text_list(file: TextFile, name: str, text: str, notices: list[Notice]) -> tuple[RawList, ...]:
     """Depositors often give a list as their program wrote it. Its lines keep the numbers that they have here."""
     above = file.text.count("\n", 0, max(0, file.text.find(text)))
     inner = TextFile(file.path, f"{file.name} ({name})", "\n" * above + text)
     problem = f"{inner.name} is a peak list in a form that LIAN does not know."
-    for candidate in (*MARKED_LISTS, PEAK_TABLE, BARE_LIST) if inner.lines else ():
+    for candidate in (*PROGRAM_LISTS, PEAK_TABLE, BARE_LIST) if inner.lines else ():
         if candidate.recognises(inner):
             try:
                 contents = candidate.read(inner)
@@ -217,7 +216,7 @@ def _text_list(file: TextFile, name: str, text: str, notices: list[Notice]) -> t
                 problem = str(error)
                 break
             notices += contents.notices
-            return contents.spectra
+            return contents.lists
     notices.append(Notice("warning", f"{problem} The list is skipped."))
     return ()
 

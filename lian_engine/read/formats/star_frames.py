@@ -17,8 +17,8 @@ from lian_engine.read.contents import (
     AtomShift,
     Contents,
     PeakColumns,
+    RawList,
     ShiftTable,
-    Spectrum,
     make_peaks,
     sweep_in_ppm,
 )
@@ -158,7 +158,7 @@ def project(
     file: TextFile,
     chains: Mapping[str, list[Residue]],
     shift_lists: Mapping[str, list[Shift]],
-    spectra: list[Spectrum],
+    lists: list[RawList],
     notices: list[Notice],
 ) -> Contents:
     proteins = {code: residues for code, residues in chains.items() if _is_protein(residues)}
@@ -167,11 +167,11 @@ def project(
         for code, residues in proteins.items()
     ]
     tables = _tables(file, proteins, shift_lists)
-    if not (read or tables or spectra):
+    if not (read or tables or lists):
         raise UnknownFile(f"{file.name} has no protein sequence, peak list or backbone shifts in NEF or NMR-STAR tags.")
     return Contents(
         chains=tuple(chain for contents in read for chain in contents.chains),
-        spectra=tuple(spectra),
+        lists=tuple(lists),
         shifts=tuple(tables),
         notices=(*(notice for contents in read for notice in contents.notices), *notices),
     )

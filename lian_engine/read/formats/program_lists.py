@@ -14,9 +14,9 @@ from lian_engine.read.cells import (
     NUMBER,
     Line,
     best_heights,
-    by_shape,
     cut_columns,
     is_decimal,
+    per_layout,
     rows_left_out,
     rows_not_read,
     shifts_in,
@@ -29,8 +29,8 @@ from lian_engine.read.contents import (
     Contents,
     Folding,
     Format,
+    RawList,
     ShiftTable,
-    Spectrum,
     make_peaks,
     sweep_in_ppm,
     sweep_widths,
@@ -95,9 +95,9 @@ def _read_nmrpipe(file: TextFile) -> Contents:
     # The limits on the DATA X_AXIS lines are those of the region picked, so they give no sweep width.
     nuclei = tuple(_pipe_setting(header, rf"DATA\s+{axis}_AXIS") for axis in axes)
     titles = tuple(re.findall(r"File: *(\S+)", file.head))
-    spectrum = Spectrum(file.name, file.path, len(axes), peaks, nuclei if all(nuclei) else None, titles=titles)
+    raw = RawList(file.name, file.path, len(axes), peaks, nuclei if all(nuclei) else None, titles=titles)
     noise = rows_left_out(file, np.array(table.lines)[~is_peak].tolist(), "as noise or truncation artefacts by TYPE")
-    return replace(sequence, spectra=(spectrum,), notices=(*sequence.notices, *noise))
+    return replace(sequence, lists=(raw,), notices=(*sequence.notices, *noise))
 
 
 def _pipe_table(file: TextFile, header: list[Line]) -> _PipeTable:
@@ -187,7 +187,7 @@ def _xpk_contents(
     names = [heading[:-2] for heading in headings if heading.endswith(".P")]
     if not names:
         raise LianError(f"{file.name}: its headings are not separated as NMRFx does it, by tabs. Save it again.")
-    for (number, line), row in zip(rows, by_shape(rows, places), strict=True):
+    for (number, line), row in zip(rows, per_layout(rows, places), strict=True):
         if len(row) < len(headings) - 1 or any(line[place] for place in row[len(headings) :]):
             found = f"{len(row)} values under {len(headings)} headings ({quote(line)})."
             raise file.error(number, f"{found} Save the list again, or remove the line.")
@@ -207,11 +207,11 @@ def _xpk_contents(
     positions, labels = shifts_in(file, numbers, cells[: len(names)]), cells[len(names) : 2 * len(names)]
     heights = best_heights(*map(to_numbers, cells[2 * len(names) :]))
     peaks = make_peaks(numbers, positions, heights, labels, [comment.strip("?") for comment in comments])
-    spectrum = Spectrum(file.name, file.path, len(names), peaks, tuple(names), titles=tuple(titles))
+    raw = RawList(file.name, file.path, len(names), peaks, tuple(names), titles=tuple(titles))
     notices = rows_left_out(file, sorted(deleted), "as deleted or marked as no peak")
     if len(axes) == len(names):
-        spectrum = replace(spectrum, sweep_widths=sweep_widths(file.name, axes, notices))
-    return Contents(spectra=(spectrum,), notices=tuple(notices))
+        raw = replace(raw, sweep_widths=sweep_widths(file.name, axes, notices))
+    return Contents(lists=(raw,), notices=tuple(notices))
 
 
 def _xpk_headings_at(file: TextFile, lines: list[Line]) -> int:
@@ -245,13 +245,13 @@ def _read_xeasy(file: TextFile) -> Contents:
     """A row is a number, the shifts, a colour, a letter, the volume, and more."""
     stated = re.search(r"number\s+of\s+dimensions\s+([1-9])\b", file.head, re.IGNORECASE)
     lines = list(file.without_comments())
-    has_shifts = by_shape(lines, lambda line: any(is_decimal(line[word]) for word in _xeasy_words(line)[1:3]))
+    has_shifts = per_layout(lines, lambda line: any(is_decimal(line[word]) for word in _xeasy_words(line)[1:3]))
     first = has_shifts.index(True) if True in has_shifts else len(lines)  # A title may stand on top.
     dimensions = int(stated[1]) if stated else next(((_xeasy_letter_at(line) or 2) - 2 for _, line in lines[first:]), 2)
     # CYANA puts a peak's further assignments on lines of their own.
-    are_long = by_shape(lines, lambda line: len(_xeasy_words(line)) > dimensions + 1)
+    are_long = per_layout(lines, lambda line: len(_xeasy_words(line)) > dimensions + 1)
     rows = [row for row, *marks in list(zip(lines, has_shifts, are_long, strict=True))[first:] if any(marks)]
-    are_whole = by_shape(rows, lambda line: _is_whole_xeasy_row(line, dimensions))
+    are_whole = per_layout(rows, lambda line: _is_whole_xeasy_row(line, dimensions))
     for number, line in (row for row, is_whole in zip(rows, are_whole, strict=True) if not is_whole):
         raise file.error(number, f"expected a peak's number and {dimensions or 'its'} shifts, not {quote(line)}.")
 
@@ -270,8 +270,8 @@ def _read_xeasy(file: TextFile) -> Contents:
     nuclei = tuple(names.get(str(axis + 1), "") for axis in range(dimensions)) if names else None
     titles = tuple(words[1] for words in header if len(words) > 1 and words[0].upper() == "SPECTRUM")
     understood = [number for number, _ in lines[first:]] + list(range(numbers[0] if numbers else 0))
-    spectrum = Spectrum(file.name, file.path, dimensions, peaks, nuclei, titles=titles)
-    return Contents(spectra=(spectrum,), notices=tuple(rows_not_read(file, understood)))
+    raw = RawList(file.name, file.path, dimensions, peaks, nuclei, titles=titles)
+    return Contents(lists=(raw,), notices=tuple(rows_not_read(file, understood)))
 
 
 def _xeasy_words(line: str) -> list[slice]:
@@ -311,8 +311,8 @@ def _read_xeasy_text(file: TextFile) -> Contents:
     peaks = make_peaks(
         numbers, shifts_in(file, numbers, axes), _xeasy_volumes(volumes), [list(map(_xeasy_label, atoms))], notes
     )
-    spectrum = Spectrum(file.name, file.path, dimensions, peaks)
-    return Contents(spectra=(spectrum,), notices=tuple(rows_not_read(file, numbers)))
+    raw = RawList(file.name, file.path, dimensions, peaks)
+    return Contents(lists=(raw,), notices=tuple(rows_not_read(file, numbers)))
 
 
 def _xeasy_label(atoms: str) -> str:
@@ -354,7 +354,7 @@ def _read_topspin(file: TextFile) -> Contents:
         raise file.error(error.lineno + blank_lines, problem) from None
     labels, heights, *axes = zip(*rows, strict=True) if rows else [()] * 4
     peaks = make_peaks(lines, shifts_in(file, lines, axes), to_numbers(heights), [labels])
-    return Contents(spectra=(Spectrum(file.name, file.path, len(axes), peaks, titles=tuple(titles)),))
+    return Contents(lists=(RawList(file.name, file.path, len(axes), peaks, titles=tuple(titles)),))
 
 
 TOPSPIN = Format(
@@ -363,4 +363,4 @@ TOPSPIN = Format(
 )
 
 
-MARKED_LISTS = (TOPSPIN, NMRPIPE, NMRVIEW, NMRFX, XEASY_TEXT, XEASY)
+PROGRAM_LISTS = (TOPSPIN, NMRPIPE, NMRVIEW, NMRFX, XEASY_TEXT, XEASY)
