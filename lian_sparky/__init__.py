@@ -2,3 +2,7 @@
 
 Hosts have no `typing` on Python 2.7, so each module imports what its type comments need under `if MYPY`.
 """
+
+
+class Problem(Exception):
+    """Something that the user can put right. The message says what happened and what to do."""

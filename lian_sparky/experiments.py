@@ -1,16 +1,20 @@
-"""A first guess at each spectrum's experiment, for the user to confirm. The engine obeys what the page shows."""
+"""A first guess at each spectrum's experiment, for the user to confirm. The engine obeys what the page shows.
+
+The guess goes by a spectrum's axes, which its shifts tell, and by its names, whose spellings are in the engine's table.
+An axis has the engine's letter: N and H are the amide's, n and h any other nitrogen or proton, and C a carbon.
+"""
 
 import re
 from collections import namedtuple
 
-from lian_sparky import axes, tables
-from lian_sparky.axes import ATOMS, is_like
+from lian_sparky import installation
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict, List, Optional, Sequence
+    from typing import Any, Dict, List, Optional, Sequence, Tuple
 
     Positions = Sequence[Sequence[float]]
+
 
 Experiment = namedtuple("Experiment", "name dimension axes atoms spellings hints")
 """`axes` are its axes' letters, sorted. `atoms` are those that it shows besides the amide, or besides a CH."""
@@ -26,6 +30,14 @@ TOLD_BY_SHIFTS = ("CHN", "Ch")
 OF_NO_USE = ""
 """What a name spells if it is that of an experiment that the spectrum cannot be, or that LIAN does not use."""
 
+ATOMS = installation.read_table("atoms.json")
+AROMATIC = "arom?(?![a-z])|aromatic"
+"""In the name of a spectrum whose carbons lie where amide nitrogens do."""
+UNKNOWN = "?"
+PROTONS_BELOW = 25.0
+"""In ppm. Only an axis of protons ends below this."""
+SAMPLES = 5
+
 
 def choices(dimension):
     # type: (int) -> Sequence[str]
@@ -35,9 +47,9 @@ def choices(dimension):
 def offered(nuclei, positions):
     # type: (Sequence[str], Positions) -> List[str]
     """All that a spectrum could be: by its shifts or, if they fit nothing, by what it calls its axes."""
-    by_shifts = _with_axes(_sorted(axes.letters((), nuclei, list(zip(*positions)))))
-    stated = _sorted("".join(map(axes.element, nuclei)))
-    if not by_shifts and axes.UNKNOWN in stated:
+    by_shifts = _with_axes(_sorted(axis_letters((), nuclei, list(zip(*positions)))))
+    stated = _sorted("".join(map(element, nuclei)))
+    if not by_shifts and UNKNOWN in stated:
         return list(choices(len(nuclei)))
     return by_shifts or [each.name for each in EXPERIMENTS if _sorted(each.axes.upper()) == stated]
 
@@ -46,7 +58,7 @@ def guess(names, nuclei, positions):
     # type: (Sequence[str], Sequence[str], Positions) -> Optional[str]
     """Go by the first of `names` that spells an experiment, else by the shifts. None means of no use, or unknown."""
     columns = list(zip(*positions))
-    letters = axes.letters(names, nuclei, columns)
+    letters = axis_letters(names, nuclei, columns)
     found = _sorted(letters)
     if found == "HN":
         return "HSQC"
@@ -61,7 +73,7 @@ def guess(names, nuclei, positions):
 def is_open(names, nuclei, positions):
     # type: (Sequence[str], Sequence[str], Positions) -> bool
     """Whether the guess is only the commonest of several experiments with an amide and a carbon."""
-    found = _sorted(axes.letters(names, nuclei, list(zip(*positions))))
+    found = _sorted(axis_letters(names, nuclei, list(zip(*positions))))
     return found == "CHN" and all(_spelled(name, found) is None for name in names)
 
 
@@ -165,7 +177,60 @@ def _experiment(row):
     return Experiment(str(row["name"]), len(letters), _sorted(letters), atoms, spellings, row.get("hints", []))
 
 
-ROWS = tables.read("experiments.json")
+ROWS = installation.read_table("experiments.json")
 EXPERIMENTS = [_experiment(row) for row in ROWS]
 HOMONYMS = {row["name"]: row.get("homonym") for row in ROWS}
-UNUSABLE = [word for row in tables.read("unusable_experiments.json") for word in _spellings(row)]
+UNUSABLE = [word for row in installation.read_table("unusable_experiments.json") for word in _spellings(row)]
+
+
+def is_like(atom, shifts):
+    # type: (str, Sequence[float]) -> bool
+    """Whether the median of these shifts is what an axis of this atom has."""
+    low, high = ATOMS[atom]["median"]
+    return bool(low < sorted(shifts)[len(shifts) // 2] < high)
+
+
+def axis_letters(names, nuclei, columns):
+    # type: (Sequence[str], Sequence[str], Sequence[Sequence[float]]) -> str
+    """One for each column of shifts. Of two axes that could be the amide's, the first is taken for it."""
+    is_aromatic = any(re.search(AROMATIC, name.lower()) for name in names)
+    found = ""
+    for nucleus, shifts in zip(nuclei, columns):
+        is_carbon = nucleus.upper().endswith("C") or (is_aromatic and element(nucleus) != "N")
+        if is_like("N", shifts):
+            found += UNKNOWN if is_carbon else "n" if "N" in found else "N"
+        elif is_like("HX", shifts):
+            found += "H" if is_like("H", shifts) and "H" not in found else "h"
+        else:
+            found += "C" if is_like("CX", shifts) or is_like("C", shifts) else UNKNOWN
+    return found
+
+
+def is_protons(low, high):
+    # type: (float, float) -> bool
+    return max(low, high) < PROTONS_BELOW
+
+
+def spread_over(region):
+    # type: (Sequence[Sequence[float]]) -> List[Tuple[float, ...]]
+    """Positions to go by in a spectrum that has no peaks yet, spread evenly over its region.
+
+    An axis of protons is often much wider than its signals. So beside a nitrogen axis it is taken to hold the amides
+    if it covers them, and otherwise the aliphatic protons.
+    """
+    ranges = list(zip(*region))
+    usual = ATOMS["H" if any(is_like("N", [sum(ends) / 2.0]) for ends in ranges) else "Hali"]["typical"]
+    columns = [
+        [usual] * SAMPLES
+        if is_protons(low, high) and low < usual < high
+        else [low + (high - low) * step / (SAMPLES - 1.0) for step in range(SAMPLES)]
+        for low, high in ranges
+    ]
+    return list(zip(*columns))
+
+
+def element(nucleus):
+    # type: (str) -> str
+    """H for "1H" or "HN", and UNKNOWN for "w1"."""
+    match = re.match(r"\d*([HCN])", nucleus.upper())
+    return match.group(1) if match else UNKNOWN

@@ -1,14 +1,19 @@
-"""What the user's own work in the host means for the next run, and for their decisions. The later word wins."""
+"""What the user's own work in the host means for the next run, and for their decisions. The later word wins.
+
+The user may assign, unassign or copy peaks, and may reference the spectra. A decision is in ppm on the scale of a
+result. That scale moves with the referencing, or if another spectrum comes to set it. So the settings say where it lay
+in each spectrum's data file, which never moves.
+"""
 
 from collections import Counter
 
-from lian_sparky import host, spectra, spots
-from lian_sparky.amides import peaks_of
-from lian_sparky.claims import AMIDE
-from lian_sparky.names import GROUP, SYNONYMS
-from lian_sparky.review import BINDING, ByHand
-from lian_sparky.settings import DECISIONS, SHIFT_DECISIONS, UNLABELLED
+from lian_sparky import atom_names, host, spectra
+from lian_sparky.atom_names import GROUP, SYNONYMS
+from lian_sparky.labelling import AMIDE
+from lian_sparky.review import BINDING, ByHand, peaks_of
+from lian_sparky.settings import AMIDE_DECISIONS, DECISIONS, SHIFT_DECISIONS, UNLABELLED
 from lian_sparky.side_chain_review import atoms_in
+from lian_sparky.spectra import spot_of
 from lian_sparky.strings import native
 
 MYPY = False
@@ -16,12 +21,19 @@ if MYPY:
     from typing import Any, Dict, List, Optional, Tuple
 
     from lian_sparky.outcome import Outcome
-    from lian_sparky.record import Mark
-    from lian_sparky.scales import Scale
+    from lian_sparky.saved_marks import Mark
     from lian_sparky.settings import Settings
+    from lian_sparky.spectra import JobList
+
+    Scale = Dict[str, List[float]]
+    Drift = Dict[str, float]
+
 
 COPIED_SHARE = 0.25
 """Of a spectrum's peaks. Fewer copies only fill gaps in it."""
+
+NOTICEABLE = {"H": 0.005, "h": 0.005, "N": 0.05, "C": 0.05}
+"""In ppm, by the engine's letter for an axis. Two runs on the same peaks differ by less."""
 
 
 def heed_unassigned(peaks, outcome, settings, scale):
@@ -35,7 +47,7 @@ def heed_unassigned(peaks, outcome, settings, scale):
         group = GROUP.match(min(filter(None, mark.atoms), key=lambda atom: atom[1] not in AMIDE)[0])
         if not group:
             continue
-        number, name, place = int(group.group(2)), native(peak.spectrum.name), spots.spot_of(peak).place
+        number, name, place = int(group.group(2)), native(peak.spectrum.name), spot_of(peak).place
         atoms = [atom and SYNONYMS.get(atom[1], atom[1]) for atom in mark.atoms]
         numbers.add(number)
         if outcome is None and len(atoms) == 2 and set(atoms) == set(AMIDE) and name in scale:
@@ -73,13 +85,13 @@ def assigned_since(outcome):
     """After a refresh: how the user's own assignments in the run's spectra differ from those that it was given."""
     labelling, review, labels = outcome.labelling, outcome.review, []
     found = ByHand({}, {}, set())
-    for reading, health in zip(labelling.readings, review.result["lists"]):
-        for peak in reading.spectrum.peak_list() if health["axes"] and host.exists(reading.spectrum) else ():
+    for job_list, health in zip(labelling.job_lists, review.result["lists"]):
+        for peak in job_list.spectrum.peak_list() if health["axes"] and host.exists(job_list.spectrum) else ():
             atoms, sent = labelling.marks.users_look(peak).atoms, labelling.users_looks.get(peak)
             label = labelling.names.label(atoms)
             labels += [label] if label else []
             if label and not (sent and sent.atoms == atoms):
-                axes = zip(label, health["axes"], labelling.as_sent(reading, peak), reading.sweep_widths)
+                axes = zip(label, health["axes"], labelling.as_sent(job_list, peak), job_list.sweep_widths)
                 seen = {
                     (atom[0], atom[2]): (shift - health["offsets"].get(axis, 0.0), width)
                     for atom, axis, shift, width in axes
@@ -88,7 +100,7 @@ def assigned_since(outcome):
                 found.shifts.update(seen)
                 for number in [number for number, name in seen if name == "N" and (number, "H") in seen]:
                     found.amides[number] = seen[number, "N"][0], seen[number, "H"][0]
-    if len(outcome.spectra()) == len(labelling.readings):
+    if len(outcome.spectra()) == len(labelling.job_lists):
         found.released.update(set(review.sent["labelled"]) - set(labelled_residues(labels)))
     return found
 
@@ -114,3 +126,71 @@ def labelled_residues(labels):
 def _is_assigned(peak):
     # type: (Any) -> bool
     return any(resonance is not None for resonance in peak.resonances())
+
+
+def scale_of(job_lists, healths):
+    # type: (List[JobList], List[Dict[str, Any]]) -> Scale
+    """By spectrum's name and axis: what to add to a shift of this result for its place in the data file."""
+    return {
+        job_list.name: _in_the_file([health["offsets"].get(axis, 0.0) for axis in health["axes"]], job_list.referencing)
+        for job_list, health in zip(job_lists, healths)
+        if health["axes"]
+    }
+
+
+def scale_of_decisions(session, settings):
+    # type: (Any, Settings) -> Scale
+    """Before version 5 the settings did not say. The offsets that the last run left in the spectra then do."""
+    if settings["scale"]:
+        return settings["scale"]
+    opened, found = host.spectra(session), {}
+    for spectrum, name in zip(opened, spectra.distinct_names(opened)):
+        try:
+            record = host.load_record(spectrum, spectra.OFFSETS_KEY, spectra.OFFSETS_VERSION)
+            found[name] = _in_the_file(record["offsets"], record["referencing"])
+        except (ValueError, KeyError, TypeError):
+            continue
+    return found
+
+
+def drift_since(old, job_lists, healths):
+    # type: (Scale, List[JobList], List[Dict[str, Any]]) -> Drift
+    """By letter, what to add to a shift on the old scale for this result's, where that is noticeable.
+
+    It goes by the spectrum of both runs that lies nearest to the result's scale.
+    """
+    new, found = scale_of(job_lists, healths), {}  # type: Scale, Dict[str, List[Any]]
+    for job_list, health in zip(job_lists, healths):
+        for letter, then, now in zip(health["axes"] or "", old.get(job_list.name, ()), new.get(job_list.name, ())):
+            found.setdefault(letter, []).append(
+                (abs(health["offsets"].get(letter, 0.0)), len(health["axes"]), then - now)
+            )
+    steps = {letter: round(min(found[letter])[-1], 4) for letter in NOTICEABLE if letter in found}
+    return {letter: step for letter, step in steps.items() if abs(step) > NOTICEABLE[letter]}
+
+
+def after_drift(settings, steps):
+    # type: (Dict[str, Any], Drift) -> Dict[str, Any]
+    """The decisions that are in ppm, after this drift."""
+
+    def after(shift, letter):
+        # type: (float, str) -> float
+        return round(shift + steps[letter], 4) if letter in steps else shift
+
+    found = {}
+    for kind in AMIDE_DECISIONS:
+        found[kind] = [[number, after(n, "N"), after(h, "H")] for number, n, h in settings[kind]]
+    for kind in SHIFT_DECISIONS:
+        found[kind] = [[number, atom, after(ppm, _axis_of(atom))] for number, atom, ppm in settings[kind]]
+    return found
+
+
+def _axis_of(atom):
+    # type: (str) -> str
+    """HD21 and the like are seen on the amides' axis."""
+    return atom[0] if atom[0] in "CN" else "H" if atom in atom_names.NH2 else "h"
+
+
+def _in_the_file(offsets, referencing):
+    # type: (List[float], List[float]) -> List[float]
+    return [round(offset - step, 4) for offset, step in zip(offsets, referencing)]

@@ -1,17 +1,28 @@
-"""The few things asked of the host beyond reading and setting attributes."""
+"""The few things asked of the host beyond reading and setting attributes, and LIAN's records in the host's files.
 
+The host stores one line of text a key, and reads back only some 4,000 characters of it. So a record is JSON without
+spaces, cut into short pieces under KEY_1, KEY_2 and so on, and KEY itself holds "VERSION PIECES".
+"""
+
+import base64
 import gc
 import sys
+import zlib
 
-from lian_sparky.errors import Problem
+from lian_sparky import Problem
+from lian_sparky.strings import from_json, to_json
 
 MYPY = False
 if MYPY:
     from typing import Any, Callable, Iterable, List
 
+
 ESCAPE, DELETE = "\x1b", "\x7f"
 NEW_VIEW_MS = 400
 """The host fails if a new view is destroyed before Tk has drawn it."""
+
+PIECE_LENGTH = 900
+NEWER = "A newer LIAN has worked on this project. Update LIAN, and run its install.py again."
 
 
 def module():
@@ -172,3 +183,47 @@ def select_view(session, view):
         attempt(lambda: view.got_focus())
     if session.selected_view() is not view:
         attempt(lambda: session.tk.tk.call("event", "generate", "%s.drawing" % view.frame, "<FocusIn>"))
+
+
+def save_record(owner, key, version, record):
+    # type: (Any, str, int, Any) -> bool
+    """Returns whether that changed anything."""
+    text = to_json(record).replace(" ", "\\u0020")
+    pieces = [text[start : start + PIECE_LENGTH] for start in range(0, len(text), PIECE_LENGTH)]
+    values = [("%s_%d" % (key, number), piece) for number, piece in enumerate(pieces, 1)]
+    values.append((key, "%d %d" % (version, len(pieces))))
+    changed = [(name, value) for name, value in values if owner.saved_value(name) != value]
+    for name, value in changed:
+        owner.save_value(name, value)
+    spare = len(pieces) + 1
+    while owner.saved_value("%s_%d" % (key, spare)) is not None:  # A key cannot be removed, only emptied.
+        owner.save_value("%s_%d" % (key, spare), "-")
+        spare += 1
+    return bool(changed)
+
+
+def load_record(owner, key, newest):
+    # type: (Any, str, int) -> Any
+    """The record, or None if there is none. Raises ValueError if it is damaged."""
+    header = owner.saved_value(key)
+    if header is None:
+        return None
+    version, count = (int(word) for word in header.split())
+    if version > newest:
+        raise Problem(NEWER)
+    return from_json("".join(owner.saved_value("%s_%d" % (key, number + 1)) or "" for number in range(count)))
+
+
+def packed(text):
+    # type: (bytes) -> str
+    """A long JSON text in a sixth of the room, to go into a record."""
+    return str(base64.b64encode(zlib.compress(text)).decode("ascii"))
+
+
+def unpacked(text):
+    # type: (str) -> Any
+    """The value of that JSON text. Raises ValueError if it is damaged."""
+    try:
+        return from_json(zlib.decompress(base64.b64decode(text)))
+    except (zlib.error, TypeError) as error:
+        raise ValueError(error)

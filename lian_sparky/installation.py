@@ -1,14 +1,19 @@
-"""Where the engine is, as install.py recorded it, and how to start it free of the host's own Python and libraries."""
+"""What install.py has put in place: the engine's Python, and the engine's tables.
+
+The dialog cannot import the engine. It starts it as a child, free of the host's own Python and libraries, and reads its
+tables of atoms, experiments and side chains as files.
+"""
 
 import os
 import sys
 
-from lian_sparky.errors import Problem
+from lian_sparky import Problem
 from lian_sparky.strings import native, native_path, read_json
 
 MYPY = False
 if MYPY:
     from typing import Any, Dict
+
 
 RECORD, FORMAT, VERSION = "install.json", "lian-install", 1
 FOLDER = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
@@ -17,6 +22,10 @@ HARMFUL = ("PYTHON", "LD_LIBRARY", "LD_PRELOAD", "DYLD_", "TCL", "TK_", "TIX_", 
 ENGINE = ["-E", "-X", "utf8", "-m", "lian_engine"]
 """Python's arguments. -E ignores the PYTHON* variables, and UTF-8 mode keeps the output readable in any locale."""
 HOST_FOLDERS = ("SPARKY_INSTALL", "POKY_INSTALL")
+
+TABLES = ("atoms.json", "experiments.json", "unusable_experiments.json", "side_chains.json")
+HERE = os.path.dirname(os.path.abspath(__file__))
+ENGINES_TABLES = os.path.join(os.path.dirname(HERE), "lian_engine", "model")
 
 
 def record(folder=FOLDER):
@@ -42,7 +51,8 @@ def engine_python():
 def fingerprint():
     # type: () -> Any
     """Changes when install.py is run again, and with the settings that a new engine would find."""
-    return os.path.getmtime(os.path.join(FOLDER, RECORD)), clean_environment()
+    path = os.path.join(FOLDER, RECORD)
+    return os.path.isfile(path) and os.path.getmtime(path), clean_environment()
 
 
 def clean_environment():
@@ -63,3 +73,10 @@ def detached():
         return {"creationflags": 0x08000000}
     session = {"preexec_fn": os.setsid} if str is bytes else {"start_new_session": True}  # type: Dict[str, Any]
     return dict(session, close_fds=True)
+
+
+def read_table(name):
+    # type: (str) -> Any
+    """The installer puts a copy beside this module. In a checkout there is only the engine's own."""
+    beside = os.path.join(HERE, name)
+    return read_json(beside if os.path.isfile(beside) else os.path.join(ENGINES_TABLES, name))

@@ -1,13 +1,17 @@
-"""All that LIAN may change on a peak: its assignment, colour, label and alias. Never its position or its note."""
+"""A peak's look is all that LIAN may change on it: its assignment, colour, label and alias. Never its position.
 
+The colour is that of the label's grade, or class of confidence. The grades are a copy of the engine's.
+"""
+
+import math
 from collections import namedtuple
 
-from lian_sparky.grades import figure
-from lian_sparky.names import assignment_text
+from lian_sparky.atom_names import assignment_text
 
 MYPY = False
 if MYPY:
     from typing import Any, List, Optional, Sequence, Tuple
+
 
 FOLLOWS = True
 """In place of a label's text: it shows the peak's assignment, whatever that is."""
@@ -18,6 +22,20 @@ SAME_PLACE = 0.0011
 
 Look = namedtuple("Look", "atoms colour text text_colour alias")
 """`atoms` has a pair of group and atom name, or None, for each axis. A peak without a label has no `text`."""
+
+Grade = namedtuple("Grade", "name minimum colour")
+
+GRADES = (
+    Grade("sure", 0.95, "#009e73"),
+    Grade("likely", 0.8, "#56b4e9"),
+    Grade("doubtful", 0.5, "#e69f00"),
+    Grade("guess", 0.0, "#d55e00"),
+)
+SURE = GRADES[0]
+YOURS = Grade("yours", 1.0, "#cc79a7")
+"""What the user assigned or accepted, which is no claim of LIAN's. The colour is Okabe and Ito's too."""
+
+COLOURS = frozenset(grade.colour for grade in GRADES + (YOURS,))
 
 
 def look_of(peak, *known_aliases):
@@ -36,7 +54,7 @@ def look_of(peak, *known_aliases):
 
 def plain(dimension):
     # type: (int) -> Look
-    """That of a new peak."""
+    """The look of a new peak."""
     return Look((None,) * dimension, PLAIN, None, PLAIN, (0.0,) * dimension)
 
 
@@ -89,3 +107,14 @@ def put(peak, old, new):
     if new.text_colour != old.text_colour:
         peak.label.color = new.text_colour
     return None
+
+
+def grade(confidence):
+    # type: (float) -> Grade
+    return next(grade for grade in GRADES if confidence >= grade.minimum)
+
+
+def figure(confidence):
+    # type: (float) -> str
+    """Rounded down, so that 0.949 does not read as a sure 0.95."""
+    return "%.2f" % (math.floor(confidence * 100 + 1e-9) / 100.0)

@@ -15,7 +15,7 @@ MYPY = False
 if MYPY:
     from typing import Any, Dict, List, Optional, Set, Tuple
 
-    from lian_sparky.record import Mark, Shifts
+    from lian_sparky.saved_marks import Mark, Shifts
 
 DELETE_UNUSED = "dr"
 TRIAL_SHIFT = 123.456

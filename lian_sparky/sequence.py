@@ -1,15 +1,15 @@
-"""The sequence and its numbering: from the project, a file or pasted text."""
+"""The sequence and its numbering, from the project, a file or pasted text. Any file is read by the engine."""
 
 import os
 import re
 from collections import namedtuple
 
-from lian_sparky.errors import Problem
+from lian_sparky import Problem, engine, installation
 from lian_sparky.strings import decoded, native
 
 MYPY = False
 if MYPY:
-    from typing import Any, List, Optional, Tuple
+    from typing import Any, Dict, List, Optional, Tuple
 
 ONE_LETTER = {
     "ALA": "A", "CYS": "C", "ASP": "D", "GLU": "E", "PHE": "F", "GLY": "G", "HIS": "H", "ILE": "I",
@@ -19,17 +19,19 @@ ONE_LETTER = {
 PHOSPHORYLATED = ("SEP", "TPO")
 PHOSPHO = re.compile(r"\(?p([ST])\)?")
 """In one-letter code: (pS) and (pT), or without the brackets among capitals."""
-LARGEST_FILE = 1000000
 
-Sequence = namedtuple("Sequence", "letters first phosphorylated")
-"""`first` is None if the text has no numbering. `phosphorylated` counts from 0."""
+Sequence = namedtuple("Sequence", "letters first phosphorylated notices")
+"""`first` is None if the text has no numbering. `phosphorylated` counts from 0. `notices` are the engine's."""
+
+_beside_projects = {}  # type: Dict[str, Tuple[Any, Any]]
+"""By path: the state of a project's sequence file when it was last read, and its Sequence or its Problem."""
 
 
 def in_project(project):
     # type: (Any) -> Optional[Sequence]
     """The file beside the project comes first, since the host's `sq` and `rn` often update only that."""
     if project.save_path and os.path.isfile(project.save_path + ".seq"):
-        return read(project.save_path + ".seq")
+        return _read_if_changed(project.save_path + ".seq")
     for molecule in project.molecule_list():
         text = molecule.saved_value("sequence")
         if text:
@@ -40,21 +42,28 @@ def in_project(project):
 
 def read(path):
     # type: (str) -> Sequence
-    name = native(os.path.basename(path))
-    try:
-        with open(path, "rb") as stream:
-            content = stream.read(LARGEST_FILE)
-        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return parse(native(content.decode("utf-16", "replace") if wide else content))
-    except EnvironmentError as error:
-        raise Problem("%s cannot be read: %s." % (name, error.strerror))
-    except Problem as problem:
-        raise Problem("%s: %s" % (name, problem))
+    found = engine.ask(engine.READ_SEQUENCE, [os.path.abspath(path)])
+    return Sequence(found["letters"], found["first_residue"], tuple(found["phosphorylated"]), tuple(found["notices"]))
+
+
+def _read_if_changed(path):
+    # type: (str) -> Sequence
+    """The dialog asks for the project's sequence at every turn, and starting the engine takes a moment."""
+    state = os.path.getmtime(path), os.path.getsize(path), installation.fingerprint()
+    if path not in _beside_projects or _beside_projects[path][0] != state:
+        try:
+            _beside_projects[path] = state, read(path)
+        except Problem as problem:
+            _beside_projects[path] = state, problem
+    found = _beside_projects[path][1]
+    if isinstance(found, Problem):
+        raise Problem(str(found))
+    return found
 
 
 def parse(text):
     # type: (str) -> Sequence
-    """Read FASTA, plain one-letter code, or three-letter code with or without numbers."""
+    """For typed or pasted text: FASTA, plain one-letter code, or three-letter code with or without numbers."""
     lines = [line.strip() for line in text.splitlines()]
     headers = [line for line in lines if line.startswith(">")]
     if len(headers) > 1:
@@ -67,15 +76,15 @@ def parse(text):
     if 2 * sum(word in ONE_LETTER for word in words) > len(words):
         return _from_three_letter(words, body)
     if all(re.match(r"([A-Za-z]\s*-?\d+|-?\d+\s*[A-Za-z])$", line) for line in body):
-        return Sequence(_one_letter(" ".join(words)), _first_number(body), ())
+        return Sequence(_one_letter(" ".join(words)), _first_number(body), (), ())
     stated = re.search(r"first_residue=(-?\d+)", " ".join(headers))
     letters, phosphorylated = _from_one_letter(" ".join(body))
-    return Sequence(letters, int(stated.group(1)) if stated else None, phosphorylated)
+    return Sequence(letters, int(stated.group(1)) if stated else None, phosphorylated, ())
 
 
 def residue_numbers(text, what, letters, first):
     # type: (str, str, str, int) -> List[int]
-    """Read a list such as "S12, 15, 40-44" of residues that the sequence has."""
+    """The numbers in a list such as "S12, 15, 40-44" of residues that the sequence has."""
     numbers = []  # type: List[int]
     for word in re.split(r"[\s,;]+", re.sub(r"(?<=\d)\s+-\s+", "-", text.strip().upper())):
         match = re.match(r"([A-Z]?)(-?\d+)(?:-([A-Z]?)(-?\d+))?$", word)
@@ -102,7 +111,7 @@ def _from_three_letter(words, body):
             raise Problem('"%s" is no amino acid in three-letter code. Write UNK if it is unknown.' % word)
     phosphorylated = tuple(index for index, word in enumerate(words) if word in PHOSPHORYLATED)
     first = _first_number(body) if len(words) == len(body) else None
-    return Sequence("".join(ONE_LETTER[word] for word in words), first, phosphorylated)
+    return Sequence("".join(ONE_LETTER[word] for word in words), first, phosphorylated, ())
 
 
 def _from_one_letter(text):

@@ -2,8 +2,8 @@
 
 from collections import OrderedDict, namedtuple
 
-from lian_sparky import side_chains
-from lian_sparky.grades import SURE, YOURS, grade
+from lian_sparky import atom_names
+from lian_sparky.looks import SURE, YOURS, grade
 from lian_sparky.review import ACCEPTED, ASSIGNED, BINDING, CANDIDATE, MINE, REJECTED, RELEASED, UNASSIGNED
 from lian_sparky.settings import SHIFT_DECISIONS
 
@@ -53,10 +53,10 @@ class SideChainReview(object):
             (number, atom)
             for label in labels
             for number, letter, name in filter(None, label)
-            for atom in side_chains.members(letter, name) + (side_chains.twin_of(letter, name),)
+            for atom in atom_names.members(letter, name) + (atom_names.twin_of(letter, name),)
         }
         self._has_nh2_alone = all(
-            shift["atom"] in side_chains.NH2
+            shift["atom"] in atom_names.NH2
             for number in self.chains
             for shift in self._part(number, "shifts") + self._part(number, "rivals")
         )
@@ -179,7 +179,7 @@ class SideChainReview(object):
         # type: (Union[Resonance, Option]) -> None
         """The latest decision wins. The engine gives two twins one shift only if both are fixed at it."""
         letter, shifts = self.review.residues[shift.residue]["type"], self._shifts(shift.residue)
-        twins = [side_chains.twin_of(letter, atom) for atom in shift.atoms]
+        twins = [atom_names.twin_of(letter, atom) for atom in shift.atoms]
         alike = {twin for twin in twins if twin in shifts and shifts[twin]["value"] == shift.value}
         shift = shift._replace(atoms=tuple(sorted(alike.union(shift.atoms))))
         self.settings[FIXED] = self._others(FIXED, shift) + _decisions(shift)
@@ -218,8 +218,8 @@ class SideChainReview(object):
         # type: (List[Any]) -> Optional[str]
         """The atom that has the decision's shift in this result. A pair's names may change places between runs."""
         number, atom, ppm = decision
-        shifts, twin = self._shifts(number), side_chains.twin_of(self.review.residues[number]["type"], atom)
-        reach = SAME_PROTON if side_chains.element_of(atom) == "H" else SAME_HEAVY_ATOM
+        shifts, twin = self._shifts(number), atom_names.twin_of(self.review.residues[number]["type"], atom)
+        reach = SAME_PROTON if atom_names.element_of(atom) == "H" else SAME_HEAVY_ATOM
         near = [name for name in (atom, twin) if name in shifts and abs(shifts[name]["value"] - ppm) < reach]
         return min(near, key=lambda name: abs(shifts[name]["value"] - ppm)) if near else None
 
@@ -245,9 +245,9 @@ class SideChainReview(object):
         """The residue's atoms, one by one, but for two protons with one shift."""
         shifts, found = self._shifts(number), []  # type: Any, List[Tuple[str, ...]]
         offered = set(shifts).union(rival["atom"] for rival in self._part(number, "rivals"))
-        for heavy, protons in side_chains.GROUPS[self.review.residues[number]["type"]]:
+        for heavy, protons in atom_names.SIDE_CHAINS[self.review.residues[number]["type"]]:
             values = [shifts[atom]["value"] for atom in protons if atom in shifts]
-            if heavy in side_chains.NH2 or not self._has_nh2_alone:
+            if heavy in atom_names.NH2 or not self._has_nh2_alone:
                 found += [(heavy,)] if heavy in offered or heavy not in OF_THE_BACKBONE else []
                 found += [protons] if values == values[:1] * 2 != [] else [(atom,) for atom in protons]
         return found
@@ -259,7 +259,7 @@ def atoms_in(label):
     return {
         (number, atom)
         for number, letter, name in filter(None, label)
-        for atom in side_chains.members(letter, name) or (name,)
+        for atom in atom_names.members(letter, name) or (name,)
     }
 
 

@@ -1,16 +1,24 @@
-"""The open spectra, and their peaks at one moment."""
+"""The open spectra: each one's experiment and offsets, its peaks as they go into a job, and places in it.
+
+A spot is a place on the data file's own scale. So referencing a spectrum, which moves every peak, changes no spot.
+"""
 
 import math
 import os
+import re
+from bisect import bisect
 from collections import namedtuple
 
-from lian_sparky import attached, axes, experiments, host, spots
+from lian_sparky import experiments, host
 from lian_sparky.looks import SAME_PLACE
 from lian_sparky.strings import native
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, Dict, List, Optional, Sequence
+    from typing import Any, Callable, Dict, List, Optional, Sequence, Tuple
+
+    Place = Tuple[float, ...]
+
 
 KEY = "lian_experiment"
 NOT_USED = "none"
@@ -20,8 +28,17 @@ OFFSETS_KEY, OFFSETS_VERSION = "lian_offsets", 1
 
 Row = namedtuple("Row", "peak frequency height reliability is_sought spot")
 """Either a peak of the host's, or a pick of LIAN's at a spot."""
-Reading = namedtuple("Reading", "spectrum name experiment nuclei sweep_widths referencing rows to_pick")
+JobList = namedtuple("JobList", "spectrum name experiment nuclei sweep_widths referencing rows to_pick")
 """One spectrum as it went into a job. The result points at its peaks by their place in `rows`."""
+
+PICK_NOTE = re.compile(r"\[LIAN pick (\d\.\d+)(, sought)?\]")
+LEAST_RELIABLE = 0.01
+"""A note has two decimals, and the engine takes no reliability of 0."""
+
+SAME_PROTON, SAME_HEAVY_ATOM = 0.02, 0.25
+"""In ppm. Two peaks that are this close on every axis are the same peak."""
+
+Spot = namedtuple("Spot", "spectrum place")
 
 
 def experiment_of(spectrum):
@@ -41,7 +58,7 @@ def positions_in(spectrum):
     # type: (Any) -> Sequence[Sequence[float]]
     """Those of its peaks or, before LIAN has picked it, some from its region."""
     positions = [peak.frequency for peak in spectrum.peak_list()]
-    return axes.stand_ins(spectrum.region) if not positions and can_be_picked(spectrum) else positions
+    return experiments.spread_over(spectrum.region) if not positions and can_be_picked(spectrum) else positions
 
 
 def can_be_picked(spectrum):
@@ -70,10 +87,10 @@ def distinct_names(spectra):
     return names
 
 
-def read_chosen(session, peaks_of, frequency_of, choice_of=experiment_of):
-    # type: (Any, Callable[[Any], List[Any]], Callable[[Any], Any], Callable[[Any], Optional[str]]) -> List[Reading]
+def job_lists_of(session, peaks_of, frequency_of, choice_of=experiment_of):
+    # type: (Any, Callable[[Any], List[Any]], Callable[[Any], Any], Callable[[Any], Optional[str]]) -> List[JobList]
     spectra = host.spectra(session)
-    readings = []
+    job_lists = []
     for spectrum, name in zip(spectra, distinct_names(spectra)):
         chosen = choice_of(spectrum)
         if chosen:
@@ -82,46 +99,46 @@ def read_chosen(session, peaks_of, frequency_of, choice_of=experiment_of):
             )
             widths = [width if width > 0 else None for width in spectrum.sweep_width]
             experiment, referencing = None if chosen == DETECT else chosen, list(spectrum.scale_offset)
-            readings.append(Reading(spectrum, name, experiment, spectrum.nuclei, widths, referencing, rows, False))
-    return readings
+            job_lists.append(JobList(spectrum, name, experiment, spectrum.nuclei, widths, referencing, rows, False))
+    return job_lists
 
 
-def remember_experiments(readings, healths):
-    # type: (List[Reading], List[Dict[str, Any]]) -> None
+def remember_experiments(job_lists, healths):
+    # type: (List[JobList], List[Dict[str, Any]]) -> None
     """Those that the engine was left to tell."""
-    for reading, health in zip(readings, healths):
-        if not reading.experiment and health["experiment"] and host.exists(reading.spectrum):
-            choose(reading.spectrum, health["experiment"])
+    for job_list, health in zip(job_lists, healths):
+        if not job_list.experiment and health["experiment"] and host.exists(job_list.spectrum):
+            choose(job_list.spectrum, health["experiment"])
 
 
-def remember_offsets(readings, healths):
-    # type: (List[Reading], List[Dict[str, Any]]) -> None
+def remember_offsets(job_lists, healths):
+    # type: (List[JobList], List[Dict[str, Any]]) -> None
     """Keep how far the engine found each spectrum to be off, so that an export does not average across the gap."""
-    for reading, health in zip(readings, healths):
-        if health["axes"] and host.exists(reading.spectrum):
+    for job_list, health in zip(job_lists, healths):
+        if health["axes"] and host.exists(job_list.spectrum):
             offsets = [health["offsets"].get(axis, 0.0) for axis in health["axes"]]
-            record = {"offsets": offsets, "referencing": reading.referencing}
-            attached.save(reading.spectrum, OFFSETS_KEY, OFFSETS_VERSION, record)
+            record = {"offsets": offsets, "referencing": job_list.referencing}
+            host.save_record(job_list.spectrum, OFFSETS_KEY, OFFSETS_VERSION, record)
 
 
-def remembered_offsets(readings):
-    # type: (List[Reading]) -> List[Any]
+def remembered_offsets(job_lists):
+    # type: (List[JobList]) -> List[Any]
     """They are relative to each other, so none of them holds once the user has re-referenced any spectrum."""
     try:
-        records = [attached.load(reading.spectrum, OFFSETS_KEY, OFFSETS_VERSION) for reading in readings]
+        records = [host.load_record(job_list.spectrum, OFFSETS_KEY, OFFSETS_VERSION) for job_list in job_lists]
         moved = [
             abs(then - now)
-            for record, reading in zip(records, readings)
-            for then, now in zip(record["referencing"] if record else (), reading.referencing)
+            for record, job_list in zip(records, job_lists)
+            for then, now in zip(record["referencing"] if record else (), job_list.referencing)
         ]
         return [record["offsets"] if record and max(moved) < SAME_PLACE else None for record in records]
     except (ValueError, KeyError, TypeError):
-        return [None] * len(readings)
+        return [None] * len(job_lists)
 
 
 def _row(peak, frequency):
     # type: (Any, Sequence[float]) -> Row
-    reliability, is_sought = spots.read_note(peak.note)
+    reliability, is_sought = reliability_in(peak.note)
     return Row(peak, frequency, _height(peak), reliability, is_sought, None)
 
 
@@ -130,3 +147,51 @@ def _height(peak):
     """A peak group has no height of its own. Reading one fails if the spectrum's data file has gone."""
     height = host.attempt(lambda: sum(member.data_height for member in peak.peaklets() or [peak]))
     return None if not height or math.isnan(height) or math.isinf(height) else height
+
+
+def spot_at(spectrum, position, referencing):
+    # type: (Any, Sequence[float], Sequence[float]) -> Spot
+    return Spot(spectrum, tuple(round(shift - offset, 3) for shift, offset in zip(position, referencing)))
+
+
+def position_of(spot):
+    # type: (Spot) -> Place
+    return tuple(shift + offset for shift, offset in zip(spot.place, spot.spectrum.scale_offset))
+
+
+def spot_of(peak):
+    # type: (Any) -> Spot
+    return spot_at(peak.spectrum, peak.position, peak.spectrum.scale_offset)
+
+
+def same_peak(spectrum):
+    # type: (Any) -> List[float]
+    """The reach on each axis within which two peaks are the same."""
+    return [SAME_PROTON if experiments.is_protons(*ends) else SAME_HEAVY_ATOM for ends in zip(*spectrum.region)]
+
+
+def nearest_spot(spot, places, reach):
+    # type: (Spot, List[Place], Sequence[float]) -> Optional[Spot]
+    """The spot at one of these sorted places, if any is within reach of this one on every axis."""
+    here = spot.place
+    near = places[bisect(places, (here[0] - reach[0],)) : bisect(places, (here[0] + reach[0],))]
+    away = [(max(abs(a - b) / most for a, b, most in zip(place, here, reach)), place) for place in near]
+    return Spot(spot.spectrum, min(away)[1]) if away and min(away)[0] < 1 else None
+
+
+def note_for(reliability, is_sought):
+    # type: (float, bool) -> str
+    return "[LIAN pick %.2f%s]" % (max(reliability, LEAST_RELIABLE), ", sought" * is_sought)
+
+
+def is_lians_note(note):
+    # type: (str) -> bool
+    found = PICK_NOTE.match(note)
+    return bool(found and found.group() == note)
+
+
+def reliability_in(note):
+    # type: (str) -> Tuple[Optional[float], bool]
+    """The reliability, and whether the peak was sought. A list from `lian pick` brings such notes too."""
+    found = PICK_NOTE.search(note)
+    return (min(max(float(found.group(1)), LEAST_RELIABLE), 1.0), bool(found.group(2))) if found else (None, False)

@@ -2,7 +2,7 @@
 
 from collections import OrderedDict, namedtuple
 
-from lian_sparky import host, showing, side_chains, tables
+from lian_sparky import atom_names, host, installation, showing
 from lian_sparky.side_chain_review import atoms_in
 
 MYPY = False
@@ -18,10 +18,12 @@ Strip = namedtuple("Strip", "spectrum axes centre label is_marked height")
 
 The marked strips are those of the residue or the atom under review.
 """
-Spectrum = namedtuple("Spectrum", "place reading health roles")
+Spectrum = namedtuple("Spectrum", "place job_list health roles")
 """One that can have strips, with its place among the result's lists, and the roles that are strong in it."""
 
-ROLES = {row["name"]: {peak.split()[-1] for peak in row["strong"]} for row in tables.read("experiments.json")}
+ROLES = {
+    row["name"]: {peak.split()[-1] for peak in row["strong"]} for row in installation.read_table("experiments.json")
+}
 ALIPHATIC, CARBONYL, NITROGEN = {"CA", "CB", "CA-1", "CB-1"}, {"C", "C-1"}, {"N-1", "N+1"}
 NUCLEI = ("1H", "13C", "15N")
 """The host's strip plot knows a strip's long axis by no other names."""
@@ -69,12 +71,12 @@ def _spectra(outcome):
     """The 3D spectra of the run. A strip copies its scale and contours from a window, and fails without one."""
     labelling = outcome.labelling
     return [
-        Spectrum(place, reading, health, ROLES[health["experiment"]])
-        for place, (reading, health) in enumerate(zip(labelling.readings, outcome.review.result["lists"]))
+        Spectrum(place, job_list, health, ROLES[health["experiment"]])
+        for place, (job_list, health) in enumerate(zip(labelling.job_lists, outcome.review.result["lists"]))
         if len(health["axes"] or "") == 3
-        and host.exists(reading.spectrum)
-        and host.windows_of(labelling.marks.session, reading.spectrum)
-        and all(nucleus in NUCLEI for nucleus, axis in zip(reading.nuclei, health["axes"]) if axis not in "NH")
+        and host.exists(job_list.spectrum)
+        and host.windows_of(labelling.marks.session, job_list.spectrum)
+        and all(nucleus in NUCLEI for nucleus, axis in zip(job_list.nuclei, health["axes"]) if axis not in "NH")
     ]
 
 
@@ -127,16 +129,16 @@ def _further(spectra, shown, amide, linking):
 def _roles_with_peaks(spectrum, amide):
     # type: (Spectrum, Amide) -> Set[str]
     """By where the amide's peaks lie. One that fits two roles counts for the one that is strong in this spectrum."""
-    reading, health, axis = spectrum.reading, spectrum.health, spectrum.health["axes"].find("C")
+    job_list, health, axis = spectrum.job_list, spectrum.health, spectrum.health["axes"].find("C")
     possible = amide["carbons"].keys() if axis >= 0 else ()
     drawn = {
-        role: showing.shift_in(reading, health, axis, amide["carbons"][role])
+        role: showing.shift_in(job_list, health, axis, amide["carbons"][role])
         for role in (CARBONYL if spectrum.roles & CARBONYL else ALIPHATIC).intersection(possible)
     }
     found = set()  # type: Set[str]
     for row in (use["row"] for use in amide["peaks"] if use["list"] == spectrum.place):
         fitting = {
-            role for role in drawn if abs(showing.peak_in(reading, health, row)[axis] - drawn[role]) < SAME_CARBON
+            role for role in drawn if abs(showing.peak_in(job_list, health, row)[axis] - drawn[role]) < SAME_CARBON
         }
         found |= fitting & spectrum.roles or fitting
     return found
@@ -146,10 +148,10 @@ def _from_amides(outcome, spectrum, option):
     # type: (Any, Spectrum, Option) -> List[Strip]
     """The strips that have the option's peaks, an NH2's too, or else those of the amides that should see it."""
     strips = _through(outcome, spectrum, _amide_axes(spectrum), option.peaks, option.named)
-    roles = {side_chains.role_of(atom) for atom in option.atoms}
+    roles = {atom_names.role_of(atom) for atom in option.atoms}
     if (
         not strips
-        and side_chains.NH2.issuperset(option.atoms)
+        and atom_names.NH2.issuperset(option.atoms)
         and spectrum.roles == _preceding(spectrum.roles) - CARBONYL
     ):
         return _of_nh2(outcome, spectrum, option)
@@ -165,9 +167,9 @@ def _of_nh2(outcome, spectrum, option):
     """Below its peaks in the HSQC. An NH2 sees its side chain as an amide sees the preceding residue."""
     strips = OrderedDict()  # type: Dict[str, Strip]
     for use in option.peaks:
-        reading, health = outcome.labelling.readings[use["list"]], outcome.review.result["lists"][use["list"]]
+        job_list, health = outcome.labelling.job_lists[use["list"]], outcome.review.result["lists"][use["list"]]
         if sorted(health["axes"]) == ["H", "N"] and all(use["label"]):
-            axes = zip(health["axes"], reading.rows[use["row"]].frequency)
+            axes = zip(health["axes"], job_list.rows[use["row"]].frequency)
             root = {letter.lower(): shift - health["offsets"].get(letter, 0.0) for letter, shift in axes}
             name = "%s %s" % (outcome.review.name(option.residue), use["label"][health["axes"].index("H")][2])
             strips.setdefault(name, _at_amide(spectrum, root, name, True))
@@ -193,13 +195,13 @@ def _without_peaks(outcome, spectrum, axes, option):
     letter, strips = outcome.review.residues[option.residue]["type"], OrderedDict()  # type: str, Dict[Any, Strip]
     shifts = outcome.side_chains.values(option.residue)
     shifts.update(dict.fromkeys(option.atoms, option.value))
-    for group in side_chains.GROUPS[letter]:
+    for group in atom_names.SIDE_CHAINS[letter]:
         for proton in group.protons:
             root = shifts.get(proton), shifts.get(group.heavy)
-            if None not in root and group.heavy not in side_chains.NH2 and {proton, group.heavy} & set(option.atoms):
+            if None not in root and group.heavy not in atom_names.NH2 and {proton, group.heavy} & set(option.atoms):
                 position = [None] * 3  # type: List[Optional[float]]
                 for axis, shift in zip(axes[::2], root):
-                    position[axis] = showing.shift_in(spectrum.reading, spectrum.health, axis, shift)
+                    position[axis] = showing.shift_in(spectrum.job_list, spectrum.health, axis, shift)
                 name = "%s %s" % (outcome.review.name(option.residue), proton)
                 strips.setdefault(root, _strip(spectrum, axes, position, name, True))
     return list(strips.values())
@@ -213,7 +215,7 @@ def _through(outcome, spectrum, axes, uses, own):
         root = [use["label"][axes[0]], use["label"][axes[2]]] if use["list"] == spectrum.place else []
         if root and all(root):
             name = "%s %s" % (outcome.review.name(root[0][0]), root[0][2])
-            centre = showing.peak_in(spectrum.reading, spectrum.health, use["row"])
+            centre = showing.peak_in(spectrum.job_list, spectrum.health, use["row"])
             strips.setdefault(name, _strip(spectrum, axes, centre, name, bool(own & atoms_in(root))))
     return list(strips.values())
 
@@ -232,7 +234,7 @@ def _bonded_axes(outcome, spectrum):
             (proton, 3 - proton - carbon, carbon)
             for proton, (_, letter, name) in enumerate(label)
             for carbon in range(3)
-            if side_chains.carrier_of(letter, name) == label[carbon][2]
+            if atom_names.carrier_of(letter, name) == label[carbon][2]
         ]
         if len(bonded) == 1:
             return bonded[0]
@@ -244,12 +246,12 @@ def _height(spectrum, axis, option):
     """Where this axis shows the option's shift, if it is an axis of that nucleus."""
     if option.value is None or not _is_of(spectrum, axis, option.atoms[0]):
         return None
-    return showing.shift_in(spectrum.reading, spectrum.health, axis, option.value)
+    return showing.shift_in(spectrum.job_list, spectrum.health, axis, option.value)
 
 
 def _is_of(spectrum, axis, atom):
     # type: (Spectrum, int, str) -> bool
-    return bool(spectrum.health["axes"][axis].upper() == side_chains.element_of(atom))
+    return bool(spectrum.health["axes"][axis].upper() == atom_names.element_of(atom))
 
 
 def _amide_axes(spectrum):
@@ -260,14 +262,14 @@ def _amide_axes(spectrum):
 
 def _at_amide(spectrum, amide, name, is_marked):
     # type: (Spectrum, Amide, str, bool) -> Strip
-    position = showing.amide_in(spectrum.reading, spectrum.health, amide)
+    position = showing.amide_in(spectrum.job_list, spectrum.health, amide)
     return _strip(spectrum, _amide_axes(spectrum), position, name, is_marked)
 
 
 def _strip(spectrum, axes, position, name, is_marked):
     # type: (Spectrum, Sequence[int], Sequence[Optional[float]], str, bool) -> Strip
     """`position` may be None on the long axis."""
-    middles = [sum(ends) / 2.0 for ends in zip(*spectrum.reading.spectrum.region)]
+    middles = [sum(ends) / 2.0 for ends in zip(*spectrum.job_list.spectrum.region)]
     centre = tuple(middle if shift is None else shift for shift, middle in zip(position, middles))
     label = "%s\n%s" % ("> %s <" % name if is_marked else name, spectrum.health["experiment"])
-    return Strip(spectrum.reading.spectrum, tuple(axes), centre, label, is_marked, None)
+    return Strip(spectrum.job_list.spectrum, tuple(axes), centre, label, is_marked, None)

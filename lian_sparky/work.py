@@ -1,34 +1,39 @@
-"""LIAN's work on one project: all that the dialog's buttons do, without the dialog."""
+"""LIAN's work on one project: all that the dialog's buttons do, without the dialog.
+
+Undo and Redo go by steps. A step is one run, one decision, one move of the threshold, or the removal of all that LIAN
+put on the spectra.
+"""
 
 from collections import namedtuple
 
-from lian_sparky import attached, claims, hand_edits, host, job, renumbering, scales, sequence, settings, spectra, spots
+from lian_sparky import Problem, hand_edits, host, job, looks, sequence, settings, spectra
+from lian_sparky.atom_names import Names
 from lian_sparky.engine import RESULTS, Run, new_folder
-from lian_sparky.errors import Problem
-from lian_sparky.history import History, Snapshot, Step
-from lian_sparky.labelling import Labelling, unlabelled
-from lian_sparky.marks import Marks
-from lian_sparky.names import Names
-from lian_sparky.outcome import Keeper, Outcome, identity
-from lian_sparky.picking import Picking
-from lian_sparky.picks import Picks
+from lian_sparky.labelling import AMIDE, Labelling, claims_by_peak, unlabelled
+from lian_sparky.marks import NUMBER_IN_LIST, Marks, renumbered_text
+from lian_sparky.outcome import Outcome, OutcomeStorage, identity
+from lian_sparky.picks import Picking, Picks
 from lian_sparky.review import Review
-from lian_sparky.settings import DECISIONS, UNLABELLED
-from lian_sparky.storage import Storage
+from lian_sparky.settings import DECISIONS, UNLABELLED, Storage
+from lian_sparky.spectra import spot_of
 from lian_sparky.strings import counted
 
 MYPY = False
 if MYPY:
     from typing import Any, Dict, List, Optional, Set, Tuple
 
-    from lian_sparky.process import Standby
-    from lian_sparky.scales import Drift
+    from lian_sparky.engine import Standby
+    from lian_sparky.hand_edits import Drift
+
 
 Request = namedtuple("Request", "run labelling sent labels first_residue drift")
 """`sent` has the decisions that went into the job, after `drift` was added to their shifts."""
 UNDONE = DECISIONS + ("decided_for", "scale", "min_confidence")
 """The settings that Undo takes back."""
 MOST_NAMED = 3
+
+Step = namedtuple("Step", "title snapshot outcome settings")
+"""How things stood on one side of a step. The title says what the step did, as in "your decision on K4"."""
 
 
 class Work(object):
@@ -54,7 +59,7 @@ class Work(object):
         """Those settings as the peaks show them."""
         self.marks = Marks(session, self._follow_renumbering)
         self.picks = Picks(session, self.marks)
-        self._keeper = Keeper(self.marks, self.picks)
+        self._keeper = OutcomeStorage(self.marks, self.picks)
         self.refresh()
 
     def refresh(self):
@@ -68,7 +73,7 @@ class Work(object):
             self.outcome = self._keeper.load(self.settings) or self.outcome
         if self.marks.unassigned:
             peaks, self.marks.unassigned = self.marks.unassigned, []
-            scale = scales.of_decisions(self.session, self.settings)
+            scale = hand_edits.scale_of_decisions(self.session, self.settings)
             hand_edits.heed_unassigned(peaks, self.outcome, self.settings, scale)
             self._take_step()
         elif self.outcome and hand_edits.assigned_since(self.outcome) != self.outcome.review.by_hand:
@@ -116,13 +121,13 @@ class Work(object):
         """After a refresh. `drift` is how far the scale is known to have moved since the decisions were made."""
         protein = self.protein()
         picking, earlier = Picking(self.picks), self.outcome.labelling.picking if self.outcome else None
-        readings = spectra.read_chosen(self.session, self.picks.users_peaks, self.marks.users_frequency)
-        readings = picking.prepare(readings, earlier, self.settings["add_missing"])
+        job_lists = spectra.job_lists_of(self.session, self.picks.users_peaks, self.marks.users_frequency)
+        job_lists = picking.prepare(job_lists, earlier, self.settings["add_missing"])
         is_decided = self.settings["decided_for"] == identity(protein)
         if is_decided and self.settings[UNLABELLED]:
-            readings = [self._without_unlabelled(each) for each in readings]
-        labelling = Labelling(readings, picking, _names(protein, readings), self.marks, self.settings["keep_mine"])
-        content = job.peaks_job(protein, readings, labelling.users_label)
+            job_lists = [self._without_unlabelled(each) for each in job_lists]
+        labelling = Labelling(job_lists, picking, _names(protein, job_lists), self.marks, self.settings["keep_mine"])
+        content = job.peaks_job(protein, job_lists, labelling.users_label)
         labels = [label for peaks in content["lists"] for label in peaks["labels"] if label]
         sent = self._decisions(is_decided, drift, labels)
         content.update(
@@ -131,9 +136,9 @@ class Work(object):
         sent.update(invisible=content["knowledge"]["invisible"], labelled=hand_edits.labelled_residues(labels))
         arguments = ["--out", RESULTS, "--progress", "json"] + job.file_flags(self.settings)
         run = Run(new_folder(host.user_folder(), "assign"), "assign", content, arguments, standby)
-        for reading in readings:
-            if reading.experiment:
-                spectra.choose(reading.spectrum, reading.experiment)
+        for job_list in job_lists:
+            if job_list.experiment:
+                spectra.choose(job_list.spectrum, job_list.experiment)
         return Request(run, labelling, sent, labels, protein["first_residue"], drift)
 
     def finish(self, request):
@@ -145,28 +150,32 @@ class Work(object):
         result, text = request.run.result_and_text()
         if host.attempt(lambda: self.protein()["first_residue"] != request.first_residue):
             raise Problem("The residues were renumbered during the run, so its labels would be wrong. Run again.")
-        readings, picking = request.labelling.readings, request.labelling.picking
+        job_lists, picking = request.labelling.job_lists, request.labelling.picking
         is_decided = self.settings["decided_for"] == identity(result["protein"])
-        drift = request.drift or scales.drift(
-            scales.of_decisions(self.session, self.settings), readings, result["lists"]
+        drift = request.drift or hand_edits.drift_since(
+            hand_edits.scale_of_decisions(self.session, self.settings), job_lists, result["lists"]
         )
-        if not request.drift and scales.moved(request.sent, drift) != scales.moved(request.sent, {}):
+        if not request.drift and hand_edits.after_drift(request.sent, drift) != hand_edits.after_drift(
+            request.sent, {}
+        ):
             return drift
-        picking.take_in(readings, result)
+        picking.take_in(job_lists, result)
         request.labelling.drop_changed()
         self.history.add(self._step("the run"))
-        steps = [drift.get(letter, 0.0) for letter in claims.AMIDE]
+        steps = [drift.get(letter, 0.0) for letter in AMIDE]
         earlier = self.outcome.review.assignments(steps) if self.outcome and is_decided else None
         self.settings.update(self._decisions(is_decided, drift, request.labels))
-        self.settings.update(decided_for=identity(result["protein"]), scale=scales.scale_of(readings, result["lists"]))
+        self.settings.update(
+            decided_for=identity(result["protein"]), scale=hand_edits.scale_of(job_lists, result["lists"])
+        )
         review = Review(result, self.settings, request.sent)
         review.drop_overruled()
-        self.outcome = Outcome(request.run.folder, attached.packed(text), request.labelling, review, request.labels)
+        self.outcome = Outcome(request.run.folder, host.packed(text), request.labelling, review, request.labels)
         self.outcome.changes = [] if earlier is None else review.changes_since(earlier)
         self.outcome.side_chains.follow_names()
         self.picks.were_empty = (self.picks.were_empty - set(self.outcome.spectra())) | picking.were_empty
-        spectra.remember_experiments(readings, result["lists"])
-        spectra.remember_offsets(readings, result["lists"])
+        spectra.remember_experiments(job_lists, result["lists"])
+        spectra.remember_offsets(job_lists, result["lists"])
         self._label()
         return None
 
@@ -212,7 +221,7 @@ class Work(object):
         # type: (bool, Drift, List[Any]) -> Dict[str, Any]
         """As a run with these labels of the user's is to have them. Unless `is_decided`, they are of other residues."""
         decided = self.settings if is_decided else settings.DEFAULTS
-        return hand_edits.unless_labelled(dict(decided, **scales.moved(decided, drift)), labels)
+        return hand_edits.unless_labelled(dict(decided, **hand_edits.after_drift(decided, drift)), labels)
 
     def _take_step(self):
         # type: () -> None
@@ -244,25 +253,25 @@ class Work(object):
         if self.outcome:
             labelling, review = self.outcome.labelling, self.outcome.review
             review.by_hand = hand_edits.assigned_since(self.outcome)
-            by_place = claims.by_peak(review, self.outcome.side_chains)
-            notes = labelling.picking.notes(labelling.readings, review.result, by_place)
+            by_place = claims_by_peak(review, self.outcome.side_chains)
+            notes = labelling.picking.notes(labelling.job_lists, review.result, by_place)
             self.picks.place(notes)
             self.marks.show(labelling.wanted(review, by_place))
             self.picks.keep_only(self.picks.lasting(labelling.picking.spots(labelling.used(review))).union(notes))
         self._shown = self._undoable()
         self.save()
 
-    def _without_unlabelled(self, reading):
-        # type: (spectra.Reading) -> spectra.Reading
+    def _without_unlabelled(self, job_list):
+        # type: (spectra.JobList) -> spectra.JobList
         """A peak that the user has taken LIAN's label off is no evidence, unless they have given it another."""
         is_unlabelled = unlabelled(self.settings)
         rows = [
             row
-            for row in reading.rows
-            if not is_unlabelled(row.spot or spots.spot_of(row.peak))
+            for row in job_list.rows
+            if not is_unlabelled(row.spot or spot_of(row.peak))
             or (row.peak is not None and any(self.marks.users_look(row.peak).atoms))
         ]
-        return reading._replace(rows=rows or reading.rows)
+        return job_list._replace(rows=rows or job_list.rows)
 
     def _contents(self):
         # type: () -> Set[Any]
@@ -282,7 +291,7 @@ class Work(object):
                 self.settings[kind] = [[each[0] + offset] + each[1:] for each in self.settings[kind]]
             if self.settings["first_residue"].strip() != now:  # Or else the user has seen to these already.
                 for name in ("phosphorylated", "invisible"):
-                    self.settings[name] = renumbering.moved_text(renumbering.IN_LIST, self.settings[name], offset)
+                    self.settings[name] = renumbered_text(NUMBER_IN_LIST, self.settings[name], offset)
                 if host.attempt(lambda: str(self.protein()["first_residue"])) != now:
                     self.settings["first_residue"] = now
         self._shown = self._undoable()
@@ -295,6 +304,62 @@ class Work(object):
         return sum(names.label(mark.atoms) is not None for mark in self.marks.by_peak.values() if mark.atoms)
 
 
-def _names(protein, readings):
-    # type: (Dict[str, Any], List[spectra.Reading]) -> Names
-    return Names(protein["sequence"], protein["first_residue"], [reading.spectrum for reading in readings])
+def _names(protein, job_lists):
+    # type: (Dict[str, Any], List[spectra.JobList]) -> Names
+    return Names(protein["sequence"], protein["first_residue"], [job_list.spectrum for job_list in job_lists])
+
+
+class History(object):
+    """The steps that Undo and Redo can take, the nearest last."""
+
+    def __init__(self):
+        # type: () -> None
+        self.done = []  # type: List[Step]
+        self.undone = []  # type: List[Step]
+
+    def add(self, before):
+        # type: (Step) -> None
+        self.done.append(before)
+        self.undone = []
+
+    def go(self, now, forwards):
+        # type: (Step, bool) -> Step
+        """Returns the state to go to, and keeps the present one to come back to."""
+        source, target = (self.undone, self.done) if forwards else (self.done, self.undone)
+        target.append(now._replace(title=source[-1].title))
+        return source.pop()
+
+
+class Snapshot(object):
+    """LIAN's peaks and marks at one moment."""
+
+    def __init__(self, marks, picks):
+        # type: (Marks, Picks) -> None
+        self.marks, self.picks, self._spectra = marks, picks, set(host.spectra(marks.session))
+        self._by_peak, self._edits = dict(marks.by_peak), len(marks.reassigned)
+        self._peaks, self._notes, self._taken = dict(picks.peaks), picks.notes(), len(picks.taken)
+        self._were_empty, self._copies = set(picks.were_empty), len(marks.copied)
+        self._crowded = picks.superseded(list(self._notes), self._taken)
+        """LIAN's peaks that had one of the user's beside them even then."""
+
+    def restore(self):
+        # type: () -> None
+        """After a refresh. What the user has changed, copied or opened in the meantime stays."""
+        superseded = self.picks.superseded(list(self._notes), self._taken) - self._crowded
+        superseded.update(self.picks.taken_since(self._taken))
+        notes = {spot: note for spot, note in self._notes.items() if spot not in superseded}
+        self.picks.were_empty = self._were_empty | (self.picks.were_empty - self._spectra)
+        self.picks.place(notes)
+        # A peak that LIAN has taken away and placed again is a new object.
+        successors = {peak: self.picks.peaks.get(spot, peak) for spot, peak in self._peaks.items()}
+        wanted = {successors.get(peak, peak): mark for peak, mark in self._by_peak.items()}
+        for old, new in successors.items():
+            if new is not old and new not in self.marks.by_peak and old in self._by_peak:
+                looks.put(new, looks.look_of(new), self._by_peak[old].before)  # The user may have coloured it.
+        reassigned, copied = set(self.marks.reassigned[self._edits :]), set(self.marks.copied[self._copies :])
+        wanted = {peak: mark for peak, mark in wanted.items() if peak not in reassigned}
+        for peak, mark in self.marks.by_peak.items():
+            if peak in copied or peak.spectrum not in self._spectra:
+                wanted[peak] = mark
+        self.marks.show(wanted)
+        self.picks.keep_only(list(notes) + [spot for spot in self.picks.peaks if spot.spectrum not in self._spectra])

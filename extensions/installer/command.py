@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from extensions.installer import engine, files, folder, hooks
-from lian_sparky.errors import Problem
+from lian_sparky import Problem
 
 NEXT_STEPS = """
 LIAN is installed.

@@ -9,9 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from extensions.installer import files, packages
-from lian_sparky import installation
+from lian_sparky import Problem, installation
 from lian_sparky.engine import RESULT_FORMAT, RESULT_VERSION, example_verdict
-from lian_sparky.errors import Problem
 
 SOURCES = ("pyproject.toml", "README.md")
 PATIENCE = 300

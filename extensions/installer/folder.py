@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from extensions.installer import files
-from lian_sparky import installation, tables
-from lian_sparky.errors import Problem
+from lian_sparky import Problem, installation
 
 ENGINE, PACKAGE = "engine", "lian_sparky"
 NOTEPAD_SCRIPT, POKY_MODULE = "run_lian.py", "lian_poky.py"
@@ -63,8 +62,8 @@ def claim(folder: Path) -> None:
 def copy_extension(folder: Path) -> None:
     files.remove(folder / PACKAGE)
     shutil.copytree(files.CHECKOUT / PACKAGE, folder / PACKAGE, ignore=files.CLUTTER)
-    for name in tables.FILES:
-        shutil.copyfile(Path(tables.IN_THE_ENGINE, name), folder / PACKAGE / name)
+    for name in installation.TABLES:
+        shutil.copyfile(Path(installation.ENGINES_TABLES, name), folder / PACKAGE / name)
     for name in (NOTEPAD_SCRIPT, POKY_MODULE):
         files.replace(folder / name, files.template(name, folder))
 
@@ -72,7 +71,9 @@ def copy_extension(folder: Path) -> None:
 def check_extension(folder: Path) -> str:
     sources = (files.CHECKOUT / PACKAGE).rglob("*.py")
     wanted = {source.relative_to(files.CHECKOUT): source.read_bytes() for source in sources}
-    wanted |= {Path(PACKAGE, name): Path(tables.IN_THE_ENGINE, name).read_bytes() for name in tables.FILES}
+    wanted |= {
+        Path(PACKAGE, name): Path(installation.ENGINES_TABLES, name).read_bytes() for name in installation.TABLES
+    }
     wanted |= {Path(name): files.template(name, folder) for name in (NOTEPAD_SCRIPT, POKY_MODULE)}
     for name, content in sorted(wanted.items()):
         if not (folder / name).is_file():

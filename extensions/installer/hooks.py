@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from extensions.installer import files
-from lian_sparky.errors import Problem
+from lian_sparky import Problem
 
 BEGIN = b"# >>> LIAN: added by its install.py, and removed by install.py --uninstall. Keep it last. >>>"
 END = b"# <<< LIAN <<<"

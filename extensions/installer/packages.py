@@ -11,8 +11,6 @@ from typing import NamedTuple
 
 INSTALL = ("install", "--quiet", "--prefer-binary", "--no-warn-conflicts")
 """The newest numpy and SciPy have no wheels for old systems, and pip would otherwise try to compile them there."""
-OUTDATED = ("cbcbox", "highspy")
-"""An earlier LIAN installed these, and python-mip would take its HiGHS from the second."""
 
 
 class Libraries(NamedTuple):
@@ -26,7 +24,7 @@ class Libraries(NamedTuple):
 class Step(NamedTuple):
     arguments: list[str]
     is_needed: bool = True
-    """The others are for python-mip. Where they fail, the engine reaches its solver through SciPy."""
+    """A step that is not needed is for python-mip. Where it fails, the engine reaches its solver through SciPy."""
 
 
 def libraries(project: Path, extra: str = "") -> Libraries:
@@ -41,7 +39,6 @@ def libraries(project: Path, extra: str = "") -> Libraries:
 def pip_steps(project: Path, extra: str = "", editable: bool = False) -> list[Step]:
     needed, for_mip, mip = libraries(project, extra)
     return [
-        Step(["uninstall", "--quiet", "--quiet", "--yes", *OUTDATED], is_needed=False),
         Step([*INSTALL, *needed]),
         Step([*INSTALL, "--only-binary", ":all:", *for_mip], is_needed=False),
         Step([*INSTALL, "--no-deps", mip], is_needed=False),

@@ -7,9 +7,10 @@ import traceback
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
+from pathlib import Path
 
 from lian_engine import memory
-from lian_engine.cli import staying
+from lian_engine.cli import for_dialog
 from lian_engine.cli.console import Console
 from lian_engine.errors import LianError
 from lian_engine.run import Run, is_solver_left_behind
@@ -25,7 +26,8 @@ class UsageError(LianError):
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is not None:
         return _run(list(arguments), Run())
-    status = staying.run_all(_run, sys.argv[1:]) if staying.is_asked_for() else _run(sys.argv[1:], Run())
+    stays = for_dialog.STAY_SETTING in os.environ
+    status = for_dialog.stay_and_run(_run, sys.argv[1:]) if stays else _run(sys.argv[1:], Run())
     if is_solver_left_behind():
         os._exit(status)  # All is written. An orderly exit would take the solver's library apart while it runs.
     return status
@@ -35,10 +37,13 @@ def _run(arguments: list[str], run: Run) -> int:
     console = Console(as_json=_asks_for_json(arguments))
     try:
         memory.prepare()
-        from lian_engine.cli.arguments import parse
+        if arguments[:1] == [for_dialog.READ_SEQUENCE]:
+            console.answer(for_dialog.sequence_in(Path(arguments[1])))
+        else:
+            from lian_engine.cli.arguments import parse
 
-        parsed = parse(arguments)
-        parsed.run(parsed, console, run)
+            parsed = parse(arguments)
+            parsed.run(parsed, console, run)
     except LianError as error:
         console.error(str(error))
         return BAD_USAGE if isinstance(error, UsageError) else BAD_INPUT

@@ -2,15 +2,21 @@
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
-from lian_engine.cli import UsageError, commands, inputs
+from lian_engine.cli import UsageError, commands
 from lian_engine.model.job import AtomCost, Model, Options, Solver
 from lian_engine.model.result import SURE
 from lian_engine.version import VERSION
 from lian_engine.write import EXPORTS
+
+Add = Callable[..., argparse.Action]
+
+_ALL_LISTS = "*"
+_RESIDUES = re.compile(r"(-?\d{1,6})(?:-(-?\d{1,6}))?")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -53,21 +59,21 @@ def build_parser() -> argparse.ArgumentParser:
 
     example = "Example: lian assign sequence.fasta peaks/*.list --out results"
     assign = command("assign", "INPUT... --out FOLDER [options]", "Assign a protein.", example)
-    inputs.add_files(assign)
+    _add_files(assign)
     _add_output(assign)
-    inputs.add_picking(assign)
-    inputs.add_lists(assign)
+    _add_picking(assign)
+    _add_lists(assign)
     _add_sample(assign)
-    inputs.add_knowledge(assign)
+    _add_knowledge(assign)
     _add_method(assign)
 
     example = "Example: lian pick HSQC.ucsf HNCACB.ucsf --out peaks"
     _add_pick(command("pick", "SPECTRUM... --out FOLDER", "Pick spectra, and write a Sparky list for each.", example))
 
     export = command("export", "INPUT... --out FILE [options]", "Write the shifts of labelled peaks, solving nothing.")
-    inputs.add_files(export)
+    _add_files(export)
     _add_export(export)
-    inputs.add_lists(export)
+    _add_lists(export)
 
     _add_output(command("example", "--out FOLDER [options]", "Write simulated input into FOLDER/input, and assign it."))
     return parser
@@ -76,7 +82,7 @@ def build_parser() -> argparse.ArgumentParser:
 def _path(text: str) -> Path:
     if not text.strip():
         raise argparse.ArgumentTypeError("the name is empty")
-    return inputs.path_of(text)
+    return commands.path_of(text)
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
@@ -107,7 +113,7 @@ def _add_export(parser: argparse.ArgumentParser) -> None:
     _add_progress(add)
 
 
-def _add_progress(add: inputs.Add) -> None:
+def _add_progress(add: Add) -> None:
     choices = ("text", "json", "none")
     add("--progress", choices=choices, default="text", help="json prints one object a line, for another program")
 
@@ -139,3 +145,78 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
     add("--solver", choices=get_args(Solver), help=f"how to solve (default {Options.solver})")
     add("--penalty", type=float, metavar="COST", help="what lian2 charges for using a peak again")
     add("--threshold", type=float, metavar="SD", help="higher assigns more residues, lower leaves more of them empty")
+
+
+def _add_files(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("input").add_argument
+    add(
+        "inputs",
+        nargs="+",
+        metavar="INPUT",
+        help="a sequence with spectra, peak lists or a spin-system table, in any order; a folder of them; "
+        "a Sparky, NEF or NMR-STAR project; or the job.json of an earlier run",
+    )
+    add("--first-residue", type=int, metavar="N", help="the number of the first residue, which may be zero or negative")
+    add("--phosphorylated", type=_residues, action="extend", metavar="RESIDUES", help="pSer and pThr, such as 12,40")
+
+
+def _add_picking(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("spectra (one without a peak list is always picked)").add_argument
+    add("--add-peaks", action="store_true", help="also pick your lists' spectra, and add the peaks that the lists lack")
+
+
+def _add_lists(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "single lists (found from the data unless given)",
+        "LIST is a list's name, with or without its suffix. Without it, a setting is for all lists. Repeat as needed.",
+    )
+    for flag, kind, metavar, purpose in (
+        ("--experiment", _named_setting, "LIST=NAME", 'such as peaks3=HNCOCA; the name "skip" leaves the list out'),
+        ("--axes", _setting, "[LIST=]ORDER", "the order of the columns, such as hncacb=NCH, hnn=HnN or hnha=NhH"),
+        ("--signs", _setting, "[LIST=]RULE", "ca-positive, ca-negative or ignore"),
+        ("--sweep-width", _by_nucleus, "[LIST:]NUCLEUS=PPM", "for folded peaks, such as N=28, hcch:C=24 or hnha:h=6"),
+        ("--offset", _by_nucleus, "[LIST:]NUCLEUS=PPM", "how much higher a list reads, such as hnca:C=0.3"),
+    ):
+        group.add_argument(flag, type=kind, action="append", default=[], metavar=metavar, help=purpose)
+
+
+def _add_knowledge(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what you already know (repeat a flag for more files)").add_argument
+    add("--keep-labels", action="store_true", help="hold the labels in the peak lists fixed")
+    add("--fixed", action="append", metavar="FILE", help="trusted assignments, to hold fixed")
+    add("--expected", action="append", metavar="FILE", help="shifts assigned earlier, or predicted from a structure")
+    add("--restrictions", action="append", metavar="FILE", help="residue types of peaks, and forbidden placements")
+    add("--invisible", type=_residues, action="extend", metavar="RESIDUES", help="that give no peaks, such as 1-8,45")
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, _, value = text.rpartition("=")
+    if not value:
+        raise argparse.ArgumentTypeError(f'"{text}" lacks its value')
+    return name or _ALL_LISTS, value
+
+
+def _named_setting(text: str) -> tuple[str, str]:
+    if "=" not in text[1:]:
+        raise argparse.ArgumentTypeError(f"say which list, as in peaks3.list={text.lstrip('=')}")
+    return _setting(text)
+
+
+def _by_nucleus(text: str) -> tuple[str, str, float]:
+    target, _, ppm = text.rpartition("=")
+    name, _, nucleus = target.rpartition(":")
+    with suppress(ValueError):
+        if nucleus:
+            return name or _ALL_LISTS, nucleus, float(ppm)
+    raise argparse.ArgumentTypeError(f'"{text}" should be a nucleus and ppm, as in N=28 or hnca:C=0.3')
+
+
+def _residues(text: str) -> list[int]:
+    numbers: list[int] = []
+    for part in text.split(","):
+        match = _RESIDUES.fullmatch(part.strip())
+        span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else ()
+        if not span:
+            raise argparse.ArgumentTypeError(f'"{part}" should be a residue number, or a rising range such as 1-8')
+        numbers += span
+    return numbers

@@ -56,6 +56,10 @@ class Console:
         if self.as_json:
             self.progress(1, last_step)
 
+    def answer(self, value: object) -> None:
+        """What a calling program has asked for, as a line of JSON."""
+        _write(sys.stdout, json.dumps({"answer": value}) + "\n")
+
     def error(self, message: str) -> None:
         self._wipe()
         if self.as_json:

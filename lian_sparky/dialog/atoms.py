@@ -1,10 +1,10 @@
 """One residue's side chain: its atoms, the shifts that each may have, and the user's decisions on them."""
 
-from lian_sparky import showing, side_chains
+from lian_sparky import atom_names, showing
 from lian_sparky.dialog import toolkit as kit
-from lian_sparky.dialog.residue_table import Swatches
+from lian_sparky.dialog.overview import Swatches
 from lian_sparky.dialog.toolkit import GAP, ttk
-from lian_sparky.grades import YOURS, figure
+from lian_sparky.looks import YOURS, figure
 from lian_sparky.review import ACCEPTED, ASSIGNED, CANDIDATE, MINE, REJECTED, RELEASED, UNASSIGNED
 from lian_sparky.side_chain_review import WITHDRAWN
 from lian_sparky.strings import counted
@@ -241,7 +241,7 @@ class Atoms(object):
         # type: () -> str
         letter = self.work.outcome.review.residues[self.number]["type"]
         atoms = [atom for each in self._selected() + self.resonances for atom in each.atoms]
-        pairs = [(atom, side_chains.twin_of(letter, atom)) for atom in atoms]
+        pairs = [(atom, atom_names.twin_of(letter, atom)) for atom in atoms]
         return next((NOT_STEREOSPECIFIC % tuple(sorted([atom, twin])) for atom, twin in pairs if twin), "")
 
 
@@ -268,7 +268,7 @@ def _cells(resonance):
 
 def _ppm(shift):
     # type: (Any) -> str
-    return ("%.3f" if side_chains.element_of(shift.atoms[0]) == "H" else "%.2f") % float(shift.value)
+    return ("%.3f" if atom_names.element_of(shift.atoms[0]) == "H" else "%.2f") % float(shift.value)
 
 
 def _count_peaks(option):

@@ -6,11 +6,11 @@ user's decision on it.
 
 from collections import Counter
 
-from lian_sparky import selection, showing
+from lian_sparky import showing
 from lian_sparky.dialog import toolkit as kit
-from lian_sparky.dialog.lists import Listing
+from lian_sparky.dialog.overview import Listing
 from lian_sparky.dialog.toolkit import GAP
-from lian_sparky.grades import YOURS, figure
+from lian_sparky.looks import YOURS, figure
 from lian_sparky.review import (
     ACCEPTED,
     ASSIGNED,
@@ -72,7 +72,7 @@ class Evidence(object):
         row = kit.frame(self.frame)
         row.grid(row=3, sticky="w", pady=(0, GAP))
         kit.label(row, "Selected peak:", "Muted").pack(side="left", padx=(0, GAP))
-        self._button(row, "Where could it go?", lambda: page.go_to_amide(selection.amide(self.work.outcome)))
+        self._button(row, "Where could it go?", lambda: page.go_to_amide(showing.selected_amide(self.work.outcome)))
         self.give = self._button(row, "", self._give)
         row = kit.frame(self.frame)
         row.grid(row=4, sticky="w")
@@ -242,7 +242,7 @@ class Evidence(object):
     def _give(self):
         # type: () -> None
         outcome = self.work.outcome
-        self._choose(outcome.review.amides.candidate(self.number, selection.amide(outcome)))
+        self._choose(outcome.review.amides.candidate(self.number, showing.selected_amide(outcome)))
 
     def _choose(self, amide):
         # type: (Any) -> None

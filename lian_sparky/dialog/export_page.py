@@ -3,13 +3,11 @@
 
 import os
 
-from lian_sparky import export, host, job
+from lian_sparky import Problem, host, job
 from lian_sparky.dialog import toolkit as kit
-from lian_sparky.dialog.form import Form
-from lian_sparky.dialog.toolkit import GAP, ttk
+from lian_sparky.dialog.toolkit import GAP, Form, ttk
 from lian_sparky.engine import Run, new_folder
-from lian_sparky.errors import Problem
-from lian_sparky.grades import SURE
+from lian_sparky.looks import SURE
 from lian_sparky.strings import native
 
 MYPY = False
@@ -62,11 +60,11 @@ class ExportPage(object):
         return section
 
     def _read(self):
-        # type: () -> export.Contents
+        # type: () -> job.Export
         typed = job.number(self.work.settings["export_confidence"], "The confidence")
         if typed is not None and typed > 1:
             raise Problem("The confidence is %g. Give a probability, from 0 to 1." % typed)
-        return export.Contents(self.work, SURE.minimum if typed is None else typed)
+        return job.Export(self.work, SURE.minimum if typed is None else typed)
 
     def _export(self):
         # type: () -> None

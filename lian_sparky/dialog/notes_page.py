@@ -47,8 +47,8 @@ def warnings_of(outcome):
     counts = outcome.labelling.left_out
     left_out = [text % counted(counts[why], one, many) for why, one, many, text in LEFT_OUT if counts[why]]
     timed_out = [TIMED_OUT] if outcome.review.result["optimum"]["timed_out"] else []
-    lists = zip(outcome.labelling.readings, outcome.review.result["lists"])
-    untold = [reading.name for reading, health in lists if not (reading.experiment or health["experiment"])]
+    lists = zip(outcome.labelling.job_lists, outcome.review.result["lists"])
+    untold = [job_list.name for job_list, health in lists if not (job_list.experiment or health["experiment"])]
     return timed_out + [UNTOLD % ", ".join(untold)] * bool(untold) + _notices(outcome, "warning") + left_out
 
 

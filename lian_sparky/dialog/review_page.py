@@ -7,12 +7,18 @@ from lian_sparky import engine
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.atoms import Atoms
 from lian_sparky.dialog.evidence import Evidence
-from lian_sparky.dialog.form import Form
-from lian_sparky.dialog.lists import CHANGE_COLUMNS, UNPLACED_COLUMNS, Listing, change_rows, unplaced_rows
-from lian_sparky.dialog.residue_table import ResidueTable, Swatches
-from lian_sparky.dialog.strip import Strip
-from lian_sparky.dialog.toolkit import GAP, tk, ttk
-from lian_sparky.grades import GRADES, YOURS
+from lian_sparky.dialog.overview import (
+    CHANGE_COLUMNS,
+    UNPLACED_COLUMNS,
+    Listing,
+    ResidueTable,
+    SequenceBar,
+    Swatches,
+    change_rows,
+    unplaced_rows,
+)
+from lian_sparky.dialog.toolkit import GAP, Form, tk, ttk
+from lian_sparky.looks import GRADES, YOURS
 from lian_sparky.review import BINDING, CANDIDATE
 from lian_sparky.strings import counted
 
@@ -41,8 +47,8 @@ class ReviewPage(object):
         """Whether the current residue has been shown there. A run's first question is not, until the user asks."""
         self.frame = kit.frame(window.book, padding=2 * GAP)
         self._head().grid(row=0, columnspan=2, sticky="ew")
-        self.strip = Strip(self.frame, window.fonts, self._clicked)
-        self.strip.frame.grid(row=1, columnspan=2, sticky="ew", pady=(GAP // 2, GAP))
+        self.sequence_bar = SequenceBar(self.frame, window.fonts, self._clicked)
+        self.sequence_bar.frame.grid(row=1, columnspan=2, sticky="ew", pady=(GAP // 2, GAP))
         self._legend().grid(row=2, columnspan=2, sticky="ew", pady=(0, 2 * GAP))
         self.table = None  # type: Any
         self._lists().grid(row=3, column=0, sticky="nsew")
@@ -80,7 +86,7 @@ class ReviewPage(object):
             self.figure.configure(text="%.2f" % self.work.settings["min_confidence"])
         self._show_lists()
         self._show_panel()
-        self.strip.show(review, self.current, [] if self._is_on_atoms() else self.evidence.stretch())
+        self.sequence_bar.show(review, self.current, [] if self._is_on_atoms() else self.evidence.stretch())
         self._count_doubtful()
 
     def go_to(self, number, row=None):

@@ -1,19 +1,20 @@
 # -*- coding: utf-8 -*-
-"""The first page: all that a run needs, already filled in."""
+"""The first page: all that a run needs, already filled in. The spectra are on the left, the protein on the right."""
 
-from lian_sparky import job
+import os
+import re
+
+from lian_sparky import Problem, experiments, host, job, sequence, spectra
 from lian_sparky.dialog import toolkit as kit
-from lian_sparky.dialog.form import Form
-from lian_sparky.dialog.sequence_panel import SequencePanel
-from lian_sparky.dialog.spectrum_table import SpectrumTable
-from lian_sparky.dialog.toolkit import GAP
-from lian_sparky.errors import Problem
+from lian_sparky.dialog.toolkit import GAP, Form, tk, ttk
+from lian_sparky.picks import is_to_be_picked
 from lian_sparky.settings import DECISIONS, DETECT, MODELS, NO, SOLVERS, YES
 from lian_sparky.strings import counted, native
 
 MYPY = False
 if MYPY:
-    from typing import Any
+    from typing import Any, Callable, List, Optional, Tuple
+
 
 FOLDED, UNFOLDED = "▸ Advanced", "▾ Advanced"
 ADD_MISSING = "Add missing peaks to the spectra that I have picked"
@@ -22,6 +23,10 @@ FILE_PURPOSES = {
     "restrictions": "Residue types from selective labelling, and placements to fix or forbid",
     "expected": "An earlier assignment, or shifts predicted from a structure",
 }
+
+NOT_USED = "not used"
+WILL_PICK, WILL_ADD, FILE_GONE = "LIAN will pick", "LIAN will add", "data file gone"
+HEADINGS = (("Spectrum", "w"), ("Axes", "w"), ("Peaks", "e"), ("Experiment", "w"))
 
 
 class SetupPage(object):
@@ -176,3 +181,202 @@ def _field(title, widget, row, column, span=1):
     caption = kit.label(widget.master, title)
     caption.grid(row=row, column=column, sticky="e" if column else "w", padx=(2 * GAP if column else 0, GAP))
     widget.grid(row=row, column=column + 1, columnspan=span, sticky="ew", pady=2)
+
+
+class SpectrumTable(object):
+    """Every open spectrum, with its peak count and the experiment that LIAN takes it for."""
+
+    def __init__(self, parent, window, changed):
+        # type: (Any, Any, Callable[[], None]) -> None
+        self.window, self.changed = window, changed
+        self.frame = kit.frame(parent)
+        self.canvas = tk.Canvas(
+            self.frame, background=kit.paper_of(self.frame), highlightthickness=0, width=1, height=1
+        )
+        self.rows = kit.frame(self.canvas, name="spectra")
+        inner = self.canvas.create_window(0, 0, window=self.rows, anchor="nw")
+        self.canvas.bind("<Configure>", lambda event: self.canvas.itemconfigure(inner, width=event.width))
+        self.rows.bind("<Configure>", lambda event: self.canvas.configure(scrollregion=(0, 0, 0, event.height)))
+        kit.add_scrollbar(self.canvas)
+        kit.scroll_with_wheel(self.rows, self.canvas)
+        kit.stretch(self.rows)
+        self._variables = []  # type: List[Any]
+        self._shown = None  # type: Any
+
+    def refresh(self):
+        # type: () -> None
+        opened = host.spectra(self.window.session)
+        names = spectra.distinct_names(opened)
+        chosen = zip(opened, names, map(spectra.experiment_of, opened))
+        rows = [(each, name, self._peaks(each, experiment), experiment) for each, name, experiment in chosen]
+        if rows == self._shown:
+            return
+        self._shown, self._variables = rows, []
+        for widget in self.rows.winfo_children():
+            widget.destroy()
+        if not rows:
+            kit.label(self.rows, "No spectrum is open. Open them (fo), with or without peaks.", "Muted").grid(
+                sticky="w"
+            )
+            return
+        for column, (heading, side) in enumerate(HEADINGS):
+            self._place(kit.label(self.rows, heading, "Muted"), 0, column, side)
+        for index, row in enumerate(rows, 1):
+            self._add(index, *row)
+
+    def _peaks(self, spectrum, experiment):
+        # type: (Any, Optional[str]) -> Tuple[str, str]
+        """How many it has and what a run will do about them, with the style to say it in."""
+        work, count = self.window.work, len(spectrum.peak_list())
+        lians = count - len(work.picks.users_peaks(spectrum))
+        if lians:
+            return "%d of LIAN's" % lians if lians == count else "%d\n+ %d of LIAN's" % (count - lians, lians), ""
+        if not (experiment and is_to_be_picked(spectrum, work.picks, work.settings["add_missing"])):
+            return str(count), "" if count else "Muted"
+        plan = FILE_GONE if not os.path.isfile(spectrum.data_path) else WILL_ADD if count else WILL_PICK
+        return "%d\n%s" % (count, plan) if count else plan, "Alarm" if plan == FILE_GONE else ""
+
+    def _add(self, index, spectrum, name, peaks, experiment):
+        # type: (int, Any, str, Tuple[str, str], Any) -> None
+        text, style = peaks if experiment else (peaks[0], "Muted")
+        cells = ((name, style), (" ".join(map(native, spectrum.nuclei)), "Muted"), (text, style))
+        for column, (text, style) in enumerate(cells):
+            cell = kit.label(self.rows, text, style)
+            cell.configure(wraplength=11 * self.window.fonts.line, justify="right" if column else "left")
+            kit.scroll_with_wheel(cell, self.canvas)
+            self._place(cell, index, column, HEADINGS[column][1])
+        variable = tk.StringVar(self.rows, experiment or NOT_USED)
+        self._variables.append(variable)
+        choices = experiments.offered(spectrum.nuclei, spectra.positions_in(spectrum))
+        choices += [each for each in (experiment, NOT_USED) if each and each not in choices]
+        box = kit.chooser(self.rows, "experiment%d" % index, variable, choices, 13)
+        box.bind("<<ComboboxSelected>>", self.window.guarded(lambda: self._choose(spectrum, native(variable.get()))))
+        self._place(box, index, 3, "w")
+
+    def _place(self, widget, row, column, side):
+        # type: (Any, int, int, str) -> None
+        widget.grid(row=row, column=column, sticky=side, padx=(2 * GAP if column else 0, 0), pady=2)
+
+    def _choose(self, spectrum, choice):
+        # type: (Any, str) -> None
+        if host.exists(spectrum):
+            spectra.choose(spectrum, None if choice == NOT_USED else choice)
+        self.rows.after(0, self.window.guarded(self.changed))  # The box is rebuilt, so let it finish first.
+
+
+class SequencePanel(object):
+    """The sequence and its numbering. A field follows the project until the user changes it, and is saved only then."""
+
+    def __init__(self, parent, window, changed):
+        # type: (Any, Any, Callable[[], None]) -> None
+        self.window, self.work, self.changed = window, window.work, changed
+        self.frame = kit.frame(parent)
+        kit.label(self.frame, "Sequence", "Heading").grid(row=0, column=0, sticky="w")
+        self.summary = kit.paragraph(self.frame)
+        self.summary.grid(row=3, columnspan=4, sticky="ew", pady=(GAP // 2, 0))
+        holder = kit.frame(self.frame, name="sequence")
+        holder.grid(row=1, columnspan=4, sticky="nsew", pady=(GAP, GAP))
+        self.box = kit.text_box(holder, window.fonts.fixed, height=3, wrap="word", undo=True)
+        kit.add_scrollbar(self.box)
+        self.first = tk.StringVar(self.frame)
+        kit.label(self.frame, "First residue").grid(row=2, column=0, sticky="w")
+        first = ttk.Entry(self.frame, name="first_residue", textvariable=self.first, width=6, style="Lian.TEntry")
+        first.grid(row=2, column=1, sticky="w", padx=GAP)
+        kit.button(self.frame, "From a file…", window.guarded(self._read_file)).grid(row=2, column=3)
+        kit.stretch(self.frame, columns=[2], rows=[1])
+        self.box.bind("<<Modified>>", window.guarded(self._edited))
+        for event in ("<KeyRelease>", "<FocusOut>"):
+            first.bind(event, window.guarded(self._edited))
+        self._shown = ("", "")
+
+    def refresh(self):
+        # type: () -> None
+        self.commit()
+        found = self._in_project()
+        self._show(self.work.settings["sequence"] or (_in_tens(found.letters) if found else ""))
+
+    def commit(self):
+        # type: () -> bool
+        """Take over what the user has typed. False if there was nothing new."""
+        settings, (text, first) = self.work.settings, self._typed()
+        if (text, first) == self._shown:
+            return False
+        if text != self._shown[0]:
+            found = self._in_project()
+            settings["sequence"] = "" if found and "".join(text.split()) == found.letters else text
+        if first != self._shown[1]:
+            settings["first_residue"] = first
+        self._shown = text, first
+        self.work.save()
+        if not first or settings["first_residue"]:
+            self._describe()
+        else:
+            self._show(text)
+        return True
+
+    def _typed(self):
+        # type: () -> Tuple[str, str]
+        return native(self.box.get("1.0", "end")).strip(), native(self.first.get()).strip()
+
+    def _edited(self):
+        # type: () -> None
+        self.box.edit_modified(False)
+        if self.commit():
+            self.changed()
+
+    def _read_file(self):
+        # type: () -> None
+        path = kit.ask_path(self.frame, "The protein's sequence")
+        if path:
+            found = sequence.read(path)
+            self.work.settings["sequence"] = _as_text(found)
+            if found.first is not None:
+                self.work.settings["first_residue"] = str(found.first)
+            self.work.save()
+            self._show(self.work.settings["sequence"])
+            self.window.warn("\n".join(found.notices))
+            self.changed()
+
+    def _show(self, text):
+        # type: (str) -> None
+        if text != self._typed()[0]:
+            self.box.delete("1.0", "end")
+            self.box.insert("1.0", text)
+        protein = self._describe()
+        self.first.set(self.work.settings["first_residue"] or str(protein["first_residue"] if protein else 1))
+        self._shown = self._typed()
+
+    def _describe(self):
+        # type: () -> Any
+        """Say how the sequence was read, so that a wrong numbering is seen before the run."""
+        try:
+            protein = self.work.protein()
+        except Problem as problem:
+            self.summary.configure(text=str(problem), style="Alarm.Lian.TLabel")
+            return None
+        letters, first = protein["sequence"], protein["first_residue"]
+        text = "%d residues, %s%d to %s%d" % (len(letters), letters[0], first, letters[-1], first + len(letters) - 1)
+        found = None if self.work.settings["sequence"] else self._in_project()
+        source = " ".join((", from the project.",) + found.notices) if found else "."
+        self.summary.configure(text=text + source, style="Muted.Lian.TLabel")
+        return protein
+
+    def _in_project(self):
+        # type: () -> Optional[sequence.Sequence]
+        try:
+            return sequence.in_project(self.work.project)
+        except Problem:  # The summary line says why.
+            return None
+
+
+def _in_tens(letters):
+    # type: (str) -> str
+    return " ".join(re.findall(".{1,10}", letters))
+
+
+def _as_text(found):
+    # type: (sequence.Sequence) -> str
+    """One-letter code, unless that would lose which residues are phosphorylated."""
+    if not found.phosphorylated:
+        return _in_tens(found.letters)
+    return " ".join(sequence.three_letter(each, at in found.phosphorylated) for at, each in enumerate(found.letters))

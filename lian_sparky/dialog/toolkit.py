@@ -1,9 +1,9 @@
-"""Tk under either Python, with or without its themed widgets, and a few small widgets."""
+"""Tk under either Python, with or without its themed widgets: a few small widgets, and fields tied to the settings."""
 
 import sys
 
 from lian_sparky.dialog import plain, theme
-from lian_sparky.dialog.palette import ALARM, ALARM_PAPER, GAP, INK, LINE, MUTED, PANEL, PAPER, SELECTED, Fonts, tk
+from lian_sparky.dialog.theme import ALARM, ALARM_PAPER, GAP, INK, LINE, MUTED, PANEL, PAPER, SELECTED, Fonts, tk
 from lian_sparky.strings import native, native_path
 
 if sys.version_info[0] >= 3:
@@ -13,7 +13,8 @@ else:
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, Sequence
+    from typing import Any, Callable, Dict, Optional, Sequence
+
 
 WINDOW_CLASS = "Lian"
 
@@ -33,7 +34,7 @@ ttk = _themed_widgets() or plain  # type: Any
 HAS_TTK = ttk is not plain
 
 
-def dress(top, fonts):
+def apply_styles(top, fonts):
     # type: (Any, Fonts) -> None
     """The host gives every widget its own font and colours, an extension's too. Within LIAN's window, these win."""
     options = [("font", fonts.plain), ("background", PAPER), ("foreground", INK), ("selectBackground", SELECTED)]
@@ -41,9 +42,9 @@ def dress(top, fonts):
         top.option_add("*%s*%s" % (WINDOW_CLASS, option), value)
     if HAS_TTK:
         top.option_add("*%s*TLabel.font" % WINDOW_CLASS, "")  # A label's own font would beat its style's.
-        theme.dress(ttk.Style(top), fonts)
+        theme.apply_styles(ttk.Style(top), fonts)
     else:
-        plain.dress(top, fonts)
+        plain.apply_styles(top, fonts)
 
 
 def paper_of(widget):
@@ -169,3 +170,52 @@ def ask_path(parent, title, saving=False, **options):
 def _style(kind, base):
     # type: (str, str) -> str
     return "%s.Lian.%s" % (kind, base) if kind else "Lian." + base
+
+
+class Form(object):
+    """Makes fields that are named after their settings, so that what the user types is saved as it is typed."""
+
+    def __init__(self, window, changed=None):
+        # type: (Any, Optional[Callable[[str], None]]) -> None
+        self.window, self.work, self.changed = window, window.work, changed
+        self.variables = {}  # type: Dict[str, Any]
+
+    def variable(self, name):
+        # type: (str) -> Any
+        if name not in self.variables:
+            value = self.work.settings[name]
+            kind = tk.BooleanVar if isinstance(value, bool) else tk.StringVar  # type: Any
+            variable = self.variables[name] = kind(self.window.top, value)
+            store = self.window.guarded(lambda: self._store(name))
+            if hasattr(variable, "trace_add"):
+                variable.trace_add("write", store)
+            else:
+                variable.trace("w", store)
+        return self.variables[name]
+
+    def refresh(self):
+        # type: () -> None
+        """Show any setting that has changed other than through its field."""
+        for name, variable in self.variables.items():
+            if native(variable.get()) != self.work.settings[name]:
+                variable.set(self.work.settings[name])
+
+    def entry(self, parent, name, width):
+        # type: (Any, str, int) -> Any
+        return ttk.Entry(parent, name=name, textvariable=self.variable(name), width=width, style="Lian.TEntry")
+
+    def chooser(self, parent, name, values, width):
+        # type: (Any, str, Sequence[str], int) -> Any
+        return chooser(parent, name, self.variable(name), values, width)
+
+    def check(self, parent, name, text):
+        # type: (Any, str, str) -> Any
+        return ttk.Checkbutton(parent, name=name, text=text, variable=self.variable(name), style="Lian.TCheckbutton")
+
+    def _store(self, name):
+        # type: (str) -> None
+        value = self.variables[name].get()
+        self.work.settings[name] = bool(value) if isinstance(self.work.settings[name], bool) else native(value)
+        self.work.save()
+        if self.changed:
+            self.changed(name)

@@ -1,32 +1,31 @@
 # -*- coding: utf-8 -*-
-"""The window: its pages, the bar of buttons under them, and the engine while it runs."""
+"""The window: its pages, the bar of buttons under them, the engine while it runs, and when it looks at the host."""
 
 import atexit
 import sys
 import traceback
 from functools import partial
 
-from lian_sparky import host
+from lian_sparky import Problem, host
 from lian_sparky.dialog import toolkit as kit
 from lian_sparky.dialog.export_page import ExportPage
-from lian_sparky.dialog.host_strips import HostStrips
-from lian_sparky.dialog.lookout import Lookout
 from lian_sparky.dialog.notes_page import NotesPage, status_of, warnings_of
 from lian_sparky.dialog.review_page import ReviewPage
-from lian_sparky.dialog.self_test_page import SelfTestPage
+from lian_sparky.dialog.self_test import SelfTestPage
 from lian_sparky.dialog.setup_page import SetupPage
 from lian_sparky.dialog.toolkit import GAP, tk, ttk
-from lian_sparky.errors import Problem
-from lian_sparky.process import Standby
+from lian_sparky.engine import Standby
 from lian_sparky.strings import native
+from lian_sparky.strip_plot import HostStrips
 from lian_sparky.work import Work
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, List, Optional, Sequence
+    from typing import Any, Callable, Dict, List, Optional, Sequence
 
     from lian_sparky.engine import Run
-    from lian_sparky.scales import Drift
+    from lian_sparky.hand_edits import Drift
+
 
 POLL_MS = 20
 SIZE_IN_LINES = (60, 46)
@@ -36,6 +35,9 @@ BANNER_LINES = 6
 READY = "Everything runs on this computer. Nothing is uploaded."
 REOPENED = "The review is as it was saved with the project."
 RENUMBERED = "The residues have been renumbered, and LIAN's labels with them. Run again for a new review."
+
+HOST_NOTICES = ("added spectrum to project", "removed spectrum from project")
+LOOK_EVERY_MS = 700
 
 
 class Window(object):
@@ -54,12 +56,12 @@ class Window(object):
         self.top.withdraw()
         self.top.title("LIAN: resonance assignment")
         self.fonts = kit.Fonts(self.top)
-        kit.dress(self.top, self.fonts)
+        kit.apply_styles(self.top, self.fonts)
         self._lay_out()
         self.strips = HostStrips(self)
         self.top.protocol("WM_DELETE_WINDOW", self._close)
         self.top.bind("<Destroy>", self._destroyed)
-        self._lookout = Lookout(session, self.top, self.guarded(self._look))
+        self._watcher = HostWatcher(session, self.top, self.guarded(self._look))
         atexit.register(self._end_engine)
 
     def show(self):
@@ -356,5 +358,52 @@ class Window(object):
         if str(event.widget) == str(self.top):
             self.is_destroyed = True
             self._end_engine()
-            self._lookout.stop()
+            self._watcher.stop()
             host.attempt(self.strips.stop)
+
+
+class HostWatcher(object):
+    """Calls `look` after the user has come back, or a spectrum, a peak count or a selected peak's label has changed.
+
+    The host announces a spectrum before it has read its peaks, and runs Tk's idle tasks in mid-load. Timers do not run
+    then, except during its questions. So every look starts from a timer, and waits while a question is up. Of new peaks
+    and assignments the host says nothing at all.
+    """
+
+    def __init__(self, session, top, look):
+        # type: (Any, Any, Callable[[], None]) -> None
+        self.session, self.top, self.look = session, top, look
+        self._is_due = False
+        self._counts = None  # type: Any
+        self._selected = {}  # type: Dict[Any, str]
+        self._timer = top.after(LOOK_EVERY_MS, self._tick)
+        self._notices = [session.notify_me(change, self._look_soon) for change in HOST_NOTICES]
+        for event in ("<Enter>", "<FocusIn>"):
+            top.bind(event, lambda event: self._look_soon() if str(event.widget) == str(top) else None)
+
+    def stop(self):
+        # type: () -> None
+        host.attempt(lambda: self.top.after_cancel(self._timer))
+        host.attempt(lambda: [self.session.dont_notify_me(notice) for notice in self._notices])
+
+    def _look_soon(self, *_):
+        # type: (*Any) -> None
+        self._is_due = True
+        self.top.after_cancel(self._timer)
+        self._timer = self.top.after(0, self._tick)
+
+    def _tick(self):
+        # type: () -> None
+        self._timer = self.top.after(LOOK_EVERY_MS, self._tick)
+        if host.is_busy(self.session):
+            return
+        # The user assigns and unassigns the peaks that are selected, also while the dialog is closed.
+        selected = host.attempt(lambda: {peak: peak.assignment for peak in self.session.selected_peaks()}, {})
+        self._is_due |= any(self._selected.get(peak, text) != text for peak, text in selected.items())
+        self._selected = selected
+        if not (self._is_due or self.top.winfo_viewable()):
+            return
+        counts = host.attempt(lambda: [len(spectrum.peak_list()) for spectrum in host.spectra(self.session)])
+        if self._is_due or counts != self._counts:
+            self._is_due, self._counts = False, counts
+            self.look()

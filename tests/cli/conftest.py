@@ -34,13 +34,13 @@ def engine(monkeypatch):
     """Stands in for the engine. It keeps the jobs that it was given, and returns or raises `outcome`."""
     stand_in = SimpleNamespace(jobs=[], outcome=None)
 
-    def assign(job, progress):
+    def assign_within(job, run):
         stand_in.jobs.append(job)
-        progress(0.5, "Solving")
+        run.report(0.5, "Solving")
         if isinstance(stand_in.outcome, BaseException):
             raise stand_in.outcome
         result = stand_in.outcome or handmade(job.protein.first_residue)[1]
         return replace(result, protein=job.protein)
 
-    monkeypatch.setattr(pipeline, "assign", assign)
+    monkeypatch.setattr(pipeline, "assign_within", assign_within)
     return stand_in

@@ -73,6 +73,7 @@ def moved(peaks):
     return peaks | {"R5N-H": (peaks["R5N-H"][0] + 0.6, peaks["R5N-H"][1] + 0.06)}
 
 
+@pytest.mark.slow
 def test_atoms_of_every_kind_of_spectrum_are_exported_under_valid_names(export, lian):
     inputs = lists(
         hsqc=HSQC | {"W4NE1-HE1": (129.4, 10.1)},

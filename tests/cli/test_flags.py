@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from lian_engine.cli import inputs, main
+from lian_engine.cli import commands, main
 from lian_engine.model.job import Options
 from lian_engine.model.stored import load_job
 from lian_engine.read import read_job
@@ -39,7 +39,7 @@ def test_every_option_has_a_flag(lian, engine):
 
 def test_every_keyword_of_the_reader_has_a_flag(lian, engine, monkeypatch):
     job, given = read_job("sequence.fasta", "peaks/hsqc.list", "peaks/hnca.list"), {}
-    monkeypatch.setattr(inputs, "read_job", lambda *paths, **keywords: given.update(keywords) or job)
+    monkeypatch.setattr(commands, "read_job", lambda *paths, **keywords: given.update(keywords) or job)
     flags = (
         "--first-residue -3 --experiment hnca=HN(CO)CA --axes NCH --axes hsqc=HN --signs hnca=ignore "
         "--sweep-width N=28 --sweep-width hnca:C=60 --offset hnca:C=-0.3 --offset hnca:N=.1 --keep-labels "

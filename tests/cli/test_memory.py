@@ -21,6 +21,7 @@ def test_too_little_memory_is_named_with_the_limit(kilobytes, tmp_path):
     assert f"LIAN ran out of memory: it is limited to {kilobytes // 1024} MB" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_limit_that_leaves_room_is_no_obstacle(tmp_path):
     done = example_within(1_000_000, tmp_path / "out")
     assert done.returncode == 0, done.stderr

@@ -54,6 +54,7 @@ def test_console_that_is_not_utf8_gets_the_nearest_letters(example):
     assert "resultats ?" in example[1]
 
 
+@pytest.mark.slow
 def test_stored_job_gives_the_same_result_and_only_json_lines(example, tmp_path):
     command = [*LIAN, "assign", example[0] / "job.json", "--out", tmp_path, "--progress", "json"]
     lines = subprocess.run(command, capture_output=True, check=True).stdout.splitlines()
@@ -63,6 +64,7 @@ def test_stored_job_gives_the_same_result_and_only_json_lines(example, tmp_path)
 
 
 @posix_only
+@pytest.mark.slow
 def test_terminal_gets_a_progress_bar_and_colour(example, tmp_path):
     reader, terminal = os.openpty()
     command, shown = [*LIAN, "assign", example[0] / "input", "--out", tmp_path], b""
@@ -77,6 +79,7 @@ def test_terminal_gets_a_progress_bar_and_colour(example, tmp_path):
 
 
 @posix_only
+@pytest.mark.slow
 def test_ctrl_c_ends_a_run_with_no_traceback_and_no_folder(example, tmp_path):
     with subprocess.Popen(
         [*LIAN, "assign", example[0] / "job.json", "--out", tmp_path / "out", "--progress", "json"],
@@ -92,6 +95,7 @@ def test_ctrl_c_ends_a_run_with_no_traceback_and_no_folder(example, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_closed_pipe_costs_neither_the_results_nor_a_traceback(example, tmp_path):
     command = [*LIAN, "assign", example[0] / "job.json", "--out", tmp_path, "--progress", "none"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
@@ -110,6 +114,7 @@ def test_blas_gets_one_thread_before_numpy_loads_unless_the_user_chose(settings,
     assert ran.stdout.split() == ["False", expected]
 
 
+@pytest.mark.slow
 def test_after_a_time_out_no_label_is_sure_and_nothing_is_exported(example, tmp_path):
     command = [*LIAN, "assign", example[0] / "job.json", "--out", tmp_path, "--time-limit", "0.001"]
     said = subprocess.run(command, capture_output=True, text=True, check=True, env=environment()).stdout
@@ -118,6 +123,7 @@ def test_after_a_time_out_no_label_is_sure_and_nothing_is_exported(example, tmp_
     assert max(residue.confidence for residue in load_result(tmp_path / "result.json").residues) < 0.95
 
 
+@pytest.mark.slow
 def test_plain_run_loads_no_slow_library_that_it_can_do_without(example, tmp_path):
     script = "import sys; from lian_engine.cli import main; status = main(); print(*sys.modules); sys.exit(status)"
     command = [sys.executable, "-c", script, "assign", example[0] / "input", "--out", tmp_path]

@@ -7,8 +7,6 @@ import pytest
 from tests.host import harness
 from tests.host.scripted import ScriptedEngine
 
-HOSTS = [("sparky", "2.7"), ("poky", "3.7"), ("poky", "current"), ("sparky", "2.7", "no-ttk")]
-
 _find_python = functools.cache(harness.find_python)
 
 
@@ -25,9 +23,9 @@ def home(tmp_path):
     return tmp_path / "Zoë's home"
 
 
-@pytest.fixture(params=HOSTS, ids="-".join)
+@pytest.fixture(params=[pytest.param(each, marks=pytest.mark.slow) for each in harness.HOSTS], ids="-".join)
 def kind(request):
-    """Which host, on which Python, and what it lacks."""
+    """Which host, on which Python, and what it lacks. A test on every host is slow, unless it is `harness.quick`."""
     return request.param
 
 

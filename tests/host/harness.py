@@ -14,6 +14,19 @@ import pytest
 HERE = Path(__file__).resolve().parent
 CHECKOUT = HERE.parents[1]
 PATIENCE = 90
+SPARKY, POKY, WITHOUT_TTK = ("sparky", "2.7"), ("poky", "3.7"), ("sparky", "2.7", "no-ttk")
+HOSTS = [SPARKY, POKY, ("poky", "current"), WITHOUT_TTK]
+
+
+def only_on(*hosts):
+    """Marks a slow test that need not run on every host."""
+    return pytest.mark.parametrize("kind", [pytest.param(each, marks=pytest.mark.slow) for each in hosts], ids="-".join)
+
+
+def quick(host=SPARKY):
+    """Marks a test to run on this host in the quick run. Its runs on the other hosts stay slow."""
+    kinds = [each if each == host else pytest.param(each, marks=pytest.mark.slow) for each in HOSTS]
+    return pytest.mark.parametrize("kind", kinds, ids="-".join)
 
 
 def lacking(what):

@@ -28,7 +28,7 @@ SCRIPT = """#!/bin/sh
 here=$(dirname "$0")
 test "$2" = -c && BROWSER="$here/browser" exec {python} "$@"
 case "$6" in
-    export) exec {python} "$@" ;;
+    export | _sequence) exec {python} "$@" ;;
     example) test -e "$here/broken" && . "$here/broken"; mkdir "$8"; cp "$here/result.json" "$8"; exit ;;
 esac
 env > environment

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
-from lian_engine.cli import main, staying
+from lian_engine.cli import for_dialog, main
 from lian_engine.errors import LianError
 from lian_engine.run import OutOfTime, Run
 
@@ -50,7 +50,7 @@ def hear_nothing(_):
 if __name__ == "__main__":
     parser = SimpleNamespace(parse=lambda words: SimpleNamespace(run=assign, words=words))
     sys.modules["lian_engine.cli.arguments"] = parser
-    staying._PACKAGE = FOLDER / "package"
+    for_dialog._PACKAGE = FOLDER / "package"
     if (FOLDER / "lingers").exists():
-        staying._next_line = hear_nothing
+        for_dialog._next_line = hear_nothing
     sys.exit(main())

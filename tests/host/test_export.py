@@ -3,6 +3,7 @@
 import pytest
 
 from tests.host import scripted, scripted_side_chains
+from tests.host.harness import SPARKY, only_on
 from tests.host.projects import with_files
 from tests.host.scripted import A2, AMIDES, last_job
 from tests.write.readers import star_frames
@@ -56,7 +57,7 @@ def test_lians_labels_in_a_spectrum_that_is_not_used_stay_out(host, tmp_path):
     assert "It leaves out LIAN's labels on 7 peaks in hnca" in host.text()
 
 
-@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+@only_on(SPARKY)
 def test_a_file_that_the_user_agreed_to_replace_is_replaced_but_no_part_of_the_project(host, tmp_path):
     host.start_lian(with_files(scripted.project(), tmp_path / "my")).run()
     host.type_keys("js")

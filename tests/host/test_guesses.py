@@ -12,7 +12,7 @@ import pytest
 from lian_engine.identify import by_shifts
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_sparky import experiments
-from lian_sparky.axes import stand_ins
+from lian_sparky.experiments import spread_over
 from tests.host.harness import CHECKOUT
 
 # For each kind of axis, its nucleus and some shifts. "a" is an aromatic carbon, and "O" a carbonyl.
@@ -184,5 +184,5 @@ def test_a_spectrum_of_aromatic_carbons_is_not_taken_for_the_hsqc():
     ],
 )
 def test_a_spectrum_without_peaks_is_guessed_from_its_region(name, axes, expected):
-    positions = stand_ins(list(zip(*axes.values(), strict=True)))
+    positions = spread_over(list(zip(*axes.values(), strict=True)))
     assert experiments.guess([name], list(axes), positions) == expected

@@ -7,10 +7,10 @@ import pytest
 
 from lian_engine.model.result import GRADES, ListHealth
 from tests.host import scripted, scripted_picks, scripted_side_chains
-from tests.host.harness import wait_until
+from tests.host.harness import POKY, SPARKY, only_on, wait_until
 from tests.host.scripted import A2, AMIDES, G3, JUNK, K4, L6, S7, last_job
 
-pytestmark = pytest.mark.parametrize("kind", [("sparky", "2.7"), ("poky", "3.7")], ids="-".join)
+pytestmark = only_on(SPARKY, POKY)
 SURE, LIKELY, DOUBTFUL, GUESS = (grade.colour for grade in GRADES)
 
 

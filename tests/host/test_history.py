@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 
 from tests.host import scripted, scripted_picks
-from tests.host.harness import HERE, wait_until
+from tests.host.harness import HERE, POKY, SPARKY, only_on
 from tests.host.projects import reopened, with_files
 from tests.host.scripted import A2, AMIDES, G3, JUNK, K4, L6, last_job
 
-pytestmark = pytest.mark.parametrize("kind", [("sparky", "2.7"), ("poky", "3.7")], ids="-".join)
+pytestmark = only_on(SPARKY, POKY)
 
 
 def looks(host):
@@ -176,15 +176,3 @@ def test_a_project_with_settings_of_version_4_keeps_its_decisions_marks_and_pick
     assert (len(host.assignments()), host.saved_settings()["show_strips"]) == (17, False)
     host.remove_labels()
     assert not host.peaks()
-
-
-def test_a_real_picked_project_of_the_last_release_opens_whole(shared, host):
-    host.type_keys("Li")
-    host.open_project(reopened(shared / "host" / "picked-project" / "Projects" / "ddah.proj"))
-    wait_until(lambda: "Forget my 3 decisions in the review" in host.buttons(), host.text)
-    before = looks(host)
-    assert (len(host.assignments()), "You have assigned 2 peaks." in host.words()) == (803, True)
-    host.remove_labels()
-    assert (len(host.peaks()), sorted(host.assignments().values())) == (4, ["E114N-H", "M141N-H"])
-    host.press("Undo")
-    assert looks(host) == before

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from tests.host import harness, scripted
-from tests.host.harness import CHECKOUT, install
+from tests.host.harness import CHECKOUT, POKY, SPARKY, install, only_on
 from tests.host.projects import example_project
 
 THEIRS = b"""# -*- coding: latin-1 -*-\r
@@ -37,6 +37,15 @@ def test_installing_twice_changes_nothing_and_uninstalling_leaves_an_empty_home(
     assert "not installed" in install(home, "--uninstall").stdout
 
 
+def test_installing_again_leaves_no_module_of_an_earlier_install(home, engine, installed):
+    stale = [home / ".lian" / "lian_sparky" / name for name in ("record.pyc", "dialog/plain/__init__.py")]
+    for path in stale:
+        path.parent.mkdir(exist_ok=True)
+        path.touch()
+    assert install(home, "--engine", engine.path).returncode == 0
+    assert not any(path.exists() for path in stale)
+
+
 def test_the_users_start_up_file_keeps_working_and_comes_back_byte_for_byte(home, engine, kind, launch):
     path = write_start_up_file(home, kind[0], THEIRS)
     install(home, "--engine", engine.path, "--keys", "Ln")
@@ -61,7 +70,7 @@ def test_no_compiled_hook_outlives_the_uninstall(home, host, launch):
     assert launch().menu() == {}
 
 
-@pytest.mark.parametrize("kind", [("poky", "3.7")], ids="-".join)
+@only_on(POKY)
 @pytest.mark.parametrize("route", ["Notepad", "menu table"])
 def test_poky_starts_lian_by_its_verified_routes_without_the_hook(home, installed, launch, route):
     shutil.rmtree(home / "Poky" / "Python")
@@ -112,6 +121,7 @@ def test_a_linked_start_up_file_stays_a_link_and_later_additions_survive(home, e
 
 
 @pytest.mark.parametrize("fault", ["hook", "overridden", "extension", "engine", "record"])
+@pytest.mark.slow
 def test_check_names_the_broken_part_and_installing_again_mends_it(home, engine, installed, fault):
     assert install(home, "--check").returncode == 0
     hook = home / "Sparky" / "Python" / "sparky_init.py"
@@ -157,7 +167,7 @@ def test_an_old_python_is_told_what_to_get(home, version):
 
 
 @pytest.mark.skipif(not os.environ.get("CI"), reason="downloads and installs 300 MB, so it runs only when CI is set")
-@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+@only_on(SPARKY)
 def test_a_full_install_mends_itself_and_works_after_the_checkout_has_gone(home, tmp_path, launch):
     checkout = tmp_path / "checkout"
     shutil.copytree(CHECKOUT, checkout, ignore=shutil.ignore_patterns(".*", "build", "tests"))

@@ -7,7 +7,7 @@ import pytest
 from lian_engine.model.protein import Atom
 from lian_engine.model.result import GRADES
 from tests.host import scripted
-from tests.host.harness import wait_until
+from tests.host.harness import quick, wait_until
 from tests.host.scripted import A2, G3, JUNK, K4, L6, S7, V8, last_job
 
 SURE, LIKELY, DOUBTFUL, GUESS = (grade.colour for grade in GRADES)
@@ -28,6 +28,7 @@ def labels_sent(host):
     return [(row, label) for peaks in last_job(host).lists for row, label in enumerate(peaks.labels) if label]
 
 
+@quick()
 def test_peaks_get_sparky_labels_coloured_by_confidence(host):
     host.start_lian(scripted.project()).run()
     peaks = host.peaks()

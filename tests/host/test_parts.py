@@ -14,32 +14,32 @@ from lian_engine.read.formats import dialog_records
 from lian_engine.read.peak_labels import read_pick_marks
 from lian_engine.solve.highs import route_notice
 from lian_engine.write import EXPORTS
-from lian_sparky import engine, grades, job, record, sequence, settings, side_chains, spots, storage
-from lian_sparky.errors import Problem
-from lian_sparky.names import Names
+from lian_sparky import Problem, atom_names, engine, job, looks, saved_marks, sequence, settings
+from lian_sparky.atom_names import Names
+from lian_sparky.spectra import note_for, reliability_in
 from tests.host import harness
 
 
 @given(st.floats(1e-9, 1), st.booleans())
 def test_the_engine_reads_a_picks_note_as_the_dialog_does(reliability, is_sought):
-    note = spots.note_for(reliability, is_sought)
+    note = note_for(reliability, is_sought)
     marks = read_pick_marks([note])
-    assert (marks.reliabilities[0], marks.sought[0]) == spots.read_note(note)
-    assert spots.read_note(note) == (pytest.approx(reliability, abs=0.01), is_sought)
+    assert (marks.reliabilities[0], marks.sought[0]) == reliability_in(note)
+    assert reliability_in(note) == (pytest.approx(reliability, abs=0.01), is_sought)
 
 
 def test_the_confidence_classes_are_the_engines():
-    assert [tuple(grade) for grade in grades.GRADES] == [tuple(grade) for grade in result.GRADES]
-    assert (grades.grade(0.9499).name, grades.figure(0.9499), grades.figure(0.95)) == ("likely", "0.94", "0.95")
+    assert [tuple(grade) for grade in looks.GRADES] == [tuple(grade) for grade in result.GRADES]
+    assert (looks.grade(0.9499).name, looks.figure(0.9499), looks.figure(0.95)) == ("likely", "0.94", "0.95")
 
 
 def test_the_side_chains_are_the_engines():
     for letter, groups in engines.GROUPS.items():
-        assert side_chains.GROUPS[letter] == list(groups)
-        assert [side_chains.pseudo_atom(group) for group in groups] == [group.pseudo_atom for group in groups]
+        assert atom_names.SIDE_CHAINS[letter] == list(groups)
+        assert [atom_names.pseudo_atom(group) for group in groups] == [group.pseudo_atom for group in groups]
         for atom in engines.atoms_of(letter):
-            assert side_chains.twin_of(letter, atom) == engines.twin_of(letter, atom)
-            assert side_chains.usual_name(letter, atom) == atom
+            assert atom_names.twin_of(letter, atom) == engines.twin_of(letter, atom)
+            assert atom_names.usual_name(letter, atom) == atom
 
 
 @pytest.mark.parametrize(
@@ -68,8 +68,8 @@ def test_residues_solvers_and_formats_are_the_engines():
     assert {name for _, name in settings.SOLVERS} == set(Solver.__args__)
     assert {name for _, name in settings.MODELS} == set(Model.__args__)
     assert {name for name, *_ in job.EXPORTS} == set(EXPORTS)
-    assert (record.KEY, record.VERSION) == (dialog_records.MARKS_KEY, dialog_records.MARKS_VERSION)
-    assert (storage.KEY, storage.VERSION) == (dialog_records.SETTINGS_KEY, dialog_records.SETTINGS_VERSION)
+    assert (saved_marks.KEY, saved_marks.VERSION) == (dialog_records.MARKS_KEY, dialog_records.MARKS_VERSION)
+    assert (settings.KEY, settings.VERSION) == (dialog_records.SETTINGS_KEY, dialog_records.SETTINGS_VERSION)
     assert route_notice().text.startswith(engine.SOLVER_NOTICE)
     assert stored.FORMATS[Job] == (job.FORMAT, job.VERSION)
     assert stored.FORMATS[result.Result] == (engine.RESULT_FORMAT, engine.RESULT_VERSION)
@@ -91,7 +91,7 @@ def test_residues_solvers_and_formats_are_the_engines():
     ],
 )
 def test_a_sequence_is_read_as_people_write_it(text, expected):
-    assert sequence.parse(text) == expected
+    assert sequence.parse(text)[:3] == expected
 
 
 @pytest.mark.parametrize(

@@ -10,15 +10,15 @@ import pytest
 from lian_engine.model.result import ListHealth, Pick
 from lian_engine.read import read_job
 from tests.host import scripted, scripted_picks, scripted_side_chains
-from tests.host.harness import HERE
+from tests.host.harness import HERE, POKY, SPARKY, only_on, quick
 from tests.host.projects import reopened, with_files
 from tests.host.scripted import A2, AMIDES, G3, JUNK, K4, L6, S7, V8, WIDTH, last_job, with_folded_amides
 from tests.host.scripted_picks import FURTHER, NH2, NOISE
 
 ADD_MISSING = "Add missing peaks to the spectra that I have picked"
 PLACED = sorted([each[:2] for each in AMIDES[:JUNK]] + [FURTHER[NH2][0]])
-in_both_hosts = pytest.mark.parametrize("kind", [("sparky", "2.7"), ("poky", "3.7")], ids="-".join)
-in_sparky = pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+in_both_hosts = only_on(SPARKY, POKY)
+in_sparky = only_on(SPARKY)
 
 
 @pytest.fixture
@@ -41,6 +41,7 @@ def without_residue(result, number):
     return replace(result, residues=(*result.residues[: number - 1], empty, *result.residues[number:]))
 
 
+@quick(POKY)
 def test_empty_spectra_are_picked_without_their_junk_and_undo_empties_them(host, engine, project):
     engine.answer(with_folded_amides(scripted_picks.result(), [3]))
     host.start_lian(project)

@@ -1,11 +1,12 @@
 """Opening, saving, renumbering and closing projects, with the dialog open or not."""
 
+import json
 import shutil
 
 import pytest
 
 from tests.host import scripted
-from tests.host.harness import HERE, wait_until
+from tests.host.harness import HERE, POKY, SPARKY, only_on, quick, wait_until
 from tests.host.projects import reopened, with_files
 from tests.host.scripted import A2, AMIDES, JUNK, L6, last_job
 
@@ -210,6 +211,7 @@ def released(home):
     return reopened(shutil.copytree(HERE / "stored" / "release-0.1.0", home / "old") / "Projects" / "small.proj")
 
 
+@quick()
 def test_a_project_of_the_last_release_opens_whole_and_is_saved_in_the_new_form(host, launch, engine, released):
     engine.answer(scripted.result(first=11))
     host.start_lian(released)
@@ -241,7 +243,7 @@ def test_settings_carried_over_from_a_project_of_the_last_release_are_ignored(ho
     assert "decided_for" not in (home / "new" / "new.proj").read_text()
 
 
-@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+@only_on(SPARKY)
 def test_all_452_labels_of_a_real_project_of_the_last_release_are_known_as_lians(shared, host):
     host.type_keys("Li")
     host.open_project(reopened(shared / "host" / "saved-project" / "Projects" / "ubq.proj"))
@@ -250,3 +252,41 @@ def test_all_452_labels_of_a_real_project_of_the_last_release_are_known_as_lians
     host.remove_labels()
     assert not host.assignments()
     assert not host.shifts()
+
+
+def record_in(values, key):
+    pieces = int(values[key].split()[1])
+    return json.loads("".join(values[f"{key}_{number + 1}"] for number in range(pieces)))
+
+
+@only_on(SPARKY, POKY)
+def test_a_real_project_that_the_last_release_picked_opens_whole(shared, host, home):
+    folder = shutil.copytree(shared / "host" / "picked-project", home / "picked", copy_function=shutil.copyfile)
+    project = reopened(folder / "Projects" / "ddah.proj")
+    stored = record_in(project["molecule"], "lian_settings")
+    host.open_project(project)
+    before, labels = host.peaks(), sorted(host.assignments().values())
+    users = {place: text for place, text in host.assignments().items() if before[place]["color"] == "white"}
+    host.type_keys("Li")
+    assert host.peaks() == before
+
+    decisions = len(stored["fixed"]) + len(stored["forbidden"])
+    assert f"Forget my {decisions} decisions in the review" in host.buttons()
+    assert {"254 residues, M1 to F254.", "You have assigned 2 peaks."} < set(host.words())
+    assert host.saved_settings() == stored
+    for row, spectrum in enumerate(project["spectra"], 1):
+        assert host.value(f"experiment{row}") == spectrum["values"]["lian_experiment"]
+        assert f"{len(record_in(spectrum['values'], 'lian_picks')['places'])} of LIAN's" in host.text()
+
+    host.export("NMR-STAR", home / "shifts.str")
+    offsets = [record_in(spectrum["values"], "lian_offsets")["offsets"] for spectrum in project["spectra"]]
+    assert [list(peaks.offsets) for peaks in last_job(host).lists] == offsets
+    marks = [row for spectrum in project["spectra"] for row in record_in(spectrum["values"], "lian_marks")["peaks"]]
+    sure = sum(confidence >= 0.95 and bool(atoms) for _, _, _, confidence, atoms in marks)
+    assert sum(bool(label) for peaks in last_job(host).lists for label in peaks.labels) == sure + len(users)
+
+    host.remove_labels()
+    picks = sum(len(record_in(spectrum["values"], "lian_picks")["places"]) for spectrum in project["spectra"])
+    assert (len(host.peaks()), host.assignments()) == (len(before) - picks, users)
+    host.press("Undo")
+    assert sorted(host.assignments().values()) == labels

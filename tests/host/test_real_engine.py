@@ -15,6 +15,7 @@ from lian_engine.read import read_job
 from lian_engine.simulate import ALIPHATIC_LISTS, Window
 from lian_engine.simulate.time_domain import Recording, write_spectra
 from tests.engine.proteins import FOUR_LISTS, measure
+from tests.host.harness import POKY, SPARKY, only_on, quick
 from tests.host.projects import example_project, project_of
 from tests.host.scripted import last_job
 from tests.host.stand_in import files
@@ -33,6 +34,7 @@ def amides_of(host, spectrum):
     return {int(peak["atoms"][0][0][1:]): peak for peak in peaks if "N" in (atom for _, atom in peak["atoms"])}
 
 
+@quick()
 def test_the_example_is_assigned_reviewed_exported_and_undone(launch, tmp_path):
     truth, project = simulate.example(), example_project()
     hsqc = next(spectrum["name"] for spectrum in project["spectra"] if len(spectrum["nuclei"]) == 2)
@@ -77,7 +79,7 @@ def test_the_example_is_assigned_reviewed_exported_and_undone(launch, tmp_path):
     assert not host.shifts()
 
 
-@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+@only_on(SPARKY)
 def test_spectra_without_peaks_are_assigned_and_run_again_is_no_surer(launch, tmp_path):
     truth = simulate.example()
     lists = [peaks for peaks in truth.job.lists if peaks.name.startswith(("HSQC", "HNCACB", "CBCACONH"))]
@@ -98,7 +100,7 @@ def test_spectra_without_peaks_are_assigned_and_run_again_is_no_surer(launch, tm
     assert (tmp_path / "shifts.list").read_text().count(" 15N ") > 45
 
 
-@pytest.mark.parametrize("kind", [("poky", "3.7")], ids="-".join)
+@only_on(POKY)
 def test_the_engine_holds_the_users_label_and_takes_the_files_of_the_dialog(launch, tmp_path):
     truth, project = simulate.example(), example_project()
     protein, hsqc = truth.job.protein, project["spectra"][0]
@@ -119,7 +121,7 @@ def test_the_engine_holds_the_users_label_and_takes_the_files_of_the_dialog(laun
     assert load_job(host.last_run() / "results" / "job.json").knowledge.expected
 
 
-@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+@only_on(SPARKY)
 def test_a_real_data_set_gets_the_same_labels_as_on_the_command_line(shared, launch, tmp_path):
     folder = shared / "data" / "real" / "sec5"
     inputs = [folder / "sequence.fasta", *sorted(folder.glob("peaks/*.list"))]
@@ -167,7 +169,7 @@ def project_with_its_sweep_widths(simulation):
     return project
 
 
-@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+@only_on(SPARKY)
 def test_side_chains_are_labelled_unfolded_decided_on_and_exported(launch, tmp_path):
     further = ("HBHA(CO)NH", "H(CCO)NH", "C(CO)NH", "HCCH-TOCSY")
     window = Window("C", 20.0, 32.0, experiments=ALIPHATIC_LISTS)
@@ -211,7 +213,7 @@ def test_side_chains_are_labelled_unfolded_decided_on_and_exported(launch, tmp_p
     assert (host.peaks(), host.shifts()) == (before, {})
 
 
-@pytest.mark.parametrize("kind", [("poky", "3.7")], ids="-".join)
+@only_on(POKY)
 @pytest.mark.parametrize("further", [("HNCA", "HN(CO)CA", "HNN"), ("4D HNCOCA", "4D HNCACO")], ids=["HNN", "4D"])
 def test_n_n_and_4d_spectra_are_labelled_and_unfolded_on_all_their_axes(launch, further):
     window = Window("N", 112.0, 16.0, experiments=further[-1:])

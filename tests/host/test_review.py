@@ -5,9 +5,9 @@ from dataclasses import replace
 import pynmrstar
 import pytest
 
-from lian_sparky.grades import GRADES, YOURS
+from lian_sparky.looks import GRADES, YOURS
 from tests.host import scripted
-from tests.host.harness import wait_until
+from tests.host.harness import SPARKY, WITHOUT_TTK, only_on, quick, wait_until
 from tests.host.scripted import A2, AMIDES, G3, JUNK, K4, L6, last_command, last_job
 
 
@@ -22,7 +22,8 @@ def decisions(host):
     return [{(each.residue, each.n, each.h) for each in placements} for placements in (known.fixed, known.forbidden)]
 
 
-def test_strip_and_table_show_each_residue_and_a_click_centres_the_views(host):
+@quick(WITHOUT_TTK)
+def test_sequence_bar_and_table_show_each_residue_and_a_click_centres_the_views(host):
     assert host.cell_colours(2) == [GRADES[0].colour] * 2
     assert host.cell_colours(6) == ["#ffffff", GRADES[3].colour]
     assert host.rows("residues")[3] == ["K4", "doubtful", "0.60", "0.30", "114.00", "8.250"]
@@ -244,7 +245,7 @@ def test_a_time_out_is_a_warning_across_the_window(host, engine):
     assert "The time limit ran out. This is the best answer found so far, and none of LIAN's labels" in host.text()
 
 
-@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+@only_on(SPARKY)
 def test_every_export_format_is_written_and_its_warnings_are_shown(host, tmp_path):
     host.assign_peak("nhsqc", JUNK, [["A2", "N"], ["A2", "H"]])
     for row in (2 * G3, 2 * G3 + 1):

@@ -7,7 +7,7 @@ import pytest
 
 from lian_engine.model.job import Options
 from tests.host import scripted
-from tests.host.harness import wait_until
+from tests.host.harness import POKY, quick, wait_until
 from tests.host.scripted import last_command, last_job
 
 PROTONS = {"name": "noesy", "nuclei": ["1H", "15N", "1H"], "sweep_width": [12.0, 30.0, 6.0]}
@@ -22,6 +22,7 @@ def is_alive(engine):
     return True
 
 
+@quick(POKY)
 def test_the_dialog_opens_filled_in_and_follows_the_open_spectra(host):
     host.start_lian(scripted.project())
     assert {"nhsqc", "7", "hnca", "11", "8 residues, M1 to V8, from the project."} < set(host.words())
@@ -76,6 +77,7 @@ def test_every_choice_reaches_the_engine_and_is_saved_with_the_project(host, lau
     assert last_command(again)[-4:] == flags
 
 
+@quick()
 def test_the_sequence_comes_from_the_file_beside_the_project_or_from_a_chosen_file(host, home):
     (home / "ubq.proj.seq").write_text("MET    20\nALA    21\nGLY    22\n")
     host.start_lian(scripted.project() | {"save_path": str(home / "ubq.proj")})
@@ -84,6 +86,33 @@ def test_the_sequence_comes_from_the_file_beside_the_project_or_from_a_chosen_fi
     host.will_pick(home / "other.fasta")
     host.press("From a file…")
     assert "5 residues, G-1 to A3." in host.words()
+
+
+def test_a_chosen_file_is_read_by_the_engine_with_its_doubts_and_its_faults(host, home):
+    host.start_lian(scripted.project() | {"molecule": {"sequence": "MAG", "first_residue_number": "20"}})
+    for content, expected in (
+        (">\u03b1-synuclein\r\nMAGKApYEDLK(pS)G\r\n", "phosphotyrosine is read as Tyr"),
+        (">a\nMAGKPL\n>b\nGGSGG\n", "There are two sequences"),
+        ("w1 w2\n120.1 8.2\n110.3 7.9\n", "séq 1.txt holds no sequence"),
+        ("", "séq 1.txt is empty"),
+    ):
+        (home / "séq 1.txt").write_bytes(content.encode("cp1253"))
+        host.will_pick(home / "séq 1.txt")
+        host.press("From a file…")
+        assert expected in host.text()
+        assert "12 residues, M20 to G31." in host.words()
+    host.run()
+    assert last_job(host).protein.phosphorylated == (30,)
+
+
+def test_the_file_beside_the_project_is_followed_when_it_is_mended_or_renumbered(host, home):
+    (home / "ubq.proj.seq").write_text("MET 20\nALA 21\nGLI 22\nLYS 23\nSER 24\n")
+    host.start_lian(scripted.project() | {"save_path": str(home / "ubq.proj")})
+    assert "ubq.proj.seq, line 3" in host.text()
+    for first in (20, 30):
+        (home / "ubq.proj.seq").write_text(f"MET {first}\nALA {first + 1}\nGLY {first + 2}\n")
+        host.come_back()
+        wait_until(lambda first=first: f"3 residues, M{first} to G{first + 2}, from" in host.text(), host.text)
 
 
 def test_bad_input_is_named_before_the_engine_starts(host, home):

@@ -9,7 +9,7 @@ import pytest
 from lian_engine.model.protein import Atom
 from lian_engine.model.result import GRADES, ListHealth, PeakUse
 from tests.host import scripted, scripted_side_chains
-from tests.host.harness import HERE
+from tests.host.harness import HERE, SPARKY, only_on
 from tests.host.projects import reopened
 from tests.host.scripted import A2, AMIDES, G3, JUNK, K4, last_job, with_folded_amides
 from tests.host.scripted_side_chains import (
@@ -153,7 +153,7 @@ def test_a_project_of_the_last_release_uses_what_was_not_understood_but_not_what
     assert not labels_sent(host)
 
 
-@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+@only_on(SPARKY)
 def test_labelling_takes_time_in_proportion_to_the_peaks(host, engine):
     def seconds(count):
         result, crowded = scripted_side_chains.result(), project()

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from lian_sparky.grades import GRADES, YOURS
+from lian_sparky.looks import GRADES, YOURS
 from tests.host import scripted, scripted_side_chains
 from tests.host.harness import wait_until
 from tests.host.scripted import AMIDES, G3, last_job

@@ -6,8 +6,9 @@ import subprocess
 import pytest
 
 from tests.host import harness, scripted
+from tests.host.harness import SPARKY, only_on
 
-pytestmark = pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+pytestmark = only_on(SPARKY)
 
 NOT_MODELLED = "|".join(
     (

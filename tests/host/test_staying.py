@@ -12,16 +12,16 @@ from pathlib import Path
 
 import pytest
 
-from lian_engine.cli import staying
-from lian_sparky import process
+from lian_engine.cli import for_dialog
+from lian_sparky.engine import DONE, READ_SEQUENCE, STAY_SETTING
 from tests.host import harness, scripted
-from tests.host.harness import wait_until
+from tests.host.harness import POKY, SPARKY, only_on, wait_until
 from tests.host.projects import example_project
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these look at processes through /proc")
 
 
-@pytest.fixture(params=[("sparky", "2.7"), ("poky", "3.7")], ids="-".join)
+@pytest.fixture(params=[pytest.param(each, marks=pytest.mark.slow) for each in (SPARKY, POKY)], ids="-".join)
 def kind(request):
     return request.param
 
@@ -57,7 +57,8 @@ def has_answered(host):
 
 
 def test_both_halves_use_the_same_words():
-    assert (process.STAY_SETTING, process.DONE) == (staying.SETTING, staying.DONE)
+    engines = (for_dialog.STAY_SETTING, for_dialog.DONE, for_dialog.READ_SEQUENCE)
+    assert engines == (STAY_SETTING, DONE, READ_SEQUENCE)
 
 
 def test_one_process_serves_every_run_and_each_has_its_own_folder_log_and_clock(dialog, engine, home):
@@ -118,7 +119,7 @@ def test_the_engine_ends_when_the_host_is_killed_even_if_another_child_lives_on(
 
 
 def test_an_idle_engine_ends_but_not_one_that_works_for_longer(dialog, engine):
-    dialog.run_code("from lian_sparky import process; process.STAY_SECONDS = 2")
+    dialog.run_code("from lian_sparky import engine; engine.STAY_SECONDS = 2")
     dialog.run()
     engine.hold()
     dialog.press("Run again")
@@ -219,10 +220,10 @@ def test_an_engine_that_cannot_stay_is_started_for_each_run_and_no_pipe_is_left_
 WITHOUT_STREAMS = """
 import os, sys, time
 sys.path.insert(0, os.path.expanduser("~/.lian"))
-from lian_sparky import engine, process
+from lian_sparky import engine
 for stream in range(3):
     os.close(stream)
-standby = process.Standby()
+standby = engine.Standby()
 for _ in range(2):
     run = engine.Run(engine.new_folder(os.path.expanduser("~"), "assign"), "assign", {"lists": []}, [], standby)
     while run.is_running():
@@ -238,7 +239,7 @@ def test_a_host_without_standard_streams_keeps_its_engine_too(dialog, engine, ho
     assert pids(engine) == [pids(engine)[0]] * 2
 
 
-@pytest.mark.parametrize("kind", [("sparky", "2.7")], ids="-".join)
+@only_on(SPARKY)
 def test_the_real_engines_second_answer_is_that_of_a_new_process(launch, home, tmp_path):
     assert harness.install(home, "--engine", sys.executable).returncode == 0
     host = launch().start_lian(example_project())

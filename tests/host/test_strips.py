@@ -7,10 +7,10 @@ import pytest
 
 from lian_engine.model.result import ListHealth
 from tests.host import scripted
-from tests.host.harness import wait_until
+from tests.host.harness import POKY, WITHOUT_TTK, only_on, wait_until
 from tests.host.scripted import AMIDES, G3, K4, L6
 
-in_both_hosts = pytest.mark.parametrize("kind", [("sparky", "2.7", "no-ttk"), ("poky", "3.7")], ids="-".join)
+in_both_hosts = only_on(WITHOUT_TTK, POKY)
 DRAWN = 0.6
 """In seconds: by then any strips would have come."""
 
@@ -197,6 +197,7 @@ def test_the_plot_keeps_the_place_and_size_that_the_user_gave_it(host):
     [(("poky", "3.7", "no-strips"), "13C"), (("sparky", "2.7", "bad-strips"), "13C"), (("sparky", "2.7"), "C")],
     ids=["no plot", "a plot that fails", "other nuclei"],
 )
+@pytest.mark.slow
 def test_where_the_host_cannot_show_strips_the_review_centres_the_spectra_without_a_word(host, carbon):
     host.start_lian(project(("15N", carbon, "1H"))).run()
     host.click_cell(4)

@@ -83,12 +83,12 @@ class AtTheDialog(object):
         self._click(slider, *[int(each) for each in self.root.tk.splitlist(self.root.tk.call(slider, "coords", value))])
 
     def click_cell(self, number):
-        strip = self._named("strip")
+        strip = self._named("sequence_bar")
         left, top, right, bottom = strip.bbox("r%d" % number)
         self._click(strip, (left + right) // 2, int((top + bottom) // 2 - strip.canvasy(0)))
 
     def cell_colours(self, number):
-        return [self._named("strip").itemcget("r%d" % number, part) for part in ("fill", "outline")]
+        return [self._named("sequence_bar").itemcget("r%d" % number, part) for part in ("fill", "outline")]
 
     def click_row(self, name, index):
         tree = self._named(name)

@@ -7,15 +7,15 @@ said whether there was such a list. Version 3 added whether a mark is a copy, an
 import re
 from collections import defaultdict, namedtuple
 
-from lian_sparky import attached, looks
-from lian_sparky.grades import COLOURS
-from lian_sparky.looks import FOLLOWS, PLAIN, SAME_PLACE, Look, distance, look_of
+from lian_sparky import host, looks
+from lian_sparky.looks import COLOURS, FOLLOWS, PLAIN, SAME_PLACE, Look, distance, look_of
 
 MYPY = False
 if MYPY:
     from typing import Any, Dict, List, Optional, Sequence, Tuple
 
     Shifts = Dict[Tuple[str, str], float]
+
 
 KEY, VERSION = "lian_marks", 3
 NUDGED = 0.5
@@ -52,13 +52,13 @@ def save(spectrum, placed, covered):
     rows = [[[round(shift, 3) for shift in frequency]] + list(mark) for frequency, mark in placed]
     used = {atom for _, mark in placed for atom in mark.atoms or ()}
     shifts = sorted([group, atom, shift] for (group, atom), shift in covered.items() if (group, atom) in used)
-    return attached.save(spectrum, KEY, VERSION, {"peaks": sorted(rows, key=lambda row: row[0]), "shifts": shifts})
+    return host.save_record(spectrum, KEY, VERSION, {"peaks": sorted(rows, key=lambda row: row[0]), "shifts": shifts})
 
 
 def load(spectrum):
     # type: (Any) -> Record
     try:
-        stored = attached.load(spectrum, KEY, VERSION)
+        stored = host.load_record(spectrum, KEY, VERSION)
         if stored is None:
             return Record({}, [], {})
         found, lost = _match(spectrum.peak_list(), [_placed(*row) for row in stored["peaks"]])

@@ -1,8 +1,10 @@
-"""Staying for the dialog's next command, which then need not load the libraries, nor learn the same peaks again.
+"""What the engine does for the dialog alone, whose half is `lian_sparky/engine.py`. None of it is public.
 
-This is private to the dialog, whose half is `lian_sparky/process.py`. After each command that succeeds, the engine ends
-the command's log with DONE, and reads the next command from standard input as one line of JSON. Whenever it cannot go
-on, it exits without a word, and the dialog starts another.
+It reads a sequence file, since the dialog has no readers of its own.
+
+It also stays for the dialog's next command, which then need not load the libraries, nor learn the same peaks again.
+After each command that succeeds, the engine ends the command's log with DONE, and reads the next command from standard
+input as one line of JSON. Whenever it cannot go on, it exits without a word, and the dialog starts another.
 """
 
 import json
@@ -12,22 +14,41 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
+from lian_engine.errors import LianError
 from lian_engine.run import Run, is_solver_left_behind
 
-SETTING = "_LIAN_STAY_SECONDS"
+READ_SEQUENCE = "_sequence"
+"""The command that answers with `sequence_in` the file that follows it."""
+STAY_SETTING = "_LIAN_STAY_SECONDS"
 """In the environment: how long to wait for each further command."""
 DONE = b'{"status": 0}\n'
 _OUT, _ERROR = 1, 2
 _PACKAGE = Path(__file__).parents[1]
 
 
-def is_asked_for() -> bool:
-    return SETTING in os.environ
+def sequence_in(path: Path) -> dict[str, object]:
+    """The one sequence in a file. `first_residue` is None unless it is stated, and `phosphorylated` counts from 0."""
+    from lian_engine.read.assemble import make_protein
+    from lian_engine.read.input_files import read_inputs
+
+    inputs = read_inputs([path])
+    chains = [chain for contents in inputs for chain in contents.chains]
+    notices = [notice for contents in inputs for notice in contents.notices]
+    if not chains:
+        raise LianError(f"{path.name} holds no sequence. Choose a FASTA, plain-text or .seq file.")
+    protein = make_protein(chains, None, notices)
+    is_numbered = any(chain.first_residue is not None for chain in chains)
+    return {
+        "letters": protein.sequence,
+        "first_residue": protein.first_residue if is_numbered else None,
+        "phosphorylated": [number - protein.first_residue for number in protein.phosphorylated],
+        "notices": [notice.text for notice in notices],
+    }
 
 
-def run_all(execute: Callable[[list[str], Run], int], arguments: list[str]) -> int:
+def stay_and_run(execute: Callable[[list[str], Run], int], arguments: list[str]) -> int:
     """Run this command and those that follow it, all in this thread. Returns the status of the last."""
-    patience, installed = float(os.environ.pop(SETTING)), _installed_files()
+    patience, installed = float(os.environ.pop(STAY_SETTING)), _installed_files()
     run = Run(remembered={})
     while (status := execute(arguments, run)) == 0 and not is_solver_left_behind():
         try:
