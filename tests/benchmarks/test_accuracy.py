@@ -49,15 +49,13 @@ FLOORS = {
     "synuclein": Floor(131, 1, 128, 0),
     "large": Floor(440, 19, 235, 0, "^300 residues"),
     "varied": Floor(385, 3, 375, 0, proteins=5),
-    "hard": Floor(
-        0, 0, 0, 0, "^(N folded|C |gaps|overl|a tag|a tail|an |deut|each|inverted|no |HNCACB|as much|disord)"
-    ),
-    "slips": Floor(396, 5, 389, 1),
+    "hard": Floor(4566, 72, 4420, 9),
+    "slips": Floor(1187, 9, 1163, 1, proteins=3),
     "impossible": Floor(0, 0, 0, 0, "sec5"),
     "spectra": Floor(338, 3, 296, 0, "samp3_autopick, at 25|napd, at 8|(samp3|sec5), at 5"),
     "nitrogens": Floor(986, 25, 795, 0, "bmr(17290|25118)", proteins=4),
     "four_d": Floor(928, 32, 815, 1),
-    "proton_links": Floor(0, 0, 0, 0, "^unseen|^real: (gammac|napd)$"),
+    "proton_links": Floor(511, 16, 432, 1, "^unseen|^real: (gammac|napd)$"),
     "side_chains": Floor(5045, 405, 2660, 18),
     "side_corpus": Floor(1772, 58, 1225, 4, proteins=3),
     "side_varied": Floor(2315, 100, 1495, 2, proteins=4),
@@ -98,10 +96,9 @@ def test_impossible_input_has_its_cause_named(shared):
 
 
 def test_slips_are_named_at_their_places_and_the_right_sequence_is_not_doubted(shared):
-    named = {outcome.case.group for outcome in outcomes("slips", shared) if names_the_slip(outcome)}
-    print(named)
+    named = [outcome.case.group for outcome in outcomes("slips", shared) if names_the_slip(outcome)]
     assert NONE not in named
-    assert len(named) >= 2
+    assert len(named) >= 3
 
 
 def test_the_published_model_s_relaxation_is_solved_on_the_largest_real_set(shared):
