@@ -1,4 +1,4 @@
-"""Gather what the files hold into one job."""
+"""Assemble what the user's files hold into one job or, for picking alone, into a list for each spectrum."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -14,7 +14,7 @@ from lian_engine.model.limits import check_residues
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Protein
 from lian_engine.read.cells import merge_column_notices
-from lian_engine.read.contents import Chain, Contents, RawList
+from lian_engine.read.contents import Chain, Contents, RawList, combined
 from lian_engine.read.formats.dialog_records import without_copied_labels
 from lian_engine.read.input_files import Files, files_in, identity, list_without_peaks, paths_of, read_inputs
 from lian_engine.read.overrides import apply_overrides
@@ -64,7 +64,7 @@ def read_job(
         axes: Such as {"hncacb": "NCH"}. H and N are the amide's, h is any other proton and n a second nitrogen.
         signs: "ca-positive", "ca-negative" or "ignore".
         sweep_widths: In ppm by nucleus, such as {"*": {"N": 28.0}}. h, n, CA and CO name single axes.
-        offsets: In ppm by nucleus, how much higher a list reads than the others: {"hnca": {"C": 0.3}}.
+        offsets: In ppm by nucleus, how much higher a list lies than the others: {"hnca": {"C": 0.3}}.
         keep_labels: Hold the labels in the peak lists fixed.
         fixed: One or more files of trusted assignments: a shift table, a resonance list, a labelled HSQC list,
             NMR-STAR, NEF, or lines of a residue and a spin system's id.
@@ -89,32 +89,24 @@ def read_job(
     return _with_knowledge(job, paths_of(fixed), paths_of(restrictions), paths_of(expected), tuple(invisible))
 
 
-def _with_knowledge(
-    job: Job, fixed: list[Path], restrictions: list[Path], expected: list[Path], invisible: tuple[int, ...]
-) -> Job:
-    notices = list(job.notices)
-    for number in invisible:
-        check_residue(job, number, "", "Invisible residues")
-    for path in restrictions:
-        job = replace(job, knowledge=read_restrictions(path, job))
-    known = replace(
-        job.knowledge,
-        fixed=(*job.knowledge.fixed, *(placement for path in fixed for placement in read_fixed(path, job, notices))),
-        invisible=tuple(sorted({*job.knowledge.invisible, *invisible})),
-        expected=(*job.knowledge.expected, *(read_expected(path, job.protein, notices) for path in expected)),
-    )
-    check_spin_systems_used_once(known.fixed, job)
-    return replace(job, knowledge=known, notices=tuple(notices))
+def read_spectra(*paths: Files) -> tuple[PeakList, ...]:
+    """A list for each spectrum, with no peaks yet and under a name of its own. Only headers are read.
 
+    Args:
+        paths: UCSF and NMRPipe files, NMRPipe's planes or their mask, Bruker data sets, and folders. Whatever else
+            is in a folder is passed over, and so are its time-domain, 1D and 4D data.
 
-def _with_peaks_to_add(job: Job) -> Job:
-    if not any(peaks.spectrum for peaks in job.lists):
-        raise LianError(
-            "There is no spectrum to add peaks from. Give each beside its list and under the same name, "
-            "as hnca.ucsf beside hnca.list."
-        )
-    lists = (replace(each, spectrum=each.spectrum and replace(each.spectrum, to_pick=True)) for each in job.lists)
-    return replace(job, lists=tuple(lists))
+    Raises:
+        LianError: For a faulty spectrum, a named file that is no spectrum, and a folder without any.
+    """
+    if not (named := paths_of(*paths)):
+        raise LianError("There is nothing to pick. Give spectra, or a folder of them.")
+    found: list[RawList] = []
+    for path in one_file_each(named):
+        found += _spectra_in(path) if os.path.isdir(path) else [list_without_peaks(path)]
+    once = {identity(each.spectrum.path): each for each in found if each.spectrum}
+    lists = (list_to_pick(raw) for raw in with_distinct_names(list(once.values())))
+    return tuple(replace(peaks, experiment=None) if peaks.experiment == SKIP else peaks for peaks in lists)
 
 
 def _job_in(
@@ -123,16 +115,15 @@ def _job_in(
     inputs = read_inputs(paths)
     if stored := _stored_job(inputs, first_residue):
         return stored
-    notices = merge_column_notices(notice for contents in inputs for notice in contents.notices)
-    protein = make_protein([chain for contents in inputs for chain in contents.chains], first_residue, notices)
-    spectra = [spectrum for contents in inputs for spectrum in contents.lists]
-    unpicked = [spectrum for contents in inputs for spectrum in contents.spectra]
-    spectra = with_spectra(spectra, unpicked, experiments, add_peaks, notices)
-    spectra = without_copied_labels(spectra, notices)
-    lists = make_lists(spectra, protein, keep_labels, experiments, notices)
+    whole = combined(inputs)
+    notices = merge_column_notices(whole.notices)
+    protein = _protein(list(whole.chains), first_residue, notices)
+    raw_lists = with_spectra(list(whole.lists), list(whole.spectra), experiments, add_peaks, notices)
+    lists = make_lists(without_copied_labels(raw_lists, notices), protein, keep_labels, experiments, notices)
     tables = [contents.spin_systems for contents in inputs if contents.spin_systems]
-    for other in (table for table in tables if not np.array_equal(table.shifts, tables[0].shifts, equal_nan=True)):
-        raise LianError(f"{tables[0].name} and {other.name} both hold spin systems. Give only one table.")
+    for other in tables:
+        if not np.array_equal(other.shifts, tables[0].shifts, equal_nan=True):
+            raise LianError(f"{tables[0].name} and {other.name} both hold spin systems. Give only one table.")
     return Job(protein, lists, tables[0] if tables else None, notices=tuple(notices))
 
 
@@ -148,7 +139,8 @@ def _stored_job(inputs: list[Contents], first_residue: int | None) -> Job | None
     return job
 
 
-def make_protein(chains: list[Chain], first_residue: int | None, notices: list[Notice]) -> Protein:
+def _protein(chains: list[Chain], first_residue: int | None, notices: list[Notice]) -> Protein:
+    """Settle on one sequence and its numbering, from all that the files hold. A sequence file outranks a project."""
     if not chains:
         raise LianError("There is no sequence among the inputs. Add it as a FASTA, plain-text or .seq file.")
     chains = sorted(chains, key=lambda chain: (chain.embedded, chain.source))
@@ -184,27 +176,35 @@ def _stated_first_residue(chains: list[Chain]) -> int:
     return first
 
 
-def read_spectra(*paths: Files) -> tuple[PeakList, ...]:
-    """A list for each spectrum, with no peaks yet and under a name of its own. Only headers are read.
-
-    Args:
-        paths: UCSF and NMRPipe files, NMRPipe's planes or their mask, Bruker data sets, and folders. Whatever else
-            is in a folder is passed over, and so are its time-domain, 1D and 4D data.
-
-    Raises:
-        LianError: For a faulty spectrum, a named file that is no spectrum, and a folder without any.
-    """
-    if not (named := paths_of(*paths)):
-        raise LianError("There is nothing to pick. Give spectra, or a folder of them.")
-    found: list[RawList] = []
-    for path in one_file_each(named):
-        found += _in_folder(path) if os.path.isdir(path) else [list_without_peaks(path)]
-    once = {identity(each.spectrum.path): each for each in found if each.spectrum}
-    lists = (list_to_pick(spectrum) for spectrum in with_distinct_names(list(once.values())))
-    return tuple(replace(peaks, experiment=None) if peaks.experiment == SKIP else peaks for peaks in lists)
+def _with_peaks_to_add(job: Job) -> Job:
+    if not any(peaks.spectrum for peaks in job.lists):
+        raise LianError(
+            "There is no spectrum to add peaks from. Give each beside its list and under the same name, "
+            "as hnca.ucsf beside hnca.list."
+        )
+    lists = (replace(each, spectrum=each.spectrum and replace(each.spectrum, to_pick=True)) for each in job.lists)
+    return replace(job, lists=tuple(lists))
 
 
-def _in_folder(folder: Path) -> list[RawList]:
+def _with_knowledge(
+    job: Job, fixed: list[Path], restrictions: list[Path], expected: list[Path], invisible: tuple[int, ...]
+) -> Job:
+    notices = list(job.notices)
+    for number in invisible:
+        check_residue(job, number, "", "Invisible residues")
+    for path in restrictions:
+        job = replace(job, knowledge=read_restrictions(path, job))
+    known = replace(
+        job.knowledge,
+        fixed=(*job.knowledge.fixed, *(placement for path in fixed for placement in read_fixed(path, job, notices))),
+        invisible=tuple(sorted({*job.knowledge.invisible, *invisible})),
+        expected=(*job.knowledge.expected, *(read_expected(path, job.protein, notices) for path in expected)),
+    )
+    check_spin_systems_used_once(known.fixed, job)
+    return replace(job, knowledge=known, notices=tuple(notices))
+
+
+def _spectra_in(folder: Path) -> list[RawList]:
     spectra, causes = [], []
     for path in filter(is_spectrum, files_in(folder, [])):
         try:

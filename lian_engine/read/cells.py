@@ -1,4 +1,7 @@
-"""The cells of a table: how a line is cut into them, and the numbers that they hold."""
+"""The cells of a table: how a line is cut into them, the numbers that they hold, and notices of those left out.
+
+No reader drops a number in silence, so each passes the rows and columns that it does not use through here.
+"""
 
 import csv
 import math
@@ -12,7 +15,7 @@ import numpy as np
 
 from lian_engine.errors import Notice
 from lian_engine.maths import Floats
-from lian_engine.read.text import ERROR_CELL, HEAD_LINES, TextFile, on_lines, quote, some_of
+from lian_engine.read.text import ERROR_CELL, HEAD_LINES, Line, TextFile, on_lines, quote, some_of
 
 MISSING = ("", "-", "--", ".", "?", "*", "none", "null", "na", "n/a", "nan", "n.d.", "nd")
 NUMBER = r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?"
@@ -20,15 +23,12 @@ FIT_METHODS = ("ga", "lo", "bx", "el", "ma", "pv")
 """Sparky writes one of these after a volume, under no heading."""
 BLANK = slice(0, 0)
 
-Line = tuple[int, str]
-"""Its number and its text."""
 Item = TypeVar("Item")
 
 _NUMBER = re.compile(NUMBER)
 _ERROR_CELL = re.compile(rf"{ERROR_CELL}|###+", re.IGNORECASE)
 _ALL_ONES = bytes.maketrans(b"0123456789", b"1111111111")
-
-_NOT_USED = "not used."
+_UNUSED_COLUMNS = "not used."
 
 
 def split_cells(line: str, delimiter: str | None) -> list[str]:
@@ -41,12 +41,17 @@ def split_cells(line: str, delimiter: str | None) -> list[str]:
 
 
 def split_rows(lines: list[str], delimiter: str) -> list[list[str]]:
-    """As `split_cells` cuts each, but with the spaces around the cells left on."""
+    """Cut many lines as `split_cells` cuts one, but leave the spaces around the cells on."""
     with suppress(csv.Error):
         rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
         if len(rows) == len(lines):  # If not, a stray quote has joined some.
             return rows
     return [split_cells(line, delimiter) for line in lines]
+
+
+def word_places(line: str) -> list[slice]:
+    """Where each of a line's words lies."""
+    return [slice(*word.span()) for word in re.finditer(r"\S+", line)]
 
 
 def per_layout(lines: Sequence[Line], judge: Callable[[str], Item]) -> list[Item]:
@@ -56,14 +61,14 @@ def per_layout(lines: Sequence[Line], judge: Callable[[str], Item]) -> list[Item
     """
     if not lines:
         return []
-    shapes = "\n".join([line for _, line in lines]).encode().translate(_ALL_ONES).decode().split("\n")
-    verdicts = {shape: judge(shape) for shape in set(shapes)}
-    return [verdicts[shape] for shape in shapes]
+    layouts = "\n".join([line for _, line in lines]).encode().translate(_ALL_ONES).decode().split("\n")
+    verdicts = {layout: judge(layout) for layout in set(layouts)}
+    return [verdicts[layout] for layout in layouts]
 
 
 def cut_columns(lines: Sequence[Line], places: Callable[[str], list[slice]]) -> list[Sequence[str]]:
-    """The cells, column by column. `places` says where in a line they lie: two or more, and as many for each line."""
-    cutters = per_layout(lines, lambda shape: itemgetter(*places(shape)))
+    """Cut the lines into columns. `places` says where a line's cells lie: two or more, and as many for each."""
+    cutters = per_layout(lines, lambda layout: itemgetter(*places(layout)))
     return list(zip(*[cut(line) for cut, (_, line) in zip(cutters, lines, strict=True)], strict=True))
 
 
@@ -81,7 +86,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_decimal(text: str) -> bool:
-    """Whether it is a number that is written as a shift is, and not as a count."""
+    """Whether the text is a number that is written as a shift is, and not as a count."""
     return _NUMBER.fullmatch(text) is not None and not text.lstrip("+-").isdigit()
 
 
@@ -94,7 +99,7 @@ def to_number(text: str) -> float | None:
 
 
 def to_numbers(cells: Sequence[str]) -> Floats:
-    """As `to_number` reads each, with NaN for None."""
+    """Read each cell as `to_number` does, with NaN in place of None."""
     if re.fullmatch(r"[-+.,0-9eE]*", "".join(cells)):
         with suppress(ValueError):
             values = np.array([float(cell.replace(",", ".") or "nan") for cell in cells])
@@ -120,12 +125,12 @@ def to_height(text: str, decimal_comma: bool = False) -> float | None:
 
 
 def is_height(text: str) -> bool:
-    """With either decimal mark."""
+    """Whether the text could be a height, with either decimal mark."""
     return to_height(text) is not None or to_height(text, decimal_comma=True) is not None
 
 
 def to_heights(cells: Sequence[str], decimal_comma: bool = False) -> Floats:
-    """As `to_height` reads each, with NaN for None."""
+    """Read each cell as `to_height` does, with NaN in place of None."""
     joined = "".join(cells)
     if any(mark in joined for mark in (". '" if decimal_comma else ", '")):
         return np.array([to_height(cell, decimal_comma) for cell in cells], dtype=float)
@@ -133,7 +138,7 @@ def to_heights(cells: Sequence[str], decimal_comma: bool = False) -> Floats:
 
 
 def best_heights(*columns: Floats) -> Floats:
-    """The first column that has any. Heights and volumes are never mixed, since their scales differ."""
+    """The first column that has any heights. Heights and volumes are never mixed, since their scales differ."""
     return next((column for column in columns if np.nan_to_num(column).any()), np.full(len(columns[0]), np.nan))
 
 
@@ -145,7 +150,7 @@ def shift_in(file: TextFile, line: int, text: str) -> float:
 
 
 def shifts_in(file: TextFile, lines: Sequence[int], columns: Sequence[Sequence[str]]) -> Floats:
-    """Shape (lines, columns). Every cell must hold a shift."""
+    """The shifts in these columns, shape (lines, columns). A cell without one is an error."""
     shifts = np.array([to_numbers(cells) for cells in columns]).reshape(len(columns), len(lines)).T
     for row, column in np.argwhere(np.isnan(shifts))[:1]:
         shift_in(file, lines[row], columns[column][row])
@@ -153,31 +158,31 @@ def shifts_in(file: TextFile, lines: Sequence[int], columns: Sequence[Sequence[s
 
 
 def rows_left_out(file: TextFile, numbers: Sequence[int], why: str) -> list[Notice]:
-    """For rows that the file itself marks as no peaks."""
+    """A notice of the rows on these lines, with the reason why they give no peaks or shifts."""
     count = f"{len(numbers)} rows are" if len(numbers) > 1 else "1 row is"
     return [Notice("info", f"{file.name}: {count} left out, {why} ({on_lines(numbers)}).")] if numbers else []
 
 
 def rows_not_read(file: TextFile, read: Iterable[int]) -> list[Notice]:
-    """For lines that are mostly numbers, but were taken for comments, titles or totals."""
+    """A notice of the lines that are mostly numbers, but were taken for comments, titles or totals."""
     seen = set(read)
     numbers = [row[0] for row in file.lines if row[0] not in seen and _is_mostly_numbers(row[1])]
     return rows_left_out(file, numbers, "as a comment, a title or a total")
 
 
 def columns_not_used(file: TextFile, headings: Sequence[str]) -> list[Notice]:
-    """A column without a heading is given as an empty one."""
+    """A notice of the columns under these headings. An empty heading stands for a column without one."""
     names = some_of([quote(heading) if heading else "(no heading)" for heading in headings])
     text = f"the columns {names} are" if len(headings) > 1 else f"the column {names} is"
-    return [Notice("info", f"{file.name}: {text} {_NOT_USED}")] if headings else []
+    return [Notice("info", f"{file.name}: {text} {_UNUSED_COLUMNS}")] if headings else []
 
 
 def merge_column_notices(notices: Iterable[Notice]) -> list[Notice]:
-    """The lists of one project have the same spare columns, and one notice does for them all."""
+    """The notices, with one for all lists that have the same unused columns, as a project's lists do."""
     files: dict[Notice, list[str]] = {}
     for notice in notices:
         name, _, text = notice.text.partition(": ")
-        if notice.level == "info" and text.endswith(_NOT_USED):
+        if notice.level == "info" and text.endswith(_UNUSED_COLUMNS):
             files.setdefault(Notice("info", text), []).append(name)
         else:
             files[notice] = []

@@ -1,4 +1,4 @@
-"""A file's peaks, as rows or as columns. A long list is read much faster as columns."""
+"""What a format's reader returns: a file's sequences, peak lists and shifts, before any check against the protein."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -16,9 +16,27 @@ from lian_engine.model.job import Job
 from lian_engine.model.peaks import SpinSystems
 from lian_engine.read.text import TextFile
 from lian_engine.spectra import Axis
+from lian_engine.spectra.data import typical_peak
 
 MAX_PPM = 250
 """No shift or sweep width of a protein's is larger."""
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A sequence. `first_residue` is None where the file does not say, and `phosphorylated` counts from 0."""
+
+    source: str
+    letters: str
+    first_residue: int | None = None
+    phosphorylated: tuple[int, ...] = ()
+    name: str = ""
+    embedded: bool = False
+    """Whether it came with a project or a peak list, and so gives way to a sequence file."""
+
+    @property
+    def by_number(self) -> dict[int, str]:
+        return dict(enumerate(self.letters, 1 if self.first_residue is None else self.first_residue))
 
 
 class Peak(NamedTuple):
@@ -33,13 +51,13 @@ class Peak(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PeakColumns:
-    """The fields of `Peak`, each for a whole list."""
+    """The fields of `Peak`, each for a whole list. A long list is read much faster as columns than as rows."""
 
     lines: Sequence[int | None]
     positions: Floats
-    """Shape (peaks, axes)."""
+    """The shifts in ppm, shape (peaks, axes)."""
     heights: Floats
-    """NaN where a peak has none."""
+    """The heights, with NaN where a peak has none."""
     labels: Sequence[tuple[str, ...]]
     notes: Sequence[str]
 
@@ -77,36 +95,19 @@ def make_peaks(
     labels: Sequence[Sequence[str]] = (),
     notes: Sequence[str] = (),
 ) -> PeakColumns:
-    """From a table's columns. `labels` has one column, one an axis, or none."""
+    """The peaks in a table's columns. `labels` has one column, one for each axis, or none."""
     by_peak = list(zip(*labels, strict=True)) if labels else [()] * len(lines)
     return PeakColumns(lines, positions, heights, by_peak, notes or [""] * len(lines))
 
 
 @dataclass(frozen=True)
-class Chain:
-    """A sequence. `first_residue` is None where the file does not say, and `phosphorylated` counts from 0."""
-
-    source: str
-    letters: str
-    first_residue: int | None = None
-    phosphorylated: tuple[int, ...] = ()
-    name: str = ""
-    embedded: bool = False
-    """It came with a project or a peak list, and so gives way to a sequence file."""
-
-    @property
-    def by_number(self) -> dict[int, str]:
-        return dict(enumerate(self.letters, 1 if self.first_residue is None else self.first_residue))
-
-
-@dataclass(frozen=True)
 class FoundSpectrum:
-    """The file with a spectrum's points, and the axes in its header."""
+    """The file with a spectrum's points, the axes in its header, and how LIAN came by it."""
 
     path: Path
     axes: tuple[Axis, ...]
     origin: Literal["given", "project", "among lists"]
-    """Without peaks, the first is picked, the second only if LIAN uses its experiment, and the third not unasked."""
+    """One given is picked, a project's only if LIAN uses its experiment, and one among lists only on request."""
     order: tuple[int, ...] | None = None
     """The file's axis for each of the list's."""
 
@@ -119,9 +120,37 @@ class ConfidenceColours(NamedTuple):
     """The labelled peaks of a Sparky spectrum that have one of LIAN's confidence colours."""
 
     recorded: Mapping[LabelAndColour, tuple[str, ...]]
-    """Those that the dialog's record knows as LIAN's, each with the label that it had before."""
+    """The peaks that the dialog's record knows as LIAN's, each with the label that it had before."""
     unrecorded: Mapping[int, LabelAndColour]
-    """By row, those of which the record knows nothing."""
+    """The peaks of which the record knows nothing, by row."""
+
+
+class Folding(NamedTuple):
+    """What NEF, NMR-STAR or NMRFx says of how peaks fold on one axis."""
+
+    width: float | None
+    """The sweep width, in ppm."""
+    folding: str = ""
+    """The kind of folding: "circular", "mirror", "none" or NMR-STAR's word. It is empty if the file has none."""
+    absolute: str = ""
+    """Whether the peaks are given at their true shifts, even outside the window: "true" or "yes"."""
+
+
+def sweep_widths(name: str, axes: Sequence[Folding], notices: list[Notice]) -> tuple[float | None, ...]:
+    """Each axis's sweep width, but only where a peak may lie just that far from its true shift."""
+    foldings = ["none" if axis.absolute.lower() in ("true", "yes") else axis.folding.lower() for axis in axes]
+    if mirrored := [str(number) for number, folding in enumerate(foldings, 1) if folding == "mirror"]:
+        text = f"{name}: peaks fold by mirroring on axis {', '.join(mirrored)}, which LIAN cannot undo."
+        notices.append(Notice("warning", f"{text} Move any folded peak to its true shift."))
+    return tuple(
+        None if folding in ("none", "not observed", "mirror") else axis.width
+        for axis, folding in zip(axes, foldings, strict=True)
+    )
+
+
+def sweep_in_ppm(hertz: float, megahertz: float) -> float | None:
+    """An axis's width in ppm, or None if these cannot be its width and frequency."""
+    return hertz / megahertz if 1 < megahertz < hertz < 1e6 else None
 
 
 @dataclass(frozen=True)
@@ -130,20 +159,28 @@ class RawList:
 
     name: str
     path: Path
-    dimensions: int
     peaks: PeakColumns
     nuclei: tuple[str, ...] | None = None
     sweep_widths: tuple[float | None, ...] | None = None
     titles: tuple[str, ...] = ()
     """Texts within the file that may name the experiment."""
     experiment: str | None = None
-    """The user's earlier choice, which outranks the name."""
+    """The experiment that the user chose, which outranks the name."""
     spectrum: FoundSpectrum | None = None
     referencing: tuple[float, ...] | None = None
-    """In ppm, for each axis: how much higher the peaks read than the spectrum's file."""
+    """How much higher the peaks lie than in the spectrum's file, in ppm for each axis."""
     condition: str | None = None
-    """Its molecule and condition, in a Sparky project."""
+    """The spectrum's molecule and condition, in a Sparky project."""
     colours: ConfidenceColours | None = None
+
+    @property
+    def dimensions(self) -> int:
+        return self.peaks.positions.shape[1]
+
+    @property
+    def typical_positions(self) -> Floats:
+        """The peaks' positions or, until there are some, what the spectrum's header leads one to expect."""
+        return typical_peak(self.spectrum.axes) if self.spectrum and not len(self.peaks) else self.peaks.positions
 
 
 class AtomShift(NamedTuple):
@@ -177,7 +214,7 @@ class Contents:
     chains: tuple[Chain, ...] = ()
     lists: tuple[RawList, ...] = ()
     spectra: tuple[RawList, ...] = ()
-    """A processed spectrum, as a list with no peaks."""
+    """Processed spectra, each as a list with no peaks yet."""
     spin_systems: SpinSystems | None = None
     shifts: tuple[ShiftTable, ...] = ()
     job: Job | None = None
@@ -196,36 +233,11 @@ class Format(NamedTuple):
 
 
 def combined(parts: Sequence[Contents]) -> Contents:
-    """All the chains, lists, shift tables and notices of the parts of one file, in order."""
+    """The chains, lists, spectra, shift tables and notices of all the parts, in order."""
     return Contents(
         chains=tuple(chain for part in parts for chain in part.chains),
         lists=tuple(raw for part in parts for raw in part.lists),
+        spectra=tuple(raw for part in parts for raw in part.spectra),
         shifts=tuple(table for part in parts for table in part.shifts),
         notices=tuple(notice for part in parts for notice in part.notices),
-    )
-
-
-def sweep_in_ppm(hertz: float, megahertz: float) -> float | None:
-    """None if these cannot be an axis's width and frequency."""
-    return hertz / megahertz if 1 < megahertz < hertz < 1e6 else None
-
-
-class Folding(NamedTuple):
-    width: float | None
-    """In ppm."""
-    folding: str = ""
-    """One of "circular", "mirror" and "none", or NMR-STAR's word. Empty if the file does not say."""
-    absolute: str = ""
-    """Whether the peaks are given at their true shifts, even outside the window: "true" or "yes"."""
-
-
-def sweep_widths(name: str, axes: Sequence[Folding], notices: list[Notice]) -> tuple[float | None, ...]:
-    """A width only where a peak may lie just that far from its true shift, which is what it means to LIAN."""
-    foldings = ["none" if axis.absolute.lower() in ("true", "yes") else axis.folding.lower() for axis in axes]
-    if mirrored := [str(number) for number, folding in enumerate(foldings, 1) if folding == "mirror"]:
-        text = f"{name}: peaks fold by mirroring on axis {', '.join(mirrored)}, which LIAN cannot undo."
-        notices.append(Notice("warning", f"{text} Move any folded peak to its true shift."))
-    return tuple(
-        None if folding in ("none", "not observed", "mirror") else axis.width
-        for axis, folding in zip(axes, foldings, strict=True)
     )

@@ -1,4 +1,7 @@
-"""Tables with a row of headings, separated by tabs, semicolons, commas or spaces."""
+"""Find a table's row of headings and its delimiter: tabs, semicolons, commas, bars or spaces.
+
+Peak tables, spin systems, shift tables and sequence tables all start here, each with its own test of the headings.
+"""
 
 import re
 from collections.abc import Callable
@@ -6,8 +9,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 
-from lian_engine.read.cells import Line, is_decimal, is_error, per_layout, sample_of, split_cells, to_number
-from lian_engine.read.text import HEAD_LINES, MAX_LINE, TextFile, quote, starts_with_error_cell
+from lian_engine.read.cells import is_decimal, is_error, per_layout, sample_of, split_cells, to_number
+from lian_engine.read.text import HEAD_LINES, MAX_LINE, Line, TextFile, quote, starts_with_error_cell
 
 Span = tuple[int, int]
 
@@ -40,14 +43,13 @@ class Table:
     """The headings as the file has them."""
     delimiter: str | None
     spans: list[Span]
-    """With spaces for a delimiter, where each heading starts and ends."""
+    """Where each heading starts and ends, if spaces are the delimiter."""
     marked: bool = False
-    """A "#" stands before the headings: a comment mark, or the heading of the rows' numbers."""
+    """Whether a "#" stands before the headings, as a comment mark or as the heading of the rows' numbers."""
 
     @cached_property
     def headings(self) -> list[str]:
-        """In lower case and without spaces."""
-        return ["".join(cell.lower().split()) for cell in self.written]
+        return as_headings(self.written)
 
     def body(self) -> list[Line]:
         """The rows below the headings, without comments, rulers, end marks and a spreadsheet's totals."""
@@ -61,7 +63,7 @@ class Table:
         return replace(self, written=[heading, *self.written], spans=[(0, 1), *self.spans])
 
     def with_row_names(self, heading: str) -> "Table":
-        """MARS and R put no heading over a first column of names. For a table whose first heading is a shift's."""
+        """The table with this heading over a first column of names, if it has one. MARS and R leave it unheaded."""
         rows = [cells for _, line in sample_of(self.body()) if (cells := split_cells(line, self.delimiter))]
         firsts = [cells[0] for cells in rows if not is_error(cells[0])]
         if any(map(is_decimal, firsts)):
@@ -70,7 +72,7 @@ class Table:
         return self.with_first_heading(heading) if named or any(len(row) > len(self.written) for row in rows) else self
 
     def cells(self, number: int, line: str) -> list[str]:
-        """One cell a heading. Between spaces, a blank cell shows only by where the others stand."""
+        """Cut a row into one cell for each heading. Between spaces, a blank shows only by where the others stand."""
         cells = split_cells(line, self.delimiter)
         if self.delimiter is None and len(cells) < len(self.headings):
             return self._aligned_cells(number, line)
@@ -94,7 +96,7 @@ class Table:
 
     @cached_property
     def _column_spans(self) -> list[Span]:
-        """Where the columns lie: under their headings, or else where the full rows have them. None, if ragged."""
+        """Where the columns lie: under their headings, or where the full rows have them. Ragged rows give none."""
         lines = [line.expandtabs() for _, line in sample_of(self.body()) if len(line.split()) == len(self.written)]
         rows = [[word.span() for word in re.finditer(r"\S+", line)] for line in lines]
         if sum(all(map(_overlap, row[1:], self.spans[1:])) for row in rows) >= len(rows) / 2:
@@ -116,9 +118,14 @@ def find_table(file: TextFile, is_wanted: Callable[[list[str]], bool]) -> Table 
     return next(filter(None, (_table_at(file, *lines[index], is_wanted) for index in candidates)), None)
 
 
+def as_headings(cells: list[str]) -> list[str]:
+    """The cells in lower case and without spaces, as all patterns of headings expect them."""
+    return ["".join(cell.lower().split()) for cell in cells]
+
+
 def only_rows(lines: list[Line]) -> list[Line]:
-    """Without comments, rulers, end marks and a spreadsheet's totals."""
-    are_rows = per_layout(lines, lambda shape: not _NO_ROW.match(shape) or starts_with_error_cell(shape))
+    """The lines that are no comments, rulers, end marks or a spreadsheet's totals."""
+    are_rows = per_layout(lines, lambda line: not _NO_ROW.match(line) or starts_with_error_cell(line))
     return [line for line, is_row in zip(lines, are_rows, strict=True) if is_row]
 
 
@@ -148,7 +155,7 @@ def _table_at(file: TextFile, number: int, line: str, is_wanted: Callable[[list[
 
 
 def _join_quoted(lines: list[Line], delimiter: str) -> list[Line]:
-    """A spreadsheet writes a cell with line breaks in it between quotes."""
+    """Join the lines of a quoted cell, which is how a spreadsheet writes one with line breaks."""
     rows = []
     end = 0
     for start, (number, line) in enumerate(lines):

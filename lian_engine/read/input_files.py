@@ -1,4 +1,7 @@
-"""Read the files and folders that the user names."""
+"""Go through the files and folders that the user names, and read each file once.
+
+A file that is named must be readable. In a folder, whatever is no input is passed over with a notice.
+"""
 
 import os
 from collections.abc import Hashable, Iterable, Iterator
@@ -34,16 +37,16 @@ from lian_engine.spectra.header import Unsuitable
 File = str | os.PathLike[str]
 Files = File | Iterable[File]
 
-_SPECTRA = (".ucsf", ".ft", ".ft2", ".ft3", ".nv", ".fid")
-"""A file of these that is in no format of LIAN's is not worth a notice."""
-_LISTS = (".list", ".peaks", ".pks", ".xpk", ".xpk2", ".save", ".tab", ".csv", ".tsv", ".xls", ".xlsx")
+_SPECTRUM_SUFFIXES = (".ucsf", ".ft", ".ft2", ".ft3", ".nv", ".fid")
+"""A file with such a suffix that is in no format of LIAN's is not worth a notice."""
+_LIST_SUFFIXES = (".list", ".peaks", ".pks", ".xpk", ".xpk2", ".save", ".tab", ".csv", ".tsv", ".xls", ".xlsx")
 
 MAX_FILES = 2000
-"""All the planes of a spectrum count as one, and TopSpin's own files as none."""
+"""A folder may hold so many files. All the planes of a spectrum count as one, and TopSpin's own files as none."""
 MAX_DEPTH = 4
-"""Enough for a folder of TopSpin data sets, whose lists are at NAME/3/pdata/1/peaklist.xml."""
+"""This depth is enough for a folder of TopSpin data sets, whose lists are at NAME/3/pdata/1/peaklist.xml."""
 _NEVER_READ = ("reference.tsv", "reference_all_atoms.tsv", "thumbs.db", "desktop.ini")
-"""A data set's answer keys, and what Windows leaves in folders."""
+"""These files are a data set's answer keys, and what Windows leaves in folders."""
 _TOPSPIN_LISTS = {"peaklist.xml", "peak.txt"}
 _BACKUPS = (".bak", "~", ".orig")
 _NOT_ENTERED = {
@@ -63,9 +66,9 @@ class _Folder:
     skipped: list[Path] = field(default_factory=list)
     is_used: bool = False
     files: set[Hashable] = field(default_factory=set)
-    """The identities of all that are in it, also of those that were named."""
+    """The identities of all the files in the folder, also of those that the user named."""
     faults: dict[Path, LianError] = field(default_factory=dict)
-    """Why each of some spectra cannot be used."""
+    """The error of each spectrum that cannot be used."""
 
     def read(self, path: Path) -> list[Contents]:
         """Read one of its files. One that is no input, or cannot be opened, is passed over. A faulty list is not."""
@@ -78,7 +81,7 @@ class _Folder:
         except Unreadable as error:
             self.notices.append(Notice("warning", f"{error} It is skipped."))
         except UnknownFile as error:
-            if experiments_named(path.name) and path.suffix.lower() in _LISTS:
+            if experiments_named(path.name) and path.suffix.lower() in _LIST_SUFFIXES:
                 self.notices.append(Notice("warning", f"{error} It is skipped."))
             else:
                 self.skipped.append(path)
@@ -89,7 +92,7 @@ class _Folder:
         return []
 
     def report_faults(self, holds_lists: bool, has_lists: bool, has_spectra: bool) -> None:
-        """A faulty spectrum stops a run from spectra alone. `holds_lists` is of the folder, the others of the run."""
+        """Raise or note its spectra's faults, which stop a run only if it has no lists (`has_lists`)."""
         unsuitable = {path: error for path, error in self.faults.items() if isinstance(error, Unsuitable)}
         for error in (error for path, error in self.faults.items() if path not in unsuitable):
             if not has_lists:
@@ -108,7 +111,7 @@ class _Folder:
         if not self.is_used:
             causes = "".join(f" {notice.text}" for notice in self.notices[:1])
             raise LianError(f"The folder {shown} holds no peak list, spectrum, spin systems or sequence.{causes}")
-        paths = [path for path in sorted(self.skipped) if path.suffix.lower() not in _SPECTRA]
+        paths = [path for path in sorted(self.skipped) if path.suffix.lower() not in _SPECTRUM_SUFFIXES]
         text = f"Skipped in {shown}, as no peak list, spin systems or sequence: {self._names(paths)}."
         return Contents(notices=(*self.notices, *([Notice("info", text)] if paths else [])))
 
@@ -117,15 +120,16 @@ class _Folder:
 
 
 def paths_of(*given: Files | None) -> list[Path]:
-    """A caller may name files one by one, or in lists such as `glob` gives."""
+    """The paths that a caller named, one by one or in lists such as `glob` gives."""
     groups = ([each] if isinstance(each, str | os.PathLike) else each for each in given if each is not None)
     return [Path(file) for group in groups for file in group]
 
 
 def read_inputs(paths: list[Path]) -> list[Contents]:
+    """What each file holds, in the order given, and then the notices about each folder."""
     if not paths:
         raise LianError("There is nothing to read. Give a sequence, and spectra, peak lists or spin systems.")
-    paths = [path / "job.json" if holds_results(path) else path for path in one_file_each(paths)]
+    paths = [path / "job.json" if _holds_results(path) else path for path in one_file_each(paths)]
     folders = [_Folder(path) for path in paths if os.path.isdir(path)]
     read: dict[Path, list[Contents]] = {}
     found_in: dict[Path, _Folder] = {}
@@ -142,82 +146,6 @@ def read_inputs(paths: list[Path]) -> list[Contents]:
         if folder.files & with_peaks:
             read[path] = list(map(_marked_as_among_lists, read[path]))
     return [*(contents for each in read.values() for contents in each), *(folder.summary() for folder in folders)]
-
-
-def _each_file_once(named: list[Path], folders: list[_Folder]) -> Iterator[tuple[Path, _Folder | None]]:
-    """Yield each file with the folder that it was found in, and only once, by whatever paths it is met."""
-    seen = set()
-    for path in named:
-        if identity(path) not in seen:
-            seen.add(identity(path))
-            yield path, None
-    for folder in folders:
-        for path in files_in(folder.path, folder.notices):
-            folder.files.add(identity(path))
-            if identity(path) in seen:
-                folder.is_used = True
-            elif os.path.exists(path) and not os.path.isfile(path):
-                folder.skipped.append(path)
-            else:
-                seen.add(identity(path))
-                yield path, folder
-
-
-def _read_file(path: Path) -> list[Contents]:
-    return [Contents(spectra=(list_without_peaks(path),))] if is_spectrum(path) else read_contents(open_texts(path))
-
-
-def _is_input(contents: Contents) -> bool:
-    """A table of shifts is no input by itself, even if it comes with a sequence."""
-    has_sequence = contents.chains and not contents.shifts
-    return bool(contents.lists or contents.spectra or contents.spin_systems or has_sequence)
-
-
-def _has_peaks(contents: Contents) -> bool:
-    """TopSpin leaves lists beside 1D spectra, and empty ones, without being asked."""
-    return bool(contents.spin_systems) or any(len(each.peaks) and each.dimensions > 1 for each in contents.lists)
-
-
-def _marked_as_among_lists(contents: Contents) -> Contents:
-    def marked(lists: tuple[RawList, ...]) -> tuple[RawList, ...]:
-        return tuple(
-            replace(each, spectrum=replace(each.spectrum, origin="among lists")) if each.spectrum else each
-            for each in lists
-        )
-
-    return replace(contents, lists=marked(contents.lists), spectra=marked(contents.spectra))
-
-
-def identity(path: Path) -> Hashable:
-    """The same for a link, and for another spelling of the name on a system that ignores case."""
-    with suppress(OSError, ValueError):
-        status = path.stat()
-        # Some network drives number no files.
-        return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(os.path.realpath(path))
-    return os.path.abspath(path)
-
-
-def _read_named(path: Path) -> list[Contents]:
-    read = _read_file(path)
-    tables = [table for contents in read for table in contents.shifts]
-    if tables and not any(contents.lists or contents.chains or contents.spin_systems for contents in read):
-        raise LianError(
-            f"{tables[0].name} holds the shifts of residues, not peaks. "
-            "Give it as expected shifts or as fixed assignments."
-        )
-    return read
-
-
-def _check_size(inputs: list[Contents], sizes: dict[str, int]) -> None:
-    """`sizes` has the peaks of the lists read so far. A project and its folder give the same, which count once."""
-    for chain in (chain for contents in inputs for chain in contents.chains if not chain.embedded):
-        check_residues(chain.source, len(chain.letters))
-    for raw in (raw for contents in inputs for raw in contents.lists):
-        within = "" if raw.name == name_of(raw.path) else f" ({raw.name})"
-        sizes[printable(os.path.realpath(raw.path)) + within] = len(raw.peaks)
-    for job in (contents.job for contents in inputs if contents.job):
-        sizes |= {peaks.name: len(peaks.positions) for peaks in job.lists}
-    check_peaks(sizes)
 
 
 def open_texts(path: Path) -> list[TextFile]:
@@ -247,7 +175,6 @@ def list_without_peaks(path: Path) -> RawList:
     return RawList(
         printable(header.name),
         folder / header.name,
-        len(header.axes),
         PeakColumns.of([], len(header.axes)),
         nuclei=tuple(axis.nucleus for axis in header.axes),
         sweep_widths=folding_widths(header.axes),
@@ -256,8 +183,84 @@ def list_without_peaks(path: Path) -> RawList:
     )
 
 
+def _each_file_once(named: list[Path], folders: list[_Folder]) -> Iterator[tuple[Path, _Folder | None]]:
+    """Yield each file with the folder that it was found in, and only once, by whatever paths it is met."""
+    seen = set()
+    for path in named:
+        if identity(path) not in seen:
+            seen.add(identity(path))
+            yield path, None
+    for folder in folders:
+        for path in files_in(folder.path, folder.notices):
+            folder.files.add(identity(path))
+            if identity(path) in seen:
+                folder.is_used = True
+            elif os.path.exists(path) and not os.path.isfile(path):
+                folder.skipped.append(path)
+            else:
+                seen.add(identity(path))
+                yield path, folder
+
+
+def _read_file(path: Path) -> list[Contents]:
+    return [Contents(spectra=(list_without_peaks(path),))] if is_spectrum(path) else read_contents(open_texts(path))
+
+
+def _read_named(path: Path) -> list[Contents]:
+    read = _read_file(path)
+    tables = [table for contents in read for table in contents.shifts]
+    if tables and not any(contents.lists or contents.chains or contents.spin_systems for contents in read):
+        raise LianError(
+            f"{tables[0].name} holds the shifts of residues, not peaks. "
+            "Give it as expected shifts or as fixed assignments."
+        )
+    return read
+
+
+def _check_size(inputs: list[Contents], sizes: dict[str, int]) -> None:
+    """Refuse input over the limits. `sizes` gathers the lists' peaks by file, so that a list met twice counts once."""
+    for chain in (chain for contents in inputs for chain in contents.chains if not chain.embedded):
+        check_residues(chain.source, len(chain.letters))
+    for raw in (raw for contents in inputs for raw in contents.lists):
+        within = "" if raw.name == name_of(raw.path) else f" ({raw.name})"
+        sizes[printable(os.path.realpath(raw.path)) + within] = len(raw.peaks)
+    for job in (contents.job for contents in inputs if contents.job):
+        sizes |= {peaks.name: len(peaks.positions) for peaks in job.lists}
+    check_peaks(sizes)
+
+
+def _is_input(contents: Contents) -> bool:
+    """A table of shifts is no input by itself, even if it comes with a sequence."""
+    has_sequence = contents.chains and not contents.shifts
+    return bool(contents.lists or contents.spectra or contents.spin_systems or has_sequence)
+
+
+def _has_peaks(contents: Contents) -> bool:
+    """Whether a file has 2D or higher peaks, or spin systems. TopSpin leaves 1D and empty lists unasked."""
+    return bool(contents.spin_systems) or any(len(each.peaks) and each.dimensions > 1 for each in contents.lists)
+
+
+def _marked_as_among_lists(contents: Contents) -> Contents:
+    def marked(lists: tuple[RawList, ...]) -> tuple[RawList, ...]:
+        return tuple(
+            replace(each, spectrum=replace(each.spectrum, origin="among lists")) if each.spectrum else each
+            for each in lists
+        )
+
+    return replace(contents, lists=marked(contents.lists), spectra=marked(contents.spectra))
+
+
+def identity(path: Path) -> Hashable:
+    """A key that is the same for a link to the file, and for another spelling on a system that ignores case."""
+    with suppress(OSError, ValueError):
+        status = path.stat()
+        # Some network drives number no files.
+        return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(os.path.realpath(path))
+    return os.path.abspath(path)
+
+
 def files_in(top: Path, notices: list[Notice]) -> list[Path]:
-    """A folder of LIAN's own results, or a device, is among them, so that it is named as skipped."""
+    """The files in a folder and below. A folder of LIAN's results is among them, so that it is named as skipped."""
     found: list[Path] = []
     passed: dict[str, list[Path]] = {reason: [] for reason in _NOT_ENTERED}
     visited, shown = 0, printable(str(top))
@@ -270,7 +273,7 @@ def files_in(top: Path, notices: list[Notice]) -> list[Path]:
         below = [Path(root, name) for name in folders if not name.startswith((".", "__"))]
         folders.clear()
         for folder in below:
-            if holds_results(folder):
+            if _holds_results(folder):
                 found.append(folder)
             elif os.path.islink(folder):
                 passed["linked"] += [] if folder.resolve().is_relative_to(top.resolve()) else [folder]
@@ -288,12 +291,15 @@ def files_in(top: Path, notices: list[Notice]) -> list[Path]:
     return sorted(found)
 
 
-def holds_results(folder: Path) -> bool:
+def _holds_results(folder: Path) -> bool:
     return all(os.path.isfile(folder / name) for name in ("job.json", "result.json"))
 
 
 def _without_topspins(folder: Path, names: list[str], top: Path) -> list[str]:
-    """A Bruker experiment gives one spectrum. Another processing counts if it was named, or has a peak list."""
+    """A Bruker folder's files without TopSpin's own, but for the one spectrum that an experiment gives.
+
+    A further processing gives a spectrum too if it was named, or has a peak list.
+    """
     if not is_brukers(names):
         return names
     stands_alone = "procs" in names and (folder == top or bool(_TOPSPIN_LISTS & set(names)))

@@ -1,4 +1,7 @@
-"""Residue and atom names, and assignment labels, in the spellings of the common programs."""
+"""The names of residues and atoms, and assignment labels, in the spellings of the common programs.
+
+`parse_label` turns a label's text into atoms, and `on_axes` puts each atom on its axis of the list.
+"""
 
 import re
 from collections.abc import Callable, Iterable
@@ -23,7 +26,7 @@ _VARIANTS = {
     "Y": "PTR PTYR",
     "X": "XAA XXX",
 }
-"""Names for a protonation state, a disulphide, a cis bond or a modification."""
+"""These residue names stand for a protonation state, a disulphide, a cis bond or a modification."""
 _LETTERS = (
     {name: letter for letter, name in (*THREE_LETTER.items(), *PHOSPHORYLATED.items())}
     | {name: letter for letter, names in _VARIANTS.items() for name in names.split()}
@@ -58,7 +61,7 @@ def residue_letter(name: str) -> str | None:
 
 
 def residue_types(word: str) -> set[str]:
-    """One type for "Ile" or "isoleucine", and else each letter of the word, as in "ILV"."""
+    """The residue types in a word: one for "Ile" or "isoleucine", and else one for each letter, as in "ILV"."""
     word = word.upper()
     return {_LETTERS[word]} if word in THREE_LETTER.values() else set(_FULL_NAMES.get(word, word))
 
@@ -68,7 +71,7 @@ def is_phosphorylated(name: str) -> bool:
 
 
 def simplified_residues(source: str, names: Iterable[str]) -> list[Notice]:
-    """A notice for each modification among these that LIAN has no shifts for."""
+    """A notice for each modified residue among these names that LIAN has no shifts for."""
     upper = {name.upper() for name in names}
     return [Notice("info", f"{source}: {text}.") for text, modified in _SIMPLIFIED.items() if upper & modified]
 
@@ -80,7 +83,7 @@ def split_chain(text: str) -> tuple[str, int] | None:
 
 
 def atom_name(name: str) -> str:
-    """The IUPAC name: H for HN, and C for CO."""
+    """An atom's IUPAC name: H for HN, and C for CO."""
     name = name.upper().rstrip(".")
     return _ATOM_SYNONYMS.get(name, name)
 
@@ -131,7 +134,7 @@ def _parse_part(part: str) -> Atom | None:
 
 
 def on_axes(atoms: list[Atom | None], axes: str) -> Label | None:
-    """Programs do not always write a label's parts in the order of the columns, so the elements decide."""
+    """The atoms in the order of the axes, or None. Programs write them in any order, so the elements decide."""
     atoms = [atom and _with_usual_name(atom) for atom in atoms]
     named = [atom for atom in atoms if atom]
     if not named or len(named) > len(axes):
@@ -142,7 +145,7 @@ def on_axes(atoms: list[Atom | None], axes: str) -> Label | None:
 
 
 def _placed(atoms: list[Atom | None], axes: str, fits: Callable[[Atom, str, str], bool]) -> Label | None:
-    """In the order written if that fits, or else in the only order that does."""
+    """The atoms in the order written if that fits the axes, or else in the only order that does."""
     if len(atoms) == len(axes) and all(
         not atom or fits(atom, axis, axes) for atom, axis in zip(atoms, axes, strict=True)
     ):
@@ -155,13 +158,13 @@ def _placed(atoms: list[Atom | None], axes: str, fits: Callable[[Atom, str, str]
 
 
 def _may_fit(atom: Atom, axis: str, axes: str) -> bool:
-    """The axes were told by their shifts, by which a ring's carbons pass for nitrogens, and Arg's NE for a carbon."""
+    """Whether an atom may be on an axis, as a ring's carbons pass for nitrogens, and Arg's NE for a carbon."""
     are_heavy = axis.upper() != "H" and element_of(atom.name) != "H"
     return (are_heavy and is_never_assigned(atom)) or _fits(atom, axis, axes)
 
 
 def _fits(atom: Atom, axis: str, axes: str) -> bool:
-    """Of two proton axes beside a nitrogen, the amide's is not for an aliphatic proton."""
+    """Whether an atom is of an axis's element. Beside a second proton axis, the amide's takes no aliphatic proton."""
     if axis == "H" and "h" in axes and "N" in axes:
         aliphatic = (name for group in aliphatic_groups(atom.type) for name in (*group.protons, group.pseudo_atom))
         return element_of(atom.name) == "H" and atom.name not in aliphatic
@@ -169,7 +172,7 @@ def _fits(atom: Atom, axis: str, axes: str) -> bool:
 
 
 def _with_usual_name(atom: Atom) -> Atom:
-    """HBx becomes HB2, HB* becomes QB, and Leu's HD1% becomes MD1. A name for both of two methyls stays as it is."""
+    """The atom under LIAN's name: HB2 for HBx, QB for HB*, MD1 for Leu's HD1%. A name for two methyls stays."""
     if not atom.name or atom.name in BACKBONE:
         return atom
     names = tuple(each.name for each in atoms_meant(atom))

@@ -1,4 +1,4 @@
-"""The user's word on single lists, in place of what would be found from the data."""
+"""The user's settings for single lists, in place of what would be found from the data."""
 
 import math
 import unicodedata
@@ -23,7 +23,7 @@ from lian_engine.spectra.data import typical_peak
 ALL = "*"
 SIGNS = ("ca-positive", "ca-negative", "ignore")
 _ONE_AXIS = ("h", "n", "CA", "CO")
-"""Names that outrank a nucleus: a proton or a nitrogen other than the amide's, an aliphatic carbon, a carbonyl."""
+"""These names outrank a nucleus: a proton or nitrogen other than the amide's, an aliphatic carbon, a carbonyl."""
 _SETTINGS = ("experiment", "axes", "signs", "sweep_widths", "offsets")
 Setting = TypeVar("Setting")
 ByNucleus = Mapping[str, float]
@@ -37,14 +37,22 @@ def apply_overrides(
     sweep_widths: Mapping[str, ByNucleus],
     offsets: Mapping[str, ByNucleus],
 ) -> tuple[PeakList, ...]:
+    """The lists with the settings, each of which is keyed by a list's name, or by ALL."""
     for sign in signs.values():
         if sign not in SIGNS:
             raise LianError(f'There is no sign convention "{sign}". Choose from {", ".join(SIGNS)}.')
     # A spectrum's axes are known before it is picked, so it is given a typical peak for as long as this takes.
     unpicked = [bool(axes or sweep_widths or offsets) and _is_unpicked(peaks) for peaks in lists]
     typical = tuple(_with_typical_peak(peaks) if lacks else peaks for peaks, lacks in zip(lists, unpicked, strict=True))
-    changed = _with_settings(typical, experiments, axes, signs, sweep_widths, offsets)
-    for index in np.flatnonzero(unpicked):
+    changed, names = list(typical), [peaks.name for peaks in lists]
+    for field, settings in (("experiment", experiments), ("axes", axes), ("signs", signs)):
+        for index, text, for_all in settings_by_list(names, settings):
+            if field != "axes" or not for_all or _is_about(text, typical[index], typical):
+                changed[index] = _set(changed[index], field, text)
+    for field, by_list in (("sweep_widths", sweep_widths), ("offsets", offsets)):
+        for index, values, for_all in settings_by_list(names, by_list):
+            changed[index] = _set_by_nucleus(changed[index], field, values, for_all, typical)
+    for index in np.flatnonzero(unpicked).tolist():
         _check_axes(changed[index])
         changed[index] = replace(lists[index], **{field: getattr(changed[index], field) for field in _SETTINGS})
     return tuple(changed)
@@ -60,30 +68,11 @@ def _with_typical_peak(peaks: PeakList) -> PeakList:
 
 
 def _check_axes(typical: PeakList) -> None:
-    """Wrong axes are refused now, and not after the picking."""
+    """Refuse axes that contradict a spectrum's header now, and not after the picking."""
     found = find_axes(typical.positions).upper()
     if typical.axes and typical.axes.upper() != found:
         text = f"{typical.name}: the axes are given as {typical.axes}, but by its header they are {found}."
         raise LianError(f"{text} Give them in that order, or not at all.")
-
-
-def _with_settings(
-    lists: tuple[PeakList, ...],
-    experiments: Mapping[str, str],
-    axes: Mapping[str, str],
-    signs: Mapping[str, str],
-    sweep_widths: Mapping[str, ByNucleus],
-    offsets: Mapping[str, ByNucleus],
-) -> list[PeakList]:
-    changed, names = list(lists), [peaks.name for peaks in lists]
-    for field, settings in (("experiment", experiments), ("axes", axes), ("signs", signs)):
-        for index, text, for_all in settings_by_list(names, settings):
-            if field != "axes" or not for_all or _is_about(text, lists[index], lists):
-                changed[index] = _set(changed[index], field, text)
-    for field, by_list in (("sweep_widths", sweep_widths), ("offsets", offsets)):
-        for index, values, for_all in settings_by_list(names, by_list):
-            changed[index] = _set_by_nucleus(changed[index], field, values, for_all, lists)
-    return changed
 
 
 def settings_by_list(names: list[str], settings: Mapping[str, Setting]) -> list[tuple[int, Setting, bool]]:
@@ -93,7 +82,7 @@ def settings_by_list(names: list[str], settings: Mapping[str, Setting]) -> list[
 
 
 def _find(names: list[str], key: str) -> int:
-    """macOS may store an accent apart from its letter, where a keyboard gives the two as one."""
+    """The index of the list that the user means. macOS may store an accent apart from its letter, unlike a keyboard."""
     names = [unicodedata.normalize("NFC", name) for name in names]
     key = printable(unicodedata.normalize("NFC", key))
     path = PurePath(key.replace("\\", "/")).as_posix().lower()
@@ -111,7 +100,7 @@ def _find(names: list[str], key: str) -> int:
 
 
 def _is_about(axes: str, peaks: PeakList, lists: tuple[PeakList, ...]) -> bool:
-    """An order for all lists is for those with its nuclei. If none has them, it is for all that it can be wrong for."""
+    """Whether an order given for all lists is for this one: it has those nuclei or, if none has, as many axes."""
 
     def has_nuclei(other: PeakList) -> bool:
         return sorted(find_axes(other.positions).upper()) == sorted(axes.upper())
@@ -150,7 +139,7 @@ def _set_by_nucleus(
 
 
 def _columns(name: str, axes: str, peaks: PeakList) -> list[int]:
-    """N and C are every axis of that nucleus. H is the amide's proton or, in a list without one, every proton."""
+    """The columns that a name reaches. H is the amide's proton or, in a list without one, every proton."""
     if name in ("CA", "CO"):
         carbons = (column for column, letter in enumerate(axes) if letter == "C")
         return [c for c in carbons if C.median.holds(np.median(peaks.positions[:, c])) == (name == "CO")]

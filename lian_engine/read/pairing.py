@@ -25,8 +25,8 @@ from lian_engine.spectra.bruker import is_data
 from lian_engine.spectra.data import folding_widths, typical_peak
 
 _NOT_ADDED = "The lists are used as they are. lian assign --add-peaks would add the peaks that they lack."
-Key = Callable[[RawList], Hashable]
-"""What a list and its spectrum have in common. None matches nothing."""
+_Key = Callable[[RawList], Hashable]
+"""A key gives what a list and its spectrum have in common. None matches nothing."""
 
 
 def with_spectra(
@@ -36,45 +36,45 @@ def with_spectra(
     add_peaks: bool,
     notices: list[Notice],
 ) -> list[RawList]:
-    """`spectra` are those that came as files of their own. A Sparky project's lists have theirs already."""
+    """The lists with their spectra, and then the spectra that have no list. A Sparky project has paired its own."""
     lists, spectra = with_distinct_names(lists), with_distinct_names(spectra)
     pairs = _pairs(_as_stated(lists, experiments), spectra) if spectra else {}
-    told = []
+    couples = []
     for index, (other, order) in sorted(pairs.items()):
-        own, spectrum = lists[index].spectrum, replace(_processed(spectra[other]), order=order)
+        own, spectrum = lists[index].spectrum, replace(_spectrum_of(spectra[other]), order=order)
         if not own or spectrum.origin == "given":
             lists[index] = _attached(lists[index], spectrum, add_peaks)
-            told += [f"{spectra[other].name} with {lists[index].name}"] if len(lists[index].peaks) else []
-    if told:
+            couples += [f"{spectra[other].name} with {lists[index].name}"] if len(lists[index].peaks) else []
+    if couples:
         fate = "The peaks that a list lacks are added." if add_peaks else _NOT_ADDED
-        notices.append(Notice("info", f"Spectra go with their lists: {some_of(told)}. {fate}"))
+        notices.append(Notice("info", f"Spectra go with their lists: {some_of(couples)}. {fate}"))
     paired = {other for other, _ in pairs.values()}
     alone = [raw for other, raw in enumerate(spectra) if other not in paired]
     empty = [each for each in lists if each.spectrum and not len(each.peaks) and not add_peaks]
-    if names := [each.name for each in (*empty, *alone) if _processed(each).origin == "among lists"]:
+    if names := [each.name for each in (*empty, *alone) if _spectrum_of(each).origin == "among lists"]:
         text = f"Not picked, since their folder holds peak lists: {some_of(names)}."
         notices.append(Notice("info", f"{text} To have a spectrum picked, name its file beside the folder."))
-    return [*lists, *(each for each in alone if _processed(each).origin != "among lists")]
+    return [*lists, *(each for each in alone if _spectrum_of(each).origin != "among lists")]
 
 
-def _processed(raw: RawList) -> FoundSpectrum:
+def _spectrum_of(raw: RawList) -> FoundSpectrum:
     assert raw.spectrum
     return raw.spectrum
 
 
 def _attached(peaks: RawList, spectrum: FoundSpectrum, add_peaks: bool) -> RawList:
-    """A spectrum that merely lies in the lists' folder must not change their assignment, even by its sweep widths."""
+    """The list with its spectrum. One that merely lies in its folder gives no sweep widths, so as to change nothing."""
     if spectrum.origin == "among lists" and not add_peaks:
         return replace(peaks, spectrum=spectrum)
     widths = folding_widths(spectrum.axes)
     own = peaks.sweep_widths or (None,) * peaks.dimensions
-    if len(own) == len(widths):  # A list with a false axis has one more.
+    if len(own) == len(widths):  # A list with a column of plane numbers or heights has one more.
         own = tuple(width or widths[axis] for width, axis in zip(own, spectrum.order or (), strict=True))
     return replace(peaks, spectrum=spectrum, sweep_widths=own)
 
 
 def _as_stated(lists: list[RawList], experiments: Mapping[str, str]) -> list[RawList]:
-    """With the experiments that the user states, and without false axes."""
+    """The lists with the experiments that the user states, and with only the axes that hold shifts."""
     lists = list(lists)
     for key in sorted(experiments, key=lambda key: key != ALL):
         with suppress(LianError):  # It may be about a spectrum.
@@ -84,8 +84,8 @@ def _as_stated(lists: list[RawList], experiments: Mapping[str, str]) -> list[Raw
 
 
 def _pairs(lists: list[RawList], spectra: list[RawList]) -> dict[int, tuple[int, tuple[int, ...]]]:
-    """For a list's index, that of its spectrum, and the spectrum's axis for each of its own."""
-    by_file = {os.path.realpath(_processed(each).path): other for other, each in enumerate(spectra)}
+    """By a list's index: the index of its spectrum, and the spectrum's axis for each of the list's."""
+    by_file = {os.path.realpath(_spectrum_of(each).path): other for other, each in enumerate(spectra)}
     pairs = {
         index: (by_file[file], tuple(range(len(each.spectrum.axes))))
         for index, each in enumerate(lists)
@@ -99,13 +99,13 @@ def _pairs(lists: list[RawList], spectra: list[RawList]) -> dict[int, tuple[int,
             others = free.get(shared, [])
             # Side by side, several files under one name are the same thing in several formats.
             if others and (len(indices) == len(others) == 1 or key in (_topspin_folder, _folder_and_stem)):
-                axes = _processed(spectra[others[0]]).axes
+                axes = _spectrum_of(spectra[others[0]]).axes
                 orders = {index: _order(lists[index].peaks.positions, axes) for index in indices}
                 pairs |= {index: (others[0], order) for index, order in orders.items() if order}
     return pairs
 
 
-def _grouped(key: Key, spectra: dict[int, RawList]) -> dict[Hashable, list[int]]:
+def _grouped(key: _Key, spectra: dict[int, RawList]) -> dict[Hashable, list[int]]:
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for index, raw in spectra.items():
         if (shared := key(raw)) is not None:
@@ -123,7 +123,7 @@ def _folder_and_stem(raw: RawList) -> Hashable:
 
 
 def _stem(raw: RawList) -> Hashable:
-    """NMRPipe calls everything test, so a list of that name must also be of the same experiment."""
+    """The name before the suffix. NMRPipe calls everything test, so for that name the experiment counts too."""
     stem = Path(raw.name).stem.lower()
     return (stem, _experiment(raw)) if stem == "test" else stem
 
@@ -135,13 +135,15 @@ def _experiment(raw: RawList) -> Hashable:
         for name in experiments_named(text):
             if name in EXPERIMENTS and len(EXPERIMENTS[name].axes) == raw.dimensions:
                 # An hsqc may be of either nucleus.
-                peaks = typical_peak(raw.spectrum.axes) if raw.spectrum else raw.peaks.positions
-                return name, "".join(sorted(find_axes(peaks).upper()))
+                return name, "".join(sorted(find_axes(raw.typical_positions).upper()))
     return None
 
 
 def _order(positions: Floats, axes: tuple[Axis, ...]) -> tuple[int, ...] | None:
-    """None if the nuclei differ. Two axes of one nucleus go by where the peaks lie, then by which is the amide's."""
+    """The spectrum's axis for each of the list's, or None if the nuclei differ.
+
+    Two axes of one nucleus go by where the peaks lie, and then by which is the amide's.
+    """
     if not len(positions):
         return tuple(range(len(axes)))
     listed, stored = find_axes(positions), find_axes(typical_peak(axes))

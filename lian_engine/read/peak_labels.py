@@ -1,4 +1,4 @@
-"""The labels in a peak list, checked against the sequence."""
+"""A peak list's labels, checked against the sequence, and the marks that LIAN leaves in its peaks' notes."""
 
 import re
 from collections import Counter
@@ -24,7 +24,7 @@ _NOTED_CONFIDENCE = re.compile(r"\[LIAN (\d\.\d+)")
 _NOTED_LABEL = re.compile(r"\[LIAN (?:\d\.\d+ for|left this label as it was:) ((?=\S*?\b[A-Z]-\d)[^\s,\]]+)")
 
 LEAST_RELIABLE = 0.01  # the mark has two decimals, and no peak may have a chance of 0
-_MARK = re.compile(r"\[LIAN pick (-?\d+(?:[.,]\d+)?)(, *sought)?\]")
+_PICK_MARK = re.compile(r"\[LIAN pick (-?\d+(?:[.,]\d+)?)(, *sought)?\]")
 
 
 @lru_cache(maxsize=1024)
@@ -35,7 +35,7 @@ def label_text(texts: tuple[str, ...]) -> str:
 
 
 def is_whole(label: Label | None, texts: tuple[str, ...]) -> bool:
-    """Whether the atoms say all that the text does."""
+    """Whether a label's atoms say all that its text does."""
     written = [part for part in (split_label(texts[0]) if len(texts) == 1 else texts) if label_text((part,))]
     return label is not None and sum(map(bool, label)) >= len(written)
 
@@ -48,7 +48,7 @@ def parse_labels(raw: RawList, axes: str) -> list[Label | None]:
 
 
 def with_noted_labels(raw: RawList) -> RawList:
-    """Sparky cannot read a negative residue number, so LIAN's lists have such a label in the peak's note."""
+    """The list with the labels that LIAN put in notes, since Sparky cannot read a negative residue number."""
     peaks = raw.peaks
     if "[LIAN" not in "".join(peaks.notes):
         return raw
@@ -60,7 +60,7 @@ def with_noted_labels(raw: RawList) -> RawList:
 
 
 def check_labels(raw: RawList, axes: str, protein: Protein, binding: bool) -> list[Label | None]:
-    """The labels whose every residue matches the sequence in letter and number."""
+    """Each peak's label, if it matches the sequence. If most do not, none counts: an error if they are `binding`."""
     parsed = parse_labels(raw, axes)
     if not any(parsed):
         return parsed
@@ -76,7 +76,7 @@ def check_labels(raw: RawList, axes: str, protein: Protein, binding: bool) -> li
 
 
 def label_notices(lists: list[RawList], made: list[PeakList], protein: Protein, binding: bool) -> list[Notice]:
-    """How many labels are no assignments, and whether the numbering is to blame."""
+    """A notice of how many labels are no assignments, and of whether the numbering is to blame."""
     counts, atoms = [], []
     for raw, peaks in zip(lists, made, strict=True):
         texts = raw.peaks.label_counts
@@ -102,19 +102,12 @@ def unsure_labels(lists: Iterable[PeakList], fate: str) -> list[Notice]:
     return [Notice("warning", f"{text} Remove those that you have not checked.")] if unsure else []
 
 
-def _matched(label: Label, protein: Protein) -> Label | None:
-    """With the sequence's own letters, which differ from the label's where a residue is unknown."""
-    if not all(has_residue(protein, atom.residue, atom.type) for atom in label if atom):
-        return None
-    return tuple(atom and atom._replace(type=protein.type_of(atom.residue)) for atom in label)
-
-
 def has_residue(protein: Protein, number: int, letter: str) -> bool:
     return number in protein.numbers and (not letter or protein.type_of(number) in (letter, "X"))
 
 
 def numbering_hint(atoms: list[Atom], protein: Protein) -> str:
-    """Advice, where nearly all of these residues would match the sequence under another numbering."""
+    """Advice on the first residue, if nearly all of these residues would match under another numbering."""
     residues = {(atom.residue, atom.type) for atom in atoms}
     if len(residues) < 5 or len(residues) > 2 * len(protein.sequence):
         return ""
@@ -126,17 +119,25 @@ def numbering_hint(atoms: list[Atom], protein: Protein) -> str:
     return ""
 
 
+def _matched(label: Label, protein: Protein) -> Label | None:
+    """The label with the sequence's own letters, which may be X, or None if a residue is not in the sequence."""
+    if not all(has_residue(protein, atom.residue, atom.type) for atom in label if atom):
+        return None
+    return tuple(atom and atom._replace(type=protein.type_of(atom.residue)) for atom in label)
+
+
 class PickMarks(NamedTuple):
+    """What marks such as [LIAN pick 0.87, sought] say of a list's peaks, and the notes without those marks."""
+
     notes: Sequence[str]
-    """Without the marks."""
     reliabilities: Floats | None = None
     sought: tuple[bool, ...] | None = None
 
 
 def read_pick_marks(notes: Sequence[str]) -> PickMarks:
-    marks = list(map(_MARK.search, notes)) if "[LIAN pick" in "".join(notes) else []
+    marks = list(map(_PICK_MARK.search, notes)) if "[LIAN pick" in "".join(notes) else []
     if not any(marks):
         return PickMarks(notes)
     chances = np.array([float(mark[1].replace(",", ".")) if mark else np.nan for mark in marks])
     sought = tuple(bool(mark and mark[2]) for mark in marks)
-    return PickMarks([_MARK.sub(" ", note).strip() for note in notes], chances.clip(LEAST_RELIABLE, 1), sought)
+    return PickMarks([_PICK_MARK.sub(" ", note).strip() for note in notes], chances.clip(LEAST_RELIABLE, 1), sought)

@@ -1,4 +1,8 @@
-"""Turn what the files say of each spectrum into a peak list."""
+"""Turn each `RawList` into the job's `PeakList`.
+
+A list gets a name that no other has, loses any column that holds no shifts, and has its labels checked. Its
+experiment is set here only if the file's text or its folder names it. `identify` settles the rest.
+"""
 
 import re
 from collections import Counter
@@ -13,7 +17,6 @@ from lian_engine.errors import LianError, Notice
 from lian_engine.identify.by_name import HSQCS, UNUSABLE, are_alike, axes_named, experiments_meant, experiments_named
 from lian_engine.identify.by_shifts import find_axes, fitting_experiments, has_root, has_strips, homonyms, is_aromatic
 from lian_engine.identify.identification import SKIP
-from lian_engine.maths import Floats
 from lian_engine.model.peaks import PeakList, SpectrumFile
 from lian_engine.model.protein import Label, Protein
 from lian_engine.read.contents import PeakColumns, RawList
@@ -28,19 +31,18 @@ from lian_engine.read.peak_labels import (
     with_noted_labels,
 )
 from lian_engine.read.text import printable
-from lian_engine.spectra.data import typical_peak
 
 Item = TypeVar("Item")
 _FEWEST_PEAKS = 3
 
 _PLAIN_FOLDERS = r"\d+|pdata|peaks|lists?|ft\d?"
-"""Folders that say nothing of their own, so that the one above them may name the experiment."""
+"""These folder names say nothing of their own, so that the folder above them may name the experiment."""
 
 
 def make_lists(
     lists: list[RawList], protein: Protein, binding: bool, experiments: Mapping[str, str], notices: list[Notice]
 ) -> tuple[PeakList, ...]:
-    """`binding` says that the labels are to be held fixed, which makes it an error if most of them cannot be."""
+    """The job's peak lists. `binding` labels are to be held fixed, so it is an error if most of them cannot be."""
     lists = with_distinct_names(lists)
     for index, experiment, _ in settings_by_list([raw.name for raw in lists], experiments):
         lists[index] = replace(lists[index], experiment=experiment)
@@ -52,7 +54,7 @@ def make_lists(
 
 
 def list_to_pick(raw: RawList) -> PeakList:
-    """For a spectrum with no peaks, which needs no protein to check labels against."""
+    """The empty peak list of a spectrum. It has no labels, and so needs no protein."""
     return _unlabelled(raw, *_axes_and_experiments(raw), [])
 
 
@@ -90,15 +92,8 @@ def _unlabelled(raw: RawList, axes: str, possible: list[str], notices: list[Noti
 
 
 def _axes_and_experiments(raw: RawList) -> tuple[str, list[str]]:
-    axes = find_axes(_shifts(raw))
-    return axes, fitting_experiments(_shifts(raw), axes)
-
-
-def _shifts(raw: RawList) -> Floats:
-    """The peaks' positions or, until there are some, what the spectrum's header leads one to expect."""
-    if raw.spectrum and not len(raw.peaks):
-        return typical_peak(raw.spectrum.axes)
-    return raw.peaks.positions
+    axes = find_axes(raw.typical_positions)
+    return axes, fitting_experiments(raw.typical_positions, axes)
 
 
 def _spectrum_file(raw: RawList, is_used: bool) -> SpectrumFile | None:
@@ -115,14 +110,14 @@ def _spectrum_file(raw: RawList, is_used: bool) -> SpectrumFile | None:
 
 
 def _note(texts: tuple[str, ...], label: Label | None, note: str) -> str:
-    """A label that is no assignment, such as the name of a spin system, lives on in the peak's note."""
+    """A peak's note, with any label that is no assignment, such as the name of a spin system, put before it."""
     return " ".join(f"{'' if label and is_whole(label, texts) else label_text(texts)} {note}".split())
 
 
 def _experiment_from_context(raw: RawList, axes: str, possible: list[str], notices: list[Notice]) -> str | None:
     """The experiment that the file's own text or its folder names, where the list's name does not."""
     named = [name for name in experiments_named(raw.name) if name not in HSQCS or raw.dimensions == 2]
-    folder, shifts = folder_name(raw.path), _shifts(raw)
+    folder, shifts = folder_name(raw.path), raw.typical_positions
     for text in raw.titles if named else (*raw.titles, folder):
         stated = experiments_named(text)
         fitting = experiments_meant(stated, possible)
@@ -142,6 +137,7 @@ def _experiment_from_context(raw: RawList, axes: str, possible: list[str], notic
 
 
 def without_shiftless_axis(raw: RawList, notices: list[Notice]) -> RawList:
+    """The list without a column that its file gives as an axis, but that holds plane numbers or an HSQC's heights."""
     peaks = raw.peaks
     if raw.dimensions < 3 or len(peaks) < _FEWEST_PEAKS:
         return raw
@@ -162,7 +158,7 @@ def without_shiftless_axis(raw: RawList, notices: list[Notice]) -> RawList:
 
 
 def _numbers_planes(column: np.ndarray) -> bool:
-    """One value throughout, or 1, 2, 3 and so on."""
+    """Whether a column numbers the planes of a series: with one value throughout, or 1, 2, 3 and so on."""
     if np.ptp(column) and (column != column.round()).any():
         return False
     planes = np.unique(column)
@@ -187,7 +183,6 @@ def _without_axis(raw: RawList, peaks: PeakColumns, axis: int) -> RawList:
 
     return replace(
         raw,
-        dimensions=raw.dimensions - 1,
         peaks=replace(
             peaks, positions=np.delete(peaks.positions, axis, axis=1), labels=list(map(without, peaks.labels))
         ),
@@ -198,16 +193,17 @@ def _without_axis(raw: RawList, peaks: PeakColumns, axis: int) -> RawList:
 
 
 def folder_name(path: Path) -> str:
+    """The name of the nearest folder above a file that could say something about it."""
     folders = (folder.name for folder in path.absolute().parents)
     return next((name for name in folders if not re.fullmatch(_PLAIN_FOLDERS, name, re.IGNORECASE)), "")
 
 
 def with_distinct_names(lists: list[RawList]) -> list[RawList]:
-    """Each spectrum once, with as much of its path before its name as tells it from the others."""
+    """Each list once, with as much of its path before its name as tells it from the others."""
     lists = list({(raw.path.resolve(), raw.name): raw for raw in lists}.values())
     names = [raw.name for raw in lists]
     above = [_folders_above(raw) for raw in lists]
-    while clashes := [index for counts in [Counter(names)] for index, name in enumerate(names) if counts[name] > 1]:
+    while clashes := _repeated(names):
         if not any(above[index] for index in clashes):
             raise LianError(f"There are two peak lists called {names[clashes[0]]}. Rename one.")
         for index in clashes:
@@ -216,8 +212,13 @@ def with_distinct_names(lists: list[RawList]) -> list[RawList]:
     return [replace(raw, name=name) for raw, name in zip(lists, names, strict=True)]
 
 
+def _repeated(names: list[str]) -> list[int]:
+    counts = Counter(names)
+    return [index for index, name in enumerate(names) if counts[name] > 1]
+
+
 def _folders_above(raw: RawList) -> list[str]:
-    """And the file itself, if it holds several lists. TopSpin's 3/pdata/1 counts as one folder."""
+    """The parts of a list's path, with its file if that holds several. TopSpin's 3/pdata/1 is one part."""
     path = raw.path.resolve()
     parts = [part for part in path.parts[1:] if part != raw.name]
     return re.findall(r"[^/]+/pdata/[^/]+|[^/]+", "/".join(parts))

@@ -1,4 +1,8 @@
-"""The restrictions file: one statement a line, of what the user knows. docs/inputs.md has its grammar."""
+"""The files of what the user already knows: restrictions, fixed assignments and expected shifts.
+
+docs/inputs.md has their forms. Fixed assignments must have this protein's numbering. Expected shifts may be a
+homologue's, and are aligned by sequence.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -17,7 +21,7 @@ from lian_engine.model.knowledge import ExpectedShifts, Knowledge, Placement, Ty
 from lian_engine.model.limits import check_peaks
 from lian_engine.model.protein import THREE_LETTER, Atom, Protein
 from lian_engine.read.cells import to_number
-from lian_engine.read.contents import AtomShift, RawList, ShiftTable
+from lian_engine.read.contents import AtomShift, RawList, ShiftTable, combined
 from lian_engine.read.formats.dialog_records import without_copied_labels
 from lian_engine.read.input_files import open_texts, read_contents
 from lian_engine.read.nomenclature import parse_residue, residue_letter, residue_types
@@ -28,7 +32,7 @@ AMINO_ACIDS = frozenset(THREE_LETTER) - {"X"}
 KEYWORDS = ("type", "preceding", "forbid", "fix", "invisible")
 
 WIDEST_DISAGREEMENT = 1.25 * SAME_SHIFTS.amide
-"""In N and H. Two values further apart are not of one peak."""
+"""Two values of N, or of H, that lie further apart than this are not of one peak."""
 _PLACEMENT_HEADING = "res(idue|id)?|type|id|spin|system|spin_system|ss|n|hn?"
 
 ALIGNMENT_SCORES = {"match_score": 3, "mismatch_score": -1, "open_gap_score": -8, "extend_gap_score": -1}
@@ -40,8 +44,8 @@ MOST_TIES = 1000
 
 
 @dataclass(frozen=True)
-class Statement:
-    """A line's words, to be taken from the front, and the job that they speak of."""
+class _Statement:
+    """One line of a restrictions file: its words, which are taken from the front, and the job that they speak of."""
 
     source: str
     words: list[str]
@@ -59,7 +63,7 @@ class Statement:
         return parsed[0]
 
     def amide(self) -> tuple[float, float]:
-        """N and H, from their two shifts in either order, or from a spin system's id."""
+        """Take an amide's N and H, from their two shifts in either order, or from a spin system's id."""
         first = self._take("an amide's N and H shifts")
         one, two = to_number(first), to_number("".join(self.words[:1]))
         if one is None or two is None:
@@ -88,7 +92,7 @@ class Statement:
         return "".join(sorted(AMINO_ACIDS - letters if negated else letters))
 
     def residues(self) -> list[int]:
-        """Single residues, and ranges such as 1-5, M1-K5 or -3-0."""
+        """The numbers in the remaining words: single residues, and ranges such as 1-5, M1-K5 or -3-0."""
         numbers: list[int] = []
         for word in re.findall(r"[^\s,]+", " ".join(self.words)) or [""]:
             span = None if parse_residue(word) else re.fullmatch(r"(.*?[0-9][A-Za-z]*)-(.+)", word)
@@ -118,7 +122,7 @@ class Statement:
 
 
 def read_restrictions(path: Path, job: Job) -> Knowledge:
-    """The job's knowledge, with the file's added."""
+    """The job's knowledge, with the restrictions in a file added."""
     known = job.knowledge
     for statement in (statement for file in open_texts(path) for statement in _statements(file, job)):
         keyword = statement.words.pop(0).lower()
@@ -140,30 +144,8 @@ def read_restrictions(path: Path, job: Job) -> Knowledge:
     return known
 
 
-def _statements(file: TextFile, job: Job) -> list[Statement]:
-    """A comma separates words too, unless it is the decimal mark of a line that has no points."""
-    found = []
-    for number, line in file.lines:
-        text = re.sub(r"(^|\s)#.*", "", line)
-        commas = "," if "." in text or not re.search(r"[\s;]", text.strip()) else r",(?![0-9])|(?<![0-9]),"
-        if words := [word for word in re.split(rf'[\s;"]|{commas}', text) if word]:
-            found.append(Statement(f"{file.name}, line {number}", words, job))
-    return found
-
-
-def check_residue(job: Job, number: int, letter: str, source: str) -> None:
-    protein = job.protein
-    if number not in protein.numbers:
-        span = f"{protein.numbers[0]} to {protein.numbers[-1]}"
-        raise LianError(
-            f"{source}: there is no residue {number}, as the sequence runs from {span}. Check the numbering."
-        )
-    if not has_residue(protein, number, letter):
-        actual = protein.type_of(number)
-        raise LianError(f"{source}: residue {number} is {actual} in the sequence, not {letter}. Check the numbering.")
-
-
 def read_fixed(path: Path, job: Job, notices: list[Notice]) -> tuple[Placement, ...]:
+    """The amides that a file fixes, as lines of a residue and an amide, or as an assignment in any format."""
     texts = open_texts(path)
     if lines := [line for file in texts for line in _placement_lines(_statements(file, job))]:
         return tuple(line.placement() for line in lines)
@@ -183,8 +165,42 @@ def read_fixed(path: Path, job: Job, notices: list[Notice]) -> tuple[Placement, 
     return placements
 
 
+def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> ExpectedShifts:
+    """A file's shifts in this protein's numbering. Of several chains or shift lists, the most useful is taken."""
+    tables = _shift_tables(open_texts(path), notices)
+    if not tables:
+        raise LianError(f"{name_of(path)} has no backbone shifts of residues. Give an assignment or a prediction.")
+    table, numbers = max(
+        ((table, _our_numbers(table, protein)) for table in tables),
+        key=lambda found: sum(shift.residue in found[1] for shift in found[0].shifts),
+    )
+    values = defaultdict(list)
+    for shift in table.shifts:
+        if shift.residue in numbers and AtomName(shift.atom).possible.holds(shift.ppm):
+            values[numbers[shift.residue], shift.atom].append(shift.ppm)
+    if not values:
+        raise LianError(
+            f"{table.name}: its sequence is not like this protein's, or it has no shifts in ppm. Check the file."
+        )
+    notices.append(_summary(table, numbers, {number for number, _ in values}))
+    shifts = tuple((number, atom, median(ppm)) for (number, atom), ppm in sorted(values.items()))
+    return ExpectedShifts(table.name, table.kind, shifts)
+
+
+def check_residue(job: Job, number: int, letter: str, source: str) -> None:
+    protein = job.protein
+    if number not in protein.numbers:
+        span = f"{protein.numbers[0]} to {protein.numbers[-1]}"
+        raise LianError(
+            f"{source}: there is no residue {number}, as the sequence runs from {span}. Check the numbering."
+        )
+    if not has_residue(protein, number, letter):
+        actual = protein.type_of(number)
+        raise LianError(f"{source}: residue {number} is {actual} in the sequence, not {letter}. Check the numbering.")
+
+
 def check_spin_systems_used_once(placements: tuple[Placement, ...], job: Job) -> None:
-    """The engine gives a second residue the next amide nearby, as overlap calls for. A spin system has no next."""
+    """Refuse one spin system fixed to two residues. With peak lists, the second gets the next amide nearby."""
     if job.spin_systems is None:
         return
     rows = Counter(map(tuple, job.spin_systems.shifts[:, :2].tolist()))
@@ -196,8 +212,19 @@ def check_spin_systems_used_once(placements: tuple[Placement, ...], job: Job) ->
             raise LianError(f"{placement.source}: this spin system is fixed to {other}. Keep one.")
 
 
-def _placement_lines(lines: list[Statement]) -> list[Statement]:
-    """The lines, if each is a residue and an amide, with or without a row of headings on top."""
+def _statements(file: TextFile, job: Job) -> list[_Statement]:
+    """A file's lines as words. A comma separates them too, unless it is the decimal mark of a line without points."""
+    found = []
+    for number, line in file.lines:
+        text = re.sub(r"(^|\s)#.*", "", line)
+        commas = "," if "." in text or not re.search(r"[\s;]", text.strip()) else r",(?![0-9])|(?<![0-9]),"
+        if words := [word for word in re.split(rf'[\s;"]|{commas}', text) if word]:
+            found.append(_Statement(f"{file.name}, line {number}", words, job))
+    return found
+
+
+def _placement_lines(lines: list[_Statement]) -> list[_Statement]:
+    """The statements, if each is a residue and an amide, with or without a row of headings on top."""
     if lines and all(re.fullmatch(_PLACEMENT_HEADING, word, re.IGNORECASE) for word in lines[0].words):
         if not lines[0].words[0].lower().startswith("res"):
             for line in lines[1:]:
@@ -237,28 +264,6 @@ def _one_value(table: ShiftTable, shifts: list[AtomShift]) -> float:
     return median(shift.ppm for shift in shifts)
 
 
-def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> ExpectedShifts:
-    """Of a file with several chains or shift lists, the one that gives most is taken."""
-    tables = _shift_tables(open_texts(path), notices)
-    if not tables:
-        raise LianError(f"{name_of(path)} has no backbone shifts of residues. Give an assignment or a prediction.")
-    table, numbers = max(
-        ((table, _our_numbers(table, protein)) for table in tables),
-        key=lambda found: sum(shift.residue in found[1] for shift in found[0].shifts),
-    )
-    values = defaultdict(list)
-    for shift in table.shifts:
-        if shift.residue in numbers and AtomName(shift.atom).possible.holds(shift.ppm):
-            values[numbers[shift.residue], shift.atom].append(shift.ppm)
-    if not values:
-        raise LianError(
-            f"{table.name}: its sequence is not like this protein's, or it has no shifts in ppm. Check the file."
-        )
-    notices.append(_summary(table, numbers, {number for number, _ in values}))
-    shifts = tuple((number, atom, median(ppm)) for (number, atom), ppm in sorted(values.items()))
-    return ExpectedShifts(table.name, table.kind, shifts)
-
-
 def _shift_tables(texts: list[TextFile], notices: list[Notice]) -> list[ShiftTable]:
     """The file's shift tables or, failing those, the shifts that its peaks' labels give."""
     read = read_contents(texts)
@@ -267,7 +272,7 @@ def _shift_tables(texts: list[TextFile], notices: list[Notice]) -> list[ShiftTab
             notice for contents in read if contents.shifts and not contents.lists for notice in contents.notices
         ]
         return tables
-    lists = without_copied_labels([raw for contents in read for raw in contents.lists], notices)
+    lists = without_copied_labels(list(combined(read).lists), notices)
     check_peaks({raw.name: len(raw.peaks) for raw in lists})
     labelled = [shift for raw in lists for shift in _labelled_shifts(raw)]
     return [ShiftTable(name_of(texts[0].path), "assignment", labelled)] if labelled else []
@@ -324,7 +329,7 @@ def _aligned_numbers(theirs: str, their_numbers: range, protein: Protein) -> dic
 
 
 def _untyped_numbers(table: ShiftTable, protein: Protein) -> dict[int, int]:
-    """Without types, the only check on the numbering is that no Gly has a CB and no Pro an amide proton."""
+    """The table's own numbers. Without types, their only check is that no Gly has a CB and no Pro an H."""
     shifts = [shift for shift in table.shifts if shift.residue in protein.numbers]
     for shift in shifts:
         if (protein.type_of(shift.residue), shift.atom) in (("G", "CB"), ("P", "H")):

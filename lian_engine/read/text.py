@@ -1,4 +1,4 @@
-"""A file's bytes as lines of text, however it was saved."""
+"""A file's bytes as lines of text, however it was saved, and the ways in which a message quotes a file."""
 
 import math
 import os
@@ -13,17 +13,20 @@ from charset_normalizer import from_bytes
 from lian_engine.errors import LianError
 
 MAX_BYTES = 32_000_000
-"""Many times a whole project in one NEF file. Anything larger is a spectrum, or no NMR data at all."""
+"""This is many times a whole project in one NEF file. Anything larger is a spectrum, or no NMR data at all."""
 MAX_LINES = 300_000
 MAX_RESIDUES_READ = 5000
 """A longer sequence is not read to its end. A homologue's may be longer than the engine's limit."""
 MAX_LINE = 20_000
-"""Only JSON and XML come as one endless line."""
+"""A line has at most so many characters, except in JSON and XML."""
 HEAD_LINES = 200
 """A format is told from this many lines, not counting blank ones."""
 ZIP = b"PK\x03\x04"
 ERROR_CELL = r"#(?:N/?[ADV]|\u041d/\u0414|[\u00a1\u00bf]?[^\W\d][\w/]*[!?])|Err:[0-9]{3}"
 """What a spreadsheet shows for a formula that failed, in its common languages: #N/A, #DIV/0!, #NAME?, #WERT!."""
+
+Line = tuple[int, str]
+"""A line of a file is its number and its text."""
 
 _STARTS_WITH_ERROR_CELL = re.compile(rf'[\s"]*(?:{ERROR_CELL})(?![^\s,;|"])', re.IGNORECASE)
 _NARROW_ENCODINGS = ["utf_8", "cp1252", "latin_1"]
@@ -40,12 +43,11 @@ _NOT_TEXT = {
 }
 _TYPOGRAPHY = {0xFEFF: "", 0x200B: "", 0x1A: "", 0x0C: " ", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x3000: " "}
 
-_MOST_NAMED = 8
-
 
 _TYPOGRAPHY |= dict.fromkeys((0x2212, 0x2010, 0x2011, 0x2013), "-")
 _TYPOGRAPHY |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # As East Asian keyboards type them.
 _CONTROLS = [chr(code) for code in range(0x20) if chr(code) not in "\t\n"]
+_MOST_NAMED = 8
 
 
 class UnknownFile(LianError):
@@ -59,11 +61,11 @@ class Unreadable(LianError):
 class TooLarge(UnknownFile):
     """A file over the limits. Its `start` tells whether it is data, or something else that lies in the folder."""
 
-    def __init__(self, text: str, path: Path, data: bytes) -> None:
-        super().__init__(text)
-        self.start = TextFile(
-            path, name_of(path), "" if data.startswith(ZIP) else _as_text(data[:100_000], name_of(path))
-        )
+    def __init__(self, excess: str, path: Path, data: bytes) -> None:
+        name = name_of(path)
+        cure = "If it is a peak list, pick at a higher threshold."
+        super().__init__(f"{name} {excess}, the most that LIAN reads. {cure}")
+        self.start = TextFile(path, name, "" if data.startswith(ZIP) else _as_text(data[:100_000], name))
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ class TextFile:
     """The title of the workbook's sheet that the text was made from."""
 
     @cached_property
-    def lines(self) -> list[tuple[int, str]]:
+    def lines(self) -> list[Line]:
         """The lines that are not blank, each with its number."""
         lines = [row for row in enumerate(self.text.split("\n"), 1) if row[1].strip(' \t,;"')]
         return [row for row in lines if not row[1].startswith("```")] if "```" in self.text else lines
@@ -93,7 +95,7 @@ class TextFile:
     def starts_with(self, marks: str) -> bool:
         return self.text[:MAX_LINE].lstrip().startswith(tuple(marks))
 
-    def without_comments(self, marks: str = "#") -> Iterator[tuple[int, str]]:
+    def without_comments(self, marks: str = "#") -> Iterator[Line]:
         starts = tuple(marks)
         return (row for row in self.lines if not row[1].lstrip().startswith(starts) or starts_with_error_cell(row[1]))
 
@@ -107,7 +109,7 @@ def read_text(path: Path) -> TextFile:
 
 
 def read_bytes(path: Path) -> bytes:
-    """The file, or just enough of it to show that it is too large. A spectrum is refused before it is read."""
+    """The file's bytes, or just enough to show that it is too large. A binary file is refused by its start."""
     try:
         with path.open("rb") as stream:
             start = stream.read(4096)
@@ -123,14 +125,13 @@ def read_bytes(path: Path) -> bytes:
 
 
 def text_of(path: Path, data: bytes) -> TextFile:
+    """Decode a file's bytes, and refuse a text that is empty or over the limits."""
     name = name_of(path)
     if len(data) > MAX_BYTES:
-        text = f"{name} is larger than {MAX_BYTES // 10**6} MB, the most that LIAN reads."
-        raise TooLarge(f"{text} If it is a peak list, pick at a higher threshold.", path, data)
+        raise TooLarge(f"is larger than {MAX_BYTES // 10**6} MB", path, data)
     file = TextFile(path, name, _as_text(data, name))
     if file.text.count("\n") > MAX_LINES and not file.starts_with("{"):
-        text = f"{name} has over {MAX_LINES:,} lines, the most that LIAN reads."
-        raise TooLarge(f"{text} If it is a peak list, pick at a higher threshold.", path, data)
+        raise TooLarge(f"has over {MAX_LINES:,} lines", path, data)
     if not file.lines:
         raise UnknownFile(f"{name} is empty. Save it again, or leave it out.")
     if not file.starts_with("{<") and max([len(line) for _, line in file.lines]) > MAX_LINE:
@@ -143,7 +144,7 @@ def name_of(path: Path) -> str:
 
 
 def starts_with_error_cell(line: str) -> bool:
-    """Such a row looks like a comment, and is none."""
+    """Whether a row starts with a cell such as #N/A, and so only looks like a comment."""
     return _STARTS_WITH_ERROR_CELL.match(line) is not None
 
 
@@ -154,8 +155,17 @@ def quote(text: str) -> str:
 
 
 def printable(text: str) -> str:
-    """Without control characters, or the stand-ins for bytes of a file name that are not UTF-8."""
+    """The text without control characters, or the stand-ins for bytes of a file name that are not UTF-8."""
     return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def some_of(names: Sequence[object]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(map(str, names[:_MOST_NAMED])) + more
+
+
+def on_lines(numbers: Sequence[int]) -> str:
+    return f"line{'s' * (len(numbers) > 1)} {some_of(numbers)}"
 
 
 def _as_text(data: bytes, name: str) -> str:
@@ -179,12 +189,3 @@ def _decode(data: bytes) -> str:
     encodings = _WIDE_ENCODINGS if 0 in data[:100] else _NARROW_ENCODINGS
     matches = from_bytes(data, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False)
     return min(map(str, matches), key=len, default="\0")
-
-
-def some_of(names: Sequence[object]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(map(str, names[:_MOST_NAMED])) + more
-
-
-def on_lines(numbers: Sequence[int]) -> str:
-    return f"line{'s' * (len(numbers) > 1)} {some_of(numbers)}"

@@ -51,37 +51,8 @@ def open_sheets(path: Path, data: bytes) -> list[TextFile]:
     ]
 
 
-def _check_unpacked_size(name: str, data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
-            limit = f"{MAX_BYTES // 10**6} MB when unpacked, the most that LIAN reads"
-            raise LianError(f"{name} is over {limit}. Save the sheets that it needs on their own, or as CSV.")
-
-
-def _sheet_text(sheet: Any) -> str:
-    sheet.reset_dimensions()  # Some programs state them wrongly.
-    rows: list[list[str]] = []
-    for row in sheet.iter_rows(values_only=True):
-        rows.append([_cell(value) for value in row])
-        if len(rows) > MAX_LINES + 1:
-            break
-    used = sorted({index for row in rows for index, cell in enumerate(row) if cell})
-    if len(used) == 1:  # A text that was pasted into one column.
-        return "\n".join("".join(row) for row in rows).rstrip()
-    return "\n".join(_line(row[index] if index < len(row) else "" for index in used) for row in rows).rstrip()
-
-
-def _cell(value: object) -> str:
-    """Excel keeps 15 digits, and any beyond them are the noise of its arithmetic."""
-    text = "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
-    return text if text.isprintable() else printable(" ".join(text.split()))
-
-
-def _line(cells: Iterable[str]) -> str:
-    return "\t".join('"' + cell.replace('"', '""') + '"' if '"' in cell else cell for cell in cells)
-
-
 def read_sheets(sheets: list[TextFile]) -> list[Contents]:
+    """What each sheet holds. Among several, one that is no table of LIAN's is skipped with a notice."""
     book = name_of(sheets[0].path)
     read, skipped, notices = [], [], []
     for sheet in sheets:
@@ -103,3 +74,33 @@ def read_sheets(sheets: list[TextFile]) -> list[Contents]:
     if skipped:
         notices.append(Notice("info", f"Skipped in {book}, as no table that LIAN knows: {some_of(skipped)}."))
     return [*read, Contents(notices=tuple(notices))]
+
+
+def _check_unpacked_size(name: str, data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
+            limit = f"{MAX_BYTES // 10**6} MB when unpacked, the most that LIAN reads"
+            raise LianError(f"{name} is over {limit}. Save the sheets that it needs on their own, or as CSV.")
+
+
+def _sheet_text(sheet: Any) -> str:
+    sheet.reset_dimensions()  # Some programs state them wrongly.
+    rows: list[list[str]] = []
+    for row in sheet.iter_rows(values_only=True):
+        rows.append([_cell(value) for value in row])
+        if len(rows) > MAX_LINES + 1:
+            break
+    used = sorted({index for row in rows for index, cell in enumerate(row) if cell})
+    if len(used) == 1:  # A text that was pasted into one column.
+        return "\n".join("".join(row) for row in rows).rstrip()
+    return "\n".join(_line(row[index] if index < len(row) else "" for index in used) for row in rows).rstrip()
+
+
+def _cell(value: object) -> str:
+    """A cell as text. Excel keeps 15 digits, and any beyond them are the noise of its arithmetic."""
+    text = "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+    return text if text.isprintable() else printable(" ".join(text.split()))
+
+
+def _line(cells: Iterable[str]) -> str:
+    return "\t".join('"' + cell.replace('"', '""') + '"' if '"' in cell else cell for cell in cells)

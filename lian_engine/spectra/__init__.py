@@ -1,4 +1,8 @@
-"""Processed spectra, as files: UCSF, NMRPipe and Bruker. nmrglue is slow to import, so each reader does so late."""
+"""Processed spectra as files: UCSF, NMRPipe and Bruker.
+
+`open_spectrum` reads a header and gives a `Spectrum`, whose points are read box by box through `tiles`. nmrglue is slow
+to import, so each format imports it only when it has a file to read.
+"""
 
 from pathlib import Path
 

@@ -1,4 +1,7 @@
-"""Bruker's processed spectra: the points in 2rr or 3rrr, and a file of parameters for each axis beside them."""
+"""Bruker's processed spectra: the points in 2rr or 3rrr, and a file of parameters for each axis beside them.
+
+An experiment has its raw data in NAME/3, and each processing of them in NAME/3/pdata/1.
+"""
 
 import io
 import os
@@ -30,18 +33,18 @@ LONGEST_TEXT = 200_000  # bytes; a file of parameters has about 10,000
 LONGEST_TITLE = 200  # characters; what follows is a note on the sample
 LARGEST_EXPONENT = 90  # of the scale; beyond it, points do not fit in single precision
 _AXIS_FILES = ("proc3s", "proc2s", "procs")
-"""The slowest axis first."""
+"""These files hold the axes' parameters, the slowest axis first."""
 _TYPES = {0: "i4", 2: "f8"}
 _ON_ONE_LINE = re.compile(r"^##\$\w+= *(?:<[^<>\n]*>|[-+.\w]+)", re.MULTILINE)
 
 PROCESSED = {"4rrrr": 4, "3rrr": 3, "2rr": 2, "1r": 1}
-"""The file of real points, for each number of axes."""
+"""Each file of real points has so many axes."""
 RAW = ("ser", "fid")
 _OWN_FILES = re.compile(r"[^.]*|.*\.(par|temp|info|output|incl|png)|(audit[ap]|parm|shimvalues|.*info.*)\.(txt|xml)")
 
 
 class _Parameters:
-    """Those that take one line. nmrglue never returns from a file that ends within a longer one."""
+    """A file's parameters that take one line. nmrglue never returns from a file that ends within a longer one."""
 
     def __init__(self, path: Path) -> None:
         from nmrglue import bruker
@@ -79,14 +82,14 @@ def open_bruker(path: Path) -> Spectrum:
 
 
 def _stated(axis: _Parameters) -> StatedAxis:
-    """After a strip transform, SI, SW_p and OFFSET are the strip's own, and FTSIZE is the size of the whole."""
+    """An axis's header. After a strip transform, SI, SW_p and OFFSET are the strip's, and FTSIZE is the whole's."""
     points = count_of(axis.path, axis.number("SI"))
     uncut = axis.number("FTSIZE", 0) if axis.number("STSI", 0) == points else 0
     return StatedAxis(axis.text("AXNUC"), points, axis.number("SF"), axis.number("SW_p"), axis.number("OFFSET"), uncut)
 
 
 def _tiles(by_axis: list[_Parameters], shape: tuple[int, ...]) -> Tiles:
-    """Bruker's word for a tile is a submatrix."""
+    """How the points are stored. Bruker's word for a tile is a submatrix."""
     sizes = (count_of(axis.path, axis.number("XDIM") or axis.number("SI"), "for XDIM") for axis in by_axis)
     direct = by_axis[-1]
     kind, exponent = direct.number("DTYPP", 0), direct.number("NC_proc", 0)
@@ -97,7 +100,7 @@ def _tiles(by_axis: list[_Parameters], shape: tuple[int, ...]) -> Tiles:
 
 
 def _name(path: Path, program: str) -> str:
-    """3_hncacbgp3d for experiment 3, or its folder's name if it was given one. Any processing but 1 is named too."""
+    """The spectrum's name: 3_hncacbgp3d for experiment 3, or its folder's own. Any processing but 1 is named too."""
     experiment, processing = experiment_of(path.parent), Path(os.path.abspath(path.parent))
     parts = [experiment.name or path.name]
     if experiment.name.isdigit():
@@ -108,7 +111,7 @@ def _name(path: Path, program: str) -> str:
 
 
 def _text_of(path: Path) -> str:
-    """Nothing if the file is not there."""
+    """A file's text, which is empty if the file is not there."""
     if not os.path.isfile(path):
         return ""
     with path.open(encoding="utf-8-sig", errors="replace") as stream:
@@ -116,7 +119,7 @@ def _text_of(path: Path) -> str:
 
 
 def is_data(path: Path) -> bool:
-    """These files have no header, and so go by their names."""
+    """Whether a file holds Bruker's points. Such a file has no header, and so goes by its name."""
     is_raw = path.name in RAW and os.path.isfile(path.with_name("acqus"))
     return (is_raw or path.name in PROCESSED) and os.path.isfile(path)
 

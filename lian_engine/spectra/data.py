@@ -1,4 +1,7 @@
-"""A processed spectrum, whatever its format: its axes, and its points, which are read only when they are asked for."""
+"""A processed spectrum, whatever its format, and what its axes say of the peak list that it will give.
+
+The points are read only when they are asked for.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,26 +14,26 @@ from lian_engine.model.atoms import CX, HX, C, H, N
 
 Points = NDArray[np.float32]
 Box = tuple[slice, ...]
-"""A start and a stop for each axis, both within the spectrum."""
+"""A box is a start and a stop for each axis, both within the spectrum."""
 
 AROMATIC_C, AROMATIC_H = 125.0, 7.0  # typical shifts, in ppm
-NO_ATOM = 1000.0  # ppm; it stands for any other nucleus
+OTHER_NUCLEUS = 1000.0  # ppm; it stands for any other nucleus
 SAME_CENTRE = 1.0  # ppm; two proton axes whose centres differ by less were not cut to different regions
 
 
 @dataclass(frozen=True)
 class Axis:
-    """Point 0 has the highest shift."""
+    """One axis of a spectrum. Point 0 has the highest shift."""
 
     nucleus: str
-    """1H, 13C or 15N, or else what the file calls it."""
+    """The nucleus is 1H, 13C or 15N, or else what the file calls it."""
     points: int
     first: float
     """The shift of point 0, in ppm."""
     step: float
-    """In ppm, and above zero."""
+    """The distance between points, in ppm and above zero."""
     sweep_width: float
-    """In ppm. It is more than the points span if the file is known to be a part that was cut out."""
+    """The sweep width in ppm. It is more than the points span if the file is known to be a part cut out."""
     megahertz: float
 
     def ppm(self, point: ArrayLike) -> Floats:
@@ -43,12 +46,12 @@ class Axis:
 @dataclass(frozen=True, eq=False)
 class Spectrum:
     name: str
-    """What messages call it."""
+    """Messages call the spectrum by this name."""
     axes: tuple[Axis, ...]
     read: Callable[[Box], Points]
-    """A new array of the points in a box, all finite. It takes little more memory than the box itself."""
+    """This gives a new array of the points in a box, all finite, in little more memory than the box itself."""
     titles: tuple[str, ...] = ()
-    """Texts in its header that may name the experiment."""
+    """These texts in its header may name the experiment."""
 
     @classmethod
     def of(cls, name: str, axes: tuple[Axis, ...], points: Points) -> "Spectrum":
@@ -63,25 +66,25 @@ class Spectrum:
         return tuple(slice(0, points) for points in self.shape)
 
     def in_order(self, order: tuple[int, ...]) -> "Spectrum":
-        """The same with its axes rearranged. `order` has the present axis for each new one."""
+        """The spectrum with its axes rearranged. `order` has the present axis for each new one."""
         back = np.argsort(order)
         axes = tuple(self.axes[axis] for axis in order)
         return replace(self, axes=axes, read=lambda box: self.read(tuple(box[axis] for axis in back)).transpose(order))
 
     def referenced(self, offsets: tuple[float, ...]) -> "Spectrum":
-        """The same, reading so many ppm higher on each axis."""
+        """The spectrum with its scale so many ppm higher on each axis."""
         axes = (replace(axis, first=axis.first + offset) for axis, offset in zip(self.axes, offsets, strict=True))
         return replace(self, axes=tuple(axes))
 
 
 def folding_widths(axes: tuple[Axis, ...]) -> tuple[float | None, ...]:
-    """Nothing folds on the detected proton's axis, which is filtered, and most often cut down to the amides."""
+    """Each axis's sweep width, but None for the detected proton's, which is filtered so that nothing folds."""
     detected = _detected_proton(axes)
     return tuple(None if index == detected else axis.sweep_width for index, axis in enumerate(axes))
 
 
 def typical_peak(axes: tuple[Axis, ...]) -> Floats:
-    """Shape (1, axes). Until there are peaks, it stands in for them wherever their shifts tell which axis is which."""
+    """One peak, shape (1, axes), that stands in for real ones wherever their shifts tell which axis is which."""
     has_nitrogen, detected = any(axis.nucleus == "15N" for axis in axes), _detected_proton(axes)
     shifts = []
     for index, axis in enumerate(axes):
@@ -90,7 +93,7 @@ def typical_peak(axes: tuple[Axis, ...]) -> Floats:
         elif axis.nucleus == "1H":
             shifts.append(H.typical if has_nitrogen and index == detected else HX.typical)
         elif axis.nucleus != "13C":
-            shifts.append(NO_ATOM)
+            shifts.append(OTHER_NUCLEUS)
         elif N.median.holds(_centre(axis)) and not has_nitrogen:
             shifts.append(AROMATIC_C)
         else:
@@ -101,7 +104,7 @@ def typical_peak(axes: tuple[Axis, ...]) -> Floats:
 
 
 def _detected_proton(axes: tuple[Axis, ...]) -> int | None:
-    """Of two, it is the one that was cut down to the amides, or else the one with more points, or else the last."""
+    """The detected proton's axis: the one cut down to the amides, or the one with more points, or the last."""
     protons = [index for index, axis in enumerate(axes) if axis.nucleus == "1H"]
     if any(axis.nucleus == "15N" for axis in axes):
         highest = max((_centre(axes[index]) for index in protons), default=0)

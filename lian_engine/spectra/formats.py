@@ -15,7 +15,7 @@ _START = 12  # bytes, which tell the format
 
 
 def open_spectrum(path: Path) -> Spectrum:
-    """Reads the header alone. Raises LianError for a file that is missing, or is no whole processed spectrum.
+    """Read a spectrum's header. Raises LianError for a file that is missing, or is no whole processed spectrum.
 
     The path is a file, a mask for NMRPipe's planes or any one of them, or the folder of one spectrum.
     """

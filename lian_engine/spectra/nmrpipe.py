@@ -32,7 +32,7 @@ LABEL, TITLE = 8, 60  # bytes
 _BYTE_ORDERS = {struct.pack(f"{order}f", 2.345): order for order in "<>"}
 """The third word of a header is this number, so that it shows the byte order."""
 X, Y, Z = 1, 2, 3
-"""The axes as they are stored, the fastest first. Which of F1, F2 and F3 each is depends on the transposing."""
+"""These are the axes as stored, the fastest first. Which of F1, F2 and F3 each is depends on the transposing."""
 
 _MASK = re.compile(r"%0?(\d?)d")
 _SUFFIX = re.compile(r"\.[A-Za-z]+[0-9]?$")
@@ -41,7 +41,7 @@ _LAST_NUMBER = re.compile(r"([0-9]+)[^0-9]*$")
 
 
 class _Header:
-    """nmrglue knows where each field is. Its own parser fails on text that is not UTF-8."""
+    """A file's header. nmrglue knows where each field is, but its own parser fails on text that is not UTF-8."""
 
     def __init__(self, path: Path) -> None:
         self.path, self.bytes = path, read_header(path, HEADER)
@@ -58,21 +58,23 @@ class _Header:
         return text_in(self.bytes[start : start + length])
 
     def prefix(self, axis: int) -> str:
-        """Of the fields that describe an axis."""
+        """The prefix of the fields that describe an axis."""
         if (dimension := self[f"FDDIMORDER{axis}"]) not in (1, 2, 3, 4):
             raise damaged(self.path, "it gives no order of its axes")
         return f"FDF{dimension:.0f}"
 
     def parts(self, axis: int) -> int:
-        """2 if the axis still has its imaginaries, and else 1."""
+        """The numbers to a point of an axis: 2 if it still has its imaginaries, and else 1."""
         return 2 if axis <= self["FDDIMCOUNT"] and self[f"{self.prefix(axis)}QUADFLAG"] == 0 else 1
 
     def planes(self) -> int:
-        """With the imaginary ones."""
+        """The number of planes, with the imaginary ones."""
         return count_of(self.path, self["FDF3SIZE"]) if self["FDDIMCOUNT"] > 2 else 1
 
 
-class Series(NamedTuple):
+class PlaneFiles(NamedTuple):
+    """The files of a 3D spectrum that was written plane by plane: test001.ft3, test002.ft3 and so on."""
+
     folder: Path
     before: str
     digits: int
@@ -81,7 +83,7 @@ class Series(NamedTuple):
 
     @property
     def name(self) -> str:
-        """hnca.ft3 for hnca_001.ft3, and the folder's name for planes that have only a number."""
+        """The spectrum's name: hnca.ft3 for hnca_001.ft3, and the folder's for planes that have only a number."""
         return (self.before.rstrip("_-. ") or self.folder.absolute().name) + self.after
 
     def plane(self, number: int) -> Path:
@@ -99,19 +101,6 @@ class Series(NamedTuple):
             )
 
 
-def recognises(start: bytes) -> bool:
-    return start[:4] == bytes(4) and start[8:12] in _BYTE_ORDERS
-
-
-def files_of(path: Path) -> list[Path]:
-    """All the planes, if this file is one. They need not all be there."""
-    with suppress(LianError, OSError):
-        header = _Header(path)
-        if series := _series(header, _plane(header)):
-            return series.paths()
-    return [path]
-
-
 def open_nmrpipe(path: Path) -> Spectrum:
     header = _Header(path)
     check_dimensions(path, header["FDDIMCOUNT"])
@@ -125,12 +114,12 @@ def open_nmrpipe(path: Path) -> Spectrum:
     shape = (header.planes() // header.parts(Z), *plane.shape)[-len(stored) :]
     axes = checked_axes(path, [_stated(header, axis, points) for axis, points in zip(stored, shape, strict=True)])
     titles = (header.text("FDTITLE", TITLE),)
-    if series := _series(header, plane):
-        series.check_whole()
-        for each in series.paths():
+    if files := _planes_of(header, plane):
+        files.check_whole()
+        for each in files.paths():
             check_size(each, plane.file_bytes)
-        real = [each.absolute() for each in series.paths()[:: header.parts(Z)]]
-        return Spectrum(series.name, axes, partial(read_planes, real, plane), titles)
+        real = [each.absolute() for each in files.paths()[:: header.parts(Z)]]
+        return Spectrum(files.name, axes, partial(read_planes, real, plane), titles)
     if len(stored) == 3 and not header["FDPIPEFLAG"] and os.path.getsize(path) == plane.file_bytes:
         text = f"{shown(path)} is one plane of {header.planes()}, and its name has no number to find the others by."
         raise LianError(f"{text} Give the whole 3D spectrum.")
@@ -141,8 +130,29 @@ def open_nmrpipe(path: Path) -> Spectrum:
     return Spectrum(path.name, axes, partial(tiles.read, path.absolute()), titles)
 
 
+def recognises(start: bytes) -> bool:
+    return start[:4] == bytes(4) and start[8:12] in _BYTE_ORDERS
+
+
+def files_of(path: Path) -> list[Path]:
+    """The files of all the planes if this file is one, and else itself. They need not all be there."""
+    with suppress(LianError, OSError):
+        header = _Header(path)
+        if files := _planes_of(header, _plane(header)):
+            return files.paths()
+    return [path]
+
+
+def without_mask(path: Path) -> Path:
+    """A plane for a mask such as test%03d.ft3: the first, or else the second. Any other path stays as it is."""
+    if os.path.lexists(path) or not _MASK.search(path.name):
+        return path
+    first, second = (path.with_name(_filled(path.name, number)) for number in (1, 2))
+    return second if os.path.exists(second) and not os.path.exists(first) else first
+
+
 def _plane(header: _Header) -> Tiles:
-    """The imaginaries of X follow a row's real points, and then those of Y. So they only make the row longer."""
+    """How a plane is stored. The imaginaries of X and then of Y follow a row's real points, and only lengthen it."""
     columns, rows = (count_of(header.path, header[field]) for field in ("FDSIZE", "FDSPECNUM"))
     row = columns * header.parts(X) * header.parts(Y)
     if header.parts(Y) == 2:
@@ -153,13 +163,13 @@ def _plane(header: _Header) -> Tiles:
     return Tiles((rows, columns), (max(rows, 1), row), header.dtype, HEADER)
 
 
-def _series(header: _Header, plane: Tiles) -> Series | None:
-    """None for a file that is a whole spectrum. Not every program sets the flag for a stream, so the size decides."""
+def _planes_of(header: _Header, plane: Tiles) -> PlaneFiles | None:
+    """The planes' files, or None for a whole spectrum. Not every program flags a stream, so the size decides."""
     if header.planes() == 1 or os.path.getsize(header.path) > plane.file_bytes:
         return None
-    series = series_of(header.path, header.planes())
-    is_cut_stream = header["FDPIPEFLAG"] and series and not all(os.path.exists(series.plane(n)) for n in (1, 2))
-    return None if is_cut_stream else series
+    files = _plane_files(header.path, header.planes())
+    is_cut_stream = header["FDPIPEFLAG"] and files and not all(os.path.exists(files.plane(n)) for n in (1, 2))
+    return None if is_cut_stream else files
 
 
 def _stated(header: _Header, axis: int, points: int) -> StatedAxis:
@@ -171,8 +181,8 @@ def _stated(header: _Header, axis: int, points: int) -> StatedAxis:
     return StatedAxis(header.text(f"{prefix}LABEL", LABEL), points, megahertz, hertz, first, uncut)
 
 
-def series_of(plane: Path, count: int) -> Series | None:
-    """That of so many planes to which this one belongs, or None if its name has no such number."""
+def _plane_files(plane: Path, count: int) -> PlaneFiles | None:
+    """The files of so many planes, of which this is one, or None if its name has no such number."""
     match = _LAST_NUMBER.search(_SUFFIX.sub("", plane.name))
     if not match:
         return None
@@ -181,18 +191,10 @@ def series_of(plane: Path, count: int) -> Series | None:
         before, digits = before + digits[0], digits[1:]
     if not int(digits or 0):
         return None
-    padded = Series(plane.parent, before, len(digits), after, count)
+    padded = PlaneFiles(plane.parent, before, len(digits), after, count)
     unpadded = padded._replace(digits=1)
     is_unpadded = digits[0] != "0" and not os.path.exists(padded.plane(1)) and os.path.exists(unpadded.plane(1))
     return unpadded if is_unpadded else padded
-
-
-def without_mask(path: Path) -> Path:
-    """A plane for a mask such as test%03d.ft3: the first, or else the second. Any other path stays as it is."""
-    if os.path.lexists(path) or not _MASK.search(path.name):
-        return path
-    first, second = (path.with_name(_filled(path.name, number)) for number in (1, 2))
-    return second if os.path.exists(second) and not os.path.exists(first) else first
 
 
 def _filled(mask: str, number: int) -> str:

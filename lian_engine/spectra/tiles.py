@@ -25,7 +25,7 @@ MAPPED_FROM = 2**17  # bytes; a shorter stretch of a file is quicker to read tha
 
 @dataclass(frozen=True)
 class Tiles:
-    """The last axis runs fastest, both within a tile and from tile to tile. A tile at the edge is filled up."""
+    """How a file stores points. The last axis runs fastest, in a tile and among them, and edge tiles are filled up."""
 
     shape: tuple[int, ...]
     tile: tuple[int, ...]
@@ -35,7 +35,7 @@ class Tiles:
 
     @property
     def counts(self) -> tuple[int, ...]:
-        """Of tiles, along each axis."""
+        """The number of tiles along each axis."""
         return tuple(-(-points // size) for points, size in zip(self.shape, self.tile, strict=True))
 
     @property
@@ -74,7 +74,7 @@ class Tiles:
 
 
 def read_planes(paths: Sequence[Path], plane: Tiles, box: Box) -> Points:
-    """From a file for each point of the first axis. Each is a single tile."""
+    """Read a box from a file for each point of the first axis, each of which is a single tile."""
     planes, rows, columns = _spans(box, (len(paths), *plane.shape))
     points = np.empty((len(planes), len(rows), len(columns)), np.float32)
     start, stop = (plane.header_bytes + row * plane.tile[1] * plane.dtype.itemsize for row in (rows.start, rows.stop))
@@ -87,7 +87,7 @@ def read_planes(paths: Sequence[Path], plane: Tiles, box: Box) -> Points:
 
 
 class _Run(NamedTuple):
-    """On one axis: the same points of some tiles in a row, and where they belong."""
+    """The same points of some tiles in a row on one axis, and where they belong in the box."""
 
     tiles: slice
     in_tile: slice
@@ -109,7 +109,7 @@ def _spans(box: Box, shape: Sequence[int]) -> list[range]:
 
 
 def _cut(span: range, size: int) -> list[range]:
-    """At each multiple of the size."""
+    """Cut a span at each multiple of the size."""
     starts = range(span.start // size * size, span.stop, size) if span else ()
     return [range(max(start, span.start), min(start + size, span.stop)) for start in starts]
 
@@ -119,7 +119,7 @@ def _within(whole: range, part: range) -> slice:
 
 
 def _numbers(path: Path, dtype: np.dtype, start: int, stop: int) -> np.ndarray:
-    """Those between two bytes of a file. A map is closed as soon as the array is dropped."""
+    """The numbers between two bytes of a file. A map is closed as soon as the array is dropped."""
     with open(path, "rb") as stream:
         if os.fstat(stream.fileno()).st_size < stop:
             raise LianError(f"{shown(path)} was cut short while LIAN read it. Run again when it is whole.")

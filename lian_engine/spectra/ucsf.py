@@ -46,7 +46,7 @@ def open_ucsf(path: Path) -> Spectrum:
 
 
 def stated_axes(path: Path) -> list[StatedAxis]:
-    """Of any number of axes, and whether or not the points are there. A file of another format has none."""
+    """The axes in a header, however many, and even if the points are missing. Another format gives none."""
     with reading(path):
         return list(map(_stated, _headers(path)[1])) if recognises(read_header(path, len(MARK))) else []
 
@@ -67,5 +67,5 @@ def _stated(axis: dict[str, Any]) -> StatedAxis:
 
 
 def _ascii(fields: tuple[object, ...]) -> list[object]:
-    """nmrglue fails on text that is not UTF-8, and the unused bytes of a header may be anything."""
+    """The fields with their bytes made ASCII. Unused ones may be anything, and nmrglue fails on all but UTF-8."""
     return [bytes(byte & 0x7F for byte in field) if isinstance(field, bytes) else field for field in fields]

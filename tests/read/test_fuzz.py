@@ -83,6 +83,7 @@ def read(write, fasta):
     return read
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("seed", range(len(CASES)))
 def test_a_damaged_file_gives_a_job_or_a_message(seed, read):

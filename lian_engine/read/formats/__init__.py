@@ -1,4 +1,4 @@
-"""The file formats, each told from its content."""
+"""The file formats, each told from its content. docs/extending.md says how to add one."""
 
 from lian_engine.model.stored import load_job
 from lian_engine.read.contents import Contents, Format
@@ -36,7 +36,7 @@ FORMATS = (
     THREE_LETTER_NAMES,
     PLAIN,
 )
-"""The first that recognises a file reads it, so those with the plainest marks come first."""
+"""The first format that recognises a file reads it, so those with the plainest marks come first."""
 
 
 def format_of(file: TextFile) -> Format:

@@ -1,4 +1,8 @@
-"""From a table's columns to its peaks, whether the file has headings or not."""
+"""What the columns of a peak table are for, by their headings or their numbers, and the peaks that they give.
+
+Tables with and without headings both end in `read_columns`. To have a new heading understood, add it to the patterns
+below, which see headings in lower case and without spaces.
+"""
 
 import re
 from collections.abc import Sequence
@@ -15,7 +19,6 @@ from lian_engine.maths import Floats
 from lian_engine.model.atoms import CA, C
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.read.cells import (
-    Line,
     columns_not_used,
     is_error,
     is_height,
@@ -26,13 +29,13 @@ from lian_engine.read.cells import (
     to_numbers,
 )
 from lian_engine.read.contents import MAX_PPM, Contents, RawList, make_peaks
-from lian_engine.read.text import TextFile, on_lines, quote
+from lian_engine.read.text import Line, TextFile, on_lines, quote
 
 Kind = Literal["axis", "height", "label", "note", "text", "serial", "number", "unknown"]
-"""What a column holds. "text" and "number" are well-known columns that LIAN has no use for."""
+"""A column is of one of these kinds. "text" and "number" are well-known columns that LIAN has no use for."""
 
 LABELS = ("assignments?", "assign", "ass", "label", "name", "annotation", "res(?:idue)?")
-"""Best first."""
+"""These head a column of labels, the best first."""
 AXIS_LABEL = r"assign(?:ment)?f?[0-9]"
 RESIDUE_TYPE = r"type|res(?:idue)?_?(?:name|type)|aa"
 
@@ -46,7 +49,7 @@ _HEIGHTS = (
     ".*(?:volume|integral).*|vol|area",
     r"s/?nr?(?:\W.*|ratio)?|signal.*noise.*",
 )
-"""Best first. A volume or a signal-to-noise ratio stands in for a height, and a probability does not."""
+"""These head the heights, the best first. A volume or a signal-to-noise ratio stands in, a probability does not."""
 _KINDS: dict[Kind, str] = {
     "note": "notes?|details|comments?|remarks?",
     "label": "|".join((*LABELS, AXIS_LABEL)),
@@ -58,18 +61,18 @@ _KINDS: dict[Kind, str] = {
 }
 
 NEARLY_ALL = 0.9
-"""Of a column must lie where CA can, or where carbonyls can. The rest may be junk."""
+"""This share of a 4D list's carbon axis must lie where CA can, or where carbonyls can. The rest may be junk."""
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
     heading: str
-    """As written, or empty."""
+    """The heading as the file has it, which may be empty."""
     cells: Sequence[str]
 
     @property
     def has_numbers(self) -> bool:
-        """Whether at least half of what it holds are numbers."""
+        """Whether at least half of the filled cells are numbers."""
         filled = [cell for cell in sample_of(list(filter(None, self.cells))) if not is_missing(cell)]
         return sum(map(is_height, filled)) >= max(1, len(filled) / 2)
 
@@ -82,9 +85,9 @@ class ColumnRoles:
     rows: Sequence[Line]
     axes: list[Column]
     heights: list[Column]
-    """Best first."""
+    """The columns that are headed as heights, the best first."""
     unknown: list[Column]
-    """Any of them may be the heights, where no other column is."""
+    """Any of these columns may be the heights, where no other column is."""
     spare: list[Column]
     labels: list[Sequence[str]]
     notes: Sequence[str]
@@ -92,6 +95,7 @@ class ColumnRoles:
 
 
 def read_columns(roles: ColumnRoles) -> Contents:
+    """The peak list in a table's columns, with notices of all that is left out."""
     file = roles.file
     positions = np.array([to_numbers(axis.cells) for axis in roles.axes]).T
     is_peak, notices = _rows_with_peaks(roles, positions)
@@ -106,12 +110,67 @@ def read_columns(roles: ColumnRoles) -> Contents:
     notices += rows_not_read(file, numbers)
     roles = _without_experiment_in_notes(roles)
     peaks = make_peaks(numbers, positions, heights, roles.labels, roles.notes).where(is_peak)
-    raw = RawList(file.name, file.path, len(roles.axes), peaks, titles=roles.titles)
+    raw = RawList(file.name, file.path, peaks, titles=roles.titles)
     return Contents(lists=(raw,), notices=tuple(notices))
 
 
+def axis_columns(headings: list[str]) -> list[int]:
+    """The columns of the shifts, by axis number if the headings have one, and else as they stand."""
+    return _numbered_axes(headings) or _named_axes(headings, "[xyza]", "ppm") or _named_axes(headings, _NUCLEUS)
+
+
+def kinds_of(headings: list[str]) -> list[Kind]:
+    axes = axis_columns(headings)
+    return ["axis" if index in axes else _kind(heading) for index, heading in enumerate(headings)]
+
+
+def height_columns(headings: list[str]) -> list[int]:
+    """The columns that are headed as heights, the best first."""
+    columns = [index for index, heading in enumerate(headings) if _kind(heading) == "height"]
+    return sorted(columns, key=lambda index: [not re.fullmatch(pattern, headings[index]) for pattern in _HEIGHTS])
+
+
+def is_header(headings: list[str]) -> bool:
+    if any(re.fullmatch(r"[-+.,0-9]+", heading) and heading.strip("-+.,") for heading in headings):
+        return False
+    if in_hertz(headings):
+        return True
+    # A title such as "1H 15N HSQC of ubiquitin" names nuclei too, so those need company that is mostly known.
+    unknown = [heading for heading, kind in zip(headings, kinds_of(headings), strict=True) if kind == "unknown"]
+    is_title = len(unknown) > len(headings) / 2 or any(re.search("hsqc|trosy|hnc|conh|noe", name) for name in unknown)
+    return bool(_numbered_axes(headings) or (axis_columns(headings) and not is_title))
+
+
+def may_be_prose(headings: list[str]) -> bool:
+    """Whether nuclei stand among unknown words, as in "15N 13C labelled". Only shifts below make such headings."""
+    return not (_numbered_axes(headings) or in_hertz(headings)) and "unknown" in kinds_of(headings)
+
+
+def in_hertz(headings: list[str]) -> bool:
+    hertz = [heading for heading in headings if re.fullmatch(r"(?:w|f|\u03bd\(f)[0-9]\)?[(\[]hz[)\]]", heading)]
+    return bool(hertz) and not axis_columns(headings)
+
+
+def may_be_4d(name: str) -> bool:
+    return any(len(EXPERIMENTS[each].axes) == 4 for each in experiments_named(name) if each in EXPERIMENTS)
+
+
+def are_four_axes(columns: Floats, name: str) -> bool:
+    """Whether four columns are a 4D list's shifts, and not a 3D list's with its heights or line widths."""
+    shifts = columns[np.isfinite(columns).all(axis=1)]
+    axes = find_axes(shifts)
+    carbons = [shifts[:, column] for column, letter in enumerate(axes) if letter == "C"]
+    if not fitting_experiments(shifts, axes) or any(
+        max(share_in(atom.possible, each) for atom in (CA, C)) < NEARLY_ALL for each in carbons
+    ):
+        return False
+    # Line widths in Hz may pass for CA. After a carbonyl's shifts, it takes a name that no such 3D list has.
+    could_be_widths = CA.possible.holds(np.median(shifts[:, -1]))
+    return not could_be_widths or axes_named(name) == 4 or "4D HNCOCA" in experiments_named(name)
+
+
 def _rows_with_peaks(roles: ColumnRoles, positions: Floats) -> tuple[np.ndarray, list[Notice]]:
-    """A row may have no shifts at all, or a formula that failed. One that merely lacks a shift is an error."""
+    """Which rows are peaks. One may have no shifts, or a failed formula, but to lack just one is an error."""
     file, is_peak = roles.file, np.isfinite(positions.sum(axis=1))
     empty, failed = [], []
     for row in np.flatnonzero(~is_peak).tolist():
@@ -132,7 +191,7 @@ def _rows_with_peaks(roles: ColumnRoles, positions: Floats) -> tuple[np.ndarray,
 
 
 def _refuse_heights_as_shifts(roles: ColumnRoles, positions: Floats, heights: Floats) -> None:
-    """Where a row lacks a shift and nothing marks the gap, its height slides into it."""
+    """Refuse a row that lacks a shift with nothing to mark the gap, so that its height has slid into it."""
     too_large = (np.abs(np.nan_to_num(positions)) > MAX_PPM).any(axis=1)
     if np.isfinite(heights).sum() > len(heights) / 2 > too_large.sum():
         for row in np.flatnonzero(too_large & np.isnan(heights))[:1].tolist():
@@ -146,7 +205,7 @@ def _lacks_shifts(roles: ColumnRoles, row: int, found: int) -> Exception:
 
 
 def _heights(roles: ColumnRoles, is_peak: np.ndarray) -> tuple[Column | None, Floats]:
-    """The best column that has any. Columns are never mixed, since their scales differ."""
+    """The best column of heights, and its numbers. Columns are never mixed, since their scales differ."""
     decimal_comma = any("," in "".join(axis.cells) for axis in roles.axes)
     named = ((column, to_heights(column.cells, decimal_comma)) for column in roles.heights if column.has_numbers)
     found = next((each for each in named if np.nan_to_num(each[1]).any()), None)
@@ -164,60 +223,23 @@ def _heights(roles: ColumnRoles, is_peak: np.ndarray) -> tuple[Column | None, Fl
 
 
 def _height_likeness(values: Floats) -> tuple[bool, float]:
-    """Both signs are the surest mark of heights, and size is the next."""
+    """A rank for a column as heights: both signs are their surest mark, and size is the next."""
     return bool(np.nanmin(values) < 0 < np.nanmax(values)), float(np.nanmedian(np.abs(values)))
 
 
 def _could_be_heights(values: Floats) -> bool:
-    """Heights differ from peak to peak, unlike flags, and do not count up, unlike the numbers of rows or residues."""
+    """Whether values differ from peak to peak, unlike flags, and do not count up, unlike serial numbers."""
     seen = values[np.isfinite(values)][:200]
     counts_up = len(seen) > 2 and (seen == seen.round()).all() and np.isin(np.diff(seen), range(10)).mean() > 0.8
     return np.isfinite(values).sum() > len(values) / 2 and len(set(seen)) > len(seen) / 2 and not counts_up
 
 
 def _without_experiment_in_notes(roles: ColumnRoles) -> ColumnRoles:
-    """AutoAssign ends every row with the name of the experiment."""
+    """Make a title of the experiment's name, with which AutoAssign ends every row."""
     notes = set(roles.notes) - {""}
     if len(notes) == 1 and all(roles.notes) and len((note := notes.pop()).split()) == 1 and experiments_named(note):
         return replace(roles, notes=(), titles=(note, *roles.titles))
     return roles
-
-
-def axis_columns(headings: list[str]) -> list[int]:
-    """The columns of the shifts, by axis number if the headings have one, and else as they stand."""
-    return _numbered_axes(headings) or _named_axes(headings, "[xyza]", "ppm") or _named_axes(headings, _NUCLEUS)
-
-
-def kinds_of(headings: list[str]) -> list[Kind]:
-    axes = axis_columns(headings)
-    return ["axis" if index in axes else _kind(heading) for index, heading in enumerate(headings)]
-
-
-def height_columns(headings: list[str]) -> list[int]:
-    """Best first."""
-    columns = [index for index, heading in enumerate(headings) if _kind(heading) == "height"]
-    return sorted(columns, key=lambda index: [not re.fullmatch(pattern, headings[index]) for pattern in _HEIGHTS])
-
-
-def is_header(headings: list[str]) -> bool:
-    if any(re.fullmatch(r"[-+.,0-9]+", heading) and heading.strip("-+.,") for heading in headings):
-        return False
-    if in_hertz(headings):
-        return True
-    # A title such as "1H 15N HSQC of ubiquitin" names nuclei too, so those need company that is mostly known.
-    unknown = [heading for heading, kind in zip(headings, kinds_of(headings), strict=True) if kind == "unknown"]
-    is_title = len(unknown) > len(headings) / 2 or any(re.search("hsqc|trosy|hnc|conh|noe", name) for name in unknown)
-    return bool(_numbered_axes(headings) or (axis_columns(headings) and not is_title))
-
-
-def may_be_prose(headings: list[str]) -> bool:
-    """Nuclei among unknown words, as in "15N 13C labelled", are headings only if shifts stand below them."""
-    return not (_numbered_axes(headings) or in_hertz(headings)) and "unknown" in kinds_of(headings)
-
-
-def in_hertz(headings: list[str]) -> bool:
-    hertz = [heading for heading in headings if re.fullmatch(r"(?:w|f|\u03bd\(f)[0-9]\)?[(\[]hz[)\]]", heading)]
-    return bool(hertz) and not axis_columns(headings)
 
 
 @lru_cache(maxsize=1024)
@@ -226,13 +248,13 @@ def _kind(heading: str) -> Kind:
 
 
 @lru_cache(maxsize=1024)
-def _core(heading: str) -> str:
-    """Such as "f1" for "Position F1 (ppm)", and "15n" for "15N shift"."""
+def _axis_name(heading: str) -> str:
+    """The part of a heading that names an axis: "f1" for "Position F1 (ppm)", and "15n" for "15N shift"."""
     return re.sub(_AROUND_AN_AXIS, "", heading)
 
 
 def _numbered_axes(headings: list[str]) -> list[int]:
-    matches = [re.search(r"[^\W\d]", name) and re.fullmatch(_NUMBERED_AXIS, _core(name)) for name in headings]
+    matches = [re.search(r"[^\W\d]", name) and re.fullmatch(_NUMBERED_AXIS, _axis_name(name)) for name in headings]
     found = [(match[1] or match[2], index) for index, match in enumerate(matches) if match]
     in_ppm = [(number, index) for number, index in found if "ppm" in headings[index]]
     if {number for number, _ in in_ppm} == {number for number, _ in found}:
@@ -241,22 +263,7 @@ def _numbered_axes(headings: list[str]) -> list[int]:
 
 
 def _named_axes(headings: list[str], name: str, unit: str = "") -> list[int]:
-    found = [index for index, heading in enumerate(headings) if re.fullmatch(name, _core(heading)) and unit in heading]
+    found = [
+        index for index, heading in enumerate(headings) if re.fullmatch(name, _axis_name(heading)) and unit in heading
+    ]
     return found if len({headings[index] for index in found}) > 1 else []
-
-
-def may_be_4d(name: str) -> bool:
-    return any(len(EXPERIMENTS[each].axes) == 4 for each in experiments_named(name) if each in EXPERIMENTS)
-
-
-def are_four_axes(columns: Floats, name: str) -> bool:
-    shifts = columns[np.isfinite(columns).all(axis=1)]
-    axes = find_axes(shifts)
-    carbons = [shifts[:, column] for column, letter in enumerate(axes) if letter == "C"]
-    if not fitting_experiments(shifts, axes) or any(
-        max(share_in(atom.possible, each) for atom in (CA, C)) < NEARLY_ALL for each in carbons
-    ):
-        return False
-    # Line widths in Hz may pass for CA. After a carbonyl's shifts, it takes a name that no such 3D list has.
-    could_be_widths = CA.possible.holds(np.median(shifts[:, -1]))
-    return not could_be_widths or axes_named(name) == 4 or "4D HNCOCA" in experiments_named(name)

@@ -1,4 +1,9 @@
-"""Peak lists with a row of headings: Sparky's, CcpNmr's, TopSpin's, VNMR's, AutoAssign's, and any like them."""
+"""Peak lists with a row of headings: Sparky's, CcpNmr's, TopSpin's, VNMR's, AutoAssign's, and any like them.
+
+Most of the work is cutting rows that have only spaces between their cells. Sparky leaves a missing value blank and a
+note is free text, so it can matter where a word stands. But scripts and editors pad rows as they like, so that counts
+only where the rows line up with each other.
+"""
 
 import re
 from collections import Counter
@@ -14,7 +19,6 @@ from lian_engine.identify.by_shifts import find_axes, has_root
 from lian_engine.read.cells import (
     BLANK,
     FIT_METHODS,
-    Line,
     cut_columns,
     is_decimal,
     is_height,
@@ -46,7 +50,7 @@ from lian_engine.read.formats.peak_columns import (
 )
 from lian_engine.read.headed_tables import Span, Table, find_table, only_rows
 from lian_engine.read.nomenclature import residue_letter
-from lian_engine.read.text import HEAD_LINES, TextFile
+from lian_engine.read.text import HEAD_LINES, Line, TextFile
 
 _WORD = re.compile(r'"[^"]*"|\S+')
 _QUOTED = re.compile('"[^"]*"')
@@ -55,12 +59,49 @@ _WORDS_ONLY = ("label", "text", "serial")
 _MOST_UNHEADED = 20
 
 
+@dataclass(frozen=True)
+class _SpacedLayout:
+    """How the words of a row, with only spaces between them, are shared out among the columns."""
+
+    kinds: list[Kind]
+    spans: list[Span] | None = None
+    """Where each column lies. Without spans, the words fill the columns in order."""
+
+    def places(self, line: str) -> list[slice]:
+        """Where a line has each column's cell, and then where the rest of it is."""
+        words = list(_WORD.finditer(line))
+        places, drift = [], 0
+        for index, kind in enumerate(self.kinds):
+            if not words or kind == "note" or self._is_blank(index, words, drift):
+                places.append(BLANK)
+                continue
+            word = words.pop(0)
+            places.append(_unquoted(line, *word.span()))
+            if self.spans:  # A long label pushes the rest of its row to the right.
+                drift = 0 if word.start() == self.spans[index][0] else word.end() - self.spans[index][1]
+            if words and words[0][0].lower() in FIT_METHODS and kind != "axis":
+                words.pop(0)
+        return [*places, _unquoted(line, words[0].start(), words[-1].end()) if words else BLANK]
+
+    def _is_blank(self, index: int, words: list[re.Match[str]], drift: int) -> bool:
+        kind, later = self.kinds[index], self.kinds[index + 1 :]
+        if kind == "axis":
+            return False
+        if "axis" in later:
+            return kind in _WORDS_ONLY and is_decimal(words[0][0])
+        if kind in ("height", "number") and _is_prose(words[0][0]):
+            return True
+        values = sum(word[0].lower() not in FIT_METHODS for word in words)
+        has_room = "note" in self.kinds or values <= len(later)
+        return self.spans is not None and has_room and words[0].start() >= self.spans[index][1] + drift
+
+
 def _is_peak_table(file: TextFile) -> bool:
     table = find_table(file, is_header)
     if table is None or not may_be_prose(table.headings):
         return table is not None
     sample = only_rows([row for row in file.lines[:HEAD_LINES] if row[0] > table.line])
-    return _fit(_with_unheaded_first_column(table, sample), sample)[1]
+    return _axes_fit(_with_unheaded_first_column(table, sample), sample)[1]
 
 
 def _read(file: TextFile) -> Contents:
@@ -72,11 +113,11 @@ def _read(file: TextFile) -> Contents:
     if len(axes) > 3 and len(set(axes)) < len(axes) and (len(axes), len(set(axes))) != (4, 3):  # 4D has 13C twice.
         raise file.error(table.line, "two columns of shifts have the same heading. Keep one list to a file.")
     rows = table.body()
-    return read_columns(_roles(_with_unheaded_first_column(table, sample_of(rows)), rows))
+    return read_columns(_column_roles(_with_unheaded_first_column(table, sample_of(rows)), rows))
 
 
 def _with_unheaded_first_column(table: Table, sample: Sequence[Line]) -> Table:
-    """Labels or peak numbers often stand under no heading, or under a "#". Then every heading is one further on."""
+    """The table with its headings moved one on, if labels or peak numbers stand first, under none or under "#"."""
     rows = [cells for _, line in sample if (cells := split_cells(line, table.delimiter))]
     kinds = kinds_of(table.headings)
     if not rows or any(is_decimal(cells[0]) for cells in rows):
@@ -86,10 +127,10 @@ def _with_unheaded_first_column(table: Table, sample: Sequence[Line]) -> Table:
         return table
     moved = table.with_first_heading("#" if counted else "Assignment")
     heads_numbers = table.marked and counted and kinds[0] in ("axis", "number")
-    return max((moved, table) if heads_numbers else (table, moved), key=lambda each: _fit(each, sample))
+    return max((moved, table) if heads_numbers else (table, moved), key=lambda each: _axes_fit(each, sample))
 
 
-def _fit(table: Table, sample: Sequence[Line]) -> tuple[bool, bool]:
+def _axes_fit(table: Table, sample: Sequence[Line]) -> tuple[bool, bool]:
     """Whether the columns headed as axes hold shifts, and whether an amide's or a CH's are among them."""
     if table.delimiter:
         written, rows = table.written, [split_cells(line, table.delimiter) for _, line in sample]
@@ -104,7 +145,7 @@ def _fit(table: Table, sample: Sequence[Line]) -> tuple[bool, bool]:
     return True, has_root(find_axes(shifts))
 
 
-def _roles(table: Table, rows: list[Line]) -> ColumnRoles:
+def _column_roles(table: Table, rows: list[Line]) -> ColumnRoles:
     written, cells = _delimited_columns(table, rows) if table.delimiter else _spaced_columns(table, rows)
     columns = [Column(*each) for each in zip(written, cells, strict=True)]
     headings = replace(table, written=written).headings
@@ -157,7 +198,7 @@ def _holds_shifts(column: Column) -> bool:
 
 
 def _with_residue_types(labels: list[Sequence[str]], types: list[Column]) -> list[Sequence[str]]:
-    """A residue's number in one column and its type in another make one label."""
+    """Join a residue's number in one column and its type in another into one label."""
     if len(labels) != 1 or not types:
         return labels
     pairs = zip(types[0].cells, labels[0], strict=True)
@@ -169,9 +210,6 @@ def _joined(notes: list[Sequence[str]]) -> Sequence[str]:
         cells: " ".join(cell for cell in cells if cell != "None").strip() for cells in set(zip(*notes, strict=True))
     }
     return [texts[cells] for cells in zip(*notes, strict=True)]
-
-
-PEAK_TABLE = Format(_is_peak_table, _read)
 
 
 def _delimited_columns(table: Table, rows: list[Line]) -> tuple[list[str], list[Sequence[str]]]:
@@ -190,7 +228,7 @@ def _delimited_columns(table: Table, rows: list[Line]) -> tuple[list[str], list[
 
 
 def _without_padding(table: Table, rows: list[list[str]]) -> list[list[str]]:
-    """A further tab may only line a row up. It does if the row lacks no value, yet has a gap or runs over."""
+    """Close up a row whose further tabs only align it: one that lacks no value, yet has a gap or runs over."""
     count, axes = len(table.headings), axis_columns(table.headings)
     usual = median_low(sum(map(bool, cells)) for cells in sample_of(rows))
 
@@ -205,7 +243,7 @@ def _without_padding(table: Table, rows: list[list[str]]) -> list[list[str]]:
 
 
 def _long_row(table: Table, row: Line, cells: list[str]) -> list[str]:
-    """A row with more cells than headings has a delimiter in its note, or values under no heading."""
+    """The cells of a row with more than its headings: it has a delimiter in its note, or values under no heading."""
     count = len(table.headings)
     if table.delimiter == "," and "." not in "".join(cells[:count]):
         return table.cells(*row)  # This refuses decimal commas between commas.
@@ -216,41 +254,6 @@ def _long_row(table: Table, row: Line, cells: list[str]) -> list[str]:
     ):
         return table.cells(*row)  # The thousands of a height, or a further column: there is no telling.
     return cells
-
-
-@dataclass(frozen=True)
-class _SpacedLayout:
-    kinds: list[Kind]
-    spans: list[Span] | None = None
-    """Where each column lies. Without them, the words fill the columns in order."""
-
-    def places(self, line: str) -> list[slice]:
-        """Of each column's cell, and then of the rest of the line."""
-        words = list(_WORD.finditer(line))
-        places, drift = [], 0
-        for index, kind in enumerate(self.kinds):
-            if not words or kind == "note" or self._is_blank(index, words, drift):
-                places.append(BLANK)
-                continue
-            word = words.pop(0)
-            places.append(_unquoted(line, *word.span()))
-            if self.spans:  # A long label pushes the rest of its row to the right.
-                drift = 0 if word.start() == self.spans[index][0] else word.end() - self.spans[index][1]
-            if words and words[0][0].lower() in FIT_METHODS and kind != "axis":
-                words.pop(0)
-        return [*places, _unquoted(line, words[0].start(), words[-1].end()) if words else BLANK]
-
-    def _is_blank(self, index: int, words: list[re.Match[str]], drift: int) -> bool:
-        kind, later = self.kinds[index], self.kinds[index + 1 :]
-        if kind == "axis":
-            return False
-        if "axis" in later:
-            return kind in _WORDS_ONLY and is_decimal(words[0][0])
-        if kind in ("height", "number") and _is_prose(words[0][0]):
-            return True
-        values = sum(word[0].lower() not in FIT_METHODS for word in words)
-        has_room = "note" in self.kinds or values <= len(later)
-        return self.spans is not None and has_room and words[0].start() >= self.spans[index][1] + drift
 
 
 def _spaced_columns(table: Table, rows: Sequence[Line]) -> tuple[list[str], list[Sequence[str]]]:
@@ -268,10 +271,10 @@ def _spaced_columns(table: Table, rows: Sequence[Line]) -> tuple[list[str], list
 
 
 def _with_whole_headings(table: Table, sample: Sequence[Line]) -> Table:
-    """Where there are more headings than values, two words with one space between them may be one heading."""
+    """Join two words with one space between them into one heading, while there are more headings than values."""
     # The words of a note are no values, and cannot be told from those of the text columns before it.
     wordy = ("note", "text") if "note" in kinds_of(table.headings) else ()
-    counts = per_layout(sample, lambda shape: len(_WORD.findall(_LAST_WORDS.sub("", shape) if wordy else shape)))
+    counts = per_layout(sample, lambda line: len(_WORD.findall(_LAST_WORDS.sub("", line) if wordy else line)))
     values = max(counts, default=len(table.written))
     for index in reversed(range(len(table.written) - 1)):
         kinds = kinds_of(table.headings)
@@ -319,3 +322,6 @@ def _is_prose(word: str) -> bool:
 
 def _unquoted(line: str, start: int, end: int) -> slice:
     return slice(start + 1, end - 1) if _QUOTED.fullmatch(line, start, end) else slice(start, end)
+
+
+PEAK_TABLE = Format(_is_peak_table, _read)

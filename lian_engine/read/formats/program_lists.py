@@ -1,4 +1,7 @@
-"""NMRPipe's tables: peak lists, SPARTA+ predictions and TALOS shift tables."""
+"""The peak lists that a program writes in a syntax of its own: NMRPipe, NMRView and NMRFx, XEASY and CYANA, TopSpin.
+
+Each bears a mark by which it is recognised for certain, unlike a table with or without headings.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -12,7 +15,6 @@ from lian_engine.maths import Floats
 from lian_engine.read.cells import (
     BLANK,
     NUMBER,
-    Line,
     best_heights,
     cut_columns,
     is_decimal,
@@ -23,6 +25,7 @@ from lian_engine.read.cells import (
     to_integer,
     to_number,
     to_numbers,
+    word_places,
 )
 from lian_engine.read.contents import (
     AtomShift,
@@ -39,22 +42,22 @@ from lian_engine.read.formats.peak_columns import height_columns
 from lian_engine.read.formats.sequences import read_letters
 from lian_engine.read.formats.shift_tables import atom_shift
 from lian_engine.read.nomenclature import residue_letter
-from lian_engine.read.text import TextFile, UnknownFile, quote
+from lian_engine.read.text import Line, TextFile, UnknownFile, quote
 
 _PIPE_KEYWORD = re.compile(r'[\s"]*(?:VARS|FORMAT|NULLSTRING|NULLVALUE|REMARK|DATA|#)', re.IGNORECASE)
 _PIPE_NO_PEAKS = (2, 3)
-"""The TYPE of random noise, and of a truncation artefact."""
+"""NMRPipe gives random noise and truncation artefacts these values of TYPE."""
 
-Places = Callable[[str], list[slice]]
+_Places = Callable[[str], list[slice]]
 _TCL_WORD = re.compile(r'\{\s*((?:[^{}]|\{[^{}]*\})*?)\s*\}|"([^"]*)"|(\S+)')
 _XPK_HEIGHTS = ("INT", "INTENSITY", "VOL", "VOLUME")
 _XPK_NO_PEAKS = ("4", "8", "256")
-"""NMRFx's types for solvent, artefact and water."""
+"""NMRFx gives solvent, artefacts and water these types."""
 
 _XEASY_ROW = rf"[0-9]+(?:[ \t]+{NUMBER}){{2,4}}[ \t]+[0-9]+[ \t]+[A-Z?][ \t]+{NUMBER}[ \t]+{NUMBER}[ \t]+[a-z-][ \t]"
 _XEASY_TEXT_HEADINGS = r"#?[ \t]*No\.?[ \t]+Colou?r[ \t]+w1[ \t].*ass\.?[ \t]+in[ \t]+w1"
 _XEASY_ATOM = re.compile(r"([A-Za-z]\S*)\s+(-?[0-9]+)\s+([A-Za-z]\S*)")
-"""In the text table: an atom, its residue's number, and the residue's name."""
+"""XEASY's text table gives an atom, its residue's number, and the residue's name."""
 
 _TOPSPIN_ATTRIBUTES = {
     f"peak{axes}d": ("annotation", "intensity", *(f"f{axis + 1}" for axis in range(axes))) for axes in range(1, 10)
@@ -63,15 +66,17 @@ _TOPSPIN_ATTRIBUTES = {
 
 @dataclass(frozen=True)
 class _PipeTable:
+    """An NMRPipe table, with the column names of its VARS line and its marks for a missing value."""
+
     names: list[str]
     lines: list[int]
     words: list[str]
-    """Those of all the rows, one after another."""
+    """The words of all the rows, one after another."""
     null_string: str
     null_value: float
 
     def cells(self, name: str) -> Sequence[str]:
-        """Empty where the file has its mark for a missing value, and throughout if it has no such column."""
+        """A column's cells. They are empty for a missing value, and throughout if there is no such column."""
         if name not in self.names:
             return [""] * len(self.lines)
         cells = self.words[self.names.index(name) :: len(self.names)]
@@ -80,6 +85,7 @@ class _PipeTable:
 
 
 def _read_nmrpipe(file: TextFile) -> Contents:
+    """Read an NMRPipe table: a peak list, a SPARTA+ prediction or a TALOS shift table."""
     header = [row for row in file.lines if _PIPE_KEYWORD.match(row[1])]
     table, sequence = _pipe_table(file, header), _pipe_sequence(file, header)
     if {"RESID", "ATOMNAME", "SHIFT"} <= set(table.names):
@@ -95,7 +101,7 @@ def _read_nmrpipe(file: TextFile) -> Contents:
     # The limits on the DATA X_AXIS lines are those of the region picked, so they give no sweep width.
     nuclei = tuple(_pipe_setting(header, rf"DATA\s+{axis}_AXIS") for axis in axes)
     titles = tuple(re.findall(r"File: *(\S+)", file.head))
-    raw = RawList(file.name, file.path, len(axes), peaks, nuclei if all(nuclei) else None, titles=titles)
+    raw = RawList(file.name, file.path, peaks, nuclei if all(nuclei) else None, titles=titles)
     noise = rows_left_out(file, np.array(table.lines)[~is_peak].tolist(), "as noise or truncation artefacts by TYPE")
     return replace(sequence, lists=(raw,), notices=(*sequence.notices, *noise))
 
@@ -127,8 +133,7 @@ def _pipe_setting(header: list[Line], key: str) -> str:
 def _pipe_sequence(file: TextFile, header: list[Line]) -> Contents:
     read = read_letters(file, _pipe_values(header, r"DATA\s+SEQUENCE"))
     first = to_integer(_pipe_setting(header, r"DATA\s+FIRST_RESID"))
-    chains = tuple(replace(chain, first_residue=first, embedded=True) for chain in read.chains if chain.letters)
-    return replace(read, chains=chains)
+    return read.with_chains(first_residue=first, embedded=True) if read.chains[0].letters else Contents()
 
 
 def _pipe_shifts(file: TextFile, table: _PipeTable, sequence: Contents) -> Contents:
@@ -140,14 +145,8 @@ def _pipe_shifts(file: TextFile, table: _PipeTable, sequence: Contents) -> Conte
     return Contents(shifts=(ShiftTable(file.name, "prediction" if predicted else "assignment", shifts, letters),))
 
 
-NMRPIPE = Format(
-    lambda file: file.has(r"VARS[ \t]+\w") and file.has(r'"?FORMAT[ \t]+%'),
-    _read_nmrpipe,
-)
-
-
 def _read_xpk(file: TextFile) -> Contents:
-    """The first line names the lines that follow it. The peaks' numbers have no heading."""
+    """Read NMRView's .xpk, whose first line names the lines that follow it. The peaks' numbers have no heading."""
     lines = list(file.without_comments())
     start = _xpk_headings_at(file, lines)
     line, first = next((row for row in lines if row[1].lower().split()[:1] == ["label"]), lines[0])
@@ -165,7 +164,7 @@ def _read_xpk(file: TextFile) -> Contents:
 
 
 def _read_xpk2(file: TextFile) -> Contents:
-    """Three tab-separated tables: the list, its axes, and its peaks."""
+    """Read NMRFx's .xpk2, which is three tab-separated tables: the list, its axes, and its peaks."""
     lines = list(file.without_comments())
     start = _xpk_headings_at(file, lines)
     *above, headings = ([line[place] for place in _tab_places(line)] for _, line in lines[: start + 1])
@@ -179,7 +178,7 @@ def _read_xpk2(file: TextFile) -> Contents:
 
 
 def _xpk_contents(
-    file: TextFile, headings: list[str], rows: list[Line], places: Places, axes: list[Folding], titles: list[str]
+    file: TextFile, headings: list[str], rows: list[Line], places: _Places, axes: list[Folding], titles: list[str]
 ) -> Contents:
     # Two axes may differ only in the case of their names, as H and h do.
     headings = [heading.upper() for heading in headings]
@@ -207,7 +206,7 @@ def _xpk_contents(
     positions, labels = shifts_in(file, numbers, cells[: len(names)]), cells[len(names) : 2 * len(names)]
     heights = best_heights(*map(to_numbers, cells[2 * len(names) :]))
     peaks = make_peaks(numbers, positions, heights, labels, [comment.strip("?") for comment in comments])
-    raw = RawList(file.name, file.path, len(names), peaks, tuple(names), titles=tuple(titles))
+    raw = RawList(file.name, file.path, peaks, tuple(names), titles=tuple(titles))
     notices = rows_left_out(file, sorted(deleted), "as deleted or marked as no peak")
     if len(axes) == len(names):
         raw = replace(raw, sweep_widths=sweep_widths(file.name, axes, notices))
@@ -237,12 +236,8 @@ def _xpk_sweep_width(hertz: str, megahertz: str) -> float | None:
     return sweep_in_ppm(to_number(hertz) or 0, to_number(megahertz) or 0)
 
 
-NMRVIEW = Format(lambda file: file.has(r"label[ \t]+dataset\b"), _read_xpk)
-NMRFX = Format(lambda file: file.has(r'"?peaklist"?\s+"?dataset\b'), _read_xpk2)
-
-
 def _read_xeasy(file: TextFile) -> Contents:
-    """A row is a number, the shifts, a colour, a letter, the volume, and more."""
+    """Read XEASY's or CYANA's .peaks, whose row is a number, the shifts, a colour, a letter, the volume, and more."""
     stated = re.search(r"number\s+of\s+dimensions\s+([1-9])\b", file.head, re.IGNORECASE)
     lines = list(file.without_comments())
     has_shifts = per_layout(lines, lambda line: any(is_decimal(line[word]) for word in _xeasy_words(line)[1:3]))
@@ -252,7 +247,8 @@ def _read_xeasy(file: TextFile) -> Contents:
     are_long = per_layout(lines, lambda line: len(_xeasy_words(line)) > dimensions + 1)
     rows = [row for row, *marks in list(zip(lines, has_shifts, are_long, strict=True))[first:] if any(marks)]
     are_whole = per_layout(rows, lambda line: _is_whole_xeasy_row(line, dimensions))
-    for number, line in (row for row, is_whole in zip(rows, are_whole, strict=True) if not is_whole):
+    if not all(are_whole):
+        number, line = rows[are_whole.index(False)]
         raise file.error(number, f"expected a peak's number and {dimensions or 'its'} shifts, not {quote(line)}.")
 
     def places(line: str) -> list[slice]:
@@ -270,12 +266,12 @@ def _read_xeasy(file: TextFile) -> Contents:
     nuclei = tuple(names.get(str(axis + 1), "") for axis in range(dimensions)) if names else None
     titles = tuple(words[1] for words in header if len(words) > 1 and words[0].upper() == "SPECTRUM")
     understood = [number for number, _ in lines[first:]] + list(range(numbers[0] if numbers else 0))
-    raw = RawList(file.name, file.path, dimensions, peaks, nuclei, titles=titles)
+    raw = RawList(file.name, file.path, peaks, nuclei, titles=titles)
     return Contents(lists=(raw,), notices=tuple(rows_not_read(file, understood)))
 
 
 def _xeasy_words(line: str) -> list[slice]:
-    return [slice(*word.span()) for word in re.finditer(r"\S+", line.partition("#")[0])]
+    return word_places(line.partition("#")[0])
 
 
 def _xeasy_letter_at(line: str) -> int | None:
@@ -287,19 +283,19 @@ def _is_whole_xeasy_row(line: str, dimensions: int) -> bool:
 
 
 def _xeasy_volumes(cells: Sequence[str]) -> Floats:
-    """A peak that has not been integrated has a volume of zero."""
+    """The volumes, with NaN for the zero of a peak that has not been integrated."""
     volumes = to_numbers(cells)
     return np.where(volumes == 0, np.nan, volumes)
 
 
 def _read_xeasy_text(file: TextFile) -> Contents:
-    """A row is a number, a colour, the shifts, an atom for each, the volume, its error, a method and a comment."""
+    """Read XEASY's text table: a number, a colour, the shifts, their atoms, a volume, its error, a method, a note."""
     start, headings = next(row for row in file.lines if re.match(rf"\s*{_XEASY_TEXT_HEADINGS}", row[1], re.IGNORECASE))
     dimensions = len(set(re.findall(r"\bw[1-9]\b", headings.lower())))
     rows: list[Line] = [row for row in file.without_comments() if row[0] > start and re.search("[0-9]", row[1])]
 
     def places(line: str) -> list[slice]:
-        words = [slice(*word.span()) for word in re.finditer(r"\S+", line)] + [BLANK] * (dimensions + 2)
+        words = word_places(line) + [BLANK] * (dimensions + 2)
         after = [word for word in words[2 + dimensions :] if word != BLANK]
         at = next((index for index, word in enumerate(after) if is_decimal(line[word])), len(after))
         atoms = slice(after[0].start, after[at - 1].stop) if at else BLANK
@@ -311,22 +307,19 @@ def _read_xeasy_text(file: TextFile) -> Contents:
     peaks = make_peaks(
         numbers, shifts_in(file, numbers, axes), _xeasy_volumes(volumes), [list(map(_xeasy_label, atoms))], notes
     )
-    raw = RawList(file.name, file.path, dimensions, peaks)
+    raw = RawList(file.name, file.path, peaks)
     return Contents(lists=(raw,), notices=tuple(rows_not_read(file, numbers)))
 
 
 def _xeasy_label(atoms: str) -> str:
-    """As Sparky spells it."""
+    """The atoms of a row of XEASY's text table, as Sparky spells a label."""
     return "-".join(
         f"{residue_letter(name) or name}{number}{atom}" for atom, number, name in _XEASY_ATOM.findall(atoms)
     )
 
 
-XEASY = Format(lambda file: file.has(rf"#\s*number\s+of\s+dimensions\s+[1-9]|#\s*INAME\s|{_XEASY_ROW}"), _read_xeasy)
-XEASY_TEXT = Format(lambda file: file.has(_XEASY_TEXT_HEADINGS), _read_xeasy_text)
-
-
 def _read_topspin(file: TextFile) -> Contents:
+    """Read TopSpin's peaklist.xml."""
     if "<!ENTITY" in file.text:
         raise LianError(f"{file.name} defines XML entities, as no TopSpin peak list does. Export it again.")
     lines: list[int] = []
@@ -354,13 +347,20 @@ def _read_topspin(file: TextFile) -> Contents:
         raise file.error(error.lineno + blank_lines, problem) from None
     labels, heights, *axes = zip(*rows, strict=True) if rows else [()] * 4
     peaks = make_peaks(lines, shifts_in(file, lines, axes), to_numbers(heights), [labels])
-    return Contents(lists=(RawList(file.name, file.path, len(axes), peaks, titles=tuple(titles)),))
+    return Contents(lists=(RawList(file.name, file.path, peaks, titles=tuple(titles)),))
 
 
+NMRPIPE = Format(
+    lambda file: file.has(r"VARS[ \t]+\w") and file.has(r'"?FORMAT[ \t]+%'),
+    _read_nmrpipe,
+)
+NMRVIEW = Format(lambda file: file.has(r"label[ \t]+dataset\b"), _read_xpk)
+NMRFX = Format(lambda file: file.has(r'"?peaklist"?\s+"?dataset\b'), _read_xpk2)
+XEASY = Format(lambda file: file.has(rf"#\s*number\s+of\s+dimensions\s+[1-9]|#\s*INAME\s|{_XEASY_ROW}"), _read_xeasy)
+XEASY_TEXT = Format(lambda file: file.has(_XEASY_TEXT_HEADINGS), _read_xeasy_text)
 TOPSPIN = Format(
     lambda file: file.starts_with("<") and "<peaklist" in file.head.lower(),
     _read_topspin,
 )
-
-
 PROGRAM_LISTS = (TOPSPIN, NMRPIPE, NMRVIEW, NMRFX, XEASY_TEXT, XEASY)
+"""A BMRB entry may also hold a list in any of these formats, as a text."""

@@ -1,20 +1,23 @@
-"""Sequence files: FASTA, plain one-letter text, and three-letter names as in a .seq file."""
+"""Sequence files: FASTA, plain one-letter text, three-letter names as in a .seq file, and tables of residues.
+
+Almost any word can be spelled in amino acids. So nothing in a sequence is dropped, or taken for residues, without the
+user's knowing: a doubt is an error or a warning.
+"""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.model.limits import check_residues
 from lian_engine.model.protein import THREE_LETTER
-from lian_engine.read.cells import Line, to_integer
-from lian_engine.read.contents import Chain, Contents, Format
+from lian_engine.read.cells import to_integer
+from lian_engine.read.contents import Chain, Contents, Format, combined
 from lian_engine.read.headed_tables import find_table
 from lian_engine.read.nomenclature import is_phosphorylated, residue_letter, simplified_residues, split_chain
-from lian_engine.read.text import HEAD_LINES, MAX_RESIDUES_READ, TextFile, printable, quote, some_of
+from lian_engine.read.text import HEAD_LINES, MAX_RESIDUES_READ, Line, TextFile, printable, quote, some_of
 
 _FIRST_RESIDUE = r"\b(?:first[ _-]?resid(?:ue)?(?:_number)?\s*[=: ]|starts?\s*(?:=|:|at)|starts )\s*(\S*)"
 _COMMENT = "#;"
@@ -22,14 +25,14 @@ MAX_RECORDS = 30
 MIN_PLAIN, MIN_PLAIN_CAPITALS = 20, 8
 """Fewer letters, without a FASTA header, are more likely a word than a protein."""
 _RUN_OF_RESIDUES = r"(?<![\w|])[ACDEFGHIKLMNPQRSTVWY]{20,}(?!\w)"
-"""Longer than any name, and so a piece of a sequence."""
+"""Such a run of capitals is longer than any name, and so a piece of a sequence."""
 
 BLOCK = 10
 """NMRPipe, GenBank and UniProt all write a sequence in blocks of this many letters."""
 _BRACKETED = r"\(\w+\)|\[\w+\]"
 
 Residue = tuple[int | None, str]
-"""Its number, where the file has one, and its name."""
+"""A residue in a file is its number, where it has one, and its name."""
 
 _NUMBER_HEADING = (
     r"(?:res(?:idue)?|seq(?:uence)?)?_?(?:n(?:umber|um|o|r)\.?|id|#|code)|res(?:idue)?|pos(?:ition)?|index"
@@ -38,8 +41,13 @@ _NAME_HEADING = r"(?:res(?:idue)?)?_?(?:type|name)|aa|aminoacid|letter|code|comp
 _NOTE_HEADING = "notes?|comments?|remarks?"
 
 
+class _Word(NamedTuple):
+    line: int
+    text: str
+
+
 def _is_fasta(file: TextFile) -> bool:
-    """A quoted e-mail has the header's mark too, but goes on in prose."""
+    """Whether a file is FASTA. A quoted e-mail has the header's mark too, but goes on in prose."""
     top = [line.lstrip(' \t"') for _, line in islice(file.without_comments(_COMMENT), 2)]
     if not any(line.startswith(">") for line in top) or top[0].startswith("<"):
         return False
@@ -58,8 +66,7 @@ def _records(file: TextFile) -> list[tuple[int, str, list[Line]]]:
 
 
 def _read_fasta(file: TextFile) -> Contents:
-    chains: list[Chain] = []
-    notices: list[Notice] = []
+    parts = []
     records = _records(file)
     if len(records) > MAX_RECORDS:
         raise LianError(f"{file.name} holds {len(records)} sequences. Give the one protein's alone.")
@@ -71,18 +78,16 @@ def _read_fasta(file: TextFile) -> Contents:
         source = file.name if len(records) == 1 else f"{file.name} (line {number})"
         if not lines:
             raise file.error(number, "no sequence follows this header. Put it on the next line.")
-        read = (read_names if are_names(lines) else read_letters)(file, lines)
+        read = (_read_names if _are_names(lines) else read_letters)(file, lines)
         name = "".join(re.sub(_FIRST_RESIDUE, "", header, flags=re.IGNORECASE).split()[:1])
-        read = _numbered(file, read, [(number, header)])
-        chains += [replace(chain, source=source, name=printable(name)) for chain in read.chains]
-        notices += read.notices
-    return Contents(chains=tuple(chains), notices=tuple(notices))
+        parts.append(_numbered(file, read, [(number, header)]).with_chains(source=source, name=printable(name)))
+    return combined(parts)
 
 
 def _numbered(file: TextFile, read: Contents, headers: Iterable[Line]) -> Contents:
-    """With the first residue that a header or a comment states, if one does."""
+    """The chains with the first residue that a header or a comment states, if one does."""
     first = _first_residue(file, headers)
-    return read if first is None else replace(read, chains=tuple(replace(c, first_residue=first) for c in read.chains))
+    return read if first is None else read.with_chains(first_residue=first)
 
 
 def _first_residue(file: TextFile, lines: Iterable[Line]) -> int | None:
@@ -96,7 +101,7 @@ def _first_residue(file: TextFile, lines: Iterable[Line]) -> int | None:
 
 
 def _is_plain(file: TextFile) -> bool:
-    """Letters in long blocks, or singly, and nearly all of them amino acids: unlike any prose."""
+    """Whether a file is letters in long blocks, or singly, and nearly all of them amino acids: unlike any prose."""
     text = "\n".join(line for _, line in islice(file.without_comments(_COMMENT), HEAD_LINES))
     words = re.findall(r'[^\s0-9",;]+', text)
     letters = "".join(words).upper()
@@ -119,21 +124,11 @@ def _read_plain(file: TextFile) -> Contents:
 
 
 def _read_seq(file: TextFile) -> Contents:
-    return _numbered(file, read_names(file, list(file.without_comments(_COMMENT))), file.lines[:HEAD_LINES])
-
-
-FASTA = Format(_is_fasta, _read_fasta)
-THREE_LETTER_NAMES = Format(lambda file: are_names(file.without_comments(_COMMENT)), _read_seq)
-PLAIN = Format(_is_plain, _read_plain)
-
-
-class _Word(NamedTuple):
-    line: int
-    text: str
+    return _numbered(file, _read_names(file, list(file.without_comments(_COMMENT))), file.lines[:HEAD_LINES])
 
 
 def read_letters(file: TextFile, lines: Iterable[Line]) -> Contents:
-    """Counters, spaces and comments are passed over."""
+    """Read a sequence in one-letter code. Counters, spaces and comments are passed over."""
     lines = [(number, re.sub(r'\s#.*|"', "", line).rstrip(" \t,;")) for number, line in lines]
     lines[-1:] = [(number, line.rstrip(" \t*,;")) for number, line in lines[-1:]]
     text = "".join(line for _, line in lines)
@@ -165,7 +160,7 @@ def read_letters(file: TextFile, lines: Iterable[Line]) -> Contents:
 
 
 def _residues(file: TextFile, word: _Word, residue: re.Pattern[str], before: int) -> list[str]:
-    """The names in one word. A number that touches letters is a counter only where it is the right count."""
+    """The residue names in one word. A number that touches letters is a counter only where it is the right count."""
     text = word.text
     if counted := re.fullmatch(rf"([0-9]{{0,9}})([A-Za-z]{{{BLOCK},}})([0-9]{{0,9}})", text):
         start, block, end = counted.groups()
@@ -183,7 +178,7 @@ def _residues(file: TextFile, word: _Word, residue: re.Pattern[str], before: int
 
 
 def _stray_words(lines: list[Line]) -> Iterator[Line]:
-    """Most words can be spelled in amino acids, so a remark shows only by its case, or by breaking the blocks."""
+    """The words that are likely remarks, which show only by their case, or by breaking the blocks of ten."""
     words = [(number, word) for number, line in lines for word in re.findall(r"[^\s,;*]+", line) if not word.isdigit()]
     if any(word.isupper() for _, word in words):
         remarks = ((number, word) for number, word in words if re.fullmatch("[A-Za-z][a-z]+", word))
@@ -200,7 +195,7 @@ def _stray_words(lines: list[Line]) -> Iterator[Line]:
 
 
 def _miscounts(file: TextFile, counters: list[tuple[_Word, int]]) -> list[Notice]:
-    """A counter is the number of the residue before it, or of the one after. Each has the count of those before."""
+    """A notice if a counter, given with the count of residues before it, numbers neither of its neighbours."""
     leads = [int(word.text) - before for word, before in counters]
     if set(leads) <= {0, 1}:
         return []
@@ -214,7 +209,7 @@ def _miscounts(file: TextFile, counters: list[tuple[_Word, int]]) -> list[Notice
 
 
 def _words_apart(file: TextFile, words: list[_Word]) -> list[Notice]:
-    """Beside long lines, a short word may be a tag or a remark. Only the end of evenly filled lines is neither."""
+    """A warning of a short word beside long lines, which may be a tag or a remark, unless it ends even lines."""
     lengths = [len(word.text) for word in words]
     if max(lengths, default=0) < 2 * BLOCK:
         return []
@@ -227,7 +222,7 @@ def _words_apart(file: TextFile, words: list[_Word]) -> list[Notice]:
 
 
 def _lower_case(file: TextFile, names: list[str]) -> list[Notice]:
-    """Among capitals, "acK" may be three residues or one that is modified. TALOS's c and h are plain Cys and His."""
+    """A warning of lower case among capitals, as "acK" may be one modified residue. TALOS's c and h are plain."""
     lower = [place for place, name in enumerate(names, 1) if len(name) == 1 and name.islower() and name not in "ch"]
     if not 0 < len(lower) < len(names) / 2:
         return []
@@ -236,7 +231,7 @@ def _lower_case(file: TextFile, names: list[str]) -> list[Notice]:
 
 
 def named_chain(source: str, residues: list[Residue], embedded: bool = False) -> Contents:
-    """An unknown name becomes X."""
+    """The chain of these named residues, with notices about its numbering. An unknown name becomes X."""
     firsts = Counter(number - index for index, (number, _) in enumerate(residues) if number is not None)
     first = max(firsts, key=firsts.__getitem__, default=None)
     notices = []
@@ -256,8 +251,8 @@ def named_chain(source: str, residues: list[Residue], embedded: bool = False) ->
     return Contents(chains=(Chain(source, letters, first, phosphorylated, embedded=embedded),), notices=tuple(notices))
 
 
-def are_names(lines: Iterable[Line]) -> bool:
-    """Three-letter names, or letters that each have their number, as in M1 A2 G3."""
+def _are_names(lines: Iterable[Line]) -> bool:
+    """Whether the lines hold three-letter names, or letters that each have their number, as in M1 A2 G3."""
     head = list(islice(lines, HEAD_LINES))
     words = [word for _, line in head for word in _names_and_numbers(line)]
     if _are_joined(words):
@@ -267,8 +262,8 @@ def are_names(lines: Iterable[Line]) -> bool:
     return known >= max(2, 0.7 * len(names)) and len(words) <= 3 * len(names)
 
 
-def read_names(file: TextFile, lines: list[Line]) -> Contents:
-    """One chain, or several where CYANA's chain letters stand before the numbers."""
+def _read_names(file: TextFile, lines: list[Line]) -> Contents:
+    """Read residue names as one chain, or as several where CYANA's chain letters stand before the numbers."""
     joined = _are_joined([word for _, line in lines[:HEAD_LINES] for word in _names_and_numbers(line)])
     chains: dict[str, list[Residue]] = {}
     notices, code, count = [], "", 0
@@ -295,12 +290,11 @@ def read_names(file: TextFile, lines: list[Line]) -> Contents:
         named_chain(f"{file.name} (chain {code})" if len(chains) > 1 else file.name, residues)
         for code, residues in (chains or {"": []}).items()
     ]
-    notices += [notice for contents in read for notice in contents.notices]
-    return Contents(chains=tuple(contents.chains[0] for contents in read), notices=tuple(notices))
+    return combined([Contents(notices=tuple(notices)), *read])
 
 
 def _names_and_numbers(line: str) -> list[str]:
-    """Names and numbers. MetGln and Met-Gln are two names, but the dash of ASP- and of -3 separates nothing."""
+    """A line's words. MetGln and Met-Gln are two names, but the dash of ASP- and of -3 separates nothing."""
     line = re.sub("([A-Z][a-z]{2})(?=[A-Z][a-z]{2})", r"\1 ", line.partition("#")[0])
     return re.findall(r'(?:[^\s,;"-]+|(?<![A-Za-z])-[0-9]+)', line)
 
@@ -322,14 +316,14 @@ def _check_name(file: TextFile, line: int, name: str) -> None:
 
 
 def _is_sequence_header(headings: list[str]) -> bool:
-    """Of a table with nothing but a sequence. One with other columns is about something else, and may have gaps."""
+    """Whether headings are of a sequence and nothing else. Any other table of residues may have gaps."""
     filled = [heading for heading in headings if heading and not re.fullmatch(_NOTE_HEADING, heading)]
     known = all(re.fullmatch(f"{_NUMBER_HEADING}|{_NAME_HEADING}|(?:one|three|1|3)-?letter.*", name) for name in filled)
     return len(filled) > 1 and known
 
 
 def _read_sequence_table(file: TextFile) -> Contents:
-    """Which column has the numbers and which the names is told from what they hold."""
+    """Read a table of residues. Which column has the numbers and which the names is told from what they hold."""
     table = find_table(file, _is_sequence_header)
     assert table
     residues: list[Residue] = []
@@ -356,4 +350,7 @@ def _is_sequence_table(file: TextFile) -> bool:
     return sum(any(map(residue_letter, _names_and_numbers(line))) for line in rows) > 0.8 * len(rows)
 
 
+FASTA = Format(_is_fasta, _read_fasta)
 SEQUENCE_TABLE = Format(_is_sequence_table, _read_sequence_table)
+THREE_LETTER_NAMES = Format(lambda file: _are_names(file.without_comments(_COMMENT)), _read_seq)
+PLAIN = Format(_is_plain, _read_plain)

@@ -1,4 +1,8 @@
-"""Tables of shifts by residue: LIAN's shifts.tsv, Sparky's resonance list, and SHIFTX2's and UCBShift's tables."""
+"""Shifts by residue, assigned or predicted.
+
+With headings: LIAN's shifts.tsv, Sparky's resonance list, and SHIFTX2's and UCBShift's tables. Without headings:
+Sparky's resonances, CYANA's .prot and NMRView's ppm.out.
+"""
 
 import os
 import re
@@ -31,7 +35,7 @@ _PROT = r"[0-9]+[ \t]+-?[0-9]+[.,][0-9]+[ \t]+-?[0-9]+[.,][0-9]+[ \t]+[HCNQM]\w*
 _PPM_OUT = rf"(?:\w+:)?-?[0-9]+\.[HCNQM][\w']*[ \t]+{NUMBER}(?:[ \t]+-?[0-9]+)?[ \t]*$"
 
 _ShiftRow = tuple[int, str, str, str, str]
-"""A line's number, and its residue number with any chain, residue name, atom and shift."""
+"""Such a row is a line's number, and its residue number with any chain, residue name, atom and shift."""
 
 
 def atom_shift(file: TextFile, line: int, residue: str, name: str, atom: str, ppm: str) -> list[AtomShift]:
@@ -47,36 +51,6 @@ def atom_shift(file: TextFile, line: int, residue: str, name: str, atom: str, pp
     return [] if value in PLACEHOLDERS else [AtomShift(line, parsed[0], letter, atom_name(atom), value)]
 
 
-def _has(headings: list[str], *patterns: str) -> bool:
-    return all(any(re.fullmatch(pattern, heading) for heading in headings) for pattern in patterns)
-
-
-def _is_long(headings: list[str]) -> bool:
-    """One row an atom."""
-    return _has(headings, _RESIDUE, _ATOM, _SHIFT)
-
-
-def _is_wide(headings: list[str]) -> bool:
-    """One row a residue. With columns for the preceding residue, it is a table of spin systems."""
-    roles = [role for role, _ in _wide_columns(headings)]
-    only_amides = set(roles) == {"N", "H"} and _has(headings, _TYPES[0])
-    return _has(headings, _RESIDUE) and (len(roles) > 2 or only_amides) and set(roles) <= set(BACKBONE)
-
-
-def _wide_columns(headings: list[str]) -> list[tuple[str, int]]:
-    return atom_columns([heading.removesuffix("_ucbshift") for heading in headings])
-
-
-def _is_header(headings: list[str]) -> bool:
-    return _is_long(headings) or _is_wide(headings)
-
-
-def _is_peak_list_too(table: Table) -> bool:
-    """An assigned HSQC has a residue's N and H in each row. Its heights or its name show that it is a spectrum's."""
-    is_spectrum = height_columns(table.headings) or axes_named(table.file.name)
-    return bool(is_spectrum and 2 <= len(_wide_columns(table.headings)) <= 3 and PEAK_TABLE.recognises(table.file))
-
-
 def _read_table(file: TextFile) -> Contents:
     table = find_table(file, _is_header)
     assert table
@@ -89,6 +63,35 @@ def _read_table(file: TextFile) -> Contents:
         with suppress(LianError):
             return PEAK_TABLE.read(file)
         return _shifts(table)
+
+
+def _has(headings: list[str], *patterns: str) -> bool:
+    return all(any(re.fullmatch(pattern, heading) for heading in headings) for pattern in patterns)
+
+
+def _has_a_row_an_atom(headings: list[str]) -> bool:
+    return _has(headings, _RESIDUE, _ATOM, _SHIFT)
+
+
+def _has_a_row_a_residue(headings: list[str]) -> bool:
+    """Whether each atom has a column. A table with columns for the preceding residue is of spin systems."""
+    roles = [role for role, _ in _wide_columns(headings)]
+    only_amides = set(roles) == {"N", "H"} and _has(headings, _TYPES[0])
+    return _has(headings, _RESIDUE) and (len(roles) > 2 or only_amides) and set(roles) <= set(BACKBONE)
+
+
+def _wide_columns(headings: list[str]) -> list[tuple[str, int]]:
+    return atom_columns([heading.removesuffix("_ucbshift") for heading in headings])
+
+
+def _is_header(headings: list[str]) -> bool:
+    return _has_a_row_an_atom(headings) or _has_a_row_a_residue(headings)
+
+
+def _is_peak_list_too(table: Table) -> bool:
+    """Whether a table with a row for each residue is an assigned HSQC, as its heights or its name show."""
+    is_spectrum = height_columns(table.headings) or axes_named(table.file.name)
+    return bool(is_spectrum and 2 <= len(_wide_columns(table.headings)) <= 3 and PEAK_TABLE.recognises(table.file))
 
 
 def _shifts(table: Table) -> Contents:
@@ -123,15 +126,12 @@ def _shifts(table: Table) -> Contents:
 
 
 def _ends_the_table(table: Table, line: str) -> bool:
-    """SHIFTX2 follows its table of backbone atoms with one of side chains."""
+    """Whether a line starts the table of side chains that follows SHIFTX2's backbone atoms."""
     return any(word.lower() in ("side", "sidechain") for word in split_cells(line, table.delimiter)[:1])
 
 
-SHIFT_TABLE = Format(lambda file: find_table(file, _is_header) is not None, _read_table)
-
-
 def _read_resonances(file: TextFile) -> Contents:
-    """Group, atom, nucleus, shift."""
+    """Read Sparky's resonances, whose row is a group, an atom, its nucleus and its shift."""
     shifts: list[AtomShift] = []
     unnumbered = []
     for number, (group, atom, _, ppm, *_) in _rows_of_words(file, 4):
@@ -142,7 +142,7 @@ def _read_resonances(file: TextFile) -> Contents:
 
 
 def _read_prot(file: TextFile) -> Contents:
-    """Atom number, shift, error, atom, residue number. Rosetta adds the residue's name."""
+    """Read a .prot: an atom's number, shift, error and name, and its residue's number. Rosetta adds the type."""
     rows = [
         (number, residue, name if residue_letter(name := "".join(more[:1])) else "", atom, ppm)
         for number, (_, ppm, _, atom, residue, *more) in _rows_of_words(file, 5)
@@ -151,7 +151,7 @@ def _read_prot(file: TextFile) -> Contents:
 
 
 def _read_ppm_out(file: TextFile) -> Contents:
-    """Residue number and atom with a point between them, shift, and a flag for its stereo-assignment."""
+    """Read a ppm.out: residue number and atom with a point between them, shift, and a stereo-assignment flag."""
     rows = []
     for number, (name, ppm, *_) in _rows_of_words(file, 2):
         residue, _, atom = name.rpartition(".")
@@ -175,7 +175,7 @@ def _by_chain(file: TextFile, rows: list[_ShiftRow]) -> Contents:
 
 
 def _sequences_beside(file: TextFile) -> dict[str, dict[int, str]]:
-    """These lists have no residue types. Their programs keep those in a .seq file, here one of the same name."""
+    """The chains in the .seq file of the same name, where these programs keep the types that a list lacks."""
     beside = file.path.with_name(file.path.stem + ".seq")
     if os.path.isfile(beside) and THREE_LETTER_NAMES.recognises(names := read_text(beside)):
         return {chain.source: chain.by_number for chain in THREE_LETTER_NAMES.read(names).chains}
@@ -193,6 +193,7 @@ def _rows_of_words(file: TextFile, columns: int) -> list[tuple[int, list[str]]]:
     return rows
 
 
+SHIFT_TABLE = Format(lambda file: find_table(file, _is_header) is not None, _read_table)
 BARE_RESONANCES = Format(lambda file: file.has(_RESONANCE), _read_resonances)
 PROT = Format(lambda file: file.has(_PROT), _read_prot)
 PPM_OUT = Format(lambda file: file.has(_PPM_OUT), _read_ppm_out)

@@ -1,4 +1,4 @@
-"""Sparky's and POKY's .proj and .save files. They are only ever read."""
+"""Sparky's and POKY's .proj and .save files, and the UCSF files that they name. None is ever written."""
 
 import os
 import re
@@ -14,7 +14,6 @@ from lian_engine.read.cells import shift_in, to_integer, to_number
 from lian_engine.read.contents import (
     MAX_PPM,
     AtomShift,
-    Chain,
     Contents,
     Format,
     FoundSpectrum,
@@ -22,29 +21,28 @@ from lian_engine.read.contents import (
     PeakColumns,
     RawList,
     ShiftTable,
+    combined,
     sweep_in_ppm,
 )
 from lian_engine.read.formats.dialog_records import users_peaks, with_dialog_sequence
 from lian_engine.read.formats.sequences import THREE_LETTER_NAMES, read_letters
 from lian_engine.read.formats.shift_tables import atom_shift
 from lian_engine.read.nomenclature import parse_residue
-from lian_engine.read.text import TextFile, name_of, printable, quote, read_text
+from lian_engine.read.text import Line, TextFile, name_of, printable, quote, read_text
 from lian_engine.spectra import open_spectrum, ucsf
 from lian_engine.spectra.header import Unsuitable
 
-Lines = list[tuple[int, str]]
-Record = dict[str, tuple[int, str]]
-"""The lines of a block by their first word, each with its number and the rest of its text."""
+Lines = list[Line]
+Record = dict[str, Line]
+"""A record has the lines of a block by their first word, each with its number and the rest of its text."""
 FIT_HEIGHT, DATA_HEIGHT = 0, 1
-"""The two numbers of a `height` line."""
+"""A `height` line has these two numbers."""
 
 
 def _read_project(file: TextFile) -> Contents:
-    lists: list[RawList] = []
-    notices: list[Notice] = []
-    in_spectra: list[Chain] = []
+    saved = Contents()
     has_run = False
-    for number, written in (line for block in _blocks(file, file.lines, "savefiles") for line in block):
+    for number, written in _lines_within(file, file.lines, "savefiles"):
         path = _locate(written, file.path.parent, "Save")
         if path is None:
             raise file.error(
@@ -53,58 +51,21 @@ def _read_project(file: TextFile) -> Contents:
         save = read_text(path)
         if not SAVE.recognises(save):
             raise file.error(number, f"{quote(written)} is no Sparky save file. Save the project again.")
-        contents = _read_save(save)
-        lists += contents.lists
-        check_peaks({raw.name: len(raw.peaks) for raw in lists})
-        in_spectra += contents.chains
+        saved = combined([saved, _read_save(save)])
+        check_peaks({raw.name: len(raw.peaks) for raw in saved.lists})
         has_run |= "\nlian_offsets " in save.text  # The dialog saves those after every run.
-        notices += contents.notices
     # NMRFAM-Sparky and POKY keep the sequence in a file beside the project, and renumber only that copy.
     beside = file.path.with_name(file.path.name + ".seq")
-    sequence = _sequence_beside(beside) if os.path.isfile(beside) else _own_sequence(file)
+    sequence = THREE_LETTER_NAMES.read(read_text(beside)) if os.path.isfile(beside) else _own_sequence(file)
     # The project's own attached data comes first, and holds the dialog's settings only if they are of version 1.
     holders = [_attached(block) for block in _blocks(file, file.lines, "attached data")][::-1]
-    sequence = with_dialog_sequence(file, sequence, holders, has_run)
+    sequence = with_dialog_sequence(file, sequence.with_chains(embedded=True), holders, has_run)
     return Contents(
-        chains=sequence.chains or tuple(in_spectra),
-        lists=tuple(lists),
+        chains=sequence.chains or saved.chains,
+        lists=saved.lists,
         shifts=_resonances(file),
-        notices=(*notices, *sequence.notices),
+        notices=(*saved.notices, *sequence.notices),
     )
-
-
-def _attached(lines: Lines) -> dict[str, str]:
-    return {key: text for key, (_, text) in _record(lines).items()}
-
-
-def _sequence_beside(path: Path) -> Contents:
-    contents = THREE_LETTER_NAMES.read(read_text(path))
-    return replace(contents, chains=tuple(replace(chain, embedded=True) for chain in contents.chains))
-
-
-def _own_sequence(file: TextFile) -> Contents:
-    chains: list[Chain] = []
-    notices: list[Notice] = []
-    for molecule in _blocks(file, file.lines, "molecule"):
-        data = _record([line for block in _blocks(file, molecule, "attached data") for line in block])
-        if _value(data, "sequence"):
-            read, first = read_letters(file, [data["sequence"]]), to_integer(_value(data, "first_residue_number"))
-            chains += [replace(chain, first_residue=first, embedded=True) for chain in read.chains]
-            notices += read.notices
-    return Contents(chains=tuple(chains), notices=tuple(notices))
-
-
-def _resonances(file: TextFile) -> tuple[ShiftTable, ...]:
-    """Those of the first condition that has any."""
-    for block in _blocks(file, file.lines, "resonances"):
-        shifts: list[AtomShift] = []
-        for number, line in block:
-            match = re.match(r"\|([^|]*)\|([^|]*)\|\s*(\S+)", line)
-            if match and (parse_residue(match[1]) or (0, ""))[1]:
-                shifts += atom_shift(file, number, match[1], "", match[2], match[3])
-        if shifts:
-            return (ShiftTable(file.name, "assignment", shifts),)
-    return ()
 
 
 def _read_save(file: TextFile) -> Contents:
@@ -113,7 +74,7 @@ def _read_save(file: TextFile) -> Contents:
     dimensions = to_integer(_value(settings, "dimension")) or 0
     if not 1 <= dimensions <= 9:
         raise LianError(f"{file.name} does not say how many axes its spectrum has. Save it again.")
-    attached = _attached([line for block in _blocks(file, lines, "attached data") for line in block])
+    attached = _attached(_lines_within(file, lines, "attached data"))
     ornaments = (record for block in _blocks(file, lines, "ornament") for record in _ornaments(block))
     records = [record for record in ornaments if _value(record, "type") == "peak"]
     height = DATA_HEIGHT if any(_word(record, "height", DATA_HEIGHT) for record in records) else FIT_HEIGHT
@@ -124,7 +85,6 @@ def _read_save(file: TextFile) -> Contents:
     raw = RawList(
         file.name,
         file.path,
-        dimensions,
         PeakColumns.of(peaks, dimensions),
         titles=(
             attached.get("peak_pattern_name", ""),
@@ -137,19 +97,67 @@ def _read_save(file: TextFile) -> Contents:
         colours=confidence_colours,
     )
     if path := _locate(_value(settings, "pathname"), file.path.parent, "Data", "Spectra"):
-        raw = with_ucsf(raw, path, notices)
+        raw = _with_ucsf(raw, path, notices)
     typed = with_dialog_sequence(file, Contents(), [attached])
     return Contents(chains=typed.chains, lists=(raw,), notices=(*notices, *typed.notices))
 
 
+def _attached(lines: Lines) -> dict[str, str]:
+    return {key: text for key, (_, text) in _record(lines).items()}
+
+
+def _own_sequence(file: TextFile) -> Contents:
+    parts = []
+    for molecule in _blocks(file, file.lines, "molecule"):
+        data = _record(_lines_within(file, molecule, "attached data"))
+        if _value(data, "sequence"):
+            first = to_integer(_value(data, "first_residue_number"))
+            parts.append(read_letters(file, [data["sequence"]]).with_chains(first_residue=first))
+    return combined(parts)
+
+
+def _resonances(file: TextFile) -> tuple[ShiftTable, ...]:
+    """The resonances of the project's first condition that has any."""
+    for block in _blocks(file, file.lines, "resonances"):
+        shifts: list[AtomShift] = []
+        for number, line in block:
+            match = re.match(r"\|([^|]*)\|([^|]*)\|\s*(\S+)", line)
+            if match and (parse_residue(match[1]) or (0, ""))[1]:
+                shifts += atom_shift(file, number, match[1], "", match[2], match[3])
+        if shifts:
+            return (ShiftTable(file.name, "assignment", shifts),)
+    return ()
+
+
+def _with_ucsf(raw: RawList, path: Path, notices: list[Notice]) -> RawList:
+    """The list with its UCSF file. A 4D one, or one cut short, cannot be picked, but has the sweep widths."""
+    stated = []
+    with suppress(LianError):
+        stated = ucsf.stated_axes(path)
+    if len(stated) != raw.dimensions:
+        text = f"{name_of(path)} is no {raw.dimensions}D UCSF file, so no sweep widths are known."
+        notices.append(Notice("info", f"{raw.name}: {text}"))
+        return raw
+    widths = tuple(sweep_in_ppm(axis.hertz, axis.megahertz) for axis in stated)
+    raw = replace(raw, nuclei=tuple(axis.label for axis in stated), sweep_widths=widths)
+    try:
+        axes = open_spectrum(path).axes
+    except LianError as error:
+        if not (isinstance(error, Unsuitable) and len(raw.peaks)):
+            notices.append(Notice("info", f"{raw.name} is read without its spectrum. {error}"))
+        return raw
+    spectrum = FoundSpectrum(Path(os.path.realpath(path)), axes, "project")
+    return replace(raw, spectrum=spectrum)
+
+
 def _referencing(settings: Record, dimensions: int) -> tuple[float, ...] | None:
-    """The host adds `shift` to the scale of the spectrum's file."""
+    """The `shift` that the host adds to the scale of the spectrum's file, for each axis."""
     shifts = [_word(settings, "shift", axis) or 0.0 for axis in range(dimensions)]
     return tuple(shifts) if any(shifts) and all(abs(shift) <= MAX_PPM for shift in shifts) else None
 
 
 def _peak(file: TextFile, record: Record, dimensions: int, height: int) -> Peak:
-    """`fq` is the true frequency of a peak that the user has unfolded. `pos` has the referencing in it already."""
+    """A record's peak. `fq` is the true frequency of one that the user has unfolded. `pos` includes the referencing."""
     number, text = record.get("fq") or record.get("pos") or (record["type"][0], "")
     if len(text.split()) != dimensions:
         raise file.error(number, f"expected a peak's {dimensions} shifts but found {quote(text)}. Save the file again.")
@@ -168,7 +176,7 @@ def _peak(file: TextFile, record: Record, dimensions: int, height: int) -> Peak:
 
 
 def _ornaments(lines: Lines) -> Iterator[Record]:
-    """A record runs from one `type` line to the next. Brackets enclose a child: a label, or a group's peak."""
+    """The records, each from one `type` line to the next. Brackets enclose a child: a label, or a group's peak."""
     open_records: list[Record] = [{}]
     for number, line in lines:
         key, _, value = line.replace("\t", " ").partition(" ")
@@ -214,6 +222,10 @@ def _blocks(file: TextFile, lines: Lines, name: str) -> Iterator[Lines]:
         raise file.error(file.lines[-1][0], f"the file ends before <end {name}>. Was it cut short? Try its .BAK copy.")
 
 
+def _lines_within(file: TextFile, lines: Lines, name: str) -> Lines:
+    return [line for block in _blocks(file, lines, name) for line in block]
+
+
 def _record(lines: Lines) -> Record:
     return {line.split()[0]: (number, "".join(line.split(None, 1)[1:])) for number, line in reversed(lines) if line}
 
@@ -235,24 +247,3 @@ def _locate(written: str, folder: Path, *usual_folders: str) -> Path | None:
 
 PROJECT = Format(lambda file: file.has(r"<\w+ project file>"), _read_project)
 SAVE = Format(lambda file: file.has(r"<\w+ save file>"), _read_save)
-
-
-def with_ucsf(raw: RawList, path: Path, notices: list[Notice]) -> RawList:
-    """A 4D spectrum, or one that is cut short, cannot be picked or drawn, but its header has the sweep widths."""
-    stated = []
-    with suppress(LianError):
-        stated = ucsf.stated_axes(path)
-    if len(stated) != raw.dimensions:
-        text = f"{name_of(path)} is no {raw.dimensions}D UCSF file, so no sweep widths are known."
-        notices.append(Notice("info", f"{raw.name}: {text}"))
-        return raw
-    widths = tuple(sweep_in_ppm(axis.hertz, axis.megahertz) for axis in stated)
-    raw = replace(raw, nuclei=tuple(axis.label for axis in stated), sweep_widths=widths)
-    try:
-        axes = open_spectrum(path).axes
-    except LianError as error:
-        if not (isinstance(error, Unsuitable) and len(raw.peaks)):
-            notices.append(Notice("info", f"{raw.name} is read without its spectrum. {error}"))
-        return raw
-    spectrum = FoundSpectrum(Path(os.path.realpath(path)), axes, "project")
-    return replace(raw, spectrum=spectrum)

@@ -21,7 +21,7 @@ from lian_engine.read.cells import (
 )
 from lian_engine.read.contents import Contents, Format
 from lian_engine.read.formats.peak_columns import may_be_4d
-from lian_engine.read.headed_tables import Table, find_table
+from lian_engine.read.headed_tables import Table, as_headings, find_table
 from lian_engine.read.text import TextFile, printable
 
 _ATOMS = {"N": "(?:15)?nh?|n15", "H": "1?hn?|h1", "CA": "(?:13)?c(?:a|alpha|\u03b1)", "CB": "(?:13)?c(?:b|beta|\u03b2)"}
@@ -31,7 +31,7 @@ _OWN = r"(?:[_(\[]?i[)\]]?)?"
 _PPM = r"(?:[_(\[]?ppm[)\]]?)?"
 _ID = r"id|spin_?system(?:_?id)?|ss|name|label|peak.*|root|strip|system|number|no\.?|nr|#|index|res.*|assignment|"
 PLACEHOLDERS = (0, 999, 9999, -999, -9999, 999.999, 9999.99, 9999.999)
-"""What programs write for a shift that was not seen."""
+"""Programs write these numbers for a shift that was not seen."""
 
 
 def atom_columns(headings: list[str]) -> list[tuple[str, int]]:
@@ -53,7 +53,7 @@ def _is_header(headings: list[str]) -> bool:
 
 
 def _is_spin_systems(file: TextFile) -> bool:
-    """A 4D peak list has two carbons too. It shows by its name, or by headings that do not say which carbons."""
+    """Whether a table has spin systems. A 4D list has two carbons too, but shows by its name or vague headings."""
     table = find_table(file, _is_header)
     if table is None:
         return False
@@ -75,9 +75,7 @@ def _read(file: TextFile) -> Contents:
     ids, lines, amides = [], [], 0
     body = table.body()
     for number, line in body:
-        if not re.search("[0-9][.,][0-9]", line) and _is_header(
-            ["".join(cell.lower().split()) for cell in split_cells(line, table.delimiter)]
-        ):
+        if not re.search("[0-9][.,][0-9]", line) and _is_header(as_headings(split_cells(line, table.delimiter))):
             raise file.error(number, "a second table starts here. Join the two under one row of headings.")
         cells = table.cells(number, line)
         row = [_shift(file, number, cells[columns[role]] if role in columns else "") for role in SPIN_SYSTEM_COLUMNS]

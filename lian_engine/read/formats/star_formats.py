@@ -1,4 +1,8 @@
-"""A project in the NMR Exchange Format: its sequence, its peak lists and its shifts."""
+"""The tags of NEF, NMR-STAR 3 and NMR-STAR 2.1 that hold a project's sequence, peak lists and shifts.
+
+NMR-STAR counts residues from 1, and keeps the user's numbers in its Auth_seq_ID tags. Its peak lists come in one loop,
+in several, or as the text that another program wrote.
+"""
 
 import re
 from collections import defaultdict
@@ -21,15 +25,15 @@ from lian_engine.read.formats.star_frames import (
     has_tag,
     is_star,
     label_part,
-    project,
+    peaks_in_rows,
+    project_contents,
     read_frames,
-    read_peaks,
     sweep_width,
 )
 from lian_engine.read.text import TextFile, quote
 
-Offsets = dict[str, int]
-"""By chain, what to add to a residue's place in the entry to get the user's number."""
+NumberingOffsets = dict[str, int]
+"""These say, by chain, what to add to a residue's place in the entry to get the user's number."""
 
 _VERSION_2_FRAMES = "monomeric_polymer|assigned_chemical_shifts|spectral_peak_list"
 _TOKEN = re.compile(r"""^;.*?^;|(?<!\S)(?:\#[^\n]*|'[^'\n]*'|"[^"\n]*"|(loop_|stop_|_\w+)(?!\S))""", re.M | re.S)
@@ -64,7 +68,7 @@ def _read_nef(file: TextFile) -> Contents:
     }
     notices: list[Notice] = []
     lists = [_nef_list(file, frame, notices) for frame in frames if "_nef_spectrum_dimension" in frame.loops]
-    return project(file, chains, shift_lists, lists, notices)
+    return project_contents(file, chains, shift_lists, lists, notices)
 
 
 def _nef_list(file: TextFile, frame: Frame, notices: list[Notice]) -> RawList:
@@ -79,11 +83,10 @@ def _nef_list(file: TextFile, frame: Frame, notices: list[Notice]) -> RawList:
     labels = [list(map(label_part, *columns_of(rows, *tags))) for tags in parts]
     ids, comments, annotations = columns_of(rows, "peak_id", "ccpn_comment", "ccpn_annotation")
     notes = [comment or annotation for comment, annotation in zip(comments, annotations, strict=True)]
-    peaks = read_peaks(rows, ids, labels, notes, where)
+    peaks = peaks_in_rows(rows, ids, labels, notes, where)
     return RawList(
         name,
         file.path,
-        len(axes),
         replace(peaks, positions=peaks.positions / units),
         nuclei=tuple(axis.get("axis_code", "") for axis in axes),
         sweep_widths=sweep_widths(name, [_nef_folding(axis) for axis in axes], notices),
@@ -92,7 +95,7 @@ def _nef_list(file: TextFile, frame: Frame, notices: list[Notice]) -> RawList:
 
 
 def _units_in_a_ppm(axis: Row, where: str) -> float:
-    """An axis's positions and its width are both in its `axis_unit`."""
+    """How many of a NEF axis's `axis_unit`, in which its positions and its width are, make one ppm."""
     unit, megahertz = axis.get("axis_unit", "ppm"), to_number(axis.get("spectrometer_frequency", "")) or 0
     if unit.lower() == "hz" and megahertz <= 1:
         raise LianError(f"{where}: an axis is in Hz, and has no spectrometer frequency. Export the spectrum in ppm.")
@@ -104,15 +107,14 @@ def _nef_folding(axis: Row) -> Folding:
     return Folding(width, axis.get("folding", ""), axis.get("absolute_peak_positions", ""))
 
 
-NEF = Format(lambda file: is_star(file) and has_tag(file, r"_nef_\w+\."), _read_nef)
-
-
 def _read_nmrstar(file: TextFile, frames: list[Frame]) -> Contents:
     residues = _residues(frames)
     shift_rows = [row for frame in frames for row in frame.loops.get("_atom_chem_shift", ())]
     by_entity = not any("_chem_comp_assembly" in frame.loops for frame in frames)
     tags = ("entity_id", "entity_assembly_id") if by_entity else ("entity_assembly_id", "entity_id")
-    offsets = _offsets([row | {"chain": first_of(row, *tags) or "1"} for row in shift_rows]) | _offsets(residues)
+    offsets = _numbering_offsets(
+        [row | {"chain": first_of(row, *tags) or "1"} for row in shift_rows]
+    ) | _numbering_offsets(residues)
     chains: dict[str, list[Residue]] = defaultdict(list)
     for row in residues:
         number = to_integer(_user_number(row.get("comp_index_id", ""), row["chain"], offsets))
@@ -125,11 +127,11 @@ def _read_nmrstar(file: TextFile, frames: list[Frame]) -> Contents:
     }
     notices = _renumbered(file, residues, offsets)
     lists = [raw for frame in filter(_holds_peaks, frames) for raw in _nmrstar_lists(file, frame, offsets, notices)]
-    return project(file, chains, shift_lists, lists, notices)
+    return project_contents(file, chains, shift_lists, lists, notices)
 
 
 def _residues(frames: list[Frame]) -> list[Row]:
-    """From the assembly if it lists them, and else from the entities. Each row gains its `chain`."""
+    """The rows of the assembly's residues or, failing those, of the entities'. Each gains its `chain`."""
     assembly = [row for frame in frames for row in frame.loops.get("_chem_comp_assembly", ())]
     return [row | {"chain": row.get("entity_assembly_id", "1")} for row in assembly] or [
         row | {"chain": frame.tags.get("id", "1"), "comp_index_id": row.get("id", "")}
@@ -139,7 +141,7 @@ def _residues(frames: list[Frame]) -> list[Row]:
 
 
 def _from_letters(frame: Frame) -> list[Row]:
-    """An entity that does not list its residues has them in one-letter code, with any other name in brackets."""
+    """The residues of an entity that has only one-letter code, with any other name in brackets."""
     is_protein = "nucleotide" not in frame.tags.get("polymer_type", "").lower()
     names = re.findall(r"\((\w+)\)|(\S)", frame.tags.get("polymer_seq_one_letter_code", "") if is_protein else "")
     return [
@@ -148,7 +150,7 @@ def _from_letters(frame: Frame) -> list[Row]:
     ]
 
 
-def _renumbered(file: TextFile, residues: list[Row], offsets: Offsets) -> list[Notice]:
+def _renumbered(file: TextFile, residues: list[Row], offsets: NumberingOffsets) -> list[Notice]:
     for row in residues:
         theirs, ours = row.get("auth_seq_id"), _user_number(row.get("comp_index_id", ""), row["chain"], offsets)
         if theirs not in (None, ours):
@@ -157,8 +159,8 @@ def _renumbered(file: TextFile, residues: list[Row], offsets: Offsets) -> list[N
     return []
 
 
-def _offsets(rows: list[Row]) -> Offsets:
-    """Where the user's numbers have gaps or insertions, the entry's own count is kept."""
+def _numbering_offsets(rows: list[Row]) -> NumberingOffsets:
+    """Each chain's offset. A chain whose user's numbers have gaps or insertions gets none."""
     seen = defaultdict(set)
     for row in rows:
         place, number = to_integer(first_of(row, "comp_index_id", "seq_id")), to_integer(row.get("auth_seq_id", ""))
@@ -167,16 +169,13 @@ def _offsets(rows: list[Row]) -> Offsets:
     return {chain: offsets.pop() for chain, offsets in seen.items() if len(offsets) == 1}
 
 
-def _shift(row: Row, chain: str, offsets: Offsets) -> Shift:
+def _shift(row: Row, chain: str, offsets: NumberingOffsets) -> Shift:
     number = _user_number(first_of(row, "comp_index_id", "seq_id"), chain, offsets) or row.get("auth_seq_id", "")
     name, atom = first_of(row, "comp_id", "auth_comp_id"), first_of(row, "atom_id", "auth_atom_id")
     return Shift(chain, number, name, atom, row.get("val", ""))
 
 
-NMR_STAR = Format(is_star, lambda file: _read_nmrstar(file, read_frames(file)))
-
-
-def _user_number(place: str, chain: str, offsets: Offsets) -> str:
+def _user_number(place: str, chain: str, offsets: NumberingOffsets) -> str:
     index = to_integer(place)
     return place if index is None else str(index + offsets.get(chain, 0))
 
@@ -186,7 +185,7 @@ def _holds_peaks(frame: Frame) -> bool:
     return is_text or bool(frame.loops.get("_spectral_dim"))
 
 
-def _nmrstar_lists(file: TextFile, frame: Frame, offsets: Offsets, notices: list[Notice]) -> list[RawList]:
+def _nmrstar_lists(file: TextFile, frame: Frame, offsets: NumberingOffsets, notices: list[Notice]) -> list[RawList]:
     """The list in a saveframe, or none if it is a text that cannot be read."""
     name = frame.name.removeprefix("nef_nmr_spectrum_")
     axes = sorted(frame.loops.get("_spectral_dim", ()), key=lambda axis: axis.get("id", ""))
@@ -197,14 +196,14 @@ def _nmrstar_lists(file: TextFile, frame: Frame, offsets: Offsets, notices: list
         return [replace(raw, name=name, titles=(*titles, *raw.titles)) for raw in found]
     ids, notes = columns_of(rows, "id", "details")
     labels = [_label_parts(rows, axis + 1, offsets) for axis in range(len(axes))]
-    peaks = read_peaks(rows, ids, labels, notes, f"{file.name}, {name}")
+    peaks = peaks_in_rows(rows, ids, labels, notes, f"{file.name}, {name}")
     nuclei = tuple(first_of(axis, "atom_type", "axis_code") for axis in axes)
     widths = sweep_widths(name, [_nmrstar_folding(axis) for axis in axes], notices)
-    return [RawList(name, file.path, len(axes), peaks, nuclei, widths, titles)]
+    return [RawList(name, file.path, peaks, nuclei, widths, titles)]
 
 
 def _text_list(file: TextFile, name: str, text: str, notices: list[Notice]) -> tuple[RawList, ...]:
-    """Depositors often give a list as their program wrote it. Its lines keep the numbers that they have here."""
+    """Read a list that an entry holds as its program wrote it. Its lines keep their numbers in the entry."""
     above = file.text.count("\n", 0, max(0, file.text.find(text)))
     inner = TextFile(file.path, f"{file.name} ({name})", "\n" * above + text)
     problem = f"{inner.name} is a peak list in a form that LIAN does not know."
@@ -229,7 +228,7 @@ def _nmrstar_folding(axis: Row) -> Folding:
 
 
 def _rows_from_peak_loops(frame: Frame) -> list[Row]:
-    """The older layout, with a loop each for positions, heights and assignments, recast as one row a peak."""
+    """One row for each peak, from the older layout with a loop each for positions, heights and assignments."""
     rows: dict[str, Row] = {}
     for char in frame.loops.get("_peak_char", ()):
         row = rows.setdefault(char.get("peak_id", ""), {"id": char.get("peak_id", "")})
@@ -245,7 +244,7 @@ def _rows_from_peak_loops(frame: Frame) -> list[Row]:
     return list(rows.values())
 
 
-def _label_parts(rows: list[Row], axis: int, offsets: Offsets) -> list[str]:
+def _label_parts(rows: list[Row], axis: int, offsets: NumberingOffsets) -> list[str]:
     tags = ("comp_index_id", "seq_id", "entity_assembly_id", "comp_id", "atom_id")
     return [
         label_part(_user_number(place or other, chain or "1", offsets), name, atom) if place or other else ""
@@ -254,6 +253,7 @@ def _label_parts(rows: list[Row], axis: int, offsets: Offsets) -> list[str]:
 
 
 def _read_nmrstar2(file: TextFile) -> Contents:
+    """Read NMR-STAR 2.1, whose tags have no prefix, by giving them the names of version 3."""
     frames = read_frames(file, _with_prefixes(_SAVEFRAME.sub(_kept_or_blank, file.text)))
     polymers = [frame for frame in frames if _is_protein(frame)]
     others = [frame for frame in frames if frame.tags.get("saveframe_category") != "monomeric_polymer"]
@@ -264,13 +264,13 @@ def _read_nmrstar2(file: TextFile) -> Contents:
 
 
 def _kept_or_blank(frame: re.Match[str]) -> str:
-    """Old entries have loops within loops, which no parser takes today, but not in the saveframes that LIAN needs."""
+    """A saveframe that LIAN needs, or blank lines for another, which may nest loops as no parser allows today."""
     wanted = re.search(rf"_Saveframe_category\s+(?:{_VERSION_2_FRAMES})|_Chem_shift_value\b", frame[0], re.IGNORECASE)
     return frame[0] if wanted else "\n" * frame[0].count("\n")
 
 
 def _with_prefixes(text: str) -> str:
-    """Each loop's tags get a prefix of their own."""
+    """The text with a prefix of their own for each loop's tags."""
     prefix = "_Frame"
 
     def rewritten(token: re.Match[str]) -> str:
@@ -304,6 +304,8 @@ def _as_version_3(frame: Frame, chain: str) -> Frame:
     return Frame(frame.name, tags | {"id": chain}, loops)
 
 
+NEF = Format(lambda file: is_star(file) and has_tag(file, r"_nef_\w+\."), _read_nef)
+NMR_STAR = Format(is_star, lambda file: _read_nmrstar(file, read_frames(file)))
 NMR_STAR_2 = Format(
     lambda file: has_tag(file, r"_(?:Saveframe_category|Residue_seq_code|Atom_shift_assign_ID)\b"),
     _read_nmrstar2,

@@ -1,4 +1,4 @@
-"""The STAR syntax that NEF and NMR-STAR share, read by pynmrstar."""
+"""What NEF and NMR-STAR share: the STAR syntax, which pynmrstar parses, rows of peaks, and the shape of a project."""
 
 import logging
 import re
@@ -19,6 +19,7 @@ from lian_engine.read.contents import (
     PeakColumns,
     RawList,
     ShiftTable,
+    combined,
     make_peaks,
     sweep_in_ppm,
 )
@@ -27,7 +28,7 @@ from lian_engine.read.nomenclature import atom_name, residue_letter
 from lian_engine.read.text import TextFile, UnknownFile, printable, quote
 
 Row = dict[str, str]
-"""Values by tag, in lower case and without its prefix. A null value is left out."""
+"""A row has its values by tag, in lower case and without the prefix. A null value is left out."""
 
 _NULL = {".", "?", "", "None", None}
 _LONGEST_COMMENTS = 50_000
@@ -42,6 +43,16 @@ class Frame:
     loops: dict[str, list[Row]]
 
 
+class Shift(NamedTuple):
+    """One row of a shift list, as its file spells it."""
+
+    chain: str
+    number: str
+    name: str
+    atom: str
+    ppm: str
+
+
 def has_tag(file: TextFile, pattern: str) -> bool:
     """Whether a line near the top starts with such a tag. Long comments may push an entry's first tags far down."""
     top = file.text[:_LONGEST_COMMENTS] if file.has(r"data_\S|#") else file.head
@@ -49,13 +60,13 @@ def has_tag(file: TextFile, pattern: str) -> bool:
 
 
 def is_star(file: TextFile) -> bool:
-    """A whole entry, or a saveframe or a loop that was cut out of one. An mmCIF file has loops too, with other tags."""
+    """Whether a file is an entry, or a saveframe or loop cut out of one. An mmCIF file has other tags in its loops."""
     in_saveframes = has_tag(file, r"save_\S+[ \t]*$") and has_tag(file, r"_\w+\.\w")
     return in_saveframes or has_tag(file, r"_(?:Atom_chem_shift|Entity_comp_index|nef_\w+)\.\w")
 
 
 def read_frames(file: TextFile, text: str | None = None) -> list[Frame]:
-    """`text` is the file's own, with its tags rewritten."""
+    """Parse a file's saveframes. `text` stands in for the file's own, if its tags had to be rewritten."""
     import pynmrstar
 
     text = _as_entry(file.text if text is None else text)
@@ -80,7 +91,7 @@ def read_frames(file: TextFile, text: str | None = None) -> list[Frame]:
 
 
 def _as_entry(text: str) -> str:
-    """With what a piece of an entry lacks around it. No line is added above, so that errors name the right one."""
+    """Complete a piece of an entry. No line is added above it, so that errors name the right one."""
     if not re.search(r"^[ \t]*save_\S", text, re.MULTILINE | re.IGNORECASE):
         text = re.sub(r"(?m)^[ \t]*(?:data_\S*|save_[ \t]*$)", "", text)
         closed = text.count("stop_") >= text.count("loop_")
@@ -116,8 +127,10 @@ def columns_of(rows: list[Row], *tags: str) -> list[list[str]]:
     return [[row.get(tag, "") for row in rows] for tag in tags]
 
 
-def read_peaks(rows: list[Row], ids: list[str], labels: list[list[str]], notes: list[str], where: str) -> PeakColumns:
-    """`labels` has a column for each axis."""
+def peaks_in_rows(
+    rows: list[Row], ids: list[str], labels: list[list[str]], notes: list[str], where: str
+) -> PeakColumns:
+    """The peaks in a loop's rows. `labels` has a column for each axis."""
     cells = columns_of(rows, *(f"position_{axis + 1}" for axis in range(len(labels))))
     positions = np.array([to_numbers(column) for column in cells]).T
     for row, axis in np.argwhere(np.isnan(positions))[:1].tolist():
@@ -128,7 +141,7 @@ def read_peaks(rows: list[Row], ids: list[str], labels: list[list[str]], notes: 
 
 
 def _one_row_a_peak(ids: list[str], rows: PeakColumns) -> PeakColumns:
-    """Further rows with a peak's id hold rival assignments, which leave it with none that is certain."""
+    """Merge the rows that share a peak's id. They hold rival assignments, so only what they agree on stays."""
     firsts: dict[tuple[object, ...], int] = {}
     labels = list(rows.labels)
     for row, (name, position) in enumerate(zip(ids, rows.positions.tolist(), strict=True)):
@@ -139,28 +152,21 @@ def _one_row_a_peak(ids: list[str], rows: PeakColumns) -> PeakColumns:
 
 
 def sweep_width(width: str, unit: str, megahertz: str) -> float | None:
-    """In ppm. Without its unit, a width shows by its size whether it is in Hz."""
+    """An axis's sweep width in ppm. Without its unit, a width shows by its size whether it is in Hz."""
     value = to_number(width) or 0
     if unit.lower() == "hz" or (not unit and value > MAX_PPM):
         return sweep_in_ppm(value, to_number(megahertz) or 0)
     return value if 0 < value < 1000 and unit.lower() in ("ppm", "") else None
 
 
-class Shift(NamedTuple):
-    chain: str
-    number: str
-    name: str
-    atom: str
-    ppm: str
-
-
-def project(
+def project_contents(
     file: TextFile,
     chains: Mapping[str, list[Residue]],
     shift_lists: Mapping[str, list[Shift]],
     lists: list[RawList],
     notices: list[Notice],
 ) -> Contents:
+    """A project's protein chains, its peak lists, and a shift table for each chain of each shift list."""
     proteins = {code: residues for code, residues in chains.items() if _is_protein(residues)}
     read = [
         named_chain(file.name if len(proteins) == 1 else f"{file.name} (chain {printable(code)})", residues, True)
@@ -169,23 +175,18 @@ def project(
     tables = _tables(file, proteins, shift_lists)
     if not (read or tables or lists):
         raise UnknownFile(f"{file.name} has no protein sequence, peak list or backbone shifts in NEF or NMR-STAR tags.")
-    return Contents(
-        chains=tuple(chain for contents in read for chain in contents.chains),
-        lists=tuple(lists),
-        shifts=tuple(tables),
-        notices=(*(notice for contents in read for notice in contents.notices), *notices),
-    )
+    return combined([*read, Contents(lists=tuple(lists), shifts=tuple(tables), notices=tuple(notices))])
 
 
 def _is_protein(residues: list[Residue]) -> bool:
-    """Nucleotides have names of one or two letters."""
+    """Whether most of the residues are amino acids. Nucleotides have names of one or two letters."""
     return sum(len(name) > 2 and residue_letter(name) is not None for _, name in residues) > max(1, len(residues) / 2)
 
 
 def _tables(
     file: TextFile, chains: Mapping[str, list[Residue]], shift_lists: Mapping[str, list[Shift]]
 ) -> list[ShiftTable]:
-    """One for each chain of each shift list."""
+    """A table of backbone shifts for each chain of each shift list."""
     found: dict[tuple[str, str], list[AtomShift]] = defaultdict(list)
     for frame, shifts in shift_lists.items():
         for shift in shifts:
