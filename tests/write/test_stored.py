@@ -125,10 +125,16 @@ def test_fields_with_defaults_may_be_absent(tmp_path):
         ({"options": {"solvr": "exact"}}, 'unknown field, "solvr"'),
         ({"options": {"solver": "best"}}, "one of path, exact"),
         ({"lists": [{"name": "a", "positions": [[1, 2], [3]]}]}, "rows of equal length"),
-        ({"lists": [{"name": "a", "positions": [[1, "2"]]}]}, r"positions at \[0\] is \[1, \"2\"\], but should be numbers"),
+        (
+            {"lists": [{"name": "a", "positions": [[1, "2"]]}]},
+            r"positions at \[0\] is \[1, \"2\"\], but should be numbers",
+        ),
         ({"options": []}, "job.options has the wrong form"),
         ({"knowledge": {"invisible": ""}}, 'invisible is "", but should be an array'),
-        ({"knowledge": {"expected": [{"name": "a", "kind": "prediction", "shifts": [[1]]}]}}, r"shifts\[0\] has.*too few"),
+        (
+            {"knowledge": {"expected": [{"name": "a", "kind": "prediction", "shifts": [[1]]}]}},
+            r"shifts\[0\] has.*too few",
+        ),
         ({"lists": [7]}, r"job.lists\[0\] has the wrong form"),
         ({"knowledge": {"fixed": [{"residue": 1.5, "n": 120, "h": 8}]}}, r"fixed\[0\].residue is 1.5.*whole number"),
     ],
