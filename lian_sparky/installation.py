@@ -50,7 +50,7 @@ def engine_python():
 
 def fingerprint():
     # type: () -> Any
-    """Changes when install.py is run again, and with the settings that a new engine would find."""
+    """A value that changes when install.py is run again, and with the settings that a new engine would find."""
     path = os.path.join(FOLDER, RECORD)
     return os.path.isfile(path) and os.path.getmtime(path), clean_environment()
 

@@ -40,7 +40,7 @@ Claim = namedtuple("Claim", "label status grade confidence places")
 AMIDE = ("N", "H")
 
 MISFIT = {"C": 2.0, "N": 2.0, "H": 0.2}
-"""In ppm. A peak lies far closer than this to a whole number of sweep widths from its atom's shift."""
+"""A peak lies far closer than this many ppm to a whole number of sweep widths from its atom's shift."""
 
 AtomPlace = namedtuple("AtomPlace", "shown unfolding")
 """Where the spectra show an atom, and what to add for its true shift if they all show it folded."""
@@ -65,7 +65,7 @@ class Labelling(object):
 
     def drop_changed(self):
         # type: () -> None
-        """When the result arrives: it says nothing of a peak that has been deleted or moved since the job left."""
+        """Forget the peaks that have been deleted or moved since the job left, as the result says nothing of them."""
         self.left_out[CHANGED] += self.picking.count_taken_meanwhile()
         for job_list in self.job_lists:
             is_open = host.exists(job_list.spectrum)
@@ -118,7 +118,7 @@ class Labelling(object):
 
     def peaks_at(self, places):
         # type: (Iterable[Tuple[int, int]]) -> Dict[Tuple[int, int], Any]
-        """By list and row, for those of these that have a peak now."""
+        """The peak at each list and row, for those that have one now."""
         picked, rows = self.picking.peaks(), {(index, row): self.job_lists[index].rows[row] for index, row in places}
         peaks = {place: picked.get(row.spot) if row.spot else row.peak for place, row in rows.items()}
         return {place: peak for place, peak in peaks.items() if peak is not None and host.exists(peak)}
@@ -195,7 +195,10 @@ def _goes_against(by_hand, claim):
 
 def claims_by_peak(review, chains):
     # type: (Review, SideChainReview) -> Dict[Tuple[int, int], Claim]
-    """By list and row. A shared peak goes to the surest amide's first use of it, or else to the surest side chain."""
+    """The claim on each peak, by list and row.
+
+    A shared peak goes to the surest amide's first use of it, or else to the surest side chain.
+    """
     verdicts, claims = review.verdicts(), {}  # type: Any, Dict[Tuple[int, int], Claim]
     resonances = {
         (number, atom): each for number in chains.chains for each in chains.resonances(number) for atom in each.atoms
@@ -281,7 +284,10 @@ def _needs_shift(atom):
 
 def _places(review, verdicts, resonances):
     # type: (Review, Dict[int, Verdict], Dict[Any, Resonance]) -> Places
-    """By residue and atom. A residue whose amide was rejected is still where its neighbours' HNN peaks were found."""
+    """Where each atom lies, by residue and atom.
+
+    A residue whose amide was rejected is still where its neighbours' HNN peaks were found.
+    """
     places = {(shift["residue"], shift["atom"]): AtomPlace(shift["value"], 0.0) for shift in review.result["shifts"]}
     places.update({atom: AtomPlace(each.value, 0.0) for atom, each in resonances.items() if each.value is not None})
     for number, verdict in verdicts.items():

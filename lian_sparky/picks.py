@@ -187,7 +187,7 @@ class Picking(object):
 
     def prepare(self, job_lists, earlier, add_missing):
         # type: (List[JobList], Optional[Picking], bool) -> List[JobList]
-        """From the lists of the user's peaks to those of the job, in which none is empty unless it is picked."""
+        """The job's lists, made from those of the user's peaks. In them, none is empty unless it is picked."""
         self.were_empty = {each.spectrum for each in job_lists if self.placed.was_empty(each.spectrum)}
         at_hand = earlier.by_spectrum if earlier else {}
         found = [
@@ -200,7 +200,7 @@ class Picking(object):
 
     def take_in(self, job_lists, result):
         # type: (List[JobList], Dict[str, Any]) -> None
-        """When the result arrives: add its picks to the lists' rows, where the result points to them."""
+        """Add the result's picks to the lists' rows, where the result points to them."""
         self._ended, found = len(self.placed.taken), sorted(result.get("picks", ()), key=lambda pick: pick["row"])
         for index, (job_list, health) in enumerate(zip(job_lists, result["lists"])):
             if job_list.to_pick:
@@ -224,7 +224,7 @@ class Picking(object):
 
     def spots(self, among):
         # type: (Set[Any]) -> Dict[Any, Set[Spot]]
-        """Those of all the picks, for each of these spectra that was picked."""
+        """The spots of all the picks, for each of these spectra that was picked."""
         return {each: {row.spot for row in picked.rows} for each, picked in self.by_spectrum.items() if each in among}
 
     def deleted(self, spectrum):
@@ -234,7 +234,7 @@ class Picking(object):
 
     def notes(self, job_lists, result, labelled):
         # type: (List[JobList], Dict[str, Any], Iterable[Tuple[int, int]]) -> Dict[Spot, str]
-        """For the picks that are to have a peak. `labelled` has the list and row of each that gets a label."""
+        """The note of each pick that is to have a peak. `labelled` has the list and row of each that gets a label."""
         rows = [job_lists[index].rows[row] for index, row in _explained(result)]
         rows = [row for row in rows if row.spot and row.reliability >= RELIABLE]
         rows += [job_lists[index].rows[row] for index, row in labelled]

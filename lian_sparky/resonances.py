@@ -25,7 +25,7 @@ HALF_FOLDED = (
     "not used. Alias those too, or the resonance list is wrong."
 )
 FAR_APART = 2.0
-"""In ppm: a deviation that only folding explains."""
+"""Only folding explains a deviation of this many ppm."""
 NOT_RESTORED = "LIAN's labels changed %s of the list that you loaded, and it cannot set them back. Load it again (rl)."
 
 
@@ -36,7 +36,7 @@ class Resonances(object):
         # type: (Any) -> None
         self.session = session
         self.users = defaultdict(dict)  # type: Dict[Any, Shifts]
-        """By condition, the user's shifts: between changes only those that LIAN's labels cover."""
+        """The user's shifts, by condition. Between changes they are only those that LIAN's labels cover."""
         self.warnings = []  # type: List[str]
         self._lians = defaultdict(set)  # type: Dict[Any, Set[Any]]
 
@@ -48,7 +48,10 @@ class Resonances(object):
 
     def recall(self, condition, marks, covered):
         # type: (Any, Dict[Any, Mark], Optional[Shifts]) -> None
-        """From a saved record. If that does not say which were the user's, any of them may be."""
+        """Take the user's shifts from a saved record.
+
+        If that does not say which were the user's, any of them may be.
+        """
         if covered is None:
             named = {atom for mark in marks.values() for atom in mark.atoms or ()}
             covered = {name: each.frequency for name, each in _by_name(condition).items() if name in named}
@@ -63,7 +66,7 @@ class Resonances(object):
 
     def tidy(self, marks):
         # type: (Dict[Any, Mark]) -> None
-        """After a change: delete what LIAN has left without peaks, and give the user's shifts back."""
+        """After a change, delete what LIAN has left without peaks, and give the user's shifts back."""
         self._lians.clear()
         self.claim(marks)
         left = changed = 0
@@ -118,7 +121,7 @@ def _unused(condition):
 
 def _restore(condition, shifts, peak):
     # type: (Any, Shifts, Any) -> int
-    """Returns how many could not be set back."""
+    """Set the user's shifts back, and return how many could not be."""
     now, failures = _by_name(condition), 0
     for name, shift in sorted(shifts.items()):
         if name not in now or not (now[name].peak_count or abs(now[name].frequency - shift) < 1e-9):

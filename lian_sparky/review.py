@@ -40,11 +40,11 @@ MOVED, LOST, DOUBTED, GAINED, MADE_SURE = CHANGES = (
 )
 """The most alarming come first."""
 OTHER_PROTON, OTHER_HEAVY_ATOM = 0.05, 0.6
-"""In ppm. Two peaks that are further apart show two atoms."""
+"""Two peaks that are more than this many ppm apart show two atoms."""
 KINDS = AMIDE_DECISIONS + (UNLABELLED,)
 
 REACH_N, REACH_H = 0.42, 0.042
-"""In ppm. The engine takes a decision to speak of the nearest amide within this."""
+"""The engine takes a decision to speak of the nearest amide within this many ppm."""
 ROLE = re.compile(r"([A-Z]+)([+-]\d+)?$")
 
 
@@ -105,7 +105,7 @@ class Review(object):
 
     def candidates(self, number):
         # type: (int) -> List[Candidate]
-        """Those that the engine offers, and any other that the user has chosen."""
+        """A residue's candidates: those that the engine offers, and any other that the user has chosen."""
         offered, chosen = self.amides.offered(number), self.verdict(number).candidate
         return offered + ([chosen] if chosen and chosen not in offered else [])
 
@@ -333,7 +333,7 @@ class Review(object):
 
     def _has_amide(self, number):
         # type: (int) -> bool
-        """As the engine counts them: not proline, nor the first residue unless it has a peak."""
+        """Whether the engine counts an amide here: not for proline, nor for the first residue unless it has a peak."""
         residue = self.residues[number]
         return bool(residue["best"]) or (residue["type"] != "P" and number != self.result["protein"]["first_residue"])
 
@@ -402,7 +402,7 @@ class Amides(object):
 
     def _atom(self, number, role):
         # type: (int, str) -> Optional[List[Any]]
-        """None if there is no such atom: before the sequence, or as a glycine's CB."""
+        """The atom in a role, or None if there is no such atom: before the sequence, or as a glycine's CB."""
         name, offset = ROLE.findall(role)[0]
         residue = self._residues.get(number + int(offset or 0))
         if residue is None or (residue["type"], name) == ("G", "CB"):

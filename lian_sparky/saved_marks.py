@@ -19,9 +19,9 @@ if MYPY:
 
 KEY, VERSION = "lian_marks", 3
 NUDGED = 0.5
-"""In ppm. Centring or fitting a peak moves it less than this."""
+"""Centring or fitting a peak moves it less than this many ppm."""
 CENTRED = 0.05
-"""In ppm. Closer than this, hardly two peaks of a spectrum lie on every axis."""
+"""Hardly two peaks of a spectrum lie within this many ppm on every axis."""
 ANYWHERE = float("inf")
 SHOWN_ONLY = re.compile(r"\? \d\.\d\d$")
 """How the text of a label ends that is no assignment."""
@@ -46,7 +46,7 @@ def new_mark(before, after, confidence, atoms):
 
 def save(spectrum, placed, covered):
     # type: (Any, Sequence[Placed], Shifts) -> bool
-    """Returns whether that changed what the spectrum holds."""
+    """Save the marks, and return whether that changed what the spectrum holds."""
     if not placed and spectrum.saved_value(KEY) is None:
         return False
     rows = [[[round(shift, 3) for shift in frequency]] + list(mark) for frequency, mark in placed]

@@ -135,7 +135,7 @@ class Storage(object):
 
 def _record_of(owner):
     # type: (Any) -> Optional[Dict[str, Any]]
-    """None if there is none, or if it is damaged."""
+    """The settings that a host's object holds, or None if it has none or damaged ones."""
     try:
         record = host.load_record(owner, KEY, VERSION)
     except ValueError:

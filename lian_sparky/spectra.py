@@ -23,11 +23,11 @@ if MYPY:
 KEY = "lian_experiment"
 NOT_USED = "none"
 DETECT = "detect"
-"""In place of an experiment: the engine is to tell it, once it has picked the spectrum."""
+"""This stands in place of an experiment that the engine is to tell, once it has picked the spectrum."""
 OFFSETS_KEY, OFFSETS_VERSION = "lian_offsets", 1
 
 Row = namedtuple("Row", "peak frequency height reliability is_sought spot")
-"""Either a peak of the host's, or a pick of LIAN's at a spot."""
+"""A row is either a peak of the host's, or a pick of LIAN's at a spot."""
 JobList = namedtuple("JobList", "spectrum name experiment nuclei sweep_widths referencing rows to_pick")
 """One spectrum as it went into a job. The result points at its peaks by their place in `rows`."""
 
@@ -36,7 +36,7 @@ LEAST_RELIABLE = 0.01
 """A note has two decimals, and the engine takes no reliability of 0."""
 
 SAME_PROTON, SAME_HEAVY_ATOM = 0.02, 0.25
-"""In ppm. Two peaks that are this close on every axis are the same peak."""
+"""Two peaks that are within this many ppm on every axis are the same peak."""
 
 Spot = namedtuple("Spot", "spectrum place")
 
@@ -56,7 +56,7 @@ def experiment_of(spectrum):
 
 def positions_in(spectrum):
     # type: (Any) -> Sequence[Sequence[float]]
-    """Those of its peaks or, before LIAN has picked it, some from its region."""
+    """The positions of the spectrum's peaks or, before LIAN has picked it, some from its region."""
     positions = [peak.frequency for peak in spectrum.peak_list()]
     return experiments.spread_over(spectrum.region) if not positions and can_be_picked(spectrum) else positions
 
@@ -105,7 +105,7 @@ def job_lists_of(session, peaks_of, frequency_of, choice_of=experiment_of):
 
 def remember_experiments(job_lists, healths):
     # type: (List[JobList], List[Dict[str, Any]]) -> None
-    """Those that the engine was left to tell."""
+    """Save the experiments that the engine was left to tell."""
     for job_list, health in zip(job_lists, healths):
         if not job_list.experiment and health["experiment"] and host.exists(job_list.spectrum):
             choose(job_list.spectrum, health["experiment"])
@@ -123,7 +123,10 @@ def remember_offsets(job_lists, healths):
 
 def remembered_offsets(job_lists):
     # type: (List[JobList]) -> List[Any]
-    """They are relative to each other, so none of them holds once the user has re-referenced any spectrum."""
+    """The last run's offsets.
+
+    They are relative to each other, so none holds once the user has re-referenced any spectrum.
+    """
     try:
         records = [host.load_record(job_list.spectrum, OFFSETS_KEY, OFFSETS_VERSION) for job_list in job_lists]
         moved = [

@@ -19,7 +19,7 @@ Strip = namedtuple("Strip", "spectrum axes centre label is_marked height")
 The marked strips are those of the residue or the atom under review.
 """
 Spectrum = namedtuple("Spectrum", "place job_list health roles")
-"""One that can have strips, with its place among the result's lists, and the roles that are strong in it."""
+"""A spectrum that can have strips, with its place among the result's lists, and the roles that are strong in it."""
 
 ROLES = {
     row["name"]: {peak.split()[-1] for peak in row["strong"]} for row in installation.read_table("experiments.json")
@@ -28,9 +28,9 @@ ALIPHATIC, CARBONYL, NITROGEN = {"CA", "CB", "CA-1", "CB-1"}, {"C", "C-1"}, {"N-
 NUCLEI = ("1H", "13C", "15N")
 """The host's strip plot knows a strip's long axis by no other names."""
 SAME_CARBON = 0.5
-"""In ppm. A peak this close to an amide's carbon shows it."""
+"""A peak within this many ppm of an amide's carbon shows it."""
 MOST_OTHERS = 2
-"""Of an HCCH spectrum's strips that show an atom as a cross peak."""
+"""At most this many strips of an HCCH spectrum are drawn that show an atom as a cross peak."""
 
 
 def around(outcome, number, amide):
@@ -110,7 +110,7 @@ def _linking_carbons(spectra, links):
 
 def _fewest(offers, wanted):
     # type: (List[Tuple[Set[str], Spectrum]], Set[str]) -> List[Spectrum]
-    """Of spectra that each offer some roles, as few as will cover the wanted ones."""
+    """The fewest spectra whose roles cover the wanted ones."""
     missing, chosen = set(wanted), []
     for roles, spectrum in sorted(offers, key=lambda offer: (-len(offer[0] & wanted), len(offer[1].roles))):
         if roles & missing:
@@ -128,7 +128,10 @@ def _further(spectra, shown, amide, linking):
 
 def _roles_with_peaks(spectrum, amide):
     # type: (Spectrum, Amide) -> Set[str]
-    """By where the amide's peaks lie. One that fits two roles counts for the one that is strong in this spectrum."""
+    """The roles that have a peak, by where the amide's peaks lie.
+
+    A peak that fits two roles counts for the one that is strong in this spectrum.
+    """
     job_list, health, axis = spectrum.job_list, spectrum.health, spectrum.health["axes"].find("C")
     possible = amide["carbons"].keys() if axis >= 0 else ()
     drawn = {

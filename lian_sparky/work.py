@@ -56,7 +56,7 @@ class Work(object):
         if earlier and earlier._is_waiting and is_new:
             self.settings = earlier.settings
         self._shown = self._undoable()
-        """Those settings as the peaks show them."""
+        """The settings that Undo takes back, as the peaks show them now."""
         self.marks = Marks(session, self._follow_renumbering)
         self.picks = Picks(session, self.marks)
         self._keeper = OutcomeStorage(self.marks, self.picks)
@@ -64,7 +64,10 @@ class Work(object):
 
     def refresh(self):
         # type: () -> None
-        """This reads every peak that LIAN has marked, so one press of a button should ask for it once."""
+        """Catch up with the host.
+
+        This looks at every peak that LIAN has marked, so one press of a button should ask for it once.
+        """
         copies = len(self.marks.copied)
         self.marks.refresh()
         self.picks.refresh()
@@ -81,7 +84,7 @@ class Work(object):
 
     def is_current(self):
         # type: () -> bool
-        """False once another project is open. The host may keep the Project object, but never what it held."""
+        """Whether this project is still the open one. The host may keep the Project object, but never what it held."""
         now = self._contents()
         current = self.session.project is self.project and bool(now & self._seen or not (now or self._seen))
         if current and now != self._seen and not self._storage.record:  # A spectrum may have brought the settings.
@@ -108,7 +111,7 @@ class Work(object):
 
     def count_mine(self):
         # type: () -> Tuple[int, int]
-        """Of the chosen spectra's peaks that the user assigned: how many fit the sequence, and how many do not."""
+        """How many of the peaks that the user assigned in the chosen spectra fit the sequence, and how many do not."""
         self.refresh()
         chosen = [spectrum for spectrum in host.spectra(self.session) if spectra.experiment_of(spectrum)]
         assigned = [self.marks.users_look(peak).atoms for spectrum in chosen for peak in spectrum.peak_list()]
@@ -118,7 +121,10 @@ class Work(object):
 
     def start(self, standby, drift):
         # type: (Standby, Drift) -> Request
-        """After a refresh. `drift` is how far the scale is known to have moved since the decisions were made."""
+        """Start the engine, after a refresh.
+
+        `drift` is how far the scale is known to have moved since the decisions were made.
+        """
         protein = self.protein()
         picking, earlier = Picking(self.picks), self.outcome.labelling.picking if self.outcome else None
         job_lists = spectra.job_lists_of(self.session, self.picks.users_peaks, self.marks.users_frequency)
@@ -143,7 +149,7 @@ class Work(object):
 
     def finish(self, request):
         # type: (Request) -> Optional[Drift]
-        """After a refresh. If the decisions prove to have been sent on another scale, this changes nothing.
+        """Take the result in, after a refresh. If the decisions were sent on another scale, this changes nothing.
 
         It then returns the drift with which to start again.
         """
@@ -181,7 +187,7 @@ class Work(object):
 
     def relabel(self):
         # type: () -> None
-        """After a decision or a move of the threshold, which is a step that Undo can take back."""
+        """Have the peaks follow a decision or a move of the threshold, as a step that Undo can take back."""
         if self.is_current():
             self.refresh()
             self._take_step()
@@ -192,7 +198,10 @@ class Work(object):
 
     def remove_lians_work(self):
         # type: () -> None
-        """All its peaks, labels, colours and aliases. The user's decisions stay, and so do the labels they copied."""
+        """Remove all LIAN's peaks, labels, colours and aliases.
+
+        The user's decisions stay, and so do the labels they copied.
+        """
         self.refresh()
         self.history.add(self._step("the removal of LIAN's labels"))
         self.outcome = None
@@ -219,7 +228,10 @@ class Work(object):
 
     def _decisions(self, is_decided, drift, labels):
         # type: (bool, Drift, List[Any]) -> Dict[str, Any]
-        """As a run with these labels of the user's is to have them. Unless `is_decided`, they are of other residues."""
+        """The decisions that a run with these labels of the user's is to have.
+
+        Unless `is_decided`, they are of other residues.
+        """
         decided = self.settings if is_decided else settings.DEFAULTS
         return hand_edits.unless_labelled(dict(decided, **hand_edits.after_drift(decided, drift)), labels)
 
@@ -344,7 +356,10 @@ class Snapshot(object):
 
     def restore(self):
         # type: () -> None
-        """After a refresh. What the user has changed, copied or opened in the meantime stays."""
+        """Go back to that moment, after a refresh.
+
+        What the user has changed, copied or opened in the meantime stays.
+        """
         superseded = self.picks.superseded(list(self._notes), self._taken) - self._crowded
         superseded.update(self.picks.taken_since(self._taken))
         notes = {spot: note for spot, note in self._notes.items() if spot not in superseded}
