@@ -51,7 +51,7 @@ class Names(object):
         ours = [(self._atom(group, name), name) for group, name in named]
         spellings = [(atom[1], atom[2], name) for atom, name in ours if atom and members(*atom[1:])]
         self.side_chains = {(letter, usual): name for letter, usual, name in _commonest_last(spellings)}
-        """By residue type and usual name, since HB is a methyl in Ala, and one proton in Val."""
+        """The project's spellings, by residue type and usual name, since HB is a methyl in Ala, and one H in Val."""
 
     def label(self, atoms):
         # type: (Atoms) -> Optional[Label]
@@ -91,7 +91,7 @@ class Names(object):
 
 def of_amino_acids(atoms):
     # type: (Atoms) -> Atoms
-    """Without the atoms of anything else, such as those of a ligand or of water in a NOESY peak."""
+    """The atoms that are of amino acids, with None for any other, such as a ligand's or water's in a NOESY peak."""
     codes = [atom and GROUP.match(atom[0]) for atom in atoms]
     known = set(ONE_LETTER) | set(ONE_LETTER.values())
     return tuple(atom if code and code.group(1).upper() in known else None for atom, code in zip(atoms, codes))
@@ -114,7 +114,7 @@ def assignment_text(atoms):
 
 def pseudo_atom(group):
     # type: (ProtonGroup) -> str
-    """One name for all its protons, such as QB where HB2 and HB3 give one peak."""
+    """One name for all the group's protons, such as QB where HB2 and HB3 give one peak."""
     return group.protons[0] if len(group.protons) == 1 else "Q" + group.protons[0][1:-1]
 
 
@@ -147,7 +147,10 @@ def element_of(atom):
 
 def role_of(atom):
     # type: (str) -> str
-    """Its name in the table of experiments, which has HS and CX for all beyond HB and CB. An NH2's atoms have none."""
+    """The atom's name in the table of experiments, which has HS and CX for all beyond HB and CB.
+
+    An NH2's atoms have none.
+    """
     element = element_of(atom)
     return "" if atom in NH2 else element + (atom[1] if atom[1] in "AB" else {"H": "S", "C": "X"}[element])
 

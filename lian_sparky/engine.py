@@ -30,7 +30,7 @@ JOB, LOG, RESULTS = "job.json", "log.txt", "results"
 READ_SEQUENCE = "_sequence"
 """A command that the engine has for the dialog alone."""
 PATIENCE = 60
-"""In seconds, for an answer that takes under one. The first start of the engine's libraries can be slow."""
+"""The seconds to wait for an answer that takes under one. The first start of the engine's libraries can be slow."""
 NOT_STARTED = "The engine could not be started: %s. To find out why, run install.py --check."
 BROWSE = "import pathlib, sys, webbrowser; webbrowser.open(pathlib.Path(sys.argv[1]).as_uri())"
 
@@ -87,7 +87,7 @@ class Run(object):
 
     def check(self):
         # type: () -> None
-        """Once it has ended: raise a Problem with the cause, if it failed."""
+        """Once the run has ended, raise a Problem with the cause, if it failed."""
         status = self._status
         if not status:
             return
@@ -190,7 +190,7 @@ class Run(object):
 
 def _report(line):
     # type: (bytes) -> Optional[Dict[str, Any]]
-    """None for a line that is meant for people."""
+    """A line of JSON as a dictionary, or None for a line that is meant for people."""
     try:
         return dict(from_json(line))
     except (ValueError, TypeError):
@@ -227,7 +227,7 @@ def example_verdict(result):
 
 def open_in_browser(path):
     # type: (str) -> None
-    """Through the engine's Python: a browser started from here would inherit the host's old libraries."""
+    """Open the file through the engine's Python: a browser started from here would inherit the host's old libraries."""
     if not os.path.isfile(path):
         raise Problem("There is no %s any more. Run LIAN again." % native(path))
     Process([installation.engine_python(), "-E", "-c", BROWSE, path], os.path.dirname(path), os.devnull)
@@ -235,7 +235,7 @@ def open_in_browser(path):
 
 def new_folder(parent, purpose):
     # type: (str, str) -> str
-    """Named by the time, under the host's user folder or, if that cannot be written, among the temporary files."""
+    """Make a folder named by the time, under the host's user folder or, failing that, among the temporary files."""
     stem = os.path.join(parent, "LIAN", "%s-%s" % (time.strftime("%Y-%m-%d-%H%M%S"), purpose))
     paths = itertools.chain([stem], ("%s-%d" % (stem, copy) for copy in itertools.count(2)))
     path = next(path for path in paths if not os.path.exists(path))
@@ -280,14 +280,17 @@ class Process(object):
 
     def status(self):
         # type: () -> Optional[int]
-        """None until it has exited."""
+        """The exit status, or None until the process has exited."""
         if self._child.poll() is not None:
             self.hang_up()
         return self._child.returncode
 
     def send(self, arguments, folder, log_path):
         # type: (List[str], str, str) -> bool
-        """False if the command needs a new process. Even after True, this one may exit without beginning it."""
+        """Send a command, and return False if it needs a new process.
+
+        Even after True, this one may exit without beginning it.
+        """
         try:
             if self.status() is not None or not self._pipe or self._fingerprint != installation.fingerprint():
                 return False
@@ -372,7 +375,7 @@ def _private_file(path):
 
 def _as_the_engine_reads(word):
     # type: (Any) -> Any
-    """As the engine, which runs in UTF-8 mode, would read it from its command line."""
+    """An argument as the engine, which runs in UTF-8 mode, would read it from its command line."""
     if isinstance(word, bytes):
         return word.decode("mbcs" if sys.platform == "win32" else "utf-8")
     return word if str is bytes else os.fsencode(word).decode("utf-8")

@@ -26,16 +26,19 @@ LOW_CB_BELOW = 36
 CA_ALONE_ABOVE = 45.0
 """With CB among them, a quarter of a list's carbons lie below this many ppm."""
 TOLD_BY_SHIFTS = ("CHN", "Ch")
-"""With other axes it takes a name: a NOESY has the same as any list of protons."""
+"""The axes whose shifts tell the experiment.
+
+Any others need a name: a NOESY has the same axes as any list of protons.
+"""
 OF_NO_USE = ""
 """What a name spells if it is that of an experiment that the spectrum cannot be, or that LIAN does not use."""
 
 ATOMS = installation.read_table("atoms.json")
 AROMATIC = "arom?(?![a-z])|aromatic"
-"""In the name of a spectrum whose carbons lie where amide nitrogens do."""
+"""This matches the name of a spectrum whose carbons lie where amide nitrogens do."""
 UNKNOWN = "?"
 PROTONS_BELOW = 25.0
-"""In ppm. Only an axis of protons ends below this."""
+"""Only an axis of protons ends below this many ppm."""
 SAMPLES = 5
 
 
@@ -113,7 +116,7 @@ def _is_cb_alone(shifts):
 
 def _spelled(name, letters):
     # type: (str, str) -> Optional[str]
-    """Of the experiments with these axes, that with the longest spelling inside the name, as "hncacb" holds "hnca"."""
+    """The experiment with these axes that has the longest spelling inside the name, as "hncacb" holds "hnca"."""
     words = _words(name)
     named = [(spelling, each) for each in EXPERIMENTS for spelling in each.spellings if _holds(words, spelling)]
     hinted = [(spelling, each) for each in EXPERIMENTS for spelling in each.hints if _holds(words, spelling)]
@@ -156,7 +159,7 @@ def _words(name):
 
 def _spellings(row):
     # type: (Dict[str, Any]) -> List[str]
-    """That a spectrum is 4D shows without its name."""
+    """A row's spellings. They leave "4D" out, since that shows without the name."""
     return [_words(row["name"].replace("4D ", "")).replace(" ", "")] + row.get("aliases", []) + row.get("shared", [])
 
 
@@ -192,7 +195,7 @@ def is_like(atom, shifts):
 
 def axis_letters(names, nuclei, columns):
     # type: (Sequence[str], Sequence[str], Sequence[Sequence[float]]) -> str
-    """One for each column of shifts. Of two axes that could be the amide's, the first is taken for it."""
+    """A letter for each column of shifts. Of two axes that could be the amide's, the first is taken for it."""
     is_aromatic = any(re.search(AROMATIC, name.lower()) for name in names)
     found = ""
     for nucleus, shifts in zip(nuclei, columns):

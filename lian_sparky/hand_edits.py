@@ -30,10 +30,13 @@ if MYPY:
 
 
 COPIED_SHARE = 0.25
-"""Of a spectrum's peaks. Fewer copies only fill gaps in it."""
+"""Copies that are less than this share of a spectrum's peaks only fill gaps in it."""
 
 NOTICEABLE = {"H": 0.005, "h": 0.005, "N": 0.05, "C": 0.05}
-"""In ppm, by the engine's letter for an axis. Two runs on the same peaks differ by less."""
+"""The least drift that counts, in ppm, by the engine's letter for an axis.
+
+Two runs on the same peaks differ by less.
+"""
 
 
 def heed_unassigned(peaks, outcome, settings, scale):
@@ -82,7 +85,7 @@ def heed_copies(session, peaks):
 
 def assigned_since(outcome):
     # type: (Outcome) -> ByHand
-    """After a refresh: how the user's own assignments in the run's spectra differ from those that it was given."""
+    """How the user's own assignments in the run's spectra differ from those that it was given. Refresh first."""
     labelling, review, labels = outcome.labelling, outcome.review, []
     found = ByHand({}, {}, set())
     for job_list, health in zip(labelling.job_lists, review.result["lists"]):
@@ -119,7 +122,7 @@ def unless_labelled(decisions, labels):
 
 def labelled_residues(labels):
     # type: (List[Any]) -> List[int]
-    """Those whose amides these labels name."""
+    """The residues whose amides these labels name."""
     return sorted({number for label in labels for number, name in atoms_in(label) if name in AMIDE})
 
 
@@ -130,7 +133,7 @@ def _is_assigned(peak):
 
 def scale_of(job_lists, healths):
     # type: (List[JobList], List[Dict[str, Any]]) -> Scale
-    """By spectrum's name and axis: what to add to a shift of this result for its place in the data file."""
+    """What to add to a shift of this result for its place in the data file, by spectrum's name and axis."""
     return {
         job_list.name: _in_the_file([health["offsets"].get(axis, 0.0) for axis in health["axes"]], job_list.referencing)
         for job_list, health in zip(job_lists, healths)
@@ -140,7 +143,10 @@ def scale_of(job_lists, healths):
 
 def scale_of_decisions(session, settings):
     # type: (Any, Settings) -> Scale
-    """Before version 5 the settings did not say. The offsets that the last run left in the spectra then do."""
+    """The scale that the decisions are on.
+
+    Settings before version 5 lack it, and the spectra's saved offsets then tell.
+    """
     if settings["scale"]:
         return settings["scale"]
     opened, found = host.spectra(session), {}

@@ -42,7 +42,7 @@ def user_folder():
 
 def exists(thing):
     # type: (Any) -> bool
-    """False for a deleted peak or a closed spectrum, whose every live attribute would raise."""
+    """Whether the host still has this. Every live attribute of a deleted peak or a closed spectrum would raise."""
     return thing is not None and bool(module().object_exists(thing))
 
 
@@ -56,7 +56,10 @@ def attempt(action, otherwise=None):
 
 def without_garbage_collection(step):
     # type: (Callable[..., None]) -> Callable[..., None]
-    """For a step that goes through all the peaks. It makes no cycles, yet Python would search the host's whole heap."""
+    """Pause the collector during a step that goes through all the peaks.
+
+    The step makes no cycles, yet Python would search the host's whole heap.
+    """
 
     def paused(*arguments):
         # type: (*Any) -> None
@@ -158,13 +161,16 @@ def centre_views(session, spectrum, position):
 
 def windows_of(session, spectrum):
     # type: (Any, Any) -> List[Any]
-    """Its views, without those that are part of a dialog."""
+    """The spectrum's views, without those that are part of a dialog."""
     return [view for view in _views_of(session, spectrum) if view.is_top_level_window]
 
 
 def add_hidden_window(session, spectrum):
     # type: (Any, Any) -> None
-    """With the contours of the spectrum's other view. The host lists it with its windows, and selects it."""
+    """Add a hidden window with the contours of the spectrum's other view.
+
+    The host lists it with its windows, and selects it.
+    """
     others, window = _views_of(session, spectrum), session.create_view(None, spectrum)
     attempt(lambda: session.tk.tk.call("wm", "withdraw", window.frame))
     attempt(lambda: setattr(window, "positive_levels", others[0].positive_levels))
@@ -178,7 +184,7 @@ def _views_of(session, spectrum):
 
 def select_view(session, view):
     # type: (Any, Any) -> None
-    """As if it had been given the focus, but without taking the keyboard from the dialog."""
+    """Select the view as if it had been given the focus, but without taking the keyboard from the dialog."""
     if module().__name__ == "poky":
         attempt(lambda: view.got_focus())
     if session.selected_view() is not view:
@@ -187,7 +193,7 @@ def select_view(session, view):
 
 def save_record(owner, key, version, record):
     # type: (Any, str, int, Any) -> bool
-    """Returns whether that changed anything."""
+    """Save a record with a host's object, and return whether that changed anything."""
     text = to_json(record).replace(" ", "\\u0020")
     pieces = [text[start : start + PIECE_LENGTH] for start in range(0, len(text), PIECE_LENGTH)]
     values = [("%s_%d" % (key, number), piece) for number, piece in enumerate(pieces, 1)]

@@ -142,7 +142,7 @@ class Export(object):
         work.refresh()
         self.work, self.confidence, self.protein = work, confidence, work.protein()
         self.labels = {}  # type: Dict[Any, Any]
-        """By peak, for those that go in."""
+        """The labels that go in, by peak."""
         self.unsure, self.lians_unused = [], []  # type: List[Any], List[Any]
         """The peaks whose labels are LIAN's and stay out: for their confidence, or as their spectrum is not used."""
         self.foreign = []  # type: List[Atoms]
@@ -158,7 +158,7 @@ class Export(object):
 
     def summary(self):
         # type: () -> str
-        """For the page: what the file will hold, and what not."""
+        """The page's account of what the file will hold, and what not."""
         unused = [peak for peak in self.labels if not self._experiments[peak.spectrum]]
         text = "The file will hold the shifts of %s: all that you assigned or accepted, and LIAN's from %g up."
         text %= counted(len(self.labels) - len(unused), "peak"), self.confidence

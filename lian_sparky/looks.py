@@ -14,11 +14,11 @@ if MYPY:
 
 
 FOLLOWS = True
-"""In place of a label's text: it shows the peak's assignment, whatever that is."""
+"""This stands in place of the text of a label that shows the peak's assignment, whatever that is."""
 PLAIN = "white"
 """The colour of a new peak or label."""
 SAME_PLACE = 0.0011
-"""In ppm. The host's files keep three decimals."""
+"""Two positions within this many ppm are the same, since the host's files keep three decimals."""
 
 Look = namedtuple("Look", "atoms colour text text_colour alias")
 """`atoms` has a pair of group and atom name, or None, for each axis. A peak without a label has no `text`."""

@@ -31,7 +31,7 @@ NUMBER_IN_LIST = re.compile(r"(^|[^\d-]|(?<=\d)-)(-?\d+)")
 """What comes before a residue's number, and the number: in G23N-A22HB2-G23H, and in S12, 40-44."""
 
 WITNESSES = 3
-"""Each is in another spectrum, as the user may take one out of use or delete the peak."""
+"""A follower's witnesses are each in another spectrum, as the user may take one out of use or delete the peak."""
 UNWITNESSED = SURE.minimum - 0.01
 """The most confidence in a label that the run can no longer speak for."""
 
@@ -95,7 +95,10 @@ class Marks(object):
 
     def users_frequency(self, peak):
         # type: (Any) -> Tuple[float, ...]
-        """After a refresh. Without LIAN's alias, so that one run's guess at folding does not bind the next."""
+        """The peak's frequency without LIAN's alias, so that one run's folding does not bind the next.
+
+        Refresh first.
+        """
         mark = self.by_peak.get(peak)
         if not mark:
             return peak.frequency
@@ -189,7 +192,10 @@ class Marks(object):
 
     def _renumber(self, peak, offset, now):
         # type: (Any, int, Look) -> Look
-        """Returns the peak's look. The host has renumbered its assignment, but not a text that LIAN put on it."""
+        """Renumber the peak's mark, and return its look.
+
+        The host has renumbered its assignment, but not a text that LIAN put on it.
+        """
         mark = self.by_peak[peak]
         self.by_peak[peak] = moved = _renumbered_mark(mark, offset)
         if now.text == mark.after.text != moved.after.text:
@@ -209,7 +215,10 @@ class Marks(object):
 
 def _look_alike(mark, other):
     # type: (Mark, Optional[Mark]) -> bool
-    """Then the peak needs no touching. A new run changes nearly every confidence a little, but few looks."""
+    """Whether two marks leave a peak looking the same, so that it needs no touching.
+
+    A new run changes nearly every confidence a little, but few looks.
+    """
     return other is not None and mark.after == other.after
 
 
@@ -365,7 +374,7 @@ def updated_followers(followers, in_run, claimed):
 
 def _with_confidence(mark, confidence):
     # type: (Mark, Optional[float]) -> Mark
-    """With this confidence or, with None, only shown."""
+    """The follower's mark with this confidence or, with None, only shown."""
     atoms = None if confidence is None else mark.origin.atoms
     if (atoms, confidence or 0.0) == (mark.atoms, mark.confidence):
         return mark

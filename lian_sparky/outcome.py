@@ -27,7 +27,7 @@ if MYPY:
 KEY, VERSION = "lian_review", 1
 DAMAGED = (ValueError, LookupError, TypeError, AttributeError)
 ABSENT = JobList(None, "", None, (), (), (), [], False)
-"""In place of a spectrum of the run that has not been opened again."""
+"""This stands in place of a spectrum of the run that has not been opened again."""
 
 
 class Outcome(object):
@@ -127,7 +127,10 @@ class OutcomeStorage(object):
 
     def _job_list(self, spectrum, saved, picking, sent):
         # type: (Any, Dict[str, Any], Picking, Dict[Any, Any]) -> JobList
-        """Also gives `picking` the spectrum's picks, and `sent` the look that each of the user's peaks went in with."""
+        """A list as it was saved.
+
+        This also gives `picking` the spectrum's picks, and `sent` the look that each of the user's peaks went in with.
+        """
         job_list = JobList(spectrum=spectrum, nuclei=spectrum.nuclei, rows=[], **saved["reading"])
         picks = [pick_row(job_list, *each) for each in saved["picks"]]
         if saved["picked_as"]:
@@ -198,7 +201,10 @@ def _packed(value):
 
 def _record(spectrum):
     # type: (Any) -> Optional[Dict[str, Any]]
-    """None if there is none, or if it is damaged. Then the labels stay, and the next run makes a new review."""
+    """The spectrum's record, or None if it has none or a damaged one.
+
+    Then the labels stay, and the next run makes a new review.
+    """
     try:
         record = host.load_record(spectrum, KEY, VERSION)
     except ValueError:

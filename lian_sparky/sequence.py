@@ -18,13 +18,13 @@ ONE_LETTER = {
 }  # fmt: skip
 PHOSPHORYLATED = ("SEP", "TPO")
 PHOSPHO = re.compile(r"\(?p([ST])\)?")
-"""In one-letter code: (pS) and (pT), or without the brackets among capitals."""
+"""One-letter code has pSer and pThr as (pS) and (pT), or among capitals without the brackets."""
 
 Sequence = namedtuple("Sequence", "letters first phosphorylated notices")
 """`first` is None if the text has no numbering. `phosphorylated` counts from 0. `notices` are the engine's."""
 
 _beside_projects = {}  # type: Dict[str, Tuple[Any, Any]]
-"""By path: the state of a project's sequence file when it was last read, and its Sequence or its Problem."""
+"""The state of each project's sequence file when it was last read, and its Sequence or its Problem."""
 
 
 def in_project(project):
@@ -63,7 +63,7 @@ def _read_if_changed(path):
 
 def parse(text):
     # type: (str) -> Sequence
-    """For typed or pasted text: FASTA, plain one-letter code, or three-letter code with or without numbers."""
+    """The sequence in typed or pasted text: FASTA, one-letter code, or three-letter code with or without numbers."""
     lines = [line.strip() for line in text.splitlines()]
     headers = [line for line in lines if line.startswith(">")]
     if len(headers) > 1:

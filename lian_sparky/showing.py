@@ -73,7 +73,7 @@ def peak_in(job_list, health, row):
 
 def _as_drawn(job_list, health, axis, shift):
     # type: (Any, Dict[str, Any], int, float) -> float
-    """With any referencing since the run, and folded into the spectrum unless it is a proton's."""
+    """A shift with any referencing since the run, and folded into the spectrum unless it is a proton's."""
     spectrum, width = job_list.spectrum, job_list.sweep_widths[axis]
     shift += spectrum.scale_offset[axis] - job_list.referencing[axis]
     is_folded = width and health["axes"][axis].upper() != "H"

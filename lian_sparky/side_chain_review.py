@@ -19,7 +19,7 @@ WITHDRAWN = "withdrawn"
 OF_THE_BACKBONE = ("CA", "CB")
 """These are reviewed with the amides, unless only the side chain has them."""
 SAME_PROTON, SAME_HEAVY_ATOM = 0.02, 0.2
-"""In ppm. A decision holds for a shift that a later run finds this close."""
+"""A decision holds for a shift that a later run finds within this many ppm."""
 WORTH_A_LOOK = 0.2
 """An atom without a shift is among the doubtful if it has a rival of this confidence."""
 
@@ -36,7 +36,7 @@ class Option(namedtuple("Option", "residue atoms value confidence peaks")):
     @property
     def named(self):
         # type: () -> Set[Tuple[int, str]]
-        """Its atoms as `atoms_in` gives them."""
+        """The resonance's atoms as `atoms_in` gives them."""
         return {(self.residue, atom) for atom in self.atoms}
 
 
@@ -92,7 +92,7 @@ class SideChainReview(object):
 
     def changed_amides(self, number):
         # type: (int) -> List[int]
-        """Of the amides that the side chain rests on, those that are no longer the engine's choice."""
+        """The amides that the side chain rests on, and that are no longer the engine's choice."""
         rests_on = self.chains[number]["rests_on"] if number in self.chains else ()
         return [each for each in rests_on if self.review.is_changed(each)]
 
@@ -225,7 +225,7 @@ class SideChainReview(object):
 
     def _shifts(self, number):
         # type: (int) -> Dict[Any, Dict[str, Any]]
-        """By atom: the engine's choice, or the rival that the user has taken."""
+        """Each atom's shift: the engine's choice, or the rival that the user has taken."""
         return {shift["atom"]: shift for shift in self._part(number, "shifts") + list(self._taken(number).values())}
 
     def _taken(self, number):
@@ -237,7 +237,7 @@ class SideChainReview(object):
 
     def _part(self, number, name):
         # type: (int, str) -> List[Dict[str, Any]]
-        """Of the residue's side chain in the result."""
+        """One part of the residue's side chain in the result."""
         return list(self.chains.get(number, {}).get(name, ()))
 
     def _alike(self, number):

@@ -30,11 +30,11 @@ USED = "top strips strip_width strip_gap show_window spectrum_strip add_strips d
 PROTONS_ACROSS, USUAL_HEIGHT = 0.4, 700
 """A strip is so many ppm wide when its whole length fills so many pixels."""
 MARGIN, BORDER = 20, 10
-"""In pixels: for the plot's scroll bar, and for the frames of two windows side by side."""
+"""The pixels to allow for the plot's scroll bar, and for the frames of two windows side by side."""
 TITLE_AND_PANEL = 80
 """The pixels of the screen's height that a window cannot fill."""
 LEAST_WIDTH = 200
-"""In pixels. If there is less room beside the dialog, the rest of the window lies under it."""
+"""If there are fewer pixels than this beside the dialog, the rest of the window lies under it."""
 
 
 class HostStrips(object):
@@ -49,7 +49,7 @@ class HostStrips(object):
 
     def show_soon(self, number, amide):
         # type: (Optional[int], Optional[Dict[str, Any]]) -> None
-        """This amide in the place of this residue, or alone if it has no number."""
+        """Show this amide in the place of this residue, or alone if it has no number."""
         self._show_soon(lambda outcome: strips.around(outcome, number, amide))
 
     def show_side_chain_soon(self, option):
@@ -227,7 +227,7 @@ class StripPlot(object):
 
     def close(self):
         # type: () -> None
-        """Only a window that LIAN opened, and that is empty."""
+        """Close the plot's window, but only if LIAN opened it and it is empty."""
         if self._has_opened and not self._plot.strips:
             self._has_opened = False
             self._plot.show_window(0)
@@ -268,7 +268,7 @@ class StripPlot(object):
 
     def _width_of(self, wanted):
         # type: (Strip) -> int
-        """In pixels. Its label, in the host's font, may be wider than the strip."""
+        """A strip's width in pixels. Its label, in the host's font, may be wider than the strip."""
         tcl = self.session.tk.tk
         label = tcl.call("label", ".lianStripLabel", "-text", wanted.label, "-highlightthickness", 1)
         width = int(tcl.call("winfo", "reqwidth", label))
@@ -288,7 +288,10 @@ class StripPlot(object):
 
     def _widen(self, wanted):
         # type: (int) -> int
-        """To the right, up to the dialog or the screen's edge. Returns the width, which Tk may learn only later."""
+        """Widen the plot to the right, up to the dialog or the screen's edge.
+
+        Returns the width, which Tk may learn only later.
+        """
         top, dialog = self._plot.top, self.dialog
         top.update_idletasks()
         is_before_dialog = top.winfo_rootx() < dialog.winfo_rootx() + dialog.winfo_width()

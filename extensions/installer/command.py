@@ -109,7 +109,7 @@ def _own_engine(environment: Path) -> str:
 
 
 def _start_up_files(options: argparse.Namespace, record: folder.Record) -> list[Path]:
-    """Those that the hosts would read now, and those of an earlier install whose folders are still there."""
+    """The start-up files that the hosts would read now, and an earlier install's whose folders are still there."""
     found = hooks.start_up_files(options.sparky_home or record.sparky_home, options.poky_home or record.poky_home)
     return list(dict.fromkeys(found + [path for path in map(Path, record.hooks) if path.parent.is_dir()]))
 

@@ -14,7 +14,7 @@ from lian_sparky.engine import RESULT_FORMAT, RESULT_VERSION, example_verdict
 
 SOURCES = ("pyproject.toml", "README.md")
 PATIENCE = 300
-"""In seconds, for a solve that takes a few. The first start of new libraries can be slow."""
+"""The seconds to wait for a solve that takes a few. The first start of new libraries can be slow."""
 LAST_LINES = 8
 
 

@@ -21,7 +21,7 @@ def template(name: str, folder: Path) -> bytes:
 
 
 def replace(path: Path, content: bytes) -> None:
-    """All or nothing, keeping the file's permissions and any link that leads to it."""
+    """Write the file whole or not at all, keeping the file's permissions and any link that leads to it."""
     target = path.resolve()
     draft = target.with_name(target.name + ".lian-new")
     try:

@@ -23,7 +23,7 @@ class Record:
     keys: str = installation.DEFAULT_KEYS
     sparky_home: str = ""
     poky_home: str = ""
-    """Empty unless the user named them."""
+    """The hosts' folders are empty unless the user named them."""
     hooks: list[str] = field(default_factory=list)
     made: list[str] = field(default_factory=list)
     """The hosts' folders that the installer had to make."""

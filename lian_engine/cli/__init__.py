@@ -57,7 +57,7 @@ def _run(arguments: list[str], run: Run) -> int:
 
 
 def _asks_for_json(arguments: Sequence[str]) -> bool:
-    """Known before parsing, so that a calling program gets even a usage error as JSON."""
+    """This is found before parsing, so that a calling program gets even a usage error as JSON."""
     return "--progress=json" in arguments or ("--progress", "json") in pairwise(arguments)
 
 

@@ -20,7 +20,7 @@ from lian_engine.run import Run, is_solver_left_behind
 READ_SEQUENCE = "_sequence"
 """The command that answers with `sequence_in` the file that follows it."""
 STAY_SETTING = "_LIAN_STAY_SECONDS"
-"""In the environment: how long to wait for each further command."""
+"""This environment variable says how long to wait for each further command."""
 DONE = b'{"status": 0}\n'
 _OUT, _ERROR = 1, 2
 _PACKAGE = Path(__file__).parents[1]
@@ -79,7 +79,7 @@ def _enter_run(folder: str, log: str) -> None:
 
 
 def _send_output_to(path: str) -> None:
-    """By descriptor, so that what compiled code prints goes there too."""
+    """Redirect by descriptor, so that what compiled code prints goes there too."""
     with open(path, "ab") as file:
         os.dup2(file.fileno(), _OUT)
         os.dup2(file.fileno(), _ERROR)
@@ -97,5 +97,8 @@ def _next_line(patience: float) -> bytes:
 
 
 def _installed_files() -> dict[Path, int]:
-    """When each was written. After an update, the modules that are loaded would not fit those that are yet to be."""
+    """When each file of the engine was written.
+
+    After an update, the modules that are loaded would not fit those that are yet to be.
+    """
     return {path: path.stat().st_mtime_ns for path in _PACKAGE.rglob("*") if path.suffix in (".py", ".json")}

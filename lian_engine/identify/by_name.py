@@ -37,7 +37,7 @@ def experiments_named(text: str) -> list[str]:
 
 
 def experiments_meant(named: list[str], possible: list[str]) -> list[str]:
-    """Those of the named experiments that the peaks allow, without any that only describes a part of another."""
+    """The named experiments that the peaks allow, without any that only describes a part of another."""
     meant = [name for name in named if name in possible]
     if "NOESY" in named or UNUSABLE in named:  # An HCCH-NOESY has the axes of an HCCH-TOCSY.
         meant = [name for name in meant if name in ("HSQC", "NOESY") or EXPERIMENTS[name].roles]

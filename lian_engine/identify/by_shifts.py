@@ -145,7 +145,10 @@ def share_in(span: Range, shifts: Floats) -> float:
 
 
 def is_aromatic(positions: Floats, axes: str, name: str, nuclei: Iterable[str] | None) -> bool:
-    """For a list whose shifts pass for amides', with or without more protons or another such heavy atom."""
+    """Whether a list that passes for amides is of aromatic carbons, which lie where nitrogens do.
+
+    It must say so too.
+    """
     if "H" not in axes or "N" not in axes or "C" in axes:
         return False
     said = re.search(_SAYS_CARBON, name.lower()) or "C" in map(element_named, nuclei or ())
@@ -212,7 +215,7 @@ def _possible_carbons(amides: Floats, shifts: Floats) -> set[str]:
 
 
 def _carbons_of(roles: tuple[Role, ...]) -> str:
-    """As `carbons_seen` would call them."""
+    """The carbons of these roles, as `carbons_seen` would call them."""
     atoms = {role.atom for role in roles}
     if CX in atoms:
         return "side chains"

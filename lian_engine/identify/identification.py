@@ -184,7 +184,7 @@ def identify_list(peaks: PeakList) -> tuple[PeakList, list[Notice]]:
 
 
 def axes_of(peaks: PeakList) -> str:
-    """As the shifts say, and as the user does where that decides between two axes of one nucleus."""
+    """A list's axes as its shifts say, and as the user does where that decides between two axes of one nucleus."""
     found, given = find_axes(peaks.positions), peaks.axes
     if given is None or not len(peaks.positions):
         return found

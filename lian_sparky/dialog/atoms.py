@@ -113,7 +113,10 @@ class Atoms(object):
 
     def _list_options(self):
         # type: () -> None
-        """With the atom's present shift selected, or else its likeliest. An atom without rivals needs no list."""
+        """List the atom's shifts with its present one selected, or else its likeliest.
+
+        An atom without rivals needs no list.
+        """
         chains, chosen = self.work.outcome.side_chains, self._chosen()
         self.options = chains.options(chosen) if chosen else []
         self.rivals.delete(*self.rivals.get_children())

@@ -193,7 +193,7 @@ class Notebook(tk.Frame):
 
     def index(self, page):
         # type: (Any) -> int
-        """Of a page, of the "current" one, or of a number."""
+        """The index of a page, which may also be given as "current" or as a number."""
         pages = [each for each, _ in self._tabs]
         return page if isinstance(page, int) else pages.index(self._current if page == "current" else page)
 
@@ -211,7 +211,7 @@ class Notebook(tk.Frame):
 
 
 class Treeview(tk.Canvas):
-    """Its methods mean what ttk.Treeview's do, for rows without children."""
+    """A table on a canvas. Its methods mean what ttk.Treeview's do, for rows without children."""
 
     def __init__(self, parent, name, columns, **options):
         # type: (Any, str, Sequence[str], **Any) -> None

@@ -107,7 +107,7 @@ class ReviewPage(object):
 
     def move_on(self, number):
         # type: (int) -> None
-        """After this residue has been accepted: to the next thing to decide, in the list that the user works from."""
+        """Once this residue is accepted, go to the next thing to decide, in the list that the user works from."""
         unplaced = self.work.outcome.review.unplaced()
         if self.amide is not None and self.listed.get() == UNPLACED and unplaced:
             self.go_to_amide(unplaced[0])
@@ -118,7 +118,7 @@ class ReviewPage(object):
 
     def show_changes(self):
         # type: () -> None
-        """After a run: what it changed, if anything, unless the user works from the unplaced amides."""
+        """After a run, show what it changed, if anything, unless the user works from the unplaced amides."""
         if self.listed.get() != UNPLACED:
             self.listed.set(CHANGED if self.work.outcome.changes else RESIDUES)
 

@@ -129,7 +129,7 @@ class SelfTest(object):
 
     def finish(self):
         # type: () -> None
-        """Called from Tk's timer, once the engine has ended."""
+        """Tk's timer calls this once the engine has ended."""
         self.findings[-1:] = [Finding(OK, "Timers", "They run."), _try("Engine", self._example)]
         self._write()
 

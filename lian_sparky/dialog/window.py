@@ -143,7 +143,7 @@ class Window(object):
 
     def _show_progress(self, share, text):
         # type: (float, str) -> None
-        """Only what is new, since Tk redraws a widget whenever it is configured."""
+        """Show only what is new, since Tk redraws a widget whenever it is configured."""
         if (share, text) != self._progress_shown:
             self.progress.configure(value=share)
             self.say(text + "…")
@@ -328,7 +328,7 @@ class Window(object):
 
     def _show_outcome(self, status, had_review):
         # type: (str, bool) -> None
-        """After the outcome has been exchanged for another, or for none."""
+        """Bring the window up to date after the outcome has been exchanged for another, or for none."""
         self._set_tabs()
         if bool(self.work.outcome) != had_review:
             self.book.select(REVIEW if self.work.outcome else SET_UP)
