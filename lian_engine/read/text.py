@@ -29,10 +29,10 @@ Line = tuple[int, str]
 """A line of a file is its number and its text."""
 
 _STARTS_WITH_ERROR_CELL = re.compile(rf'[\s"]*(?:{ERROR_CELL})(?![^\s,;|"])', re.IGNORECASE)
-_NARROW_ENCODINGS = ["utf_8", "cp1252", "latin_1"]
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
 """Shifts, labels and headings are ASCII in every code page, so taking any for a Western one can touch only a note."""
-_WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
-"""These write each ASCII character with a zero byte, which no other text has."""
+_UNMARKED_UTF_16 = ["utf_16_le", "utf_16_be"]
+"""Almost any bytes decode in these, so they are offered only for a file that starts with the zero bytes of ASCII."""
 _NOT_TEXT = {
     b"UCSF NMR": "a spectrum, where a list or a table is wanted. Give spectra beside the sequence",
     ZIP: "a zip archive, a Word file or a spreadsheet that is not .xlsx. Unpack it, or save it as text or CSV",
@@ -181,11 +181,10 @@ def _as_text(data: bytes, name: str) -> str:
 
 
 def _decode(data: bytes) -> str:
-    """Bytes that fit no encoding give a control character, as a binary file does.
+    """The text in the encoding that needs the fewest characters: UTF-8's minus sign is three in a code page.
 
-    charset-normalizer scores a text by its likeness to prose, which a table lacks. So no score rules an encoding out,
-    and the one that needs the fewest characters wins: UTF-8's minus sign is three letters in a code page.
+    charset-normalizer's own score is the likeness to prose, which a table lacks, and so must rule no encoding out.
     """
-    encodings = _WIDE_ENCODINGS if 0 in data[:100] else _NARROW_ENCODINGS
+    encodings = _ENCODINGS + _UNMARKED_UTF_16 if data[:100].count(0) > 1 else _ENCODINGS
     matches = from_bytes(data, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False)
-    return min(map(str, matches), key=len, default="\0")
+    return min(map(str, matches), key=len)

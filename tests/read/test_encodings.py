@@ -31,7 +31,12 @@ def test_another_code_page_touches_only_the_note(body, note, encoding, write):
     assert read_text(write("saved.txt", f"{body}# {note}".encode(encoding))).text.startswith(f"{body}# ")
 
 
-@pytest.mark.parametrize("content", [bytes(5000), bytes(range(255)), ROWS.encode() + b"\0"], ids=range(3))
+@pytest.mark.parametrize("content", [bytes(5000), bytes(range(255)), b"\0 " + ROWS.encode()], ids=range(3))
 def test_a_binary_or_damaged_file_is_called_so(content, write):
     with pytest.raises(LianError, match="binary file, or a damaged one"):
         read_text(write("saved.txt", content))
+
+
+def test_marked_utf_16_may_start_with_a_long_title_in_another_script(write):
+    text = "\u5cf0" * 80 + f"\n{ROWS}"
+    assert read_text(write("saved.txt", text.encode("utf-16"))).text == text
