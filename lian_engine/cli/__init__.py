@@ -38,7 +38,9 @@ def _run(arguments: list[str], run: Run) -> int:
     try:
         memory.prepare()
         if arguments[:1] == [for_dialog.READ_SEQUENCE]:
-            console.answer(for_dialog.sequence_in(Path(arguments[1])))
+            from lian_engine.cli.commands import sequence_in
+
+            console.answer(sequence_in(Path(arguments[1])))
         else:
             from lian_engine.cli.arguments import parse
 

@@ -18,6 +18,8 @@ from lian_engine.identify.identification import SKIP
 from lian_engine.model.job import Job, Options
 from lian_engine.model.result import GRADES, ListHealth, Result
 from lian_engine.read import read_job, read_spectra
+from lian_engine.read.assemble import _protein
+from lian_engine.read.input_files import read_inputs
 from lian_engine.read.overrides import settings_by_list
 from lian_engine.register.limits import check_early
 from lian_engine.run import Run
@@ -88,6 +90,23 @@ def export(arguments: Namespace, console: Console, run: Run) -> None:
     notices += write_export(arguments.out, writer(labelled), paths, arguments.replace)
     done = f"Wrote {count(len(labelled.shifts), 'shift')} to {arguments.out}."
     console.finish("\n".join((*_notice_lines((*job.notices, *notices), console.width), one_line(done))), done)
+
+
+def sequence_in(path: Path) -> dict[str, object]:
+    """A file's sequence, for the dialog. `first_residue` is None unless stated, and `phosphorylated` counts from 0."""
+    inputs = read_inputs([path])
+    chains = [chain for contents in inputs for chain in contents.chains]
+    notices = [notice for contents in inputs for notice in contents.notices]
+    if not chains:
+        raise LianError(f"{path.name} holds no sequence. Choose a FASTA, plain-text or .seq file.")
+    protein = _protein(chains, None, notices)
+    is_numbered = any(chain.first_residue is not None for chain in chains)
+    return {
+        "letters": protein.sequence,
+        "first_residue": protein.first_residue if is_numbered else None,
+        "phosphorylated": [number - protein.first_residue for number in protein.phosphorylated],
+        "notices": [notice.text for notice in notices],
+    }
 
 
 def _without_skipped(job: Job, experiments: Mapping[str, str]) -> Job:

@@ -14,36 +14,15 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from lian_engine.errors import LianError
 from lian_engine.run import Run, is_solver_left_behind
 
 READ_SEQUENCE = "_sequence"
-"""The command that answers with `sequence_in` the file that follows it."""
+"""The command that answers with `commands.sequence_in` the file that follows it."""
 STAY_SETTING = "_LIAN_STAY_SECONDS"
 """This environment variable says how long to wait for each further command."""
 DONE = b'{"status": 0}\n'
 _OUT, _ERROR = 1, 2
 _PACKAGE = Path(__file__).parents[1]
-
-
-def sequence_in(path: Path) -> dict[str, object]:
-    """The one sequence in a file. `first_residue` is None unless it is stated, and `phosphorylated` counts from 0."""
-    from lian_engine.read.assemble import make_protein
-    from lian_engine.read.input_files import read_inputs
-
-    inputs = read_inputs([path])
-    chains = [chain for contents in inputs for chain in contents.chains]
-    notices = [notice for contents in inputs for notice in contents.notices]
-    if not chains:
-        raise LianError(f"{path.name} holds no sequence. Choose a FASTA, plain-text or .seq file.")
-    protein = make_protein(chains, None, notices)
-    is_numbered = any(chain.first_residue is not None for chain in chains)
-    return {
-        "letters": protein.sequence,
-        "first_residue": protein.first_residue if is_numbered else None,
-        "phosphorylated": [number - protein.first_residue for number in protein.phosphorylated],
-        "notices": [notice.text for notice in notices],
-    }
 
 
 def stay_and_run(execute: Callable[[list[str], Run], int], arguments: list[str]) -> int:
