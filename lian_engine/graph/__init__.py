@@ -1,1 +1,1 @@
-"""Step 4: the layered graph, with a layer for each residue, and the paths through it."""
+"""The layered graph, with a layer for each residue (`layers.py`), and the paths through it (`paths.py`)."""

@@ -1,4 +1,4 @@
-"""The layered graph.
+"""The layered graph, and how it is built from what a cost model says of each residue. Residues count from 0.
 
 A path takes one grouping, or the dummy, for each residue. The published method joins the groupings of neighbouring
 layers by edges. Here a grouping is itself an arc, from its preceding end to its own end, and the arcs between the
@@ -7,7 +7,7 @@ residues of one type share their link arcs, so memory does not grow with layers 
 """
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -33,13 +33,13 @@ BEFORE_THE_SEQUENCE = -1
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """The arcs from one row of vertices to the next."""
+    """The arcs from one row of vertices, their tails, to the next row, their heads."""
 
     tails: Ints
     heads: Ints
     costs: Floats
     shape: tuple[int, int]
-    """The lengths of the two rows."""
+    """The lengths of the row of tails and of the row of heads."""
     groupings: Ints | None = None
     """In the stage that places a residue, each arc's grouping."""
     shared: bool = False
@@ -50,19 +50,22 @@ class Stage:
     def __post_init__(self) -> None:
         # Arcs are most of a run's memory, so their numbers take four bytes.
         for name in "tails", "heads", "groupings":
-            if (numbers := getattr(self, name)) is not None:
-                object.__setattr__(self, name, np.ascontiguousarray(numbers, dtype=np.int32))
+            if (numbers := getattr(self, name)) is not None and numbers.dtype != np.int32:
+                object.__setattr__(self, name, numbers.astype(np.int32))
 
     @cached_property
     def starts(self) -> Ints:
         """Where each tail's arcs begin, in a shared stage."""
         return np.searchsorted(self.tails, np.arange(self.shape[0] + 1, dtype=np.int32)).astype(self.tails.dtype)
 
-    def leaving(self, marked: Bools) -> Ints:
-        """The arcs out of the marked tails."""
+    def arcs_between(self, tails: Bools, heads: Bools) -> Ints:
+        """The numbers of the arcs from the marked tails to the marked heads."""
         if self.shared:
-            return spans(self.starts[:-1][marked], self.starts[1:][marked])[1]
-        return marked.take(self.tails).nonzero()[0]
+            marked = tails.nonzero()[0]
+            arcs = spans(self.starts[marked], self.starts[marked + 1])[1]
+            return arcs[heads.take(self.heads[arcs])]
+        arcs = heads.take(self.heads).nonzero()[0]
+        return arcs[tails.take(self.tails[arcs])]
 
 
 def shared_stage(tails: Ints, heads: Ints, costs: Floats, shape: tuple[int, int], hubs: int = 1) -> Stage:
@@ -72,15 +75,15 @@ def shared_stage(tails: Ints, heads: Ints, costs: Floats, shape: tuple[int, int]
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Paths run from vertex 0 of the first row to vertex 0 of the last."""
+    """Stages, one after another. The first row of vertices and the last have one each, and paths run between them."""
 
     stages: tuple[Stage, ...]
     uses: csr_array
     """Which roots and contested peaks each grouping uses. The last row, the dummy's, is empty."""
     penalties: Floats
-    """The cost of using each of those again."""
-    origins: tuple[Ints, ...] = ()
-    """In a subgraph, the number that each stage's heads have in the graph that it was taken from."""
+    """The cost of using each root and contested peak again."""
+    origins: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    """In a subgraph, the number that each vertex has in the graph that it was taken from."""
 
     @cached_property
     def layers(self) -> list[int]:
@@ -94,18 +97,8 @@ class Graph:
         return np.repeat(np.arange(len(groupings)), [len(part) for part in groupings]), np.concatenate(groupings)
 
     @cached_property
-    def placing_arcs(self) -> Ints:
-        """Where those are among all arcs, end to end."""
-        is_placing = [stage.groupings is not None for stage in self.stages]
-        return np.flatnonzero(np.repeat(is_placing, [len(stage.costs) for stage in self.stages]))
-
-    @cached_property
-    def users(self) -> csr_array:
-        """The transpose of `uses`, without the dummy."""
-        return self.uses[:-1].T
-
-    @property
     def size(self) -> int:
+        """The number of arcs."""
         return sum(len(stage.costs) for stage in self.stages)
 
     @cached_property
@@ -113,43 +106,103 @@ class Graph:
         """With all vertices numbered in one run: where each row begins, and last their count."""
         return np.cumsum([0] + [stage.shape[0] for stage in self.stages] + [self.stages[-1].shape[1]])
 
-    @cached_property
-    def numbered(self) -> tuple[Ints, Ints]:
-        """Every arc's tail and head, by those numbers."""
-        first = self.first_vertices.tolist()
-        tails = np.concatenate([stage.tails + first[index] for index, stage in enumerate(self.stages)])
-        heads = np.concatenate([stage.heads + first[index + 1] for index, stage in enumerate(self.stages)])
-        return tails, heads
-
     def by_stage(self, of_vertices: np.ndarray) -> list[np.ndarray]:
         """A value for each vertex, split into the stages' rows of heads."""
         return [of_vertices[start:stop] for start, stop in pairwise(self.first_vertices[1:].tolist())]
 
+    @cached_property
+    def flat(self) -> "FlatGraph":
+        """The whole graph, with every arc written out."""
+        arcs = [np.arange(len(stage.costs)) for stage in self.stages]
+        return self._flattened(np.arange(self.first_vertices[-1]), arcs)
+
+    def flat_subgraph(self, keep: list[Bools]) -> "FlatGraph":
+        """The same as `subgraph(keep).flat`, without the time that it takes to make the stages."""
+        return self._flattened(*self._reached(keep))
+
     def subgraph(self, keep: list[Bools]) -> "Graph":
         """The arcs among the vertices marked in each stage's row of heads, less those that no path can reach."""
-        stages, reached, number, shape = [], np.ones(1, dtype=bool), np.zeros(1, dtype=int), (1, 1)
-        origins = []
-        for stage, marked in zip(self.stages, keep, strict=True):
-            wanted, arcs = marked.copy(), stage.leaving(reached)
-            wanted[: stage.hubs] = True
-            arcs = arcs[wanted.take(stage.heads.take(arcs))]
-            heads, tails = stage.heads.take(arcs), number.take(stage.tails.take(arcs))
-            reached, number = np.zeros(stage.shape[1], dtype=bool), np.empty(stage.shape[1], dtype=stage.heads.dtype)
-            reached[heads] = reached[0] = True
-            kept = reached.nonzero()[0]
-            number[kept] = np.arange(len(kept))
-            groupings = None if stage.groupings is None else stage.groupings.take(arcs)
-            shape, hubs = (shape[1], len(kept)), int(kept.searchsorted(stage.hubs))
-            stages.append(Stage(tails, number.take(heads), stage.costs.take(arcs), shape, groupings, hubs=hubs))
-            origins.append(kept)
-        return Graph(tuple(stages), self.uses, self.penalties, tuple(origins))
+        vertices, arcs = self._reached(keep)
+        flat = self._flattened(vertices, arcs)
+        counts, first, lengths = flat.arcs_by_stage, flat.first_vertices, np.diff(flat.first_vertices)
+        tails = (flat.tails - first[:-2].repeat(counts)).astype(np.int32)
+        heads = (flat.heads - first[1:-1].repeat(counts)).astype(np.int32)
+        hubs = vertices.searchsorted(self.first_vertices[1:-1] + [stage.hubs for stage in self.stages]) - first[1:-1]
+        stages, start = [], 0
+        for stage, own, shape, its_hubs in zip(
+            self.stages, arcs, pairwise(lengths.tolist()), hubs.tolist(), strict=True
+        ):
+            part, start = slice(start, start + len(own)), start + len(own)
+            groupings = None if stage.groupings is None else stage.groupings[own]
+            stages.append(Stage(tails[part], heads[part], flat.costs[part], shape, groupings, hubs=its_hubs))
+        return Graph(tuple(stages), self.uses, self.penalties, vertices)
 
     def marked_in(self, part: "Graph", marks: list[Bools]) -> list[Bools]:
         """The heads that are marked in a subgraph, by their places in this graph."""
-        rows = self.by_stage(np.zeros(self.first_vertices[-1], dtype=bool))
-        for row, origins, marked in zip(rows, part.origins, marks, strict=True):
-            row[origins] = marked
-        return rows
+        marked = np.zeros(self.first_vertices[-1], dtype=bool)
+        marked[part.origins[1:]] = np.concatenate(marks)
+        return self.by_stage(marked)
+
+    def _reached(self, keep: list[Bools]) -> tuple[Ints, list[Ints]]:
+        """The vertices that paths reach through the marked heads and the hubs, and each stage's arcs among them."""
+        is_reached = np.zeros(self.first_vertices[-1], dtype=bool)
+        is_reached[self.first_vertices[:-1]] = True  # Vertex 0 of each row stays, since it is the dummy's.
+        wanted, first_heads = np.concatenate([[True], *keep]), self.first_vertices[1:-1]
+        wanted[spans(first_heads, first_heads + [stage.hubs for stage in self.stages])[1]] = True
+        before, arcs = is_reached[:1], []
+        for stage, heads, after in zip(self.stages, self.by_stage(wanted), self.by_stage(is_reached), strict=True):
+            arcs.append(stage.arcs_between(before, heads))
+            after.put(stage.heads[arcs[-1]], True)
+            before = after
+        return is_reached.nonzero()[0], arcs
+
+    def _flattened(self, vertices: Ints, arcs: list[Ints]) -> "FlatGraph":
+        """These vertices, numbered anew, with these arcs of each stage."""
+        first, counts = self.first_vertices, np.array([len(each) for each in arcs])
+        number = np.empty(first[-1], dtype=np.int64)
+        number[vertices] = np.arange(len(vertices))
+        taken = list(zip(self.stages, arcs, strict=True))
+        ends = counts.cumsum()
+        residues, placing = spans((ends - counts)[self.layers], ends[self.layers])
+        return FlatGraph(
+            tails=number[np.concatenate([stage.tails[own] for stage, own in taken]) + first[:-2].repeat(counts)],
+            heads=number[np.concatenate([stage.heads[own] for stage, own in taken]) + first[1:-1].repeat(counts)],
+            costs=np.concatenate([stage.costs[own] for stage, own in taken]),
+            placing=placing,
+            residues=residues,
+            groupings=np.concatenate([stage.groupings[own] for stage, own in taken if stage.groupings is not None]),
+            first_vertices=vertices.searchsorted(first),
+            arcs_by_stage=counts,
+            layers=np.array(self.layers),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class FlatGraph:
+    """A graph as one list of arcs, stage after stage, with all its vertices numbered in one run.
+
+    No stage is shared here, so this form suits only a small graph, such as the likely part of a protein's.
+    """
+
+    tails: Ints
+    heads: Ints
+    costs: Floats
+    placing: Ints
+    """The numbers of the arcs that place a grouping."""
+    residues: Ints
+    """The residue of each placing arc."""
+    groupings: Ints
+    """The grouping of each placing arc."""
+    first_vertices: Ints
+    """The number of each row's first vertex, and last the count of all vertices."""
+    arcs_by_stage: Ints
+    """How many arcs each stage has."""
+    layers: Ints
+    """The stage that places each residue."""
+
+    @property
+    def size(self) -> int:
+        return len(self.costs)
 
 
 class Layer(NamedTuple):
@@ -182,7 +235,10 @@ The first crossing is from BEFORE_THE_SEQUENCE.
 def build(
     layers: list[Layer], kinds: Sequence[Hashable], crossing: Crossing, own_end: Ints, preceding_end: Ints, run: Run
 ) -> tuple[Stage, ...]:
-    """Each residue's kind is its type, as a rule. `own_end` and `preceding_end` give each grouping's two ends."""
+    """The stages of a graph: for each residue, the one that places it and those that cross to the next.
+
+    Each residue's kind is its type, as a rule. `own_end` and `preceding_end` give each grouping's two ends.
+    """
     own_end, preceding_end = np.append(own_end, DUMMY), np.append(preceding_end, DUMMY)
     by_kind: dict[Hashable, list[Ints]] = {}
     for kind, layer in zip(kinds, layers, strict=True):

@@ -1,23 +1,23 @@
-"""The paths through the graph: the cheapest one, and the sum over all of them."""
+"""The paths through the graph, at a price on each root and contested peak: the cheapest one, and the sum over all.
 
-from collections.abc import Callable
+Both are found by dynamic programming: what holds for the paths up to a row of vertices follows from the row before.
+In the sum, a path has the weight exp(-sharpness * cost - prices), and its share of the total is its probability.
+"""
+
 from dataclasses import dataclass
-from functools import cache, cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from lian_engine.graph.layers import Graph, Stage
+from lian_engine.graph.layers import FlatGraph, Graph, Stage
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import TINY
 
 LARGEST_EXPONENT = 300.0  # a weight stays within e to this power, so that products of weights stay within a float
-
-SAFE_RANGE = 1e120  # of a forward sum, within which a float keeps its digits through what follows
-SAFE_BACKWARD = 1e170  # and of a backward one, whose product with that must not overflow
-RESCALINGS = 12  # a dozen tries take less time than one careful sum
+SAFE_FORWARD = 1e120  # a forward sum within this factor of 1 keeps its digits through what follows
+SAFE_BACKWARD = 1e290  # times the total: with a larger backward sum, a forward one that has underflowed could matter
+MOST_RESCALINGS = 100  # for one sum; one or two are usual
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,19 +28,20 @@ class Shortest:
     path: Ints
     """Each residue's grouping."""
     vertices: Ints
-    """The head that it reaches in each stage."""
+    """The head that the path reaches in each stage."""
     forward: list[Floats]
     """The least cost of reaching each vertex of each row."""
 
 
 def shortest_path(graph: Graph, prices: Floats) -> Shortest:
     surcharge, forward = graph.uses @ prices, [_only_first(graph.stages[0].shape[0])]
-    for stage in graph.stages:
-        forward.append(_least(stage.heads, forward[-1].take(stage.tails) + _priced(stage, surcharge), stage.shape[1]))
+    costs = [_priced(stage, surcharge) for stage in graph.stages]
+    for stage, cost in zip(graph.stages, costs, strict=True):
+        forward.append(_least(stage.heads, forward[-1].take(stage.tails) + cost, stage.shape[1]))
     path, vertices, vertex = [], [], 0
-    for stage, before in zip(reversed(graph.stages), reversed(forward[:-1]), strict=True):
-        arcs = np.flatnonzero(stage.heads == vertex)
-        arc = arcs[np.argmin(before[stage.tails[arcs]] + _priced(stage, surcharge)[arcs])]
+    for stage, cost, before in zip(graph.stages[::-1], costs[::-1], forward[-2::-1], strict=True):
+        arcs = (stage.heads == vertex).nonzero()[0]
+        arc = arcs[(before.take(stage.tails[arcs]) + cost[arcs]).argmin()]
         vertices.append(vertex)
         vertex = stage.tails[arc]
         if stage.groupings is not None:
@@ -68,56 +69,34 @@ def _least(vertex: Ints, costs: Floats, vertices: int) -> Floats:
 
 
 def _priced(stage: Stage, surcharge: Floats) -> Floats:
-    return stage.costs if stage.groupings is None else stage.costs + surcharge[stage.groupings]
-
-
-def carry(sources: Ints, targets: Ints, weights: Floats, before: Floats, after: Floats) -> None:
-    """For each arc, add its weight times what is `before` at its source to what is `after` at its target.
-
-    If `goes_in_turn()`, the two may be one array, and an arc then carries on what earlier ones have brought.
-    """
-    if compiled := _compiled():
-        compiled(len(weights), targets, sources, weights, before, after)
-    else:
-        np.add.at(after, targets, before[sources] * weights)
-
-
-def goes_in_turn() -> bool:
-    return _compiled() is not None
-
-
-@cache
-def _compiled() -> Callable[..., None] | None:
-    chain, reached = np.arange(4, dtype=np.int32), np.array([1.0, 0, 0, 0])
-    try:
-        from scipy.sparse._sparsetools import coo_matvec
-
-        coo_matvec(3, chain[1:], chain[:-1], np.array([2.0, 3.0, 5.0]), reached, reached)
-    except (ImportError, TypeError, ValueError):
-        return None
-    return coo_matvec if reached.tolist() == [1, 2, 6, 30] else None
+    return stage.costs if stage.groupings is None else stage.costs + surcharge.take(stage.groupings)
 
 
 @dataclass(frozen=True, eq=False)
 class Sums:
-    """All paths at once, each weighted by exp(-sharpness * cost - prices)."""
+    """What the sum over all paths says of the graph's parts."""
 
     log_total: float
     placements: Floats
     """The probability of each of `Graph.placements`."""
     log_scales: Floats
-    """What each residue multiplies the total weight by."""
+    """The log of what each residue multiplies the total weight by."""
     vertices: Floats
     """The probability of each vertex, by its number in `Graph.first_vertices`."""
 
 
 class PathSums:
-    """Sums one graph's paths stage by stage, forwards and then backwards."""
+    """Sums the paths of a graph of any size, stage by stage, forwards and then backwards."""
 
     def __init__(self, graph: Graph, sharpness: float = 1.0) -> None:
         self.graph = graph
         self._weights = {stage: np.exp(-sharpness * stage.costs) for stage in set(graph.stages)}
-        self._matrices = {stage: _matrices(stage, w) for stage, w in self._weights.items() if stage.shared}
+        self._backward_matrices = {
+            stage: csr_array((weights, stage.heads, stage.starts), shape=stage.shape)
+            for stage, weights in self._weights.items()
+            if stage.shared
+        }
+        self._forward_matrices = {stage: matrix.T for stage, matrix in self._backward_matrices.items()}
 
     def __call__(self, prices: Floats) -> Sums:
         graph, weights, vertices = self.graph, self._at(prices), np.zeros(self.graph.first_vertices[-1])
@@ -135,18 +114,18 @@ class PathSums:
         at, groupings = np.zeros(count, dtype=int), []
         for stage, weight, before in zip(self.graph.stages[::-1], weights[::-1], rows[-2::-1], strict=True):
             # Going backwards, each path takes one of the arcs into its vertex, by the weight that comes in along it.
-            arcs = np.argsort(stage.heads, kind="stable")
-            heads, inflow = stage.heads[arcs], (weight * before[stage.tails])[arcs]
-            ends = np.cumsum(inflow / np.maximum(np.bincount(heads, inflow), TINY)[heads])
-            starts = np.append(0, ends)[heads.searchsorted(at)]
-            taken = arcs[np.minimum(ends.searchsorted(starts + random.random(count)), len(arcs) - 1)]
-            at = stage.tails[taken]
+            arcs = stage.heads.argsort(kind="stable")
+            heads, inflow = stage.heads[arcs], (weight * before.take(stage.tails))[arcs]
+            ends = (inflow / np.maximum(np.bincount(heads, inflow), TINY).take(heads)).cumsum()
+            starts = np.append(0, ends)[heads.searchsorted(np.arange(stage.shape[1]))]
+            taken = arcs.take(ends.searchsorted(starts.take(at) + random.random(count)), mode="clip")
+            at = stage.tails.take(taken)
             if stage.groupings is not None:
-                groupings.append(stage.groupings[taken])
+                groupings.append(stage.groupings.take(taken))
         return np.column_stack(groupings[::-1])
 
     def _at(self, prices: Floats) -> list[Floats]:
-        """The weights of each stage's arcs."""
+        """The weights of each stage's arcs at these prices."""
         discount = np.exp(-np.minimum(self.graph.uses @ prices, LARGEST_EXPONENT))
         return [
             self._weights[stage] if stage.groupings is None else self._weights[stage] * discount.take(stage.groupings)
@@ -161,9 +140,9 @@ class PathSums:
         rows[0][0], scales = 1, []
         for stage, weight, (before, after) in zip(self.graph.stages, weights, pairwise(rows), strict=True):
             if stage.shared:
-                reached = self._matrices[stage][0] @ before
+                reached = self._forward_matrices[stage] @ before
             else:
-                carry(stage.tails, stage.heads, weight, before, reached := after)
+                reached = np.bincount(stage.heads, before.take(stage.tails) * weight, len(after))
             scales.append(np.add.reduce(reached))
             np.multiply(reached, 1 / scales[-1], out=after)
         return scales
@@ -172,108 +151,94 @@ class PathSums:
         """Multiply the rows by the weight of the paths on from each vertex. Returns the placements' probabilities."""
         after, placements = np.zeros(len(rows[-1])), []
         after[0] = 1 / rows[-1][0]
-        for index in reversed(range(len(weights))):
-            stage = self.graph.stages[index]
+        for index, stage in reversed(list(enumerate(self.graph.stages))):
             rows[index + 1] *= after
             after *= 1 / scales[index]
-            if stage.groupings is not None:
-                placements.append(rows[index].take(stage.tails) * weights[index] * after.take(stage.heads))
             if stage.shared:
-                after = self._matrices[stage][1] @ after
-            else:
-                after, later = np.zeros(stage.shape[0]), after
-                carry(stage.heads, stage.tails, weights[index], later, after)
+                after = self._backward_matrices[stage] @ after
+                continue
+            onwards = after.take(stage.heads) * weights[index]
+            after = np.bincount(stage.tails, onwards, stage.shape[0])
+            if stage.groupings is not None:
+                placements.append(rows[index].take(stage.tails) * onwards)
         return np.concatenate(placements[::-1])
 
 
-def _matrices(stage: Stage, weights: Floats) -> tuple[csr_array, csr_array]:
-    """For multiplying forwards and backwards."""
-    backwards = csr_array((weights, stage.heads, stage.starts), shape=stage.shape)
-    return backwards.T, backwards
-
-
-class _Sum(NamedTuple):
-    log_total: float
-    placements: Floats
-    log_scales: Floats
-
-
-class _Sweep(NamedTuple):
-    """All arcs, each after those that lead to its source."""
-
-    sources: Ints
-    targets: Ints
-    weights: Floats
-    placing: Ints
-    """Where the placing arcs are among them. Only their weights change with the prices."""
-
-    def run(self, vertices: int, start: int, weight: float, placing_weights: Floats) -> Floats:
-        reached = np.zeros(vertices)
-        reached[start], self.weights[self.placing] = weight, placing_weights
-        carry(self.sources, self.targets, self.weights, reached, reached)
-        return reached
-
-
 class RepeatedSums:
-    """Sums one graph's paths at one set of prices after another.
+    """Sums the paths of a small graph again and again, as the costs of its placements change.
 
-    The sums span thousands of orders of magnitude. So each residue's arcs are rescaled by what the last call found,
-    and then by what this one finds. If that fails, the careful stage-by-stage sum takes over for a call.
+    On a small graph, `PathSums` spends its time in going from one stage to the next, so here many stages go at once.
+    A residue that leaves one vertex to go on from, as every proline does, ends a segment of the chain. The segments'
+    paths are independent, so each step takes one stage of every segment forwards, and one backwards.
+
+    The sums span thousands of orders of magnitude. So each residue's weights are scaled by what the last call found.
     """
 
-    def __init__(self, graph: Graph, sharpness: float = 1.0, log_scales: Floats | None = None) -> None:
-        """`log_scales` are about those of the first call, as the whole graph's are of its likely part."""
-        tails, heads = graph.numbered
-        costs = sharpness * np.concatenate([stage.costs for stage in graph.stages])
-        placing, weights = graph.placing_arcs, np.exp(-costs)
-        self.graph, self.sharpness = graph, sharpness
-        self.tails, self.heads, self.costs = tails[placing].astype(int), heads[placing].astype(int), costs[placing]
-        self.counts, self.layers = np.bincount(graph.placements[0]), np.array(graph.layers)
-        self.last = _Sum(0.0, np.zeros(len(placing)), np.zeros(len(self.counts)) if log_scales is None else log_scales)
-        self.last_surcharge = np.zeros(len(placing))
-        self.forwards = _Sweep(tails, heads, weights, placing)
-        # By head, since the loop is slow while one arc after another adds to the same vertex.
-        order = np.sort(heads.astype(np.int64) << 32 | np.arange(len(heads)))[::-1] & 0xFFFFFFFF  # A quick argsort.
+    def __init__(self, graph: FlatGraph, sharpness: float, log_scales: Floats) -> None:
+        """`log_scales` are roughly those of the first call, as the whole graph's are of its likely part."""
+        self._graph, self._costs = graph, sharpness * graph.costs[graph.placing]
+        self._log_scales, self._counts = log_scales, np.bincount(graph.residues)
+        self._last_surcharges = self._last_placements = np.zeros(len(graph.placing))
+
+        first, rows = graph.first_vertices, graph.layers[:-1] + 1
+        is_cut = first[rows + 1] - first[rows] == 1
+        cuts = np.concatenate([[0], rows[is_cut], [len(first) - 2]])  # The rows at which segments begin and end.
+        self._begins_segment, self._segment_ends = np.append(True, is_cut), first[cuts[1:]]
+        self._segments = (self._begins_segment.cumsum() - 1)[graph.residues]
+
+        # One array holds the forward sums, then the backward sums, and last a 1 from which each segment sets out.
+        stages = np.arange(cuts[-1])
+        done, to_do = stages - cuts[:-1].repeat(np.diff(cuts)), cuts[1:].repeat(np.diff(cuts)) - 1 - stages
+        steps = np.append(done, to_do).repeat(np.tile(graph.arcs_by_stage, 2))
+        sources = np.where(steps == 0, -1, np.append(graph.tails, graph.heads + first[-1]))
+        targets = np.append(graph.heads, graph.tails + first[-1])
+        self._before, self._after = sources[graph.placing], sources[graph.placing + graph.size]
+
+        order = steps.astype(np.min_scalar_type(len(stages))).argsort(kind="stable")  # Short numbers sort quickly.
         place = np.empty_like(order)
         place[order] = np.arange(len(order))
-        self.backwards = _Sweep(heads[order], tails[order], weights[order], place[placing])
+        self._placing = place.reshape(2, -1)[:, graph.placing]
+        self._weights = np.tile(np.exp(-sharpness * graph.costs), 2)[order]
+        columns = sources[order], targets[order], self._weights
+        self._steps = list(zip(*(np.split(each, np.bincount(steps).cumsum()[:-1]) for each in columns), strict=True))
 
-    def __call__(self, prices: Floats) -> tuple[float, Floats]:
-        """The log of the total weight, and the probability of each of the graph's placements."""
-        surcharge = (self.graph.uses @ prices).take(self.graph.placements[1])
-        found = self._at_once(surcharge) if goes_in_turn() else None
-        if found is None:
-            sums = self._carefully(prices)
-            found = _Sum(sums.log_total, sums.placements, sums.log_scales)
-        self.last, self.last_surcharge = found, surcharge
-        return found.log_total, found.placements
+    def __call__(self, surcharges: Floats) -> tuple[float, Floats]:
+        """The log of the total weight, and each placement's probability, when it costs so much more.
 
-    @cached_property
-    def _carefully(self) -> PathSums:
-        return PathSums(self.graph, self.sharpness)
+        Raises OverflowError if no scaling brings the sums within the range of floats.
+        """
+        dearer_by = self._last_placements * (surcharges - self._last_surcharges)
+        self._log_scales = self._log_scales - np.add.reduceat(dearer_by, self._counts.cumsum() - self._counts)
+        for _ in range(MOST_RESCALINGS):
+            scales = self._log_scales
+            weights = np.exp(np.minimum(-self._costs - surcharges - scales.repeat(self._counts), LARGEST_EXPONENT))
+            sums = self._sums(weights)
+            totals = sums[self._segment_ends]
+            if self._rescale(sums) and sums.max() < SAFE_BACKWARD * min(totals.min(), 1):
+                placements = sums.take(self._before) * weights * sums.take(self._after) / totals.take(self._segments)
+                self._last_surcharges, self._last_placements = surcharges, placements
+                return float(np.log(totals).sum() + scales.sum()), placements
+        raise OverflowError
 
-    def _at_once(self, surcharge: Floats) -> _Sum | None:
-        first = self.graph.first_vertices
-        vertices, end = int(first[-1]), int(first[-2])
-        dearer_by = self.last.placements * (surcharge - self.last_surcharge)
-        scales = self.last.log_scales - np.add.reduceat(dearer_by, self.counts.cumsum() - self.counts)
-        for _ in range(RESCALINGS):
-            weights = np.exp(np.minimum(-self.costs - surcharge - scales.repeat(self.counts), LARGEST_EXPONENT))
-            forward = self.forwards.run(vertices, 0, 1.0, weights)
-            by_row = np.add.reduceat(np.minimum(forward, SAFE_RANGE), first[:-1])
-            after_each_residue, total = by_row[self.layers + 1], forward[end]
-            # The sums are right until they first leave the range. A try that fails thus mends the scales that far.
-            logs = np.log(np.clip(np.nan_to_num(after_each_residue), 1 / SAFE_RANGE, SAFE_RANGE))
-            is_safe = (after_each_residue > 1 / SAFE_RANGE) & (after_each_residue < SAFE_RANGE)
-            if is_safe.all():
-                break
-            known = is_safe.argmin() + 1
-            scales[:known] += np.diff(logs[:known], prepend=0)
-        if not (is_safe.all() and 1 / SAFE_RANGE < total < SAFE_RANGE):
-            return None
-        backward = self.backwards.run(vertices, end, 1 / total, weights)
-        if not backward.max() < SAFE_BACKWARD:
-            return None
-        placements = forward.take(self.tails) * backward.take(self.heads) * weights
-        true_scales = scales + np.diff(logs, prepend=0)
-        return _Sum(float(np.log(total) + scales.sum()), placements, true_scales)
+    def _sums(self, placing_weights: Floats) -> Floats:
+        """The weight of the paths up to each vertex from its segment's start, and then of those on to its end."""
+        self._weights[self._placing[0]] = self._weights[self._placing[1]] = placing_weights
+        sums = np.zeros(2 * self._graph.first_vertices[-1] + 1)
+        sums[-1] = 1
+        with np.errstate(over="ignore", invalid="ignore"):
+            for sources, targets, weights in self._steps:
+                np.add.at(sums, targets, sums[sources] * weights)
+        return sums
+
+    def _rescale(self, sums: Floats) -> bool:
+        """Set the scales so that the forward sums after each residue would total 1. Returns whether these were safe."""
+        first = self._graph.first_vertices
+        forward = np.fmin(sums[: first[-1]], SAFE_FORWARD)
+        totals = np.add.reduceat(forward, first[:-1])[self._graph.layers + 1]
+        totals[-1] = forward[first[-2]]  # The last residue's scale serves for the chain's end too.
+        is_safe = (totals > 1 / SAFE_FORWARD) & (totals < SAFE_FORWARD)
+        logs = np.log(np.maximum(totals, 1 / SAFE_FORWARD))
+        # A segment's sums are right until they first leave the range, so they mend the scales that far.
+        growth = np.append(logs[0], (logs[1:] - logs[:-1]) * is_safe[:-1])
+        self._log_scales = self._log_scales + np.where(self._begins_segment, logs, growth)
+        return bool(is_safe.all())

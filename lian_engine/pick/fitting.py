@@ -12,7 +12,7 @@ from scipy.sparse.linalg import cg
 
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import near
-from lian_engine.pick.line_shapes import Lines
+from lian_engine.pick.line_shapes import ModelledPeaks
 from lian_engine.spectra.data import Points
 
 STEPS, SETTLED = 6, 0.03  # at most so many, or until no peak moves by this share of a width
@@ -28,33 +28,33 @@ PATCH_POINTS, PAIRS = 4_000_000, 20_000  # taken at once; they save memory, and 
 VALUE, BY_CENTRE, BY_WIDTH = range(3)
 
 
-def fitted(lines: Lines, points: Points, noise: Floats) -> Lines:
-    """`noise` is the deviation at each peak."""
-    spreads = np.array([shape.spread for shape in lines.shapes])
+def fitted(peaks: ModelledPeaks, points: Points, noise: Floats) -> ModelledPeaks:
+    """The peaks, fitted to the points. `noise` is the deviation at each peak."""
+    spreads = np.array([shape.spread for shape in peaks.shapes])
     # Neighbouring points share their noise, so a peak's box holds about one measurement.
-    pull = lines.widths.prod() * (noise**2 + (SHAPE_ERROR * lines.heights) ** 2)[:, None] / spreads**2
-    for _ in range(STEPS if len(lines) else 0):
-        before, lines = lines, _stepped(lines, _step(lines, points, pull))
-        if (np.abs(lines.centres - before.centres) < SETTLED * lines.widths).all():
+    pull = peaks.widths.prod() * (noise**2 + (SHAPE_ERROR * peaks.heights) ** 2)[:, None] / spreads**2
+    for _ in range(STEPS if len(peaks) else 0):
+        before, peaks = peaks, _stepped(peaks, _step(peaks, points, pull))
+        if (np.abs(peaks.centres - before.centres) < SETTLED * peaks.widths).all():
             break
-    return lines
+    return peaks
 
 
-def _step(lines: Lines, points: Points, pull: Floats) -> Floats:
-    """Gauss and Newton's, in each peak's height, centres and log widths. `pull` draws those towards the usual ones."""
-    axes, middles = len(lines.shapes), np.round(lines.centres).astype(np.int64)
+def _step(peaks: ModelledPeaks, points: Points, pull: Floats) -> Floats:
+    """A Gauss-Newton step in each peak's height, centres and log widths. `pull` draws widths to the usual ones."""
+    axes, middles = len(peaks.shapes), np.round(peaks.centres).astype(np.int64)
     # For each of a peak's unknowns: which of a line's three curves it takes along each axis.
     curves = np.vstack([np.full(axes, VALUE), BY_CENTRE * np.eye(axes), BY_WIDTH * np.eye(axes)]).astype(np.int64)
     unknowns, widths = np.arange(len(curves)), np.arange(1 + axes, len(curves))
-    scales = np.where(unknowns == 0, 1, lines.heights[:, None])
-    along = [_curves(lines, middles, axis, length) for axis, length in enumerate(points.shape)]
-    first, second = near(lines.centres, lines.centres, [OVERLAP * shape.reach for shape in lines.shapes])
+    scales = np.where(unknowns == 0, 1, peaks.heights[:, None])
+    along = [_curves(peaks, middles, axis, length) for axis, length in enumerate(points.shape)]
+    first, second = near(peaks.centres, peaks.centres, [OVERLAP * shape.reach for shape in peaks.shapes])
     overlaps = _overlaps(along, middles, first, second, curves)
 
     gradient = _against_data(along, middles, points)[(slice(None), *curves.T)]
-    np.subtract.at(gradient, first, overlaps[:, :, 0] * lines.heights[second, None])
+    np.subtract.at(gradient, first, overlaps[:, :, 0] * peaks.heights[second, None])
     gradient *= scales
-    gradient[:, widths] -= pull * np.log(lines.stretches)
+    gradient[:, widths] -= pull * np.log(peaks.stretches)
 
     curvature, own = overlaps * scales[first, :, None] * scales[second, None, :], np.flatnonzero(first == second)
     diagonal = own[:, None], unknowns, unknowns
@@ -64,7 +64,7 @@ def _step(lines: Lines, points: Points, pull: Floats) -> Floats:
 
 
 def _solved(curvature: Floats, first: Ints, second: Ints, gradient: Floats) -> Floats:
-    """`curvature` has a block for each pair of peaks. Conjugate gradients start from each peak's fit by itself."""
+    """The step, by conjugate gradients from each peak's own fit. `curvature` has a block for each pair of peaks."""
     starts = np.arange(len(gradient) + 1)
     whole = bsr_array((curvature, second, np.searchsorted(first, starts)))
     alone = bsr_array((np.linalg.inv(curvature[first == second]), starts[:-1], starts))
@@ -72,18 +72,20 @@ def _solved(curvature: Floats, first: Ints, second: Ints, gradient: Floats) -> F
     return np.nan_to_num(step).reshape(gradient.shape)
 
 
-def _stepped(lines: Lines, step: Floats) -> Lines:
+def _stepped(peaks: ModelledPeaks, step: Floats) -> ModelledPeaks:
     taller, moves, wider = step[:, 0], *np.split(step[:, 1:], 2, axis=1)
-    centres = lines.centres + np.clip(moves, -LONGEST_MOVE * lines.widths, LONGEST_MOVE * lines.widths)
-    stretches = np.clip(lines.stretches * np.exp(np.clip(wider, -LONGEST_STRETCH, LONGEST_STRETCH)), *STRETCHES)
-    return Lines(lines.shapes, centres, stretches, lines.heights * np.clip(1 + taller / lines.heights, *HEIGHT_STEPS))
+    centres = peaks.centres + np.clip(moves, -LONGEST_MOVE * peaks.widths, LONGEST_MOVE * peaks.widths)
+    stretches = np.clip(peaks.stretches * np.exp(np.clip(wider, -LONGEST_STRETCH, LONGEST_STRETCH)), *STRETCHES)
+    return ModelledPeaks(
+        peaks.shapes, centres, stretches, peaks.heights * np.clip(1 + taller / peaks.heights, *HEIGHT_STEPS)
+    )
 
 
-def _curves(lines: Lines, middles: Ints, axis: int, length: int) -> Floats:
+def _curves(peaks: ModelledPeaks, middles: Ints, axis: int, length: int) -> Floats:
     """Each peak's line in its window, and how that changes with its centre and log width. Shape (peaks, 3, window)."""
-    shape, stretch = lines.shapes[axis], lines.stretches[:, axis, None]
+    shape, stretch = peaks.shapes[axis], peaks.stretches[:, axis, None]
     window = middles[:, axis, None] + np.arange(-shape.window, shape.window + 1)
-    offsets = (window - lines.centres[:, axis, None]) / stretch
+    offsets = (window - peaks.centres[:, axis, None]) / stretch
     slope = shape.slope(offsets)
     is_inside = (window >= 0) & (window < length)
     return np.stack([shape.height(offsets), -slope / stretch, -slope * offsets], axis=1) * is_inside[:, None]

@@ -1,6 +1,7 @@
-"""The shape of a spectrum's lines, learned from its strongest peaks, with their wiggles and errors of phase.
+"""The shape of a spectrum's lines, with their wiggles and errors of phase, and peaks that are modelled with it.
 
-A peak is the product of one line along each axis. It has the usual line's shape, stretched to its own width.
+A peak is the product of one line along each axis. It has the usual line's shape, stretched to its own width. That shape
+is learned from the traces through the spectrum's strongest peaks, which are called its examples.
 """
 
 import math
@@ -12,7 +13,16 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import group_sum, near
-from lian_engine.pick.slabs import Noise, at, bounds_of, find_maxima, nearest_points, noise_in, slabs_of, traces_through
+from lian_engine.pick.slabs import (
+    LocalNoise,
+    find_maxima,
+    heights_at,
+    nearest_points,
+    noise_bounds,
+    noise_in,
+    slabs_of,
+    traces_through,
+)
 from lian_engine.spectra.data import Points, Spectrum
 
 FINENESS = 8  # a line is tabulated at so many places to a point
@@ -32,13 +42,14 @@ FURTHEST = 100  # points either way along the direct axis
 
 @dataclass(frozen=True, eq=False)
 class LineShape:
-    """Along one axis. Offsets and lengths are in points, and heights are shares of the peak's."""
+    """The usual line along one axis. Offsets and lengths are in points, and heights are shares of the peak's."""
 
     width: float
-    """At half height."""
+    """The width at half height."""
     spread: float
     """The deviation of the peaks' log widths."""
     reach: float
+    """How far out the line is modelled."""
     offsets: Floats
     heights: Floats
     """The modelled line, which is zero beyond `reach`."""
@@ -64,60 +75,18 @@ class LineShape:
         return np.interp(offsets, self.offsets, self.misfits)
 
 
-def line_shapes_of(traces: list[Floats], signals: Floats) -> tuple[LineShape, ...]:
-    """`traces` has the examples' for each axis, each over its height and with its highest point in the middle."""
-    return tuple(_line_shape(along, 1 / signals, along is traces[-1]) for along in traces)
-
-
-def _line_shape(traces: Floats, noise: Floats, is_direct: bool) -> LineShape:
-    """`noise` is that of each trace."""
-    length = traces.shape[1]
-    fine = np.fft.irfft(np.fft.rfft(traces), FINENESS * length) * FINENESS
-    offsets = np.arange(FINENESS * length) / FINENESS - length // 2
-    centres, tops, widths = np.array([_measured(trace, offsets) for trace in fine]).T
-    width = float(np.median(widths))
-    spread = MAD * np.median(np.abs(np.log(widths / width)))
-    spread = float(np.clip(math.sqrt(max(spread**2 - np.median(noise) ** 2, 0)), LEAST_SPREAD[is_direct], MOST_SPREAD))
-    places = centres[:, None] + np.outer(widths / width, offsets)
-    aligned = np.array([np.interp(own, offsets, line, 0, 0) for own, line in zip(places, fine, strict=True)])
-    aligned /= tops[:, None]
-    reach = min(width * (DIRECT_REACH if is_direct else INDIRECT_REACH), length / 2)
-    modelled = np.median(aligned, axis=0) * np.clip((reach - np.abs(offsets)) / min(width, reach / 2), 0, 1)
-    return LineShape(width, spread, reach, offsets, modelled, _misfits(aligned, modelled, noise, width, offsets))
-
-
-def _measured(trace: Floats, offsets: Floats) -> tuple[float, float, float]:
-    """The centre, the height and the width at half height of the line in the middle of a trace."""
-    top = int(np.argmax(np.where(np.abs(offsets) <= 1, trace, -np.inf)))
-    sides = []
-    for side in trace[top::-1], trace[top:]:
-        falling = np.minimum.accumulate(side)
-        sides.append(np.interp(-trace[top] / 2, -falling, np.arange(len(side))) / FINENESS)
-    return offsets[top] + (sides[1] - sides[0]) / 2, trace[top], max(sum(sides), 1.0)
-
-
-def _misfits(aligned: Floats, modelled: Floats, noise: Floats, width: float, offsets: Floats) -> Floats:
-    """What the examples show beyond the model and beyond their noise. It is smoothed, since wiggles shift."""
-    span = max(round(width * FINENESS), 1)
-    strongest = np.argsort(noise)[: max(len(noise) // 2, FEWEST_EXAMPLES)]
-    sizes = np.abs(aligned[strongest] - modelled)
-    scatter = uniform_filter1d((MAD * np.median(sizes, axis=0)) ** 2, span)
-    beyond_noise = np.maximum(scatter - np.median(noise[strongest]) ** 2, 0)
-    wiggles = maximum_filter1d(np.abs(modelled) * (np.abs(offsets) > width), span)
-    least = CORE_MISFIT * np.exp(-0.5 * (offsets / width) ** 2) + WIGGLE_MISFIT * wiggles
-    return np.sqrt(beyond_noise + least**2)
-
-
 @dataclass(frozen=True, eq=False)
-class Lines:
+class ModelledPeaks:
+    """Peaks as products of lines: what they add to the spectrum, and how far that may be wrong."""
+
     shapes: tuple[LineShape, ...]
     centres: Floats
     stretches: Floats
-    """Each peak's widths over the usual ones. Like `centres`, of the shape (peaks, axes)."""
+    """Each peak's widths over the usual ones. Like `centres`, it has the shape (peaks, axes)."""
     heights: Floats
 
     @classmethod
-    def none(cls, shapes: tuple[LineShape, ...]) -> "Lines":
+    def none(cls, shapes: tuple[LineShape, ...]) -> "ModelledPeaks":
         return cls(shapes, np.zeros((0, len(shapes))), np.zeros((0, len(shapes))), np.zeros(0))
 
     def __len__(self) -> int:
@@ -125,15 +94,17 @@ class Lines:
 
     @property
     def widths(self) -> Floats:
-        """The usual ones."""
+        """The usual width along each axis."""
         return np.array([shape.width for shape in self.shapes])
 
-    def take(self, rows: Ints | Bools) -> "Lines":
-        return Lines(self.shapes, self.centres[rows], self.stretches[rows], self.heights[rows])
+    def take(self, rows: Ints | Bools) -> "ModelledPeaks":
+        return ModelledPeaks(self.shapes, self.centres[rows], self.stretches[rows], self.heights[rows])
 
-    def with_more(self, centres: Floats, heights: Floats) -> "Lines":
+    def with_more(self, centres: Floats, heights: Floats) -> "ModelledPeaks":
         stretches = np.vstack([self.stretches, np.ones_like(centres)])
-        return Lines(self.shapes, np.vstack([self.centres, centres]), stretches, np.append(self.heights, heights))
+        return ModelledPeaks(
+            self.shapes, np.vstack([self.centres, centres]), stretches, np.append(self.heights, heights)
+        )
 
     def subtract_from(self, points: Points) -> None:
         middles, boxes, lines = np.round(self.centres).astype(np.int64), [], []
@@ -171,19 +142,23 @@ class Lines:
 
 @dataclass(frozen=True, eq=False)
 class _Example:
+    """A strong peak, with its trace along each axis, centred and divided by its height."""
+
     height: float
     signal: float
     traces: list[Floats]
 
 
 def first_line_shapes(spectrum: Spectrum) -> tuple[tuple[LineShape, ...], float]:
-    """One for each axis, and the usual height of a strong peak. A spectrum with nothing above its noise has none."""
+    """A line shape for each axis, and a strong peak's usual height. A spectrum of mere noise has no shapes."""
     examples = []
     for slab in slabs_of(spectrum, margin=FURTHEST // 4):
-        noise = noise_in(slab.points, bounds_of(slab.points))
+        noise = noise_in(slab.points, noise_bounds(slab.points))
         index = find_maxima(slab.points, LEAST_SIGNAL * noise.planes)
         index = index[slab.owns(index.astype(float))]
-        index = index[np.argsort(-np.abs(at(slab.points, index)) / noise.planes[index[:, -1]])[: 2 * MOST_EXAMPLES]]
+        index = index[
+            np.argsort(-np.abs(heights_at(slab.points, index)) / noise.planes[index[:, -1]])[: 2 * MOST_EXAMPLES]
+        ]
         traces = [traces_through(slab.points, index, axis) for axis in range(index.shape[1])]
         examples += _examples(traces, index, noise)
     if not (examples := _best(examples)):
@@ -191,14 +166,14 @@ def first_line_shapes(spectrum: Spectrum) -> tuple[tuple[LineShape, ...], float]
     return _shapes(examples), float(np.median([example.height for example in examples]))
 
 
-def with_better_shapes(lines: Lines, noise: Noise) -> Lines:
-    """Learn them anew from each peak as it would be without the others. `noise.points` is what is left of all."""
-    signals = np.abs(lines.heights) / noise.at(nearest_points(noise.points, lines.centres))
+def with_better_shapes(peaks: ModelledPeaks, noise: LocalNoise) -> ModelledPeaks:
+    """Learn the shapes anew from each peak as it would be alone. `noise.points` is what is left without all."""
+    signals = np.abs(peaks.heights) / noise.at(nearest_points(noise.points, peaks.centres))
     if (signals > CLEAR_SIGNAL).sum() < 2 * FEWEST_EXAMPLES:
-        return lines
-    chosen = lines.take(np.argsort(-signals)[:MOST_EXAMPLES])
+        return peaks
+    chosen = peaks.take(np.argsort(-signals)[:MOST_EXAMPLES])
     index, along = nearest_points(noise.points, chosen.centres), []
-    for axis, (shape, length) in enumerate(zip(lines.shapes, noise.points.shape, strict=True)):
+    for axis, (shape, length) in enumerate(zip(peaks.shapes, noise.points.shape, strict=True)):
         along.append(shape.height((np.arange(length) - chosen.centres[:, [axis]]) / chosen.stretches[:, [axis]]))
     tops = np.column_stack([line[np.arange(len(index)), own] for line, own in zip(along, index.T, strict=True)])
     traces = [
@@ -206,12 +181,12 @@ def with_better_shapes(lines: Lines, noise: Noise) -> Lines:
         for axis, line in enumerate(along)
     ]
     shapes = _shapes(_best(_examples(traces, index, noise)))
-    stretches = lines.stretches * lines.widths / [shape.width for shape in shapes]
-    return Lines(shapes, lines.centres, stretches, lines.heights)
+    stretches = peaks.stretches * peaks.widths / [shape.width for shape in shapes]
+    return ModelledPeaks(shapes, peaks.centres, stretches, peaks.heights)
 
 
-def _examples(traces: list[np.ndarray], index: Ints, noise: Noise) -> list[_Example]:
-    """`traces` has for each axis the whole lines through the points `index`."""
+def _examples(traces: list[np.ndarray], index: Ints, noise: LocalNoise) -> list[_Example]:
+    """The peaks at the points `index`, as examples. `traces` has for each axis the whole lines through them."""
     found = []
     for row, (point, deviation) in enumerate(zip(index, noise.at(index), strict=True)):
         if height := float(traces[0][row, point[0]]):
@@ -232,3 +207,47 @@ def _best(examples: list[_Example]) -> list[_Example]:
 def _shapes(examples: list[_Example]) -> tuple[LineShape, ...]:
     traces = [np.array(along, dtype=float) for along in zip(*(example.traces for example in examples), strict=True)]
     return line_shapes_of(traces, np.array([example.signal for example in examples]))
+
+
+def line_shapes_of(traces: list[Floats], signals: Floats) -> tuple[LineShape, ...]:
+    """A shape for each axis, from the examples' traces along it and from how far each stands out."""
+    return tuple(_line_shape(along, 1 / signals, along is traces[-1]) for along in traces)
+
+
+def _line_shape(traces: Floats, noise: Floats, is_direct: bool) -> LineShape:
+    """The median of the traces, once they are aligned and stretched alike. `noise` is that of each trace."""
+    length = traces.shape[1]
+    fine = np.fft.irfft(np.fft.rfft(traces), FINENESS * length) * FINENESS
+    offsets = np.arange(FINENESS * length) / FINENESS - length // 2
+    centres, tops, widths = np.array([_measured(trace, offsets) for trace in fine]).T
+    width = float(np.median(widths))
+    spread = MAD * np.median(np.abs(np.log(widths / width)))
+    spread = float(np.clip(math.sqrt(max(spread**2 - np.median(noise) ** 2, 0)), LEAST_SPREAD[is_direct], MOST_SPREAD))
+    places = centres[:, None] + np.outer(widths / width, offsets)
+    aligned = np.array([np.interp(own, offsets, line, 0, 0) for own, line in zip(places, fine, strict=True)])
+    aligned /= tops[:, None]
+    reach = min(width * (DIRECT_REACH if is_direct else INDIRECT_REACH), length / 2)
+    modelled = np.median(aligned, axis=0) * np.clip((reach - np.abs(offsets)) / min(width, reach / 2), 0, 1)
+    return LineShape(width, spread, reach, offsets, modelled, _misfits(aligned, modelled, noise, width, offsets))
+
+
+def _measured(trace: Floats, offsets: Floats) -> tuple[float, float, float]:
+    """The centre, the height and the width at half height of the line in the middle of a trace."""
+    top = int(np.argmax(np.where(np.abs(offsets) <= 1, trace, -np.inf)))
+    sides = []
+    for side in trace[top::-1], trace[top:]:
+        falling = np.minimum.accumulate(side)
+        sides.append(np.interp(-trace[top] / 2, -falling, np.arange(len(side))) / FINENESS)
+    return offsets[top] + (sides[1] - sides[0]) / 2, trace[top], max(sum(sides), 1.0)
+
+
+def _misfits(aligned: Floats, modelled: Floats, noise: Floats, width: float, offsets: Floats) -> Floats:
+    """What the examples show beyond the model and beyond their noise. It is smoothed, since wiggles shift."""
+    span = max(round(width * FINENESS), 1)
+    strongest = np.argsort(noise)[: max(len(noise) // 2, FEWEST_EXAMPLES)]
+    sizes = np.abs(aligned[strongest] - modelled)
+    scatter = uniform_filter1d((MAD * np.median(sizes, axis=0)) ** 2, span)
+    beyond_noise = np.maximum(scatter - np.median(noise[strongest]) ** 2, 0)
+    wiggles = maximum_filter1d(np.abs(modelled) * (np.abs(offsets) > width), span)
+    least = CORE_MISFIT * np.exp(-0.5 * (offsets / width) ** 2) + WIGGLE_MISFIT * wiggles
+    return np.sqrt(beyond_noise + least**2)

@@ -1,4 +1,13 @@
-"""All the maxima of one spectrum that may be peaks."""
+"""All the maxima of one spectrum that may be peaks, with no regard to any other spectrum.
+
+First the strong peaks are fitted and taken out, the tallest first, and what is left of them may show a shoulder. Such a
+peak must stand above the noise, and above what a taller one's line may have left there. That tells it from a truncation
+wiggle, from the tail of a badly phased peak, and from a line of an unusual shape.
+
+Then the faint maxima, most of which are noise, are sought in what is left. That takes a matched filter: the line's
+shape, weighted against the noise that neighbouring points share. It wins back the signal that a strong window gave up
+for the sake of a clean line.
+"""
 
 import math
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -12,38 +21,40 @@ from lian_engine import memory
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import group_max, near
 from lian_engine.pick.fitting import fitted
-from lian_engine.pick.line_shapes import Lines, LineShape, first_line_shapes, with_better_shapes
+from lian_engine.pick.line_shapes import LineShape, ModelledPeaks, first_line_shapes, with_better_shapes
 from lian_engine.pick.slabs import (
     SLAB_POINTS,
-    Bounds,
-    Noise,
+    LocalNoise,
+    NoiseBounds,
     Slab,
-    at,
-    bounds_of,
     direct_last,
     find_maxima,
+    heights_at,
+    interpolated_tops,
     nearest_points,
+    noise_bounds,
     noise_in,
     slabs_of,
-    summits,
     useful_length,
 )
 from lian_engine.run import Run
 from lian_engine.spectra.data import Points, Spectrum
 
 MARGIN = 1.5  # in reaches of a line: how far slabs overlap
-SHAPES_LEARNED = 0.15  # the share of the work that is done by then
+SHAPES_LEARNED = 0.15  # the share of the work that is done once the line shapes are known
 POSITION_ERROR = 0.55  # in widths, of a peak that is as high as the noise
 
+# Strong peaks
 ROUNDS = 4
 STRONG = 5.5  # in deviations of the noise: weaker peaks are not worth a fit
-ABOVE_MISFIT, STAYS = 3.0, 3.5  # in deviations of the noise and the misfit together: to be tried, and to be kept
+ABOVE_MISFIT, LEAST_KEPT = 3.0, 3.5  # in deviations of the noise and the misfit together: to be tried, and to be kept
 NEAREST = 0.45  # in widths: closer peaks are one
 LEAST_SHOWN = 0.4  # of a peak's height
 FAR_TALLER = 5.0
 MOST_AT_ONCE, MOST_LOOKED_AT = 2000, 10_000  # in one round of one slab, which bounds its time
-RANGE = 40  # a peak so many times lower than the usual strong one hides nothing, and is left to the faint ones
+DYNAMIC_RANGE = 40  # a peak so many times lower than the usual strong one hides nothing, and is left to the faint ones
 
+# Faint maxima
 FAINTEST = 2.4  # in deviations: a lower maximum could tip no balance, even just where one is predicted
 MOST_MAXIMA = 200_000  # of a slab; one with more has noise that is finer than its lines
 WHITE_SHARE = 0.15  # of the noise, taken to be white, so that the filter leans on nothing that the window removed
@@ -54,14 +65,14 @@ FILTERED_MISFIT = 1.5  # the filter sharpens what is left of a strong peak
 
 @dataclass(frozen=True, eq=False)
 class Maxima:
-    """In ppm, and in the spectrum's own order of axes."""
+    """The maxima of one spectrum, in ppm, and in the spectrum's own order of axes."""
 
     positions: Floats
     heights: Floats
     signals: Floats
     """How far each stands out, in deviations of the noise and of what taller peaks may have left there."""
     widths: Floats
-    """Of the usual line along each axis, at half height."""
+    """The usual line's width at half height, along each axis."""
     spans: Floats
     """How much of each axis was searched."""
 
@@ -78,7 +89,7 @@ class Maxima:
 
 
 def search_spectra(spectra: list[Spectrum], run: Run) -> list[Maxima]:
-    """Small ones are searched two at a time. Only the caller's thread reports progress."""
+    """The maxima of each spectrum. Small spectra are searched two at a time, and only this thread reports progress."""
     sizes = np.array([math.prod(spectrum.shape) for spectrum in spectra], dtype=float)
     ends, found = np.cumsum(sizes) / max(sizes.sum(), 1), {}
     with ThreadPoolExecutor(max_workers=1) as helper:
@@ -96,6 +107,7 @@ def search_spectra(spectra: list[Spectrum], run: Run) -> list[Maxima]:
 
 
 def find_all_maxima(spectrum: Spectrum, run: Run) -> Maxima:
+    """Learn the spectrum's line shapes, and search it slab by slab."""
     run.check_time()
     run.report(0.0, step := f"Picking {spectrum.name}")
     order = direct_last(spectrum)
@@ -118,7 +130,8 @@ def find_all_maxima(spectrum: Spectrum, run: Run) -> Maxima:
 
 
 def _in_slab(slab: Slab, shapes: tuple[LineShape, ...], usual: float) -> tuple[Floats, Floats, Floats]:
-    bounds = bounds_of(slab.points)
+    """The centres, heights and signals of the slab's own maxima, strong and faint."""
+    bounds = noise_bounds(slab.points)
     strong, noise = take_out_strong(slab.points, bounds, shapes, usual)
     of_strong = strong.centres, strong.heights, signals_of(strong, noise)
     of_faint = faint_maxima(strong, noise, bounds)
@@ -128,87 +141,91 @@ def _in_slab(slab: Slab, shapes: tuple[LineShape, ...], usual: float) -> tuple[F
     return centres[is_own], heights[is_own], signals[is_own]
 
 
-def take_out_strong(points: Points, bounds: Bounds, shapes: tuple[LineShape, ...], usual: float) -> tuple[Lines, Noise]:
+def take_out_strong(
+    points: Points, bounds: NoiseBounds, shapes: tuple[LineShape, ...], usual: float
+) -> tuple[ModelledPeaks, LocalNoise]:
     """The peaks, and the noise of what is left without them. `usual` is a strong peak's height."""
-    lines, left = Lines.none(shapes), points.copy()
+    peaks, left = ModelledPeaks.none(shapes), points.copy()
     noise = noise_in(left, bounds)
     for number in range(ROUNDS):
-        centres, heights = _next_peaks(lines, points, noise, usual / RANGE)
+        centres, heights = _next_peaks(peaks, points, noise, usual / DYNAMIC_RANGE)
         if not len(heights):
             break
-        lines = with_better_shapes(lines, noise) if number else lines
-        lines = _refitted(lines.with_more(centres, heights), points, noise)
-        stays = _is_shown(points, nearest_points(points, lines.centres), lines.heights)
-        stays &= signals_of(lines, noise) > STAYS
+        peaks = with_better_shapes(peaks, noise) if number else peaks
+        peaks = _refitted(peaks.with_more(centres, heights), points, noise)
+        stays = _is_shown(points, nearest_points(points, peaks.centres), peaks.heights)
+        stays &= signals_of(peaks, noise) > LEAST_KEPT
         if not stays.all():
-            lines = _refitted(lines.take(stays), points, noise)
+            peaks = _refitted(peaks.take(stays), points, noise)
         left[...] = points
-        lines.subtract_from(left)
+        peaks.subtract_from(left)
         noise = noise_in(left, bounds)
-    return lines, noise
+    return peaks, noise
 
 
-def signals_of(lines: Lines, noise: Noise) -> Floats:
+def signals_of(peaks: ModelledPeaks, noise: LocalNoise) -> Floats:
     """How far each peak stands out, in deviations. Of a close shoulder, the taller peak could explain the most."""
-    sizes = np.abs(lines.heights)
-    peak, other = near(lines.centres, lines.centres, lines.widths)
+    sizes = np.abs(peaks.heights)
+    peak, other = near(peaks.centres, peaks.centres, peaks.widths)
     is_taller = (sizes[other] > sizes[peak]) | ((sizes[other] == sizes[peak]) & (other < peak))
     peak, other = peak[is_taller], other[is_taller]
-    distance = np.linalg.norm((lines.centres[peak] - lines.centres[other]) / lines.widths, axis=1)
-    nearest = -group_max(peak, -distance, len(lines), -1.0)
-    misfit = lines.misfit_at(lines.centres, noise.points.shape, above=sizes)
-    deviation = np.hypot(noise.at(nearest_points(noise.points, lines.centres)), misfit)
+    distance = np.linalg.norm((peaks.centres[peak] - peaks.centres[other]) / peaks.widths, axis=1)
+    nearest = -group_max(peak, -distance, len(peaks), -1.0)
+    misfit = peaks.misfit_at(peaks.centres, noise.points.shape, above=sizes)
+    deviation = np.hypot(noise.at(nearest_points(noise.points, peaks.centres)), misfit)
     return sizes * nearest**2 * (nearest > NEAREST) / deviation
 
 
 def _is_shown(points: Points, index: Ints, heights: Floats) -> Bools:
-    """A peak that the spectrum itself hardly shows only makes up for what was wrongly taken out there."""
-    return at(points, index) / heights > LEAST_SHOWN
+    """Whether the spectrum itself shows each peak. One that it does not only makes up for a wrong subtraction."""
+    return heights_at(points, index) / heights > LEAST_SHOWN
 
 
-def _refitted(lines: Lines, points: Points, noise: Noise) -> Lines:
-    return fitted(lines, points, noise.at(nearest_points(points, lines.centres)))
+def _refitted(peaks: ModelledPeaks, points: Points, noise: LocalNoise) -> ModelledPeaks:
+    return fitted(peaks, points, noise.at(nearest_points(points, peaks.centres)))
 
 
-def _next_peaks(lines: Lines, points: Points, noise: Noise, least: float) -> tuple[Floats, Floats]:
+def _next_peaks(peaks: ModelledPeaks, points: Points, noise: LocalNoise, least: float) -> tuple[Floats, Floats]:
     """The maxima of what is left that no peak explains, be it a fitted one or one of these."""
     left = noise.points
     index = find_maxima(left, np.maximum(STRONG * noise.planes, least))
-    index = index[_is_shown(points, index, at(left, index))]
-    index = index[np.argsort(-np.abs(at(left, index)), kind="stable")[:MOST_LOOKED_AT]]
-    centres, heights = summits(left, index)
+    index = index[_is_shown(points, index, heights_at(left, index))]
+    index = index[np.argsort(-np.abs(heights_at(left, index)), kind="stable")[:MOST_LOOKED_AT]]
+    centres, heights = interpolated_tops(left, index)
     sizes, own_noise = np.abs(heights), noise.at(index)
-    rivals = Lines.none(lines.shapes).with_more(centres, heights)
-    misfit = np.hypot(lines.misfit_at(centres, left.shape), rivals.misfit_at(centres, left.shape, above=sizes))
+    rivals = ModelledPeaks.none(peaks.shapes).with_more(centres, heights)
+    misfit = np.hypot(peaks.misfit_at(centres, left.shape), rivals.misfit_at(centres, left.shape, above=sizes))
     is_clear = (sizes > STRONG * own_noise) & (sizes > ABOVE_MISFIT * np.hypot(own_noise, misfit))
     chosen = np.flatnonzero(is_clear & ~_is_beside_a_far_taller(rivals))[:MOST_AT_ONCE]
     return centres[chosen], heights[chosen]
 
 
-def _is_beside_a_far_taller(lines: Lines) -> Bools:
-    """Such a one waits for the next round, when the taller one's line is gone."""
-    peak, other = near(lines.centres, lines.centres, [shape.reach for shape in lines.shapes])
-    sizes = np.abs(lines.heights)
-    return group_max(peak, sizes[other], len(lines)) > FAR_TALLER * sizes
+def _is_beside_a_far_taller(peaks: ModelledPeaks) -> Bools:
+    """Whether each peak must wait for the next round, when the line of a far taller one beside it is gone."""
+    peak, other = near(peaks.centres, peaks.centres, [shape.reach for shape in peaks.shapes])
+    sizes = np.abs(peaks.heights)
+    return group_max(peak, sizes[other], len(peaks)) > FAR_TALLER * sizes
 
 
-def faint_maxima(strong: Lines, noise: Noise, bounds: Bounds) -> tuple[Floats, Floats, Floats]:
-    """Their positions, their heights, and how many deviations they stand out. `noise.points` is overwritten."""
+def faint_maxima(strong: ModelledPeaks, noise: LocalNoise, bounds: NoiseBounds) -> tuple[Floats, Floats, Floats]:
+    """The faint maxima's positions, heights and signals, in deviations. `noise.points` is overwritten."""
     left = noise.points
     filters = [_matched_filter(shape, noise, axis) for axis, shape in enumerate(strong.shapes)]
     for axis, taps in enumerate(filters):
         _filter_in_place(left, taps, axis)
     noise = noise_in(left, bounds)
     index = find_maxima(left, FAINTEST * noise.planes)
-    index = index[np.argsort(-np.abs(at(left, index)) / noise.planes[index[:, -1]], kind="stable")[:MOST_MAXIMA]]
-    centres, heights = summits(left, index)
+    index = index[
+        np.argsort(-np.abs(heights_at(left, index)) / noise.planes[index[:, -1]], kind="stable")[:MOST_MAXIMA]
+    ]
+    centres, heights = interpolated_tops(left, index)
     own_noise = np.concatenate([noise.at(some) for some in np.array_split(index, 1 + len(index) // 20_000)])
     signals = np.abs(heights) / np.hypot(own_noise, FILTERED_MISFIT * strong.misfit_at(centres, left.shape))
     return centres[signals > FAINTEST], heights[signals > FAINTEST], signals[signals > FAINTEST]
 
 
-def _matched_filter(shape: LineShape, noise: Noise, axis: int) -> Floats:
-    """Its taps, which keep the height of a usual peak. They are symmetric, so that no peak moves."""
+def _matched_filter(shape: LineShape, noise: LocalNoise, axis: int) -> Floats:
+    """The taps of the filter for one axis. They keep a usual peak's height, and are symmetric, so no peak moves."""
     half = math.ceil(shape.reach)
     offsets = np.arange(-half, half + 1.0)
     line = (shape.height(offsets) + shape.height(-offsets)) / 2
@@ -217,8 +234,8 @@ def _matched_filter(shape: LineShape, noise: Noise, axis: int) -> Floats:
     return (taps + taps[::-1]) / (2 * taps @ line)
 
 
-def _correlation(noise: Noise, axis: int, lags: int) -> Floats:
-    """Of the noise between points so far apart along an axis. Outliers are clipped."""
+def _correlation(noise: LocalNoise, axis: int, lags: int) -> Floats:
+    """The correlation of the noise between points so far apart along an axis. Outliers are clipped."""
     rng, lines = np.random.default_rng(0), np.moveaxis(noise.points, axis, -1)
     chosen = tuple(rng.integers(length, size=SAMPLE_LINES) for length in lines.shape[:-1])
     planes = np.moveaxis(np.broadcast_to(noise.planes, noise.points.shape), axis, -1)

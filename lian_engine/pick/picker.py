@@ -1,4 +1,11 @@
-"""Pick a job's spectra together: find each one's maxima, and judge them by the amides that all of them show."""
+"""Pick a job's spectra together: find each one's maxima, and judge them by the amides that all of them show.
+
+A user's own peaks stay as they are, and picks are added only beside them.
+
+After a first assignment, `sought_picks` goes back to the spectra where it predicts a peak that was not picked. Such a
+peak keeps the low reliability that it has by itself, and the rivals of each amide are looked for as well. So the
+assignment decides only which maxima are weighed, and never how much they count.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +27,7 @@ from lian_engine.model.result import ListHealth, Pick, Residue, Result
 from lian_engine.pick.maxima import Maxima, search_spectra
 from lian_engine.pick.reliability import (
     IN_A_STRIP,
-    Plane,
+    AmidePlane,
     folded_beside,
     is_satellite,
     lies_as_a_satellite,
@@ -37,13 +44,15 @@ CLEAR = 0.3  # a maximum this reliable by itself shows an amide
 WORTH_PASSING = 0.04  # the backbone's costs weigh each pick's reliability, and bear junk far better than a lost peak
 BACKBONE_AXES = ("HN", "CHN")  # of the lists that they are weighed in, in the order of the alphabet
 LEAST_RELIABILITY = 0.01  # since a list has two decimals for it
-TELLING_MAXIMA = 200  # so many tell which axis is which
+MAXIMA_FOR_AXES = 200  # so many tell which axis is which
 
+# Picks beside the user's own peaks
 SAME_PEAK = 0.7  # in widths: a maximum this close to one of the user's peaks on every axis is that peak
 FURTHEST_OFFSET = 8.0  # in widths: how far a list's referencing may be from its spectrum's
-AGREEING = 0.3  # and how closely its peaks must agree on that
+AGREEING = 0.3  # in widths: how closely the list's peaks must agree on that offset
 LEAST_MATCHED = 0.4  # of the list's peaks or of the spectrum's, whichever are fewer
 
+# Picks where the assignment predicts a peak
 LEAST_RIVAL = 0.01  # a rival amide that is less likely is not looked at
 PREDICTION_ERROR = {"N": 0.06, "H": 0.006, "C": 0.12}  # ppm
 WORTH_ADDING = 0.005  # a less reliable maximum could tip no balance
@@ -52,7 +61,7 @@ FURTHEST = 3.0  # in deviations, over all three axes
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """What the spectrum of `lists[index]` may show beyond that list's own peaks."""
+    """The maxima in the spectrum of `lists[index]` that the list lacks, and how reliable each is."""
 
     index: int
     axes: str
@@ -62,6 +71,7 @@ class Survey:
 
     @property
     def is_passed_on(self) -> Bools:
+        """Whether each maximum is reliable enough to go into the first assignment."""
         return self.reliabilities >= (WORTH_PASSING if "".join(sorted(self.axes)) in BACKBONE_AXES else RELIABLE)
 
     def picks(self, rows: Ints, first_row: int, is_sought: bool = False) -> list[Pick]:
@@ -76,8 +86,25 @@ class Survey:
         ]
 
 
+def pick_peaks(*paths: Files, progress: Progress | None = None) -> tuple[PeakList, ...]:
+    """A list for each spectrum, of the peaks that are more likely real than not, with their `reliabilities`.
+
+    Give all of a sample's spectra at once, since a faint peak is known by its amide in the others.
+    An argument may also be a list of paths. Raises LianError for a file that is no whole processed spectrum.
+    """
+    return picked_lists(read_spectra(*paths), Run(progress))
+
+
+def picked_lists(lists: Sequence[PeakList], run: Run) -> tuple[PeakList, ...]:
+    """The lists of `pick_peaks`, for spectra that have been opened already."""
+    return tuple(
+        list_with(lists[each.index], each.picks(np.flatnonzero(each.reliabilities >= RELIABLE), first_row=0))
+        for each in survey_spectra(lists, run)
+    )
+
+
 def survey_spectra(lists: Sequence[PeakList], run: Run) -> list[Survey]:
-    """One for each list that is to be picked."""
+    """A survey for each list whose spectrum is to be picked. The other lists help to say where the amides are."""
     found = _all_maxima(lists, run)
     axes = {index: _axes_of(lists[index], maxima) for index, maxima in found.items()}
     planes = {}
@@ -87,17 +114,17 @@ def survey_spectra(lists: Sequence[PeakList], run: Run) -> list[Survey]:
             continue
         columns = [letters.index(letter) for letter in "NH"]
         if (maxima := found.get(index)) is None:
-            planes[index] = Plane.of(columns, peaks.positions, heights_of(peaks))
+            planes[index] = AmidePlane.of(columns, peaks.positions, heights_of(peaks))
             continue
         if len(letters) == len(columns):
             maxima = found[index] = maxima.take(~is_satellite(maxima.positions[:, columns], maxima.heights))
         clear = maxima.take(reliabilities(maxima) > CLEAR)
-        planes[index] = Plane.of(columns, clear.positions, clear.heights)
+        planes[index] = AmidePlane.of(columns, clear.positions, clear.heights)
     return [_survey(index, lists[index], axes[index], maxima, planes) for index, maxima in found.items()]
 
 
 def first_picks(lists: Sequence[PeakList], surveys: list[Survey]) -> list[Pick]:
-    """Those that are found blind."""
+    """The picks that are made before there is any assignment."""
     return [
         pick
         for survey in surveys
@@ -121,12 +148,13 @@ def _all_maxima(lists: Sequence[PeakList], run: Run) -> dict[int, Maxima]:
 
 
 def _axes_of(peaks: PeakList, maxima: Maxima) -> str:
-    """By its clearest maxima, which are enough to tell even if none of them is sure to be a peak."""
-    found = find_axes(maxima.positions[np.argsort(-maxima.signals)[:TELLING_MAXIMA]])
+    """A spectrum's axes, told by its clearest maxima. They suffice even if none is sure to be a peak."""
+    found = find_axes(maxima.positions[np.argsort(-maxima.signals)[:MAXIMA_FOR_AXES]])
     return stated_axes(peaks.axes, found) if peaks.axes and peaks.axes.upper() == found.upper() else found
 
 
-def _survey(index: int, peaks: PeakList, axes: str, maxima: Maxima, planes: dict[int, Plane]) -> Survey:
+def _survey(index: int, peaks: PeakList, axes: str, maxima: Maxima, planes: dict[int, AmidePlane]) -> Survey:
+    """Judge one spectrum's maxima by the amides of all the lists."""
     found, own = None, planes.get(index)
     known = own and own.with_others([plane for other, plane in planes.items() if other != index])
     if own and known and len(known.amides) and len(maxima):
@@ -140,22 +168,6 @@ def _survey(index: int, peaks: PeakList, axes: str, maxima: Maxima, planes: dict
     if not (chances >= RELIABLE).any():
         notices += (Notice("warning", f"Nothing in {peaks.name} stands out from its noise. Check its processing."),)
     return Survey(index, axes, maxima.take(is_new), chances[is_new], notices)
-
-
-def pick_peaks(*paths: Files, progress: Progress | None = None) -> tuple[PeakList, ...]:
-    """A list for each spectrum, of the peaks that are more likely real than not, with their `reliabilities`.
-
-    Give all of a sample's spectra at once, since a faint peak is known by its amide in the others.
-    An argument may also be a list of paths. Raises LianError for a file that is no whole processed spectrum.
-    """
-    return picked_lists(read_spectra(*paths), Run(progress))
-
-
-def picked_lists(lists: Sequence[PeakList], run: Run) -> tuple[PeakList, ...]:
-    return tuple(
-        list_with(lists[each.index], each.picks(np.flatnonzero(each.reliabilities >= RELIABLE), first_row=0))
-        for each in survey_spectra(lists, run)
-    )
 
 
 def beside_own_peaks(peaks: PeakList, maxima: Maxima, is_reliable: Bools) -> tuple[Maxima, Bools, tuple[Notice, ...]]:
@@ -185,6 +197,8 @@ def beside_own_peaks(peaks: PeakList, maxima: Maxima, is_reliable: Bools) -> tup
 
 
 class _Prediction(NamedTuple):
+    """A peak that the assignment predicts: an amide, and a carbon in its strip."""
+
     n: float
     h: float
     role: Role
@@ -192,7 +206,7 @@ class _Prediction(NamedTuple):
 
 
 def sought_picks(first: Result, surveys: list[Survey]) -> list[Pick]:
-    """Their rows follow those of the lists that gave the `first` result."""
+    """Further picks where the `first` result predicts a peak. Their rows follow those of its lists."""
     predictions = list(dict.fromkeys(_predictions(first)))
     picks = []
     for survey in surveys:

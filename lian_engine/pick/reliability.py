@@ -1,4 +1,13 @@
-"""Where the amides are, by all the spectra together. A faint maximum in an amide's strip is far more likely real."""
+"""The chance that each maximum is a peak of the protein. It takes the place of a threshold.
+
+A spectrum's maxima are a mixture, and how many there are of each kind is learned from the spectrum itself:
+
+- noise lies anywhere, has either sign, and is known by how far it stands out. Its tail may be long;
+- ghost peaks, such as those of impurities and of the pulse sequence, lie anywhere and are far lower than most peaks;
+- real peaks have about the usual height and the usual signs, and most lie on an amide that some spectrum shows.
+
+In a sample with D2O, each peak of an NH2 also has a weak satellite upfield in N, from NHD. Nobody picks those.
+"""
 
 from typing import NamedTuple
 
@@ -36,74 +45,52 @@ BROADENED, BROADENED_RANGE = 0.12, np.log(40)  # the share of them that exchange
 LEAST_OFF_AMIDES, LEAST_SIGN = 0.02, 0.03  # shares of them
 MOST_CROWDING = 2.5  # times their share of them may lie where it is noisy; with more, artefacts pass for peaks
 
+# Satellites
 NH2_N, NH2_H = Range(100, 118), Range(5.5, 8.6)
-STEP_N, REACH_H = Range(0.35, 0.85), 0.025  # ppm
-RATIO = 3.0  # of the heights in an HSQC, at least
+SATELLITE_STEP_N, SATELLITE_REACH_H = Range(0.35, 0.85), 0.025  # ppm
+SATELLITE_RATIO = 3.0  # of the heights in an HSQC, at least
 
 
-class Plane(NamedTuple):
+class AmidePlane(NamedTuple):
     """The amide plane of one spectrum or list, by its clear peaks."""
 
     columns: list[int]
-    """Of N and H."""
+    """The list's columns of N and H."""
     amides: Floats
-    """Shape (peaks, 2)."""
+    """Each peak's N and H. Shape (peaks, 2)."""
     strengths: Floats
     """The log of each peak's height over the usual one."""
 
     @classmethod
-    def of(cls, columns: list[int], positions: Floats, heights: Floats) -> "Plane":
+    def of(cls, columns: list[int], positions: Floats, heights: Floats) -> "AmidePlane":
         logs = np.ma.log(np.ma.masked_invalid(np.abs(heights)))
         return cls(
             columns, positions[:, columns], (logs - np.ma.median(logs)).filled(0) if logs.count() else logs.filled(0)
         )
 
-    def with_others(self, others: list["Plane"]) -> "Plane":
-        """Its own peaks, and after them those of the others on its scale."""
+    def with_others(self, others: list["AmidePlane"]) -> "AmidePlane":
+        """This plane's peaks, and after them those of the other planes, moved onto its scale."""
         amides = np.vstack([self.amides, *(_moved_onto(self, other.amides) for other in others)])
-        return Plane(self.columns, amides, np.concatenate([each.strengths for each in (self, *others)]))
+        return AmidePlane(self.columns, amides, np.concatenate([each.strengths for each in (self, *others)]))
 
 
 class OnAmides(NamedTuple):
     """What the known amides say of each maximum."""
 
     density: Floats
-    """Of their peaks there, over that of peaks that lie anywhere."""
+    """The density of the amides' peaks at the maximum, over that of peaks that lie anywhere."""
     strength: Floats
-    """Of the amide that it lies on, as in `Plane`. An amide's peaks are high or low together."""
+    """The strength of the amide that it lies on, as in `AmidePlane`. An amide's peaks are high or low together."""
 
     def take(self, rows: Bools) -> "OnAmides":
         return OnAmides(self.density[rows], self.strength[rows])
 
 
-def on_amides(maxima: Maxima, known: Plane, sweep_width: float | None) -> OnAmides:
-    # An amide counts once, however many peaks show it.
-    company = np.bincount(near(known.amides, known.amides, SCATTER.amide)[0])
-    places, scales = maxima.positions[:, known.columns], np.hypot(maxima.errors[:, known.columns], DRIFT)
-    amides = folded_beside(known.amides, places, np.array([sweep_width or np.inf, np.inf]))
-    point, amide = near(places, amides, REACH * np.median(scales, axis=0))
-    is_itself = (places[point] == amides[amide]).all(axis=1)  # No peak vouches for itself.
-    others = np.maximum(company[amide] - np.isin(point, point[is_itself]), 1)
-    each = student.density(places[point] - amides[amide], scales[point], TAIL).prod(axis=1) * ~is_itself / others
-    each *= maxima.spans[known.columns].prod() / (1 / company).sum()
-    density, summed = (group_sum(point, weights, len(maxima)) for weights in (each, each * known.strengths[amide]))
-    return OnAmides(density, summed / (density + 1))
-
-
-def folded_beside(positions: Floats, window: Floats, sweep_widths: Floats) -> Floats:
-    """The positions, moved by whole sweep widths to lie among those of a spectrum. A width may be infinite."""
-    middle = (window.min(axis=0) + window.max(axis=0)) / 2
-    folds = np.round((positions - middle) / sweep_widths)
-    return positions - folds * np.where(folds, sweep_widths, 0)
-
-
-def _moved_onto(own: Plane, amides: Floats) -> Floats:
-    can_align = min(len(own.amides), len(amides)) >= FEWEST_TO_ALIGN
-    return amides + amide_offset(own.amides, amides) if can_align else amides
-
-
 def reliabilities(maxima: Maxima, known: OnAmides | None = None) -> Floats:
-    """Each round learns the three kinds from the chances so far, and then the chances from the kinds."""
+    """The chance that each maximum is a real peak.
+
+    Each round learns the three kinds of maxima from the chances so far, and then the chances from the kinds.
+    """
     on_amides, strength = known or (np.ones(len(maxima)), np.zeros(len(maxima)))
     is_clear = maxima.signals > np.where(on_amides > IN_A_STRIP, CLEAR_IN_A_STRIP, CLEAR)
     if not is_clear.any():
@@ -117,8 +104,8 @@ def reliabilities(maxima: Maxima, known: OnAmides | None = None) -> Floats:
     for _ in range(ROUNDS):
         count, usual = max(chances.sum(), 1), _weighted_median(sizes, chances)
         by_place = share_on_amides * on_amides + 1 - share_on_amides
-        by_looks = _height_density(sizes - usual - strength, chances) * _sign_odds(maxima.heights > 0, chances, count)
-        real = count * by_looks * by_place * crowding[noisiness]
+        by_height = _height_density(sizes - usual - strength, chances) * _sign_odds(maxima.heights > 0, chances, count)
+        real = count * by_height * by_place * crowding[noisiness]
         ghosts = count * GHOSTS * np.exp(-GHOST_POWER * np.maximum(sizes - usual, -BROADENED_RANGE))
         noise = noise_counts[:, None] * kinds
         every = real + ghosts + noise.sum(axis=0)
@@ -135,7 +122,7 @@ def reliabilities(maxima: Maxima, known: OnAmides | None = None) -> Floats:
 
 
 def _sign_odds(is_positive: Bools, chances: Floats, count: float) -> Floats:
-    """Of each maximum's sign in a real peak, against an even chance."""
+    """The odds of each maximum's sign in a real peak, against an even chance."""
     positive = np.clip(chances @ is_positive / count, LEAST_SIGN, 1 - LEAST_SIGN)
     return 2 * np.where(is_positive, positive, 1 - positive)
 
@@ -147,7 +134,7 @@ def _noisiness(maxima: Maxima) -> Ints:
 
 
 def _noise_densities(signals: Floats, axes: int) -> Floats:
-    """Of the log signal, for each kind of noise, such that each has one maximum above LEARNED_FROM."""
+    """The density of the log signal in each kind of noise, scaled to one maximum above LEARNED_FROM."""
 
     def gaussian(signal: Floats) -> Floats:
         scaled = signal / np.array(NOISE_SCALES)[:, None]
@@ -159,7 +146,7 @@ def _noise_densities(signals: Floats, axes: int) -> Floats:
 
 
 def _height_density(gaps: Floats, chances: Floats) -> Floats:
-    """Of a real peak's log height. `gaps` are those less the expected one."""
+    """The density of a real peak's log height. `gaps` are the log heights less the expected one."""
     spread = max(SCALE_PER_MEDIAN * _weighted_median(np.abs(gaps), chances), LEAST_SPREAD)
     is_lower = (gaps < 0) & (gaps > -BROADENED_RANGE)
     return (1 - BROADENED) * student.density(gaps, spread, HEIGHT_TAIL) + BROADENED * is_lower / BROADENED_RANGE
@@ -172,19 +159,47 @@ def _weighted_median(values: Floats, weights: Floats) -> float:
     return float(values[order[np.searchsorted(below, below[-1] / 2)]])
 
 
+def on_amides(maxima: Maxima, known: AmidePlane, sweep_width: float | None) -> OnAmides:
+    """Compare each maximum's N and H with the known amides. `sweep_width` is that of the spectrum's N axis."""
+    # An amide counts once, however many peaks show it.
+    multiplicity = np.bincount(near(known.amides, known.amides, SCATTER.amide)[0])
+    places, scales = maxima.positions[:, known.columns], np.hypot(maxima.errors[:, known.columns], DRIFT)
+    amides = folded_beside(known.amides, places, np.array([sweep_width or np.inf, np.inf]))
+    point, amide = near(places, amides, REACH * np.median(scales, axis=0))
+    is_itself = (places[point] == amides[amide]).all(axis=1)  # No peak vouches for itself.
+    others = np.maximum(multiplicity[amide] - np.isin(point, point[is_itself]), 1)
+    each = student.density(places[point] - amides[amide], scales[point], TAIL).prod(axis=1) * ~is_itself / others
+    each *= maxima.spans[known.columns].prod() / (1 / multiplicity).sum()
+    density, summed = (group_sum(point, weights, len(maxima)) for weights in (each, each * known.strengths[amide]))
+    return OnAmides(density, summed / (density + 1))
+
+
+def folded_beside(positions: Floats, window: Floats, sweep_widths: Floats) -> Floats:
+    """The positions, moved by whole sweep widths to lie among those of a spectrum. A width may be infinite."""
+    middle = (window.min(axis=0) + window.max(axis=0)) / 2
+    folds = np.round((positions - middle) / sweep_widths)
+    return positions - folds * np.where(folds, sweep_widths, 0)
+
+
+def _moved_onto(own: AmidePlane, amides: Floats) -> Floats:
+    can_align = min(len(own.amides), len(amides)) >= FEWEST_TO_ALIGN
+    return amides + amide_offset(own.amides, amides) if can_align else amides
+
+
 def is_satellite(amides: Floats, heights: Floats) -> Bools:
-    """For the peaks of an HSQC, by their N and H."""
+    """Whether each peak of an HSQC is an NHD satellite, by its N, its H and its height."""
     peak, parent = _copies(amides, amides)
-    return np.isin(np.arange(len(amides)), peak[heights[parent] / heights[peak] > RATIO])
+    return np.isin(np.arange(len(amides)), peak[heights[parent] / heights[peak] > SATELLITE_RATIO])
 
 
 def lies_as_a_satellite(places: Floats, amides: Floats) -> Bools:
-    """For the peaks of a 3D spectrum, which often shows the NHD and not the NH2 itself."""
+    """Whether each peak of a 3D spectrum lies where an NHD would. Such a spectrum often lacks the NH2 itself."""
     return np.isin(np.arange(len(places)), _copies(places, amides)[0])
 
 
 def _copies(places: Floats, amides: Floats) -> tuple[Ints, Ints]:
-    place, parent = near(places, amides, (STEP_N.high, REACH_H))
+    """The pairs of a place and an amide that lie as an NHD satellite and its NH2 do."""
+    place, parent = near(places, amides, (SATELLITE_STEP_N.high, SATELLITE_REACH_H))
     n, h = amides[parent].T
-    is_copy = STEP_N.holds(n - places[place, 0]) & NH2_N.holds(n) & NH2_H.holds(h)
+    is_copy = SATELLITE_STEP_N.holds(n - places[place, 0]) & NH2_N.holds(n) & NH2_H.holds(h)
     return place[is_copy], parent[is_copy]

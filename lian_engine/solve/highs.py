@@ -1,4 +1,7 @@
-"""The two routes to the HiGHS solver: python-mip wherever it loads, and SciPy elsewhere."""
+"""The HiGHS solver, and the two routes to it: python-mip wherever it loads, and SciPy elsewhere.
+
+python-mip keeps the simplex basis from one solve to the next, but has no wheels for some systems. SciPy is on all.
+"""
 
 import logging
 import os
@@ -7,6 +10,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 from typing import Any, Protocol
 
 import numpy as np
@@ -19,6 +23,10 @@ from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.run import Run
 
 SETTING = "LIAN_SOLVER_ROUTE"
+INTERIOR_POINT_FROM = 15_000  # columns, from which that method is quicker than a simplex with no basis to start from
+
+# Where it finds no HiGHS, python-mip logs advice to install more, which LIAN's user need not follow.
+logging.getLogger("mip").addHandler(logging.NullHandler())
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +45,8 @@ class LinearProgram:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
+    """The solver's best value of each column, with its cost and a bound on the optimum."""
+
     objective: float
     bound: float
     values: Floats
@@ -61,14 +71,11 @@ class Route(Protocol):
         """Hold these columns at zero from now on."""
 
 
-# Where it finds no HiGHS, python-mip logs advice to install more, which LIAN's user need not follow.
-logging.getLogger("mip").addHandler(logging.NullHandler())
-
-INTERIOR_POINT_FROM = 15_000  # columns, from which that method is quicker than a simplex with no basis to start from
-
-
 class ThroughMip:
-    """Each program gets a model of its own: after an integer solve, HiGHS would return an earlier one's prices."""
+    """HiGHS through python-mip.
+
+    Each program gets a model of its own: after an integer solve, HiGHS would return an earlier one's prices.
+    """
 
     name = "python-mip"
 
@@ -116,10 +123,10 @@ class ThroughMip:
 
     def _rows(self, matrix: csr_array, sides: Floats) -> Iterator[tuple[list[Any], list[float], float]]:
         """Each row as python-mip takes it: its variables, their factors, and a constant on the same side."""
-        for row, side in enumerate(sides.tolist()):
+        variables, factors = [self.columns[column] for column in matrix.indices.tolist()], matrix.data.tolist()
+        for (start, stop), side in zip(pairwise(matrix.indptr.tolist()), sides.tolist(), strict=True):
             self.run.check_time()
-            part = slice(matrix.indptr[row], matrix.indptr[row + 1])
-            yield [self.columns[column] for column in matrix.indices[part].tolist()], matrix.data[part].tolist(), -side
+            yield variables[start:stop], factors[start:stop], -side
 
 
 def _prepare_to_free_models() -> None:
@@ -133,6 +140,8 @@ def _prepare_to_free_models() -> None:
 
 
 class ThroughScipy:
+    """The HiGHS inside SciPy, which starts each solve afresh."""
+
     name = "SciPy"
 
     def __init__(self, program: LinearProgram, run: Run) -> None:
@@ -188,7 +197,7 @@ ROUTES: dict[str, type[Route]] = {"mip": ThroughMip, "scipy": ThroughScipy}
 
 
 def chosen_route() -> type[Route]:
-    """The one that the setting asks for, or else the first that works on this machine."""
+    """The route that the setting asks for, or else the first that works on this machine."""
     wanted = os.environ.get(SETTING, "").strip().lower()
     if wanted and wanted not in ROUTES:
         raise LianError(f'{SETTING} is "{os.environ[SETTING]}". Set it to {" or ".join(ROUTES)}, or leave it unset.')
@@ -206,7 +215,7 @@ def route_notice() -> Notice:
 
 @cache
 def _fault_of_mip() -> str:
-    """Empty if it works. python-mip imports without its solver, so only solving something proves that."""
+    """Why python-mip cannot be used, or nothing. It imports without its solver, so only a solve proves it works."""
     if memory.limit_in_megabytes() is not None:
         return "would crash at this machine's memory limit"  # SciPy's HiGHS raises MemoryError there.
     one, none = np.ones(1), csr_array((0, 1))

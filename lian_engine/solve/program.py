@@ -3,21 +3,22 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, hstack
+from scipy.sparse import csr_array, hstack
 
-from lian_engine.graph.layers import Graph
+from lian_engine.graph.layers import DUMMY, Graph
 from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import best_of_each
 from lian_engine.run import Run
 from lian_engine.solve.highs import LinearProgram, chosen_route
 
-NUDGE = 1e-4
+TRADED_SHARE = 1e-4
 """How much of each root may be traded at its smoothed price: enough to choose among optimal duals, and no more."""
 GAP_TOLERANCE = 1e-4
 """An answer this close to the bound is optimal."""
 NO_FLOW = 1e-6
 """Less flow than this is the solver's rounding."""
 USE_AGAIN, SELL, BUY = range(3)
-"""The columns that go with a limit."""
+"""The kinds of column that go with the limit on a root's use."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +36,13 @@ class Flow:
         return bool(np.abs(self.arcs - np.round(self.arcs)).max() < NO_FLOW)
 
     def path(self, graph: Graph) -> Ints:
-        """Each residue's grouping."""
-        parts = _by_stage(graph, self.arcs)
-        return np.array(
-            [s.groupings[p.argmax()] for s, p in zip(graph.stages, parts, strict=True) if s.groupings is not None]
-        )
+        """The grouping that has the most flow at each residue."""
+        flat = graph.flat
+        return flat.groupings[best_of_each(flat.residues, self.arcs[flat.placing])]
 
     def support(self, graph: Graph, least: float = NO_FLOW) -> list[Bools]:
         """The heads that more than this flow reaches in each stage."""
-        return graph.by_stage(np.bincount(graph.numbered[1], self.arcs, graph.first_vertices[-1]) > least)
+        return graph.by_stage(np.bincount(graph.flat.heads, self.arcs, graph.first_vertices[-1]) > least)
 
 
 def relax(graph: Graph, run: Run, centre: Floats | None = None) -> Flow | None:
@@ -65,7 +64,7 @@ def relax(graph: Graph, run: Run, centre: Floats | None = None) -> Flow | None:
     return Flow(answer.objective, answer.bound, answer.values[: graph.size], np.clip(prices, 0, graph.penalties))
 
 
-class Narrowing:
+class RepeatedRelaxation:
     """The linear relaxation, to be solved again and again as arcs are taken out of it."""
 
     def __init__(self, graph: Graph, run: Run) -> None:
@@ -73,7 +72,7 @@ class Narrowing:
         self._solver = chosen_route()(_program(graph, self._no_prices)[0], run)
 
     def without(self, arcs: Ints) -> Flow | None:
-        """Its solution without these arcs and those taken out before, or None if time runs out."""
+        """The solution without these arcs and those taken out before, or None if time runs out."""
         self._solver.forbid(arcs)
         if not (answer := self.run.wait_for(self._solver.solve)):
             return None
@@ -105,8 +104,8 @@ def _program(graph: Graph, centre: Floats) -> tuple[LinearProgram, Ints, Ints]:
     extra = csr_array((np.where(kind == SELL, 1.0, -1.0), (limit, np.arange(len(limit)))), (len(limited), len(limit)))
     extra_costs = np.column_stack([penalty, -price, price])[limit, kind]
     program = LinearProgram(
-        costs=np.concatenate([*(stage.costs for stage in graph.stages), extra_costs]),
-        most=np.append(np.full(graph.size, np.inf), np.where(kind == USE_AGAIN, np.inf, NUDGE)),
+        costs=np.append(graph.flat.costs, extra_costs),
+        most=np.append(np.full(graph.size, np.inf), np.where(kind == USE_AGAIN, np.inf, TRADED_SHARE)),
         is_whole=np.zeros(graph.size + len(limit), dtype=bool),
         equations=hstack([balance[vertices], csr_array((len(vertices), len(limit)))], format="csr"),
         totals=supply[vertices],
@@ -118,13 +117,11 @@ def _program(graph: Graph, centre: Floats) -> tuple[LinearProgram, Ints, Ints]:
 
 def _matrices(graph: Graph) -> tuple[csr_array, csr_array]:
     """Flow out minus flow in at each vertex, and the use of each root and peak, with a column for each arc."""
-    (tails, heads), first = graph.numbered, graph.first_vertices
-    arcs = np.arange(len(tails))
+    flat, arcs = graph.flat, np.arange(graph.size)
     signs = np.repeat([1.0, -1.0], len(arcs))
-    balance = coo_array((signs, (np.append(tails, heads), np.tile(arcs, 2))), shape=(first[-1], len(arcs)))
-    groupings = [np.full(len(s.costs), -1) if s.groupings is None else s.groupings for s in graph.stages]
-    return csr_array(balance), csr_array(graph.uses[np.concatenate(groupings)].T)
-
-
-def _by_stage(graph: Graph, values: Floats) -> list[Floats]:
-    return np.split(values, np.cumsum([len(stage.costs) for stage in graph.stages])[:-1])
+    balance = csr_array(
+        (signs, (np.append(flat.tails, flat.heads), np.tile(arcs, 2))), (flat.first_vertices[-1], len(arcs))
+    )
+    groupings = np.full(len(arcs), DUMMY)
+    groupings[flat.placing] = flat.groupings
+    return balance, csr_array(graph.uses[groupings].T)

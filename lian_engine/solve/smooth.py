@@ -5,10 +5,12 @@ problem is convex, so unlike belief propagation it cannot settle on one of two e
 gives each placement's probability, and it tells the linear program where to start.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
+from scipy.sparse import csr_array
 
 from lian_engine.graph.layers import Graph
 from lian_engine.graph.paths import LARGEST_EXPONENT, PathSums, RepeatedSums, Sums
@@ -19,12 +21,12 @@ from lian_engine.run import Run
 SHARPNESS = 1.5  # smoothing counts only half the cost of swapping two roots, which this makes up for
 MAX_PRICE = 120.0  # higher prices would underflow the weights, and no root earns this much
 KEEP_VERTEX = 3e-6  # each round works on the vertices at least this probable
-MEMORY = 0.01  # what is left, a round later, of a vertex's having been probable
+FADING = 0.01  # what is left, a round later, of a vertex's having been probable
 PRICE_STEP = 9.0  # the most that one round moves a price
 FEWEST_STEPS, MOST_STEPS, WORK = 40, 150, 2e7  # of descent in a round, and between those, arcs times steps
 REMEMBERED_STEPS = 20  # from which the descent judges the curvature
 USAGE_TOLERANCE = 0.02  # a root used this much too often, or too seldom, counts as settled
-BLUNT_STARTS, BLUNT_SLACK = (SHARPNESS / 4, SHARPNESS / 2), 2.0  # from no prices: a blunter round moves them further
+SOFT_STARTS, SOFT_SLACK = (SHARPNESS / 4, SHARPNESS / 2), 2.0  # from no prices: a softer round moves them further
 NEGLIGIBLE = 1e-9  # a placement less probable than this is not reported
 
 
@@ -56,9 +58,11 @@ def smooth(graph: Graph, prices: Floats, sharpness: float, rounds: int, slack: f
         if run.is_late() or _violation(graph, sums, prices, limits) < slack:
             break
         # What was likely a round ago stays, or the prices would swing between two sets of rivals.
-        np.maximum(seen * MEMORY, sums.vertices, out=seen)
-        part = graph.subgraph(graph.by_stage(seen > KEEP_VERTEX))
-        prices = _descend(RepeatedSums(part, sharpness, sums.log_scales), prices, limits, run)
+        np.maximum(seen * FADING, sums.vertices, out=seen)
+        part = graph.flat_subgraph(graph.by_stage(seen > KEEP_VERTEX))
+        sum_part = RepeatedSums(part, sharpness, sums.log_scales)
+        steps = int(np.clip(WORK / part.size, FEWEST_STEPS, MOST_STEPS))
+        prices = _descend(sum_part, graph.uses[part.groupings], prices, limits, steps, run)
         sums = sum_at(prices)
     likely, energy = sums.placements > NEGLIGIBLE, -(sums.log_total + prices.sum()) / sharpness
     residue, grouping = (part[likely].astype(int) for part in graph.placements)
@@ -67,9 +71,9 @@ def smooth(graph: Graph, prices: Floats, sharpness: float, rounds: int, slack: f
 
 
 def anneal(graph: Graph, rounds: int, slack: float, run: Run) -> Smoothed:
-    """Smooth a graph whose prices are not known even roughly: bluntly at first, and then more sharply."""
-    bluntest, *sharper = (*BLUNT_STARTS, SHARPNESS)
-    smoothed = smooth(graph, np.zeros(len(graph.penalties)), bluntest, rounds, BLUNT_SLACK, run)
+    """Smooth a graph whose prices are not known even roughly: softly at first, and then more sharply."""
+    softest, *sharper = (*SOFT_STARTS, SHARPNESS)
+    smoothed = smooth(graph, np.zeros(len(graph.penalties)), softest, rounds, SOFT_SLACK, run)
     for sharpness in sharper:
         safe = min(sharpness, _safe_sharpness(graph, smoothed.prices))
         smoothed = smooth(graph, smoothed.prices, safe, rounds, slack, run)
@@ -77,34 +81,41 @@ def anneal(graph: Graph, rounds: int, slack: float, run: Run) -> Smoothed:
 
 
 def _safe_sharpness(graph: Graph, prices: Floats) -> float:
-    """Any sharper, and MAX_PRICE would cut these prices, or an arc's weight would underflow."""
+    """The sharpness beyond which MAX_PRICE would cut these prices, or an arc's weight would underflow."""
     dearest = max(stage.costs.max(initial=1.0) for stage in set(graph.stages))
     return float(min(MAX_PRICE / prices.max(initial=1.0), LARGEST_EXPONENT / dearest))
 
 
-def _usage(graph: Graph, placements: Floats) -> Floats:
-    by_grouping = group_sum(graph.placements[1] + 1, placements, graph.uses.shape[0])  # The dummy's comes first.
-    return graph.users @ by_grouping[1:]
-
-
 def _violation(graph: Graph, sums: Sums, prices: Floats, limits: Floats) -> float:
-    excess = np.abs(np.clip(prices + _usage(graph, sums.placements) - 1, 0, limits) - prices)
+    """By how much, in all, roots and peaks are used more than once, or less than once though they have a price."""
+    by_grouping = group_sum(graph.placements[1] + 1, sums.placements, graph.uses.shape[0])  # The dummy's comes first.
+    usage = np.roll(by_grouping, -1) @ graph.uses
+    excess = np.abs(np.clip(prices + usage - 1, 0, limits) - prices)
     return float(excess[excess > USAGE_TOLERANCE].sum())
 
 
-def _descend(sum_at: RepeatedSums, prices: Floats, limits: Floats, run: Run) -> Floats:
-    """Minimise the dual. Prices move a limited way, since beyond it the subgraph says nothing."""
-    graph = sum_at.graph
-    steps = int(np.clip(WORK / graph.size, FEWEST_STEPS, MOST_STEPS))
+def _descend(sum_at: RepeatedSums, uses: csr_array, prices: Floats, limits: Floats, steps: int, run: Run) -> Floats:
+    """Better prices, by minimising the dual on a subgraph. `uses` has a row for each of its placements.
 
-    def dual(prices: Floats) -> tuple[float, Floats]:
-        log_total, placements = sum_at(prices)
-        return log_total + prices.sum(), 1 - _usage(graph, placements)
+    Prices move a limited way, since beyond it the subgraph says nothing.
+    """
+    # A root with no price that no placement uses would stay so, and the minimiser takes long to set up each unknown.
+    is_open = prices > 0
+    is_open[uses.indices] = True
+    uses, improved = uses[:, is_open], prices.copy()
+    users, start = uses.T, prices[is_open]
 
-    def stop_in_time(_: Floats) -> None:
+    def dual(trial: Floats) -> tuple[float, Floats]:
+        log_total, placements = sum_at(uses @ trial)
+        return log_total + trial.sum(), 1 - users @ placements
+
+    def keep_step(reached: Floats) -> None:
+        improved[is_open] = reached
         if run.is_late():
             raise StopIteration
 
-    bounds = np.clip(prices[:, None] + [-PRICE_STEP, PRICE_STEP], 0, limits[:, None])
+    bounds = Bounds(np.maximum(start - PRICE_STEP, 0), np.minimum(start + PRICE_STEP, limits[is_open]))
     options = {"maxfun": steps, "maxiter": steps, "gtol": USAGE_TOLERANCE / 2, "ftol": 0, "maxcor": REMEMBERED_STEPS}
-    return minimize(dual, prices, jac=True, method="L-BFGS-B", bounds=bounds, options=options, callback=stop_in_time).x
+    with suppress(OverflowError):  # The steps so far stand, and the next round starts from the whole graph's scales.
+        minimize(dual, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options, callback=keep_step)
+    return improved

@@ -1,4 +1,14 @@
-"""The four ways to choose a path."""
+"""Choose one path through the graph, with a limit or a penalty on using a root twice.
+
+1. `price` solves the linear relaxation without ever building the whole of it, by column generation. The program is
+   solved on the likely part of the graph, which puts a price on each root. At those prices, the shortest path through
+   the whole graph shows whether a placement that was left out would improve the answer. Those that would are added, and
+   the program is solved again.
+2. The relaxation's solution may be a blend of paths, which `single_path` makes one. Where the blend splits many
+   residues, an exact search takes minutes for the last few units of cost, and they decide only among guesses. So the
+   largest shares are made whole and the relaxation is solved again, until few rivals are left.
+3. The exact solver then closes whatever gap is left between that path and the bound.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -6,11 +16,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lian_engine.graph.layers import DUMMY, FORBIDDING_PENALTY, Graph
-from lian_engine.graph.paths import Shortest, detours, shortest_path
+from lian_engine.graph.paths import detours, shortest_path
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.job import Solver
 from lian_engine.run import OutOfTime, Run
-from lian_engine.solve.program import GAP_TOLERANCE, NO_FLOW, Flow, Narrowing, relax, solve_integer
+from lian_engine.solve.program import GAP_TOLERANCE, NO_FLOW, Flow, RepeatedRelaxation, relax, solve_integer
 from lian_engine.solve.smooth import KEEP_VERTEX, SHARPNESS, Smoothed, smooth
 
 SEED_VERTEX = 2e-4  # the program starts from the vertices at least this probable
@@ -20,12 +30,14 @@ PRICING_MARGIN = 0.3  # paths this close to the shortest are added too, which sa
 MAX_ROUNDS, MAX_COLUMNS = 12, 60_000  # over all rounds; beyond either, the gap is reported as it stands
 
 FEW_RIVALS = 40  # among so many, the search is exact
-NEAR = 0.5  # placements this much dearer than those of the blend may fill the gaps that rounding leaves
+NEAR_DETOUR = 0.5  # placements this much dearer than those of the blend may fill the gaps that rounding leaves
 ROUNDED_AT_ONCE = 0.2  # of the residues that are split
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """The chosen path, its cost, and a bound below which no path's cost lies."""
+
     path: Ints
     """Each residue's grouping, or the dummy."""
     objective: float
@@ -41,11 +53,11 @@ class Relaxation:
     flow: Flow | None
     bound: float
     prices: Floats
-    """Those that gave the bound."""
+    """The prices that gave the bound."""
 
 
 def solve(graph: Graph, solver: Solver, start: Smoothed, run: Run) -> Solution:
-    """LIAN-1 and LIAN-2 differ only in the graph's penalties, which are forbidding for the first."""
+    """The best path that this solver finds. LIAN-1 and LIAN-2 differ only in the graph's penalties."""
     if solver == "path":
         shortest = shortest_path(graph, np.zeros(len(graph.penalties)))
         return Solution(shortest.path, shortest.cost, shortest.cost)
@@ -66,11 +78,15 @@ def solve(graph: Graph, solver: Solver, start: Smoothed, run: Run) -> Solution:
 
 
 def price(graph: Graph, start: Smoothed, run: Run) -> Relaxation:
-    """At any prices, the shortest path less their sum is a bound. So this ends with a proof, or with a known gap."""
+    """Solve the relaxation by column generation.
+
+    At any prices, the shortest path less their sum is a bound. So this ends with a proof, or with a known gap.
+    """
     run.check_time()
     centre, keep = _seed(graph, start, run)
     shortest = shortest_path(graph, centre)
-    keep = _with_path(keep, shortest)
+    for row, vertex in zip(keep, shortest.vertices, strict=True):
+        row[vertex] = True
     best = Relaxation(graph.subgraph(keep), None, shortest.cost - centre.sum(), centre)
     part, spent = best.part, 0
     for _ in range(MAX_ROUNDS):
@@ -94,23 +110,22 @@ def _seed(graph: Graph, start: Smoothed, run: Run) -> tuple[Floats, list[Bools]]
     prices, sharpness, sharpest = start.prices, SHARPNESS, min(MAX_SHARPNESS, start.sharpest)
     budget = max(SEED_ARCS * len(graph.layers), FEWEST_SEED_ARCS)
     likely = graph.subgraph([row > KEEP_VERTEX for row in start.vertices])
-    keep = [row[origins] > SEED_VERTEX for row, origins in zip(start.vertices, likely.origins, strict=True)]
-    while likely.subgraph(keep).size > budget and 2 * sharpness <= sharpest and not run.is_late():
+    is_seed = np.concatenate([[True], *(row > SEED_VERTEX for row in start.vertices)])
+    keep = likely.by_stage(is_seed[likely.origins])
+    while 2 * sharpness <= sharpest and not run.is_late() and likely.flat_subgraph(keep).size > budget:
         sharpness *= 2
         start = smooth(likely, prices, sharpness, 1, 0.0, run)
         prices, keep = start.prices, [row > SEED_VERTEX for row in start.vertices]
     return prices, graph.marked_in(likely, keep)
 
 
-def _with_path(keep: list[Bools], shortest: Shortest) -> list[Bools]:
-    return [row | (np.arange(len(row)) == vertex) for row, vertex in zip(keep, shortest.vertices, strict=True)]
-
-
 def single_path(graph: Graph, flow: Flow, run: Run) -> tuple[Graph, Flow | None]:
     """A part of the graph, and a whole flow through it, or None if time runs out."""
     if _rivals(graph, flow) > FEW_RIVALS:
         excess = detours(graph, flow.prices, shortest_path(graph, flow.prices))
-        graph = graph.subgraph([(row < NEAR) | used for row, used in zip(excess, flow.support(graph), strict=True)])
+        graph = graph.subgraph(
+            [(row < NEAR_DETOUR) | used for row, used in zip(excess, flow.support(graph), strict=True)]
+        )
         if not (rounded := _rounded(graph, run)) or rounded.is_integral:
             return graph, rounded
         flow = rounded
@@ -119,12 +134,14 @@ def single_path(graph: Graph, flow: Flow, run: Run) -> tuple[Graph, Flow | None]
 
 
 def _rivals(graph: Graph, flow: Flow) -> int:
+    """How many more own ends the flow reaches than a single path would."""
     support = flow.support(graph)
     return sum(int(support[layer].sum()) - 1 for layer in graph.layers)
 
 
 def _rounded(graph: Graph, run: Run) -> Flow | None:
-    program = Narrowing(graph, run)
+    """The relaxation's solution, once so many of its shares have been made whole that few rivals are left."""
+    program = RepeatedRelaxation(graph, run)
     flow = program.without(np.zeros(0, dtype=np.int64))
     while flow and _rivals(graph, flow) > FEW_RIVALS:
         flow = program.without(_rivals_of_the_largest(graph, flow))
@@ -136,7 +153,7 @@ def _rivals_of_the_largest(graph: Graph, flow: Flow) -> Ints:
 
     Shares above a half can be taken together, as no two of them are rivals. Of the rest, only one at a time can.
     """
-    (residue, grouping), arcs = graph.placements, graph.placing_arcs
+    residue, grouping, arcs = graph.flat.residues, graph.flat.groupings, graph.flat.placing
     share = flow.arcs[arcs]
     is_split = np.bincount(residue, share > NO_FLOW)[residue] > 1
     split = np.flatnonzero(is_split & (share > NO_FLOW) & (grouping != DUMMY))
@@ -148,7 +165,7 @@ def _rivals_of_the_largest(graph: Graph, flow: Flow) -> Ints:
 
 
 def _close_gap(graph: Graph, relaxation: Relaxation, solution: Solution, run: Run) -> Solution:
-    """Any better path keeps to vertices whose detour is less than the gap, so solving on those is exact."""
+    """The optimal path. A better one than the solution keeps to vertices whose detour is less than the gap."""
     excess = detours(graph, relaxation.prices, shortest_path(graph, relaxation.prices))
     part = graph.subgraph([row <= solution.objective - relaxation.bound + GAP_TOLERANCE for row in excess])
     flow = solve_integer(part, run)

@@ -15,4 +15,6 @@ def numerical_warnings_are_errors():
 @pytest.fixture(params=ROUTES)
 def route(request, monkeypatch):
     """Each route to the solver in turn."""
+    if request.param == "mip":
+        pytest.importorskip("mip")
     monkeypatch.setenv(SETTING, request.param)

@@ -39,12 +39,13 @@ def random_puzzle(seed, penalty, residues=5, roots=4, peaks=2):
 
 
 def as_graph(puzzle):
-    size, stages = len(puzzle.layers[0]), []
-    tables = [np.zeros((1, size)), *puzzle.edges, np.zeros((size, 1))]
+    tables = [np.zeros((1, len(puzzle.layers[0]))), *puzzle.edges, np.zeros((len(puzzle.layers[-1]), 1))]
+    stages = []
     for k, table in enumerate(tables):
         tails, heads = np.nonzero(np.isfinite(table))
         stages.append(Stage(tails, heads, table[tails, heads], table.shape, shared=k % 2 == 1))
         if k < len(puzzle.layers):
+            size = len(puzzle.layers[k])
             stages.append(Stage(np.arange(size), np.arange(size), puzzle.nodes[k], (size, size), puzzle.layers[k]))
     return Graph(tuple(stages), csr_array(puzzle.uses), puzzle.penalties)
 

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from importlib.util import find_spec
 
 import pytest
 
@@ -15,6 +16,8 @@ from tests.engine.graphs import as_graph, enumerate_paths, random_puzzle, whole_
 from tests.engine.proteins import measure, said
 
 CHOICE = "from lian_engine.solve.highs import route_notice; print(route_notice().text)"
+
+needs_mip = pytest.mark.skipif(not find_spec("mip"), reason="needs python-mip")
 
 
 def output_of(code, **settings):
@@ -43,6 +46,7 @@ def test_a_route_out_of_time_gives_no_answer(route):
     assert solve_integer(graph, late) is None
 
 
+@needs_mip
 def test_both_routes_give_the_same_assignment_and_each_says_that_it_was_used(monkeypatch):
     job, results = measure(lost=0.3, junk=0.2).job, {}
     for route, name in (("mip", "python-mip"), ("scipy", "SciPy")):
@@ -53,6 +57,7 @@ def test_both_routes_give_the_same_assignment_and_each_says_that_it_was_used(mon
     assert results["mip"].optimum.objective == pytest.approx(results["scipy"].optimum.objective, abs=1e-3)
 
 
+@needs_mip
 def test_python_mip_is_used_where_it_loads():
     assert choice() == "The solver is HiGHS, through python-mip."
 
@@ -68,17 +73,22 @@ with ffi._lock:
 """
 
 
+@pytest.mark.slow
+@needs_mip
 def test_an_old_model_can_be_freed_while_cffi_holds_its_lock():
     """The garbage collector may start at any moment, such as while cffi parses a type."""
     assert output_of(COLLECTING_INSIDE_CFFI) == "True"
 
 
+@pytest.mark.slow
 def test_without_python_mip_scipy_is_used():
     absent = "import sys; sys.modules['mip'] = None; "
     assert choice(absent) == "The solver is HiGHS, through SciPy, since python-mip is not installed."
     assert "asks for python-mip, which is not installed" in choice(absent, **{SETTING: "mip"})
 
 
+@pytest.mark.slow
+@needs_mip
 def test_where_python_mip_cannot_load_highs_scipy_is_used_without_any_other_word(tmp_path):
     expected = "The solver is HiGHS, through SciPy, since python-mip cannot load it here."
     assert choice(PMIP_HIGHS_LIBRARY=str(tmp_path / "highs.dll")) == expected

@@ -11,7 +11,6 @@ from lian_engine.pipeline import register_and_learn
 from lian_engine.register.pooling import pool
 from lian_engine.run import Run
 from lian_engine.solve import solvers
-from lian_engine.solve.highs import SETTING
 from lian_engine.solve.solvers import price, solve
 from tests.engine.graphs import as_graph, cold_start, enumerate_paths, random_puzzle, warm_start, whole_program
 from tests.engine.proteins import measure
@@ -69,11 +68,7 @@ def test_lian_is_bracketed_by_its_bound_and_optimal_where_the_relaxation_is(seed
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("route", ["mip", "scipy"])
-def test_among_many_rivals_rounding_gives_a_valid_path_and_its_true_cost(seed, route, monkeypatch):
-    if route == "mip":
-        pytest.importorskip("mip")
-    monkeypatch.setenv(SETTING, route)
+def test_among_many_rivals_rounding_gives_a_valid_path_and_its_true_cost(seed, monkeypatch):
     monkeypatch.setattr(solvers, "FEW_RIVALS", 0)
     graph, paths, _ = case(seed, FORBIDDING_PENALTY)
     found = solve(graph, "lian1", warm_start(graph), Run())
