@@ -125,9 +125,9 @@ class Graph:
         vertices, arcs = self._reached(keep)
         flat = self._flattened(vertices, arcs)
         counts, first, lengths = flat.arcs_by_stage, flat.first_vertices, np.diff(flat.first_vertices)
-        tails = (flat.tails - first[:-2].repeat(counts)).astype(np.int32)
-        heads = (flat.heads - first[1:-1].repeat(counts)).astype(np.int32)
-        hubs = vertices.searchsorted(self.first_vertices[1:-1] + [stage.hubs for stage in self.stages]) - first[1:-1]
+        tails: np.ndarray = (flat.tails - first[:-2].repeat(counts)).astype(np.int32)
+        heads: np.ndarray = (flat.heads - first[1:-1].repeat(counts)).astype(np.int32)
+        hubs = vertices.searchsorted(self.first_vertices[1:-1] + self._hubs) - first[1:-1]
         stages, start = [], 0
         for stage, own, shape, its_hubs in zip(
             self.stages, arcs, pairwise(lengths.tolist()), hubs.tolist(), strict=True
@@ -143,12 +143,16 @@ class Graph:
         marked[part.origins[1:]] = np.concatenate(marks)
         return self.by_stage(marked)
 
+    @cached_property
+    def _hubs(self) -> Ints:
+        return np.array([stage.hubs for stage in self.stages])
+
     def _reached(self, keep: list[Bools]) -> tuple[Ints, list[Ints]]:
         """The vertices that paths reach through the marked heads and the hubs, and each stage's arcs among them."""
         is_reached = np.zeros(self.first_vertices[-1], dtype=bool)
         is_reached[self.first_vertices[:-1]] = True  # Vertex 0 of each row stays, since it is the dummy's.
         wanted, first_heads = np.concatenate([[True], *keep]), self.first_vertices[1:-1]
-        wanted[spans(first_heads, first_heads + [stage.hubs for stage in self.stages])[1]] = True
+        wanted[spans(first_heads, first_heads + self._hubs)[1]] = True
         before, arcs = is_reached[:1], []
         for stage, heads, after in zip(self.stages, self.by_stage(wanted), self.by_stage(is_reached), strict=True):
             arcs.append(stage.arcs_between(before, heads))

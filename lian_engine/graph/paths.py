@@ -149,7 +149,8 @@ class PathSums:
 
     def _backwards(self, weights: list[Floats], rows: list[Floats], scales: list[float]) -> Floats:
         """Multiply the rows by the weight of the paths on from each vertex. Returns the placements' probabilities."""
-        after, placements = np.zeros(len(rows[-1])), []
+        after: np.ndarray = np.zeros(len(rows[-1]))
+        placements = []
         after[0] = 1 / rows[-1][0]
         for index, stage in reversed(list(enumerate(self.graph.stages))):
             rows[index + 1] *= after

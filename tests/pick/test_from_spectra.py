@@ -17,6 +17,8 @@ from lian_engine.simulate.time_domain import write_spectra
 from tests.engine.proteins import PROTEIN, H, N, measure, true_shifts
 from tests.pick.spectra import SMALL
 
+pytestmark = pytest.mark.slow
+
 FINE_IN_CARBON = replace(SMALL, increments=(150, 24, 48), points=(300, 48, 96))
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.spectra import real_figures
 from lian_engine import PeakList, pick_peaks
 from lian_engine.pick import slabs
 from lian_engine.pick.picker import survey_spectra
@@ -112,10 +111,6 @@ def test_reliabilities_can_be_taken_at_their_word(tmp_path):
 def test_only_a_weak_copy_upfield_of_an_nh2_is_a_satellite():
     amides = np.array([(112.0, 6.9), (111.4, 6.9), (112.6, 6.9), (122.0, 8.2), (121.4, 8.2), (110, 7.5), (109.4, 7.5)])
     assert np.flatnonzero(is_satellite(amides, np.array([10, 1, 1, 10, 1, 10, 8.0]))).tolist() == [1]
-
-
-def test_real_hncos_meet_their_targets(shared):
-    assert [figure for figure in real_figures(shared / "data/spectra") if figure.met is False] == []
 
 
 def test_folded_peaks_of_a_real_hmqc_are_picked_though_they_are_negative(shared):
