@@ -32,7 +32,11 @@ def limited(clock, ticks, **options):
     return assign(replace(job, knowledge=Knowledge(fixed=(placement(SIMULATION, 18),)))), clock() - start
 
 
-@pytest.mark.parametrize("options", [{}, {"model": "published", "solver": "exact"}], ids=["default", "published"])
+@pytest.mark.parametrize(
+    "options",
+    [{}, pytest.param({"model": "published", "solver": "exact"}, marks=pytest.mark.slow)],
+    ids=["default", "published"],
+)
 def test_whenever_the_time_runs_out_the_run_ends_there_with_the_best_answer_so_far(clock, options):
     whole, answers = limited(clock, 1e9, **options)[1], []
     for share in np.linspace(0.05, 0.95, 10):

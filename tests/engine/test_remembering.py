@@ -32,6 +32,7 @@ def stored(result, path):
     return path.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("job", "is_learned_again"),
     [

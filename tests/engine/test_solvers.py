@@ -101,6 +101,7 @@ def test_pricing_from_nothing_reaches_the_whole_program_s_optimum(seed, penalty)
     assert [found.flow.objective, found.bound] == pytest.approx([whole_program(graph)] * 2, abs=CLOSE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [{"lost": 0.3, "junk": 0.2}, {"table": ("CA", "CA-1"), "preceding_noise": (0.2, 0.2, 0.2)}],
