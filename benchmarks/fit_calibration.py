@@ -18,11 +18,11 @@ from scipy.special import expit
 
 from benchmarks.cases import DEGRADED, Plan, shared_folder, simulate_entry
 from benchmarks.unseen import STYLES, long_entries, sparse_case, varied_case
+from lian_engine.backbone.registration import pool
 from lian_engine.confidence.calibration import WEIGHTS
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import SAME_SHIFTS
 from lian_engine.pipeline import choose_path, register_and_learn, signs_on
-from lian_engine.register.pooling import pool
 from lian_engine.run import Run
 from lian_engine.simulate import Simulation
 
@@ -45,12 +45,12 @@ def simulations(shared: Path, draws: int) -> list[Callable[[], Simulation]]:
 def placements(make: Callable[[], Simulation]) -> Floats:
     """A row for each placed residue: 1 if it is right, then its features."""
     simulation = make()
-    peaks, known, last = register_and_learn(simulation.job, pool(simulation.job)[0], Run())
-    path = choose_path(simulation.job, peaks, known, last, Run())[1]
+    known, last = register_and_learn(simulation.job, pool(simulation.job)[0], Run())
+    path = choose_path(simulation.job, known, last, Run())[1]
     found = last.grouped.roots.position[path.root]
     truths = simulation.shifts[:, :2], np.column_stack([simulation.peak_nitrogens, simulation.shifts[:, 1]])
     right = np.any([(np.abs(found - truth) <= SAME_SHIFTS.amide).all(axis=1) for truth in truths], axis=0)
-    signs = signs_on(path, peaks, known, last)
+    signs = signs_on(path, known, last)
     return np.column_stack([right, *(signs[name] for name in WEIGHTS)])[path.root >= 0]
 
 

@@ -15,11 +15,11 @@ from benchmarks.cases import Plan, shared_folder
 from benchmarks.fit_calibration import print_fit
 from benchmarks.scoring import Truth, puts_right, simulated_truth, verdicts
 from benchmarks.side_chains import entries, varied_case
+from lian_engine.backbone.registration import pool
 from lian_engine.maths import Floats
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE, Shift
 from lian_engine.pipeline import assign_backbone
-from lian_engine.register.pooling import pool
 from lian_engine.run import Run
 from lian_engine.side_chains.aliphatic import Aliphatic
 from lian_engine.side_chains.calibration import RUNNER_UP_WEIGHTS, WEIGHTS
@@ -31,7 +31,7 @@ def judged_signs(make: Callable[[], Simulation]) -> tuple[Floats, Floats]:
     """The chosen shifts and the runners-up each get a table, with a row a shift: 1 if it is right, then its signs."""
     simulation = make()
     job, (peaks, _) = simulation.job, pool(simulation.job)
-    backbone = assign_backbone(job, peaks, Run())
+    peaks, backbone = assign_backbone(job, peaks, Run())
     found, given = (
         find_aliphatic(job, peaks, backbone, Run())[0],
         {(shift.residue, shift.atom) for shift in backbone.shifts},

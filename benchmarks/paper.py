@@ -23,13 +23,13 @@ from benchmarks.scoring import Outcome, run_case
 from benchmarks.speed import stopwatch
 from benchmarks.unseen import corpus_cases
 from lian_engine import pipeline
+from lian_engine.backbone.peak_table import PeakTable
+from lian_engine.backbone.registration import pool
 from lian_engine.group.groupings import Groupings
 from lian_engine.learn.attempt import FINE, Attempt, attempt
 from lian_engine.learn.parameters import Parameters
 from lian_engine.model.job import Job, Options
 from lian_engine.pipeline import register_and_learn
-from lian_engine.register.pooling import pool
-from lian_engine.register.table import PeakTable
 from lian_engine.run import Run
 from lian_engine.simulate import Settings, Simulation, write_data_set
 from lian_engine.solve.program import relax
@@ -161,9 +161,9 @@ def whole_program_figures(plan: Plan) -> list[Figure]:
     with tempfile.TemporaryDirectory() as scratch:
         write_data_set(simulation, Path(scratch) / "input")
         command = stopwatch("assign", Path(scratch, "input"), "--out", Path(scratch, "results"))
-    peaks, known, _ = register_and_learn(simulation.job, pool(simulation.job)[0], Run())
+    known, _ = register_and_learn(simulation.job, pool(simulation.job)[0], Run())
     start = time.perf_counter()
-    last = attempt(simulation.job, peaks, known, FINE, Run())
+    last = attempt(simulation.job, known, FINE, Run())
     priced = price(last.costed.graph, last.smoothed, Run())
     priced_seconds = time.perf_counter() - start
     start = time.perf_counter()

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
+from lian_engine.backbone.registration import pool
 from lian_engine.confidence.calibration import confidence_of
 from lian_engine.confidence.picks import allowing_for_picks
 from lian_engine.confidence.signs import signs_of
@@ -23,10 +25,6 @@ from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.model.picks import is_to_be_picked, with_picks
 from lian_engine.model.result import Result
-from lian_engine.priors.sample import first_sample
-from lian_engine.register.pooling import pool
-from lian_engine.register.registration import register
-from lian_engine.register.table import PeakTable
 from lian_engine.result.describe import Answer, describe, nothing_in_time
 from lian_engine.run import OutOfTime, Progress, Run, fingerprint
 from lian_engine.side_chains.decisions import check_decisions
@@ -100,7 +98,7 @@ def _backbone(job: Job, run: Run) -> _Backbone:
     run.report(0.0, "Registering the lists")
     peaks, notices = pool(job)
     try:
-        found = _Backbone(job, peaks, assign_backbone(job, peaks, run))
+        found = _Backbone(job, *assign_backbone(job, peaks, run))
     except OutOfTime:
         found = _Backbone(job, None, nothing_in_time(job))
     return found._replace(result=replace(found.result, notices=(*notices, *found.result.notices)))
@@ -119,49 +117,41 @@ def _with_side_chains(found: _Backbone, run: Run) -> Result:
         return replace(backbone, notices=(*backbone.notices, notice)) if peaks.side_chain_lists else backbone
 
 
-def assign_backbone(job: Job, peaks: PeakTable, run: Run) -> Result:
-    """Raises OutOfTime if not even the first pass over the data ends in time."""
+def assign_backbone(job: Job, pooled: PeakTable, run: Run) -> tuple[PeakTable, Result]:
+    """The lists as they were learned, and the result. Raises OutOfTime if not even the first pass ends in time."""
     run = replace(run, deadline=max(run.deadline, time.monotonic()))  # However late it begins, it gets its grace.
-    peaks, known, last = register_and_learn(job, peaks, run.with_grace(FIRST_GRACE))
+    known, last = register_and_learn(job, pooled, run.with_grace(FIRST_GRACE))
     run.report(0.75, "Solving the linear program")
     try:
-        solution, path = choose_path(job, peaks, known, last, run.with_grace(GRACE))
+        solution, path = choose_path(job, known, last, run.with_grace(GRACE))
     except OutOfTime:
         solution = Solution(last.beliefs.greedy_path(last.constraints.fixed), np.nan, np.nan, timed_out=True)
         path = last.grouped.groupings.along(solution.path)
     run.report(0.9, "Checking the fit")
-    diagnosis = diagnose(job, peaks, known, last, run)
+    diagnosis = diagnose(job, known, last, run)
     trust = diagnosis.trust
     if solution.timed_out or run.is_late():
         # Probabilities that had no time to settle cannot make a label sure.
         solution, trust = replace(solution, timed_out=True), min(trust, UNCHECKED_TRUST)
-    signs, local_trust = signs_on(path, peaks, known, last), _local_trust(path, known, diagnosis)
+    signs, local_trust = signs_on(path, known, last), _local_trust(path, known, diagnosis)
     confidence = confidence_of(path, last.beliefs, signs, trust, local_trust, last.constraints.fixed)
-    confidence = allowing_for_picks(confidence, path, peaks)
+    confidence = allowing_for_picks(confidence, path, known.peaks)
     warnings = (*diagnosis.warnings, *(found.text for found in diagnosis.discrepancies))
-    return describe(job, peaks, known, last, Answer(solution, path, confidence, warnings))
+    return known.peaks, describe(job, known, last, Answer(solution, path, confidence, warnings))
 
 
-def register_and_learn(job: Job, peaks: PeakTable, run: Run) -> tuple[PeakTable, Parameters, Attempt]:
-    """The unfolded peaks, all that was learned of them, and the last pass."""
-
-    def registered() -> tuple[PeakTable, Parameters]:
-        registration = register(peaks, job.protein, first_sample(job.options))
-        return registration.peaks, first_parameters(job, registration)
-
-    unfolded, first = run.recall("registration", lambda: fingerprint(for_learning(job)), registered)
-    return unfolded, *learn(job, unfolded, first, run)
+def register_and_learn(job: Job, pooled: PeakTable, run: Run) -> tuple[Parameters, Attempt]:
+    """All that was learned of the lists and the sample, and the last pass."""
+    first = run.recall("registration", lambda: fingerprint(for_learning(job)), lambda: first_parameters(job, pooled))
+    return learn(job, first, run)
 
 
-def choose_path(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, run: Run) -> tuple[Solution, Groupings]:
+def choose_path(job: Job, known: Parameters, last: Attempt, run: Run) -> tuple[Solution, Groupings]:
     """The best path under the user's cost model and solver. With the usual ones, the probabilities amend it."""
     groupings, graph = last.grouped.groupings, last.costed.graph
     if job.options.model == "published":
-        registered = peaks.less(known.offsets)
-        groupings, graph = published_graph(
-            job, registered, last.grouped, last.constraints, known.noise, known.sample, run
-        )
-    penalties = penalties_for(job.options, graph.penalties, len(last.grouped.roots), groupings, peaks.is_grouped)
+        groupings, graph = published_graph(job, known.peaks, last.grouped, last.constraints, known.sample, run)
+    penalties = penalties_for(job.options, graph.penalties, len(last.grouped.roots), groupings, known.peaks.is_grouped)
     graph = replace(graph, penalties=penalties)
     solution = solve(graph, job.options.solver, _start(job, graph, last, run), run)
     is_as_smoothed = job.options.model == "default" and job.options.solver == "lian2" and job.options.penalty is None
@@ -179,9 +169,12 @@ def _start(job: Job, graph: Graph, last: Attempt, run: Run) -> Smoothed:
     return smooth(graph, last.smoothed.prices, SHARPNESS, FRESH_ROUNDS, FRESH_SLACK, run)
 
 
-def signs_on(path: Groupings, peaks: PeakTable, known: Parameters, last: Attempt) -> dict[str, Floats]:
+def signs_on(path: Groupings, known: Parameters, last: Attempt) -> dict[str, Floats]:
     """What the calibration of each placement's confidence goes by."""
-    strength, grid = last.grouped.non_backbone.echoes.strength, max(source.grid for source in peaks.sources)
+    strength, grid = (
+        last.grouped.non_backbone.echoes.strength,
+        max(axis.grid for _, each in known.peaks.with_carbons for axis in each.axes),
+    )
     expected = known.sample.expected
     is_expected = np.isfinite(expected.shifts).sum(axis=1) > 0 if expected else np.zeros(len(path), dtype=bool)
     return signs_of(path, last.beliefs, last.picks, last.fragments, strength, grid, is_expected, last.evidence)

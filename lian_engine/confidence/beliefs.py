@@ -13,7 +13,7 @@ from lian_engine.maths.arrays import best_of_each, group_sum, lookup
 from lian_engine.model.atoms import SAME_SHIFTS, Ppm
 from lian_engine.solve.smooth import Smoothed
 
-RELIABLE = 0.7  # the probability from which a placement is learned from
+WORTH_LEARNING = 0.7  # the probability from which a placement is learned from
 WORTH_AMENDING = 1 / 3  # a less probable placement would not be assigned
 WORTH_COUNTING = 1e-4
 
@@ -69,7 +69,7 @@ class Beliefs:
     def reliable_path(self) -> Ints:
         """Each residue's likeliest grouping where its amide is likely enough to learn from, and else the dummy."""
         best, path = best_of_each(self._residue, self._probability), np.full(self.residues, DUMMY)
-        best = best[self.amides[self._residue[best], self._root[best]] >= RELIABLE]
+        best = best[self.amides[self._residue[best], self._root[best]] >= WORTH_LEARNING]
         path[self._residue[best]] = self._grouping[best]
         return path
 

@@ -1,15 +1,14 @@
 """Why little was assigned, and which further experiment would help most."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
+from lian_engine.evidence.nitrogens import AFTER, BEFORE
+from lian_engine.lists.aligned import ROOT_AXES, AlignedList
+from lian_engine.lists.detection import STRONG_DETECTION, WEAK_DETECTION
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import CARBONS, OWN_COLUMNS, PRECEDING_COLUMNS, ROLES, H, Role
 from lian_engine.model.experiments import EXPERIMENTS, Experiment
-from lian_engine.register.nitrogens import AFTER, BEFORE, NitrogenList
-from lian_engine.register.picking import STRONG_DETECTION, WEAK_DETECTION, Picking
-from lian_engine.register.table import PeakTable
 
 # For CA, CB and C: about what each tells, as a logarithm, by a link and by a residue's type.
 LINK_WORTH, TYPE_WORTH = np.array([2.8, 3.5, 2.5]), np.array([0.7, 1.5, 0.3])
@@ -22,11 +21,13 @@ MUCH_JUNK = 0.5  # of the peaks with carbons
 NO_LINKS = 0.1  # the chance that neighbours share a carbon, below which there are none to speak of
 
 
-def why_unlinked(peaks: PeakTable, picking: Picking, nitrogens: Sequence[NitrogenList]) -> str | None:
+def why_unlinked(
+    peaks: PeakTable,
+) -> str | None:
     """A sentence with its cure, if no carbon is seen from both its amides. Nothing can then be said of the sequence."""
-    seen = _seen(peaks, picking)
+    seen = _seen(peaks)
     own, preceding = seen[OWN_COLUMNS], seen[PRECEDING_COLUMNS]
-    if (own * preceding).sum() + _nitrogens_seen(nitrogens).sum() >= NO_LINKS:
+    if (own * preceding).sum() + _nitrogens_seen(peaks).sum() >= NO_LINKS:
         return None
     if own.max() < NO_LINKS:
         lack = "No list shows an amide's own carbons"
@@ -37,13 +38,12 @@ def why_unlinked(peaks: PeakTable, picking: Picking, nitrogens: Sequence[Nitroge
     return f"{lack}, so nothing links the strips. {_cure(peaks, seen)}"
 
 
-def why_little(
-    peaks: PeakTable, picking: Picking, nitrogens: Sequence[NitrogenList], spin_systems: int, amides: int
-) -> str | None:
+def why_little(peaks: PeakTable, spin_systems: int, amides: int) -> str | None:
     """A sentence on what the data lack, with its cure, or None if they would do for the right sequence."""
-    seen, carbons = _seen(peaks, picking), np.unique(peaks.slots.source)
+    seen, carbons = _seen(peaks), [each for _, each in peaks.with_carbons]
     own, preceding, cure = seen[OWN_COLUMNS], seen[PRECEDING_COLUMNS], _cure(peaks, seen)
-    junk = (picking.scattered_junk + picking.strip_junk)[carbons].sum() / peaks.counts[carbons].sum()
+    junk = sum(each.detection.scattered_junk + each.detection.strip_junk for each in carbons)
+    junk /= sum(each.count for each in carbons)
     if spin_systems < FEW_STRIPS * amides:
         more = "Record the spectra for longer" if _is_picked_by_lian(peaks) else "Pick them at a lower threshold"
         return (
@@ -53,10 +53,10 @@ def why_little(
     if junk > MUCH_JUNK:
         fewer = "Check the processing" if _is_picked_by_lian(peaks) else "Pick the lists at a higher threshold"
         return f"About {junk:.0%} of the peaks fit no spin system. {fewer}. {cure}"
-    by_nitrogen = _nitrogens_seen(nitrogens)
+    by_nitrogen = _nitrogens_seen(peaks)
     if _worth(seen) + NITROGEN_WORTH * by_nitrogen.sum() < np.log(amides) + SPARE_WORTH:
         shares = ", ".join(f"{atom} for {share:.0%}" for atom, share in zip(CARBONS, own * preceding, strict=True))
-        shares += f", N for {1 - np.prod(1 - by_nitrogen):.0%}" if nitrogens else ""
+        shares += f", N for {1 - np.prod(1 - by_nitrogen):.0%}" if _nitrogen_lists(peaks) else ""
         return f"The lists are too sparse for a protein of this size: they link neighbours on {shares}. {cure}"
     return None
 
@@ -66,21 +66,25 @@ def _is_picked_by_lian(peaks: PeakTable) -> bool:
     return bool(np.median(peaks.reliability) < 1)
 
 
-def _seen(peaks: PeakTable, picking: Picking) -> Floats:
+def _seen(peaks: PeakTable) -> Floats:
     """The chance that some list shows each of ROLES."""
-    return np.array([1 - np.prod(1 - picking.detection[peaks.slots.of(role)]) for role in ROLES])
+    return np.array([1 - np.prod(1 - peaks.detection[peaks.slots.of(role)]) for role in ROLES])
 
 
-def _nitrogens_seen(nitrogens: Sequence[NitrogenList]) -> Floats:
+def _nitrogens_seen(peaks: PeakTable) -> Floats:
     """The chance that some list shows the nitrogen before an amide, and the one after it."""
-    missed = np.prod([np.ones(2), *(1 - each.detection[[BEFORE, AFTER]] for each in nitrogens if each.is_matched)], 0)
-    return 1 - missed
+    usable = (each for each in _nitrogen_lists(peaks) if each.axes[ROOT_AXES].is_matched)
+    return 1 - np.prod([np.ones(2), *(1 - each.detection.rate[[BEFORE, AFTER]] for each in usable)], axis=0)
+
+
+def _nitrogen_lists(peaks: PeakTable) -> list[AlignedList]:
+    return [each for each in peaks.lists if each.experiment.shows_neighbours]
 
 
 def _cure(peaks: PeakTable, seen: Floats) -> str:
     """A disordered protein's carbons all look alike, but its nitrogens do not."""
     is_disordered = np.ptp(np.quantile(peaks.amide[peaks.source == 0, H.column], [0.25, 0.75])) < DISORDERED_SPREAD
-    if is_disordered and not any(source.shows_neighbours for source in peaks.sources):
+    if is_disordered and not _nitrogen_lists(peaks):
         return f"{_carbon_cure(peaks, seen)} The protein looks disordered, so an HNN would help too."
     return _carbon_cure(peaks, seen)
 

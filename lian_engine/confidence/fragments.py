@@ -9,11 +9,11 @@ from lian_engine.costs.default import atom_sets
 from lian_engine.costs.default.evidence import Beside, Evidence
 from lian_engine.costs.default.links import find_links, with_evidence
 from lian_engine.group.groupings import Groupings
+from lian_engine.lists.axes import NoiseShape
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import log
 from lian_engine.maths.matching import pair_chances
 from lian_engine.priors.any_residue import AnyResidue
-from lian_engine.register.noise import Scatter
 
 CHAIN_ENDS = 0.15  # the share of strips that have no successor, for a proline or an invisible residue
 ON_THE_PATH = 30.0  # the odds that a reliable placement adds to its link
@@ -67,11 +67,11 @@ class Fragments:
 
 
 def find_fragments(
-    picks: Groupings, is_real: Bools, scatter: Scatter, any_residue: AnyResidue, evidence: Evidence | None = None
+    picks: Groupings, is_real: Bools, shape: NoiseShape, any_residue: AnyResidue, evidence: Evidence | None = None
 ) -> Fragments:
     """`picks` has a grouping for each root, and `is_real` marks those that are spin systems."""
     real = picks.take(is_real)
-    links = with_evidence(find_links(real.own, real.preceding, scatter), real.own, real.preceding, evidence)
+    links = with_evidence(find_links(real.own, real.preceding, shape), real.own, real.preceding, evidence)
     shared = np.where(atom_sets.MEMBERS[links.atoms], real.preceding.value[links.preceding], np.nan)
     by_chance = log(any_residue.carbons(shared).total * max(len(real), 1) * CHAIN_ENDS**2)
     before, after = real.own.root[links.own], real.preceding.root[links.preceding]

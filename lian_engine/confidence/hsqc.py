@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lian_engine.group import junk
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.roots import Roots, amide_positions
+from lian_engine.lists.axes import NOISE_TAIL
+from lian_engine.lists.detection import amide_density
 from lian_engine.maths import Floats, Ints, student
 from lian_engine.maths.arrays import best_of_each, group_sum, join, near
 from lian_engine.maths.matching import pair_chances
 from lian_engine.model.atoms import SAME_AMIDE, Ppm
-from lian_engine.register.noise import TAIL, Noise
-from lian_engine.register.table import RegisteredPeaks
 
 MOVE, REACH = Ppm(n=0.35, h=0.055), 4  # how far a changed sample moves a peak, and in those units how far at most
 FIRST_MOVED, FIRST_FOUND = 0.1, 0.9  # the shares of amides whose peak has moved, and that have a peak at all
@@ -39,19 +39,19 @@ class HsqcMatch:
     """The share of its peaks that lie away from their strips, or 0 if that is few."""
 
 
-def match_hsqcs(peaks: RegisteredPeaks, noise: Noise, roots: Roots, strips: Groupings) -> list[HsqcMatch]:
+def match_hsqcs(peaks: PeakTable, roots: Roots, strips: Groupings) -> list[HsqcMatch]:
     """`strips` has a grouping for each root that is an amide. The other roots keep the peak that they came from."""
     without_hsqc = replace(roots, peak=np.full(len(roots), -1))
-    amides = amide_positions(peaks, noise, without_hsqc, strips.root, strips.peak)
+    amides = amide_positions(peaks, without_hsqc, strips.root, strips.peak)
     return [
-        _match(peaks, noise, roots, index, strips.root, amides) for index, source in peaks.lists if source.is_root_list
+        _match(peaks, roots, index, strips.root, amides) for index, source in peaks.users_sources if source.is_root_list
     ]
 
 
-def _match(peaks: RegisteredPeaks, noise: Noise, roots: Roots, source: int, root: Ints, amides: Floats) -> HsqcMatch:
+def _match(peaks: PeakTable, roots: Roots, source: int, root: Ints, amides: Floats) -> HsqcMatch:
     mine = np.flatnonzero(peaks.source == source)
     amide, peak = near(amides, peaks.amide[mine], REACH * MOVE.amide)
-    chances, moved, found = _weighed(noise, source, amides, peaks.amide[mine], amide, peak)
+    chances, moved, found = _weighed(peaks, source, amides, peaks.amide[mine], amide, peak)
     best = best_of_each(amide, chances)
     # A label on a peak that cannot be told from the best one is as good.
     row, other = join(amide[best], amide)
@@ -60,7 +60,7 @@ def _match(peaks: RegisteredPeaks, noise: Noise, roots: Roots, source: int, root
 
     chosen, chance = np.where(np.isin(roots.peak, mine), roots.peak, -1), np.ones(len(roots))
     came_from, chosen[root] = chosen.copy(), -1
-    is_foreign = peaks.sources[source].is_odd and found < FEW_FOUND
+    is_foreign = peaks.sources[source].peaks.is_odd and found < FEW_FOUND
     if not is_foreign:
         is_likely = pooled >= LEAST_CHANCE
         chosen[root[amide[best[is_likely]]]], chance[root[amide[best]]] = mine[peak[best[is_likely]]], pooled
@@ -71,17 +71,18 @@ def _match(peaks: RegisteredPeaks, noise: Noise, roots: Roots, source: int, root
 
 
 def _weighed(
-    noise: Noise, source: int, amides: Floats, hsqc: Floats, amide: Ints, peak: Ints
+    peaks: PeakTable, source: int, amides: Floats, hsqc: Floats, amide: Ints, peak: Ints
 ) -> tuple[Floats, float, float]:
     """The chance of each pair of an amide and a peak, the share of peaks that have moved, and that of amides found."""
     gaps = hsqc[peak] - amides[amide]
-    (gap_n, gap_h), (variance_n, variance_h) = gaps.T, noise.amide[source] ** 2 + noise.usual_amide**2
-    in_place = noise.n.density(gap_n, variance_n) * noise.h.density(gap_h, variance_h)
-    if_moved = student.density(gaps, MOVE.amide, TAIL).prod(axis=1)
-    junk_density = junk.amide_density(hsqc[peak])
+    (gap_n, gap_h), (variance_n, variance_h) = gaps.T, peaks.amide_noise[source] ** 2 + peaks.usual_amide_noise**2
+    n, h = peaks.sources[source].peaks.root_axes
+    in_place = n.shape.density(gap_n, variance_n) * h.shape.density(gap_h, variance_h)
+    if_moved = student.density(gaps, MOVE.amide, NOISE_TAIL).prod(axis=1)
+    as_scattered = amide_density(hsqc[peak])
     moved, found = FIRST_MOVED, FIRST_FOUND
     for _ in range(ROUNDS):
-        as_junk = max(len(hsqc) - found * len(amides), 1 + (1 - FIRST_FOUND) * len(hsqc)) * junk_density
+        as_junk = max(len(hsqc) - found * len(amides), 1 + (1 - FIRST_FOUND) * len(hsqc)) * as_scattered
         density = (1 - moved) * in_place + moved * if_moved
         sharing = np.minimum(as_junk * OVERLAP_AREA, 1)
         chances = pair_chances(amide, peak, found / (1 - found) * density / as_junk, sharing)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.confidence.calibration import Confidence, sure_only_from
 from lian_engine.group.groupings import Groupings
 from lian_engine.maths.arrays import lookup
-from lian_engine.register.table import PeakTable
 
 SURE_FROM = 0.99  # for an amide whose strip holds a pick
 DOUBTFUL_PICK = 0.9  # at most, for a pick that is more likely noise: one in ten of the best fitting sought ones is

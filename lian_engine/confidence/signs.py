@@ -9,10 +9,10 @@ from lian_engine.costs.default.evidence import Evidence
 from lian_engine.costs.default.links import LINKING_ODDS
 from lian_engine.group.echoes import ECHO_REACH, MAY_BE_ECHO, TELLING_ROLES
 from lian_engine.group.groupings import Groupings, link_gaps
+from lian_engine.lists.axes import NUCLEI
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import group_sum, near
 from lian_engine.model.atoms import SAME_AMIDE, SAME_SHIFTS
-from lian_engine.register.noise import MIN_TOLERANCE
 
 EVEN_ODDS = 2.0  # log odds within this have a slope of their own, since the model is truer there than at the extremes
 LONG_ODDS = 5.0  # and so have those beyond this, where what the model lacks matters more than what it has
@@ -42,7 +42,7 @@ def signs_of(
     residue = np.arange(len(path))
     odds, carbons = _odds(beliefs.amides[residue, path.root]), np.isfinite(path.value).sum(axis=1)
     claimed, length = np.maximum(odds, 0), np.log(max(len(path), SHORTEST) / USUAL_LENGTH)
-    gaps, tolerance = np.abs(link_gaps(path)), max(MIN_TOLERANCE.c, GRID_SLACK * grid)
+    gaps, tolerance = np.abs(link_gaps(path)), max(NUCLEI["C"].least_tolerance, GRID_SLACK * grid)
     is_linked = (gaps < tolerance).sum(axis=1) > 0
     if evidence:
         is_linked |= evidence.along(path.root) > LINKING_ODDS
@@ -95,7 +95,9 @@ def _doubles(path: Groupings, picks: Groupings, positions: Floats, strength: Flo
     """Whether a nearby root, no weaker, shows the same carbons: one that is left unplaced, and one that is placed."""
     residue, other = near(positions[path.root], positions, ECHO_REACH.amide)
     mine, gaps = path.root[residue], np.abs(path.value[residue] - picks.value[other])
-    is_double = ((gaps < SAME_SHIFTS.c).sum(axis=1) >= TELLING_ROLES) & ~(gaps > MIN_TOLERANCE.c).any(axis=1)
+    is_double = ((gaps < SAME_SHIFTS.c).sum(axis=1) >= TELLING_ROLES) & ~(gaps > NUCLEI["C"].least_tolerance).any(
+        axis=1
+    )
     is_double &= (np.abs(positions[mine] - positions[other]) > SAME_AMIDE.amide).any(axis=1)
     is_double &= strength[mine] - strength[other] < MAY_BE_ECHO
     is_placed, residues = np.isin(other, path.root), np.arange(len(path))

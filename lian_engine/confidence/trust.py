@@ -7,13 +7,13 @@ import numpy as np
 from scipy.special import expit
 
 from lian_engine.confidence.sequence import Discrepancy
+from lian_engine.lists.alignment import PROCESSING_CURE
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import H, N
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE
 from lian_engine.priors.conformations import AssignedChain
 from lian_engine.priors.residues import ResiduePrior
-from lian_engine.register.faults import CURE
 
 FAULT_TRUST = 0.45  # below the least confidence that is assigned
 UNCHECKED_TRUST = 0.9  # when time runs out, nothing is sure
@@ -101,4 +101,6 @@ def reversed_everywhere(priors: list[ResiduePrior], shifts: Floats, seen: Floats
     atom = max(fits, key=fits.__getitem__)
     if fits[atom] < fit(shifts) - MIRROR_LOSS:
         return []
-    return [f"The {atom} axis looks reversed in every list: it fits the residues as well when mirrored. {CURE}"]
+    return [
+        f"The {atom} axis looks reversed in every list: it fits the residues as well when mirrored. {PROCESSING_CURE}"
+    ]

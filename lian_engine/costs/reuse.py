@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
+from lian_engine.backbone.carbon_strips import CarbonStrips
 from lian_engine.graph.layers import FORBIDDING_PENALTY
 from lian_engine.group.groupings import Groupings
-from lian_engine.group.strips import Strips
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_max
 from lian_engine.model.job import Options
@@ -29,7 +29,7 @@ class Uses:
     """The peaks."""
 
 
-def find_uses(groupings: Groupings, strips: Strips, roots: int) -> Uses:
+def find_uses(groupings: Groupings, strips: CarbonStrips, roots: int) -> Uses:
     """Overlapped peaks do belong to two residues, but are not evidence for both. So sharing one costs its gain."""
     grouping, slot = np.nonzero(groupings.peak >= 0)
     peak, peaks = groupings.peak[grouping, slot], int(strips.peak.max(initial=0)) + 1

@@ -6,17 +6,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.errors import LianError
 from lian_engine.group.labels import LabelledPeak, labelled_peaks
 from lian_engine.group.roots import Roots, with_roots
+from lian_engine.lists.axes import NUCLEI
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.atoms import Ppm
 from lian_engine.model.knowledge import Knowledge, Placement, TypeRestriction
 from lian_engine.model.protein import Protein
-from lian_engine.register.noise import MIN_TOLERANCE, Noise
-from lian_engine.register.table import RegisteredPeaks
 
-REACH = 1.2 * MIN_TOLERANCE.amide  # how far a root may lie from the position that the user gives for it
+REACH = 1.2 * np.array(
+    [NUCLEI[letter].least_tolerance for letter in "NH"]
+)  # how far a root may lie from the position that the user gives for it
 WIDEST_AMIDE = 3 * REACH  # peaks further apart than this cannot be of one amide, whatever their labels say
 RESTATED = 2  # in overlaps: a residue fixed twice this close is fixed once, as either position may be off
 OWN_PEAK = 1e-3  # shrinks the distance to the root of a labelled HSQC peak, so that it is the one chosen
@@ -46,14 +48,14 @@ class Constraints:
 
 
 def constrain(
-    peaks: RegisteredPeaks, noise: Noise, roots: Roots, protein: Protein, knowledge: Knowledge, strict: bool
+    peaks: PeakTable, roots: Roots, protein: Protein, knowledge: Knowledge, strict: bool
 ) -> tuple[Constraints, Roots]:
     """Also returns the roots, with one more for each labelled amide that had none.
 
     Unless `strict`, a rule whose amide has no root is passed over: later passes find more roots.
     """
     labelled = labelled_peaks(peaks, protein) if knowledge.keep_labels else []
-    fixed, roots = _fix_labels(peaks, noise, roots, protein, labelled)
+    fixed, roots = _fix_labels(peaks, roots, protein, labelled)
     invisible = frozenset(_index(number, protein, "The invisible residues") for number in knowledge.invisible)
     letters = np.array(list(protein.sequence))
     allowed = np.ones((len(letters), len(roots)), dtype=bool)
@@ -87,7 +89,7 @@ def constrain(
 
 
 def _fix_labels(
-    peaks: RegisteredPeaks, noise: Noise, roots: Roots, protein: Protein, labelled: list[LabelledPeak]
+    peaks: PeakTable, roots: Roots, protein: Protein, labelled: list[LabelledPeak]
 ) -> tuple[dict[int, int], Roots]:
     fixed: dict[int, int] = {}
     by_residue: dict[int, list[LabelledPeak]] = {}
@@ -108,7 +110,7 @@ def _fix_labels(
         distance[np.isin(roots.peak, mine)] *= OWN_PEAK
         distance[list(fixed.values())] = np.inf
         if distance.min(initial=np.inf) > 1:
-            fixed[residue], roots = len(roots), with_roots(peaks, noise, roots, position[None])
+            fixed[residue], roots = len(roots), with_roots(peaks, roots, position[None])
         else:
             fixed[residue] = int(distance.argmin())
     return fixed, roots

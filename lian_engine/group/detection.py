@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import logit
 
+from lian_engine.backbone.peak_table import Slots
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import CB, ROLES, Role
-from lian_engine.register.sources import Slots
 
 AMIDE_STRENGTHS = ((0.7, 0.7), (-1.0, 0.2), (-3.0, 0.1))
 """An amide's peaks are weak or strong together: what each kind adds to the log odds of detection, and its share."""

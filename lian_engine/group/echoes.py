@@ -7,20 +7,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import Slots
 from lian_engine.group.roots import Roots
+from lian_engine.lists.aligned import WIGGLE_RATIO
+from lian_engine.lists.axes import NUCLEI
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, join, lookup, near
 from lian_engine.model.atoms import SAME_AMIDE, SAME_SHIFTS, N, Ppm
-from lian_engine.register.cleaning import SHADOW, SHADOW_RATIO
-from lian_engine.register.sources import Slots
 
+WIGGLE_REACH = Ppm(*(NUCLEI[letter].wiggle_reach for letter in "NHC"))
 ECHO_REACH = Ppm(n=4.0, h=0.8)  # how far a minor form lies from the major one, at most
 MAY_BE_ECHO, IS_ECHO = np.log(2.0), np.log(4.0)  # how much weaker a root with the same carbons must be for each
 LEAST_BELIEF = 0.3  # in an echo that is only just weak enough
 REPEATED_SHARE = 0.75  # of an echo's carbons must be in the stronger strip
 TELLING_ROLES = 3  # fewer carbons agree by chance, unless the two roots are in line
 # Without heights, wiggles show by their symmetry: the same strip on either side of a root, equally far in N.
-FLANK_REACH = Ppm(n=1.5 * SHADOW.n, h=1.5 * SAME_AMIDE.h)
+FLANK_REACH = Ppm(n=1.5 * WIGGLE_REACH.n, h=1.5 * SAME_AMIDE.h)
 FLANK_SHARE, FLANK_SLACK = 0.6, 2 * SAME_AMIDE.n
 
 
@@ -52,7 +54,7 @@ def find_echoes(slots: Slots, roots: Roots, carbons: Floats, heights: Floats) ->
 def _is_flanking(roots: Roots, carbons: Floats) -> Bools:
     middle, side = near(roots.position, roots.position, FLANK_REACH.amide)
     step = roots.position[side, N.column] - roots.position[middle, N.column]
-    repeated = (np.abs(carbons[side] - carbons[middle]) < SHADOW.c).sum(axis=1)
+    repeated = (np.abs(carbons[side] - carbons[middle]) < WIGGLE_REACH.c).sum(axis=1)
     is_copy = (repeated >= FLANK_SHARE * np.isfinite(carbons[side]).sum(axis=1)) & (np.abs(step) > FLANK_SLACK)
     middle, side, step = middle[is_copy], side[is_copy], step[is_copy]
     first, second = join(middle, middle)
@@ -70,7 +72,7 @@ def _parents(slots: Slots, roots: Roots, carbons: Floats, strength: Floats) -> I
     roles = (is_repeated @ slots.in_role).sum(axis=1)
     gaps = np.abs(roots.position[weak] - roots.position[strong])
     is_in_line = (gaps < SAME_AMIDE.amide / 2).any(axis=1)
-    is_shadowed = (gaps < SHADOW.amide).all(axis=1) & (strength[strong] - strength[weak] > np.log(SHADOW_RATIO))
+    is_shadowed = (gaps < WIGGLE_REACH.amide).all(axis=1) & (strength[strong] - strength[weak] > np.log(WIGGLE_RATIO))
     is_telling = (roles >= TELLING_ROLES) | (is_in_line & ((roles > 0) | is_shadowed))
     is_echo = is_telling & (is_repeated.sum(axis=1) >= REPEATED_SHARE * np.isfinite(carbons[weak]).sum(axis=1))
     weak, strong = weak[is_echo], strong[is_echo]

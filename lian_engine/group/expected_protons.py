@@ -8,8 +8,9 @@ import numpy as np
 
 from lian_engine.group.groupings import Groupings
 from lian_engine.maths import Floats, Ints, student
-from lian_engine.model.atoms import CA, CARBON_COLUMNS, CB, HA, HB, HS, OWN_COLUMNS, PRECEDING_COLUMNS, AtomName
-from lian_engine.model.side_chains import groups_seen_from_amide
+from lian_engine.model.atoms import CA, CARBON_COLUMNS, CB, HA, HB, HS, OWN_COLUMNS, PRECEDING_COLUMNS
+from lian_engine.model.experiments import Experiment
+from lian_engine.model.side_chains import expected_peaks
 from lian_engine.priors.any_residue import LETTERS, AnyResidue
 from lian_engine.priors.mixtures import normalised
 from lian_engine.priors.sample import Sample
@@ -37,14 +38,15 @@ class Proton(NamedTuple):
 
 
 @cache
-def protons_of(kinds: tuple[AtomName, ...]) -> tuple[Proton, ...]:
+def protons_of(experiments: tuple[Experiment, ...]) -> tuple[Proton, ...]:
+    """Those that any of the experiments shows."""
     found = []
     for index, letter in enumerate(LETTERS):
         prior = aliphatic_prior(letter)
         apart = 1 - prior.share @ prior.coinciding * (prior.twin >= 0)
-        for kind in kinds:
-            atoms = [prior.atoms.index(name) for each in groups_seen_from_amide(letter, kind) for name in each.protons]
-            found += [Proton(index, KINDS.index(kind), atom, float(apart[atom])) for atom in atoms]
+        peaks = (peak for each in experiments for peak in expected_peaks(each, letter) if not peak.is_from_nh2)
+        shown = {(KINDS.index(peak.role.atom), prior.atoms.index(peak.atoms[-1])) for peak in peaks}
+        found += [Proton(index, kind, atom, float(apart[atom])) for kind, atom in sorted(shown)]
     return tuple(found)
 
 
@@ -81,10 +83,13 @@ class ExpectedProtons:
 
 
 def expect_protons(
-    picks: Groupings, kinds: tuple[AtomName, ...], sequence: str, sample: Sample, any_residue: AnyResidue
+    picks: Groupings, experiments: list[Experiment], sequence: str, sample: Sample, any_residue: AnyResidue
 ) -> ExpectedProtons:
     """`picks` has a grouping for each root."""
-    carbons, protons = np.vstack([picks.value[:, OWN_COLUMNS], picks.value[:, PRECEDING_COLUMNS]]), protons_of(kinds)
+    carbons, protons = (
+        np.vstack([picks.value[:, OWN_COLUMNS], picks.value[:, PRECEDING_COLUMNS]]),
+        protons_of(tuple(experiments)),
+    )
     mean, scale = np.zeros((2, len(carbons), len(protons)), dtype=np.float32)  # Single precision, for speed.
     for index, letter in enumerate(LETTERS):
         prior, columns = aliphatic_prior(letter), [k for k, each in enumerate(protons) if each.type == index]

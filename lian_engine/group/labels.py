@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lian_engine.backbone.carbon_strips import CarbonStrips
+from lian_engine.backbone.peak_table import PeakTable, Slots, Source
 from lian_engine.errors import LianError
-from lian_engine.group.strips import Strips
 from lian_engine.model.atoms import H, N, Role
 from lian_engine.model.protein import Atom, Protein
-from lian_engine.register.sources import Slots, Source
-from lian_engine.register.table import RegisteredPeaks
 
 INSISTENCE = 25.0
 """Added to the gain of a peak in the role that the user gave it, so that no grouping leaves it out."""
@@ -29,16 +28,17 @@ class LabelledPeak:
     """False if its label names an atom that is no role of its list."""
 
 
-def labelled_peaks(peaks: RegisteredPeaks, protein: Protein) -> list[LabelledPeak]:
+def labelled_peaks(peaks: PeakTable, protein: Protein) -> list[LabelledPeak]:
     """A folded peak that may be of two amides is left out, since its label cannot say where its residue is."""
     places, found = list(zip(peaks.source.tolist(), peaks.row.tolist(), strict=True)), []
     copies = Counter(places)
     for peak, (index, row) in enumerate(places):
         source = peaks.sources[index]
-        if copies[index, row] == 1 and source.origin and source.origin.peak_list.labels and not source.shows_contacts:
-            label = source.origin.peak_list.labels[row]
-            atoms = [label[column] for column in source.origin.columns] if label else [None, None]
-            if item := _labelled(peak, source.origin.peak_list.where(row), atoms, source, protein):
+        given = source.peaks.peak_list
+        if copies[index, row] == 1 and given.labels and not source.experiment.shows_contacts:
+            label = given.labels[row]
+            atoms = [label[column] for column in source.peaks.columns] if label else [None, None]
+            if item := _labelled(peak, given.where(row), atoms, source, protein):
                 found.append(item)
     return found
 
@@ -55,14 +55,14 @@ def _labelled(peak: int, where: str, atoms: list[Atom | None], source: Source, p
     if amide.name not in (N, H):
         return LabelledPeak(peak, where)
     residue = amide.residue - protein.first_residue
-    if not further or (atom := further[source.axis]) is None:
+    if not further or (atom := atoms[source.column]) is None:
         return LabelledPeak(peak, where, residue)
-    roles = source.shown if source.shows_neighbours else source.roles
+    roles = source.shown if source.experiment.shows_neighbours else source.roles
     role = next((role for role in roles if role == (atom.name, atom.residue - amide.residue)), None)
     return LabelledPeak(peak, where, residue, role, is_usable=role is not None)
 
 
-def insist(strips: Strips, slots: Slots, labelled: list[LabelledPeak], fixed: dict[int, int]) -> Strips:
+def insist(strips: CarbonStrips, slots: Slots, labelled: list[LabelledPeak], fixed: dict[int, int]) -> CarbonStrips:
     """Keep each labelled peak to its residue's root and to its role, or to the role that may overlap with it."""
     gain = strips.gain.copy()
     for item in labelled:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.group.echoes import Echoes, find_echoes
 from lian_engine.group.roots import Roots
 from lian_engine.group.side_chain_nh import PAIR_COST, SideChainNH, find_side_chain_nh
 from lian_engine.maths import Bools, Ints
 from lian_engine.maths.arrays import lookup
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT
-from lian_engine.register.table import RegisteredPeaks
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class NonBackbone:
         return np.select([shown for shown, _ in signs], [kind for _, kind in signs], "").tolist()
 
 
-def find_non_backbone(peaks: RegisteredPeaks, roots: Roots, members: Ints, has_strip: Bools) -> NonBackbone:
+def find_non_backbone(peaks: PeakTable, roots: Roots, members: Ints, has_strip: Bools) -> NonBackbone:
     """`members` holds the peak in each slot of each root's best grouping."""
     carbons = lookup(peaks.shift, members, np.nan)
     heights = lookup(peaks.height, np.column_stack([members, roots.peak]), np.nan)

@@ -1,24 +1,47 @@
-"""Each root's strip in a proton list, and the chance that each peak there is an HA, an HB or a proton beyond."""
+"""The amides' proton lists, such as an HBHA(CO)NH: which peaks of each strip are HA, HB or a proton beyond.
 
-from dataclasses import dataclass
+A root's carbons say what its two residues may be, and so where their protons should lie. The list's referencing,
+detection and junk are learned against that. A list that does not fit the carbons must count for nothing.
+"""
+
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.group.expected_protons import KINDS, SIDES, ExpectedProtons
-from lian_engine.maths import Bools, Floats, Ints, student
-from lian_engine.maths.arrays import best_of_each, group_max, group_sum, near
-from lian_engine.maths.estimates import robust_scale
-from lian_engine.model.atoms import SCATTER, STRIP_REACH
+from lian_engine.lists.aligned import ROOT_AXES, AlignedList
+from lian_engine.lists.alignment import laid_over
+from lian_engine.lists.detection import Detection, Tally, learn_detection
+from lian_engine.lists.offsets import best_referencing
+from lian_engine.lists.strips import Strips, centred_strips
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import group_max, group_sum
+from lian_engine.model.atoms import Range
 from lian_engine.model.experiments import Experiment
-from lian_engine.register.noise import MIN_NOISE, TAIL
-from lian_engine.register.protons import ALIPHATIC, ProtonList
 
-REACH = 1.5  # in units of STRIP_REACH: how far from a root its peaks are looked for
-NO_ROOT = 0.02  # how well a peak fits an amide that is no root, against its fit at the very centre of one that is
+ALIPHATIC = Range(-1.5, 6.2)  # ppm: a peak above is a diagonal, or a stray NOE to another amide
+FEWEST_PEAKS = 15  # fewer cannot show that a list fits
 WITHOUT_CARBONS = 0.2  # the chance that a root without a spin system has a strip here
-JUNK_STEP, JUNK_WIDTH, EVEN_JUNK = 0.02, 0.08, 0.3  # junk lies where the list's peaks do, but for a share that is even
 WEAK_IF_TALLEST, WEAK_IF_NOT = 0.2, 3.0  # what its height does to the odds that a peak is one of the table's weak ones
+
+STRONG, WEAK, MOST_DETECTION = 0.8, 0.4, 0.9  # the detection of the table's peaks to begin with, and its limit
+MOST_JUNK = 0.35  # of the peaks in its strips. Random shifts reach about 0.45, as the rest pass for protons.
+LEARNING_ROUNDS = 3
+REFERENCING_TRIALS = np.arange(-0.6, 0.61, 0.15)  # ppm
+SHUFFLES = (0.23, 0.41, 0.62, 0.79)  # a strip is also tried on the roots that come so far round the list after its own
+LEAST_CLARITY = 3.5  # in standard errors, by which the strips must fit their own roots better than those
+MIRRORED = 0.75  # of the clarity with own and preceding exchanged: a list with less is of another experiment
+
+
+def proton_lists(peaks: PeakTable, roots: Floats) -> tuple[AlignedList, ...]:
+    """The aliphatic peaks of those proton lists whose amides are the roots', which are given by their positions."""
+    aliphatic = (
+        each.take(ALIPHATIC.holds(each.shifts)) for each in peaks.side_chain_lists if each.experiment.has_amides
+    )
+    aligned = (laid_over(each, roots) for each in aliphatic if len(each) >= FEWEST_PEAKS)
+    return tuple(each for each in aligned if not each.is_odd)
 
 
 def roles_of(experiment: Experiment, weak_only: bool = False) -> Bools:
@@ -29,113 +52,150 @@ def roles_of(experiment: Experiment, weak_only: bool = False) -> Bools:
 
 @dataclass(frozen=True, eq=False)
 class ProtonStrips:
-    """A row for each peak near each root, sorted by root."""
+    """One list's strips, with what follows from its peaks alone."""
 
-    peaks: ProtonList
-    root: Ints
-    peak: Ints
-    fit: Floats
-    """Of the peak's N and H to the root's: at most 1."""
-
-    @cached_property
-    def shift(self) -> Floats:
-        return self.peaks.shift[self.peak]
+    strips: Strips
+    is_real: Floats
+    """For each row, how likely its root is to have a strip at all."""
 
     @cached_property
     def share(self) -> Floats:
         """The chance that the peak is this root's, by N and H alone."""
-        return self.fit / (self.over_roots(self.fit) + NO_ROOT)
-
-    def over_roots(self, values: Floats) -> Floats:
-        """For each row, the sum over all the rows of its peak."""
-        return group_sum(self.peak, values, len(self.peaks.shift))[self.peak]
+        return self.strips.ownership(self.is_real)
 
     @cached_property
     def as_junk(self) -> Floats:
         """The density of each row's proton, if it is junk."""
-        from scipy.ndimage import gaussian_filter1d  # It is slow to load, and most runs have no such list.
-
-        edges = np.arange(ALIPHATIC.low, ALIPHATIC.high + JUNK_STEP, JUNK_STEP)
-        crowd = gaussian_filter1d(np.histogram(self.peaks.shift, edges, density=True)[0], JUNK_WIDTH / JUNK_STEP)
-        crowd = np.interp(self.shift, edges[1:] - JUNK_STEP / 2, crowd)
-        return (1 - EVEN_JUNK) * crowd + EVEN_JUNK / np.ptp(ALIPHATIC)
+        return self.strips.peaks.junk_density()[self.strips.peak]
 
     @cached_property
     def by_height(self) -> Floats:
         """Odds for each row's roles, shape (rows, SIDES, KINDS). Heights tell an own proton from a preceding one."""
-        shown, is_weak = roles_of(self.peaks.experiment), roles_of(self.peaks.experiment, weak_only=True)
-        height = self.peaks.height[self.peak]
-        tallest = group_max(self.root, np.nan_to_num(height) * self.share, self.root.max() + 1)[self.root]
-        odds = np.select([np.isnan(height), height * self.share >= tallest], [1, WEAK_IF_TALLEST], WEAK_IF_NOT)
+        peaks, root = self.strips.peaks, self.strips.root
+        shown, is_weak = roles_of(peaks.experiment), roles_of(peaks.experiment, weak_only=True)
+        height = np.abs(peaks.heights[self.strips.peak]) * self.share
+        tallest = group_max(root, np.nan_to_num(height), root.max() + 1)[root]
+        odds = np.select([np.isnan(height), height >= tallest], [1, WEAK_IF_TALLEST], WEAK_IF_NOT)
         return np.where(is_weak & shown.all(axis=0), odds[:, None, None], 1)
 
+    @cached_property
+    def has_strip(self) -> Floats:
+        """For each root, from 0 to 1. Owners leave many strips unpicked."""
+        return np.minimum(group_sum(self.strips.root, self.share, len(self.strips.roots)), 1)
 
-def find_proton_strips(peaks: ProtonList, roots: Floats, is_real: Bools) -> ProtonStrips | None:
-    """None if no peak lies at a root. The roots move from pass to pass, so the list is centred on them again."""
-    root, peak = near(roots, peaks.amide, REACH * STRIP_REACH.amide)
-    if not len(root):
-        return None
-    gaps = peaks.amide[peak] - roots[root]
-    nearest = best_of_each(peak, -np.hypot(*(gaps / SCATTER.amide).T))
-    gaps -= np.median(gaps[nearest], axis=0)
-    noise = [robust_scale(axis, usual / 2) for axis, usual in zip(gaps[nearest].T, SCATTER.amide, strict=True)]
-    distance = ((gaps / np.maximum(noise, MIN_NOISE.amide)) ** 2).sum(axis=1)
-    fit = student.standard_density(distance, 2, TAIL) * 2 * np.pi
-    return ProtonStrips(peaks, root, peak, fit * np.where(is_real[root], 1, WITHOUT_CARBONS))
+    @cached_property
+    def is_own_strip(self) -> Floats:
+        """For each root, the chance that the peaks near it are its own, by N and H alone."""
+        root, roots = self.strips.root, len(self.strips.roots)
+        return group_sum(root, self.share**2, roots) / np.maximum(group_sum(root, self.share, roots), 1)
 
 
 @dataclass(frozen=True, eq=False)
-class ProtonReading:
-    """A list's strips, read by what the carbons lead one to expect."""
+class ProtonRoles:
+    """The chance of each role for each peak of a list's strips, by what the carbons lead one to expect."""
 
-    strips: ProtonStrips
+    protons: ProtonStrips
     expected: ExpectedProtons
-    offset: float
+    referencing: float
     """How much higher the protons read than the priors."""
-    detection: Floats
-    """The share of the protons that show in a strip, shape (SIDES, KINDS)."""
-    junk: float
-    """The number of other peaks in a strip."""
+    detection: Detection
+
+    @property
+    def root(self) -> Ints:
+        return self.protons.strips.root
 
     @property
     def shift(self) -> Floats:
-        return self.strips.shift - self.offset
+        return self.protons.strips.shifts - self.referencing
+
+    @property
+    def rate(self) -> Floats:
+        """The share of the protons that show in a strip, shape (SIDES, KINDS)."""
+        return self.detection.rate.reshape(len(SIDES), len(KINDS))
+
+    @property
+    def junk(self) -> float:
+        """The number of other peaks in a strip."""
+        return self.detection.strip_junk / (self.protons.has_strip.sum() + 1)
 
     def per_ppm_at(self, root: Ints) -> Floats:
         """How many protons these roots would have at each row's shift, shape (rows, SIDES, KINDS)."""
-        found = np.zeros((len(root), *self.detection.shape))
-        for side in np.flatnonzero(self.detection.any(axis=1)).tolist():
+        found = np.zeros((len(root), *self.rate.shape))
+        for side in np.flatnonzero(self.rate.any(axis=1)).tolist():
             found[:, side] = self.expected.per_ppm(side, root, self.shift)
         return found
 
     @cached_property
     def per_ppm(self) -> Floats:
-        return self.per_ppm_at(self.strips.root)
+        return self.per_ppm_at(self.root)
 
     @cached_property
     def in_roles(self) -> Floats:
         """How many peaks to expect at each row's shift, shape (rows, SIDES, KINDS)."""
-        return self.per_ppm * self.detection * self.strips.by_height
+        return self.per_ppm * self.rate * self.protons.by_height
 
     @cached_property
     def total(self) -> Floats:
-        """The same for whatever the peak may be: junk, or a proton of any root that it lies near."""
-        strips = self.strips
-        in_strips = strips.fit * (self.in_roles.sum(axis=(1, 2)) + self.junk * strips.as_junk)
-        return (strips.over_roots(in_strips) + NO_ROOT * strips.as_junk) / strips.fit
+        """How many to expect there as anything at all: junk, or a proton of any root that the peak lies near."""
+        strips, share, as_junk = self.protons.strips, self.protons.share, self.protons.as_junk
+        in_strips = strips.over_roots(share * (self.in_roles.sum(axis=(1, 2)) + self.junk * as_junk))
+        return (in_strips + (1 - strips.over_roots(share)) * as_junk) / share
 
     @cached_property
     def chances(self) -> Floats:
-        """That each row has each role."""
+        """The chance that each row has each role."""
         return self.in_roles / self.total[:, None, None]
 
-    @cached_property
-    def is_own_strip(self) -> Floats:
-        """For each root, the chance that the peaks near it are its own, by N and H alone."""
-        root, share, roots = self.strips.root, self.strips.share, len(self.has_strip)
-        return group_sum(root, share**2, roots) / np.maximum(group_sum(root, share, roots), 1)
 
-    @cached_property
-    def has_strip(self) -> Floats:
-        """For each root, from 0 to 1."""
-        return np.minimum(group_sum(self.strips.root, self.strips.share, self.expected.types.shape[1]), 1)
+def learn_proton_roles(
+    peaks: AlignedList, roots: Floats, is_real: Bools, expected: ExpectedProtons
+) -> ProtonRoles | None:
+    """None if no peak lies at a root. The roots move from pass to pass, so the list is centred on them again."""
+    strips = centred_strips(peaks, roots)
+    if not len(strips):
+        return None
+    rate = np.select([roles_of(peaks.experiment, weak_only=True), roles_of(peaks.experiment)], [WEAK, STRONG], 0.0)
+    start = Detection.guessed(peaks.count, rate.ravel(), most=MOST_DETECTION)
+    roles = ProtonRoles(ProtonStrips(strips, np.where(is_real[strips.root], 1, WITHOUT_CARBONS)), expected, 0.0, start)
+    if not peaks.axes[ROOT_AXES].is_offset_given:
+        trials = (replace(roles, referencing=each) for each in REFERENCING_TRIALS)
+        fits = np.array([_log_fit(each, each.per_ppm).sum() for each in trials])
+        roles = replace(roles, referencing=best_referencing(REFERENCING_TRIALS, fits))
+    for _ in range(LEARNING_ROUNDS):
+        roles = replace(roles, detection=learn_detection(start, _tally(roles)))
+    return roles
+
+
+def _tally(roles: ProtonRoles) -> Tally:
+    strips, real = roles.protons.strips, roles.chances.reshape(len(roles.root), 1, -1)
+    junk = group_sum(strips.peak, roles.junk * roles.protons.as_junk / roles.total, len(strips.peaks))
+    looked_for = (roles.protons.has_strip @ roles.expected.counts).ravel()
+    return strips.tally(real, junk, looked_for, np.zeros(len(strips), dtype=np.int64), np.zeros(len(strips)))
+
+
+def fits_the_carbons(roles: ProtonRoles) -> bool:
+    """The protons go with the carbons of their roots, in the way that the list's name says."""
+    if roles.junk * roles.protons.has_strip.sum() > MOST_JUNK * roles.protons.share.sum():
+        return False
+    exchanged = replace(roles, detection=replace(roles.detection, rate=roles.rate[::-1].ravel()))
+    clarity = _clarity(roles)
+    return clarity > LEAST_CLARITY and clarity > MIRRORED * _clarity(exchanged)
+
+
+def _log_fit(roles: ProtonRoles, per_ppm: Floats) -> Floats:
+    return roles.protons.share * np.log((per_ppm * roles.rate).sum(axis=(1, 2)) + roles.junk * roles.protons.as_junk)
+
+
+def _clarity(roles: ProtonRoles) -> float:
+    """How much better the strips fit their own roots' carbons than other roots', in standard errors."""
+    having, place = np.unique(roles.root, return_inverse=True)
+    others = (having[(place + int(step * len(having))) % len(having)] for step in SHUFFLES)
+    by_chance = np.mean([_relative_fit(roles, root) for root in others], axis=0)
+    gain = group_sum(roles.root, _relative_fit(roles, roles.root) - by_chance, 0)
+    return float(gain.sum() / np.sqrt((gain**2).sum() + 1))
+
+
+def _relative_fit(roles: ProtonRoles, root: Ints) -> Floats:
+    """The fit of each row at these roots, less what a root gains merely by expecting more peaks."""
+    peaks = (roles.expected.counts * roles.rate[:, None]).sum(axis=(0, 2)) + roles.junk
+    return _log_fit(roles, roles.per_ppm_at(root)) - roles.protons.share * np.log(peaks[root])

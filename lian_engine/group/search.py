@@ -10,16 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.backbone.carbon_strips import CarbonStrips
+from lian_engine.backbone.peak_table import PeakTable, Slots
 from lian_engine.group.detection import all_missing
 from lian_engine.group.groupings import Groupings
-from lian_engine.group.strips import Strips
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, join, log, lookup
 from lian_engine.model.atoms import CA, CB, C, Role
 from lian_engine.priors.any_residue import AnyResidue, carbon_rows
-from lian_engine.register.noise import Noise
-from lian_engine.register.sources import Slots
-from lian_engine.register.table import RegisteredPeaks
 
 SEARCH_ORDER = (CA(-1), CA(0), CB(-1), CB(0), C(-1), C(0))
 """The preceding residue's shifts come first, as more lists show them, and each CB comes after its CA."""
@@ -66,10 +64,8 @@ class _Pairs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    peaks: RegisteredPeaks
-    strips: Strips
-    noise: Noise
-    detection: Floats
+    peaks: PeakTable
+    strips: CarbonStrips
     any_residue: AnyResidue
 
     def groupings(self, roots: int, fixed: list[int]) -> Groupings:
@@ -97,7 +93,7 @@ class Search:
             is_kept[beam.best(READING_BEAM_WIDTH)] = True
             beam = beam if is_kept.all() else beam.take(is_kept)
         found, empty = beam.groupings, np.flatnonzero(np.isnan(beam.groupings.shift(role)))
-        beam.rank[empty] = np.log(all_missing(self.peaks.slots, self.detection, role))
+        beam.rank[empty] = np.log(all_missing(self.peaks.slots, self.peaks.detection, role))
         # Of the sets that hold a given peak, only the best is worth keeping. The empty set always is.
         reading, slot_filled = np.nonzero(found.member >= 0)
         best = np.unique(reading[best_of_each(found.member[reading, slot_filled], beam.rank[reading])])
@@ -111,14 +107,14 @@ class Search:
         old, row = join(beam.groupings.root, strips.root[usable])
         row = usable[row]
         gap = strips.carbon[row] - beam.groupings.shift(role)[old]
-        peak_variance = (self.noise.carbon[slot] * self.peaks.blur[strips.peak[row]]) ** 2
+        peak_variance = (self.peaks.slot_noise[slot] * self.peaks.blur[strips.peak[row]]) ** 2
         spread = beam.groupings.variance[old, role.column] + peak_variance
-        agrees = ~(np.abs(gap) > self.noise.c.tolerance(np.sqrt(spread)))
+        agrees = ~(np.abs(gap) > self.peaks.carbon_shape.tolerance(np.sqrt(spread)))
         old, row = old[agrees], row[agrees]
         gap, spread, peak_variance = gap[agrees], spread[agrees], peak_variance[agrees]
         is_first = np.isnan(gap)
         weight = np.where(is_first, 1, 1 - peak_variance / spread)  # The new peak's, in the mean of the set.
-        fit = strips.gain[row, slot] + np.where(is_first, 0, log(self.noise.c.density(gap, spread)))
+        fit = strips.gain[row, slot] + np.where(is_first, 0, log(self.peaks.carbon_shape.density(gap, spread)))
         typing = np.where(is_first, log(self.any_residue.carbon(role.atom, strips.carbon[row]) + STRAY_CARBON), 0)
         without, added = slice(len(beam.rank)), slice(len(beam.rank), None)
         both, rank = beam.take(np.concatenate([np.arange(len(beam.rank)), old]))
@@ -128,8 +124,8 @@ class Search:
         both.fit[added] += fit
         share = self.peaks.slots.share[slot]
         rank[added] += fit + typing
-        rank[added] += share * np.log(self.detection[slot]) - strips.claimed[row]
-        rank[without] += share * np.log1p(-self.detection[slot])
+        rank[added] += share * np.log(self.peaks.detection[slot]) - strips.claimed[row]
+        rank[without] += share * np.log1p(-self.peaks.detection[slot])
         return _Beam(both, rank)
 
     def _extended(self, beam: _Beam, readings: _Beam, role: Role) -> _Beam:
@@ -180,7 +176,7 @@ class Search:
         pairs, pair = np.unique(ca_of[old] * len(cbs) + cb_of[new], return_inverse=True)
         ca, cb = cas[pairs // len(cbs)], cbs[pairs % len(cbs)]
         density = self.any_residue.carbons(carbon_rows({CA: ca, CB: cb}))
-        together = density.other + density.glycine / all_missing(self.peaks.slots, self.detection, cb_role)
+        together = density.other + density.glycine / all_missing(self.peaks.slots, self.peaks.detection, cb_role)
         alone = (self.any_residue.carbon(CA, ca) + STRAY_CARBON) * (self.any_residue.carbon(CB, cb) + STRAY_CARBON)
         return log((together + STRAY_PAIR) / alone)[pair]
 

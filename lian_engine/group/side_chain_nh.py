@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.group.roots import Roots
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import group_max, near
 from lian_engine.model.atoms import SAME_AMIDE, SAME_SHIFTS, C, H, N, Ppm, Range
-from lian_engine.register.table import RegisteredPeaks
 
 
 class Region(NamedTuple):
@@ -56,10 +56,10 @@ class SideChainNH:
     is_nh2: Bools
 
 
-def find_side_chain_nh(peaks: RegisteredPeaks, roots: Roots, carbons: Floats, has_strip: Bools) -> SideChainNH:
+def find_side_chain_nh(peaks: PeakTable, roots: Roots, carbons: Floats, has_strip: Bools) -> SideChainNH:
     amides = roots.position
     is_bare = np.isfinite(carbons).sum(axis=1) <= STRAY_SHARE * len(peaks.slots)
-    sweep = Ppm(n=np.nan_to_num(peaks.sources[0].sweep_widths.n), h=0.0)
+    sweep = Ppm(n=np.nan_to_num(peaks.lists[0].axes[0].sweep_width), h=0.0)
     is_arg_by_position = BELOW_ALL_AMIDES.holds(amides) | (is_bare & ARG_NE.holds(amides - sweep.amide))
     is_arg_by_strip = (amides[:, H.column] < NH2.h.high) & _shows_arginine(carbons)
     may_be_nh2 = NH2.holds(amides) & _shows_asn_or_gln(carbons, has_carbonyls=any(peaks.slots.of_atom(C)))

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lian_engine.backbone.carbon_strips import CarbonStrips, Claims, find_carbon_strips
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.errors import LianError
 from lian_engine.group.constraints import Constraints
 from lian_engine.group.groupings import Groupings
@@ -14,15 +16,11 @@ from lian_engine.group.plausibility import Plausibility, peak_odds, with_typical
 from lian_engine.group.roots import Roots
 from lian_engine.group.search import Search
 from lian_engine.group.side_chains import side_chain_odds
-from lian_engine.group.strips import Claims, Strips, find_strips
 from lian_engine.maths import Bools, Ints
 from lian_engine.maths.arrays import best_of_each, lookup
 from lian_engine.model.limits import check_amides
 from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.priors.nitrogen_folding import Images, nitrogen_images
-from lian_engine.register.noise import Noise
-from lian_engine.register.picking import Picking
-from lian_engine.register.table import RegisteredPeaks
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +28,7 @@ class Grouped:
     """What the peaks say before any residue is considered."""
 
     roots: Roots
-    strips: Strips
+    strips: CarbonStrips
     groupings: Groupings
     plausibility: Plausibility
     picks: Ints
@@ -44,22 +42,20 @@ class Grouped:
 
 
 def group_peaks(
-    peaks: RegisteredPeaks,
+    peaks: PeakTable,
     roots: Roots,
-    noise: Noise,
-    picking: Picking,
     claims: Claims,
     constraints: Constraints,
     any_residue: AnyResidue,
 ) -> Grouped:
     _check_roots(len(roots))
-    strips = find_strips(peaks, roots, noise, picking, claims)
+    strips = find_carbon_strips(peaks, roots, claims)
     strips = insist(strips, peaks.slots, constraints.labelled, constraints.fixed)
-    search = Search(peaks, strips, noise, picking.detection, any_residue)
+    search = Search(peaks, strips, any_residue)
     groupings = search.groupings(len(roots), list(constraints.fixed.values()))
 
-    by_peaks = peak_odds(peaks, noise, picking.detection, roots, strips, groupings)
-    by_side_chains = side_chain_odds(peaks, picking.detection, strips, groupings.preceding)
+    by_peaks = peak_odds(peaks, roots, strips, groupings)
+    by_side_chains = side_chain_odds(peaks, strips, groupings.preceding)
     plausibility = with_typical_shifts(by_peaks, by_side_chains, roots, groupings, any_residue)
     picks = take_turns(groupings, plausibility.total, any_residue.residues)
 

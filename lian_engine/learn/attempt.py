@@ -9,7 +9,7 @@ import numpy as np
 from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.confidence.fragments import Fragments, find_fragments
 from lian_engine.costs.default.candidates import Shortlist, choose_candidates, is_large
-from lian_engine.costs.default.evidence import Evidence, summed
+from lian_engine.costs.default.evidence import Evidence
 from lian_engine.costs.default.model import (
     LAST_MARGIN,
     MARGIN_WHILE_LEARNING,
@@ -18,15 +18,13 @@ from lian_engine.costs.default.model import (
     Pruning,
     default_graph,
 )
-from lian_engine.costs.default.nitrogen_links import nitrogen_evidence
+from lian_engine.evidence.nitrogens import NitrogenStrips, with_named_nitrogens
+from lian_engine.evidence.sources import gather_evidence, usable_nitrogens
 from lian_engine.group.constraints import Constraints, constrain
 from lian_engine.group.groupings import Groupings, path_shifts
-from lian_engine.group.nitrogen_labels import with_named_nitrogens
-from lian_engine.group.nitrogen_roles import Neighbours, read_strips
-from lian_engine.group.nitrogen_strips import NitrogenStrips, amides_of, find_nitrogen_strips
 from lian_engine.group.spin_systems import Grouped, group_peaks
 from lian_engine.learn.parameters import Parameters, Prices
-from lian_engine.learn.protons import proton_evidence
+from lian_engine.lists.axes import NoiseShape
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import group_max
 from lian_engine.model.atoms import N
@@ -36,8 +34,6 @@ from lian_engine.priors.conformations import AssignedChain
 from lian_engine.priors.context import in_context
 from lian_engine.priors.nitrogen_folding import Folding
 from lian_engine.priors.residues import ResiduePrior, residue_priors
-from lian_engine.register.noise import Scatter
-from lian_engine.register.table import PeakTable, RegisteredPeaks
 from lian_engine.run import Run
 from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
 
@@ -78,10 +74,10 @@ class Attempt:
     smoothed: Smoothed
     beliefs: Beliefs
     any_residue: AnyResidue
-    scatter: Scatter
+    shape: NoiseShape
     nitrogens: list[NitrogenStrips]
     evidence: Evidence | None
-    """What those N-N lists and the proton lists say of each root's neighbours and types."""
+    """What the lists without backbone carbons say of each root's neighbours and types."""
     _foldings: dict[tuple[int, int], Folding] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -92,7 +88,7 @@ class Attempt:
     @cached_property
     def fragments(self) -> Fragments:
         is_real = self.grouped.is_spin_system(self.grouped.picks)
-        return find_fragments(self.picks, is_real, self.scatter, self.any_residue, self.evidence)
+        return find_fragments(self.picks, is_real, self.shape, self.any_residue, self.evidence)
 
     def folding(self, residue: int, root: int) -> Folding:
         """Kept, since each lesson and each part of the result asks about the same placements."""
@@ -112,38 +108,34 @@ class Attempt:
         return AssignedChain(self.priors, shifts)
 
 
-def group(job: Job, peaks: PeakTable, known: Parameters, is_strict: bool = False) -> tuple[Constraints, Grouped]:
+def group(job: Job, known: Parameters, is_strict: bool = False) -> tuple[Constraints, Grouped]:
     """The first part of a pass, which needs the sequence only for its make-up."""
-    registered, any_residue = peaks.less(known.offsets), any_residue_of(job.protein, known.sample)
+    peaks, any_residue = known.peaks, any_residue_of(job.protein, known.sample)
     is_strict |= peaks.is_grouped  # No later pass finds more roots in a table.
-    constraints, roots = constrain(registered, known.noise, known.roots, job.protein, job.knowledge, is_strict)
+    constraints, roots = constrain(peaks, known.roots, job.protein, job.knowledge, is_strict)
     minor = known.second_form.path.root if known.second_form else np.zeros(0, dtype=np.int64)
     constraints = constraints.without(known.copies, minor[minor >= 0].tolist())
-    grouped = group_peaks(registered, roots, known.noise, known.picking, known.claims, constraints, any_residue)
+    grouped = group_peaks(peaks, roots, known.claims, constraints, any_residue)
     return constraints, grouped
 
 
-def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, run: Run) -> Attempt:
+def attempt(job: Job, known: Parameters, care: Care, run: Run) -> Attempt:
     run.check_time()
-    constraints, grouped = group(job, peaks, known, care.is_strict)
+    constraints, grouped = group(job, known, care.is_strict)
     run.check_time()
     roots, priors = grouped.roots, residue_priors(job.protein, known.sample)
     threshold = job.options.threshold if job.options.model == "default" else None
     root_prices = np.pad(known.prices.roots, (0, len(roots) - len(known.prices.roots)))
     local = in_context(priors, known.context)
-    registered, any_residue = peaks.less(known.offsets), any_residue_of(job.protein, known.sample)
-    nitrogens = _nitrogen_strips(registered, known, grouped, any_residue)
-    constraints = with_named_nitrogens(constraints, nitrogens)
-    unknown = Neighbours.by_carbons(grouped.groupings.along(grouped.picks))
-    by_nitrogens = [nitrogen_evidence(read_strips(strips, unknown)) for strips in nitrogens]
-    evidence = summed([*by_nitrogens, proton_evidence(known, grouped, job.protein.sequence, any_residue)])
+    peaks, any_residue = known.peaks, any_residue_of(job.protein, known.sample)
+    nitrogens = usable_nitrogens(peaks, grouped, any_residue)
+    constraints = with_named_nitrogens(peaks, nitrogens, constraints)
+    evidence = gather_evidence(peaks, known.protons, grouped, job.protein, known.sample)
 
     def look(care: Care, shortlist: Shortlist | None, start: Floats | None) -> tuple[Costed, Smoothed, Beliefs]:
         candidates = choose_candidates(grouped, constraints.allowed, care.reach, shortlist)
         pruning = Pruning(candidates, care.margin, root_prices, threshold or USUAL_THRESHOLD)
-        costed = default_graph(
-            registered, grouped, constraints, local, known.noise.c, known.rates, pruning, evidence, run
-        )
+        costed = default_graph(peaks, grouped, constraints, local, known.rates, pruning, evidence, run)
         start = _start_prices(known.prices, grouped, costed) if start is None else start
         smoothed = smooth(costed.graph, start, SHARPNESS, care.rounds, care.slack * len(known.roots), run)
         return costed, smoothed, Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)
@@ -154,15 +146,8 @@ def attempt(job: Job, peaks: PeakTable, known: Parameters, care: Care, run: Run)
         shortlist, start = Shortlist(beliefs.roots, roots.position), smoothed.prices
     costed, smoothed, beliefs = look(care, shortlist, start)
     return Attempt(
-        constraints, grouped, priors, costed, smoothed, beliefs, any_residue, known.noise.c, nitrogens, evidence
+        constraints, grouped, priors, costed, smoothed, beliefs, any_residue, peaks.carbon_shape, nitrogens, evidence
     )
-
-
-def _nitrogen_strips(
-    peaks: RegisteredPeaks, known: Parameters, grouped: Grouped, any_residue: AnyResidue
-) -> list[NitrogenStrips]:
-    matched = (each for each in known.nitrogens if each.is_matched)
-    return [find_nitrogen_strips(peaks, each, amides_of(grouped, any_residue), known.noise) for each in matched]
 
 
 def _start_prices(earlier: Prices, grouped: Grouped, costed: Costed) -> Floats:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lian_engine.confidence.beliefs import RELIABLE, Beliefs
+from lian_engine.confidence.beliefs import WORTH_LEARNING, Beliefs
 from lian_engine.costs.default.candidates import choose_candidates
 from lian_engine.costs.default.model import MARGIN_WHILE_LEARNING, Pruning, Rates, default_graph
 from lian_engine.costs.default.visibility import Visibility
@@ -21,7 +21,6 @@ from lian_engine.learn.attempt import ROUGH, Attempt
 from lian_engine.learn.parameters import Parameters, SecondForm
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import TINY, lookup
-from lian_engine.register.table import PeakTable
 from lian_engine.run import Run
 from lian_engine.solve.smooth import SHARPNESS, smooth
 
@@ -36,21 +35,21 @@ WITHOUT_HEIGHTS = 0.8  # at most, the chance that the form with more peaks is th
 LEAST_CHANCE = 0.6  # a label is of the right residue even if the forms are equally strong
 
 
-def find_second_form(peaks: PeakTable, known: Parameters, last: Attempt, run: Run) -> SecondForm | None:
+def find_second_form(known: Parameters, last: Attempt, run: Run) -> SecondForm | None:
     grouped, residues = last.grouped, last.beliefs.residues
     is_unplaced = np.ones(len(grouped.roots) + 1, dtype=bool)
     is_unplaced[grouped.groupings.along(last.beliefs.greedy_path(last.constraints.fixed)).root] = False
     if last.fragments.links_among(is_unplaced) < FEWEST_LINKS:
         return None
-    both = _two_paths(peaks, known, last, run)
+    both = _two_paths(known, last, run)
     strong, weak = both.roots[:residues], both.roots[residues:]
     either, every, minor = strong + weak, np.arange(residues), weak.argmax(axis=1)
-    is_twice = (either[every, minor] > RELIABLE) & (weak[every, minor] >= strong[every, minor])
-    is_twice &= (either * ~both.same_amide[minor]).sum(axis=1) > RELIABLE
+    is_twice = (either[every, minor] > WORTH_LEARNING) & (weak[every, minor] >= strong[every, minor])
+    is_twice &= (either * ~both.same_amide[minor]).sum(axis=1) > WORTH_LEARNING
     if is_twice.sum() < FEWEST_RESIDUES:
         return None
     path = np.array([both.best_grouping(residues + k, minor[k]) if is_twice[k] else DUMMY for k in every.tolist()])
-    most = WITHOUT_HEIGHTS if np.isnan(peaks.height).all() else 1.0
+    most = WITHOUT_HEIGHTS if np.isnan(known.peaks.height).all() else 1.0
     share = np.clip(strong.sum(axis=0) / np.maximum(either.sum(axis=0), TINY), 1 - most, most)
     confidence = np.minimum(either[every, minor], 1) * np.maximum(1 - share[minor], LEAST_CHANCE)
     # A lone strip beside those that show twice may be of either form. Elsewhere the forms share their peaks.
@@ -58,17 +57,15 @@ def find_second_form(peaks: PeakTable, known: Parameters, last: Attempt, run: Ru
     return SecondForm(grouped.groupings.along(path), confidence, is_near, np.maximum(share, LEAST_CHANCE))
 
 
-def _two_paths(peaks: PeakTable, known: Parameters, last: Attempt, run: Run) -> Beliefs:
+def _two_paths(known: Parameters, last: Attempt, run: Run) -> Beliefs:
     """Of the sequence written twice: first for the stronger form, then for the weaker."""
-    grouped, registered = last.grouped, peaks.less(known.offsets)
+    grouped, peaks = last.grouped, known.peaks
     odds = HEIGHT_ODDS * _strengths(grouped, last.picks)[grouped.groupings.root]
 
     def graph(constraints: Constraints, rates: Rates, odds: Floats) -> Graph:
         candidates = choose_candidates(grouped, constraints.allowed, ROUGH.reach)
         pruning = Pruning(candidates, MARGIN_WHILE_LEARNING, np.zeros(len(grouped.roots)))
-        costed = default_graph(
-            registered, grouped, constraints, last.priors, known.noise.c, rates, pruning, last.evidence, run
-        )
+        costed = default_graph(peaks, grouped, constraints, last.priors, rates, pruning, last.evidence, run)
         return _charged(costed.graph, np.logaddexp(0, -odds))
 
     # What may be a truncation artefact is kept from both paths. If one could take it, the forms would swap to let it.

@@ -4,21 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.confidence.fragments import find_fragments
-from lian_engine.confidence.neighbours import neighbours_in_fragments, neighbours_in_solution
 from lian_engine.costs.default.candidates import Shortlist
 from lian_engine.costs.default.model import Rates
-from lian_engine.group.groupings import Groupings
-from lian_engine.group.nitrogen_strips import amides_of
+from lian_engine.evidence.neighbours import Neighbours, neighbours_in_fragments, neighbours_in_solution
+from lian_engine.evidence.sources import learn_from_neighbours
 from lian_engine.group.picks import take_turns
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.learn.attempt import Attempt
-from lian_engine.learn.examples import Examples, examples_at, examples_by_shifts, examples_on_path
-from lian_engine.learn.nitrogens import learn_nitrogens
-from lian_engine.learn.noise import learn_amide_noise, learn_carbon_noise, on_the_same_scale
+from lian_engine.learn.from_examples import (
+    examples_at,
+    examples_by_shifts,
+    examples_on_path,
+    learn_lists,
+    with_rates_from,
+)
 from lian_engine.learn.parameters import Parameters, Prices, SecondForm
-from lian_engine.learn.picking import learn_detection, learn_picking
 from lian_engine.learn.rates import EXTRAS_PER_RESIDUE, learn_extras, learn_strays, learn_visibility
 from lian_engine.learn.roots import claims_of, is_leftover, next_roots
 from lian_engine.learn.sample import learn_sample
@@ -32,43 +33,42 @@ from lian_engine.priors.conformations import AssignedChain
 from lian_engine.priors.context import context_of
 from lian_engine.priors.expected import with_expectations
 from lian_engine.priors.sample import Sample
-from lian_engine.register.picking import Picking
-from lian_engine.register.table import Offsets, PeakTable, RegisteredPeaks
-
-FEWEST_EXAMPLES = 3  # fewer amides teach nothing about the lists
 
 
-def from_grouping(job: Job, peaks: PeakTable, known: Parameters, grouped: Grouped) -> Parameters:
+def from_grouping(job: Job, known: Parameters, grouped: Grouped) -> Parameters:
     """Learn from each root's best grouping, with no regard to the sequence."""
-    picks = grouped.groupings.along(grouped.picks)
-    examples = examples_by_shifts(picks.take(grouped.is_spin_system(grouped.picks)))
-    if known.nitrogens:
-        any_residue = any_residue_of(job.protein, known.sample)
-        fragments = find_fragments(picks, grouped.is_spin_system(grouped.picks), known.noise.c, any_residue)
-        known = learn_nitrogens(
-            peaks, known, amides_of(grouped, any_residue), neighbours_in_fragments(picks, fragments)
-        )
-    known = _about_the_lists(peaks.less(known.offsets), known, grouped, picks, examples)
-    roots, kept = next_roots(peaks.less(known.offsets), known.noise, grouped.roots, picks)
-    return replace(known, roots=roots, claims=claims_of(len(peaks), picks.take(kept), np.zeros(len(kept), dtype=bool)))
+    peaks, any_residue = known.peaks, any_residue_of(job.protein, known.sample)
+    picks, is_real = grouped.groupings.along(grouped.picks), grouped.is_spin_system(grouped.picks)
+
+    def neighbours() -> Neighbours:
+        return neighbours_in_fragments(picks, find_fragments(picks, is_real, known.peaks.carbon_shape, any_residue))
+
+    peaks = learn_from_neighbours(peaks, grouped, any_residue, neighbours)
+    peaks = learn_lists(peaks, grouped, examples_by_shifts(picks.take(is_real)), is_leftover(peaks, picks))
+    roots, kept = next_roots(peaks, grouped.roots, picks)
+    claims = claims_of(len(peaks), picks.take(kept), np.zeros(len(kept), dtype=bool))
+    return replace(known, peaks=peaks, roots=roots, claims=claims)
 
 
-def from_solving(job: Job, peaks: PeakTable, known: Parameters, last: Attempt) -> Parameters:
+def from_solving(job: Job, known: Parameters, last: Attempt) -> Parameters:
     """Learn from the reliable part of a solution. The roots that it leaves out take turns at the peaks that remain."""
     grouped, sequence, reliable = last.grouped, job.protein.sequence, last.beliefs.reliable_path
     turns = take_turns(grouped.groupings, grouped.plausibility.total, len(sequence), placed=reliable[reliable >= 0])
     path, picks = grouped.groupings.along(reliable), grouped.groupings.along(turns)
     chain = last.chain(path)
-    if known.nitrogens:
-        neighbours = neighbours_in_solution(last.picks, last.beliefs, sequence)
-        known = learn_nitrogens(peaks, known, amides_of(grouped, last.any_residue), neighbours)
-    known = _about_the_lists(peaks.less(known.offsets), known, grouped, picks, examples_on_path(path, sequence))
-    roots, kept = next_roots(peaks.less(known.offsets), known.noise, grouped.roots, picks)
+    peaks = learn_from_neighbours(
+        known.peaks, grouped, last.any_residue, lambda: neighbours_in_solution(last.picks, last.beliefs.roots, sequence)
+    )
+    peaks = learn_lists(peaks, grouped, examples_on_path(path, sequence), is_leftover(peaks, picks))
+    # The reliable placements have most peaks, so detection goes by every placement, as far as it is probable.
+    residue, groupings, probability = last.beliefs.placements
+    peaks = with_rates_from(peaks, examples_at(groupings, residue, sequence), probability)
+    roots, kept = next_roots(peaks, grouped.roots, picks)
     return replace(
         known,
         roots=roots,
         claims=claims_of(len(peaks), picks.take(kept), np.isin(kept, path.root)),
-        picking=_about_detection(known.picking, peaks, last.beliefs, sequence),
+        peaks=peaks,
         context=_about_the_context(last),
         sample=_about_the_sample(job, known.sample, chain, peaks.ca_and_cb_share_a_scale),
         rates=_about_the_rates(known.rates, last, turns, last.chain(path, guessing=False)),
@@ -83,29 +83,6 @@ def from_second_form(known: Parameters, second: SecondForm) -> Parameters:
     left = max(extras.spin_systems - (second.path.root >= 0).sum(), 1 + EXTRAS_PER_RESIDUE * len(second.path))
     rates = replace(known.rates, extras=replace(extras, spin_systems=left))
     return replace(known, second_form=second, rates=rates, context=None, shortlist=None)
-
-
-def _about_the_lists(
-    peaks: RegisteredPeaks, known: Parameters, grouped: Grouped, picks: Groupings, examples: Examples
-) -> Parameters:
-    """Their picking, noise and offsets. The peaks outside `picks` are junk."""
-    if len(examples.groupings) < FEWEST_EXAMPLES:
-        return known
-    picking = learn_picking(known.picking, peaks, grouped.strips, examples, is_leftover(peaks, picks))
-    noise, amide_moves = learn_amide_noise(known.noise, peaks, grouped.roots, examples.groupings)
-    noise, carbon_moves = learn_carbon_noise(noise, peaks, grouped.strips, examples)
-    offsets = Offsets(known.offsets.amide + amide_moves, on_the_same_scale(peaks, known.offsets.shift, carbon_moves))
-    return replace(known, picking=picking, noise=noise, offsets=offsets)
-
-
-def _about_detection(picking: Picking, peaks: PeakTable, beliefs: Beliefs, sequence: str) -> Picking:
-    """From every placement by its probability. The reliable ones alone would teach too much: they have most peaks."""
-    residue, groupings, probability = beliefs.placements
-    if probability.sum() < FEWEST_EXAMPLES:
-        return picking
-    return replace(
-        picking, detection=learn_detection(peaks.slots, examples_at(groupings, residue, sequence), probability)
-    )
 
 
 def _about_the_context(last: Attempt) -> Floats:

@@ -4,22 +4,21 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from lian_engine.backbone.carbon_strips import Claims
+from lian_engine.backbone.peak_table import PeakTable
+from lian_engine.backbone.registration import register
 from lian_engine.costs.default.candidates import Shortlist
 from lian_engine.costs.default.model import Rates
+from lian_engine.evidence.sources import with_first_detection
 from lian_engine.group.groupings import Groupings
+from lian_engine.group.proton_strips import proton_lists
 from lian_engine.group.roots import Roots, first_roots
-from lian_engine.group.strips import Claims
 from lian_engine.learn.rates import first_rates
+from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths import Bools, Floats
 from lian_engine.model.job import Job
 from lian_engine.priors.expected import with_expectations
-from lian_engine.priors.sample import Sample
-from lian_engine.register.nitrogens import NitrogenList, first_nitrogen_lists
-from lian_engine.register.noise import Noise, first_noise
-from lian_engine.register.picking import Picking, first_picking
-from lian_engine.register.protons import ProtonList, proton_lists
-from lian_engine.register.registration import Registration
-from lian_engine.register.table import Offsets
+from lian_engine.priors.sample import Sample, first_sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,16 +51,14 @@ class SecondForm:
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    offsets: Offsets
-    noise: Noise
-    picking: Picking
+    peaks: PeakTable
+    """With each list's offsets, noise and detection."""
     roots: Roots
     claims: Claims
     sample: Sample
     rates: Rates
     prices: Prices
-    nitrogens: tuple[NitrogenList, ...]
-    protons: tuple[ProtonList, ...]
+    protons: tuple[AlignedList, ...]
     context: Floats | None = None
     """The odds of each conformation at each residue, from the residues around it."""
     shortlist: Shortlist | None = None
@@ -71,19 +68,16 @@ class Parameters:
     second_form: SecondForm | None = None
 
 
-def first_parameters(job: Job, registration: Registration) -> Parameters:
-    peaks = registration.peaks.less(registration.offsets)
-    noise = first_noise(peaks, job.options)
-    roots = first_roots(peaks, noise)
+def first_parameters(job: Job, pooled: PeakTable) -> Parameters:
+    """Bring the pooled lists onto one scale, and guess at the rest."""
+    peaks, sample = register(pooled, job.protein, first_sample(job.options))
+    roots = first_roots(peaks)
     return Parameters(
-        offsets=registration.offsets,
-        noise=noise,
-        picking=first_picking(peaks),
+        peaks=with_first_detection(peaks),
         roots=roots,
         claims=Claims.none(len(peaks)),
-        sample=with_expectations(registration.sample, job.protein, job.knowledge.expected),
+        sample=with_expectations(sample, job.protein, job.knowledge.expected),
         rates=first_rates(len(job.protein.sequence)),
         prices=Prices(np.zeros(0), np.zeros(len(peaks))),
-        nitrogens=first_nitrogen_lists(peaks, noise),
         protons=proton_lists(peaks, roots.position),
     )

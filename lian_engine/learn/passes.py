@@ -17,7 +17,6 @@ from lian_engine.learn.parameters import Parameters
 from lian_engine.learn.repeats import has_repeats, silent_copies
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
-from lian_engine.register.table import PeakTable
 from lian_engine.run import OutOfTime, Run, fingerprint
 
 GROUPING_PASSES = 2  # that find the roots and the noise before the sequence is used
@@ -28,12 +27,12 @@ FEW_DECISIONS = 0.1  # for each residue of the sequence
 TALKED_DOWN = 0.9  # of the first pass's likely placements: with fewer, learning has gone astray
 
 
-def learn(job: Job, peaks: PeakTable, known: Parameters, run: Run) -> tuple[Parameters, Attempt]:
+def learn(job: Job, known: Parameters, run: Run) -> tuple[Parameters, Attempt]:
     """The last pass over the data, or the latest that ended in time, and the parameters that it went by.
 
     Only the first pass has the run's grace.
     """
-    passes = _passes(job, peaks, known, run)
+    passes = _passes(job, known, run)
     latest = next(passes)
     with suppress(OutOfTime):
         for finished in passes:
@@ -61,28 +60,28 @@ def _decisions(job: Job) -> int:
 class _Learning:
     """The passes before the last."""
 
-    def __init__(self, job: Job, peaks: PeakTable, first: Parameters, run: Run) -> None:
-        self.job, self.peaks, self.known, self.run = job, peaks, first, run
+    def __init__(self, job: Job, first: Parameters, run: Run) -> None:
+        self.job, self.known, self.run = job, first, run
         self.tried: list[tuple[Parameters, Floats]] = []
         """What each pass went by, and the probability that it gave each residue's likeliest amide."""
 
     def passes(self) -> Iterator[tuple[Parameters, Attempt]]:
-        job, peaks, tried, run = self.job, self.peaks, self.tried, self.run
+        job, tried, run = self.job, self.tried, self.run
         hurry_from = time.monotonic() * (1 - GROUPING_SHARE) + run.deadline * GROUPING_SHARE
         run.report(0.05, "Grouping peaks into spin systems")
-        for _ in range(0 if peaks.is_grouped else GROUPING_PASSES):
+        for _ in range(0 if self.known.peaks.is_grouped else GROUPING_PASSES):
             if time.monotonic() < hurry_from:
-                self.known = lessons.from_grouping(job, peaks, self.known, group(job, peaks, self.known)[1])
+                self.known = lessons.from_grouping(job, self.known, group(job, self.known)[1])
 
         for number in range(LEARNING_PASSES):
             run.report(0.15 + 0.4 * number / LEARNING_PASSES, "Learning the noise and referencing of the data")
-            rough = attempt(job, peaks, self.known, ROUGH, run)
+            rough = attempt(job, self.known, ROUGH, run)
             yield self.known, rough
             run = run.with_grace(0)
             run.check_time()
             known = _without_silent_copies(job, self.known, rough)
             tried.append((known, _best_chances(rough)))
-            self.known = lessons.from_solving(job, peaks, known, rough)
+            self.known = lessons.from_solving(job, known, rough)
             del rough
             if number and np.abs(tried[-1][1] - tried[-2][1]).mean() < SETTLED:
                 break
@@ -92,22 +91,22 @@ class _Learning:
         return self
 
 
-def _passes(job: Job, peaks: PeakTable, first: Parameters, run: Run) -> Iterator[tuple[Parameters, Attempt]]:
+def _passes(job: Job, first: Parameters, run: Run) -> Iterator[tuple[Parameters, Attempt]]:
     if run.is_limited:
         # Any pass may have to serve as the answer, so each heeds every decision.
-        learning = _Learning(job, peaks, first, run)
+        learning = _Learning(job, first, run)
         yield from learning.passes()
     else:
         # A decision that cannot hold is refused now, and not after the learning.
-        constrain(peaks.less(first.offsets), first.noise, first.roots, job.protein, job.knowledge, peaks.is_grouped)
-        fresh = _Learning(for_learning(job), peaks, first, run)
+        constrain(first.peaks, first.roots, job.protein, job.knowledge, first.peaks.is_grouped)
+        fresh = _Learning(for_learning(job), first, run)
         learning = run.recall("learning", lambda: (first, fingerprint(fresh.job)), fresh.finished)
     known, tried, run = learning.known, learning.tried, run.with_grace(0)
 
     def last_pass(known: Parameters) -> Attempt:
         # A decision can unseat what the learning was sure of, and so what it shortlisted.
         is_news = _decisions(job) > _decisions(learning.job)
-        return attempt(job, peaks, replace(known, shortlist=None) if is_news else known, FINE, run)
+        return attempt(job, replace(known, shortlist=None) if is_news else known, FINE, run)
 
     run.report(0.55, "Weighing rival assignments")
     last = last_pass(known)
@@ -116,7 +115,7 @@ def _passes(job: Job, peaks: PeakTable, first: Parameters, run: Run) -> Iterator
         known = max(tried, key=lambda each: each[1].sum())[0]
         last = last_pass(known)
         yield known, last
-    if second := find_second_form(peaks, known, last, run):
+    if second := find_second_form(known, last, run):
         run.report(0.65, "Telling two forms apart")
         known = lessons.from_second_form(known, second)
         yield known, last_pass(known)

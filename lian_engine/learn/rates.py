@@ -5,7 +5,7 @@ import numpy as np
 from lian_engine.costs.default.model import Rates
 from lian_engine.costs.default.unplaced import Extras
 from lian_engine.costs.default.visibility import Visibility, can_show_peaks, exchanges_fast
-from lian_engine.group import junk
+from lian_engine.lists.detection import amide_density
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.estimates import PSEUDO_COUNT
 from lian_engine.model.atoms import AMIDE_COLUMNS, N
@@ -44,6 +44,6 @@ def learn_visibility(sequence: str, invisible: frozenset[int], filled: Floats) -
 
 def learn_strays(share: float, chain: AssignedChain) -> float:
     is_placed = np.isfinite(chain.shifts[:, N.column])
-    as_stray = share * junk.amide_density(chain.shifts[is_placed, AMIDE_COLUMNS])
+    as_stray = share * amide_density(chain.shifts[is_placed, AMIDE_COLUMNS])
     strays = (as_stray / (as_stray + chain.amide_density()[is_placed])).sum()
     return float((strays + STRAY_WEIGHT * START_STRAYS) / (is_placed.sum() + STRAY_WEIGHT))

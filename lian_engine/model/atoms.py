@@ -138,12 +138,15 @@ class Ppm(NamedTuple):
 SCATTER = Ppm(n=0.15, h=0.015, c=0.2)
 """About how far apart two lists show one shift."""
 MATCH = Ppm(*(1.5 * ppm for ppm in SCATTER))
-"""Two registered lists' peaks this close are of the same atoms."""
+"""Two aligned lists' peaks this close are of the same atoms."""
 STRIP_REACH = Ppm(*(1.7 * ppm for ppm in SCATTER))
 """How far from its amide a peak is looked for, while its list's noise is not known."""
 SAME_AMIDE = Ppm(n=0.15, h=0.012)
 """Two amides this close cannot be told apart, so a label on one is as good as a label on the other."""
 SAME_SHIFTS = Ppm(n=0.4, h=0.04, c=0.35)
 """Two values this close count as one shift. For N and H these are the usual bounds of a right assignment."""
+FOLDS = np.array([0, 1, -1, 2, -2, 3, -3])
+"""The numbers of sweep widths that a shift may lie from its peak."""
+
 GLYCINE_CA_BELOW = 48.5
 """No other residue's CA lies so low."""

@@ -1,16 +1,25 @@
-"""The atoms of each side chain that LIAN assigns: the aliphatic ones from CA on, and the NH2 of Asn and Gln.
+"""The atoms and bonds of each side chain, and from those the peaks that a residue should show in any experiment.
 
-They are in side_chains.json, which the dialog reads too. Names are the BMRB's, with M for a methyl's three protons.
+LIAN assigns the aliphatic atoms from CA on, and the NH2 of Asn and Gln. They are in side_chains.json, which the dialog
+reads too. Names are the BMRB's, with M for a methyl's three protons.
 """
 
 import json
+from collections.abc import Iterator
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from lian_engine.model.atoms import CA, CB, CX, HA, HB, HS, AtomName
+from lian_engine.model.atoms import CA, CB, CX, HA, HB, HS, HX, AtomName, C, Role
+from lian_engine.model.experiments import Experiment
 
 _DEPTHS = {CA: (0,), HA: (0,), CB: (1,), HB: (1,), CX: (2, 3, 4), HS: (2, 3, 4)}
+_FURTHEST = {AtomName.CCOSY: 1, AtomName.HCOSY: 1, AtomName.CTOCSY: 4, AtomName.HTOCSY: 4}
+"""Over how many carbon-carbon bonds a cross peak may go."""
+OWN_AMIDE, NEXT_AMIDE = ("N", "H"), ("N+1", "H+1")
+"""The names of the two amides from which a side chain is seen."""
+NH2_CARBONYL = {"N": "CG", "Q": "CD"}
 _GREEK = "ABGDE"
 _TWIN_METHYLS = {"V": "G", "L": "D"}
 
@@ -87,3 +96,65 @@ def twin_of(letter: str, atom: str) -> str | None:
 def element_of(atom: str) -> str:
     """H, C or N. Pseudo-atoms, such as MB and QB, are protons."""
     return "H" if atom[0] in "MQ" else atom[0]
+
+
+class PeakClass(NamedTuple):
+    """Peaks of one class are detected about equally often in a list."""
+
+    is_weak: bool
+    bonds: int
+    """How many carbon-carbon bonds the magnetisation crosses within the side chain."""
+    protons: int
+    """How many the group that it reaches has: 1 for a CH, 2 for a CH2, 3 for a CH3."""
+
+    @classmethod
+    def of(cls, group: Group, bonds: int, is_weak: bool = False) -> "PeakClass":
+        return cls(is_weak, bonds, 3 if any(name[0] == "M" for name in group.protons) else len(group.protons))
+
+
+class ResiduePeak(NamedTuple):
+    """A cross peak that shows one of a residue's atoms."""
+
+    atoms: tuple[str, ...]
+    """The two of the root, and then the one that is seen."""
+    role: Role
+    """The entry in the table of experiments that it stands for."""
+    peak_class: PeakClass
+
+    @property
+    def is_from_nh2(self) -> bool:
+        return self.atoms[0][0] == "N" and self.atoms[:2] not in (OWN_AMIDE, NEXT_AMIDE)
+
+
+@cache
+def expected_peaks(experiment: Experiment, letter: str) -> tuple[ResiduePeak, ...]:
+    """The cross peaks that a residue's CA and side chain should give in an experiment, from every root."""
+    reached = _reached_from_nitrogens if experiment.has_amides else _reached_from_carbons
+    return tuple(
+        ResiduePeak((*root, atom), role, PeakClass.of(group, bonds, peak.is_weak))
+        for peak in experiment.peaks
+        for role in peak.roles
+        for root, group, bonds in reached(letter, role)
+        for atom in ((group.heavy,) if role.atom.axis == "C" else group.protons)
+        if atom not in root
+    )
+
+
+def _reached_from_nitrogens(letter: str, role: Role) -> Iterator[tuple[tuple[str, str], Group, int]]:
+    """Each root, the group that the role means from there, and the bonds on the way.
+
+    An NH2 sees its side chain as an amide sees the preceding residue, but from the chain's end. In a NOESY it sees
+    the nearest CH2.
+    """
+    seen, groups = groups_seen_from_amide(letter, role.atom), aliphatic_groups(letter)
+    yield from ((NEXT_AMIDE if role.offset else OWN_AMIDE, group, group.depth) for group in seen)
+    if nh2 := nh2_group(letter):
+        from_the_end = [(groups[-1 - group.depth], group.depth) for group in seen if role.offset < 0]
+        from_the_end += [(Group(NH2_CARBONYL[letter], ()), 0)] * (role == C(-1)) + [(groups[-1], 0)] * (role.atom is HX)
+        yield from (((nh2.heavy, proton), *each) for proton in nh2.protons for each in from_the_end)
+
+
+def _reached_from_carbons(letter: str, role: Role) -> Iterator[tuple[tuple[str, str], Group, int]]:
+    for root, group in product(aliphatic_groups(letter), repeat=2):
+        if (bonds := bonds_between(letter, root, group)) is not None and bonds <= _FURTHEST[role.atom]:
+            yield from (((root.heavy, proton), group, bonds) for proton in root.protons)

@@ -16,9 +16,10 @@ import numpy as np
 from lian_engine.errors import Notice
 from lian_engine.identify.by_shifts import find_axes, stated_axes
 from lian_engine.identify.identification import SKIP
+from lian_engine.lists.aligned import heights_of
+from lian_engine.lists.offsets import find_offset
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, near
-from lian_engine.maths.estimates import mode
 from lian_engine.model.atoms import Role
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import RELIABLE, PeakList
@@ -36,7 +37,6 @@ from lian_engine.pick.reliability import (
 )
 from lian_engine.read import read_spectra
 from lian_engine.read.input_files import Files
-from lian_engine.register.cleaning import heights_of
 from lian_engine.run import Progress, Run
 from lian_engine.spectra import spectrum_of
 
@@ -178,7 +178,9 @@ def beside_own_peaks(peaks: PeakList, maxima: Maxima, is_reliable: Bools) -> tup
     own, reliable = folded_beside(peaks.positions, maxima.positions, widths), maxima.take(is_reliable)
     fewest = LEAST_MATCHED * min(len(own), len(reliable))
     peak, maximum = near(own, reliable.positions, FURTHEST_OFFSET * maxima.widths)
-    offset = mode(own[peak] - reliable.positions[maximum], AGREEING * maxima.widths, fewest)
+    gaps = own[peak] - reliable.positions[maximum]
+    found = find_offset(gaps, AGREEING * maxima.widths, FURTHEST_OFFSET * maxima.widths)
+    offset = found.ppm if found.is_supported_by(fewest) else None
     if offset is None and len(set(near(own, reliable.positions, AGREEING * maxima.widths)[0])) >= fewest:
         offset = np.zeros(len(widths))  # A few peaks show no offset, but may lie where they should.
     if offset is None:

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.lists.alignment import root_offset
 from lian_engine.maths import Bools, Floats, Ints, student
 from lian_engine.maths.arrays import group_sum, near
 from lian_engine.model.atoms import SCATTER, Range
 from lian_engine.pick.maxima import Maxima
-from lian_engine.register.agreement import amide_offset
 
 DRIFT = np.array([0.05, 0.005])  # ppm in N and H, by which an amide differs between spectra
 TAIL, REACH = 5.0, 5.0  # of Student's t, and in how many of its scales an amide counts at all
@@ -183,7 +183,7 @@ def folded_beside(positions: Floats, window: Floats, sweep_widths: Floats) -> Fl
 
 def _moved_onto(own: AmidePlane, amides: Floats) -> Floats:
     can_align = min(len(own.amides), len(amides)) >= FEWEST_TO_ALIGN
-    return amides + amide_offset(own.amides, amides) if can_align else amides
+    return amides + root_offset(own.amides, amides, "NH") if can_align else amides
 
 
 def is_satellite(amides: Floats, heights: Floats) -> Bools:

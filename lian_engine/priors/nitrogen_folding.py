@@ -12,7 +12,7 @@ import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import log
-from lian_engine.model.atoms import SAME_SHIFTS, N, Range
+from lian_engine.model.atoms import FOLDS, SAME_SHIFTS, N, Range
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.priors.mixtures import Points
@@ -25,7 +25,6 @@ FOLDING_ODDS = 0.3  # that such a sweep cuts off real peaks
 TRIAL_WIDTHS, KEPT_WIDTHS = 60, 12  # so many are weighed, and so many then stand for them all
 LEAST_MARGIN = 0.02  # ppm by which a sweep exceeds the span of its peaks
 EDGE_TRUST = 0.5  # of the edges' evidence, since a protein's amides are not drawn at random
-FOLDS = np.array([0, 1, -1, 2, -2, 3, -3])  # the numbers of sweep widths that an amide may lie from its peak
 STRAY_DENSITY = 1e-3  # of N, for what is no backbone amide
 WRONG_SIGNS = (0.005, 0.05)  # where each fold inverts a peak, the share of peaks that do not follow that rule
 SIGN_EVIDENCE = 4.0  # the log odds from which signs are taken to follow it

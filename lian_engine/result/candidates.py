@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.confidence.hsqc import HsqcMatch
 from lian_engine.confidence.picks import DOUBTFUL_PICK
 from lian_engine.group.groupings import Groupings
@@ -18,8 +19,6 @@ from lian_engine.model.experiments import ROOT
 from lian_engine.model.peaks import RELIABLE
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import Amide, Candidate, PeakUse, StripPeak
-from lian_engine.register.noise import Noise
-from lian_engine.register.table import RegisteredPeaks
 from lian_engine.result.nitrogens import NitrogenPeaks
 
 ALL_ROLES = np.ones(len(ROLES), dtype=bool)
@@ -41,8 +40,7 @@ class Describer:
     """Residues count from 0."""
 
     protein: Protein
-    peaks: RegisteredPeaks
-    noise: Noise
+    peaks: PeakTable
     last: Attempt
     hsqcs: list[HsqcMatch]
 
@@ -53,16 +51,16 @@ class Describer:
 
     @cached_property
     def _nitrogens(self) -> list[NitrogenPeaks]:
-        return [NitrogenPeaks(strips, self.last, self.protein.sequence) for strips in self.last.nitrogens]
+        return [NitrogenPeaks(self.peaks, strips, self.last, self.protein.sequence) for strips in self.last.nitrogens]
 
     @cached_property
     def _listed(self) -> dict[int, _Listed]:
         """By source. A table has no peaks to label."""
         moved = {match.source for match in self.hsqcs if match.moved}
         return {
-            index: _Listed(origin.index, tuple(np.argsort(origin.columns).tolist()), source.is_odd or index in moved)
-            for index, source in enumerate(self.peaks.sources)
-            if (origin := source.origin)
+            index: _Listed(peaks.index, tuple(np.argsort(peaks.columns).tolist()), peaks.is_odd or index in moved)
+            for index, source in self.peaks.users_sources
+            for peaks in [source.peaks]
         }
 
     @cached_property
@@ -77,7 +75,7 @@ class Describer:
     ) -> Candidate:
         """One of the groupings as the residue's, with only those of ROLES that are `shown`."""
         root, members, roots = int(groupings.root[row]), groupings.peak[row], self.last.grouped.roots
-        n, h = amide_positions(self.peaks, self.noise, roots, np.array([root]), members[None])[0].tolist()
+        n, h = amide_positions(self.peaks, roots, np.array([root]), members[None])[0].tolist()
         filled = ((members >= 0) & shown[self.peaks.slots.column]).nonzero()[0]
         chances = self.last.beliefs.holding(residue, root, members)
         found = self._hsqc_uses(residue, root)

@@ -18,7 +18,6 @@ from lian_engine.model.job import Job
 from lian_engine.model.picks import is_to_be_picked
 from lian_engine.model.result import Optimum, Residue, Result
 from lian_engine.priors.nitrogen_folding import Folding
-from lian_engine.register.table import PeakTable
 from lian_engine.result import inferences, remarks
 from lian_engine.result.candidates import Describer
 from lian_engine.result.leftovers import find_leftovers
@@ -41,11 +40,11 @@ class Answer:
     warnings: tuple[str, ...]
 
 
-def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answer: Answer) -> Result:
+def describe(job: Job, known: Parameters, last: Attempt, answer: Answer) -> Result:
     protein, options, sample, path = job.protein, job.options, known.sample, answer.path
-    registered = peaks.less(known.offsets)
-    hsqcs = match_hsqcs(registered, known.noise, last.grouped.roots, _strips(path, last.picks))
-    describer = Describer(protein, registered, known.noise, last, hsqcs)
+    peaks = known.peaks
+    hsqcs = match_hsqcs(peaks, last.grouped.roots, _strips(path, last.picks))
+    describer = Describer(protein, peaks, last, hsqcs)
     minimum = minimum_confidence(options)
     verdicts = Verdicts(path, answer.confidence, minimum, last.beliefs, last.constraints, describer, known.copies)
     residues = verdicts.residues() if answer.solution.timed_out else _with_worth(verdicts.residues(), last)
@@ -53,7 +52,7 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
     assigned = path.along(np.where(verdicts.is_assigned, np.arange(len(path)), -1))
     foldings = [last.folding(k, root) if root >= 0 else Folding() for k, root in enumerate(assigned.root.tolist())]
     folded = last.chain(assigned).folded_carbons()
-    shifts = assigned_shifts(residues, path, answer.confidence, minimum, foldings, folded.sum(axis=1), known.noise)
+    shifts = assigned_shifts(residues, path, answer.confidence, minimum, foldings, folded.sum(axis=1), peaks)
     warnings = (
         *answer.warnings,
         *remarks.odd_lists(peaks, hsqcs),
@@ -64,10 +63,9 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
     notices = (
         *(Notice("warning", text) for text in warnings),
         *misfits(protein, {k: last.costed.fixed_costs[k] for k in with_strips}),
-        *unheeded(job, peaks.sources, residues, last.constraints.set_aside),
-        *inferences.offset_notices(peaks, known.offsets),
-        *inferences.sweep_notices(peaks),
-        *nitrogen_notices(peaks, known.nitrogens),
+        *unheeded(job, peaks.users_lists, residues, last.constraints.set_aside),
+        *(notice for each in peaks.users_lists for notice in inferences.axis_notices(each)),
+        *(notice for each in peaks.lists if each.experiment.shows_neighbours for notice in nitrogen_notices(each)),
         *inferences.folded_carbon_notices(protein, folded),
         *inferences.sample_notices(peaks, sample, options),
         *inferences.folding_notices(list(compress(residues, (f.is_unknowable for f in foldings))), bool(job.lists)),
@@ -80,7 +78,7 @@ def describe(job: Job, peaks: PeakTable, known: Parameters, last: Attempt, answe
         residues=tuple(with_structure(residues, shifts, protein, sample, last.priors)),
         shifts=tuple(shifts),
         optimum=_optimum(job, answer.solution.objective, answer.solution.bound, answer.solution.timed_out),
-        lists=list_health(job.lists, residues, peaks, known),
+        lists=list_health(job.lists, residues, known),
         leftovers=tuple(leftovers.values()),
         notices=notices,
         referencing={str(atom): error for atom, error in errors if any(shift.atom == atom for shift in shifts)},

@@ -1,19 +1,21 @@
 """Notices of what a run inferred about the lists and the sample."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.errors import Notice
+from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths import Floats
-from lian_engine.model.atoms import AMIDE_COLUMNS, CARBONS, Ppm, Range
+from lian_engine.model.atoms import AMIDE_COLUMNS, CARBONS, Range
 from lian_engine.model.job import Options
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT, Residue
 from lian_engine.priors.carbon_folding import MIRRORED
 from lian_engine.priors.sample import Sample
 from lian_engine.priors.table import TROSY
-from lian_engine.register.table import Offsets, PeakTable
 
-NOTABLE_OFFSET = Ppm(n=0.15, h=0.015, c=0.25)  # less is within the scatter between two lists
 NOTABLE_ERROR = 0.6  # ppm in the referencing of CA and CB together
 NOTABLE_ERROR_ALONE = 1.1  # and of one carbon alone, which secondary structure moves too
 TROSY_LIKE = Range(0.55, 2.5)  # how much of the TROSY offset, in both N and H, suggests TROSY
@@ -23,30 +25,15 @@ def looks_like_trosy(sample: Sample) -> bool:
     return bool(TROSY_LIKE.holds(sample.referencing[AMIDE_COLUMNS] / TROSY).all())
 
 
-def offset_notices(peaks: PeakTable, offsets: Offsets) -> list[Notice]:
-    notices = []
-    for index, source in peaks.lists:
-        axes = "N", "H", "the second nitrogen" if source.shows_neighbours else "C"
-        by_axis = zip(axes, [*offsets.amide[index], offsets.shift[index]], NOTABLE_OFFSET, strict=True)
-        if parts := [f"{ppm:+.3g} ppm in {axis}" for axis, ppm, least in by_axis if abs(ppm) > least]:
-            text = f"{source.name} lies {' and '.join(parts)} from the scale of the result, and was matched to it."
-            notices.append(Notice("info", text))
-    return list(dict.fromkeys(notices))
-
-
-def sweep_notices(peaks: PeakTable) -> list[Notice]:
-    """Of the sweep widths that the user did not give."""
-    found = {
-        source.name: source.sweep_widths.n
-        for _, source in peaks.lists
-        if source.origin and np.isfinite(source.sweep_widths.n) and not source.origin.gives_sweep_width_in_n
-    }
-    return [
-        Notice(
-            "info", f"{name} is folded in N by a sweep width of {width:.2f} ppm, and was matched to the other lists."
-        )
-        for name, width in found.items()
-    ]
+def axis_notices(peaks: AlignedList) -> Iterator[Notice]:
+    """A list's offsets, where they exceed the scatter between two lists, and the sweep widths that were found."""
+    moved = (axis for axis in peaks.axes if abs(axis.offset) > axis.nucleus.scatter)
+    if parts := " and ".join(f"{axis.offset:+.3g} ppm in {axis.nucleus.name}" for axis in moved):
+        yield Notice("info", f"{peaks.name} lies {parts} from the scale of the result, and was matched to it.")
+    for axis in peaks.axes:
+        if np.isfinite(axis.sweep_width) and not axis.is_width_given:
+            text = f"{peaks.name} is folded in {axis.nucleus.name} by a sweep width of {axis.sweep_width:.2f} ppm"
+            yield Notice("info", f"{text}, and was matched to the other lists.")
 
 
 def folded_carbon_notices(protein: Protein, chances: Floats) -> list[Notice]:

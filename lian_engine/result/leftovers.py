@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.confidence.hsqc import HsqcMatch
 from lian_engine.group.groupings import Groupings
 from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.parameters import SecondForm
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import Leftover
-from lian_engine.register.table import PeakTable
 
 
 def find_leftovers(
@@ -35,9 +35,9 @@ def find_leftovers(
         n, h = np.round(roots.position[root], 4).tolist()
         echoed = None if kind == "side-chain NH2" else residue_of.get(int(non_backbone.echoes.parent[root]))
         places = {
-            (origin.index, int(peaks.row[peak]))
+            (peaks.sources[peaks.source[peak]].peaks.index, int(peaks.row[peak]))
             for peak in {*own_peaks, *picks.peak[root].tolist()} - {-1}
-            if (origin := peaks.sources[peaks.source[peak]].origin)
+            if not peaks.is_grouped
         }
         system = peaks.system_id(roots.peak[root])
         found[root] = Leftover(n, h, kind, tuple(sorted(places)), system, minor_of.get(root, echoed))

@@ -5,24 +5,25 @@ from itertools import groupby
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.confidence.hsqc import HsqcMatch
 from lian_engine.group.groupings import Groupings
 from lian_engine.learn.parameters import SecondForm
+from lian_engine.lists.aligned import ROOT_AXES
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE
-from lian_engine.register.table import PeakTable
 
 
 def odd_lists(peaks: PeakTable, matches: list[HsqcMatch]) -> Iterator[str]:
     moved = {match.source: match.moved for match in matches if match.moved}
-    for index, source in peaks.lists:
+    for index, source in peaks.users_sources:
         if index in moved:
             yield (
                 f"{source.name} does not match the 3D lists: about {moved[index]:.0%} of its peaks have moved, each "
                 "differently. Is it of another pH or temperature? None of its labels is sure. Give an HSQC of the "
                 "same sample, or check them."
             )
-        elif source.is_odd and not source.axis:
+        elif source.peaks.is_odd and source.column == ROOT_AXES:
             yield (
                 f"{source.name} matches no other list in N and H, so none of its labels is sure. Is it of another "
                 "sample, pH or temperature? Then leave it out. If it is only referenced differently, give its --offset."

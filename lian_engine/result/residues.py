@@ -59,7 +59,7 @@ class Verdicts:
     def _disagrees(self) -> Bools:
         """Whether each of the link gaps is too wide."""
         variance = self.path.variance[:, PRECEDING_COLUMNS] + np.roll(self.path.variance[:, OWN_COLUMNS], 1, axis=0)
-        return np.abs(self._link_gaps) > self.describer.noise.c.tolerance(np.sqrt(variance))
+        return np.abs(self._link_gaps) > self.describer.peaks.carbon_shape.tolerance(np.sqrt(variance))
 
     def residues(self) -> list[Residue]:
         found = [self._residue(k) for k in range(len(self.path))]

@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.confidence.calibration import Confidence
 from lian_engine.group.groupings import Groupings, from_both_amides
 from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.parameters import Parameters
+from lian_engine.lists.axes import NoiseShape
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import BACKBONE, CARBONS, AtomName, H, N
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import Candidate, Residue, Shift
 from lian_engine.priors.nitrogen_folding import Folding
-from lian_engine.register.noise import Noise, Scatter
 
 MINOR_CONFIDENCE = 0.9
 _UNSEEN = -1.0
@@ -32,7 +33,7 @@ def assigned_shifts(
     minimum: float,
     foldings: list[Folding],
     folded_carbons: Floats,
-    noise: Noise,
+    peaks: PeakTable,
 ) -> list[Shift]:
     """An amide comes from its own peaks. A carbon is pooled from its own strip and the next one.
 
@@ -41,7 +42,7 @@ def assigned_shifts(
     is_seen = np.isfinite(path.value) & [[residue.is_assigned] for residue in residues]
     chances = from_both_amides(np.where(is_seen, confidence.roles * confidence.amide[:, None], _UNSEEN), _UNSEEN)
     values, variances, shifts = from_both_amides(path.value), from_both_amides(path.variance, 1), []
-    usual_noise, carbons = noise.usual_amide, _pooled(values, variances, chances, noise.c)
+    usual_noise, carbons = peaks.usual_amide_noise, _pooled(values, variances, chances, peaks.carbon_shape)
     carbons[..., -1] *= 1 - folded_carbons
     pooled, is_shown = carbons.tolist(), (chances.max(axis=0) >= minimum).tolist()
     for k, residue in enumerate(residues):
@@ -58,7 +59,7 @@ def minor_shifts(protein: Protein, last: Attempt, known: Parameters, trust: floa
         return ()
     shifts, errors = (
         last.chain(second.path).shifts,
-        np.append(known.noise.usual_amide, [np.median(known.noise.carbon)] * len(CARBONS)),
+        np.append(known.peaks.usual_amide_noise, [np.median(known.peaks.slot_noise)] * len(CARBONS)),
     )
     confidence = np.minimum(second.confidence * trust, MINOR_CONFIDENCE)
     found = []
@@ -76,14 +77,14 @@ def _amide(best: Candidate, folding: Folding, noise: Floats) -> dict[AtomName, _
     }
 
 
-def _pooled(values: Floats, variances: Floats, chances: Floats, scatter: Scatter) -> Floats:
+def _pooled(values: Floats, variances: Floats, chances: Floats, shape: NoiseShape) -> Floats:
     """From two views of each carbon, on the first axis, to the fields of _Measured, on the last.
 
     Where the views disagree, only one can be right.
     """
     is_seen, likeliest = chances != _UNSEEN, chances.max(axis=0)
     best = np.where(chances[0] == likeliest, values[0], values[1])
-    agrees = is_seen & (np.abs(values - best) < scatter.tolerance(np.sqrt(variances.sum(axis=0))))
+    agrees = is_seen & (np.abs(values - best) < shape.tolerance(np.sqrt(variances.sum(axis=0))))
     weight = np.divide(1, variances, out=np.zeros(variances.shape), where=agrees)
     total = np.where(agrees.any(axis=0), weight.sum(axis=0), np.nan)
     share = np.where((agrees == is_seen).all(axis=0), 1, likeliest / np.maximum(chances.sum(axis=0), 1e-9))

@@ -3,13 +3,13 @@
 import numpy as np
 
 from lian_engine.errors import Notice
+from lian_engine.lists.aligned import AlignedList
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job, Options
 from lian_engine.model.knowledge import Placement
 from lian_engine.model.protein import Label, Protein
 from lian_engine.model.result import Residue
 from lian_engine.priors.expected import credible_shifts
-from lian_engine.register.sources import Source
 
 SHOWN = 3  # places are named in one warning; more would bury its advice
 MISFIT_COST = 14.0  # a fixed placement this dear is pointed out
@@ -24,17 +24,17 @@ def misfits(protein: Protein, fixed_costs: dict[int, float]) -> list[Notice]:
 
 
 def unheeded(
-    job: Job, sources: tuple[Source, ...], residues: list[Residue], set_aside: tuple[Placement, ...]
+    job: Job, lists: tuple[AlignedList, ...], residues: list[Residue], set_aside: tuple[Placement, ...]
 ) -> list[Notice]:
     texts = [
         f"{expected.name}: not used, as its shifts do not fit the residues. Check its numbering."
         for expected in job.knowledge.expected
         if np.isnan(credible_shifts(expected, job.protein)).all()
     ]
-    has_noesy = any(source.shows_contacts for source in sources)
+    has_noesy = any(each.experiment.shows_contacts for each in lists)
     if job.options.model == "published" and (job.knowledge.expected or job.protein.phosphorylated or has_noesy):
         texts.append("The published model ignores expected shifts, NOEs and phosphates. Only the confidences use them.")
-    if job.options.model == "published" and any(source.shows_neighbours for source in sources):
+    if job.options.model == "published" and any(each.experiment.shows_neighbours for each in lists):
         texts.append("The published model ignores the links of HNN and HN(C)N. Only the confidences use them.")
     if job.options.model != "published" and job.options.atom_cost != Options.atom_cost:
         texts.append("The atom cost is the published model's, and was not used. Choose that model too.")
@@ -46,7 +46,7 @@ def unheeded(
     if lost := [str(each.residue) for each in job.knowledge.fixed if not (each.residue in fixed or each.yields)]:
         why = "the time ran out before a free amide was found there"
         texts.append(f"Residue {', '.join(lost)}: not fixed as you asked, as {why}. Allow more time.")
-    assignable = {source.origin.index for source in sources if source.origin and not source.shows_contacts}
+    assignable = {each.index for each in lists if not each.experiment.shows_contacts}
     if places := _labels_not_kept(job, residues, assignable):
         more = f" and {len(places) - SHOWN} more" if len(places) > SHOWN else ""
         why = "it names no amide, or the peak lies too far from its amide or its atom"

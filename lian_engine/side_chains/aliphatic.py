@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.maths import Floats
+from lian_engine.lists.aligned import AlignedList
 from lian_engine.model.experiments import DIAGONALS, Experiment
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import Shift
@@ -15,7 +15,6 @@ from lian_engine.run import Run
 from lian_engine.side_chains.anchors import CARBONS, Anchors
 from lian_engine.side_chains.choice import Choice, choose
 from lian_engine.side_chains.expected import NO_ATOM, Expected
-from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.picking import counts
 from lian_engine.side_chains.rivals import LEAST_OFFERED, Alternative
 from lian_engine.side_chains.rounds import run_rounds
@@ -24,8 +23,7 @@ from lian_engine.side_chains.rounds import run_rounds
 class Learned(NamedTuple):
     """Of one list."""
 
-    peaks: SideList
-    noise: Floats
+    peaks: AlignedList
     detected: float
 
 
@@ -69,7 +67,7 @@ class Aliphatic(NamedTuple):
         return found
 
 
-def assign_aliphatic(lists: list[SideList], anchors: Anchors, run: Run) -> Aliphatic:
+def assign_aliphatic(lists: list[AlignedList], anchors: Anchors, run: Run) -> Aliphatic:
     if not lists or not anchors.types_seen:
         return Aliphatic([], [], anchors)
     evidence, types = run_rounds(lists, anchors, run)
@@ -77,8 +75,9 @@ def assign_aliphatic(lists: list[SideList], anchors: Anchors, run: Run) -> Aliph
     learned = []
     for index, peaks in enumerate(lists):
         own = index if peaks.experiment.further_axes else -1  # A 13C-HSQC has only roots.
-        moved = replace(peaks, offsets=peaks.offsets + evidence.sets[own].drift)
-        learned.append(Learned(moved, evidence.sets[own].noise, met[own] / max(looked_for[own], 1)))
+        both = zip(peaks.axes, evidence.sets[own].axes, strict=True)
+        axes = tuple(replace(axis.moved(refined.offset), noise=refined.noise) for axis, refined in both)
+        learned.append(Learned(replace(peaks, axes=axes), met[own] / max(looked_for[own], 1)))
     choices = []
     for each in types:
         run.check_time()

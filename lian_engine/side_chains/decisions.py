@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lian_engine.errors import LianError
+from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths import Bools, Floats
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
@@ -13,7 +14,6 @@ from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import PeakUse, Shift
 from lian_engine.model.side_chains import GROUPS, atoms_of, element_of, twin_of
 from lian_engine.priors.side_chains import usual_shift
-from lian_engine.side_chains.lists import SideList
 
 SAME_SHIFT = {"H": 0.03, "C": 0.3, "N": 0.3}  # ppm within which a shift is the one that the user meant
 
@@ -64,7 +64,7 @@ def _swapped(letter: str, atom: str, shifts: dict[str, Shift], fixed: dict[str, 
     return {names.get(name, name): replace(shift, atom=names.get(name, name)) for name, shift in shifts.items()}
 
 
-def decisions_of(job: Job, lists: list[SideList]) -> dict[int, Decided]:
+def decisions_of(job: Job, lists: list[AlignedList]) -> dict[int, Decided]:
     """By residue, counted from 0. A decision overrules a label."""
     protein, found = job.protein, defaultdict[int, Decided](Decided)
     seen: dict[tuple[int, str], list[float]] = defaultdict(list)
@@ -97,7 +97,7 @@ def _index_of(protein: Protein, residue: int, name: str) -> int:
     return residue - protein.first_residue
 
 
-def _labelled(peaks: SideList, protein: Protein) -> list[tuple[PeakUse, list[tuple[Atom, float]]]]:
+def _labelled(peaks: AlignedList, protein: Protein) -> list[tuple[PeakUse, list[tuple[Atom, float]]]]:
     """Each peak whose label names side-chain atoms, with their shifts. A folded carbon is put where it usually is."""
     found, labels = [], peaks.peak_list.labels
     for row, position in zip(peaks.rows.tolist(), peaks.positions, strict=True):

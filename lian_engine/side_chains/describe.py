@@ -5,21 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
+from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.model.result import PeakUse, Result, Rival, Shift, SideChain
 from lian_engine.model.side_chains import atoms_of
-from lian_engine.register.table import PeakTable
 from lian_engine.result.residues import minimum_confidence
 from lian_engine.run import Run
-from lian_engine.side_chains.align import aligned, backbone_lists
 from lian_engine.side_chains.aliphatic import Aliphatic, assign_aliphatic
 from lian_engine.side_chains.anchors import CARBONS, FAR_FROM_ANCHOR, Anchors, anchors_of
 from lian_engine.side_chains.decisions import Decided, decisions_of
 from lian_engine.side_chains.health import with_health
 from lian_engine.side_chains.labels import Labeller, ToLabel, as_labelled
-from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.nh2 import assign_nh2
+from lian_engine.side_chains.placing_lists import placed_lists, without_doubtful_picks
 from lian_engine.side_chains.rivals import Alternative, offered, other_atoms
 
 LEAST_SHOWN = 0.2  # the confidence below which a shift is left out, whatever the user's minimum
@@ -30,20 +30,21 @@ Shifts = list[dict[str, Shift]]
 
 def find_aliphatic(
     job: Job, peaks: PeakTable, result: Result, run: Run
-) -> tuple[Aliphatic, list[SideList], dict[int, Decided]]:
+) -> tuple[Aliphatic, list[AlignedList], dict[int, Decided]]:
     """Also the backbone's lists, and what the user has decided."""
-    anchors, others = anchors_of(result), backbone_lists(peaks, result)
-    with_carbons = [(each.index, each.peak_list) for each in others if each.experiment.shows_side_chains]
-    lists = aligned([*peaks.side_chain_lists, *with_carbons], anchors)
+    anchors = anchors_of(result)
+    others = [each for each in peaks.users_lists if len(each.axes) <= 3 and not each.experiment.shows_neighbours]
+    with_carbons = [each for each in others if each.experiment.shows_side_chains]
+    lists = placed_lists([*peaks.side_chain_lists, *with_carbons], anchors)
     if _are_of_a_protonated_sample(lists, anchors):
         anchors = anchors.protonated()
-        lists = aligned([*peaks.side_chain_lists, *with_carbons], anchors)
-    others = [each for each in others if not each.experiment.shows_side_chains]
+        lists = placed_lists([*peaks.side_chain_lists, *with_carbons], anchors)
+    others = [without_doubtful_picks(each) for each in others if not each.experiment.shows_side_chains]
     decided = decisions_of(job, lists + others)
     return assign_aliphatic(lists, replace(anchors, decided=decided), run), others, decided
 
 
-def _are_of_a_protonated_sample(lists: list[SideList], anchors: Anchors) -> bool:
+def _are_of_a_protonated_sample(lists: list[AlignedList], anchors: Anchors) -> bool:
     """Though the backbone's is deuterated. The lists without amides then seem off by the isotope shift."""
     offsets = [each.offsets[0] for each in lists if not each.experiment.has_amides]
     return bool(offsets) and abs(np.median(offsets) + anchors.isotope.mean()) < abs(np.median(offsets))

@@ -2,33 +2,35 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.model.atoms import SAME_SHIFTS, AtomName
+from lian_engine.model.atoms import SAME_SHIFTS
 from lian_engine.model.experiments import Experiment
-from lian_engine.model.side_chains import Group, aliphatic_groups, bonds_between, groups_seen_from_amide, twin_of
+from lian_engine.model.side_chains import (
+    NEXT_AMIDE,
+    OWN_AMIDE,
+    PeakClass,
+    aliphatic_groups,
+    expected_peaks,
+    twin_of,
+)
 from lian_engine.priors.side_chains import aliphatic_prior
 from lian_engine.side_chains.evidence import Evidence
 
-OWN_AMIDE, NEXT_AMIDE = ("N", "H"), ("N+1", "H+1")
-"""After a side chain's own atoms come those of the amides from which it is seen."""
 NO_ATOM = -1
-KINDS = (2, 5, 3)
-"""Peaks of one kind are detected about equally often in a list. See `_kind`."""
+CLASSES = (2, 5, 4)
+"""How many values each field of a PeakClass can have."""
 CROSS_WEIGHT = 0.8
 """What an HCCH cross peak counts for. An atom has many, which tend to be found or lost together."""
-_FURTHEST = {AtomName.CCOSY: 1, AtomName.HCOSY: 1, AtomName.CTOCSY: 4, AtomName.HTOCSY: 4}
-"""Over how many carbon-carbon bonds a cross peak may go."""
 
 
 class _Peak(NamedTuple):
     peak_set: int
     atoms: tuple[str, ...]
-    kind: tuple[int, int, int]
+    peak_class: PeakClass
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +43,16 @@ class Expected:
     """The place of its list, or for a root the number of lists."""
     on_axis: Ints
     """The atom on each of three axes, or NO_ATOM."""
-    kind: Ints
+    peak_class: Ints
+    """The fields of its PeakClass."""
     root: Ints
     """The row of the root in whose strip it is, or -1."""
 
     def __len__(self) -> int:
-        return len(self.kind)
+        return len(self.peak_class)
 
     def detection(self, evidence: Evidence) -> Floats:
-        return evidence.detection[self.peak_set, *self.kind.T]
+        return evidence.detection[self.peak_set, *self.peak_class.T]
 
     def odds(self, evidence: Evidence) -> Floats:
         """Of detecting each."""
@@ -73,7 +76,7 @@ class Expected:
     @property
     def is_relayed(self) -> bool:
         """Some list reaches beyond the next carbon."""
-        return bool((self.kind[self.on_axis[:, 2] != NO_ATOM, 1] > 1).any())
+        return bool((self.peak_class[self.on_axis[:, 2] != NO_ATOM, 1] > 1).any())
 
     @cached_property
     def is_amide(self) -> Bools:
@@ -115,49 +118,25 @@ class Expected:
         return np.random.default_rng(0).integers(1 << 40, size=1 + len(self) + len(self.atoms))
 
 
-def expected_peaks(letter: str, experiments: list[Experiment]) -> Expected:
+def expected_in_lists(letter: str, experiments: list[Experiment]) -> Expected:
     atoms, peaks = (*aliphatic_prior(letter).atoms, *OWN_AMIDE, *NEXT_AMIDE), []
     if not all(experiment.has_amides for experiment in experiments):
         pairs = ((group, proton) for group in aliphatic_groups(letter) for proton in group.protons)
-        peaks = [_Peak(len(experiments), (group.heavy, proton), _kind(group, group.depth)) for group, proton in pairs]
+        peaks = [
+            _Peak(len(experiments), (group.heavy, proton), PeakClass.of(group, group.depth)) for group, proton in pairs
+        ]
     roots = {peak.atoms: row for row, peak in enumerate(peaks)}
     for index, experiment in enumerate(experiments):
-        peaks += (_from_amides if experiment.has_amides else _from_carbons)(letter, index, experiment)
+        peaks += [
+            _Peak(index, each.atoms, each.peak_class)
+            for each in expected_peaks(experiment, letter)
+            if not each.is_from_nh2
+        ]
     return Expected(
         letter,
         atoms,
         peak_set=np.array([peak.peak_set for peak in peaks], dtype=int),
         on_axis=np.array([[*map(atoms.index, peak.atoms), NO_ATOM][:3] for peak in peaks], dtype=int).reshape(-1, 3),
-        kind=np.array([peak.kind for peak in peaks], dtype=int).reshape(-1, len(KINDS)),
+        peak_class=np.array([peak.peak_class for peak in peaks], dtype=int).reshape(-1, len(CLASSES)),
         root=np.array([roots.get(peak.atoms[:2], -1) if peak.atoms[2:] else -1 for peak in peaks], dtype=int),
     )
-
-
-def _from_amides(letter: str, index: int, experiment: Experiment) -> list[_Peak]:
-    return [
-        _Peak(index, (*(NEXT_AMIDE if role.offset else OWN_AMIDE), atom), _kind(group, group.depth, peak.is_weak))
-        for peak in experiment.peaks
-        for role in peak.roles
-        for group in groups_seen_from_amide(letter, role.atom)
-        for atom in _shown(group, role.atom)
-    ]
-
-
-def _from_carbons(letter: str, index: int, experiment: Experiment) -> list[_Peak]:
-    return [
-        _Peak(index, (root.heavy, proton, atom), _kind(group, bonds))
-        for role in experiment.peaks[0].roles
-        for root, group in product(aliphatic_groups(letter), repeat=2)
-        if (bonds := bonds_between(letter, root, group)) is not None and bonds <= _FURTHEST[role.atom]
-        for proton, atom in product(root.protons, _shown(group, role.atom))
-        if atom not in (root.heavy, proton)
-    ]
-
-
-def _shown(group: Group, atom: AtomName) -> tuple[str, ...]:
-    return (group.heavy,) if atom.axis == "C" else group.protons
-
-
-def _kind(group: Group, distance: int, is_weak: bool = False) -> tuple[int, int, int]:
-    """By whether the table calls it weak, by how far the magnetisation goes, and by where: to a CH, CH2 or CH3."""
-    return int(is_weak), distance, 2 if group.protons[0][0] == "M" else len(group.protons) - 1

@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.errors import Notice
-from lian_engine.maths import Floats
+from lian_engine.lists.aligned import AlignedList
 from lian_engine.model.result import ListHealth, Result
-from lian_engine.register.table import PeakTable
+from lian_engine.result.lists import health_of
 from lian_engine.side_chains.aliphatic import Learned
-from lian_engine.side_chains.lists import SideList
 
 LITTLE_EXPLAINED, FEW_PEAKS = 0.25, 30  # a smaller share draws a warning, in a list of at least so many
 
@@ -18,7 +16,7 @@ LITTLE_EXPLAINED, FEW_PEAKS = 0.25, 30  # a smaller share draws a warning, in a 
 def with_health(result: Result, peaks: PeakTable, lists: list[Learned]) -> Result:
     """Also with a warning for each list that is not among those used, or that is in doubt."""
     health = {each.peaks.index: _health(result, each) for each in lists}
-    unfit = sorted(item.name for index, item in peaks.side_chain_lists if index not in health)
+    unfit = sorted(each.name for each in peaks.side_chain_lists if each.index not in health)
     doubts = (notice for each in lists for notice in _doubts(each.peaks, health[each.peaks.index]))
     return replace(
         result,
@@ -34,27 +32,11 @@ def _health(result: Result, learned: Learned) -> ListHealth:
     explained = round(len({use.row for use in uses if use.list == peaks.index}) / before.peaks, 3)
     if before.experiment:  # The backbone has described it already.
         return replace(before, explained=explained)
-    return replace(
-        before,
-        experiment=peaks.experiment.name,
-        axes=peaks.peak_list.axes,
-        offsets=_by_axis(peaks, peaks.offsets),
-        noise=_by_axis(peaks, learned.noise),
-        sweep_widths=_by_axis(peaks, peaks.sweep_widths),
-        explained=explained,
-        detected=round(float(learned.detected), 3),
-    )
+    return health_of(peaks, explained, learned.detected)
 
 
-def _by_axis(peaks: SideList, values: Floats) -> dict[str, float]:
-    """Of two axes of one letter, the root's."""
-    pairs = zip(peaks.experiment.axes[::-1], values[::-1].tolist(), strict=True)
-    return dict(reversed({letter: round(ppm, 4) + 0.0 for letter, ppm in pairs if np.isfinite(ppm)}.items()))
-
-
-def _doubts(peaks: SideList, health: ListHealth) -> Iterator[Notice]:
-    if peaks.is_disputed:
-        protons = peaks.offsets[[axis == "h" for axis in peaks.experiment.axes]]
+def _doubts(peaks: AlignedList, health: ListHealth) -> Iterator[Notice]:
+    if protons := [axis.offset for axis in peaks.axes if axis.is_disputed]:
         yield Notice(
             "warning",
             f"A proton axis of {health.name} reads {max(protons, key=abs):+.2f} ppm from the others, and LIAN cannot "

@@ -6,17 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.maths import Floats
+from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths.arrays import best_of_each, near
 from lian_engine.model.protein import Atom
 from lian_engine.model.result import PeakUse, Result, Shift
-from lian_engine.model.side_chains import GROUPS
-from lian_engine.side_chains.aliphatic import Aliphatic, Learned
+from lian_engine.model.side_chains import GROUPS, NEXT_AMIDE, OWN_AMIDE
+from lian_engine.side_chains.aliphatic import Aliphatic
 from lian_engine.side_chains.decisions import Decided
-from lian_engine.side_chains.expected import NEXT_AMIDE, OWN_AMIDE
-from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.nh2_strips import due_from_nh2
-from lian_engine.side_chains.peak_sets import REACH, start_noise
+from lian_engine.side_chains.peak_sets import REACH, carbon_images, widened_noise
 
 DISTANCES, SHARES_KEPT = (2.5, REACH), (1.0, 0.6)
 """At so many units of the noise from its atoms, a label keeps this share of its chance."""
@@ -46,7 +44,7 @@ class Labeller(NamedTuple):
 
     result: Result
     aliphatic: Aliphatic
-    backbone_lists: list[SideList]
+    backbone_lists: list[AlignedList]
     decided: Mapping[int, Decided]
 
     def peaks_of(self, side_chains: Sequence[ToLabel]) -> list[list[PeakUse]]:
@@ -54,8 +52,7 @@ class Labeller(NamedTuple):
         found: list[list[PeakUse]] = [[] for _ in side_chains]
         taken = {(use.list, use.row) for each in self.decided.values() for use in each.peaks}
         side_chains = [each._replace(atoms=self._with_amides(each)) for each in side_chains]
-        plain = [Learned(peaks, start_noise(peaks.experiment.axes), 0.0) for peaks in self.backbone_lists]
-        for index, (peaks, noise, _) in enumerate(self.aliphatic.lists + plain):
+        for index, peaks in enumerate([each.peaks for each in self.aliphatic.lists] + self.backbone_lists):
             aliphatic = self.aliphatic.due(index) if index < len(self.aliphatic.lists) else {}
             nh2 = {letter: due_from_nh2(letter, peaks.experiment) for letter in GROUPS}
             due = [
@@ -64,7 +61,7 @@ class Labeller(NamedTuple):
                 for peak in (*aliphatic.get(k, ()), *nh2[self.result.protein.sequence[k]])
                 if (only is None or only in peak) and atoms.keys() >= set(peak)
             ]
-            for place, use in _labels_in(peaks, noise, list(dict.fromkeys(due))):
+            for place, use in _labels_in(peaks, list(dict.fromkeys(due))):
                 if (use.list, use.row) not in taken:
                     found[place].append(use)
         return found
@@ -79,9 +76,9 @@ class Labeller(NamedTuple):
         return found
 
 
-def _labels_in(peaks: SideList, noise: Floats, due: list[Due]) -> Iterator[tuple[int, PeakUse]]:
+def _labels_in(peaks: AlignedList, due: list[Due]) -> Iterator[tuple[int, PeakUse]]:
     """Each with its side chain. A label goes to the nearest peak, and is as sure as the least sure of its atoms."""
-    peak, positions = peaks.images()
+    (peak, positions), noise = carbon_images(peaks), widened_noise(peaks.experiment.axes, peaks.axes)
     places = np.reshape([[atom.value for atom in each.atoms] for each in due], (-1, len(noise)))
     which, image = near(places, positions, REACH * noise)
     distance = np.linalg.norm((places[which] - positions[image]) / noise, axis=1)

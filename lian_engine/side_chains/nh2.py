@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import best_of_each
 from lian_engine.maths.matching import triple_chances
@@ -17,7 +18,6 @@ from lian_engine.model.side_chains import nh2_group
 from lian_engine.priors.side_chains import nh2_prior
 from lian_engine.side_chains.calibration import calibrate_nh2
 from lian_engine.side_chains.decisions import Decided, is_same
-from lian_engine.side_chains.lists import SideList
 from lian_engine.side_chains.nh2_pairs import NO_PEAK, Pairs, find_pairs
 from lian_engine.side_chains.nh2_strips import strip_odds
 from lian_engine.side_chains.rivals import MOST_OFFERED, Alternative
@@ -37,7 +37,7 @@ class NH2(NamedTuple):
 
 
 def assign_nh2(
-    result: Result, lists: list[SideList], known: list[dict[str, Shift]], decided: Mapping[int, Decided]
+    result: Result, lists: list[AlignedList], known: list[dict[str, Shift]], decided: Mapping[int, Decided]
 ) -> Iterator[NH2]:
     """`known` has each residue's shifts so far."""
     sequence, pairs = result.protein.sequence, find_pairs(result.leftovers)
@@ -85,7 +85,7 @@ def assign_nh2(
         yield NH2(residues[columns[best]], shifts_in(best), pairs.with_nhd_forms(peaks_in(best)), alternatives)
 
 
-def _by_strips(pairs: Pairs, lists: list[SideList], residues: list[tuple[str, dict[str, Shift]]]) -> Floats:
+def _by_strips(pairs: Pairs, lists: list[AlignedList], residues: list[tuple[str, dict[str, Shift]]]) -> Floats:
     """At [pair, residue], the log odds of the two peaks' strips."""
     by_peak = np.pad(strip_odds(pairs.positions, lists, residues), ((0, 1), (0, 0)))  # The last row is for NO_PEAK.
     first, second = by_peak[pairs.first], by_peak[pairs.second]

@@ -6,16 +6,21 @@ from functools import cache
 import numpy as np
 
 from lian_engine.group.side_chain_nh import NHD_OFFSET
+from lian_engine.lists.aligned import AlignedList
+from lian_engine.lists.strips import find_strips
 from lian_engine.maths import Floats, student
-from lian_engine.maths.arrays import near
 from lian_engine.model.atoms import STRIP_REACH, C, Range
 from lian_engine.model.experiments import Experiment
 from lian_engine.model.result import Shift
-from lian_engine.model.side_chains import aliphatic_groups, groups_seen_from_amide, nh2_group
+from lian_engine.model.side_chains import (
+    NH2_CARBONYL,
+    aliphatic_groups,
+    expected_peaks,
+    nh2_group,
+)
 from lian_engine.priors.side_chains import aliphatic_prior
-from lian_engine.side_chains.lists import SideList
 
-CARBONYLS = {"N": ("CG", 176.8, 1.2), "Q": ("CD", 179.8, 1.0)}  # the name, and the BMRB's mean and spread in ppm
+CARBONYLS = {"N": (176.8, 1.2), "Q": (179.8, 1.0)}  # the BMRB's mean and spread in ppm
 NOISE, TAIL = {"C": 0.15, "h": 0.02}, 3.0  # in ppm, and its degrees of freedom
 CHANCE_DENSITY = {"C": 0.1, "h": 1.0}  # per ppm: how easily another residue's strip has a peak at some shift
 CARBONYL_DENSITY = 0.15
@@ -23,18 +28,18 @@ SEEN = 0.8, 0.6, 0.3  # the chance that a strip shows the group next to the carb
 ALIPHATIC = {"C": Range(20, 65), "h": Range(0, 6)}
 
 
-def strip_odds(positions: Floats, lists: list[SideList], residues: list[tuple[str, dict[str, Shift]]]) -> Floats:
+def strip_odds(positions: Floats, lists: list[AlignedList], residues: list[tuple[str, dict[str, Shift]]]) -> Floats:
     """At [peak, residue], the log odds of the peak's strips. All lists together are one witness for each atom."""
     strips = [(peaks.experiment, _strips(positions, peaks)) for peaks in lists if len(peaks.columns) == 3]
     odds = np.zeros((len(positions), len(residues)))
     for letter in CARBONYLS:
         columns = [column for column, (mine, _) in enumerate(residues) if mine == letter]
         for atom, axis, steps in _atoms_seen(letter) if columns else ():
-            showing = [strip for each, strip in strips if each.axes[2] == axis and atom in seen_from_nh2(letter, each)]
+            showing = [strip for each, strip in strips if each.axes[2] == axis and atom in _seen_from_nh2(letter, each)]
             if not showing:
                 continue
             peak, shift = map(np.concatenate, zip(*showing, strict=True))
-            is_carbonyl = atom == CARBONYLS[letter][0]
+            is_carbonyl = atom == NH2_CARBONYL[letter]
             inside = (C.possible if is_carbonyl else ALIPHATIC[axis]).holds(shift)
             centre, spread = np.transpose([_expected(letter, atom, residues[column][1]) for column in columns])
             fit = student.density(shift[inside, None] - centre, np.hypot(spread, NOISE[axis]), TAIL)
@@ -44,37 +49,29 @@ def strip_odds(positions: Floats, lists: list[SideList], residues: list[tuple[st
     return odds
 
 
-def _strips(positions: Floats, peaks: SideList) -> tuple[np.ndarray, Floats]:
+def _strips(positions: Floats, peaks: AlignedList) -> tuple[np.ndarray, Floats]:
     """Which NH2 peak, and a shift in its strip or in that of its NHD form."""
     reach = STRIP_REACH.amide + NHD_OFFSET.amide / 2
-    which, peak = near(positions - NHD_OFFSET.amide / 2, peaks.positions[:, :2], reach)
-    return which, peaks.positions[peak, 2]
+    strips = find_strips(peaks, positions - NHD_OFFSET.amide / 2, reach)
+    return strips.root, strips.shifts
 
 
 def _atoms_seen(letter: str) -> Iterator[tuple[str, str, int]]:
     """Each with the letter of its axis, and the number of groups between it and the carbonyl."""
-    yield CARBONYLS[letter][0], "C", 0
+    yield NH2_CARBONYL[letter], "C", 0
     for steps, group in enumerate(aliphatic_groups(letter)[::-1]):
         yield group.heavy, "C", steps
         yield from ((proton, "h", steps) for proton in group.protons)
 
 
-def seen_from_nh2(letter: str, experiment: Experiment) -> list[str]:
-    """What the experiment shows of a preceding residue, but from the chain's end. A NOESY shows the nearest CH2."""
-    groups, found = aliphatic_groups(letter), []
-    if experiment.shows_contacts:
-        return list(groups[-1].protons)
-    for role in (role for role in experiment.roles_on(0) if role.offset < 0):
-        found += [CARBONYLS[letter][0]] * (role.atom is C)
-        for group in (groups[-1 - each.depth] for each in groups_seen_from_amide(letter, role.atom)):
-            found += [group.heavy] if role.atom.axis == "C" else group.protons
-    return found
+def _seen_from_nh2(letter: str, experiment: Experiment) -> list[str]:
+    return [peak.atoms[-1] for peak in expected_peaks(experiment, letter) if peak.is_from_nh2]
 
 
 def _expected(letter: str, atom: str, known: Mapping[str, Shift]) -> tuple[float, float]:
     """An atom's shift, or else the middle and the spread of its prior."""
-    if atom == CARBONYLS[letter][0]:
-        return CARBONYLS[letter][1:]
+    if atom == NH2_CARBONYL[letter]:
+        return CARBONYLS[letter]
     return (known[atom].value, 0.0) if atom in known else _usual(letter, atom)
 
 
@@ -90,5 +87,6 @@ def due_from_nh2(letter: str, experiment: Experiment) -> list[tuple[str, ...]]:
     group = nh2_group(letter)
     if not group or not experiment.has_amides or len(experiment.axes) > 3 or experiment.shows_contacts:
         return []
-    thirds = [(atom,) for atom in seen_from_nh2(letter, experiment)] if experiment.further_axes else [()]
-    return [(group.heavy, proton, *third) for proton in group.protons for third in thirds]
+    if not experiment.further_axes:
+        return [(group.heavy, proton) for proton in group.protons]
+    return [peak.atoms for peak in expected_peaks(experiment, letter) if peak.is_from_nh2]

@@ -4,30 +4,33 @@ A peak of a 3D list is evidence only by its place along its strip. That the stri
 its root, however many lists show it. Diagonal peaks say no more than that.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from lian_engine.lists.aligned import ROOT_AXES, AlignedList
+from lian_engine.lists.axes import NOISE_TAIL, Axis
+from lian_engine.lists.strips import find_strips
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.maths.arrays import group_sum, near
-from lian_engine.side_chains.lists import SideList
+from lian_engine.maths.arrays import group_sum
+from lian_engine.model.atoms import AtomName
 
-START_NOISE = {"N": 0.1, "H": 0.01, "C": 0.14, "h": 0.015}
-"""By axis, in ppm: about how far a peak lies from its atom's shift, until the list has shown its own."""
-TAIL = 4.0  # degrees of freedom of that distance: overlapping peaks pull each other aside
+WIDENING = 1.25  # of a list's noise, as a side chain's shifts are fixed before all their peaks are known
+ADDED_NOISE = {"N": 0.05, "H": 0.005, "C": 0.08, "h": 0.008}  # ppm: peaks placed by hand agree more than is true
 REACH = 4.0  # in units of the noise
 DIAGONAL = {"h": 0.03, "C": 0.35}  # ppm: a cross peak so close to the diagonal is lost under it
-CROWD_WIDTH = {"h": 0.2, "C": 2.0}  # ppm over which the density of peaks is taken
-EVEN_SHARE = 0.4  # of the peaks that are met by chance may lie anywhere, and the rest where peaks mostly do
 
 
 @dataclass(frozen=True, eq=False)
 class PeakSet:
     """The cross peaks of one list, or the roots of all lists without amides. A folded peak has several images."""
 
-    axes: str
+    letters: str
+    axes: tuple[Axis, ...]
+    """Their offsets are what was left when the lists were aligned."""
     peak: Ints
     found_at: Floats
     """For each image, its peak and its position when the lists were aligned."""
@@ -35,16 +38,17 @@ class PeakSet:
     """For each peak, the density of peaks around it: along its strip, or for a root over the plane."""
     strength: Floats
     """For each peak, its height, or for a root the number of its peaks. NaN if unknown."""
-    drift: Floats
-    """For each axis, what is left of its offset."""
-    noise: Floats
 
     def __len__(self) -> int:
         return len(self.crowd)
 
     @cached_property
     def positions(self) -> Floats:
-        return self.found_at - self.drift
+        return self.found_at - [axis.offset for axis in self.axes]
+
+    @cached_property
+    def noise(self) -> Floats:
+        return widened_noise(self.letters, self.axes)
 
     @property
     def against_chance(self) -> Floats:
@@ -76,44 +80,48 @@ class PeakSet:
 
 def closeness(squared_distance: Floats) -> Floats:
     """A peak's density, relative to that right at its atoms' shifts. It is Student's t in two dimensions."""
-    base = TAIL / (TAIL + squared_distance)
+    base = NOISE_TAIL / (NOISE_TAIL + squared_distance)
     return base * base * base
 
 
-def peak_set(axes: str, peak: Ints, positions: Floats, crowd: Floats, strength: Floats) -> PeakSet:
-    return PeakSet(axes, peak, positions, crowd, strength, np.zeros(len(axes)), start_noise(axes))
+def widened_noise(letters: str, axes: Sequence[Axis]) -> Floats:
+    """For each axis, how far a peak may usually lie from the shift that the search has given its atom."""
+    return np.hypot([WIDENING * axis.noise for axis in axes], [ADDED_NOISE[letter] for letter in letters])
 
 
-def start_noise(axes: str) -> Floats:
-    return np.array([START_NOISE[letter] for letter in axes])
+def no_peaks(letters: str) -> PeakSet:
+    axes = tuple(map(Axis.of, letters))
+    return PeakSet(letters, axes, np.zeros(0, dtype=np.int64), np.zeros((0, len(axes))), np.zeros(0), np.zeros(0))
 
 
-def cross_peaks(peaks: SideList) -> PeakSet:
+def carbon_images(peaks: AlignedList) -> tuple[Ints, Floats]:
+    """Each place that each peak may have if its carbons are folded: the peak, and its position."""
+    carbons = [axis for axis, letter in enumerate(peaks.experiment.axes) if letter == "C"]
+    return peaks.images(carbons, AtomName.CALI.possible)
+
+
+def root_images(peaks: AlignedList) -> tuple[Ints, Floats]:
+    """Each place that the C-H root of each peak may have: the peak, and the root's position."""
+    peak, positions = peaks.images([0], AtomName.CALI.possible)
+    return peak, positions[:, :ROOT_AXES]
+
+
+def cross_peaks(peaks: AlignedList) -> PeakSet:
     """A 13C-HSQC has none."""
-    axes = peaks.experiment.axes
-    if len(axes) == 2:
-        return peak_set(axes, np.zeros(0, dtype=np.int64), np.zeros((0, 2)), np.zeros(0), np.zeros(0))
-    peak, positions = peaks.images()
-    is_cross = ~np.isin(peak, peak[is_diagonal(positions, axes)])
-    roots, crosses = peaks.positions[:, :2] / start_noise(axes[:2]), np.unique(peak[is_cross])
-    one, other = near(roots, roots[crosses], REACH)
-    in_strip = group_sum(one, closeness(((roots[one] - roots[crosses[other]]) ** 2).sum(axis=1)), len(roots))
-    crowd = in_strip.clip(1) * density(peaks.positions[:, 2:], axes[2]) / len(roots)
-    return peak_set(axes, peak[is_cross], positions[is_cross], crowd, peaks.heights)
+    letters = peaks.experiment.axes
+    if len(letters) == ROOT_AXES:
+        return no_peaks(letters)
+    peak, positions = carbon_images(peaks)
+    is_cross = ~np.isin(peak, peak[is_diagonal(positions, letters)])
+    axes = tuple(replace(axis, offset=0.0) for axis in peaks.axes)
+
+    noise = widened_noise(letters, axes)[:ROOT_AXES]
+    strips = find_strips(peaks.take(np.unique(peak[is_cross])), peaks.roots, REACH * noise)
+    in_strip = group_sum(strips.root, closeness(((strips.gaps / noise) ** 2).sum(axis=1)), len(peaks))
+    crowd = in_strip.clip(1) * peaks.junk_density()
+    return PeakSet(letters, axes, peak[is_cross], positions[is_cross], crowd, np.abs(peaks.heights))
 
 
 def is_diagonal(positions: Floats, axes: str) -> Bools:
     same_nucleus = axes.upper().find(axes[2].upper(), 0, 2)
     return (same_nucleus >= 0) & (np.abs(positions[:, 2] - positions[:, same_nucleus]) < DIAGONAL[axes[2]])
-
-
-def density(points: Floats, axes: str) -> Floats:
-    """Of the points, at each of them."""
-    from scipy.ndimage import gaussian_filter  # It is slow to load, and most runs have no side-chain list.
-
-    cell = np.array([CROWD_WIDTH[letter] for letter in axes]) / 3
-    cells = np.round((points - points.min(axis=0)) / cell).astype(np.int64)
-    counts = np.zeros(cells.max(axis=0) + 1)
-    np.add.at(counts, tuple(cells.T), 1)
-    smooth = (1 - EVEN_SHARE) * gaussian_filter(counts, 3, mode="constant") + EVEN_SHARE * counts.mean()
-    return smooth[tuple(cells.T)] / cell.prod()

@@ -5,40 +5,42 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
+from lian_engine.lists.aligned import ROOT_AXES, AlignedList
+from lian_engine.lists.detection import QUARTERS, detection_rate, height_quarters
+from lian_engine.lists.strips import find_strips
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import group_sum, near
-from lian_engine.maths.estimates import PSEUDO_COUNT, robust_scale
+from lian_engine.maths.estimates import PSEUDO_COUNT
 from lian_engine.side_chains.anchors import Anchors
 from lian_engine.side_chains.evidence import Evidence
-from lian_engine.side_chains.expected import KINDS
-from lian_engine.side_chains.lists import SideList
-from lian_engine.side_chains.peak_sets import START_NOISE, PeakSet, cross_peaks
+from lian_engine.side_chains.expected import CLASSES
+from lian_engine.side_chains.peak_sets import PeakSet, cross_peaks
 from lian_engine.side_chains.readings import NO_PEAK
 from lian_engine.side_chains.rivalry import Weighed
-from lian_engine.side_chains.roots import find_roots
+from lian_engine.side_chains.roots import find_carbon_roots
 
 START_DETECTION = np.array([0.7, 0.3])[:, None, None]  # of strong peaks, and of weak ones
 DETECTION_LIMITS = 0.03, 0.95
 START_UNEXPLAINED, LEAST_UNEXPLAINED = 0.15, 0.03
-STRENGTH_CLASSES = 4  # junk is commoner among the weak peaks, so each quarter has its own share
 IN_STRIP = 2.0  # in units of the noise
-LEAST_NOISE = {"N": 0.05, "H": 0.005, "C": 0.08, "h": 0.008}  # ppm: peaks placed by hand agree more than is true
-WIDENING = 1.25  # of the noise, as a reading's shifts are fixed before all their peaks are known
 
 
-def first_evidence(lists: list[SideList], anchors: Anchors) -> Evidence:
+def first_evidence(lists: list[AlignedList], anchors: Anchors) -> Evidence:
     sets = [cross_peaks(each) for each in lists]
-    roots = find_roots(lists, sets)
-    has_amide = np.array([_has_strips(each, anchors) for each in sets])
-    peaks, detection = sum(map(len, sets)) + len(roots.peaks), np.broadcast_to(START_DETECTION, (len(sets) + 1, *KINDS))
+    roots = find_carbon_roots(lists, sets)
+    has_amide = np.array([_has_strips(*each, anchors) for each in zip(lists, sets, strict=True)])
+    peaks, detection = (
+        sum(map(len, sets)) + len(roots.peaks),
+        np.broadcast_to(START_DETECTION, (len(sets) + 1, *CLASSES)),
+    )
     unexplained, use = np.full(peaks, START_UNEXPLAINED), csr_array((len(anchors.sequence), peaks))
     return Evidence([*sets, roots.peaks], roots.has_strip, has_amide, detection, unexplained, use)
 
 
-def _has_strips(peaks: PeakSet, anchors: Anchors) -> Bools:
-    assigned = np.flatnonzero(np.isfinite(anchors.amide[:, 0]))
-    amide, _ = near(anchors.amide[assigned], peaks.positions[:, :2], IN_STRIP * peaks.noise[:2])
-    return np.isin(np.arange(len(anchors.amide)), assigned[amide])
+def _has_strips(peaks: AlignedList, crosses: PeakSet, anchors: Anchors) -> Bools:
+    """Whether the list has a cross peak at each residue's amide."""
+    strips = find_strips(peaks.take(np.unique(crosses.peak)), anchors.amide, IN_STRIP * crosses.noise[:ROOT_AXES])
+    return np.isin(np.arange(len(anchors.amide)), strips.root)
 
 
 def learned(evidence: Evidence, types: list[Weighed], use: csr_array) -> Evidence:
@@ -54,7 +56,7 @@ def counts(evidence: Evidence, types: list[Weighed]) -> Floats:
     looked_for, met = found = np.zeros((2, *evidence.detection.shape))
     for each in types:
         best, expected = each.readings.take(each.best), each.readings.expected
-        place = expected.peak_set, *expected.kind.T
+        place = expected.peak_set, *expected.peak_class.T
         np.add.at(looked_for, place, best.looked_for(evidence, np.arange(len(expected))).sum(axis=0))
         np.add.at(met, place, (best.image != NO_PEAK).sum(axis=0))
     return found
@@ -65,7 +67,7 @@ def _detection(evidence: Evidence, types: list[Weighed]) -> Floats:
     (looked_for, met), rate = counts(evidence, types), START_DETECTION
     for pooled in (2, 3), (3,), ():
         found, sought = met.sum(pooled, keepdims=True), looked_for.sum(pooled, keepdims=True)
-        rate = (found + PSEUDO_COUNT * rate) / (sought + PSEUDO_COUNT)
+        rate = detection_rate(found, sought, rate, PSEUDO_COUNT)
     return rate.clip(*DETECTION_LIMITS)
 
 
@@ -76,11 +78,9 @@ def _unexplained(peaks: PeakSet, used: Floats) -> Floats:
         roots = peaks.positions[:, :2]
         counted = np.unique(peaks.peak[near(roots, roots[used[peaks.peak] > 0.5], IN_STRIP * peaks.noise[:2])[0]])
     strength = np.nan_to_num(peaks.strength)
-    shares = np.arange(1, STRENGTH_CLASSES) / STRENGTH_CLASSES
-    kind = np.searchsorted(np.quantile(strength[counted], shares) if len(counted) else np.zeros(0), strength)
-    left = group_sum(kind[counted], 1 - used[counted], STRENGTH_CLASSES)
-    count = np.bincount(kind[counted], minlength=STRENGTH_CLASSES)
-    return ((left + PSEUDO_COUNT * START_UNEXPLAINED) / (count + PSEUDO_COUNT))[kind].clip(LEAST_UNEXPLAINED)
+    quarter = height_quarters(strength, strength[counted])  # Junk is commoner among the weak peaks.
+    left, count = (group_sum(quarter[counted], each, QUARTERS) for each in (1 - used[counted], np.ones(len(counted))))
+    return detection_rate(left, count, START_UNEXPLAINED, PSEUDO_COUNT)[quarter].clip(LEAST_UNEXPLAINED)
 
 
 def _residuals(weighed: Weighed) -> tuple[np.ndarray, Floats]:
@@ -96,10 +96,4 @@ def _residuals(weighed: Weighed) -> tuple[np.ndarray, Floats]:
 
 
 def _refined(peaks: PeakSet, residuals: Floats) -> PeakSet:
-    drift, noise = peaks.drift.copy(), peaks.noise.copy()
-    for axis, letter in enumerate(peaks.axes):
-        mine = residuals[np.isfinite(residuals[:, axis]), axis]
-        step = np.median(mine) if len(mine) > PSEUDO_COUNT else 0.0
-        drift[axis] += step
-        noise[axis] = np.hypot(WIDENING * robust_scale(mine - step, START_NOISE[letter]), LEAST_NOISE[letter])
-    return replace(peaks, drift=drift, noise=noise)
+    return replace(peaks, axes=tuple(axis.refined(residuals[:, k]) for k, axis in enumerate(peaks.axes)))

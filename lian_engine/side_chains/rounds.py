@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_sum
 from lian_engine.maths.estimates import PSEUDO_COUNT
@@ -14,8 +15,7 @@ from lian_engine.priors.side_chains import aliphatic_prior
 from lian_engine.run import Run
 from lian_engine.side_chains.anchors import Anchors
 from lian_engine.side_chains.evidence import Evidence
-from lian_engine.side_chains.expected import Expected, expected_peaks
-from lian_engine.side_chains.lists import SideList
+from lian_engine.side_chains.expected import Expected, expected_in_lists
 from lian_engine.side_chains.picking import first_evidence, learned
 from lian_engine.side_chains.polish import polished
 from lian_engine.side_chains.readings import Readings
@@ -45,9 +45,9 @@ class Found(NamedTuple):
     types: list[Weighed]
 
 
-def run_rounds(lists: list[SideList], anchors: Anchors, run: Run) -> Found:
+def run_rounds(lists: list[AlignedList], anchors: Anchors, run: Run) -> Found:
     evidence, experiments, proton_error = first_evidence(lists, anchors), [each.experiment for each in lists], 0.0
-    kinds = [expected_peaks(letter, experiments) for letter in anchors.types_seen]
+    kinds = [expected_in_lists(letter, experiments) for letter in anchors.types_seen]
     types: list[Weighed] = []
     for each in ROUNDS:
         searched = _least_shown(types, evidence, each.searched) if types else np.flatnonzero(anchors.is_seen)

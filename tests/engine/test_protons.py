@@ -7,14 +7,12 @@ import numpy as np
 import pytest
 
 from lian_engine import Protein
+from lian_engine.backbone.registration import pool
+from lian_engine.evidence.sources import gather_evidence
 from lian_engine.learn.attempt import group
 from lian_engine.learn.parameters import first_parameters
-from lian_engine.learn.protons import proton_evidence
 from lian_engine.pipeline import assign_backbone
-from lian_engine.priors.any_residue import LETTERS, any_residue_of
-from lian_engine.priors.sample import first_sample
-from lian_engine.register.pooling import pool
-from lian_engine.register.registration import register
+from lian_engine.priors.any_residue import LETTERS
 from lian_engine.run import Run
 from lian_engine.simulate import Window
 from tests.engine.proteins import measure, right, sure, sure_and_wrong, true_shifts, with_list
@@ -31,17 +29,16 @@ def measured(*more, seed=1, **settings):
 
 
 def backbone(job):
-    return assign_backbone(job, pool(job)[0], Run())
+    return assign_backbone(job, pool(job)[0], Run())[1]
 
 
 def evidence_of(job, simulation):
     """Of the first pass, and the root of each residue that has an amide."""
-    registration = register(pool(job)[0], job.protein, first_sample(job.options))
-    known = first_parameters(job, registration)
-    grouped = group(job, registration.peaks, known)[1]
+    known = first_parameters(job, pool(job)[0])
+    grouped = group(job, known)[1]
     gaps = np.abs(simulation.shifts[:, None, :2] - grouped.roots.position) @ (1, 10)
     roots = {residue: int(row.argmin()) for residue, row in enumerate(gaps) if np.isfinite(row).all()}
-    return proton_evidence(known, grouped, job.protein.sequence, any_residue_of(job.protein, known.sample)), roots
+    return gather_evidence(known.peaks, known.protons, grouped, job.protein, known.sample), roots
 
 
 def assert_links(job, simulation):

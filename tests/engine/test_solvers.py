@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 import pytest
 
+from lian_engine.backbone.registration import pool
 from lian_engine.graph.layers import FORBIDDING_PENALTY
 from lian_engine.pipeline import register_and_learn
-from lian_engine.register.pooling import pool
 from lian_engine.run import Run
 from lian_engine.solve import solvers
 from lian_engine.solve.solvers import price, solve
@@ -109,7 +109,7 @@ def test_pricing_from_nothing_reaches_the_whole_program_s_optimum(seed, penalty)
 )
 def test_pricing_a_protein_s_graph_reaches_the_whole_program_s_optimum_on_a_part_of_it(settings):
     job = measure(**settings).job
-    last = register_and_learn(job, pool(job)[0], Run())[2]
+    last = register_and_learn(job, pool(job)[0], Run())[1]
     graph = last.costed.graph
     found = price(graph, last.smoothed, Run())
     assert [found.flow.objective, found.bound] == pytest.approx([whole_program(graph)] * 2, abs=CLOSE)

@@ -1,13 +1,15 @@
-"""What lists without carbons say about which root follows which, and their types. Their log odds add up."""
+"""The one form in which any list, beyond the backbone's carbons, adds to the costs: log odds, which add up."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
+from functools import reduce
 
 import numpy as np
 
 from lian_engine.group.detection import ByGlycines
 from lian_engine.maths import Floats, Ints
+from lian_engine.priors.any_residue import LETTERS
 
 
 class Beside(IntEnum):
@@ -34,23 +36,23 @@ class Evidence:
     """
     glycines: ByGlycines
     """For each root."""
-    types: Floats | None = None
+    types: Floats
     """Of each root's own residue's being of each type, and the preceding one's. Shape (2, LETTERS, roots)."""
 
     @classmethod
-    def of_pairs(cls, pairs: Floats) -> "Evidence":
-        """From a list that speaks only for links: a pair that it speaks against can still meet at no cost."""
-        silent = np.zeros((len(pairs), len(Beside)))
-        return cls(pairs, silent, silent, np.zeros((2, 2, len(pairs))))
+    def of(cls, roots: int, **given: Floats) -> "Evidence":
+        """Evidence that is silent on all but the fields given. Two roots that it speaks against can then still meet."""
+        shapes = {"pairs": (roots, roots), "glycines": (2, 2, roots), "types": (2, len(LETTERS), roots)}
+        shapes |= dict.fromkeys(("onwards", "backwards"), (roots, len(Beside)))
+        return cls(**{name: given[name] if name in given else np.zeros(shape) for name, shape in shapes.items()})
 
-    def __add__(self, other: "Evidence") -> "Evidence":
-        return Evidence(
-            self.pairs + other.pairs,
-            self.onwards + other.onwards,
-            self.backwards + other.backwards,
-            self.glycines + other.glycines,
-            other.types if self.types is None else self.types + (0 if other.types is None else other.types),
-        )
+    @classmethod
+    def total(cls, parts: Iterable["Evidence | None"]) -> "Evidence | None":
+        """The sum over those sources that have anything to say, or None if none has."""
+        found = [part for part in parts if part]
+        if not found:
+            return None
+        return cls(*(reduce(np.add, (getattr(part, each.name) for part in found)) for each in fields(cls)))
 
     def against(self, beside: Beside) -> Floats:
         """Like `pairs`, but against both roots' having that beside them instead."""
@@ -59,9 +61,3 @@ class Evidence:
     def along(self, roots: Ints) -> Floats:
         """For each residue of a path, that its root follows the one before. 0 beside an empty residue."""
         return np.append(0, self.pairs[roots[:-1], roots[1:]] * (roots[:-1] >= 0) * (roots[1:] >= 0))
-
-
-def summed(parts: Iterable[Evidence | None]) -> Evidence | None:
-    """None if there is none."""
-    found = [part for part in parts if part]
-    return sum(found[1:], found[0]) if found else None

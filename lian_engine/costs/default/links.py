@@ -9,9 +9,9 @@ import numpy as np
 from lian_engine.costs.default import atom_sets
 from lian_engine.costs.default.evidence import Beside, Evidence
 from lian_engine.group.groupings import Ends
+from lian_engine.lists.axes import NoiseShape
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import group_max, join, log, near
-from lian_engine.register.noise import Scatter
 
 WORST_SINGLE_LINK = 3.5  # the cost of a link on one atom alone, beyond which it says little and is left to the hub
 ATOM_SURPRISE = 2.0  # minus the log density of a carbon's shift, given its type: what a link on it saves
@@ -39,17 +39,17 @@ class Among(NamedTuple):
     """At [a, b], whether root b may follow root a."""
 
 
-def find_links(own: Ends, preceding: Ends, scatter: Scatter, among: Among | None = None) -> Links:
+def find_links(own: Ends, preceding: Ends, shape: NoiseShape, among: Among | None = None) -> Links:
     """Every pair of ends, of different roots, that agrees on all the atoms that both see."""
     widest = np.sqrt(own.variance.max(initial=0) + preceding.variance.max(initial=0))
-    a, b, atoms = _close_pairs(own, preceding, float(scatter.tolerance(widest)), among)
+    a, b, atoms = _close_pairs(own, preceding, float(shape.tolerance(widest)), among)
     cost, fits = np.zeros(len(a)), own.root[a] != preceding.root[b]
     for column, is_in_set in enumerate(atom_sets.MEMBERS.T):
         rows = np.flatnonzero(is_in_set[atoms])
         gap = own.value[a[rows], column] - preceding.value[b[rows], column]
         spread = own.variance[a[rows], column] + preceding.variance[b[rows], column]
-        fits[rows] &= np.abs(gap) <= scatter.tolerance(np.sqrt(spread))
-        cost[rows] -= log(scatter.density(gap, spread))
+        fits[rows] &= np.abs(gap) <= shape.tolerance(np.sqrt(spread))
+        cost[rows] -= log(shape.density(gap, spread))
     fits &= (atom_sets.SIZE[atoms] > 1) | (cost < WORST_SINGLE_LINK)
     return Links(a[fits], b[fits], atoms[fits], cost[fits])
 

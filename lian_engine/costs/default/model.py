@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.costs.default.candidates import Candidates
-from lian_engine.costs.default.contacts import contact_evidence
 from lian_engine.costs.default.crossings import Arrival, Crossings
-from lian_engine.costs.default.evidence import Evidence, summed
+from lian_engine.costs.default.evidence import Evidence
 from lian_engine.costs.default.links import best_earnings, find_links, with_evidence
 from lian_engine.costs.default.placements import NOTHING, Typed, Typing
 from lian_engine.costs.default.unplaced import Extras, PeakOdds, unplaced_worth
@@ -19,8 +19,6 @@ from lian_engine.group.constraints import Constraints
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.maths import Floats, Ints
 from lian_engine.priors.residues import ResiduePrior
-from lian_engine.register.noise import Scatter
-from lian_engine.register.table import RegisteredPeaks
 from lian_engine.run import Run
 
 USUAL_THRESHOLD = 3.0  # at which an empty residue costs nothing
@@ -64,21 +62,19 @@ class Costed:
 
 
 def default_graph(
-    peaks: RegisteredPeaks,
+    peaks: PeakTable,
     grouped: Grouped,
     constraints: Constraints,
     priors: list[ResiduePrior],
-    scatter: Scatter,
     rates: Rates,
     pruning: Pruning,
     evidence: Evidence | None,
     run: Run,
 ) -> Costed:
-    """`evidence` is what other lists than a NOESY say of the roots' neighbours and types."""
+    """`evidence` is what the other lists say of the roots' neighbours and types."""
     groupings, sequence = grouped.groupings, "".join(prior.letter for prior in priors[:-1])
-    evidence = summed([evidence, contact_evidence(peaks, grouped.roots.position)])
     candidates = pruning.candidates
-    links = find_links(groupings.own, groupings.preceding, scatter, candidates.for_links(groupings))
+    links = find_links(groupings.own, groupings.preceding, peaks.carbon_shape, candidates.for_links(groupings))
     links = with_evidence(links, groupings.own, groupings.preceding, evidence)
     earnings = best_earnings(links, groupings.own, groupings.preceding)
     empty = THRESHOLD_STEP * (pruning.threshold - USUAL_THRESHOLD)
@@ -144,4 +140,5 @@ def _peak_odds(grouped: Grouped, rates: Rates, evidence: Evidence | None) -> Pea
     plausibility, root = grouped.plausibility, grouped.groupings.root
     if evidence:
         plausibility = replace(plausibility, without_shifts=plausibility.without_shifts + evidence.glycines[..., root])
-    return PeakOdds(plausibility, root, unplaced_worth(grouped, rates.extras), evidence.types if evidence else None)
+    types = evidence.types if evidence and evidence.types.any() else None
+    return PeakOdds(plausibility, root, unplaced_worth(grouped, rates.extras), types)

@@ -1,19 +1,20 @@
 """HA and HB as evidence that one root follows another: the first's own should be the second's preceding ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lian_engine.group.expected_protons import OWN, PRECEDING
-from lian_engine.group.proton_strips import ProtonReading
+from lian_engine.group.proton_strips import ProtonRoles
+from lian_engine.lists.axes import NOISE_TAIL, Axis
 from lian_engine.maths import Floats, Ints, student
 from lian_engine.maths.arrays import best_of_each, group_sum, near
 from lian_engine.model.atoms import STRIP_REACH
-from lian_engine.register.noise import TAIL
 
 MOST_PEAKS = 3  # of a strip, the likeliest in a role: a pair of twins, and one that may be taken for them
 LEAST_DENSITY = 0.05  # per ppm: two odd shifts that agree prove no more than two rare ones
+BETWEEN_LISTS = replace(Axis.of("h"), noise=0.02, least_noise=0.01)
 
 
 class Sightings(NamedTuple):
@@ -27,15 +28,15 @@ class Sightings(NamedTuple):
     """How many such protons each root's residue has."""
 
 
-def sightings(reading: ProtonReading, side: int, kind: int) -> Sightings:
-    strips, chance = reading.strips, reading.chances[:, side, kind]
-    protons = np.maximum(reading.expected.counts[side, :, kind], 1)
-    rows = best_of_each(strips.root, chance, MOST_PEAKS)
-    root = strips.root[rows]
+def sightings(roles: ProtonRoles, side: int, kind: int) -> Sightings:
+    chance = roles.chances[:, side, kind]
+    protons = np.maximum(roles.expected.counts[side, :, kind], 1)
+    rows = best_of_each(roles.root, chance, MOST_PEAKS)
+    root = roles.root[rows]
     # A strip has no more of them than the residue has.
     chance = chance[rows] / np.maximum(group_sum(root, chance[rows], len(protons)) / protons, 1)[root]
     place, table = np.arange(len(rows)) - np.searchsorted(root, root), np.zeros((3, MOST_PEAKS, len(protons)))
-    table[:, place, root] = reading.shift[rows], chance, reading.per_ppm[rows, side, kind] / protons[root]
+    table[:, place, root] = roles.shift[rows], chance, roles.per_ppm[rows, side, kind] / protons[root]
     return Sightings(table[0], table[1], table[2] + LEAST_DENSITY, protons)
 
 
@@ -45,15 +46,13 @@ class Comparison:
 
     own: Sightings
     preceding: Sightings
-    offset: float = 0.0
-    """How much higher the preceding ones read."""
-    noise: float = 0.02
-    """Of the difference between two peaks of one proton."""
+    axis: Axis = BETWEEN_LISTS
+    """How much higher the preceding ones read, and the noise of the difference between two peaks of one proton."""
     agreement: float = 0.8
     """The share of the protons that do agree, where both neighbours seem to show them."""
 
     @classmethod
-    def of(cls, own: ProtonReading, preceding: ProtonReading, kind: int) -> "Comparison":
+    def of(cls, own: ProtonRoles, preceding: ProtonRoles, kind: int) -> "Comparison":
         return cls(sightings(own, OWN, kind), sightings(preceding, PRECEDING, kind))
 
     def odds(self, first: Ints, second: Ints) -> Floats:
@@ -61,7 +60,7 @@ class Comparison:
         own, preceding = self.own, self.preceding
         shares, odds = (self.agreement * own.chance / own.protons)[:, first], np.ones(1)
         for shift, chance, density in zip(preceding.shift, preceding.chance, preceding.density, strict=True):
-            fit = student.density(shift[second] - self.offset - own.shift[:, first], self.noise, TAIL)
+            fit = student.density(shift[second] - self.axis.offset - own.shift[:, first], self.axis.noise, NOISE_TAIL)
             odds = odds * (1 + chance[second] * (shares * (fit / density[second] - 1)).sum(axis=0))
         return odds
 

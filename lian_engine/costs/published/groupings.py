@@ -2,33 +2,33 @@
 
 import numpy as np
 
+from lian_engine.backbone.carbon_strips import CarbonStrips
+from lian_engine.backbone.peak_table import PeakTable, UsersGrouping
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.labels import INSISTENCE
 from lian_engine.group.spin_systems import Grouped
-from lian_engine.group.strips import Strips
 from lian_engine.maths import Ints
 from lian_engine.maths.arrays import group_max, lookup
 from lian_engine.model.atoms import Ppm
-from lian_engine.register.noise import Noise
-from lian_engine.register.sources import Slots
-from lian_engine.register.table import RegisteredPeaks
 
 TOLERANCE = Ppm(n=0.3, h=0.03, c=0.5)  # the paper's, unless the user gives others
 LACKS_A_LABEL = 0.8 * INSISTENCE  # a grouping that fits this much worse than its root's best lacks a labelled peak
 
 
-def as_given(peaks: RegisteredPeaks, strips: Strips, noise: Noise, roots: int) -> Groupings:
+def as_in_the_table(peaks: PeakTable, given: UsersGrouping, strips: CarbonStrips, roots: int) -> Groupings:
     """The spin systems just as the user's table has them."""
     member = np.full((roots, len(peaks.slots)), -1)
-    slot = np.argmax(peaks.stated_role[strips.peak, None] == peaks.slots.column, axis=1)
+    slot = np.argmax(given.role[strips.peak, None] == peaks.slots.column, axis=1)
     member[strips.root, slot] = np.arange(len(slot))
-    return _averaged(np.arange(roots), member, peaks.slots, strips, noise)
+    return _averaged(np.arange(roots), member, peaks, strips)
 
 
-def within_tolerance(peaks: RegisteredPeaks, grouped: Grouped, noise: Noise, fixed: list[int]) -> Groupings:
+def within_tolerance(peaks: PeakTable, grouped: Grouped, fixed: list[int]) -> Groupings:
     """The rival groupings, each less its peaks that lie too far. A `fixed` root keeps those that the user labelled."""
     groupings, strips = grouped.groupings, grouped.strips
-    given = noise.n.given_tolerance, noise.h.given_tolerance, noise.c.given_tolerance
+    given = (
+        shape.given_tolerance for shape in (*(axis.shape for axis in peaks.lists[0].root_axes), peaks.carbon_shape)
+    )
     tolerance = Ppm(*(mine or usual for mine, usual in zip(given, TOLERANCE, strict=True)))
     from_root = lookup(peaks.amide, groupings.peak, np.nan) - grouped.roots.position[groupings.root, None]
     from_mean = lookup(strips.carbon, groupings.member, np.nan) - groupings.value[:, peaks.slots.column]
@@ -39,12 +39,12 @@ def within_tolerance(peaks: RegisteredPeaks, grouped: Grouped, noise: Noise, fix
     rows = np.flatnonzero(~is_fixed | (groupings.fit > best - LACKS_A_LABEL))
     distinct = np.unique(np.column_stack([groupings.root, member])[rows], axis=0, return_index=True)[1]
     rows = rows[np.sort(distinct)]
-    return _averaged(groupings.root[rows], member[rows], peaks.slots, strips, noise)
+    return _averaged(groupings.root[rows], member[rows], peaks, strips)
 
 
-def _averaged(root: Ints, member: Ints, slots: Slots, strips: Strips, noise: Noise) -> Groupings:
+def _averaged(root: Ints, member: Ints, peaks: PeakTable, strips: CarbonStrips) -> Groupings:
     """The groupings of these peaks, in which each role's value is the weighted mean of its peaks'."""
-    weight, in_role = (member >= 0) / noise.carbon**2, slots.in_role
+    weight, in_role = (member >= 0) / peaks.slot_noise**2, peaks.slots.in_role
     variance = 1 / np.where(weight @ in_role > 0, weight @ in_role, np.nan)
     value = (weight * lookup(strips.carbon, member, 0)) @ in_role * variance
     return Groupings(root, member, lookup(strips.peak, member, -1), value, np.nan_to_num(variance), np.zeros(len(root)))

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.costs.published.atom_cost import AtomPrior
-from lian_engine.costs.published.groupings import as_given, within_tolerance
+from lian_engine.costs.published.groupings import as_in_the_table, within_tolerance
 from lian_engine.costs.published.residue_costs import Observations, ResidueCosts
 from lian_engine.costs.reuse import find_uses
 from lian_engine.graph.layers import (
@@ -27,8 +28,6 @@ from lian_engine.model.atoms import BACKBONE, OWN_ROLES, AtomName, H, N
 from lian_engine.model.job import AtomCost, Job
 from lian_engine.priors.sample import Sample
 from lian_engine.priors.table import TYPES, table
-from lian_engine.register.noise import Noise
-from lian_engine.register.table import RegisteredPeaks
 from lian_engine.run import Run
 
 THRESHOLD_FOR_SPIN_SYSTEMS, THRESHOLD_FOR_LISTS = 2.0, 3.0  # the paper's, in standard deviations
@@ -38,15 +37,15 @@ BLOCK = 200  # own ends whose edges are costed at once; it saves memory, and cha
 
 
 def published_graph(
-    job: Job, peaks: RegisteredPeaks, grouped: Grouped, constraints: Constraints, noise: Noise, sample: Sample, run: Run
+    job: Job, peaks: PeakTable, grouped: Grouped, constraints: Constraints, sample: Sample, run: Run
 ) -> tuple[Groupings, Graph]:
     """The graph, and the groupings that it is of."""
     sequence, roots = job.protein.sequence, len(grouped.roots)
-    if peaks.is_grouped:
-        groupings, usual = as_given(peaks, grouped.strips, noise, roots), THRESHOLD_FOR_SPIN_SYSTEMS
+    if peaks.grouping:
+        groupings, usual = as_in_the_table(peaks, peaks.grouping, grouped.strips, roots), THRESHOLD_FOR_SPIN_SYSTEMS
     else:
-        groupings, usual = within_tolerance(peaks, grouped, noise, [*constraints.fixed.values()]), THRESHOLD_FOR_LISTS
-    seen, deviations = _observations(peaks, grouped, groupings, noise), job.options.threshold or usual
+        groupings, usual = within_tolerance(peaks, grouped, [*constraints.fixed.values()]), THRESHOLD_FOR_LISTS
+    seen, deviations = _observations(peaks, grouped, groupings), job.options.threshold or usual
     by_type = {
         letter: ResidueCosts(letter, _priors(letter, sample, job.options.atom_cost), seen, deviations)
         for letter in {*sequence, "X"}
@@ -63,15 +62,15 @@ def published_graph(
     return groupings, Graph(stages, uses.matrix, uses.penalties)
 
 
-def _observations(peaks: RegisteredPeaks, grouped: Grouped, groupings: Groupings, noise: Noise) -> Observations:
+def _observations(peaks: PeakTable, grouped: Grouped, groupings: Groupings) -> Observations:
     shifts, is_own = lookup(grouped.strips.carbon, groupings.member, np.nan), peaks.slots.of(*OWN_ROLES)
     return Observations(
         peaks.slots,
         own=np.where(is_own, shifts[groupings.own.first], np.nan),
         preceding=np.where(is_own, np.nan, shifts[groupings.preceding.first]),
-        carbon_noise=np.maximum(GAUSSIAN_WIDENING * noise.carbon, LEAST_NOISE),
+        carbon_noise=np.maximum(GAUSSIAN_WIDENING * peaks.slot_noise, LEAST_NOISE),
         amides=grouped.roots.position[groupings.root],
-        amide_noise=noise.usual_amide,
+        amide_noise=peaks.usual_amide_noise,
     )
 
 

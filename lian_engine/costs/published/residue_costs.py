@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from lian_engine.backbone.peak_table import Slots
 from lian_engine.costs.published.atom_cost import AtomPrior
 from lian_engine.maths import Floats, Ints
 from lian_engine.model.atoms import CARBONS, CB, AtomName, H, N
-from lian_engine.register.sources import Slots
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""The backbone's lists, from one table of their peaks to rival spin systems for each amide."""

@@ -1,0 +1,292 @@
+"""Put the side chains' lists on the backbone's scale, and set aside those that are not what they are taken for.
+
+A list with amides is laid over the assigned ones. A list without goes by landmarks: the assigned CA and CB, each with
+where its proton should be. That also shows which proton and carbon of an HCCH list are the bonded pair.
+
+The backbone has no aliphatic protons, so for those only the lists themselves can say. They are compared with each
+other, and put on the scale that most of them are on already.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.lists.aligned import ROOT_AXES, AlignedList, as_given, cleaned
+from lian_engine.lists.alignment import laid_over
+from lian_engine.lists.axes import NUCLEI, Axis
+from lian_engine.lists.offsets import matched
+from lian_engine.lists.strips import find_strips
+from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import group_max, group_sum, join, near
+from lian_engine.model.atoms import STRIP_REACH, H, Range
+from lian_engine.model.peaks import RELIABLE
+from lian_engine.model.side_chains import aliphatic_groups
+from lian_engine.priors.side_chains import aliphatic_prior
+from lian_engine.side_chains.anchors import Anchors
+from lian_engine.side_chains.peak_sets import carbon_images, is_diagonal, root_images
+from lian_engine.side_chains.roots import carbon_roots
+
+ALIPHATIC_CARBON = Range(-20, 100)  # ppm: aromatic carbons are left out
+PROTON_SLACK = 0.12  # ppm added to the spread of HA and HB, as the protons' referencing is not yet known
+ROOT_SPREAD = 0.025  # ppm, of one proton between two lists
+LANDMARK_REACH = 0.3  # ppm in carbon
+NO_RESIDUE = -1
+
+SAME_CARBON, SAME_SUM, SAME_SCALE = 0.15, 0.02, 0.03  # ppm, in comparing the lists' protons
+AMIDE_VOTE, MOVED_AMIDE_VOTE, STATED_VOTE = 1.1, 0.6, 100.0
+"""A list without amides has one vote. One whose amide protons are off may well have its other protons off too."""
+CLEAR_MAJORITY = 0.6
+
+JOINED = {"C": 0.2, "h": 0.03}  # ppm within which a cross peak joins two shifts
+BESIDE = (-0.45, 0.45)  # ppm, added to CA and to CB, for pairs that are joined only by chance
+LEAST_BY_CHANCE = 2.0  # a list that joins fewer pairs by chance is picked too thinly to tell
+LEAST_EXCESS, CLEARLY_BETTER = 2.0, 2.0  # standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class Landmarks:
+    """Carbons, and where their protons are expected. They are in the order of their residues."""
+
+    residue: Ints
+    carbon: Floats
+    proton: Floats
+    spread: Floats
+
+    def fit(self, which: Ints, protons: Floats) -> Floats:
+        """How well each proton would do for one of these carbons: at most 1."""
+        return np.exp(-0.5 * ((protons - self.proton[which]) / self.spread[which]) ** 2)
+
+
+def backbone_landmarks(anchors: Anchors) -> Landmarks:
+    """Each assigned CA and CB."""
+    proton, spread = np.full((2, *anchors.carbons.shape), np.nan)
+    for letter in set(anchors.sequence) - {"X"}:
+        prior, residues = aliphatic_prior(letter), [k for k, each in enumerate(anchors.sequence) if each == letter]
+        groups, shifts = aliphatic_groups(letter)[:2], np.full((len(residues), len(prior.atoms)), np.nan)
+        carbons = [prior.atoms.index(group.heavy) for group in groups]
+        shifts[:, carbons] = (anchors.carbons - anchors.carbon_error)[residues, : len(groups)]
+        for column, group in enumerate(groups):
+            expected = list(prior.expect_each(map(prior.atoms.index, group.protons), shifts))
+            centres = np.array([each.centre for each in expected])
+            proton[residues, column] = centres.mean(axis=0)
+            spread[residues, column] = np.ptp(centres, axis=0) / 2 + (expected[0].share * expected[0].scale).sum(axis=1)
+    known = np.isfinite(anchors.carbons + proton)
+    return Landmarks(np.nonzero(known)[0], anchors.carbons[known], proton[known], spread[known] + PROTON_SLACK)
+
+
+def landmarks_at(roots: Floats) -> Landmarks:
+    """From the carbon and proton of each root of the lists that are on the scale already."""
+    return Landmarks(np.full(len(roots), NO_RESIDUE), roots[:, 0], roots[:, 1], np.full(len(roots), ROOT_SPREAD))
+
+
+def placed_lists(lists: Sequence[AlignedList], anchors: Anchors) -> list[AlignedList]:
+    """Those of the lists that fit the backbone, on its scale."""
+    if not lists or not anchors.types_seen:
+        return []
+    marks = backbone_landmarks(anchors)
+    orders = [each for each in map(_in_each_axis_order, lists) if len(each[0])]
+    orders.sort(key=lambda each: (-len(each[0]), each[0].name))  # The user's order changes nothing.
+    found = [_by_amides(each[0], anchors, marks) for each in orders if each[0].experiment.has_amides]
+    found += _without_amides([each for each in orders if not each[0].experiment.has_amides], marks)
+    fitting = [each for each in found if not each.is_odd and not _shows_the_other_residue(each, anchors, marks)]
+    return [each for each in _on_one_proton_scale(fitting, anchors, marks) if not _is_of_another_protein(each, anchors)]
+
+
+def without_doubtful_picks(peaks: AlignedList) -> AlignedList:
+    """The side chains do not weigh a pick's reliability."""
+    return peaks.take(peaks.reliabilities >= RELIABLE)
+
+
+def _in_each_axis_order(peaks: AlignedList) -> list[AlignedList]:
+    """The list's aliphatic peaks, in every order that its axes may have. Two protons may stand either way round."""
+    letters, wanted = peaks.peak_list.axes or "", peaks.experiment.axes
+    orders = [order for order in permutations(range(len(letters))) if "".join(letters[c] for c in order) == wanted]
+    lists = [
+        peaks if order == peaks.columns else cleaned(as_given(peaks.peak_list, peaks.index, columns=order))
+        for order in orders
+    ]
+    is_carbon = np.array(list(wanted)) == "C"
+    return [
+        without_doubtful_picks(each.take(ALIPHATIC_CARBON.holds(each.picked[:, is_carbon]).all(axis=1)))
+        for each in lists
+    ]
+
+
+def _by_amides(peaks: AlignedList, anchors: Anchors, marks: Landmarks) -> AlignedList:
+    peaks = laid_over(peaks, anchors.all_amides)
+    if peaks.is_odd or peaks.experiment.axes[ROOT_AXES] != "C":
+        return peaks
+    peak, residue = _in_assigned_strips(peaks, anchors)
+    return _with_third_carbon(peaks, peak, residue, np.ones(len(peak)), marks)
+
+
+def _in_assigned_strips(peaks: AlignedList, anchors: Anchors) -> tuple[Ints, Ints]:
+    """The peaks at an assigned amide, and the residue that they show if they are strong ones."""
+    strips = find_strips(peaks, anchors.amide, STRIP_REACH.amide)
+    return strips.peak, strips.root + peaks.experiment.peaks[0].roles[0].offset
+
+
+def _without_amides(orders: list[list[AlignedList]], marks: Landmarks) -> list[AlignedList]:
+    """Each list is given in all its axis orders, and the largest comes first.
+
+    One with few CA and CB strips fits the backbone poorly, or by the wrong carbon. The larger lists then decide.
+    """
+    found: list[AlignedList] = []
+    for each in orders:
+        fitted = _by_carbons(each, marks)
+        if found and (len(each) > 1 or not fitted):
+            roots = carbon_roots(np.vstack([root_images(larger)[1] for larger in found]))[1]
+            by_roots = _by_carbons(each, landmarks_at(roots))
+            if by_roots and not (fitted and fitted.columns == by_roots.columns):
+                fitted = by_roots
+        found += [fitted] if fitted else []
+    return [_with_relayed_carbon(each, marks) if each.experiment.axes[ROOT_AXES:] == "C" else each for each in found]
+
+
+def _by_carbons(orders: list[AlignedList], marks: Landmarks) -> AlignedList | None:
+    """The bonded pair is the one that lines the peaks up in strips, and that shows the landmarks."""
+    best, most = None, 0.0
+    for peaks in orders:
+        _, roots = carbon_roots(peaks.roots)
+        root, mark = np.indices((len(roots), len(marks.carbon))).reshape(2, -1)
+        gaps, weights = roots[root, 0] - marks.carbon[mark], marks.fit(mark, roots[root, 1])
+        axis = matched(peaks.axes[0], gaps, weights, np.ptp(peaks.picked[:, 0]))
+        if axis.is_matched and axis.clarity / len(roots) > most:
+            best, most = peaks.with_axis(0, axis), axis.clarity / len(roots)
+    return best
+
+
+def _with_relayed_carbon(peaks: AlignedList, marks: Landmarks) -> AlignedList:
+    """It goes by the peaks whose root may be a CA or CB. Without those, both carbons are taken to share a scale."""
+    peak, roots = root_images(peaks)
+    image, mark = near(roots[:, :1], marks.carbon[:, None], LANDMARK_REACH)
+    found = _with_third_carbon(peaks, peak[image], marks.residue[mark], marks.fit(mark, roots[image, 1]), marks)
+    axis = found.axes[ROOT_AXES]
+    return found if axis.is_matched else found.with_axis(ROOT_AXES, axis.moved(peaks.axes[0].offset))
+
+
+def _with_third_carbon(peaks: AlignedList, peak: Ints, residue: Ints, weights: Floats, marks: Landmarks) -> AlignedList:
+    """Match the third axis to the CA and CB of the residues in whose strips these peaks may be."""
+    pair, mark = join(residue, marks.residue)
+    gaps = peaks.shifts[peak[pair]] - marks.carbon[mark]
+    return peaks.with_axis(ROOT_AXES, matched(peaks.axes[ROOT_AXES], gaps, weights[pair], np.ptp(peaks.shifts)))
+
+
+class _Voter(NamedTuple):
+    """One proton axis of one list."""
+
+    list: int
+    axis: int
+    offset: float
+    """How much higher it reads than the largest list."""
+    vote: float
+
+
+def _on_one_proton_scale(lists: list[AlignedList], anchors: Anchors, marks: Landmarks) -> list[AlignedList]:
+    """A list that shares too few protons with the others stays as it is."""
+    voters = _compared(lists, anchors, marks)
+    if not voters:
+        return lists
+    offsets, votes = np.array([each.offset for each in voters]), np.array([each.vote for each in voters])
+    agreeing = (np.abs(offsets[:, None] - offsets) < SAME_SCALE) * votes
+    majority = agreeing[agreeing.sum(axis=1).argmax()]
+    scale, found = np.average(offsets, weights=majority), list(lists)
+    is_close_vote = majority.sum() < CLEAR_MAJORITY * votes.sum()
+    for each, is_outvoted in zip(voters, majority == 0, strict=True):
+        axis = found[each.list].axes[each.axis].moved(each.offset - scale)
+        axis = replace(axis, is_disputed=bool(is_outvoted and is_close_vote))
+        found[each.list] = found[each.list].with_axis(each.axis, axis)
+    return found
+
+
+def _compared(lists: list[AlignedList], anchors: Anchors, marks: Landmarks) -> list[_Voter]:
+    """Each list's protons are paired with those that the larger lists show at the same carbon."""
+    pairs = {i: _bonded_pairs(peaks, anchors, marks) for i, peaks in enumerate(lists) if "h" in peaks.experiment.axes}
+    known, voters = np.zeros((0, 3)), list[_Voter]()
+    for index in sorted(pairs, key=lambda index: (-pairs[index][:, 2].sum(), lists[index].name)):
+        mine, peaks = pairs[index], lists[index]
+        one, other = near(mine[:, :2], known[:, :2], (SAME_CARBON, 2 * NUCLEI["h"].usual_offset))
+        found = matched(Axis.of("h"), mine[one, 1] - known[other, 1], mine[one, 2] * known[other, 2])
+        if voters and not found.is_matched:
+            continue
+        known = np.vstack([known, mine - (0, found.offset, 0)])
+        first = peaks.experiment.axes.index("h")
+        voters.append(_Voter(index, first, found.offset, _vote(peaks, first)))
+        if peaks.experiment.axes == "Chh":
+            voters.append(_Voter(index, ROOT_AXES, found.offset + _between_own_axes(peaks), _vote(peaks, ROOT_AXES)))
+    return voters
+
+
+def _bonded_pairs(peaks: AlignedList, anchors: Anchors, marks: Landmarks) -> Floats:
+    """A row for each carbon and proton that may be bonded, with a weight for that."""
+    if not peaks.experiment.has_amides:
+        roots = carbon_roots(root_images(peaks)[1])[1]
+        return np.column_stack([roots, np.ones(len(roots))])
+    peak, residue = _in_assigned_strips(peaks, anchors)
+    pair, mark = join(residue, marks.residue)
+    protons = peaks.shifts[peak[pair]]
+    return np.column_stack([marks.carbon[mark], protons, marks.fit(mark, protons)])
+
+
+def _between_own_axes(peaks: AlignedList) -> float:
+    """The offset between an HCCH's two protons, from the diagonal and from peaks that mirror each other."""
+    bonded, relayed = peaks.positions[:, 1], peaks.shifts
+    one, other = near((bonded + relayed)[:, None], (bonded + relayed)[:, None], SAME_SUM)
+    return matched(Axis.of("h"), relayed[one] - bonded[other], np.ones(len(one))).offset
+
+
+def _vote(peaks: AlignedList, axis: int) -> float:
+    if peaks.axes[axis].is_offset_given:
+        return STATED_VOTE
+    if peaks.experiment.has_amides:
+        return AMIDE_VOTE if abs(peaks.axes[H.column].offset) < SAME_SCALE else MOVED_AMIDE_VOTE
+    return 1 / peaks.experiment.axes.count("h")
+
+
+def _shows_the_other_residue(peaks: AlignedList, anchors: Anchors, marks: Landmarks) -> bool:
+    """The strips' HA and HB suit the residue before the amide where the name says its own, or the other way round."""
+    if peaks.experiment.axes != "NHh":
+        return False
+    peak, named = _in_assigned_strips(peaks, anchors)
+    other = named + (1 if peaks.experiment.peaks[0].roles[0].offset else -1)
+
+    def fits(residue: Ints) -> Floats:
+        """By strip, how well the residue's CA and CB find their protons in it."""
+        pair, mark = join(residue, marks.residue)
+        by_mark = group_max(mark, marks.fit(mark, peaks.positions[peak[pair], 2]), len(marks.carbon), 0.0)
+        by_residue = group_sum(marks.residue + 1, by_mark, len(anchors.sequence) + 2)
+        return by_residue[np.unique(residue) + 1]
+
+    gains = fits(other) - fits(named)
+    return bool(gains.sum() > CLEARLY_BETTER * np.sqrt(1 + gains @ gains))
+
+
+def _is_of_another_protein(peaks: AlignedList, anchors: Anchors) -> bool:
+    """Any two proteins' carbons crowd at the same shifts. But only in its own HCCH do cross peaks join a residue's
+    CA to its CB far more often than they join a pair of shifts a little beside them.
+    """
+    if peaks.experiment.has_amides or not peaks.experiment.further_axes:
+        return False
+    residues, joined = anchors.carbons[np.isfinite(anchors.carbons).all(axis=1)], _joined_carbons(peaks)
+
+    def found(step: tuple[float, ...]) -> int:
+        return len(np.unique(near(residues + step, joined, JOINED["C"])[0]))
+
+    by_chance = np.mean([found(step) for step in product(BESIDE, repeat=2)])
+    if by_chance < LEAST_BY_CHANCE:
+        return False
+    spread = np.sqrt(1 + by_chance * (1 - by_chance / len(residues)))
+    return bool(found((0, 0)) - by_chance < LEAST_EXCESS * spread)
+
+
+def _joined_carbons(peaks: AlignedList) -> Floats:
+    """Each pair both ways round. Where the third axis is a proton's, it takes two peaks that mirror each other."""
+    _, positions = carbon_images(peaks)
+    positions = positions[~is_diagonal(positions, peaks.experiment.axes)]
+    if peaks.experiment.axes[2] == "C":
+        return np.vstack([positions[:, [0, 2]], positions[:, [2, 0]]])
+    one, other = near(positions[:, [1, 2]], positions[:, [2, 1]], JOINED["h"])
+    return np.column_stack([positions[one, 0], positions[other, 0]])
