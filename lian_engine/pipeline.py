@@ -8,10 +8,10 @@ import numpy as np
 
 from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.backbone.registration import pool
-from lian_engine.confidence.calibration import confidence_of
-from lian_engine.confidence.picks import allowing_for_picks
+from lian_engine.confidence.calibration import calibrate
+from lian_engine.confidence.rules import OUT_OF_TIME, Confidence, Rule, confidence_of
 from lian_engine.confidence.signs import signs_of
-from lian_engine.confidence.trust import UNCHECKED_TRUST, Diagnosis
+from lian_engine.confidence.trust import Diagnosis
 from lian_engine.costs.published.model import published_graph
 from lian_engine.costs.reuse import penalties_for
 from lian_engine.errors import Notice
@@ -129,13 +129,10 @@ def assign_backbone(job: Job, pooled: PeakTable, run: Run) -> tuple[PeakTable, R
         path = last.grouped.groupings.along(solution.path)
     run.report(0.9, "Checking the fit")
     diagnosis = diagnose(job, known, last, run)
-    trust = diagnosis.trust
     if solution.timed_out or run.is_late():
-        # Probabilities that had no time to settle cannot make a label sure.
-        solution, trust = replace(solution, timed_out=True), min(trust, UNCHECKED_TRUST)
-    signs, local_trust = signs_on(path, known, last), _local_trust(path, known, diagnosis)
-    confidence = confidence_of(path, last.beliefs, signs, trust, local_trust, last.constraints.fixed)
-    confidence = allowing_for_picks(confidence, path, known.peaks)
+        solution = replace(solution, timed_out=True)
+        diagnosis = replace(diagnosis, trust=min(diagnosis.trust, OUT_OF_TIME.factor))
+    confidence = _confidence(path, known, last, diagnosis)
     warnings = (*diagnosis.warnings, *(found.text for found in diagnosis.discrepancies))
     return known.peaks, describe(job, known, last, Answer(solution, path, confidence, warnings))
 
@@ -180,11 +177,15 @@ def signs_on(path: Groupings, known: Parameters, last: Attempt) -> dict[str, Flo
     return signs_of(path, last.beliefs, last.picks, last.fragments, strength, grid, is_expected, last.evidence)
 
 
-def _local_trust(path: Groupings, known: Parameters, diagnosis: Diagnosis) -> Floats:
-    trust = known.second_form.trust_in(path) if known.second_form else np.ones(len(path))
-    for found in diagnosis.discrepancies:
-        trust[list(found.doubted)] *= found.trust
-    return trust
+def _confidence(path: Groupings, known: Parameters, last: Attempt, diagnosis: Diagnosis) -> Confidence:
+    residues = np.arange(len(path))
+    local = [found.rule.where(np.isin(residues, found.doubted)) for found in diagnosis.discrepancies]
+    calibrated = calibrate(signs_on(path, known, last))
+    if known.second_form:
+        local.append(Rule(factor=known.second_form.trust_in(path)))
+    found = confidence_of(path, calibrated, last.beliefs, known.peaks, diagnosis.trust, local)
+    found.amide[list(last.constraints.fixed)] = 1
+    return found
 
 
 def _time_to_finish(job: Job) -> float:

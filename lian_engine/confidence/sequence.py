@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.confidence.rules import BESIDE_A_SLIP, IN_A_TAIL, Rule
 from lian_engine.group.groupings import Groupings
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import log
@@ -24,7 +25,6 @@ MISTYPED = 7.0  # the log odds by which another type must fit better than the se
 LOOK_ALIKES, ALIKE = 3, 1.5  # so many types are named at most, within these log odds of the best
 MOST_LOST = 3  # letters that a sequence may lack in one place; a larger jump is a chance link between two chains
 SHORTEST_TAIL, SHORTEST_STRAY = 2, 5  # strips beyond an end of the sequence, and strips in a chain that fits nowhere
-BESIDE_A_SLIP, IN_A_TAIL = 0.8, 0.2  # what is left of a label's confidence
 CURE = "Check the sequence against the sample."
 
 
@@ -32,7 +32,8 @@ class Discrepancy(NamedTuple):
     text: str
     doubted: tuple[int, ...] = ()
     """The residues whose labels it puts in doubt."""
-    trust: float = 1.0
+    rule: Rule = Rule()
+    """What that does to their confidence."""
 
 
 class _Stretch(NamedTuple):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from lian_engine.confidence.rules import FAULTY_INPUT
 from lian_engine.confidence.sequence import Discrepancy
 from lian_engine.lists.alignment import PROCESSING_CURE
 from lian_engine.maths import Floats
@@ -15,8 +16,6 @@ from lian_engine.model.result import SURE
 from lian_engine.priors.conformations import AssignedChain
 from lian_engine.priors.residues import ResiduePrior
 
-FAULT_TRUST = 0.45  # below the least confidence that is assigned
-UNCHECKED_TRUST = 0.9  # when time runs out, nothing is sure
 DOUBTFUL_TRUST = 0.85  # below this, the user is warned
 
 SURE_SHARE, SURE_EXTRA = 0.5, 5  # with this many spin systems sure of their place, the sequence is right,
@@ -75,7 +74,7 @@ def against_decoys(
     if kept_links < KEPT_LINKS and advantage > DECOY_DOUBT[0]:
         backwards = (cost_of(Protein(protein.sequence[::-1])) - cost) / np.sqrt(spin_systems)
         if backwards < -DECOY_MARGIN:
-            return Diagnosis(FAULT_TRUST, (BACKWARDS,))
+            return Diagnosis(FAULTY_INPUT.factor, (BACKWARDS,))
     trust = float(expit(DECOY_SLOPE * (advantage - DECOY_MARGIN)))
     return Diagnosis(trust, (WRONG_SEQUENCE,) if trust < DOUBTFUL_TRUST else ())
 

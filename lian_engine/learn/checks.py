@@ -6,11 +6,10 @@ import numpy as np
 
 from lian_engine.confidence.beliefs import WORTH_LEARNING
 from lian_engine.confidence.causes import why_little, why_unlinked
+from lian_engine.confidence.rules import FAULTY_INPUT, OUT_OF_TIME
 from lian_engine.confidence.sequence import Discrepancy, SequenceCheck
 from lian_engine.confidence.trust import (
     DOUBTFUL_TRUST,
-    FAULT_TRUST,
-    UNCHECKED_TRUST,
     Diagnosis,
     against_decoys,
     is_plainly_right,
@@ -37,7 +36,7 @@ def diagnose(job: Job, known: Parameters, last: Attempt, run: Run) -> Diagnosis:
     shifts, seen = last.chain(path).shifts, path_shifts(path, positions)
     faults = find_faults(known.peaks, last.any_residue)
     if faults := faults or reversed_everywhere(last.priors, shifts, seen, np.ptp(positions[:, N.column])):
-        return Diagnosis(FAULT_TRUST, tuple(faults))
+        return Diagnosis(FAULTY_INPUT.factor, tuple(faults))
     spin_systems = max(int(last.grouped.is_spin_system(last.grouped.picks).sum()), 1)
     kept = last.fragments.share_kept_by(path.root)
     is_right = is_plainly_right(last.beliefs.amides, spin_systems, kept)
@@ -85,5 +84,5 @@ def _against_decoys(
     try:
         found = against_decoys(job.protein, cost_of, spin_systems, kept_links)
     except OutOfTime:
-        return Diagnosis(UNCHECKED_TRUST)
-    return Diagnosis(UNCHECKED_TRUST) if run.is_late() else found
+        return Diagnosis(OUT_OF_TIME.factor)
+    return Diagnosis(OUT_OF_TIME.factor) if run.is_late() else found

@@ -30,7 +30,7 @@ WRONG_SIGNS = (0.005, 0.05)  # where each fold inverts a peak, the share of peak
 SIGN_EVIDENCE = 4.0  # the log odds from which signs are taken to follow it
 UPSIDE_DOWN = 3.0  # the log odds against a spectrum that is phased with its unfolded peaks negative
 SAME_STEP = 0.75 * SAME_SHIFTS.n  # steps this close give the same shift
-INFERRED_CHANCE = 0.85  # a width read from the edges unfolds a shift only if it is this certain, and is trusted so far
+INFERRED_CHANCE = 0.85  # a width read from the edges unfolds a shift only if it is this certain
 
 
 class Folding(NamedTuple):
@@ -44,6 +44,8 @@ class Folding(NamedTuple):
     """Without the sweep width, one can tell that a peak is folded, but not from where."""
     likeliest: float = 0.0
     """The likeliest step, even where it is too uncertain to be taken."""
+    is_inferred: bool = False
+    """The step is a sweep width that only the edges of the spectrum suggest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,7 @@ class Images:
             return Folding(float(steps[best]), float(pooled[best]), likeliest=float(steps[best]))
         if best and pooled[best] > INFERRED_CHANCE:
             step = np.average(steps, weights=chances * (np.abs(steps - steps[best]) < SAME_STEP))
-            return Folding(float(step), float(pooled[best]) * INFERRED_CHANCE, likeliest=float(step))
+            return Folding(float(step), float(pooled[best]), likeliest=float(step), is_inferred=True)
         return Folding(0.0, float(pooled[0]), bool(pooled[0] < MORE_LIKELY_THAN_NOT), float(steps[best]))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from lian_engine.backbone.peak_table import PeakTable
 from lian_engine.confidence.hsqc import HsqcMatch
-from lian_engine.confidence.picks import DOUBTFUL_PICK
+from lian_engine.confidence.rules import DOUBTFUL_PICK, ODD_LIST
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.roots import amide_positions
 from lian_engine.learn.attempt import Attempt
@@ -23,7 +23,6 @@ from lian_engine.result.nitrogens import NitrogenPeaks
 
 ALL_ROLES = np.ones(len(ROLES), dtype=bool)
 _ROLE_NAMES, _ROOT_ROLES = tuple(map(str, ROLES)), dict(enumerate(ROOT))
-ODD_LIST_TRUST = 0.9  # no label is sure in a list that does not match the others
 
 
 class _Listed(NamedTuple):
@@ -132,9 +131,9 @@ class Describer:
         if self._labelled.get(peak) == residue:
             chance = 1.0
         elif listed.is_odd:
-            chance *= ODD_LIST_TRUST
+            chance = float(ODD_LIST.applied_to(chance))
         elif self.peaks.reliability[peak] < RELIABLE:
-            chance = min(chance, DOUBTFUL_PICK)
+            chance = float(DOUBTFUL_PICK.applied_to(chance))
         roles = _ROOT_ROLES | further
         label = tuple([self._atom(residue, roles.get(axis)) for axis in listed.axes])
         return PeakUse(listed.list, self.peaks.row.item(peak), label, round(float(chance), 4))

@@ -5,9 +5,9 @@ from itertools import compress
 
 import numpy as np
 
-from lian_engine.confidence.calibration import Confidence
 from lian_engine.confidence.hsqc import match_hsqcs
 from lian_engine.confidence.questions import worth_of_decisions
+from lian_engine.confidence.rules import Confidence
 from lian_engine.errors import Notice
 from lian_engine.group.groupings import Groupings
 from lian_engine.group.picks import NO_PICK

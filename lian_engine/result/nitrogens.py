@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lian_engine.backbone.peak_table import PeakTable
-from lian_engine.confidence.calibration import MAX_CONFIDENCE
+from lian_engine.confidence.rules import CEILING
 from lian_engine.errors import Notice
 from lian_engine.evidence.neighbours import neighbours_in_solution
 from lian_engine.evidence.nitrogens import (
@@ -70,7 +70,7 @@ class NitrogenPeaks:
         for row, column in np.argwhere(chances >= LABEL_FROM):
             peak, role = int(first + strips.peak[rows[row]]), NITROGEN_ROLES[column]
             if peak not in self._named and role not in named.values() and self._has_amide(residue + role.offset):
-                yield peak, role, min(chances[row, column], MAX_CONFIDENCE)
+                yield peak, role, min(chances[row, column], CEILING.most)
 
     def _has_amide(self, residue: int) -> bool:
         return 0 <= residue < len(self.sequence) and self.sequence[residue] != "P"

@@ -8,7 +8,7 @@ from math import isfinite
 import numpy as np
 
 from lian_engine.confidence.beliefs import Beliefs
-from lian_engine.confidence.calibration import Confidence
+from lian_engine.confidence.rules import RIVAL, Confidence
 from lian_engine.confidence.trust import DOUBTFUL_TRUST
 from lian_engine.group.constraints import Constraints
 from lian_engine.group.groupings import Groupings, link_gaps
@@ -25,8 +25,7 @@ MIN_CANDIDATE = 0.2  # an empty residue still shows an amide this likely
 LABEL_FROM = 0.8  # a peak is labelled only if its role is this certain, given its amide
 SHOWN_RIVALS, MIN_RIVAL = 3, 0.001  # more, or less likely ones, would help nobody
 SHOWN_PLACES = 5  # for each amide, however unlikely: the user may know better
-MAX_RIVAL = MIN_CONFIDENCE - 0.01  # no rival is offered at a confidence that would have it assigned
-CLOSE_RIVAL = 1 / 3  # of the best amide's confidence: a rival this likely is named as the cause of doubt
+TELLING_RIVAL = 1 / 3  # of the best amide's confidence: a rival this likely is named as the cause of doubt
 MAX_SCORE = 18.0  # smoothing does not resolve longer odds
 
 
@@ -124,7 +123,7 @@ class Verdicts:
 
     def _as_rival(self, k: int, root: int) -> float:
         """The confidence in a placement that the path does not make."""
-        return min(self.beliefs.amides[k, root] * self.confidence.trust, 1 - self.confidence.amide[k], MAX_RIVAL)
+        return min(self.beliefs.amides[k, root] * self.confidence.trust, 1 - self.confidence.amide[k], RIVAL.most)
 
     def _score(self, k: int) -> float:
         chances = self.beliefs.roots[k]
@@ -149,7 +148,7 @@ class Verdicts:
             return "The input as a whole is in doubt: see the warnings."
         if self.is_assigned[k]:
             return ""
-        is_rivalled = best_rival > CLOSE_RIVAL * self.confidence.amide[k]
+        is_rivalled = best_rival > TELLING_RIVAL * self.confidence.amide[k]
         return "Another amide fits about as well." if is_rivalled else "The evidence is weak."
 
     def _disagreement(self, k: int) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lian_engine.backbone.peak_table import PeakTable
-from lian_engine.confidence.calibration import Confidence
+from lian_engine.confidence.rules import INFERRED_SWEEP_WIDTH, MINOR_FORM, Confidence
 from lian_engine.group.groupings import Groupings, from_both_amides
 from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.parameters import Parameters
@@ -16,7 +16,6 @@ from lian_engine.model.protein import Protein
 from lian_engine.model.result import Candidate, Residue, Shift
 from lian_engine.priors.nitrogen_folding import Folding
 
-MINOR_CONFIDENCE = 0.9
 _UNSEEN = -1.0
 
 
@@ -61,7 +60,7 @@ def minor_shifts(protein: Protein, last: Attempt, known: Parameters, trust: floa
         last.chain(second.path).shifts,
         np.append(known.peaks.usual_amide_noise, [np.median(known.peaks.slot_noise)] * len(CARBONS)),
     )
-    confidence = np.minimum(second.confidence * trust, MINOR_CONFIDENCE)
+    confidence = MINOR_FORM.applied_to(second.confidence * trust)
     found = []
     for k, column in np.argwhere(np.isfinite(shifts) & (second.path.root >= 0)[:, None]).tolist():
         measured = (round(float(x), 4) for x in (shifts[k, column], errors[column], confidence[k]))
@@ -71,8 +70,9 @@ def minor_shifts(protein: Protein, last: Attempt, known: Parameters, trust: floa
 
 def _amide(best: Candidate, folding: Folding, noise: Floats) -> dict[AtomName, _Measured]:
     error_n, error_h = noise / np.sqrt(max(len(best.peaks), 1))
+    of_nitrogen = INFERRED_SWEEP_WIDTH.where(folding.is_inferred).applied_to(best.confidence * folding.chance)
     return {
-        N: _Measured(best.n + folding.step, error_n, best.confidence * folding.chance),
+        N: _Measured(best.n + folding.step, error_n, float(of_nitrogen)),
         H: _Measured(best.h, error_h, best.confidence),
     }
 

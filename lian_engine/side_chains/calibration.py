@@ -4,10 +4,9 @@ The model takes each peak for a separate witness, and so is too sure. A logistic
 signs.py corrects for that. `python -m benchmarks.fit_side_chain_calibration` fits it to simulated proteins.
 """
 
-import numpy as np
 from scipy.special import expit, logit
 
-from lian_engine.confidence.calibration import MAX_CONFIDENCE
+from lian_engine.confidence.rules import CEILING, NH2_ATOM
 from lian_engine.maths import Floats
 
 WEIGHTS = {
@@ -41,18 +40,15 @@ RUNNER_UP_WEIGHTS = {
     "at its twin's shift": 0.35,
 }
 """The same for the shifts that were not chosen, from the signs of runners_up.py and one draw of each protein."""
-SURE_FROM = 0.97
-"""A shift is sure only from this confidence. So many lie just above 0.95 that their errors would add up."""
-NH2_SLOPE, NH2_MOST = 0.5, 0.94
-"""An NH2's log odds count by half. Even the clearest are wrong 3 times in 100, where the true peaks lie under amides
-or far from the prior. So none is sure."""
+NH2_SLOPE = 0.5
+"""An NH2's log odds count by half."""
 
 
 def calibrate(signs: dict[str, Floats], weights: dict[str, float] = WEIGHTS) -> Floats:
     """The chance that each shift is right, if the backbone is."""
-    return np.minimum(expit(sum(weight * signs[name] for name, weight in weights.items())), MAX_CONFIDENCE)
+    return CEILING.applied_to(expit(sum(weight * signs[name] for name, weight in weights.items())))
 
 
 def calibrate_nh2(chances: Floats) -> Floats:
     """The same for an NH2's atoms."""
-    return np.minimum(expit(NH2_SLOPE * logit(chances.clip(0, 1))), NH2_MOST)
+    return NH2_ATOM.applied_to(expit(NH2_SLOPE * logit(chances.clip(0, 1))))

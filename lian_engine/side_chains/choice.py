@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.confidence.calibration import sure_only_from
+from lian_engine.confidence.rules import SIDE_CHAIN_ATOM
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_sum, join
 from lian_engine.side_chains.anchors import Anchors
-from lian_engine.side_chains.calibration import RUNNER_UP_WEIGHTS, SURE_FROM, calibrate
+from lian_engine.side_chains.calibration import RUNNER_UP_WEIGHTS, calibrate
 from lian_engine.side_chains.evidence import Evidence
 from lian_engine.side_chains.per_atom import PerAtom
 from lian_engine.side_chains.readings import Readings
@@ -34,7 +34,7 @@ class Choice(NamedTuple):
     def confidence(self) -> Floats:
         """Twins of one shift share theirs, so that they are exported together or not at all."""
         own, shifts, twins = self.trust * calibrate(self.signs), self.readings.shifts, self.readings.expected.twins
-        return sure_only_from(SURE_FROM, np.where(shifts == shifts[:, twins], (own + own[:, twins]) / 2, own))
+        return SIDE_CHAIN_ATOM.applied_to(np.where(shifts == shifts[:, twins], (own + own[:, twins]) / 2, own))
 
     @property
     def confidence_of_runners_up(self) -> Floats:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.confidence.rules import FAR_PEAK
 from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths.arrays import best_of_each, near
 from lian_engine.model.protein import Atom
@@ -16,7 +17,7 @@ from lian_engine.side_chains.decisions import Decided
 from lian_engine.side_chains.nh2_strips import due_from_nh2
 from lian_engine.side_chains.peak_sets import REACH, carbon_images, widened_noise
 
-DISTANCES, SHARES_KEPT = (2.5, REACH), (1.0, 0.6)
+DISTANCES, SHARES_KEPT = (2.5, REACH), (1.0, FAR_PEAK.factor)
 """At so many units of the noise from its atoms, a label keeps this share of its chance."""
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lian_engine.confidence.calibration import WEIGHTS, calibrate, held_back
+from lian_engine.confidence.calibration import WEIGHTS, calibrate
+from lian_engine.confidence.rules import among_unsettled
 from lian_engine.confidence.signs import CLOSE_RIVALS
 from lian_engine.model.result import SURE
 
@@ -23,5 +24,5 @@ def test_a_close_rival_raises_a_confidence_but_never_makes_a_label_sure():
 
 def test_among_many_unsettled_strips_it_takes_more_to_be_sure():
     confidence = np.array([0.6, 0.96, 0.995])
-    assert held_back(confidence, unsettled=5).tolist() == confidence.tolist()
-    assert held_back(confidence, unsettled=100).tolist() == [0.6, 0.949, 0.995]
+    assert among_unsettled(5).applied_to(confidence).tolist() == confidence.tolist()
+    assert among_unsettled(100).applied_to(confidence).tolist() == [0.6, 0.949, 0.995]

@@ -26,7 +26,7 @@ def test_an_hncacb_alone_gets_nearly_what_it_gets_with_the_hsqc(heights):
 
 
 def test_a_lesson_that_talks_the_answer_down_is_taken_back(monkeypatch):
-    def hopeless(job, peaks, known, last):
+    def hopeless(job, known, last):
         extras = replace(known.rates.extras, spin_systems=1e12)
         return replace(known, rates=replace(known.rates, extras=extras, visibility=Visibility(1e-3, 1e-3)))
 

@@ -20,7 +20,7 @@ from lian_engine.maths.arrays import group_max, lookup, near
 # A trial is of one grouping at one residue.
 FEW_TRIALS = 4e5  # so many take too little time to be worth saving
 FIRST_TRIALS, MOST_TRIALS = 2e6, 8e6  # the most in a first look, and on a shortlist
-CLOSE_RIVAL = 1.0  # a grouping this near to its root's best is tried however many there are
+NEAR_THE_BEST = 1.0  # a grouping this near to its root's best is tried however many there are
 A_CHANCE = 1e-8  # the probability of a root at a residue, from which it is on the shortlist
 PLACED = 0.6  # and from which neither of the two is searched for anew
 SAME_PLACE = (0.15, 0.015)  # ppm in N and H, for roots of two passes
@@ -83,7 +83,7 @@ def choose_candidates(grouped: Grouped, allowed: Bools, reach: float, shortlist:
     behind = np.where(trials > 1, _behind_the_best(grouped), 0)
     order = np.argsort(behind, kind="stable")
     affordable = behind[order][trials[order].cumsum() > most_trials].min(initial=np.inf)
-    return Candidates(allowed, behind < np.clip(affordable, CLOSE_RIVAL, reach))
+    return Candidates(allowed, behind < np.clip(affordable, NEAR_THE_BEST, reach))
 
 
 def _trials(grouped: Grouped, allowed: Bools) -> Ints:

@@ -1,0 +1,120 @@
+"""Every rule that caps or scales a confidence, in one list.
+
+A calibrated confidence is right as far as the data are like those that it was fitted to. Each rule below names a way
+in which they may not be, and says what that costs a label. No confidence is capped or scaled by a number that stands
+anywhere else. What the user has fixed has a confidence of 1, whatever the rules say.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lian_engine.backbone.peak_table import PeakTable
+from lian_engine.confidence.beliefs import Beliefs
+from lian_engine.group.groupings import Groupings
+from lian_engine.maths import Bools, Floats
+from lian_engine.maths.arrays import lookup
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE
+
+NOT_QUITE_SURE = SURE - 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """What one doubt does to a confidence."""
+
+    factor: Any = 1.0
+    """The confidence is multiplied by this: one number, or one for each label."""
+    most: float = 1.0
+    """It is cut down to this."""
+    sure_from: float = SURE
+    """It counts as sure only from this."""
+    applies: Bools | bool = True
+    """To which labels."""
+
+    def where(self, applies: Bools | bool) -> "Rule":
+        """The same rule, for only some of the labels."""
+        return replace(self, applies=applies)
+
+    def applied_to(self, confidence: Floats | float) -> Floats:
+        lowered = np.minimum(confidence * self.factor, self.most)
+        lowered = np.where((lowered >= SURE) & (lowered < self.sure_from), NOT_QUITE_SURE, lowered)
+        return np.where(self.applies, lowered, confidence)
+
+
+# Any label.
+CEILING = Rule(most=0.999)
+"""Simulations cannot vouch for more."""
+
+# The input as a whole. A sequence that fits little better than shuffled copies gets a factor from `against_decoys`.
+FAULTY_INPUT = Rule(factor=0.45)
+"""An axis is reversed, lists are swapped, or the sequence is written backwards. Nothing is then assigned."""
+OUT_OF_TIME = Rule(factor=0.9)
+"""The time ran out before the probabilities had settled, or before the sequence was checked. Nothing is then sure."""
+
+# An amide. Where the protein has two forms, it also gets the chance that its strip is of the stronger as a factor.
+CLOSE_RIVAL = Rule(most=0.94)
+"""A rival amide with much the same shifts raises a confidence only so far, as the label would be on another peak."""
+BESIDE_A_SLIP = Rule(factor=0.8)
+"""The linked strips show that the sequence has a letter too many or too few here."""
+IN_A_TAIL = Rule(factor=0.2)
+"""Its chain of linked strips runs off the end of the sequence, or fits nowhere."""
+FROM_PICKS = Rule(sure_from=0.99)
+"""Its strip holds a peak that LIAN picked, and the calibration was fitted to people's lists."""
+AMONG_UNSETTLED, FEW_UNSETTLED, MANY_UNSETTLED = Rule(sure_from=0.99), 10, 80
+"""Every strip without a firm place may be a look-alike, and real data have more of those than simulations. The bar
+rises from the usual one with few such strips, to this one with many."""
+RIVAL = Rule(most=MORE_LIKELY_THAN_NOT - 0.01)
+"""An amide that the answer does not put here is never offered at a confidence that would have it assigned."""
+MINOR_FORM = Rule(most=0.9)
+"""Nothing calibrates the shifts of the weaker of two forms."""
+
+# One shift, or one peak. A shift that may be folded also gets the chance that it is not as a factor.
+DOUBTFUL_PICK = Rule(most=0.9)
+"""It rests on a pick that is more likely noise. One in ten of the best fitting of those is."""
+INFERRED_SWEEP_WIDTH = Rule(factor=0.85)
+"""An N is unfolded by a sweep width that only the edges of the spectrum suggest."""
+ODD_LIST = Rule(factor=0.9)
+"""The peak is in a list that does not match the others, so none of its labels is sure."""
+
+# A side chain's atom. It also gets the confidence of the backbone from which it is reached as a factor.
+SIDE_CHAIN_ATOM = Rule(sure_from=0.97)
+"""So many lie just above the usual bar that their errors would add up."""
+NH2_ATOM = Rule(most=0.94)
+"""Even the clearest are wrong 3 times in 100, where the true peaks lie under amides or far from the prior."""
+FAR_PEAK = Rule(factor=0.6)
+"""The peak lies as far from its atoms as one can and still be labelled. A nearer one loses less."""
+
+
+@dataclass(frozen=True, eq=False)
+class Confidence:
+    """The confidence in each residue's placement on a path."""
+
+    amide: Floats
+    roles: Floats
+    """How certain each role's value is, were the amide right. Shape (residues, ROLES)."""
+    trust: float
+    """The chance that the input is what it claims to be, which `amide` allows for."""
+
+
+def confidence_of(
+    path: Groupings, calibrated: Floats, beliefs: Beliefs, peaks: PeakTable, trust: float, local_rules: Iterable[Rule]
+) -> Confidence:
+    """Apply the rules to a path. `trust` is in the input as a whole, and `local_rules` are of single residues."""
+    has_picks = lookup(peaks.reliability, path.peak, 1).min(axis=1) < 1
+    unsettled = beliefs.roots.sum() - (beliefs.amides.max(axis=1) > SURE).sum()
+    amide = calibrated * (path.root >= 0)
+    for rule in among_unsettled(unsettled), Rule(factor=trust), *local_rules, FROM_PICKS.where(has_picks):
+        amide = rule.applied_to(amide)
+
+    in_role = peaks.slots.in_role
+    is_doubtful = ((path.peak >= 0) @ in_role) & ~(lookup(peaks.is_reliable, path.peak, False) @ in_role)
+    roles = DOUBTFUL_PICK.where(is_doubtful).applied_to(CEILING.applied_to(beliefs.agreeing(path)))
+    return Confidence(amide, roles, trust)
+
+
+def among_unsettled(strips: float) -> Rule:
+    """AMONG_UNSETTLED, as far as it holds for so many strips without a firm place."""
+    return Rule(sure_from=float(np.interp(strips, (FEW_UNSETTLED, MANY_UNSETTLED), (SURE, AMONG_UNSETTLED.sure_from))))
