@@ -15,6 +15,7 @@ from lian_engine.evidence.nitrogens import (
     learn_nitrogens,
     nitrogen_evidence,
 )
+from lian_engine.evidence.side_chain_carbons import side_chain_carbon_evidence
 from lian_engine.group.spin_systems import Grouped
 from lian_engine.learn.protons import proton_evidence
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
@@ -32,6 +33,7 @@ def gather_evidence(
         [
             *(nitrogen_evidence(each, picks) for each in usable_nitrogens(peaks, grouped, any_residue)),
             contact_evidence([each for each in peaks.lists if each.experiment.shows_contacts], grouped.roots.position),
+            side_chain_carbon_evidence(peaks, grouped),
             proton_evidence(protons, peaks, grouped, protein, sample),
         ]
     )

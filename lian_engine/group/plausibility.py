@@ -34,8 +34,6 @@ class Plausibility:
 
     without_shifts: ByGlycines
     """All but for the density of its shifts."""
-    side_chains: dict[str, Floats]
-    """What a C(CO)NH adds, by type of the preceding residue."""
     typical: Typical
     total: Floats
     """As a spin system of whatever residue."""
@@ -64,7 +62,6 @@ def _root_odds(peaks: PeakTable, roots: Roots, strips: CarbonStrips) -> Floats:
 
 def with_typical_shifts(
     without_shifts: ByGlycines,
-    side_chains: dict[str, Floats],
     roots: Roots,
     groupings: Groupings,
     any_residue: AnyResidue,
@@ -75,4 +72,4 @@ def with_typical_shifts(
     by_glycine = without_shifts + log(own)[:, None, groupings.own.of] + log(preceding)[:, groupings.preceding.of]
     total = np.logaddexp.reduce(by_glycine.reshape(-1, len(groupings))) + amide[groupings.root]
     typical = Typical(amide, log(own.total) + amide[groupings.own.root], log(preceding.total))
-    return Plausibility(without_shifts, side_chains, typical, total + side_chains.get("X", 0))
+    return Plausibility(without_shifts, typical, total)

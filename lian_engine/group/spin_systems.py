@@ -15,7 +15,6 @@ from lian_engine.group.picks import NO_PICK, take_turns
 from lian_engine.group.plausibility import Plausibility, peak_odds, with_typical_shifts
 from lian_engine.group.roots import Roots
 from lian_engine.group.search import Search
-from lian_engine.group.side_chains import side_chain_odds
 from lian_engine.maths import Bools, Ints
 from lian_engine.maths.arrays import best_of_each, lookup
 from lian_engine.model.limits import check_amides
@@ -55,8 +54,7 @@ def group_peaks(
     groupings = search.groupings(len(roots), list(constraints.fixed.values()))
 
     by_peaks = peak_odds(peaks, roots, strips, groupings)
-    by_side_chains = side_chain_odds(peaks, strips, groupings.preceding)
-    plausibility = with_typical_shifts(by_peaks, by_side_chains, roots, groupings, any_residue)
+    plausibility = with_typical_shifts(by_peaks, roots, groupings, any_residue)
     picks = take_turns(groupings, plausibility.total, any_residue.residues)
 
     best = np.where(picks == NO_PICK, best_of_each(groupings.root, plausibility.total), picks)

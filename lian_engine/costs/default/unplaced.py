@@ -47,7 +47,7 @@ class PeakOdds:
 
     def __init__(self, plausibility: Plausibility, root: Ints, worth: Floats, types: Floats | None) -> None:
         """`types` is `Evidence.types`."""
-        self._without_shifts, self._side_chains = plausibility.without_shifts, plausibility.side_chains
+        self._without_shifts = plausibility.without_shifts
         self._worth, self._root, self._types = worth[root], root, types
         self._by_glycine: dict[tuple[tuple[float, float], ...], Floats] = {}
 
@@ -57,7 +57,7 @@ class PeakOdds:
         if key not in self._by_glycine:
             by_glycines = self._without_shifts + np.add.outer(*key)[..., None]
             self._by_glycine[key] = by_glycines.max(axis=(0, 1)) - self._worth
-        odds = self._by_glycine[key] + self._side_chains[preceding] if self._side_chains else self._by_glycine[key]
+        odds = self._by_glycine[key]
         if self._types is None:
             return odds
         sides = zip(self._types, (own, preceding), strict=True)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from lian_engine.backbone.carbon_strips import CarbonStrips
 from lian_engine.backbone.peak_table import PeakTable
-from lian_engine.group.groupings import Ends
+from lian_engine.costs.default.evidence import Evidence
+from lian_engine.group.spin_systems import Grouped
 from lian_engine.lists.axes import NOISE_TAIL
-from lian_engine.maths import Floats, student
-from lian_engine.maths.arrays import group_max, join
+from lian_engine.maths import student
+from lian_engine.maths.arrays import group_logsumexp, group_max, join
 from lian_engine.model.atoms import SAME_SHIFTS
 from lian_engine.priors.any_residue import LETTERS
 from lian_engine.priors.table import table
@@ -19,23 +19,27 @@ SLACK = 0.5  # ppm added to the width of a side-chain carbon's prior, for refere
 TWIN_METHYLS = 0.75  # of the evidence for Leu and Val, whose two methyls often give one peak
 
 
-def side_chain_odds(peaks: PeakTable, strips: CarbonStrips, preceding: Ends) -> dict[str, Floats]:
-    """By type of the preceding residue, the log odds of each grouping's spare peaks. Empty without such a list."""
+def side_chain_carbon_evidence(peaks: PeakTable, grouped: Grouped) -> Evidence | None:
+    """From the peaks that a root's CA and CB leave over, for each way to choose those. None without such a list."""
     slots = np.flatnonzero([peaks.sources[index].experiment.shows_side_chains for index in peaks.slots.source])
     if not len(slots):
-        return {}
+        return None
+    strips, ends, roots = grouped.strips, grouped.groupings.preceding, len(grouped.roots)
     rows = np.flatnonzero(np.isfinite(strips.gain[:, slots]).any(axis=1))
-    end, row = join(preceding.root, strips.root[rows])
-    row = rows[row]
-    is_spare = ~(np.abs(strips.carbon[row, None] - preceding.value[end]) < SAME_SHIFTS.c).any(axis=1)
-    end, row = end[is_spare], row[is_spare]
+    end, row = join(ends.root, strips.root[rows])
+    is_spare = ~(np.abs(strips.carbon[rows[row], None] - ends.value[end]) < SAME_SHIFTS.c).any(axis=1)
+    end, row = end[is_spare], rows[row[is_spare]]
     odds = np.minimum(np.exp(strips.gain[row][:, slots].max(axis=1)) / TRUE_JUNK, MAX_ODDS)
     seen = SEEN * peaks.detection[slots].mean()
-    by_type = {letter: np.zeros(len(preceding)) for letter in LETTERS}
+
+    by_end = np.zeros((len(LETTERS), len(ends)))
     for letter, carbons in table().side_chains.items():
         for mean, sd in carbons:
             fit = odds * student.density(strips.carbon[row] - mean, np.hypot(sd, SLACK), NOISE_TAIL)
-            by_type[letter] += np.log(1 - seen + seen * group_max(end, fit, len(preceding), 0.0))
-        by_type[letter] *= TWIN_METHYLS if letter in "LV" else 1
-    by_type["X"] = np.logaddexp.reduce(list(by_type.values())) - np.log(len(by_type))
-    return {letter: values[preceding.of] for letter, values in by_type.items()}
+            by_end[LETTERS.index(letter)] += np.log(1 - seen + seen * group_max(end, fit, len(ends), 0.0))
+        by_end[LETTERS.index(letter)] *= TWIN_METHYLS if letter in "LV" else 1
+
+    plausibility = group_logsumexp(ends.of, grouped.plausibility.total, len(ends))
+    by_root = np.array([group_logsumexp(ends.root, plausibility + each, roots) for each in by_end])
+    of_any_type = np.logaddexp.reduce(by_root) - np.log(len(LETTERS))
+    return Evidence.of(roots, types=np.array([np.zeros(by_root.shape), by_root - of_any_type]))
