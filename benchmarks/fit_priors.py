@@ -16,10 +16,10 @@ from benchmarks.cases import shared_folder
 from benchmarks.corpus import BENCHMARK_ENTRIES, Entry, data_set_sequences, is_related, load_corpus, load_side_chains
 from lian_engine.maths import Bools, Floats, Ints, student
 from lian_engine.maths.arrays import group_sum
-from lian_engine.maths.chains import hidden_states
+from lian_engine.maths.inference import hidden_states
 from lian_engine.model.atoms import AMIDE_COLUMNS, CA, CARBON_COLUMNS, CB
-from lian_engine.model.side_chains import aliphatic_groups, bonded_before
-from lian_engine.priors import table as priors
+from lian_engine.model.molecule import aliphatic_groups, bonded_before
+from lian_engine.priors import fitted as priors
 
 CREDIT = "Statistics of shifts deposited in the BMRB (CC0; Hoch et al., Nucleic Acids Res. 51, D368, 2023)"
 ROUNDS = 30

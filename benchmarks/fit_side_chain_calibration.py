@@ -22,8 +22,8 @@ from lian_engine.model.result import SURE, Shift
 from lian_engine.pipeline import assign_backbone
 from lian_engine.run import Run
 from lian_engine.side_chains.aliphatic import Aliphatic
-from lian_engine.side_chains.calibration import RUNNER_UP_WEIGHTS, WEIGHTS
-from lian_engine.side_chains.describe import find_aliphatic
+from lian_engine.side_chains.atom_confidence import RUNNER_UP_WEIGHTS, WEIGHTS
+from lian_engine.side_chains.side_chain_result import find_aliphatic
 from lian_engine.simulate import Simulation
 
 

@@ -15,8 +15,8 @@ from benchmarks.corpus import Entry, load_side_chains
 from benchmarks.fit_priors import CREDIT, training_entries
 from lian_engine.maths import Floats, student
 from lian_engine.model.atoms import CA, CB
-from lian_engine.model.side_chains import GROUPS, Group, element_of, twin_of
-from lian_engine.priors import side_chains as priors
+from lian_engine.model.molecule import GROUPS, Group, element_of, twin_of
+from lian_engine.priors import side_chain_priors as priors
 
 ROUNDS, SEED = 40, 0
 RESIDUES_PER_PART, MOST_PARTS = 350, 8

@@ -20,7 +20,7 @@ from benchmarks.scoring import Outcome, judge
 from benchmarks.unseen import WORKING_PROJECT
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import BACKBONE, SAME_SHIFTS
-from lian_engine.model.knowledge import ExpectedShifts, Knowledge, Placement, TypeRestriction
+from lian_engine.model.job import ExpectedShifts, Knowledge, Placement, TypeRestriction
 from lian_engine.model.result import SURE
 from lian_engine.model.stored import as_json
 from lian_engine.pipeline import assign, assign_within

@@ -23,11 +23,10 @@ from benchmarks.scoring import Outcome, run_case
 from benchmarks.speed import stopwatch
 from benchmarks.unseen import corpus_cases
 from lian_engine import pipeline
-from lian_engine.backbone.peak_table import PeakTable
+from lian_engine.backbone.groupings import Groupings
+from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.registration import pool
-from lian_engine.group.groupings import Groupings
-from lian_engine.learn.attempt import FINE, Attempt, attempt
-from lian_engine.learn.parameters import Parameters
+from lian_engine.learn.one_pass import FINE, Parameters, Pass, run_pass
 from lian_engine.model.job import Job, Options
 from lian_engine.pipeline import register_and_learn
 from lian_engine.run import Run
@@ -134,7 +133,7 @@ PUBLISHED_IPASS = Benchmark("the published model on IPASS", partial(_solved_by, 
 PUBLISHED_REAL = Benchmark("the published model on real lists", partial(_solved_by, LIAN_2, real_cases), gap_figures)
 
 
-def likeliest_first(job: Job, _: PeakTable, __: Parameters, last: Attempt, ___: Run) -> tuple[Solution, Groupings]:
+def likeliest_first(job: Job, _: PeakTable, __: Parameters, last: Pass, ___: Run) -> tuple[Solution, Groupings]:
     path = last.beliefs.greedy_path(last.constraints.fixed)
     return Solution(path, math.nan, math.nan), last.grouped.groupings.along(path)
 
@@ -163,7 +162,7 @@ def whole_program_figures(plan: Plan) -> list[Figure]:
         command = stopwatch("assign", Path(scratch, "input"), "--out", Path(scratch, "results"))
     known, _ = register_and_learn(simulation.job, pool(simulation.job)[0], Run())
     start = time.perf_counter()
-    last = attempt(simulation.job, known, FINE, Run())
+    last = run_pass(simulation.job, known, FINE, Run())
     priced = price(last.costed.graph, last.smoothed, Run())
     priced_seconds = time.perf_counter() - start
     start = time.perf_counter()

@@ -23,8 +23,8 @@ import numpy as np
 from benchmarks.cases import Case, with_options
 from lian_engine.errors import LianError
 from lian_engine.model.atoms import SAME_SHIFTS
+from lian_engine.model.molecule import aliphatic_groups, element_of, nh2_group, twin_of
 from lian_engine.model.result import Result, Shift
-from lian_engine.model.side_chains import aliphatic_groups, element_of, nh2_group, twin_of
 from lian_engine.pipeline import assign
 from lian_engine.read import read_spectra
 from lian_engine.simulate import Simulation

@@ -15,9 +15,9 @@ from benchmarks.measured import folders_with_more_lists
 from benchmarks.scoring import Outcome, Verdict, has_side_chains, is_counted
 from benchmarks.speed import medians, run_command
 from benchmarks.unseen import varied_settings
+from lian_engine.model.molecule import atoms_of
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE
-from lian_engine.model.side_chains import atoms_of
 from lian_engine.simulate import Settings, Simulation, Window, simulate
 from lian_engine.simulate.conditions import ALIPHATIC_LISTS
 

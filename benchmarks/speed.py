@@ -26,8 +26,7 @@ from benchmarks.cases import DEGRADED, Case, Plan, simulate_data_set, simulate_e
 from benchmarks.figures import Benchmark, Figure, Measurement, groups, recall
 from benchmarks.measured import data_set_cases
 from benchmarks.scoring import Outcome, judge
-from lian_engine.model.job import Job
-from lian_engine.model.limits import MAX_RESIDUES
+from lian_engine.model.job import MAX_RESIDUES, Job
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import Result
 from lian_engine.model.stored import load_result

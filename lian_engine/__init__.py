@@ -10,8 +10,7 @@ from lian_engine.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from lian_engine.errors import LianError
-    from lian_engine.model.job import Job, Options
-    from lian_engine.model.knowledge import ExpectedShifts, Knowledge, Placement, TypeRestriction
+    from lian_engine.model.job import ExpectedShifts, Job, Knowledge, Options, Placement, TypeRestriction
     from lian_engine.model.peaks import PeakList, SpectrumFile, SpinSystems
     from lian_engine.model.protein import Atom, Protein
     from lian_engine.model.result import Result
@@ -42,7 +41,7 @@ __all__ = [
     "write_results",
 ]
 _MODULES = (
-    *("errors", "model.protein", "model.knowledge", "model.peaks", "model.job", "model.result"),
+    *("errors", "model.protein", "model.peaks", "model.job", "model.result"),
     *("read", "pipeline", "write", "pick.picker"),
 )
 

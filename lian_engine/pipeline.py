@@ -6,29 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.backbone.peak_table import PeakTable
+from lian_engine.backbone.groupings import Groupings
+from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.registration import pool
-from lian_engine.confidence.calibration import calibrate
+from lian_engine.confidence.calibration import calibrate, signs_of
+from lian_engine.confidence.faults import Diagnosis
 from lian_engine.confidence.rules import OUT_OF_TIME, Confidence, Rule, confidence_of
-from lian_engine.confidence.signs import signs_of
-from lian_engine.confidence.trust import Diagnosis
-from lian_engine.costs.published.model import published_graph
+from lian_engine.costs.published_model import published_graph
 from lian_engine.costs.reuse import penalties_for
 from lian_engine.errors import Notice
 from lian_engine.graph.layers import Graph
-from lian_engine.group.groupings import Groupings
-from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.checks import diagnose
-from lian_engine.learn.parameters import Parameters, first_parameters
+from lian_engine.learn.one_pass import Parameters, Pass, first_parameters
 from lian_engine.learn.passes import for_learning, learn
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.model.picks import is_to_be_picked, with_picks
 from lian_engine.model.result import Result
-from lian_engine.result.describe import Answer, describe, nothing_in_time
+from lian_engine.result.description import Answer, describe, nothing_in_time
 from lian_engine.run import OutOfTime, Progress, Run, fingerprint
 from lian_engine.side_chains.decisions import check_decisions
-from lian_engine.side_chains.describe import with_side_chains
+from lian_engine.side_chains.side_chain_result import with_side_chains
 from lian_engine.solve.highs import route_notice
 from lian_engine.solve.smooth import SHARPNESS, Smoothed, anneal, smooth
 from lian_engine.solve.solvers import Solution, solve
@@ -137,13 +135,13 @@ def assign_backbone(job: Job, pooled: PeakTable, run: Run) -> tuple[PeakTable, R
     return known.peaks, describe(job, known, last, Answer(solution, path, confidence, warnings))
 
 
-def register_and_learn(job: Job, pooled: PeakTable, run: Run) -> tuple[Parameters, Attempt]:
+def register_and_learn(job: Job, pooled: PeakTable, run: Run) -> tuple[Parameters, Pass]:
     """All that was learned of the lists and the sample, and the last pass."""
     first = run.recall("registration", lambda: fingerprint(for_learning(job)), lambda: first_parameters(job, pooled))
     return learn(job, first, run)
 
 
-def choose_path(job: Job, known: Parameters, last: Attempt, run: Run) -> tuple[Solution, Groupings]:
+def choose_path(job: Job, known: Parameters, last: Pass, run: Run) -> tuple[Solution, Groupings]:
     """The best path under the user's cost model and solver. With the usual ones, the probabilities amend it."""
     groupings, graph = last.grouped.groupings, last.costed.graph
     if job.options.model == "published":
@@ -155,7 +153,7 @@ def choose_path(job: Job, known: Parameters, last: Attempt, run: Run) -> tuple[S
     return solution, groupings.along(last.beliefs.amended(solution.path) if is_as_smoothed else solution.path)
 
 
-def _start(job: Job, graph: Graph, last: Attempt, run: Run) -> Smoothed:
+def _start(job: Job, graph: Graph, last: Pass, run: Run) -> Smoothed:
     """A smoothed solution for the solver to start from."""
     if job.options.solver == "path":  # It needs no start.
         return last.smoothed
@@ -166,7 +164,7 @@ def _start(job: Job, graph: Graph, last: Attempt, run: Run) -> Smoothed:
     return smooth(graph, last.smoothed.prices, SHARPNESS, FRESH_ROUNDS, FRESH_SLACK, run)
 
 
-def signs_on(path: Groupings, known: Parameters, last: Attempt) -> dict[str, Floats]:
+def signs_on(path: Groupings, known: Parameters, last: Pass) -> dict[str, Floats]:
     """What the calibration of each placement's confidence goes by."""
     strength, grid = (
         last.grouped.non_backbone.echoes.strength,
@@ -174,10 +172,10 @@ def signs_on(path: Groupings, known: Parameters, last: Attempt) -> dict[str, Flo
     )
     expected = known.sample.expected
     is_expected = np.isfinite(expected.shifts).sum(axis=1) > 0 if expected else np.zeros(len(path), dtype=bool)
-    return signs_of(path, last.beliefs, last.picks, last.fragments, strength, grid, is_expected, last.evidence)
+    return signs_of(path, last.beliefs, last.first_choices, last.fragments, strength, grid, is_expected, last.evidence)
 
 
-def _confidence(path: Groupings, known: Parameters, last: Attempt, diagnosis: Diagnosis) -> Confidence:
+def _confidence(path: Groupings, known: Parameters, last: Pass, diagnosis: Diagnosis) -> Confidence:
     residues = np.arange(len(path))
     local = [found.rule.where(np.isin(residues, found.doubted)) for found in diagnosis.discrepancies]
     calibrated = calibrate(signs_on(path, known, last))

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.backbone.peak_table import PeakTable
-from lian_engine.group.roots import Roots
+from lian_engine.backbone.pooled_peaks import PeakTable
+from lian_engine.backbone.roots import Claims, Roots
 from lian_engine.lists.detection import (
     EITHER_SIGN,
     STRONG_DETECTION,
@@ -51,18 +51,6 @@ OTHER, GLYCINE = 0, 1
 """The two cases of a slot's sign, since the CA of a Gly may take either."""
 
 COLUMN_SLIP = 0.01  # the share of a spin-system table's values that stand in the other residue's column
-
-
-@dataclass(frozen=True, eq=False)
-class Claims:
-    """Which root took each peak in the pass before (-1 for none), and how firmly."""
-
-    owner: Ints
-    firmness: Floats
-
-    @classmethod
-    def none(cls, peaks: int) -> "Claims":
-        return cls(np.full(peaks, -1), np.zeros(peaks))
 
 
 @dataclass(frozen=True, eq=False)

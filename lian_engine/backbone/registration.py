@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lian_engine.backbone.peak_table import PeakTable, Source, UsersGrouping
+from lian_engine.backbone.pooled_peaks import PeakTable, Source, UsersGrouping
+from lian_engine.backbone.size_check import check_crowding, check_job
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.identification import identify_lists
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList, as_given, cleaned, is_possible
@@ -26,8 +27,7 @@ from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
 from lian_engine.model.protein import Protein
 from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.priors.carbon_folding import CarbonFolding
-from lian_engine.priors.sample import Sample
-from lian_engine.register.limits import check_crowding, check_job
+from lian_engine.priors.residue_priors import Sample
 
 SUPPORT = 0.1  # the share of a list's peaks that must agree on an offset
 LARGEST_ERROR = 8.0  # ppm: covers the usual slips in referencing

@@ -12,6 +12,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from textwrap import fill
 
+from lian_engine.backbone.size_check import check_early
 from lian_engine.cli.console import Console
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.identification import SKIP
@@ -21,7 +22,6 @@ from lian_engine.read import read_job, read_spectra
 from lian_engine.read.assemble import _protein
 from lian_engine.read.input_files import read_inputs
 from lian_engine.read.overrides import settings_by_list
-from lian_engine.register.limits import check_early
 from lian_engine.run import Run
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, findings, write_lists, write_results
 from lian_engine.write.export import check_confidence

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
+from lian_engine.backbone.groupings import Groupings
 from lian_engine.graph.layers import DUMMY
-from lian_engine.group.groupings import Groupings
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_sum, lookup
 from lian_engine.model.atoms import SAME_SHIFTS, Ppm

@@ -1,15 +1,28 @@
-"""From the smoothed solution's probabilities to confidences that can be taken at their word.
-
-The model is never quite true, and it errs in known places: sparse and weak strips, short runs that fill a gap, strips
-that are there twice, and the N terminus. A logistic regression on these signs corrects for that.
-`python -m benchmarks.fit_calibration` fits it to simulated proteins.
-"""
+"""The signs by which a placement's probability is calibrated. Each has a value for each residue of a path."""
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
+from lian_engine.backbone.groupings import Groupings, link_gaps
+from lian_engine.backbone.non_backbone import ECHO_REACH, MAY_BE_ECHO, TELLING_ROLES
+from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.confidence.rules import CEILING, CLOSE_RIVAL
-from lian_engine.maths import Floats
+from lian_engine.evidence.links import LINKING_ODDS, Fragments
+from lian_engine.evidence.log_odds import Evidence
+from lian_engine.lists.axes import NUCLEI
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import group_sum, near
+from lian_engine.model.atoms import SAME_AMIDE, SAME_SHIFTS
+
+EVEN_ODDS = 2.0  # log odds within this have a slope of their own, since the model is truer there than at the extremes
+LONG_ODDS = 5.0  # and so have those beyond this, where what the model lacks matters more than what it has
+CLOSE_RIVALS = 2.0  # the most that rivals with the same shifts add to the log odds, before their weight
+LEAST_DOUBT = 1e-5  # smoothing is not solved more closely than this
+SPARSE = 2  # a strip with no more carbons than this is overrated by the model
+GRID_SLACK = 1.1  # in steps: on a coarse grid, linked shifts may be a whole step apart
+USUAL_LENGTH = 100  # residues; smoothing spreads a longer protein's probabilities too thinly
+SHORTEST = 50  # residues: the weights are fitted to no shorter protein
+WEAKEST = -2.0  # in log height, below which a strip is no more suspect
 
 WEIGHTS = {
     "constant": -0.68,
@@ -30,6 +43,85 @@ WEIGHTS = {
     "unplaced double": -0.36,
     "placed double": -0.48,
 }
+
+
+def signs_of(
+    path: Groupings,
+    beliefs: Beliefs,
+    first_choices: Groupings,
+    fragments: Fragments,
+    strength: Floats,
+    grid: float,
+    is_expected: Bools,
+    evidence: Evidence | None,
+) -> dict[str, Floats]:
+    """`first_choices` and `strength` are each root's own grouping and height, and `grid` is the coarsest step.
+
+    `is_expected` marks the residues with expected shifts. They do not rest on links, nor on having few rivals.
+    """
+    residue = np.arange(len(path))
+    odds, carbons = _odds(beliefs.amides[residue, path.root]), np.isfinite(path.value).sum(axis=1)
+    claimed, length = np.maximum(odds, 0), np.log(max(len(path), SHORTEST) / USUAL_LENGTH)
+    gaps, tolerance = np.abs(link_gaps(path)), max(NUCLEI["C"].least_tolerance, GRID_SLACK * grid)
+    is_linked = (gaps < tolerance).sum(axis=1) > 0
+    if evidence:
+        is_linked |= evidence.along(path.root) > LINKING_ODDS
+    run = np.cumsum(~is_linked | (gaps >= tolerance).any(axis=1))  # Residues that are linked without a break.
+    run_length = np.bincount(run)[run]
+    confirmed, elsewhere = _links_without_the_sequence(path.root, beliefs.same_amide, fragments)
+    unplaced, placed = _doubles(path, first_choices, beliefs.positions, strength)
+    signs = {
+        "constant": 1,
+        "odds": odds,
+        "even odds": np.clip(odds, -EVEN_ODDS, EVEN_ODDS),
+        "long odds": np.maximum(odds - LONG_ODDS, 0),
+        "close rivals": np.minimum(_odds(beliefs.shifts[residue, path.root]) - odds, CLOSE_RIVALS),
+        "length": length,
+        "odds by length": claimed * length * ~is_expected,
+        "carbons": carbons,
+        "sparse": claimed * (carbons <= SPARSE),
+        "weak": np.clip(strength[path.root], WEAKEST, 0),
+        "N terminus": residue == 0,
+        "links": is_linked + np.append(is_linked[1:], 0),
+        "confirmed links": confirmed,
+        "short run": claimed / run_length * ~is_expected,
+        "linked elsewhere": claimed * np.bincount(run, elsewhere)[run] / run_length,
+        "unplaced double": claimed * unplaced,
+        "placed double": placed,
+    }
+    return {name: np.zeros(len(path)) + value for name, value in signs.items()}
+
+
+def _links_without_the_sequence(root: Ints, same_amide: Bools, fragments: Fragments) -> tuple[Floats, Floats]:
+    """Of each residue's two links by the peaks alone, how many go to its neighbours on the path, and how many not."""
+    size = len(same_amide) + 1  # The last place is for the empty residues.
+    following, preceding = np.full((2, size), -1)
+    following[root[:-1]], preceding[root[1:]] = root[1:], root[:-1]
+    onwards, backwards = following[fragments.before], preceding[fragments.after]
+    is_on_path = (onwards >= 0) & same_amide[onwards, fragments.after]
+    is_on_path |= (backwards >= 0) & same_amide[backwards, fragments.before]
+    confirmed, elsewhere = (
+        (group_sum(fragments.before, chance, size) + group_sum(fragments.after, chance, size))[root]
+        for chance in (fragments.chance * is_on_path, fragments.chance * ~is_on_path)
+    )
+    return confirmed, elsewhere
+
+
+def _odds(probability: Floats) -> Floats:
+    return logit(np.clip(probability, LEAST_DOUBT, 1 - LEAST_DOUBT))
+
+
+def _doubles(path: Groupings, first_choices: Groupings, positions: Floats, strength: Floats) -> tuple[Bools, Bools]:
+    """Whether a nearby root, no weaker, shows the same carbons: one that is left unplaced, and one that is placed."""
+    residue, other = near(positions[path.root], positions, ECHO_REACH.amide)
+    mine, gaps = path.root[residue], np.abs(path.value[residue] - first_choices.value[other])
+    is_double = ((gaps < SAME_SHIFTS.c).sum(axis=1) >= TELLING_ROLES) & ~(gaps > NUCLEI["C"].least_tolerance).any(
+        axis=1
+    )
+    is_double &= (np.abs(positions[mine] - positions[other]) > SAME_AMIDE.amide).any(axis=1)
+    is_double &= strength[mine] - strength[other] < MAY_BE_ECHO
+    is_placed, residues = np.isin(other, path.root), np.arange(len(path))
+    return np.isin(residues, residue[is_double & ~is_placed]), np.isin(residues, residue[is_double & is_placed])
 
 
 def calibrate(signs: dict[str, Floats]) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lian_engine.backbone.peak_table import PeakTable
+from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.evidence.nitrogens import AFTER, BEFORE
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
 from lian_engine.lists.detection import STRONG_DETECTION, WEAK_DETECTION

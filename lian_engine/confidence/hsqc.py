@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lian_engine.backbone.peak_table import PeakTable
-from lian_engine.group.groupings import Groupings
-from lian_engine.group.roots import Roots, amide_positions
+from lian_engine.backbone.groupings import Groupings
+from lian_engine.backbone.pooled_peaks import PeakTable
+from lian_engine.backbone.roots import Roots, amide_positions
 from lian_engine.lists.axes import NOISE_TAIL
 from lian_engine.lists.detection import amide_density
 from lian_engine.maths import Floats, Ints, student
 from lian_engine.maths.arrays import best_of_each, group_sum, join, near
-from lian_engine.maths.matching import pair_chances
+from lian_engine.maths.inference import pair_chances
 from lian_engine.model.atoms import SAME_AMIDE, Ppm
 
 MOVE, REACH = Ppm(n=0.35, h=0.055), 4  # how far a changed sample moves a peak, and in those units how far at most

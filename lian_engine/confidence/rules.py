@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from lian_engine.backbone.peak_table import PeakTable
+from lian_engine.backbone.groupings import Groupings
+from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.confidence.beliefs import Beliefs
-from lian_engine.group.groupings import Groupings
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import lookup
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE

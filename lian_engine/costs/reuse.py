@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from lian_engine.backbone.carbon_strips import CarbonStrips
+from lian_engine.backbone.groupings import Groupings
 from lian_engine.graph.layers import FORBIDDING_PENALTY
-from lian_engine.group.groupings import Groupings
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_max
 from lian_engine.model.job import Options

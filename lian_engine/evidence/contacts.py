@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lian_engine.costs.default.evidence import Evidence
+from lian_engine.evidence.log_odds import Evidence
 from lian_engine.evidence.neighbours import Neighbours, matched_to_neighbours, refined_by_neighbours
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
 from lian_engine.lists.detection import Detection, junk_density

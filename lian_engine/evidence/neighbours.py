@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lian_engine.confidence.fragments import Fragments
-from lian_engine.group.groupings import Groupings
+from lian_engine.backbone.groupings import Groupings
+from lian_engine.evidence.links import Fragments
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
 from lian_engine.lists.offsets import matched
 from lian_engine.lists.strips import Strips
@@ -39,10 +39,14 @@ class Neighbours:
     """The chance that each root's residue is a Gly, and that the preceding is. Shape (2, roots)."""
 
     @classmethod
-    def by_carbons(cls, picks: Groupings, follows: Floats | None = None) -> "Neighbours":
-        """`picks` has a grouping for each root."""
-        named = np.zeros((2, len(picks))) if follows is None else np.array([follows.sum(axis=0), follows.sum(axis=1)])
-        ca = np.array([picks.shift(CA(0)), picks.shift(CA(-1))])
+    def by_carbons(cls, first_choices: Groupings, follows: Floats | None = None) -> "Neighbours":
+        """`first_choices` has a grouping for each root."""
+        named = (
+            np.zeros((2, len(first_choices)))
+            if follows is None
+            else np.array([follows.sum(axis=0), follows.sum(axis=1)])
+        )
+        ca = np.array([first_choices.shift(CA(0)), first_choices.shift(CA(-1))])
         glycine = np.select([np.isnan(ca), ca < GLYCINE_CA_BELOW], [GLYCINE_SHARE, GLYCINE_BY_CA], OTHER_BY_CA)
         return cls(follows, HAS_NEIGHBOUR * np.maximum(1 - named, 0), glycine)
 
@@ -67,16 +71,20 @@ class Neighbours:
         return np.zeros((roots, roots)) if self.follows is None else self.follows + self.follows.T
 
 
-def neighbours_in_fragments(picks: Groupings, fragments: Fragments) -> Neighbours:
-    follows = np.zeros((len(picks), len(picks)))
+def neighbours_in_fragments(first_choices: Groupings, fragments: Fragments) -> Neighbours:
+    follows = np.zeros((len(first_choices), len(first_choices)))
     np.add.at(follows, (fragments.before, fragments.after), fragments.chance)
-    return Neighbours.by_carbons(picks, (1 - DOUBT) * follows)
+    return Neighbours.by_carbons(first_choices, (1 - DOUBT) * follows)
 
 
-def neighbours_in_solution(picks: Groupings, chances: Floats, sequence: str) -> Neighbours:
+def neighbours_in_solution(first_choices: Groupings, chances: Floats, sequence: str) -> Neighbours:
     """From the chance of each root at each residue. As far as a root is not placed, its carbons say what they can."""
     placed = (1 - DOUBT) * chances / np.maximum(chances.sum(axis=0), 1)
-    letters, unplaced, otherwise = np.array(list(f"X{sequence}X")), 1 - placed.sum(axis=0), Neighbours.by_carbons(picks)
+    letters, unplaced, otherwise = (
+        np.array(list(f"X{sequence}X")),
+        1 - placed.sum(axis=0),
+        Neighbours.by_carbons(first_choices),
+    )
     is_gap = UNPLACED_AMIDE * (letters != "P") * np.pad(np.maximum(1 - placed.sum(axis=1), 0), 1, constant_values=1)
     unknown = np.array([is_gap[:-2], is_gap[2:]]) @ placed + unplaced * otherwise.unknown
     glycine = np.array([letters[1:-1] == "G", letters[:-2] == "G"]) @ placed + unplaced * otherwise.glycine

@@ -13,13 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from lian_engine.backbone.peak_table import PeakTable
-from lian_engine.costs.default.evidence import Evidence
+from lian_engine.backbone.constraints import Constraints
+from lian_engine.backbone.grouping_step import Grouped
+from lian_engine.backbone.groupings import NO_CHOICE, Groupings
+from lian_engine.backbone.pooled_peaks import PeakTable
+from lian_engine.evidence.log_odds import Evidence
 from lian_engine.evidence.neighbours import UNPLACED_AMIDE, Neighbours, matched_to_neighbours, refined_by_neighbours
-from lian_engine.group.constraints import Constraints
-from lian_engine.group.groupings import Groupings
-from lian_engine.group.picks import NO_PICK
-from lian_engine.group.spin_systems import Grouped
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
 from lian_engine.lists.detection import Detection, height_quarters, learn_detection, sign_odds
 from lian_engine.lists.strips import Strips, find_strips
@@ -77,7 +76,7 @@ def amides_of(grouped: Grouped, any_residue: AnyResidue) -> Amides:
     root, places = images.root[kept], images.amide[kept, N.column]
     weight = images.weight[kept] * (any_residue.nitrogen(places) + STRAY_DENSITY)
     chance = weight / group_sum(root, weight, len(grouped.roots))[root]
-    is_real = np.where(grouped.picks != NO_PICK, WITH_CARBONS, WITHOUT_CARBONS)
+    is_real = np.where(grouped.first_choices != NO_CHOICE, WITH_CARBONS, WITHOUT_CARBONS)
     at_places = csr_array((chance, (root, np.arange(len(root)))))
     return Amides(grouped.roots.position, is_real, places, at_places, any_residue)
 
@@ -239,9 +238,9 @@ def _densities(nitrogens: NitrogenStrips, neighbours: Neighbours) -> Floats:
     return density
 
 
-def nitrogen_evidence(nitrogens: NitrogenStrips, picks: Groupings) -> Evidence:
-    """Whether one root follows another: each strip should show the other's nitrogen. `picks` tell which are Gly."""
-    roles = nitrogen_roles(nitrogens, Neighbours.by_carbons(picks))  # Known links would count twice.
+def nitrogen_evidence(nitrogens: NitrogenStrips, first_choices: Groupings) -> Evidence:
+    """Whether one root follows another: each strip should show the other's nitrogen."""
+    roles = nitrogen_roles(nitrogens, Neighbours.by_carbons(first_choices))  # Known links would count twice.
     (onwards, ends_onwards), (backwards, ends_backwards) = (_one_way(roles, role) for role in (AFTER, BEFORE))
     glycines = log(roles.by_case / roles.total[:, None]).T.reshape(2, 2, -1)
     pairs = onwards + backwards.T

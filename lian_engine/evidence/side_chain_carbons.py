@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from lian_engine.backbone.peak_table import PeakTable
-from lian_engine.costs.default.evidence import Evidence
-from lian_engine.group.spin_systems import Grouped
+from lian_engine.backbone.grouping_step import Grouped
+from lian_engine.backbone.pooled_peaks import PeakTable
+from lian_engine.evidence.log_odds import Evidence
 from lian_engine.lists.axes import NOISE_TAIL
 from lian_engine.maths import student
 from lian_engine.maths.arrays import group_logsumexp, group_max, join
 from lian_engine.model.atoms import SAME_SHIFTS
 from lian_engine.priors.any_residue import LETTERS
-from lian_engine.priors.table import table
+from lian_engine.priors.fitted import table
 
 SEEN = 0.7  # how often a side-chain carbon shows, relative to CA and CB
 TRUE_JUNK = 0.3  # the share of a list's spare peaks that are no side-chain carbon, though all are learned as junk

@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from lian_engine.backbone.carbon_strips import first_detection
-from lian_engine.backbone.peak_table import PeakTable
-from lian_engine.costs.default.evidence import Evidence
+from lian_engine.backbone.grouping_step import Grouped
+from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.evidence.contacts import contact_evidence, first_contact_detection, learn_contacts
+from lian_engine.evidence.log_odds import Evidence
 from lian_engine.evidence.neighbours import Neighbours
 from lian_engine.evidence.nitrogens import (
     NitrogenStrips,
@@ -15,23 +16,22 @@ from lian_engine.evidence.nitrogens import (
     learn_nitrogens,
     nitrogen_evidence,
 )
+from lian_engine.evidence.protons import proton_evidence
 from lian_engine.evidence.side_chain_carbons import side_chain_carbon_evidence
-from lian_engine.group.spin_systems import Grouped
-from lian_engine.learn.protons import proton_evidence
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
 from lian_engine.model.protein import Protein
 from lian_engine.priors.any_residue import AnyResidue, any_residue_of
-from lian_engine.priors.sample import Sample
+from lian_engine.priors.residue_priors import Sample
 
 
 def gather_evidence(
     peaks: PeakTable, protons: Sequence[AlignedList], grouped: Grouped, protein: Protein, sample: Sample
 ) -> Evidence | None:
     """All that the other lists say of the roots' neighbours and types. None if they say nothing."""
-    any_residue, picks = any_residue_of(protein, sample), grouped.groupings.along(grouped.picks)
+    any_residue, first_choices = any_residue_of(protein, sample), grouped.groupings.along(grouped.first_choices)
     return Evidence.total(
         [
-            *(nitrogen_evidence(each, picks) for each in usable_nitrogens(peaks, grouped, any_residue)),
+            *(nitrogen_evidence(each, first_choices) for each in usable_nitrogens(peaks, grouped, any_residue)),
             contact_evidence([each for each in peaks.lists if each.experiment.shows_contacts], grouped.roots.position),
             side_chain_carbon_evidence(peaks, grouped),
             proton_evidence(protons, peaks, grouped, protein, sample),

@@ -4,40 +4,38 @@ from dataclasses import replace
 
 import numpy as np
 
+from lian_engine.backbone.groupings import from_both_amides, path_shifts
 from lian_engine.confidence.beliefs import WORTH_LEARNING
 from lian_engine.confidence.causes import why_little, why_unlinked
-from lian_engine.confidence.rules import FAULTY_INPUT, OUT_OF_TIME
-from lian_engine.confidence.sequence import Discrepancy, SequenceCheck
-from lian_engine.confidence.trust import (
+from lian_engine.confidence.faults import (
     DOUBTFUL_TRUST,
     Diagnosis,
     against_decoys,
+    find_faults,
     is_plainly_right,
     reversed_everywhere,
 )
-from lian_engine.group.groupings import from_both_amides, path_shifts
-from lian_engine.learn.attempt import GLANCE, Attempt, attempt
-from lian_engine.learn.parameters import Parameters
+from lian_engine.confidence.rules import FAULTY_INPUT, OUT_OF_TIME
+from lian_engine.confidence.sequence_check import Discrepancy, SequenceCheck
+from lian_engine.learn.one_pass import QUICK, Parameters, Pass, run_pass
 from lian_engine.lists.axes import NUCLEI
 from lian_engine.model.atoms import N
-from lian_engine.model.job import Job
-from lian_engine.model.knowledge import Knowledge
+from lian_engine.model.job import Job, Knowledge
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE
-from lian_engine.register.faults import find_faults
 from lian_engine.run import OutOfTime, Run
 
 LITTLE = 0.4  # with a smaller share of the amides sure, the user is told why
 
 
-def diagnose(job: Job, known: Parameters, last: Attempt, run: Run) -> Diagnosis:
+def diagnose(job: Job, known: Parameters, last: Pass, run: Run) -> Diagnosis:
     path = last.grouped.groupings.along(last.beliefs.reliable_path)
     positions = last.grouped.roots.position
     shifts, seen = last.chain(path).shifts, path_shifts(path, positions)
     faults = find_faults(known.peaks, last.any_residue)
     if faults := faults or reversed_everywhere(last.priors, shifts, seen, np.ptp(positions[:, N.column])):
         return Diagnosis(FAULTY_INPUT.factor, tuple(faults))
-    spin_systems = max(int(last.grouped.is_spin_system(last.grouped.picks).sum()), 1)
+    spin_systems = max(int(last.grouped.is_spin_system(last.grouped.first_choices).sum()), 1)
     kept = last.fragments.share_kept_by(path.root)
     is_right = is_plainly_right(last.beliefs.amides, spin_systems, kept)
     found = Diagnosis(1.0) if is_right else _against_decoys(job, known, last, spin_systems, kept, run)
@@ -52,20 +50,23 @@ def diagnose(job: Job, known: Parameters, last: Attempt, run: Run) -> Diagnosis:
     return replace(found, discrepancies=_discrepancies(job.protein, known, last))
 
 
-def _discrepancies(protein: Protein, known: Parameters, last: Attempt) -> tuple[Discrepancy, ...]:
-    path, residue_of = last.grouped.groupings.along(last.beliefs.reliable_path), np.full(len(last.picks) + 1, -1)
+def _discrepancies(protein: Protein, known: Parameters, last: Pass) -> tuple[Discrepancy, ...]:
+    path, residue_of = (
+        last.grouped.groupings.along(last.beliefs.reliable_path),
+        np.full(len(last.first_choices) + 1, -1),
+    )
     residue_of[path.root] = np.arange(len(path))
     is_unplaced = last.beliefs.roots.sum(axis=0) < 1 - WORTH_LEARNING
     from_own, from_next = from_both_amides(path.value)
     linked = np.where(np.abs(from_own - from_next) < NUCLEI["C"].least_tolerance, from_own, np.nan)
-    check = SequenceCheck(protein, residue_of[:-1], is_unplaced, linked, last.picks, last.any_residue)
+    check = SequenceCheck(protein, residue_of[:-1], is_unplaced, linked, last.first_choices, last.any_residue)
     minor = known.second_form.path.root if known.second_form else ()
     chains = (chain for chain in last.fragments.knowing(path.root).chains if not np.isin(chain, minor).any())
     return tuple(found for chain in chains for found in check.of(chain))
 
 
 def _against_decoys(
-    job: Job, known: Parameters, last: Attempt, spin_systems: int, kept_links: float, run: Run
+    job: Job, known: Parameters, last: Pass, spin_systems: int, kept_links: float, run: Run
 ) -> Diagnosis:
     def cost_of(protein: Protein) -> float:
         if run.is_limited:
@@ -79,7 +80,7 @@ def _against_decoys(
         sample = known.sample if protein is job.protein else replace(known.sample, expected=None)
         afresh = replace(known, sample=sample, context=None, shortlist=None, prices=known.prices.without_roots())
         trial = replace(job, protein=protein, knowledge=Knowledge())
-        return attempt(trial, afresh, GLANCE, run).smoothed.free_energy
+        return run_pass(trial, afresh, QUICK, run).smoothed.free_energy
 
     try:
         found = against_decoys(job.protein, cost_of, spin_systems, kept_links)

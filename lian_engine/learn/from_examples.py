@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lian_engine.backbone.carbon_strips import CarbonStrips, first_detection, sign_case
-from lian_engine.backbone.peak_table import PeakTable, Slots
+from lian_engine.backbone.grouping_step import Grouped
+from lian_engine.backbone.groupings import Groupings
+from lian_engine.backbone.pooled_peaks import PeakTable, Slots
 from lian_engine.backbone.registration import SAME_SCALE, are_free
-from lian_engine.group.groupings import Groupings
-from lian_engine.group.roots import Roots
-from lian_engine.group.spin_systems import Grouped
+from lian_engine.backbone.roots import Roots
 from lian_engine.lists.aligned import ROOT_AXES
 from lian_engine.lists.axes import NUCLEI, Axis
 from lian_engine.lists.detection import Detection, learn_detection

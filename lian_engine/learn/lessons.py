@@ -1,17 +1,17 @@
-"""What one pass teaches for the next."""
+"""Learn how common extra spin systems, echoes, invisible residues and stray amides are."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from lian_engine.confidence.fragments import find_fragments
-from lian_engine.costs.default.candidates import Shortlist
-from lian_engine.costs.default.model import Rates
+from lian_engine.backbone.grouping_step import Grouped
+from lian_engine.backbone.groupings import take_turns
+from lian_engine.backbone.roots import claims_of, is_leftover, next_roots
+from lian_engine.costs.default_model import Rates
+from lian_engine.costs.shortlist import Shortlist
+from lian_engine.evidence.links import find_fragments
 from lian_engine.evidence.neighbours import Neighbours, neighbours_in_fragments, neighbours_in_solution
 from lian_engine.evidence.sources import learn_from_neighbours
-from lian_engine.group.picks import take_turns
-from lian_engine.group.spin_systems import Grouped
-from lian_engine.learn.attempt import Attempt
 from lian_engine.learn.from_examples import (
     examples_at,
     examples_by_shifts,
@@ -19,55 +19,61 @@ from lian_engine.learn.from_examples import (
     learn_lists,
     with_rates_from,
 )
-from lian_engine.learn.parameters import Parameters, Prices, SecondForm
-from lian_engine.learn.rates import EXTRAS_PER_RESIDUE, learn_extras, learn_strays, learn_visibility
-from lian_engine.learn.roots import claims_of, is_leftover, next_roots
-from lian_engine.learn.sample import learn_sample
+from lian_engine.learn.one_pass import Parameters, Pass, Prices, SecondForm
+from lian_engine.learn.the_sample import EXTRAS_PER_RESIDUE, learn_extras, learn_sample, learn_strays, learn_visibility
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
-from lian_engine.maths.estimates import PSEUDO_COUNT
+from lian_engine.maths.student import PSEUDO_COUNT
 from lian_engine.model.job import Job
 from lian_engine.priors.any_residue import any_residue_of
 from lian_engine.priors.carbon_folding import learn_folding
-from lian_engine.priors.conformations import AssignedChain
-from lian_engine.priors.context import context_of
-from lian_engine.priors.expected import with_expectations
-from lian_engine.priors.sample import Sample
+from lian_engine.priors.conformations import AssignedChain, context_of
+from lian_engine.priors.residue_priors import Sample, with_expectations
 
 
 def from_grouping(job: Job, known: Parameters, grouped: Grouped) -> Parameters:
     """Learn from each root's best grouping, with no regard to the sequence."""
     peaks, any_residue = known.peaks, any_residue_of(job.protein, known.sample)
-    picks, is_real = grouped.groupings.along(grouped.picks), grouped.is_spin_system(grouped.picks)
+    first_choices, is_real = (
+        grouped.groupings.along(grouped.first_choices),
+        grouped.is_spin_system(grouped.first_choices),
+    )
 
     def neighbours() -> Neighbours:
-        return neighbours_in_fragments(picks, find_fragments(picks, is_real, known.peaks.carbon_shape, any_residue))
+        return neighbours_in_fragments(
+            first_choices, find_fragments(first_choices, is_real, known.peaks.carbon_shape, any_residue)
+        )
 
     peaks = learn_from_neighbours(peaks, grouped, any_residue, neighbours)
-    peaks = learn_lists(peaks, grouped, examples_by_shifts(picks.take(is_real)), is_leftover(peaks, picks))
-    roots, kept = next_roots(peaks, grouped.roots, picks)
-    claims = claims_of(len(peaks), picks.take(kept), np.zeros(len(kept), dtype=bool))
+    peaks = learn_lists(
+        peaks, grouped, examples_by_shifts(first_choices.take(is_real)), is_leftover(peaks, first_choices)
+    )
+    roots, kept = next_roots(peaks, grouped.roots, first_choices)
+    claims = claims_of(len(peaks), first_choices.take(kept), np.zeros(len(kept), dtype=bool))
     return replace(known, peaks=peaks, roots=roots, claims=claims)
 
 
-def from_solving(job: Job, known: Parameters, last: Attempt) -> Parameters:
+def from_solving(job: Job, known: Parameters, last: Pass) -> Parameters:
     """Learn from the reliable part of a solution. The roots that it leaves out take turns at the peaks that remain."""
     grouped, sequence, reliable = last.grouped, job.protein.sequence, last.beliefs.reliable_path
     turns = take_turns(grouped.groupings, grouped.plausibility.total, len(sequence), placed=reliable[reliable >= 0])
-    path, picks = grouped.groupings.along(reliable), grouped.groupings.along(turns)
+    path, first_choices = grouped.groupings.along(reliable), grouped.groupings.along(turns)
     chain = last.chain(path)
     peaks = learn_from_neighbours(
-        known.peaks, grouped, last.any_residue, lambda: neighbours_in_solution(last.picks, last.beliefs.roots, sequence)
+        known.peaks,
+        grouped,
+        last.any_residue,
+        lambda: neighbours_in_solution(last.first_choices, last.beliefs.roots, sequence),
     )
-    peaks = learn_lists(peaks, grouped, examples_on_path(path, sequence), is_leftover(peaks, picks))
+    peaks = learn_lists(peaks, grouped, examples_on_path(path, sequence), is_leftover(peaks, first_choices))
     # The reliable placements have most peaks, so detection goes by every placement, as far as it is probable.
     residue, groupings, probability = last.beliefs.placements
     peaks = with_rates_from(peaks, examples_at(groupings, residue, sequence), probability)
-    roots, kept = next_roots(peaks, grouped.roots, picks)
+    roots, kept = next_roots(peaks, grouped.roots, first_choices)
     return replace(
         known,
         roots=roots,
-        claims=claims_of(len(peaks), picks.take(kept), np.isin(kept, path.root)),
+        claims=claims_of(len(peaks), first_choices.take(kept), np.isin(kept, path.root)),
         peaks=peaks,
         context=_about_the_context(last),
         sample=_about_the_sample(job, known.sample, chain, peaks.ca_and_cb_share_a_scale),
@@ -85,7 +91,7 @@ def from_second_form(known: Parameters, second: SecondForm) -> Parameters:
     return replace(known, second_form=second, rates=rates, context=None, shortlist=None)
 
 
-def _about_the_context(last: Attempt) -> Floats:
+def _about_the_context(last: Pass) -> Floats:
     """From each residue's likeliest amide, as far as it is likely."""
     path = last.grouped.groupings.along(last.beliefs.greedy_path(last.constraints.fixed))
     return context_of(last.chain(path), last.beliefs.amides[np.arange(len(path)), path.root] * (path.root >= 0))
@@ -100,7 +106,7 @@ def _about_the_sample(job: Job, sample: Sample, chain: AssignedChain, one_scale:
     return with_expectations(sample, job.protein, job.knowledge.expected, chain.shifts)
 
 
-def _about_the_rates(old: Rates, last: Attempt, turns: Ints, chain: AssignedChain) -> Rates:
+def _about_the_rates(old: Rates, last: Pass, turns: Ints, chain: AssignedChain) -> Rates:
     grouped, chances = last.grouped, last.beliefs.roots
     placed = np.minimum(chances.sum(axis=0), 1)
     return Rates(
@@ -114,6 +120,6 @@ def _is_enough(chain: AssignedChain) -> bool:
     return bool(chain.has_carbon.sum() >= PSEUDO_COUNT)
 
 
-def _prices(last: Attempt, kept: Ints, peaks: int) -> Prices:
+def _prices(last: Pass, kept: Ints, peaks: int) -> Prices:
     of_roots, of_contested = np.split(last.smoothed.prices, [len(last.grouped.roots)])
     return Prices(of_roots[kept], group_sum(last.costed.contested, of_contested, peaks))

@@ -1,4 +1,4 @@
-"""Group, solve and learn from the answer, in turn."""
+"""A sequence that holds a chain twice, as for a homodimer, though the spectra show one set of peaks."""
 
 import time
 from collections import deque
@@ -9,25 +9,59 @@ from typing import Self
 
 import numpy as np
 
-from lian_engine.group.constraints import constrain
+from lian_engine.backbone.constraints import constrain
 from lian_engine.learn import lessons
-from lian_engine.learn.attempt import FINE, ROUGH, Attempt, attempt, group
-from lian_engine.learn.forms import find_second_form
-from lian_engine.learn.parameters import Parameters
-from lian_engine.learn.repeats import has_repeats, silent_copies
-from lian_engine.maths import Floats
+from lian_engine.learn.one_pass import FINE, ROUGH, Parameters, Pass, group, run_pass
+from lian_engine.learn.second_form import find_second_form
+from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import group_sum
 from lian_engine.model.job import Job
 from lian_engine.run import OutOfTime, Run, fingerprint
+
+SHORTEST_REPEAT = 20  # residues; shorter repeats have peaks of their own, as their surroundings differ
+ONE_SET = 1.25  # with fewer strips than this for each residue of the repeat, its copies share their peaks
+FEWEST_STRIPS = 5  # fewer say nothing of that
+WHOLE_CHAIN, FIRST_COPY_SHARE = 0.8, 0.25  # of the sequence in the repeat, and of its strips on the first copy
+FEWEST_TYPES = 6  # a stretch of fewer kinds of residue, as a linker or poly-Gln, is no copy of a chain
 
 GROUPING_PASSES = 2  # that find the roots and the noise before the sequence is used
 GROUPING_SHARE = 0.15  # of a time limit: after that, the time is kept for a first answer
 LEARNING_PASSES = 3  # each costs a fifth of the run
 SETTLED = 0.02  # learning stops early once a pass moves the average residue's probability less
 FEW_DECISIONS = 0.1  # for each residue of the sequence
-TALKED_DOWN = 0.9  # of the first pass's likely placements: with fewer, learning has gone astray
+LEAST_KEPT = 0.9  # of the first pass's likely placements: with fewer, learning has gone astray
 
 
-def learn(job: Job, known: Parameters, run: Run) -> tuple[Parameters, Attempt]:
+def silent_copies(sequence: str, filled: Floats) -> dict[int, int]:
+    """Each residue that only repeats an earlier one's peaks, with that residue. `filled` is the chance of an amide."""
+    original = _originals(sequence)
+    copies = np.flatnonzero(original != np.arange(len(sequence)))
+    firsts = np.unique(original[copies])
+    strips = group_sum(original, filled, len(sequence))[firsts]
+    has_one_set = FEWEST_STRIPS < strips.sum() < ONE_SET * np.minimum(strips, 1).sum()
+    # A repeat within a longer chain can be told by its links to the rest, and may then be the later copy's.
+    is_whole_chain = len(copies) + len(firsts) > WHOLE_CHAIN * len(sequence)
+    if has_one_set and (is_whole_chain or filled[firsts].sum() > FIRST_COPY_SHARE * strips.sum()):
+        return dict(zip(copies.tolist(), original[copies].tolist(), strict=True))
+    return {}
+
+
+def has_repeats(sequence: str) -> bool:
+    return bool((_originals(sequence) != np.arange(len(sequence))).any())
+
+
+def _originals(sequence: str) -> Ints:
+    """For each residue, its first copy, which may be itself."""
+    original, first_at = np.arange(len(sequence)), dict[str, int]()
+    for start in range(len(sequence) - SHORTEST_REPEAT + 1):
+        word = sequence[start : start + SHORTEST_REPEAT]
+        earlier = first_at.setdefault(word, start)
+        if start - earlier >= SHORTEST_REPEAT and len(set(word)) >= FEWEST_TYPES:
+            original[start : start + SHORTEST_REPEAT] = original[earlier : earlier + SHORTEST_REPEAT]
+    return original
+
+
+def learn(job: Job, known: Parameters, run: Run) -> tuple[Parameters, Pass]:
     """The last pass over the data, or the latest that ended in time, and the parameters that it went by.
 
     Only the first pass has the run's grace.
@@ -65,7 +99,7 @@ class _Learning:
         self.tried: list[tuple[Parameters, Floats]] = []
         """What each pass went by, and the probability that it gave each residue's likeliest amide."""
 
-    def passes(self) -> Iterator[tuple[Parameters, Attempt]]:
+    def passes(self) -> Iterator[tuple[Parameters, Pass]]:
         job, tried, run = self.job, self.tried, self.run
         hurry_from = time.monotonic() * (1 - GROUPING_SHARE) + run.deadline * GROUPING_SHARE
         run.report(0.05, "Grouping peaks into spin systems")
@@ -75,7 +109,7 @@ class _Learning:
 
         for number in range(LEARNING_PASSES):
             run.report(0.15 + 0.4 * number / LEARNING_PASSES, "Learning the noise and referencing of the data")
-            rough = attempt(job, self.known, ROUGH, run)
+            rough = run_pass(job, self.known, ROUGH, run)
             yield self.known, rough
             run = run.with_grace(0)
             run.check_time()
@@ -91,7 +125,7 @@ class _Learning:
         return self
 
 
-def _passes(job: Job, first: Parameters, run: Run) -> Iterator[tuple[Parameters, Attempt]]:
+def _passes(job: Job, first: Parameters, run: Run) -> Iterator[tuple[Parameters, Pass]]:
     if run.is_limited:
         # Any pass may have to serve as the answer, so each heeds every decision.
         learning = _Learning(job, first, run)
@@ -103,15 +137,15 @@ def _passes(job: Job, first: Parameters, run: Run) -> Iterator[tuple[Parameters,
         learning = run.recall("learning", lambda: (first, fingerprint(fresh.job)), fresh.finished)
     known, tried, run = learning.known, learning.tried, run.with_grace(0)
 
-    def last_pass(known: Parameters) -> Attempt:
+    def last_pass(known: Parameters) -> Pass:
         # A decision can unseat what the learning was sure of, and so what it shortlisted.
         is_news = _decisions(job) > _decisions(learning.job)
-        return attempt(job, replace(known, shortlist=None) if is_news else known, FINE, run)
+        return run_pass(job, replace(known, shortlist=None) if is_news else known, FINE, run)
 
     run.report(0.55, "Weighing rival assignments")
     last = last_pass(known)
     yield known, last
-    if _best_chances(last).sum() < TALKED_DOWN * tried[0][1].sum():
+    if _best_chances(last).sum() < LEAST_KEPT * tried[0][1].sum():
         known = max(tried, key=lambda each: each[1].sum())[0]
         last = last_pass(known)
         yield known, last
@@ -121,12 +155,12 @@ def _passes(job: Job, first: Parameters, run: Run) -> Iterator[tuple[Parameters,
         yield known, last_pass(known)
 
 
-def _best_chances(found: Attempt) -> Floats:
+def _best_chances(found: Pass) -> Floats:
     """The probability of each residue's likeliest amide."""
     return found.beliefs.amides.max(axis=1)
 
 
-def _without_silent_copies(job: Job, known: Parameters, rough: Attempt) -> Parameters:
+def _without_silent_copies(job: Job, known: Parameters, rough: Pass) -> Parameters:
     """The published model is left as it is, so that it may use a spin system in both copies."""
     if job.options.model == "published":
         return known

@@ -11,7 +11,7 @@ import numpy as np
 
 from lian_engine.maths import Floats, student
 from lian_engine.maths.arrays import log
-from lian_engine.maths.estimates import PSEUDO_COUNT, robust_scale
+from lian_engine.maths.student import PSEUDO_COUNT, robust_scale
 from lian_engine.model.atoms import FOLDS, HX, SCATTER, H, N, Range
 
 NOISE_TAIL = 4.0  # of Student's t: picked peaks scatter far more widely than a Gaussian allows

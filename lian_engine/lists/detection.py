@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lian_engine.maths import Floats, Ints
-from lian_engine.maths.estimates import PSEUDO_COUNT, blurred
+from lian_engine.maths.arrays import blurred
+from lian_engine.maths.student import PSEUDO_COUNT
 
 STRONG_DETECTION, WEAK_DETECTION = 0.9, 0.7  # of the experiment table's peaks, until a list has shown its own
 LEAST_DETECTION, MOST_DETECTION = 0.01, 0.985  # no peak is ever certain to be missing, or to be there

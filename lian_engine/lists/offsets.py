@@ -24,7 +24,7 @@ import numpy as np
 
 from lian_engine.lists.axes import CLEAR_MATCH, Axis
 from lian_engine.maths import Floats
-from lian_engine.maths.estimates import blurred
+from lian_engine.maths.arrays import blurred
 from lian_engine.model.atoms import FOLDS
 
 SPIKE_WIDTH = 0.65  # of the scatter between two lists, as a standard deviation
@@ -122,23 +122,27 @@ def matched(axis: Axis, gaps: Floats, weights: Floats, span: float | None = None
     reach = 0.0 if axis.is_offset_given else axis.nucleus.usual_offset
     scatter = np.array([axis.nucleus.scatter])
     histogram = GapHistogram(gaps[:, None], weights, scatter, FURTHEST_FOLD if may_fold else reach, repeats)
-    folded = _folded(histogram, axis, reach, span or 0.0) if may_fold else None
-    offset, width = folded or (histogram.clearest(reach), np.nan)
+    offset, width = histogram.clearest(reach), np.nan
+    if may_fold:
+        # Where most peaks are folded, the offset may show only together with the sweep width.
+        step = histogram.step[0]
+        trials = offset.ppm if offset.clarity > CLEAR_MATCH else step * np.arange(-(reach // step), reach // step + 1)
+        offset, width = _folded(histogram, axis, trials, span or 0.0) or (offset, width)
     found = replace(axis.moved(offset.ppm[0]), sweep_width=width, clarity=offset.clarity)
     return found if found.is_matched else replace(axis, clarity=offset.clarity)
 
 
-def _folded(histogram: GapHistogram, axis: Axis, reach: float, span: float) -> tuple[Offset, float] | None:
+def _folded(histogram: GapHistogram, axis: Axis, offsets: Floats, span: float) -> tuple[Offset, float] | None:
     """The offset and the sweep width at which the spikes are clearest together, or None if nothing looks folded."""
     step = float(histogram.step[0])
-    offsets = step * np.arange(-(reach // step), reach // step + 1)
     widths = np.array([axis.sweep_width]) if axis.is_width_given else np.arange(*axis.nucleus.sweep_widths, 2 * step)
     places = (offsets[:, None, None] + widths[:, None] * FOLDS)[..., None]
     clarity, fills_the_window = histogram.clarity(places), (widths > span - 3 * step) & (widths < span + EMPTY_EDGES)
     for is_allowed, least in (widths > 0, CLEAR_FOLDING), (fills_the_window, LIKELY_FOLDING):
         best, width = np.unravel_index(np.where(is_allowed, clarity, -np.inf).argmax(), clarity.shape)
         if axis.is_width_given or (is_allowed[width] and histogram.clarity(places[best, width, 1:]) > least):
-            return Offset(offsets[[best]], float(clarity[best, width]), np.nan), float(widths[width])
+            of_one = histogram.clarity(places[best, width, :1])
+            return Offset(offsets[[best]], float(max(clarity[best, width], of_one)), np.nan), float(widths[width])
     return None
 
 

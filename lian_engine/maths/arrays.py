@@ -119,3 +119,13 @@ def lookup(values: np.ndarray, index: Ints, missing: float) -> np.ndarray:
 def log(values: ArrayLike) -> Floats:
     """A logarithm that stays finite at zero."""
     return np.log(np.maximum(values, TINY))
+
+
+def blurred(counts: np.ndarray, width: float) -> Floats:
+    """A histogram of any number of axes, smoothed by a Gaussian whose standard deviation is so many bins."""
+    for axis, size in enumerate(counts.shape):
+        padded = 16 * int(np.ceil((size + 4 * width) / 16))  # Else each end would spill over into the other.
+        damping = np.exp(-2 * (np.pi * width * np.fft.rfftfreq(padded)) ** 2)
+        spectrum = np.fft.rfft(np.moveaxis(counts, axis, -1), padded)
+        counts = np.moveaxis(np.fft.irfft(spectrum * damping, padded)[..., :size], -1, axis)
+    return np.maximum(counts, 0)

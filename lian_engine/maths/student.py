@@ -8,6 +8,11 @@ import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints
 
+PSEUDO_COUNT = 6.0
+"""How many observations a starting value is worth, and the fewest that anything is learned from."""
+_QUANTILES = {0.5: 0.741, 0.85: 1.778}
+"""Of the size of a residual that follows Student's t with 4 degrees of freedom, in units of its scale."""
+
 
 def standard_density(squared_distance: Floats, dimensions: int | Ints, tail: float) -> Floats:
     """At a squared distance from the centre, in units of the scale. Single precision stays so, for speed."""
@@ -47,3 +52,12 @@ def marginal_scale(scale: Floats, seen: Bools) -> tuple[Floats, Floats]:
     both = seen[..., :, None] & seen[..., None, :]
     scale = np.where(both, scale, np.eye(seen.shape[-1]))
     return np.linalg.inv(scale) * both, np.sqrt(np.linalg.det(scale))
+
+
+def robust_scale(residuals: Floats, start: float) -> float:
+    """The scale of Student's t from the residuals' quantiles, drawn towards `start` when there are few."""
+    if not len(residuals):
+        return start
+    share = len(residuals) / (len(residuals) + PSEUDO_COUNT)
+    typical = np.mean(np.quantile(np.abs(residuals), list(_QUANTILES)) / list(_QUANTILES.values()))
+    return float(share * typical + (1 - share) * start)

@@ -7,8 +7,8 @@ import re
 from functools import cache
 
 from lian_engine.model.atoms import BACKBONE
+from lian_engine.model.molecule import GROUPS, Group, atoms_of, element_of, twin_of
 from lian_engine.model.protein import Atom
-from lian_engine.model.side_chains import GROUPS, Group, atoms_of, element_of, twin_of
 
 _RING = "CG, CD1 HD1, CD2 HD2, CE1 HE1, CE2 HE2"
 _BEYOND = {

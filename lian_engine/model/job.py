@@ -1,18 +1,111 @@
-"""One run's whole input, so that it can be saved, sent with a bug report and run again."""
+"""What the user knows beforehand. Residue numbers are the user's own."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.model.knowledge import Knowledge
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.peaks import PeakList, SpinSystems
-from lian_engine.model.protein import Protein
+from lian_engine.model.protein import THREE_LETTER, Protein
+
+MAX_RESIDUES = 2000
+MAX_PEAKS = 100_000
+MAX_AMIDES = 4000
+
+_FEWER_PEAKS = "If you picked the peaks, use a higher threshold. If LIAN did, check how the spectra were processed."
 
 MAX_THRESHOLD = 10
 Model = Literal["default", "published"]
 AtomCost = Literal["expectation", "maximum-likelihood"]
 Solver = Literal["path", "exact", "lian1", "lian2"]
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A residue paired with the amide at this position, in ppm on the scale of the result."""
+
+    residue: int
+    n: float
+    h: float
+    source: str = ""
+    """Where the user said so ("fixed.txt, line 3"), for messages."""
+    yields: bool = False
+    """If it clashes with a label, or its amide has gone, it is set aside with a warning and the run goes on."""
+
+
+@dataclass(frozen=True)
+class TypeRestriction:
+    """The amide at this position belongs to one of these residue types or, if `preceding`, follows one."""
+
+    n: float
+    h: float
+    types: str
+    preceding: bool = False
+    source: str = ""
+
+    def __post_init__(self) -> None:
+        if not (self.types.isupper() or self.types.islower()) or not set(self.types.upper()) <= THREE_LETTER.keys():
+            where = self.source or "A type restriction"
+            raise LianError(f'{where}: "{self.types}" names no residue types. Give one-letter codes, as "ILV".')
+
+
+@dataclass(frozen=True)
+class ExpectedShifts:
+    """Shifts from an earlier assignment or predicted from a structure, already aligned to this protein."""
+
+    name: str
+    kind: Literal["assignment", "prediction"]
+    shifts: tuple[tuple[int, str, float], ...]
+    """Residue number, atom (N, H, CA, CB or C) and ppm."""
+
+    def __post_init__(self) -> None:
+        if self.kind not in ("assignment", "prediction"):
+            raise LianError(f'{self.name}: its kind is "{self.kind}". Give "assignment" or "prediction".')
+        for residue, atom, _ in self.shifts:
+            if atom not in BACKBONE:
+                raise LianError(f'{self.name}: residue {residue} has the atom "{atom}". Use {", ".join(BACKBONE)}.')
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """Everything that narrows the assignment down besides the peaks."""
+
+    keep_labels: bool = False
+    """Hold the labels in the peak lists fixed."""
+    fixed: tuple[Placement, ...] = ()
+    forbidden: tuple[Placement, ...] = ()
+    types: tuple[TypeRestriction, ...] = ()
+    invisible: tuple[int, ...] = ()
+    """Residues known to give no peaks."""
+    expected: tuple[ExpectedShifts, ...] = ()
+    fixed_shifts: tuple[tuple[int, str, float], ...] = ()
+    """Side-chain atoms, as residue number, atom and ppm on the scale of the result."""
+    forbidden_shifts: tuple[tuple[int, str, float], ...] = ()
+    """The same, for shifts that an atom does not have."""
+
+
+def check_residues(source: str, count: int) -> None:
+    if count > MAX_RESIDUES:
+        raise LianError(f"{source} has over {MAX_RESIDUES:,} residues, the most that LIAN takes. Give one chain.")
+
+
+def check_peaks(counts: Mapping[str, int]) -> None:
+    """`counts` goes by the name of a file or a list."""
+    if sum(counts.values()) > MAX_PEAKS:
+        raise LianError(
+            f"The lists hold over {MAX_PEAKS:,} peaks together, the most that LIAN takes. "
+            f"The longest is {max(counts, key=counts.__getitem__)}. {_FEWER_PEAKS}"
+        )
+
+
+def check_amides(source: str, count: int) -> None:
+    if count > MAX_AMIDES:
+        raise LianError(
+            f"{source} has over {MAX_AMIDES:,} amides, the most that LIAN takes. "
+            f"Many of them must be noise. {_FEWER_PEAKS}"
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

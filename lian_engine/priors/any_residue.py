@@ -11,9 +11,9 @@ from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import AMIDE_COLUMNS, CARBON_COLUMNS, CARBONS, CB, AtomName
 from lian_engine.model.protein import Protein
 from lian_engine.priors.carbon_folding import with_images
+from lian_engine.priors.fitted import TYPES, UNKNOWN, kinds_of, table
 from lian_engine.priors.mixtures import Mixture, Points, normalised
-from lian_engine.priors.sample import Sample
-from lian_engine.priors.table import TYPES, UNKNOWN, kinds_of, table
+from lian_engine.priors.residue_priors import Sample
 
 LEAST_SHARE = 0.002  # of a type that the sequence lacks, which a tag or an impurity may have
 NEIGHBOUR_SPREAD = np.array([1.5, 0.1, 0.4, 0.2, 0.4])  # N, H, CA, CB, C: what unknown neighbours add to the width

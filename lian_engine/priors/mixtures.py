@@ -8,7 +8,7 @@ import numpy as np
 
 from lian_engine.maths import Bools, Floats, student
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBON_COLUMNS
-from lian_engine.priors.table import TAIL
+from lian_engine.priors.fitted import TAIL
 
 _CENTRES = {
     len(atoms): np.array([atom.typical for atom in atoms], dtype=float)

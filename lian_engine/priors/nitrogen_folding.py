@@ -16,7 +16,7 @@ from lian_engine.model.atoms import FOLDS, SAME_SHIFTS, N, Range
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.priors.mixtures import Points
-from lian_engine.priors.residues import ResiduePrior
+from lian_engine.priors.residue_priors import ResiduePrior
 
 BACKBONE_N = Range(N.typical - 20, N.typical + 20)  # where an unfolded amide may lie
 WINDOW_N = Range(98, 140)  # the peaks that show how wide the sweep was

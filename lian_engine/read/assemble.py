@@ -9,8 +9,7 @@ import numpy as np
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.identification import SKIP
-from lian_engine.model.job import Job, Options
-from lian_engine.model.limits import check_residues
+from lian_engine.model.job import Job, Options, check_residues
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Protein
 from lian_engine.read.cells import merge_column_notices

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.by_name import experiments_named
-from lian_engine.model.limits import check_peaks, check_residues
+from lian_engine.model.job import check_peaks, check_residues
 from lian_engine.read.contents import Contents, FoundSpectrum, PeakColumns, RawList
 from lian_engine.read.formats import format_of
 from lian_engine.read.text import (

@@ -10,8 +10,8 @@ from itertools import product
 from lian_engine.errors import Notice
 from lian_engine.model.atom_names import atoms_meant, is_never_assigned
 from lian_engine.model.atoms import BACKBONE
+from lian_engine.model.molecule import GROUPS, aliphatic_groups, element_of
 from lian_engine.model.protein import PHOSPHORYLATED, THREE_LETTER, Atom, Label
-from lian_engine.model.side_chains import GROUPS, aliphatic_groups, element_of
 
 _VARIANTS = {
     "C": "CYSS CSS CYX CYM CYO CYZ",

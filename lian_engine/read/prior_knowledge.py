@@ -16,9 +16,7 @@ import numpy as np
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.by_shifts import find_axes
 from lian_engine.model.atoms import BACKBONE, SAME_SHIFTS, AtomName
-from lian_engine.model.job import Job
-from lian_engine.model.knowledge import ExpectedShifts, Knowledge, Placement, TypeRestriction
-from lian_engine.model.limits import check_peaks
+from lian_engine.model.job import ExpectedShifts, Job, Knowledge, Placement, TypeRestriction, check_peaks
 from lian_engine.model.protein import THREE_LETTER, Atom, Protein
 from lian_engine.read.cells import to_number
 from lian_engine.read.contents import AtomShift, RawList, ShiftTable, combined

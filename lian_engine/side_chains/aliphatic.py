@@ -1,4 +1,4 @@
-"""Assign HA and the aliphatic atoms, and say which peaks they should have."""
+"""Choose one reading for each residue, and measure its shifts."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,17 +7,81 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.confidence.rules import SIDE_CHAIN_ATOM
 from lian_engine.lists.aligned import AlignedList
+from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import best_of_each, group_sum, join
 from lian_engine.model.experiments import DIAGONALS, Experiment
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import Shift
 from lian_engine.run import Run
 from lian_engine.side_chains.anchors import CARBONS, Anchors
-from lian_engine.side_chains.choice import Choice, choose
-from lian_engine.side_chains.expected import NO_ATOM, Expected
-from lian_engine.side_chains.picking import counts
-from lian_engine.side_chains.rivals import LEAST_OFFERED, Alternative
-from lian_engine.side_chains.rounds import run_rounds
+from lian_engine.side_chains.atom_confidence import (
+    RUNNER_UP_WEIGHTS,
+    PerAtom,
+    RunnersUp,
+    calibrate,
+    runners_up,
+    signs_of,
+)
+from lian_engine.side_chains.candidates import Readings
+from lian_engine.side_chains.competition import Weighed
+from lian_engine.side_chains.decisions import LEAST_OFFERED, Alternative
+from lian_engine.side_chains.expected_in_lists import NO_ATOM, Expected
+from lian_engine.side_chains.peak_sets import Evidence
+from lian_engine.side_chains.rounds import counts, run_rounds
+
+WORTH_A_LOOK = 0.002  # the least chance of a reading that is compared with the others
+
+
+class Choice(NamedTuple):
+    """The side chains of one type. The arrays have a row for each residue, and a column for each atom."""
+
+    readings: Readings
+    errors: Floats
+    """NaN for an atom that meets no peak."""
+    trust: Floats
+    """The confidence of the backbone from which the atom is reached."""
+    signs: dict[str, Floats]
+    runners_up: RunnersUp
+
+    @property
+    def confidence(self) -> Floats:
+        """Twins of one shift share theirs, so that they are exported together or not at all."""
+        own, shifts, twins = self.trust * calibrate(self.signs), self.readings.shifts, self.readings.expected.twins
+        return SIDE_CHAIN_ATOM.applied_to(np.where(shifts == shifts[:, twins], (own + own[:, twins]) / 2, own))
+
+    @property
+    def confidence_of_runners_up(self) -> Floats:
+        """An atom that has no shift in the chosen reading is trusted as far as the best of its residue's."""
+        trust = np.where(np.isfinite(self.errors), self.trust, self.trust.max(axis=1, keepdims=True))
+        return trust[self.runners_up.row, self.runners_up.atom] * calibrate(self.runners_up.signs, RUNNER_UP_WEIGHTS)
+
+
+def choose(weighed: Weighed, evidence: Evidence, anchors: Anchors) -> Choice:
+    per_atom = PerAtom(weighed, _most_agreed(weighed), evidence)
+    signs = signs_of(per_atom, evidence, anchors)
+    return Choice(per_atom.chosen, per_atom.errors, _trust(per_atom, anchors), signs, runners_up(per_atom, signs))
+
+
+def _most_agreed(weighed: Weighed) -> Ints:
+    """Each residue's reading with the most atoms right, as the chances go. That need not be its likeliest."""
+    readings, likely = weighed.readings, np.flatnonzero(weighed.chance > WORTH_A_LOOK)
+    likely = likely[np.argsort(readings.residue[likely], kind="stable")]
+    one, other = join(readings.residue[likely], readings.residue[likely])
+    right = readings.agree(likely[one], likely[other]).sum(axis=1) * weighed.chance[likely[other]]
+    merit = group_sum(one, right, len(likely)) + weighed.chance[likely] / 100
+    return likely[best_of_each(readings.residue[likely], merit)]
+
+
+def _trust(per_atom: PerAtom, anchors: Anchors) -> Floats:
+    """An atom is reached from an amide, or through the HCCH spectra from CA or CB, or from such an atom."""
+    residue, from_next = per_atom.chosen.residue[:, None], per_atom.is_from_next
+    by_own = (per_atom.total(per_atom.is_from_amide & ~from_next) > 0) * anchors.amide_confidence[residue]
+    by_amide = np.maximum(by_own, (per_atom.total(from_next) > 0) * anchors.amide_confidence[residue + 1])
+    by_carbons = anchors.carbon_confidence[per_atom.chosen.residue].max(axis=1)
+    linked = np.maximum(by_carbons, by_amide.max(axis=1))[:, None]
+    return np.maximum(by_amide, (per_atom.total(~per_atom.is_from_amide) > 0) * linked)
 
 
 class Learned(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from lian_engine.maths import Bools, Floats
 from lian_engine.model.atoms import CA, CB
 from lian_engine.model.result import Result
-from lian_engine.priors.table import isotope_shifts
+from lian_engine.priors.fitted import isotope_shifts
 from lian_engine.side_chains.decisions import Decided
 
 CARBONS = (CA, CB)

@@ -1,21 +1,27 @@
 """What the user has said of side-chain atoms: by decisions in Review, and by labels in the lists."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from lian_engine.errors import LianError
 from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths import Bools, Floats
-from lian_engine.model.atoms import BACKBONE
+from lian_engine.model.atoms import BACKBONE, SAME_SHIFTS
 from lian_engine.model.job import Job
+from lian_engine.model.molecule import GROUPS, atoms_of, element_of, twin_of
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.result import PeakUse, Shift
-from lian_engine.model.side_chains import GROUPS, atoms_of, element_of, twin_of
-from lian_engine.priors.side_chains import usual_shift
+from lian_engine.priors.side_chain_priors import usual_shift
 
-SAME_SHIFT = {"H": 0.03, "C": 0.3, "N": 0.3}  # ppm within which a shift is the one that the user meant
+AS_MEANT = {"H": 0.03, "C": 0.3, "N": 0.3}  # ppm within which a shift is the one that the user meant
+
+LEAST_OFFERED, MOST_OFFERED = 0.02, 4  # a rival's confidence, and the rivals of one atom
+ONE_SHIFT = dict(zip("NHC", SAME_SHIFTS, strict=True))
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,7 @@ class Decided:
 
 
 def is_same(atom: str, one: Floats | float, other: float) -> Bools:
-    return np.abs(one - other) < SAME_SHIFT[element_of(atom)]
+    return np.abs(one - other) < AS_MEANT[element_of(atom)]
 
 
 def _swapped(letter: str, atom: str, shifts: dict[str, Shift], fixed: dict[str, float]) -> dict[str, Shift]:
@@ -122,3 +128,68 @@ def _atoms_meant(atom: Atom | None, protein: Protein) -> list[Atom]:
         return []
     both = next((group.protons for group in GROUPS[atom.type] if group.pseudo_atom == atom.name), (atom.name,))
     return [atom._replace(name=name) for name in both if name in atoms_of(atom.type)]
+
+
+class Alternative(NamedTuple):
+    """A shift that one atom may have."""
+
+    shift: Shift
+    side_chain: Mapping[str, float]
+    """Where the residue's atoms then are, as far as that follows."""
+
+
+def offered(alternatives: Iterable[Alternative], given: Mapping[str, Shift], decided: Decided) -> Iterator[Alternative]:
+    """Of one residue's, those that are new and open to the user, each atom's likeliest first.
+
+    An atom has one shift, so the confidences of its `given` one and of its rivals add up to at most 1.
+    """
+    by_atom = defaultdict[str, list[Alternative]](list)
+    likely = (each for each in alternatives if each.shift.confidence >= LEAST_OFFERED)
+    named = filter(None, (_in_the_users_names(each, decided) for each in likely))
+    for each in sorted(named, key=lambda each: -each.shift.confidence):
+        earlier = by_atom[each.shift.atom]
+        if _is_new(each, given, decided) and not any(_is_at(other.shift, each.shift.value) for other in earlier):
+            earlier.append(each)
+    for atom, found in by_atom.items():
+        room = 1 - given[atom].confidence if atom in given else 1
+        share = min(1, room / sum(each.shift.confidence for each in found)) if found else 0
+        for shift, side_chain in found[:MOST_OFFERED]:
+            if (confidence := round(share * shift.confidence, 4)) >= LEAST_OFFERED:
+                twin = given.get(twin_of(shift.type, atom) or "")
+                value = twin.value if twin and _is_at(twin, shift.value) else shift.value  # Then the two give one peak.
+                yield Alternative(replace(shift, value=value, confidence=confidence), side_chain)
+
+
+def other_atoms(alternative: Alternative, given: Mapping[str, Shift]) -> dict[str, Shift]:
+    """The rest of the side chain if the alternative holds. An atom that must then change too has no confidence."""
+    moved = {
+        atom: replace(alternative.shift, atom=atom, value=value, confidence=0.0)
+        for atom, value in alternative.side_chain.items()
+        if not _is_at(given.get(atom), value)
+    }
+    return {atom: shift for atom, shift in (dict(given) | moved).items() if atom != alternative.shift.atom}
+
+
+def _is_new(alternative: Alternative, given: Mapping[str, Shift], decided: Decided) -> bool:
+    """It is not the atom's own shift, one that the user has rejected, or its twin's under the other name."""
+    shift, twin = alternative.shift, twin_of(alternative.shift.type, alternative.shift.atom)
+    is_rejected = any(is_same(shift.atom, shift.value, ppm) for ppm in decided.forbidden_for(shift.type, shift.atom))
+    is_renamed = (
+        twin and _is_at(given.get(twin), shift.value) and not _is_at(shift, alternative.side_chain.get(twin, inf))
+    )
+    return not (is_rejected or is_renamed or _is_at(given.get(shift.atom), shift.value))
+
+
+def _is_at(shift: Shift | None, value: float) -> bool:
+    return shift is not None and abs(shift.value - value) < ONE_SHIFT[element_of(shift.atom)]
+
+
+def _in_the_users_names(alternative: Alternative, decided: Decided) -> Alternative | None:
+    """Fixing one of two twins may swap their names. None if the user has fixed this very atom."""
+    if not decided.fixed:
+        return alternative
+    own = alternative.shift
+    shifts = other_atoms(alternative, {}) | {own.atom: own}
+    shifts = decided.applied(own.residue, own.type, shifts)
+    side_chain = {atom: shift.value for atom, shift in shifts.items()}
+    return next((Alternative(each, side_chain) for each in shifts.values() if 0 < each.confidence < 1), None)

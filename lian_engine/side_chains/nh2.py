@@ -1,30 +1,149 @@
-"""Give the NH2 groups of the HSQC to their Asn and Gln.
+"""The pairs of leftover peaks that may be the two protons of an NH2 group."""
 
-An NH2 is two leftover peaks at one nitrogen. Its strips show its side chain as an amide's show the preceding residue:
-the carbonyl, then the carbons from there towards CA, and their protons.
-"""
-
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from lian_engine.backbone.non_backbone import NHD_OFFSET, NHD_REACH
 from lian_engine.lists.aligned import AlignedList
-from lian_engine.maths import Floats, Ints
-from lian_engine.maths.arrays import best_of_each
-from lian_engine.maths.matching import triple_chances
-from lian_engine.model.result import Result, Shift
-from lian_engine.model.side_chains import nh2_group
-from lian_engine.priors.side_chains import nh2_prior
-from lian_engine.side_chains.calibration import calibrate_nh2
-from lian_engine.side_chains.decisions import Decided, is_same
-from lian_engine.side_chains.nh2_pairs import NO_PEAK, Pairs, find_pairs
-from lian_engine.side_chains.nh2_strips import strip_odds
-from lian_engine.side_chains.rivals import MOST_OFFERED, Alternative
+from lian_engine.lists.strips import find_strips
+from lian_engine.maths import Floats, Ints, student
+from lian_engine.maths.arrays import best_of_each, lookup, near
+from lian_engine.maths.inference import triple_chances
+from lian_engine.model.atoms import STRIP_REACH, C, Range
+from lian_engine.model.experiments import Experiment
+from lian_engine.model.molecule import NH2_CARBONYL, aliphatic_groups, expected_peaks, nh2_group
+from lian_engine.model.result import Leftover, Result, Shift
+from lian_engine.priors.side_chain_priors import aliphatic_prior, nh2_prior
+from lian_engine.side_chains.atom_confidence import calibrate_nh2
+from lian_engine.side_chains.decisions import MOST_OFFERED, Alternative, Decided, is_same
+
+NITROGEN, PROTON, SPLITTING = Range(102, 120), Range(4.5, 10), Range(0.02, 2.5)  # ppm
+PAIR_NOISE = 0.04  # ppm between the two peaks' nitrogens
+NH2_TAIL = 3.0  # the degrees of freedom of that noise, and of the strips'
+FURTHEST = 0.32  # ppm, between the same
+STRAY_DENSITY = 0.15  # leftover peaks per square ppm that are no NH2
+BOTH_SEEN, ONE_SEEN, NONE_SEEN = 0.8, 0.05, 0.15  # of an NH2's peaks: one may lie under an amide
+NO_PEAK = -1
+
+CARBONYLS = {"N": (176.8, 1.2), "Q": (179.8, 1.0)}  # the BMRB's mean and spread in ppm
+NOISE = {"C": 0.15, "h": 0.02}  # ppm
+CHANCE_DENSITY = {"C": 0.1, "h": 1.0}  # per ppm: how easily another residue's strip has a peak at some shift
+CARBONYL_DENSITY = 0.15
+SEEN = 0.8, 0.6, 0.3  # the chance that a strip shows the group next to the carbonyl, the second, and the third
+ALIPHATIC = {"C": Range(20, 65), "h": Range(0, 6)}
 
 TWO_STRIPS = 0.7  # what each proton's strips count for if both have some, as they show the same atoms
 ERROR = {"N": 0.05, "H": 0.005}  # ppm
 DECIDED = 1e6  # the odds on a peak at a shift that the user fixed
+
+
+class Pairs(NamedTuple):
+    """Peaks go by their places among the leftovers. Each that may be in a pair is also there alone."""
+
+    positions: Floats
+    nhd_of: Ints
+    """For each leftover, the one whose NHD form it is, or NO_PEAK."""
+    first: Ints
+    second: Ints
+    """For each pair, the peak at higher ppm, and the other or NO_PEAK."""
+
+    @property
+    def shifts(self) -> Floats:
+        """Of the nitrogen and the two protons, with NaN for a proton that has no peak."""
+        first, second = self.positions[self.first], lookup(self.positions, self.second, np.nan)
+        return np.column_stack([np.nanmean([first[:, 0], second[:, 0]], axis=0), first[:, 1], second[:, 1]])
+
+    @property
+    def odds(self) -> Floats:
+        """Times the density of its shifts, the odds that a pair is a given residue's, against its showing no peak."""
+        apart = student.density(self.positions[self.first, 0] - self.positions[self.second, 0], PAIR_NOISE, NH2_TAIL)
+        seen = np.where(self.second == NO_PEAK, ONE_SEEN, BOTH_SEEN * apart / STRAY_DENSITY)
+        return seen / (STRAY_DENSITY * NONE_SEEN)
+
+    def with_nhd_forms(self, peaks: Sequence[int]) -> Ints:
+        return np.append(peaks, np.flatnonzero(np.isin(self.nhd_of, peaks)))
+
+
+def find_pairs(leftovers: Sequence[Leftover]) -> Pairs:
+    positions = np.array([(each.n, each.h) for each in leftovers]).reshape(-1, 2)
+    is_free = np.isin([each.kind for each in leftovers], ["side-chain NH2", "lone peak", "unplaced"])
+    peaks = np.flatnonzero(NITROGEN.holds(positions[:, 0]) & PROTON.holds(positions[:, 1]) & is_free)
+    nhd, nh2 = near(positions + NHD_OFFSET.amide, positions[peaks], NHD_REACH.amide)
+    nhd_of = np.full(len(positions), NO_PEAK)
+    nhd_of[nhd] = peaks[nh2]
+    peaks = peaks[nhd_of[peaks] == NO_PEAK]
+
+    first, second = (peaks[each] for each in near(positions[peaks], positions[peaks], (FURTHEST, SPLITTING.high)))
+    is_pair = SPLITTING.holds(positions[first, 1] - positions[second, 1])
+    alone = np.full(len(peaks), NO_PEAK)
+    return Pairs(positions, nhd_of, np.append(first[is_pair], peaks), np.append(second[is_pair], alone))
+
+
+def strip_odds(positions: Floats, lists: list[AlignedList], residues: list[tuple[str, dict[str, Shift]]]) -> Floats:
+    """At [peak, residue], the log odds of the peak's strips. All lists together are one witness for each atom."""
+    strips = [(peaks.experiment, _strips(positions, peaks)) for peaks in lists if len(peaks.columns) == 3]
+    odds = np.zeros((len(positions), len(residues)))
+    for letter in CARBONYLS:
+        columns = [column for column, (mine, _) in enumerate(residues) if mine == letter]
+        for atom, axis, steps in _atoms_seen(letter) if columns else ():
+            showing = [strip for each, strip in strips if each.axes[2] == axis and atom in _seen_from_nh2(letter, each)]
+            if not showing:
+                continue
+            peak, shift = map(np.concatenate, zip(*showing, strict=True))
+            is_carbonyl = atom == NH2_CARBONYL[letter]
+            inside = (C.possible if is_carbonyl else ALIPHATIC[axis]).holds(shift)
+            centre, spread = np.transpose([_expected(letter, atom, residues[column][1]) for column in columns])
+            fit = student.density(shift[inside, None] - centre, np.hypot(spread, NOISE[axis]), NH2_TAIL)
+            best = np.full((len(positions), len(columns)), -1.0)
+            np.maximum.at(best, peak[inside], fit / (CARBONYL_DENSITY if is_carbonyl else CHANCE_DENSITY[axis]))
+            odds[:, columns] += np.log(np.where(best < 0, 1, 1 - SEEN[steps] + SEEN[steps] * best.clip(0)))
+    return odds
+
+
+def _strips(positions: Floats, peaks: AlignedList) -> tuple[np.ndarray, Floats]:
+    """Which NH2 peak, and a shift in its strip or in that of its NHD form."""
+    reach = STRIP_REACH.amide + NHD_OFFSET.amide / 2
+    strips = find_strips(peaks, positions - NHD_OFFSET.amide / 2, reach)
+    return strips.root, strips.shifts
+
+
+def _atoms_seen(letter: str) -> Iterator[tuple[str, str, int]]:
+    """Each with the letter of its axis, and the number of groups between it and the carbonyl."""
+    yield NH2_CARBONYL[letter], "C", 0
+    for steps, group in enumerate(aliphatic_groups(letter)[::-1]):
+        yield group.heavy, "C", steps
+        yield from ((proton, "h", steps) for proton in group.protons)
+
+
+def _seen_from_nh2(letter: str, experiment: Experiment) -> list[str]:
+    return [peak.atoms[-1] for peak in expected_peaks(experiment, letter) if peak.is_from_nh2]
+
+
+def _expected(letter: str, atom: str, known: Mapping[str, Shift]) -> tuple[float, float]:
+    """An atom's shift, or else the middle and the spread of its prior."""
+    if atom == NH2_CARBONYL[letter]:
+        return CARBONYLS[letter]
+    return (known[atom].value, 0.0) if atom in known else _usual(letter, atom)
+
+
+@cache
+def _usual(letter: str, atom: str) -> tuple[float, float]:
+    prior = aliphatic_prior(letter)
+    outlook = prior.expect(prior.atoms.index(atom), np.full((1, len(prior.atoms)), np.nan))
+    return outlook.centre[0], (outlook.share * (outlook.scale + np.abs(outlook.mean - outlook.centre))).sum()
+
+
+def due_from_nh2(letter: str, experiment: Experiment) -> list[tuple[str, ...]]:
+    """The atoms of each peak that a residue's NH2, if it has one, should have in one list."""
+    group = nh2_group(letter)
+    if not group or not experiment.has_amides or len(experiment.axes) > 3 or experiment.shows_contacts:
+        return []
+    if not experiment.further_axes:
+        return [(group.heavy, proton) for proton in group.protons]
+    return [peak.atoms for peak in expected_peaks(experiment, letter) if peak.is_from_nh2]
 
 
 class NH2(NamedTuple):

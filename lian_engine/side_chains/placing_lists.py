@@ -22,12 +22,11 @@ from lian_engine.lists.strips import find_strips
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_max, group_sum, join, near
 from lian_engine.model.atoms import STRIP_REACH, H, Range
+from lian_engine.model.molecule import aliphatic_groups
 from lian_engine.model.peaks import RELIABLE
-from lian_engine.model.side_chains import aliphatic_groups
-from lian_engine.priors.side_chains import aliphatic_prior
+from lian_engine.priors.side_chain_priors import aliphatic_prior
 from lian_engine.side_chains.anchors import Anchors
-from lian_engine.side_chains.peak_sets import carbon_images, is_diagonal, root_images
-from lian_engine.side_chains.roots import carbon_roots
+from lian_engine.side_chains.peak_sets import carbon_images, carbon_roots, is_diagonal, root_images
 
 ALIPHATIC_CARBON = Range(-20, 100)  # ppm: aromatic carbons are left out
 PROTON_SLACK = 0.12  # ppm added to the spread of HA and HB, as the protons' referencing is not yet known

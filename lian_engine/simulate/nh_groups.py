@@ -12,8 +12,8 @@ import numpy as np
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import AMIDE_COLUMNS, ROLES, AtomName, H, N, Role
 from lian_engine.model.experiments import ROOT
+from lian_engine.model.molecule import GROUPS
 from lian_engine.model.protein import Atom, Label, Protein
-from lian_engine.model.side_chains import GROUPS
 from lian_engine.simulate.conditions import Settings
 from lian_engine.simulate.true_shifts import (
     SideChain,

@@ -10,8 +10,8 @@ import numpy as np
 
 from lian_engine.model.atoms import CA, CB, CX, HA, AtomName, N, Role
 from lian_engine.model.experiments import Experiment
+from lian_engine.model.molecule import Group, aliphatic_groups
 from lian_engine.model.protein import Label
-from lian_engine.model.side_chains import Group, aliphatic_groups
 from lian_engine.simulate.conditions import Settings
 from lian_engine.simulate.nh_groups import LOBE_HEIGHT, NHD_SHIFT, NHGroup
 from lian_engine.simulate.true_shifts import SideChain, Spin, intensities

@@ -11,9 +11,9 @@ from lian_engine.maths import Floats
 from lian_engine.model.atoms import BACKBONE, N
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job
+from lian_engine.model.molecule import GROUPS
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
 from lian_engine.model.protein import Label, Protein
-from lian_engine.model.side_chains import GROUPS
 from lian_engine.simulate.conditions import Settings, fold, windows_of
 from lian_engine.simulate.nh_groups import find_nh_groups
 from lian_engine.simulate.picked_lists import compile_table, measure_lists

@@ -8,10 +8,10 @@ import numpy as np
 
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CA, CB
+from lian_engine.model.molecule import GROUPS, Group, aliphatic_groups, bonded_before, element_of
 from lian_engine.model.protein import Atom, Protein
-from lian_engine.model.side_chains import GROUPS, Group, aliphatic_groups, bonded_before, element_of
-from lian_engine.priors.side_chains import draw
-from lian_engine.priors.table import RANDOM_COIL, neighbour_effects, table, type_indices
+from lian_engine.priors.fitted import RANDOM_COIL, neighbour_effects, table, type_indices
+from lian_engine.priors.side_chain_priors import draw
 from lian_engine.simulate.conditions import Settings
 
 NH_COUPLING_HZ = 93.0

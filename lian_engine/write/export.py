@@ -16,10 +16,10 @@ from lian_engine.errors import LianError
 from lian_engine.model.atom_names import atoms_meant, sparky_name, twin
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
+from lian_engine.model.molecule import element_of
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
 from lian_engine.model.result import ListHealth, Result, Shift
-from lian_engine.model.side_chains import element_of
 from lian_engine.version import VERSION
 from lian_engine.write.labelled_lists import LabelsByRow, PeakLabel, residue_name
 from lian_engine.write.safe_text import decimal

@@ -11,8 +11,8 @@ from itertools import groupby
 from lian_engine.errors import Notice
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.experiments import EXPERIMENTS, Experiment
+from lian_engine.model.molecule import aliphatic_groups, element_of, nh2_group
 from lian_engine.model.result import GRADES, SURE, Leftover, Residue, Result, grade
-from lian_engine.model.side_chains import aliphatic_groups, element_of, nh2_group
 from lian_engine.write.safe_text import count, decimal, probability
 
 FIXED, UNASSIGNED, NO_AMIDE = "fixed", "unassigned", "no amide"

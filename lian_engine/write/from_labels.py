@@ -16,10 +16,10 @@ from lian_engine.identify.by_shifts import element_named, find_axes
 from lian_engine.identify.identification import identify_lists
 from lian_engine.model.atom_names import known_atoms
 from lian_engine.model.job import Job
+from lian_engine.model.molecule import element_of
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
 from lian_engine.model.result import Shift
-from lian_engine.model.side_chains import element_of
 from lian_engine.read.peak_labels import unsure_labels
 from lian_engine.read.text import some_of
 from lian_engine.version import VERSION

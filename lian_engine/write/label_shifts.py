@@ -12,11 +12,11 @@ from lian_engine.errors import Notice
 from lian_engine.maths import Floats
 from lian_engine.model.atom_names import atoms_meant, twin
 from lian_engine.model.atoms import BACKBONE
+from lian_engine.model.molecule import aliphatic_groups, element_of
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Protein
-from lian_engine.model.side_chains import aliphatic_groups, element_of
-from lian_engine.priors.side_chains import aliphatic_prior
-from lian_engine.priors.table import TYPES, table
+from lian_engine.priors.fitted import TYPES, table
+from lian_engine.priors.side_chain_priors import aliphatic_prior
 
 Atoms = tuple[Atom, ...]
 """What one name in a label stands for: an atom, or both of a pair."""

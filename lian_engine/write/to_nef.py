@@ -20,9 +20,9 @@ from lian_engine.maths import Floats
 from lian_engine.model.atom_names import are_bonded, nef_name
 from lian_engine.model.atoms import CA, HA, AtomName, H, Role
 from lian_engine.model.experiments import EXPERIMENTS, Experiment
+from lian_engine.model.molecule import element_of
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Protein
-from lian_engine.model.side_chains import element_of
 from lian_engine.version import VERSION
 from lian_engine.write.export import ISOTOPES, Export, ExportedList, atom_of
 from lian_engine.write.safe_text import ascii_line, decimal, distinct, stem

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from benchmarks.corpus import BENCHMARK_ENTRIES, data_set_sequences, is_related, load_corpus
-from lian_engine.priors import side_chains
-from lian_engine.priors import table as priors
+from lian_engine.priors import fitted as priors
+from lian_engine.priors import side_chain_priors as side_chains
 
 pytestmark = pytest.mark.slow
 

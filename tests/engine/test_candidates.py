@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from lian_engine import assign
-from lian_engine.costs.default import candidates
-from lian_engine.costs.default.candidates import Shortlist
-from lian_engine.learn import attempt
+from lian_engine.costs import shortlist as candidates
+from lian_engine.costs.shortlist import Shortlist
+from lian_engine.learn import one_pass as attempt
 from tests.engine.proteins import LONGER, amide, assert_solved, knowing, lies_at, measure, placement, residue, right
 
 SIMULATION = measure(LONGER, lost=0.2, junk=0.3)

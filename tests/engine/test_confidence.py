@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from lian_engine.confidence.calibration import WEIGHTS, calibrate
+from lian_engine.confidence.calibration import CLOSE_RIVALS, WEIGHTS, calibrate
 from lian_engine.confidence.rules import among_unsettled
-from lian_engine.confidence.signs import CLOSE_RIVALS
 from lian_engine.model.result import SURE
 
 ODDS = np.linspace(-6, 12, 200)

@@ -7,12 +7,12 @@ import pytest
 from scipy.integrate import trapezoid
 from scipy.stats import multivariate_t, norm
 
-from lian_engine.costs.published.atom_cost import AtomPrior
-from lian_engine.maths.matching import triple_chances
+from lian_engine.costs.published_costs import AtomPrior
+from lian_engine.maths.inference import triple_chances
 from lian_engine.priors.conformations import OwnDensities
+from lian_engine.priors.fitted import TAIL
 from lian_engine.priors.mixtures import Mixture, Points
-from lian_engine.priors.side_chains import aliphatic_prior
-from lian_engine.priors.table import TAIL
+from lian_engine.priors.side_chain_priors import aliphatic_prior
 
 CA = AtomPrior(56.0, 2.0)
 

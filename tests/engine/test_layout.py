@@ -1,13 +1,14 @@
 """Data moves one way through the engine, so each package can be read knowing only those before it."""
 
 import ast
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 ENGINE = Path(__file__).resolve().parents[2] / "lian_engine"
-ORDER = ["maths", "model", "identify", "priors", "register", "group", "graph", "costs", "solve", "confidence", "learn"]
-ORDER += ["result", "side_chains"]
+ORDER = ["maths", "model", "identify", "priors", "lists", "backbone", "evidence", "graph", "costs", "solve"]
+ORDER += ["confidence", "learn", "result", "side_chains"]
 FOR_ALL = {"errors", "memory", "run"}
 
 
@@ -30,3 +31,8 @@ def test_a_step_imports_only_the_steps_before_it(package):
 
 def test_the_graph_and_the_solver_know_nothing_of_peaks():
     assert used_by("graph") | used_by("solve") <= {"maths", "model", "graph", "solve"}
+
+
+def test_no_two_modules_share_a_name():
+    names = Counter(path.name for path in ENGINE.rglob("*.py") if path.name != "__init__.py")
+    assert [name for name, count in names.items() if count > 1] == []

@@ -10,7 +10,7 @@ import pytest
 
 from lian_engine import Knowledge, LianError, Options, PeakList, Placement, assign, pipeline, write_results
 from lian_engine.backbone.registration import pool
-from lian_engine.model.limits import MAX_AMIDES, MAX_PEAKS
+from lian_engine.model.job import MAX_AMIDES, MAX_PEAKS
 from lian_engine.model.stored import load_result
 from lian_engine.solve.highs import chosen_route
 from tests.engine.proteins import TABLE, knowing, measure, placement, right, said, sure

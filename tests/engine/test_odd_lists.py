@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lian_engine import assign
-from lian_engine.maths.matching import pair_chances
+from lian_engine.maths.inference import pair_chances
 from lian_engine.model.result import SURE
 from tests.engine.proteins import LONGER, assert_solved, measure, peak_labels, said, with_list
 

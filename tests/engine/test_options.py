@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lian_engine import Job, LianError, Options, PeakList, Protein, SpinSystems, assign
-from lian_engine.model.limits import MAX_AMIDES, MAX_PEAKS, MAX_RESIDUES
+from lian_engine.model.job import MAX_AMIDES, MAX_PEAKS, MAX_RESIDUES
 from tests.engine.proteins import (
     PROTEIN,
     TABLE,

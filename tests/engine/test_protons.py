@@ -9,8 +9,7 @@ import pytest
 from lian_engine import Protein
 from lian_engine.backbone.registration import pool
 from lian_engine.evidence.sources import gather_evidence
-from lian_engine.learn.attempt import group
-from lian_engine.learn.parameters import first_parameters
+from lian_engine.learn.one_pass import first_parameters, group
 from lian_engine.pipeline import assign_backbone
 from lian_engine.priors.any_residue import LETTERS
 from lian_engine.run import Run

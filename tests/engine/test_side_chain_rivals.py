@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from benchmarks.scoring import puts_right, simulated_truth
+from lian_engine.model.molecule import element_of, twin_of
 from lian_engine.model.result import Shift
-from lian_engine.model.side_chains import element_of, twin_of
 from tests.engine.proteins import knowing
 from tests.engine.side_chains import PROTEIN, judged, shifts_of, solved
 

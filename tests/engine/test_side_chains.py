@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from lian_engine import Options, assign
+from lian_engine.model.molecule import twin_of
 from lian_engine.model.result import SURE
-from lian_engine.model.side_chains import twin_of
 from lian_engine.run import OutOfTime
 from lian_engine.simulate import Settings, simulate
 from tests.engine.proteins import CB, FOUR_LISTS, measure, said

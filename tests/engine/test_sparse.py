@@ -6,14 +6,12 @@ import numpy as np
 import pytest
 
 from lian_engine import assign
-from lian_engine.costs.default.visibility import Visibility
+from lian_engine.costs.crossings import Visibility
 from lian_engine.learn import lessons
 from lian_engine.model.job import Options
-from lian_engine.priors.conformations import AssignedChain
-from lian_engine.priors.context import context_of
-from lian_engine.priors.residues import residue_priors
-from lian_engine.priors.sample import first_sample
-from lian_engine.priors.table import STRUCTURES
+from lian_engine.priors.conformations import AssignedChain, context_of
+from lian_engine.priors.fitted import STRUCTURES
+from lian_engine.priors.residue_priors import first_sample, residue_priors
 from lian_engine.write.findings import checks
 from tests.engine.proteins import LONGER, assert_solved, measure, right, said, true_shifts
 

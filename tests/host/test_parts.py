@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lian_engine.model import molecule as engines
 from lian_engine.model import result, stored
-from lian_engine.model import side_chains as engines
 from lian_engine.model.job import Job, Model, Solver
 from lian_engine.model.protein import PHOSPHORYLATED, THREE_LETTER
 from lian_engine.read.formats import dialog_records

@@ -8,8 +8,8 @@ import pynmrstar
 import pytest
 
 from lian_engine import simulate
+from lian_engine.model.molecule import GROUPS, twin_of
 from lian_engine.model.result import grade
-from lian_engine.model.side_chains import GROUPS, twin_of
 from lian_engine.model.stored import load_job, load_result
 from lian_engine.read import read_job
 from lian_engine.simulate import ALIPHATIC_LISTS, Window

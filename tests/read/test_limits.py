@@ -9,7 +9,7 @@ import pytest
 
 from lian_engine.errors import LianError
 from lian_engine.identify.identification import identify_lists
-from lian_engine.model.limits import MAX_AMIDES, MAX_PEAKS, MAX_RESIDUES
+from lian_engine.model.job import MAX_AMIDES, MAX_PEAKS, MAX_RESIDUES
 from lian_engine.read import read_job
 
 pytestmark = pytest.mark.slow

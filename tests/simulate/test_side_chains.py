@@ -5,8 +5,8 @@ import pytest
 
 from lian_engine.errors import LianError
 from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.molecule import atoms_of, element_of
 from lian_engine.model.protein import Protein
-from lian_engine.model.side_chains import atoms_of, element_of
 from lian_engine.simulate import ALIPHATIC_LISTS, Settings, Window, simulate
 from tests.simulate.test_peak_lists import PROTEIN, SHIFTS, exact
 

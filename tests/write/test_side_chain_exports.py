@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.molecule import GROUPS, atoms_of, element_of
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import Shift
-from lian_engine.model.side_chains import GROUPS, atoms_of, element_of
 from lian_engine.write import EXPORTS, write_results
 from lian_engine.write.export import Export, ExportedList
 from lian_engine.write.to_nef import transfers

@@ -8,8 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lian_engine.errors import LianError
-from lian_engine.model.job import Job, Options
-from lian_engine.model.knowledge import ExpectedShifts, Knowledge, Placement
+from lian_engine.model.job import ExpectedShifts, Job, Knowledge, Options, Placement
 from lian_engine.model.peaks import PeakList, SpinSystems
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.model.stored import as_json, load_job, load_result, save_job, save_result

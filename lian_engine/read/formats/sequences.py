@@ -11,7 +11,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.model.limits import check_residues
+from lian_engine.model.job import check_residues
 from lian_engine.model.protein import THREE_LETTER
 from lian_engine.read.cells import to_integer
 from lian_engine.read.contents import Chain, Contents, Format, combined

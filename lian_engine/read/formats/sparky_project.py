@@ -9,7 +9,7 @@ from pathlib import Path, PureWindowsPath
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.identification import SKIP
-from lian_engine.model.limits import check_peaks
+from lian_engine.model.job import check_peaks
 from lian_engine.read.cells import shift_in, to_integer, to_number
 from lian_engine.read.contents import (
     MAX_PPM,

@@ -8,7 +8,7 @@ import numpy as np
 from lian_engine.errors import Notice
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import CARBONS, Role
-from lian_engine.model.limits import check_amides
+from lian_engine.model.job import check_amides
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, SpinSystems
 from lian_engine.read.cells import (
     columns_not_used,

@@ -20,10 +20,10 @@ import numpy as np
 from lian_engine.maths import Floats
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import Job, Options
+from lian_engine.model.molecule import GROUPS, twin_of
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom
 from lian_engine.model.result import GRADES, Candidate, PeakUse, Residue, Result, Shift, SideChain
-from lian_engine.model.side_chains import GROUPS, twin_of
 from lian_engine.model.stored import json_text
 from lian_engine.version import VERSION
 from lian_engine.write import findings

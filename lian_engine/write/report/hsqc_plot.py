@@ -14,10 +14,10 @@ from lian_engine.errors import LianError
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import Range
 from lian_engine.model.job import Job
+from lian_engine.model.molecule import nh2_group
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom
 from lian_engine.model.result import SURE, Candidate, ListHealth, PeakUse, Result, grade
-from lian_engine.model.side_chains import nh2_group
 from lian_engine.spectra import Spectrum, spectrum_of
 from lian_engine.write import findings
 from lian_engine.write.labelled_lists import spell

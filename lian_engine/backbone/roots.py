@@ -1,0 +1,146 @@
+"""Find the amides: the HSQC's peaks, and those that only the other lists give away."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from lian_engine.backbone.groupings import Groupings
+from lian_engine.backbone.pooled_peaks import PeakTable
+from lian_engine.lists.axes import NOISE_TAIL
+from lian_engine.lists.strips import find_roots
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import best_of_each, near
+from lian_engine.model.atoms import SCATTER
+
+REACH_SIGMAS = 3  # the peaks of one amide lie within so many times their noise
+FEWEST_PEAKS = 2  # one peak alone may be junk, and makes no root
+SPARSE_STRIP = 3  # unless a whole strip has fewer peaks than this, and there is no HSQC
+SIDE_CHAIN_WORTH = 0.25  # of a backbone peak, since side-chain carbons are always left over
+HSQC_REACH = 1.3  # in reaches: an overlapped amide lies a little off its HSQC peak
+UNMATCHED = 3  # in squared reaches: what pairing a root with no HSQC peak costs
+
+NEW_ROOT_SHARE = 0.35  # leftovers make a root if they are this share of a typical strip
+# The search is this much less keen on a peak that another root took: by turns, and in a solution.
+CLAIM_BY_TURNS, CLAIM_BY_SOLUTION = 1.0, 3.5
+
+
+@dataclass(frozen=True, eq=False)
+class Claims:
+    """Which root took each peak in the pass before (-1 for none), and how firmly."""
+
+    owner: Ints
+    firmness: Floats
+
+    @classmethod
+    def none(cls, peaks: int) -> "Claims":
+        return cls(np.full(peaks, -1), np.zeros(peaks))
+
+
+@dataclass(frozen=True, eq=False)
+class Roots:
+    """Amide positions. Two overlapped amides are two roots, and may share an HSQC peak."""
+
+    position: Floats
+    """N and H, shape (roots, 2)."""
+    peak: Ints
+    """The HSQC peak, or -1 for none."""
+
+    def __len__(self) -> int:
+        return len(self.peak)
+
+
+def first_roots(peaks: PeakTable) -> Roots:
+    hsqc = _first_hsqc(peaks)
+    roots, unclaimed = Roots(peaks.amide[hsqc], hsqc), peaks.has_carbon
+    unclaimed[near(peaks.amide, roots.position, _reach(peaks))[0]] = False
+    return add_roots(peaks, roots, unclaimed, FEWEST_PEAKS)
+
+
+def add_roots(peaks: PeakTable, roots: Roots, is_leftover: Bools, least: float) -> Roots:
+    """Make a root of each cluster of `least` or more leftover peaks: an amide overlapped, or not in the HSQC."""
+    leftover = np.flatnonzero(is_leftover & peaks.has_carbon & peaks.is_reliable & ~peaks.is_wiggle)
+    reach = _reach(peaks)
+    amides, source = peaks.amide[leftover], peaks.source[leftover]
+    shares = peaks.shares
+    # A list counts for no more peaks than one amide gives it.
+    room = np.bincount(peaks.slots.source, minlength=len(peaks.sources)).astype(float)
+    room[[each.experiment.shows_side_chains for each in peaks.sources]] *= SIDE_CHAIN_WORTH
+    if room @ shares < SPARSE_STRIP:
+        least = min(least, FEWEST_PEAKS if len(roots) else 1)
+
+    def is_enough(cluster: Ints) -> bool:
+        return bool(np.minimum(np.bincount(source[cluster], minlength=len(room)), room) @ shares >= least)
+
+    return with_roots(peaks, roots, find_roots(amides, reach, is_enough)[1])
+
+
+def with_roots(peaks: PeakTable, roots: Roots, positions: Floats) -> Roots:
+    """Add roots at these positions, each with the HSQC peak that it lies under, if any."""
+    is_hsqc = np.array([each.is_root_list and not each.peaks.is_odd for each in peaks.sources])
+    hsqc, reach = np.flatnonzero(is_hsqc[peaks.source]), _reach(peaks)
+    new, peak = near(positions, peaks.amide[hsqc], HSQC_REACH * reach)
+    nearest = best_of_each(new, -np.hypot(*((positions[new] - peaks.amide[hsqc[peak]]) / reach).T))
+    under = np.full(len(positions), -1)
+    under[new[nearest]] = hsqc[peak[nearest]]
+    return Roots(np.vstack([roots.position, positions]), np.concatenate([roots.peak, under]))
+
+
+def match_hsqc(peaks: PeakTable, roots: Roots) -> Roots:
+    """Pair roots with HSQC peaks one to one where that is possible, and make a root of each peak that is left."""
+    hsqc = _first_hsqc(peaks)
+    by_axis = zip(roots.position.T, peaks.amide[hsqc].T, _reach(peaks), strict=True)
+    in_n, in_h = (((mine[:, None] - theirs) / reach) ** 2 for mine, theirs, reach in by_axis)
+    distance = in_n + in_h
+    root, peak = linear_sum_assignment(np.minimum(distance, UNMATCHED))
+    paired, close = roots.peak.copy(), distance[root, peak] < UNMATCHED
+    paired[root[close]] = hsqc[peak[close]]
+    spare = np.setdiff1d(hsqc, paired)
+    return Roots(np.vstack([roots.position, peaks.amide[spare]]), np.concatenate([paired, spare]))
+
+
+def amide_positions(peaks: PeakTable, roots: Roots, root: Ints, members: Ints) -> Floats:
+    """The mean N and H of each row of `members` (-1 for no peak) and of its root's HSQC peak, weighted by noise."""
+    members = np.column_stack([members, roots.peak[root]])
+    gaps = peaks.amide[members] - roots.position[root, None]
+    share = (members >= 0) * peaks.shares[peaks.source[members]]
+    own_noise = peaks.amide_noise[peaks.source[members]] * peaks.blur[members, None]
+    weight = share[..., None] / (own_noise**2 + gaps**2 / NOISE_TAIL)
+    return roots.position[root] + (weight * gaps).sum(axis=1) / np.maximum(weight.sum(axis=1), 1e-9)
+
+
+def _first_hsqc(peaks: PeakTable) -> Ints:
+    return np.flatnonzero((peaks.source == 0) & peaks.sources[0].is_root_list)
+
+
+def _reach(peaks: PeakTable) -> Floats:
+    """How far apart two peaks of one amide usually are, at most."""
+    return np.maximum(REACH_SIGMAS * peaks.usual_amide_noise, SCATTER.amide)
+
+
+def next_roots(peaks: PeakTable, roots: Roots, first_choices: Groupings) -> tuple[Roots, Ints]:
+    """Centre each root on its pick's peaks, drop those without a pick, and add new ones. Also which were kept.
+
+    The kept roots come first. After them come new roots, and then every HSQC peak that is left without one.
+    """
+    if peaks.is_grouped:  # The user's spin systems stay as they are.
+        return roots, np.arange(len(roots))
+    kept = np.flatnonzero(first_choices.root >= 0)
+    members = first_choices.peak[kept]
+    roots = Roots(amide_positions(peaks, roots, kept, members), roots.peak[kept])
+    typical_strip = np.median((members >= 0) @ peaks.slots.share) if len(kept) else 0
+    least = max(FEWEST_PEAKS, NEW_ROOT_SHARE * typical_strip)
+    return match_hsqc(peaks, add_roots(peaks, roots, is_leftover(peaks, first_choices), least)), kept
+
+
+def claims_of(peaks: int, first_choices: Groupings, is_placed: Bools) -> Claims:
+    """`first_choices` and `is_placed` are those of the kept roots."""
+    claims = Claims.none(peaks)
+    for firmness, is_claiming in (CLAIM_BY_TURNS, True), (CLAIM_BY_SOLUTION, is_placed[:, None]):
+        root, slot = np.nonzero((first_choices.peak >= 0) & is_claiming)
+        claims.owner[first_choices.peak[root, slot]], claims.firmness[first_choices.peak[root, slot]] = root, firmness
+    return claims
+
+
+def is_leftover(peaks: PeakTable, first_choices: Groupings) -> Bools:
+    return ~np.isin(np.arange(len(peaks)), first_choices.peak)

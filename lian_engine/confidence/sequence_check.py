@@ -1,0 +1,163 @@
+"""Where the peaks say that the sequence is slightly wrong: a mutation, a letter too few or too many, a tail or a tag.
+
+Each chain of clearly linked strips is laid along the sequence where the answer puts most of it, and then compared
+with it. Residues count from 0.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.backbone.groupings import Groupings
+from lian_engine.confidence.rules import BESIDE_A_SLIP, IN_A_TAIL, Rule
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import log
+from lian_engine.model.atoms import OWN_COLUMNS, PRECEDING_COLUMNS
+from lian_engine.model.protein import THREE_LETTER, Protein
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT
+from lian_engine.priors.any_residue import LETTERS, AnyResidue
+
+ANCHORS = 3  # so many strips, placed in step, say where their chain lies
+MISTYPED = 7.0  # the log odds by which another type must fit better than the sequence's
+LOOK_ALIKES, ALIKE = 3, 1.5  # so many types are named at most, within these log odds of the best
+MOST_LOST = 3  # letters that a sequence may lack in one place; a larger jump is a chance link between two chains
+SHORTEST_TAIL, SHORTEST_STRAY = 2, 5  # strips beyond an end of the sequence, and strips in a chain that fits nowhere
+CURE = "Check the sequence against the sample."
+
+
+class Discrepancy(NamedTuple):
+    text: str
+    doubted: tuple[int, ...] = ()
+    """The residues whose labels it puts in doubt."""
+    rule: Rule = Rule()
+    """What that does to their confidence."""
+
+
+class _Stretch(NamedTuple):
+    """Strips of one chain that are placed in step."""
+
+    start: int
+    """The residue at which the chain would then start."""
+    first: int
+    last: int
+    """Their places in the chain."""
+    strips: int
+
+
+@dataclass(frozen=True, eq=False)
+class SequenceCheck:
+    protein: Protein
+    residue_of: Ints
+    """Where each root is placed, or -1 if it is not placed reliably."""
+    is_unplaced: Bools
+    """The roots that no residue is likely to take."""
+    linked: Floats
+    """The CARBONS of each residue on which the answer links it to the next."""
+    first_choices: Groupings
+    """Each root's grouping, chosen without the sequence."""
+    any_residue: AnyResidue
+
+    def of(self, chain: Ints) -> Iterator[Discrepancy]:
+        every = self._stretches(chain)
+        stretches = [stretch for stretch in every if stretch.strips >= ANCHORS]
+        if not stretches:
+            if len(chain) >= SHORTEST_STRAY and self.is_unplaced[chain].mean() > MORE_LIKELY_THAN_NOT:
+                yield self._stray(chain)
+            return
+        for stretch in stretches:
+            yield from self._mutations(chain, stretch)
+        # A slip may lie close to the chain's end, with few strips beyond it.
+        outside = every[: every.index(stretches[0])][-1:], every[every.index(stretches[-1]) + 1 :][:1]
+        for before, after in pairwise([*outside[0], *stretches, *outside[1]]):
+            yield from self._slip(before, after)
+        yield from self._beyond(chain[: max(-stretches[0].start, 0)], "before", self._name(0), stretches[0].first)
+        length = len(self.protein.sequence)
+        end = length - stretches[-1].start
+        yield from self._beyond(chain[end:], "after", self._name(length - 1), len(chain) - 1 - stretches[-1].last)
+
+    def _stretches(self, chain: Ints) -> list[_Stretch]:
+        placed = np.flatnonzero(self.residue_of[chain] >= 0).tolist()
+        runs = [(start, list(run)) for start, run in groupby(placed, lambda at: int(self.residue_of[chain[at]]) - at)]
+        return [_Stretch(start, run[0], run[-1], len(run)) for start, run in runs]
+
+    def _mutations(self, chain: Ints, stretch: _Stretch) -> Iterator[Discrepancy]:
+        """It goes by carbons that two strips show, and by the answer's own where that links as many."""
+        places = np.arange(stretch.first, min(stretch.last + 1, len(chain) - 1))
+        own, from_next = (
+            self.first_choices.value[chain[places], OWN_COLUMNS],
+            self.first_choices.value[chain[places + 1]],
+        )
+        shown, linked = (
+            np.where(np.isfinite(from_next[:, PRECEDING_COLUMNS]), own, np.nan),
+            self.linked[stretch.start + places],
+        )
+        is_as_good = np.isfinite(linked).sum(axis=1) >= np.isfinite(shown).sum(axis=1)
+        fits = self._fits(np.where(is_as_good[:, None], linked, shown))
+        for residue, fit in zip((stretch.start + places).tolist(), fits, strict=True):
+            letter, number = self.protein.sequence[residue], self.protein.numbers[residue]
+            is_usual = letter in LETTERS and number not in self.protein.phosphorylated
+            if is_usual and fit.max() - fit[LETTERS.index(letter)] > MISTYPED:
+                yield Discrepancy(f"Residue {number} looks like {_look_alikes(fit)}, not {_type(letter)}. {CURE}")
+
+    def _slip(self, before: _Stretch, after: _Stretch) -> Iterator[Discrepancy]:
+        first, last = before.start + before.last, after.start + after.first
+        shown, written = after.first - before.last - 1, last - first - 1
+        between = np.arange(first + 1, last)
+        is_skipped = 0 <= shown < written and np.isin(between, self.residue_of).sum() <= shown
+        if is_skipped or 0 <= written < shown <= written + MOST_LOST:
+            question = "Has it a letter too many?" if is_skipped else "Is a letter lost?"
+            yield Discrepancy(
+                f"Between {self._name(first)} and {self._name(last)} the linked strips show {_residues(shown)}, and "
+                f"the sequence has {written or 'none'}. {question} {CURE}",
+                tuple(range(first, last + 1)),
+                BESIDE_A_SLIP,
+            )
+
+    def _beyond(self, strips: Ints, side: str, end: str, unanchored: int) -> Iterator[Discrepancy]:
+        """`unanchored` strips lie between the chain's end and its nearest stretch."""
+        if len(strips) >= SHORTEST_TAIL and unanchored - len(strips) < ANCHORS:
+            yield Discrepancy(
+                f"The linked strips go on for {_residues(len(strips))} {side} {end}, and look like "
+                f"{self._spelled(strips)}. Does the sample have a tag or a tail that the sequence lacks? Add it.",
+                self._placed(strips),
+                IN_A_TAIL,
+            )
+
+    def _stray(self, chain: Ints) -> Discrepancy:
+        return Discrepancy(
+            f"A chain of {len(chain)} linked strips found no place, and looks like {self._spelled(chain)}. "
+            "Is it a tag that the sequence lacks, or another molecule in the sample?",
+            self._placed(chain),
+            IN_A_TAIL,
+        )
+
+    def _placed(self, strips: Ints) -> tuple[int, ...]:
+        return tuple(residue for residue in self.residue_of[strips].tolist() if residue >= 0)
+
+    def _fits(self, carbons: Floats) -> Floats:
+        """The log density of each row under each of LETTERS. All have a strip, so none is a proline."""
+        return log(self.any_residue.carbons_by_type(carbons) * (np.array(list(LETTERS)) != "P"))
+
+    def _spelled(self, strips: Ints) -> str:
+        return "".join(
+            LETTERS[best] for best in self._fits(self.first_choices.value[strips, OWN_COLUMNS]).argmax(axis=1)
+        )
+
+    def _name(self, residue: int) -> str:
+        return f"{self.protein.sequence[residue]}{self.protein.numbers[residue]}"
+
+
+def _look_alikes(fit: Floats) -> str:
+    *others, last = (_type(LETTERS[kind]) for kind in np.argsort(-fit)[:LOOK_ALIKES] if fit[kind] > fit.max() - ALIKE)
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _type(letter: str) -> str:
+    return THREE_LETTER[letter].title()
+
+
+def _residues(count: int) -> str:
+    return f"{count or 'no'} residue{'s' * (count > 1)}"

@@ -1,0 +1,147 @@
+"""The default cost model: minus the log odds of a placement against leaving its peaks unplaced.
+
+A path's cost has three parts for each residue. Placing a grouping pays for its peaks and for its own shifts under
+the residue's prior. The link to the next grouping pays for the atoms that both see. Arriving there pays for the
+atoms that only the next grouping sees. Ends that share no atom, or that disagree, meet through a hub.
+"""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lian_engine.backbone.constraints import Constraints
+from lian_engine.backbone.grouping_step import Grouped
+from lian_engine.backbone.pooled_peaks import PeakTable
+from lian_engine.costs.crossings import Arrival, Crossings, Visibility, visibility_along
+from lian_engine.costs.placements import NOTHING, Extras, PeakOdds, Typed, Typing, unplaced_worth
+from lian_engine.costs.reuse import find_uses
+from lian_engine.costs.shortlist import Candidates
+from lian_engine.evidence.links import best_earnings, find_links, with_evidence
+from lian_engine.evidence.log_odds import Evidence
+from lian_engine.graph.layers import BEFORE_THE_SEQUENCE, DEAREST, DUMMY, Graph, Layer, Stage, build
+from lian_engine.maths import Floats, Ints
+from lian_engine.priors.residue_priors import ResiduePrior
+from lian_engine.run import Run
+
+USUAL_THRESHOLD = 3.0  # at which an empty residue costs nothing
+THRESHOLD_STEP = 3.0  # what each further unit of the user's threshold adds to that
+
+# Pruning. A placement stays only if it comes close to paying its way, by what its best links would earn.
+MARGIN_WHILE_LEARNING, LAST_MARGIN = 3.0, 8.0  # how close; only the last pass needs the far rivals
+DEAREST_PLACEMENT = 16.0  # links seldom repay more
+PRICE_TRUST = 0.7  # the share of a root's price in the pass before that counts against its placements
+
+MOST_ROOTS = 0.5  # with a larger share of them to try, picking them out would take longer than trying all
+
+
+@dataclass(frozen=True)
+class Rates:
+    """How often this data set has what is no residue, and lacks what is one."""
+
+    extras: Extras
+    visibility: Visibility
+    strays: float
+    """The share of amides whose position says nothing of their residue."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pruning:
+    candidates: Candidates
+    margin: float
+    root_prices: Floats
+    threshold: float = USUAL_THRESHOLD
+
+
+@dataclass(frozen=True, eq=False)
+class Costed:
+    graph: Graph
+    contested: Ints
+    """The peak that each of the graph's uses stands for, after the roots."""
+    earnings: Floats
+    """About the most that each grouping can earn by its links."""
+    fixed_costs: dict[int, float]
+    """What each fixed residue's best grouping costs. In the graph, its costs are relative to that."""
+
+
+def default_graph(
+    peaks: PeakTable,
+    grouped: Grouped,
+    constraints: Constraints,
+    priors: list[ResiduePrior],
+    rates: Rates,
+    pruning: Pruning,
+    evidence: Evidence | None,
+    run: Run,
+) -> Costed:
+    """`evidence` is what the other lists say of the roots' neighbours and types."""
+    groupings, sequence = grouped.groupings, "".join(prior.letter for prior in priors[:-1])
+    candidates = pruning.candidates
+    links = find_links(groupings.own, groupings.preceding, peaks.carbon_shape, candidates.for_links(groupings))
+    links = with_evidence(links, groupings.own, groupings.preceding, evidence)
+    earnings = best_earnings(links, groupings.own, groupings.preceding)
+    empty = THRESHOLD_STEP * (pruning.threshold - USUAL_THRESHOLD)
+    cutoff = earnings + pruning.margin - PRICE_TRUST * pruning.root_prices[groupings.root]
+    cutoff = np.clip(cutoff, MARGIN_WHILE_LEARNING, DEAREST_PLACEMENT) + max(empty, 0)
+
+    layers, arrivals, fixed_costs = [], [], {}
+    visibility = visibility_along(sequence, rates.visibility, constraints.invisible)
+    odds = _peak_odds(grouped, rates, evidence)
+    for residue, typed in enumerate(_typed(grouped, constraints, candidates, priors, odds, rates.strays)):
+        run.check_time()
+        if residue in constraints.fixed:
+            fixed_costs[residue] = float(typed.unlinked_costs.min())
+            layers.append(_fixed_layer(typed))
+        else:
+            typed = typed.take(typed.unlinked_costs < cutoff.take(typed.groupings))
+            dummy_cost = empty if constraints.allowed[residue].any() else 0.0
+            layers.append(Layer(np.append(typed.groupings, DUMMY), np.append(typed.costs, dummy_cost)))
+        ends = groupings.preceding.of.take(typed.groupings)
+        arrivals.append(Arrival(ends, typed.arriving, visibility[residue], sequence[residue]))
+    arrivals.append(Arrival(NOTHING.groupings, NOTHING.arriving, visibility[-1], ""))
+
+    # A residue with few candidates has links of its own: those of its whole type would be many times as many.
+    kinds: list[Hashable] = [k if candidates.are_few(k) else letter for k, letter in enumerate(sequence)]
+    crossings = Crossings(groupings, links, evidence, [BEFORE_THE_SEQUENCE, *kinds], arrivals)
+
+    def crossing(residue: int, own: Ints, preceding: Ints) -> tuple[Stage, ...]:
+        return crossings.after(residue, priors[residue], own, preceding)
+
+    uses = find_uses(groupings, grouped.strips, len(grouped.roots))
+    stages = build(layers, kinds, crossing, groupings.own.of, groupings.preceding.of, run)
+    return Costed(Graph(stages, uses.matrix, uses.penalties), uses.contested, earnings, fixed_costs)
+
+
+def _typed(
+    grouped: Grouped,
+    constraints: Constraints,
+    candidates: Candidates,
+    priors: list[ResiduePrior],
+    odds: PeakOdds,
+    strays: float,
+) -> Iterator[Typed]:
+    """Of each residue in turn. Most try all the rivals, which are made ready once."""
+    root, rivals = grouped.groupings.root, candidates.rivals
+    of_all = Typing(grouped, np.flatnonzero(rivals), odds, strays)
+    for residue, roots in enumerate(candidates.roots):
+        is_fixed = residue in constraints.fixed
+        if not roots.any():
+            yield NOTHING
+        elif roots.mean() > MOST_ROOTS:
+            typed = of_all.at(priors, residue, is_fixed)
+            yield typed.take(roots.take(root.take(typed.groupings)))
+        else:
+            yield Typing(grouped, (rivals & roots.take(root)).nonzero()[0], odds, strays).at(priors, residue, is_fixed)
+
+
+def _fixed_layer(typed: Typed) -> Layer:
+    """It has no dummy to go round by, so its costs are kept within what a weight can hold."""
+    return Layer(typed.groupings, np.minimum(typed.costs - typed.costs.min(), DEAREST))
+
+
+def _peak_odds(grouped: Grouped, rates: Rates, evidence: Evidence | None) -> PeakOdds:
+    plausibility, root = grouped.plausibility, grouped.groupings.root
+    if evidence:
+        plausibility = replace(plausibility, without_shifts=plausibility.without_shifts + evidence.glycines[..., root])
+    types = evidence.types if evidence and evidence.types.any() else None
+    return PeakOdds(plausibility, root, unplaced_worth(grouped, rates.extras), types)

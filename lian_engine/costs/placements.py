@@ -1,0 +1,166 @@
+"""What a root is worth if no residue takes it, and so what placing it must beat.
+
+Charging it as junk alone would force every side chain and minor form into some gap of the sequence.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.backbone.grouping_step import Grouped
+from lian_engine.backbone.groupings import NO_CHOICE, Ends
+from lian_engine.backbone.plausibility import Plausibility
+from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths.arrays import distinct, group_logsumexp, join, log, lookup
+from lian_engine.model.atoms import CA, CB
+from lian_engine.priors.any_residue import LETTERS
+from lian_engine.priors.conformations import FLOOR
+from lian_engine.priors.mixtures import Points
+from lian_engine.priors.nitrogen_folding import Images
+from lian_engine.priors.residue_priors import ResiduePrior
+
+CROWDING_RELIEF = 8.0  # the most that a root is worth less, unplaced, for peaks that its neighbours take
+GLYCINE_SHARE = 0.08  # the chance that an unknown residue is a Gly
+
+TYPING_CUTOFF = 9.0  # a residue that fits this much worse than the average one is no candidate
+BLOCKED_TERMINUS = 5.0  # what the first residue is spared for showing no preceding CA and CB, as if acetylated
+IMPOSSIBLE = -300.0  # log odds below this stand for none at all, as for a Gly with a CB
+
+
+@dataclass(frozen=True)
+class Extras:
+    """How common the roots are that belong to no residue."""
+
+    spin_systems: float
+    """How many well-formed ones are expected."""
+    echo_cost: float
+    """The log odds that a root which echoes a stronger one is no residue."""
+
+
+def unplaced_worth(grouped: Grouped, extras: Extras) -> Floats:
+    """Each root's log odds, against junk, as junk or as a spin system of something else."""
+    groupings, strips, plausibility = grouped.groupings, grouped.strips, grouped.plausibility.total
+    as_system = group_logsumexp(groupings.root, plausibility, len(grouped.roots))
+    # In a crowd, it would have to make do with the peaks that its neighbours leave.
+    claimed_gain = (strips.claimed > 0) * np.maximum(strips.gain.max(axis=1), 0)
+    lost = lookup(claimed_gain, groupings.member, 0).sum(axis=1)
+    in_a_crowd = group_logsumexp(groupings.root, plausibility - lost, len(grouped.roots))
+    as_system -= np.minimum(as_system - in_a_crowd, CROWDING_RELIEF) * (grouped.first_choices != NO_CHOICE)
+    side_chains, echoes = grouped.non_backbone.side_chains, grouped.non_backbone.echoes
+    as_non_backbone = np.maximum(side_chains.cost, extras.echo_cost * echoes.belief)
+    return np.logaddexp(0, np.log(extras.spin_systems) + as_system) + as_non_backbone
+
+
+class PeakOdds:
+    """Log odds of each grouping's peaks against its root's being unplaced, leaving out the shifts' density."""
+
+    def __init__(self, plausibility: Plausibility, root: Ints, worth: Floats, types: Floats | None) -> None:
+        """`types` is `Evidence.types`."""
+        self._without_shifts = plausibility.without_shifts
+        self._worth, self._root, self._types = worth[root], root, types
+        self._by_glycine: dict[tuple[tuple[float, float], ...], Floats] = {}
+
+    def between(self, own: str, preceding: str) -> Floats:
+        """At a residue of the type `own`, after one of the type `preceding`."""
+        key = _log_chances(own), _log_chances(preceding)
+        if key not in self._by_glycine:
+            by_glycines = self._without_shifts + np.add.outer(*key)[..., None]
+            self._by_glycine[key] = by_glycines.max(axis=(0, 1)) - self._worth
+        odds = self._by_glycine[key]
+        if self._types is None:
+            return odds
+        sides = zip(self._types, (own, preceding), strict=True)
+        by_types = [by_type[LETTERS.index(letter)] for by_type, letter in sides if letter in LETTERS]
+        return odds + np.sum(by_types, axis=0)[self._root] if by_types else odds
+
+
+def _log_chances(letter: str) -> tuple[float, float]:
+    """That a residue is no Gly, and that it is one."""
+    return {"G": (-np.inf, 0.0), "X": (0.0, np.log(GLYCINE_SHARE))}.get(letter, (0.0, -np.inf))
+
+
+class AmideDensity:
+    """Of some roots' N and H under a residue's prior, whether each lies at its true shift, is folded, or is a stray."""
+
+    def __init__(self, images: Images, as_stray: Floats, roots: Ints) -> None:
+        which, rows = join(roots, images.root)
+        self._points, self._weights, self._as_stray = Points(images.amide[rows]), images.weight[rows], as_stray[roots]
+        self._firsts = np.searchsorted(which, np.arange(len(roots)))
+
+    def under(self, prior: ResiduePrior) -> Floats:
+        """Shape (conformations, roots)."""
+        density = prior.amide.density(self._points) * self._weights
+        has_images = len(self._weights) > len(self._firsts)
+        return (np.add.reduceat(density, self._firsts, axis=1) if has_images else density) + self._as_stray
+
+
+@dataclass(frozen=True, eq=False)
+class Typed:
+    """The groupings that fit one residue."""
+
+    groupings: Ints
+    costs: Floats
+    """Of each one's peaks and own shifts."""
+    arriving: Floats
+    """The cost of each one's preceding shifts under the prior of the residue before."""
+
+    @property
+    def unlinked_costs(self) -> Floats:
+        """Both together, as if no link paid for the preceding shifts."""
+        return self.costs + self.arriving
+
+    def take(self, rows: Bools) -> "Typed":
+        return Typed(self.groupings[rows], self.costs[rows], self.arriving[rows])
+
+
+NOTHING = Typed(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))
+
+
+class _Side(NamedTuple):
+    """The own or the preceding ends of some groupings."""
+
+    ends: Ints
+    of: Ints
+    """Each grouping's place among them."""
+    points: Points
+
+
+def _side(ends: Ends, groupings: Ints) -> _Side:
+    used, of = distinct(ends.of[groupings], len(ends))
+    return _Side(used, of, Points(ends.value[used]))
+
+
+class Typing:
+    """Tries some of the groupings against each residue in turn. `tried` are their rows."""
+
+    def __init__(self, grouped: Grouped, tried: Ints, odds: PeakOdds, strays: float) -> None:
+        groupings, typical = grouped.groupings, grouped.plausibility.typical
+        self.groupings, self.tried, self.odds = groupings, tried, odds
+        self.own, self.preceding = _side(groupings.own, tried), _side(groupings.preceding, tried)
+        roots, self._root_of_end = distinct(groupings.own.root[self.own.ends], len(grouped.roots))
+        self._amides = AmideDensity(grouped.images, strays * np.exp(typical.amide), roots)
+        self._least_own = np.exp(typical.own[self.own.ends] - TYPING_CUTOFF)
+        self._least_preceding = np.exp(typical.preceding[self.preceding.ends] - TYPING_CUTOFF)
+
+    def at(self, priors: list[ResiduePrior], residue: int, is_fixed: bool) -> Typed:
+        """A fixed residue takes its root however badly it fits."""
+        prior, before = priors[residue], priors[residue - 1]  # The last prior is for before the sequence.
+        own, preceding = self.own, self.preceding
+        before_by_state = before.states[:, None] * before.carbons.density(preceding.points) + FLOOR
+        before_density = before_by_state.sum(axis=0)
+        own_by_state = prior.carbons.density(own.points) * self._amides.under(prior).take(self._root_of_end, axis=1)
+        odds = self.odds.between(prior.letter, before.letter).take(self.tried)
+        if residue == 0:
+            odds += BLOCKED_TERMINUS * ~self.groupings.preceding.sees_any(CA, CB)[preceding.ends][preceding.of]
+        fits = odds > IMPOSSIBLE
+        if not is_fixed:
+            fits &= (prior.states @ own_by_state > self._least_own).take(own.of)
+            fits &= (before_density > self._least_preceding).take(preceding.of)
+        rows = fits.nonzero()[0]
+        a, b = own.of.take(rows), preceding.of.take(rows)
+        # The preceding residue's shifts say which conformation this one is likely to be in.
+        entered = before_by_state.T @ prior.entering
+        together = np.einsum("gs,gs->g", entered.take(b, axis=0), own_by_state.T.take(a, axis=0))
+        arriving = -log(before_density.take(b))
+        return Typed(self.tried.take(rows), -odds.take(rows) - log(together) - arriving, arriving)

@@ -1,0 +1,63 @@
+"""The one form in which any list, beyond the backbone's carbons, adds to the costs: log odds, which add up."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from enum import IntEnum
+from functools import reduce
+
+import numpy as np
+
+from lian_engine.backbone.plausibility import ByGlycines
+from lian_engine.maths import Floats, Ints
+from lian_engine.priors.any_residue import LETTERS
+
+
+class Beside(IntEnum):
+    """What lies next to a root, other than a root that its peaks point to."""
+
+    UNMATCHED = 0
+    """Another root."""
+    GAP = 1
+    """A residue that is left empty, or the chain's end."""
+    PROLINE = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Log odds, each against the root's having any neighbours at all."""
+
+    pairs: Floats
+    """At [a, b], that root b follows root a."""
+    onwards: Floats
+    backwards: Floats
+    """Of what follows each root, and what precedes it, shape (roots, Beside).
+
+    A pair that is given no link is charged as UNMATCHED on both sides, so evidence against it cannot be escaped.
+    """
+    glycines: ByGlycines
+    """For each root."""
+    types: Floats
+    """Of each root's own residue's being of each type, and the preceding one's. Shape (2, LETTERS, roots)."""
+
+    @classmethod
+    def of(cls, roots: int, **given: Floats) -> "Evidence":
+        """Evidence that is silent on all but the fields given. Two roots that it speaks against can then still meet."""
+        shapes = {"pairs": (roots, roots), "glycines": (2, 2, roots), "types": (2, len(LETTERS), roots)}
+        shapes |= dict.fromkeys(("onwards", "backwards"), (roots, len(Beside)))
+        return cls(**{name: given[name] if name in given else np.zeros(shape) for name, shape in shapes.items()})
+
+    @classmethod
+    def total(cls, parts: Iterable["Evidence | None"]) -> "Evidence | None":
+        """The sum over those sources that have anything to say, or None if none has."""
+        found = [part for part in parts if part]
+        if not found:
+            return None
+        return cls(*(reduce(np.add, (getattr(part, each.name) for part in found)) for each in fields(cls)))
+
+    def against(self, beside: Beside) -> Floats:
+        """Like `pairs`, but against both roots' having that beside them instead."""
+        return self.pairs - self.onwards[:, beside, None] - self.backwards[:, beside]
+
+    def along(self, roots: Ints) -> Floats:
+        """For each residue of a path, that its root follows the one before. 0 beside an empty residue."""
+        return np.append(0, self.pairs[roots[:-1], roots[1:]] * (roots[:-1] >= 0) * (roots[1:] >= 0))

@@ -1,0 +1,294 @@
+"""Where each root's carbons lead one to expect the protons of its two residues, whatever the type of each."""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.backbone.groupings import Groupings
+from lian_engine.backbone.pooled_peaks import PeakTable
+from lian_engine.lists.aligned import ROOT_AXES, AlignedList
+from lian_engine.lists.alignment import laid_over
+from lian_engine.lists.detection import Detection, Tally, learn_detection
+from lian_engine.lists.offsets import best_referencing
+from lian_engine.lists.strips import Strips, centred_strips
+from lian_engine.maths import Bools, Floats, Ints, student
+from lian_engine.maths.arrays import group_max, group_sum
+from lian_engine.model.atoms import CA, CARBON_COLUMNS, CB, HA, HB, HS, OWN_COLUMNS, PRECEDING_COLUMNS, Range
+from lian_engine.model.experiments import Experiment
+from lian_engine.model.molecule import expected_peaks
+from lian_engine.priors.any_residue import LETTERS, AnyResidue
+from lian_engine.priors.mixtures import normalised
+from lian_engine.priors.residue_priors import Sample
+from lian_engine.priors.side_chain_priors import TAIL, aliphatic_prior
+
+OWN, PRECEDING = SIDES = 0, 1
+"""A root's two residues. A role's side is minus its offset."""
+KINDS = (HA, HB, HS)
+SLACK = 0.05  # ppm added to a proton's width, for noise and for what is left of the list's offset
+MISREAD = 0.03  # the chance that a root's best grouping has the wrong carbons, which then say nothing of the type
+LEAST_COUNT = 0.2  # of residues, for a type that the sequence lacks
+
+ALIPHATIC = Range(-1.5, 6.2)  # ppm: a peak above is a diagonal, or a stray NOE to another amide
+FEWEST_PEAKS = 15  # fewer cannot show that a list fits
+WITHOUT_CARBONS = 0.2  # the chance that a root without a spin system has a strip here
+WEAK_IF_TALLEST, WEAK_IF_NOT = 0.2, 3.0  # what its height does to the odds that a peak is one of the table's weak ones
+
+STRONG, WEAK, MOST_DETECTION = 0.8, 0.4, 0.9  # the detection of the table's peaks to begin with, and its limit
+MOST_JUNK = 0.35  # of the peaks in its strips. Random shifts reach about 0.45, as the rest pass for protons.
+LEARNING_ROUNDS = 3
+REFERENCING_TRIALS = np.arange(-0.6, 0.61, 0.15)  # ppm
+SHUFFLES = (0.23, 0.41, 0.62, 0.79)  # a strip is also tried on the roots that come so far round the list after its own
+LEAST_CLARITY = 3.5  # in standard errors, by which the strips must fit their own roots better than those
+MIRRORED = 0.75  # of the clarity with own and preceding exchanged: a list with less is of another experiment
+
+
+class Proton(NamedTuple):
+    """One proton or methyl of one residue type."""
+
+    type: int
+    """Its place in LETTERS."""
+    kind: int
+    """Its place in KINDS."""
+    atom: int
+    """Its place in the type's prior."""
+    apart: float
+    """The chance that it has a peak of its own, and does not share its twin's."""
+
+
+@cache
+def protons_of(experiments: tuple[Experiment, ...]) -> tuple[Proton, ...]:
+    """Those that any of the experiments shows."""
+    found = []
+    for index, letter in enumerate(LETTERS):
+        prior = aliphatic_prior(letter)
+        apart = 1 - prior.share @ prior.coinciding * (prior.twin >= 0)
+        peaks = (peak for each in experiments for peak in expected_peaks(each, letter) if not peak.is_from_nh2)
+        shown = {(KINDS.index(peak.role.atom), prior.atoms.index(peak.atoms[-1])) for peak in peaks}
+        found += [Proton(index, kind, atom, float(apart[atom])) for kind, atom in sorted(shown)]
+    return tuple(found)
+
+
+@dataclass(frozen=True, eq=False)
+class ExpectedProtons:
+    protons: tuple[Proton, ...]
+    mean: Floats
+    scale: Floats
+    """Shape (SIDES, roots, protons)."""
+    types: Floats
+    """The chance of each type by the carbons alone, shape (SIDES, roots, LETTERS)."""
+
+    @cached_property
+    def _of_types(self) -> Floats:
+        """The chance that a residue has each proton, with a peak of its own."""
+        return self.types[..., [each.type for each in self.protons]] * [each.apart for each in self.protons]
+
+    @cached_property
+    def _is_kind(self) -> Floats:
+        return np.eye(len(KINDS))[[each.kind for each in self.protons]]
+
+    @cached_property
+    def counts(self) -> Floats:
+        """The number of distinct protons to expect, shape (SIDES, roots, KINDS)."""
+        return self._of_types @ self._is_kind
+
+    def density(self, side: int, root: Ints, shift: Floats) -> Floats:
+        """Of each of these roots' shifts as each proton, shape (shifts, protons)."""
+        return student.density(shift.astype(np.float32)[:, None] - self.mean[side, root], self.scale[side, root], TAIL)
+
+    def per_ppm(self, side: int, root: Ints, shift: Floats) -> Floats:
+        """How many protons to expect there, whatever the type. Shape (shifts, KINDS)."""
+        return (self.density(side, root, shift) * self._of_types[side, root]) @ self._is_kind
+
+
+def expect_protons(
+    first_choices: Groupings, experiments: list[Experiment], sequence: str, sample: Sample, any_residue: AnyResidue
+) -> ExpectedProtons:
+    """`first_choices` has a grouping for each root."""
+    carbons, protons = (
+        np.vstack([first_choices.value[:, OWN_COLUMNS], first_choices.value[:, PRECEDING_COLUMNS]]),
+        protons_of(tuple(experiments)),
+    )
+    mean, scale = np.zeros((2, len(carbons), len(protons)), dtype=np.float32)  # Single precision, for speed.
+    for index, letter in enumerate(LETTERS):
+        prior, columns = aliphatic_prior(letter), [k for k, each in enumerate(protons) if each.type == index]
+        given = np.full((len(carbons), len(prior.atoms)), np.nan)
+        for name, shifts in zip((CA, CB), (carbons - sample.added_to(index)[CARBON_COLUMNS]).T, strict=False):
+            if name in prior.atoms:
+                given[:, prior.atoms.index(name)] = shifts
+        for column, parts in zip(columns, prior.expect_each([protons[k].atom for k in columns], given), strict=True):
+            mean[:, column] = parts.centre
+            spread = parts.scale**2 + (parts.mean - parts.centre[:, None]) ** 2
+            scale[:, column] = np.sqrt((parts.share * spread).sum(axis=1) + SLACK**2)
+    make_up = normalised(np.array([sequence.count(letter) + LEAST_COUNT for letter in LETTERS]))
+    types = normalised(make_up * (any_residue.carbons_by_type(carbons).astype(float) + np.finfo(np.float32).tiny))
+    types = (1 - MISREAD) * types + MISREAD * make_up
+    by_side: list[np.ndarray] = [each.reshape(len(SIDES), len(first_choices), -1) for each in (mean, scale, types)]
+    return ExpectedProtons(protons, *by_side)
+
+
+def proton_lists(peaks: PeakTable, roots: Floats) -> tuple[AlignedList, ...]:
+    """The aliphatic peaks of those proton lists whose amides are the roots', which are given by their positions."""
+    aliphatic = (
+        each.take(ALIPHATIC.holds(each.shifts)) for each in peaks.side_chain_lists if each.experiment.has_amides
+    )
+    aligned = (laid_over(each, roots) for each in aliphatic if len(each) >= FEWEST_PEAKS)
+    return tuple(each for each in aligned if not each.is_odd)
+
+
+def roles_of(experiment: Experiment, weak_only: bool = False) -> Bools:
+    """Which protons it shows, shape (SIDES, KINDS)."""
+    roles = experiment.weak_roles if weak_only else experiment.roles_on(0)
+    return np.array([[kind(-side) in roles for kind in KINDS] for side in SIDES])
+
+
+@dataclass(frozen=True, eq=False)
+class ProtonStrips:
+    """One list's strips, with what follows from its peaks alone."""
+
+    strips: Strips
+    is_real: Floats
+    """For each row, how likely its root is to have a strip at all."""
+
+    @cached_property
+    def share(self) -> Floats:
+        """The chance that the peak is this root's, by N and H alone."""
+        return self.strips.ownership(self.is_real)
+
+    @cached_property
+    def as_junk(self) -> Floats:
+        """The density of each row's proton, if it is junk."""
+        return self.strips.peaks.junk_density()[self.strips.peak]
+
+    @cached_property
+    def by_height(self) -> Floats:
+        """Odds for each row's roles, shape (rows, SIDES, KINDS). Heights tell an own proton from a preceding one."""
+        peaks, root = self.strips.peaks, self.strips.root
+        shown, is_weak = roles_of(peaks.experiment), roles_of(peaks.experiment, weak_only=True)
+        height = np.abs(peaks.heights[self.strips.peak]) * self.share
+        tallest = group_max(root, np.nan_to_num(height), root.max() + 1)[root]
+        odds = np.select([np.isnan(height), height >= tallest], [1, WEAK_IF_TALLEST], WEAK_IF_NOT)
+        return np.where(is_weak & shown.all(axis=0), odds[:, None, None], 1)
+
+    @cached_property
+    def has_strip(self) -> Floats:
+        """For each root, from 0 to 1. Owners leave many strips unpicked."""
+        return np.minimum(group_sum(self.strips.root, self.share, len(self.strips.roots)), 1)
+
+    @cached_property
+    def is_own_strip(self) -> Floats:
+        """For each root, the chance that the peaks near it are its own, by N and H alone."""
+        root, roots = self.strips.root, len(self.strips.roots)
+        return group_sum(root, self.share**2, roots) / np.maximum(group_sum(root, self.share, roots), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class ProtonRoles:
+    """The chance of each role for each peak of a list's strips, by what the carbons lead one to expect."""
+
+    protons: ProtonStrips
+    expected: ExpectedProtons
+    referencing: float
+    """How much higher the protons read than the priors."""
+    detection: Detection
+
+    @property
+    def root(self) -> Ints:
+        return self.protons.strips.root
+
+    @property
+    def shift(self) -> Floats:
+        return self.protons.strips.shifts - self.referencing
+
+    @property
+    def rate(self) -> Floats:
+        """The share of the protons that show in a strip, shape (SIDES, KINDS)."""
+        return self.detection.rate.reshape(len(SIDES), len(KINDS))
+
+    @property
+    def junk(self) -> float:
+        """The number of other peaks in a strip."""
+        return self.detection.strip_junk / (self.protons.has_strip.sum() + 1)
+
+    def per_ppm_at(self, root: Ints) -> Floats:
+        """How many protons these roots would have at each row's shift, shape (rows, SIDES, KINDS)."""
+        found = np.zeros((len(root), *self.rate.shape))
+        for side in np.flatnonzero(self.rate.any(axis=1)).tolist():
+            found[:, side] = self.expected.per_ppm(side, root, self.shift)
+        return found
+
+    @cached_property
+    def per_ppm(self) -> Floats:
+        return self.per_ppm_at(self.root)
+
+    @cached_property
+    def in_roles(self) -> Floats:
+        """How many peaks to expect at each row's shift, shape (rows, SIDES, KINDS)."""
+        return self.per_ppm * self.rate * self.protons.by_height
+
+    @cached_property
+    def total(self) -> Floats:
+        """How many to expect there as anything at all: junk, or a proton of any root that the peak lies near."""
+        strips, share, as_junk = self.protons.strips, self.protons.share, self.protons.as_junk
+        in_strips = strips.over_roots(share * (self.in_roles.sum(axis=(1, 2)) + self.junk * as_junk))
+        return (in_strips + (1 - strips.over_roots(share)) * as_junk) / share
+
+    @cached_property
+    def chances(self) -> Floats:
+        """The chance that each row has each role."""
+        return self.in_roles / self.total[:, None, None]
+
+
+def learn_proton_roles(
+    peaks: AlignedList, roots: Floats, is_real: Bools, expected: ExpectedProtons
+) -> ProtonRoles | None:
+    """None if no peak lies at a root. The roots move from pass to pass, so the list is centred on them again."""
+    strips = centred_strips(peaks, roots)
+    if not len(strips):
+        return None
+    rate = np.select([roles_of(peaks.experiment, weak_only=True), roles_of(peaks.experiment)], [WEAK, STRONG], 0.0)
+    start = Detection.guessed(peaks.count, rate.ravel(), most=MOST_DETECTION)
+    roles = ProtonRoles(ProtonStrips(strips, np.where(is_real[strips.root], 1, WITHOUT_CARBONS)), expected, 0.0, start)
+    if not peaks.axes[ROOT_AXES].is_offset_given:
+        trials = (replace(roles, referencing=each) for each in REFERENCING_TRIALS)
+        fits = np.array([_log_fit(each, each.per_ppm).sum() for each in trials])
+        roles = replace(roles, referencing=best_referencing(REFERENCING_TRIALS, fits))
+    for _ in range(LEARNING_ROUNDS):
+        roles = replace(roles, detection=learn_detection(start, _tally(roles)))
+    return roles
+
+
+def _tally(roles: ProtonRoles) -> Tally:
+    strips, real = roles.protons.strips, roles.chances.reshape(len(roles.root), 1, -1)
+    junk = group_sum(strips.peak, roles.junk * roles.protons.as_junk / roles.total, len(strips.peaks))
+    looked_for = (roles.protons.has_strip @ roles.expected.counts).ravel()
+    return strips.tally(real, junk, looked_for, np.zeros(len(strips), dtype=np.int64), np.zeros(len(strips)))
+
+
+def fits_the_carbons(roles: ProtonRoles) -> bool:
+    """The protons go with the carbons of their roots, in the way that the list's name says."""
+    if roles.junk * roles.protons.has_strip.sum() > MOST_JUNK * roles.protons.share.sum():
+        return False
+    exchanged = replace(roles, detection=replace(roles.detection, rate=roles.rate[::-1].ravel()))
+    clarity = _clarity(roles)
+    return clarity > LEAST_CLARITY and clarity > MIRRORED * _clarity(exchanged)
+
+
+def _log_fit(roles: ProtonRoles, per_ppm: Floats) -> Floats:
+    return roles.protons.share * np.log((per_ppm * roles.rate).sum(axis=(1, 2)) + roles.junk * roles.protons.as_junk)
+
+
+def _clarity(roles: ProtonRoles) -> float:
+    """How much better the strips fit their own roots' carbons than other roots', in standard errors."""
+    having, place = np.unique(roles.root, return_inverse=True)
+    others = (having[(place + int(step * len(having))) % len(having)] for step in SHUFFLES)
+    by_chance = np.mean([_relative_fit(roles, root) for root in others], axis=0)
+    gain = group_sum(roles.root, _relative_fit(roles, roles.root) - by_chance, 0)
+    return float(gain.sum() / np.sqrt((gain**2).sum() + 1))
+
+
+def _relative_fit(roles: ProtonRoles, root: Ints) -> Floats:
+    """The fit of each row at these roots, less what a root gains merely by expecting more peaks."""
+    peaks = (roles.expected.counts * roles.rate[:, None]).sum(axis=(0, 2)) + roles.junk
+    return _log_fit(roles, roles.per_ppm_at(root)) - roles.protons.share * np.log(peaks[root])

@@ -1,1 +1,0 @@
-"""Step 2: find the amides, and group each one's peaks into rival spin systems."""

@@ -1,0 +1,223 @@
+"""All that is learned from the data. It starts as a guess, and each pass improves it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.backbone.constraints import Constraints, constrain
+from lian_engine.backbone.grouping_step import Grouped, group_peaks
+from lian_engine.backbone.groupings import Groupings, path_shifts
+from lian_engine.backbone.pooled_peaks import PeakTable
+from lian_engine.backbone.registration import register
+from lian_engine.backbone.roots import Claims, Roots, first_roots
+from lian_engine.confidence.beliefs import Beliefs
+from lian_engine.costs.default_model import (
+    LAST_MARGIN,
+    MARGIN_WHILE_LEARNING,
+    USUAL_THRESHOLD,
+    Costed,
+    Pruning,
+    Rates,
+    default_graph,
+)
+from lian_engine.costs.shortlist import Shortlist, choose_candidates, is_large
+from lian_engine.evidence.links import Fragments, find_fragments
+from lian_engine.evidence.log_odds import Evidence
+from lian_engine.evidence.nitrogens import NitrogenStrips, with_named_nitrogens
+from lian_engine.evidence.proton_roles import proton_lists
+from lian_engine.evidence.sources import gather_evidence, usable_nitrogens, with_first_detection
+from lian_engine.learn.the_sample import first_rates
+from lian_engine.lists.aligned import AlignedList
+from lian_engine.lists.axes import NoiseShape
+from lian_engine.maths import Bools, Floats
+from lian_engine.maths.arrays import group_max
+from lian_engine.model.atoms import N
+from lian_engine.model.job import Job
+from lian_engine.priors.any_residue import AnyResidue, any_residue_of
+from lian_engine.priors.conformations import AssignedChain, in_context
+from lian_engine.priors.nitrogen_folding import Folding
+from lian_engine.priors.residue_priors import ResiduePrior, Sample, first_sample, residue_priors, with_expectations
+from lian_engine.run import Run
+from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
+
+NEW_ROOT_PRICE, NEW_ROOT_EARNINGS = 3, 0.5  # a new root starts at this price, plus this share of what it could earn
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """What each root and peak was worth in the pass before, which is where the next one starts."""
+
+    roots: Floats
+    """Of the first so many. Roots that are new have none."""
+    peaks: Floats
+
+    def without_roots(self) -> "Prices":
+        return replace(self, roots=np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class SecondForm:
+    """The weaker of two forms of the protein."""
+
+    path: Groupings
+    confidence: Floats
+    may_differ: Bools
+    """For each residue, whether it lies where the forms have different peaks."""
+    is_stronger: Floats
+    """For each root, the chance that it is of the stronger form."""
+
+    def trust_in(self, answer: Groupings) -> Floats:
+        """The chance that each residue's strip is of the stronger form."""
+        return np.where(self.may_differ & (answer.root >= 0), self.is_stronger[answer.root], 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    peaks: PeakTable
+    """With each list's offsets, noise and detection."""
+    roots: Roots
+    claims: Claims
+    sample: Sample
+    rates: Rates
+    prices: Prices
+    protons: tuple[AlignedList, ...]
+    context: Floats | None = None
+    """The odds of each conformation at each residue, from the residues around it."""
+    shortlist: Shortlist | None = None
+    """Only a large protein goes by it."""
+    copies: dict[int, int] = field(default_factory=dict)
+    """The residues that only repeat an earlier one, each with that residue."""
+    second_form: SecondForm | None = None
+
+
+def first_parameters(job: Job, pooled: PeakTable) -> Parameters:
+    """Bring the pooled lists onto one scale, and guess at the rest."""
+    peaks, sample = register(pooled, job.protein, first_sample(job.options))
+    roots = first_roots(peaks)
+    return Parameters(
+        peaks=with_first_detection(peaks),
+        roots=roots,
+        claims=Claims.none(len(peaks)),
+        sample=with_expectations(sample, job.protein, job.knowledge.expected),
+        rates=first_rates(len(job.protein.sequence)),
+        prices=Prices(np.zeros(0), np.zeros(len(peaks))),
+        protons=proton_lists(peaks, roots.position),
+    )
+
+
+class Effort(NamedTuple):
+    """How closely a pass looks."""
+
+    margin: float
+    reach: float
+    """How far behind its root's best a rival grouping may be."""
+    rounds: int
+    """The most rounds of smoothing."""
+    slack: float
+    """And the misuse of each root at which it may stop."""
+    is_strict: bool
+    """What the user knows must fit the roots."""
+    needs_shortlist: bool
+    """If a large protein has no shortlist, it is looked at once for that, and then again."""
+
+
+ROUGH = Effort(MARGIN_WHILE_LEARNING, reach=6.0, rounds=5, slack=0.06, is_strict=False, needs_shortlist=False)
+FINE = Effort(LAST_MARGIN, reach=np.inf, rounds=8, slack=0.001, is_strict=True, needs_shortlist=True)
+"""Only the last pass needs the far rivals and the small probabilities."""
+QUICK = ROUGH._replace(reach=4.0)
+"""Enough to tell which of two sequences fits better."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pass:
+    """What each step of one pass returned."""
+
+    constraints: Constraints
+    grouped: Grouped
+    priors: list[ResiduePrior]
+    costed: Costed
+    smoothed: Smoothed
+    beliefs: Beliefs
+    any_residue: AnyResidue
+    shape: NoiseShape
+    nitrogens: list[NitrogenStrips]
+    evidence: Evidence | None
+    """What the lists without backbone carbons say of each root's neighbours and types."""
+    _foldings: dict[tuple[int, int], Folding] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def first_choices(self) -> Groupings:
+        """Each root's grouping, chosen without the sequence."""
+        return self.grouped.groupings.along(self.grouped.first_choices)
+
+    @cached_property
+    def fragments(self) -> Fragments:
+        is_real = self.grouped.is_spin_system(self.grouped.first_choices)
+        return find_fragments(self.first_choices, is_real, self.shape, self.any_residue, self.evidence)
+
+    def folding(self, residue: int, root: int) -> Folding:
+        """Kept, since each lesson and each part of the result asks about the same placements."""
+        if (residue, root) not in self._foldings:
+            self._foldings[residue, root] = self.grouped.images.folding(root, self.priors[residue])
+        return self._foldings[residue, root]
+
+    def chain(self, path: Groupings, guessing: bool = True) -> AssignedChain:
+        """The shifts that a path gives the residues, with each N where it most likely is.
+
+        Unless `guessing`, an N that is folded from nobody knows where stays at its peak.
+        """
+        shifts = path_shifts(path, self.grouped.roots.position)
+        for residue in np.flatnonzero(path.root >= 0):
+            folding = self.folding(int(residue), path.root[residue])
+            shifts[residue, N.column] += folding.likeliest if guessing else folding.step
+        return AssignedChain(self.priors, shifts)
+
+
+def group(job: Job, known: Parameters, is_strict: bool = False) -> tuple[Constraints, Grouped]:
+    """The first part of a pass, which needs the sequence only for its make-up."""
+    peaks, any_residue = known.peaks, any_residue_of(job.protein, known.sample)
+    is_strict |= peaks.is_grouped  # No later pass finds more roots in a table.
+    constraints, roots = constrain(peaks, known.roots, job.protein, job.knowledge, is_strict)
+    minor = known.second_form.path.root if known.second_form else np.zeros(0, dtype=np.int64)
+    constraints = constraints.without(known.copies, minor[minor >= 0].tolist())
+    grouped = group_peaks(peaks, roots, known.claims, constraints, any_residue)
+    return constraints, grouped
+
+
+def run_pass(job: Job, known: Parameters, effort: Effort, run: Run) -> Pass:
+    run.check_time()
+    constraints, grouped = group(job, known, effort.is_strict)
+    run.check_time()
+    roots, priors = grouped.roots, residue_priors(job.protein, known.sample)
+    threshold = job.options.threshold if job.options.model == "default" else None
+    root_prices = np.pad(known.prices.roots, (0, len(roots) - len(known.prices.roots)))
+    local = in_context(priors, known.context)
+    peaks, any_residue = known.peaks, any_residue_of(job.protein, known.sample)
+    nitrogens = usable_nitrogens(peaks, grouped, any_residue)
+    constraints = with_named_nitrogens(peaks, nitrogens, constraints)
+    evidence = gather_evidence(peaks, known.protons, grouped, job.protein, known.sample)
+
+    def look(effort: Effort, shortlist: Shortlist | None, start: Floats | None) -> tuple[Costed, Smoothed, Beliefs]:
+        candidates = choose_candidates(grouped, constraints.allowed, effort.reach, shortlist)
+        pruning = Pruning(candidates, effort.margin, root_prices, threshold or USUAL_THRESHOLD)
+        costed = default_graph(peaks, grouped, constraints, local, known.rates, pruning, evidence, run)
+        start = _start_prices(known.prices, grouped, costed) if start is None else start
+        smoothed = smooth(costed.graph, start, SHARPNESS, effort.rounds, effort.slack * len(known.roots), run)
+        return costed, smoothed, Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)
+
+    shortlist, start = known.shortlist, None
+    if effort.needs_shortlist and not shortlist and is_large(grouped, constraints.allowed):
+        smoothed, beliefs = look(ROUGH, None, None)[1:]
+        shortlist, start = Shortlist(beliefs.roots, roots.position), smoothed.prices
+    costed, smoothed, beliefs = look(effort, shortlist, start)
+    return Pass(
+        constraints, grouped, priors, costed, smoothed, beliefs, any_residue, peaks.carbon_shape, nitrogens, evidence
+    )
+
+
+def _start_prices(earlier: Prices, grouped: Grouped, costed: Costed) -> Floats:
+    earnings = group_max(grouped.groupings.root, costed.earnings, len(grouped.roots), 0.0)
+    roots = np.append(earlier.roots, (NEW_ROOT_PRICE + NEW_ROOT_EARNINGS * earnings)[len(earlier.roots) :])
+    return np.append(roots, earlier.peaks[costed.contested])
