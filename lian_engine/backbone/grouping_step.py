@@ -46,7 +46,7 @@ def group_peaks(
     any_residue: AnyResidue,
 ) -> Grouped:
     _check_roots(len(roots))
-    strips = find_carbon_strips(peaks, roots, claims)
+    strips = find_carbon_strips(peaks, roots, claims.with_fixed(roots, list(constraints.fixed.values())))
     strips = insist(strips, peaks.slots, constraints.labelled, constraints.fixed)
     search = Search(peaks, strips, any_residue)
     groupings = search.groupings(len(roots), list(constraints.fixed.values()))

@@ -1,6 +1,6 @@
 """Find the amides: the HSQC's peaks, and those that only the other lists give away."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -11,7 +11,7 @@ from lian_engine.lists.axes import NOISE_TAIL
 from lian_engine.lists.strips import find_roots
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, near
-from lian_engine.model.atoms import SCATTER
+from lian_engine.model.atoms import SAME_AMIDE, SCATTER
 
 REACH_SIGMAS = 3  # the peaks of one amide lie within so many times their noise
 FEWEST_PEAKS = 2  # one peak alone may be junk, and makes no root
@@ -35,6 +35,15 @@ class Claims:
     @classmethod
     def none(cls, peaks: int) -> "Claims":
         return cls(np.full(peaks, -1), np.zeros(peaks))
+
+    def with_fixed(self, roots: "Roots", fixed: list[int]) -> "Claims":
+        """The user fixes an amide by its position, which may mean either of two overlapped roots.
+
+        So neither keeps its claims, and each may take the other's peaks.
+        """
+        mine, other = near(roots.position[fixed], roots.position, SAME_AMIDE.amide)
+        is_overlapped = np.bincount(mine, minlength=len(fixed))[mine] > 1
+        return replace(self, firmness=self.firmness * ~np.isin(self.owner, other[is_overlapped]))
 
 
 @dataclass(frozen=True, eq=False)

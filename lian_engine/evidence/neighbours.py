@@ -12,10 +12,11 @@ import numpy as np
 from lian_engine.backbone.groupings import Groupings
 from lian_engine.evidence.links import Fragments
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
-from lian_engine.lists.offsets import matched
+from lian_engine.lists.axes import Axis
+from lian_engine.lists.offsets import find_offset, matched
 from lian_engine.lists.strips import Strips
 from lian_engine.maths import Bools, Floats
-from lian_engine.maths.arrays import best_of_each, join
+from lian_engine.maths.arrays import best_of_each, join, near
 from lian_engine.model.atoms import CA, GLYCINE_CA_BELOW
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 
@@ -94,17 +95,28 @@ def neighbours_in_solution(first_choices: Groupings, chances: Floats, sequence: 
 def matched_to_neighbours(strips: Strips, shifts: Floats, neighbours: Neighbours, may_fold: bool) -> AlignedList:
     """The list with the offset that puts its third axis on the roots' own `shifts` of that nucleus.
 
-    The diagonal and the likely neighbours tell most. If there are too few of those, any root may be a neighbour.
+    The diagonal and the likely neighbours tell most. If there are too few of those, it goes by peaks that mirror each
+    other: each lies at the other's root, so their shifts and their roots' have the same sum.
     """
     strips, axis = strips.take(strips.nearest), strips.peaks.axes[ROOT_AXES]
     span = float(np.ptp(strips.shifts)) if may_fold and len(strips) else None
     weights = (np.eye(len(shifts)) + neighbours.beside)[strips.root]
     row, other = np.nonzero(weights > DOUBT)
-    found = matched(axis, strips.shifts[row] - shifts[other], np.minimum(weights[row, other], 1), span)
-    if not found.is_matched:
-        gaps = (strips.shifts[:, None] - shifts).ravel()
-        found = matched(axis, gaps, np.ones(len(gaps)), span, PEAKS_PER_SHIFT)
+    gaps = strips.shifts[row] - shifts[other]
+    found = matched(axis, gaps, np.minimum(weights[row, other], 1), span, PEAKS_PER_SHIFT)
+    sums = strips.shifts + shifts[strips.root]
+    if not found.is_matched and not _is_reversed_diagonal(sums, axis):
+        one, other = near(sums[:, None], sums[:, None], axis.nucleus.scatter)
+        gaps = strips.shifts[one] - shifts[strips.root[other]]
+        found = matched(axis, gaps, np.ones(len(gaps)), None, PEAKS_PER_SHIFT)
     return strips.peaks.with_axis(ROOT_AXES, found)
+
+
+def _is_reversed_diagonal(sums: Floats, axis: Axis) -> bool:
+    """On a reversed axis, every diagonal peak has the same sum, and so they would all seem to mirror each other."""
+    if not len(sums):
+        return False
+    return find_offset(sums - np.median(sums), axis.nucleus.scatter, np.ptp(sums)).is_supported_by(ENOUGH_CROSS_PEAKS)
 
 
 def refined_by_neighbours(strips: Strips, shifts: Floats, neighbours: Neighbours) -> AlignedList:
