@@ -4,7 +4,7 @@ Such a list is put on the roots' scale by what is believed of which root follows
 that, and later a solution does.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -99,13 +99,15 @@ def matched_to_neighbours(strips: Strips, shifts: Floats, neighbours: Neighbours
     other: each lies at the other's root, so their shifts and their roots' have the same sum.
     """
     strips, axis = strips.take(strips.nearest), strips.peaks.axes[ROOT_AXES]
-    span = float(np.ptp(strips.shifts)) if may_fold and len(strips) else None
+    sums = strips.shifts + shifts[strips.root]
+    if not len(strips) or _is_reversed_diagonal(sums, axis):
+        return strips.peaks.with_axis(ROOT_AXES, replace(axis, clarity=0.0))
+    span = float(np.ptp(strips.shifts)) if may_fold else None
     weights = (np.eye(len(shifts)) + neighbours.beside)[strips.root]
     row, other = np.nonzero(weights > DOUBT)
     gaps = strips.shifts[row] - shifts[other]
     found = matched(axis, gaps, np.minimum(weights[row, other], 1), span, PEAKS_PER_SHIFT)
-    sums = strips.shifts + shifts[strips.root]
-    if not found.is_matched and not _is_reversed_diagonal(sums, axis):
+    if not found.is_matched:
         one, other = near(sums[:, None], sums[:, None], axis.nucleus.scatter)
         gaps = strips.shifts[one] - shifts[strips.root[other]]
         found = matched(axis, gaps, np.ones(len(gaps)), None, PEAKS_PER_SHIFT)
@@ -113,9 +115,7 @@ def matched_to_neighbours(strips: Strips, shifts: Floats, neighbours: Neighbours
 
 
 def _is_reversed_diagonal(sums: Floats, axis: Axis) -> bool:
-    """On a reversed axis, every diagonal peak has the same sum, and so they would all seem to mirror each other."""
-    if not len(sums):
-        return False
+    """On a reversed axis, every diagonal peak has the same sum of its two shifts."""
     return find_offset(sums - np.median(sums), axis.nucleus.scatter, np.ptp(sums)).is_supported_by(ENOUGH_CROSS_PEAKS)
 
 

@@ -9,6 +9,8 @@ import pytest
 from lian_engine import Job, Knowledge, LianError, Options, PeakList, Placement, Protein, SpinSystems, assign
 from tests.engine.proteins import PROTEIN, TABLE, assert_solved, measure, sure, with_list
 
+pytestmark = pytest.mark.slow
+
 LISTS, SYSTEMS = measure(), measure(table=TABLE)
 ROWS = SYSTEMS.job.spin_systems.shifts
 ONE_PEAK = PeakList("HNCA", [[120.0, 8.2, 56.0]])

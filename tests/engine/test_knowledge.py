@@ -35,6 +35,8 @@ from tests.engine.proteins import (
     true_shifts,
 )
 
+pytestmark = pytest.mark.slow
+
 LISTS, SYSTEMS = measure(), measure(table=TABLE)
 SPARSE = measure(experiments=("HSQC", "HNCA"), own_only=("HNCA",))
 either_input = pytest.mark.parametrize("simulation", [LISTS, SYSTEMS], ids=["lists", "table"])

@@ -15,6 +15,8 @@ from lian_engine.model.stored import load_result
 from lian_engine.solve.highs import chosen_route
 from tests.engine.proteins import TABLE, knowing, measure, placement, right, said, sure
 
+pytestmark = pytest.mark.slow
+
 SIMULATION = measure(lost=0.2, junk=0.2)
 
 
@@ -34,7 +36,7 @@ def limited(clock, ticks, **options):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, pytest.param({"model": "published", "solver": "exact"}, marks=pytest.mark.slow)],
+    [{}, {"model": "published", "solver": "exact"}],
     ids=["default", "published"],
 )
 def test_whenever_the_time_runs_out_the_run_ends_there_with_the_best_answer_so_far(clock, options):

@@ -13,6 +13,8 @@ import pytest
 from lian_engine.model.stored import load_result
 from tests.engine.proteins import PROTEIN, true_shifts
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parents[2]
 ROWS = [
     {"name": "iHNCA", "strong": ["N H CA"], "aliases": ["intrahnca"]},

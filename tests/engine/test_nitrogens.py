@@ -1,5 +1,6 @@
 """HNN and HN(C)N link amides through their nitrogens, whatever the list's offset, folding, signs and picking."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -94,7 +95,7 @@ def test_the_offset_and_the_noise_of_the_second_nitrogen_are_learned(hnn):
     health = result.lists[-1]
     assert (health.offsets["n"], health.noise["n"]) == pytest.approx((2.5, 0.14), abs=0.05)
     assert health.detected > 0.85
-    assert "second nitrogen of HNN lies +2." in said(result, "info")
+    assert re.search(r"HNN lies \+2\.\d+ ppm in the second nitrogen", said(result, "info"))
 
 
 def test_a_list_needs_neither_heights_nor_a_diagonal_nor_the_usual_order(hnn):

@@ -21,6 +21,8 @@ from tests.engine.proteins import (
     with_options,
 )
 
+pytestmark = pytest.mark.slow
+
 LISTS, SYSTEMS = measure(), measure(table=TABLE)
 either_input = pytest.mark.parametrize("simulation", [LISTS, SYSTEMS], ids=["lists", "table"])
 

@@ -21,6 +21,8 @@ from tests.engine.proteins import (
     true_shifts,
 )
 
+pytestmark = pytest.mark.slow
+
 SEQUENCE = LONGER.sequence
 SIMULATION = measure(LONGER, lost=0.05, junk=0.1)
 

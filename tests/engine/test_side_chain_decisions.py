@@ -9,6 +9,8 @@ from lian_engine.model.protein import Atom
 from tests.engine.proteins import FOUR_LISTS, knowing, with_list
 from tests.engine.side_chains import measured, share_right, shifts_of, solved
 
+pytestmark = pytest.mark.slow
+
 VAL, TYR, ASN = 17, 18, 20
 
 

@@ -11,6 +11,8 @@ from lian_engine.simulate.conditions import ALIPHATIC_LISTS
 from tests.engine.proteins import FOUR_LISTS, measure, said, with_list
 from tests.engine.side_chains import PROTEIN, USUAL, judged, measured, share_right, solved, sure_and_wrong
 
+pytestmark = pytest.mark.slow
+
 HBHA, HCCH = (len(FOUR_LISTS) + USUAL.index(name) for name in ("HBHA(CO)NH", "HCCH-TOCSY"))
 
 

@@ -15,6 +15,8 @@ from lian_engine.priors.residue_priors import first_sample, residue_priors
 from lian_engine.write.findings import checks
 from tests.engine.proteins import LONGER, assert_solved, measure, right, said, true_shifts
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("heights", ["signed", "none"])
 def test_an_hncacb_alone_gets_nearly_what_it_gets_with_the_hsqc(heights):

@@ -59,7 +59,7 @@ function ticks(low, high, wanted) {
   return found;
 }
 
-// The rows of peak_rows.py, as objects. A peak's key is the same in every part of the page.
+// The rows of PeakRow in __init__.py, as objects. A peak's key is the same in every part of the page.
 const peakKey = (list, row) => `${list}:${row}`;
 const peakPlace = (list, row, line) => `${data.sources[list]}, ${line ? `line ${line}` : `peak ${row + 1}`}`;
 const readPeak = ([list, row, line, origin, label, shifts, chance, atoms]) =>

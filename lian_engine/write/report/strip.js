@@ -8,7 +8,7 @@ const ORIGINS = {
   sought: { name: "found by LIAN where the assignment predicted it", path: "m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0 -6.4 0" },
 };
 
-// The short rows of strips.py, as objects. Each peak learns the labels that it has in any strip but a rival's.
+// The short rows of strip_panels.py, as objects. Each peak learns the labels that it has in any strip but a rival's.
 function readSeries(series) {
   const peaks = series.peaks.map(([n, h, shift, sign, reliability, isSought, row, line]) => ({
     n, h, shift, reliability, labels: [],
