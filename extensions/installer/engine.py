@@ -12,7 +12,7 @@ from extensions.installer import files, packages
 from lian_sparky import Problem, installation
 from lian_sparky.engine import RESULT_FORMAT, RESULT_VERSION, example_verdict
 
-SOURCES = ("pyproject.toml", "README.md")
+SOURCES = ("pyproject.toml", "README.md", "LICENSE")
 PATIENCE = 300
 """The seconds to wait for a solve that takes a few. The first start of new libraries can be slow."""
 LAST_LINES = 8

@@ -19,7 +19,7 @@ from lian_engine.identify.identification import SKIP
 from lian_engine.model.job import Job, Options
 from lian_engine.model.result import GRADES, ListHealth, Result
 from lian_engine.read import read_job, read_spectra
-from lian_engine.read.assemble import _protein
+from lian_engine.read.assemble import protein_of
 from lian_engine.read.input_files import read_inputs
 from lian_engine.read.overrides import settings_by_list
 from lian_engine.run import Run
@@ -99,7 +99,7 @@ def sequence_in(path: Path) -> dict[str, object]:
     notices = [notice for contents in inputs for notice in contents.notices]
     if not chains:
         raise LianError(f"{path.name} holds no sequence. Choose a FASTA, plain-text or .seq file.")
-    protein = _protein(chains, None, notices)
+    protein = protein_of(chains, None, notices)
     is_numbered = any(chain.first_residue is not None for chain in chains)
     return {
         "letters": protein.sequence,

@@ -116,7 +116,7 @@ def _job_in(
         return stored
     whole = combined(inputs)
     notices = merge_column_notices(whole.notices)
-    protein = _protein(list(whole.chains), first_residue, notices)
+    protein = protein_of(list(whole.chains), first_residue, notices)
     raw_lists = with_spectra(list(whole.lists), list(whole.spectra), experiments, add_peaks, notices)
     lists = make_lists(without_copied_labels(raw_lists, notices), protein, keep_labels, experiments, notices)
     tables = [contents.spin_systems for contents in inputs if contents.spin_systems]
@@ -138,7 +138,7 @@ def _stored_job(inputs: list[Contents], first_residue: int | None) -> Job | None
     return job
 
 
-def _protein(chains: list[Chain], first_residue: int | None, notices: list[Notice]) -> Protein:
+def protein_of(chains: list[Chain], first_residue: int | None, notices: list[Notice]) -> Protein:
     """Settle on one sequence and its numbering, from all that the files hold. A sequence file outranks a project."""
     if not chains:
         raise LianError("There is no sequence among the inputs. Add it as a FASTA, plain-text or .seq file.")
