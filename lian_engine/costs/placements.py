@@ -16,7 +16,7 @@ from lian_engine.maths.arrays import distinct, group_logsumexp, join, log, looku
 from lian_engine.model.atoms import CA, CB
 from lian_engine.priors.any_residue import LETTERS
 from lian_engine.priors.conformations import FLOOR
-from lian_engine.priors.mixtures import Points
+from lian_engine.priors.mixtures import Points, pattern_of
 from lian_engine.priors.nitrogen_folding import Images
 from lian_engine.priors.residue_priors import ResiduePrior
 
@@ -128,7 +128,9 @@ class _Side(NamedTuple):
 
 def _side(ends: Ends, groupings: Ints) -> _Side:
     used, of = distinct(ends.of[groupings], len(ends))
-    return _Side(used, of, Points(ends.value[used]))
+    # In this order, a density need not sort its points back, which it would do for every residue.
+    order = pattern_of(np.isfinite(ends.value[used])).argsort(kind="stable")
+    return _Side(used[order], order.argsort()[of], Points(ends.value[used[order]]))
 
 
 class Typing:

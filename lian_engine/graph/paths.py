@@ -54,7 +54,7 @@ def detours(graph: Graph, prices: Floats, shortest: Shortest) -> list[Floats]:
     surcharge, to_the_end, excess = graph.uses @ prices, _only_first(graph.stages[-1].shape[1]), []
     for stage, from_the_start in zip(reversed(graph.stages), reversed(shortest.forward), strict=False):
         excess.append(from_the_start + to_the_end - shortest.cost)
-        to_the_end = _least(stage.tails, to_the_end.take(stage.heads) + _priced(stage, surcharge), stage.shape[0])
+        to_the_end = _least_by_tail(stage, to_the_end.take(stage.heads) + _priced(stage, surcharge))
     return excess[::-1]
 
 
@@ -65,6 +65,15 @@ def _only_first(vertices: int) -> Floats:
 def _least(vertex: Ints, costs: Floats, vertices: int) -> Floats:
     least = np.full(vertices, np.inf)
     np.minimum.at(least, vertex, costs)
+    return least
+
+
+def _least_by_tail(stage: Stage, costs: Floats) -> Floats:
+    """The least of these costs among each tail's arcs. Those of a shared stage lie together, which is far quicker."""
+    if not stage.shared:
+        return _least(stage.tails, costs, stage.shape[0])
+    least, has_arcs = np.full(stage.shape[0], np.inf), stage.starts[:-1] < stage.starts[1:]
+    least[has_arcs] = np.minimum.reduceat(costs, stage.starts[:-1][has_arcs])
     return least
 
 
@@ -200,8 +209,8 @@ class RepeatedSums:
         place[order] = np.arange(len(order))
         self._placing = place.reshape(2, -1)[:, graph.placing]
         self._weights = np.tile(np.exp(-sharpness * graph.costs), 2)[order]
-        columns = sources[order], targets[order], self._weights
-        self._steps = list(zip(*(np.split(each, np.bincount(steps).cumsum()[:-1]) for each in columns), strict=True))
+        sources, targets, ends = sources[order], targets[order], np.bincount(steps).cumsum().tolist()
+        self._steps = [(sources[a:b], targets[a:b], self._weights[a:b]) for a, b in pairwise([0, *ends])]
 
     def __call__(self, surcharges: Floats) -> tuple[float, Floats]:
         """The log of the total weight, and each placement's probability, when it costs so much more.

@@ -68,6 +68,9 @@ def _discrepancies(protein: Protein, known: Parameters, last: Pass) -> tuple[Dis
 def _against_decoys(
     job: Job, known: Parameters, last: Pass, spin_systems: int, kept_links: float, run: Run
 ) -> Diagnosis:
+    # The trials know nothing of the user's decisions, so they must group the peaks anew if those shaped the last pass.
+    like = None if last.constraints.fixed or last.constraints.labelled else last
+
     def cost_of(protein: Protein) -> float:
         if run.is_limited:
             return free_energy(protein)
@@ -80,7 +83,7 @@ def _against_decoys(
         sample = known.sample if protein is job.protein else replace(known.sample, expected=None)
         afresh = replace(known, sample=sample, context=None, shortlist=None, prices=known.prices.without_roots())
         trial = replace(job, protein=protein, knowledge=Knowledge())
-        return run_pass(trial, afresh, QUICK, run).smoothed.free_energy
+        return run_pass(trial, afresh, QUICK, run, like).smoothed.free_energy
 
     try:
         found = against_decoys(job.protein, cost_of, spin_systems, kept_links)

@@ -175,29 +175,39 @@ class Pass:
         return AssignedChain(self.priors, shifts)
 
 
-def group(job: Job, known: Parameters, is_strict: bool = False) -> tuple[Constraints, Grouped]:
-    """The first part of a pass, which needs the sequence only for its make-up."""
-    peaks, any_residue = known.peaks, any_residue_of(job.protein, known.sample)
-    is_strict |= peaks.is_grouped  # No later pass finds more roots in a table.
-    constraints, roots = constrain(peaks, known.roots, job.protein, job.knowledge, is_strict)
+def group(job: Job, known: Parameters) -> tuple[Constraints, Grouped]:
+    """Only the first part of a pass, which needs the sequence only for its make-up."""
+    constraints, roots = _constrained(job, known, is_strict=False)
+    any_residue = any_residue_of(job.protein, known.sample)
+    return constraints, group_peaks(known.peaks, roots, known.claims, constraints, any_residue)
+
+
+def _constrained(job: Job, known: Parameters, is_strict: bool) -> tuple[Constraints, Roots]:
+    """Which roots each residue may take, and the roots, with one more for each labelled amide that had none."""
+    is_strict |= known.peaks.is_grouped  # No later pass finds more roots in a table.
+    constraints, roots = constrain(known.peaks, known.roots, job.protein, job.knowledge, is_strict)
     minor = known.second_form.path.root if known.second_form else np.zeros(0, dtype=np.int64)
-    constraints = constraints.without(known.copies, minor[minor >= 0].tolist())
-    grouped = group_peaks(peaks, roots, known.claims, constraints, any_residue)
-    return constraints, grouped
+    return constraints.without(known.copies, minor[minor >= 0].tolist()), roots
 
 
-def run_pass(job: Job, known: Parameters, effort: Effort, run: Run) -> Pass:
+def run_pass(job: Job, known: Parameters, effort: Effort, run: Run, like: Pass | None = None) -> Pass:
+    """Group the peaks, cost the graph and smooth it.
+
+    The grouping and the evidence go by the protein's make-up, and not by its order. So a pass for a shuffled sequence
+    may take both from a pass that it is `like`, which had the same parameters and no fixed or labelled peaks.
+    """
     run.check_time()
-    constraints, grouped = group(job, known, effort.is_strict)
+    constraints, roots = _constrained(job, known, effort.is_strict)
+    peaks, any_residue = known.peaks, like.any_residue if like else any_residue_of(job.protein, known.sample)
+    grouped = like.grouped if like else group_peaks(peaks, roots, known.claims, constraints, any_residue)
     run.check_time()
-    roots, priors = grouped.roots, residue_priors(job.protein, known.sample)
+    priors = residue_priors(job.protein, known.sample)
     threshold = job.options.threshold if job.options.model == "default" else None
     root_prices = np.pad(known.prices.roots, (0, len(roots) - len(known.prices.roots)))
     local = in_context(priors, known.context)
-    peaks, any_residue = known.peaks, any_residue_of(job.protein, known.sample)
     nitrogens = usable_nitrogens(peaks, grouped, any_residue)
     constraints = with_named_nitrogens(peaks, nitrogens, constraints)
-    evidence = gather_evidence(peaks, known.protons, grouped, job.protein, known.sample)
+    evidence = like.evidence if like else gather_evidence(peaks, known.protons, grouped, job.protein, known.sample)
 
     def look(effort: Effort, shortlist: Shortlist | None, start: Floats | None) -> tuple[Costed, Smoothed, Beliefs]:
         candidates = choose_candidates(grouped, constraints.allowed, effort.reach, shortlist)

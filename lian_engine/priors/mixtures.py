@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lian_engine.maths import Bools, Floats, student
+from lian_engine.maths import Bools, Floats, Ints, student
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBON_COLUMNS
 from lian_engine.priors.fitted import TAIL
 
@@ -27,7 +27,7 @@ class Points:
     def __init__(self, values: Floats) -> None:
         count, size = values.shape
         seen = np.isfinite(values)
-        pattern = seen @ (1 << np.arange(size))
+        pattern = pattern_of(seen)
         order = pattern.astype(np.int8).argsort(kind="stable")
         x = np.ones((size + 1, count))
         x[:size] = np.where(seen, values - _CENTRES[size], 0).take(order, axis=0).T
@@ -38,6 +38,7 @@ class Points:
         self.place = np.empty_like(order)
         """Where each point is in the blocks, laid end to end."""
         self.place[order] = np.arange(count)
+        self.is_in_order = bool((pattern[:-1] <= pattern[1:]).all())
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,8 @@ class Mixture:
         logs *= points.powers
         weights = self.weights if states is None else states @ self.weights
         bases[:] = np.exp(logs, out=logs)
-        return (weights @ bases).take(points.place, axis=-1)
+        density = weights @ bases
+        return density if points.is_in_order else density.take(points.place, axis=-1)
 
     @cached_property
     def _forms(self) -> Floats:
@@ -84,6 +86,11 @@ def _by_pattern(scales: bytes, size: int) -> tuple[Floats, Floats]:
     power, log_peak = _falling_off(size)
     at_the_centre = (np.exp(log_peak)[:, None] / volume) ** (1 / power[:, None])
     return inverse * at_the_centre[..., None, None] / TAIL, at_the_centre
+
+
+def pattern_of(seen: Bools) -> Ints:
+    """For each row, a number with a bit set for each atom that is there."""
+    return seen @ (1 << np.arange(seen.shape[1]))
 
 
 def _patterns(size: int) -> Bools:

@@ -97,7 +97,7 @@ def _likely_widths(nitrogens: Floats, is_real: Bools, any_residue: AnyResidue) -
         return np.zeros(0), 0.0
     widths = span + np.geomspace(LEAST_MARGIN, SWEEPS.high - span, TRIAL_WIDTHS)
     real = nitrogens[is_real & WINDOW_N.holds(nitrogens), None]
-    folded = any_residue.nitrogen(real[..., None] + np.outer(widths, FOLDS)).sum(axis=2)
+    folded = any_residue.nitrogen(real[..., None] + np.outer(FOLDS, widths)).sum(axis=1)
     gain = np.log((folded + STRAY_DENSITY) / (any_residue.nitrogen(real) + STRAY_DENSITY)).sum(axis=0)
     odds = np.log(FOLDING_ODDS * np.gradient(widths) / np.ptp(widths)) + EDGE_TRUST * gain
     chances = np.exp(odds - np.logaddexp(np.logaddexp.reduce(odds), np.log(1 - FOLDING_ODDS)))
