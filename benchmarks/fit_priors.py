@@ -87,9 +87,11 @@ def emissions(data: Residues, residual: Floats, scale: Floats) -> tuple[Floats, 
             inverse, volume = student.marginal_scale(scale[..., block, block], pattern)
             x = residual[rows][..., block]
             distance = np.einsum("rsi,rsij,rsj->rs", x, inverse[data.types[rows]], x)
-            density = student.standard_density(distance, atoms, priors.TAIL) / volume[data.types[rows]]
+            density = student.standard_density(distance, atoms, priors.BACKBONE_TAIL) / volume[data.types[rows]]
             log_density[rows] += np.log(density)
-            robust[rows, :, block] = ((priors.TAIL + atoms) / (priors.TAIL + distance))[..., None] * pattern
+            robust[rows, :, block] = ((priors.BACKBONE_TAIL + atoms) / (priors.BACKBONE_TAIL + distance))[
+                ..., None
+            ] * pattern
     return log_density, robust
 
 

@@ -20,8 +20,7 @@ from lian_engine.learn.checks import diagnose
 from lian_engine.learn.one_pass import Parameters, Pass, first_parameters
 from lian_engine.learn.passes import for_learning, learn
 from lian_engine.maths import Floats
-from lian_engine.model.job import Job
-from lian_engine.model.picks import is_to_be_picked, with_picks
+from lian_engine.model.job import Job, is_to_be_picked, with_picks
 from lian_engine.model.result import Result
 from lian_engine.result.description import Answer, describe, nothing_in_time
 from lian_engine.run import OutOfTime, Progress, Run, fingerprint

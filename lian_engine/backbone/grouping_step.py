@@ -17,7 +17,7 @@ from lian_engine.maths import Bools, Ints
 from lian_engine.maths.arrays import best_of_each, lookup
 from lian_engine.model.job import check_amides
 from lian_engine.priors.any_residue import AnyResidue
-from lian_engine.priors.nitrogen_folding import Images, nitrogen_images
+from lian_engine.priors.folded_shifts import NitrogenImages, nitrogen_images
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Grouped:
     first_choices: Ints
     """Each root's grouping when the roots take turns, or NO_PICK."""
     non_backbone: NonBackbone
-    images: Images
+    images: NitrogenImages
 
     def is_spin_system(self, first_choices: Ints) -> Bools:
         """The roots that look like the amide of some residue, given each one's grouping."""
@@ -62,7 +62,7 @@ def group_peaks(
         np.sign(np.nan_to_num(lookup(peaks.height, roots.peak, 0))),
         (first_choices != NO_CHOICE) & ~non_backbone.is_suspect,
     )
-    images = nitrogen_images(roots.position, signs, is_real, peaks.sweep_width, any_residue)
+    images = nitrogen_images(roots.position, signs, is_real, peaks.sweep_width, any_residue.nitrogen)
     return Grouped(roots, strips, groupings, plausibility, first_choices, non_backbone, images)
 
 

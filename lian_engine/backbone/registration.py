@@ -26,7 +26,7 @@ from lian_engine.model.job import Job, Options
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
 from lian_engine.model.protein import Protein
 from lian_engine.priors.any_residue import AnyResidue
-from lian_engine.priors.carbon_folding import CarbonFolding
+from lian_engine.priors.folded_shifts import CarbonFolding
 from lian_engine.priors.residue_priors import Sample
 
 SUPPORT = 0.1  # the share of a list's peaks that must agree on an offset

@@ -1,25 +1,19 @@
 """The chance that a residue's amide shows peaks at all. Invisible residues come in runs."""
 
-import re
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from lian_engine.backbone.groupings import Groupings
+from lian_engine.costs.anomalies import Visibility
 from lian_engine.evidence.links import ATOM_SETS, ATOMS_IN_SET, NO_ATOMS, SET_SIZE, Links, common_atoms, set_number
 from lian_engine.evidence.log_odds import Beside, Evidence
 from lian_engine.graph.layers import DEAREST, NOT_IN_ROW, Arcs, Stage, joined, shared_stage, vertices_in
-from lian_engine.maths import Bools, Floats, Ints
+from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import distinct, log, spans
-from lian_engine.priors.mixtures import Points
+from lian_engine.priors.mixtures import ShiftRows
 from lian_engine.priors.residue_priors import ResiduePrior
-
-FAST_AT_THE_START = 2  # so many residues exchange too fast to be seen, as a rule, and so do His tags
-HIS_TAG = re.compile("H{4,}")  # a run that natural sequences seldom have
-FAST_VISIBLE = 0.3  # the chance that such a residue is seen all the same
-IN_A_VISIBLE_RUN = 0.8  # the chance of that for a proline, whose silence says nothing of its neighbours
 
 BROKEN_LINK = 5.5  # the cost of each carbon on which neighbours disagree
 
@@ -30,40 +24,6 @@ PROLINE_HUB = GAP_HUB + 1
 _ATOMS_OF_HUB = np.append(NO_ATOMS, np.arange(ATOM_SETS))
 _BROKEN_LINKS = BROKEN_LINK * SET_SIZE[common_atoms(np.arange(ATOM_SETS)[:, None], _ATOMS_OF_HUB)]
 """By the atoms of a preceding end, and by hub."""
-
-
-class Visibility(NamedTuple):
-    """The chance of peaks after a residue that has some, and after one that has none."""
-
-    after_peaks: float
-    after_none: float
-
-
-def visibility_along(sequence: str, usual: Visibility, invisible: frozenset[int]) -> list[Visibility]:
-    """For each residue, and last for the chain's end."""
-    is_possible, is_fast, found = can_show_peaks(sequence, invisible), exchanges_fast(sequence), []
-    for residue in range(len(sequence)):
-        if not is_possible[residue]:
-            found.append(Visibility(0.0, 0.0))
-        elif is_fast[residue]:
-            found.append(Visibility((usual.after_peaks + FAST_VISIBLE) / 2, FAST_VISIBLE))
-        elif not is_possible[residue - 1]:
-            either = IN_A_VISIBLE_RUN * usual.after_peaks + (1 - IN_A_VISIBLE_RUN) * usual.after_none
-            found.append(usual._replace(after_none=either))
-        else:
-            found.append(usual)
-    return [*found, Visibility(0.0, 0.0)]
-
-
-def can_show_peaks(sequence: str, invisible: frozenset[int]) -> Bools:
-    return np.array([letter != "P" and residue not in invisible for residue, letter in enumerate(sequence)])
-
-
-def exchanges_fast(sequence: str) -> Bools:
-    is_fast = np.arange(len(sequence)) < FAST_AT_THE_START
-    for tag in HIS_TAG.finditer(sequence):
-        is_fast[tag.start() : tag.end()] = True
-    return is_fast
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +45,7 @@ class _Linked:
     used_hubs: Ints
     """Those that its own ends go to."""
     end: Ints
-    linked_shifts: Points
+    linked_shifts: ShiftRows
 
 
 class Crossings:
@@ -144,7 +104,7 @@ class Crossings:
         make = shared_stage if len(following) > 1 else Stage
         stage = make(*arcs, (len(own), self._hubs + len(keys)), hubs=self._hubs)
         shifts = np.where(ATOMS_IN_SET.take(atoms, axis=0), self.preceding.value.take(end, axis=0), np.nan)
-        return _Linked(stage, np.bincount(self._hub_of_end[own]).nonzero()[0], end, Points(shifts))
+        return _Linked(stage, np.bincount(self._hub_of_end[own]).nonzero()[0], end, ShiftRows(shifts))
 
     def _to_hubs(self, own: Ints) -> list[Arcs]:
         tails, costs = np.arange(len(own)), self._leaving[own]

@@ -13,10 +13,11 @@ import numpy as np
 from lian_engine.backbone.constraints import Constraints
 from lian_engine.backbone.grouping_step import Grouped
 from lian_engine.backbone.pooled_peaks import PeakTable
-from lian_engine.costs.crossings import Arrival, Crossings, Visibility, visibility_along
-from lian_engine.costs.placements import NOTHING, Extras, PeakOdds, Typed, Typing, unplaced_worth
+from lian_engine.costs.anomalies import Anomalies, unplaced_worth, visibility_along
+from lian_engine.costs.crossings import Arrival, Crossings
+from lian_engine.costs.placements import NOTHING, PeakOdds, Typed, Typing
 from lian_engine.costs.reuse import find_uses
-from lian_engine.costs.shortlist import Candidates
+from lian_engine.costs.shortlist import ToTry
 from lian_engine.evidence.links import best_earnings, find_links, with_evidence
 from lian_engine.evidence.log_odds import Evidence
 from lian_engine.graph.layers import BEFORE_THE_SEQUENCE, DEAREST, DUMMY, Graph, Layer, Stage, build
@@ -35,19 +36,9 @@ PRICE_TRUST = 0.7  # the share of a root's price in the pass before that counts 
 MOST_ROOTS = 0.5  # with a larger share of them to try, picking them out would take longer than trying all
 
 
-@dataclass(frozen=True)
-class Rates:
-    """How often this data set has what is no residue, and lacks what is one."""
-
-    extras: Extras
-    visibility: Visibility
-    strays: float
-    """The share of amides whose position says nothing of their residue."""
-
-
 @dataclass(frozen=True, eq=False)
 class Pruning:
-    candidates: Candidates
+    to_try: ToTry
     margin: float
     root_prices: Floats
     threshold: float = USUAL_THRESHOLD
@@ -69,15 +60,15 @@ def default_graph(
     grouped: Grouped,
     constraints: Constraints,
     priors: list[ResiduePrior],
-    rates: Rates,
+    anomalies: Anomalies,
     pruning: Pruning,
     evidence: Evidence | None,
     run: Run,
 ) -> Costed:
     """`evidence` is what the other lists say of the roots' neighbours and types."""
     groupings, sequence = grouped.groupings, "".join(prior.letter for prior in priors[:-1])
-    candidates = pruning.candidates
-    links = find_links(groupings.own, groupings.preceding, peaks.carbon_shape, candidates.for_links(groupings))
+    to_try = pruning.to_try
+    links = find_links(groupings.own, groupings.preceding, peaks.carbon_shape, to_try.for_links(groupings))
     links = with_evidence(links, groupings.own, groupings.preceding, evidence)
     earnings = best_earnings(links, groupings.own, groupings.preceding)
     empty = THRESHOLD_STEP * (pruning.threshold - USUAL_THRESHOLD)
@@ -85,9 +76,9 @@ def default_graph(
     cutoff = np.clip(cutoff, MARGIN_WHILE_LEARNING, DEAREST_PLACEMENT) + max(empty, 0)
 
     layers, arrivals, fixed_costs = [], [], {}
-    visibility = visibility_along(sequence, rates.visibility, constraints.invisible)
-    odds = _peak_odds(grouped, rates, evidence)
-    for residue, typed in enumerate(_typed(grouped, constraints, candidates, priors, odds, rates.strays)):
+    visibility = visibility_along(sequence, anomalies.visibility, constraints.invisible)
+    odds = _peak_odds(grouped, anomalies, evidence)
+    for residue, typed in enumerate(_typed(grouped, constraints, to_try, priors, odds, anomalies.strays)):
         run.check_time()
         if residue in constraints.fixed:
             fixed_costs[residue] = float(typed.unlinked_costs.min())
@@ -101,7 +92,7 @@ def default_graph(
     arrivals.append(Arrival(NOTHING.groupings, NOTHING.arriving, visibility[-1], ""))
 
     # A residue with few candidates has links of its own: those of its whole type would be many times as many.
-    kinds: list[Hashable] = [k if candidates.are_few(k) else letter for k, letter in enumerate(sequence)]
+    kinds: list[Hashable] = [k if to_try.are_few(k) else letter for k, letter in enumerate(sequence)]
     crossings = Crossings(groupings, links, evidence, [BEFORE_THE_SEQUENCE, *kinds], arrivals)
 
     def crossing(residue: int, own: Ints, preceding: Ints) -> tuple[Stage, ...]:
@@ -115,15 +106,15 @@ def default_graph(
 def _typed(
     grouped: Grouped,
     constraints: Constraints,
-    candidates: Candidates,
+    to_try: ToTry,
     priors: list[ResiduePrior],
     odds: PeakOdds,
     strays: float,
 ) -> Iterator[Typed]:
     """Of each residue in turn. Most try all the rivals, which are made ready once."""
-    root, rivals = grouped.groupings.root, candidates.rivals
+    root, rivals = grouped.groupings.root, to_try.rivals
     of_all = Typing(grouped, np.flatnonzero(rivals), odds, strays)
-    for residue, roots in enumerate(candidates.roots):
+    for residue, roots in enumerate(to_try.roots):
         is_fixed = residue in constraints.fixed
         if not roots.any():
             yield NOTHING
@@ -139,9 +130,9 @@ def _fixed_layer(typed: Typed) -> Layer:
     return Layer(typed.groupings, np.minimum(typed.costs - typed.costs.min(), DEAREST))
 
 
-def _peak_odds(grouped: Grouped, rates: Rates, evidence: Evidence | None) -> PeakOdds:
+def _peak_odds(grouped: Grouped, anomalies: Anomalies, evidence: Evidence | None) -> PeakOdds:
     plausibility, root = grouped.plausibility, grouped.groupings.root
     if evidence:
         plausibility = replace(plausibility, without_shifts=plausibility.without_shifts + evidence.glycines[..., root])
     types = evidence.types if evidence and evidence.types.any() else None
-    return PeakOdds(plausibility, root, unplaced_worth(grouped, rates.extras), types)
+    return PeakOdds(plausibility, root, unplaced_worth(grouped, anomalies.extras), types)

@@ -9,47 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from lian_engine.backbone.grouping_step import Grouped
-from lian_engine.backbone.groupings import NO_CHOICE, Ends
+from lian_engine.backbone.groupings import Ends
 from lian_engine.backbone.plausibility import Plausibility
 from lian_engine.maths import Bools, Floats, Ints
-from lian_engine.maths.arrays import distinct, group_logsumexp, join, log, lookup
+from lian_engine.maths.arrays import distinct, join, log
 from lian_engine.model.atoms import CA, CB
 from lian_engine.priors.any_residue import LETTERS
-from lian_engine.priors.conformations import FLOOR
-from lian_engine.priors.mixtures import Points, pattern_of
-from lian_engine.priors.nitrogen_folding import Images
+from lian_engine.priors.folded_shifts import NitrogenImages
+from lian_engine.priors.mixtures import FLOOR, ShiftRows, pattern_of
 from lian_engine.priors.residue_priors import ResiduePrior
 
-CROWDING_RELIEF = 8.0  # the most that a root is worth less, unplaced, for peaks that its neighbours take
 GLYCINE_SHARE = 0.08  # the chance that an unknown residue is a Gly
 
 TYPING_CUTOFF = 9.0  # a residue that fits this much worse than the average one is no candidate
 BLOCKED_TERMINUS = 5.0  # what the first residue is spared for showing no preceding CA and CB, as if acetylated
 IMPOSSIBLE = -300.0  # log odds below this stand for none at all, as for a Gly with a CB
-
-
-@dataclass(frozen=True)
-class Extras:
-    """How common the roots are that belong to no residue."""
-
-    spin_systems: float
-    """How many well-formed ones are expected."""
-    echo_cost: float
-    """The log odds that a root which echoes a stronger one is no residue."""
-
-
-def unplaced_worth(grouped: Grouped, extras: Extras) -> Floats:
-    """Each root's log odds, against junk, as junk or as a spin system of something else."""
-    groupings, strips, plausibility = grouped.groupings, grouped.strips, grouped.plausibility.total
-    as_system = group_logsumexp(groupings.root, plausibility, len(grouped.roots))
-    # In a crowd, it would have to make do with the peaks that its neighbours leave.
-    claimed_gain = (strips.claimed > 0) * np.maximum(strips.gain.max(axis=1), 0)
-    lost = lookup(claimed_gain, groupings.member, 0).sum(axis=1)
-    in_a_crowd = group_logsumexp(groupings.root, plausibility - lost, len(grouped.roots))
-    as_system -= np.minimum(as_system - in_a_crowd, CROWDING_RELIEF) * (grouped.first_choices != NO_CHOICE)
-    side_chains, echoes = grouped.non_backbone.side_chains, grouped.non_backbone.echoes
-    as_non_backbone = np.maximum(side_chains.cost, extras.echo_cost * echoes.belief)
-    return np.logaddexp(0, np.log(extras.spin_systems) + as_system) + as_non_backbone
 
 
 class PeakOdds:
@@ -83,9 +57,13 @@ def _log_chances(letter: str) -> tuple[float, float]:
 class AmideDensity:
     """Of some roots' N and H under a residue's prior, whether each lies at its true shift, is folded, or is a stray."""
 
-    def __init__(self, images: Images, as_stray: Floats, roots: Ints) -> None:
+    def __init__(self, images: NitrogenImages, as_stray: Floats, roots: Ints) -> None:
         which, rows = join(roots, images.root)
-        self._points, self._weights, self._as_stray = Points(images.amide[rows]), images.weight[rows], as_stray[roots]
+        self._points, self._weights, self._as_stray = (
+            ShiftRows(images.amide[rows]),
+            images.weight[rows],
+            as_stray[roots],
+        )
         self._firsts = np.searchsorted(which, np.arange(len(roots)))
 
     def under(self, prior: ResiduePrior) -> Floats:
@@ -123,14 +101,14 @@ class _Side(NamedTuple):
     ends: Ints
     of: Ints
     """Each grouping's place among them."""
-    points: Points
+    points: ShiftRows
 
 
 def _side(ends: Ends, groupings: Ints) -> _Side:
     used, of = distinct(ends.of[groupings], len(ends))
     # In this order, a density need not sort its points back, which it would do for every residue.
     order = pattern_of(np.isfinite(ends.value[used])).argsort(kind="stable")
-    return _Side(used[order], order.argsort()[of], Points(ends.value[used[order]]))
+    return _Side(used[order], order.argsort()[of], ShiftRows(ends.value[used[order]]))
 
 
 class Typing:

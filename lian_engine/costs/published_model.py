@@ -5,14 +5,16 @@ atoms, and costs the sum of their atom costs. An observation that is expected bu
 threshold, so that groupings with different numbers of peaks compare, and the dummy, with none, costs the threshold.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from lian_engine.backbone.carbon_strips import CarbonStrips
 from lian_engine.backbone.constraints import INSISTENCE, Constraints
 from lian_engine.backbone.grouping_step import Grouped
 from lian_engine.backbone.groupings import Groupings
-from lian_engine.backbone.pooled_peaks import PeakTable, UsersGrouping
-from lian_engine.costs.published_costs import AtomPrior, Observations, ResidueCosts
+from lian_engine.backbone.pooled_peaks import PeakTable, Slots, UsersGrouping
 from lian_engine.costs.reuse import find_uses
 from lian_engine.graph.layers import (
     BEFORE_THE_SEQUENCE,
@@ -26,9 +28,9 @@ from lian_engine.graph.layers import (
     joined,
     shared_stage,
 )
-from lian_engine.maths import Ints
+from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import group_max, lookup
-from lian_engine.model.atoms import BACKBONE, OWN_ROLES, AtomName, H, N, Ppm
+from lian_engine.model.atoms import BACKBONE, CARBONS, CB, OWN_ROLES, AtomName, H, N, Ppm
 from lian_engine.model.job import AtomCost, Job
 from lian_engine.priors.fitted import TYPES, table
 from lian_engine.priors.residue_priors import Sample
@@ -41,6 +43,32 @@ THRESHOLD_FOR_SPIN_SYSTEMS, THRESHOLD_FOR_LISTS = 2.0, 3.0  # the paper's, in st
 GAUSSIAN_WIDENING = 1.2  # the learned noise is the scale of Student's t, which is less than a standard deviation
 LEAST_NOISE = 0.05  # ppm, of a carbon: a Gaussian has no tails to forgive too low an estimate
 BLOCK = 200  # own ends whose edges are costed at once; it saves memory, and changes no answer
+
+
+def published_graph(
+    job: Job, peaks: PeakTable, grouped: Grouped, constraints: Constraints, sample: Sample, run: Run
+) -> tuple[Groupings, Graph]:
+    """The graph, and the groupings that it is of."""
+    sequence, roots = job.protein.sequence, len(grouped.roots)
+    if peaks.grouping:
+        groupings, usual = as_in_the_table(peaks, peaks.grouping, grouped.strips, roots), THRESHOLD_FOR_SPIN_SYSTEMS
+    else:
+        groupings, usual = within_tolerance(peaks, grouped, [*constraints.fixed.values()]), THRESHOLD_FOR_LISTS
+    seen, deviations = _observations(peaks, grouped, groupings), job.options.threshold or usual
+    by_type = {
+        letter: ResidueCosts(letter, _priors(letter, sample, job.options.atom_cost), seen, deviations)
+        for letter in {*sequence, "X"}
+    }
+    # The most that a residue's other observations can lie below their threshold.
+    slack = deviations**2 / 2 * len({N(0), H(0), *peaks.slots.role})
+    parts = _Parts(groupings, [by_type[letter] for letter in sequence + "X"], constraints, slack)
+    layers = []
+    for residue in range(len(sequence)):
+        run.check_time()
+        layers.append(parts.layer(residue))
+    uses = find_uses(groupings, grouped.strips, roots)
+    stages = build(layers, sequence, parts.crossing, groupings.own.of, groupings.preceding.of, run)
+    return groupings, Graph(stages, uses.matrix, uses.penalties)
 
 
 def as_in_the_table(peaks: PeakTable, given: UsersGrouping, strips: CarbonStrips, roots: int) -> Groupings:
@@ -78,30 +106,55 @@ def _averaged(root: Ints, member: Ints, peaks: PeakTable, strips: CarbonStrips) 
     return Groupings(root, member, lookup(strips.peak, member, -1), value, np.nan_to_num(variance), np.zeros(len(root)))
 
 
-def published_graph(
-    job: Job, peaks: PeakTable, grouped: Grouped, constraints: Constraints, sample: Sample, run: Run
-) -> tuple[Groupings, Graph]:
-    """The graph, and the groupings that it is of."""
-    sequence, roots = job.protein.sequence, len(grouped.roots)
-    if peaks.grouping:
-        groupings, usual = as_in_the_table(peaks, peaks.grouping, grouped.strips, roots), THRESHOLD_FOR_SPIN_SYSTEMS
-    else:
-        groupings, usual = within_tolerance(peaks, grouped, [*constraints.fixed.values()]), THRESHOLD_FOR_LISTS
-    seen, deviations = _observations(peaks, grouped, groupings), job.options.threshold or usual
-    by_type = {
-        letter: ResidueCosts(letter, _priors(letter, sample, job.options.atom_cost), seen, deviations)
-        for letter in {*sequence, "X"}
-    }
-    # The most that a residue's other observations can lie below their threshold.
-    slack = deviations**2 / 2 * len({N(0), H(0), *peaks.slots.role})
-    parts = _Parts(groupings, [by_type[letter] for letter in sequence + "X"], constraints, slack)
-    layers = []
-    for residue in range(len(sequence)):
-        run.check_time()
-        layers.append(parts.layer(residue))
-    uses = find_uses(groupings, grouped.strips, roots)
-    stages = build(layers, sequence, parts.crossing, groupings.own.of, groupings.preceding.of, run)
-    return groupings, Graph(stages, uses.matrix, uses.penalties)
+@dataclass(frozen=True)
+class AtomPrior:
+    """A Gaussian over the atom's true shift."""
+
+    mean: float
+    sd: float
+    kind: AtomCost = "expectation"
+
+    def moments(self, values: Floats, noise: Floats) -> Floats:
+        """The four sums over the last axis on which the cost depends. They add up over sets of observations."""
+        seen, x = np.isfinite(values), np.nan_to_num(values - self.mean)
+        terms = (seen / noise**2, x / noise**2, x**2 / noise**2, seen * np.log(2 * np.pi * noise**2))
+        return np.array([term.sum(axis=-1) for term in terms])
+
+    def cost(self, moments: Floats) -> Floats:
+        """Minus the log of the joint density of the observations and the true shift.
+
+        The true shift is integrated out or, for the maximum-likelihood cost, put where that density is highest.
+        """
+        precision, first, second, normalisation = moments
+        misfit = second - first**2 / (precision + 1 / self.sd**2)
+        if self.kind == "maximum-likelihood":
+            return (normalisation + np.log(2 * np.pi * self.sd**2) * (precision > 0) + misfit) / 2
+        return (normalisation + np.log1p(self.sd**2 * precision) + misfit) / 2
+
+    def threshold(self, noise: Floats, deviations: float, seen: Bools) -> Floats:
+        """The cost of observations `deviations` from the mean, that scatter by as many of their own noise."""
+        side = np.where(np.cumsum(seen, axis=-1) % 2, 1, -1)
+        return self.cost(self.moments(np.where(seen, self.mean + deviations * (self.sd + side * noise), np.nan), noise))
+
+
+def _priors(letter: str, sample: Sample, atom_cost: AtomCost) -> dict[AtomName, AtomPrior]:
+    kind = TYPES.index(letter)
+    mean, sd = table().plain_mean[kind] + sample.added_to(kind), table().plain_sd[kind]
+    return {atom: AtomPrior(mean[atom.column], sd[atom.column], atom_cost) for atom in BACKBONE}
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """The shifts that the costs are of. NaN stands for a slot that is empty, or is the other end's."""
+
+    slots: Slots
+    own: Floats
+    preceding: Floats
+    """Shape (ends, slots)."""
+    carbon_noise: Floats
+    amides: Floats
+    """Of each grouping."""
+    amide_noise: Floats
 
 
 def _observations(peaks: PeakTable, grouped: Grouped, groupings: Groupings) -> Observations:
@@ -116,10 +169,69 @@ def _observations(peaks: PeakTable, grouped: Grouped, groupings: Groupings) -> O
     )
 
 
-def _priors(letter: str, sample: Sample, atom_cost: AtomCost) -> dict[AtomName, AtomPrior]:
-    kind = TYPES.index(letter)
-    mean, sd = table().plain_mean[kind] + sample.added_to(kind), table().plain_sd[kind]
-    return {atom: AtomPrior(mean[atom.column], sd[atom.column], atom_cost) for atom in BACKBONE}
+@dataclass(frozen=True, eq=False)
+class ResidueCosts:
+    """An excess is a cost less its threshold."""
+
+    letter: str
+    priors: dict[AtomName, AtomPrior]
+    seen: Observations
+    deviations: float
+
+    @cached_property
+    def amide_costs(self) -> Floats:
+        """Of each grouping's N and H."""
+        return np.sum([self._amide_cost(atom) for atom in (N, H)], axis=0)
+
+    @cached_property
+    def amide_threshold(self) -> float:
+        atoms, once = () if self.letter == "P" else (N, H), np.ones(1, dtype=bool)
+        noise = self.seen.amide_noise
+        return float(sum(self.priors[atom].threshold(noise[[atom.column]], self.deviations, once) for atom in atoms))
+
+    @cached_property
+    def carbon_threshold(self) -> float:
+        atoms = [atom for atom in CARBONS if self._has(atom)]
+        noise, slots = self.seen.carbon_noise, self.seen.slots
+        return float(sum(self.priors[atom].threshold(noise, self.deviations, slots.of_atom(atom)) for atom in atoms))
+
+    @cached_property
+    def own_excess(self) -> Floats:
+        """Of each own end's carbons alone."""
+        return self._excess([self.seen.own])
+
+    @cached_property
+    def preceding_excess(self) -> Floats:
+        return self._excess([self.seen.preceding])
+
+    def excess(self, own: Ints, preceding: Ints) -> Floats:
+        """Of the carbons of each of these own ends together with those of each of these preceding ends."""
+        return self._excess([self.seen.own[own, None], self.seen.preceding[preceding]])
+
+    def _has(self, atom: AtomName) -> bool:
+        return not (self.letter == "G" and atom is CB)
+
+    def _amide_cost(self, atom: AtomName) -> Floats:
+        prior, columns = self.priors[atom], [atom.column]
+        return prior.cost(prior.moments(self.seen.amides[:, columns], self.seen.amide_noise[columns]))
+
+    def _excess(self, ends: list[Floats]) -> Floats:
+        """Of sets of observations that broadcast against each other."""
+        total = np.zeros(())
+        for atom in CARBONS:
+            slots, prior = self.seen.slots.of_atom(atom), self.priors[atom]
+            noise, parts = self.seen.carbon_noise[slots], [values[..., slots] for values in ends]
+            # The threshold depends only on which slots are filled, so it is worked out once for each such set.
+            bits = 1 << np.arange(len(noise))
+            filled = np.asarray(sum(np.isfinite(part) @ bits for part in parts))
+            if not self._has(atom):
+                total = total + np.where(filled > 0, np.inf, 0)
+                continue
+            sets, index = np.unique(filled, return_inverse=True)
+            thresholds = prior.threshold(noise, self.deviations, (sets[:, None] & bits) > 0)
+            moments = np.array([sum(terms) for terms in zip(*(prior.moments(p, noise) for p in parts), strict=True)])
+            total = total + prior.cost(moments) - thresholds[index.reshape(filled.shape)]
+        return total
 
 
 class _Parts:

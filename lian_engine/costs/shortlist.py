@@ -27,7 +27,7 @@ FEW_ROOTS = 0.15  # as a share of all
 
 
 @dataclass(frozen=True, eq=False)
-class Candidates:
+class ToTry:
     """Each residue tries the rivals of its roots."""
 
     roots: Bools
@@ -69,7 +69,7 @@ def is_large(grouped: Grouped, allowed: Bools) -> bool:
     return bool(_trials(grouped, allowed).sum() > FIRST_TRIALS)
 
 
-def choose_candidates(grouped: Grouped, allowed: Bools, reach: float, shortlist: Shortlist | None = None) -> Candidates:
+def choose_trials(grouped: Grouped, allowed: Bools, reach: float, shortlist: Shortlist | None = None) -> ToTry:
     """Unless the trials are few, rivals further than `reach` behind their root's best are left out."""
     most_trials = FIRST_TRIALS
     if shortlist and is_large(grouped, allowed):
@@ -77,12 +77,12 @@ def choose_candidates(grouped: Grouped, allowed: Bools, reach: float, shortlist:
         allowed, most_trials = allowed & (shortlist.of(grouped.roots.position) | is_only_choice), MOST_TRIALS
     trials = _trials(grouped, allowed)
     if trials.sum() <= FEW_TRIALS:
-        return Candidates(allowed, np.ones(len(trials), dtype=bool))
+        return ToTry(allowed, np.ones(len(trials), dtype=bool))
     # A root with one residue to go to, such as a fixed one, costs next to nothing.
     behind = np.where(trials > 1, _behind_the_best(grouped), 0)
     order = np.argsort(behind, kind="stable")
     affordable = behind[order][trials[order].cumsum() > most_trials].min(initial=np.inf)
-    return Candidates(allowed, behind < np.clip(affordable, NEAR_THE_BEST, reach))
+    return ToTry(allowed, behind < np.clip(affordable, NEAR_THE_BEST, reach))
 
 
 def _trials(grouped: Grouped, allowed: Bools) -> Ints:

@@ -28,7 +28,7 @@ from lian_engine.model.atoms import N, Role
 from lian_engine.model.experiments import Experiment
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 from lian_engine.priors.any_residue import AnyResidue
-from lian_engine.priors.nitrogen_folding import BACKBONE_N, STRAY_DENSITY
+from lian_engine.priors.folded_shifts import BACKBONE_N, STRAY_DENSITY
 
 NITROGEN_ROLES = (N(-1), N(0), N(1))
 """The classes of peak of an N-N list."""

@@ -21,7 +21,7 @@ from lian_engine.model.molecule import expected_peaks
 from lian_engine.priors.any_residue import LETTERS, AnyResidue
 from lian_engine.priors.mixtures import normalised
 from lian_engine.priors.residue_priors import Sample
-from lian_engine.priors.side_chain_priors import TAIL, aliphatic_prior
+from lian_engine.priors.side_chain_priors import SIDE_CHAIN_TAIL, aliphatic_prior
 
 OWN, PRECEDING = SIDES = 0, 1
 """A root's two residues. A role's side is minus its offset."""
@@ -95,7 +95,9 @@ class ExpectedProtons:
 
     def density(self, side: int, root: Ints, shift: Floats) -> Floats:
         """Of each of these roots' shifts as each proton, shape (shifts, protons)."""
-        return student.density(shift.astype(np.float32)[:, None] - self.mean[side, root], self.scale[side, root], TAIL)
+        return student.density(
+            shift.astype(np.float32)[:, None] - self.mean[side, root], self.scale[side, root], SIDE_CHAIN_TAIL
+        )
 
     def per_ppm(self, side: int, root: Ints, shift: Floats) -> Floats:
         """How many protons to expect there, whatever the type. Shape (shifts, KINDS)."""

@@ -7,7 +7,7 @@ import numpy as np
 from lian_engine.backbone.grouping_step import Grouped
 from lian_engine.backbone.groupings import take_turns
 from lian_engine.backbone.roots import claims_of, is_leftover, next_roots
-from lian_engine.costs.default_model import Rates
+from lian_engine.costs.anomalies import Anomalies
 from lian_engine.costs.shortlist import Shortlist
 from lian_engine.evidence.links import find_fragments
 from lian_engine.evidence.neighbours import Neighbours, neighbours_in_fragments, neighbours_in_solution
@@ -26,8 +26,8 @@ from lian_engine.maths.arrays import group_sum
 from lian_engine.maths.student import PSEUDO_COUNT
 from lian_engine.model.job import Job
 from lian_engine.priors.any_residue import any_residue_of
-from lian_engine.priors.carbon_folding import learn_folding
 from lian_engine.priors.conformations import AssignedChain, context_of
+from lian_engine.priors.folded_shifts import learn_folding
 from lian_engine.priors.residue_priors import Sample, with_expectations
 
 
@@ -77,7 +77,7 @@ def from_solving(job: Job, known: Parameters, last: Pass) -> Parameters:
         peaks=peaks,
         context=_about_the_context(last),
         sample=_about_the_sample(job, known.sample, chain, peaks.ca_and_cb_share_a_scale),
-        rates=_about_the_rates(known.rates, last, turns, last.chain(path, guessing=False)),
+        anomalies=_about_the_anomalies(known.anomalies, last, turns, last.chain(path, guessing=False)),
         prices=_prices(last, kept, len(peaks)),
         shortlist=Shortlist(last.beliefs.roots, grouped.roots.position),
     )
@@ -85,10 +85,10 @@ def from_solving(job: Job, known: Parameters, last: Pass) -> Parameters:
 
 def from_second_form(known: Parameters, second: SecondForm) -> Parameters:
     """Its strips are no longer spin systems that nothing explains, and the context was that of a splice."""
-    extras = known.rates.extras
+    extras = known.anomalies.extras
     left = max(extras.spin_systems - (second.path.root >= 0).sum(), 1 + EXTRAS_PER_RESIDUE * len(second.path))
-    rates = replace(known.rates, extras=replace(extras, spin_systems=left))
-    return replace(known, second_form=second, rates=rates, context=None, shortlist=None)
+    anomalies = replace(known.anomalies, extras=replace(extras, spin_systems=left))
+    return replace(known, second_form=second, anomalies=anomalies, context=None, shortlist=None)
 
 
 def _about_the_context(last: Pass) -> Floats:
@@ -106,10 +106,10 @@ def _about_the_sample(job: Job, sample: Sample, chain: AssignedChain, one_scale:
     return with_expectations(sample, job.protein, job.knowledge.expected, chain.shifts)
 
 
-def _about_the_rates(old: Rates, last: Pass, turns: Ints, chain: AssignedChain) -> Rates:
+def _about_the_anomalies(old: Anomalies, last: Pass, turns: Ints, chain: AssignedChain) -> Anomalies:
     grouped, chances = last.grouped, last.beliefs.roots
     placed = np.minimum(chances.sum(axis=0), 1)
-    return Rates(
+    return Anomalies(
         learn_extras(placed, grouped.is_spin_system(turns), grouped.non_backbone.echoes.belief),
         learn_visibility(chain.sequence, last.constraints.invisible, chances.sum(axis=1)),
         learn_strays(old.strays, chain) if _is_enough(chain) else old.strays,

@@ -13,22 +13,22 @@ from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.registration import register
 from lian_engine.backbone.roots import Claims, Roots, first_roots
 from lian_engine.confidence.beliefs import Beliefs
+from lian_engine.costs.anomalies import Anomalies
 from lian_engine.costs.default_model import (
     LAST_MARGIN,
     MARGIN_WHILE_LEARNING,
     USUAL_THRESHOLD,
     Costed,
     Pruning,
-    Rates,
     default_graph,
 )
-from lian_engine.costs.shortlist import Shortlist, choose_candidates, is_large
+from lian_engine.costs.shortlist import Shortlist, choose_trials, is_large
 from lian_engine.evidence.links import Fragments, find_fragments
 from lian_engine.evidence.log_odds import Evidence
 from lian_engine.evidence.nitrogens import NitrogenStrips, with_named_nitrogens
 from lian_engine.evidence.proton_roles import proton_lists
 from lian_engine.evidence.sources import gather_evidence, usable_nitrogens, with_first_detection
-from lian_engine.learn.the_sample import first_rates
+from lian_engine.learn.the_sample import first_anomalies
 from lian_engine.lists.aligned import AlignedList
 from lian_engine.lists.axes import NoiseShape
 from lian_engine.maths import Bools, Floats
@@ -37,7 +37,7 @@ from lian_engine.model.atoms import N
 from lian_engine.model.job import Job
 from lian_engine.priors.any_residue import AnyResidue, any_residue_of
 from lian_engine.priors.conformations import AssignedChain, in_context
-from lian_engine.priors.nitrogen_folding import Folding
+from lian_engine.priors.folded_shifts import Folding
 from lian_engine.priors.residue_priors import ResiduePrior, Sample, first_sample, residue_priors, with_expectations
 from lian_engine.run import Run
 from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
@@ -80,7 +80,7 @@ class Parameters:
     roots: Roots
     claims: Claims
     sample: Sample
-    rates: Rates
+    anomalies: Anomalies
     prices: Prices
     protons: tuple[AlignedList, ...]
     context: Floats | None = None
@@ -101,7 +101,7 @@ def first_parameters(job: Job, pooled: PeakTable) -> Parameters:
         roots=roots,
         claims=Claims.none(len(peaks)),
         sample=with_expectations(sample, job.protein, job.knowledge.expected),
-        rates=first_rates(len(job.protein.sequence)),
+        anomalies=first_anomalies(len(job.protein.sequence)),
         prices=Prices(np.zeros(0), np.zeros(len(peaks))),
         protons=proton_lists(peaks, roots.position),
     )
@@ -160,7 +160,8 @@ class Pass:
     def folding(self, residue: int, root: int) -> Folding:
         """Kept, since each lesson and each part of the result asks about the same placements."""
         if (residue, root) not in self._foldings:
-            self._foldings[residue, root] = self.grouped.images.folding(root, self.priors[residue])
+            prior = self.priors[residue]
+            self._foldings[residue, root] = self.grouped.images.folding(root, prior.amide, prior.states)
         return self._foldings[residue, root]
 
     def chain(self, path: Groupings, guessing: bool = True) -> AssignedChain:
@@ -210,9 +211,9 @@ def run_pass(job: Job, known: Parameters, effort: Effort, run: Run, like: Pass |
     evidence = like.evidence if like else gather_evidence(peaks, known.protons, grouped, job.protein, known.sample)
 
     def look(effort: Effort, shortlist: Shortlist | None, start: Floats | None) -> tuple[Costed, Smoothed, Beliefs]:
-        candidates = choose_candidates(grouped, constraints.allowed, effort.reach, shortlist)
-        pruning = Pruning(candidates, effort.margin, root_prices, threshold or USUAL_THRESHOLD)
-        costed = default_graph(peaks, grouped, constraints, local, known.rates, pruning, evidence, run)
+        to_try = choose_trials(grouped, constraints.allowed, effort.reach, shortlist)
+        pruning = Pruning(to_try, effort.margin, root_prices, threshold or USUAL_THRESHOLD)
+        costed = default_graph(peaks, grouped, constraints, local, known.anomalies, pruning, evidence, run)
         start = _start_prices(known.prices, grouped, costed) if start is None else start
         smoothed = smooth(costed.graph, start, SHARPNESS, effort.rounds, effort.slack * len(known.roots), run)
         return costed, smoothed, Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)

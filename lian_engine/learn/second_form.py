@@ -12,9 +12,9 @@ from lian_engine.backbone.constraints import Constraints
 from lian_engine.backbone.grouping_step import Grouped
 from lian_engine.backbone.groupings import NO_CHOICE, Groupings
 from lian_engine.confidence.beliefs import WORTH_LEARNING, Beliefs
-from lian_engine.costs.crossings import Visibility
-from lian_engine.costs.default_model import MARGIN_WHILE_LEARNING, Pruning, Rates, default_graph
-from lian_engine.costs.shortlist import choose_candidates
+from lian_engine.costs.anomalies import Anomalies, Visibility
+from lian_engine.costs.default_model import MARGIN_WHILE_LEARNING, Pruning, default_graph
+from lian_engine.costs.shortlist import choose_trials
 from lian_engine.graph.layers import DUMMY, Graph
 from lian_engine.learn.one_pass import ROUGH, Parameters, Pass, SecondForm
 from lian_engine.maths import Floats
@@ -60,18 +60,18 @@ def _two_paths(known: Parameters, last: Pass, run: Run) -> Beliefs:
     grouped, peaks = last.grouped, known.peaks
     odds = HEIGHT_ODDS * _strengths(grouped, last.first_choices)[grouped.groupings.root]
 
-    def graph(constraints: Constraints, rates: Rates, odds: Floats) -> Graph:
-        candidates = choose_candidates(grouped, constraints.allowed, ROUGH.reach)
-        pruning = Pruning(candidates, MARGIN_WHILE_LEARNING, np.zeros(len(grouped.roots)))
-        costed = default_graph(peaks, grouped, constraints, last.priors, rates, pruning, last.evidence, run)
+    def graph(constraints: Constraints, anomalies: Anomalies, odds: Floats) -> Graph:
+        to_try = choose_trials(grouped, constraints.allowed, ROUGH.reach)
+        pruning = Pruning(to_try, MARGIN_WHILE_LEARNING, np.zeros(len(grouped.roots)))
+        costed = default_graph(peaks, grouped, constraints, last.priors, anomalies, pruning, last.evidence, run)
         return _charged(costed.graph, np.logaddexp(0, -odds))
 
     # What may be a truncation artefact is kept from both paths. If one could take it, the forms would swap to let it.
     allowed = last.constraints.allowed & ~grouped.non_backbone.echoes.is_in_line
     is_fixed = np.isin(np.arange(len(allowed)), list(last.constraints.fixed))[:, None]
-    weaker = Rates(replace(known.rates.extras, echo_cost=0.0), PARTLY_SEEN, known.rates.strays)
+    weaker = Anomalies(replace(known.anomalies.extras, echo_cost=0.0), PARTLY_SEEN, known.anomalies.strays)
     first = graph(
-        replace(last.constraints, allowed=np.where(is_fixed, last.constraints.allowed, allowed)), known.rates, odds
+        replace(last.constraints, allowed=np.where(is_fixed, last.constraints.allowed, allowed)), known.anomalies, odds
     )
     second = graph(replace(last.constraints, allowed=allowed & ~is_fixed, fixed={}), weaker, -odds)
     both = replace(first, stages=first.stages + second.stages)

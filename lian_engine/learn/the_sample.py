@@ -6,9 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lian_engine.costs.crossings import Visibility, can_show_peaks, exchanges_fast
-from lian_engine.costs.default_model import Rates
-from lian_engine.costs.placements import Extras
+from lian_engine.costs.anomalies import Anomalies, Extras, Visibility, can_show_peaks, exchanges_fast
 from lian_engine.lists.detection import amide_density
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.student import PSEUDO_COUNT
@@ -38,8 +36,8 @@ USUAL_ERROR, ERROR_POWER = 0.3, 1.5  # the scale in ppm of errors in carbon refe
 _CA_AND_CB = [CA.column, CB.column]
 
 
-def first_rates(residues: int) -> Rates:
-    return Rates(Extras(1 + EXTRAS_PER_RESIDUE * residues, ECHO_COST), START_VISIBILITY, START_STRAYS)
+def first_anomalies(residues: int) -> Anomalies:
+    return Anomalies(Extras(1 + EXTRAS_PER_RESIDUE * residues, ECHO_COST), START_VISIBILITY, START_STRAYS)
 
 
 def learn_extras(placed: Floats, is_spin_system: Bools, echo: Floats) -> Extras:

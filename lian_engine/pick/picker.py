@@ -22,8 +22,8 @@ from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, near
 from lian_engine.model.atoms import Role
 from lian_engine.model.experiments import EXPERIMENTS
+from lian_engine.model.job import is_to_be_picked, list_with
 from lian_engine.model.peaks import RELIABLE, PeakList
-from lian_engine.model.picks import is_to_be_picked, list_with
 from lian_engine.model.result import ListHealth, Pick, Residue, Result
 from lian_engine.pick.maxima import Maxima, search_spectra
 from lian_engine.pick.reliability import (

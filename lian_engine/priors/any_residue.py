@@ -10,9 +10,9 @@ from lian_engine.maths import Floats
 from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import AMIDE_COLUMNS, CARBON_COLUMNS, CARBONS, CB, AtomName
 from lian_engine.model.protein import Protein
-from lian_engine.priors.carbon_folding import with_images
 from lian_engine.priors.fitted import TYPES, UNKNOWN, kinds_of, table
-from lian_engine.priors.mixtures import Mixture, Points, normalised
+from lian_engine.priors.folded_shifts import with_images
+from lian_engine.priors.mixtures import Mixture, ShiftRows, normalised
 from lian_engine.priors.residue_priors import Sample
 
 LEAST_SHARE = 0.002  # of a type that the sequence lacks, which a tag or an impurity may have
@@ -75,17 +75,17 @@ class AnyResidue:
 
     def carbons(self, rows: Floats) -> ByGlycine:
         """The joint density of rows of CARBONS."""
-        other, glycine = self._carbons.density(Points(rows))
+        other, glycine = self._carbons.density(ShiftRows(rows))
         glycine[np.isfinite(rows[:, CARBONS.index(CB)])] = 0
         return ByGlycine(other, glycine)
 
     def carbons_by_type(self, rows: Floats) -> Floats:
         """The same for a residue of each of LETTERS, shape (rows, LETTERS)."""
-        return self._by_type.density(Points(rows)).T
+        return self._by_type.density(ShiftRows(rows)).T
 
     def log_amide(self, amides: Floats) -> Floats:
         """The log density of rows of N and H."""
-        return log(self._amide.density(Points(amides))[0])
+        return log(self._amide.density(ShiftRows(amides))[0])
 
 
 @lru_cache(maxsize=1)

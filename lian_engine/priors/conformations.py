@@ -1,18 +1,15 @@
 """How assigned shifts fit their own residues' priors: the conformation that they imply, and what is left over."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
-from lian_engine.maths import Bools, Floats, student
+from lian_engine.maths import Bools, Floats
 from lian_engine.maths.inference import hidden_states
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBON_COLUMNS
-from lian_engine.priors.fitted import TAIL
-from lian_engine.priors.mixtures import Mixture, normalised
+from lian_engine.priors.mixtures import FLOOR, OwnDensities, normalised
 from lian_engine.priors.residue_priors import ResiduePrior
 
-FLOOR = 1e-200  # of a density, so that no shift is impossible
 NO_STEP = np.zeros(len(BACKBONE))
 
 MISPLACED = 0.07  # the least chance that a residue's shifts say nothing of the conformation around it
@@ -69,48 +66,6 @@ class AssignedChain:
         """The same, in the conformations that the residue's own carbons suggest."""
         states = self.carbons.density() * [prior.states for prior in self.priors]
         return (self.amides.density() * states).sum(axis=1) / states.sum(axis=1)
-
-
-class OwnDensities:
-    """A mixture and a point for each residue. The components lie end to end, so all are evaluated at once."""
-
-    def __init__(self, mixtures: list[Mixture], values: Floats) -> None:
-        self.residue = np.repeat(np.arange(len(mixtures)), [len(mixture.mean) for mixture in mixtures])
-        self.starts = np.searchsorted(self.residue, np.arange(len(mixtures)))
-        self.weights = np.hstack([mixture.weights for mixture in mixtures]).T
-        self.seen = np.isfinite(values)[self.residue]
-        self.gaps = np.nan_to_num(values[self.residue] - np.vstack([mixture.mean for mixture in mixtures]))
-        scale = np.concatenate([mixture.scale for mixture in mixtures])
-        self.variance = np.diagonal(scale, axis1=1, axis2=2)
-        seen = map(tuple, np.isfinite(values).tolist())
-        marginals = map(_marginal_scale, (mixture.scale.tobytes() for mixture in mixtures), seen)
-        self.inverse, self.volume = map(np.concatenate, zip(*marginals, strict=True))
-
-    def density(self, step: Floats | float = 0.0) -> Floats:
-        """Of each residue's point less `step`, shape (residues, states)."""
-        return np.add.reduceat(self._by_component(step), self.starts) + FLOOR
-
-    def shares(self, states: Floats, step: Floats | float = 0.0) -> Floats:
-        """The chance that each residue's point is of each of its components."""
-        return ((self._by_component(step) + FLOOR) * (states / self.density(step))[self.residue]).sum(axis=1)
-
-    def residuals(self, step: Floats, states: Floats) -> tuple[Floats, Floats]:
-        share = self.shares(states, step)
-        gaps = (self.gaps - step) * self.seen
-        weight = share[:, None] * (TAIL + 1) / (TAIL * self.variance + gaps**2)  # Student's t discounts outliers.
-        moved, firm = (np.add.reduceat(part, self.starts) for part in (weight * gaps, weight))
-        return moved / firm, firm * self.seen[self.starts]
-
-    def _by_component(self, step: Floats | float) -> Floats:
-        gaps = self.gaps - step
-        distance = np.einsum("ci,cij,cj->c", gaps, self.inverse, gaps)
-        return self.weights * (student.standard_density(distance, self.seen.sum(axis=1), TAIL) / self.volume)[:, None]
-
-
-@lru_cache(maxsize=1024)
-def _marginal_scale(scales: bytes, seen: tuple[bool, ...]) -> tuple[Floats, Floats]:
-    """It takes bytes to be cached, as a type's residues share their scales."""
-    return student.marginal_scale(np.frombuffer(scales).reshape(-1, len(seen), len(seen)), np.array(seen))
 
 
 def context_of(chain: AssignedChain, chances: Floats) -> Floats:

@@ -34,7 +34,7 @@ STRUCTURES: dict[Structure, list[int]] = {
     "coil": [2, 5, 6, 7],
 }
 """The states that each secondary structure is made of."""
-TAIL = 7.0
+BACKBONE_TAIL = 7.0
 """Degrees of freedom of Student's t: depositions hold more far-out shifts than a Gaussian allows."""
 
 DEUTERIUM = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from lian_engine.maths import Bools, Floats, Ints, student
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBON_COLUMNS
-from lian_engine.priors.fitted import TAIL
+from lian_engine.priors.fitted import BACKBONE_TAIL
 
 _CENTRES = {
     len(atoms): np.array([atom.typical for atom in atoms], dtype=float)
@@ -16,12 +16,14 @@ _CENTRES = {
 }
 """Subtracted from amides and from carbons, so that their squares keep their digits."""
 
+FLOOR = 1e-200  # of a density, so that no shift is impossible
 
-class Points:
+
+class ShiftRows:
     """Rows of amides or of carbons, with NaN for a gap, made ready to be tried against many mixtures.
 
     A squared distance is linear in the products of a point's shifts, so with those at hand it is a matrix product.
-    Points with the same atoms missing form a block. A block's `pattern` has a bit set for each atom that is there.
+    ShiftRows with the same atoms missing form a block. A block's `pattern` has a bit set for each atom that is there.
     """
 
     def __init__(self, values: Floats) -> None:
@@ -49,7 +51,7 @@ class Mixture:
     scale: Floats
     weights: Floats
 
-    def density(self, points: Points, states: Floats | None = None) -> Floats:
+    def density(self, points: ShiftRows, states: Floats | None = None) -> Floats:
         """The density in each state, shape (states, points), or averaged over the chances of `states`."""
         bases = np.empty((len(self.mean), len(points.place)))
         for pattern, block in points.blocks:
@@ -85,7 +87,7 @@ def _by_pattern(scales: bytes, size: int) -> tuple[Floats, Floats]:
     inverse, volume = student.marginal_scale(np.frombuffer(scales).reshape(-1, size, size), _patterns(size)[:, None])
     power, log_peak = _falling_off(size)
     at_the_centre = (np.exp(log_peak)[:, None] / volume) ** (1 / power[:, None])
-    return inverse * at_the_centre[..., None, None] / TAIL, at_the_centre
+    return inverse * at_the_centre[..., None, None] / BACKBONE_TAIL, at_the_centre
 
 
 def pattern_of(seen: Bools) -> Ints:
@@ -100,8 +102,55 @@ def _patterns(size: int) -> Bools:
 @cache
 def _falling_off(size: int) -> tuple[Floats, Floats]:
     """`student.terms` of each pattern."""
-    return student.terms(_patterns(size).sum(axis=1), TAIL)
+    return student.terms(_patterns(size).sum(axis=1), BACKBONE_TAIL)
 
 
 def normalised(weights: Floats) -> Floats:
     return weights / weights.sum(axis=-1, keepdims=True)
+
+
+class OwnDensities:
+    """A mixture and a point for each residue. The components lie end to end, so all are evaluated at once."""
+
+    def __init__(self, mixtures: list[Mixture], values: Floats) -> None:
+        self.residue = np.repeat(np.arange(len(mixtures)), [len(mixture.mean) for mixture in mixtures])
+        self.starts = np.searchsorted(self.residue, np.arange(len(mixtures)))
+        self.weights = np.hstack([mixture.weights for mixture in mixtures]).T
+        self.seen = np.isfinite(values)[self.residue]
+        self.gaps = np.nan_to_num(values[self.residue] - np.vstack([mixture.mean for mixture in mixtures]))
+        scale = np.concatenate([mixture.scale for mixture in mixtures])
+        self.variance = np.diagonal(scale, axis1=1, axis2=2)
+        seen = map(tuple, np.isfinite(values).tolist())
+        marginals = map(_marginal_scale, (mixture.scale.tobytes() for mixture in mixtures), seen)
+        self.inverse, self.volume = map(np.concatenate, zip(*marginals, strict=True))
+
+    def density(self, step: Floats | float = 0.0) -> Floats:
+        """Of each residue's point less `step`, shape (residues, states)."""
+        return np.add.reduceat(self._by_component(step), self.starts) + FLOOR
+
+    def shares(self, states: Floats, step: Floats | float = 0.0) -> Floats:
+        """The chance that each residue's point is of each of its components."""
+        return ((self._by_component(step) + FLOOR) * (states / self.density(step))[self.residue]).sum(axis=1)
+
+    def residuals(self, step: Floats, states: Floats) -> tuple[Floats, Floats]:
+        share = self.shares(states, step)
+        gaps = (self.gaps - step) * self.seen
+        weight = (
+            share[:, None] * (BACKBONE_TAIL + 1) / (BACKBONE_TAIL * self.variance + gaps**2)
+        )  # Student's t discounts outliers.
+        moved, firm = (np.add.reduceat(part, self.starts) for part in (weight * gaps, weight))
+        return moved / firm, firm * self.seen[self.starts]
+
+    def _by_component(self, step: Floats | float) -> Floats:
+        gaps = self.gaps - step
+        distance = np.einsum("ci,cij,cj->c", gaps, self.inverse, gaps)
+        return (
+            self.weights
+            * (student.standard_density(distance, self.seen.sum(axis=1), BACKBONE_TAIL) / self.volume)[:, None]
+        )
+
+
+@lru_cache(maxsize=1024)
+def _marginal_scale(scales: bytes, seen: tuple[bool, ...]) -> tuple[Floats, Floats]:
+    """It takes bytes to be cached, as a type's residues share their scales."""
+    return student.marginal_scale(np.frombuffer(scales).reshape(-1, len(seen), len(seen)), np.array(seen))

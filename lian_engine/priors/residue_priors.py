@@ -11,7 +11,6 @@ from lian_engine.maths.student import PSEUDO_COUNT, robust_scale
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CA, CARBON_COLUMNS, CB, N
 from lian_engine.model.job import ExpectedShifts, Options
 from lian_engine.model.protein import Protein
-from lian_engine.priors.carbon_folding import CarbonFolding, each_with_images
 from lian_engine.priors.fitted import (
     PHOSPHATE,
     TROSY,
@@ -23,6 +22,7 @@ from lian_engine.priors.fitted import (
     table,
     type_indices,
 )
+from lian_engine.priors.folded_shifts import CarbonFolding, each_with_images
 from lian_engine.priors.mixtures import Mixture, normalised
 
 START_SLACK = np.array([0.6, 0.06, 0.3, 0.3, 0.4])
@@ -46,7 +46,7 @@ LEAST_SLOPE = 0.3  # of the shifts against their types' means: 1 in register, an
 
 
 @dataclass(frozen=True, eq=False)
-class Expectation:
+class TightPriors:
     """Shifts that the user expects, and how closely, on the data's scale. Shape (residues, BACKBONE), NaN for none."""
 
     shifts: Floats
@@ -62,7 +62,7 @@ class Sample:
     states: Floats
     """The share of residues in each conformation."""
     deuterated: bool = False
-    expected: Expectation | None = None
+    expected: TightPriors | None = None
     folding: CarbonFolding | None = None
 
     def added_to(self, kind: int) -> Floats:
@@ -83,7 +83,7 @@ class ResiduePrior:
     amide: Mixture
     carbons: Mixture
     is_image: Bools
-    """Which components of `carbons` are folded, as in `Imaged`."""
+    """Which components of `carbons` are folded, as in `WithImages`."""
     states: Floats
     """The chance of each conformation."""
     entering: Floats
@@ -187,7 +187,7 @@ def with_expectations(
                 spread[column] = np.hypot(spread[column], error[:, column].mean() / 2)
         closer = np.isfinite(values) & ~(width <= spread)
         expected, width = np.where(closer, values, expected), np.where(closer, spread, width)
-    return replace(sample, expected=Expectation(expected, width))
+    return replace(sample, expected=TightPriors(expected, width))
 
 
 def credible_shifts(source: ExpectedShifts, protein: Protein) -> Floats:

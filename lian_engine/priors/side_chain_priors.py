@@ -18,7 +18,7 @@ from lian_engine.maths import Bools, Floats, Ints, student
 from lian_engine.model.molecule import GROUPS, Group, aliphatic_groups, element_of, nh2_group, twin_of
 
 TABLE = Path(__file__).with_name("side_chains.json")
-TAIL = 5.0
+SIDE_CHAIN_TAIL = 5.0
 """Degrees of freedom of Student's t. Ring currents move protons far more often than a Gaussian allows."""
 COINCIDE = {"H": 0.03, "C": 0.25}
 """Twins closer than this many ppm count as one shift."""
@@ -33,7 +33,7 @@ def twins_in(letter: str, groups: tuple[Group, ...]) -> dict[str, str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Expectation:
+class ConditionalShift:
     """Of one atom, given others. Each array has a row for each set of given shifts, and a column for each part."""
 
     share: Floats
@@ -105,11 +105,11 @@ class SideChainPrior:
         """`shifts` has a column for each atom, with NaN for those not given."""
         return np.logaddexp.reduce(self._fit(shifts).log_density, axis=1)
 
-    def expect(self, atom: int, shifts: Floats) -> Expectation:
+    def expect(self, atom: int, shifts: Floats) -> ConditionalShift:
         """Of an atom that is not given."""
         return next(self.expect_each([atom], shifts))
 
-    def expect_each(self, atoms: Iterable[int], shifts: Floats) -> Iterator[Expectation]:
+    def expect_each(self, atoms: Iterable[int], shifts: Floats) -> Iterator[ConditionalShift]:
         fit = self._fit(shifts)
         share = np.exp(fit.log_density - fit.log_density.max(axis=1, keepdims=True))
         share /= share.sum(axis=1, keepdims=True)
@@ -117,7 +117,9 @@ class SideChainPrior:
             along = self.scale[:, atom]
             left = along[:, atom] - ((fit.inverses @ along[:, :, None])[..., 0] * along).sum(axis=2)
             mean = self.mean[:, atom] + np.einsum("rpi,pi->rp", fit.pull, along)
-            yield Expectation(share, mean, np.sqrt(left[fit.pattern] * (TAIL + fit.distance) / fit.tail), fit.tail)
+            yield ConditionalShift(
+                share, mean, np.sqrt(left[fit.pattern] * (SIDE_CHAIN_TAIL + fit.distance) / fit.tail), fit.tail
+            )
 
     def _fit(self, shifts: Floats) -> _Fit:
         coincide = self.coincide(shifts)
@@ -132,11 +134,11 @@ class SideChainPrior:
             rows = (pattern == index).nonzero()[0]
             pull[rows] = (gap[rows].swapaxes(0, 1) @ inverse).swapaxes(0, 1)
         distance, count = np.einsum("rpi,rpi->rp", gap, pull), given.sum(axis=1, keepdims=True)
-        logs = np.log(self.share / volumes[pattern] * student.standard_density(distance, count, TAIL))
+        logs = np.log(self.share / volumes[pattern] * student.standard_density(distance, count, SIDE_CHAIN_TAIL))
         apart = (given | given[:, self.twin]) & ~coincide & (self.twin >= 0)
         if_coinciding, if_apart = self._log_chances_of_twins
         logs += coincide @ if_coinciding + apart @ if_apart
-        return _Fit(logs, pull, distance, TAIL + count, inverses, pattern)
+        return _Fit(logs, pull, distance, SIDE_CHAIN_TAIL + count, inverses, pattern)
 
 
 def blocks_of(letter: str) -> dict[str, tuple[Group, ...]]:

@@ -13,8 +13,8 @@ from lian_engine.errors import LianError
 from lian_engine.identify.by_shifts import find_axes
 from lian_engine.identify.identification import axes_of
 from lian_engine.model.atoms import C
+from lian_engine.model.job import is_to_be_picked
 from lian_engine.model.peaks import PeakList
-from lian_engine.model.picks import is_to_be_picked
 from lian_engine.read.contents import MAX_PPM
 from lian_engine.read.text import printable
 from lian_engine.spectra import spectrum_of

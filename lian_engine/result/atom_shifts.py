@@ -17,7 +17,7 @@ from lian_engine.model.protein import Protein
 from lian_engine.model.result import Candidate, Residue, Shift
 from lian_engine.priors import fitted
 from lian_engine.priors.conformations import AssignedChain
-from lian_engine.priors.nitrogen_folding import Folding
+from lian_engine.priors.folded_shifts import Folding
 from lian_engine.priors.residue_priors import ResiduePrior, Sample
 
 _UNSEEN = -1.0

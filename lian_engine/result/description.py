@@ -14,11 +14,10 @@ from lian_engine.confidence.rules import Confidence
 from lian_engine.errors import Notice
 from lian_engine.learn.one_pass import Parameters, Pass, SecondForm
 from lian_engine.model.atoms import BACKBONE
-from lian_engine.model.job import Job
-from lian_engine.model.picks import is_to_be_picked
+from lian_engine.model.job import Job, is_to_be_picked
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import Leftover, Optimum, Residue, Result
-from lian_engine.priors.nitrogen_folding import Folding
+from lian_engine.priors.folded_shifts import Folding
 from lian_engine.result.atom_shifts import assigned_shifts, minor_shifts, with_structure
 from lian_engine.result.described_peaks import Describer, nitrogen_notices
 from lian_engine.result.list_health import list_health, skipped

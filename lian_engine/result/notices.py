@@ -16,8 +16,8 @@ from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBONS, Range
 from lian_engine.model.job import Job, Options, Placement
 from lian_engine.model.protein import Label, Protein
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE, Residue
-from lian_engine.priors.carbon_folding import MIRRORED
 from lian_engine.priors.fitted import TROSY
+from lian_engine.priors.folded_shifts import MIRRORED
 from lian_engine.priors.residue_priors import Sample, credible_shifts
 
 NOTABLE_ERROR = 0.6  # ppm in the referencing of CA and CB together

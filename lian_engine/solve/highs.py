@@ -44,7 +44,7 @@ class LinearProgram:
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class SolverAnswer:
     """The solver's best value of each column, with its cost and a bound on the optimum."""
 
     objective: float
@@ -61,7 +61,7 @@ class Route(Protocol):
 
     def __init__(self, program: LinearProgram, run: Run) -> None: ...
 
-    def solve(self, gap: float = 0.0) -> Answer | None:
+    def solve(self, gap: float = 0.0) -> SolverAnswer | None:
         """A linear program's optimum, or the best whole answer found. None if there is neither by the deadline.
 
         The search for a whole answer ends within `gap` of the bound.
@@ -97,7 +97,7 @@ class ThroughMip:
             model.add_constr(mip.LinExpr(*row, mip.LESS_OR_EQUAL)) for row in self._rows(program.usage, program.limits)
         ]
 
-    def solve(self, gap: float = 0.0) -> Answer | None:
+    def solve(self, gap: float = 0.0) -> SolverAnswer | None:
         import mip
 
         model, started, deadline = self.model, time.monotonic(), self.run.deadline
@@ -114,8 +114,10 @@ class ThroughMip:
             return None
         values = np.array([column.x for column in self.columns], dtype=float)
         if self.is_linear:
-            return Answer(model.objective_value, model.objective_value, values, -np.array([r.pi for r in self.limits]))
-        return Answer(model.objective_value, model.objective_bound, values, np.zeros(0))
+            return SolverAnswer(
+                model.objective_value, model.objective_value, values, -np.array([r.pi for r in self.limits])
+            )
+        return SolverAnswer(model.objective_value, model.objective_bound, values, np.zeros(0))
 
     def forbid(self, columns: Ints) -> None:
         for column in columns.tolist():
@@ -147,7 +149,7 @@ class ThroughScipy:
     def __init__(self, program: LinearProgram, run: Run) -> None:
         self.program, self.run = program, run
 
-    def solve(self, gap: float = 0.0) -> Answer | None:
+    def solve(self, gap: float = 0.0) -> SolverAnswer | None:
         seconds = self.run.seconds_left()
         if seconds <= 0:
             return None
@@ -161,7 +163,7 @@ class ThroughScipy:
         most[columns] = 0
         self.program = replace(self.program, most=most)
 
-    def _linear(self, options: dict[str, Any]) -> Answer | None:
+    def _linear(self, options: dict[str, Any]) -> SolverAnswer | None:
         program = self.program
         found = linprog(
             program.costs,
@@ -172,9 +174,9 @@ class ThroughScipy:
             bounds=np.column_stack([np.zeros(len(program.most)), program.most]),
             options=options,
         )
-        return Answer(found.fun, found.fun, found.x, -found.ineqlin.marginals) if found.success else None
+        return SolverAnswer(found.fun, found.fun, found.x, -found.ineqlin.marginals) if found.success else None
 
-    def _integer(self, options: dict[str, Any]) -> Answer | None:
+    def _integer(self, options: dict[str, Any]) -> SolverAnswer | None:
         program = self.program
         rows = [
             LinearConstraint(program.equations, program.totals, program.totals),
@@ -190,7 +192,7 @@ class ThroughScipy:
                 constraints=rows,
                 options=options,
             )
-        return None if found.x is None else Answer(found.fun, found.mip_dual_bound, found.x, np.zeros(0))
+        return None if found.x is None else SolverAnswer(found.fun, found.mip_dual_bound, found.x, np.zeros(0))
 
 
 ROUTES: dict[str, type[Route]] = {"mip": ThroughMip, "scipy": ThroughScipy}

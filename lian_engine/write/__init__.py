@@ -12,9 +12,8 @@ from itertools import count
 from pathlib import Path
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.model.job import Job
+from lian_engine.model.job import Job, with_picks
 from lian_engine.model.peaks import PeakList
-from lian_engine.model.picks import with_picks
 from lian_engine.model.result import SURE, Result
 from lian_engine.model.stored import as_json, load_job
 from lian_engine.read.formats import sparky_project

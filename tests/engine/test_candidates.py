@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from lian_engine import assign
-from lian_engine.costs import shortlist as candidates
+from lian_engine.costs import shortlist
 from lian_engine.costs.shortlist import Shortlist
-from lian_engine.learn import one_pass as attempt
+from lian_engine.learn import one_pass
 from tests.engine.proteins import LONGER, amide, assert_solved, knowing, lies_at, measure, placement, residue, right
 
 SIMULATION = measure(LONGER, lost=0.2, junk=0.3)
@@ -15,16 +15,16 @@ ROOTS = np.array([[110.0, 7.0], [115.0, 8.0], [120.0, 9.0]])
 
 @pytest.fixture
 def looks(monkeypatch):
-    """The candidates of each look at the data."""
+    """What each look at the data tries."""
     for name, trials in ("FEW_TRIALS", 1e3), ("FIRST_TRIALS", 1e4), ("MOST_TRIALS", 4e4):
-        monkeypatch.setattr(candidates, name, trials)
+        monkeypatch.setattr(shortlist, name, trials)
     chosen = []
 
     def recorded(*arguments):
-        chosen.append(candidates.choose_candidates(*arguments))
+        chosen.append(shortlist.choose_trials(*arguments))
         return chosen[-1]
 
-    monkeypatch.setattr(attempt, "choose_candidates", recorded)
+    monkeypatch.setattr(one_pass, "choose_trials", recorded)
     return chosen
 
 

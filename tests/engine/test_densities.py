@@ -7,11 +7,10 @@ import pytest
 from scipy.integrate import trapezoid
 from scipy.stats import multivariate_t, norm
 
-from lian_engine.costs.published_costs import AtomPrior
+from lian_engine.costs.published_model import AtomPrior
 from lian_engine.maths.inference import triple_chances
-from lian_engine.priors.conformations import OwnDensities
-from lian_engine.priors.fitted import TAIL
-from lian_engine.priors.mixtures import Mixture, Points
+from lian_engine.priors.fitted import BACKBONE_TAIL
+from lian_engine.priors.mixtures import Mixture, OwnDensities, ShiftRows
 from lian_engine.priors.side_chain_priors import aliphatic_prior
 
 CA = AtomPrior(56.0, 2.0)
@@ -79,7 +78,7 @@ def typed(request):
     points = np.where(seen, rng.normal(request.param, 4, seen.shape), np.nan)
     densities = [
         [
-            multivariate_t(m[has], s[np.ix_(has, has)], df=TAIL).pdf(point[has]) if has.any() else 1.0
+            multivariate_t(m[has], s[np.ix_(has, has)], df=BACKBONE_TAIL).pdf(point[has]) if has.any() else 1.0
             for point, has in zip(points, seen, strict=True)
         ]
         for m, s in zip(mean, scale, strict=True)
@@ -90,8 +89,8 @@ def typed(request):
 def test_typing_density_is_a_mixture_of_student_t_with_gaps_integrated_out(typed):
     mixture, points, densities = typed
     states, expected = np.array([0.3, 0.7]), mixture.weights @ densities
-    np.testing.assert_allclose(mixture.density(Points(points)), expected, rtol=1e-4)
-    np.testing.assert_allclose(mixture.density(Points(points), states), states @ expected, rtol=1e-4)
+    np.testing.assert_allclose(mixture.density(ShiftRows(points)), expected, rtol=1e-4)
+    np.testing.assert_allclose(mixture.density(ShiftRows(points), states), states @ expected, rtol=1e-4)
 
 
 def test_each_residue_s_own_density_is_that_mixture_too(typed):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lian_engine import assign
-from lian_engine.costs.crossings import Visibility
+from lian_engine.costs.anomalies import Visibility
 from lian_engine.learn import lessons
 from lian_engine.model.job import Options
 from lian_engine.priors.conformations import AssignedChain, context_of
@@ -27,8 +27,8 @@ def test_an_hncacb_alone_gets_nearly_what_it_gets_with_the_hsqc(heights):
 
 def test_a_lesson_that_talks_the_answer_down_is_taken_back(monkeypatch):
     def hopeless(job, known, last):
-        extras = replace(known.rates.extras, spin_systems=1e12)
-        return replace(known, rates=replace(known.rates, extras=extras, visibility=Visibility(1e-3, 1e-3)))
+        extras = replace(known.anomalies.extras, spin_systems=1e12)
+        return replace(known, anomalies=replace(known.anomalies, extras=extras, visibility=Visibility(1e-3, 1e-3)))
 
     monkeypatch.setattr(lessons, "from_solving", hopeless)
     simulation = measure(LONGER)

@@ -9,7 +9,7 @@ import pytest
 
 from lian_engine import LianError, Options, PeakList, assign, pick_peaks, read_job, write_lists, write_results
 from lian_engine.cli import main
-from lian_engine.model.picks import with_picks
+from lian_engine.model.job import with_picks
 from lian_engine.model.result import SURE
 from lian_engine.model.stored import load_job, load_result
 from lian_engine.simulate import write_data_set
