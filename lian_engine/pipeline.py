@@ -1,4 +1,15 @@
-"""The one function that strings the steps together."""
+"""A whole run, from a job to its result. This is the place to start reading the engine.
+
+  assign                  picks the peaks of any spectra (pick/), and then calls
+    assign_backbone
+      register_and_learn  puts the lists on one scale, and makes several passes over their peaks (learn/)
+      choose_path         solves the last pass's graph for one assignment (solve/)
+      diagnose            asks whether a faulty list or a wrong sequence explains the peaks better (learn/checks.py)
+      describe            puts the answer and its confidence (confidence/) in the user's terms (result/)
+    with_side_chains      adds HA, the aliphatic atoms and the NH2 groups (side_chains/)
+
+Under a time limit, each step that runs out of time falls back on what the steps before it found.
+"""
 
 import time
 from dataclasses import replace
@@ -38,7 +49,7 @@ FIRST_GRACE = 1.4  # the same for the first pass, without which there is no answ
 SECOND_LOOK = 2.0  # times as long as the first assignment took must be left of a time limit, for a second
 PICKED, FIRST_ASSIGNED = 0.55, 0.75  # the shares of a run from spectra that are done by then
 
-FRESH_ROUNDS, FRESH_SLACK = 16, 0.1  # of smoothing a graph that the passes have not smoothed already
+FRESH_ROUNDS, FRESH_SLACK = 16, 0.1  # the Effort's rounds and slack, for a graph that no pass has smoothed
 
 
 def assign(job: Job, progress: Progress | None = None) -> Result:
@@ -47,7 +58,7 @@ def assign(job: Job, progress: Progress | None = None) -> Result:
 
 
 def assign_within(job: Job, run: Run) -> Result:
-    """As `assign`, for a caller whose time limit began earlier, or who remembers earlier runs."""
+    """Do what `assign` does, for a caller whose time limit began earlier, or who remembers earlier runs."""
     run = replace(run, deadline=run.deadline - _time_to_finish(job))
     run.report(0.0, "Checking the job")
     check_decisions(job)
@@ -62,7 +73,7 @@ class _Backbone(NamedTuple):
 
     job: Job
     peaks: PeakTable | None
-    """None if the time ran out before there was any answer."""
+    """The lists as they were learned, or None if the time ran out before there was any answer."""
     result: Result
 
 
@@ -71,7 +82,7 @@ def _from_lists(job: Job, run: Run) -> Result:
 
 
 def _from_spectra(job: Job, run: Run) -> Result:
-    """Pick, assign, look again where that predicts peaks, and assign anew from all the picks."""
+    """Pick the peaks, assign them, pick again where the answer predicts more, and assign anew from all the picks."""
     # A run from lists need not wait for these to load.
     from lian_engine.pick.picker import first_picks, picking_notices, sought_picks, survey_spectra
 
@@ -102,6 +113,7 @@ def _backbone(job: Job, run: Run) -> _Backbone:
 
 
 def _with_side_chains(found: _Backbone, run: Run) -> Result:
+    """The backbone's result with the side chains added or, if the time runs out, with a warning that they are not."""
     job, peaks, backbone = found
     if peaks is None:
         return backbone
@@ -115,7 +127,10 @@ def _with_side_chains(found: _Backbone, run: Run) -> Result:
 
 
 def assign_backbone(job: Job, pooled: PeakTable, run: Run) -> tuple[PeakTable, Result]:
-    """The lists as they were learned, and the result. Raises OutOfTime if not even the first pass ends in time."""
+    """Assign the backbone, and return the lists as they were learned, with the result.
+
+    Raises OutOfTime if not even the first pass ends in time.
+    """
     run = replace(run, deadline=max(run.deadline, time.monotonic()))  # However late it begins, it gets its grace.
     known, last = register_and_learn(job, pooled, run.with_grace(FIRST_GRACE))
     run.report(0.75, "Solving the linear program")
@@ -135,13 +150,16 @@ def assign_backbone(job: Job, pooled: PeakTable, run: Run) -> tuple[PeakTable, R
 
 
 def register_and_learn(job: Job, pooled: PeakTable, run: Run) -> tuple[Parameters, Pass]:
-    """All that was learned of the lists and the sample, and the last pass."""
+    """Put the lists on one scale and make the passes. Returns all that was learned, and the last pass."""
     first = run.recall("registration", lambda: fingerprint(for_learning(job)), lambda: first_parameters(job, pooled))
     return learn(job, first, run)
 
 
 def choose_path(job: Job, known: Parameters, last: Pass, run: Run) -> tuple[Solution, Groupings]:
-    """The best path under the user's cost model and solver. With the usual ones, the probabilities amend it."""
+    """The solver's solution under the user's cost model, and the grouping that each residue then gets.
+
+    With the default model and solver, the last pass's probabilities amend the solver's path.
+    """
     groupings, graph = last.grouped.groupings, last.costed.graph
     if job.options.model == "published":
         groupings, graph = published_graph(job, known.peaks, last.grouped, last.constraints, known.sample, run)
@@ -153,7 +171,7 @@ def choose_path(job: Job, known: Parameters, last: Pass, run: Run) -> tuple[Solu
 
 
 def _start(job: Job, graph: Graph, last: Pass, run: Run) -> Smoothed:
-    """A smoothed solution for the solver to start from."""
+    """A smoothed solution of the graph, for the solver to start from."""
     if job.options.solver == "path":  # It needs no start.
         return last.smoothed
     if job.options.model == "published":
@@ -164,17 +182,16 @@ def _start(job: Job, graph: Graph, last: Pass, run: Run) -> Smoothed:
 
 
 def signs_on(path: Groupings, known: Parameters, last: Pass) -> dict[str, Floats]:
-    """What the calibration of each placement's confidence goes by."""
-    strength, grid = (
-        last.grouped.non_backbone.echoes.strength,
-        max(axis.grid for _, each in known.peaks.with_carbons for axis in each.axes),
-    )
+    """The signs of a right or wrong placement, by which each residue's confidence is calibrated."""
+    strength = last.grouped.non_backbone.echoes.strength
+    grid = max(axis.grid for _, each in known.peaks.with_carbons for axis in each.axes)
     expected = known.sample.expected
     is_expected = np.isfinite(expected.shifts).sum(axis=1) > 0 if expected else np.zeros(len(path), dtype=bool)
     return signs_of(path, last.beliefs, last.first_choices, last.fragments, strength, grid, is_expected, last.evidence)
 
 
 def _confidence(path: Groupings, known: Parameters, last: Pass, diagnosis: Diagnosis) -> Confidence:
+    """The calibrated confidence of each placement, less what the checks take off. What the user fixed is certain."""
     residues = np.arange(len(path))
     local = [found.rule.where(np.isin(residues, found.doubted)) for found in diagnosis.discrepancies]
     calibrated = calibrate(signs_on(path, known, last))
@@ -186,5 +203,6 @@ def _confidence(path: Groupings, known: Parameters, last: Pass, diagnosis: Diagn
 
 
 def _time_to_finish(job: Job) -> float:
+    """The seconds that it will take to get from an answer to the written results."""
     peaks = sum(len(item.positions) for item in job.lists)
     return FINISHING_PER_RESIDUE * len(job.protein.sequence) + FINISHING_PER_PEAK * peaks

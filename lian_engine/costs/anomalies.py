@@ -1,4 +1,12 @@
-"""What a data set has that is no residue, and what it lacks that is one."""
+"""What a data set has that is no residue, and what it lacks that is one. learn/the_sample.py learns how much.
+
+Some roots belong to no residue: side chains, impurities, and echoes of a stronger root. So a root is worth something
+even if no residue takes it, and placing it must beat that. Charging it as junk alone would force every side chain and
+minor form into some gap of the sequence.
+
+Some residues show no peaks: prolines, those that exchange fast, and those that are broadened away. Invisible residues
+come in runs, so the chance of peaks depends on whether the residue before has any.
+"""
 
 import re
 from dataclasses import dataclass
@@ -24,7 +32,7 @@ class Extras:
     """How common the roots are that belong to no residue."""
 
     spin_systems: float
-    """How many well-formed ones are expected."""
+    """How many of them are expected to be well-formed spin systems."""
     echo_cost: float
     """The log odds that a root which echoes a stronger one is no residue."""
 
@@ -47,7 +55,7 @@ class Anomalies:
 
 
 def unplaced_worth(grouped: Grouped, extras: Extras) -> Floats:
-    """Each root's log odds, against junk, as junk or as a spin system of something else."""
+    """What each root is worth if no residue takes it: the log odds, against junk, of all else that it may be."""
     groupings, strips, plausibility = grouped.groupings, grouped.strips, grouped.plausibility.total
     as_system = group_logsumexp(groupings.root, plausibility, len(grouped.roots))
     # In a crowd, it would have to make do with the peaks that its neighbours leave.
@@ -61,7 +69,7 @@ def unplaced_worth(grouped: Grouped, extras: Extras) -> Floats:
 
 
 def visibility_along(sequence: str, usual: Visibility, invisible: frozenset[int]) -> list[Visibility]:
-    """For each residue, and last for the chain's end."""
+    """The visibility of each residue, and last that of the chain's end, which has no peaks."""
     is_possible, is_fast, found = can_show_peaks(sequence, invisible), exchanges_fast(sequence), []
     for residue in range(len(sequence)):
         if not is_possible[residue]:
@@ -77,10 +85,12 @@ def visibility_along(sequence: str, usual: Visibility, invisible: frozenset[int]
 
 
 def can_show_peaks(sequence: str, invisible: frozenset[int]) -> Bools:
+    """Whether each residue has an amide that the user has not marked as `invisible`."""
     return np.array([letter != "P" and residue not in invisible for residue, letter in enumerate(sequence)])
 
 
 def exchanges_fast(sequence: str) -> Bools:
+    """Whether each residue is at the very start of the chain, or in a His tag."""
     is_fast = np.arange(len(sequence)) < FAST_AT_THE_START
     for tag in HIS_TAG.finditer(sequence):
         is_fast[tag.start() : tag.end()] = True

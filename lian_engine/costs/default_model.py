@@ -1,8 +1,11 @@
 """The default cost model: minus the log odds of a placement against leaving its peaks unplaced.
 
-A path's cost has three parts for each residue. Placing a grouping pays for its peaks and for its own shifts under
-the residue's prior. The link to the next grouping pays for the atoms that both see. Arriving there pays for the
-atoms that only the next grouping sees. Ends that share no atom, or that disagree, meet through a hub.
+A path's cost has three parts for each residue. Placing a grouping pays for its peaks and for its own shifts under the
+residue's prior (placements.py). The link to the next grouping pays for the atoms that both see. Arriving there pays for
+the atoms that only the next grouping sees (crossings.py). An empty residue pays only for being invisible.
+
+Most placements are hopeless, and would only make the graph large. So one stays only if it comes close to paying its
+way, by what its best links would earn.
 """
 
 from collections.abc import Hashable, Iterator
@@ -28,24 +31,30 @@ from lian_engine.run import Run
 USUAL_THRESHOLD = 3.0  # at which an empty residue costs nothing
 THRESHOLD_STEP = 3.0  # what each further unit of the user's threshold adds to that
 
-# Pruning. A placement stays only if it comes close to paying its way, by what its best links would earn.
-MARGIN_WHILE_LEARNING, LAST_MARGIN = 3.0, 8.0  # how close; only the last pass needs the far rivals
+MARGIN_WHILE_LEARNING, LAST_MARGIN = 3.0, 8.0  # of the Pruning; only the last pass needs the far rivals
 DEAREST_PLACEMENT = 16.0  # links seldom repay more
 PRICE_TRUST = 0.7  # the share of a root's price in the pass before that counts against its placements
 
-MOST_ROOTS = 0.5  # with a larger share of them to try, picking them out would take longer than trying all
+MOST_ROOTS = 0.5  # with a larger share of them to try, selecting them would take longer than trying all
 
 
 @dataclass(frozen=True, eq=False)
 class Pruning:
+    """What decides which placements the graph has."""
+
     to_try: ToTry
     margin: float
+    """How far a placement may fall short of paying its way, in log odds."""
     root_prices: Floats
+    """What each root was worth to the other residues in the pass before."""
     threshold: float = USUAL_THRESHOLD
+    """The user's threshold. A higher one makes an empty residue dearer, and so keeps more placements."""
 
 
 @dataclass(frozen=True, eq=False)
 class Costed:
+    """The default model's graph, and what was found out while costing it."""
+
     graph: Graph
     contested: Ints
     """The peak that each of the graph's uses stands for, after the roots."""
@@ -65,7 +74,7 @@ def default_graph(
     evidence: Evidence | None,
     run: Run,
 ) -> Costed:
-    """`evidence` is what the other lists say of the roots' neighbours and types."""
+    """Cost every placement and link, and build the graph. `evidence` is what the lists without carbons say."""
     groupings, sequence = grouped.groupings, "".join(prior.letter for prior in priors[:-1])
     to_try = pruning.to_try
     links = find_links(groupings.own, groupings.preceding, peaks.carbon_shape, to_try.for_links(groupings))
@@ -91,7 +100,7 @@ def default_graph(
         arrivals.append(Arrival(ends, typed.arriving, visibility[residue], sequence[residue]))
     arrivals.append(Arrival(NOTHING.groupings, NOTHING.arriving, visibility[-1], ""))
 
-    # A residue with few candidates has links of its own: those of its whole type would be many times as many.
+    # A residue with few roots to try has links of its own: those of its whole type would be many times as many.
     kinds: list[Hashable] = [k if to_try.are_few(k) else letter for k, letter in enumerate(sequence)]
     crossings = Crossings(groupings, links, evidence, [BEFORE_THE_SEQUENCE, *kinds], arrivals)
 
@@ -111,7 +120,7 @@ def _typed(
     odds: PeakOdds,
     strays: float,
 ) -> Iterator[Typed]:
-    """Of each residue in turn. Most try all the rivals, which are made ready once."""
+    """The groupings that fit each residue in turn. Most residues try all the rivals, which are made ready once."""
     root, rivals = grouped.groupings.root, to_try.rivals
     of_all = Typing(grouped, np.flatnonzero(rivals), odds, strays)
     for residue, roots in enumerate(to_try.roots):
@@ -126,11 +135,12 @@ def _typed(
 
 
 def _fixed_layer(typed: Typed) -> Layer:
-    """It has no dummy to go round by, so its costs are kept within what a weight can hold."""
+    """The layer of a fixed residue. With no dummy to go round by, its costs must stay within what a weight holds."""
     return Layer(typed.groupings, np.minimum(typed.costs - typed.costs.min(), DEAREST))
 
 
 def _peak_odds(grouped: Grouped, anomalies: Anomalies, evidence: Evidence | None) -> PeakOdds:
+    """The odds of each grouping's peaks, with what the evidence says of its residues' types."""
     plausibility, root = grouped.plausibility, grouped.groupings.root
     if evidence:
         plausibility = replace(plausibility, without_shifts=plausibility.without_shifts + evidence.glycines[..., root])

@@ -1,6 +1,11 @@
-"""What a root is worth if no residue takes it, and so what placing it must beat.
+"""Statistical typing: which groupings each residue may take, and what placing each there costs.
 
-Charging it as junk alone would force every side chain and minor form into some gap of the sequence.
+A placement pays for two things. One is its peaks: how well they agree and how few are missing, against what the root is
+worth unplaced (`PeakOdds`). The other is its shifts, under the priors of this residue and the one before it (`Typing`).
+The two residues' conformations go together, so a helical CA(-1) makes a helical CA cheaper.
+
+The preceding shifts' cost is kept apart, as `arriving`. Where a link leads to the grouping, the residue before has paid
+for the linked atoms already, and crossings.py takes that off.
 """
 
 from dataclasses import dataclass
@@ -21,22 +26,44 @@ from lian_engine.priors.residue_priors import ResiduePrior
 
 GLYCINE_SHARE = 0.08  # the chance that an unknown residue is a Gly
 
-TYPING_CUTOFF = 9.0  # a residue that fits this much worse than the average one is no candidate
+TYPING_CUTOFF = 9.0  # a residue that fits this much worse than the average one is not tried further
 BLOCKED_TERMINUS = 5.0  # what the first residue is spared for showing no preceding CA and CB, as if acetylated
 IMPOSSIBLE = -300.0  # log odds below this stand for none at all, as for a Gly with a CB
 
 
+@dataclass(frozen=True, eq=False)
+class Typed:
+    """The groupings that fit one residue."""
+
+    groupings: Ints
+    costs: Floats
+    """The cost of each one's peaks and own shifts."""
+    arriving: Floats
+    """The cost of each one's preceding shifts under the prior of the residue before."""
+
+    @property
+    def unlinked_costs(self) -> Floats:
+        """The whole cost of each placement, if no link pays for its preceding shifts."""
+        return self.costs + self.arriving
+
+    def take(self, rows: Bools) -> "Typed":
+        return Typed(self.groupings[rows], self.costs[rows], self.arriving[rows])
+
+
+NOTHING = Typed(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))
+
+
 class PeakOdds:
-    """Log odds of each grouping's peaks against its root's being unplaced, leaving out the shifts' density."""
+    """The log odds of each grouping's peaks against its root's being unplaced, leaving out the shifts' density."""
 
     def __init__(self, plausibility: Plausibility, root: Ints, worth: Floats, types: Floats | None) -> None:
-        """`types` is `Evidence.types`."""
+        """`worth` is that of each root unplaced, and `types` are the log odds of its residues' types."""
         self._without_shifts = plausibility.without_shifts
         self._worth, self._root, self._types = worth[root], root, types
         self._by_glycine: dict[tuple[tuple[float, float], ...], Floats] = {}
 
     def between(self, own: str, preceding: str) -> Floats:
-        """At a residue of the type `own`, after one of the type `preceding`."""
+        """The log odds at a residue of the type `own`, which follows one of the type `preceding`."""
         key = _log_chances(own), _log_chances(preceding)
         if key not in self._by_glycine:
             by_glycines = self._without_shifts + np.add.outer(*key)[..., None]
@@ -50,69 +77,12 @@ class PeakOdds:
 
 
 def _log_chances(letter: str) -> tuple[float, float]:
-    """That a residue is no Gly, and that it is one."""
+    """The log of the chance that a residue of this letter is no Gly, and of the chance that it is one."""
     return {"G": (-np.inf, 0.0), "X": (0.0, np.log(GLYCINE_SHARE))}.get(letter, (0.0, -np.inf))
 
 
-class AmideDensity:
-    """Of some roots' N and H under a residue's prior, whether each lies at its true shift, is folded, or is a stray."""
-
-    def __init__(self, images: NitrogenImages, as_stray: Floats, roots: Ints) -> None:
-        which, rows = join(roots, images.root)
-        self._points, self._weights, self._as_stray = (
-            ShiftRows(images.amide[rows]),
-            images.weight[rows],
-            as_stray[roots],
-        )
-        self._firsts = np.searchsorted(which, np.arange(len(roots)))
-
-    def under(self, prior: ResiduePrior) -> Floats:
-        """Shape (conformations, roots)."""
-        density = prior.amide.density(self._points) * self._weights
-        has_images = len(self._weights) > len(self._firsts)
-        return (np.add.reduceat(density, self._firsts, axis=1) if has_images else density) + self._as_stray
-
-
-@dataclass(frozen=True, eq=False)
-class Typed:
-    """The groupings that fit one residue."""
-
-    groupings: Ints
-    costs: Floats
-    """Of each one's peaks and own shifts."""
-    arriving: Floats
-    """The cost of each one's preceding shifts under the prior of the residue before."""
-
-    @property
-    def unlinked_costs(self) -> Floats:
-        """Both together, as if no link paid for the preceding shifts."""
-        return self.costs + self.arriving
-
-    def take(self, rows: Bools) -> "Typed":
-        return Typed(self.groupings[rows], self.costs[rows], self.arriving[rows])
-
-
-NOTHING = Typed(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))
-
-
-class _Side(NamedTuple):
-    """The own or the preceding ends of some groupings."""
-
-    ends: Ints
-    of: Ints
-    """Each grouping's place among them."""
-    points: ShiftRows
-
-
-def _side(ends: Ends, groupings: Ints) -> _Side:
-    used, of = distinct(ends.of[groupings], len(ends))
-    # In this order, a density need not sort its points back, which it would do for every residue.
-    order = pattern_of(np.isfinite(ends.value[used])).argsort(kind="stable")
-    return _Side(used[order], order.argsort()[of], ShiftRows(ends.value[used[order]]))
-
-
 class Typing:
-    """Tries some of the groupings against each residue in turn. `tried` are their rows."""
+    """Some of the groupings, made ready to be tried at one residue after another. `tried` are their rows."""
 
     def __init__(self, grouped: Grouped, tried: Ints, odds: PeakOdds, strays: float) -> None:
         groupings, typical = grouped.groupings, grouped.plausibility.typical
@@ -124,12 +94,13 @@ class Typing:
         self._least_preceding = np.exp(typical.preceding[self.preceding.ends] - TYPING_CUTOFF)
 
     def at(self, priors: list[ResiduePrior], residue: int, is_fixed: bool) -> Typed:
-        """A fixed residue takes its root however badly it fits."""
+        """The groupings that fit this residue, and their costs. A fixed one takes its root however badly it fits."""
         prior, before = priors[residue], priors[residue - 1]  # The last prior is for before the sequence.
         own, preceding = self.own, self.preceding
-        before_by_state = before.states[:, None] * before.carbons.density(preceding.points) + FLOOR
+        before_by_state = before.states[:, None] * before.carbons.density(preceding.shifts) + FLOOR
         before_density = before_by_state.sum(axis=0)
-        own_by_state = prior.carbons.density(own.points) * self._amides.under(prior).take(self._root_of_end, axis=1)
+        own_by_state = prior.carbons.density(own.shifts) * self._amides.under(prior).take(self._root_of_end, axis=1)
+
         odds = self.odds.between(prior.letter, before.letter).take(self.tried)
         if residue == 0:
             odds += BLOCKED_TERMINUS * ~self.groupings.preceding.sees_any(CA, CB)[preceding.ends][preceding.of]
@@ -137,10 +108,46 @@ class Typing:
         if not is_fixed:
             fits &= (prior.states @ own_by_state > self._least_own).take(own.of)
             fits &= (before_density > self._least_preceding).take(preceding.of)
+
         rows = fits.nonzero()[0]
-        a, b = own.of.take(rows), preceding.of.take(rows)
+        own_end, before_end = own.of.take(rows), preceding.of.take(rows)
         # The preceding residue's shifts say which conformation this one is likely to be in.
         entered = before_by_state.T @ prior.entering
-        together = np.einsum("gs,gs->g", entered.take(b, axis=0), own_by_state.T.take(a, axis=0))
-        arriving = -log(before_density.take(b))
+        together = np.einsum("gs,gs->g", entered.take(before_end, axis=0), own_by_state.T.take(own_end, axis=0))
+        arriving = -log(before_density.take(before_end))
         return Typed(self.tried.take(rows), -odds.take(rows) - log(together) - arriving, arriving)
+
+
+class AmideDensity:
+    """The N and H of some roots, each of which may lie at its true shift, be folded, or be a stray."""
+
+    def __init__(self, images: NitrogenImages, as_stray: Floats, roots: Ints) -> None:
+        which, rows = join(roots, images.root)
+        self._shifts, self._weights, self._as_stray = (
+            ShiftRows(images.amide[rows]),
+            images.weight[rows],
+            as_stray[roots],
+        )
+        self._firsts = np.searchsorted(which, np.arange(len(roots)))
+
+    def under(self, prior: ResiduePrior) -> Floats:
+        """The density of each root under a residue's prior, shape (conformations, roots)."""
+        density = prior.amide.density(self._shifts) * self._weights
+        has_images = len(self._weights) > len(self._firsts)
+        return (np.add.reduceat(density, self._firsts, axis=1) if has_images else density) + self._as_stray
+
+
+class _Side(NamedTuple):
+    """The own or the preceding ends of some groupings."""
+
+    ends: Ints
+    of: Ints
+    """The place of each grouping's end among these ends."""
+    shifts: ShiftRows
+
+
+def _side(ends: Ends, groupings: Ints) -> _Side:
+    used, of = distinct(ends.of[groupings], len(ends))
+    # In this order, a density need not sort its rows back, which it would do for every residue.
+    order = pattern_of(np.isfinite(ends.value[used])).argsort(kind="stable")
+    return _Side(used[order], order.argsort()[of], ShiftRows(ends.value[used[order]]))

@@ -3,6 +3,9 @@
 Each atom has a Gaussian prior and each observation Gaussian noise. An edge fixes every observation of one residue's
 atoms, and costs the sum of their atom costs. An observation that is expected but absent costs what it does at the
 threshold, so that groupings with different numbers of peaks compare, and the dummy, with none, costs the threshold.
+
+`published_graph` chooses the groupings and builds the graph. Below it, `AtomPrior` costs one atom, `ResidueCosts` the
+atoms of one type of residue, and `_Parts` makes the paper's nodes and edges of those costs.
 """
 
 from dataclasses import dataclass
@@ -48,7 +51,7 @@ BLOCK = 200  # own ends whose edges are costed at once; it saves memory, and cha
 def published_graph(
     job: Job, peaks: PeakTable, grouped: Grouped, constraints: Constraints, sample: Sample, run: Run
 ) -> tuple[Groupings, Graph]:
-    """The graph, and the groupings that it is of."""
+    """The groupings that the published model chooses among, and its graph of them."""
     sequence, roots = job.protein.sequence, len(grouped.roots)
     if peaks.grouping:
         groupings, usual = as_in_the_table(peaks, peaks.grouping, grouped.strips, roots), THRESHOLD_FOR_SPIN_SYSTEMS
@@ -82,10 +85,8 @@ def as_in_the_table(peaks: PeakTable, given: UsersGrouping, strips: CarbonStrips
 def within_tolerance(peaks: PeakTable, grouped: Grouped, fixed: list[int]) -> Groupings:
     """The rival groupings, each less its peaks that lie too far. A `fixed` root keeps those that the user labelled."""
     groupings, strips = grouped.groupings, grouped.strips
-    given = (
-        shape.given_tolerance for shape in (*(axis.shape for axis in peaks.lists[0].root_axes), peaks.carbon_shape)
-    )
-    tolerance = Ppm(*(mine or usual for mine, usual in zip(given, TOLERANCE, strict=True)))
+    shapes = [*(axis.shape for axis in peaks.lists[0].root_axes), peaks.carbon_shape]
+    tolerance = Ppm(*(shape.given_tolerance or usual for shape, usual in zip(shapes, TOLERANCE, strict=True)))
     from_root = lookup(peaks.amide, groupings.peak, np.nan) - grouped.roots.position[groupings.root, None]
     from_mean = lookup(strips.carbon, groupings.member, np.nan) - groupings.value[:, peaks.slots.column]
     is_astray = (np.abs(from_root) > tolerance.amide).any(axis=2) | (np.abs(from_mean) > tolerance.c)
@@ -138,6 +139,7 @@ class AtomPrior:
 
 
 def _priors(letter: str, sample: Sample, atom_cost: AtomCost) -> dict[AtomName, AtomPrior]:
+    """The prior of each backbone atom in a residue of this type, whatever its neighbours and its conformation."""
     kind = TYPES.index(letter)
     mean, sd = table().plain_mean[kind] + sample.added_to(kind), table().plain_sd[kind]
     return {atom: AtomPrior(mean[atom.column], sd[atom.column], atom_cost) for atom in BACKBONE}
@@ -149,11 +151,12 @@ class Observations:
 
     slots: Slots
     own: Floats
+    """The carbons of each own end, shape (ends, slots)."""
     preceding: Floats
-    """Shape (ends, slots)."""
+    """The carbons of each preceding end, shape (ends, slots)."""
     carbon_noise: Floats
     amides: Floats
-    """Of each grouping."""
+    """The N and H of each grouping."""
     amide_noise: Floats
 
 
@@ -171,7 +174,10 @@ def _observations(peaks: PeakTable, grouped: Grouped, groupings: Groupings) -> O
 
 @dataclass(frozen=True, eq=False)
 class ResidueCosts:
-    """An excess is a cost less its threshold."""
+    """What the atoms of a residue of one type cost, as seen from its own amide and from the next.
+
+    An excess is a cost less its threshold, which lies so many standard `deviations` out.
+    """
 
     letter: str
     priors: dict[AtomName, AtomPrior]
@@ -180,7 +186,7 @@ class ResidueCosts:
 
     @cached_property
     def amide_costs(self) -> Floats:
-        """Of each grouping's N and H."""
+        """The cost of each grouping's N and H."""
         return np.sum([self._amide_cost(atom) for atom in (N, H)], axis=0)
 
     @cached_property
@@ -197,15 +203,16 @@ class ResidueCosts:
 
     @cached_property
     def own_excess(self) -> Floats:
-        """Of each own end's carbons alone."""
+        """The excess of each own end's carbons alone."""
         return self._excess([self.seen.own])
 
     @cached_property
     def preceding_excess(self) -> Floats:
+        """The excess of each preceding end's carbons alone."""
         return self._excess([self.seen.preceding])
 
     def excess(self, own: Ints, preceding: Ints) -> Floats:
-        """Of the carbons of each of these own ends together with those of each of these preceding ends."""
+        """The excess of each of these own ends' carbons together with each of these preceding ends'."""
         return self._excess([self.seen.own[own, None], self.seen.preceding[preceding]])
 
     def _has(self, atom: AtomName) -> bool:
@@ -216,7 +223,7 @@ class ResidueCosts:
         return prior.cost(prior.moments(self.seen.amides[:, columns], self.seen.amide_noise[columns]))
 
     def _excess(self, ends: list[Floats]) -> Floats:
-        """Of sets of observations that broadcast against each other."""
+        """The excess of sets of observations that broadcast against each other."""
         total = np.zeros(())
         for atom in CARBONS:
             slots, prior = self.seen.slots.of_atom(atom), self.priors[atom]
@@ -242,7 +249,7 @@ class _Parts:
         self._edges: dict[str, Stage] = {}
 
     def layer(self, residue: int) -> Layer:
-        """Statistical typing. N and H are seen from one layer only, so their atom costs go on the node."""
+        """The groupings that pass statistical typing. N and H are seen from one layer only, so the node costs them."""
         mine, before, groupings = self.costs[residue], self.costs[residue - 1], self.groupings
         fits = self.constraints.allowed[residue][groupings.root]
         if residue in self.constraints.fixed:
@@ -253,7 +260,7 @@ class _Parts:
         return Layer(np.append(np.flatnonzero(fits), DUMMY), np.append(mine.amide_costs[fits], mine.amide_threshold))
 
     def crossing(self, residue: int, own: Ints, preceding: Ints) -> tuple[Stage, ...]:
-        """The edges lead to every preceding end, so that a type's residues can share them. A second stage chooses."""
+        """The edges to every preceding end, which a type's residues share, and a stage that keeps the next layer's."""
         costs, kind = self.costs[residue], "" if residue == BEFORE_THE_SEQUENCE else self.costs[residue].letter
         if self.constraints.fixed.keys() >= {residue, residue + 1}:
             return (self._between_fixed(costs, own, preceding),)
@@ -263,7 +270,7 @@ class _Parts:
         return edges, Stage(preceding + 1, chosen, np.zeros(len(chosen)), (edges.shape[1], len(chosen)))
 
     def _between_fixed(self, costs: ResidueCosts, own: Ints, preceding: Ints) -> Stage:
-        """With no dummy to go round by, an edge above the threshold is kept, at the threshold."""
+        """The edges between two fixed residues. With no dummy to go round by, none costs over the threshold."""
         tail, head = (part.ravel() for part in np.indices((len(own), len(preceding))))
         excess = np.pad(np.minimum(costs.excess(own[1:], preceding[1:]), 0), ((1, 0), (1, 0)))
         return Stage(tail, head, costs.carbon_threshold + excess.ravel(), (len(own), len(preceding)))

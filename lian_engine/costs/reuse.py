@@ -1,4 +1,8 @@
-"""What a path may use only once: each root, and each peak that several roots want."""
+"""What a path may use only once: each root, and each contested peak, which is one that several roots want.
+
+The graph alone would let a path place one spin system at two residues. So the solver is told what each grouping uses,
+and what it costs to use that again. A root's penalty is so high as to forbid it. A peak's is not, since peaks overlap.
+"""
 
 from dataclasses import dataclass
 
@@ -19,18 +23,21 @@ PUBLISHED_PENALTY = 5.0  # the paper's, for any reuse
 
 @dataclass(frozen=True, eq=False)
 class Uses:
-    """The roots come first, and then the contested peaks."""
+    """What the groupings use. Its columns are the roots, and then the contested peaks."""
 
     matrix: csr_array
-    """Which of them each grouping uses. The last row, the dummy's, is empty."""
+    """Which roots and contested peaks each grouping uses. The last row, the dummy's, is empty."""
     penalties: Floats
-    """The cost of using each again."""
+    """The cost of using each root and contested peak again."""
     contested: Ints
-    """The peaks."""
+    """The row of each contested peak in the table of peaks."""
 
 
 def find_uses(groupings: Groupings, strips: CarbonStrips, roots: int) -> Uses:
-    """Overlapped peaks do belong to two residues, but are not evidence for both. So sharing one costs its gain."""
+    """What each grouping uses, with the default model's penalties.
+
+    An overlapped peak does belong to two residues, but is not evidence for both. So sharing one costs what it gained.
+    """
     grouping, slot = np.nonzero(groupings.peak >= 0)
     peak, peaks = groupings.peak[grouping, slot], int(strips.peak.max(initial=0)) + 1
     is_used = _table(grouping, peak, (len(groupings) + 1, peaks))
@@ -43,9 +50,9 @@ def find_uses(groupings: Groupings, strips: CarbonStrips, roots: int) -> Uses:
 
 
 def penalties_for(options: Options, usual: Floats, roots: int, groupings: Groupings, is_grouped: bool) -> Floats:
-    """Only LIAN-2 may use again what the user gave: a peak, or if the peaks came grouped, a whole spin system.
+    """The penalties under the user's options. `usual` are those of `Uses`, for so many `roots` and then the peaks.
 
-    `usual` are the penalties of `Uses`, for so many `roots` and then for the peaks.
+    Only LIAN-2 may use again what the user gave: a peak, or if the peaks came grouped, a whole spin system.
     """
     if options.solver != "lian2":
         return np.full(len(usual), FORBIDDING_PENALTY)
@@ -62,5 +69,5 @@ def penalties_for(options: Options, usual: Floats, roots: int, groupings: Groupi
 
 
 def _table(rows: Ints, columns: Ints, shape: tuple[int, int]) -> csr_array:
-    """1 at each of these places, however often it is named."""
+    """A sparse matrix with 1 at each of these places, however often it is named."""
     return csr_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape=shape).astype(float)

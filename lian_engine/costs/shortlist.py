@@ -23,22 +23,24 @@ NEAR_THE_BEST = 1.0  # a grouping this near to its root's best is tried however 
 A_CHANCE = 1e-8  # the probability of a root at a residue, from which it is on the shortlist
 PLACED = 0.6  # and from which neither of the two is searched for anew
 SAME_PLACE = (0.15, 0.015)  # ppm in N and H, for roots of two passes
-FEW_ROOTS = 0.15  # as a share of all
+FEW_ROOTS = 0.15  # with a smaller share of the roots to try, a residue gets links of its own
 
 
 @dataclass(frozen=True, eq=False)
 class ToTry:
-    """Each residue tries the rivals of its roots."""
+    """The trials of one look at the data. Each residue tries those rival groupings that are of its roots."""
 
     roots: Bools
-    """Shape (residues, roots)."""
+    """Whether a root is tried at a residue, shape (residues, roots)."""
     rivals: Bools
-    """For each grouping."""
+    """Whether each grouping is tried at all."""
 
     def are_few(self, residue: int) -> bool:
+        """Whether this residue tries only a small share of the roots."""
         return bool(0 < np.count_nonzero(self.roots[residue]) < FEW_ROOTS * self.roots.shape[1])
 
     def for_links(self, groupings: Groupings) -> Among:
+        """The ends that are tried, and the pairs of roots that are tried at neighbouring residues."""
         own, preceding = (
             np.bincount(ends.of[self.rivals], minlength=len(ends)) > 0 for ends in (groupings.own, groupings.preceding)
         )
@@ -49,7 +51,7 @@ class ToTry:
 class Shortlist:
     """The roots that each residue may yet take, from the probability of each in a look at the data.
 
-    The look may have lacked a root's true grouping. So every root without a place stays a candidate for every residue
+    The look may have lacked a root's true grouping. So every root without a place stays listed for every residue
     without a root.
     """
 
@@ -58,19 +60,17 @@ class Shortlist:
         self.is_listed = (chances > A_CHANCE) | np.outer(chances.max(axis=1) < PLACED, chances.max(axis=0) < PLACED)
 
     def of(self, roots: Floats) -> Bools:
-        """For the roots at these positions, as each pass finds its own. One where none lay before may go anywhere."""
+        """The list for the roots at these positions, as each pass finds its own. A new root may go anywhere."""
         now, before = near(roots, self.positions, SAME_PLACE)
         is_same = csr_array((np.ones(len(now), dtype=bool), (before, now)), (len(self.positions), len(roots)))
         return self.is_listed @ is_same | (is_same.sum(axis=0) == 0)
 
 
-def is_large(grouped: Grouped, allowed: Bools) -> bool:
-    """Whether it takes a shortlist to try all rivals."""
-    return bool(_trials(grouped, allowed).sum() > FIRST_TRIALS)
-
-
 def choose_trials(grouped: Grouped, allowed: Bools, reach: float, shortlist: Shortlist | None = None) -> ToTry:
-    """Unless the trials are few, rivals further than `reach` behind their root's best are left out."""
+    """The trials that can be afforded, among the roots that each residue is `allowed`.
+
+    Unless the trials are few, rivals further than `reach` behind their root's best are left out.
+    """
     most_trials = FIRST_TRIALS
     if shortlist and is_large(grouped, allowed):
         is_only_choice = allowed.sum(axis=1, keepdims=True) == 1
@@ -83,6 +83,11 @@ def choose_trials(grouped: Grouped, allowed: Bools, reach: float, shortlist: Sho
     order = np.argsort(behind, kind="stable")
     affordable = behind[order][trials[order].cumsum() > most_trials].min(initial=np.inf)
     return ToTry(allowed, behind < np.clip(affordable, NEAR_THE_BEST, reach))
+
+
+def is_large(grouped: Grouped, allowed: Bools) -> bool:
+    """Whether there are so many trials that it takes a shortlist to try all rivals."""
+    return bool(_trials(grouped, allowed).sum() > FIRST_TRIALS)
 
 
 def _trials(grouped: Grouped, allowed: Bools) -> Ints:

@@ -1,4 +1,13 @@
-"""Check the last pass against other explanations of the data: a faulty list, a reversed axis, or another sequence."""
+"""Check the last pass against other explanations of the peaks.
+
+A pass always finds some assignment, even for the wrong sequence, and its probabilities weigh that only against other
+assignments. So four things are asked in turn. Is a list faulty, or an axis reversed in all of them? Do the peaks fit
+this sequence better than decoys, which are shuffled copies of it? If little is assigned, why? And do the strips differ
+from the sequence in places, as after a mutation?
+
+The tests themselves are in confidence/. This module gives them what they need of the pass, and makes the decoys'
+passes.
+"""
 
 from dataclasses import replace
 
@@ -29,32 +38,36 @@ LITTLE = 0.4  # with a smaller share of the amides sure, the user is told why
 
 
 def diagnose(job: Job, known: Parameters, last: Pass, run: Run) -> Diagnosis:
+    """How far the pass can be trusted as a whole, and what to warn the user of."""
     path = last.grouped.groupings.along(last.beliefs.reliable_path)
     positions = last.grouped.roots.position
     shifts, seen = last.chain(path).shifts, path_shifts(path, positions)
+
     faults = find_faults(known.peaks, last.any_residue)
     if faults := faults or reversed_everywhere(last.priors, shifts, seen, np.ptp(positions[:, N.column])):
         return Diagnosis(FAULTY_INPUT.factor, tuple(faults))
+
     spin_systems = max(int(last.grouped.is_spin_system(last.grouped.first_choices).sum()), 1)
     kept = last.fragments.share_kept_by(path.root)
     is_right = is_plainly_right(last.beliefs.amides, spin_systems, kept)
     found = Diagnosis(1.0) if is_right else _against_decoys(job, known, last, spin_systems, kept, run)
+
     amides = max(int(last.constraints.allowed.any(axis=1).sum()), 1)
     is_little = found.trust * (last.beliefs.amides.max(axis=1) > SURE).sum() < LITTLE * amides
     if is_little and (cause := why_unlinked(known.peaks)):
         return replace(found, warnings=(cause,))
     if is_little and (cause := why_little(known.peaks, spin_systems, amides)):
         found = replace(found, warnings=(cause, *found.warnings))
+
     if found.trust < DOUBTFUL_TRUST:
         return found
     return replace(found, discrepancies=_discrepancies(job.protein, known, last))
 
 
 def _discrepancies(protein: Protein, known: Parameters, last: Pass) -> tuple[Discrepancy, ...]:
-    path, residue_of = (
-        last.grouped.groupings.along(last.beliefs.reliable_path),
-        np.full(len(last.first_choices) + 1, -1),
-    )
+    """The places where a chain of linked strips disagrees with the sequence."""
+    path = last.grouped.groupings.along(last.beliefs.reliable_path)
+    residue_of = np.full(len(last.first_choices) + 1, -1)
     residue_of[path.root] = np.arange(len(path))
     is_unplaced = last.beliefs.roots.sum(axis=0) < 1 - WORTH_LEARNING
     from_own, from_next = from_both_amides(path.value)
@@ -68,15 +81,15 @@ def _discrepancies(protein: Protein, known: Parameters, last: Pass) -> tuple[Dis
 def _against_decoys(
     job: Job, known: Parameters, last: Pass, spin_systems: int, kept_links: float, run: Run
 ) -> Diagnosis:
-    # The trials know nothing of the user's decisions, so they must group the peaks anew if those shaped the last pass.
+    """Compare the sequence with its decoys, by a quick pass for each. Out of time, the answer is trusted less."""
+    # These passes know nothing of the user's decisions, so they group the peaks anew if those shaped the last pass.
     like = None if last.constraints.fixed or last.constraints.labelled else last
 
     def cost_of(protein: Protein) -> float:
         if run.is_limited:
             return free_energy(protein)
-        return run.recall(
-            ("cost", protein.sequence, protein is job.protein), lambda: known, lambda: free_energy(protein)
-        )
+        name = "cost", protein.sequence, protein is job.protein
+        return run.recall(name, lambda: known, lambda: free_energy(protein))
 
     def free_energy(protein: Protein) -> float:
         """Minus the log odds of the peaks for a sequence, without what is known or learned of single residues."""

@@ -1,7 +1,10 @@
-"""Learn the backbone lists' noise, offsets, detection and junk from the groupings that count as real amides.
+"""Learn the backbone lists' noise, offsets, detection and junk from examples: groupings that count as real amides.
 
-The noise comes from comparing each measurement of a shift with the mean of the others. The peaks that no root has
-taken are the junk.
+Several lists show the same shift. So each measurement is compared with the mean of the others: the scatter of those
+gaps is a list's noise, and their centre is what is left of its offset. The old offsets are off the peaks already, so
+what is learned is how far to move them.
+
+A list's detection is the share of the examples that have each of its peaks. The peaks that no root took are its junk.
 """
 
 from dataclasses import dataclass, replace
@@ -30,6 +33,8 @@ WEAK_NOISE_RATIO = 2.0  # likewise, of a weak peak to the strong one of its list
 
 @dataclass(frozen=True, eq=False)
 class Examples:
+    """The groupings that are taken for real amides, and whether each is a Gly or follows one, and so lacks a CB."""
+
     groupings: Groupings
     is_glycine: Bools
     follows_glycine: Bools
@@ -38,15 +43,18 @@ class Examples:
 
 
 def examples_by_shifts(groupings: Groupings) -> Examples:
+    """Examples that have no residues yet, so that a Gly is told by its CA."""
     return Examples(groupings, groupings.shift(CA(0)) < GLYCINE_CA_BELOW, groupings.shift(CA(-1)) < GLYCINE_CA_BELOW)
 
 
 def examples_at(groupings: Groupings, residues: Ints, sequence: str) -> Examples:
+    """Examples that are placed at these residues."""
     is_glycine = np.array(list("X" + sequence)) == "G"
     return Examples(groupings, is_glycine[residues + 1], is_glycine[residues])
 
 
 def examples_on_path(path: Groupings, sequence: str) -> Examples:
+    """Examples from the residues that a path fills."""
     filled = np.flatnonzero(path.root >= 0)
     return replace(examples_at(path.take(filled), filled, sequence), path=path)
 
@@ -55,7 +63,7 @@ def learn_lists(peaks: PeakTable, grouped: Grouped, examples: Examples, is_lefto
     """The table with all that the examples show of its lists. `is_leftover` marks the peaks that no root has taken."""
     if len(examples.groupings) < FEWEST_EXAMPLES:
         return peaks
-    is_junk = is_leftover & peaks.is_reliable  # The other picks are explained as noise.
+    is_junk = is_leftover & peaks.is_reliable  # LIAN's doubtful picks are explained as noise.
     with_detection = {
         number: replace(each, detection=_detection(peaks, number, grouped.strips, examples, is_junk))
         for number, each in peaks.with_carbons
@@ -77,12 +85,8 @@ def with_rates_from(peaks: PeakTable, examples: Examples, weights: Floats) -> Pe
     return peaks.with_lists(changed)
 
 
-def _has_atom(slots: Slots, examples: Examples) -> Bools:
-    """At [example, slot], whether there is a peak to look for. A Gly has no CB."""
-    return ~(np.outer(examples.is_glycine, slots.of(CB(0))) | np.outer(examples.follows_glycine, slots.of(CB(-1))))
-
-
 def _detection(peaks: PeakTable, number: int, carbons: CarbonStrips, examples: Examples, is_junk: Bools) -> Detection:
+    """The detection of one list, by counting which of its peaks the examples have and which are junk."""
     slots, strips, start = peaks.slots, carbons.by_list[number], first_detection(peaks, number)
     in_list = np.isin(peaks.source, slots.source[slots.list_number == number])
     mine, height, sign = in_list[carbons.peak], np.zeros(len(strips), dtype=np.int64), np.zeros(len(strips))
@@ -99,7 +103,13 @@ def _detection(peaks: PeakTable, number: int, carbons: CarbonStrips, examples: E
     return replace(learned, positive=start.positive) if strips.peaks.peak_list.signs else learned
 
 
+def _has_atom(slots: Slots, examples: Examples) -> Bools:
+    """Whether there is a peak to look for, at [example, slot]. A Gly has no CB."""
+    return ~(np.outer(examples.is_glycine, slots.of(CB(0))) | np.outer(examples.follows_glycine, slots.of(CB(-1))))
+
+
 def _with_amide_axes(peaks: PeakTable, roots: Roots, real: Groupings) -> PeakTable:
+    """The table with each list's noise and offset in N and H, from the peaks that share a root."""
     members = _without_repeats(np.column_stack([real.peak, roots.peak[real.root]]))
     source, blur, others = peaks.source[members], peaks.blur[members], ~np.eye(members.shape[1], dtype=bool)
     others[:-1, :-1] &= ~peaks.slots.same_peak  # The axes of one 4D peak have the very same N and H.
@@ -116,7 +126,10 @@ def _with_amide_axes(peaks: PeakTable, roots: Roots, real: Groupings) -> PeakTab
 
 
 def _with_carbon_axes(peaks: PeakTable, strips: CarbonStrips, examples: Examples) -> PeakTable:
-    """On a path, neighbours are compared too."""
+    """The table with each list's noise and offset in carbon, from the peaks that show one atom.
+
+    On a path, what the next amide sees of a residue is compared with what its own amide sees.
+    """
     real, is_path = examples.path or examples.groupings, examples.path is not None
     slots, values = peaks.slots, lookup(strips.carbon, _without_repeats(real.member), np.nan)
     blur = lookup(peaks.blur, real.peak, 1)
@@ -165,6 +178,7 @@ def _from_the_others(values: Floats, noise: Floats, others: Bools) -> tuple[Floa
 
 
 def _within_reason(slots: Slots, noise: Floats, least: Floats) -> Floats:
+    """Each slot's noise, capped by that of the usual slot, and a weak peak's by that of the strong one."""
     usual = max(np.median(noise), NUCLEI["C"].start_noise)
     noise = np.minimum(noise, np.maximum(MAX_NOISE_RATIO * usual, least))
     strong = np.argmax(slots.same_source & slots.same_atom & ~slots.is_weak, axis=1)
@@ -172,6 +186,6 @@ def _within_reason(slots: Slots, noise: Floats, least: Floats) -> Floats:
 
 
 def _without_repeats(members: Ints) -> Ints:
-    """Blank a peak that fills an earlier slot of its row too."""
+    """The slots' peaks, with -1 for a peak that fills an earlier slot of its row too."""
     earlier = np.tri(members.shape[1], k=-1, dtype=bool)
     return np.where(((members[:, :, None] == members[:, None]) & earlier).any(axis=2), -1, members)

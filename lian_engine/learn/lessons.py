@@ -1,4 +1,9 @@
-"""Learn how common extra spin systems, echoes, invisible residues and stray amides are."""
+"""What one pass teaches the next. Each `from_` function takes the parameters of a pass, and returns better ones.
+
+Before the sequence is used, the teachers are the roots' first choices, and only the lists and the roots can be learned.
+After a solution, they are its reliable placements. These have a residue's type and neighbours, so they also teach the
+sample's referencing, each residue's conformation, and how common extra spin systems and invisible residues are.
+"""
 
 from dataclasses import replace
 
@@ -32,22 +37,18 @@ from lian_engine.priors.residue_priors import Sample, with_expectations
 
 
 def from_grouping(job: Job, known: Parameters, grouped: Grouped) -> Parameters:
-    """Learn from each root's best grouping, with no regard to the sequence."""
+    """Learn from each root's first choice, with no regard to the sequence."""
     peaks, any_residue = known.peaks, any_residue_of(job.protein, known.sample)
-    first_choices, is_real = (
-        grouped.groupings.along(grouped.first_choices),
-        grouped.is_spin_system(grouped.first_choices),
-    )
+    first_choices = grouped.groupings.along(grouped.first_choices)
+    is_real = grouped.is_spin_system(grouped.first_choices)
 
     def neighbours() -> Neighbours:
-        return neighbours_in_fragments(
-            first_choices, find_fragments(first_choices, is_real, known.peaks.carbon_shape, any_residue)
-        )
+        fragments = find_fragments(first_choices, is_real, known.peaks.carbon_shape, any_residue)
+        return neighbours_in_fragments(first_choices, fragments)
 
     peaks = learn_from_neighbours(peaks, grouped, any_residue, neighbours)
-    peaks = learn_lists(
-        peaks, grouped, examples_by_shifts(first_choices.take(is_real)), is_leftover(peaks, first_choices)
-    )
+    examples = examples_by_shifts(first_choices.take(is_real))
+    peaks = learn_lists(peaks, grouped, examples, is_leftover(peaks, first_choices))
     roots, kept = next_roots(peaks, grouped.roots, first_choices)
     claims = claims_of(len(peaks), first_choices.take(kept), np.zeros(len(kept), dtype=bool))
     return replace(known, peaks=peaks, roots=roots, claims=claims)
@@ -58,13 +59,11 @@ def from_solving(job: Job, known: Parameters, last: Pass) -> Parameters:
     grouped, sequence, reliable = last.grouped, job.protein.sequence, last.beliefs.reliable_path
     turns = take_turns(grouped.groupings, grouped.plausibility.total, len(sequence), placed=reliable[reliable >= 0])
     path, first_choices = grouped.groupings.along(reliable), grouped.groupings.along(turns)
-    chain = last.chain(path)
-    peaks = learn_from_neighbours(
-        known.peaks,
-        grouped,
-        last.any_residue,
-        lambda: neighbours_in_solution(last.first_choices, last.beliefs.roots, sequence),
-    )
+
+    def neighbours() -> Neighbours:
+        return neighbours_in_solution(last.first_choices, last.beliefs.roots, sequence)
+
+    peaks = learn_from_neighbours(known.peaks, grouped, last.any_residue, neighbours)
     peaks = learn_lists(peaks, grouped, examples_on_path(path, sequence), is_leftover(peaks, first_choices))
     # The reliable placements have most peaks, so detection goes by every placement, as far as it is probable.
     residue, groupings, probability = last.beliefs.placements
@@ -76,7 +75,7 @@ def from_solving(job: Job, known: Parameters, last: Pass) -> Parameters:
         claims=claims_of(len(peaks), first_choices.take(kept), np.isin(kept, path.root)),
         peaks=peaks,
         context=_about_the_context(last),
-        sample=_about_the_sample(job, known.sample, chain, peaks.ca_and_cb_share_a_scale),
+        sample=_about_the_sample(job, known.sample, last.chain(path), peaks.ca_and_cb_share_a_scale),
         anomalies=_about_the_anomalies(known.anomalies, last, turns, last.chain(path, guessing=False)),
         prices=_prices(last, kept, len(peaks)),
         shortlist=Shortlist(last.beliefs.roots, grouped.roots.position),
@@ -84,7 +83,11 @@ def from_solving(job: Job, known: Parameters, last: Pass) -> Parameters:
 
 
 def from_second_form(known: Parameters, second: SecondForm) -> Parameters:
-    """Its strips are no longer spin systems that nothing explains, and the context was that of a splice."""
+    """Take note of a second form.
+
+    Its strips no longer count as spin systems that nothing explains. The context and the shortlist came from a splice
+    of the two forms, and are dropped.
+    """
     extras = known.anomalies.extras
     left = max(extras.spin_systems - (second.path.root >= 0).sum(), 1 + EXTRAS_PER_RESIDUE * len(second.path))
     anomalies = replace(known.anomalies, extras=replace(extras, spin_systems=left))
@@ -92,7 +95,7 @@ def from_second_form(known: Parameters, second: SecondForm) -> Parameters:
 
 
 def _about_the_context(last: Pass) -> Floats:
-    """From each residue's likeliest amide, as far as it is likely."""
+    """The odds of each conformation at each residue, from the likeliest amides, as far as they are likely."""
     path = last.grouped.groupings.along(last.beliefs.greedy_path(last.constraints.fixed))
     return context_of(last.chain(path), last.beliefs.amides[np.arange(len(path)), path.root] * (path.root >= 0))
 
@@ -117,9 +120,11 @@ def _about_the_anomalies(old: Anomalies, last: Pass, turns: Ints, chain: Assigne
 
 
 def _is_enough(chain: AssignedChain) -> bool:
+    """Whether so many residues are placed that they can teach anything."""
     return bool(chain.has_carbon.sum() >= PSEUDO_COUNT)
 
 
 def _prices(last: Pass, kept: Ints, peaks: int) -> Prices:
+    """The pass's prices, for the roots that are `kept` and for each of so many `peaks`."""
     of_roots, of_contested = np.split(last.smoothed.prices, [len(last.grouped.roots)])
     return Prices(of_roots[kept], group_sum(last.costed.contested, of_contested, peaks))

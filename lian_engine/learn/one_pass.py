@@ -1,4 +1,11 @@
-"""All that is learned from the data. It starts as a guess, and each pass improves it."""
+"""One pass over the data, with what is known so far.
+
+`run_pass` groups the peaks into rival spin systems (backbone/), gathers what the other lists say (evidence/), costs
+every placement and link (costs/), and smooths the graph (solve/), which gives each placement a probability.
+
+A pass goes by `Parameters`, which are all that has been learned, and looks as closely as its `Effort` says. It changes
+nothing: it returns a `Pass`, from which lessons.py makes the next parameters.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -45,12 +52,37 @@ from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
 NEW_ROOT_PRICE, NEW_ROOT_EARNINGS = 3, 0.5  # a new root starts at this price, plus this share of what it could earn
 
 
+class Effort(NamedTuple):
+    """How closely a pass looks."""
+
+    margin: float
+    """How far a placement may fall short of paying its way and stay in the graph, in log odds."""
+    reach: float
+    """How far behind its root's best a rival grouping may be and still be tried, in log odds."""
+    rounds: int
+    """The most rounds of smoothing."""
+    slack: float
+    """Smoothing may stop sooner, once the average root's use is off by less than this."""
+    is_strict: bool
+    """Whether it is an error that the user names an amide where there is no root."""
+    needs_shortlist: bool
+    """Whether a large protein that has no shortlist is first looked at roughly, to make one."""
+
+
+ROUGH = Effort(MARGIN_WHILE_LEARNING, reach=6.0, rounds=5, slack=0.06, is_strict=False, needs_shortlist=False)
+"""A pass that is only learned from needs no more than the likely placements."""
+FINE = Effort(LAST_MARGIN, reach=np.inf, rounds=8, slack=0.001, is_strict=True, needs_shortlist=True)
+"""Only the last pass needs the far rivals and the small probabilities."""
+QUICK = ROUGH._replace(reach=4.0)
+"""This much effort tells which of two sequences fits better."""
+
+
 @dataclass(frozen=True, eq=False)
 class Prices:
     """What each root and peak was worth in the pass before, which is where the next one starts."""
 
     roots: Floats
-    """Of the first so many. Roots that are new have none."""
+    """The prices of the roots that the pass before had. New roots come after these, and have none."""
     peaks: Floats
 
     def without_roots(self) -> "Prices":
@@ -62,11 +94,12 @@ class SecondForm:
     """The weaker of two forms of the protein."""
 
     path: Groupings
+    """The weaker form's grouping at each residue that shows twice."""
     confidence: Floats
     may_differ: Bools
-    """For each residue, whether it lies where the forms have different peaks."""
+    """Whether each residue lies where the forms have different peaks."""
     is_stronger: Floats
-    """For each root, the chance that it is of the stronger form."""
+    """The chance that each root is of the stronger form."""
 
     def trust_in(self, answer: Groupings) -> Floats:
         """The chance that each residue's strip is of the stronger form."""
@@ -75,59 +108,25 @@ class SecondForm:
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
+    """All that is learned from the data. It starts as a guess, and each pass improves it."""
+
     peaks: PeakTable
-    """With each list's offsets, noise and detection."""
+    """The peaks, with each list's offsets, noise and detection."""
     roots: Roots
     claims: Claims
+    """The root that each peak went to in the pass before."""
     sample: Sample
     anomalies: Anomalies
     prices: Prices
     protons: tuple[AlignedList, ...]
+    """The lists that show aliphatic protons from the amides, on the roots' scale."""
     context: Floats | None = None
     """The odds of each conformation at each residue, from the residues around it."""
     shortlist: Shortlist | None = None
-    """Only a large protein goes by it."""
+    """The roots that each residue may yet take. Only a large protein goes by it."""
     copies: dict[int, int] = field(default_factory=dict)
     """The residues that only repeat an earlier one, each with that residue."""
     second_form: SecondForm | None = None
-
-
-def first_parameters(job: Job, pooled: PeakTable) -> Parameters:
-    """Bring the pooled lists onto one scale, and guess at the rest."""
-    peaks, sample = register(pooled, job.protein, first_sample(job.options))
-    roots = first_roots(peaks)
-    return Parameters(
-        peaks=with_first_detection(peaks),
-        roots=roots,
-        claims=Claims.none(len(peaks)),
-        sample=with_expectations(sample, job.protein, job.knowledge.expected),
-        anomalies=first_anomalies(len(job.protein.sequence)),
-        prices=Prices(np.zeros(0), np.zeros(len(peaks))),
-        protons=proton_lists(peaks, roots.position),
-    )
-
-
-class Effort(NamedTuple):
-    """How closely a pass looks."""
-
-    margin: float
-    reach: float
-    """How far behind its root's best a rival grouping may be."""
-    rounds: int
-    """The most rounds of smoothing."""
-    slack: float
-    """And the misuse of each root at which it may stop."""
-    is_strict: bool
-    """What the user knows must fit the roots."""
-    needs_shortlist: bool
-    """If a large protein has no shortlist, it is looked at once for that, and then again."""
-
-
-ROUGH = Effort(MARGIN_WHILE_LEARNING, reach=6.0, rounds=5, slack=0.06, is_strict=False, needs_shortlist=False)
-FINE = Effort(LAST_MARGIN, reach=np.inf, rounds=8, slack=0.001, is_strict=True, needs_shortlist=True)
-"""Only the last pass needs the far rivals and the small probabilities."""
-QUICK = ROUGH._replace(reach=4.0)
-"""Enough to tell which of two sequences fits better."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,11 +136,13 @@ class Pass:
     constraints: Constraints
     grouped: Grouped
     priors: list[ResiduePrior]
+    """Each residue's prior, without what the residues around it say of its conformation."""
     costed: Costed
     smoothed: Smoothed
     beliefs: Beliefs
     any_residue: AnyResidue
     shape: NoiseShape
+    """The shape of the carbons' noise."""
     nitrogens: list[NitrogenStrips]
     evidence: Evidence | None
     """What the lists without backbone carbons say of each root's neighbours and types."""
@@ -154,11 +155,12 @@ class Pass:
 
     @cached_property
     def fragments(self) -> Fragments:
+        """The chains of spin systems that the links suggest, without the sequence."""
         is_real = self.grouped.is_spin_system(self.grouped.first_choices)
         return find_fragments(self.first_choices, is_real, self.shape, self.any_residue, self.evidence)
 
     def folding(self, residue: int, root: int) -> Folding:
-        """Kept, since each lesson and each part of the result asks about the same placements."""
+        """Where a root's N truly is, if this residue takes it. It is kept, as the same placements come up often."""
         if (residue, root) not in self._foldings:
             prior = self.priors[residue]
             self._foldings[residue, root] = self.grouped.images.folding(root, prior.amide, prior.states)
@@ -176,19 +178,19 @@ class Pass:
         return AssignedChain(self.priors, shifts)
 
 
-def group(job: Job, known: Parameters) -> tuple[Constraints, Grouped]:
-    """Only the first part of a pass, which needs the sequence only for its make-up."""
-    constraints, roots = _constrained(job, known, is_strict=False)
-    any_residue = any_residue_of(job.protein, known.sample)
-    return constraints, group_peaks(known.peaks, roots, known.claims, constraints, any_residue)
-
-
-def _constrained(job: Job, known: Parameters, is_strict: bool) -> tuple[Constraints, Roots]:
-    """Which roots each residue may take, and the roots, with one more for each labelled amide that had none."""
-    is_strict |= known.peaks.is_grouped  # No later pass finds more roots in a table.
-    constraints, roots = constrain(known.peaks, known.roots, job.protein, job.knowledge, is_strict)
-    minor = known.second_form.path.root if known.second_form else np.zeros(0, dtype=np.int64)
-    return constraints.without(known.copies, minor[minor >= 0].tolist()), roots
+def first_parameters(job: Job, pooled: PeakTable) -> Parameters:
+    """Bring the pooled lists onto one scale, and guess at the rest."""
+    peaks, sample = register(pooled, job.protein, first_sample(job.options))
+    roots = first_roots(peaks)
+    return Parameters(
+        peaks=with_first_detection(peaks),
+        roots=roots,
+        claims=Claims.none(len(peaks)),
+        sample=with_expectations(sample, job.protein, job.knowledge.expected),
+        anomalies=first_anomalies(len(job.protein.sequence)),
+        prices=Prices(np.zeros(0), np.zeros(len(peaks))),
+        protons=proton_lists(peaks, roots.position),
+    )
 
 
 def run_pass(job: Job, known: Parameters, effort: Effort, run: Run, like: Pass | None = None) -> Pass:
@@ -202,15 +204,17 @@ def run_pass(job: Job, known: Parameters, effort: Effort, run: Run, like: Pass |
     peaks, any_residue = known.peaks, like.any_residue if like else any_residue_of(job.protein, known.sample)
     grouped = like.grouped if like else group_peaks(peaks, roots, known.claims, constraints, any_residue)
     run.check_time()
-    priors = residue_priors(job.protein, known.sample)
-    threshold = job.options.threshold if job.options.model == "default" else None
-    root_prices = np.pad(known.prices.roots, (0, len(roots) - len(known.prices.roots)))
-    local = in_context(priors, known.context)
     nitrogens = usable_nitrogens(peaks, grouped, any_residue)
     constraints = with_named_nitrogens(peaks, nitrogens, constraints)
     evidence = like.evidence if like else gather_evidence(peaks, known.protons, grouped, job.protein, known.sample)
 
+    priors = residue_priors(job.protein, known.sample)
+    local = in_context(priors, known.context)
+    threshold = job.options.threshold if job.options.model == "default" else None
+    root_prices = np.pad(known.prices.roots, (0, len(roots) - len(known.prices.roots)))
+
     def look(effort: Effort, shortlist: Shortlist | None, start: Floats | None) -> tuple[Costed, Smoothed, Beliefs]:
+        """Cost the graph, and smooth it from the prices `start`, or else from those of the pass before."""
         to_try = choose_trials(grouped, constraints.allowed, effort.reach, shortlist)
         pruning = Pruning(to_try, effort.margin, root_prices, threshold or USUAL_THRESHOLD)
         costed = default_graph(peaks, grouped, constraints, local, known.anomalies, pruning, evidence, run)
@@ -228,7 +232,23 @@ def run_pass(job: Job, known: Parameters, effort: Effort, run: Run, like: Pass |
     )
 
 
+def group(job: Job, known: Parameters) -> Grouped:
+    """Do only the first part of a pass, which needs the sequence only for its make-up."""
+    constraints, roots = _constrained(job, known, is_strict=False)
+    any_residue = any_residue_of(job.protein, known.sample)
+    return group_peaks(known.peaks, roots, known.claims, constraints, any_residue)
+
+
+def _constrained(job: Job, known: Parameters, is_strict: bool) -> tuple[Constraints, Roots]:
+    """Which roots each residue may take, and the roots, with one more for each labelled amide that had none."""
+    is_strict |= known.peaks.is_grouped  # No later pass finds more roots in a table.
+    constraints, roots = constrain(known.peaks, known.roots, job.protein, job.knowledge, is_strict)
+    minor = known.second_form.path.root if known.second_form else np.zeros(0, dtype=np.int64)
+    return constraints.without(known.copies, minor[minor >= 0].tolist()), roots
+
+
 def _start_prices(earlier: Prices, grouped: Grouped, costed: Costed) -> Floats:
+    """A price for each root and each contested peak, for the smoothing to start from."""
     earnings = group_max(grouped.groupings.root, costed.earnings, len(grouped.roots), 0.0)
     roots = np.append(earlier.roots, (NEW_ROOT_PRICE + NEW_ROOT_EARNINGS * earnings)[len(earlier.roots) :])
     return np.append(roots, earlier.peaks[costed.contested])

@@ -1,11 +1,19 @@
-"""A sequence that holds a chain twice, as for a homodimer, though the spectra show one set of peaks."""
+"""The order of the passes: group, solve and learn from the answer, in turn.
+
+The first passes only group the peaks into spin systems, which finds the roots and the noise without the sequence. Then
+come up to three rough passes that assign the protein, each with what the one before it taught. The last pass looks
+closely, and gives the result. It is made again if the learning has gone astray, or if a second form turns up.
+
+The passes also notice a sequence that holds a chain twice, as for a homodimer, though the spectra show one set of
+peaks. The later copy is then left empty, or each strip's probability would be split between the two.
+"""
 
 import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -18,53 +26,25 @@ from lian_engine.maths.arrays import group_sum
 from lian_engine.model.job import Job
 from lian_engine.run import OutOfTime, Run, fingerprint
 
+GROUPING_PASSES = 2  # that find the roots and the noise before the sequence is used
+GROUPING_SHARE = 0.15  # of a time limit: after that, the time is kept for a first answer
+LEARNING_PASSES = 3  # each costs a fifth of the run
+SETTLED = 0.02  # learning stops early once a pass moves the average residue's probability less
+FEW_DECISIONS = 0.1  # for each residue of the sequence: so few of the user's decisions teach nothing
+LEAST_KEPT = 0.9  # of the first pass's likely placements: with fewer, learning has gone astray
+
+# A sequence that holds a chain twice.
 SHORTEST_REPEAT = 20  # residues; shorter repeats have peaks of their own, as their surroundings differ
 ONE_SET = 1.25  # with fewer strips than this for each residue of the repeat, its copies share their peaks
 FEWEST_STRIPS = 5  # fewer say nothing of that
 WHOLE_CHAIN, FIRST_COPY_SHARE = 0.8, 0.25  # of the sequence in the repeat, and of its strips on the first copy
 FEWEST_TYPES = 6  # a stretch of fewer kinds of residue, as a linker or poly-Gln, is no copy of a chain
 
-GROUPING_PASSES = 2  # that find the roots and the noise before the sequence is used
-GROUPING_SHARE = 0.15  # of a time limit: after that, the time is kept for a first answer
-LEARNING_PASSES = 3  # each costs a fifth of the run
-SETTLED = 0.02  # learning stops early once a pass moves the average residue's probability less
-FEW_DECISIONS = 0.1  # for each residue of the sequence
-LEAST_KEPT = 0.9  # of the first pass's likely placements: with fewer, learning has gone astray
-
-
-def silent_copies(sequence: str, filled: Floats) -> dict[int, int]:
-    """Each residue that only repeats an earlier one's peaks, with that residue. `filled` is the chance of an amide."""
-    original = _originals(sequence)
-    copies = np.flatnonzero(original != np.arange(len(sequence)))
-    firsts = np.unique(original[copies])
-    strips = group_sum(original, filled, len(sequence))[firsts]
-    has_one_set = FEWEST_STRIPS < strips.sum() < ONE_SET * np.minimum(strips, 1).sum()
-    # A repeat within a longer chain can be told by its links to the rest, and may then be the later copy's.
-    is_whole_chain = len(copies) + len(firsts) > WHOLE_CHAIN * len(sequence)
-    if has_one_set and (is_whole_chain or filled[firsts].sum() > FIRST_COPY_SHARE * strips.sum()):
-        return dict(zip(copies.tolist(), original[copies].tolist(), strict=True))
-    return {}
-
-
-def has_repeats(sequence: str) -> bool:
-    return bool((_originals(sequence) != np.arange(len(sequence))).any())
-
-
-def _originals(sequence: str) -> Ints:
-    """For each residue, its first copy, which may be itself."""
-    original, first_at = np.arange(len(sequence)), dict[str, int]()
-    for start in range(len(sequence) - SHORTEST_REPEAT + 1):
-        word = sequence[start : start + SHORTEST_REPEAT]
-        earlier = first_at.setdefault(word, start)
-        if start - earlier >= SHORTEST_REPEAT and len(set(word)) >= FEWEST_TYPES:
-            original[start : start + SHORTEST_REPEAT] = original[earlier : earlier + SHORTEST_REPEAT]
-    return original
-
 
 def learn(job: Job, known: Parameters, run: Run) -> tuple[Parameters, Pass]:
-    """The last pass over the data, or the latest that ended in time, and the parameters that it went by.
+    """Make the passes. Returns the parameters and the last pass, or the latest that ended in time.
 
-    Only the first pass has the run's grace.
+    Only the first pass has the run's grace, since without it there is no answer.
     """
     passes = _passes(job, known, run)
     latest = next(passes)
@@ -88,44 +68,12 @@ def for_learning(job: Job) -> Job:
 
 
 def _decisions(job: Job) -> int:
+    """How many placements the user has fixed or forbidden."""
     return len(job.knowledge.fixed) + len(job.knowledge.forbidden)
 
 
-class _Learning:
-    """The passes before the last."""
-
-    def __init__(self, job: Job, first: Parameters, run: Run) -> None:
-        self.job, self.known, self.run = job, first, run
-        self.tried: list[tuple[Parameters, Floats]] = []
-        """What each pass went by, and the probability that it gave each residue's likeliest amide."""
-
-    def passes(self) -> Iterator[tuple[Parameters, Pass]]:
-        job, tried, run = self.job, self.tried, self.run
-        hurry_from = time.monotonic() * (1 - GROUPING_SHARE) + run.deadline * GROUPING_SHARE
-        run.report(0.05, "Grouping peaks into spin systems")
-        for _ in range(0 if self.known.peaks.is_grouped else GROUPING_PASSES):
-            if time.monotonic() < hurry_from:
-                self.known = lessons.from_grouping(job, self.known, group(job, self.known)[1])
-
-        for number in range(LEARNING_PASSES):
-            run.report(0.15 + 0.4 * number / LEARNING_PASSES, "Learning the noise and referencing of the data")
-            rough = run_pass(job, self.known, ROUGH, run)
-            yield self.known, rough
-            run = run.with_grace(0)
-            run.check_time()
-            known = _without_silent_copies(job, self.known, rough)
-            tried.append((known, _best_chances(rough)))
-            self.known = lessons.from_solving(job, known, rough)
-            del rough
-            if number and np.abs(tried[-1][1] - tried[-2][1]).mean() < SETTLED:
-                break
-
-    def finished(self) -> Self:
-        deque(self.passes(), maxlen=0)  # No pass is kept, since each holds its graph in memory.
-        return self
-
-
 def _passes(job: Job, first: Parameters, run: Run) -> Iterator[tuple[Parameters, Pass]]:
+    """Each pass that may serve as the answer, with the parameters that it went by. Later ones are better."""
     if run.is_limited:
         # Any pass may have to serve as the answer, so each heeds every decision.
         learning = _Learning(job, first, run)
@@ -145,8 +93,8 @@ def _passes(job: Job, first: Parameters, run: Run) -> Iterator[tuple[Parameters,
     run.report(0.55, "Weighing rival assignments")
     last = last_pass(known)
     yield known, last
-    if _best_chances(last).sum() < LEAST_KEPT * tried[0][1].sum():
-        known = max(tried, key=lambda each: each[1].sum())[0]
+    if _best_chances(last).sum() < LEAST_KEPT * tried[0].chances.sum():
+        known = max(tried, key=lambda each: each.chances.sum()).known
         last = last_pass(known)
         yield known, last
     if second := find_second_form(known, last, run):
@@ -155,14 +103,84 @@ def _passes(job: Job, first: Parameters, run: Run) -> Iterator[tuple[Parameters,
         yield known, last_pass(known)
 
 
+class _Tried(NamedTuple):
+    """The parameters that a pass went by, and the probability that it gave each residue's likeliest amide."""
+
+    known: Parameters
+    chances: Floats
+
+
+class _Learning:
+    """The passes before the last, and what they have taught so far, which is `known`."""
+
+    def __init__(self, job: Job, first: Parameters, run: Run) -> None:
+        self.job, self.known, self.run = job, first, run
+        self.tried: list[_Tried] = []
+
+    def passes(self) -> Iterator[tuple[Parameters, Pass]]:
+        job, tried, run = self.job, self.tried, self.run
+        hurry_from = time.monotonic() * (1 - GROUPING_SHARE) + run.deadline * GROUPING_SHARE
+        run.report(0.05, "Grouping peaks into spin systems")
+        for _ in range(0 if self.known.peaks.is_grouped else GROUPING_PASSES):
+            if time.monotonic() < hurry_from:
+                self.known = lessons.from_grouping(job, self.known, group(job, self.known))
+
+        for number in range(LEARNING_PASSES):
+            run.report(0.15 + 0.4 * number / LEARNING_PASSES, "Learning the noise and referencing of the data")
+            rough = run_pass(job, self.known, ROUGH, run)
+            yield self.known, rough
+            run = run.with_grace(0)
+            run.check_time()
+            known = _without_silent_copies(job, self.known, rough)
+            tried.append(_Tried(known, _best_chances(rough)))
+            self.known = lessons.from_solving(job, known, rough)
+            del rough  # Its graph need not stay in memory while the next is built.
+            if number and np.abs(tried[-1].chances - tried[-2].chances).mean() < SETTLED:
+                break
+
+    def finished(self) -> Self:
+        """Make all the passes, for a caller who needs only what they teach."""
+        deque(self.passes(), maxlen=0)  # No pass is kept, since each holds its graph in memory.
+        return self
+
+
 def _best_chances(found: Pass) -> Floats:
     """The probability of each residue's likeliest amide."""
     return found.beliefs.amides.max(axis=1)
 
 
 def _without_silent_copies(job: Job, known: Parameters, rough: Pass) -> Parameters:
-    """The published model is left as it is, so that it may use a spin system in both copies."""
+    """The parameters with any silent copies marked. The published model may use a spin system in both copies."""
     if job.options.model == "published":
         return known
     copies = known.copies or silent_copies(job.protein.sequence, rough.beliefs.roots.sum(axis=1))
     return known if copies.keys() & rough.constraints.fixed.keys() else replace(known, copies=copies)
+
+
+def silent_copies(sequence: str, filled: Floats) -> dict[int, int]:
+    """Each residue that only repeats an earlier one's peaks, with that residue. `filled` is the chance of an amide."""
+    original = _originals(sequence)
+    copies = np.flatnonzero(original != np.arange(len(sequence)))
+    firsts = np.unique(original[copies])
+    strips = group_sum(original, filled, len(sequence))[firsts]
+    has_one_set = FEWEST_STRIPS < strips.sum() < ONE_SET * np.minimum(strips, 1).sum()
+    # A repeat within a longer chain can be told by its links to the rest, and may then be the later copy's.
+    is_whole_chain = len(copies) + len(firsts) > WHOLE_CHAIN * len(sequence)
+    if has_one_set and (is_whole_chain or filled[firsts].sum() > FIRST_COPY_SHARE * strips.sum()):
+        return dict(zip(copies.tolist(), original[copies].tolist(), strict=True))
+    return {}
+
+
+def has_repeats(sequence: str) -> bool:
+    return bool((_originals(sequence) != np.arange(len(sequence))).any())
+
+
+def _originals(sequence: str) -> Ints:
+    """The first copy of each residue, which is the residue itself unless it lies in a repeat."""
+    original, first_at = np.arange(len(sequence)), dict[str, int]()
+    for start in range(len(sequence) - SHORTEST_REPEAT + 1):
+        word = sequence[start : start + SHORTEST_REPEAT]
+        earlier = first_at.setdefault(word, start)
+        if start - earlier >= SHORTEST_REPEAT and len(set(word)) >= FEWEST_TYPES:
+            original[start : start + SHORTEST_REPEAT] = original[earlier : earlier + SHORTEST_REPEAT]
+    return original

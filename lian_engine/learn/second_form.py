@@ -27,13 +27,14 @@ FEWEST_RESIDUES = 8  # that show twice, for there to be one
 HEIGHT_ODDS = 2.0  # the log odds of the stronger form, for each unit of an amide's log height
 PEAK_WORTH = 0.1  # what each further peak of a strip adds to that height, since a weak form loses peaks
 PARTLY_SEEN = Visibility(after_peaks=0.85, after_none=0.2)  # the forms may differ in only a part of the chain
-ROUNDS, SLACK = 12, 0.01  # of smoothing, as in Care
+ROUNDS, SLACK = 12, 0.01  # of smoothing, as in an Effort
 REACH = 5  # residues from one that shows twice, within which the forms may differ
 WITHOUT_HEIGHTS = 0.8  # at most, the chance that the form with more peaks is the stronger
 LEAST_CHANCE = 0.6  # a label is of the right residue even if the forms are equally strong
 
 
 def find_second_form(known: Parameters, last: Pass, run: Run) -> SecondForm | None:
+    """The weaker form, or None unless the unplaced strips link up and give enough residues a second amide."""
     grouped, residues = last.grouped, last.beliefs.residues
     is_unplaced = np.ones(len(grouped.roots) + 1, dtype=bool)
     is_unplaced[grouped.groupings.along(last.beliefs.greedy_path(last.constraints.fixed)).root] = False
@@ -56,7 +57,7 @@ def find_second_form(known: Parameters, last: Pass, run: Run) -> SecondForm | No
 
 
 def _two_paths(known: Parameters, last: Pass, run: Run) -> Beliefs:
-    """Of the sequence written twice: first for the stronger form, then for the weaker."""
+    """The probabilities for the sequence written twice: first for the stronger form, then for the weaker."""
     grouped, peaks = last.grouped, known.peaks
     odds = HEIGHT_ODDS * _strengths(grouped, last.first_choices)[grouped.groupings.root]
 
@@ -70,9 +71,8 @@ def _two_paths(known: Parameters, last: Pass, run: Run) -> Beliefs:
     allowed = last.constraints.allowed & ~grouped.non_backbone.echoes.is_in_line
     is_fixed = np.isin(np.arange(len(allowed)), list(last.constraints.fixed))[:, None]
     weaker = Anomalies(replace(known.anomalies.extras, echo_cost=0.0), PARTLY_SEEN, known.anomalies.strays)
-    first = graph(
-        replace(last.constraints, allowed=np.where(is_fixed, last.constraints.allowed, allowed)), known.anomalies, odds
-    )
+    with_fixed = np.where(is_fixed, last.constraints.allowed, allowed)
+    first = graph(replace(last.constraints, allowed=with_fixed), known.anomalies, odds)
     second = graph(replace(last.constraints, allowed=allowed & ~is_fixed, fixed={}), weaker, -odds)
     both = replace(first, stages=first.stages + second.stages)
     smoothed = smooth(both, last.smoothed.prices, SHARPNESS, ROUNDS, SLACK * len(grouped.roots), run)
@@ -80,14 +80,14 @@ def _two_paths(known: Parameters, last: Pass, run: Run) -> Beliefs:
 
 
 def _strengths(grouped: Grouped, first_choices: Groupings) -> Floats:
-    """Of each root, against the usual spin system's."""
+    """How much stronger each root is than the usual spin system, as a log height."""
     peaks = (first_choices.peak >= 0).sum(axis=1)
     strength = grouped.non_backbone.echoes.strength + PEAK_WORTH * peaks
     return strength - np.median(strength[grouped.first_choices != NO_CHOICE])
 
 
 def _charged(graph: Graph, costs: Floats) -> Graph:
-    """With a further cost for placing each grouping."""
+    """The graph with a further cost for placing each grouping."""
     stages = (
         stage if stage.groupings is None else replace(stage, costs=stage.costs + lookup(costs, stage.groupings, 0))
         for stage in graph.stages

@@ -1,7 +1,11 @@
-"""Sums over all paths through a chain of steps, by the forward-backward algorithm."""
+"""Probabilities that are sums over very many arrangements, found without listing the arrangements.
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+Along a chain, such as the conformations of a protein's residues, the forward-backward algorithm gives them exactly.
+
+In a matching of two sets, such as peaks and atoms, each member has at most one partner and may stay alone. There belief
+propagation gives them approximately: each pair's odds are weighed against the bids of its rivals, over and over.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
@@ -9,62 +13,44 @@ import numpy as np
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
 
-ROUNDS = 25
-
-
-class Step(NamedTuple):
-    """The weights from one row of vertices to the next. Each function applies them, and returns a new vector."""
-
-    forwards: Callable[[Floats], np.ndarray]
-    backwards: Callable[[Floats], np.ndarray]
-
-
-@dataclass(frozen=True, eq=False)
-class Sweep:
-    """For each row, the weight of the paths up to each vertex and on from it. Their product is its probability."""
-
-    forward: list[Floats]
-    backward: list[Floats]
-    scales: Floats
-    """What each step multiplies the weight by. It is divided out as it arises, or the sums would overflow."""
-    log_total: float
-
-
-def forward_backward(first: Floats, steps: Sequence[Step], last: Floats) -> Sweep:
-    """`first` and `last` weight the vertices at which a path may start and end."""
-    forward, scales = [first], []
-    for step in steps:
-        reached = step.forwards(forward[-1])
-        scales.append(reached.sum())
-        forward.append(np.divide(reached, scales[-1], out=reached))
-    at_the_end = forward[-1] @ last
-    backward = [last / at_the_end]
-    for step, scale in zip(reversed(steps), reversed(scales), strict=True):
-        reached = step.backwards(backward[-1])
-        backward.append(np.divide(reached, scale, out=reached))
-    return Sweep(forward, backward[::-1], np.array(scales), float(np.log(scales).sum() + np.log(at_the_end)))
+ROUNDS = 25  # of belief propagation among pairs. Triples move by half steps, and get four times as many.
 
 
 class HiddenStates(NamedTuple):
-    states: Floats
-    """The probability of each state at each position."""
+    """What the observations along a chain say of its states. The arrays have the shape (positions, states)."""
+
+    forward: Floats
+    """The weight of the paths up to each state, with its own observation."""
+    backward: Floats
+    """The weight of the paths on from each state."""
     transitions: Floats
-    """At [s, t], how many times state t is expected to follow state s."""
-    sweep: Sweep
+    """How many times state t is expected to follow state s, at [s, t]."""
+
+    @property
+    def states(self) -> Floats:
+        """The probability of each state at each position."""
+        return self.forward * self.backward
 
 
 def hidden_states(start: Floats, transition: Floats, likelihood: Floats) -> HiddenStates:
-    """Of a hidden Markov chain, whose `transition` matrix is one for all steps, or one for each."""
+    """Sum over the paths of a hidden Markov chain, whose `transition` matrix is one for all steps, or one for each."""
     matrices = transition * likelihood[1:, None]
-    steps = [Step(matrix.T.dot, matrix.dot) for matrix in matrices]
-    sweep = forward_backward(start * likelihood[0], steps, np.ones(len(start)))
-    forward, backward = np.array(sweep.forward), np.array(sweep.backward)
-    pairs = np.einsum("ks,kst,kt->st", forward[:-1], matrices, backward[1:] / sweep.scales[:, None])
-    return HiddenStates(forward * backward, pairs, sweep)
+    forward, backward, scales = np.empty(likelihood.shape), np.empty(likelihood.shape), np.empty(len(matrices))
+    # What each step multiplies the weight by is divided out as it arises, or the sums would overflow.
+    forward[0] = start * likelihood[0]
+    for step, matrix in enumerate(matrices):
+        reached = matrix.T.dot(forward[step])
+        scales[step] = reached.sum()
+        forward[step + 1] = reached / scales[step]
+    backward[-1] = 1 / (forward[-1] @ np.ones(len(start)))
+    for step in reversed(range(len(matrices))):
+        backward[step] = matrices[step].dot(backward[step + 1]) / scales[step]
+    transitions = np.einsum("ks,kst,kt->st", forward[:-1], matrices, backward[1:] / scales[:, None])
+    return HiddenStates(forward, backward, transitions)
 
 
 def pair_chances(left: Ints, right: Ints, odds: Floats, sharing: Floats | float = 0.0) -> Floats:
-    """By belief propagation. `odds` are of each pair against both its members' being alone.
+    """The chance of each pair of a `left` and a `right` member, from its odds against both staying alone.
 
     A member of the right set may be taken a second time, at `sharing` times the pair's odds.
     """
@@ -78,7 +64,7 @@ def pair_chances(left: Ints, right: Ints, odds: Floats, sharing: Floats | float 
 
 
 def triple_chances(left: Ints, first: Ints, second: Ints, odds: Floats) -> Floats:
-    """The same, where each of the left set takes two of the right. A `second` of -1 takes only the first."""
+    """The chance of each triple, in which a `left` member takes two of the right. A `second` of -1 is none."""
     rights = max(first.max(initial=0), second.max(initial=0)) + 1
     members = np.array([left + rights + 1, first, np.where(second < 0, rights, second)])
     rivals, is_real = np.zeros(members.shape), members != rights
@@ -91,4 +77,5 @@ def triple_chances(left: Ints, first: Ints, second: Ints, odds: Floats) -> Float
 
 
 def _of_the_others(groups: Ints, values: Floats, size: int) -> Floats:
+    """The sum of the other values in each row's group."""
     return np.maximum(group_sum(groups, values, size)[groups] - values, 0)

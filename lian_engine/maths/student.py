@@ -1,4 +1,9 @@
-"""Student's t distribution, which is like a Gaussian but forgives outliers. Its `tail` is the degrees of freedom."""
+"""Student's t distribution, which is like a Gaussian but forgives outliers.
+
+Shifts and their errors lie far out much more often than a Gaussian allows, and under one, a single such shift would
+overrule all other evidence. The `tail` is the degrees of freedom: the fewer, the more is forgiven. The `scale` takes
+the place of the standard deviation, and is somewhat less than that.
+"""
 
 import math
 from functools import cache
@@ -11,11 +16,16 @@ from lian_engine.maths import Bools, Floats, Ints
 PSEUDO_COUNT = 6.0
 """How many observations a starting value is worth, and the fewest that anything is learned from."""
 _QUANTILES = {0.5: 0.741, 0.85: 1.778}
-"""Of the size of a residual that follows Student's t with 4 degrees of freedom, in units of its scale."""
+"""Two quantiles of the size of a residual under Student's t with 4 degrees of freedom, in units of its scale."""
+
+
+def density(residual: Floats, scale: Floats | float, tail: float) -> Floats:
+    """The density of a residual in one dimension."""
+    return standard_density((residual / scale) ** 2, 1, tail) / scale
 
 
 def standard_density(squared_distance: Floats, dimensions: int | Ints, tail: float) -> Floats:
-    """At a squared distance from the centre, in units of the scale. Single precision stays so, for speed."""
+    """The density at a squared distance from the centre, in units of the scale. Single precision stays so."""
     power, log_peak = terms(dimensions, tail)
     logs = np.asarray(squared_distance / tail)  # All in this one array, which may be large.
     logs += 1
@@ -39,15 +49,11 @@ def _terms(dimensions: int, tail: float) -> tuple[float, float]:
     return -power, math.lgamma(power) - math.lgamma(tail / 2) - dimensions / 2 * math.log(tail * math.pi)
 
 
-def density(residual: Floats, scale: Floats | float, tail: float) -> Floats:
-    """In one dimension."""
-    return standard_density((residual / scale) ** 2, 1, tail) / scale
-
-
 def marginal_scale(scale: Floats, seen: Bools) -> tuple[Floats, Floats]:
-    """Of scale matrices, cut down to the dimensions `seen`: the inverse, with zeros for the rest, and the volume.
+    """The inverse and the volume of scale matrices that are cut down to the dimensions `seen`.
 
-    The density at a gap x from the centre is then `standard_density(x @ inverse @ x, ...) / volume`.
+    The inverse has zeros for the other dimensions. The density at a gap x from the centre is then `standard_density(x @
+    inverse @ x, ...) / volume`.
     """
     both = seen[..., :, None] & seen[..., None, :]
     scale = np.where(both, scale, np.eye(seen.shape[-1]))

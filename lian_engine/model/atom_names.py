@@ -20,7 +20,7 @@ _BEYOND = {
 """The groups that are not in the side chains' table, but whose carbons, nitrogens and protons labels may name."""
 _ABSENT = {"G": "CB", "P": "H"}
 _SPELLING = re.compile(r"(?P<element>QQ|[CHMNQ])(?P<place>[ABGDEZH]\d{0,2})(?P<member>[ABXY]?)[*#%]?")
-"""Such as QB, HB*, HBx or HGa*."""
+"""This matches the names of atoms in labels, such as QB, HB*, HBx or HGa*."""
 
 
 @cache
@@ -32,7 +32,7 @@ def _groups(letter: str) -> tuple[Group, ...]:
 
 @cache
 def known_atoms(letter: str) -> tuple[str, ...]:
-    """In the order in which they are exported."""
+    """The atoms that a label may name in a residue of this type, in the order in which they are exported."""
     names = (*map(str, BACKBONE), *(name for group in _groups(letter) for name in (group.heavy, *group.protons)))
     return tuple(name for name in dict.fromkeys(names) if name != _ABSENT.get(letter) and name[0] not in "OS")
 
@@ -44,7 +44,7 @@ def is_never_assigned(atom: Atom) -> bool:
 
 
 def is_on_ring_side(atom: Atom) -> bool:
-    """The ring of a Phe or Tyr has two such sides, which shifts cannot tell apart."""
+    """Whether an atom is on one of the two sides of a Phe's or Tyr's ring, which shifts cannot tell apart."""
     return atom.type in "FY" and atom.name[1:] in ("D1", "D2", "E1", "E2")
 
 
@@ -63,7 +63,7 @@ def are_bonded(heavy: Atom | None, proton: Atom | None) -> bool:
 
 
 def iupac_names(atom: Atom) -> tuple[str, ...]:
-    """Three for the protons of a methyl or an NH3, and else one."""
+    """An atom's IUPAC names: three for the protons of a methyl or an NH3, and else one."""
     if atom.name[0] not in "MQ":
         return (atom.name,)
     heavy = next(group.heavy for group in _groups(atom.type) if atom.name in group.protons)
@@ -72,7 +72,7 @@ def iupac_names(atom: Atom) -> tuple[str, ...]:
 
 @cache
 def nef_name(atom: Atom, shares_shift: bool) -> str:
-    """HBx and HBy for a pair with two shifts, HB% for one with a single shift, and % for a methyl's protons."""
+    """An atom's name in NEF: HBx and HBy for a pair with two shifts, HB% for one with one, and % for a methyl's."""
     other, is_methyl = twin(atom), atom.name[0] in "MQ"
     stem = iupac_names(atom)[0][:-1] if is_methyl else atom.name
     if other and shares_shift:

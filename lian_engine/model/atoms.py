@@ -23,7 +23,7 @@ class Range(NamedTuple):
     high: float
 
     def holds(self, shifts: Any) -> Any:
-        """For a number or an array of them."""
+        """Whether a shift, or each of an array of them, lies within the limits."""
         return (shifts >= self.low) & (shifts <= self.high)
 
 
@@ -36,22 +36,22 @@ class AtomName(StrEnum):
     CB = "CB"
     C = "C"
     CX = "CX"
-    """Any aliphatic carbon beyond CB."""
+    """CX is any aliphatic carbon beyond CB."""
     HX = "HX"
-    """Any proton that is near in space."""
+    """HX is any proton that is near in space."""
     HA = "HA"
     HB = "HB"
     HS = "HS"
-    """Any aliphatic proton beyond HB."""
+    """HS is any aliphatic proton beyond HB."""
     CALI = "Cali"
     HALI = "Hali"
-    """Any aliphatic carbon, and a proton that it bears."""
+    """Cali is any aliphatic carbon, and Hali a proton that it bears."""
     CCOSY = "Ccosy"
     HCOSY = "Hcosy"
-    """That carbon or one bonded to it, and any proton of those."""
+    """Ccosy is the root's carbon or one bonded to it, and Hcosy any proton of those."""
     CTOCSY = "Ctocsy"
     HTOCSY = "Htocsy"
-    """Any carbon of the same chain of carbons, and any proton of those."""
+    """Ctocsy is any carbon of the root's chain of carbons, and Htocsy any proton of those."""
 
     def __call__(self, offset: int) -> "Role":
         return Role(self, offset)
@@ -82,7 +82,7 @@ class AtomName(StrEnum):
 
     @property
     def column(self) -> int:
-        """Its place in BACKBONE."""
+        """The atom's place in BACKBONE."""
         return BACKBONE.index(self)
 
 
@@ -97,13 +97,13 @@ class Role(NamedTuple):
 
     @classmethod
     def named(cls, text: str) -> "Role":
-        """From its name, such as CA or CA-1."""
+        """The role with this name, such as CA or CA-1."""
         atom, *offset = re.split("(?=[-+])", text)
         return cls(AtomName(atom), int(offset[0]) if offset else 0)
 
     @property
     def column(self) -> int:
-        """Its place in ROLES."""
+        """The role's place in ROLES."""
         return ROLES.index(self)
 
 

@@ -17,7 +17,7 @@ from lian_engine.model.atoms import CX, HA, HB, HS, HX, ROLES, AtomName, H, N, R
 ROOT = (N(0), H(0))
 """The atoms that every peak of an amide's strip shares."""
 CH_ROOT = (AtomName.CALI(0), AtomName.HALI(0))
-"""The same for the experiments that show no amide."""
+"""The atoms that every peak of a strip shares, in the experiments that show no amide."""
 NEIGHBOURS = (N(-1), N(1))
 PROTON_ROLES = tuple(atom(offset) for atom in (HA, HB, HS) for offset in (0, -1))
 DIAGONALS = (N(0), H(0))
@@ -69,7 +69,7 @@ class Experiment:
 
     @cached_property
     def axes(self) -> str:
-        """Its axes in LIAN's own order: the root's, then each carbon (C), other proton (h) or other nitrogen (n)."""
+        """The axes in LIAN's own order: the root's, then each carbon (C), other proton (h) or other nitrogen (n)."""
         return "".join(role.atom.axis for role in self.root) + _further_axes(self.peaks[0])
 
     @cached_property
@@ -81,7 +81,7 @@ class Experiment:
         return range(len(self.peaks[0].roles))
 
     def roles_on(self, axis: int) -> tuple[Role, ...]:
-        """All that one of the further axes shows."""
+        """All the roles that one of the further axes shows."""
         return tuple(dict.fromkeys(peak.roles[axis] for peak in self.peaks))
 
     @cached_property
@@ -103,12 +103,12 @@ class Experiment:
 
     @cached_property
     def shows_neighbours(self) -> bool:
-        """It links amides by their nitrogens."""
+        """Whether the experiment links amides by their nitrogens."""
         return any(role in NEIGHBOURS for peak in self.peaks for role in peak.roles)
 
     @cached_property
     def is_for_side_chains(self) -> bool:
-        """It shows aliphatic protons, and takes no part in finding the amides and their carbons."""
+        """Whether it shows aliphatic protons, and so takes no part in finding the amides and their carbons."""
         return not self.has_amides or any(role in PROTON_ROLES for peak in self.peaks for role in peak.roles)
 
 

@@ -1,4 +1,10 @@
-"""What the user knows beforehand. Residue numbers are the user's own."""
+"""One run's whole input, so that it can be saved, sent with a bug report and run again.
+
+A `Job` is a protein, its peaks, the user's `Knowledge` and the `Options`. Residue numbers are the user's own. Each
+class checks its values as it is made, so that bad input is refused before any work is done.
+
+The peaks that LIAN picks for a job are added to its lists (`with_picks`). It then runs again without its spectra.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,13 +20,15 @@ from lian_engine.model.peaks import PeakList, SpinSystems
 from lian_engine.model.protein import THREE_LETTER, Protein
 from lian_engine.model.result import Pick
 
+# The largest input that LIAN takes, which is well above any protein that solution NMR can assign.
 MAX_RESIDUES = 2000
 MAX_PEAKS = 100_000
 MAX_AMIDES = 4000
 
 _FEWER_PEAKS = "If you picked the peaks, use a higher threshold. If LIAN did, check how the spectra were processed."
 
-MAX_THRESHOLD = 10
+MAX_THRESHOLD = 10  # standard deviations
+
 Model = Literal["default", "published"]
 AtomCost = Literal["expectation", "maximum-likelihood"]
 Solver = Literal["path", "exact", "lian1", "lian2"]
@@ -36,7 +44,7 @@ class Placement:
     source: str = ""
     """Where the user said so ("fixed.txt, line 3"), for messages."""
     yields: bool = False
-    """If it clashes with a label, or its amide has gone, it is set aside with a warning and the run goes on."""
+    """Whether it is only set aside with a warning, if it clashes with a label or its amide has gone."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +70,7 @@ class ExpectedShifts:
     name: str
     kind: Literal["assignment", "prediction"]
     shifts: tuple[tuple[int, str, float], ...]
-    """Residue number, atom (N, H, CA, CB or C) and ppm."""
+    """Each shift is a residue number, an atom (N, H, CA, CB or C) and ppm."""
 
     def __post_init__(self) -> None:
         if self.kind not in ("assignment", "prediction"):
@@ -77,39 +85,17 @@ class Knowledge:
     """Everything that narrows the assignment down besides the peaks."""
 
     keep_labels: bool = False
-    """Hold the labels in the peak lists fixed."""
+    """Whether the labels in the peak lists are held fixed."""
     fixed: tuple[Placement, ...] = ()
     forbidden: tuple[Placement, ...] = ()
     types: tuple[TypeRestriction, ...] = ()
     invisible: tuple[int, ...] = ()
-    """Residues known to give no peaks."""
+    """The residues that are known to give no peaks."""
     expected: tuple[ExpectedShifts, ...] = ()
     fixed_shifts: tuple[tuple[int, str, float], ...] = ()
-    """Side-chain atoms, as residue number, atom and ppm on the scale of the result."""
+    """The shifts that side-chain atoms have, as residue number, atom and ppm on the scale of the result."""
     forbidden_shifts: tuple[tuple[int, str, float], ...] = ()
-    """The same, for shifts that an atom does not have."""
-
-
-def check_residues(source: str, count: int) -> None:
-    if count > MAX_RESIDUES:
-        raise LianError(f"{source} has over {MAX_RESIDUES:,} residues, the most that LIAN takes. Give one chain.")
-
-
-def check_peaks(counts: Mapping[str, int]) -> None:
-    """`counts` goes by the name of a file or a list."""
-    if sum(counts.values()) > MAX_PEAKS:
-        raise LianError(
-            f"The lists hold over {MAX_PEAKS:,} peaks together, the most that LIAN takes. "
-            f"The longest is {max(counts, key=counts.__getitem__)}. {_FEWER_PEAKS}"
-        )
-
-
-def check_amides(source: str, count: int) -> None:
-    if count > MAX_AMIDES:
-        raise LianError(
-            f"{source} has over {MAX_AMIDES:,} amides, the most that LIAN takes. "
-            f"Many of them must be noise. {_FEWER_PEAKS}"
-        )
+    """The shifts that side-chain atoms do not have, as residue number, atom and ppm."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,19 +107,19 @@ class Options:
     penalty: float | None = None
     """LIAN-2's cost for using a peak again."""
     threshold: float | None = None
-    """In standard deviations. Higher assigns more residues, lower leaves more of them empty."""
+    """The threshold in standard deviations. A higher one assigns more residues, and a lower one fewer."""
     tolerance_h: float | None = None
     tolerance_n: float | None = None
     tolerance_c: float | None = None
-    """How far apart, in ppm, two measurements of one atom may lie."""
+    """The three tolerances say how far apart, in ppm, two measurements of one atom may lie."""
     deuterated: bool | None = None
     trosy: bool | None = None
     time_limit: float | None = None
-    """In seconds. When it runs out, the best answer so far is returned."""
+    """The seconds that a run may take. When they are up, the best answer so far is returned."""
     min_confidence: float | None = None
     """A residue below this is a candidate, and is not assigned: 0.5, or 0 for the published model."""
     atom_cost: AtomCost = "expectation"
-    """Of the published model: whether an atom's true shift is averaged over its prior, or taken at its best."""
+    """Whether the published model averages an atom's true shift over its prior, or takes it at its best."""
 
     def __post_init__(self) -> None:
         for name, kind in (("model", Model), ("solver", Solver), ("atom_cost", AtomCost)):
@@ -172,8 +158,36 @@ class Job:
             raise LianError("There is nothing to assign. Give peak lists, or a table of spin systems.")
 
 
+def check_residues(source: str, count: int) -> None:
+    """Refuse a sequence that is too long. `source` names it in the message."""
+    if count > MAX_RESIDUES:
+        raise LianError(f"{source} has over {MAX_RESIDUES:,} residues, the most that LIAN takes. Give one chain.")
+
+
+def check_peaks(counts: Mapping[str, int]) -> None:
+    """Refuse lists that have too many peaks together. `counts` goes by the name of a file or a list."""
+    if sum(counts.values()) > MAX_PEAKS:
+        raise LianError(
+            f"The lists hold over {MAX_PEAKS:,} peaks together, the most that LIAN takes. "
+            f"The longest is {max(counts, key=counts.__getitem__)}. {_FEWER_PEAKS}"
+        )
+
+
+def check_amides(source: str, count: int) -> None:
+    """Refuse input that has too many amides. `source` names it in the message."""
+    if count > MAX_AMIDES:
+        raise LianError(
+            f"{source} has over {MAX_AMIDES:,} amides, the most that LIAN takes. "
+            f"Many of them must be noise. {_FEWER_PEAKS}"
+        )
+
+
+def is_to_be_picked(peaks: PeakList) -> bool:
+    return bool(peaks.spectrum and peaks.spectrum.to_pick)
+
+
 def with_picks(job: Job, picks: Sequence[Pick]) -> Job:
-    """Each list that was to be picked gets its picks, after its own peaks. The other lists stay as they are."""
+    """The job in which each list that was to be picked has its picks. The other lists stay as they are."""
     if not picks:  # The time ran out first, so the spectra are still to be picked.
         return job
     lists = (
@@ -183,11 +197,8 @@ def with_picks(job: Job, picks: Sequence[Pick]) -> Job:
     return replace(job, lists=tuple(lists))
 
 
-def is_to_be_picked(peaks: PeakList) -> bool:
-    return bool(peaks.spectrum and peaks.spectrum.to_pick)
-
-
 def list_with(peaks: PeakList, picks: Sequence[Pick]) -> PeakList:
+    """The list with these picks after its own peaks. Its spectrum is then no longer to be picked."""
     own, added = len(peaks.positions), len(picks)
 
     def extended(values: Floats | None, more: list[float]) -> Floats:

@@ -79,7 +79,7 @@ def bonds_between(letter: str, one: Group, other: Group) -> int | None:
 
 
 def groups_seen_from_amide(letter: str, atom: AtomName) -> list[Group]:
-    """Those that an atom of the table of experiments stands for, such as HB, or HS for all beyond."""
+    """The groups that an atom of the table of experiments stands for, such as HB, or HS for all beyond."""
     groups, depths = aliphatic_groups(letter), _DEPTHS.get(atom, ())
     return [group for group in groups if group.depth in depths and bonds_between(letter, groups[0], group) is not None]
 
@@ -94,7 +94,7 @@ def twin_of(letter: str, atom: str) -> str | None:
 
 
 def element_of(atom: str) -> str:
-    """H, C or N. Pseudo-atoms, such as MB and QB, are protons."""
+    """The element of an atom: H, C or N. Pseudo-atoms, such as MB and QB, are protons."""
     return "H" if atom[0] in "MQ" else atom[0]
 
 
@@ -105,7 +105,7 @@ class PeakClass(NamedTuple):
     bonds: int
     """How many carbon-carbon bonds the magnetisation crosses within the side chain."""
     protons: int
-    """How many the group that it reaches has: 1 for a CH, 2 for a CH2, 3 for a CH3."""
+    """How many protons the group that it reaches has: 1 for a CH, 2 for a CH2, 3 for a CH3."""
 
     @classmethod
     def of(cls, group: Group, bonds: int, is_weak: bool = False) -> "PeakClass":
@@ -116,7 +116,7 @@ class ResiduePeak(NamedTuple):
     """A cross peak that shows one of a residue's atoms."""
 
     atoms: tuple[str, ...]
-    """The two of the root, and then the one that is seen."""
+    """The two atoms of the root, and then the one that is seen."""
     role: Role
     """The entry in the table of experiments that it stands for."""
     peak_class: PeakClass

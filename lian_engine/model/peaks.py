@@ -1,4 +1,8 @@
-"""The measurements: peak lists as the user has them, or a table of spin systems."""
+"""The measurements: peak lists as the user has them, or a table of spin systems.
+
+A `PeakList` keeps the user's own rows, axes and ppm, and never changes. All that the engine finds out about one goes
+into an AlignedList (lists/aligned.py).
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,9 +28,9 @@ class SpectrumFile:
     order: tuple[int, ...] | None = None
     """The file's axis for each of the list's, counted from 0. None if they are in the same order."""
     referencing: tuple[float, ...] | None = None
-    """In ppm, for each of the list's axes: how much higher the list reads than the file."""
+    """How many ppm higher the list lies than the file, on each of the list's axes."""
     to_pick: bool = False
-    """LIAN is to pick it, and to add the peaks that the list lacks. Only then is the file needed."""
+    """Whether LIAN is to pick it, and to add the peaks that the list lacks. Only then is the file needed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,31 +39,31 @@ class PeakList:
 
     name: str
     positions: Floats
-    """Shifts in ppm, shape (peaks, axes)."""
+    """The shifts in ppm, shape (peaks, axes)."""
     heights: Floats | None = None
-    """Shape (peaks,); NaN where a peak has none."""
+    """Each peak's height, or NaN where it has none."""
     experiment: str | None = None
-    """Any usual spelling. None takes it from `name`."""
+    """The experiment's name in any usual spelling. None takes it from `name`."""
     axes: str | None = None
-    """One letter an axis, such as "NCH". H is the amide proton, and h any other."""
+    """A letter for each axis, such as "NCH". H is the amide proton, and h any other."""
     nuclei: tuple[str, ...] | None = None
     """What the file or the host calls each axis. Only a hint: the shifts decide."""
     sweep_widths: tuple[float | None, ...] | None = None
-    """In ppm, for each axis. A folded peak lies one sweep width from its true shift."""
+    """Each axis's sweep width in ppm. A folded peak lies one sweep width from its true shift."""
     offsets: tuple[float | None, ...] | None = None
-    """In ppm, for each axis: how much higher this list reads than the others."""
+    """How many ppm higher this list lies than the others, on each axis."""
     signs: Literal["ca-positive", "ca-negative", "ignore"] | None = None
     labels: tuple[Label | None, ...] | None = None
     """The user's own assignments, one a peak. They bind only with `Knowledge.keep_labels`."""
     notes: tuple[str, ...] | None = None
     """The user's free text, one a peak, carried over to the labelled list."""
     lines: tuple[int, ...] | None = None
-    """Each peak's line in its file, for messages. 0 for one that LIAN added."""
+    """Each peak's line in its file, for messages. It is 0 for a peak that LIAN added."""
     spectrum: SpectrumFile | None = None
     reliabilities: Floats | None = None
-    """Shape (peaks,). For a peak that LIAN picked, the chance that it is real. NaN for the user's own."""
+    """The chance that each peak is real if LIAN picked it, and NaN for the user's own."""
     sought: tuple[bool, ...] | None = None
-    """For each peak, whether LIAN found it only by looking where an assignment predicted one."""
+    """Whether LIAN found each peak only by looking where an assignment predicted one."""
     condition: str | None = None
     """The spectrum's molecule and condition in a Sparky project. An export does not mix one with another."""
 
@@ -85,7 +89,7 @@ class PeakList:
 
     @cached_property
     def is_doubtful(self) -> Bools:
-        """For each peak, whether it is a pick of LIAN's that is more likely noise than not."""
+        """Whether each peak is a pick of LIAN's that is more likely noise than not."""
         return np.zeros(len(self.positions), bool) if self.reliabilities is None else self.reliabilities < RELIABLE
 
     def where(self, row: int) -> str:
@@ -100,9 +104,9 @@ class SpinSystems:
 
     name: str
     shifts: Floats
-    """In ppm, shape (spin systems, 8): N, H, CA, CB, C, CA-1, CB-1, C-1. NaN where not seen."""
+    """A row of ppm for each spin system: N, H, CA, CB, C, CA-1, CB-1 and C-1, with NaN for one not seen."""
     ids: tuple[str, ...] = ()
-    """The user's name for each row. By default 1, 2, 3 and so on."""
+    """The user's name for each row. By default they are 1, 2, 3 and so on."""
 
     def __post_init__(self) -> None:
         shifts = _numbers(self.shifts, f"{self.name}: the shifts")

@@ -1,4 +1,9 @@
-"""What a run found. Residue numbers are the user's own, and shifts are on the scale of the user's lists."""
+"""What a run found. Residue numbers are the user's own, and shifts are on the scale of the user's lists.
+
+The `Result`, at the end of this file, is made of all the classes before it. It has a `Residue` for each of the
+protein's, whose `Candidate`s are the amides that it may have. These classes are also the format of result.json
+(stored.py).
+"""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -49,7 +54,7 @@ class PeakUse:
     row: int
     label: Label
     chance: float = 1.0
-    """That the label is right, if the amide is. The label's own confidence is this times the amide's."""
+    """The chance that the label is right, if the amide is. Its own confidence is this times the amide's."""
 
 
 @dataclass(frozen=True)
@@ -59,12 +64,12 @@ class Pick:
     list: int
     row: int
     position: tuple[float, ...]
-    """In ppm, where the spectrum shows it, folded or not."""
+    """Where the spectrum shows the peak, folded or not, in ppm."""
     height: float
     reliability: float
     """The chance that it is a real peak, and no noise or artefact."""
     is_sought: bool = False
-    """It was found only by looking where the assignment predicted a peak."""
+    """Whether it was found only by looking where the assignment predicted a peak."""
 
 
 @dataclass(frozen=True)
@@ -82,12 +87,12 @@ class Candidate:
     unfolding: float = 0.0
     """What to add to `n` for the true shift: a sweep width, up or down, if the amide is folded in every list."""
     amide: int | None = None
-    """Its place in `Result.amides`. Two candidates are the same amide if this is, though their shifts may differ."""
+    """The amide's place in `Result.amides`. Candidates that agree in this are one amide, whatever their shifts."""
 
 
 @dataclass(frozen=True)
 class StripPeak:
-    """The peak in row `row` of `job.lists[list]`, as its amide's strip reads without regard to the sequence."""
+    """The peak in row `row` of `job.lists[list]`, as its amide's strip is grouped without regard to the sequence."""
 
     list: int
     row: int
@@ -103,14 +108,14 @@ class Amide:
     h: float
     """The position by which a `Placement` names it."""
     carbons: dict[str, float] = field(default_factory=dict)
-    """As in Candidate."""
+    """What its strip shows, by role: CA, CB, C, CA-1, CB-1, C-1."""
     peaks: tuple[StripPeak, ...] = ()
     places: tuple[tuple[int, float], ...] = ()
     """The residues that it fits best, each with its confidence, the likeliest first."""
     kind: str = ""
-    """If no assigned residue has it: what it looks like, as in Leftover."""
+    """What it looks like if no assigned residue has it, which is one of the kinds of Leftover."""
     unfolding: float = 0.0
-    """As in Candidate, at the first of its places."""
+    """What to add to `n` for the true shift, if the amide is at the first of its places."""
 
 
 @dataclass(frozen=True)
@@ -126,18 +131,18 @@ class Residue:
     status: Literal["assigned", "fixed", "candidate", "unassigned"]
     best: Candidate | None = None
     alternatives: tuple[Candidate, ...] = ()
-    """Rival amides, the runner-up first."""
+    """The rival amides, with the runner-up first."""
     score: float | None = None
     """The evidence for the best amide against leaving the residue empty, as a natural logarithm."""
     links: dict[str, float] = field(default_factory=dict)
-    """For CA, CB and C of the preceding residue: the shift seen from this amide minus that seen from its own."""
+    """The preceding residue's CA, CB and C as seen from this amide, minus the same as seen from its own."""
     note: str = ""
     """Why it is not assigned, or what is unusual about it."""
     secondary_shifts: dict[str, float] = field(default_factory=dict)
     """CA, CB and C minus random coil, corrected for referencing and deuteration."""
     structure: Literal["helix", "strand", "coil", ""] = ""
     is_linked: bool = False
-    """Its best amide's strip matches that of the preceding residue's best amide."""
+    """Whether its best amide's strip matches that of the preceding residue's best amide."""
     settles: float = 0.0
     """About how many labels a decision on it would put right or make sure, beyond those on residues with more."""
 
@@ -158,7 +163,7 @@ class Rival:
     value: float
     confidence: float
     peaks: tuple[PeakUse, ...] = ()
-    """Those that it would explain. The `chance` is 0 if the label needs another of its atoms to change too."""
+    """The peaks that it would explain. A `chance` is 0 if the label needs another of its atoms to change too."""
 
 
 @dataclass(frozen=True)
@@ -176,7 +181,7 @@ class SideChain:
     rests_on: tuple[int, ...] = ()
     """The residues whose amides lead to it: its own, the next, or both."""
     rivals: tuple[Rival, ...] = ()
-    """Each atom's likeliest first. An atom whose best shift is too unsure to be given has that among its rivals."""
+    """The rival shifts, each atom's likeliest first. A best shift that is too unsure to be given is among them."""
 
 
 @dataclass(frozen=True)
@@ -187,7 +192,7 @@ class Leftover:
     h: float
     kind: Literal["side-chain NH2", "Trp NE1", "Arg NE", "minor form", "truncation artefact", "unplaced", "lone peak"]
     peaks: tuple[tuple[int, int], ...] = ()
-    """List and row, as in PeakUse."""
+    """The number of the list and of the row of each of its peaks, both counted from 0."""
     spin_system: str | None = None
     residue: int | None = None
     """The residue that a minor form or an artefact echoes, or that an NH2 belongs to."""
@@ -200,15 +205,15 @@ class ListHealth:
     name: str
     peaks: int
     experiment: str | None = None
-    """None for a list that was skipped."""
+    """The experiment's name, or None for a list that was skipped."""
     axes: str | None = None
     signs: Literal["ca-positive", "ca-negative", "ignore"] = "ignore"
     offsets: dict[str, float] = field(default_factory=dict)
-    """How much higher it reads than the result's scale."""
+    """How much higher the list lies than the result's scale."""
     noise: dict[str, float] = field(default_factory=dict)
     sweep_widths: dict[str, float] = field(default_factory=dict)
     referencing: float | None = None
-    """How much higher its carbons read than a correctly referenced spectrum's."""
+    """How much higher its carbons lie than a correctly referenced spectrum's."""
     explained: float = 0.0
     """The share of its peaks that assigned residues use."""
     detected: float = 0.0
@@ -237,13 +242,13 @@ class Result:
     protein: Protein
     residues: tuple[Residue, ...]
     shifts: tuple[Shift, ...]
-    """Of the backbone: N, H, CA, CB and C."""
+    """The backbone's shifts: N, H, CA, CB and C."""
     optimum: Optimum
     lists: tuple[ListHealth, ...] = ()
     leftovers: tuple[Leftover, ...] = ()
     notices: tuple[Notice, ...] = ()
     referencing: dict[str, float] = field(default_factory=dict)
-    """By atom: how much higher the shifts read than correctly referenced ones. Reported, never applied."""
+    """How much higher each atom's shifts lie than correctly referenced ones. It is reported, never applied."""
     deuterated: bool = False
     trosy: bool = False
     minor_form: tuple[Shift, ...] = ()
@@ -254,6 +259,6 @@ class Result:
 
     @property
     def all_shifts(self) -> tuple[Shift, ...]:
-        """Residue by residue, the backbone's and then the side chain's."""
+        """All shifts, residue by residue: the backbone's, and then the side chain's."""
         further = (shift for side_chain in self.side_chains for shift in side_chain.shifts)
         return tuple(sorted((*self.shifts, *further), key=lambda shift: shift.residue))

@@ -211,7 +211,7 @@ def _array(value: Any, _: Any) -> Any:
 
 
 def _keep_columns(converter: "Converter", kind: type, field: str, columns: Callable[[Any], int]) -> None:
-    """Have a class's table get its columns back if it is empty, since a JSON array without rows has none."""
+    """Give a class's table its columns back if it is empty, since a JSON array without rows has none."""
     usual = converter.get_structure_hook(kind)
 
     def structure(value: Any, _: Any) -> Any:

@@ -1,4 +1,9 @@
-"""The shifts of a residue drawn at random from the protein: what a spin system of no known place looks like."""
+"""The shifts of a residue drawn at random from the protein: what a spin system of no known place looks like.
+
+Peaks are grouped before the sequence is used, and a grouping is plausible if some residue could have its shifts. This
+prior is the mixture of all types in the protein's own proportions, widened for the unknown neighbours. It depends on
+the sequence's make-up, and not on its order.
+"""
 
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -18,11 +23,13 @@ from lian_engine.priors.residue_priors import Sample
 LEAST_SHARE = 0.002  # of a type that the sequence lacks, which a tag or an impurity may have
 NEIGHBOUR_SPREAD = np.array([1.5, 0.1, 0.4, 0.2, 0.4])  # N, H, CA, CB, C: what unknown neighbours add to the width
 LETTERS = TYPES[:UNKNOWN]
+"""The twenty amino acids."""
 _GRID = np.arange(0.0, 200.0, 0.2)
+"""The density of a single atom is worked out at these ppm, and interpolated between them."""
 
 
 class ByGlycine(NamedTuple):
-    """Parts of one density. Gly is apart, since it has no CB peak to miss."""
+    """A density in two parts. That of Gly is kept apart, since a Gly has no CB peak to miss."""
 
     other: Floats
     glycine: Floats
@@ -33,10 +40,12 @@ class ByGlycine(NamedTuple):
 
 
 class AnyResidue:
+    """The prior of a residue of this protein whose type is not known."""
+
     def __init__(self, protein: Protein, sample: Sample) -> None:
         self.residues = len(protein.sequence)
         share = np.full(len(TYPES), LEAST_SHARE)
-        for letter in protein.sequence:
+        for letter in sorted(protein.sequence):  # So not even the rounding depends on the order.
             for kind, weight in kinds_of(letter):
                 share[kind] += weight / self.residues
         share[UNKNOWN] = 0
@@ -80,7 +89,7 @@ class AnyResidue:
         return ByGlycine(other, glycine)
 
     def carbons_by_type(self, rows: Floats) -> Floats:
-        """The same for a residue of each of LETTERS, shape (rows, LETTERS)."""
+        """The joint density of rows of CARBONS in a residue of each of LETTERS, shape (rows, LETTERS)."""
         return self._by_type.density(ShiftRows(rows)).T
 
     def log_amide(self, amides: Floats) -> Floats:
@@ -90,7 +99,7 @@ class AnyResidue:
 
 @lru_cache(maxsize=1)
 def any_residue_of(protein: Protein, sample: Sample) -> AnyResidue:
-    """Several passes in a row go by the same sample."""
+    """The prior for this protein and sample. The latest is kept, as several passes in a row go by one sample."""
     return AnyResidue(protein, sample)
 
 

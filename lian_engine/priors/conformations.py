@@ -1,4 +1,12 @@
-"""How assigned shifts fit their own residues' priors: the conformation that they imply, and what is left over."""
+"""What assigned shifts say of the backbone's conformation, and how well they fit their residues' priors.
+
+The conformations along the chain are a hidden Markov chain, and each residue's shifts are evidence of its state. What
+is left over once the states are allowed for is the error in referencing (`AssignedChain.residuals`).
+
+A placement is costed beside its two neighbours only. Helices and strands run further than that, and where strips have
+few carbons, knowing that a residue lies in one is much of what tells its shifts from another's. So `context_of` sums up
+what the residues further off say, and `in_context` puts that into the priors of the next pass.
+"""
 
 from dataclasses import replace
 
@@ -59,11 +67,11 @@ class AssignedChain:
         return np.add.reduceat(shares[:, None, None] * is_image, self.carbons.starts)
 
     def amide_density(self) -> Floats:
-        """Of each residue's N and H, whatever its conformation."""
+        """The density of each residue's N and H, whatever its conformation."""
         return (self.amides.density() * [prior.states for prior in self.priors]).sum(axis=1)
 
     def amide_density_given_carbons(self) -> Floats:
-        """The same, in the conformations that the residue's own carbons suggest."""
+        """The density of each residue's N and H, in the conformations that its own carbons suggest."""
         states = self.carbons.density() * [prior.states for prior in self.priors]
         return (self.amides.density() * states).sum(axis=1) / states.sum(axis=1)
 
@@ -71,22 +79,23 @@ class AssignedChain:
 def context_of(chain: AssignedChain, chances: Floats) -> Floats:
     """The odds of each conformation at each residue, from the shifts beyond its neighbours: (residues, states).
 
-    `chances` are that each residue's shifts are its own.
+    `chances` are those of each residue's shifts being its own.
     """
     entering = np.array([prior.entering for prior in chain.priors])
     states, likelihood = np.array([prior.states for prior in chain.priors]), chain.likelihood()
     is_right = np.minimum(chances, 1 - MISPLACED)[:, None]
     evidence = is_right * likelihood / (states * likelihood).sum(axis=1, keepdims=True) + 1 - is_right
-    sweep = hidden_states(chain.priors[0].states, entering[1:], evidence).sweep
+    sums = hidden_states(chain.priors[0].states, entering[1:], evidence)
     # Without its own evidence, each neighbour only passes on what lies beyond it.
-    from_before = np.einsum("ks,kst->kt", (np.array(sweep.forward) / evidence)[:-2], entering[1:-1])
-    from_after = np.einsum("kst,kt->ks", entering[2:], np.array(sweep.backward)[2:])
+    from_before = np.einsum("ks,kst->kt", (sums.forward / evidence)[:-2], entering[1:-1])
+    from_after = np.einsum("kst,kt->ks", entering[2:], sums.backward[2:])
     odds = np.ones_like(evidence)
     odds[1:-1] = normalised(from_before * from_after) / states[1:-1]
     return odds**TRUST
 
 
 def in_context(priors: list[ResiduePrior], context: Floats | None) -> list[ResiduePrior]:
+    """The priors with their conformations weighted by the odds that `context_of` gave."""
     if context is None:
         return priors
     within = (

@@ -1,7 +1,8 @@
-"""Where a residue's shifts are expected, from a table fitted to BMRB depositions.
+"""The table of backbone shifts that was fitted to BMRB depositions, and what is known of them from the literature.
 
-Shift arrays have the columns of BACKBONE. A hidden state (a backbone conformation, the last being the random
-coil of a disordered chain) runs along the sequence, and sets each residue's means and scales.
+A hidden state runs along the sequence, and sets each residue's means and scales. The states are backbone conformations,
+and the last is the random coil of a disordered chain. Arrays of shifts have the columns of BACKBONE.
+benchmarks/fit_priors.py makes the table.
 """
 
 import json
@@ -21,10 +22,11 @@ UNKNOWN, OXIDISED = TYPES.index("X"), TYPES.index("c")
 OXIDISED_ABOVE = 34.0
 """A Cys CB above this many ppm is in a disulfide."""
 OXIDISED_SHARE = 0.33
-"""Of the Cys in the depositions."""
+"""This share of the Cys in the depositions is in a disulfide."""
 NEIGHBOURS = (-2, -1, 1, 2)
+"""The residues that move a residue's shifts, by their distance along the chain."""
 CHAIN_END, PROLINE_AFTER_GLYCINE = UNKNOWN + 1, UNKNOWN + 2
-"""Two more kinds of neighbour, after the amino acids and the unknown residue."""
+"""These are two more kinds of neighbour, after the amino acids and the unknown residue."""
 NEIGHBOUR_TYPES = PROLINE_AFTER_GLYCINE + 1
 RANDOM_COIL = -1
 Structure = Literal["helix", "strand", "coil"]
@@ -35,7 +37,7 @@ STRUCTURES: dict[Structure, list[int]] = {
 }
 """The states that each secondary structure is made of."""
 BACKBONE_TAIL = 7.0
-"""Degrees of freedom of Student's t: depositions hold more far-out shifts than a Gaussian allows."""
+"""The degrees of freedom of Student's t. Depositions hold more far-out shifts than a Gaussian allows."""
 
 DEUTERIUM = {
     "A": (-0.47, -0.88), "C": (-0.45, -0.71), "D": (-0.39, -0.66), "E": (-0.49, -0.88), "F": (-0.43, -0.85),
@@ -56,15 +58,19 @@ class Table:
     """The fitted priors. Arrays go by type, then state, then atom."""
 
     start: Floats
+    """The share of residues in each state."""
     transition: Floats
+    """The chance of state t after state s, at [s, t]."""
     propensity: Floats
+    """How much each type favours each state."""
     mean: Floats
     amide_scale: Floats
     carbon_scale: Floats
     neighbour: Floats
-    """Added to the mean, by distance along the chain, the neighbour's type, state and atom."""
+    """What a neighbour adds to the mean, by its distance along the chain, its type, the state and the atom."""
     plain_mean: Floats
     plain_sd: Floats
+    """`plain_mean` and this describe each type's atoms as Gaussians, whatever the state and the neighbours."""
     side_chains: dict[str, list[list[float]]]
 
 

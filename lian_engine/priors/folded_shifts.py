@@ -1,7 +1,14 @@
-"""Where an amide's N may truly be, if it is folded in every list.
+"""Shifts that are folded in every list, so that no list shows where they truly are.
 
-Unless the sweep width is known, the edges of the spectrum show it: amides that crowd up to both edges of a narrow range
-are folded into it. Where the edges are bare, any wider sweep is as likely, and a folded amide's true shift is unknown.
+Every list has such a shift at the same false place, so strips and links hold. Only the priors are misled. The cure is
+an image: a second place that is allowed for, a sweep width away.
+
+For nitrogen, each root gets images of where it may truly be (`nitrogen_images`), and its residue's prior chooses among
+them. Unless the sweep width is known, the edges of the spectrum show it: amides that crowd up to both edges of a narrow
+range are folded into it. Where the edges are bare, any wider sweep is as likely, and the true shift stays unknown.
+
+For carbon, each prior gets images of the parts that an edge of the spectrum cuts off (`with_images`). Such a carbon is
+aliased, and comes in at the other edge, or it is mirrored about its own. The assigned residues show which, if either.
 """
 
 from collections.abc import Callable
@@ -17,6 +24,7 @@ from lian_engine.model.atoms import CARBONS, FOLDS, SAME_SHIFTS, AtomName, N, Ra
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 from lian_engine.priors.mixtures import Mixture, ShiftRows
 
+# Nitrogen.
 BACKBONE_N = Range(N.typical - 20, N.typical + 20)  # where an unfolded amide may lie
 WINDOW_N = Range(98, 140)  # the peaks that show how wide the sweep was
 SWEEPS = Range(5.0, 41.0)  # in ppm: the widths that are allowed for when none is known
@@ -29,11 +37,12 @@ WRONG_SIGNS = (0.005, 0.05)  # where each fold inverts a peak, the share of peak
 SIGN_EVIDENCE = 4.0  # the log odds from which signs are taken to follow it
 UPSIDE_DOWN = 3.0  # the log odds against a spectrum that is phased with its unfolded peaks negative
 SAME_STEP = 0.75 * SAME_SHIFTS.n  # steps this close give the same shift
-INFERRED_CHANCE = 0.85  # a width read from the edges unfolds a shift only if it is this certain
+INFERRED_CHANCE = 0.85  # a width inferred from the edges unfolds a shift only if it is this certain
 
 Density = Callable[[Floats], Floats]
 """The density of one atom's shift, as a function of ppm."""
 
+# Carbon.
 WAYS = ALIASED, MIRRORED = range(2)
 FIRST_CHANCES = (0.05, 0.02)  # that the spectra are folded in each way
 EDGE_GAP, IMAGE_DOUBT = 0.7, 1.5  # ppm from the outermost peak to the edge, and the doubt that this leaves of an image
@@ -41,33 +50,35 @@ CUT_WITHIN = 2.5  # scales from its mean, within which an edge cuts a component
 
 
 class Folding(NamedTuple):
-    """Of an amide that a residue takes."""
+    """Whether the amide that a residue takes is folded in N, and from where."""
 
     step: float = 0.0
     """What to add to the peak's N."""
     chance: float = 1.0
-    """That the sum is the true shift."""
+    """The chance that the peak's N plus the step is the true shift."""
     is_unknowable: bool = False
-    """Without the sweep width, one can tell that a peak is folded, but not from where."""
+    """Whether the peak is folded from nobody knows where, as the sweep width is not known."""
     likeliest: float = 0.0
     """The likeliest step, even where it is too uncertain to be taken."""
     is_inferred: bool = False
-    """The step is a sweep width that only the edges of the spectrum suggest."""
+    """Whether the step is a sweep width that only the edges of the spectrum suggest."""
 
 
 @dataclass(frozen=True, eq=False)
 class NitrogenImages:
-    """A row for each place where each root may truly be. Sorted by root, and each root's first is its peak's place."""
+    """The places where the roots may truly be, a row for each. They go by root, and each root's peak comes first."""
 
     root: Ints
     step: Floats
     """What to add to the root's N."""
     weight: Floats
+    """The chance that the spectrum would show an amide from this place as it shows the root."""
     amide: Floats
-    """N and H after that step."""
+    """The N and H after the step."""
     is_width_known: bool
 
     def folding(self, root: int, amide: Mixture, states: Floats) -> Folding:
+        """Which of a root's images it is, if its residue has this prior for its `amide` and these `states`."""
         rows = slice(*np.searchsorted(self.root, [root, root + 1]))
         steps = self.step[rows]
         if len(steps) == 1:
@@ -84,7 +95,11 @@ class NitrogenImages:
 
 
 def nitrogen_images(amides: Floats, signs: Floats, is_real: Bools, width: float, usual: Density) -> NitrogenImages:
-    """`signs` are those of the roots' HSQC peaks, or 0. `is_real` marks the spin systems, and `width` may be NaN."""
+    """The images of the roots at `amides`, under a sweep `width` that is NaN if it is not known.
+
+    `signs` are those of the roots' HSQC peaks, or 0. `is_real` marks the spin systems. `usual` is the density of the N
+    of any residue.
+    """
     nitrogens, is_known = amides[:, N.column], bool(np.isfinite(width))
     widths, share = (np.array([width]), 1.0) if is_known else _likely_widths(nitrogens, is_real, usual)
     steps = np.append(0, np.outer(widths, FOLDS[1:]))
@@ -99,7 +114,7 @@ def nitrogen_images(amides: Floats, signs: Floats, is_real: Bools, width: float,
 
 
 def _likely_widths(nitrogens: Floats, is_real: Bools, usual: Density) -> tuple[Floats, float]:
-    """Sweep widths that are all equally likely, and the chance of each."""
+    """Sweep widths that are all equally likely, by how the amides crowd at the edges, and the chance of each."""
     inside = nitrogens[WINDOW_N.holds(nitrogens)]
     span = max(np.ptp(inside) if len(inside) else 0, SWEEPS.low)
     if span + LEAST_MARGIN >= SWEEPS.high:
@@ -135,10 +150,12 @@ def _by_signs(signs: Floats, is_odd: Bools, density: Floats, is_real: Bools) -> 
 
 @dataclass(frozen=True, eq=False)
 class CarbonFolding:
+    """Where the spectra's edges are in carbon, and how likely it is that peaks are folded at them."""
+
     spans: dict[AtomName, Range]
-    """Of the peaks in the lists that show each atom."""
+    """The range of the peaks in the lists that show each atom."""
     chances: tuple[float, ...] = FIRST_CHANCES
-    """Of each of WAYS."""
+    """The chance that the spectra are folded in each of WAYS."""
 
 
 class WithImages(NamedTuple):
@@ -146,11 +163,11 @@ class WithImages(NamedTuple):
 
     mixture: Mixture
     is_image: Bools
-    """At [component, way, atom], whether the component shows that atom folded in that way."""
+    """Whether a component shows an atom folded in a way, at [component, way, atom]."""
 
 
 class _Components(NamedTuple):
-    """Of any number of mixtures, with a row for each component."""
+    """The components of any number of mixtures, a row for each. The `owner` is the number of its mixture."""
 
     owner: Ints
     mean: Floats
@@ -163,11 +180,12 @@ class _Components(NamedTuple):
 
 
 def with_images(mixture: Mixture, folding: CarbonFolding | None) -> WithImages:
+    """A mixture over CARBONS, with the images that this folding would give it."""
     return each_with_images([mixture], folding)[0]
 
 
 def each_with_images(mixtures: list[Mixture], folding: CarbonFolding | None) -> list[WithImages]:
-    """The components of all are folded together, since a protein has hundreds of mixtures."""
+    """Each mixture with its images. All are folded together, since a protein has hundreds of mixtures."""
     if folding is None:
         return [WithImages(mixture, _unmarked(len(mixture.mean))) for mixture in mixtures]
     owner = np.repeat(np.arange(len(mixtures)), [len(mixture.mean) for mixture in mixtures])
@@ -193,7 +211,7 @@ def _unmarked(components: int) -> Bools:
 
 
 def _image(part: _Components, atom: AtomName, window: Range, way: int) -> _Components:
-    """Of the components that an edge of the window cuts, with this atom folded."""
+    """The images of the components that an edge of the window cuts, with this atom folded in this way."""
     column = CARBONS.index(atom)
     centre, reach = part.mean[:, column], CUT_WITHIN * np.sqrt(part.scale[:, column, column])
     cut = part.take(atom.possible.holds(centre) & ~(window.holds(centre - reach) & window.holds(centre + reach)))
@@ -203,6 +221,7 @@ def _image(part: _Components, atom: AtomName, window: Range, way: int) -> _Compo
 
 
 def _folded(mean: Floats, scale: Floats, column: int, window: Range, way: int) -> tuple[Floats, Floats]:
+    """The means and scales of components after the atom in one column is folded at the nearer edge."""
     mean, is_column = mean.copy(), np.arange(len(CARBONS)) == column
     is_high = mean[:, column] > np.mean(window)
     if way == ALIASED:
@@ -214,7 +233,10 @@ def _folded(mean: Floats, scale: Floats, column: int, window: Range, way: int) -
 
 
 def learn_folding(old: CarbonFolding, shares: Floats) -> CarbonFolding:
-    """From the chance, under `old`, that each assigned carbon is folded in each way: (residues, WAYS, CARBONS)."""
+    """The folding with its chances learned from the assigned residues.
+
+    `shares` is the chance, under `old`, that each carbon is folded in each way, shape (residues, WAYS, CARBONS).
+    """
     by_way = shares.max(axis=2)
     unfolded = np.maximum(1 - by_way.sum(axis=1, keepdims=True), 1e-9)
     evidence = np.log1p(by_way / old.chances / unfolded).sum(axis=0) + np.log(FIRST_CHANCES)

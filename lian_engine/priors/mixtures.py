@@ -1,4 +1,12 @@
-"""Mixtures of Student-t densities over several atoms, for shifts of which any may be missing."""
+"""Mixtures of Student-t densities over several atoms, for shifts of which any may be missing.
+
+Typing tries thousands of spin systems against every residue, so this arithmetic is arranged for speed. Student's t is a
+power of a base, and the base is a quadratic in the shifts. So it is linear in their products. `ShiftRows` works out the
+products once, a `Mixture` has the factors, and a density is then one matrix product and one power. Which atoms a row
+has is its pattern, and each pattern has factors of its own.
+
+`OwnDensities` is for the opposite case, in which each residue has one row of shifts: its own.
+"""
 
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
@@ -14,16 +22,15 @@ _CENTRES = {
     len(atoms): np.array([atom.typical for atom in atoms], dtype=float)
     for atoms in (BACKBONE[AMIDE_COLUMNS], BACKBONE[CARBON_COLUMNS])
 }
-"""Subtracted from amides and from carbons, so that their squares keep their digits."""
+"""These are subtracted from amides and from carbons, so that their squares keep their digits."""
 
 FLOOR = 1e-200  # of a density, so that no shift is impossible
 
 
 class ShiftRows:
-    """Rows of amides or of carbons, with NaN for a gap, made ready to be tried against many mixtures.
+    """Rows of N and H, or of CA, CB and C, with NaN for a gap, made ready to be tried against many mixtures.
 
-    A squared distance is linear in the products of a point's shifts, so with those at hand it is a matrix product.
-    ShiftRows with the same atoms missing form a block. A block's `pattern` has a bit set for each atom that is there.
+    The rows of one pattern form a block.
     """
 
     def __init__(self, values: Floats) -> None:
@@ -31,42 +38,42 @@ class ShiftRows:
         seen = np.isfinite(values)
         pattern = pattern_of(seen)
         order = pattern.astype(np.int8).argsort(kind="stable")
-        x = np.ones((size + 1, count))
-        x[:size] = np.where(seen, values - _CENTRES[size], 0).take(order, axis=0).T
-        self.products = (x[:, None] * x).reshape((size + 1) ** 2, count)
+        terms = np.ones((size + 1, count))
+        terms[:size] = np.where(seen, values - _CENTRES[size], 0).take(order, axis=0).T
+        self.products = (terms[:, None] * terms).reshape((size + 1) ** 2, count)
         stops = np.bincount(pattern).cumsum().tolist()
         self.blocks = [(p, slice(*span)) for p, span in enumerate(pairwise([0, *stops])) if span[0] < span[1]]
         self.powers = _falling_off(size)[0].astype(np.float32).take(pattern.take(order))
         self.place = np.empty_like(order)
-        """Where each point is in the blocks, laid end to end."""
+        """Where each row is in the blocks, laid end to end."""
         self.place[order] = np.arange(count)
         self.is_in_order = bool((pattern[:-1] <= pattern[1:]).all())
 
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """Student-t components, and their weights in each conformation: `weights` has the shape (states, components)."""
+    """Student-t components, each with a mean and a scale matrix, and their weights, shape (states, components)."""
 
     mean: Floats
     scale: Floats
     weights: Floats
 
-    def density(self, points: ShiftRows, states: Floats | None = None) -> Floats:
-        """The density in each state, shape (states, points), or averaged over the chances of `states`."""
-        bases = np.empty((len(self.mean), len(points.place)))
-        for pattern, block in points.blocks:
-            np.matmul(self._forms[pattern], points.products[:, block], out=bases[:, block])
+    def density(self, rows: ShiftRows, states: Floats | None = None) -> Floats:
+        """The density of each row in each state, shape (states, rows), or averaged over the chances of `states`."""
+        bases = np.empty((len(self.mean), len(rows.place)))
+        for pattern, block in rows.blocks:
+            np.matmul(self._forms[pattern], rows.products[:, block], out=bases[:, block])
         # Typing spends most of its time here, and single precision is several times faster.
         logs = np.log(bases, dtype=np.float32, casting="same_kind")
-        logs *= points.powers
+        logs *= rows.powers
         weights = self.weights if states is None else states @ self.weights
         bases[:] = np.exp(logs, out=logs)
         density = weights @ bases
-        return density if points.is_in_order else density.take(points.place, axis=-1)
+        return density if rows.is_in_order else density.take(rows.place, axis=-1)
 
     @cached_property
     def _forms(self) -> Floats:
-        """For each pattern and component, what turns a point's products into a base. Its power is the density."""
+        """The factors that turn a row's products into the base, for each pattern and component."""
         size = self.mean.shape[1]
         inverse, at_the_centre = _by_pattern(self.scale.tobytes(), size)
         centred = self.mean - _CENTRES[size]
@@ -78,11 +85,16 @@ class Mixture:
         return forms.reshape(*forms.shape[:2], -1)
 
 
+def pattern_of(seen: Bools) -> Ints:
+    """For each row, a number with a bit set for each atom that is there."""
+    return seen @ (1 << np.arange(seen.shape[1]))
+
+
 @lru_cache(maxsize=256)
 def _by_pattern(scales: bytes, size: int) -> tuple[Floats, Floats]:
-    """By pattern and component: what a gap from the centre adds to the base, as a matrix, and the base there.
+    """What a gap from the mean adds to the base, as a matrix, and the base at the mean, by pattern and component.
 
-    It takes bytes to be cached, as a type's residues share them.
+    The scales come as bytes so that this can be cached, as a type's residues share them.
     """
     inverse, volume = student.marginal_scale(np.frombuffer(scales).reshape(-1, size, size), _patterns(size)[:, None])
     power, log_peak = _falling_off(size)
@@ -90,27 +102,19 @@ def _by_pattern(scales: bytes, size: int) -> tuple[Floats, Floats]:
     return inverse * at_the_centre[..., None, None] / BACKBONE_TAIL, at_the_centre
 
 
-def pattern_of(seen: Bools) -> Ints:
-    """For each row, a number with a bit set for each atom that is there."""
-    return seen @ (1 << np.arange(seen.shape[1]))
-
-
 def _patterns(size: int) -> Bools:
+    """Which atoms each pattern has, shape (patterns, atoms)."""
     return (np.arange(1 << size)[:, None] >> np.arange(size)) & 1 > 0
 
 
 @cache
 def _falling_off(size: int) -> tuple[Floats, Floats]:
-    """`student.terms` of each pattern."""
+    """The power of the base, and the log density at the mean, for each pattern."""
     return student.terms(_patterns(size).sum(axis=1), BACKBONE_TAIL)
 
 
-def normalised(weights: Floats) -> Floats:
-    return weights / weights.sum(axis=-1, keepdims=True)
-
-
 class OwnDensities:
-    """A mixture and a point for each residue. The components lie end to end, so all are evaluated at once."""
+    """A mixture and a row of shifts for each residue. The components lie end to end, and are evaluated at once."""
 
     def __init__(self, mixtures: list[Mixture], values: Floats) -> None:
         self.residue = np.repeat(np.arange(len(mixtures)), [len(mixture.mean) for mixture in mixtures])
@@ -125,14 +129,15 @@ class OwnDensities:
         self.inverse, self.volume = map(np.concatenate, zip(*marginals, strict=True))
 
     def density(self, step: Floats | float = 0.0) -> Floats:
-        """Of each residue's point less `step`, shape (residues, states)."""
+        """The density of each residue's shifts less `step`, shape (residues, states)."""
         return np.add.reduceat(self._by_component(step), self.starts) + FLOOR
 
     def shares(self, states: Floats, step: Floats | float = 0.0) -> Floats:
-        """The chance that each residue's point is of each of its components."""
+        """The chance that each residue's shifts are of each of its components."""
         return ((self._by_component(step) + FLOOR) * (states / self.density(step))[self.residue]).sum(axis=1)
 
     def residuals(self, step: Floats, states: Floats) -> tuple[Floats, Floats]:
+        """Each shift's distance from its mean in these `states`, and the weight that it deserves."""
         share = self.shares(states, step)
         gaps = (self.gaps - step) * self.seen
         weight = (
@@ -152,5 +157,10 @@ class OwnDensities:
 
 @lru_cache(maxsize=1024)
 def _marginal_scale(scales: bytes, seen: tuple[bool, ...]) -> tuple[Floats, Floats]:
-    """It takes bytes to be cached, as a type's residues share their scales."""
+    """A cached `student.marginal_scale`. The scales come as bytes, and a type's residues share them."""
     return student.marginal_scale(np.frombuffer(scales).reshape(-1, len(seen), len(seen)), np.array(seen))
+
+
+def normalised(weights: Floats) -> Floats:
+    """The weights scaled so that they add up to 1 along the last axis."""
+    return weights / weights.sum(axis=-1, keepdims=True)

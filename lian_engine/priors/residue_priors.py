@@ -1,4 +1,12 @@
-"""What sets one sample's shifts apart from those that the priors were fitted to."""
+"""The prior of each residue of the sequence, given its type, its neighbours and the sample.
+
+The fitted table gives a type's shifts in each conformation. The two residues on either side move them, and so does a
+phosphate. So does the `Sample`, which is what sets these data apart from the depositions: an error in referencing,
+TROSY or deuteration.
+
+Shifts that the user expects, from an earlier assignment or a prediction, become tight priors. They take most of a
+residue's prior but never all of it, so that the peaks can overrule them.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -26,17 +34,18 @@ from lian_engine.priors.folded_shifts import CarbonFolding, each_with_images
 from lian_engine.priors.mixtures import Mixture, normalised
 
 START_SLACK = np.array([0.6, 0.06, 0.3, 0.3, 0.4])
-"""For N, H, CA, CB and C: the doubt about referencing, before it is learned."""
+"""The doubt about the referencing of N, H, CA, CB and C before it is learned, in ppm."""
 
 MIN_TRANSITION = 0.004  # between conformations: no change of structure is ruled out
 TRUE_TERMINUS = 0.7  # the sample may run on beyond the sequence given
 PHOSPHATE_DOUBT = 1 / 3  # of a phosphate's effect, which depends on the pH
-# The share of the prior that expected shifts take. The rest stays, so that a wrong expectation can be overruled.
+
+# The share of the prior that expected shifts take.
 AMIDE_TRUST = 0.8  # amides move with the slightest change in the sample
 CARBON_TRUST = 0.985  # and carbons only with the backbone
 
 WIDTHS = {"assignment": (0.4, 0.05, 0.2, 0.2, 0.2), "prediction": (2.2, 0.42, 0.9, 1.0, 1.0)}
-"""For N, H, CA, CB and C: how closely such shifts usually hold."""
+"""How closely each kind of expected shifts usually holds, in ppm of N, H, CA, CB and C."""
 WIDENING = 1.2  # of a learned width, since the residues that teach it are those that fit best
 MOST_NARROWING = 3  # and it shrinks by no more than this factor
 OUTLIER = 4.0  # standard deviations from its type's mean, beyond which an expected shift is not believed
@@ -47,7 +56,10 @@ LEAST_SLOPE = 0.3  # of the shifts against their types' means: 1 in register, an
 
 @dataclass(frozen=True, eq=False)
 class TightPriors:
-    """Shifts that the user expects, and how closely, on the data's scale. Shape (residues, BACKBONE), NaN for none."""
+    """The shifts that the user expects, on the data's scale, and how closely they hold.
+
+    Both arrays have the shape (residues, BACKBONE), with NaN where nothing is expected.
+    """
 
     shifts: Floats
     width: Floats
@@ -55,8 +67,10 @@ class TightPriors:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
+    """What sets one sample's shifts apart from those that the priors were fitted to."""
+
     referencing: Floats
-    """How much higher each atom of BACKBONE reads than in the priors."""
+    """How much higher each atom of BACKBONE lies than in the priors."""
     slack: Floats
     """The doubt about `referencing`, as a standard deviation."""
     states: Floats
@@ -64,6 +78,7 @@ class Sample:
     deuterated: bool = False
     expected: TightPriors | None = None
     folding: CarbonFolding | None = None
+    """Where the spectra's edges are, if carbons may be folded at them."""
 
     def added_to(self, kind: int) -> Floats:
         """What this sample adds to the shifts of a residue of one of TYPES."""
@@ -79,15 +94,17 @@ def first_sample(options: Options) -> Sample:
 
 @dataclass(frozen=True, eq=False)
 class ResiduePrior:
+    """Where one residue's N and H, and its CA, CB and C, are expected in each conformation."""
+
     letter: str
     amide: Mixture
     carbons: Mixture
     is_image: Bools
-    """Which components of `carbons` are folded, as in `WithImages`."""
+    """Whether a component of `carbons` shows an atom folded, at [component, way, atom]."""
     states: Floats
     """The chance of each conformation."""
     entering: Floats
-    """At [s, t], the chance of conformation t after a residue in conformation s."""
+    """The chance of conformation t after a residue in conformation s, at [s, t]."""
 
 
 def residue_priors(protein: Protein, sample: Sample) -> list[ResiduePrior]:
@@ -119,7 +136,7 @@ def _by_residue(protein: Protein, sample: Sample) -> tuple[list[Mixture], list[M
 
 
 def _surroundings(protein: Protein) -> list[list[tuple[Floats, float]]]:
-    """For each prior, what its neighbours may add to its means, with the chance of each possibility."""
+    """What each prior's neighbours may add to its means, with the chance of each possibility."""
     *inner, last = neighbour_effects(protein.sequence)
     running_on = neighbour_effects(protein.sequence + "AA")[len(inner)]
     at_the_end = [(last, TRUE_TERMINUS), (running_on, 1 - TRUE_TERMINUS)]
@@ -129,9 +146,9 @@ def _surroundings(protein: Protein) -> list[list[tuple[Floats, float]]]:
 def _mixtures(
     letter: str, effects: Floats, chances: tuple[float, ...], phosphate: Floats, sample: Sample
 ) -> list[tuple[Mixture, Mixture]]:
-    """Of each residue's amide and carbons, with a component for each kind, surrounding and conformation.
+    """The mixtures of amide and carbons for some residues, with a component for each kind, surrounding and state.
 
-    `effects` has the shape (residues, surroundings, states, BACKBONE), and `chances` are of the surroundings.
+    `effects` has the shape (residues, surroundings, states, BACKBONE), and `chances` are those of the surroundings.
     """
     kinds, means, shares = [], [], []
     for kind, share in kinds_of(letter):
@@ -149,7 +166,7 @@ def _mixtures(
 
 
 def _narrowed(ordinary: Mixture, expected: Floats, width: Floats, trust: float) -> Mixture:
-    """Add a copy of each component, narrowed onto the expected shifts where there are any."""
+    """The mixture with a copy of each component that is narrowed onto the expected shifts, if there are any."""
     known = np.isfinite(expected)
     if not known.any():
         return ordinary
@@ -191,7 +208,10 @@ def with_expectations(
 
 
 def credible_shifts(source: ExpectedShifts, protein: Protein) -> Floats:
-    """Its shifts by residue and atom, less those that cannot be their residue's. Out of register, it has none."""
+    """A source's shifts by residue and atom, less those that cannot be their residue's.
+
+    A source that is out of register with the sequence has none.
+    """
     values = np.full((len(protein.sequence), len(BACKBONE)), np.nan)
     kinds = type_indices(protein.sequence)
     for number, name, value in source.shifts:

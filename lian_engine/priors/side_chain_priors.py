@@ -19,22 +19,19 @@ from lian_engine.model.molecule import GROUPS, Group, aliphatic_groups, element_
 
 TABLE = Path(__file__).with_name("side_chains.json")
 SIDE_CHAIN_TAIL = 5.0
-"""Degrees of freedom of Student's t. Ring currents move protons far more often than a Gaussian allows."""
+"""The degrees of freedom of Student's t. Ring currents move protons far more often than a Gaussian allows."""
 COINCIDE = {"H": 0.03, "C": 0.25}
 """Twins closer than this many ppm count as one shift."""
 NEARLY_COINCIDE = 0.08
-"""About this share of the others are still too close to give two peaks."""
-
-
-def twins_in(letter: str, groups: tuple[Group, ...]) -> dict[str, str]:
-    """The first twin of each second one. The protons of twin methyls are not ordered, but follow their carbons."""
-    atoms = [atom for group in groups for atom in (group.heavy, *group.protons) if atom[0] != "M"]
-    return {atom: twin for atom in atoms if (twin := twin_of(letter, atom)) and twin < atom}
+"""About this share of the twins that do not coincide are still too close to give two peaks."""
 
 
 @dataclass(frozen=True, eq=False)
 class ConditionalShift:
-    """Of one atom, given others. Each array has a row for each set of given shifts, and a column for each part."""
+    """Where one atom is expected, given the shifts of others.
+
+    Each array has a row for each set of given shifts, and a column for each part of the mixture.
+    """
 
     share: Floats
     mean: Floats
@@ -42,7 +39,7 @@ class ConditionalShift:
     tail: Floats
 
     def parts_at(self, rows: Ints, shifts: Floats) -> Floats:
-        """Each part's share times its density."""
+        """Each part's share times its density at a shift, for each of these rows."""
         scale, tail = self.scale[rows], self.tail[rows]
         falls = (1 + ((shifts[:, None] - self.mean[rows]) / scale) ** 2 / tail) ** (-(tail + 1) / 2)
         return self.share[rows] * falls * (1 - 1 / (4 * tail)) / (np.sqrt(2 * np.pi) * scale)
@@ -56,7 +53,7 @@ class ConditionalShift:
 
 
 class _Fit(NamedTuple):
-    """Of each set of given shifts to each part."""
+    """How each set of given shifts fits each part of the mixture."""
 
     log_density: Floats
     pull: Floats
@@ -65,16 +62,16 @@ class _Fit(NamedTuple):
     tail: Floats
     inverses: Floats
     pattern: Ints
-    """Which of the inverses it has, by the atoms that are given."""
+    """Which of the inverses each set has, by the atoms that it gives."""
 
 
 @dataclass(frozen=True, eq=False)
 class SideChainPrior:
-    """Arrays go by part, and then by atom."""
+    """The joint prior of a side chain's aliphatic atoms, or of its NH2. Arrays go by part, and then by atom."""
 
     atoms: tuple[str, ...]
     twin: Ints
-    """For a second twin, the place of the first. For any other atom, -1."""
+    """The place of the first twin for each second one, and -1 for any other atom."""
     share: Floats
     mean: Floats
     scale: Floats
@@ -87,7 +84,7 @@ class SideChainPrior:
 
     @cached_property
     def _marginal(self) -> Callable[[int], tuple[Floats, Floats]]:
-        """`student.marginal_scale` for the atoms whose bits are set. The same few sets come up again and again."""
+        """A cached `student.marginal_scale` for the atoms whose bits are set, as the same few sets keep coming up."""
         bits = 1 << np.arange(len(self.atoms))
         return lru_cache(256)(lambda code: student.marginal_scale(self.scale, code & bits > 0))
 
@@ -98,18 +95,19 @@ class SideChainPrior:
 
     @cached_property
     def _log_chances_of_twins(self) -> tuple[Floats, Floats]:
-        """At [atom, part]: that a second twin is `unresolved`, and that it is not."""
+        """The log chances that a second twin is `unresolved`, and that it is not, at [atom, part]."""
         return np.log(self.unresolved.T.clip(1e-9)), np.log1p(-self.unresolved.T)
 
     def log_density(self, shifts: Floats) -> Floats:
-        """`shifts` has a column for each atom, with NaN for those not given."""
+        """The log density of each row of `shifts`, which has a column for each atom and NaN for those not given."""
         return np.logaddexp.reduce(self._fit(shifts).log_density, axis=1)
 
     def expect(self, atom: int, shifts: Floats) -> ConditionalShift:
-        """Of an atom that is not given."""
+        """Where an atom that is not given is expected, for each row of `shifts`."""
         return next(self.expect_each([atom], shifts))
 
     def expect_each(self, atoms: Iterable[int], shifts: Floats) -> Iterator[ConditionalShift]:
+        """Where each of several atoms is expected, in turn. The given shifts are fitted only once."""
         fit = self._fit(shifts)
         share = np.exp(fit.log_density - fit.log_density.max(axis=1, keepdims=True))
         share /= share.sum(axis=1, keepdims=True)
@@ -141,12 +139,6 @@ class SideChainPrior:
         return _Fit(logs, pull, distance, SIDE_CHAIN_TAIL + count, inverses, pattern)
 
 
-def blocks_of(letter: str) -> dict[str, tuple[Group, ...]]:
-    """The parts of a side chain that have a prior each, by their names in the table."""
-    nh2 = nh2_group(letter)
-    return {letter: aliphatic_groups(letter)} | ({f"{letter} NH2": (nh2,)} if nh2 else {})
-
-
 def aliphatic_prior(letter: str) -> SideChainPrior:
     return _table()[letter]
 
@@ -156,26 +148,9 @@ def nh2_prior(letter: str) -> SideChainPrior:
 
 
 def usual_shift(letter: str, atom: str) -> float:
-    """Of an aliphatic atom."""
+    """The mean shift of an aliphatic atom in a residue of this type."""
     prior = aliphatic_prior(letter)
     return float(prior.share @ prior.mean[:, prior.atoms.index(atom)])
-
-
-def layout_of(letter: str, groups: tuple[Group, ...]) -> tuple[tuple[str, ...], Ints]:
-    """A prior's `atoms` and `twin`."""
-    atoms, twins = tuple(atom for group in groups for atom in (group.heavy, *group.protons)), twins_in(letter, groups)
-    return atoms, np.array([atoms.index(twins[atom]) if atom in twins else -1 for atom in atoms])
-
-
-@cache
-def _table() -> dict[str, SideChainPrior]:
-    stored, table = json.loads(TABLE.read_text(encoding="utf-8")), {}
-    for letter in GROUPS:
-        for name, groups in blocks_of(letter).items():
-            if groups:
-                atoms, twin = layout_of(letter, groups)
-                table[name] = SideChainPrior(atoms, twin, **{key: np.array(each) for key, each in stored[name].items()})
-    return table
 
 
 def draw(letter: str, ca: float, cb: float, rng: np.random.Generator) -> dict[str, float]:
@@ -193,3 +168,32 @@ def draw(letter: str, ca: float, cb: float, rng: np.random.Generator) -> dict[st
             shifts[0, atom] = shift
         found |= zip(prior.atoms, shifts[0].tolist(), strict=True)
     return {atom: shift for atom, shift in found.items() if atom not in ("CA", "CB")}
+
+
+@cache
+def _table() -> dict[str, SideChainPrior]:
+    stored, table = json.loads(TABLE.read_text(encoding="utf-8")), {}
+    for letter in GROUPS:
+        for name, groups in blocks_of(letter).items():
+            if groups:
+                atoms, twin = layout_of(letter, groups)
+                table[name] = SideChainPrior(atoms, twin, **{key: np.array(each) for key, each in stored[name].items()})
+    return table
+
+
+def blocks_of(letter: str) -> dict[str, tuple[Group, ...]]:
+    """The groups of a side chain that share a prior, by that prior's name in the table."""
+    nh2 = nh2_group(letter)
+    return {letter: aliphatic_groups(letter)} | ({f"{letter} NH2": (nh2,)} if nh2 else {})
+
+
+def layout_of(letter: str, groups: tuple[Group, ...]) -> tuple[tuple[str, ...], Ints]:
+    """The `atoms` and the `twin` of the prior for these groups."""
+    atoms, twins = tuple(atom for group in groups for atom in (group.heavy, *group.protons)), twins_in(letter, groups)
+    return atoms, np.array([atoms.index(twins[atom]) if atom in twins else -1 for atom in atoms])
+
+
+def twins_in(letter: str, groups: tuple[Group, ...]) -> dict[str, str]:
+    """The first twin of each second one. The protons of twin methyls are not ordered, but follow their carbons."""
+    atoms = [atom for group in groups for atom in (group.heavy, *group.protons) if atom[0] != "M"]
+    return {atom: twin for atom in atoms if (twin := twin_of(letter, atom)) and twin < atom}

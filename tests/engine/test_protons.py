@@ -34,7 +34,7 @@ def backbone(job):
 def evidence_of(job, simulation):
     """Of the first pass, and the root of each residue that has an amide."""
     known = first_parameters(job, pool(job)[0])
-    grouped = group(job, known)[1]
+    grouped = group(job, known)
     gaps = np.abs(simulation.shifts[:, None, :2] - grouped.roots.position) @ (1, 10)
     roots = {residue: int(row.argmin()) for residue, row in enumerate(gaps) if np.isfinite(row).all()}
     return gather_evidence(known.peaks, known.protons, grouped, job.protein, known.sample), roots
