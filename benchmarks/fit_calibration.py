@@ -22,7 +22,7 @@ from lian_engine.backbone.registration import pool
 from lian_engine.confidence.calibration import WEIGHTS
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import SAME_SHIFTS
-from lian_engine.pipeline import choose_path, register_and_learn, signs_on
+from lian_engine.pipeline import choose_path, features_on, register_and_learn
 from lian_engine.run import Run
 from lian_engine.simulate import Simulation
 
@@ -50,8 +50,8 @@ def placements(make: Callable[[], Simulation]) -> Floats:
     found = last.grouped.roots.position[path.root]
     truths = simulation.shifts[:, :2], np.column_stack([simulation.peak_nitrogens, simulation.shifts[:, 1]])
     right = np.any([(np.abs(found - truth) <= SAME_SHIFTS.amide).all(axis=1) for truth in truths], axis=0)
-    signs = signs_on(path, known, last)
-    return np.column_stack([right, *(signs[name] for name in WEIGHTS)])[path.root >= 0]
+    features = features_on(path, known, last)
+    return np.column_stack([right, *(features[name] for name in WEIGHTS)])[path.root >= 0]
 
 
 def main() -> None:

@@ -20,9 +20,9 @@ import numpy as np
 from lian_engine.backbone.groupings import Groupings
 from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.registration import pool
-from lian_engine.confidence.calibration import calibrate, signs_of
-from lian_engine.confidence.faults import Diagnosis
+from lian_engine.confidence.calibration import PeakFacts, calibrate, features_of
 from lian_engine.confidence.rules import OUT_OF_TIME, Confidence, Rule, confidence_of
+from lian_engine.confidence.sequence_check import Diagnosis
 from lian_engine.costs.published_model import published_graph
 from lian_engine.costs.reuse import penalties_for
 from lian_engine.errors import Notice
@@ -181,20 +181,21 @@ def _start(job: Job, graph: Graph, last: Pass, run: Run) -> Smoothed:
     return smooth(graph, last.smoothed.prices, SHARPNESS, FRESH_ROUNDS, FRESH_SLACK, run)
 
 
-def signs_on(path: Groupings, known: Parameters, last: Pass) -> dict[str, Floats]:
-    """The signs of a right or wrong placement, by which each residue's confidence is calibrated."""
+def features_on(path: Groupings, known: Parameters, last: Pass) -> dict[str, Floats]:
+    """The features of a right or wrong placement, by which each residue's confidence is calibrated."""
     strength = last.grouped.non_backbone.echoes.strength
     grid = max(axis.grid for _, each in known.peaks.with_carbons for axis in each.axes)
+    facts = PeakFacts(last.first_choices, strength, last.fragments, last.evidence, grid)
     expected = known.sample.expected
     is_expected = np.isfinite(expected.shifts).sum(axis=1) > 0 if expected else np.zeros(len(path), dtype=bool)
-    return signs_of(path, last.beliefs, last.first_choices, last.fragments, strength, grid, is_expected, last.evidence)
+    return features_of(path, last.beliefs, facts, is_expected)
 
 
 def _confidence(path: Groupings, known: Parameters, last: Pass, diagnosis: Diagnosis) -> Confidence:
     """The calibrated confidence of each placement, less what the checks take off. What the user fixed is certain."""
     residues = np.arange(len(path))
     local = [found.rule.where(np.isin(residues, found.doubted)) for found in diagnosis.discrepancies]
-    calibrated = calibrate(signs_on(path, known, last))
+    calibrated = calibrate(features_on(path, known, last))
     if known.second_form:
         local.append(Rule(factor=known.second_form.trust_in(path)))
     found = confidence_of(path, calibrated, last.beliefs, known.peaks, diagnosis.trust, local)

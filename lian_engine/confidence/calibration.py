@@ -1,4 +1,6 @@
-"""The signs by which a placement's probability is calibrated. Each has a value for each residue of a path."""
+"""The features by which a placement's probability is calibrated. Each has a value for each residue of a path."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit
@@ -45,32 +47,33 @@ WEIGHTS = {
 }
 
 
-def signs_of(
-    path: Groupings,
-    beliefs: Beliefs,
-    first_choices: Groupings,
-    fragments: Fragments,
-    strength: Floats,
-    grid: float,
-    is_expected: Bools,
-    evidence: Evidence | None,
-) -> dict[str, Floats]:
-    """`first_choices` and `strength` are each root's own grouping and height, and `grid` is the coarsest step.
+class PeakFacts(NamedTuple):
+    """What the peaks say of the roots without the sequence. A placement is the surer for agreeing with it."""
+
+    first_choices: Groupings
+    """Each root's first choice."""
+    strength: Floats
+    """The log of each root's peak heights, against the usual ones."""
+    fragments: Fragments
+    evidence: Evidence | None
+    grid: float
+    """The coarsest digital resolution of any list with carbons, in ppm."""
+
+
+def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, is_expected: Bools) -> dict[str, Floats]:
+    """The features that WEIGHTS names, each with a value for each residue of the path.
 
     `is_expected` marks the residues with expected shifts. They do not rest on links, nor on having few rivals.
     """
-    residue = np.arange(len(path))
-    odds, carbons = _odds(beliefs.amides[residue, path.root]), np.isfinite(path.value).sum(axis=1)
-    claimed, length = np.maximum(odds, 0), np.log(max(len(path), SHORTEST) / USUAL_LENGTH)
-    gaps, tolerance = np.abs(link_gaps(path)), max(NUCLEI["C"].least_tolerance, GRID_SLACK * grid)
-    is_linked = (gaps < tolerance).sum(axis=1) > 0
-    if evidence:
-        is_linked |= evidence.along(path.root) > LINKING_ODDS
-    run = np.cumsum(~is_linked | (gaps >= tolerance).any(axis=1))  # Residues that are linked without a break.
+    residue, carbons = np.arange(len(path)), np.isfinite(path.value).sum(axis=1)
+    odds = _odds(beliefs.amides[residue, path.root])
+    claimed = np.maximum(odds, 0)  # A feature that is multiplied by this takes back a share of the model's claim.
+    length = np.log(max(len(path), SHORTEST) / USUAL_LENGTH)
+    is_linked, run = _linked_runs(path, facts)
     run_length = np.bincount(run)[run]
-    confirmed, elsewhere = _links_without_the_sequence(path.root, beliefs.same_amide, fragments)
-    unplaced, placed = _doubles(path, first_choices, beliefs.positions, strength)
-    signs = {
+    confirmed, elsewhere = _links_without_the_sequence(path.root, beliefs.same_amide, facts.fragments)
+    unplaced, placed = _doubles(path, facts.first_choices, beliefs.positions, facts.strength)
+    features = {
         "constant": 1,
         "odds": odds,
         "even odds": np.clip(odds, -EVEN_ODDS, EVEN_ODDS),
@@ -80,7 +83,7 @@ def signs_of(
         "odds by length": claimed * length * ~is_expected,
         "carbons": carbons,
         "sparse": claimed * (carbons <= SPARSE),
-        "weak": np.clip(strength[path.root], WEAKEST, 0),
+        "weak": np.clip(facts.strength[path.root], WEAKEST, 0),
         "N terminus": residue == 0,
         "links": is_linked + np.append(is_linked[1:], 0),
         "confirmed links": confirmed,
@@ -89,7 +92,16 @@ def signs_of(
         "unplaced double": claimed * unplaced,
         "placed double": placed,
     }
-    return {name: np.zeros(len(path)) + value for name, value in signs.items()}
+    return {name: np.zeros(len(path)) + value for name, value in features.items()}
+
+
+def _linked_runs(path: Groupings, facts: PeakFacts) -> tuple[Bools, Ints]:
+    """Whether each residue is linked to the one before it, and the number of its run of links without a break."""
+    gaps, tolerance = np.abs(link_gaps(path)), max(NUCLEI["C"].least_tolerance, GRID_SLACK * facts.grid)
+    is_linked = (gaps < tolerance).any(axis=1)
+    if facts.evidence:
+        is_linked |= facts.evidence.along(path.root) > LINKING_ODDS
+    return is_linked, np.cumsum(~is_linked | (gaps >= tolerance).any(axis=1))
 
 
 def _links_without_the_sequence(root: Ints, same_amide: Bools, fragments: Fragments) -> tuple[Floats, Floats]:
@@ -124,8 +136,8 @@ def _doubles(path: Groupings, first_choices: Groupings, positions: Floats, stren
     return np.isin(residues, residue[is_double & ~is_placed]), np.isin(residues, residue[is_double & is_placed])
 
 
-def calibrate(signs: dict[str, Floats]) -> Floats:
+def calibrate(features: dict[str, Floats]) -> Floats:
     """A close rival would leave the shifts right, but the label on another peak. So it never makes a label sure."""
-    odds = sum(weight * signs[name] for name, weight in WEIGHTS.items())
-    of_peak = expit(odds - WEIGHTS["close rivals"] * signs["close rivals"])
+    odds = sum(weight * features[name] for name, weight in WEIGHTS.items())
+    of_peak = expit(odds - WEIGHTS["close rivals"] * features["close rivals"])
     return CEILING.applied_to(np.maximum(CLOSE_RIVAL.applied_to(expit(odds)), np.minimum(of_peak, expit(odds))))

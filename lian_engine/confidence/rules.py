@@ -54,7 +54,7 @@ FAULTY_INPUT = Rule(factor=0.45)
 OUT_OF_TIME = Rule(factor=0.9)
 """The time ran out before the probabilities had settled, or before the sequence was checked. Nothing is then sure."""
 
-# An amide. Where the protein has two forms, it also gets the chance that its strip is of the stronger as a factor.
+# An amide.
 CLOSE_RIVAL = Rule(most=0.94)
 """A rival amide with much the same shifts raises a confidence only so far, as the label would be on another peak."""
 BESIDE_A_SLIP = Rule(factor=0.8)
@@ -68,6 +68,12 @@ AMONG_UNSETTLED, FEW_UNSETTLED, MANY_UNSETTLED = Rule(sure_from=0.99), 10, 80
 rises from the usual one with few such strips, to this one with many."""
 RIVAL = Rule(most=MORE_LIKELY_THAN_NOT - 0.01)
 """An amide that the answer does not put here is never offered at a confidence that would have it assigned."""
+
+# An amide of a protein with two forms. It gets the chance that its strip is of the form that is meant as a factor.
+EITHER_FORM = Rule(factor=0.6)
+"""That factor is never less than this, as the label is of the right residue even if the forms are equally strong."""
+FORMS_WITHOUT_HEIGHTS = Rule(most=0.8)
+"""Without heights, the form with more peaks is taken for the stronger, and the chance of that is at most this."""
 MINOR_FORM = Rule(most=0.9)
 """Nothing calibrates the shifts of the weaker of two forms."""
 

@@ -4,20 +4,21 @@ Each chain of clearly linked strips is laid along the sequence where the answer 
 with it. Residues count from 0.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from lian_engine.backbone.groupings import Groupings
-from lian_engine.confidence.rules import BESIDE_A_SLIP, IN_A_TAIL, Rule
+from lian_engine.confidence.rules import BESIDE_A_SLIP, FAULTY_INPUT, IN_A_TAIL, Rule
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import OWN_COLUMNS, PRECEDING_COLUMNS
 from lian_engine.model.protein import THREE_LETTER, Protein
-from lian_engine.model.result import MORE_LIKELY_THAN_NOT
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE
 from lian_engine.priors.any_residue import LETTERS, AnyResidue
 
 ANCHORS = 3  # so many strips, placed in step, say where their chain lies
@@ -26,6 +27,24 @@ LOOK_ALIKES, ALIKE = 3, 1.5  # so many types are named at most, within these log
 MOST_LOST = 3  # letters that a sequence may lack in one place; a larger jump is a chance link between two chains
 SHORTEST_TAIL, SHORTEST_STRAY = 2, 5  # strips beyond an end of the sequence, and strips in a chain that fits nowhere
 CURE = "Check the sequence against the sample."
+
+DOUBTFUL_TRUST = 0.85  # below this, the user is warned
+
+SURE_SHARE, SURE_EXTRA = 0.5, 5  # with this many spin systems sure of their place, the sequence is right,
+KEPT_LINKS = 0.85  # if it also keeps this share of their clear links: a short wrong one places many, but in scraps
+MANY_SURE = 60  # or if so many are sure, which scraps do not add up to
+# The advantage over the best decoy, divided by the root of the spin systems, is about 0 +- 2 for a wrong sequence.
+DECOY_MARGIN, DECOY_SLOPE = 3.3, 1.6
+DECOYS, DECOY_DOUBT = 3, (1.5, 8.0)  # more than one is tried only while the advantage is in this range
+
+WRONG_SEQUENCE = (
+    "The peaks fit this sequence hardly better than a shuffled one, so no label is sure. Is it this sample's "
+    "sequence? If so, two lists may be swapped, or an axis may be reversed."
+)
+BACKWARDS = (
+    "The peaks fit this sequence clearly better when it is read backwards, so no label is sure. Give the sequence "
+    "from its N terminus, and check that no list has an amide's own carbons for the preceding ones."
+)
 
 
 class Discrepancy(NamedTuple):
@@ -161,3 +180,41 @@ def _type(letter: str) -> str:
 
 def _residues(count: int) -> str:
     return f"{count or 'no'} residue{'s' * (count > 1)}"
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    trust: float
+    """The chance that the input is what it claims to be. Every confidence is multiplied by it."""
+    warnings: tuple[str, ...] = ()
+    discrepancies: tuple[Discrepancy, ...] = ()
+    """Where the sequence seems to be wrong."""
+
+
+def is_plainly_right(amides: Floats, spin_systems: int, kept_links: float) -> bool:
+    """Whether most spin systems are sure of their place, and beside the neighbours that their peaks give them.
+
+    `amides` is the probability of each at each residue.
+    """
+    sure = int((amides.max(axis=1) > SURE).sum())
+    are_most_sure = sure >= SURE_SHARE * min(spin_systems, len(amides)) + SURE_EXTRA
+    return are_most_sure and (kept_links >= KEPT_LINKS or sure >= MANY_SURE)
+
+
+def against_decoys(
+    protein: Protein, cost_of: Callable[[Protein], float], spin_systems: int, kept_links: float
+) -> Diagnosis:
+    """Linked fragments land somewhere in any sequence, so the true one must cost clearly less than shuffled copies."""
+    cost, advantage = cost_of(protein), np.inf
+    for seed in range(DECOYS):
+        decoy = Protein("".join(np.random.default_rng(seed).permutation(list(protein.sequence))))
+        advantage = min(advantage, (cost_of(decoy) - cost) / np.sqrt(spin_systems))
+        if not DECOY_DOUBT[0] < advantage < DECOY_DOUBT[1]:
+            break
+    # A sequence that is written backwards keeps each residue's neighbours, and so can beat every shuffled copy.
+    if kept_links < KEPT_LINKS and advantage > DECOY_DOUBT[0]:
+        backwards = (cost_of(Protein(protein.sequence[::-1])) - cost) / np.sqrt(spin_systems)
+        if backwards < -DECOY_MARGIN:
+            return Diagnosis(FAULTY_INPUT.factor, (BACKWARDS,))
+    trust = float(expit(DECOY_SLOPE * (advantage - DECOY_MARGIN)))
+    return Diagnosis(trust, (WRONG_SEQUENCE,) if trust < DOUBTFUL_TRUST else ())

@@ -18,13 +18,11 @@ from lian_engine.backbone.groupings import Ends
 from lian_engine.backbone.plausibility import Plausibility
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import distinct, join, log
-from lian_engine.model.atoms import CA, CB
+from lian_engine.model.atoms import CA, CB, GLYCINE_SHARE
 from lian_engine.priors.any_residue import LETTERS
 from lian_engine.priors.folded_shifts import NitrogenImages
 from lian_engine.priors.mixtures import FLOOR, ShiftRows, pattern_of
 from lian_engine.priors.residue_priors import ResiduePrior
-
-GLYCINE_SHARE = 0.08  # the chance that an unknown residue is a Gly
 
 TYPING_CUTOFF = 9.0  # a residue that fits this much worse than the average one is not tried further
 BLOCKED_TERMINUS = 5.0  # what the first residue is spared for showing no preceding CA and CB, as if acetylated

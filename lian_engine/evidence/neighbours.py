@@ -17,12 +17,12 @@ from lian_engine.lists.offsets import find_offset, matched
 from lian_engine.lists.strips import Strips
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import best_of_each, join, near
-from lian_engine.model.atoms import CA, GLYCINE_CA_BELOW
+from lian_engine.model.atoms import CA, GLYCINE_CA_BELOW, GLYCINE_SHARE
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 
 HAS_NEIGHBOUR = 0.85  # the chance that the residue beside an amide has one too
 UNPLACED_AMIDE = 0.25  # the chance that an empty residue has an amide all the same, which its neighbours show
-GLYCINE_BY_CA, OTHER_BY_CA, GLYCINE_SHARE = 0.97, 0.005, 0.08  # the chance of Gly: at a low CA, another, and none
+GLYCINE_BY_CA, OTHER_BY_CA = 0.97, 0.005  # the chance of a Gly, at a low CA and at any other
 DOUBT = 0.02  # no solution is surer than this of a root's neighbours
 ENOUGH_CROSS_PEAKS = 20  # with fewer, the noise goes by the diagonal too, though that is taller and scatters less
 PEAKS_PER_SHIFT = 2  # at least so many strips show one amide's shift, so their peaks are no separate witnesses

@@ -16,16 +16,16 @@ import numpy as np
 from lian_engine.backbone.groupings import from_both_amides, path_shifts
 from lian_engine.confidence.beliefs import WORTH_LEARNING
 from lian_engine.confidence.causes import why_little, why_unlinked
-from lian_engine.confidence.faults import (
+from lian_engine.confidence.faults import find_faults, reversed_everywhere
+from lian_engine.confidence.rules import FAULTY_INPUT, OUT_OF_TIME
+from lian_engine.confidence.sequence_check import (
     DOUBTFUL_TRUST,
     Diagnosis,
+    Discrepancy,
+    SequenceCheck,
     against_decoys,
-    find_faults,
     is_plainly_right,
-    reversed_everywhere,
 )
-from lian_engine.confidence.rules import FAULTY_INPUT, OUT_OF_TIME
-from lian_engine.confidence.sequence_check import Discrepancy, SequenceCheck
 from lian_engine.learn.one_pass import QUICK, Parameters, Pass, run_pass
 from lian_engine.lists.axes import NUCLEI
 from lian_engine.model.atoms import N

@@ -12,6 +12,7 @@ from lian_engine.backbone.constraints import Constraints
 from lian_engine.backbone.grouping_step import Grouped
 from lian_engine.backbone.groupings import NO_CHOICE, Groupings
 from lian_engine.confidence.beliefs import WORTH_LEARNING, Beliefs
+from lian_engine.confidence.rules import EITHER_FORM, FORMS_WITHOUT_HEIGHTS
 from lian_engine.costs.anomalies import Anomalies, Visibility
 from lian_engine.costs.default_model import MARGIN_WHILE_LEARNING, Pruning, default_graph
 from lian_engine.costs.shortlist import choose_trials
@@ -29,8 +30,6 @@ PEAK_WORTH = 0.1  # what each further peak of a strip adds to that height, since
 PARTLY_SEEN = Visibility(after_peaks=0.85, after_none=0.2)  # the forms may differ in only a part of the chain
 ROUNDS, SLACK = 12, 0.01  # of smoothing, as in an Effort
 REACH = 5  # residues from one that shows twice, within which the forms may differ
-WITHOUT_HEIGHTS = 0.8  # at most, the chance that the form with more peaks is the stronger
-LEAST_CHANCE = 0.6  # a label is of the right residue even if the forms are equally strong
 
 
 def find_second_form(known: Parameters, last: Pass, run: Run) -> SecondForm | None:
@@ -48,12 +47,12 @@ def find_second_form(known: Parameters, last: Pass, run: Run) -> SecondForm | No
     if is_twice.sum() < FEWEST_RESIDUES:
         return None
     path = np.array([both.best_grouping(residues + k, minor[k]) if is_twice[k] else DUMMY for k in every.tolist()])
-    most = WITHOUT_HEIGHTS if np.isnan(known.peaks.height).all() else 1.0
+    most = FORMS_WITHOUT_HEIGHTS.most if np.isnan(known.peaks.height).all() else 1.0
     share = np.clip(strong.sum(axis=0) / np.maximum(either.sum(axis=0), TINY), 1 - most, most)
-    confidence = np.minimum(either[every, minor], 1) * np.maximum(1 - share[minor], LEAST_CHANCE)
+    confidence = np.minimum(either[every, minor], 1) * np.maximum(1 - share[minor], EITHER_FORM.factor)
     # A lone strip beside those that show twice may be of either form. Elsewhere the forms share their peaks.
     is_near = np.convolve(is_twice, np.ones(2 * REACH + 1))[REACH:-REACH] > 0
-    return SecondForm(grouped.groupings.along(path), confidence, is_near, np.maximum(share, LEAST_CHANCE))
+    return SecondForm(grouped.groupings.along(path), confidence, is_near, np.maximum(share, EITHER_FORM.factor))
 
 
 def _two_paths(known: Parameters, last: Pass, run: Run) -> Beliefs:

@@ -148,5 +148,7 @@ SAME_SHIFTS = Ppm(n=0.4, h=0.04, c=0.35)
 FOLDS = np.array([0, 1, -1, 2, -2, 3, -3])
 """The numbers of sweep widths that a shift may lie from its peak."""
 
+GLYCINE_SHARE = 0.08
+"""The chance that an unknown residue is a Gly."""
 GLYCINE_CA_BELOW = 48.5
 """No other residue's CA lies so low."""

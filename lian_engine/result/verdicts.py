@@ -10,8 +10,8 @@ import numpy as np
 from lian_engine.backbone.constraints import Constraints
 from lian_engine.backbone.groupings import Groupings, link_gaps
 from lian_engine.confidence.beliefs import Beliefs
-from lian_engine.confidence.faults import DOUBTFUL_TRUST
 from lian_engine.confidence.rules import RIVAL, Confidence
+from lian_engine.confidence.sequence_check import DOUBTFUL_TRUST
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import CARBONS, OWN_COLUMNS, PRECEDING_COLUMNS
