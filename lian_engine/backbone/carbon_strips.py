@@ -1,7 +1,9 @@
 """The carbon peaks in each amide's strips, and the evidence that each fills a slot of that amide and is no junk.
 
-That evidence comes from how close the peak lies to the amide, from its height against the amide's other peaks, and
-from its sign.
+That evidence is the peak's gain in the slot. It comes from how close the peak lies to the amide, from its height
+against the amide's other peaks, and from its sign. What a height or a sign says differs from list to list, so it starts
+as a guess (`first_detection`) and is then learned. A peak between two roots is in the strips of both, and a peak that
+may be folded has a row for each shift that it may stand for.
 """
 
 from dataclasses import dataclass, replace
@@ -25,6 +27,20 @@ from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_max, group_sum, log, lookup
 from lian_engine.model.atoms import CA, CB, FOLDS, GLYCINE_CA_BELOW, AtomName
 
+# For each Height, the odds of a real peak against junk until the list has shown its own.
+STRONG_HEIGHT_ODDS = (0.05, 0.5, 0.9, 1.3, 1.6, 1.0, 0.1)
+WEAK_HEIGHT_ODDS = (0.3, 1.2, 1.2, 0.8, 0.4, 1.0, 0.6)
+OFF_THE_STRIP = 3  # a peak that fits the root this much worse than the best is another root's, and sets no scale
+FAINT_BELOW = 0.2  # of the height that its strip leads one to expect
+
+STATED_SIGN = 0.98  # even the user's word on the signs allows for a peak that overlap has turned over
+FIRST_SIGN_LIMITS = (0.05, 0.95)  # a guess from ungrouped peaks is held less firmly
+CLEAR_SIGN = 0.35  # a slot's sign can vote if its chance of being positive is this far from even
+OTHER, GLYCINE = 0, 1
+"""The two cases of a slot's sign, since the CA of a Gly may take either."""
+
+COLUMN_SLIP = 0.01  # the share of a spin-system table's values that stand in the other residue's column
+
 
 class Height(IntEnum):
     """A peak's height against the others of its amide."""
@@ -38,21 +54,6 @@ class Height(IntEnum):
     FAINT = 6
 
 
-# For each Height, the odds of a real peak against junk until the list has shown its own.
-STRONG_HEIGHT_ODDS = (0.05, 0.5, 0.9, 1.3, 1.6, 1.0, 0.1)
-WEAK_HEIGHT_ODDS = (0.3, 1.2, 1.2, 0.8, 0.4, 1.0, 0.6)
-OFF_THE_STRIP = 3  # a peak that fits the root this much worse than the best is another root's, and sets no scale
-FAINT = 0.2  # of the height that its strip leads one to expect
-
-STATED_SIGN = 0.98  # even the user's word on the signs allows for a peak that overlap has turned over
-FIRST_SIGN_LIMITS = (0.05, 0.95)  # a guess from ungrouped peaks is held less firmly
-CLEAR_SIGN = 0.35  # a slot's sign can vote if its chance of being positive is this far from even
-OTHER, GLYCINE = 0, 1
-"""The two cases of a slot's sign, since the CA of a Gly may take either."""
-
-COLUMN_SLIP = 0.01  # the share of a spin-system table's values that stand in the other residue's column
-
-
 @dataclass(frozen=True, eq=False)
 class CarbonStrips:
     """The arrays have a row for each peak near each root, and for each way to unfold its carbon. Sorted by root."""
@@ -60,30 +61,45 @@ class CarbonStrips:
     by_list: dict[int, Strips]
     """The strips of each list with carbons, by its number in the table."""
     row_in_list: Ints
-    """The row among those."""
+    """The row among the strips of the peak's own list."""
     root: Ints
     peak: Ints
     """The peak's row in the table."""
     carbon: Floats
+    """The peak's shift, unfolded in this row's way."""
     height: Ints
+    """The peak's class of Height."""
     sign: Floats
     without_root: Floats
     """The share of the peak's density as junk that would remain, were its root not there."""
     claimed: Floats
     """How firmly another root took the peak in the pass before. It guides the search, and is no part of any cost."""
     gain: Floats
-    """Log of the peak's density in each slot over its density as junk, all but the carbon's own: (rows, slots)."""
+    """The log of the peak's density in each slot over its density as junk, shape (rows, slots).
+
+    The density of the carbon's shift as that atom's is left out, since it depends on the residue.
+    """
 
 
-class _Pairs(NamedTuple):
-    """Each peak of the table with each root that it may belong to."""
-
-    root: Ints
-    peak: Ints
-    row_in_list: Ints
-    fit: Floats
-    """The log odds, by N and H alone, that it is the root's and not junk."""
-    without_root: Floats
+def find_carbon_strips(peaks: PeakTable, roots: Roots, claims: Claims) -> CarbonStrips:
+    """The carbon peaks of all lists at each root, with their gain in each slot."""
+    by_list = {number: _strips_of(peaks, number, roots) for number, _ in peaks.with_carbons}
+    pairs = _pooled(peaks, by_list)
+    pair, carbon = _unfolded_carbons(peaks, pairs.peak)
+    root, peak = pairs.root[pair], pairs.peak[pair]
+    height, sign = _heights(peaks, roots, pairs)[pair], _signs(peaks, pairs)[pair]
+    return CarbonStrips(
+        by_list=by_list,
+        row_in_list=pairs.row_in_list[pair],
+        root=root,
+        peak=peak,
+        carbon=carbon,
+        height=height,
+        sign=sign,
+        without_root=pairs.without_root[pair],
+        claimed=claims.firmness[peak] * (claims.owner[peak] != root),
+        gain=_gains(peaks, peak, carbon, pairs.fit[pair], height, sign),
+    )
 
 
 def first_detection(peaks: PeakTable, number: int) -> Detection:
@@ -93,6 +109,11 @@ def first_detection(peaks: PeakTable, number: int) -> Detection:
     guess = Detection.guessed(peaks.lists[number].count, np.where(is_weak, WEAK_DETECTION, STRONG_DETECTION), cases=2)
     guess.positive[OTHER] = [_first_positive(peaks, slots.source[slot], slots.role[slot].atom) for slot in mine]
     return replace(guess, height_odds=np.where(is_weak[:, None], WEAK_HEIGHT_ODDS, STRONG_HEIGHT_ODDS))
+
+
+def sign_case(atom: AtomName, carbons: Floats) -> Ints:
+    """Whether each of an atom's shifts has its sign judged as that of a GLYCINE or of any OTHER residue."""
+    return np.where((atom is CA) & (carbons < GLYCINE_CA_BELOW), GLYCINE, OTHER)
 
 
 def _first_positive(peaks: PeakTable, source: int, atom: AtomName) -> float:
@@ -108,21 +129,12 @@ def _first_positive(peaks: PeakTable, source: int, atom: AtomName) -> float:
     return float(np.clip(((taller > 0).sum() + 1) / (len(taller) + 2), *FIRST_SIGN_LIMITS))
 
 
-def sign_case(atom: AtomName, carbons: Floats) -> Ints:
-    """Whether each of an atom's shifts has its sign judged as that of a GLYCINE or of any OTHER residue."""
-    return np.where((atom is CA) & (carbons < GLYCINE_CA_BELOW), GLYCINE, OTHER)
-
-
-def find_carbon_strips(peaks: PeakTable, roots: Roots, claims: Claims) -> CarbonStrips:
-    by_list = {number: _strips_of(peaks, number, roots) for number, _ in peaks.with_carbons}
-    pairs = _pooled(peaks, by_list)
-    height, sign = _heights(peaks, roots, pairs), _signs(peaks, pairs)
-
-    pair, carbon = _unfolded_carbons(peaks, pairs.peak)
-    root, peak, height, sign = pairs.root[pair], pairs.peak[pair], height[pair], sign[pair]
-    slots, known_sign = peaks.slots, sign * (carbon == peaks.shift[peak])  # Folding may or may not invert a peak.
+def _gains(peaks: PeakTable, peak: Ints, carbon: Floats, fit: Floats, height: Ints, sign: Floats) -> Floats:
+    """The gain of each row of the strips in each slot. It is minus infinity where the peak cannot fill the slot."""
+    slots = peaks.slots
+    known_sign = sign * (carbon == peaks.shift[peak])  # Folding may or may not invert a peak.
     stated_role = peaks.grouping.role[peak] if peaks.grouping else np.full(len(peak), -1)
-    gain = np.full((len(pair), len(slots)), -np.inf)
+    gain = np.full((len(peak), len(slots)), -np.inf)
     for index in np.unique(slots.source).tolist():
         source = peaks.sources[index]
         detection, as_junk = source.peaks.detection, log(source.peaks.junk_density(source.column))
@@ -131,28 +143,41 @@ def find_carbon_strips(peaks: PeakTable, roots: Roots, claims: Claims) -> Carbon
             rows = np.flatnonzero((peaks.source[peak] == index) & role.atom.possible.holds(carbon))
             positive = detection.positive[sign_case(role.atom, carbon[rows]), kind]
             by_sign = sign_odds(known_sign[rows], positive) / sign_odds(known_sign[rows], detection.junk_positive)
-            whole_peak = pairs.fit[pair[rows]] + np.log(detection.height_odds[kind, height[rows]] * by_sign)
-            along_strip = (
-                np.log(_column_odds(stated_role[rows], role.column)) - as_junk[peak[rows] - peaks.first_peak[index]]
-            )
+            whole_peak = fit[rows] + np.log(detection.height_odds[kind, height[rows]] * by_sign)
+            by_column = np.log(_column_odds(stated_role[rows], role.column))
+            along_strip = by_column - as_junk[peak[rows] - peaks.first_peak[index]]
             gain[rows, slot] = slots.share[slot] * whole_peak + along_strip
-    claimed = claims.firmness[peak] * (claims.owner[peak] != root)
-    return CarbonStrips(
-        by_list, pairs.row_in_list[pair], root, peak, carbon, height, sign, pairs.without_root[pair], claimed, gain
-    )
+    return gain
+
+
+def _column_odds(stated: Ints, column: int) -> Floats:
+    """The odds of a role, given the column that the user put each value in. Junk is in either residue's alike."""
+    return np.select([stated < 0, stated == column], [1, 2], 2 * COLUMN_SLIP)
+
+
+class _PeaksAtRoots(NamedTuple):
+    """The arrays have a row for each pair of a peak and a root that it may belong to."""
+
+    root: Ints
+    peak: Ints
+    row_in_list: Ints
+    fit: Floats
+    """The log odds, by N and H alone, that the peak is the root's and not junk."""
+    without_root: Floats
 
 
 def _strips_of(peaks: PeakTable, number: int, roots: Roots) -> Strips:
-    """A peak that the user has put in one spin system is in no other's strip."""
+    """The strips of one list. A peak that the user has put in one spin system is in no other's strip."""
     strips = find_strips(peaks.lists[number], roots.position)
     if not peaks.is_grouped:
         return strips
-    return strips.take(
-        peaks.row[peaks.first_peak[number] + strips.peak] == lookup(peaks.row, roots.peak, -1)[strips.root]
-    )
+    system_of_peak = peaks.row[peaks.first_peak[number] + strips.peak]
+    system_of_root = lookup(peaks.row, roots.peak, -1)[strips.root]
+    return strips.take(system_of_peak == system_of_root)
 
 
-def _pooled(peaks: PeakTable, by_list: dict[int, Strips]) -> _Pairs:
+def _pooled(peaks: PeakTable, by_list: dict[int, Strips]) -> _PeaksAtRoots:
+    """The strips of all lists in one set of arrays, sorted by root."""
     parts = []
     for index in np.unique(peaks.slots.source).tolist():
         strips = by_list[peaks.sources[index].number]
@@ -162,7 +187,7 @@ def _pooled(peaks: PeakTable, by_list: dict[int, Strips]) -> _Pairs:
         parts.append((strips.root, peaks.first_peak[index] + strips.peak, np.arange(len(strips)), fit, without_root))
     columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
     by_root = np.argsort(columns[0], kind="stable")
-    return _Pairs(*(column[by_root] for column in columns))
+    return _PeaksAtRoots(*(column[by_root] for column in columns))
 
 
 def _unfolded_carbons(peaks: PeakTable, chosen: Ints) -> tuple[Ints, Floats]:
@@ -173,20 +198,14 @@ def _unfolded_carbons(peaks: PeakTable, chosen: Ints) -> tuple[Ints, Floats]:
         if source.roles and np.isfinite(source.axis.sweep_width):
             mine = peaks.source[chosen] == index
             folded = source.axis.unfolded(places[mine, 0])[:, 1:]
-            places[mine, 1:] = np.where(
-                np.any([atom.possible.holds(folded) for atom in source.atoms], 0), folded, np.nan
-            )
+            is_possible = np.any([atom.possible.holds(folded) for atom in source.atoms], axis=0)
+            places[mine, 1:] = np.where(is_possible, folded, np.nan)
     which, fold = np.nonzero(np.isfinite(places))
     return which, places[which, fold]
 
 
-def _column_odds(stated: Ints, column: int) -> Floats:
-    """The odds of a role, given the column that the user put each value in. Junk is in either residue's alike."""
-    return np.select([stated < 0, stated == column], [1, 2], 2 * COLUMN_SLIP)
-
-
-def _heights(peaks: PeakTable, roots: Roots, pairs: _Pairs) -> Ints:
-    """Each pair's Height."""
+def _heights(peaks: PeakTable, roots: Roots, pairs: _PeaksAtRoots) -> Ints:
+    """The class of Height of each peak, seen against the other peaks of the root that it is paired with."""
     size, source = np.abs(peaks.height[pairs.peak]), peaks.source[pairs.peak]
     strip, count = _strip_numbers(peaks, pairs), len(roots) * len(peaks.sources)
     is_close = np.isfinite(size) & (pairs.fit > group_max(strip, pairs.fit, count)[strip] - OFF_THE_STRIP)
@@ -200,15 +219,15 @@ def _heights(peaks: PeakTable, roots: Roots, pairs: _Pairs) -> Ints:
         mine = (source == index) & np.isfinite(size)
         if np.ptp(size[mine]) > 0:
             height[mine] = Height.LOWEST_QUARTER + height_quarters(relative[mine], relative[mine & is_close])
-    height[relative < FAINT] = Height.FAINT
+    height[relative < FAINT_BELOW] = Height.FAINT
     height[peaks.is_wiggle[pairs.peak]] = Height.WIGGLE
     return height
 
 
 def _usual_heights(tallest: Floats) -> Floats:
-    """Halfway between a strip's tallest peak and what the root's other strips predict, so that a lone peak can be weak.
+    """The log height to expect in each strip, from that of its tallest peak. Both have the shape (roots, sources).
 
-    Both are logarithms, of the shape (roots, sources).
+    It lies halfway between that peak and what the root's other strips predict, so that a lone peak can be weak.
     """
     logs = np.ma.masked_invalid(tallest)
     usual = np.ma.median(logs, axis=0)
@@ -219,8 +238,11 @@ def _usual_heights(tallest: Floats) -> Floats:
     return usual.filled(0) + np.where(is_seen, (strengths + predicted) / 2, predicted)
 
 
-def _signs(peaks: PeakTable, pairs: _Pairs) -> Floats:
-    """1, -1, or 0 for none. A strip that is folded in N may be inverted as a whole, and is then turned back."""
+def _signs(peaks: PeakTable, pairs: _PeaksAtRoots) -> Floats:
+    """The sign of each pair's peak: 1, -1, or 0 for none.
+
+    A strip that is folded in N may be inverted as a whole. If its unmistakable peaks say so, it is turned back.
+    """
     slots, peak = peaks.slots, pairs.peak
     sign, expected = np.concatenate([source.peaks.signs for source in peaks.sources])[peak], np.zeros(len(peak))
     for source, role, kind in zip(slots.source, slots.role, slots.peak_class, strict=True):
@@ -235,6 +257,6 @@ def _signs(peaks: PeakTable, pairs: _Pairs) -> Floats:
     return sign
 
 
-def _strip_numbers(peaks: PeakTable, pairs: _Pairs) -> Ints:
+def _strip_numbers(peaks: PeakTable, pairs: _PeaksAtRoots) -> Ints:
     """A number for each root's strip in each source."""
     return pairs.root * len(peaks.sources) + peaks.source[pairs.peak]

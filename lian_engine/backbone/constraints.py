@@ -1,4 +1,12 @@
-"""The labels that the user has put on peaks, when they are to be kept."""
+"""Turn what the user knows into limits on which roots each residue may take. Residues count from 0.
+
+The user may fix a residue at an amide's position, forbid such a placement, restrict an amide's type, mark a residue as
+invisible, or label peaks. All of that becomes one table of the allowed pairs of residue and root. A labelled peak fixes
+its residue, and is also held to its role while the peaks are grouped (`insist`).
+
+Statements that contradict each other are an error that names the cure. The exception is a placement that `yields`: it
+is set aside, and the result says so.
+"""
 
 from collections import Counter
 from collections.abc import Collection
@@ -18,12 +26,11 @@ from lian_engine.model.job import Knowledge, Placement, TypeRestriction
 from lian_engine.model.protein import Atom, Protein
 
 INSISTENCE = 25.0
-"""Added to the gain of a peak in the role that the user gave it, so that no grouping leaves it out."""
+"""This is added to the gain of a peak in the role that the user gave it, so that no grouping leaves it out."""
 
-REACH = 1.2 * np.array(
-    [NUCLEI[letter].least_tolerance for letter in "NH"]
-)  # how far a root may lie from the position that the user gives for it
-WIDEST_AMIDE = 3 * REACH  # peaks further apart than this cannot be of one amide, whatever their labels say
+# How far, in N and H, a root may lie from the position that the user gives for it.
+STATED_REACH = 1.2 * np.array([NUCLEI[letter].least_tolerance for letter in "NH"])
+WIDEST_AMIDE = 3 * STATED_REACH  # peaks further apart than this cannot be of one amide, whatever their labels say
 RESTATED = 2  # in overlaps: a residue fixed twice this close is fixed once, as either position may be off
 OWN_PEAK = 1e-3  # shrinks the distance to the root of a labelled HSQC peak, so that it is the one chosen
 
@@ -35,69 +42,18 @@ class LabelledPeak:
     peak: int
     where: str
     residue: int | None = None
-    """Counted from 0. None for a peak of a side chain, which no residue may take."""
+    """The residue, or None for a peak of a side chain, which no residue may take."""
     role: Role | None = None
     is_usable: bool = True
-    """False if its label names an atom that is no role of its list."""
-
-
-def labelled_peaks(peaks: PeakTable, protein: Protein) -> list[LabelledPeak]:
-    """A folded peak that may be of two amides is left out, since its label cannot say where its residue is."""
-    places, found = list(zip(peaks.source.tolist(), peaks.row.tolist(), strict=True)), []
-    copies = Counter(places)
-    for peak, (index, row) in enumerate(places):
-        source = peaks.sources[index]
-        given = source.peaks.peak_list
-        if copies[index, row] == 1 and given.labels and not source.experiment.shows_contacts:
-            label = given.labels[row]
-            atoms = [label[column] for column in source.peaks.columns] if label else [None, None]
-            if item := _labelled(peak, given.where(row), atoms, source, protein):
-                found.append(item)
-    return found
-
-
-def _labelled(peak: int, where: str, atoms: list[Atom | None], source: Source, protein: Protein) -> LabelledPeak | None:
-    """`atoms` are in the order of the experiment's axes."""
-    n, h, *further = atoms
-    if (amide := n or h) is None:
-        return None
-    if amide.residue not in protein.numbers or protein.type_of(amide.residue) != amide.type:
-        raise LianError(f"{where}: the sequence has no {amide.type}{amide.residue}. Check the label or the numbering.")
-    if n and h and n.residue != h.residue:
-        raise LianError(f"{where}: its N and H are labelled as different residues. Correct or remove the label.")
-    if amide.name not in (N, H):
-        return LabelledPeak(peak, where)
-    residue = amide.residue - protein.first_residue
-    if not further or (atom := atoms[source.column]) is None:
-        return LabelledPeak(peak, where, residue)
-    roles = source.shown if source.experiment.shows_neighbours else source.roles
-    role = next((role for role in roles if role == (atom.name, atom.residue - amide.residue)), None)
-    return LabelledPeak(peak, where, residue, role, is_usable=role is not None)
-
-
-def insist(strips: CarbonStrips, slots: Slots, labelled: list[LabelledPeak], fixed: dict[int, int]) -> CarbonStrips:
-    """Keep each labelled peak to its residue's root and to its role, or to the role that may overlap with it."""
-    gain = strips.gain.copy()
-    for item in labelled:
-        rows = np.flatnonzero(strips.peak == item.peak)
-        mine = (
-            rows[strips.root[rows] == fixed[item.residue]] if item.residue is not None and item.is_usable else rows[:0]
-        )
-        gain[np.setdiff1d(rows, mine)] = -np.inf
-        if item.role:
-            gain[np.ix_(mine, ~slots.of_atom(item.role.atom))] = -np.inf
-            gain[np.ix_(mine, slots.of(item.role))] += INSISTENCE
-    return replace(strips, gain=gain)
-
-
-class _NoRoot(LianError):
-    """No root is free at the position that a rule names."""
+    """This is False if the label names an atom that is no role of its list."""
 
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
+    """What the user's knowledge allows."""
+
     allowed: Bools
-    """Shape (residues, roots)."""
+    """Whether each residue may take each root, shape (residues, roots)."""
     fixed: dict[int, int]
     """The root of each fixed residue."""
     invisible: frozenset[int]
@@ -106,7 +62,7 @@ class Constraints:
     """The fixed placements that had to yield."""
 
     def without(self, residues: Collection[int], roots: Collection[int]) -> "Constraints":
-        """With these residues invisible and these roots unplaced, but for what the user has fixed."""
+        """The constraints with these residues invisible and these roots unplaced, unless the user fixed them."""
         allowed = self.allowed.copy()
         allowed[list(residues)] = allowed[:, list(roots)] = False
         allowed[list(self.fixed), list(self.fixed.values())] = True
@@ -116,16 +72,17 @@ class Constraints:
 def constrain(
     peaks: PeakTable, roots: Roots, protein: Protein, knowledge: Knowledge, strict: bool
 ) -> tuple[Constraints, Roots]:
-    """Also returns the roots, with one more for each labelled amide that had none.
+    """The constraints, and the roots with one more for each labelled amide that had none.
 
     Unless `strict`, a rule whose amide has no root is passed over: later passes find more roots.
     """
-    labelled = labelled_peaks(peaks, protein) if knowledge.keep_labels else []
+    labelled = _labelled_peaks(peaks, protein) if knowledge.keep_labels else []
     fixed, roots = _fix_labels(peaks, roots, protein, labelled)
     invisible = frozenset(_index(number, protein, "The invisible residues") for number in knowledge.invisible)
     letters = np.array(list(protein.sequence))
     allowed = np.ones((len(letters), len(roots)), dtype=bool)
     allowed[list(invisible)] = allowed[letters == "P"] = False
+
     pass_over = nullcontext() if strict else suppress(_NoRoot)
     for rule in knowledge.types:
         fits = np.isin(letters, [*rule.types.upper(), "X"])
@@ -144,19 +101,84 @@ def constrain(
             residue = _index(placement.residue, protein, placement.source)
             if not (placement.yields and residue in fixed):
                 allowed[residue, _roots_at(placement, roots, peaks.resolution)] = False
-    for residue, root in fixed.items():
-        if not allowed[residue, root]:
-            why = "is a proline, which has no amide" if letters[residue] == "P" else "is also ruled out, or invisible"
-            raise LianError(f"{_name(protein, residue)} is fixed at {_at(roots.position[root])}, but {why}. Drop one.")
+
+    _check_fixed(fixed, allowed, roots, protein)
     side_chains = np.isin(roots.peak, [item.peak for item in labelled if item.residue is None])
     allowed[:, list(fixed.values())] = allowed[:, side_chains] = allowed[list(fixed)] = False
     allowed[list(fixed), list(fixed.values())] = True
     return Constraints(allowed, fixed, invisible, labelled, tuple(set_aside)), roots
 
 
+def insist(strips: CarbonStrips, slots: Slots, labelled: list[LabelledPeak], fixed: dict[int, int]) -> CarbonStrips:
+    """Keep each labelled peak to its residue's root and to its role, or to the role that may overlap with it."""
+    gain = strips.gain.copy()
+    for item in labelled:
+        rows = np.flatnonzero(strips.peak == item.peak)
+        if item.residue is None or not item.is_usable:
+            gain[rows] = -np.inf
+            continue
+        mine = rows[strips.root[rows] == fixed[item.residue]]
+        gain[np.setdiff1d(rows, mine)] = -np.inf
+        if item.role:
+            gain[np.ix_(mine, ~slots.of_atom(item.role.atom))] = -np.inf
+            gain[np.ix_(mine, slots.of(item.role))] += INSISTENCE
+    return replace(strips, gain=gain)
+
+
+def _labelled_peaks(peaks: PeakTable, protein: Protein) -> list[LabelledPeak]:
+    """The peaks that the user has labelled.
+
+    A folded peak that may be of two amides is left out, since its label cannot say where its residue is.
+    """
+    places, found = list(zip(peaks.source.tolist(), peaks.row.tolist(), strict=True)), []
+    copies = Counter(places)
+    for peak, (index, row) in enumerate(places):
+        source = peaks.sources[index]
+        given = source.peaks.peak_list
+        if copies[index, row] == 1 and given.labels and not source.experiment.shows_contacts:
+            label = given.labels[row]
+            atoms = [label[column] for column in source.peaks.columns] if label else [None, None]
+            if item := _labelled(peak, given.where(row), atoms, source, protein):
+                found.append(item)
+    return found
+
+
+def _labelled(peak: int, where: str, atoms: list[Atom | None], source: Source, protein: Protein) -> LabelledPeak | None:
+    """What one label says, or None if it names no amide. `atoms` are in the order of the experiment's axes."""
+    n, h, *further = atoms
+    if (amide := n or h) is None:
+        return None
+    if amide.residue not in protein.numbers or protein.type_of(amide.residue) != amide.type:
+        raise LianError(f"{where}: the sequence has no {amide.type}{amide.residue}. Check the label or the numbering.")
+    if n and h and n.residue != h.residue:
+        raise LianError(f"{where}: its N and H are labelled as different residues. Correct or remove the label.")
+    if amide.name not in (N, H):
+        return LabelledPeak(peak, where)
+    residue = amide.residue - protein.first_residue
+    if not further or (atom := atoms[source.column]) is None:
+        return LabelledPeak(peak, where, residue)
+    roles = source.shown if source.experiment.shows_neighbours else source.roles
+    role = next((role for role in roles if role == (atom.name, atom.residue - amide.residue)), None)
+    return LabelledPeak(peak, where, residue, role, is_usable=role is not None)
+
+
+class _NoRoot(LianError):
+    """No root is free at the position that a rule names."""
+
+
+def _check_fixed(fixed: dict[int, int], allowed: Bools, roots: Roots, protein: Protein) -> None:
+    """Refuse a fixed placement that something else rules out."""
+    for residue, root in fixed.items():
+        if not allowed[residue, root]:
+            is_proline = protein.sequence[residue] == "P"
+            why = "is a proline, which has no amide" if is_proline else "is also ruled out, or invisible"
+            raise LianError(f"{_name(protein, residue)} is fixed at {_at(roots.position[root])}, but {why}. Drop one.")
+
+
 def _fix_labels(
     peaks: PeakTable, roots: Roots, protein: Protein, labelled: list[LabelledPeak]
 ) -> tuple[dict[int, int], Roots]:
+    """The root of each residue that has labelled peaks, and the roots with any that had to be added."""
     fixed: dict[int, int] = {}
     by_residue: dict[int, list[LabelledPeak]] = {}
     for item in labelled:
@@ -183,13 +205,14 @@ def _fix_labels(
 
 
 def _fix(placement: Placement, fixed: dict[int, int], roots: Roots, protein: Protein, resolution: Ppm) -> None:
+    """Enter a placement in `fixed`, at the nearest root that is free. Raises LianError if it clashes with another."""
     residue = _index(placement.residue, protein, placement.source)
     where = placement.source or "The fixed assignments"
     nearest = _root_at(placement, roots)
     # Overlapped amides are two roots at about one position, so either will do.
     further = _distances(roots, np.array([placement.n, placement.h]))
     further -= further[nearest]
-    overlap = np.hypot(*resolution.amide / REACH)
+    overlap = np.hypot(*resolution.amide / STATED_REACH)
     if residue in fixed:
         if further[fixed[residue]] > RESTATED * overlap:
             other = _at(roots.position[fixed[residue]])
@@ -207,7 +230,7 @@ def _fix(placement: Placement, fixed: dict[int, int], roots: Roots, protein: Pro
 def _fix_if_possible(
     placement: Placement, fixed: dict[int, int], allowed: Bools, roots: Roots, protein: Protein, resolution: Ppm
 ) -> bool:
-    """Fix it, unless that would go against anything else that the user has said. Returns whether it holds."""
+    """Fix a placement, unless that goes against anything else that the user said. Returns whether it holds."""
     tried, residue = dict(fixed), placement.residue - protein.first_residue
     try:
         _fix(placement, tried, roots, protein, resolution)
@@ -219,6 +242,7 @@ def _fix_if_possible(
 
 
 def _root_at(rule: Placement | TypeRestriction, roots: Roots) -> int:
+    """The root nearest to the position that a rule names."""
     position = np.array([rule.n, rule.h])
     distance = _distances(roots, position)
     if not distance.min(initial=np.inf) <= 1:
@@ -228,17 +252,18 @@ def _root_at(rule: Placement | TypeRestriction, roots: Roots) -> int:
 
 
 def _roots_at(rule: Placement | TypeRestriction, roots: Roots, resolution: Ppm) -> Ints:
-    """The nearest root, and any that overlaps with it."""
+    """The root nearest to the position that a rule names, and any that overlaps with it."""
     overlaps = (np.abs(roots.position - (rule.n, rule.h)) <= resolution.amide / 2).all(axis=1)
     return np.union1d(np.flatnonzero(overlaps), _root_at(rule, roots))
 
 
 def _distances(roots: Roots, position: Floats) -> Floats:
-    """In units of REACH."""
-    return np.hypot(*((roots.position - position) / REACH).T)
+    """How far each root lies from a position, in units of STATED_REACH."""
+    return np.hypot(*((roots.position - position) / STATED_REACH).T)
 
 
 def _index(number: int, protein: Protein, where: str) -> int:
+    """The residue with this number, counted from 0."""
     if number not in protein.numbers:
         span = f"{protein.numbers[0]} to {protein.numbers[-1]}"
         raise LianError(

@@ -1,7 +1,8 @@
-"""Group each root's peaks into rival spin systems, by a beam search that runs over all roots at once.
+"""Search for each root's rival groupings, by a beam search that runs over all roots at once.
 
-It takes one role at a time. First it finds the role's readings, which are the sets of peaks that agree on its shift.
-Then it extends each grouping so far by each reading of its root, and keeps the best.
+It takes one role at a time. First it finds the role's options. An option is a set of peaks that agree on the role's
+shift, with at most one from each list, and the empty set is an option too. Then it extends each grouping so far by each
+option of its root, and keeps the best. An option is held as a grouping that has only that one role.
 """
 
 from collections.abc import Iterator
@@ -25,15 +26,17 @@ SEARCH_ORDER = (CA(-1), CA(0), CB(-1), CB(0), C(-1), C(0))
 # Rivals are kept, but only as many as the strip is ambiguous.
 MAX_RIVALS, RIVAL_MARGIN = 96, 10.0  # for each root, and how much worse than its best they may be
 BEAM_WIDTH, BEAM_MARGIN = 2 * MAX_RIVALS, RIVAL_MARGIN + 3  # more on the way, since later roles reorder them
-MAX_READINGS, READING_BEAM_WIDTH = 7, 60  # of one role of one root: in the end, and on the way
+MAX_OPTIONS, OPTION_BEAM_WIDTH = 7, 60  # of one role of one root: in the end, and on the way
 BLOCK = 10_000  # groupings extended at once; it saves memory, and changes no answer
 
 ONE_PEAK_WIDTH = 0.5  # ppm: own and preceding carbons this close give one peak
 SPLIT_PEAK = 6.0  # the cost of taking one axis of a peak without another, which only a distorted peak needs
-STRAY_CARBON, STRAY_PAIR = 1e-4, 1e-7  # the least density of a carbon and of a CA with a CB, so that none is ruled out
+LEAST_CARBON, LEAST_PAIR = 1e-4, 1e-7  # the least density of a carbon and of a CA with a CB, so that none is ruled out
 
 
 class _Beam(NamedTuple):
+    """The groupings that the search still holds."""
+
     groupings: Groupings
     rank: Floats
     """What the search goes by: each grouping's fit, with rough terms for detection and for its shifts' density."""
@@ -42,10 +45,11 @@ class _Beam(NamedTuple):
         return _Beam(self.groupings.take(rows), self.rank[rows])
 
     def best(self, count: int, margin: float = np.inf) -> Ints:
+        """The rows of each root's best groupings: at most `count`, and none further than `margin` behind its best."""
         return best_of_each(self.groupings.root, self.rank, count, margin)
 
     def blocks(self) -> Iterator["_Beam"]:
-        """Some thousands at a time, with each root's together."""
+        """The beam in parts of about BLOCK groupings. A root's groupings stay together."""
         root = self.groupings.root
         starts = np.unique(np.searchsorted(root, root[::BLOCK]))
         if len(starts) == 1:
@@ -53,17 +57,19 @@ class _Beam(NamedTuple):
         return (self.take(rows) for rows in np.split(np.arange(len(root)), starts[1:]))
 
 
-class _Pairs(NamedTuple):
-    """Rows `old` of the groupings so far, each with a row `new` of a role's readings."""
+class _Extensions(NamedTuple):
+    """Each extension is the row `old` of the groupings so far, with the row `new` of a role's options."""
 
-    had: Groupings
+    so_far: Groupings
     old: Ints
-    got: Groupings
+    added: Groupings
     new: Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
+    """The search over the strips of all roots."""
+
     peaks: PeakTable
     strips: CarbonStrips
     any_residue: AnyResidue
@@ -73,8 +79,8 @@ class Search:
         beam = self._blank(roots)
         for role in SEARCH_ORDER:
             if role in self.peaks.slots.role:
-                readings = self._readings(roots, role)
-                parts = [self._extended(block, readings, role) for block in beam.blocks()]
+                options = self._options(roots, role)
+                parts = [self._extended(block, options, role) for block in beam.blocks()]
                 beam = _Beam(Groupings.stacked([p.groupings for p in parts]), np.concatenate([p.rank for p in parts]))
         found = beam.groupings.take(beam.best(MAX_RIVALS, RIVAL_MARGIN))
         lack_an_empty = np.setdiff1d(fixed, found.root[(found.member < 0).all(axis=1)]).astype(int)
@@ -84,24 +90,24 @@ class Search:
     def _blank(self, roots: int) -> _Beam:
         return _Beam(Groupings.blank(np.arange(roots), len(self.peaks.slots)), np.zeros(roots))
 
-    def _readings(self, roots: int, role: Role) -> _Beam:
+    def _options(self, roots: int, role: Role) -> _Beam:
         """The values that one role may have: sets of peaks that agree in carbon, at most one from each list."""
         beam = self._blank(roots)
         for slot in np.flatnonzero(self.peaks.slots.of(role)).tolist():
             beam = self._with_and_without(beam, slot, role)
             is_kept = np.isnan(beam.groupings.shift(role))
-            is_kept[beam.best(READING_BEAM_WIDTH)] = True
+            is_kept[beam.best(OPTION_BEAM_WIDTH)] = True
             beam = beam if is_kept.all() else beam.take(is_kept)
         found, empty = beam.groupings, np.flatnonzero(np.isnan(beam.groupings.shift(role)))
         beam.rank[empty] = np.log(all_missing(self.peaks.slots, self.peaks.detection, role))
         # Of the sets that hold a given peak, only the best is worth keeping. The empty set always is.
-        reading, slot_filled = np.nonzero(found.member >= 0)
-        best = np.unique(reading[best_of_each(found.member[reading, slot_filled], beam.rank[reading])])
-        keep = np.concatenate([best[beam.take(best).best(MAX_READINGS)], empty])
+        option, slot_filled = np.nonzero(found.member >= 0)
+        best = np.unique(option[best_of_each(found.member[option, slot_filled], beam.rank[option])])
+        keep = np.concatenate([best[beam.take(best).best(MAX_OPTIONS)], empty])
         return beam.take(keep[np.argsort(found.root[keep], kind="stable")])
 
     def _with_and_without(self, beam: _Beam, slot: int, role: Role) -> _Beam:
-        """Each reading as it is, and then with each peak that can fill the slot."""
+        """Each option as it is, and then with each peak that can fill the slot and agrees with it."""
         strips = self.strips
         usable = np.flatnonzero(np.isfinite(strips.gain[:, slot]))
         old, row = join(beam.groupings.root, strips.root[usable])
@@ -112,10 +118,12 @@ class Search:
         agrees = ~(np.abs(gap) > self.peaks.carbon_shape.tolerance(np.sqrt(spread)))
         old, row = old[agrees], row[agrees]
         gap, spread, peak_variance = gap[agrees], spread[agrees], peak_variance[agrees]
+
         is_first = np.isnan(gap)
         weight = np.where(is_first, 1, 1 - peak_variance / spread)  # The new peak's, in the mean of the set.
         fit = strips.gain[row, slot] + np.where(is_first, 0, log(self.peaks.carbon_shape.density(gap, spread)))
-        typing = np.where(is_first, log(self.any_residue.carbon(role.atom, strips.carbon[row]) + STRAY_CARBON), 0)
+        typing = np.where(is_first, log(self.any_residue.carbon(role.atom, strips.carbon[row]) + LEAST_CARBON), 0)
+
         without, added = slice(len(beam.rank)), slice(len(beam.rank), None)
         both, rank = beam.take(np.concatenate([np.arange(len(beam.rank)), old]))
         both.member[added, slot], both.peak[added, slot] = row, strips.peak[row]
@@ -128,45 +136,45 @@ class Search:
         rank[without] += share * np.log1p(-self.peaks.detection[slot])
         return _Beam(both, rank)
 
-    def _extended(self, beam: _Beam, readings: _Beam, role: Role) -> _Beam:
-        """The best of each grouping with each reading of its root."""
-        old, new = join(beam.groupings.root, readings.groupings.root)
-        had, got = beam.groupings, readings.groupings
-        pairs = _Pairs(had, old, got, new)
-        change = self._shared_peaks(pairs, role) - self._split_peaks(pairs, role)
+    def _extended(self, beam: _Beam, options: _Beam, role: Role) -> _Beam:
+        """Extend each grouping by each option of its root, and keep the best."""
+        so_far, added = beam.groupings, options.groupings
+        old, new = join(so_far.root, added.root)
+        extensions = _Extensions(so_far, old, added, new)
+        change = self._shared_peaks(extensions, role) - self._split_peaks(extensions, role)
         possible = np.flatnonzero(np.isfinite(change))
         old, new, change = old[possible], new[possible], change[possible]
-        rank = beam.rank[old] + (readings.rank[new] + change)
+        rank = beam.rank[old] + (options.rank[new] + change)
         if role.atom is CB:
-            rank += self._joint_typing(had.shift(CA(role.offset)), old, got.shift(role), new, role)
-        # Most pairs fall out here, so only those that stay are put together.
-        best = best_of_each(had.root[old], rank, BEAM_WIDTH, BEAM_MARGIN)
-        whole, new = had.take(old[best]), new[best]
+            rank += self._joint_typing(so_far.shift(CA(role.offset)), old, added.shift(role), new, role)
+        # Most extensions fall out here, so only those that stay are put together.
+        best = best_of_each(so_far.root[old], rank, BEAM_WIDTH, BEAM_MARGIN)
+        whole, new = so_far.take(old[best]), new[best]
         for slot in np.flatnonzero(self.peaks.slots.of(role)).tolist():
-            whole.member[:, slot], whole.peak[:, slot] = got.member[new, slot], got.peak[new, slot]
-        whole.value[:, role.column] = got.shift(role)[new]
-        whole.variance[:, role.column] = got.variance[new, role.column]
-        whole.fit[:] += got.fit[new] + change[best]
+            whole.member[:, slot], whole.peak[:, slot] = added.member[new, slot], added.peak[new, slot]
+        whole.value[:, role.column] = added.shift(role)[new]
+        whole.variance[:, role.column] = added.variance[new, role.column]
+        whole.fit[:] += added.fit[new] + change[best]
         return _Beam(whole, rank[best])
 
-    def _shared_peaks(self, pairs: _Pairs, role: Role) -> Floats:
-        """What changes where a reading takes a peak again. Only one atom's own and preceding shifts may share one."""
-        had, old, got, new = pairs
+    def _shared_peaks(self, extensions: _Extensions, role: Role) -> Floats:
+        """What changes where an option takes a peak again. Only one atom's own and preceding shifts may share one."""
+        so_far, old, added, new = extensions
         slots, gain, change = self.peaks.slots, self.strips.gain, np.zeros(len(old))
         for slot, other in np.argwhere(slots.of(role)[:, None] & slots.same_source & _searched_before(slots, role)):
-            peak = got.peak[:, slot][new]
-            shared = np.flatnonzero((peak >= 0) & (peak == had.peak[:, other][old]))
-            mine, theirs = got.member[new[shared], slot], had.member[old[shared], other]
+            peak = added.peak[:, slot][new]
+            shared = np.flatnonzero((peak >= 0) & (peak == so_far.peak[:, other][old]))
+            mine, theirs = added.member[new[shared], slot], so_far.member[old[shared], other]
             twice = np.minimum(gain[mine, slot], gain[theirs, other])
             change[shared] += np.log(ONE_PEAK_WIDTH) - twice if slots.same_atom[slot, other] else -np.inf
         return change
 
-    def _split_peaks(self, pairs: _Pairs, role: Role) -> Floats:
+    def _split_peaks(self, extensions: _Extensions, role: Role) -> Floats:
         """The cost where slots that are axes of one peak do not hold the same one."""
-        had, old, got, new = pairs
+        so_far, old, added, new = extensions
         slots, cost = self.peaks.slots, np.zeros(len(old))
         for slot, other in np.argwhere(slots.of(role)[:, None] & slots.same_peak & _searched_before(slots, role)):
-            mine, theirs = (lookup(self.peaks.row, peak, -1) for peak in (got.peak[:, slot], had.peak[:, other]))
+            mine, theirs = (lookup(self.peaks.row, peak, -1) for peak in (added.peak[:, slot], so_far.peak[:, other]))
             cost += SPLIT_PEAK * (mine[new] != theirs[old])
         return cost
 
@@ -177,9 +185,10 @@ class Search:
         ca, cb = cas[pairs // len(cbs)], cbs[pairs % len(cbs)]
         density = self.any_residue.carbons(carbon_rows({CA: ca, CB: cb}))
         together = density.other + density.glycine / all_missing(self.peaks.slots, self.peaks.detection, cb_role)
-        alone = (self.any_residue.carbon(CA, ca) + STRAY_CARBON) * (self.any_residue.carbon(CB, cb) + STRAY_CARBON)
-        return log((together + STRAY_PAIR) / alone)[pair]
+        alone = (self.any_residue.carbon(CA, ca) + LEAST_CARBON) * (self.any_residue.carbon(CB, cb) + LEAST_CARBON)
+        return log((together + LEAST_PAIR) / alone)[pair]
 
 
 def _searched_before(slots: Slots, role: Role) -> Bools:
+    """Whether each slot's role comes before this one in the search."""
     return slots.of(*SEARCH_ORDER[: SEARCH_ORDER.index(role)])

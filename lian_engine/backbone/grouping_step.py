@@ -1,4 +1,8 @@
-"""The whole grouping step: from registered peaks and their roots to candidate spin systems."""
+"""Group each root's peaks into rival spin systems, and judge them, before any residue is considered.
+
+Nothing is decided here. A strip that can be taken in several ways keeps a grouping for each, and the sequence later
+chooses among them. The first choices serve whatever needs one grouping for each root before then.
+"""
 
 from dataclasses import dataclass
 
@@ -9,7 +13,7 @@ from lian_engine.backbone.constraints import Constraints, insist
 from lian_engine.backbone.grouping_search import Search
 from lian_engine.backbone.groupings import NO_CHOICE, Groupings, take_turns
 from lian_engine.backbone.non_backbone import NonBackbone, find_non_backbone
-from lian_engine.backbone.plausibility import Plausibility, peak_odds, with_typical_shifts
+from lian_engine.backbone.plausibility import Plausibility, plausibility_of
 from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.roots import Claims, Roots
 from lian_engine.errors import LianError
@@ -29,39 +33,35 @@ class Grouped:
     groupings: Groupings
     plausibility: Plausibility
     first_choices: Ints
-    """Each root's grouping when the roots take turns, or NO_PICK."""
+    """Each root's best grouping without the sequence, or NO_CHOICE if it has no plausible one."""
     non_backbone: NonBackbone
     images: NitrogenImages
+    """Where each root's N may truly lie, if it is folded."""
 
     def is_spin_system(self, first_choices: Ints) -> Bools:
-        """The roots that look like the amide of some residue, given each one's grouping."""
+        """Whether each root looks like the amide of some residue, given each one's grouping."""
         return (first_choices != NO_CHOICE) & ~self.non_backbone.is_suspect
 
 
 def group_peaks(
-    peaks: PeakTable,
-    roots: Roots,
-    claims: Claims,
-    constraints: Constraints,
-    any_residue: AnyResidue,
+    peaks: PeakTable, roots: Roots, claims: Claims, constraints: Constraints, any_residue: AnyResidue
 ) -> Grouped:
+    """Find the peaks at each root, search for their groupings, weigh those, and mark the suspect roots."""
     _check_roots(len(roots))
-    strips = find_carbon_strips(peaks, roots, claims.with_fixed(roots, list(constraints.fixed.values())))
+    fixed = list(constraints.fixed.values())
+    strips = find_carbon_strips(peaks, roots, claims.with_fixed(roots, fixed))
     strips = insist(strips, peaks.slots, constraints.labelled, constraints.fixed)
-    search = Search(peaks, strips, any_residue)
-    groupings = search.groupings(len(roots), list(constraints.fixed.values()))
+    groupings = Search(peaks, strips, any_residue).groupings(len(roots), fixed)
 
-    by_peaks = peak_odds(peaks, roots, strips, groupings)
-    plausibility = with_typical_shifts(by_peaks, roots, groupings, any_residue)
+    plausibility = plausibility_of(peaks, roots, strips, groupings, any_residue)
     first_choices = take_turns(groupings, plausibility.total, any_residue.residues)
 
     best = np.where(first_choices == NO_CHOICE, best_of_each(groupings.root, plausibility.total), first_choices)
     has_strip = np.isin(np.arange(len(roots)), strips.root)
     non_backbone = find_non_backbone(peaks, roots, groupings.peak[best], has_strip)
-    signs, is_real = (
-        np.sign(np.nan_to_num(lookup(peaks.height, roots.peak, 0))),
-        (first_choices != NO_CHOICE) & ~non_backbone.is_suspect,
-    )
+
+    signs = np.sign(np.nan_to_num(lookup(peaks.height, roots.peak, 0)))
+    is_real = (first_choices != NO_CHOICE) & ~non_backbone.is_suspect
     images = nitrogen_images(roots.position, signs, is_real, peaks.sweep_width, any_residue.nitrogen)
     return Grouped(roots, strips, groupings, plausibility, first_choices, non_backbone, images)
 

@@ -1,4 +1,11 @@
-"""Candidate spin systems. A grouping is one way to read a root's strip, and a root may have many rivals."""
+"""Candidate spin systems. A grouping is one way to give the peaks of a root's strips their roles.
+
+A root may have many rival groupings. Each has two ends: the carbons of the amide's own residue, and those of the
+preceding one. One root follows another where its preceding end agrees with the other's own end.
+
+The same type holds a path, which is a grouping for each residue, and the first choices, which are one for each root.
+The first choices take no regard of the sequence. The roots take turns at choosing, so that few peaks go twice.
+"""
 
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -23,13 +30,13 @@ class Ends:
     """
 
     of: Ints
-    """Each grouping's end."""
+    """The end of each grouping."""
     first: Ints
-    """A grouping with each end."""
+    """For each end, one of the groupings that have it."""
     root: Ints
     value: Floats
     variance: Floats
-    """Shape (ends, CARBONS)."""
+    """The shifts of each end (NaN if unseen) and their variances have the shape (ends, CARBONS)."""
 
     def __len__(self) -> int:
         return len(self.root)
@@ -44,18 +51,21 @@ class Ends:
 
 @dataclass(frozen=True, eq=False)
 class Groupings:
-    """One a row, sorted by root. A path's groupings are one a residue instead, with a root of -1 where it is empty."""
+    """The arrays have a row for each grouping, and are sorted by root.
+
+    A path has a row for each residue instead, with a root of -1 where the residue is empty.
+    """
 
     root: Ints
     member: Ints
     """The row of the strips that fills each slot, or -1. Shape (groupings, slots)."""
     peak: Ints
-    """And that row's peak."""
+    """The peak in each slot, as a row of the table, or -1."""
     value: Floats
     variance: Floats
     """Each role's mean shift (NaN if unseen) and the variance of that mean. Shape (groupings, ROLES)."""
     fit: Floats
-    """Log odds of its peaks against junk, leaving out detection and the density of the shifts themselves."""
+    """The log odds of the peaks against junk, leaving out detection and the density of the shifts themselves."""
 
     @classmethod
     def blank(cls, roots: Ints, slots: int) -> Self:
@@ -75,7 +85,7 @@ class Groupings:
         return type(self)(*(getattr(self, field.name).take(rows, axis=0) for field in fields(self)))
 
     def along(self, path: Ints) -> "Groupings":
-        """Like `take`, where -1 stands for no grouping."""
+        """The groupings with these row numbers, and an empty one for each -1."""
         by_slot = lookup(self.member, path, -1), lookup(self.peak, path, -1)
         by_role = lookup(self.value, path, np.nan), lookup(self.variance, path, 1)
         return Groupings(lookup(self.root, path, -1), *by_slot, *by_role, lookup(self.fit, path, 0))
@@ -85,16 +95,44 @@ class Groupings:
 
     @cached_property
     def own(self) -> Ends:
+        """The ends that show the amides' own residues."""
         return self._ends(OWN_COLUMNS)
 
     @cached_property
     def preceding(self) -> Ends:
+        """The ends that show the residues before the amides."""
         return self._ends(PRECEDING_COLUMNS)
 
     def _ends(self, columns: slice) -> Ends:
         value, variance = self.value[:, columns], self.variance[:, columns]
         first, of = distinct_rows(np.column_stack([self.root, np.nan_to_num(value), variance]))
         return Ends(of, first, self.root[first], value[first], variance[first])
+
+
+def take_turns(groupings: Groupings, plausibility: Floats, residues: int, placed: Ints | None = None) -> Ints:
+    """Each root's first choice, or NO_CHOICE. The `placed` groupings come first, and then the clearest root left."""
+    best = best_of_each(groupings.root, plausibility)
+    starts = np.searchsorted(groupings.root, np.arange(len(best) + 1))
+    first_choices, is_taken = np.full(len(best), NO_CHOICE), np.zeros(groupings.peak.max() + 2, dtype=bool)
+
+    def take(chosen: Ints | int) -> None:
+        first_choices[groupings.root[chosen]] = chosen
+        is_taken[groupings.peak[chosen]] = True
+        is_taken[-1] = False  # An empty slot clashes with nothing.
+
+    if placed is not None:
+        take(placed)
+    for root in np.argsort(-plausibility[best], kind="stable"):
+        if first_choices[root] == NO_CHOICE:
+            rivals = slice(starts[root], starts[root + 1])
+            clashes = is_taken[groupings.peak[rivals]].sum(axis=1)
+            choice = int(np.argmax(plausibility[rivals] - CLASH_IN_CHOOSING * clashes))
+            grouping = starts[root] + choice
+            is_plausible = plausibility[grouping] - CLASH_IN_JUDGING * clashes[choice] + np.log(residues) > 0
+            is_mostly_free = clashes[choice] < (groupings.peak[grouping] >= 0).sum() / 2
+            if is_plausible and is_mostly_free:
+                take(grouping)
+    return first_choices
 
 
 def from_both_amides(by_role: Floats, missing: float = np.nan) -> Floats:
@@ -113,28 +151,3 @@ def link_gaps(path: Groupings) -> Floats:
     """For each residue, the preceding one's CARBONS as seen from this amide, less those seen from its own."""
     from_own = np.vstack([np.full(len(CARBONS), np.nan), path.value[:-1, OWN_COLUMNS]])
     return path.value[:, PRECEDING_COLUMNS] - from_own
-
-
-def take_turns(groupings: Groupings, plausibility: Floats, residues: int, placed: Ints | None = None) -> Ints:
-    """Each root's grouping, or NO_PICK. Those `placed` come first, and then the clearest root that is left."""
-    best = best_of_each(groupings.root, plausibility)
-    starts = np.searchsorted(groupings.root, np.arange(len(best) + 1))
-    first_choices, is_taken = np.full(len(best), NO_CHOICE), np.zeros(groupings.peak.max() + 2, dtype=bool)
-
-    def take(chosen: Ints | int) -> None:
-        first_choices[groupings.root[chosen]] = chosen
-        is_taken[groupings.peak[chosen]] = True
-        is_taken[-1] = False  # An empty slot clashes with nothing.
-
-    if placed is not None:
-        take(placed)
-    for root in np.argsort(-plausibility[best], kind="stable"):
-        if first_choices[root] == NO_CHOICE:
-            rivals = slice(starts[root], starts[root + 1])
-            clashes = is_taken[groupings.peak[rivals]].sum(axis=1)
-            choice = int(np.argmax(plausibility[rivals] - CLASH_IN_CHOOSING * clashes))
-            chosen_grouping = starts[root] + choice
-            is_plausible = plausibility[chosen_grouping] - CLASH_IN_JUDGING * clashes[choice] + np.log(residues) > 0
-            if is_plausible and clashes[choice] < (groupings.peak[chosen_grouping] >= 0).sum() / 2:
-                take(chosen_grouping)
-    return first_choices

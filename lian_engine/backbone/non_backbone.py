@@ -1,6 +1,10 @@
-"""Roots that are the NH groups of side chains: Asn and Gln NH2, Trp NE1 and Arg NE.
+"""Roots that are no backbone amide of the protein's major form, and so have an explanation of their own.
 
-`carbons` holds the shift in each slot of each root's best grouping, with NaN where the slot is empty.
+Some are the NH groups of side chains: Asn and Gln NH2, Trp NE1 and Arg NE. They are known by where they lie in the
+HSQC, and by what their strips show. Others are echoes, which repeat the strip of a stronger root nearby: a minor form
+of its residue, or a truncation wiggle. Such roots link as well as true amides do, so placing one is given a cost.
+
+Throughout, `carbons` holds the shift in each slot of each root's best grouping, with NaN where the slot is empty.
 """
 
 from dataclasses import dataclass
@@ -17,16 +21,6 @@ from lian_engine.maths.arrays import best_of_each, group_max, join, lookup, near
 from lian_engine.model.atoms import SAME_AMIDE, SAME_SHIFTS, C, H, N, Ppm, Range
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 
-WIGGLE_REACH = Ppm(*(NUCLEI[letter].wiggle_reach for letter in "NHC"))
-ECHO_REACH = Ppm(n=4.0, h=0.8)  # how far a minor form lies from the major one, at most
-MAY_BE_ECHO, IS_ECHO = np.log(2.0), np.log(4.0)  # how much weaker a root with the same carbons must be for each
-LEAST_BELIEF = 0.3  # in an echo that is only just weak enough
-REPEATED_SHARE = 0.75  # of an echo's carbons must be in the stronger strip
-TELLING_ROLES = 3  # fewer carbons agree by chance, unless the two roots are in line
-# Without heights, wiggles show by their symmetry: the same strip on either side of a root, equally far in N.
-FLANK_REACH = Ppm(n=1.5 * WIGGLE_REACH.n, h=1.5 * SAME_AMIDE.h)
-FLANK_SHARE, FLANK_SLACK = 0.6, 2 * SAME_AMIDE.n
-
 
 class Region(NamedTuple):
     """A part of the HSQC."""
@@ -38,6 +32,7 @@ class Region(NamedTuple):
         return self.n.holds(amides[:, N.column]) & self.h.holds(amides[:, H.column])
 
 
+# Where the NH groups of side chains lie, and what their strips show.
 TRP_NE1 = Region(Range(125, 135), Range(9.2, np.inf))
 BELOW_ALL_AMIDES = Region(Range(-np.inf, 95))  # only Arg NE lies here
 ARG_NE = Region(Range(81, 89), Range(-np.inf, 8))  # where it usually does, to know it by when it is folded
@@ -57,19 +52,79 @@ LONE_COST = 1.5  # by its position and its strip
 PAIR_COST = 3.0  # with a partner at the same N
 CERTAIN_COST = 11.0  # whose strip shows the same carbons too; high, as such a strip links perfectly to its own Asn
 
+# Echoes.
+WIGGLE_REACH = Ppm(*(NUCLEI[letter].wiggle_reach for letter in "NHC"))
+ECHO_REACH = Ppm(n=4.0, h=0.8)  # how far a minor form lies from the major one, at most
+MAY_BE_ECHO, IS_ECHO = np.log(2.0), np.log(4.0)  # how much weaker a root with the same carbons must be for each
+LEAST_BELIEF = 0.3  # in an echo that is only just weak enough
+REPEATED_SHARE = 0.75  # of an echo's carbons must be in the stronger strip
+TELLING_ROLES = 3  # fewer carbons agree by chance, unless the two roots are in line
+# Without heights, wiggles show by their symmetry: the same strip on either side of a root, equally far in N.
+FLANK_REACH = Ppm(n=1.5 * WIGGLE_REACH.n, h=1.5 * SAME_AMIDE.h)
+FLANK_SHARE, FLANK_SLACK = 0.6, 2 * SAME_AMIDE.n
+
 
 @dataclass(frozen=True, eq=False)
 class SideChainNH:
-    """For each root."""
+    """Which roots look like the NH group of a side chain. The arrays have a value for each root."""
 
     cost: Floats
+    """What placing the root at a residue costs for that."""
     is_trp: Bools
     is_arg_by_position: Bools
     is_arg_by_strip: Bools
     is_nh2: Bools
 
 
-def find_side_chain_nh(peaks: PeakTable, roots: Roots, carbons: Floats, has_strip: Bools) -> SideChainNH:
+@dataclass(frozen=True, eq=False)
+class Echoes:
+    """Which roots repeat a stronger root's strip. The arrays have a value for each root."""
+
+    strength: Floats
+    """The log of the root's peak heights over their lists' medians, or 0 without heights."""
+    parent: Ints
+    """The root that it echoes, or -1."""
+    belief: Floats
+    """How surely the root is an echo, from 0 to 1. It goes by how much weaker it is than its parent."""
+    is_in_line: Bools
+    """The root has its parent's N or H, as a truncation wiggle does."""
+
+
+@dataclass(frozen=True, eq=False)
+class NonBackbone:
+    """What each root may be, other than a backbone amide."""
+
+    side_chains: SideChainNH
+    echoes: Echoes
+
+    @property
+    def is_suspect(self) -> Bools:
+        """Whether each root is more likely a side chain's NH or an echo than a residue's amide."""
+        return (self.side_chains.cost >= PAIR_COST) | (self.echoes.belief > MORE_LIKELY_THAN_NOT)
+
+    def kinds(self) -> list[str]:
+        """What each root looks like, or "" for a backbone amide. The more telling clues come first."""
+        clues = [
+            (self.side_chains.is_arg_by_strip, "Arg NE"),
+            (self.side_chains.is_nh2, "side-chain NH2"),
+            (self.echoes.is_in_line, "truncation artefact"),
+            (self.echoes.parent >= 0, "minor form"),
+            (self.side_chains.is_arg_by_position, "Arg NE"),
+            (self.side_chains.is_trp, "Trp NE1"),
+        ]
+        return np.select([shown for shown, _ in clues], [kind for _, kind in clues], "").tolist()
+
+
+def find_non_backbone(peaks: PeakTable, roots: Roots, members: Ints, has_strip: Bools) -> NonBackbone:
+    """Judge each root. `members` holds the peak in each slot of each root's best grouping."""
+    carbons = lookup(peaks.shift, members, np.nan)
+    heights = lookup(peaks.height, np.column_stack([members, roots.peak]), np.nan)
+    echoes = _find_echoes(peaks.slots, roots, carbons, heights)
+    return NonBackbone(_find_side_chain_nh(peaks, roots, carbons, has_strip), echoes)
+
+
+def _find_side_chain_nh(peaks: PeakTable, roots: Roots, carbons: Floats, has_strip: Bools) -> SideChainNH:
+    """Judge each root as a side chain's NH. `has_strip` marks the roots that have any carbon peak."""
     amides = roots.position
     is_bare = np.isfinite(carbons).sum(axis=1) <= STRAY_SHARE * len(peaks.slots)
     sweep = Ppm(n=np.nan_to_num(peaks.lists[0].axes[0].sweep_width), h=0.0)
@@ -83,7 +138,10 @@ def find_side_chain_nh(peaks: PeakTable, roots: Roots, carbons: Floats, has_stri
 
 
 def _nh2_cost(amides: Floats, carbons: Floats, may_be_nh2: Bools, has_strip: Bools) -> Floats:
-    """An NH2 gives two roots at one N, whose strips show its side chain as if it were a preceding residue."""
+    """What each root's looking like an NH2 costs.
+
+    An NH2 gives two roots at one N, whose strips show its side chain as if it were a preceding residue.
+    """
     h = amides[:, H.column]
     first, second = near(amides, amides, (SAME_AMIDE.n, NH2_SPLITTING.high))
     is_pair = may_be_nh2[first] & may_be_nh2[second] & (np.abs(h[first] - h[second]) > NH2_SPLITTING.low)
@@ -100,7 +158,7 @@ def _nh2_cost(amides: Floats, carbons: Floats, may_be_nh2: Bools, has_strip: Boo
 
 
 def _shows_arginine(carbons: Floats) -> Bools:
-    """Arg NE is usually folded in among the amides, where its strip of just CD and CG gives it away."""
+    """Whether a strip has just the CD and CG of an Arg. That gives away an NE that is folded among the amides."""
     delta, gamma = ARG_CD.holds(carbons), ARG_CG.holds(carbons)
     is_other = np.isfinite(carbons) & ~(delta | gamma | C.possible.holds(carbons))
     return delta.any(axis=1) & gamma.any(axis=1) & ~is_other.any(axis=1)
@@ -116,22 +174,8 @@ def _shows_asn_or_gln(carbons: Floats, has_carbonyls: bool) -> Bools:
     return fits & (distinct <= 2 + has_carbonyls)
 
 
-@dataclass(frozen=True, eq=False)
-class Echoes:
-    """For each root."""
-
-    strength: Floats
-    """The log of its peak heights over their lists' medians, or 0 without heights."""
-    parent: Ints
-    """The root that it echoes, or -1."""
-    belief: Floats
-    """From 0 to 1, by how much weaker it is than that root."""
-    is_in_line: Bools
-    """It has its parent's N or H, as a truncation artefact does."""
-
-
-def find_echoes(slots: Slots, roots: Roots, carbons: Floats, heights: Floats) -> Echoes:
-    """`heights` has a column for each slot, and one for the HSQC."""
+def _find_echoes(slots: Slots, roots: Roots, carbons: Floats, heights: Floats) -> Echoes:
+    """Find each root's parent, if it has one. `heights` has a column for each slot, and one for the HSQC."""
     logs = np.ma.masked_invalid(np.log(np.abs(heights)))
     strength = np.ma.median(logs - np.ma.median(logs, axis=0), axis=1).filled(0)
     strength = strength - IS_ECHO * ((strength == 0) & _is_flanking(roots, carbons))
@@ -142,6 +186,7 @@ def find_echoes(slots: Slots, roots: Roots, carbons: Floats, heights: Floats) ->
 
 
 def _is_flanking(roots: Roots, carbons: Floats) -> Bools:
+    """Whether each root is one of two copies of a strip that lie equally far on either side of it in N."""
     middle, side = near(roots.position, roots.position, FLANK_REACH.amide)
     step = roots.position[side, N.column] - roots.position[middle, N.column]
     repeated = (np.abs(carbons[side] - carbons[middle]) < WIGGLE_REACH.c).sum(axis=1)
@@ -162,41 +207,10 @@ def _parents(slots: Slots, roots: Roots, carbons: Floats, strength: Floats) -> I
     roles = (is_repeated @ slots.in_role).sum(axis=1)
     gaps = np.abs(roots.position[weak] - roots.position[strong])
     is_in_line = (gaps < SAME_AMIDE.amide / 2).any(axis=1)
-    is_shadowed = (gaps < WIGGLE_REACH.amide).all(axis=1) & (strength[strong] - strength[weak] > np.log(WIGGLE_RATIO))
-    is_telling = (roles >= TELLING_ROLES) | (is_in_line & ((roles > 0) | is_shadowed))
+    is_wiggle = (gaps < WIGGLE_REACH.amide).all(axis=1) & (strength[strong] - strength[weak] > np.log(WIGGLE_RATIO))
+    is_telling = (roles >= TELLING_ROLES) | (is_in_line & ((roles > 0) | is_wiggle))
     is_echo = is_telling & (is_repeated.sum(axis=1) >= REPEATED_SHARE * np.isfinite(carbons[weak]).sum(axis=1))
     weak, strong = weak[is_echo], strong[is_echo]
     best, parent = best_of_each(weak, strength[strong]), np.full(len(roots), -1)
     parent[weak[best]] = strong[best]
     return parent
-
-
-@dataclass(frozen=True, eq=False)
-class NonBackbone:
-    side_chains: SideChainNH
-    echoes: Echoes
-
-    @property
-    def is_suspect(self) -> Bools:
-        """The roots that are more likely one of these than a residue's amide."""
-        return (self.side_chains.cost >= PAIR_COST) | (self.echoes.belief > MORE_LIKELY_THAN_NOT)
-
-    def kinds(self) -> list[str]:
-        """What each root looks like, or "" for a backbone amide. The more telling signs come first."""
-        signs = [
-            (self.side_chains.is_arg_by_strip, "Arg NE"),
-            (self.side_chains.is_nh2, "side-chain NH2"),
-            (self.echoes.is_in_line, "truncation artefact"),
-            (self.echoes.parent >= 0, "minor form"),
-            (self.side_chains.is_arg_by_position, "Arg NE"),
-            (self.side_chains.is_trp, "Trp NE1"),
-        ]
-        return np.select([shown for shown, _ in signs], [kind for _, kind in signs], "").tolist()
-
-
-def find_non_backbone(peaks: PeakTable, roots: Roots, members: Ints, has_strip: Bools) -> NonBackbone:
-    """`members` holds the peak in each slot of each root's best grouping."""
-    carbons = lookup(peaks.shift, members, np.nan)
-    heights = lookup(peaks.height, np.column_stack([members, roots.peak]), np.nan)
-    echoes = find_echoes(peaks.slots, roots, carbons, heights)
-    return NonBackbone(find_side_chain_nh(peaks, roots, carbons, has_strip), echoes)

@@ -1,4 +1,10 @@
-"""The chance that an amide shows just the peaks that a grouping has, and misses the rest."""
+"""How much each grouping looks like a spin system, before any residue is considered.
+
+The measure is the log odds of its peaks as one amide's, against their being junk. It has four parts: how well the peaks
+agree, the chance that an amide shows just these peaks and misses the rest, the odds that the root is an amide at all,
+and the density of the shifts in a residue of any type. The last part is kept apart, since the costs put the density in
+one particular residue in its place.
+"""
 
 from dataclasses import dataclass
 
@@ -19,15 +25,58 @@ AMIDE_STRENGTHS = ((0.7, 0.7), (-1.0, 0.2), (-3.0, 0.1))
 """An amide's peaks are weak or strong together: what each kind adds to the log odds of detection, and its share."""
 UNSEEN_ATOM = 0.02
 """The chance that a carbon is missing from every list at once: broadened, cancelled or off the edge."""
+MISSING_FROM_HSQC = 0.1
+"""The chance that an amide has no HSQC peak of its own."""
 
 ByGlycines = Floats
-"""Since Gly has no CB to miss, a value at [its residue is Gly, the preceding is Gly, grouping]."""
-
-MISSING_FROM_HSQC = 0.1  # the chance that an amide has no HSQC peak of its own
+"""An array indexed by [the residue is a Gly, the preceding one is, grouping], since a Gly has no CB to miss."""
 
 
-def log_detection(slots: Slots, detection: Floats, is_filled: Bools) -> ByGlycines:
-    """`is_filled` has the shape (groupings, slots)."""
+@dataclass(frozen=True, eq=False)
+class Typical:
+    """The log density of shifts in a residue drawn at random, which each residue's own is compared with."""
+
+    amide: Floats
+    """The log density of each root's N and H."""
+    own: Floats
+    """The log density of each own end's carbons, together with its amide."""
+    preceding: Floats
+    """The log density of each preceding end's carbons."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plausibility:
+    """The log odds of each grouping against its peaks' being junk."""
+
+    without_shifts: ByGlycines
+    """The log odds without the density of the grouping's shifts."""
+    typical: Typical
+    total: Floats
+    """The log odds as a spin system of a residue of any type."""
+
+
+def plausibility_of(
+    peaks: PeakTable, roots: Roots, strips: CarbonStrips, groupings: Groupings, any_residue: AnyResidue
+) -> Plausibility:
+    """Weigh each grouping: first by its peaks and its root, and then by its shifts."""
+    by_root = _root_odds(peaks, roots, strips)[groupings.root]
+    without_shifts = _log_detection(peaks.slots, peaks.detection, groupings.member >= 0) + groupings.fit + by_root
+
+    own, preceding = any_residue.carbons(groupings.own.value), any_residue.carbons(groupings.preceding.value)
+    amide = any_residue.log_amide(roots.position)
+    by_glycine = without_shifts + log(own)[:, None, groupings.own.of] + log(preceding)[:, groupings.preceding.of]
+    total = np.logaddexp.reduce(by_glycine.reshape(-1, len(groupings))) + amide[groupings.root]
+    typical = Typical(amide, log(own.total) + amide[groupings.own.root], log(preceding.total))
+    return Plausibility(without_shifts, typical, total)
+
+
+def all_missing(slots: Slots, detection: Floats, role: Role) -> float:
+    """About the chance that no list shows this role of an amide."""
+    return float(np.prod(((1 - detection) ** slots.share)[slots.of(role)]) + UNSEEN_ATOM)
+
+
+def _log_detection(slots: Slots, detection: Floats, is_filled: Bools) -> ByGlycines:
+    """The log chance that an amide fills just these slots. `is_filled` has the shape (groupings, slots)."""
     is_unseen, chance = is_filled @ slots.in_role == 0, np.zeros((2, 2, len(is_filled)))
     for strength, share in AMIDE_STRENGTHS:
         odds = logit(detection) + strength
@@ -39,39 +88,6 @@ def log_detection(slots: Slots, detection: Floats, is_filled: Bools) -> ByGlycin
         own, preceding = (np.array([by_role[:, role.column], is_unseen[:, role.column]]) for role in (CB(0), CB(-1)))
         chance += share * by_role[:, [role.atom is not CB for role in ROLES]].prod(axis=1) * own[:, None] * preceding
     return log(chance)
-
-
-def all_missing(slots: Slots, detection: Floats, role: Role) -> float:
-    """About the chance that no list shows this role of an amide."""
-    return float(np.prod(((1 - detection) ** slots.share)[slots.of(role)]) + UNSEEN_ATOM)
-
-
-@dataclass(frozen=True, eq=False)
-class Typical:
-    """The log density of shifts in a residue drawn at random, which each residue's own is compared with."""
-
-    amide: Floats
-    """Of each root."""
-    own: Floats
-    """Of each own end, with its amide."""
-    preceding: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Plausibility:
-    """Log odds of each grouping against its peaks' being junk."""
-
-    without_shifts: ByGlycines
-    """All but for the density of its shifts."""
-    typical: Typical
-    total: Floats
-    """As a spin system of whatever residue."""
-
-
-def peak_odds(peaks: PeakTable, roots: Roots, strips: CarbonStrips, groupings: Groupings) -> ByGlycines:
-    """`Plausibility.without_shifts`: from which peaks are seen, how well they agree, and the root's HSQC peak."""
-    by_root = _root_odds(peaks, roots, strips)[groupings.root]
-    return log_detection(peaks.slots, peaks.detection, groupings.member >= 0) + groupings.fit + by_root
 
 
 def _root_odds(peaks: PeakTable, roots: Roots, strips: CarbonStrips) -> Floats:
@@ -87,18 +103,3 @@ def _root_odds(peaks: PeakTable, roots: Roots, strips: CarbonStrips) -> Floats:
     as_no_root = unexplained / (2 * np.pi * np.prod(peaks.usual_amide_noise))
     missing = MISSING_FROM_HSQC if peaks.sources[0].is_root_list else 1
     return -np.log(np.where(has_own_peak & (roots.peak >= 0), as_false_root, (as_false_root + as_no_root) / missing))
-
-
-def with_typical_shifts(
-    without_shifts: ByGlycines,
-    roots: Roots,
-    groupings: Groupings,
-    any_residue: AnyResidue,
-) -> Plausibility:
-    """Complete the odds with the density of each grouping's shifts in any residue."""
-    own, preceding = any_residue.carbons(groupings.own.value), any_residue.carbons(groupings.preceding.value)
-    amide = any_residue.log_amide(roots.position)
-    by_glycine = without_shifts + log(own)[:, None, groupings.own.of] + log(preceding)[:, groupings.preceding.of]
-    total = np.logaddexp.reduce(by_glycine.reshape(-1, len(groupings))) + amide[groupings.root]
-    typical = Typical(amide, log(own.total) + amide[groupings.own.root], log(preceding.total))
-    return Plausibility(without_shifts, typical, total)

@@ -45,16 +45,17 @@ class Source:
 
     @property
     def is_root_list(self) -> bool:
-        """It is an HSQC, or the N and H columns of a table."""
+        """The source is an HSQC, or the N and H columns of a table."""
         return not self.experiment.further_axes
 
     @cached_property
     def shown(self) -> tuple[Role, ...]:
+        """The roles that the further axis shows."""
         return () if self.is_root_list else self.experiment.roles_on(self.column - ROOT_AXES)
 
     @cached_property
     def roles(self) -> tuple[Role, ...]:
-        """The backbone carbons among those shown."""
+        """The backbone carbons among the roles that are shown."""
         return tuple(role for role in self.shown if role in ROLES)
 
     @property
@@ -80,9 +81,11 @@ class Slots:
         return len(self.role)
 
     def of(self, *roles: Role) -> Bools:
+        """Whether each slot is for one of these roles."""
         return np.array([role in roles for role in self.role])
 
     def of_atom(self, *atoms: AtomName) -> Bools:
+        """Whether each slot is for one of these atoms, of either residue."""
         return np.array([role.atom in atoms for role in self.role])
 
     @cached_property
@@ -97,6 +100,7 @@ class Slots:
 
     @cached_property
     def same_source(self) -> Bools:
+        """At [a, b], whether the two slots are of one source."""
         return self.source[:, None] == self.source
 
     @cached_property
@@ -124,33 +128,6 @@ class Slots:
         return np.tril(self.list_number[:, None] == self.list_number, -1).sum(axis=1)
 
 
-class _Slot(NamedTuple):
-    """Its fields are in the order that slots are sorted by: by role, and the most reliable first."""
-
-    role_column: int
-    among_side_chains: bool
-    is_weak: bool
-    source: int
-    peak: tuple[int, int]
-    """Its list, and which of the experiment's peaks it is an axis of."""
-
-
-def _slots_of(sources: tuple[Source, ...]) -> Slots:
-    slots = sorted(
-        _Slot(role.column, source.experiment.shows_side_chains, peak.is_weak, index, (source.number, number))
-        for index, source in enumerate(sources)
-        for number, peak in enumerate(source.experiment.peaks)
-        if peak.roles and (role := peak.roles[source.column - ROOT_AXES]) in ROLES
-    )
-    return Slots(
-        source=np.array([slot.source for slot in slots]),
-        list_number=np.array([slot.peak[0] for slot in slots]),
-        role=tuple(ROLES[slot.role_column] for slot in slots),
-        is_weak=np.array([slot.is_weak for slot in slots]),
-        same_peak=np.array([[one.peak == other.peak for one in slots] for other in slots]),
-    )
-
-
 class CarbonScale(NamedTuple):
     """Carbons that are known to share their referencing, and the sources that show them."""
 
@@ -173,11 +150,13 @@ class PeakTable:
     """The arrays have a row for each peak of each source, on the result's scale."""
 
     lists: tuple[AlignedList, ...]
-    """The first sets the scale: the HSQC, if there is one that fits."""
+    """The backbone's lists. The first sets the scale: the HSQC, if there is one that fits."""
     grouping: UsersGrouping | None = None
+    """The user's spin systems, if the input was a table of them."""
     sweep_width: float = np.nan
-    """In N, of the window that the amides are in, if it is known."""
+    """The width in N of the window that the amides are in, or NaN if it is not known."""
     learned_slot_noise: Floats | None = None
+    """The noise of each slot's carbon, once it has been learned."""
     side_chain_lists: tuple[AlignedList, ...] = ()
     """The lists that are not in the table, as they show aliphatic protons. They are as the user gave them."""
 
@@ -201,6 +180,7 @@ class PeakTable:
 
     @cached_property
     def source(self) -> Ints:
+        """The number of each peak's source."""
         return np.repeat(np.arange(len(self.sources)), [len(source.peaks) for source in self.sources])
 
     @cached_property
@@ -215,18 +195,17 @@ class PeakTable:
 
     @cached_property
     def amide(self) -> Floats:
-        """N and H, shape (peaks, 2)."""
+        """Each peak's N and H, shape (peaks, 2)."""
         return self._by_peak(lambda peaks: peaks.roots)
 
     @cached_property
     def shift(self) -> Floats:
         """The position on the further axis. It is NaN in an HSQC."""
-        return np.concatenate(
-            [
-                np.full(len(each.peaks), np.nan) if each.is_root_list else each.peaks.positions[:, each.column]
-                for each in self.sources
-            ]
-        )
+        by_source = [
+            np.full(len(each.peaks), np.nan) if each.is_root_list else each.peaks.positions[:, each.column]
+            for each in self.sources
+        ]
+        return np.concatenate(by_source)
 
     @cached_property
     def height(self) -> Floats:
@@ -259,9 +238,11 @@ class PeakTable:
 
     @property
     def is_grouped(self) -> bool:
+        """The input was a table of spin systems."""
         return self.grouping is not None
 
     def system_id(self, peak: int) -> str | None:
+        """The user's name for the peak's spin system, or None if the input was lists."""
         return self.grouping.ids[self.row[peak]] if self.grouping else None
 
     @property
@@ -276,7 +257,7 @@ class PeakTable:
 
     @property
     def users_sources(self) -> list[tuple[int, Source]]:
-        """The sources of those lists, with their numbers."""
+        """The sources of the lists that the user gave as such, with their numbers."""
         return [] if self.is_grouped else list(enumerate(self.sources))
 
     @cached_property
@@ -297,7 +278,7 @@ class PeakTable:
 
     @property
     def carbon_shape(self) -> NoiseShape:
-        """The shape of the carbons' noise, which all lists share."""
+        """The shape of the distribution of the carbons' noise, which all lists share."""
         return self.sources[self.slots.source[0]].axis.shape
 
     @cached_property
@@ -321,6 +302,7 @@ class PeakTable:
 
     @property
     def carbon_scales(self) -> list[CarbonScale]:
+        """The sets of carbons whose referencing is found separately."""
         sets = [(CA, CB), (C,)] if self.ca_and_cb_share_a_scale else [(CA,), (CB,), (C,)]
         found = [
             CarbonScale(atoms, np.unique(self.slots.source[self.slots.of_atom(*atoms)]).tolist()) for atoms in sets
@@ -338,3 +320,30 @@ class PeakTable:
             source = self.sources[index]
             lists[source.number] = lists[source.number].with_axis(source.column, axis)
         return replace(self, lists=tuple(lists))
+
+
+class _Slot(NamedTuple):
+    """One slot. Its fields are in the order that slots are sorted by: by role, and the most reliable first."""
+
+    role_column: int
+    among_side_chains: bool
+    is_weak: bool
+    source: int
+    peak: tuple[int, int]
+    """The slot's list, and which of the experiment's peaks it is an axis of."""
+
+
+def _slots_of(sources: tuple[Source, ...]) -> Slots:
+    slots = sorted(
+        _Slot(role.column, source.experiment.shows_side_chains, peak.is_weak, index, (source.number, number))
+        for index, source in enumerate(sources)
+        for number, peak in enumerate(source.experiment.peaks)
+        if peak.roles and (role := peak.roles[source.column - ROOT_AXES]) in ROLES
+    )
+    return Slots(
+        source=np.array([slot.source for slot in slots]),
+        list_number=np.array([slot.peak[0] for slot in slots]),
+        role=tuple(ROLES[slot.role_column] for slot in slots),
+        is_weak=np.array([slot.is_weak for slot in slots]),
+        same_peak=np.array([[one.peak == other.peak for one in slots] for other in slots]),
+    )

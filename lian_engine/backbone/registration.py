@@ -1,6 +1,8 @@
 """From a job to a table of peaks on one scale, and to how far that scale is from the priors'.
 
-The amides are laid over each other first. Lists that see the same carbon from the same amide are then tied together by
+`pool` puts the input into one table, in an order that depends on neither the files' order nor their rows'.
+
+`register` then lays the amides over each other. Lists that see the same carbon from the same amide are tied together by
 their offset. Last, each set of tied lists is slid along the density of shifts that the sequence predicts, which gives
 the error in referencing.
 """
@@ -29,15 +31,15 @@ from lian_engine.priors.any_residue import AnyResidue
 from lian_engine.priors.folded_shifts import CarbonFolding
 from lian_engine.priors.residue_priors import Sample
 
-SUPPORT = 0.1  # the share of a list's peaks that must agree on an offset
+AGREEING_CARBONS = 0.1  # the share of a list's peaks that must agree on an offset
 LARGEST_ERROR = 8.0  # ppm: covers the usual slips in referencing
 SAME_SCALE = 0.3  # ppm: lists whose carbons agree this well were referenced alike
 TRIAL_STEP = 0.1  # ppm between the errors in referencing that are tried
-STRAY_CARBON = 0.002  # the density of a carbon that is junk, or that the priors lack
+JUNK_CARBON = 0.002  # the density of a carbon that is junk, or that the priors lack
 REFERENCING_EVIDENCE = 6.0  # an error must explain the carbons this much better than none does
 # Helices and strands move CA and C as a wrong reference does. Only CB, which moves against CA, tells them apart.
 LEAST_ERROR, LEAST_ERROR_WITHOUT_CB = 0.4, 1.6
-FIRST_REACH = 1.5  # in least tolerances: within this a peak is compared with the HSQC, before the noise is known
+FIRST_STRIP_REACH = 1.5  # in least tolerances: a peak this near is compared with the HSQC, before the noise is known
 
 
 def pool(job: Job) -> tuple[PeakTable, list[Notice]]:
@@ -56,12 +58,35 @@ def pool(job: Job) -> tuple[PeakTable, list[Notice]]:
     return PeakTable(tuple(map(cleaned, backbone)), side_chain_lists=for_later), [*notices, *ignored]
 
 
+def register(peaks: PeakTable, protein: Protein, sample: Sample) -> tuple[PeakTable, Sample]:
+    """The table on one scale, and the sample with its carbons' error in referencing and their spectra's edges."""
+    if not peaks.is_grouped:
+        scale = on_one_scale(list(peaks.lists))
+        peaks = replace(peaks, lists=tuple(scale.lists), sweep_width=scale.sweep_width)
+    steps, errors = _carbon_offsets(peaks, AnyResidue(protein, sample))
+    peaks = peaks.with_axes({index: peaks.sources[index].axis.moved(steps[index]) for index in peaks.slots.source})
+    sample = replace(sample, referencing=sample.referencing + errors, folding=_carbon_folding(peaks))
+    return _with_first_noise(peaks), sample
+
+
+def are_free(peaks: PeakTable, sources: list[int]) -> bool:
+    """Whether the user has given none of these sources' offsets."""
+    return not any(peaks.sources[index].axis.is_offset_given for index in sources)
+
+
+def carbon_fit(shifts: Floats, source: Source, any_residue: AnyResidue) -> Floats:
+    """The log density of each shift, as any of the carbons that the source shows."""
+    return log(np.mean([any_residue.carbon(atom, shifts) for atom in source.atoms], axis=0) + JUNK_CARBON)
+
+
 def _rank(peaks: AlignedList) -> tuple[int, bytes, str]:
+    """The order of the lists: by experiment, and then by content, so that their names hardly matter."""
     content = np.column_stack([peaks.picked, peaks.heights]).tobytes()
     return list(EXPERIMENTS).index(peaks.experiment.name), content, peaks.name
 
 
 def _impossible_peaks(peaks: AlignedList) -> Iterator[Notice]:
+    """A notice of the peaks that are ignored for where they lie. It is an error if all of them are."""
     ignored = int((~is_possible(peaks)).sum())
     if ignored == len(peaks):
         raise LianError(f"{peaks.name}: no peak lies where an amide can. Check its axes and its units (ppm).")
@@ -70,7 +95,10 @@ def _impossible_peaks(peaks: AlignedList) -> Iterator[Notice]:
 
 
 def _from_spin_systems(systems: SpinSystems, options: Options) -> PeakTable:
-    """The amides become an HSQC, and each carbon's two columns a list, so that a wrong value is set aside like junk."""
+    """A table of spin systems as a table of peaks.
+
+    The amides become an HSQC, and each carbon's two columns a list, so that a wrong value is set aside like junk.
+    """
     rows = np.lexsort(np.nan_to_num(systems.shifts).T[::-1])
     rows = rows[np.isfinite(systems.shifts[rows, AMIDE_COLUMNS]).all(axis=1)]
     amides = systems.shifts[rows, AMIDE_COLUMNS]
@@ -97,17 +125,6 @@ def _from_spin_systems(systems: SpinSystems, options: Options) -> PeakTable:
     return PeakTable(tuple(lists), UsersGrouping(systems.ids, np.concatenate(system), np.concatenate(role)))
 
 
-def register(peaks: PeakTable, protein: Protein, sample: Sample) -> tuple[PeakTable, Sample]:
-    """The table on one scale, and the sample with its carbons' error in referencing and their spectra's edges."""
-    if not peaks.is_grouped:
-        scale = on_one_scale(list(peaks.lists))
-        peaks = replace(peaks, lists=tuple(scale.lists), sweep_width=scale.sweep_width)
-    steps, errors = _carbon_offsets(peaks, AnyResidue(protein, sample))
-    peaks = peaks.with_axes({index: peaks.sources[index].axis.moved(steps[index]) for index in peaks.slots.source})
-    sample = replace(sample, referencing=sample.referencing + errors, folding=_carbon_folding(peaks))
-    return _with_first_noise(peaks), sample
-
-
 def _carbon_offsets(peaks: PeakTable, any_residue: AnyResidue) -> tuple[Floats, Floats]:
     """What is still to be taken off each source's carbons, and the error of the scale for each atom of BACKBONE."""
     offsets, errors = np.zeros(len(peaks.sources)), np.zeros(len(BACKBONE))
@@ -123,11 +140,6 @@ def _carbon_offsets(peaks: PeakTable, any_residue: AnyResidue) -> tuple[Floats, 
             error += scale
         errors[[atom.column for atom in atoms]] = error
     return offsets, errors
-
-
-def are_free(peaks: PeakTable, sources: list[int]) -> bool:
-    """Whether the user has given none of these sources' offsets."""
-    return not any(peaks.sources[index].axis.is_offset_given for index in sources)
 
 
 def _result_scale(offsets: Floats, error: float) -> float:
@@ -163,7 +175,7 @@ def _offset_from(peaks: PeakTable, index: int, tied: list[int], offsets: Floats)
     a, b = near(peaks.amide[mine], peaks.amide[theirs], MATCH.amide)
     gaps = peaks.shift[mine[a]] - (peaks.shift[theirs[b]] - offsets[peaks.source[theirs[b]]])
     found = find_offset(gaps, SCATTER.c, LARGEST_ERROR)
-    return float(found.ppm[0]) if found.is_supported_by(SUPPORT * len(mine)) else None
+    return float(found.ppm[0]) if found.is_supported_by(AGREEING_CARBONS * len(mine)) else None
 
 
 def _referencing(peaks: PeakTable, tied: list[int], offsets: Floats, any_residue: AnyResidue, usual: float) -> float:
@@ -182,16 +194,16 @@ def _referencing(peaks: PeakTable, tied: list[int], offsets: Floats, any_residue
     return best if is_clear else usual
 
 
-def carbon_fit(shifts: Floats, source: Source, any_residue: AnyResidue) -> Floats:
-    """The log density of each shift, as any of the carbons that the source shows."""
-    return log(np.mean([any_residue.carbon(atom, shifts) for atom in source.atoms], axis=0) + STRAY_CARBON)
-
-
 def _carbon_folding(peaks: PeakTable) -> CarbonFolding:
-    """Lists with a sweep width are unfolded peak by peak, and a table has no edges to go by."""
+    """The edges of the spectra in CA and CB, about which those carbons may be folded.
+
+    Lists with a sweep width are unfolded peak by peak instead, and a table has no edges to go by.
+    """
     spans = {}
     for atom in CA, CB:
-        showing = [i for i, each in peaks.users_sources if atom in each.atoms and not each.experiment.shows_side_chains]
+        showing = [
+            index for index, each in peaks.users_sources if atom in each.atoms and not each.experiment.shows_side_chains
+        ]
         if showing and all(np.isnan(peaks.sources[index].axis.sweep_width) for index in showing):
             shifts = peaks.shift[np.isin(peaks.source, showing)]
             spans[atom] = Range(shifts.min(), shifts.max())
@@ -201,7 +213,7 @@ def _carbon_folding(peaks: PeakTable) -> CarbonFolding:
 def _with_first_noise(peaks: PeakTable) -> PeakTable:
     """A guess at the noise in N and H, from the distance of each peak to the nearest one of the first list."""
     reference, *others = peaks.lists
-    reach = FIRST_REACH * np.array([axis.nucleus.least_tolerance for axis in reference.root_axes])
+    reach = FIRST_STRIP_REACH * np.array([axis.nucleus.least_tolerance for axis in reference.root_axes])
     for number, each in enumerate(others):
         strips = find_strips(each, reference.roots, reach)
         gaps = strips.gaps[strips.nearest].T

@@ -13,19 +13,20 @@ from lian_engine.model.job import MAX_AMIDES, Job, check_amides, check_peaks, ch
 from lian_engine.model.peaks import PeakList
 
 PATCH = 2 * SCATTER.amide
-"""About the patch of the amide plane that one amide's peaks cover."""
+"""One amide's peaks cover about this much of the amide plane."""
 AMIDES_PER_PATCH = 0.85
-"""Measured on simulated lists near the limit, where grouping finds 0.85 to 0.91 amides for each crowded patch."""
+"""On simulated lists near the limit, grouping finds 0.85 to 0.91 amides for each crowded patch."""
 
 
 def check_early(job: Job) -> None:
-    """The checks that need no more than numpy, for the command to make before it spends time on loading the engine."""
+    """Make the checks that are quick to load, so that the command can refuse a job before it loads the engine."""
     check_job(job)
     if sum(len(item.positions) for item in job.lists) > MAX_AMIDES:
         check_crowding(identify_lists(job.lists)[0])
 
 
 def check_job(job: Job) -> None:
+    """Refuse a job with too many residues or peaks."""
     check_residues("The sequence", len(job.protein.sequence))
     counts = Counter[str]()
     for item in job.lists:
@@ -34,9 +35,9 @@ def check_job(job: Job) -> None:
 
 
 def check_crowding(lists: Iterable[PeakList | None]) -> None:
-    """Finding the amides of noisy lists takes many seconds. Counting the patches with several peaks takes none.
+    """Refuse lists with too many amides. The lists are identified, with None for those that are skipped.
 
-    The lists are identified, with None for those that are skipped.
+    Finding the amides of noisy lists takes many seconds. Counting the patches with several peaks takes none.
     """
     amides, hsqc_peaks = [np.zeros((0, 2))], 0
     for peaks in filter(None, lists):

@@ -1,4 +1,9 @@
-"""What a smoothed solution says about each residue: its amide, and the carbons that come with it."""
+"""What a smoothed solution says about each residue: its amide, and the carbons that come with it.
+
+The solution gives a probability to each grouping at each residue. Summed over a root's groupings, that is the
+probability of the root. Overlapped roots split it between them, though a label on either would be as good, so it is
+also pooled over such roots. None of these probabilities is calibrated yet.
+"""
 
 from collections.abc import Collection
 from functools import cached_property
@@ -15,11 +20,11 @@ from lian_engine.solve.smooth import Smoothed
 
 WORTH_LEARNING = 0.7  # the probability from which a placement is learned from
 WORTH_AMENDING = 1 / 3  # a less probable placement would not be assigned
-WORTH_COUNTING = 1e-4
+WORTH_COUNTING = 1e-4  # a less probable placement adds nothing to a count
 
 
 class Beliefs:
-    """Probabilities before calibration. Residues count from 0, and `positions` are the roots' N and H."""
+    """The probabilities before calibration. Residues count from 0, and `positions` are the roots' N and H."""
 
     def __init__(self, smoothed: Smoothed, groupings: Groupings, positions: Floats, resolution: Ppm) -> None:
         self.groupings, self.positions, self.resolution = groupings, positions, resolution
@@ -52,15 +57,16 @@ class Beliefs:
 
     @cached_property
     def amides(self) -> Floats:
-        """Like `roots`, but counting the roots that are the same amide."""
+        """The probability that each residue has each root, or another that is the same amide."""
         return self._pooled(self.same_amide)
 
     @cached_property
     def shifts(self) -> Floats:
-        """Like `roots`, but counting the roots with the same shifts."""
+        """The probability that each residue has each root, or another with the same shifts."""
         return self._pooled(self.same_shifts)
 
     def best_grouping(self, residue: int, root: int) -> int:
+        """The likeliest of a root's groupings at a residue."""
         rows = self._rows_of(residue)
         rows = rows.start + np.flatnonzero(self._root[rows] == root)
         return int(self._grouping[rows[np.argmax(self._probability[rows])]])
@@ -122,5 +128,5 @@ class Beliefs:
         return (np.abs(n[:, None] - n) <= reach.n) & (np.abs(h[:, None] - h) <= reach.h)
 
     def _pooled(self, alike: Bools) -> Floats:
-        """An unsettled root cannot exceed 1 in all."""
+        """The probabilities summed over the roots that are `alike`. No root counts for more than 1 in all."""
         return np.minimum((self.roots / np.maximum(self.roots.sum(axis=0), 1)) @ csr_array(alike), 1)

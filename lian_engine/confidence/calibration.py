@@ -1,4 +1,9 @@
-"""The features by which a placement's probability is calibrated. Each has a value for each residue of a path."""
+"""From the smoothed solution's probabilities to confidences that can be taken at their word.
+
+The model is never quite true, and it errs in known places: sparse and weak strips, short runs that fill a gap, strips
+that are there twice, and the N terminus. A logistic regression on these features corrects for that. `python -m
+benchmarks.fit_calibration` fits its weights to simulated proteins.
+"""
 
 from typing import NamedTuple
 
@@ -47,6 +52,17 @@ WEIGHTS = {
 }
 
 
+def calibrate(features: dict[str, Floats]) -> Floats:
+    """The confidence in each residue's placement, from its features.
+
+    A close rival would leave the shifts right, but the label on another peak. So it never makes a label sure.
+    """
+    odds = sum(weight * features[name] for name, weight in WEIGHTS.items())
+    of_shifts = expit(odds)
+    of_peak = expit(odds - WEIGHTS["close rivals"] * features["close rivals"])
+    return CEILING.applied_to(np.maximum(CLOSE_RIVAL.applied_to(of_shifts), np.minimum(of_peak, of_shifts)))
+
+
 class PeakFacts(NamedTuple):
     """What the peaks say of the roots without the sequence. A placement is the surer for agreeing with it."""
 
@@ -66,7 +82,7 @@ def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, is_expected
     `is_expected` marks the residues with expected shifts. They do not rest on links, nor on having few rivals.
     """
     residue, carbons = np.arange(len(path)), np.isfinite(path.value).sum(axis=1)
-    odds = _odds(beliefs.amides[residue, path.root])
+    odds = _log_odds(beliefs.amides[residue, path.root])
     claimed = np.maximum(odds, 0)  # A feature that is multiplied by this takes back a share of the model's claim.
     length = np.log(max(len(path), SHORTEST) / USUAL_LENGTH)
     is_linked, run = _linked_runs(path, facts)
@@ -78,7 +94,7 @@ def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, is_expected
         "odds": odds,
         "even odds": np.clip(odds, -EVEN_ODDS, EVEN_ODDS),
         "long odds": np.maximum(odds - LONG_ODDS, 0),
-        "close rivals": np.minimum(_odds(beliefs.shifts[residue, path.root]) - odds, CLOSE_RIVALS),
+        "close rivals": np.minimum(_log_odds(beliefs.shifts[residue, path.root]) - odds, CLOSE_RIVALS),
         "length": length,
         "odds by length": claimed * length * ~is_expected,
         "carbons": carbons,
@@ -105,7 +121,7 @@ def _linked_runs(path: Groupings, facts: PeakFacts) -> tuple[Bools, Ints]:
 
 
 def _links_without_the_sequence(root: Ints, same_amide: Bools, fragments: Fragments) -> tuple[Floats, Floats]:
-    """Of each residue's two links by the peaks alone, how many go to its neighbours on the path, and how many not."""
+    """How many of each residue's two links by the peaks alone go to its neighbours, and how many not."""
     size = len(same_amide) + 1  # The last place is for the empty residues.
     following, preceding = np.full((2, size), -1)
     following[root[:-1]], preceding[root[1:]] = root[1:], root[:-1]
@@ -119,7 +135,7 @@ def _links_without_the_sequence(root: Ints, same_amide: Bools, fragments: Fragme
     return confirmed, elsewhere
 
 
-def _odds(probability: Floats) -> Floats:
+def _log_odds(probability: Floats) -> Floats:
     return logit(np.clip(probability, LEAST_DOUBT, 1 - LEAST_DOUBT))
 
 
@@ -127,17 +143,9 @@ def _doubles(path: Groupings, first_choices: Groupings, positions: Floats, stren
     """Whether a nearby root, no weaker, shows the same carbons: one that is left unplaced, and one that is placed."""
     residue, other = near(positions[path.root], positions, ECHO_REACH.amide)
     mine, gaps = path.root[residue], np.abs(path.value[residue] - first_choices.value[other])
-    is_double = ((gaps < SAME_SHIFTS.c).sum(axis=1) >= TELLING_ROLES) & ~(gaps > NUCLEI["C"].least_tolerance).any(
-        axis=1
-    )
+    is_double = (gaps < SAME_SHIFTS.c).sum(axis=1) >= TELLING_ROLES
+    is_double &= ~(gaps > NUCLEI["C"].least_tolerance).any(axis=1)
     is_double &= (np.abs(positions[mine] - positions[other]) > SAME_AMIDE.amide).any(axis=1)
     is_double &= strength[mine] - strength[other] < MAY_BE_ECHO
     is_placed, residues = np.isin(other, path.root), np.arange(len(path))
     return np.isin(residues, residue[is_double & ~is_placed]), np.isin(residues, residue[is_double & is_placed])
-
-
-def calibrate(features: dict[str, Floats]) -> Floats:
-    """A close rival would leave the shifts right, but the label on another peak. So it never makes a label sure."""
-    odds = sum(weight * features[name] for name, weight in WEIGHTS.items())
-    of_peak = expit(odds - WEIGHTS["close rivals"] * features["close rivals"])
-    return CEILING.applied_to(np.maximum(CLOSE_RIVAL.applied_to(expit(odds)), np.minimum(of_peak, expit(odds))))

@@ -1,4 +1,9 @@
-"""Why little was assigned, and which further experiment would help most."""
+"""Why little was assigned, and which further experiment would help most.
+
+The causes are tried in turn: nothing links the strips, there are too few strips, most peaks are junk, or the lists are
+too sparse for so many residues. The last is judged by how much a residue's shifts tell, from how often each is seen,
+against how much it takes to single out one amide. The experiment that would add most to that is the cure.
+"""
 
 import numpy as np
 
@@ -21,9 +26,7 @@ MUCH_JUNK = 0.5  # of the peaks with carbons
 NO_LINKS = 0.1  # the chance that neighbours share a carbon, below which there are none to speak of
 
 
-def why_unlinked(
-    peaks: PeakTable,
-) -> str | None:
+def why_unlinked(peaks: PeakTable) -> str | None:
     """A sentence with its cure, if no carbon is seen from both its amides. Nothing can then be said of the sequence."""
     seen = _seen(peaks)
     own, preceding = seen[OWN_COLUMNS], seen[PRECEDING_COLUMNS]
@@ -62,7 +65,7 @@ def why_little(peaks: PeakTable, spin_systems: int, amides: int) -> str | None:
 
 
 def _is_picked_by_lian(peaks: PeakTable) -> bool:
-    """The user then has no threshold to change."""
+    """Whether LIAN picked most of the peaks. The user then has no threshold to change."""
     return bool(np.median(peaks.reliability) < 1)
 
 
@@ -82,7 +85,7 @@ def _nitrogen_lists(peaks: PeakTable) -> list[AlignedList]:
 
 
 def _cure(peaks: PeakTable, seen: Floats) -> str:
-    """A disordered protein's carbons all look alike, but its nitrogens do not."""
+    """The advice on what to record. A disordered protein's carbons all look alike, but its nitrogens do not."""
     is_disordered = np.ptp(np.quantile(peaks.amide[peaks.source == 0, H.column], [0.25, 0.75])) < DISORDERED_SPREAD
     if is_disordered and not _nitrogen_lists(peaks):
         return f"{_carbon_cure(peaks, seen)} The protein looks disordered, so an HNN would help too."
@@ -90,6 +93,8 @@ def _cure(peaks: PeakTable, seen: Floats) -> str:
 
 
 def _carbon_cure(peaks: PeakTable, seen: Floats) -> str:
+    """The advice on the 3D experiment with carbons that would add most."""
+
     def worth_with(experiment: Experiment) -> float:
         return _worth(1 - (1 - seen) * [1 - _usual_detection(experiment, role) for role in ROLES])
 
@@ -101,6 +106,7 @@ def _carbon_cure(peaks: PeakTable, seen: Floats) -> str:
 
 
 def _usual_detection(experiment: Experiment, role: Role) -> float:
+    """The chance that a usual list of this experiment shows a role."""
     if role in experiment.weak_roles:
         return UNTOLD_WEAK * WEAK_DETECTION
     return STRONG_DETECTION * (role in experiment.roles)

@@ -18,29 +18,35 @@ from lian_engine.maths.arrays import best_of_each, group_sum, join, near
 from lian_engine.maths.inference import pair_chances
 from lian_engine.model.atoms import SAME_AMIDE, Ppm
 
-MOVE, REACH = Ppm(n=0.35, h=0.055), 4  # how far a changed sample moves a peak, and in those units how far at most
+MOVE = Ppm(n=0.35, h=0.055)  # how far a changed sample usually moves a peak
+FURTHEST_MOVE = 4  # and how far at most, in those units
 FIRST_MOVED, FIRST_FOUND = 0.1, 0.9  # the shares of amides whose peak has moved, and that have a peak at all
-SHARE_LIMITS, ROUNDS = (0.002, 0.98), 12
+SHARE_LIMITS = (0.002, 0.98)  # neither share is ever learned to be none or all
+MATCHING_ROUNDS = 12  # of pairing the peaks with the amides, and counting both shares
 OVERLAP_AREA = np.pi * np.prod(2 * SAME_AMIDE.amide)  # within which two amides may give one peak
-LEAST_CHANCE = 0.3  # a less likely peak is not labelled
+LEAST_MATCH = 0.3  # a less likely peak is not labelled
 MANY_MOVED, FEWEST_MOVED = 0.2, 8  # with this share moved, and so many, the HSQC differs from the other lists
 FEW_FOUND = 0.6  # an odd HSQC in which fewer of the amides are found is of another protein
 
 
 @dataclass(frozen=True, eq=False)
 class HsqcMatch:
-    """Of one HSQC."""
+    """How the peaks of one HSQC go to the roots."""
 
     source: int
     peak: Ints
+    """Each root's peak, or -1."""
     chance: Floats
-    """For each root: its peak, or -1, and the chance of that."""
+    """The chance that this peak is the root's."""
     moved: float
-    """The share of its peaks that lie away from their strips, or 0 if that is few."""
+    """The share of the HSQC's peaks that lie away from their strips, or 0 if that is few."""
 
 
 def match_hsqcs(peaks: PeakTable, roots: Roots, strips: Groupings) -> list[HsqcMatch]:
-    """`strips` has a grouping for each root that is an amide. The other roots keep the peak that they came from."""
+    """Match each HSQC to the amides, for each of which `strips` has a grouping.
+
+    The other roots keep the peak that they came from.
+    """
     without_hsqc = replace(roots, peak=np.full(len(roots), -1))
     amides = amide_positions(peaks, without_hsqc, strips.root, strips.peak)
     return [
@@ -49,8 +55,9 @@ def match_hsqcs(peaks: PeakTable, roots: Roots, strips: Groupings) -> list[HsqcM
 
 
 def _match(peaks: PeakTable, roots: Roots, source: int, root: Ints, amides: Floats) -> HsqcMatch:
+    """Match one HSQC to the roots with these numbers, whose strips lie at `amides`."""
     mine = np.flatnonzero(peaks.source == source)
-    amide, peak = near(amides, peaks.amide[mine], REACH * MOVE.amide)
+    amide, peak = near(amides, peaks.amide[mine], FURTHEST_MOVE * MOVE.amide)
     chances, moved, found = _weighed(peaks, source, amides, peaks.amide[mine], amide, peak)
     best = best_of_each(amide, chances)
     # A label on a peak that cannot be told from the best one is as good.
@@ -62,8 +69,9 @@ def _match(peaks: PeakTable, roots: Roots, source: int, root: Ints, amides: Floa
     came_from, chosen[root] = chosen.copy(), -1
     is_foreign = peaks.sources[source].peaks.is_odd and found < FEW_FOUND
     if not is_foreign:
-        is_likely = pooled >= LEAST_CHANCE
-        chosen[root[amide[best[is_likely]]]], chance[root[amide[best]]] = mine[peak[best[is_likely]]], pooled
+        is_likely, matched_root = pooled >= LEAST_MATCH, root[amide[best]]
+        chosen[matched_root[is_likely]] = mine[peak[best[is_likely]]]
+        chance[matched_root] = pooled
         kept = other[is_same & is_likely[row] & (mine[peak[other]] == came_from[root[amide[other]]])]
         chosen[root[amide[kept]]] = mine[peak[kept]]  # Two overlapped amides keep a peak each.
     is_moved = not is_foreign and moved > MANY_MOVED and moved * len(amides) > FEWEST_MOVED
@@ -75,13 +83,14 @@ def _weighed(
 ) -> tuple[Floats, float, float]:
     """The chance of each pair of an amide and a peak, the share of peaks that have moved, and that of amides found."""
     gaps = hsqc[peak] - amides[amide]
-    (gap_n, gap_h), (variance_n, variance_h) = gaps.T, peaks.amide_noise[source] ** 2 + peaks.usual_amide_noise**2
+    gap_n, gap_h = gaps.T
+    variance_n, variance_h = peaks.amide_noise[source] ** 2 + peaks.usual_amide_noise**2
     n, h = peaks.sources[source].peaks.root_axes
     in_place = n.shape.density(gap_n, variance_n) * h.shape.density(gap_h, variance_h)
     if_moved = student.density(gaps, MOVE.amide, NOISE_TAIL).prod(axis=1)
     as_scattered = amide_density(hsqc[peak])
     moved, found = FIRST_MOVED, FIRST_FOUND
-    for _ in range(ROUNDS):
+    for _ in range(MATCHING_ROUNDS):
         as_junk = max(len(hsqc) - found * len(amides), 1 + (1 - FIRST_FOUND) * len(hsqc)) * as_scattered
         density = (1 - moved) * in_place + moved * if_moved
         sharing = np.minimum(as_junk * OVERLAP_AREA, 1)

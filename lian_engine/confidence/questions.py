@@ -18,11 +18,11 @@ from lian_engine.maths.arrays import lookup
 from lian_engine.model.result import SURE
 from lian_engine.solve.smooth import KEEP_VERTEX, SHARPNESS, Smoothed
 
-DRAWS = 1000
-LEAST_SHARE = 3 / DRAWS  # so many draws cannot tell a smaller share from none
+DRAWS = 1000  # whole assignments
+LEAST_DRAWN = 3 / DRAWS  # so many draws cannot tell a smaller share from none
 POSSIBLE = 0.02  # a less probable amide is not counted among a residue's answers
-REACH = 12  # residues on either side, beyond which the draws show no ties but by chance
-NOTHING = 1e-3  # of a label's worth
+FURTHEST_TIE = 12  # residues on either side, beyond which the draws show no ties but by chance
+LEAST_WORTH = 1e-3  # of a label's worth: a question that gains less is not asked
 SURE_WORTH = 0.3  # of a label's being sure, where its being right is worth 1. Chosen on sparse simulations.
 
 
@@ -48,7 +48,8 @@ def _gains(residues: int, residue: Ints, root: Ints, drawn: Floats, shown_with: 
     An answer is a `root` for a `residue`. `drawn`, of shape (draws, answers), is 1 where a draw has that answer.
     `shown_with` is the confidence of the answers that are the present labels, and NaN for the others.
     """
-    share, (asked, firsts, owner) = drawn.mean(axis=0), np.unique(residue, return_index=True, return_inverse=True)
+    share = drawn.mean(axis=0)
+    asked, firsts, owner = np.unique(residue, return_index=True, return_inverse=True)
     # Confidences are more modest than probabilities. A label keeps the allowance that its calibration has made.
     allowance = logit(shown_with.clip(0.01, 0.99)) - _log_odds(share)
     allowance = np.where(np.isnan(allowance), WEIGHTS["constant"], allowance)
@@ -58,7 +59,7 @@ def _gains(residues: int, residue: Ints, root: Ints, drawn: Floats, shown_with: 
 
     now, gains = worth_of_labels(share), np.zeros((residues, residues), dtype=np.float32)
     for place, k in enumerate(asked.tolist()):
-        own, near = (slice(*residue.searchsorted((k - by, k + by + 1))) for by in (0, REACH))
+        own, near = (slice(*residue.searchsorted((k - by, k + by + 1))) for by in (0, FURTHEST_TIE))
         given = np.tile(share, (own.stop - own.start, 1))  # The chance of each answer, given one of this residue's.
         given[:, near] = drawn[:, own].T @ drawn[:, near] / np.maximum(DRAWS * share[own, None], 1)
         is_taken = root == root[own, None]
@@ -70,9 +71,9 @@ def _gains(residues: int, residue: Ints, root: Ints, drawn: Floats, shown_with: 
 
 
 def _one_after_another(gains: Floats) -> Floats:
-    """Take the best question first. What that gains for a label, a later question cannot gain again."""
+    """The worth of each question, if the best is asked first. What one gains, a later one cannot gain again."""
     worth, left = np.zeros(len(gains)), gains.sum(axis=1, dtype=float)
-    while left[asked := left.argmax()] > NOTHING:
+    while left[asked := left.argmax()] > LEAST_WORTH:
         worth[asked], helped = left[asked], gains[asked].nonzero()[0]
         gained = np.minimum(gains[:, helped], gains[asked, helped])
         gains[:, helped] -= gained
@@ -81,9 +82,10 @@ def _one_after_another(gains: Floats) -> Floats:
 
 
 def _log_odds(share: Floats) -> Floats:
-    return WEIGHTS["odds"] * logit(share.clip(LEAST_SHARE, 1 - LEAST_SHARE))
+    """The log odds of an answer with this share of the draws, scaled as the calibration scales them."""
+    return WEIGHTS["odds"] * logit(share.clip(LEAST_DRAWN, 1 - LEAST_DRAWN))
 
 
 def _worth(confidence: Floats) -> Floats:
-    """Of a label. The first part rises as it comes to be assigned and right, and the second as it comes to be sure."""
+    """The worth of a label. Its first part rises as the label comes to be assigned, and its second as it gets sure."""
     return confidence**2 + SURE_WORTH * confidence**20

@@ -1,8 +1,9 @@
 """Every rule that caps or scales a confidence, in one list.
 
-A calibrated confidence is right as far as the data are like those that it was fitted to. Each rule below names a way
-in which they may not be, and says what that costs a label. No confidence is capped or scaled by a number that stands
-anywhere else. What the user has fixed has a confidence of 1, whatever the rules say.
+A calibrated confidence is right as far as the data are like those that it was fitted to. Each rule below names a way in
+which they may not be, and says what that costs a label. No confidence is capped or scaled by a number that stands
+anywhere else, but only by chances that are worked out from the data, which the headings name. What the user has fixed
+has a confidence of 1, whatever the rules say.
 """
 
 from collections.abc import Iterable
@@ -10,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
 from lian_engine.backbone.groupings import Groupings
 from lian_engine.backbone.pooled_peaks import PeakTable
@@ -28,17 +30,18 @@ class Rule:
     factor: Any = 1.0
     """The confidence is multiplied by this: one number, or one for each label."""
     most: float = 1.0
-    """It is cut down to this."""
+    """The confidence is cut down to this."""
     sure_from: float = SURE
-    """It counts as sure only from this."""
+    """The confidence counts as sure only from this."""
     applies: Bools | bool = True
-    """To which labels."""
+    """The labels that the rule holds for."""
 
     def where(self, applies: Bools | bool) -> "Rule":
         """The same rule, for only some of the labels."""
         return replace(self, applies=applies)
 
     def applied_to(self, confidence: Floats | float) -> Floats:
+        """The confidence after the rule."""
         lowered = np.minimum(confidence * self.factor, self.most)
         lowered = np.where((lowered >= SURE) & (lowered < self.sure_from), NOT_QUITE_SURE, lowered)
         return np.where(self.applies, lowered, confidence)
@@ -48,7 +51,10 @@ class Rule:
 CEILING = Rule(most=0.999)
 """Simulations cannot vouch for more."""
 
-# The input as a whole. A sequence that fits little better than shuffled copies gets a factor from `against_decoys`.
+# The input as a whole.
+DECOY_MARGIN, DECOY_SLOPE = 3.3, 1.6
+"""The sequence fits little better than shuffled copies, whose best a wrong sequence beats by about 0 +- 2. The factor
+is a half at this margin, and its log odds rise by this slope: see `trust_in_sequence`."""
 FAULTY_INPUT = Rule(factor=0.45)
 """An axis is reversed, lists are swapped, or the sequence is written backwards. Nothing is then assigned."""
 OUT_OF_TIME = Rule(factor=0.9)
@@ -63,7 +69,8 @@ IN_A_TAIL = Rule(factor=0.2)
 """Its chain of linked strips runs off the end of the sequence, or fits nowhere."""
 FROM_PICKS = Rule(sure_from=0.99)
 """Its strip holds a peak that LIAN picked, and the calibration was fitted to people's lists."""
-AMONG_UNSETTLED, FEW_UNSETTLED, MANY_UNSETTLED = Rule(sure_from=0.99), 10, 80
+FEW_UNSETTLED, MANY_UNSETTLED = 10, 80
+AMONG_UNSETTLED = Rule(sure_from=0.99)
 """Every strip without a firm place may be a look-alike, and real data have more of those than simulations. The bar
 rises from the usual one with few such strips, to this one with many."""
 RIVAL = Rule(most=MORE_LIKELY_THAN_NOT - 0.01)
@@ -77,7 +84,7 @@ FORMS_WITHOUT_HEIGHTS = Rule(most=0.8)
 MINOR_FORM = Rule(most=0.9)
 """Nothing calibrates the shifts of the weaker of two forms."""
 
-# One shift, or one peak. A shift that may be folded also gets the chance that it is not as a factor.
+# One shift, or one peak. A shift that may be folded also gets the chance that it is reported rightly as a factor.
 DOUBTFUL_PICK = Rule(most=0.9)
 """It rests on a pick that is more likely noise. One in ten of the best fitting of those is."""
 INFERRED_SWEEP_WIDTH = Rule(factor=0.85)
@@ -122,5 +129,10 @@ def confidence_of(
 
 
 def among_unsettled(strips: float) -> Rule:
-    """AMONG_UNSETTLED, as far as it holds for so many strips without a firm place."""
+    """The rule AMONG_UNSETTLED, as far as it holds for so many strips without a firm place."""
     return Rule(sure_from=float(np.interp(strips, (FEW_UNSETTLED, MANY_UNSETTLED), (SURE, AMONG_UNSETTLED.sure_from))))
+
+
+def trust_in_sequence(advantage: float) -> float:
+    """The factor for a sequence that has this advantage over the best of its shuffled copies."""
+    return float(expit(DECOY_SLOPE * (advantage - DECOY_MARGIN)))

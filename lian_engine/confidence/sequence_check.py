@@ -1,7 +1,11 @@
-"""Where the peaks say that the sequence is slightly wrong: a mutation, a letter too few or too many, a tail or a tag.
+"""Check the sequence against the peaks: whether it is this sample's at all, and where it is slightly wrong.
 
-Each chain of clearly linked strips is laid along the sequence where the answer puts most of it, and then compared
-with it. Residues count from 0.
+Linked strips land somewhere in any sequence. So unless the answer is plainly right, the sequence must fit the peaks
+clearly better than decoys do, which are shuffled copies of it (`against_decoys`).
+
+A sequence that passes may still have a mutation, a letter too few or too many, a tail or a tag. To find those, each
+chain of clearly linked strips is laid along the sequence where the answer puts most of it, and compared with it
+(`SequenceCheck`). Residues count from 0.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,10 +14,9 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from lian_engine.backbone.groupings import Groupings
-from lian_engine.confidence.rules import BESIDE_A_SLIP, FAULTY_INPUT, IN_A_TAIL, Rule
+from lian_engine.confidence.rules import BESIDE_A_SLIP, DECOY_MARGIN, FAULTY_INPUT, IN_A_TAIL, Rule, trust_in_sequence
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import OWN_COLUMNS, PRECEDING_COLUMNS
@@ -21,20 +24,11 @@ from lian_engine.model.protein import THREE_LETTER, Protein
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE
 from lian_engine.priors.any_residue import LETTERS, AnyResidue
 
-ANCHORS = 3  # so many strips, placed in step, say where their chain lies
-MISTYPED = 7.0  # the log odds by which another type must fit better than the sequence's
-LOOK_ALIKES, ALIKE = 3, 1.5  # so many types are named at most, within these log odds of the best
-MOST_LOST = 3  # letters that a sequence may lack in one place; a larger jump is a chance link between two chains
-SHORTEST_TAIL, SHORTEST_STRAY = 2, 5  # strips beyond an end of the sequence, and strips in a chain that fits nowhere
-CURE = "Check the sequence against the sample."
-
+# The sequence as a whole.
 DOUBTFUL_TRUST = 0.85  # below this, the user is warned
-
 SURE_SHARE, SURE_EXTRA = 0.5, 5  # with this many spin systems sure of their place, the sequence is right,
 KEPT_LINKS = 0.85  # if it also keeps this share of their clear links: a short wrong one places many, but in scraps
 MANY_SURE = 60  # or if so many are sure, which scraps do not add up to
-# The advantage over the best decoy, divided by the root of the spin systems, is about 0 +- 2 for a wrong sequence.
-DECOY_MARGIN, DECOY_SLOPE = 3.3, 1.6
 DECOYS, DECOY_DOUBT = 3, (1.5, 8.0)  # more than one is tried only while the advantage is in this range
 
 WRONG_SEQUENCE = (
@@ -46,13 +40,66 @@ BACKWARDS = (
     "from its N terminus, and check that no list has an amide's own carbons for the preceding ones."
 )
 
+# Single places in the sequence.
+ANCHORS = 3  # so many strips, placed in step, say where their chain lies
+MISTYPED = 7.0  # the log odds by which another type must fit better than the sequence's
+LOOK_ALIKES, ALIKE = 3, 1.5  # so many types are named at most, within these log odds of the best
+MOST_LOST = 3  # letters that a sequence may lack in one place; a larger jump is a chance link between two chains
+SHORTEST_TAIL, SHORTEST_STRAY = 2, 5  # strips beyond an end of the sequence, and strips in a chain that fits nowhere
+CURE = "Check the sequence against the sample."
+
 
 class Discrepancy(NamedTuple):
+    """One place where the sequence seems to be wrong."""
+
     text: str
     doubted: tuple[int, ...] = ()
     """The residues whose labels it puts in doubt."""
     rule: Rule = Rule()
-    """What that does to their confidence."""
+    """The rule that lowers the confidence of those labels."""
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """What the checks made of the input as a whole."""
+
+    trust: float
+    """The chance that the input is what it claims to be. Every confidence is multiplied by it."""
+    warnings: tuple[str, ...] = ()
+    discrepancies: tuple[Discrepancy, ...] = ()
+    """The places where the sequence seems to be wrong."""
+
+
+def is_plainly_right(amides: Floats, spin_systems: int, kept_links: float) -> bool:
+    """Whether most spin systems are sure of their place, and beside the neighbours that their peaks give them.
+
+    `amides` is the probability of each at each residue.
+    """
+    sure = int((amides.max(axis=1) > SURE).sum())
+    are_most_sure = sure >= SURE_SHARE * min(spin_systems, len(amides)) + SURE_EXTRA
+    return are_most_sure and (kept_links >= KEPT_LINKS or sure >= MANY_SURE)
+
+
+def against_decoys(
+    protein: Protein, cost_of: Callable[[Protein], float], spin_systems: int, kept_links: float
+) -> Diagnosis:
+    """How far the sequence can be trusted, by how much less it costs than shuffled copies.
+
+    That advantage is divided by the square root of the number of spin systems, as chance differences grow so.
+    """
+    cost, advantage = cost_of(protein), np.inf
+    for seed in range(DECOYS):
+        decoy = Protein("".join(np.random.default_rng(seed).permutation(list(protein.sequence))))
+        advantage = min(advantage, (cost_of(decoy) - cost) / np.sqrt(spin_systems))
+        if not DECOY_DOUBT[0] < advantage < DECOY_DOUBT[1]:
+            break
+    # A sequence that is written backwards keeps each residue's neighbours, and so can beat every shuffled copy.
+    if kept_links < KEPT_LINKS and advantage > DECOY_DOUBT[0]:
+        backwards = (cost_of(Protein(protein.sequence[::-1])) - cost) / np.sqrt(spin_systems)
+        if backwards < -DECOY_MARGIN:
+            return Diagnosis(FAULTY_INPUT.factor, (BACKWARDS,))
+    trust = trust_in_sequence(advantage)
+    return Diagnosis(trust, (WRONG_SEQUENCE,) if trust < DOUBTFUL_TRUST else ())
 
 
 class _Stretch(NamedTuple):
@@ -62,12 +109,14 @@ class _Stretch(NamedTuple):
     """The residue at which the chain would then start."""
     first: int
     last: int
-    """Their places in the chain."""
+    """The places in the chain of the stretch's first and last strip."""
     strips: int
 
 
 @dataclass(frozen=True, eq=False)
 class SequenceCheck:
+    """Compares chains of linked strips with the sequence."""
+
     protein: Protein
     residue_of: Ints
     """Where each root is placed, or -1 if it is not placed reliably."""
@@ -76,10 +125,11 @@ class SequenceCheck:
     linked: Floats
     """The CARBONS of each residue on which the answer links it to the next."""
     first_choices: Groupings
-    """Each root's grouping, chosen without the sequence."""
+    """Each root's first choice."""
     any_residue: AnyResidue
 
     def of(self, chain: Ints) -> Iterator[Discrepancy]:
+        """The discrepancies that one chain of roots shows."""
         every = self._stretches(chain)
         stretches = [stretch for stretch in every if stretch.strips >= ANCHORS]
         if not stretches:
@@ -89,8 +139,8 @@ class SequenceCheck:
         for stretch in stretches:
             yield from self._mutations(chain, stretch)
         # A slip may lie close to the chain's end, with few strips beyond it.
-        outside = every[: every.index(stretches[0])][-1:], every[every.index(stretches[-1]) + 1 :][:1]
-        for before, after in pairwise([*outside[0], *stretches, *outside[1]]):
+        earlier, later = every[: every.index(stretches[0])], every[every.index(stretches[-1]) + 1 :]
+        for before, after in pairwise([*earlier[-1:], *stretches, *later[:1]]):
             yield from self._slip(before, after)
         yield from self._beyond(chain[: max(-stretches[0].start, 0)], "before", self._name(0), stretches[0].first)
         length = len(self.protein.sequence)
@@ -103,16 +153,15 @@ class SequenceCheck:
         return [_Stretch(start, run[0], run[-1], len(run)) for start, run in runs]
 
     def _mutations(self, chain: Ints, stretch: _Stretch) -> Iterator[Discrepancy]:
-        """It goes by carbons that two strips show, and by the answer's own where that links as many."""
+        """The residues of a stretch whose carbons fit another type far better.
+
+        It goes by carbons that two strips show, and by the answer's own where that links as many.
+        """
         places = np.arange(stretch.first, min(stretch.last + 1, len(chain) - 1))
-        own, from_next = (
-            self.first_choices.value[chain[places], OWN_COLUMNS],
-            self.first_choices.value[chain[places + 1]],
-        )
-        shown, linked = (
-            np.where(np.isfinite(from_next[:, PRECEDING_COLUMNS]), own, np.nan),
-            self.linked[stretch.start + places],
-        )
+        own = self.first_choices.value[chain[places], OWN_COLUMNS]
+        from_next = self.first_choices.value[chain[places + 1], PRECEDING_COLUMNS]
+        shown = np.where(np.isfinite(from_next), own, np.nan)
+        linked = self.linked[stretch.start + places]
         is_as_good = np.isfinite(linked).sum(axis=1) >= np.isfinite(shown).sum(axis=1)
         fits = self._fits(np.where(is_as_good[:, None], linked, shown))
         for residue, fit in zip((stretch.start + places).tolist(), fits, strict=True):
@@ -122,6 +171,7 @@ class SequenceCheck:
                 yield Discrepancy(f"Residue {number} looks like {_look_alikes(fit)}, not {_type(letter)}. {CURE}")
 
     def _slip(self, before: _Stretch, after: _Stretch) -> Iterator[Discrepancy]:
+        """A discrepancy, if the chain and the sequence differ in length between two stretches."""
         first, last = before.start + before.last, after.start + after.first
         shown, written = after.first - before.last - 1, last - first - 1
         between = np.arange(first + 1, last)
@@ -136,7 +186,10 @@ class SequenceCheck:
             )
 
     def _beyond(self, strips: Ints, side: str, end: str, unanchored: int) -> Iterator[Discrepancy]:
-        """`unanchored` strips lie between the chain's end and its nearest stretch."""
+        """A discrepancy, if these strips run off an end of the sequence.
+
+        `unanchored` strips lie between the chain's end and its nearest stretch.
+        """
         if len(strips) >= SHORTEST_TAIL and unanchored - len(strips) < ANCHORS:
             yield Discrepancy(
                 f"The linked strips go on for {_residues(len(strips))} {side} {end}, and look like "
@@ -161,9 +214,9 @@ class SequenceCheck:
         return log(self.any_residue.carbons_by_type(carbons) * (np.array(list(LETTERS)) != "P"))
 
     def _spelled(self, strips: Ints) -> str:
-        return "".join(
-            LETTERS[best] for best in self._fits(self.first_choices.value[strips, OWN_COLUMNS]).argmax(axis=1)
-        )
+        """The sequence that these strips look like."""
+        fits = self._fits(self.first_choices.value[strips, OWN_COLUMNS])
+        return "".join(LETTERS[best] for best in fits.argmax(axis=1))
 
     def _name(self, residue: int) -> str:
         return f"{self.protein.sequence[residue]}{self.protein.numbers[residue]}"
@@ -180,41 +233,3 @@ def _type(letter: str) -> str:
 
 def _residues(count: int) -> str:
     return f"{count or 'no'} residue{'s' * (count > 1)}"
-
-
-@dataclass(frozen=True)
-class Diagnosis:
-    trust: float
-    """The chance that the input is what it claims to be. Every confidence is multiplied by it."""
-    warnings: tuple[str, ...] = ()
-    discrepancies: tuple[Discrepancy, ...] = ()
-    """Where the sequence seems to be wrong."""
-
-
-def is_plainly_right(amides: Floats, spin_systems: int, kept_links: float) -> bool:
-    """Whether most spin systems are sure of their place, and beside the neighbours that their peaks give them.
-
-    `amides` is the probability of each at each residue.
-    """
-    sure = int((amides.max(axis=1) > SURE).sum())
-    are_most_sure = sure >= SURE_SHARE * min(spin_systems, len(amides)) + SURE_EXTRA
-    return are_most_sure and (kept_links >= KEPT_LINKS or sure >= MANY_SURE)
-
-
-def against_decoys(
-    protein: Protein, cost_of: Callable[[Protein], float], spin_systems: int, kept_links: float
-) -> Diagnosis:
-    """Linked fragments land somewhere in any sequence, so the true one must cost clearly less than shuffled copies."""
-    cost, advantage = cost_of(protein), np.inf
-    for seed in range(DECOYS):
-        decoy = Protein("".join(np.random.default_rng(seed).permutation(list(protein.sequence))))
-        advantage = min(advantage, (cost_of(decoy) - cost) / np.sqrt(spin_systems))
-        if not DECOY_DOUBT[0] < advantage < DECOY_DOUBT[1]:
-            break
-    # A sequence that is written backwards keeps each residue's neighbours, and so can beat every shuffled copy.
-    if kept_links < KEPT_LINKS and advantage > DECOY_DOUBT[0]:
-        backwards = (cost_of(Protein(protein.sequence[::-1])) - cost) / np.sqrt(spin_systems)
-        if backwards < -DECOY_MARGIN:
-            return Diagnosis(FAULTY_INPUT.factor, (BACKWARDS,))
-    trust = float(expit(DECOY_SLOPE * (advantage - DECOY_MARGIN)))
-    return Diagnosis(trust, (WRONG_SEQUENCE,) if trust < DOUBTFUL_TRUST else ())

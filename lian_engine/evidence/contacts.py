@@ -1,4 +1,8 @@
-"""Cross peaks between amide protons in a 15N-edited NOESY, as evidence that two amides are neighbours."""
+"""Cross peaks between amide protons in a 15N-edited NOESY, as evidence that two amides are neighbours.
+
+A contact shows in both amides' strips, each at the other's proton. It does not say which of the two comes first, and
+amides that are close in space show it too. So it is weighed against the other cross peaks that the strips have.
+"""
 
 from dataclasses import replace
 
@@ -14,21 +18,22 @@ from lian_engine.maths.arrays import group_sum
 from lian_engine.model.atoms import H
 
 AMIDES_FROM = 6.0  # ppm: a cross peak below goes to an aliphatic proton
-DIAGONAL_WIDTH = 0.04  # ppm: a cross peak between two protons this close is lost under the diagonal
-START_DETECTION, MOST_DETECTION = 0.55, 0.8  # the share of neighbouring amides that show a cross peak
+PROTON_DIAGONAL = 0.04  # ppm: a cross peak between two protons this close is lost under the diagonal
+START_CONTACTS, MOST_CONTACTS = 0.55, 0.8  # the share of neighbouring amides that show a cross peak
 IN_BOTH_STRIPS = 0.7  # of those, as a contact shows in both strips or in neither, as a rule
 # Each strip has contacts to other amides too, which fall where amide protons do.
 LEAST_OTHERS, OTHERS_SHARE = 0.5, 0.6  # how many: at least so many, and this share of its cross peaks
 
 
-def first_contact_detection(peaks: AlignedList) -> Detection:
-    return Detection.guessed(peaks.count, np.array([START_DETECTION]), most=MOST_DETECTION)
-
-
 def contact_evidence(lists: list[AlignedList], amides: Floats) -> Evidence | None:
-    """None without a NOESY. Several show the same contacts, so they count as their mean."""
+    """The evidence of the NOESYs, or None without one. Several show the same contacts, so their mean counts."""
     by_list = [_log_odds(_amide_strips(peaks, amides)) for peaks in lists]
     return Evidence.of(len(amides), pairs=np.mean(by_list, axis=0)) if lists else None
+
+
+def first_contact_detection(peaks: AlignedList) -> Detection:
+    """A guess at how a NOESY was picked, before any peaks are grouped."""
+    return Detection.guessed(peaks.count, np.array([START_CONTACTS]), most=MOST_CONTACTS)
 
 
 def learn_contacts(peaks: AlignedList, amides: Floats, neighbours: Neighbours) -> AlignedList:
@@ -60,7 +65,7 @@ def _log_odds(strips: Strips) -> Floats:
 def _odds_if_seen(strips: Strips) -> Floats:
     """At [a, b], how much likelier the two strips are if they show a contact between the two roots."""
     protons, axis = strips.roots[:, H.column], strips.peaks.axes[ROOT_AXES]
-    cross = strips.take(np.abs(strips.shifts - protons[strips.root]) > DIAGONAL_WIDTH)
+    cross = strips.take(np.abs(strips.shifts - protons[strips.root]) > PROTON_DIAGONAL)
     is_own, match = cross.ownership(), np.zeros((len(protons), len(protons)))
     np.add.at(match, cross.root, is_own[:, None] * axis.density(cross.shifts[:, None] - protons))
     others = LEAST_OTHERS + OTHERS_SHARE * group_sum(cross.root, is_own, len(protons))
@@ -69,4 +74,5 @@ def _odds_if_seen(strips: Strips) -> Floats:
 
 
 def _are_apart(protons: Floats) -> Bools:
-    return np.abs(protons[:, None] - protons) > DIAGONAL_WIDTH
+    """At [a, b], whether a cross peak between the two protons would lie clear of the diagonal."""
+    return np.abs(protons[:, None] - protons) > PROTON_DIAGONAL

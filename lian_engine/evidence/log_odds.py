@@ -16,28 +16,29 @@ class Beside(IntEnum):
     """What lies next to a root, other than a root that its peaks point to."""
 
     UNMATCHED = 0
-    """Another root."""
+    """Another root lies there."""
     GAP = 1
-    """A residue that is left empty, or the chain's end."""
+    """A residue that is left empty lies there, or the chain ends."""
     PROLINE = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Log odds, each against the root's having any neighbours at all."""
+    """What one source says of the roots, as log odds against each root's having any neighbours at all."""
 
     pairs: Floats
-    """At [a, b], that root b follows root a."""
+    """At [a, b], the log odds that root b follows root a."""
     onwards: Floats
-    backwards: Floats
-    """Of what follows each root, and what precedes it, shape (roots, Beside).
+    """The log odds of what else may follow each root, shape (roots, Beside).
 
     A pair that is given no link is charged as UNMATCHED on both sides, so evidence against it cannot be escaped.
     """
+    backwards: Floats
+    """The log odds of what else may precede each root, shape (roots, Beside)."""
     glycines: ByGlycines
-    """For each root."""
+    """The log odds that each root's residue is a Gly or not, and that the preceding one is or not."""
     types: Floats
-    """Of each root's own residue's being of each type, and the preceding one's. Shape (2, LETTERS, roots)."""
+    """The log odds of each type, for a root's own residue and the preceding one. Shape (2, LETTERS, roots)."""
 
     @classmethod
     def of(cls, roots: int, **given: Floats) -> "Evidence":
@@ -55,9 +56,9 @@ class Evidence:
         return cls(*(reduce(np.add, (getattr(part, each.name) for part in found)) for each in fields(cls)))
 
     def against(self, beside: Beside) -> Floats:
-        """Like `pairs`, but against both roots' having that beside them instead."""
+        """At [a, b], the log odds that b follows a, against both roots' having that beside them instead."""
         return self.pairs - self.onwards[:, beside, None] - self.backwards[:, beside]
 
     def along(self, roots: Ints) -> Floats:
-        """For each residue of a path, that its root follows the one before. 0 beside an empty residue."""
+        """The log odds that each root of a path follows the one before it, or 0 beside an empty residue."""
         return np.append(0, self.pairs[roots[:-1], roots[1:]] * (roots[:-1] >= 0) * (roots[1:] >= 0))

@@ -23,7 +23,7 @@ from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 HAS_NEIGHBOUR = 0.85  # the chance that the residue beside an amide has one too
 UNPLACED_AMIDE = 0.25  # the chance that an empty residue has an amide all the same, which its neighbours show
 GLYCINE_BY_CA, OTHER_BY_CA = 0.97, 0.005  # the chance of a Gly, at a low CA and at any other
-DOUBT = 0.02  # no solution is surer than this of a root's neighbours
+NEIGHBOUR_DOUBT = 0.02  # no solution is surer than this of a root's neighbours
 ENOUGH_CROSS_PEAKS = 20  # with fewer, the noise goes by the diagonal too, though that is taller and scatters less
 PEAKS_PER_SHIFT = 2  # at least so many strips show one amide's shift, so their peaks are no separate witnesses
 
@@ -41,19 +41,17 @@ class Neighbours:
 
     @classmethod
     def by_carbons(cls, first_choices: Groupings, follows: Floats | None = None) -> "Neighbours":
-        """`first_choices` has a grouping for each root."""
-        named = (
-            np.zeros((2, len(first_choices)))
-            if follows is None
-            else np.array([follows.sum(axis=0), follows.sum(axis=1)])
-        )
+        """What each root's first choice says of Gly, together with any links that are known."""
+        named = np.zeros((2, len(first_choices)))
+        if follows is not None:
+            named = np.array([follows.sum(axis=0), follows.sum(axis=1)])
         ca = np.array([first_choices.shift(CA(0)), first_choices.shift(CA(-1))])
         glycine = np.select([np.isnan(ca), ca < GLYCINE_CA_BELOW], [GLYCINE_SHARE, GLYCINE_BY_CA], OTHER_BY_CA)
         return cls(follows, HAS_NEIGHBOUR * np.maximum(1 - named, 0), glycine)
 
     @cached_property
     def present(self) -> Floats:
-        """The chance that there is an amide for each role, shape (roots, roles)."""
+        """The chance of an amide before each root, at it and after it. Shape (roots, 3)."""
         before, after = self.unknown
         if self.follows is not None:
             before, after = before + self.follows.sum(axis=0), after + self.follows.sum(axis=1)
@@ -73,19 +71,20 @@ class Neighbours:
 
 
 def neighbours_in_fragments(first_choices: Groupings, fragments: Fragments) -> Neighbours:
+    """The neighbours by the carbons' links alone, before there is any solution."""
     follows = np.zeros((len(first_choices), len(first_choices)))
     np.add.at(follows, (fragments.before, fragments.after), fragments.chance)
-    return Neighbours.by_carbons(first_choices, (1 - DOUBT) * follows)
+    return Neighbours.by_carbons(first_choices, (1 - NEIGHBOUR_DOUBT) * follows)
 
 
 def neighbours_in_solution(first_choices: Groupings, chances: Floats, sequence: str) -> Neighbours:
-    """From the chance of each root at each residue. As far as a root is not placed, its carbons say what they can."""
-    placed = (1 - DOUBT) * chances / np.maximum(chances.sum(axis=0), 1)
-    letters, unplaced, otherwise = (
-        np.array(list(f"X{sequence}X")),
-        1 - placed.sum(axis=0),
-        Neighbours.by_carbons(first_choices),
-    )
+    """The neighbours by the chance of each root at each residue.
+
+    As far as a root is not placed, its carbons say what they can.
+    """
+    placed = (1 - NEIGHBOUR_DOUBT) * chances / np.maximum(chances.sum(axis=0), 1)
+    unplaced, otherwise = 1 - placed.sum(axis=0), Neighbours.by_carbons(first_choices)
+    letters = np.array(list(f"X{sequence}X"))
     is_gap = UNPLACED_AMIDE * (letters != "P") * np.pad(np.maximum(1 - placed.sum(axis=1), 0), 1, constant_values=1)
     unknown = np.array([is_gap[:-2], is_gap[2:]]) @ placed + unplaced * otherwise.unknown
     glycine = np.array([letters[1:-1] == "G", letters[:-2] == "G"]) @ placed + unplaced * otherwise.glycine
@@ -104,7 +103,7 @@ def matched_to_neighbours(strips: Strips, shifts: Floats, neighbours: Neighbours
         return strips.peaks.with_axis(ROOT_AXES, replace(axis, clarity=0.0))
     span = float(np.ptp(strips.shifts)) if may_fold else None
     weights = (np.eye(len(shifts)) + neighbours.beside)[strips.root]
-    row, other = np.nonzero(weights > DOUBT)
+    row, other = np.nonzero(weights > NEIGHBOUR_DOUBT)
     gaps = strips.shifts[row] - shifts[other]
     found = matched(axis, gaps, np.minimum(weights[row, other], 1), span, PEAKS_PER_SHIFT)
     if not found.is_matched:
@@ -112,11 +111,6 @@ def matched_to_neighbours(strips: Strips, shifts: Floats, neighbours: Neighbours
         gaps = strips.shifts[one] - shifts[strips.root[other]]
         found = matched(axis, gaps, np.ones(len(gaps)), None, PEAKS_PER_SHIFT)
     return strips.peaks.with_axis(ROOT_AXES, found)
-
-
-def _is_reversed_diagonal(sums: Floats, axis: Axis) -> bool:
-    """On a reversed axis, every diagonal peak has the same sum of its two shifts."""
-    return find_offset(sums - np.median(sums), axis.nucleus.scatter, np.ptp(sums)).is_supported_by(ENOUGH_CROSS_PEAKS)
 
 
 def refined_by_neighbours(strips: Strips, shifts: Floats, neighbours: Neighbours) -> AlignedList:
@@ -136,3 +130,8 @@ def refined_by_neighbours(strips: Strips, shifts: Floats, neighbours: Neighbours
     if len(found) < ENOUGH_CROSS_PEAKS:
         found = np.append(found, residuals(np.eye(len(shifts), dtype=bool)))
     return strips.with_root_axes_refined(strips.nearest).with_axis(ROOT_AXES, axis.refined(found))
+
+
+def _is_reversed_diagonal(sums: Floats, axis: Axis) -> bool:
+    """Whether many peaks have the same sum of their two shifts, as a reversed axis's diagonal does."""
+    return find_offset(sums - np.median(sums), axis.nucleus.scatter, np.ptp(sums)).is_supported_by(ENOUGH_CROSS_PEAKS)

@@ -3,6 +3,9 @@
 Each peak is junk, or one root's diagonal, or the nitrogen before or after that root. Within a strip, every way to give
 its peaks those roles is counted. Overlapped strips settle the peaks that they both want by belief propagation. That
 one step serves for learning what the list is like, for the evidence on links, and for labelling the peaks.
+
+`nitrogen_roles` is that step, `nitrogen_evidence` hands it on to the costs, and `learn_nitrogens` learns a list by it.
+Last come the user's labels on such a list. Each names an amide, which is fixed like any other, and a neighbour's N.
 """
 
 from collections.abc import Iterator
@@ -36,16 +39,18 @@ BEFORE, DIAGONAL, AFTER = range(len(NITROGEN_ROLES))
 GLYCINE_CASES = 4
 """A strip's signs depend on whether its residue is a Gly, and the preceding one: Gly has no CB to turn them over."""
 
-START_DETECTION = np.array([0.75, 0.5, 0.75])  # for each role; many people do not pick the diagonal
-MOST_DETECTION = 0.92  # a weak amide loses the peaks of both strips at once, so a missing one proves little
+# Detection: the share of its expected peaks that a list has.
+START_NITROGENS = np.array([0.75, 0.5, 0.75])  # for each role; many people do not pick the diagonal
+MOST_NITROGENS = 0.92  # a weak amide loses the peaks of both strips at once, so a missing one proves little
 FEW_CROSS_PEAKS = 0.3  # a list with a smaller share of one kind of cross peak hardly shows that neighbour
-LEARNING_ROUNDS = 6
+NITROGEN_ROUNDS = 6  # of giving the peaks their roles and counting them
 
-WITH_CARBONS, WITHOUT_CARBONS = 0.95, 0.3  # the chance that a root is an amide at all, before its N-N strip is seen
+# The roles of the peaks.
+REAL_WITH_CARBONS, REAL_WITHOUT_CARBONS = 0.95, 0.3  # the chance that a root is an amide, before its N-N strip is seen
 WITHOUT_ROOT = 0.1  # the chance that a neighbour's amide is not among the roots
 SHARING_ROUNDS = 12  # of belief propagation; each moves half way, on a log scale
-LEAST_SHARE = 1e-9  # of a peak, that a root leaves to the others
-DIAGONAL_WIDTH = 0.5  # ppm: a cross peak this close to the diagonal may merge with it, or cancel
+LEAST_LEFT = 1e-9  # of a peak, that a root leaves to the others
+NITROGEN_DIAGONAL = 0.5  # ppm: a cross peak this close to the diagonal may merge with it, or cancel
 LOST_UNDER_DIAGONAL = 0.6  # the chance of that
 
 
@@ -55,10 +60,11 @@ class Amides:
 
     position: Floats
     is_real: Floats
-    """The chance that each is an amide."""
+    """The chance that each root is an amide."""
     places: Floats
+    """The shifts that the roots' true N may have. A root that is not folded has one such place."""
     at_places: csr_array
-    """Where their true N may be, and at [root, place] the chance of it. An unfolded root has one place."""
+    """At [root, place], the chance that the root's N is truly there."""
     any_residue: AnyResidue
 
     def __len__(self) -> int:
@@ -70,13 +76,13 @@ class Amides:
 
 
 def amides_of(grouped: Grouped, any_residue: AnyResidue) -> Amides:
-    """A root that is folded in the other lists need not be so on the second nitrogen's axis."""
+    """The roots with their true N. One that is folded in the other lists need not be so on the second N axis."""
     images = grouped.images
     kept = np.flatnonzero((images.step == 0) | images.is_width_known)
     root, places = images.root[kept], images.amide[kept, N.column]
     weight = images.weight[kept] * (any_residue.nitrogen(places) + STRAY_DENSITY)
     chance = weight / group_sum(root, weight, len(grouped.roots))[root]
-    is_real = np.where(grouped.first_choices != NO_CHOICE, WITH_CARBONS, WITHOUT_CARBONS)
+    is_real = np.where(grouped.first_choices != NO_CHOICE, REAL_WITH_CARBONS, REAL_WITHOUT_CARBONS)
     at_places = csr_array((chance, (root, np.arange(len(root)))))
     return Amides(grouped.roots.position, is_real, places, at_places, any_residue)
 
@@ -146,13 +152,16 @@ class NitrogenRoles:
 
     @cached_property
     def missing(self) -> Floats:
+        """The weight of each role's having no peak."""
         return (1 - self.nitrogens.peaks.detection.rate * self.neighbours.present)[:, None]
 
     @cached_property
     def _filled(self) -> Floats:
+        """The weight of each role's having a row's peak."""
         return self.gain * self.density[:, None]
 
     def _added(self, by_row: Floats) -> Floats:
+        """The sum over the rows of each root."""
         shape = GLYCINE_CASES, len(NITROGEN_ROLES)
         return (self.nitrogens.by_root @ by_row.reshape(-1, np.prod(shape))).reshape(-1, *shape)
 
@@ -206,28 +215,26 @@ class NitrogenRoles:
 
 
 def nitrogen_roles(nitrogens: NitrogenStrips, neighbours: Neighbours) -> NitrogenRoles:
+    """Share out a list's peaks among the roles of the roots that they lie near, and junk."""
     strips, peaks, detection = nitrogens.strips, nitrogens.peaks, nitrogens.peaks.detection
     signs = peaks.signs[strips.peak]
     as_junk = strips.as_junk * peaks.junk_density()[strips.peak] * sign_odds(signs, detection.junk_positive)
     by_role = strips.fit[:, None] * detection.rate * detection.height_odds.T[nitrogens.heights]
     as_real = sign_odds(signs[:, None, None], detection.positive) * by_role[:, None]
     density, wanted = _densities(nitrogens, neighbours), as_junk
+    # `wanted` is how strongly each row's root claims the peak. To the peak's other roots, that acts as more junk.
     for _ in range(SHARING_ROUNDS):
         elsewhere = as_junk + np.maximum(strips.over_roots(wanted) - wanted, 0)
         roles = NitrogenRoles(nitrogens, neighbours, as_real / elsewhere[:, None, None], density)
         share = roles.chances.sum(axis=(1, 2))
-        wanted = np.sqrt(wanted * elsewhere * share / np.maximum(1 - share, LEAST_SHARE)) + TINY
+        wanted = np.sqrt(wanted * elsewhere * share / np.maximum(1 - share, LEAST_LEFT)) + TINY
     return roles
 
 
 def _densities(nitrogens: NitrogenStrips, neighbours: Neighbours) -> Floats:
     """The density of each row's second nitrogen in each role, times the chance that the role has an amide."""
-    root, peak, is_real, of_roots = (
-        nitrogens.strips.root,
-        nitrogens.strips.peak,
-        nitrogens.amides.is_real,
-        nitrogens.of_roots,
-    )
+    root, peak = nitrogens.strips.root, nitrogens.strips.peak
+    is_real, of_roots = nitrogens.amides.is_real, nitrogens.of_roots
     of_any = (1 - WITHOUT_ROOT) * of_roots @ is_real / is_real.sum() + WITHOUT_ROOT * nitrogens.of_no_root
     density = np.empty((len(root), len(NITROGEN_ROLES)))
     density[:, DIAGONAL] = of_roots[peak, root]
@@ -239,9 +246,10 @@ def _densities(nitrogens: NitrogenStrips, neighbours: Neighbours) -> Floats:
 
 
 def nitrogen_evidence(nitrogens: NitrogenStrips, first_choices: Groupings) -> Evidence:
-    """Whether one root follows another: each strip should show the other's nitrogen."""
+    """The evidence that one root follows another: each strip should show the other's nitrogen."""
     roles = nitrogen_roles(nitrogens, Neighbours.by_carbons(first_choices))  # Known links would count twice.
-    (onwards, ends_onwards), (backwards, ends_backwards) = (_one_way(roles, role) for role in (AFTER, BEFORE))
+    onwards, ends_onwards = _one_way(roles, AFTER)
+    backwards, ends_backwards = _one_way(roles, BEFORE)
     glycines = log(roles.by_case / roles.total[:, None]).T.reshape(2, 2, -1)
     pairs = onwards + backwards.T
     return Evidence.of(len(pairs), pairs=pairs, onwards=ends_onwards, backwards=ends_backwards, glycines=glycines)
@@ -253,8 +261,9 @@ def _one_way(roles: NitrogenRoles, role: int) -> tuple[Floats, Floats]:
     shape = len(strips.roots), len(strips.peaks)
     if_taken = csr_array((roles.if_taken[..., role].sum(axis=1), (strips.root, strips.peak)), shape=shape)
     lost, shifts = 1 - strips.peaks.detection.rate[role], strips.roots[:, N.column]
-    is_close = np.abs(shifts[:, None] - shifts) < DIAGONAL_WIDTH
-    pairs = np.where(is_close, max(lost, LOST_UNDER_DIAGONAL), lost) * if_empty[:, None] + if_taken @ nitrogens.of_roots
+    is_close = np.abs(shifts[:, None] - shifts) < NITROGEN_DIAGONAL
+    lost_in_pair = np.where(is_close, max(lost, LOST_UNDER_DIAGONAL), lost)
+    pairs = lost_in_pair * if_empty[:, None] + if_taken @ nitrogens.of_roots
     beside_any = lost * if_empty + if_taken @ nitrogens.of_no_root
     beside_a_gap = (1 - UNPLACED_AMIDE) * if_empty + UNPLACED_AMIDE * beside_any
     return log(pairs), log(np.column_stack([lost * if_empty, beside_a_gap, if_empty]))
@@ -266,21 +275,23 @@ def shown_roles(experiment: Experiment) -> Bools:
 
 
 def first_nitrogen_detection(peaks: AlignedList) -> Detection:
-    """A role that the experiment lacks is allowed for too: links that are taken the wrong way round would mislead."""
-    rate = np.where(shown_roles(peaks.experiment), START_DETECTION, FEW_CROSS_PEAKS)
-    return Detection.guessed(peaks.count, rate, GLYCINE_CASES, MOST_DETECTION)
+    """A guess at how an N-N list was picked, before any peaks are grouped.
+
+    A role that the experiment lacks is allowed for too: links that are taken the wrong way round would mislead.
+    """
+    rate = np.where(shown_roles(peaks.experiment), START_NITROGENS, FEW_CROSS_PEAKS)
+    return Detection.guessed(peaks.count, rate, GLYCINE_CASES, MOST_NITROGENS)
 
 
 def learn_nitrogens(peaks: AlignedList, amides: Amides, neighbours: Neighbours) -> AlignedList:
     """Match the list's second nitrogen to the amides. Then give its peaks their roles, count them, and repeat."""
-    peaks = matched_to_neighbours(
-        find_strips(peaks, amides.position), amides.likeliest_place, neighbours, may_fold=True
-    )
+    strips = find_strips(peaks, amides.position)
+    peaks = matched_to_neighbours(strips, amides.likeliest_place, neighbours, may_fold=True)
     if not peaks.axes[ROOT_AXES].is_matched:
         return peaks
     start, rate = first_nitrogen_detection(peaks), peaks.detection.rate
     peaks = replace(peaks, detection=replace(peaks.detection, rate=np.where(rate, rate, start.rate)))
-    for _ in range(LEARNING_ROUNDS):
+    for _ in range(NITROGEN_ROUNDS):
         nitrogens = NitrogenStrips.of(peaks, amides)
         strips, roles = nitrogens.strips, nitrogen_roles(nitrogens, neighbours)
         is_real = roles.chances.sum(axis=(1, 2))
@@ -298,7 +309,7 @@ class NamedNitrogen(NamedTuple):
     """A peak in the strip of `residue`, whose second nitrogen the user has labelled."""
 
     peak: int
-    """Its row in the table."""
+    """The peak's row in the table."""
     residue: int
     role: Role
     roots: Bools
@@ -306,7 +317,7 @@ class NamedNitrogen(NamedTuple):
 
 
 def named_nitrogens(peaks: PeakTable, nitrogens: NitrogenStrips, constraints: Constraints) -> Iterator[NamedNitrogen]:
-    """A label that no root can honour is left out, and the result says so."""
+    """The user's labels on one N-N list. A label that no root can honour is left out, and the result says so."""
     amides, axis = nitrogens.amides, nitrogens.peaks.axes[ROOT_AXES]
     for item in constraints.labelled:
         if item.role and item.residue is not None and peaks.sources[peaks.source[item.peak]].peaks is nitrogens.peaks:
@@ -318,7 +329,7 @@ def named_nitrogens(peaks: PeakTable, nitrogens: NitrogenStrips, constraints: Co
 
 
 def with_named_nitrogens(peaks: PeakTable, lists: list[NitrogenStrips], constraints: Constraints) -> Constraints:
-    """A residue whose nitrogen is named can take only a root that has it."""
+    """The constraints, where a residue whose nitrogen is named can take only a root that has it."""
     for nitrogens in lists:
         allowed = constraints.allowed.copy()
         for named in named_nitrogens(peaks, nitrogens, constraints):

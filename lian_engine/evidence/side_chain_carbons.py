@@ -1,4 +1,8 @@
-"""What the other carbons of a C(CO)NH strip say about the type of the preceding residue."""
+"""What the other carbons of a C(CO)NH strip say about the type of the preceding residue.
+
+The grouping takes only CA and CB from such a strip. A type gains for each of its further carbons that one of the spare
+peaks fits, and loses for each that none does.
+"""
 
 import numpy as np
 
@@ -12,15 +16,18 @@ from lian_engine.model.atoms import SAME_SHIFTS
 from lian_engine.priors.any_residue import LETTERS
 from lian_engine.priors.fitted import table
 
-SEEN = 0.7  # how often a side-chain carbon shows, relative to CA and CB
+SEEN_BEYOND_CB = 0.7  # how often a side-chain carbon shows, relative to CA and CB
 TRUE_JUNK = 0.3  # the share of a list's spare peaks that are no side-chain carbon, though all are learned as junk
-MAX_ODDS = 80.0  # ppm: no peak is trusted beyond this
-SLACK = 0.5  # ppm added to the width of a side-chain carbon's prior, for referencing and deuteration
+MOST_PEAK_ODDS = 80.0  # ppm: no peak is trusted beyond this
+CARBON_SLACK = 0.5  # ppm added to the width of a side-chain carbon's prior, for referencing and deuteration
 TWIN_METHYLS = 0.75  # of the evidence for Leu and Val, whose two methyls often give one peak
 
 
 def side_chain_carbon_evidence(peaks: PeakTable, grouped: Grouped) -> Evidence | None:
-    """From the peaks that a root's CA and CB leave over, for each way to choose those. None without such a list."""
+    """The evidence of the peaks that a root's CA and CB leave over, or None without such a list.
+
+    The spare peaks differ between a root's groupings, so each way to choose CA and CB counts by its plausibility.
+    """
     slots = np.flatnonzero([peaks.sources[index].experiment.shows_side_chains for index in peaks.slots.source])
     if not len(slots):
         return None
@@ -29,13 +36,13 @@ def side_chain_carbon_evidence(peaks: PeakTable, grouped: Grouped) -> Evidence |
     end, row = join(ends.root, strips.root[rows])
     is_spare = ~(np.abs(strips.carbon[rows[row], None] - ends.value[end]) < SAME_SHIFTS.c).any(axis=1)
     end, row = end[is_spare], rows[row[is_spare]]
-    odds = np.minimum(np.exp(strips.gain[row][:, slots].max(axis=1)) / TRUE_JUNK, MAX_ODDS)
-    seen = SEEN * peaks.detection[slots].mean()
+    odds = np.minimum(np.exp(strips.gain[row][:, slots].max(axis=1)) / TRUE_JUNK, MOST_PEAK_ODDS)
+    seen = SEEN_BEYOND_CB * peaks.detection[slots].mean()
 
     by_end = np.zeros((len(LETTERS), len(ends)))
     for letter, carbons in table().side_chains.items():
         for mean, sd in carbons:
-            fit = odds * student.density(strips.carbon[row] - mean, np.hypot(sd, SLACK), NOISE_TAIL)
+            fit = odds * student.density(strips.carbon[row] - mean, np.hypot(sd, CARBON_SLACK), NOISE_TAIL)
             by_end[LETTERS.index(letter)] += np.log(1 - seen + seen * group_max(end, fit, len(ends), 0.0))
         by_end[LETTERS.index(letter)] *= TWIN_METHYLS if letter in "LV" else 1
 

@@ -1,4 +1,9 @@
-"""What the result says of the N-N lists: the roles of their peaks, and what was inferred of them."""
+"""Describe a grouping in the user's terms: its amide, its carbons and its labelled peaks.
+
+The engine knows a peak by its row in the pooled table, with the axes in the experiment's order. A label needs the
+user's own list, row and columns, and the atom on each of them. A residue's peaks are its HSQC peak, those of its
+grouping, and those of the N-N lists, which are given their roles only now that the neighbours are known.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,20 +18,14 @@ from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.roots import amide_positions
 from lian_engine.confidence.hsqc import HsqcMatch
 from lian_engine.confidence.rules import CEILING, DOUBTFUL_PICK, ODD_LIST
-from lian_engine.errors import Notice
 from lian_engine.evidence.neighbours import neighbours_in_solution
 from lian_engine.evidence.nitrogens import (
-    AFTER,
-    BEFORE,
-    FEW_CROSS_PEAKS,
     NITROGEN_ROLES,
     NitrogenStrips,
     named_nitrogens,
     nitrogen_roles,
-    shown_roles,
 )
 from lian_engine.learn.one_pass import Pass
-from lian_engine.lists.aligned import ROOT_AXES, AlignedList
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import TINY
 from lian_engine.model.atoms import ROLES, Role
@@ -37,20 +36,13 @@ from lian_engine.model.result import Amide, Candidate, PeakUse, StripPeak
 
 LABEL_FROM = 0.8  # a peak is labelled only if its role is this certain, given its amide
 
-_SHOWS = {
-    (False, False): "few of the neighbours' nitrogens",
-    (True, False): "the preceding residue's nitrogen but hardly the next one's",
-    (False, True): "the next residue's nitrogen but hardly the preceding one's",
-    (True, True): "the nitrogens of both neighbours",
-}
-
 ALL_ROLES = np.ones(len(ROLES), dtype=bool)
 _ROLE_NAMES, _ROOT_ROLES = tuple(map(str, ROLES)), dict(enumerate(ROOT))
 
 
 @dataclass(frozen=True, eq=False)
 class NitrogenPeaks:
-    """Of one list."""
+    """The peaks of one N-N list that each residue has."""
 
     peaks: PeakTable
     nitrogens: NitrogenStrips
@@ -59,12 +51,13 @@ class NitrogenPeaks:
 
     @cached_property
     def _chances(self) -> Floats:
-        """Of each role, for each row of the strips."""
+        """The chance of each role, for each row of the strips."""
         neighbours = neighbours_in_solution(self.last.first_choices, self.last.beliefs.roots, self.sequence)
         return nitrogen_roles(self.nitrogens, neighbours).chances.sum(axis=1)
 
     @cached_property
     def _named(self) -> dict[int, tuple[int, Role]]:
+        """The residue and the role of each peak that the user has labelled."""
         return {
             each.peak: (each.residue, each.role)
             for each in named_nitrogens(self.peaks, self.nitrogens, self.last.constraints)
@@ -88,22 +81,6 @@ class NitrogenPeaks:
         return 0 <= residue < len(self.sequence) and self.sequence[residue] != "P"
 
 
-def nitrogen_notices(peaks: AlignedList) -> Iterator[Notice]:
-    before, after = (peaks.detection.rate[[BEFORE, AFTER]] >= FEW_CROSS_PEAKS).tolist()
-    if not peaks.axes[ROOT_AXES].is_matched:
-        yield Notice(
-            "warning",
-            f"{peaks.name} was not used, as its second nitrogen does not lie where the amides have theirs. Is "
-            "that axis reversed, or is the list of another sample? Check how it was processed.",
-        )
-    elif [before, after] != shown_roles(peaks.experiment)[[BEFORE, AFTER]].tolist():
-        yield Notice(
-            "warning",
-            f"{peaks.name} shows {_SHOWS[before, after]}, unlike an {peaks.experiment.name}, and was used for "
-            "what it shows. Check its experiment, and that peaks of both signs were picked.",
-        )
-
-
 class _Listed(NamedTuple):
     """What the labels of one source's peaks share."""
 
@@ -115,7 +92,7 @@ class _Listed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Describer:
-    """Residues count from 0."""
+    """Turns groupings into the result's candidates and amides. Residues count from 0."""
 
     protein: Protein
     peaks: PeakTable
@@ -133,13 +110,12 @@ class Describer:
 
     @cached_property
     def _listed(self) -> dict[int, _Listed]:
-        """By source. A table has no peaks to label."""
-        moved = {match.source for match in self.hsqcs if match.moved}
-        return {
-            index: _Listed(peaks.index, tuple(np.argsort(peaks.columns).tolist()), peaks.is_odd or index in moved)
-            for index, source in self.peaks.users_sources
-            for peaks in [source.peaks]
-        }
+        """What the labels of each source share, by its number. A table of spin systems has no peaks to label."""
+        moved, listed = {match.source for match in self.hsqcs if match.moved}, {}
+        for index, source in self.peaks.users_sources:
+            axes = tuple(np.argsort(source.peaks.columns).tolist())
+            listed[index] = _Listed(source.peaks.index, axes, source.peaks.is_odd or index in moved)
+        return listed
 
     @cached_property
     def _one_peak(self) -> list[list[tuple[int, int, Role]]]:
@@ -160,7 +136,8 @@ class Describer:
         found += [self._use(residue, *each) for each in self._strip_peaks(members, filled, chances)]
         found += self._nitrogen_uses(residue, root)
         uses = {(use.list, use.row, use.label): use for use in found if use}
-        system, unfolding = self.peaks.system_id(roots.peak[root]), round(self.last.folding(residue, root).step, 4)
+        system = self.peaks.system_id(roots.peak[root])
+        unfolding = round(self.last.folding(residue, root).step, 4)
         if system is None:  # A table's values stay just as the user gave them.
             n, h = round(n, 4), round(h, 4)
         in_order = tuple(sorted(uses.values(), key=lambda use: use.list))
@@ -182,7 +159,7 @@ class Describer:
         return Amide(n, h, _carbons(groupings.value[row], ALL_ROLES), tuple(dict.fromkeys(peaks)))
 
     def _hsqc_uses(self, residue: int, root: int) -> list[PeakUse | None]:
-        """A peak that the user has labelled as the residue's stays so."""
+        """The root's peak in each HSQC. A peak that the user has labelled as the residue's stays so."""
         mine = {self.peaks.source[peak]: peak for peak, owner in self._labelled.items() if owner == residue}
         chosen = ((mine.get(match.source, match.peak[root]), match.chance[root]) for match in self.hsqcs)
         return [self._use(residue, int(peak), {}, chance) for peak, chance in chosen if peak >= 0]
@@ -204,7 +181,7 @@ class Describer:
         return [self._use(residue, peak, {len(ROOT): role}, chance) for peak, role, chance in found]
 
     def _use(self, residue: int, peak: int, further: dict[int, Role], chance: float) -> PeakUse | None:
-        """`further` has the role on each of the experiment's axes beyond the amide."""
+        """One peak with its label, or None for a table's value. `further` has the roles beyond the amide, by axis."""
         if not (listed := self._listed.get(self.peaks.source.item(peak))):
             return None
         if self._labelled.get(peak) == residue:

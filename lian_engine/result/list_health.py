@@ -19,15 +19,28 @@ from lian_engine.model.result import ListHealth, Residue
 CLEAR_CONTRAST = 0.5  # between the chances that a CA and a CB peak are positive, for a list to count as signed
 
 
-def skipped(lists: tuple[PeakList, ...]) -> tuple[ListHealth, ...]:
-    return tuple(ListHealth(item.name, len(item.positions)) for item in lists)
+def list_health(lists: tuple[PeakList, ...], residues: list[Residue], known: Parameters) -> tuple[ListHealth, ...]:
+    """The health of each of the job's lists, as far as the backbone has used it."""
+    assigned = [residue.best for residue in residues if residue.best and residue.is_assigned]
+    places = {(use.list, use.row) for best in assigned for use in best.peaks}
+    used = Counter(index for index, row in places if not lists[index].is_doubtful[row])
+    health, slots = list(skipped(lists)), known.peaks.slots
+    for number, peaks in enumerate(known.peaks.users_lists):
+        explained = used[peaks.index] / max(int((~peaks.peak_list.is_doubtful).sum()), 1)
+        health[peaks.index] = health_of(peaks, explained, _detected(peaks, used[peaks.index] / max(len(assigned), 1)))
+        if atoms := [role.atom for role in compress(slots.role, slots.list_number == number)]:
+            first = min((role.atom for role in peaks.experiment.roles_on(0) if role in ROLES), key=BACKBONE.index)
+            error = known.sample.referencing[first.column] + peaks.axes[ROOT_AXES].offset
+            signs = _signs({atom: peaks.detection.positive[OTHER, atoms.index(atom)] for atom in atoms})
+            health[peaks.index] = replace(health[peaks.index], signs=signs, referencing=round(float(error), 2))
+    return tuple(health)
 
 
 def health_of(peaks: AlignedList, explained: float, detected: float) -> ListHealth:
     """What is reported of any list that was used."""
 
     def by_axis(values: Floats) -> dict[str, float]:
-        """Of two axes with one letter, only the first is given."""
+        """The values by the letter of their axis. Of two axes with one letter, only the first is given."""
         first = {letter: values[peaks.experiment.axes.index(letter)] for letter in peaks.experiment.axes}
         return {letter: round(float(ppm), 4) + 0.0 for letter, ppm in first.items() if np.isfinite(ppm)}
 
@@ -44,21 +57,9 @@ def health_of(peaks: AlignedList, explained: float, detected: float) -> ListHeal
     )
 
 
-def list_health(lists: tuple[PeakList, ...], residues: list[Residue], known: Parameters) -> tuple[ListHealth, ...]:
-    """Of each of the job's lists, as far as the backbone has used it."""
-    assigned = [residue.best for residue in residues if residue.best and residue.is_assigned]
-    places = {(use.list, use.row) for best in assigned for use in best.peaks}
-    used = Counter(index for index, row in places if not lists[index].is_doubtful[row])
-    health, slots = list(skipped(lists)), known.peaks.slots
-    for number, peaks in enumerate(known.peaks.users_lists):
-        explained = used[peaks.index] / max(int((~peaks.peak_list.is_doubtful).sum()), 1)
-        health[peaks.index] = health_of(peaks, explained, _detected(peaks, used[peaks.index] / max(len(assigned), 1)))
-        if atoms := [role.atom for role in compress(slots.role, slots.list_number == number)]:
-            first = min((role.atom for role in peaks.experiment.roles_on(0) if role in ROLES), key=BACKBONE.index)
-            error = known.sample.referencing[first.column] + peaks.axes[ROOT_AXES].offset
-            signs = _signs({atom: peaks.detection.positive[OTHER, atoms.index(atom)] for atom in atoms})
-            health[peaks.index] = replace(health[peaks.index], signs=signs, referencing=round(float(error), 2))
-    return tuple(health)
+def skipped(lists: tuple[PeakList, ...]) -> tuple[ListHealth, ...]:
+    """The health of lists that were not used: only their names and sizes."""
+    return tuple(ListHealth(item.name, len(item.positions)) for item in lists)
 
 
 def _detected(peaks: AlignedList, peaks_per_residue: float) -> float:
@@ -74,6 +75,6 @@ def _detected(peaks: AlignedList, peaks_per_residue: float) -> float:
 
 
 def _signs(positive: dict[AtomName, float]) -> Literal["ca-positive", "ca-negative", "ignore"]:
-    """From the chance that each atom's peaks are positive."""
+    """A list's rule of signs, from the chance that each atom's peaks are positive."""
     contrast = positive.get(CA, np.nan) - positive.get(CB, np.nan)
     return "ca-positive" if contrast > CLEAR_CONTRAST else "ca-negative" if contrast < -CLEAR_CONTRAST else "ignore"

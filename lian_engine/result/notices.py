@@ -1,4 +1,9 @@
-"""Notices of what a run inferred about the lists and the sample."""
+"""The notices of a result: what the run inferred, and what it could not do as the user asked.
+
+Some are about the lists: offsets, folding, and lists that do not belong together. Some are about the sample: its
+referencing, deuteration, a second form, or a chain that is written twice. The rest say what the user stated and the run
+could not honour, or honoured against the data. None of that may pass in silence, and each warning names its cure.
+"""
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
@@ -9,6 +14,7 @@ from lian_engine.backbone.groupings import Groupings
 from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.confidence.hsqc import HsqcMatch
 from lian_engine.errors import Notice
+from lian_engine.evidence.nitrogens import AFTER, BEFORE, FEW_CROSS_PEAKS, shown_roles
 from lian_engine.learn.one_pass import SecondForm
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
 from lian_engine.maths import Floats
@@ -24,16 +30,25 @@ NOTABLE_ERROR = 0.6  # ppm in the referencing of CA and CB together
 NOTABLE_ERROR_ALONE = 1.1  # and of one carbon alone, which secondary structure moves too
 TROSY_LIKE = Range(0.55, 2.5)  # how much of the TROSY offset, in both N and H, suggests TROSY
 
-SHOWN = 3  # places are named in one warning; more would bury its advice
+SHOWN_LABELS = 3  # unused labels are named in one warning; more would bury its advice
 MISFIT_COST = 14.0  # a fixed placement this dear is pointed out
+
+# What an N-N list shows, by whether it has the nitrogen before an amide and the one after it.
+_SHOWS = {
+    (False, False): "few of the neighbours' nitrogens",
+    (True, False): "the preceding residue's nitrogen but hardly the next one's",
+    (False, True): "the next residue's nitrogen but hardly the preceding one's",
+    (True, True): "the nitrogens of both neighbours",
+}
 
 
 def looks_like_trosy(sample: Sample) -> bool:
+    """Whether the amides lie off their usual shifts as in a TROSY spectrum."""
     return bool(TROSY_LIKE.holds(sample.referencing[AMIDE_COLUMNS] / TROSY).all())
 
 
 def axis_notices(peaks: AlignedList) -> Iterator[Notice]:
-    """A list's offsets, where they exceed the scatter between two lists, and the sweep widths that were found."""
+    """Notices of a list's offsets, where they exceed the scatter between two lists, and of sweep widths found."""
     moved = (axis for axis in peaks.axes if abs(axis.offset) > axis.nucleus.scatter)
     if parts := " and ".join(f"{axis.offset:+.3g} ppm in {axis.nucleus.name}" for axis in moved):
         yield Notice("info", f"{peaks.name} lies {parts} from the scale of the result, and was matched to it.")
@@ -43,8 +58,25 @@ def axis_notices(peaks: AlignedList) -> Iterator[Notice]:
             yield Notice("info", f"{text}, and was matched to the other lists.")
 
 
+def nitrogen_notices(peaks: AlignedList) -> Iterator[Notice]:
+    """A warning, if an N-N list was not used or does not show what its experiment should."""
+    before, after = (peaks.detection.rate[[BEFORE, AFTER]] >= FEW_CROSS_PEAKS).tolist()
+    if not peaks.axes[ROOT_AXES].is_matched:
+        yield Notice(
+            "warning",
+            f"{peaks.name} was not used, as its second nitrogen does not lie where the amides have theirs. Is "
+            "that axis reversed, or is the list of another sample? Check how it was processed.",
+        )
+    elif [before, after] != shown_roles(peaks.experiment)[[BEFORE, AFTER]].tolist():
+        yield Notice(
+            "warning",
+            f"{peaks.name} shows {_SHOWS[before, after]}, unlike an {peaks.experiment.name}, and was used for "
+            "what it shows. Check its experiment, and that peaks of both signs were picked.",
+        )
+
+
 def folded_carbon_notices(protein: Protein, chances: Floats) -> list[Notice]:
-    """From the chance that each carbon is folded in each way, shape (residues, WAYS, CARBONS)."""
+    """A warning of the carbons that look folded. `chances` has the shape (residues, WAYS, CARBONS)."""
     names = ", ".join(
         f"{protein.sequence[k]}{protein.numbers[k]} {CARBONS[column]}"
         for k, column in np.argwhere(chances.sum(axis=1) > MORE_LIKELY_THAN_NOT)
@@ -56,6 +88,7 @@ def folded_carbon_notices(protein: Protein, chances: Floats) -> list[Notice]:
 
 
 def sample_notices(peaks: PeakTable, sample: Sample, options: Options) -> list[Notice]:
+    """Notices of an error in the carbons' referencing, of deuteration and of TROSY."""
     notices = []
     for scale in peaks.carbon_scales:
         atoms = [atom for atom in scale.atoms if peaks.slots.of_atom(atom).any()]
@@ -78,7 +111,7 @@ def sample_notices(peaks: PeakTable, sample: Sample, options: Options) -> list[N
 
 
 def folding_notices(folded: list[Residue], has_lists: bool) -> list[Notice]:
-    """Of the residues that look folded from nobody knows where."""
+    """A warning of the residues whose N looks folded by a sweep width that is not known."""
     names = ", ".join(f"{residue.type}{residue.number}" for residue in folded)
     cure = "Give the sweep width (--sweep-width N=PPM)" if has_lists else "Unfold N in the table"
     text = f"{names}: probably folded in N, and reported as seen. {cure} for the true shift."
@@ -86,6 +119,7 @@ def folding_notices(folded: list[Residue], has_lists: bool) -> list[Notice]:
 
 
 def odd_lists(peaks: PeakTable, matches: list[HsqcMatch]) -> Iterator[str]:
+    """A sentence for each list that does not match the others."""
     moved = {match.source: match.moved for match in matches if match.moved}
     for index, source in peaks.users_sources:
         if index in moved:
@@ -102,6 +136,7 @@ def odd_lists(peaks: PeakTable, matches: list[HsqcMatch]) -> Iterator[str]:
 
 
 def two_forms(protein: Protein, second: SecondForm | None, answer: Groupings) -> Iterator[str]:
+    """A sentence on the protein's second form, if it has one."""
     if second:
         residues = np.flatnonzero(second.path.root >= 0)
         first, last = protein.numbers[residues[0]], protein.numbers[residues[-1]]
@@ -114,6 +149,7 @@ def two_forms(protein: Protein, second: SecondForm | None, answer: Groupings) ->
 
 
 def repeated_chain(protein: Protein, copies: dict[int, int]) -> Iterator[str]:
+    """A sentence on the residues that only repeat others, if there are any."""
     if copies:
         yield (
             f"Residues {_ranges(protein, copies)} repeat {_ranges(protein, copies.values())}, and the lists show one "
@@ -123,14 +159,14 @@ def repeated_chain(protein: Protein, copies: dict[int, int]) -> Iterator[str]:
 
 
 def _ranges(protein: Protein, residues: Iterable[int]) -> str:
-    """Such as "3-7, 12", for residues counted from 0."""
+    """The numbers of some residues, which count from 0, as in "3-7, 12"."""
     numbers = sorted({protein.numbers[residue] for residue in residues})
     runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda each: each[1] - each[0])]
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
 def misfits(protein: Protein, fixed_costs: dict[int, float]) -> list[Notice]:
-    """Of fixed residues, counted from 0, whose strips are most unlike their types."""
+    """A warning of the fixed residues, counted from 0, whose strips are most unlike their types."""
     residues = sorted(k for k, cost in fixed_costs.items() if cost > MISFIT_COST)
     names = ", ".join(f"{protein.sequence[k]}{protein.first_residue + k}" for k in residues)
     text = f"{names}: kept as you fixed, but the shifts fit poorly. Check these assignments."
@@ -140,6 +176,13 @@ def misfits(protein: Protein, fixed_costs: dict[int, float]) -> list[Notice]:
 def unheeded(
     job: Job, lists: tuple[AlignedList, ...], residues: list[Residue], set_aside: tuple[Placement, ...]
 ) -> list[Notice]:
+    """A warning for each thing that the user gave or decided, and that the result does not reflect."""
+    texts = [*_unused_input(job, lists), *_unkept_decisions(job, lists, residues, set_aside)]
+    return [Notice("warning", text) for text in texts]
+
+
+def _unused_input(job: Job, lists: tuple[AlignedList, ...]) -> list[str]:
+    """A sentence for each input or option that had no part in the assignment."""
     texts = [
         f"{expected.name}: not used, as its shifts do not fit the residues. Check its numbering."
         for expected in job.knowledge.expected
@@ -152,6 +195,14 @@ def unheeded(
         texts.append("The published model ignores the links of HNN and HN(C)N. Only the confidences use them.")
     if job.options.model != "published" and job.options.atom_cost != Options.atom_cost:
         texts.append("The atom cost is the published model's, and was not used. Choose that model too.")
+    return texts
+
+
+def _unkept_decisions(
+    job: Job, lists: tuple[AlignedList, ...], residues: list[Residue], set_aside: tuple[Placement, ...]
+) -> list[str]:
+    """A sentence for each kind of decision or label of the user's that does not hold in the result."""
+    texts = []
     if set_aside:
         numbers = ", ".join(str(number) for number in sorted(placement.residue for placement in set_aside))
         why = "it clashes with a label or a restriction of yours, or its amide is no longer there"
@@ -162,14 +213,16 @@ def unheeded(
         texts.append(f"Residue {', '.join(lost)}: not fixed as you asked, as {why}. Allow more time.")
     assignable = {each.index for each in lists if not each.experiment.shows_contacts}
     if places := _labels_not_kept(job, residues, assignable):
-        more = f" and {len(places) - SHOWN} more" if len(places) > SHOWN else ""
+        more = f" and {len(places) - SHOWN_LABELS} more" if len(places) > SHOWN_LABELS else ""
         why = "it names no amide, or the peak lies too far from its amide or its atom"
-        texts.append(f"{'; '.join(places[:SHOWN])}{more}: your label could not be used, as {why}. Check it.")
-    return [Notice("warning", text) for text in texts]
+        texts.append(f"{'; '.join(places[:SHOWN_LABELS])}{more}: your label could not be used, as {why}. Check it.")
+    return texts
 
 
 def _labels_not_kept(job: Job, residues: list[Residue], used: set[int]) -> list[str]:
     """The peaks whose backbone labels the result lacks or contradicts."""
+    if not job.knowledge.keep_labels:
+        return []
     given: dict[tuple[int, int], list[Label]] = {}
     for residue in residues:
         for use in residue.best.peaks if residue.best and residue.is_assigned else ():
@@ -177,13 +230,17 @@ def _labels_not_kept(job: Job, residues: list[Residue], used: set[int]) -> list[
     return [
         peak_list.where(row)
         for index, peak_list in enumerate(job.lists)
-        if job.knowledge.keep_labels and index in used
+        if index in used
         for row, label in enumerate(peak_list.labels or ())
-        if label
-        and any(label)
-        and all(atom is None or atom.name in BACKBONE for atom in label)
-        and not any(
-            all(mine in (None, its) for mine, its in zip(label, other, strict=True))
-            for other in given.get((index, row), ())
-        )
+        if label and _is_of_backbone(label) and not any(_is_kept(label, kept) for kept in given.get((index, row), ()))
     ]
+
+
+def _is_of_backbone(label: Label) -> bool:
+    """Whether a label names some atom, and none but the backbone's."""
+    return any(label) and all(atom is None or atom.name in BACKBONE for atom in label)
+
+
+def _is_kept(users: Label, results: Label) -> bool:
+    """Whether the result's label has every atom that the user's names."""
+    return all(mine in (None, its) for mine, its in zip(users, results, strict=True))

@@ -1,4 +1,9 @@
-"""The verdict on each residue, from a path and the probabilities around it. Residues count from 0."""
+"""The verdict on each residue, from a path and the probabilities around it. Residues count from 0.
+
+A residue is fixed if the user said so, and assigned if its confidence reaches the minimum. Below that its likeliest
+amide is shown as a candidate, which may be one that the path does not put there. Otherwise it is unassigned. Each
+residue also gets its rival amides, and a note that says what is in doubt.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,26 +22,20 @@ from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import CARBONS, OWN_COLUMNS, PRECEDING_COLUMNS
 from lian_engine.model.job import Options
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT, Amide, Candidate, Residue
-from lian_engine.result.described_peaks import ALL_ROLES, Describer
+from lian_engine.result.described_peaks import ALL_ROLES, LABEL_FROM, Describer
 from lian_engine.solve.smooth import SHARPNESS
 
 MIN_CONFIDENCE = MORE_LIKELY_THAN_NOT  # a placement below it is not assigned
 MIN_CANDIDATE = 0.2  # an empty residue still shows an amide this likely
-LABEL_FROM = 0.8  # a peak is labelled only if its role is this certain, given its amide
 SHOWN_RIVALS, MIN_RIVAL = 3, 0.001  # more, or less likely ones, would help nobody
 SHOWN_PLACES = 5  # for each amide, however unlikely: the user may know better
 TELLING_RIVAL = 1 / 3  # of the best amide's confidence: a rival this likely is named as the cause of doubt
 MAX_SCORE = 18.0  # smoothing does not resolve longer odds
 
 
-def minimum_confidence(options: Options) -> float:
-    usual = MIN_CONFIDENCE if options.model == "default" else 0.0
-    return usual if options.min_confidence is None else options.min_confidence
-
-
 @dataclass(frozen=True, eq=False)
 class Verdicts:
-    """`path` may be either model's. The probabilities are always the default model's."""
+    """The verdicts on a path, which may be either model's. The probabilities are always the default model's."""
 
     path: Groupings
     confidence: Confidence
@@ -45,6 +44,7 @@ class Verdicts:
     constraints: Constraints
     describer: Describer
     copies: dict[int, int]
+    """For each residue that only repeats another, that other."""
 
     @cached_property
     def is_assigned(self) -> Bools:
@@ -61,6 +61,7 @@ class Verdicts:
         return np.abs(self._link_gaps) > self.describer.peaks.carbon_shape.tolerance(np.sqrt(variance))
 
     def residues(self) -> list[Residue]:
+        """The verdict on every residue."""
         found = [self._residue(k) for k in range(len(self.path))]
         # A link is between the path's amides, and says nothing of a rival that has taken the place of one.
         is_on_path = [each.best and each.best.amide == root for each, root in zip(found, self.path.root, strict=True)]
@@ -91,7 +92,7 @@ class Verdicts:
         )
 
     def amide(self, root: int, residues: list[Residue], kind: str) -> Amide:
-        """The other way round: a root, and the residues that it may go to."""
+        """The verdicts the other way round: a root, and the residues that it may go to."""
         last, on_path = self.describer.last, np.flatnonzero(self.path.root == root)
         strip = (self.path, on_path[0]) if len(on_path) else (last.first_choices, root)
         chances = self.beliefs.roots[:, root]
@@ -109,7 +110,7 @@ class Verdicts:
         )
 
     def _rivals(self, k: int) -> tuple[Candidate, ...]:
-        """Other amides, likeliest first."""
+        """The other amides that a residue may have, the likeliest first."""
         beliefs, rivals = self.beliefs, list[Candidate]()
         left = beliefs.amides[k] * (beliefs.roots[k] > 0)
         if self.path.root[k] >= 0:
@@ -126,6 +127,7 @@ class Verdicts:
         return min(self.beliefs.amides[k, root] * self.confidence.trust, 1 - self.confidence.amide[k], RIVAL.most)
 
     def _score(self, k: int) -> float:
+        """The log odds of the residue's root against its being empty, on the scale of the costs."""
         chances = self.beliefs.roots[k]
         odds = log(chances[self.path.root[k]]) - log(max(1 - chances.sum(), 1e-12))
         return round(min(max(float(odds / SHARPNESS), -MAX_SCORE), MAX_SCORE), 2)
@@ -162,7 +164,14 @@ class Verdicts:
         return "Probably folded in N, so the true shift lies a sweep width from the peak." * folding.is_unknowable
 
 
+def minimum_confidence(options: Options) -> float:
+    """The confidence from which a residue is assigned. The published model assigns its whole path."""
+    usual = MIN_CONFIDENCE if options.model == "default" else 0.0
+    return usual if options.min_confidence is None else options.min_confidence
+
+
 def _with_a_better_rival(blank: Residue, amides: tuple[Candidate, ...]) -> Residue:
+    """A residue as a candidate for the likeliest of these amides, though the path does not put it there."""
     best, *others = sorted(amides, key=lambda amide: -amide.confidence)
     note = "This amide may fit, though the best overall assignment does not put it here."
     return replace(blank, status="candidate", best=best, alternatives=tuple(others), note=note)
