@@ -1,7 +1,11 @@
 """From the chances within the model to confidences that can be taken at their word.
 
-The model takes each peak for a separate witness, and so is too sure. A logistic regression on the signs of
-signs.py corrects for that. `python -m benchmarks.fit_side_chain_calibration` fits it to simulated proteins.
+The model takes each peak for a separate witness, and so is too sure. A logistic regression corrects for that. Its
+features describe each chosen shift in three ways: how far behind the rival proposals are, what peaks the atom has, and
+how the shift fits the prior and the backbone. A second regression does the same for the runners-up, which are the
+shifts that an atom has in the proposals that were not chosen.
+
+`python -m benchmarks.fit_side_chain_calibration` fits both to simulated proteins.
 """
 
 from functools import cached_property
@@ -10,14 +14,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from lian_engine.confidence.rules import CEILING, NH2_ATOM
+from lian_engine.confidence.rules import CEILING
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_max, group_sum, join
-from lian_engine.side_chains.anchors import CARBONS, FAR_FROM_ANCHOR, Anchors
-from lian_engine.side_chains.candidates import NO_PEAK
-from lian_engine.side_chains.competition import Weighed
+from lian_engine.side_chains.anchors import ANCHOR_CARBONS, FAR_FROM_ANCHOR, Anchors
+from lian_engine.side_chains.competition import ScoredProposals
 from lian_engine.side_chains.expected_in_lists import NO_ATOM
-from lian_engine.side_chains.peak_sets import Evidence
+from lian_engine.side_chains.peak_sets import NO_PEAK, ObservedPeaks
+
+Features = dict[str, Floats]
+"""The values of each feature, by its name among the weights."""
 
 WEIGHTS = {
     "constant": -0.01,
@@ -46,58 +52,61 @@ RUNNER_UP_WEIGHTS = {
     "lead": 0.23,
     "lead alone": 0.17,
     "rank": -0.41,
-    "readings": 0.61,
+    "proposals": 0.61,
     "at its twin's shift": 0.35,
 }
-"""The same for the shifts that were not chosen, from the signs of runners_up.py and one draw of each protein."""
-NH2_SLOPE = 0.5
-"""An NH2's log odds count by half."""
+"""The runners-up's weights are fitted to one draw of each protein."""
 
-NO_RIVAL = 40.0  # log odds: a rival further behind counts as none
+NO_RIVAL = 40.0  # log odds: a rival proposal that is further behind counts as none
 CLEAR_LEAD = 8.5  # log odds, beyond which a lead that takes no account of other residues says no more
-AS_FULL = 0.6  # a rival that gains this share of what the chosen reading gains from its peaks has about as many
+AS_FULL = 0.6  # a rival that gains this share of what the chosen proposal gains from its peaks has about as many
 
-MOST_WEIGHED = 6  # of each atom's other shifts
-FAR_BEHIND = 400.0  # log odds, beyond which a reading's lag says no more
+MOST_RUNNERS_UP = 6  # of each atom
+FAR_BEHIND = 400.0  # log odds, beyond which a runner-up's lag says no more
 
 
-def calibrate(signs: dict[str, Floats], weights: dict[str, float] = WEIGHTS) -> Floats:
+def calibrated(features: Features, weights: dict[str, float] = WEIGHTS) -> Floats:
     """The chance that each shift is right, if the backbone is."""
-    return CEILING.applied_to(expit(sum(weight * signs[name] for name, weight in weights.items())))
+    return CEILING.applied_to(expit(sum(weight * features[name] for name, weight in weights.items())))
 
 
-def calibrate_nh2(chances: Floats) -> Floats:
-    """The same for an NH2's atoms."""
-    return NH2_ATOM.applied_to(expit(NH2_SLOPE * logit(chances.clip(0, 1))))
+class ChosenAtoms:
+    """The chosen proposals of one type, with sums over each atom's matches. The sums are at [residue, atom].
 
+    `rows` are the chosen among the scored proposals. The `is_` arrays go by the matches of all the scored ones.
+    """
 
-class PerAtom:
-    """`rows` are the chosen among the weighed readings. The `is_` arrays go by their meetings."""
+    def __init__(self, scored: ScoredProposals, rows: Ints, observed: ObservedPeaks) -> None:
+        self.scored, self.rows = scored, rows
+        self.proposals = scored.proposals.take(rows)
+        expected, matches = scored.proposals.expected, scored.matches
+        atoms = expected.on_axis[matches.expected_peak]
+        self.is_from_amide = expected.is_amide[atoms[:, 0]]
+        self.is_from_next_amide = expected.is_next_amide[atoms[:, 0]]
 
-    def __init__(self, weighed: Weighed, rows: Ints, evidence: Evidence) -> None:
-        self.weighed, self.rows, self.chosen = weighed, rows, weighed.readings.take(rows)
-        expected, meetings, place = self.chosen.expected, weighed.meetings, np.full(len(weighed.readings), -1)
+        # The arrays below have an entry for each axis of each match of a chosen proposal.
+        place = np.full(len(scored.proposals), -1)
         place[rows] = np.arange(len(rows))
-        atoms = expected.on_axis[meetings.expected]
-        self.is_from_amide, self.is_from_next = expected.is_amide[atoms[:, 0]], expected.is_next[atoms[:, 0]]
-        self._meeting, axis = np.nonzero((place[meetings.reading, None] >= 0) & (atoms != NO_ATOM))
-        self._cell = place[meetings.reading[self._meeting]] * len(expected.atoms) + atoms[self._meeting, axis]
-        self._noise = evidence.noise[expected.peak_set[meetings.expected[self._meeting]], axis]
-        self._gaps = meetings.gaps[self._meeting, axis]
+        self._match, axis = np.nonzero((place[matches.proposal, None] >= 0) & (atoms != NO_ATOM))
+        self._cell = place[matches.proposal[self._match]] * len(expected.atoms) + atoms[self._match, axis]
+        self._noise = observed.noise[expected.peak_set[matches.expected_peak[self._match]], axis]
+        self._gaps = matches.gaps[self._match, axis]
 
     @cached_property
-    def with_every_reading(self) -> tuple[Ints, Ints]:
-        """Each chosen reading paired with all of its residue's: its row here, and the other's among the weighed."""
-        residues = self.weighed.readings.residue
+    def with_every_proposal(self) -> tuple[Ints, Ints]:
+        """Each chosen proposal paired with all of its residue's: its row here, and the other's among the scored."""
+        residues = self.scored.proposals.residue
         order = np.argsort(residues, kind="stable")
-        row, other = join(self.chosen.residue, residues[order])
+        row, other = join(self.proposals.residue, residues[order])
         return row, order[other]
 
-    def total(self, by_meeting: np.ndarray) -> Floats:
-        return self._sum(by_meeting[self._meeting])
+    def total(self, by_match: np.ndarray) -> Floats:
+        """The sum of these values over each atom's matches."""
+        return self._sum(by_match[self._match])
 
     @cached_property
     def errors(self) -> Floats:
+        """The standard error of each shift, or NaN for an atom that matches no peak."""
         precision = self._sum(self._noise**-2)
         return np.where(precision > 0, precision, np.nan) ** -0.5
 
@@ -107,131 +116,139 @@ class PerAtom:
         return self._sum((self._gaps / self._noise) ** 2) / (self._sum(np.ones(len(self._gaps))) + 1)
 
     def _sum(self, values: np.ndarray) -> Floats:
-        """A proton at its twin's very shift has the twin's peaks."""
-        sums = group_sum(self._cell, values, self.chosen.shifts.size).reshape(self.chosen.shifts.shape)
-        return np.where(self.chosen.is_echo, np.roll(sums, 1, axis=1), sums)
+        shifts = self.proposals.shifts
+        return self.proposals.shared_with_degenerate(group_sum(self._cell, values, shifts.size).reshape(shifts.shape))
 
 
-def signs_of(per_atom: PerAtom, evidence: Evidence, anchors: Anchors) -> dict[str, Floats]:
-    signs = {"constant": np.ones(1)} | _rivals(per_atom) | _peaks(per_atom, evidence) | _shifts(per_atom, anchors)
-    return {name: np.broadcast_to(sign, per_atom.errors.shape).astype(float) for name, sign in signs.items()}
+def features_of(chosen: ChosenAtoms, observed: ObservedPeaks, anchors: Anchors) -> Features:
+    """The features of the chosen shifts, each at [residue, atom]."""
+    features = {"constant": np.ones(1)} | _of_rivals(chosen) | _of_peaks(chosen, observed) | _of_shifts(chosen, anchors)
+    return {name: np.broadcast_to(values, chosen.errors.shape).astype(float) for name, values in features.items()}
 
 
-def _rivals(per_atom: PerAtom) -> dict[str, Floats]:
-    """How far behind the readings are that have another shift for the atom."""
-    weighed, readings = per_atom.weighed, per_atom.weighed.readings
-    residue, rival = per_atom.with_every_reading
-    chosen, starts = per_atom.rows[residue], np.flatnonzero(np.diff(residue, prepend=-1))
-    agrees, is_seen = readings.agree(chosen, rival), np.isfinite(readings.shifts[rival])
+def _of_rivals(chosen: ChosenAtoms) -> Features:
+    """The features that say how far behind the proposals are that have another shift for the atom, or none."""
+    scored, proposals = chosen.scored, chosen.scored.proposals
+    row, rival = chosen.with_every_proposal
+    own = chosen.rows[row]
+    starts = np.flatnonzero(np.diff(row, prepend=-1))
+    agrees = proposals.agree(own, rival)
+    has_shift = np.isfinite(proposals.shifts[rival])
 
     def lead(score: Floats, counts: Bools) -> Floats:
-        """Of the best reading that agrees, over the best of those that count and do not."""
-        mine, theirs = (np.where(each, score[rival, None], -np.inf) for each in (agrees, counts & ~agrees))
-        gap = np.maximum.reduceat(mine, starts).clip(-1e9) - np.maximum.reduceat(theirs, starts)
+        """The lead of the best proposal that agrees, over the best of those that count and do not agree."""
+        agreeing = np.where(agrees, score[rival, None], -np.inf)
+        differing = np.where(counts & ~agrees, score[rival, None], -np.inf)
+        gap = np.maximum.reduceat(agreeing, starts).clip(-1e9) - np.maximum.reduceat(differing, starts)
         return gap.clip(-NO_RIVAL, NO_RIVAL)
 
-    gained = group_sum(weighed.meetings.reading, weighed.meetings.if_alone, len(readings))
-    has_as_many_atoms = is_seen.sum(axis=1) >= np.isfinite(readings.shifts[chosen]).sum(axis=1)
-    is_as_full = (has_as_many_atoms & (gained[rival] > AS_FULL * gained[chosen]))[:, None]
-    is_measured = np.isfinite(per_atom.errors) & ~readings.expected.is_amide
-    least_lead = np.where(is_measured, lead(weighed.score, is_seen), NO_RIVAL).min(axis=1, keepdims=True)
+    gained = group_sum(scored.matches.proposal, scored.matches.if_alone, len(proposals))
+    has_as_many_atoms = has_shift.sum(axis=1) >= np.isfinite(proposals.shifts[own]).sum(axis=1)
+    is_as_full = (has_as_many_atoms & (gained[rival] > AS_FULL * gained[own]))[:, None]
+    is_measured = np.isfinite(chosen.errors) & ~proposals.expected.is_amide
+    least_lead = np.where(is_measured, lead(scored.score, has_shift), NO_RIVAL).min(axis=1, keepdims=True)
     return {
-        "odds": logit(np.add.reduceat(agrees * weighed.chance[rival, None], starts).clip(1e-3, 1 - 1e-3)),
-        "lead over none": np.arcsinh(lead(weighed.score, ~is_seen) / 2),
-        "lead alone": np.arcsinh(lead(weighed.score_alone, is_seen).clip(max=CLEAR_LEAD) / 4),
-        "lead by fit": np.arcsinh(lead(weighed.score_alone - gained, is_seen & is_as_full) / 2),
+        "odds": logit(np.add.reduceat(agrees * scored.chance[rival, None], starts).clip(1e-3, 1 - 1e-3)),
+        "lead over none": np.arcsinh(lead(scored.score, ~has_shift) / 2),
+        "lead alone": np.arcsinh(lead(scored.score_alone, has_shift).clip(max=CLEAR_LEAD) / 4),
+        "lead by fit": np.arcsinh(lead(scored.score_alone - gained, has_shift & is_as_full) / 2),
         "least lead in residue": np.arcsinh(least_lead / 2),
     }
 
 
-def _peaks(per_atom: PerAtom, evidence: Evidence) -> dict[str, Floats]:
-    """How many peaks the atom has, how many of them are its own, and how well they agree."""
-    chosen, expected, weighed = per_atom.chosen, per_atom.chosen.expected, per_atom.weighed
-    due = chosen.looked_for(evidence, np.arange(len(expected))) * expected.detection(evidence)
-    missed = due * (chosen.image == NO_PEAK)
-    is_own = weighed.is_free * (weighed.meetings.if_alone > 0)
-    met, own, from_amides = map(per_atom.total, (np.ones(len(is_own)), is_own, per_atom.is_from_amide))
+def _of_peaks(chosen: ChosenAtoms, observed: ObservedPeaks) -> Features:
+    """The features that say how many peaks the atom has, how many of them are its own, and how well they agree."""
+    proposals, expected, scored = chosen.proposals, chosen.proposals.expected, chosen.scored
+    due = proposals.looked_for(observed) * expected.detection(observed)
+    missed = due * (proposals.image == NO_PEAK)
+    matched = chosen.total(np.ones(len(scored.matches.peak)))
+    own = chosen.total(scored.chance_own)
+    from_amides = chosen.total(chosen.is_from_amide)
     return {
-        "own peaks": np.log1p(per_atom.total(weighed.meetings.if_alone * weighed.is_free)),
-        "shared peaks": (met - own) / (met + 1),
+        "own peaks": np.log1p(chosen.total(scored.matches.if_alone * scored.chance_free)),
+        "shared peaks": (matched - own) / (matched + 1),
         "amide peaks": np.log1p(from_amides),
-        "own amide peaks": np.log1p(per_atom.total(per_atom.is_from_amide * is_own)),
-        "only amide peaks": (met == from_amides) * 1.0,
+        "own amide peaks": np.log1p(chosen.total(chosen.is_from_amide * scored.chance_own)),
+        "only amide peaks": (matched == from_amides) * 1.0,
         "missed in residue": (missed.sum(axis=1) / (due.sum(axis=1) + 1))[:, None],
-        "scatter": per_atom.scatter.clip(0, 3),
-        "error": np.log(np.nan_to_num(per_atom.errors / expected.same_shift, nan=1)).clip(-2, 1),
+        "scatter": chosen.scatter.clip(0, 3),
+        "error": np.log(np.nan_to_num(chosen.errors / expected.same_shift, nan=1)).clip(-2, 1),
     }
 
 
-def _shifts(per_atom: PerAtom, anchors: Anchors) -> dict[str, Floats]:
-    """How the shift fits the prior, the backbone and the residue's other atoms."""
-    chosen, expected = per_atom.chosen, per_atom.chosen.expected
-    shifts, atoms = chosen.shifts, np.arange(len(expected.atoms))
-    carbons = [expected.atoms.index(atom) for atom in CARBONS if atom in expected.atoms]
-    off_anchor = np.abs(shifts[:, carbons] - anchors.carbons[chosen.residue, : len(carbons)])
+def _of_shifts(chosen: ChosenAtoms, anchors: Anchors) -> Features:
+    """The features that say how the shift fits the prior, the backbone and the residue's other atoms."""
+    proposals, expected = chosen.proposals, chosen.proposals.expected
+    shifts, atoms = proposals.shifts, np.arange(len(expected.atoms))
+    carbons = [expected.atoms.index(atom) for atom in ANCHOR_CARBONS if atom in expected.atoms]
+    off_anchor = np.abs(shifts[:, carbons] - anchors.carbons[proposals.residue, : len(carbons)])
     is_alike = ~expected.is_amide & (expected.is_carbon[:, None] == expected.is_carbon)
     is_other = is_alike & (atoms[:, None] != atoms) & (expected.twins[:, None] != atoms)
     gaps = np.abs(shifts[:, :, None] - shifts[:, None]) / expected.same_shift
     seen = np.isfinite(shifts[:, ~expected.is_amide]).sum(axis=1)
     return {
-        "at its twin's shift": (chosen.is_echo | np.roll(chosen.is_echo, -1, axis=1)) * 1.0,
+        "at its twin's shift": (proposals.is_degenerate | np.roll(proposals.is_degenerate, -1, axis=1)) * 1.0,
         "close to another": np.exp(-np.where(is_other & np.isfinite(gaps), gaps, np.inf).min(axis=2) / 2),
-        "usual shifts": (chosen.prior / (seen + 1)).clip(-6, 0)[:, None],
+        "usual shifts": (proposals.prior / (seen + 1)).clip(-6, 0)[:, None],
         "off anchor": np.nan_to_num(off_anchor).clip(0, FAR_FROM_ANCHOR).sum(axis=1, keepdims=True),
         "no anchor": np.isnan(off_anchor).sum(axis=1, keepdims=True),
     }
 
 
 class RunnersUp(NamedTuple):
-    """Of the side chains of one type. The arrays have a row for each other shift of each atom."""
+    """The shifts that were not chosen, in the side chains of one type. The arrays have a row for each such shift."""
 
     row: Ints
-    """Of the chosen reading."""
+    """The row of the residue's chosen proposal."""
     atom: Ints
     shifts: Floats
-    """Of all atoms, in the best reading that gives the atom this shift."""
-    signs: dict[str, Floats]
+    """The shifts of all atoms, in the best proposal that gives the atom this shift."""
+    features: Features
 
 
-def runners_up(per_atom: PerAtom, signs_of_chosen: dict[str, Floats]) -> RunnersUp:
-    weighed, chosen, expected = per_atom.weighed, per_atom.chosen, per_atom.chosen.expected
-    rows, readings = per_atom.with_every_reading
-    shifts = weighed.readings.named_like(per_atom.rows[rows], readings)
-    differs = np.isfinite(shifts) & ~(np.abs(shifts - chosen.shifts[rows]) < expected.same_shift)
+def runners_up(chosen: ChosenAtoms, features_of_chosen: Features) -> RunnersUp:
+    """The best few other shifts of each atom. Proposals that give it about the same shift make one runner-up."""
+    scored, expected = chosen.scored, chosen.proposals.expected
+    rows, others = chosen.with_every_proposal
+    shifts = scored.proposals.named_like(chosen.rows[rows], others)
+    differs = np.isfinite(shifts) & ~(np.abs(shifts - chosen.proposals.shifts[rows]) < expected.same_shift)
     pair, atom = np.nonzero(differs & ~expected.is_amide)
-    row, reading, steps = rows[pair], readings[pair], shifts[pair] / expected.same_shift
-    own, twins = (steps[np.arange(len(pair)), each] for each in (atom, expected.twins[atom]))
-    leader, rank = _clustered(row * len(expected.atoms) + atom, own, weighed.score[reading])
-    best, members = np.flatnonzero(leader == np.arange(len(leader))), np.flatnonzero(leader >= 0)
+    row, proposal = rows[pair], others[pair]
+    scaled = shifts / expected.same_shift
+    own, twins = scaled[pair, atom], scaled[pair, expected.twins[atom]]
+    leader, rank = _leaders(row * len(expected.atoms) + atom, own, scored.score[proposal])
+    best = np.flatnonzero(leader == np.arange(len(leader)))
+    members = np.flatnonzero(leader >= 0)
 
     def lead(score: Floats) -> Floats:
-        """Of the best reading with this shift, over the chosen one."""
-        top = group_max(leader[members], score[reading[members]], len(leader))[best]
-        return np.arcsinh((top - score[per_atom.rows[row[best]]]).clip(-FAR_BEHIND, NO_RIVAL) / 2)
+        """The lead of the best proposal with this shift over the chosen one, on a scale that flattens."""
+        top = group_max(leader[members], score[proposal[members]], len(leader))[best]
+        return np.arcsinh((top - score[chosen.rows[row[best]]]).clip(-FAR_BEHIND, NO_RIVAL) / 2)
 
-    confidence = calibrate(signs_of_chosen) * np.isfinite(per_atom.errors)
-    signs = {
+    confidence = calibrated(features_of_chosen) * np.isfinite(chosen.errors)
+    features = {
         "constant": np.ones(len(best)),
         "doubt of the chosen": np.log1p(-confidence[row[best], atom[best]]),
-        "lead": lead(weighed.score),
-        "lead alone": lead(weighed.score_alone),
+        "lead": lead(scored.score),
+        "lead alone": lead(scored.score_alone),
         "rank": np.log1p(rank[best]),
-        "readings": np.log(np.bincount(leader[members])[best]),
+        "proposals": np.log(np.bincount(leader[members])[best]),
         "at its twin's shift": ((expected.twins[atom] != atom) & (np.abs(own - twins) < 1))[best] * 1.0,
     }
-    return RunnersUp(row[best], atom[best], shifts[pair[best]], signs)
+    return RunnersUp(row[best], atom[best], shifts[pair[best]], features)
 
 
-def _clustered(groups: Ints, values: Floats, scores: Floats) -> tuple[Ints, Ints]:
-    """Within each group, the best row leads all those within 1 of its value, and so on with the rest.
+def _leaders(groups: Ints, values: Floats, scores: Floats) -> tuple[Ints, Ints]:
+    """Each row's leader, or -1 if it is too far behind, and that leader's rank in its group.
 
-    Returns each row's leader, or -1 if it is too far behind, and that leader's rank in the group.
+    Within each group, the best row leads all those within 1 of its value, and so on with the rest.
     """
     leader, rank = np.full((2, len(groups)), -1)
-    for place in range(MOST_WEIGHED):
+    for place in range(MOST_RUNNERS_UP):
         left = np.flatnonzero(leader < 0)
         best = left[best_of_each(groups[left], scores[left])]
         nearest = best[np.searchsorted(groups[best], groups[left])]
         is_close = np.abs(values[left] - values[nearest]) < 1
-        leader[left[is_close]], rank[left[is_close]] = nearest[is_close], place
+        leader[left[is_close]] = nearest[is_close]
+        rank[left[is_close]] = place
     return leader, rank

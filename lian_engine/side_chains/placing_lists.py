@@ -3,8 +3,12 @@
 A list with amides is laid over the assigned ones. A list without goes by landmarks: the assigned CA and CB, each with
 where its proton should be. That also shows which proton and carbon of an HCCH list are the bonded pair.
 
-The backbone has no aliphatic protons, so for those only the lists themselves can say. They are compared with each
-other, and put on the scale that most of them are on already.
+The backbone has no aliphatic protons, so for those only the lists themselves can say. Each shows protons with
+their carbons: an HCCH by its strips, and a list with amides by the CA and CB of the residue. Those are laid over each
+other, and put on the scale that most of the lists are on already.
+
+Some lists seem to fit, and are set aside all the same: one whose strips show the other residue than its name says, and
+an HCCH of another protein.
 """
 
 from collections.abc import Sequence
@@ -28,57 +32,28 @@ from lian_engine.priors.side_chain_priors import aliphatic_prior
 from lian_engine.side_chains.anchors import Anchors
 from lian_engine.side_chains.peak_sets import carbon_images, carbon_roots, is_diagonal, root_images
 
+# The landmarks.
 ALIPHATIC_CARBON = Range(-20, 100)  # ppm: aromatic carbons are left out
 PROTON_SLACK = 0.12  # ppm added to the spread of HA and HB, as the protons' referencing is not yet known
 ROOT_SPREAD = 0.025  # ppm, of one proton between two lists
-LANDMARK_REACH = 0.3  # ppm in carbon
+LANDMARK_REACH = 0.3  # ppm: a root whose carbon is this close to a landmark's may be that landmark
 NO_RESIDUE = -1
 
-SAME_CARBON, SAME_SUM, SAME_SCALE = 0.15, 0.02, 0.03  # ppm, in comparing the lists' protons
-AMIDE_VOTE, MOVED_AMIDE_VOTE, STATED_VOTE = 1.1, 0.6, 100.0
-"""A list without amides has one vote. One whose amide protons are off may well have its other protons off too."""
-CLEAR_MAJORITY = 0.6
+# The vote on the protons' scale. A list without amides has one vote, which its proton axes share.
+SAME_CARBON = 0.15  # ppm within which two lists' protons are at one carbon
+SAME_SUM = 0.02  # ppm within which two peaks' protons add up alike, as they do if the peaks mirror each other
+SAME_SCALE = 0.03  # ppm within which two axes are on one scale
+AMIDE_VOTE = 1.1  # of a list whose amide protons agree with the backbone's, which thus wins a tie
+MOVED_AMIDE_VOTE = 0.6  # a list whose amide protons are off may well have its other protons off too
+STATED_VOTE = 100.0  # an offset that the user gave outvotes all others
+CLEAR_MAJORITY = 0.6  # with a smaller share of the votes, the losers draw a warning
 
+# The lists that are set aside.
 JOINED = {"C": 0.2, "h": 0.03}  # ppm within which a cross peak joins two shifts
 BESIDE = (-0.45, 0.45)  # ppm, added to CA and to CB, for pairs that are joined only by chance
 LEAST_BY_CHANCE = 2.0  # a list that joins fewer pairs by chance is picked too thinly to tell
-LEAST_EXCESS, CLEARLY_BETTER = 2.0, 2.0  # standard deviations
-
-
-@dataclass(frozen=True, eq=False)
-class Landmarks:
-    """Carbons, and where their protons are expected. They are in the order of their residues."""
-
-    residue: Ints
-    carbon: Floats
-    proton: Floats
-    spread: Floats
-
-    def fit(self, which: Ints, protons: Floats) -> Floats:
-        """How well each proton would do for one of these carbons: at most 1."""
-        return np.exp(-0.5 * ((protons - self.proton[which]) / self.spread[which]) ** 2)
-
-
-def backbone_landmarks(anchors: Anchors) -> Landmarks:
-    """Each assigned CA and CB."""
-    proton, spread = np.full((2, *anchors.carbons.shape), np.nan)
-    for letter in set(anchors.sequence) - {"X"}:
-        prior, residues = aliphatic_prior(letter), [k for k, each in enumerate(anchors.sequence) if each == letter]
-        groups, shifts = aliphatic_groups(letter)[:2], np.full((len(residues), len(prior.atoms)), np.nan)
-        carbons = [prior.atoms.index(group.heavy) for group in groups]
-        shifts[:, carbons] = (anchors.carbons - anchors.carbon_error)[residues, : len(groups)]
-        for column, group in enumerate(groups):
-            expected = list(prior.expect_each(map(prior.atoms.index, group.protons), shifts))
-            centres = np.array([each.centre for each in expected])
-            proton[residues, column] = centres.mean(axis=0)
-            spread[residues, column] = np.ptp(centres, axis=0) / 2 + (expected[0].share * expected[0].scale).sum(axis=1)
-    known = np.isfinite(anchors.carbons + proton)
-    return Landmarks(np.nonzero(known)[0], anchors.carbons[known], proton[known], spread[known] + PROTON_SLACK)
-
-
-def landmarks_at(roots: Floats) -> Landmarks:
-    """From the carbon and proton of each root of the lists that are on the scale already."""
-    return Landmarks(np.full(len(roots), NO_RESIDUE), roots[:, 0], roots[:, 1], np.full(len(roots), ROOT_SPREAD))
+LEAST_EXCESS = 2.0  # standard deviations by which a protein's own HCCH joins more pairs than by chance
+CLEARLY_BETTER = 2.0  # standard deviations by which the other residue must suit the strips better
 
 
 def placed_lists(lists: Sequence[AlignedList], anchors: Anchors) -> list[AlignedList]:
@@ -91,12 +66,53 @@ def placed_lists(lists: Sequence[AlignedList], anchors: Anchors) -> list[Aligned
     found = [_by_amides(each[0], anchors, marks) for each in orders if each[0].experiment.has_amides]
     found += _without_amides([each for each in orders if not each[0].experiment.has_amides], marks)
     fitting = [each for each in found if not each.is_odd and not _shows_the_other_residue(each, anchors, marks)]
-    return [each for each in _on_one_proton_scale(fitting, anchors, marks) if not _is_of_another_protein(each, anchors)]
+    on_one_scale = _on_one_proton_scale(fitting, anchors, marks)
+    return [each for each in on_one_scale if not _is_of_another_protein(each, anchors)]
 
 
 def without_doubtful_picks(peaks: AlignedList) -> AlignedList:
-    """The side chains do not weigh a pick's reliability."""
+    """The list without LIAN's unreliable picks, since the side chains do not weigh a pick's reliability."""
     return peaks.take(peaks.reliabilities >= RELIABLE)
+
+
+@dataclass(frozen=True, eq=False)
+class Landmarks:
+    """C-H pairs that are known before the side chains are: carbons, and where their protons are expected.
+
+    They are in the order of their residues.
+    """
+
+    residue: Ints
+    carbon: Floats
+    proton: Floats
+    spread: Floats
+
+    def fit(self, which: Ints, protons: Floats) -> Floats:
+        """How well each proton would do for one of these carbons: at most 1."""
+        return np.exp(-0.5 * ((protons - self.proton[which]) / self.spread[which]) ** 2)
+
+
+def backbone_landmarks(anchors: Anchors) -> Landmarks:
+    """A landmark for each assigned CA and CB, whose proton is where the prior expects it."""
+    proton, spread = np.full((2, *anchors.carbons.shape), np.nan)
+    for letter in set(anchors.sequence) - {"X"}:
+        prior, groups = aliphatic_prior(letter), aliphatic_groups(letter)[:2]
+        residues = [k for k, each in enumerate(anchors.sequence) if each == letter]
+        shifts = np.full((len(residues), len(prior.atoms)), np.nan)
+        carbons = [prior.atoms.index(group.heavy) for group in groups]
+        shifts[:, carbons] = (anchors.carbons - anchors.carbon_offset)[residues, : len(groups)]
+        for column, group in enumerate(groups):
+            expected = list(prior.expect_each(map(prior.atoms.index, group.protons), shifts))
+            centres = np.array([each.centre for each in expected])
+            proton[residues, column] = centres.mean(axis=0)
+            spread[residues, column] = np.ptp(centres, axis=0) / 2 + (expected[0].share * expected[0].scale).sum(axis=1)
+    known = np.isfinite(anchors.carbons + proton)
+    return Landmarks(np.nonzero(known)[0], anchors.carbons[known], proton[known], spread[known] + PROTON_SLACK)
+
+
+def landmarks_at(roots: Floats) -> Landmarks:
+    """A landmark for each C-H root of the lists that are on the scale already."""
+    return Landmarks(np.full(len(roots), NO_RESIDUE), roots[:, 0], roots[:, 1], np.full(len(roots), ROOT_SPREAD))
 
 
 def _in_each_axis_order(peaks: AlignedList) -> list[AlignedList]:
@@ -115,11 +131,12 @@ def _in_each_axis_order(peaks: AlignedList) -> list[AlignedList]:
 
 
 def _by_amides(peaks: AlignedList, anchors: Anchors, marks: Landmarks) -> AlignedList:
+    """A list with amides laid over the backbone's, and with any carbon axis matched to its strips' CA and CB."""
     peaks = laid_over(peaks, anchors.all_amides)
     if peaks.is_odd or peaks.experiment.axes[ROOT_AXES] != "C":
         return peaks
     peak, residue = _in_assigned_strips(peaks, anchors)
-    return _with_third_carbon(peaks, peak, residue, np.ones(len(peak)), marks)
+    return _with_third_carbon(peaks, _InStrips(peak, residue, np.ones(len(peak))), marks)
 
 
 def _in_assigned_strips(peaks: AlignedList, anchors: Anchors) -> tuple[Ints, Ints]:
@@ -129,9 +146,9 @@ def _in_assigned_strips(peaks: AlignedList, anchors: Anchors) -> tuple[Ints, Int
 
 
 def _without_amides(orders: list[list[AlignedList]], marks: Landmarks) -> list[AlignedList]:
-    """Each list is given in all its axis orders, and the largest comes first.
+    """The lists without amides that fit, on the scale. Each is given in all its axis orders, the largest first.
 
-    One with few CA and CB strips fits the backbone poorly, or by the wrong carbon. The larger lists then decide.
+    A list with few CA and CB strips fits the backbone poorly, or by the wrong carbon. The larger lists then decide.
     """
     found: list[AlignedList] = []
     for each in orders:
@@ -146,7 +163,10 @@ def _without_amides(orders: list[list[AlignedList]], marks: Landmarks) -> list[A
 
 
 def _by_carbons(orders: list[AlignedList], marks: Landmarks) -> AlignedList | None:
-    """The bonded pair is the one that lines the peaks up in strips, and that shows the landmarks."""
+    """The list in its best axis order, with its root's carbon matched to the landmarks, or None if no order fits.
+
+    The bonded pair of axes is the one that lines the peaks up in strips, and that shows the landmarks.
+    """
     best, most = None, 0.0
     for peaks in orders:
         _, roots = carbon_roots(peaks.roots)
@@ -159,19 +179,32 @@ def _by_carbons(orders: list[AlignedList], marks: Landmarks) -> AlignedList | No
 
 
 def _with_relayed_carbon(peaks: AlignedList, marks: Landmarks) -> AlignedList:
-    """It goes by the peaks whose root may be a CA or CB. Without those, both carbons are taken to share a scale."""
+    """An HCCH list with its second carbon axis on the scale too.
+
+    That goes by the peaks whose root may be a CA or CB. Without those, both carbons are taken to share a scale.
+    """
     peak, roots = root_images(peaks)
     image, mark = near(roots[:, :1], marks.carbon[:, None], LANDMARK_REACH)
-    found = _with_third_carbon(peaks, peak[image], marks.residue[mark], marks.fit(mark, roots[image, 1]), marks)
+    in_strips = _InStrips(peak[image], marks.residue[mark], marks.fit(mark, roots[image, 1]))
+    found = _with_third_carbon(peaks, in_strips, marks)
     axis = found.axes[ROOT_AXES]
     return found if axis.is_matched else found.with_axis(ROOT_AXES, axis.moved(peaks.axes[0].offset))
 
 
-def _with_third_carbon(peaks: AlignedList, peak: Ints, residue: Ints, weights: Floats, marks: Landmarks) -> AlignedList:
-    """Match the third axis to the CA and CB of the residues in whose strips these peaks may be."""
-    pair, mark = join(residue, marks.residue)
-    gaps = peaks.shifts[peak[pair]] - marks.carbon[mark]
-    return peaks.with_axis(ROOT_AXES, matched(peaks.axes[ROOT_AXES], gaps, weights[pair], np.ptp(peaks.shifts)))
+class _InStrips(NamedTuple):
+    """Peaks, each with a residue whose strip it may be in, and with a weight for that."""
+
+    peak: Ints
+    residue: Ints
+    weight: Floats
+
+
+def _with_third_carbon(peaks: AlignedList, in_strips: _InStrips, marks: Landmarks) -> AlignedList:
+    """The list with its third axis matched to the CA and CB of the residues in whose strips its peaks may be."""
+    pair, mark = join(in_strips.residue, marks.residue)
+    gaps = peaks.shifts[in_strips.peak[pair]] - marks.carbon[mark]
+    axis = matched(peaks.axes[ROOT_AXES], gaps, in_strips.weight[pair], np.ptp(peaks.shifts))
+    return peaks.with_axis(ROOT_AXES, axis)
 
 
 class _Voter(NamedTuple):
@@ -180,19 +213,21 @@ class _Voter(NamedTuple):
     list: int
     axis: int
     offset: float
-    """How much higher it reads than the largest list."""
+    """How much higher the axis's protons lie than those of the largest list."""
     vote: float
 
 
 def _on_one_proton_scale(lists: list[AlignedList], anchors: Anchors, marks: Landmarks) -> list[AlignedList]:
-    """A list that shares too few protons with the others stays as it is."""
-    voters = _compared(lists, anchors, marks)
+    """The lists with their protons on the scale of the majority. One that shares too few protons stays as it is."""
+    voters = _voters(lists, anchors, marks)
     if not voters:
         return lists
-    offsets, votes = np.array([each.offset for each in voters]), np.array([each.vote for each in voters])
+    offsets = np.array([each.offset for each in voters])
+    votes = np.array([each.vote for each in voters])
     agreeing = (np.abs(offsets[:, None] - offsets) < SAME_SCALE) * votes
     majority = agreeing[agreeing.sum(axis=1).argmax()]
-    scale, found = np.average(offsets, weights=majority), list(lists)
+    scale = np.average(offsets, weights=majority)
+    found = list(lists)
     is_close_vote = majority.sum() < CLEAR_MAJORITY * votes.sum()
     for each, is_outvoted in zip(voters, majority == 0, strict=True):
         axis = found[each.list].axes[each.axis].moved(each.offset - scale)
@@ -201,8 +236,8 @@ def _on_one_proton_scale(lists: list[AlignedList], anchors: Anchors, marks: Land
     return found
 
 
-def _compared(lists: list[AlignedList], anchors: Anchors, marks: Landmarks) -> list[_Voter]:
-    """Each list's protons are paired with those that the larger lists show at the same carbon."""
+def _voters(lists: list[AlignedList], anchors: Anchors, marks: Landmarks) -> list[_Voter]:
+    """The proton axes with their offsets. A list's protons are paired with the larger lists' at the same carbon."""
     pairs = {i: _bonded_pairs(peaks, anchors, marks) for i, peaks in enumerate(lists) if "h" in peaks.experiment.axes}
     known, voters = np.zeros((0, 3)), list[_Voter]()
     for index in sorted(pairs, key=lambda index: (-pairs[index][:, 2].sum(), lists[index].name)):
@@ -246,14 +281,14 @@ def _vote(peaks: AlignedList, axis: int) -> float:
 
 
 def _shows_the_other_residue(peaks: AlignedList, anchors: Anchors, marks: Landmarks) -> bool:
-    """The strips' HA and HB suit the residue before the amide where the name says its own, or the other way round."""
+    """Whether the strips' HA and HB suit the preceding residue where the name says the amide's own, or the reverse."""
     if peaks.experiment.axes != "NHh":
         return False
     peak, named = _in_assigned_strips(peaks, anchors)
     other = named + (1 if peaks.experiment.peaks[0].roles[0].offset else -1)
 
     def fits(residue: Ints) -> Floats:
-        """By strip, how well the residue's CA and CB find their protons in it."""
+        """For each strip, how well this residue's CA and CB find their protons in it."""
         pair, mark = join(residue, marks.residue)
         by_mark = group_max(mark, marks.fit(mark, peaks.positions[peak[pair], 2]), len(marks.carbon), 0.0)
         by_residue = group_sum(marks.residue + 1, by_mark, len(anchors.sequence) + 2)
@@ -264,12 +299,15 @@ def _shows_the_other_residue(peaks: AlignedList, anchors: Anchors, marks: Landma
 
 
 def _is_of_another_protein(peaks: AlignedList, anchors: Anchors) -> bool:
-    """Any two proteins' carbons crowd at the same shifts. But only in its own HCCH do cross peaks join a residue's
-    CA to its CB far more often than they join a pair of shifts a little beside them.
+    """Whether an HCCH list joins the residues' CA and CB no more often than by chance.
+
+    Any two proteins' carbons crowd at the same shifts. But only in its own HCCH do cross peaks join a residue's CA to
+    its CB far more often than they join a pair of shifts a little beside them.
     """
     if peaks.experiment.has_amides or not peaks.experiment.further_axes:
         return False
-    residues, joined = anchors.carbons[np.isfinite(anchors.carbons).all(axis=1)], _joined_carbons(peaks)
+    residues = anchors.carbons[np.isfinite(anchors.carbons).all(axis=1)]
+    joined = _joined_carbons(peaks)
 
     def found(step: tuple[float, ...]) -> int:
         return len(np.unique(near(residues + step, joined, JOINED["C"])[0]))
@@ -282,7 +320,10 @@ def _is_of_another_protein(peaks: AlignedList, anchors: Anchors) -> bool:
 
 
 def _joined_carbons(peaks: AlignedList) -> Floats:
-    """Each pair both ways round. Where the third axis is a proton's, it takes two peaks that mirror each other."""
+    """The pairs of carbons that an HCCH list joins, each both ways round.
+
+    Where the third axis is a proton's, that takes two peaks that mirror each other.
+    """
     _, positions = carbon_images(peaks)
     positions = positions[~is_diagonal(positions, peaks.experiment.axes)]
     if peaks.experiment.axes[2] == "C":

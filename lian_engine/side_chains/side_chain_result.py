@@ -1,4 +1,9 @@
-"""Say how each side-chain list fared."""
+"""Add the side chains to the backbone's result. They follow the finished backbone, and never change its assignment.
+
+The lists are put on the backbone's scale, and the aliphatic atoms are assigned. Their shifts help to give each NH2
+group to its Asn or Gln. The user's fixed shifts then go in, each side chain's peaks are labelled, and each atom gets
+its rivals. Last, the result says how each side-chain list fared.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -15,41 +20,155 @@ from lian_engine.model.result import ListHealth, PeakUse, Result, Rival, Shift, 
 from lian_engine.result.list_health import health_of
 from lian_engine.result.verdicts import minimum_confidence
 from lian_engine.run import Run
-from lian_engine.side_chains.aliphatic import Aliphatic, Learned, assign_aliphatic
-from lian_engine.side_chains.anchors import CARBONS, FAR_FROM_ANCHOR, Anchors, anchors_of
-from lian_engine.side_chains.decisions import Alternative, Decided, decisions_of, offered, other_atoms
+from lian_engine.side_chains.aliphatic import AliphaticAssignment, UsedList, assign_aliphatic
+from lian_engine.side_chains.anchors import ANCHOR_CARBONS, FAR_FROM_ANCHOR, Anchors, anchors_of
+from lian_engine.side_chains.decisions import ResidueDecisions, decisions_of
 from lian_engine.side_chains.labelling import Labeller, ToLabel, as_labelled
-from lian_engine.side_chains.nh2 import assign_nh2
+from lian_engine.side_chains.nh2 import NH2, assign_nh2
 from lian_engine.side_chains.placing_lists import placed_lists, without_doubtful_picks
-
-LITTLE_EXPLAINED, FEW_PEAKS = 0.25, 30  # a smaller share draws a warning, in a list of at least so many
+from lian_engine.side_chains.rivals import Alternative, offered, other_atoms
 
 LEAST_SHOWN = 0.2  # the confidence below which a shift is left out, whatever the user's minimum
+LITTLE_EXPLAINED, FEW_PEAKS = 0.25, 30  # a smaller share of its peaks draws a warning, in a list of at least so many
 
-Shifts = list[dict[str, Shift]]
-"""For each residue, counted from 0, by atom."""
+ShiftsByResidue = list[dict[str, Shift]]
+"""Each residue's shifts, by the atoms' names."""
 
 
-def with_health(result: Result, peaks: PeakTable, lists: list[Learned]) -> Result:
-    """Also with a warning for each list that is not among those used, or that is in doubt."""
+def with_side_chains(job: Job, peaks: PeakTable, result: Result, run: Run) -> Result:
+    """The backbone's result with its side chains, their NH2 peaks among the leftovers, and their lists' health."""
+    aliphatic, backbone_lists = find_aliphatic(job, peaks, result, run)
+    protein, decisions = job.protein, aliphatic.anchors.decisions
+    least = max(minimum_confidence(job.options), LEAST_SHOWN)
+    backbone = _by_residue(result, result.shifts)
+    found = _by_residue(result, (shift for shift in aliphatic.shifts(protein) if shift.confidence >= least))
+    carbons = [_carbons_for_labels(*each) for each in zip(backbone, found, aliphatic.anchors.carbons, strict=True)]
+    alternatives = [
+        [each for each in its_alternatives if each.shift.atom not in backbone[k]]
+        for k, its_alternatives in enumerate(aliphatic.alternatives(protein))
+    ]
+
+    amide_lists = backbone_lists + [each.peaks for each in aliphatic.lists if each.peaks.experiment.has_amides]
+    for group in assign_nh2(result, amide_lists, _merged(found, backbone), decisions):
+        alternatives[group.residue] += group.alternatives
+        if sure_enough := {shift.atom: shift for shift in group.shifts if shift.confidence >= least}:
+            found[group.residue] |= sure_enough
+            result = _with_leftovers_named(result, group)
+    for k, its_decisions in decisions.items():
+        found[k] = its_decisions.applied(protein.numbers[k], protein.sequence[k], found[k])
+
+    run.check_time()
+    labeller, given = Labeller(result, aliphatic, backbone_lists), _merged(found, carbons)
+    uses = labeller.peaks_of([ToLabel(k, as_labelled(protein.sequence[k], each)) for k, each in enumerate(given)])
+    for k, its_decisions in decisions.items():
+        uses[k] = its_decisions.peaks + uses[k]
+    rivals = _rivals(alternatives, given, labeller)
+
+    side_chains = []
+    for k, residue in enumerate(result.residues):
+        atoms = atoms_of(residue.type)
+        shifts = tuple(found[k][atom] for atom in atoms if atom in found[k] and atom not in backbone[k])
+        if shifts or uses[k] or rivals[k]:
+            rests_on = tuple(each.number for each in result.residues[k : k + 2] if each.is_assigned)
+            side_chains.append(SideChain(residue.number, shifts, _in_order(uses[k]), rests_on, tuple(rivals[k])))
+    return _with_health(replace(result, side_chains=tuple(side_chains)), peaks, aliphatic.lists)
+
+
+def find_aliphatic(
+    job: Job, peaks: PeakTable, result: Result, run: Run
+) -> tuple[AliphaticAssignment, list[AlignedList]]:
+    """The aliphatic atoms' assignment, and those of the backbone's lists that show no aliphatic side chains."""
+    anchors = anchors_of(result)
+    usable = [each for each in peaks.users_lists if len(each.axes) <= 3 and not each.experiment.shows_neighbours]
+    to_place = [*peaks.side_chain_lists, *(each for each in usable if each.experiment.shows_side_chains)]
+    lists = placed_lists(to_place, anchors)
+    if _are_of_a_protonated_sample(lists, anchors):
+        anchors = anchors.protonated()
+        lists = placed_lists(to_place, anchors)
+    backbone_lists = [without_doubtful_picks(each) for each in usable if not each.experiment.shows_side_chains]
+    anchors = replace(anchors, decisions=decisions_of(job, lists + backbone_lists))
+    return assign_aliphatic(lists, anchors, run), backbone_lists
+
+
+def _are_of_a_protonated_sample(lists: list[AlignedList], anchors: Anchors) -> bool:
+    """Whether the lists without amides seem off by the isotope shift, as they do if only the backbone is deuterated."""
+    offsets = [each.offsets[0] for each in lists if not each.experiment.has_amides]
+    return bool(offsets) and abs(np.median(offsets) + anchors.isotope.mean()) < abs(np.median(offsets))
+
+
+def _by_residue(result: Result, shifts: Iterable[Shift]) -> ShiftsByResidue:
+    found: ShiftsByResidue = [{} for _ in result.residues]
+    for shift in shifts:
+        found[shift.residue - result.protein.first_residue][shift.atom] = shift
+    return found
+
+
+def _merged(shifts: ShiftsByResidue, overruling: ShiftsByResidue) -> ShiftsByResidue:
+    return [one | other for one, other in zip(shifts, overruling, strict=True)]
+
+
+def _carbons_for_labels(backbone: Mapping[str, Shift], found: Mapping[str, Shift], anchors: Floats) -> dict[str, Shift]:
+    """The backbone's CA and CB, where the side chain's spectra show them.
+
+    One that those spectra contradict is put at infinity, so that it labels no peak.
+    """
+    carbons = {}
+    for atom, anchor in zip(ANCHOR_CARBONS, anchors.tolist(), strict=True):
+        if atom in backbone:
+            seen = found[atom].value if atom in found else anchor
+            carbons[str(atom)] = replace(backbone[atom], value=seen if abs(seen - anchor) < FAR_FROM_ANCHOR else np.inf)
+    return carbons
+
+
+def _with_leftovers_named(result: Result, group: NH2) -> Result:
+    """The result in which this group's leftover peaks say whose NH2 they are."""
+    leftovers, number = list(result.leftovers), result.protein.numbers[group.residue]
+    for index in group.leftovers.tolist():
+        leftovers[index] = replace(leftovers[index], kind="side-chain NH2", residue=number)
+    return replace(result, leftovers=tuple(leftovers))
+
+
+def _rivals(alternatives: list[list[Alternative]], given: ShiftsByResidue, labeller: Labeller) -> list[list[Rival]]:
+    """Each residue's rivals, in the order of its atoms. A shift that explains no peak is no rival."""
+    shifts, side_chains = [], []
+    for k, its_alternatives in enumerate(alternatives):
+        decisions = labeller.aliphatic.anchors.decisions.get(k, ResidueDecisions())
+        open_ones = offered(its_alternatives, given[k], decisions)
+        for each in sorted(open_ones, key=lambda each: atoms_of(each.shift.type).index(each.shift.atom)):
+            atoms = as_labelled(each.shift.type, other_atoms(each, given[k])) | {each.shift.atom: each.shift}
+            shifts.append(each.shift)
+            side_chains.append(ToLabel(k, atoms, only=each.shift.atom))
+    found: list[list[Rival]] = [[] for _ in given]
+    for shift, side_chain, peaks in zip(shifts, side_chains, labeller.peaks_of(side_chains), strict=True):
+        if peaks:
+            found[side_chain.residue].append(Rival(shift.atom, shift.value, shift.confidence, _in_order(peaks)))
+    return found
+
+
+def _in_order(uses: list[PeakUse]) -> tuple[PeakUse, ...]:
+    return tuple(sorted(uses, key=lambda use: (use.list, use.row)))
+
+
+def _with_health(result: Result, peaks: PeakTable, lists: list[UsedList]) -> Result:
+    """The result with the health of each list that was used, and a warning for each that was not, or is in doubt."""
     health = {each.peaks.index: _health(result, each) for each in lists}
-    unfit = sorted(each.name for each in peaks.side_chain_lists if each.index not in health)
+    unused = sorted(each.name for each in peaks.side_chain_lists if each.index not in health)
     doubts = (notice for each in lists for notice in _doubts(each.peaks, health[each.peaks.index]))
     return replace(
         result,
         lists=tuple(health.get(index, before) for index, before in enumerate(result.lists)),
-        notices=(*result.notices, *map(_unfit, unfit), *sorted(doubts, key=lambda notice: notice.text)),
+        notices=(*result.notices, *map(_not_used, unused), *sorted(doubts, key=lambda notice: notice.text)),
     )
 
 
-def _health(result: Result, learned: Learned) -> ListHealth:
-    peaks, before = learned.peaks, result.lists[learned.peaks.index]
+def _health(result: Result, used: UsedList) -> ListHealth:
+    peaks, before = used.peaks, result.lists[used.peaks.index]
     uses = [use for each in result.side_chains for use in each.peaks]
     uses += [use for each in result.residues if each.best and each.is_assigned for use in each.best.peaks]
     explained = round(len({use.row for use in uses if use.list == peaks.index}) / before.peaks, 3)
     if before.experiment:  # The backbone has described it already.
         return replace(before, explained=explained)
-    return health_of(peaks, explained, learned.detected)
+    return health_of(peaks, explained, used.detected)
 
 
 def _doubts(peaks: AlignedList, health: ListHealth) -> Iterator[Notice]:
@@ -67,110 +186,6 @@ def _doubts(peaks: AlignedList, health: ListHealth) -> Iterator[Notice]:
         )
 
 
-def _unfit(name: str) -> Notice:
+def _not_used(name: str) -> Notice:
     why = "too few of its peaks match the assigned backbone"
     return Notice("warning", f"{name} is not used: {why}. Check its experiment, and that it is of the same sample.")
-
-
-def find_aliphatic(
-    job: Job, peaks: PeakTable, result: Result, run: Run
-) -> tuple[Aliphatic, list[AlignedList], dict[int, Decided]]:
-    """Also the backbone's lists, and what the user has decided."""
-    anchors = anchors_of(result)
-    others = [each for each in peaks.users_lists if len(each.axes) <= 3 and not each.experiment.shows_neighbours]
-    with_carbons = [each for each in others if each.experiment.shows_side_chains]
-    lists = placed_lists([*peaks.side_chain_lists, *with_carbons], anchors)
-    if _are_of_a_protonated_sample(lists, anchors):
-        anchors = anchors.protonated()
-        lists = placed_lists([*peaks.side_chain_lists, *with_carbons], anchors)
-    others = [without_doubtful_picks(each) for each in others if not each.experiment.shows_side_chains]
-    decided = decisions_of(job, lists + others)
-    return assign_aliphatic(lists, replace(anchors, decided=decided), run), others, decided
-
-
-def _are_of_a_protonated_sample(lists: list[AlignedList], anchors: Anchors) -> bool:
-    """Though the backbone's is deuterated. The lists without amides then seem off by the isotope shift."""
-    offsets = [each.offsets[0] for each in lists if not each.experiment.has_amides]
-    return bool(offsets) and abs(np.median(offsets) + anchors.isotope.mean()) < abs(np.median(offsets))
-
-
-def with_side_chains(job: Job, peaks: PeakTable, result: Result, run: Run) -> Result:
-    aliphatic, others, decided = find_aliphatic(job, peaks, result, run)
-    protein, least = job.protein, max(minimum_confidence(job.options), LEAST_SHOWN)
-    backbone = _by_residue(result, result.shifts)
-    found = _by_residue(result, (shift for shift in aliphatic.shifts(protein) if shift.confidence >= least))
-    carbons = [_carbons_for_labels(*each) for each in zip(backbone, found, aliphatic.anchors.carbons, strict=True)]
-
-    amide_lists = others + [each.peaks for each in aliphatic.lists if each.peaks.experiment.has_amides]
-    known, leftovers = [mine | given for mine, given in zip(found, backbone, strict=True)], list(result.leftovers)
-    alternatives = [
-        [each for each in its if each.shift.atom not in backbone[k]]
-        for k, its in enumerate(aliphatic.alternatives(protein))
-    ]
-    for group in assign_nh2(result, amide_lists, known, decided):
-        alternatives[group.residue] += group.alternatives
-        if sure_enough := {shift.atom: shift for shift in group.shifts if shift.confidence >= least}:
-            found[group.residue] |= sure_enough
-            number = protein.numbers[group.residue]
-            for index in group.leftovers.tolist():
-                leftovers[index] = replace(leftovers[index], kind="side-chain NH2", residue=number)
-    for k, decisions in decided.items():
-        found[k] = decisions.applied(protein.numbers[k], protein.sequence[k], found[k])
-
-    run.check_time()
-    given = [mine | more for mine, more in zip(found, carbons, strict=True)]
-    labeller = Labeller(result, aliphatic, others, decided)
-    uses = labeller.peaks_of([ToLabel(k, as_labelled(protein.sequence[k], each)) for k, each in enumerate(given)])
-    for k, decisions in decided.items():
-        uses[k] = decisions.peaks + uses[k]
-    further = [{atom: found[k][atom] for atom in found[k].keys() - backbone[k]} for k in range(len(found))]
-    parts = zip(further, uses, _rivals(alternatives, given, labeller), strict=True)
-    side_chains = (_side_chain(result, k, *each) for k, each in enumerate(parts) if any(each))
-    result = replace(result, side_chains=tuple(side_chains), leftovers=tuple(leftovers))
-    return with_health(result, peaks, aliphatic.lists)
-
-
-def _by_residue(result: Result, shifts: Iterable[Shift]) -> Shifts:
-    found: Shifts = [{} for _ in result.residues]
-    for shift in shifts:
-        found[shift.residue - result.protein.first_residue][shift.atom] = shift
-    return found
-
-
-def _carbons_for_labels(backbone: Mapping[str, Shift], found: Mapping[str, Shift], anchors: Floats) -> dict[str, Shift]:
-    """The backbone's CA and CB, where the side chain's spectra show them. One that they contradict labels no peak."""
-    carbons = {}
-    for atom, anchor in zip(CARBONS, anchors.tolist(), strict=True):
-        if atom in backbone:
-            seen = found[atom].value if atom in found else anchor
-            carbons[str(atom)] = replace(backbone[atom], value=seen if abs(seen - anchor) < FAR_FROM_ANCHOR else np.inf)
-    return carbons
-
-
-def _rivals(alternatives: list[list[Alternative]], given: Shifts, labeller: Labeller) -> list[list[Rival]]:
-    """For each residue. A shift that explains no peak is no rival."""
-    shifts, side_chains = [], []
-    for k, its_alternatives in enumerate(alternatives):
-        for each in offered(its_alternatives, given[k], labeller.decided.get(k, Decided())):
-            atoms = as_labelled(each.shift.type, other_atoms(each, given[k])) | {each.shift.atom: each.shift}
-            shifts.append(each.shift)
-            side_chains.append(ToLabel(k, atoms, each.shift.atom))
-    found: list[list[Rival]] = [[] for _ in given]
-    for shift, side_chain, peaks in zip(shifts, side_chains, labeller.peaks_of(side_chains), strict=True):
-        if peaks:
-            found[side_chain.residue].append(Rival(shift.atom, shift.value, shift.confidence, _in_order(peaks)))
-    return found
-
-
-def _side_chain(
-    result: Result, k: int, shifts: Mapping[str, Shift], uses: list[PeakUse], rivals: list[Rival]
-) -> SideChain:
-    residue, atoms = result.residues[k], atoms_of(result.residues[k].type)
-    ordered = tuple(shifts[atom] for atom in atoms if atom in shifts)
-    rests_on = tuple(each.number for each in result.residues[k : k + 2] if each.is_assigned)
-    rivals = sorted(rivals, key=lambda rival: atoms.index(rival.atom))
-    return SideChain(residue.number, ordered, _in_order(uses), rests_on, tuple(rivals))
-
-
-def _in_order(uses: list[PeakUse]) -> tuple[PeakUse, ...]:
-    return tuple(sorted(uses, key=lambda use: (use.list, use.row)))

@@ -1,4 +1,4 @@
-"""A small protein with side-chain lists, and its result read against the truth."""
+"""A small protein with side-chain lists, and its result held against the truth."""
 
 from functools import cache
 
