@@ -27,7 +27,7 @@ SEARCH_ORDER = (CA(-1), CA(0), CB(-1), CB(0), C(-1), C(0))
 MAX_RIVALS, RIVAL_MARGIN = 96, 10.0  # for each root, and how much worse than its best they may be
 BEAM_WIDTH, BEAM_MARGIN = 2 * MAX_RIVALS, RIVAL_MARGIN + 3  # more on the way, since later roles reorder them
 MAX_OPTIONS, OPTION_BEAM_WIDTH = 7, 60  # of one role of one root: in the end, and on the way
-BLOCK = 10_000  # groupings extended at once; it saves memory, and changes no answer
+SEARCH_BLOCK = 10_000  # groupings extended at once; it saves memory, and changes no answer
 
 ONE_PEAK_WIDTH = 0.5  # ppm: own and preceding carbons this close give one peak
 SPLIT_PEAK = 6.0  # the cost of taking one axis of a peak without another, which only a distorted peak needs
@@ -49,9 +49,9 @@ class _Beam(NamedTuple):
         return best_of_each(self.groupings.root, self.rank, count, margin)
 
     def blocks(self) -> Iterator["_Beam"]:
-        """The beam in parts of about BLOCK groupings. A root's groupings stay together."""
+        """The beam in parts of about SEARCH_BLOCK groupings. A root's groupings stay together."""
         root = self.groupings.root
-        starts = np.unique(np.searchsorted(root, root[::BLOCK]))
+        starts = np.unique(np.searchsorted(root, root[::SEARCH_BLOCK]))
         if len(starts) == 1:
             return iter([self])
         return (self.take(rows) for rows in np.split(np.arange(len(root)), starts[1:]))

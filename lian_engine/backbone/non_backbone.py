@@ -37,7 +37,7 @@ TRP_NE1 = Region(Range(125, 135), Range(9.2, np.inf))
 BELOW_ALL_AMIDES = Region(Range(-np.inf, 95))  # only Arg NE lies here
 ARG_NE = Region(Range(81, 89), Range(-np.inf, 8))  # where it usually does, to know it by when it is folded
 ARG_CD, ARG_CG = Range(41.7, 44.7), Range(24.9, 29.9)
-NH2 = Region(Range(104.0, 118.5), Range(6.2, 8.4))
+NH2_REGION = Region(Range(104.0, 118.5), Range(6.2, 8.4))
 LONE_NH2_BELOW = 7.9  # in H: with no partner, only the upfield part of that region suggests an NH2
 NH2_SPLITTING = Range(0.1, 1.5)  # between its two protons
 NHD_OFFSET, NHD_REACH = Ppm(n=0.6, h=0.0), Ppm(n=0.35, h=0.03)  # how much lower the NHD isotopomer lies
@@ -129,8 +129,8 @@ def _find_side_chain_nh(peaks: PeakTable, roots: Roots, carbons: Floats, has_str
     is_bare = np.isfinite(carbons).sum(axis=1) <= STRAY_SHARE * len(peaks.slots)
     sweep = Ppm(n=np.nan_to_num(peaks.lists[0].axes[0].sweep_width), h=0.0)
     is_arg_by_position = BELOW_ALL_AMIDES.holds(amides) | (is_bare & ARG_NE.holds(amides - sweep.amide))
-    is_arg_by_strip = (amides[:, H.column] < NH2.h.high) & _shows_arginine(carbons)
-    may_be_nh2 = NH2.holds(amides) & _shows_asn_or_gln(carbons, has_carbonyls=any(peaks.slots.of_atom(C)))
+    is_arg_by_strip = (amides[:, H.column] < NH2_REGION.h.high) & _shows_arginine(carbons)
+    may_be_nh2 = NH2_REGION.holds(amides) & _shows_asn_or_gln(carbons, has_carbonyls=any(peaks.slots.of_atom(C)))
     as_nh2 = _nh2_cost(amides, carbons, may_be_nh2, has_strip)
     cost = np.maximum(as_nh2, PAIR_COST * is_arg_by_strip)
     cost[BELOW_ALL_AMIDES.holds(amides)] = CERTAIN_COST

@@ -32,7 +32,7 @@ from lian_engine.priors.folded_shifts import CarbonFolding
 from lian_engine.priors.residue_priors import Sample
 
 AGREEING_CARBONS = 0.1  # the share of a list's peaks that must agree on an offset
-LARGEST_ERROR = 8.0  # ppm: covers the usual slips in referencing
+LARGEST_SLIP = 8.0  # ppm: covers the usual slips in referencing
 SAME_SCALE = 0.3  # ppm: lists whose carbons agree this well were referenced alike
 TRIAL_STEP = 0.1  # ppm between the errors in referencing that are tried
 JUNK_CARBON = 0.002  # the density of a carbon that is junk, or that the priors lack
@@ -174,13 +174,13 @@ def _offset_from(peaks: PeakTable, index: int, tied: list[int], offsets: Floats)
     mine, theirs = np.flatnonzero(peaks.source == index), np.flatnonzero(np.isin(peaks.source, partners))
     a, b = near(peaks.amide[mine], peaks.amide[theirs], MATCH.amide)
     gaps = peaks.shift[mine[a]] - (peaks.shift[theirs[b]] - offsets[peaks.source[theirs[b]]])
-    found = find_offset(gaps, SCATTER.c, LARGEST_ERROR)
+    found = find_offset(gaps, SCATTER.c, LARGEST_SLIP)
     return float(found.ppm[0]) if found.is_supported_by(AGREEING_CARBONS * len(mine)) else None
 
 
 def _referencing(peaks: PeakTable, tied: list[int], offsets: Floats, any_residue: AnyResidue, usual: float) -> float:
     """The error that best fits the sources' carbons to the sequence, or `usual` if no other is clearly better."""
-    trials = usual + np.arange(-LARGEST_ERROR, LARGEST_ERROR + TRIAL_STEP / 2, TRIAL_STEP)
+    trials = usual + np.arange(-LARGEST_SLIP, LARGEST_SLIP + TRIAL_STEP / 2, TRIAL_STEP)
     fits = []
     for index in [index for index in tied if not peaks.sources[index].experiment.shows_side_chains] or tied[:1]:
         shifts = peaks.shift[peaks.source == index, None] - offsets[index] - trials

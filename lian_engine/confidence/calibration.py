@@ -114,7 +114,7 @@ def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, is_expected
 def _linked_runs(path: Groupings, facts: PeakFacts) -> tuple[Bools, Ints]:
     """Whether each residue is linked to the one before it, and the number of its run of links without a break."""
     gaps, tolerance = np.abs(link_gaps(path)), max(NUCLEI["C"].least_tolerance, GRID_SLACK * facts.grid)
-    is_linked = (gaps < tolerance).any(axis=1)
+    is_linked = (gaps < tolerance).sum(axis=1) > 0
     if facts.evidence:
         is_linked |= facts.evidence.along(path.root) > LINKING_ODDS
     return is_linked, np.cumsum(~is_linked | (gaps >= tolerance).any(axis=1))

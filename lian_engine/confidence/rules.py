@@ -2,8 +2,8 @@
 
 A calibrated confidence is right as far as the data are like those that it was fitted to. Each rule below names a way in
 which they may not be, and says what that costs a label. No confidence is capped or scaled by a number that stands
-anywhere else, but only by chances that are worked out from the data, which the headings name. What the user has fixed
-has a confidence of 1, whatever the rules say.
+anywhere else. The only other factors are chances that are worked out from the data, which the headings name. What the
+user has fixed has a confidence of 1, whatever the rules say.
 """
 
 from collections.abc import Iterable
@@ -53,10 +53,10 @@ CEILING = Rule(most=0.999)
 
 # The input as a whole.
 DECOY_MARGIN, DECOY_SLOPE = 3.3, 1.6
-"""The sequence fits little better than shuffled copies, whose best a wrong sequence beats by about 0 +- 2. The factor
-is a half at this margin, and its log odds rise by this slope: see `trust_in_sequence`."""
+"""The sequence fits little better than shuffled copies. A wrong sequence's advantage over the best of them is about
+0 +- 2. The factor is a half at this margin, and its log odds rise by this slope: see `trust_in_sequence`."""
 FAULTY_INPUT = Rule(factor=0.45)
-"""An axis is reversed, lists are swapped, or the sequence is written backwards. Nothing is then assigned."""
+"""An axis is reversed, lists are swapped, or the sequence is written backwards. By default, nothing is assigned."""
 OUT_OF_TIME = Rule(factor=0.9)
 """The time ran out before the probabilities had settled, or before the sequence was checked. Nothing is then sure."""
 
@@ -66,9 +66,9 @@ CLOSE_RIVAL = Rule(most=0.94)
 BESIDE_A_SLIP = Rule(factor=0.8)
 """The linked strips show that the sequence has a letter too many or too few here."""
 IN_A_TAIL = Rule(factor=0.2)
-"""Its chain of linked strips runs off the end of the sequence, or fits nowhere."""
+"""The amide's chain of linked strips runs off the end of the sequence, or fits nowhere."""
 FROM_PICKS = Rule(sure_from=0.99)
-"""Its strip holds a peak that LIAN picked, and the calibration was fitted to people's lists."""
+"""The amide's strip holds a peak that LIAN picked, and the calibration was fitted to people's lists."""
 FEW_UNSETTLED, MANY_UNSETTLED = 10, 80
 AMONG_UNSETTLED = Rule(sure_from=0.99)
 """Every strip without a firm place may be a look-alike, and real data have more of those than simulations. The bar
@@ -78,7 +78,7 @@ RIVAL = Rule(most=MORE_LIKELY_THAN_NOT - 0.01)
 
 # An amide of a protein with two forms. It gets the chance that its strip is of the form that is meant as a factor.
 EITHER_FORM = Rule(factor=0.6)
-"""That factor is never less than this, as the label is of the right residue even if the forms are equally strong."""
+"""The factor for a form is at least this, as the residue is right even if the forms are equally strong."""
 FORMS_WITHOUT_HEIGHTS = Rule(most=0.8)
 """Without heights, the form with more peaks is taken for the stronger, and the chance of that is at most this."""
 MINOR_FORM = Rule(most=0.9)
@@ -86,7 +86,7 @@ MINOR_FORM = Rule(most=0.9)
 
 # One shift, or one peak. A shift that may be folded also gets the chance that it is reported rightly as a factor.
 DOUBTFUL_PICK = Rule(most=0.9)
-"""It rests on a pick that is more likely noise. One in ten of the best fitting of those is."""
+"""The label rests on a pick that is more likely noise. One in ten of the best fitting of those is."""
 INFERRED_SWEEP_WIDTH = Rule(factor=0.85)
 """An N is unfolded by a sweep width that only the edges of the spectrum suggest."""
 ODD_LIST = Rule(factor=0.9)
@@ -94,9 +94,9 @@ ODD_LIST = Rule(factor=0.9)
 
 # A side chain's atom. It also gets the confidence of the backbone from which it is reached as a factor.
 SIDE_CHAIN_ATOM = Rule(sure_from=0.97)
-"""So many lie just above the usual bar that their errors would add up."""
+"""So many side-chain atoms lie just above the usual bar that their errors would add up."""
 NH2_ATOM = Rule(most=0.94)
-"""Even the clearest are wrong 3 times in 100, where the true peaks lie under amides or far from the prior."""
+"""Even the clearest NH2 is wrong 3 times in 100, where the true peaks lie under amides or far from the prior."""
 FAR_PEAK = Rule(factor=0.6)
 """The peak lies as far from its atoms as one can and still be labelled. A nearer one loses less."""
 

@@ -18,8 +18,8 @@ from lian_engine.maths.arrays import group_sum
 from lian_engine.model.atoms import H
 
 AMIDES_FROM = 6.0  # ppm: a cross peak below goes to an aliphatic proton
-PROTON_DIAGONAL = 0.04  # ppm: a cross peak between two protons this close is lost under the diagonal
-START_CONTACTS, MOST_CONTACTS = 0.55, 0.8  # the share of neighbouring amides that show a cross peak
+DIAGONAL_WIDTH_H = 0.04  # ppm: a cross peak between two protons this close is lost under the diagonal
+FIRST_CONTACT_RATE, MOST_CONTACT_RATE = 0.55, 0.8  # the share of neighbouring amides that show a cross peak
 IN_BOTH_STRIPS = 0.7  # of those, as a contact shows in both strips or in neither, as a rule
 # Each strip has contacts to other amides too, which fall where amide protons do.
 LEAST_OTHERS, OTHERS_SHARE = 0.5, 0.6  # how many: at least so many, and this share of its cross peaks
@@ -33,7 +33,7 @@ def contact_evidence(lists: list[AlignedList], amides: Floats) -> Evidence | Non
 
 def first_contact_detection(peaks: AlignedList) -> Detection:
     """A guess at how a NOESY was picked, before any peaks are grouped."""
-    return Detection.guessed(peaks.count, np.array([START_CONTACTS]), most=MOST_CONTACTS)
+    return Detection.guessed(peaks.count, np.array([FIRST_CONTACT_RATE]), most=MOST_CONTACT_RATE)
 
 
 def learn_contacts(peaks: AlignedList, amides: Floats, neighbours: Neighbours) -> AlignedList:
@@ -65,7 +65,7 @@ def _log_odds(strips: Strips) -> Floats:
 def _odds_if_seen(strips: Strips) -> Floats:
     """At [a, b], how much likelier the two strips are if they show a contact between the two roots."""
     protons, axis = strips.roots[:, H.column], strips.peaks.axes[ROOT_AXES]
-    cross = strips.take(np.abs(strips.shifts - protons[strips.root]) > PROTON_DIAGONAL)
+    cross = strips.take(np.abs(strips.shifts - protons[strips.root]) > DIAGONAL_WIDTH_H)
     is_own, match = cross.ownership(), np.zeros((len(protons), len(protons)))
     np.add.at(match, cross.root, is_own[:, None] * axis.density(cross.shifts[:, None] - protons))
     others = LEAST_OTHERS + OTHERS_SHARE * group_sum(cross.root, is_own, len(protons))
@@ -75,4 +75,4 @@ def _odds_if_seen(strips: Strips) -> Floats:
 
 def _are_apart(protons: Floats) -> Bools:
     """At [a, b], whether a cross peak between the two protons would lie clear of the diagonal."""
-    return np.abs(protons[:, None] - protons) > PROTON_DIAGONAL
+    return np.abs(protons[:, None] - protons) > DIAGONAL_WIDTH_H

@@ -39,9 +39,9 @@ BEFORE, DIAGONAL, AFTER = range(len(NITROGEN_ROLES))
 GLYCINE_CASES = 4
 """A strip's signs depend on whether its residue is a Gly, and the preceding one: Gly has no CB to turn them over."""
 
-# Detection: the share of its expected peaks that a list has.
-START_NITROGENS = np.array([0.75, 0.5, 0.75])  # for each role; many people do not pick the diagonal
-MOST_NITROGENS = 0.92  # a weak amide loses the peaks of both strips at once, so a missing one proves little
+# The rate of detection, which is the share of its expected peaks that a list has.
+FIRST_NITROGEN_RATES = np.array([0.75, 0.5, 0.75])  # for each role; many people do not pick the diagonal
+MOST_NITROGEN_RATE = 0.92  # a weak amide loses the peaks of both strips at once, so a missing one proves little
 FEW_CROSS_PEAKS = 0.3  # a list with a smaller share of one kind of cross peak hardly shows that neighbour
 NITROGEN_ROUNDS = 6  # of giving the peaks their roles and counting them
 
@@ -50,7 +50,7 @@ REAL_WITH_CARBONS, REAL_WITHOUT_CARBONS = 0.95, 0.3  # the chance that a root is
 WITHOUT_ROOT = 0.1  # the chance that a neighbour's amide is not among the roots
 SHARING_ROUNDS = 12  # of belief propagation; each moves half way, on a log scale
 LEAST_LEFT = 1e-9  # of a peak, that a root leaves to the others
-NITROGEN_DIAGONAL = 0.5  # ppm: a cross peak this close to the diagonal may merge with it, or cancel
+DIAGONAL_WIDTH_N = 0.5  # ppm: a cross peak this close to the diagonal may merge with it, or cancel
 LOST_UNDER_DIAGONAL = 0.6  # the chance of that
 
 
@@ -75,7 +75,7 @@ class Amides:
         return self.places[self.at_places.argmax(axis=1)]
 
 
-def amides_of(grouped: Grouped, any_residue: AnyResidue) -> Amides:
+def unfolded_amides(grouped: Grouped, any_residue: AnyResidue) -> Amides:
     """The roots with their true N. One that is folded in the other lists need not be so on the second N axis."""
     images = grouped.images
     kept = np.flatnonzero((images.step == 0) | images.is_width_known)
@@ -261,7 +261,7 @@ def _one_way(roles: NitrogenRoles, role: int) -> tuple[Floats, Floats]:
     shape = len(strips.roots), len(strips.peaks)
     if_taken = csr_array((roles.if_taken[..., role].sum(axis=1), (strips.root, strips.peak)), shape=shape)
     lost, shifts = 1 - strips.peaks.detection.rate[role], strips.roots[:, N.column]
-    is_close = np.abs(shifts[:, None] - shifts) < NITROGEN_DIAGONAL
+    is_close = np.abs(shifts[:, None] - shifts) < DIAGONAL_WIDTH_N
     lost_in_pair = np.where(is_close, max(lost, LOST_UNDER_DIAGONAL), lost)
     pairs = lost_in_pair * if_empty[:, None] + if_taken @ nitrogens.of_roots
     beside_any = lost * if_empty + if_taken @ nitrogens.of_no_root
@@ -279,8 +279,8 @@ def first_nitrogen_detection(peaks: AlignedList) -> Detection:
 
     A role that the experiment lacks is allowed for too: links that are taken the wrong way round would mislead.
     """
-    rate = np.where(shown_roles(peaks.experiment), START_NITROGENS, FEW_CROSS_PEAKS)
-    return Detection.guessed(peaks.count, rate, GLYCINE_CASES, MOST_NITROGENS)
+    rate = np.where(shown_roles(peaks.experiment), FIRST_NITROGEN_RATES, FEW_CROSS_PEAKS)
+    return Detection.guessed(peaks.count, rate, GLYCINE_CASES, MOST_NITROGEN_RATE)
 
 
 def learn_nitrogens(peaks: AlignedList, amides: Amides, neighbours: Neighbours) -> AlignedList:

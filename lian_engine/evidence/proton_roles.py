@@ -37,18 +37,19 @@ KINDS = (HA, HB, HS)
 """The kinds of proton that are told apart. HS stands for any beyond HB."""
 
 # What is expected.
-PROTON_SLACK = 0.05  # ppm added to a proton's width, for noise and for what is left of the list's offset
+PROTON_WIDENING = 0.05  # ppm added to a proton's width, for noise and for what is left of the list's offset
 WRONG_CARBONS = 0.03  # the chance that a root's first choice has the wrong carbons, which then say nothing of the type
 LEAST_COUNT = 0.2  # of residues, for a type that the sequence lacks
 
 # The strips.
-ALIPHATIC = Range(-1.5, 6.2)  # ppm: a peak above is a diagonal, or a stray NOE to another amide
+ALIPHATIC_PROTONS = Range(-1.5, 6.2)  # ppm: a peak above is a diagonal, or a stray NOE to another amide
 FEWEST_PROTONS = 15  # fewer cannot show that a list fits
 STRIP_WITHOUT_CARBONS = 0.2  # the chance that a root without a spin system has a strip here
 WEAK_IF_TALLEST, WEAK_IF_NOT = 0.2, 3.0  # what its height does to the odds that a peak is one of the table's weak ones
 
 # What is learned of a list.
-START_STRONG, START_WEAK, MOST_PROTONS = 0.8, 0.4, 0.9  # the detection of its peaks to begin with, and its limit
+FIRST_STRONG_RATE, FIRST_WEAK_RATE = 0.8, 0.4  # the share of its strong and weak peaks that it has, to begin with
+MOST_PROTON_RATE = 0.9  # no higher share is learned
 PROTON_ROUNDS = 3  # of giving the peaks their roles and counting them
 REFERENCING_TRIALS = np.arange(-0.6, 0.61, 0.15)  # ppm
 
@@ -99,9 +100,8 @@ class ExpectedProtons:
 
     def density(self, side: int, root: Ints, shift: Floats) -> Floats:
         """The density of each of these roots' shifts as each proton, shape (shifts, protons)."""
-        return student.density(
-            shift.astype(np.float32)[:, None] - self.mean[side, root], self.scale[side, root], SIDE_CHAIN_TAIL
-        )
+        gaps = shift.astype(np.float32)[:, None] - self.mean[side, root]
+        return student.density(gaps, self.scale[side, root], SIDE_CHAIN_TAIL)
 
     def per_ppm(self, side: int, root: Ints, shift: Floats) -> Floats:
         """How many protons to expect at each of these roots' shifts, of any type. Shape (shifts, KINDS)."""
@@ -209,7 +209,7 @@ class ProtonRoles:
 def proton_lists(peaks: PeakTable, roots: Floats) -> tuple[AlignedList, ...]:
     """The aliphatic peaks of those proton lists whose amides are the roots', which are given by their positions."""
     at_amides = (each for each in peaks.side_chain_lists if each.experiment.has_amides)
-    aliphatic = (each.take(ALIPHATIC.holds(each.shifts)) for each in at_amides)
+    aliphatic = (each.take(ALIPHATIC_PROTONS.holds(each.shifts)) for each in at_amides)
     aligned = (laid_over(each, roots) for each in aliphatic if len(each) >= FEWEST_PROTONS)
     return tuple(each for each in aligned if not each.is_odd)
 
@@ -230,7 +230,7 @@ def expect_protons(
         for column, parts in zip(columns, prior.expect_each([protons[k].atom for k in columns], given), strict=True):
             mean[:, column] = parts.centre
             spread = parts.scale**2 + (parts.mean - parts.centre[:, None]) ** 2
-            scale[:, column] = np.sqrt((parts.share * spread).sum(axis=1) + PROTON_SLACK**2)
+            scale[:, column] = np.sqrt((parts.share * spread).sum(axis=1) + PROTON_WIDENING**2)
 
     make_up = normalised(np.array([sequence.count(letter) + LEAST_COUNT for letter in LETTERS]))
     types = normalised(make_up * (any_residue.carbons_by_type(carbons).astype(float) + np.finfo(np.float32).tiny))
@@ -250,8 +250,8 @@ def learn_proton_roles(
     if not len(strips):
         return None
     is_weak, is_shown = roles_of(peaks.experiment, weak_only=True), roles_of(peaks.experiment)
-    rate = np.select([is_weak, is_shown], [START_WEAK, START_STRONG], 0.0)
-    start = Detection.guessed(peaks.count, rate.ravel(), most=MOST_PROTONS)
+    rate = np.select([is_weak, is_shown], [FIRST_WEAK_RATE, FIRST_STRONG_RATE], 0.0)
+    start = Detection.guessed(peaks.count, rate.ravel(), most=MOST_PROTON_RATE)
     protons = ProtonStrips(strips, np.where(is_real[strips.root], 1, STRIP_WITHOUT_CARBONS))
     roles = ProtonRoles(protons, expected, 0.0, start)
     if not peaks.axes[ROOT_AXES].is_offset_given:

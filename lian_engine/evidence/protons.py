@@ -50,7 +50,7 @@ BETWEEN_LISTS = replace(Axis.of("h"), noise=0.02, least_noise=0.01)  # to begin 
 AGREEMENTS = (0.3, 0.5, 0.7, 0.8, 0.9)  # the shares of agreeing protons that are tried
 LARGEST_OFFSET = 0.2  # ppm between two lists, once each is referenced
 NOISE_ROUNDS, LEAST_ODDS = 2, 0.1  # each peak's likeliest partner teaches the noise, if it has these odds
-LEAST_GAIN = 8.0  # the log odds by which the protons must bear out the carbons' links, to count for any
+LEAST_SUPPORT = 8.0  # the log odds by which the protons must bear out the carbons' links, to count for any
 LEAST_LINK = 0.005  # a link by carbons that is less likely teaches nothing
 
 # Types.
@@ -125,7 +125,7 @@ class Comparison:
     own: Sightings
     preceding: Sightings
     axis: Axis = BETWEEN_LISTS
-    """How much higher the preceding ones read, and the noise of the difference between two peaks of one proton."""
+    """How much higher the preceding protons' axis reads, and the noise between two peaks of one proton."""
     agreement: float = 0.8
     """The share of the protons that do agree, where both neighbours seem to show them."""
 
@@ -171,7 +171,7 @@ def _learned(comparison: Comparison, fragments: Fragments) -> Comparison | None:
 
     axis = _between(comparison, first, second, chance)
     comparison = max((replace(comparison, axis=axis, agreement=share) for share in AGREEMENTS), key=gain)
-    return comparison if gain(comparison) > LEAST_GAIN else None
+    return comparison if gain(comparison) > LEAST_SUPPORT else None
 
 
 def _between(comparison: Comparison, first: Ints, second: Ints, chance: Floats) -> Axis:

@@ -19,7 +19,7 @@ from lian_engine.priors.fitted import table
 SEEN_BEYOND_CB = 0.7  # how often a side-chain carbon shows, relative to CA and CB
 TRUE_JUNK = 0.3  # the share of a list's spare peaks that are no side-chain carbon, though all are learned as junk
 MOST_PEAK_ODDS = 80.0  # ppm: no peak is trusted beyond this
-CARBON_SLACK = 0.5  # ppm added to the width of a side-chain carbon's prior, for referencing and deuteration
+CARBON_WIDENING = 0.5  # ppm added to the width of a side-chain carbon's prior, for referencing and deuteration
 TWIN_METHYLS = 0.75  # of the evidence for Leu and Val, whose two methyls often give one peak
 
 
@@ -42,7 +42,7 @@ def side_chain_carbon_evidence(peaks: PeakTable, grouped: Grouped) -> Evidence |
     by_end = np.zeros((len(LETTERS), len(ends)))
     for letter, carbons in table().side_chains.items():
         for mean, sd in carbons:
-            fit = odds * student.density(strips.carbon[row] - mean, np.hypot(sd, CARBON_SLACK), NOISE_TAIL)
+            fit = odds * student.density(strips.carbon[row] - mean, np.hypot(sd, CARBON_WIDENING), NOISE_TAIL)
             by_end[LETTERS.index(letter)] += np.log(1 - seen + seen * group_max(end, fit, len(ends), 0.0))
         by_end[LETTERS.index(letter)] *= TWIN_METHYLS if letter in "LV" else 1
 

@@ -11,10 +11,10 @@ from lian_engine.evidence.log_odds import Evidence
 from lian_engine.evidence.neighbours import Neighbours
 from lian_engine.evidence.nitrogens import (
     NitrogenStrips,
-    amides_of,
     first_nitrogen_detection,
     learn_nitrogens,
     nitrogen_evidence,
+    unfolded_amides,
 )
 from lian_engine.evidence.protons import proton_evidence
 from lian_engine.evidence.side_chain_carbons import side_chain_carbon_evidence
@@ -42,7 +42,7 @@ def gather_evidence(
 def usable_nitrogens(peaks: PeakTable, grouped: Grouped, any_residue: AnyResidue) -> list[NitrogenStrips]:
     """The N-N lists whose second nitrogen was found to lie where the amides have theirs."""
     lists = [each for each in peaks.lists if each.experiment.shows_neighbours and each.axes[ROOT_AXES].is_matched]
-    return [NitrogenStrips.of(each, amides_of(grouped, any_residue)) for each in lists]
+    return [NitrogenStrips.of(each, unfolded_amides(grouped, any_residue)) for each in lists]
 
 
 def with_first_detection(peaks: PeakTable) -> PeakTable:
@@ -63,7 +63,7 @@ def learn_from_neighbours(
     learned = {}
     for number, each in enumerate(peaks.lists):
         if each.experiment.shows_neighbours:
-            learned[number] = learn_nitrogens(each, amides_of(grouped, any_residue), neighbours())
+            learned[number] = learn_nitrogens(each, unfolded_amides(grouped, any_residue), neighbours())
         elif each.experiment.shows_contacts:
             learned[number] = learn_contacts(each, grouped.roots.position, neighbours())
     return peaks.with_lists(learned) if learned else peaks
