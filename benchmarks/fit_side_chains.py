@@ -1,4 +1,4 @@
-"""Fit lian_engine/priors/side_chains.json to the corpus: `python -m benchmarks.fit_side_chains`.
+"""Fit lian_engine/priors/side_chain_priors.json to the corpus: `python -m benchmarks.fit_side_chains`.
 
 Expectation-maximisation fits each residue type's mixture, on the entries that the backbone's priors are fitted to and
 with every sequence cluster weighted alike. Most residues lack some atom, which is filled in by its expectation.

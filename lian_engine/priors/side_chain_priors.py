@@ -17,7 +17,7 @@ import numpy as np
 from lian_engine.maths import Bools, Floats, Ints, student
 from lian_engine.model.molecule import GROUPS, Group, aliphatic_groups, element_of, nh2_group, twin_of
 
-TABLE = Path(__file__).with_name("side_chains.json")
+TABLE = Path(__file__).with_name("side_chain_priors.json")
 SIDE_CHAIN_TAIL = 5.0
 """The degrees of freedom of Student's t. Ring currents move protons far more often than a Gaussian allows."""
 COINCIDE = {"H": 0.03, "C": 0.25}
