@@ -23,7 +23,7 @@ from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.run import Run
 
 SETTING = "LIAN_SOLVER_ROUTE"
-INTERIOR_POINT_FROM = 15_000  # columns, from which that method is quicker than a simplex with no basis to start from
+INTERIOR_POINT_FROM = 10_000  # columns, from which that method is quicker than a simplex with no basis to start from
 
 # Where it finds no HiGHS, python-mip logs advice to install more, which LIAN's user need not follow.
 logging.getLogger("mip").addHandler(logging.NullHandler())
