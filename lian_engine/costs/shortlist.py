@@ -91,12 +91,12 @@ def is_large(grouped: Grouped, allowed: Bools) -> bool:
 
 
 def _trials(grouped: Grouped, allowed: Bools) -> Ints:
-    """At how many residues each grouping would be tried."""
+    """The number of residues at which each grouping would be tried."""
     return allowed.sum(axis=0)[grouped.groupings.root]
 
 
 def _behind_the_best(grouped: Grouped) -> Floats:
-    """By how much each grouping is less plausible than its root's best, with or without the peaks that others claim."""
+    """How much less plausible each grouping is than its root's best, with or without the peaks that others claim."""
     groupings, total = grouped.groupings, grouped.plausibility.total
     in_a_crowd = total - lookup(grouped.strips.claimed, groupings.member, 0).sum(axis=1)
     gaps = [group_max(groupings.root, odds, len(grouped.roots))[groupings.root] - odds for odds in (total, in_a_crowd)]

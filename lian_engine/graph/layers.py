@@ -24,7 +24,7 @@ DEAREST = 100.0
 FORBIDDING_PENALTY = 500.0
 """A penalty that stands in for "never", and keeps every part of the linear program feasible."""
 DUMMY = -1
-"""In place of a grouping: the null assignment. Its vertex is number 0 of every row."""
+"""The null assignment, which an empty residue takes in place of a grouping. Its vertex is number 0 of every row."""
 
 NOT_IN_ROW = -1
 BEFORE_THE_SEQUENCE = -1
@@ -41,7 +41,7 @@ class Stage:
     shape: tuple[int, int]
     """The lengths of the row of tails and of the row of heads."""
     groupings: Ints | None = None
-    """In the stage that places a residue, each arc's grouping."""
+    """Each arc's grouping, if this is the stage that places a residue."""
     shared: bool = False
     """Many residues have this very stage, so it pays to keep it as a matrix. Its arcs are sorted by tail."""
     hubs: int = 1
@@ -83,7 +83,7 @@ class Graph:
     penalties: Floats
     """The cost of using each root and contested peak again."""
     origins: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    """In a subgraph, the number that each vertex has in the graph that it was taken from."""
+    """The number that each vertex has in the graph that this one was taken from, if it is a subgraph."""
 
     @cached_property
     def layers(self) -> list[int]:
@@ -103,7 +103,7 @@ class Graph:
 
     @cached_property
     def first_vertices(self) -> Ints:
-        """With all vertices numbered in one run: where each row begins, and last their count."""
+        """Where each row begins when all vertices are numbered in one run, and last their count."""
         return np.cumsum([0] + [stage.shape[0] for stage in self.stages] + [self.stages[-1].shape[1]])
 
     def by_stage(self, of_vertices: np.ndarray) -> list[np.ndarray]:
@@ -117,7 +117,7 @@ class Graph:
         return self._flattened(np.arange(self.first_vertices[-1]), arcs)
 
     def flat_subgraph(self, keep: list[Bools]) -> "FlatGraph":
-        """The same as `subgraph(keep).flat`, without the time that it takes to make the stages."""
+        """The flat form of `subgraph(keep)`, without the time that it takes to make the stages."""
         return self._flattened(*self._reached(keep))
 
     def subgraph(self, keep: list[Bools]) -> "Graph":

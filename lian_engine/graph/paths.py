@@ -50,7 +50,7 @@ def shortest_path(graph: Graph, prices: Floats) -> Shortest:
 
 
 def detours(graph: Graph, prices: Floats, shortest: Shortest) -> list[Floats]:
-    """For each stage's heads, how much more than the shortest path the best path through each costs."""
+    """How much more than the shortest path the best path through each head of each stage costs."""
     surcharge, to_the_end, excess = graph.uses @ prices, _only_first(graph.stages[-1].shape[1]), []
     for stage, from_the_start in zip(reversed(graph.stages), reversed(shortest.forward), strict=False):
         excess.append(from_the_start + to_the_end - shortest.cost)

@@ -39,7 +39,7 @@ class Examples:
     is_glycine: Bools
     follows_glycine: Bools
     path: Groupings | None = None
-    """The same groupings by residue, once the sequence has been used. Neighbours can then be compared."""
+    """The examples by residue, once the sequence has been used. Neighbours can then be compared."""
 
 
 def examples_by_shifts(groupings: Groupings) -> Examples:

@@ -86,7 +86,7 @@ class Mixture:
 
 
 def pattern_of(seen: Bools) -> Ints:
-    """For each row, a number with a bit set for each atom that is there."""
+    """Each row's pattern, which is a number with a bit set for each atom that is there."""
     return seen @ (1 << np.arange(seen.shape[1]))
 
 

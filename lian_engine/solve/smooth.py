@@ -87,7 +87,7 @@ def _safe_sharpness(graph: Graph, prices: Floats) -> float:
 
 
 def _violation(graph: Graph, sums: Sums, prices: Floats, limits: Floats) -> float:
-    """By how much, in all, roots and peaks are used more than once, or less than once though they have a price."""
+    """How far, in all, roots and peaks are used more than once, or less than once though they have a price."""
     by_grouping = group_sum(graph.placements[1] + 1, sums.placements, graph.uses.shape[0])  # The dummy's comes first.
     usage = np.roll(by_grouping, -1) @ graph.uses
     excess = np.abs(np.clip(prices + usage - 1, 0, limits) - prices)
