@@ -9,7 +9,7 @@ way, by what its best links would earn.
 """
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -86,7 +86,7 @@ def default_graph(
 
     layers, arrivals, fixed_costs = [], [], {}
     visibility = visibility_along(sequence, anomalies.visibility, constraints.invisible)
-    odds = _peak_odds(grouped, anomalies, evidence)
+    odds = PeakOdds(grouped, unplaced_worth(grouped, anomalies.extras), evidence)
     for residue, typed in enumerate(_typed(grouped, constraints, to_try, priors, odds, anomalies.strays)):
         run.check_time()
         if residue in constraints.fixed:
@@ -137,12 +137,3 @@ def _typed(
 def _fixed_layer(typed: Typed) -> Layer:
     """The layer of a fixed residue. With no dummy to go round by, its costs must stay within what a weight holds."""
     return Layer(typed.groupings, np.minimum(typed.costs - typed.costs.min(), DEAREST))
-
-
-def _peak_odds(grouped: Grouped, anomalies: Anomalies, evidence: Evidence | None) -> PeakOdds:
-    """The odds of each grouping's peaks, with what the evidence says of its residues' types."""
-    plausibility, root = grouped.plausibility, grouped.groupings.root
-    if evidence:
-        plausibility = replace(plausibility, without_shifts=plausibility.without_shifts + evidence.glycines[..., root])
-    types = evidence.types if evidence and evidence.types.any() else None
-    return PeakOdds(plausibility, root, unplaced_worth(grouped, anomalies.extras), types)

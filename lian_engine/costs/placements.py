@@ -15,7 +15,7 @@ import numpy as np
 
 from lian_engine.backbone.grouping_step import Grouped
 from lian_engine.backbone.groupings import Ends
-from lian_engine.backbone.plausibility import Plausibility
+from lian_engine.evidence.log_odds import Evidence
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import distinct, join, log
 from lian_engine.model.atoms import CA, CB, GLYCINE_SHARE
@@ -54,11 +54,16 @@ NOTHING = Typed(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))
 class PeakOdds:
     """The log odds of each grouping's peaks against its root's being unplaced, leaving out the shifts' density."""
 
-    def __init__(self, plausibility: Plausibility, root: Ints, worth: Floats, types: Floats | None) -> None:
-        """`worth` is that of each root unplaced, and `types` are the log odds of its residues' types."""
-        self._without_shifts = plausibility.without_shifts
-        self._worth, self._root, self._types = worth[root], root, types
+    def __init__(self, grouped: Grouped, worth: Floats, evidence: Evidence | None) -> None:
+        """`worth` is that of each root unplaced. This is where the evidence on residues' types enters the costs."""
+        self._groupings, root = grouped.groupings, grouped.groupings.root
+        self._without_shifts, self._worth = grouped.plausibility.without_shifts, worth[root]
         self._by_glycine: dict[tuple[tuple[float, float], ...], Floats] = {}
+        self._types: tuple[Floats, Floats] | None = None
+        if evidence:
+            self._without_shifts = self._without_shifts + evidence.glycines[..., root]
+            of_own, of_preceding = evidence.types
+            self._types = of_own, of_preceding[:, self._groupings.preceding.root] + evidence.types_by_end
 
     def between(self, own: str, preceding: str) -> Floats:
         """The log odds at a residue of the type `own`, which follows one of the type `preceding`."""
@@ -67,11 +72,11 @@ class PeakOdds:
             by_glycines = self._without_shifts + np.add.outer(*key)[..., None]
             self._by_glycine[key] = by_glycines.max(axis=(0, 1)) - self._worth
         odds = self._by_glycine[key]
-        if self._types is None:
-            return odds
-        sides = zip(self._types, (own, preceding), strict=True)
-        by_types = [by_type[LETTERS.index(letter)] for by_type, letter in sides if letter in LETTERS]
-        return odds + np.sum(by_types, axis=0)[self._root] if by_types else odds
+        if self._types and own in LETTERS:
+            odds = odds + self._types[0][LETTERS.index(own)].take(self._groupings.root)
+        if self._types and preceding in LETTERS:
+            odds = odds + self._types[1][LETTERS.index(preceding)].take(self._groupings.preceding.of)
+        return odds
 
 
 def _log_chances(letter: str) -> tuple[float, float]:

@@ -39,12 +39,18 @@ class Evidence:
     """The log odds that each root's residue is a Gly or not, and that the preceding one is or not."""
     types: Floats
     """The log odds of each type, for a root's own residue and the preceding one. Shape (2, LETTERS, roots)."""
+    types_by_end: Floats
+    """The same for the preceding residue, where they depend on which peaks are taken for its CA and CB.
+
+    The shape is (LETTERS, preceding ends), or (LETTERS, 1) if the source says nothing of that.
+    """
 
     @classmethod
     def of(cls, roots: int, **given: Floats) -> "Evidence":
         """Evidence that is silent on all but the fields given. Two roots that it speaks against can then still meet."""
         shapes = {"pairs": (roots, roots), "glycines": (2, 2, roots), "types": (2, len(LETTERS), roots)}
         shapes |= dict.fromkeys(("onwards", "backwards"), (roots, len(Beside)))
+        shapes |= {"types_by_end": (len(LETTERS), 1)}
         return cls(**{name: given[name] if name in given else np.zeros(shape) for name, shape in shapes.items()})
 
     @classmethod

@@ -26,7 +26,7 @@ TWIN_METHYLS = 0.75  # of the evidence for Leu and Val, whose two methyls often 
 def side_chain_carbon_evidence(peaks: PeakTable, grouped: Grouped) -> Evidence | None:
     """The evidence of the peaks that a root's CA and CB leave over, or None without such a list.
 
-    The spare peaks differ between a root's groupings, so each way to choose CA and CB counts by its plausibility.
+    The spare peaks differ between a root's groupings, so each way to choose CA and CB has its own odds.
     """
     slots = np.flatnonzero([peaks.sources[index].experiment.shows_side_chains for index in peaks.slots.source])
     if not len(slots):
@@ -46,7 +46,9 @@ def side_chain_carbon_evidence(peaks: PeakTable, grouped: Grouped) -> Evidence |
             by_end[LETTERS.index(letter)] += np.log(1 - seen + seen * group_max(end, fit, len(ends), 0.0))
         by_end[LETTERS.index(letter)] *= TWIN_METHYLS if letter in "LV" else 1
 
+    # The odds are against the root's following a residue of any type, with any of its groupings.
+    of_any_type = np.logaddexp.reduce(by_end) - np.log(len(LETTERS))
     plausibility = group_logsumexp(ends.of, grouped.plausibility.total, len(ends))
-    by_root = np.array([group_logsumexp(ends.root, plausibility + each, roots) for each in by_end])
-    of_any_type = np.logaddexp.reduce(by_root) - np.log(len(LETTERS))
-    return Evidence.of(roots, types=np.array([np.zeros(by_root.shape), by_root - of_any_type]))
+    of_root = group_logsumexp(ends.root, plausibility + of_any_type, roots)
+    of_root -= group_logsumexp(ends.root, plausibility, roots)
+    return Evidence.of(roots, types_by_end=by_end - of_root[ends.root])
