@@ -73,6 +73,8 @@ FEW_UNSETTLED, MANY_UNSETTLED = 10, 80
 AMONG_UNSETTLED = Rule(sure_from=0.99)
 """Every strip without a firm place may be a look-alike, and real data have more of those than simulations. The bar
 rises from the usual one with few such strips, to this one with many."""
+LONE_CARBON, FULL_STRIP = Rule(sure_from=0.99), 3
+"""Its strip shows one carbon at most, where the usual strip shows so many. A stray peak can pass for such a strip."""
 RIVAL = Rule(most=MORE_LIKELY_THAN_NOT - 0.01)
 """An amide that the answer does not put here is never offered at a confidence that would have it assigned."""
 
@@ -119,7 +121,8 @@ def confidence_of(
     has_picks = lookup(peaks.reliability, path.peak, 1).min(axis=1) < 1
     unsettled = beliefs.roots.sum() - (beliefs.amides.max(axis=1) > SURE).sum()
     amide = calibrated * (path.root >= 0)
-    for rule in among_unsettled(unsettled), Rule(factor=trust), *local_rules, FROM_PICKS.where(has_picks):
+    bars = FROM_PICKS.where(has_picks), LONE_CARBON.where(_has_a_lone_carbon(path))
+    for rule in among_unsettled(unsettled), Rule(factor=trust), *local_rules, *bars:
         amide = rule.applied_to(amide)
 
     in_role = peaks.slots.in_role
@@ -136,3 +139,8 @@ def among_unsettled(strips: float) -> Rule:
 def trust_in_sequence(advantage: float) -> float:
     """The factor for a sequence that has this advantage over the best of its shuffled copies."""
     return float(expit(DECOY_SLOPE * (advantage - DECOY_MARGIN)))
+
+
+def _has_a_lone_carbon(path: Groupings) -> Bools:
+    carbons = np.isfinite(path.value).sum(axis=1)
+    return (carbons <= 1) & (carbons.any() and np.median(carbons[path.root >= 0]) >= FULL_STRIP)
