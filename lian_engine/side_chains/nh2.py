@@ -70,6 +70,8 @@ class _Residue(NamedTuple):
     letter: str
     shifts: Mapping[str, Shift]
     """The shifts that the residue has so far."""
+    carbonyl_error: float
+    """How much higher the carbonyls read than in the priors."""
 
 
 def assign_nh2(
@@ -78,7 +80,7 @@ def assign_nh2(
     """The likeliest NH2 of each Asn and Gln that may have one. `known` has each residue's shifts so far."""
     protein, pairs = result.protein, find_pairs(result.leftovers)
     residues = [
-        _Residue(k, protein.numbers[k], letter, known[k])
+        _Residue(k, protein.numbers[k], letter, known[k], result.referencing.get(C, 0.0))
         for k, letter in enumerate(protein.sequence)
         if nh2_group(letter)
     ]
@@ -258,7 +260,8 @@ def _shows(experiment: Experiment, letter: str, atom: str) -> bool:
 def _centre_and_spread(residue: _Residue, atom: str) -> tuple[float, float]:
     """Where an atom is expected: right at its shift if it has one, or else as its prior says."""
     if atom == NH2_CARBONYL[residue.letter]:
-        return CARBONYLS[residue.letter]
+        centre, spread = CARBONYLS[residue.letter]
+        return centre + residue.carbonyl_error, spread
     return (residue.shifts[atom].value, 0.0) if atom in residue.shifts else _by_prior(residue.letter, atom)
 
 

@@ -187,5 +187,5 @@ def _doubts(peaks: AlignedList, health: ListHealth) -> Iterator[Notice]:
 
 
 def _not_used(name: str) -> Notice:
-    why = "too few of its peaks match the assigned backbone"
+    why = "too few of its peaks match the assigned backbone in the way that its name says"
     return Notice("warning", f"{name} is not used: {why}. Check its experiment, and that it is of the same sample.")
