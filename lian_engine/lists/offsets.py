@@ -8,10 +8,11 @@ same histogram gives the sweep width.
 
 The callers differ only in how they pair:
 
-    a root's two axes    with every root of the reference list               lists/alignment.py
-    a backbone carbon    with the carbons of another list, in the same strip backbone/registration.py
-    a neighbour's N or H with the strip's own root, and those linked to it   evidence/neighbours.py
-    a side chain's shift with the assigned CA and CB, or another list's      side_chains/placing_lists.py
+    a root's two axes       with every root of the reference list                 lists/alignment.py
+    a backbone carbon       with another list's carbons in the same strip         backbone/registration.py
+    a neighbour's N or H    with the strip's own root, and those linked to it     evidence/neighbours.py
+    an HA or an HB          with those of the root that the carbons link it to    evidence/protons.py
+    a side chain's shift    with the assigned CA and CB, or another list's        side_chains/placing_lists.py
 
 Once peaks are assigned, `Axis.refined` takes off what is left. An error that all lists share has no gaps to show it.
 That is the referencing, which is fitted to the priors instead: see `best_referencing`.
