@@ -24,7 +24,6 @@ from benchmarks.speed import stopwatch
 from benchmarks.unseen import corpus_cases
 from lian_engine import pipeline
 from lian_engine.backbone.groupings import Groupings
-from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.registration import pool
 from lian_engine.learn.one_pass import FINE, Parameters, Pass, run_pass
 from lian_engine.model.job import Job, Options
@@ -133,7 +132,7 @@ PUBLISHED_IPASS = Benchmark("the published model on IPASS", partial(_solved_by, 
 PUBLISHED_REAL = Benchmark("the published model on real lists", partial(_solved_by, LIAN_2, real_cases), gap_figures)
 
 
-def likeliest_first(job: Job, _: PeakTable, __: Parameters, last: Pass, ___: Run) -> tuple[Solution, Groupings]:
+def likeliest_first(job: Job, _: Parameters, last: Pass, __: Run) -> tuple[Solution, Groupings]:
     path = last.beliefs.greedy_path(last.constraints.fixed)
     return Solution(path, math.nan, math.nan), last.grouped.groupings.along(path)
 

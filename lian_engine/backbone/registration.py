@@ -18,6 +18,7 @@ from lian_engine.errors import LianError, Notice
 from lian_engine.identify.identification import identify_lists
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList, as_given, cleaned, is_possible
 from lian_engine.lists.alignment import on_one_scale
+from lian_engine.lists.axes import NUCLEI
 from lian_engine.lists.offsets import best_referencing, find_offset
 from lian_engine.lists.strips import find_strips
 from lian_engine.maths import Floats
@@ -32,7 +33,7 @@ from lian_engine.priors.folded_shifts import CarbonFolding
 from lian_engine.priors.residue_priors import Sample
 
 AGREEING_CARBONS = 0.1  # the share of a list's peaks that must agree on an offset
-LARGEST_SLIP = 8.0  # ppm: covers the usual slips in referencing
+LARGEST_SLIP = NUCLEI["C"].usual_offset
 SAME_SCALE = 0.3  # ppm: lists whose carbons agree this well were referenced alike
 TRIAL_STEP = 0.1  # ppm between the errors in referencing that are tried
 JUNK_CARBON = 0.002  # the density of a carbon that is junk, or that the priors lack

@@ -25,6 +25,7 @@ UNPLACED_AMIDE = 0.25  # the chance that an empty residue has an amide all the s
 GLYCINE_BY_CA, OTHER_BY_CA = 0.97, 0.005  # the chance of a Gly, at a low CA and at any other
 NEIGHBOUR_DOUBT = 0.02  # no solution is surer than this of a root's neighbours
 ENOUGH_CROSS_PEAKS = 20  # with fewer, the noise goes by the diagonal too, though that is taller and scatters less
+MIRRORED = 0.3  # the share of a list's peaks that must mirror another, if its offset is to go by those
 PEAKS_PER_SHIFT = 2  # at least so many strips show one amide's shift, so their peaks are no separate witnesses
 
 
@@ -109,7 +110,9 @@ def matched_to_neighbours(strips: Strips, shifts: Floats, neighbours: Neighbours
     if not found.is_matched:
         one, other = near(sums[:, None], sums[:, None], axis.nucleus.scatter)
         gaps = strips.shifts[one] - shifts[strips.root[other]]
-        found = matched(axis, gaps, np.ones(len(gaps)), None, PEAKS_PER_SHIFT)
+        # Some peaks mirror each other by chance in any list whose shifts are amides', however they are shuffled.
+        if find_offset(gaps, axis.nucleus.scatter, axis.nucleus.usual_offset).is_supported_by(MIRRORED * len(strips)):
+            found = matched(axis, gaps, np.ones(len(gaps)), None, PEAKS_PER_SHIFT)
     return strips.peaks.with_axis(ROOT_AXES, found)
 
 

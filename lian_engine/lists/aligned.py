@@ -169,7 +169,7 @@ def _axis(peaks: PeakList, column: int, letter: str, options: Options) -> Axis:
         "C": options.tolerance_c,
     }
     axis = Axis.of(letter, tolerances.get(letter))
-    if peaks.offsets and (offset := peaks.offsets[column]) is not None:
+    if peaks.offsets and (offset := peaks.offsets[column]) is not None and np.isfinite(offset):
         axis = replace(axis, offset=offset, is_offset_given=True)
     if peaks.sweep_widths and (width := peaks.sweep_widths[column]) is not None:
         axis = replace(axis, sweep_width=width, is_width_given=True)

@@ -93,7 +93,7 @@ _CARBON = Nucleus(
     least_tolerance=0.6,
     wiggle_reach=1.6,
     crowd_width=2.0,
-    usual_offset=4.5,
+    usual_offset=8.0,
     sweep_widths=Range(14, 85),
 )
 NUCLEI = {

@@ -1,4 +1,4 @@
-"""Estimate an offset: how much higher one list reads than shifts that are known. Every axis's offset is found here.
+"""Estimate an offset: how much higher one list reads than shifts that are known. This is how it is done for every axis.
 
 Nobody knows yet which peak is which atom's. So each peak is paired with every known shift that it might be, and the
 gaps of all those pairs go into a histogram. The wrong pairs spread out smoothly. The right ones all have the same
@@ -15,7 +15,8 @@ The callers differ only in how they pair:
     a side chain's shift    with the assigned CA and CB, or another list's        side_chains/placing_lists.py
 
 Once peaks are assigned, `Axis.refined` takes off what is left. An error that all lists share has no gaps to show it.
-That is the referencing, which is fitted to the priors instead: see `best_referencing`.
+That is the referencing, which is fitted to the priors instead: see `best_referencing`. So is the offset of a list that
+shares no atom with any other.
 """
 
 from dataclasses import replace
@@ -32,6 +33,7 @@ SPIKE_WIDTH = 0.65  # of the scatter between two lists, as a standard deviation
 SURROUNDINGS = 7.7  # in widths of a spike: the distance over which the wrong pairs are averaged
 BINS_PER_SPIKE = 3  # along a single axis. A plane has too many cells to be cut so finely, and gets one.
 LEAST_VARIANCE = 0.5  # in squared pairs, so that one or two alone in an empty stretch make no spike
+SUPPORTED_CLARITY, FEWEST_PAIRS = 3.0, 3.0  # the least for an offset that enough of a list's peaks agree on
 CENTRING_ROUNDS = 3  # in which the offset moves from its bin to the median of the pairs around it
 
 CLEAR_FOLDING = 5.0  # the clarity that the folded peaks need: among so many widths, chance reaches about 4
@@ -46,11 +48,13 @@ class Offset(NamedTuple):
     """Where it is, along each axis."""
     clarity: float
     pairs: float
-    """How many pairs lie within the scatter of it."""
+    """How many pairs lie within the scatter of it, beyond those that chance puts there."""
 
     def is_supported_by(self, fewest_pairs: float) -> bool:
-        """Peaks come in strips, so in a long list chance alone can make a clear spike of a few of them."""
-        return self.clarity > CLEAR_MATCH and self.pairs >= fewest_pairs
+        """A test for a list of any length. In a long one, chance makes clear spikes of a few strips' peaks. In a short
+        one, even a spike of all its peaks is not very clear.
+        """
+        return self.clarity > SUPPORTED_CLARITY and self.pairs >= max(fewest_pairs, FEWEST_PAIRS)
 
 
 class GapHistogram:
@@ -70,6 +74,7 @@ class GapHistogram:
         )
         area = (np.sqrt(2 * np.pi) * spike) ** axes
         around = blurred(counts, SURROUNDINGS * spike)
+        self._by_chance = around * np.prod(2 * scatter / self.step)
         self._excess = area * (blurred(counts, spike) - around)
         around_squares = around if (self.weights == 1).all() else blurred(squares, SURROUNDINGS * spike)
         self._variance = repeats * area * around_squares / np.sqrt(2) ** axes
@@ -86,7 +91,7 @@ class GapHistogram:
         clarity = self._excess[inside] / np.sqrt(self._variance[inside] + LEAST_VARIANCE)
         best = np.unravel_index(clarity.argmax(), clarity.shape)
         centre, pairs = self.centred((best - each_way) * self.step)
-        return Offset(centre, float(clarity[best]), pairs)
+        return Offset(centre, float(clarity[best]), pairs - float(self._by_chance[inside][best]))
 
     def centred(self, place: Floats) -> tuple[Floats, float]:
         """The median of the gaps around a place, and the number of those pairs."""

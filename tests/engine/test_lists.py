@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter
 
-from lian_engine import PeakList, assign
+from lian_engine import PeakList, Protein, assign
 from lian_engine.lists.aligned import as_given, cleaned
 from lian_engine.lists.alignment import laid_over
 from lian_engine.lists.axes import Axis
@@ -20,7 +20,8 @@ from lian_engine.lists.strips import centred_strips, find_roots
 from lian_engine.maths.arrays import blurred
 from lian_engine.model.atoms import CA, C, N
 from lian_engine.model.experiments import ExpectedPeak, Experiment
-from tests.engine.proteins import LONGER, assert_solved, measure
+from lian_engine.simulate.true_shifts import sample_shifts
+from tests.engine.proteins import LONGER, assert_solved, measure, said, with_list
 
 NCOCA = Experiment("NCOCA", (ExpectedPeak((CA(-1),)),), root=(N(0), C(-1)))
 """Its root has no proton."""
@@ -119,3 +120,21 @@ def test_the_intra_hnco_takes_one_row_and_no_code(tmp_path):
     table.write_text(json.dumps([*json.loads(table.read_text()), {"name": "iHNCO", "strong": ["N H C"]}]))
     ran = subprocess.run([sys.executable, "-c", ASSIGN_WITH_THE_NEW_ROW], cwd=tmp_path, capture_output=True, text=True)
     assert ran.stdout.split() == ["iHNCO", "True", "True"], ran.stderr
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_five_residues_are_enough_to_show_a_carbon_offset(seed):
+    peptide = Protein("SKAGAT")
+    shifts = sample_shifts(peptide.sequence, np.random.default_rng(seed))
+    job = measure(peptide, shifts, experiments=("HSQC", "HNCA", "HN(CO)CA"), seed=seed).job
+    moved = with_list(job, 2, positions=job.lists[2].positions + np.array([0, 0, 0.8]), offsets=(np.nan, None, None))
+    with_own, preceding = (each.offsets["C"] for each in assign(moved).lists[1:])
+    assert preceding - with_own == pytest.approx(0.8, abs=0.2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_hnn_whose_second_nitrogens_are_shuffled_is_not_used(seed):
+    job = measure(LONGER, experiments=("HSQC", "HNCA", "HN(CO)CA", "HNN"), seed=seed).job
+    shuffled = job.lists[3].positions.copy()
+    np.random.default_rng(seed).shuffle(shuffled[:, 2])
+    assert "HNN was not used" in said(assign(with_list(job, 3, positions=shuffled)))
