@@ -10,7 +10,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from lian_engine.backbone.pooled_peaks import PeakTable
+from lian_engine.backbone.pooled_peaks import PeakTable, Source
 from lian_engine.backbone.registration import carbon_fit
 from lian_engine.lists.alignment import PROCESSING_CURE, count_met, reversed_roots
 from lian_engine.lists.offsets import find_offset
@@ -31,6 +31,7 @@ MIRRORED_PAIRS = 0.3  # or this share of the peaks must meet another list's mirr
 SWAPPED_SHARE, SWAPPED_RATIO = 0.55, 1.3  # of the fuller experiment's peaks in the other, and against the converse
 FEWEST_TO_COMPARE = 20  # fewer may repeat by chance
 OWN_DETECTION, DETECTION_SLACK = 0.5, 0.05  # own peaks are never much rarer than the preceding residue's
+SPARE_IN_STRIPS = 1 / 3  # of a list's peaks. Under the other's name, the amide's own carbons are half of them or more.
 
 # An N or H axis that is reversed in every list.
 MIRROR_RESIDUES = 20  # with fewer placed, a reversed N or H axis cannot be told from chance
@@ -142,9 +143,17 @@ def _misnamed(peaks: PeakTable) -> list[str]:
     for index, source in peaks.users_sources:
         mine = peaks.slots.source == index
         strong, weak = peaks.detection[mine & ~peaks.slots.is_weak], peaks.detection[mine & peaks.slots.is_weak]
-        if len(weak) and strong.mean() < OWN_DETECTION * weak.mean() - DETECTION_SLACK:
+        ratio = 1.0 if _are_own_peaks_elsewhere(peaks, source) else OWN_DETECTION
+        if len(weak) and strong.mean() < ratio * weak.mean() - DETECTION_SLACK:
             faults.append(
                 f"{source.name} shows the preceding residue's carbons but hardly the amide's own, unlike any "
                 f"{source.experiment.name}. Was it swapped with another list? Check their names."
             )
     return faults
+
+
+def _are_own_peaks_elsewhere(peaks: PeakTable, source: Source) -> bool:
+    """Whether a list that should have only this source's weak peaks has many more in its strips."""
+    weak = set(source.experiment.weak_roles)
+    others = (each.peaks for each in peaks.sources if each.roles and set(each.shown) == weak)
+    return any(each.detection.strip_junk > SPARE_IN_STRIPS * each.count for each in others)
