@@ -26,9 +26,10 @@ from lian_engine.priors.any_residue import LETTERS, AnyResidue
 
 # The sequence as a whole.
 DOUBTFUL_TRUST = 0.85  # below this, the user is warned
-SURE_SHARE, SURE_EXTRA = 0.5, 5  # with this many spin systems sure of their place, the sequence is right,
-KEPT_LINKS = 0.85  # if it also keeps this share of their clear links: a short wrong one places many, but in scraps
-MANY_SURE = 60  # or if so many are sure, which scraps do not add up to
+# Any two of these three show that the sequence is right, and spare it the comparison with shuffled copies.
+SURE_SHARE, SURE_EXTRA = 0.5, 5  # this share of the spin systems, and so many more, are sure of their place
+KEPT_LINKS = 0.85  # this share of their clear links is kept: a short wrong sequence places many, but in scraps
+MANY_SURE = 60  # so many are sure, which scraps do not add up to
 DECOYS, DECOY_DOUBT = 3, (1.5, 8.0)  # more than one is tried only while the advantage is in this range
 
 WRONG_SEQUENCE = (
@@ -71,13 +72,13 @@ class Diagnosis:
 
 
 def is_plainly_right(amides: Floats, spin_systems: int, kept_links: float) -> bool:
-    """Whether most spin systems are sure of their place, and beside the neighbours that their peaks give them.
+    """Whether two of three things hold: most spin systems are sure of their place, many are, and the links are kept.
 
     `amides` is the probability of each at each residue.
     """
     sure = int((amides.max(axis=1) > SURE).sum())
     are_most_sure = sure >= SURE_SHARE * min(spin_systems, len(amides)) + SURE_EXTRA
-    return are_most_sure and (kept_links >= KEPT_LINKS or sure >= MANY_SURE)
+    return sum([are_most_sure, kept_links >= KEPT_LINKS, sure >= MANY_SURE]) >= 2
 
 
 def against_decoys(
