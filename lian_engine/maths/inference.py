@@ -12,6 +12,7 @@ import numpy as np
 
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
+from lian_engine.run import Run
 
 ROUNDS = 25  # of belief propagation among pairs. Triples move by half steps, and get four times as many.
 
@@ -63,12 +64,13 @@ def pair_chances(left: Ints, right: Ints, odds: Floats, sharing: Floats | float 
     return weights / (1 + group_sum(left, weights, lefts)[left])
 
 
-def triple_chances(left: Ints, first: Ints, second: Ints, odds: Floats) -> Floats:
+def triple_chances(left: Ints, first: Ints, second: Ints, odds: Floats, run: Run) -> Floats:
     """The chance of each triple, in which a `left` member takes two of the right. A `second` of -1 is none."""
     rights = max(first.max(initial=0), second.max(initial=0)) + 1
     members = np.array([left + rights + 1, first, np.where(second < 0, rights, second)])
     rivals, is_real = np.zeros(members.shape), members != rights
     for _ in range(4 * ROUNDS):
+        run.check_time()
         bids = odds * (1 + rivals) / (1 + rivals).prod(axis=0) * is_real
         others = _of_the_others(members.ravel(), bids.ravel(), members.max(initial=0) + 1).reshape(members.shape)
         rivals = np.sqrt((1 + rivals) * (1 + others)) - 1

@@ -25,6 +25,7 @@ from lian_engine.model.experiments import Experiment
 from lian_engine.model.molecule import NH2_CARBONYL, aliphatic_groups, expected_peaks, nh2_group
 from lian_engine.model.result import Leftover, Result, Shift
 from lian_engine.priors.side_chain_priors import aliphatic_prior, nh2_prior
+from lian_engine.run import Run
 from lian_engine.side_chains.decisions import ResidueDecisions, is_as_meant
 from lian_engine.side_chains.peak_sets import NO_PEAK
 from lian_engine.side_chains.rivals import MOST_OFFERED, Alternative
@@ -75,7 +76,11 @@ class _Residue(NamedTuple):
 
 
 def assign_nh2(
-    result: Result, lists: list[AlignedList], known: list[dict[str, Shift]], decisions: Mapping[int, ResidueDecisions]
+    result: Result,
+    lists: list[AlignedList],
+    known: list[dict[str, Shift]],
+    decisions: Mapping[int, ResidueDecisions],
+    run: Run,
 ) -> Iterator[NH2]:
     """The likeliest NH2 of each Asn and Gln that may have one. `known` has each residue's shifts so far."""
     protein, pairs = result.protein, find_pairs(result.leftovers)
@@ -86,6 +91,7 @@ def assign_nh2(
     ]
     if not residues or not len(pairs.first):
         return
+    run.check_time()
     shifts = pairs.shifts
     as_in_priors = shifts - [result.referencing.get(atom, 0) for atom in "NHH"]
     densities = {letter: _prior_densities(letter, as_in_priors) for letter in NH2_CARBONYL}
@@ -96,7 +102,7 @@ def assign_nh2(
             odds[:, column] *= _as_decided(residue.letter, shifts, decisions[residue.place])
 
     pair, columns = np.nonzero(odds)
-    chances = triple_chances(columns, pairs.first[pair], pairs.second[pair], odds[pair, columns])
+    chances = triple_chances(columns, pairs.first[pair], pairs.second[pair], odds[pair, columns], run)
     for column, residue in enumerate(residues):
         is_mine = columns == column
         if len(its_pairs := pair[is_mine]):

@@ -49,7 +49,7 @@ def with_side_chains(job: Job, peaks: PeakTable, result: Result, run: Run) -> Re
     ]
 
     amide_lists = backbone_lists + [each.peaks for each in aliphatic.lists if each.peaks.experiment.has_amides]
-    for group in assign_nh2(result, amide_lists, _merged(found, backbone), decisions):
+    for group in assign_nh2(result, amide_lists, _merged(found, backbone), decisions, run):
         alternatives[group.residue] += group.alternatives
         if sure_enough := {shift.atom: shift for shift in group.shifts if shift.confidence >= least}:
             found[group.residue] |= sure_enough

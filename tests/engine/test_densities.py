@@ -12,6 +12,7 @@ from lian_engine.maths.inference import triple_chances
 from lian_engine.priors.fitted import BACKBONE_TAIL
 from lian_engine.priors.mixtures import Mixture, OwnDensities, ShiftRows
 from lian_engine.priors.side_chain_priors import aliphatic_prior
+from lian_engine.run import OutOfTime, Run
 
 CA = AtomPrior(56.0, 2.0)
 
@@ -118,4 +119,8 @@ def test_a_strand_s_ca_leads_one_to_expect_a_higher_ha_than_a_helix_s():
 def test_chances_of_triples_are_exact_where_rivals_form_no_loop():
     left, first, second, odds = np.array([[0, 1, 1], [0, 1, 3], [1, 2, -1], [4, 2, 1]])
     total = 1 + 4 + 2 + 1 + 4 * 1
-    assert triple_chances(left, first, second, odds * 1.0) == pytest.approx(np.array([8, 2, 5]) / total, abs=1e-3)
+    assert triple_chances(left, first, second, odds * 1.0, Run()) == pytest.approx(
+        np.array([8, 2, 5]) / total, abs=1e-3
+    )
+    with pytest.raises(OutOfTime):
+        triple_chances(left, first, second, odds * 1.0, Run(deadline=-np.inf))
