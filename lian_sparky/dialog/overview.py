@@ -131,23 +131,50 @@ class SequenceBar(object):
                 return
 
 
-class ResidueTable(object):
-    """A table with one row a residue."""
+class _Table(object):
+    """A table of which each row stands for a number. `clicked` gets that of the chosen row."""
 
-    def __init__(self, parent, fonts, clicked, has_side_chains):
-        # type: (Any, Any, Callable[[int], None], bool) -> None
-        self.clicked, self.has_side_chains = clicked, has_side_chains
-        columns = WITH_SIDE_CHAINS if has_side_chains else COLUMNS
-        self.frame = kit.frame(parent)
-        headings = [heading for heading, _, _ in columns]
-        self.tree = ttk.Treeview(self.frame, name="residues", columns=headings, height=1, style="Lian.Treeview")
-        self.tree.configure(selectmode="browse")
-        self.tree.heading("#0", text="Residue", anchor="w")
-        self.tree.column("#0", width=5 * fonts.line)
+    def __init__(self, parent, name, columns, fonts, clicked):
+        # type: (Any, str, Sequence[Any], Any, Callable[[int], None]) -> None
+        self.clicked, self.frame = clicked, kit.frame(parent)
+        self.tree = ttk.Treeview(self.frame, name=name, columns=[each[0] for each in columns], style="Lian.Treeview")
+        self.tree.configure(selectmode="browse", height=1)
         kit.lay_out_columns(self.tree, columns, fonts.line)
         kit.add_scrollbar(self.tree)
         for event in ("<ButtonRelease-1>", "<KeyRelease-Up>", "<KeyRelease-Down>"):
             self.tree.bind(event, self._chosen)
+
+    def selected(self):
+        # type: () -> Optional[int]
+        return next((int(row[1:]) for row in self.tree.selection()), None)
+
+    def _select(self, number):
+        # type: (int) -> None
+        self.tree.selection_set("r%d" % number)
+        self.tree.focus("r%d" % number)
+
+    def _keep_in_sight(self):
+        # type: () -> None
+        """Before it is on the screen the table has no height, and would scroll too far."""
+        if self.tree.winfo_ismapped():
+            for row in self.tree.selection():
+                self.tree.see(row)
+
+    def _chosen(self, _event):
+        # type: (Any) -> None
+        for row in self.tree.selection():
+            self.clicked(int(row[1:]))
+
+
+class ResidueTable(_Table):
+    """A table with one row a residue."""
+
+    def __init__(self, parent, fonts, clicked, has_side_chains):
+        # type: (Any, Any, Callable[[int], None], bool) -> None
+        self.has_side_chains = has_side_chains
+        _Table.__init__(self, parent, "residues", WITH_SIDE_CHAINS if has_side_chains else COLUMNS, fonts, clicked)
+        self.tree.heading("#0", text="Residue", anchor="w")
+        self.tree.column("#0", width=5 * fonts.line)
         for event in ("<Map>", "<Configure>"):
             self.tree.bind(event, lambda _: self.tree.after_idle(self._keep_in_sight))
         self._swatches = Swatches(self.tree, fonts)
@@ -170,21 +197,8 @@ class ResidueTable(object):
                 self.tree.item("r%d" % number, **row)
                 self._shown[number] = row
         if current is not None:
-            self.tree.selection_set("r%d" % current)
-            self.tree.focus("r%d" % current)
+            self._select(current)
         self._keep_in_sight()
-
-    def _keep_in_sight(self):
-        # type: () -> None
-        """Before it is on the screen the table has no height, and would scroll too far."""
-        if self.tree.winfo_ismapped():
-            for row in self.tree.selection():
-                self.tree.see(row)
-
-    def _chosen(self, _event):
-        # type: (Any) -> None
-        for row in self.tree.selection():
-            self.clicked(int(row[1:]))
 
 
 class Swatches(object):
@@ -221,18 +235,13 @@ def _cells(review, number, verdict):
     return [status, confidence, rivals[0] if rivals else "", "%.2f" % amide["n"], "%.3f" % amide["h"]]
 
 
-class Listing(object):
-    """A table of which each row stands for a number. `clicked` gets that of the chosen row."""
+class Listing(_Table):
+    """A table that is given its rows as text."""
 
     def __init__(self, parent, name, columns, fonts, clicked):
         # type: (Any, str, Sequence[Any], Any, Callable[[int], None]) -> None
-        self.clicked, self.frame = clicked, kit.frame(parent)
-        self.tree = ttk.Treeview(self.frame, name=name, columns=[each[0] for each in columns], style="Lian.Treeview")
-        self.tree.configure(show="headings", selectmode="browse", height=1)
-        kit.lay_out_columns(self.tree, columns, fonts.line)
-        kit.add_scrollbar(self.tree)
-        for event in ("<ButtonRelease-1>", "<KeyRelease-Up>", "<KeyRelease-Down>"):
-            self.tree.bind(event, self._chosen)
+        _Table.__init__(self, parent, name, columns, fonts, clicked)
+        self.tree.configure(show="headings")
         self._rows = []  # type: Rows
 
     def show(self, rows, selected):
@@ -243,19 +252,8 @@ class Listing(object):
                 self.tree.insert("", "end", iid="r%d" % number, values=cells)
             self._rows = rows
         if selected is not None and selected in dict(rows):
-            self.tree.selection_set("r%d" % selected)
-            self.tree.focus("r%d" % selected)
-            if self.tree.winfo_ismapped():
-                self.tree.see("r%d" % selected)
-
-    def selected(self):
-        # type: () -> Optional[int]
-        return next((int(row[1:]) for row in self.tree.selection()), None)
-
-    def _chosen(self, _event):
-        # type: (Any) -> None
-        for row in self.tree.selection():
-            self.clicked(int(row[1:]))
+            self._select(selected)
+            self._keep_in_sight()
 
 
 def unplaced_rows(outcome):
