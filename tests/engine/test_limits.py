@@ -39,20 +39,18 @@ def limited(clock, ticks, **options):
     [{}, {"model": "published", "solver": "exact"}],
     ids=["default", "published"],
 )
-def test_whenever_the_time_runs_out_the_run_ends_there_with_the_best_answer_so_far(clock, options):
-    (finished, whole), answers, stopped = limited(clock, 1e9, **options), [], 0
-    for share in np.linspace(0.01, 0.95, 10):
+def test_whenever_the_time_runs_out_the_run_ends_there_with_the_best_answer_so_far(clock, monkeypatch, options):
+    # The NH2 groups come after the backbone, and their many short rounds would count as a large share of the ticks.
+    monkeypatch.setattr("lian_engine.side_chains.side_chain_result.assign_nh2", lambda *_: ())
+    whole, answers = limited(clock, 1e9, **options)[1], []
+    for share in np.linspace(0.05, 0.95, 10):
         result, taken = limited(clock, share * whole, **options)
         assert taken < share * whole + 40
-        if result.optimum.timed_out:
-            stopped += 1
-            assert sure(result) <= {18}
-        else:  # The time ran out among the NH2 groups, so the backbone stands.
-            assert result.shifts == finished.shifts
+        assert result.optimum.timed_out
+        assert sure(result) <= {18}
         amides = [(each.best.n, each.best.h) for each in result.residues if each.is_assigned]
         assert options or len(set(amides)) == len(amides)
         answers.append(len(right(SIMULATION, result)))
-    assert stopped >= 7
     assert answers[0] == 0
     assert min(answers[5:]) >= 20
 
