@@ -30,10 +30,12 @@ from lian_engine.graph.layers import Graph
 from lian_engine.learn.checks import diagnose
 from lian_engine.learn.one_pass import Parameters, Pass, first_parameters
 from lian_engine.learn.passes import for_learning, learn
+from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job, is_to_be_picked, with_picks
 from lian_engine.model.result import Result
 from lian_engine.result.description import Answer, describe, nothing_in_time
+from lian_engine.result.doubts import with_doubts
 from lian_engine.run import OutOfTime, Progress, Run, fingerprint
 from lian_engine.side_chains.decisions import check_decisions
 from lian_engine.side_chains.side_chain_result import with_side_chains
@@ -78,7 +80,7 @@ class _Backbone(NamedTuple):
 
 
 def _from_lists(job: Job, run: Run) -> Result:
-    return _with_side_chains(_backbone(job, run), run)
+    return _finished(_backbone(job, run), run)
 
 
 def _from_spectra(job: Job, run: Run) -> Result:
@@ -98,7 +100,7 @@ def _from_spectra(job: Job, run: Run) -> Result:
         if sought := sought_picks(backbone.result, surveys):
             picks += sought
             backbone = _backbone(with_picks(job, picks), rest)
-    result = _with_side_chains(backbone, rest)
+    result = _finished(backbone, rest)
     return replace(result, picks=tuple(picks), notices=(*picking_notices(surveys, picks), *result.notices))
 
 
@@ -112,18 +114,23 @@ def _backbone(job: Job, run: Run) -> _Backbone:
     return found._replace(result=replace(found.result, notices=(*notices, *found.result.notices)))
 
 
-def _with_side_chains(found: _Backbone, run: Run) -> Result:
-    """The backbone's result with the side chains added or, if the time runs out, with a warning that they are not."""
-    job, peaks, backbone = found
-    if peaks is None:
-        return backbone
+def _finished(found: _Backbone, run: Run) -> Result:
+    """The backbone's result with the side chains added, and with what is in doubt made unsure."""
+    if found.peaks is None:
+        return found.result
+    result, side_chain_lists = _with_side_chains(found.job, found.peaks, found.result, run)
+    return with_doubts(result, [*found.peaks.lists, *side_chain_lists])
+
+
+def _with_side_chains(job: Job, peaks: PeakTable, backbone: Result, run: Run) -> tuple[Result, list[AlignedList]]:
+    """The result with the side chains, and their lists. If the time runs out, it has a warning in their place."""
     if peaks.side_chain_lists:
         run.report(0.92, "Assigning the side chains")
     try:
         return with_side_chains(job, peaks, backbone, run.with_grace(GRACE))
     except OutOfTime:
         notice = Notice("warning", "The time limit ran out before the side chains were assigned. Allow more time.")
-        return replace(backbone, notices=(*backbone.notices, notice)) if peaks.side_chain_lists else backbone
+        return replace(backbone, notices=(*backbone.notices, notice)) if peaks.side_chain_lists else backbone, []
 
 
 def assign_backbone(job: Job, pooled: PeakTable, run: Run) -> tuple[PeakTable, Result]:

@@ -92,7 +92,9 @@ DOUBTFUL_PICK = Rule(most=0.9)
 INFERRED_SWEEP_WIDTH = Rule(factor=0.85)
 """An N is unfolded by a sweep width that only the edges of the spectrum suggest."""
 ODD_LIST = Rule(factor=0.9)
-"""The peak is in a list that does not match the others, so none of its labels is sure."""
+"""The peak is in a list that does not match the others or has an axis in doubt, so none of its labels is sure."""
+ON_A_DOUBTED_AXIS = Rule(most=MORE_LIKELY_THAN_NOT)
+"""The shift was read off an axis that may be reversed, stretched or moved, or be of another atom or sample."""
 
 # A side chain's atom. It also gets the confidence of the backbone from which it is reached as a factor.
 SIDE_CHAIN_ATOM = Rule(sure_from=0.97)

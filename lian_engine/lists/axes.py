@@ -158,8 +158,8 @@ class Axis:
     is_width_given: bool = False
     clarity: float = 0.0
     """By how many standard deviations its match to known shifts stands out from chance, or 0 if none was tried."""
-    is_disputed: bool = False
-    """It was moved to the other lists' scale, though its own may as well be the right one."""
+    doubt: str = ""
+    """Why its shifts may be wrong, as a warning that names the list and the cure. Nothing read off it is then sure."""
 
     @classmethod
     def of(cls, letter: str, tolerance: float | None = None) -> "Axis":

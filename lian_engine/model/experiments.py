@@ -84,6 +84,10 @@ class Experiment:
         """All the roles that one of the further axes shows."""
         return tuple(dict.fromkeys(peak.roles[axis] for peak in self.peaks))
 
+    def roles_of_axis(self, axis: int) -> tuple[Role, ...]:
+        """All the roles that any one axis shows. The root's two axes come first."""
+        return self.root[axis : axis + 1] or self.roles_on(axis - len(self.root))
+
     @cached_property
     def roles(self) -> tuple[Role, ...]:
         """The backbone carbons that it shows."""

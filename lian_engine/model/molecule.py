@@ -11,7 +11,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from lian_engine.model.atoms import CA, CB, CX, HA, HB, HS, HX, AtomName, C, Role
+from lian_engine.model.atoms import CA, CB, CX, HA, HB, HS, HX, AtomName, C, H, N, Role
 from lian_engine.model.experiments import Experiment
 
 _DEPTHS = {CA: (0,), HA: (0,), CB: (1,), HB: (1,), CX: (2, 3, 4), HS: (2, 3, 4)}
@@ -82,6 +82,21 @@ def groups_seen_from_amide(letter: str, atom: AtomName) -> list[Group]:
     """The groups that an atom of the table of experiments stands for, such as HB, or HS for all beyond."""
     groups, depths = aliphatic_groups(letter), _DEPTHS.get(atom, ())
     return [group for group in groups if group.depth in depths and bonds_between(letter, groups[0], group) is not None]
+
+
+@cache
+def atoms_meant(letter: str, atom: AtomName) -> tuple[str, ...]:
+    """The names of the residue's atoms that an atom of the table of experiments stands for. HX stands for none."""
+    if atom in (N, H, C):
+        return (str(atom),)
+    groups = groups_seen_from_amide(letter, atom) if atom in (*_DEPTHS, HX) else aliphatic_groups(letter)
+    return tuple(name for group in groups for name in ((group.heavy,) if atom.axis == "C" else group.protons))
+
+
+@cache
+def atoms_named(letter: str, name: str) -> tuple[str, ...]:
+    """The atoms that a label's name stands for: both protons for a pseudo-atom such as QB, and else the one."""
+    return next((group.protons for group in GROUPS[letter] if group.pseudo_atom == name), (name,))
 
 
 @cache

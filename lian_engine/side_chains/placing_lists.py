@@ -231,7 +231,13 @@ def _on_one_proton_scale(lists: list[AlignedList], anchors: Anchors, marks: Land
     is_close_vote = majority.sum() < CLEAR_MAJORITY * votes.sum()
     for each, is_outvoted in zip(voters, majority == 0, strict=True):
         axis = found[each.list].axes[each.axis].moved(each.offset - scale)
-        axis = replace(axis, is_disputed=bool(is_outvoted and is_close_vote) and not axis.is_offset_given)
+        if is_outvoted and is_close_vote and not axis.is_offset_given:
+            doubt = (
+                f"A proton axis of {found[each.list].name} reads {axis.offset:+.2f} ppm from the others, and LIAN "
+                "cannot tell which is right. It has moved that axis. If that is the right one, state the others' "
+                "offsets."
+            )
+            axis = replace(axis, doubt=doubt)
         found[each.list] = found[each.list].with_axis(each.axis, axis)
     return found
 

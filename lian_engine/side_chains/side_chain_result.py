@@ -35,8 +35,11 @@ ShiftsByResidue = list[dict[str, Shift]]
 """Each residue's shifts, by the atoms' names."""
 
 
-def with_side_chains(job: Job, peaks: PeakTable, result: Result, run: Run) -> Result:
-    """The backbone's result with its side chains, their NH2 peaks among the leftovers, and their lists' health."""
+def with_side_chains(job: Job, peaks: PeakTable, result: Result, run: Run) -> tuple[Result, list[AlignedList]]:
+    """The backbone's result with its side chains, and the lists that they were read from, as these were learned.
+
+    The result also has the NH2 peaks among its leftovers, and those lists' health.
+    """
     aliphatic, backbone_lists = find_aliphatic(job, peaks, result, run)
     protein, decisions = job.protein, aliphatic.anchors.decisions
     least = max(minimum_confidence(job.options), LEAST_SHOWN)
@@ -71,7 +74,8 @@ def with_side_chains(job: Job, peaks: PeakTable, result: Result, run: Run) -> Re
         if shifts or uses[k] or rivals[k]:
             rests_on = tuple(each.number for each in result.residues[k : k + 2] if each.is_assigned)
             side_chains.append(SideChain(residue.number, shifts, _in_order(uses[k]), rests_on, tuple(rivals[k])))
-    return _with_health(replace(result, side_chains=tuple(side_chains)), peaks, aliphatic.lists)
+    result = _with_health(replace(result, side_chains=tuple(side_chains)), peaks, aliphatic.lists)
+    return result, [each.peaks for each in aliphatic.lists]
 
 
 def find_aliphatic(
@@ -172,12 +176,6 @@ def _health(result: Result, used: UsedList) -> ListHealth:
 
 
 def _doubts(peaks: AlignedList, health: ListHealth) -> Iterator[Notice]:
-    if protons := [axis.offset for axis in peaks.axes if axis.is_disputed]:
-        yield Notice(
-            "warning",
-            f"A proton axis of {health.name} reads {max(protons, key=abs):+.2f} ppm from the others, and LIAN cannot "
-            "tell which is right. It has moved that axis. If that is the right one, state the others' offsets.",
-        )
     if health.peaks >= FEW_PEAKS and (health.explained or 0) < LITTLE_EXPLAINED and peaks.experiment.is_for_side_chains:
         yield Notice(
             "warning",

@@ -1,0 +1,92 @@
+"""Let a doubt about an axis reach every shift and label that rests on it.
+
+Whoever finds that an axis may be wrong sets `Axis.doubt` to a sentence that says why. The list is still used, as a
+reversed axis still links. But the sentence becomes a warning, no label on the list is sure, and nor is any shift that
+was read off that axis.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from lian_engine.confidence.rules import ODD_LIST, ON_A_DOUBTED_AXIS
+from lian_engine.errors import Notice
+from lian_engine.lists.aligned import AlignedList
+from lian_engine.model.molecule import atoms_meant, atoms_named
+from lian_engine.model.result import Candidate, PeakUse, Residue, Result, Shift, SideChain
+
+
+def with_doubts(result: Result, lists: Sequence[AlignedList]) -> Result:
+    """The result with a warning for each doubt about these lists' axes, and with less confidence in what they show."""
+    sentences = sorted({axis.doubt for each in lists for axis in each.axes if axis.doubt})
+    if not sentences:
+        return result
+    doubts = _doubts_of(result, lists)
+    return replace(
+        result,
+        residues=tuple(map(doubts.in_residue, result.residues)),
+        shifts=tuple(map(doubts.in_shift, result.shifts)),
+        minor_form=tuple(map(doubts.in_shift, result.minor_form)),
+        side_chains=tuple(map(doubts.in_side_chain, result.side_chains)),
+        notices=(*(Notice("warning", text) for text in sentences), *result.notices),
+    )
+
+
+def labelled_peaks(result: Result) -> Iterator[PeakUse]:
+    """Every peak that the result labels, of the backbone and of the side chains."""
+    yield from (use for each in result.residues if each.best and each.is_assigned for use in each.best.peaks)
+    yield from (use for each in result.side_chains for use in each.peaks)
+
+
+class _Doubts(NamedTuple):
+    """What is in doubt."""
+
+    lists: set[int]
+    """The places in the job of the lists that have a doubted axis."""
+    atoms: set[tuple[int, str]]
+    """The residue and the name of each atom whose shift was read off such an axis."""
+
+    def in_shift(self, shift: Shift) -> Shift:
+        """The shift with its confidence capped, unless the user has fixed it."""
+        is_doubted = (shift.residue, shift.atom) in self.atoms and shift.confidence < 1
+        return replace(shift, confidence=float(ON_A_DOUBTED_AXIS.where(is_doubted).applied_to(shift.confidence)))
+
+    def in_peaks(self, uses: Iterable[PeakUse]) -> tuple[PeakUse, ...]:
+        return tuple(
+            replace(use, chance=round(float(ODD_LIST.applied_to(use.chance)), 4)) if use.list in self.lists else use
+            for use in uses
+        )
+
+    def in_candidate(self, amide: Candidate) -> Candidate:
+        return replace(amide, peaks=self.in_peaks(amide.peaks))
+
+    def in_residue(self, residue: Residue) -> Residue:
+        rivals = tuple(map(self.in_candidate, residue.alternatives))
+        return replace(residue, best=residue.best and self.in_candidate(residue.best), alternatives=rivals)
+
+    def in_side_chain(self, side_chain: SideChain) -> SideChain:
+        shifts = tuple(map(self.in_shift, side_chain.shifts))
+        return replace(side_chain, shifts=shifts, peaks=self.in_peaks(side_chain.peaks))
+
+
+def _doubts_of(result: Result, lists: Sequence[AlignedList]) -> _Doubts:
+    """An atom is doubted if a peak has its label on a doubted axis.
+
+    One that labels no peak, as in a table of spin systems, is doubted if such an axis shows its kind of atom.
+    """
+    doubted = [(each, number) for each in lists for number, axis in enumerate(each.axes) if axis.doubt]
+    columns = {(each.index, each.columns[number]) for each, number in doubted}
+    kinds = {role.atom for each, number in doubted for role in each.experiment.roles_of_axis(number)}
+
+    atoms, labelled = set(), set()
+    for use in labelled_peaks(result):
+        for column, atom in enumerate(use.label):
+            if atom:
+                meant = {(atom.residue, name) for name in atoms_named(atom.type, atom.name)}
+                labelled |= meant
+                atoms |= meant if (use.list, column) in columns else set()
+    for shift in result.all_shifts:
+        is_of_the_kind = any(shift.atom in atoms_meant(shift.type, kind) for kind in kinds)
+        if is_of_the_kind and (shift.residue, shift.atom) not in labelled:
+            atoms.add((shift.residue, shift.atom))
+    return _Doubts({index for index, _ in columns}, atoms)
