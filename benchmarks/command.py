@@ -14,7 +14,7 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-from benchmarks import faults, knowledge, links, measured, paper, side_chains, spectra, speed, unseen
+from benchmarks import faults, knowledge, links, measured, paper, side_chains, spectra, speed, spoiled, unseen
 from benchmarks.cases import Case, Plan
 from benchmarks.figures import Benchmark, table, tally
 from benchmarks.scoring import Outcome
@@ -48,6 +48,7 @@ BENCHMARKS = {
     "hard": faults.HARD,
     "slips": faults.SLIPPED,
     "impossible": faults.IMPOSSIBLE,
+    "spoiled": spoiled.SPOILED,
     "knowledge": knowledge.KNOWLEDGE,
     "review": knowledge.REVIEW,
     "without_lp": paper.WITHOUT_LP,
@@ -167,6 +168,8 @@ def _describe(outcome: Outcome) -> str:
     wrong = " ".join(f"{residue}({confidence:.2f})" for residue, confidence in outcome.wrong_residues.items())
     empty = " ".join(str(residue) for residue in outcome.missed_residues if residue not in outcome.wrong_residues)
     details = [("wrong", wrong), ("empty", empty), ("refused", outcome.refusal), ("crashed", outcome.crash)]
+    details += [("sure and wrong", ", ".join(f"{s.type}{s.residue} {s.atom}" for s in outcome.wrong_shifts))]
+    details += [("unnamed", "no message names the fault" * (outcome.is_named is False))]
     details += [("warning", warning) for warning in outcome.warnings]
     head = f"{outcome.case.name}: {tally('', [outcome]).measured}; {outcome.seconds:.1f} s"
     return "\n".join([head, *(f"    {label}: {text}" for label, text in details if text)])

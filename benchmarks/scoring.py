@@ -76,6 +76,10 @@ class Outcome:
     """How many the peaks show, of HA and the aliphatic atoms beyond CB."""
     by_side_chain_tool: tuple[int, ...] = (0, 0, 0, 0)
     """Right and wrong, and the same among the sure, by tools/score_side_chains.py."""
+    wrong_shifts: tuple[Shift, ...] = ()
+    """The sure shifts that a fault has made wrong."""
+    is_named: bool | None = None
+    """Whether a message names the fault that was put in, or None if there is none to name."""
     gap: float = np.nan
     """How far the answer's cost lies above its bound."""
     warnings: tuple[str, ...] = ()

@@ -52,6 +52,7 @@ FLOORS = {
     "hard": Floor(4566, 72, 4420, 9),
     "slips": Floor(1188, 9, 1168, 2, proteins=3),
     "impossible": Floor(0, 0, 0, 0, "sec5"),
+    "spoiled": Floor(0, 0, 600, 2, "^(unchanged|two forms.*): real/(ubiquitin_pine|sh2_fragment)"),
     "spectra": Floor(338, 3, 296, 0, "samp3_autopick, at 25|napd, at 8|(samp3|sec5), at 5"),
     "nitrogens": Floor(986, 25, 795, 0, "bmr(17290|25118)", proteins=4),
     "four_d": Floor(928, 32, 815, 1),
