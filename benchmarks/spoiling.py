@@ -16,12 +16,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.cases import Case, read_data_set, read_reference, with_options
+from benchmarks.cases import Case, read_data_set, with_options
 from benchmarks.scoring import TOLERANCE, Outcome
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.identification import identify_lists
 from lian_engine.lists.aligned import AlignedList, as_given
 from lian_engine.maths import Floats
+from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job
 from lian_engine.model.molecule import element_of, twin_of
 from lian_engine.model.peaks import PeakList
@@ -134,8 +135,10 @@ def spoiled_cases(folders: Iterable[Path], faults: Iterable[Fault]) -> Iterator[
 
 
 def _simulation(folder: Path, fault: Fault) -> Simulation:
-    job = fault.put_into(data_set(folder, fault.needs_more_lists)).job
-    return Simulation(job, read_reference(folder, data_set(folder, False).job.protein))
+    data = data_set(folder, fault.needs_more_lists)
+    job = fault.put_into(data).job
+    shifts = [[data.reference.get((number, atom), np.nan) for atom in BACKBONE] for number in job.protein.numbers]
+    return Simulation(job, np.array(shifts))
 
 
 def run_spoiled(case: Case, _: Path, options: dict[str, Any]) -> Outcome:
