@@ -67,7 +67,8 @@ def read_sheets(sheets: list[TextFile]) -> list[Contents]:
             continue
         # A list goes by its sheet's title, unless it has the workbook to itself.
         name, other = (title, book) if len(sheets) > 1 else (book, title)
-        lists = tuple(replace(each, name=name, titles=(*each.titles, other)) for each in contents.lists)
+        others = () if len(sheets) > 1 and experiments_named(title) else (other,)  # The workbook is named for them all.
+        lists = tuple(replace(each, name=name, titles=(*each.titles, *others)) for each in contents.lists)
         read.append(replace(contents, lists=lists))
     if not read:
         raise UnknownFile(f"No sheet of {book} is a peak list, sequence or table that LIAN knows.")
