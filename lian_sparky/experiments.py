@@ -1,6 +1,6 @@
 """A first guess at each spectrum's experiment, for the user to confirm. The engine obeys what the page shows.
 
-The guess goes by a spectrum's axes, which its shifts tell, and by its names, whose spellings are in the engine's table.
+The guess goes by a spectrum's axes, which its shifts tell, and by its names, which the engine's own code reads.
 An axis has the engine's letter: N and H are the amide's, n and h any other nitrogen or proton, and C a carbon.
 """
 
@@ -16,7 +16,7 @@ if MYPY:
     Positions = Sequence[Sequence[float]]
 
 
-Experiment = namedtuple("Experiment", "name dimension axes atoms spellings hints")
+Experiment = namedtuple("Experiment", "name dimension axes atoms")
 """`axes` are its axes' letters, sorted. `atoms` are those that it shows besides the amide, or besides a CH."""
 
 ENOUGH_PEAKS, MANY_LOW, HARDLY_ANY_CA = 30, 0.25, 0.06
@@ -25,13 +25,11 @@ LOW_CB_BELOW = 36
 """A carbon below this many ppm counts as a low CB."""
 CA_ALONE_ABOVE = 45.0
 """With CB among them, a quarter of a list's carbons lie below this many ppm."""
-TOLD_BY_SHIFTS = ("CHN", "Ch")
+TOLD_BY_SHIFTS = ("HN", "CHN", "Ch")
 """The axes whose shifts tell the experiment.
 
 Any others need a name: a NOESY has the same axes as any list of protons.
 """
-OF_NO_USE = ""
-"""What a name spells if it is that of an experiment that the spectrum cannot be, or that LIAN does not use."""
 
 ATOMS = installation.read_table("atoms.json")
 AROMATIC = "arom?(?![a-z])|aromatic"
@@ -63,13 +61,11 @@ def guess(names, nuclei, positions):
     columns = list(zip(*positions))
     letters = axis_letters(names, nuclei, columns)
     found = _sorted(letters)
-    if found == "HN":
-        return "HSQC"
     possible = _possible(found, [sorted(shifts) for letter, shifts in zip(letters, columns) if letter == "C"])
-    for name in names:
-        spelled = _spelled(name, found)
-        if spelled is not None:
-            return next((each for each in (spelled, HOMONYMS.get(spelled)) if each in possible), None)
+    named = _named(names, found)
+    if named:
+        homonyms = [HOMONYMS.get(name) for name in named] if found == "CHN" else []
+        return next((name for name in named + homonyms if name in possible), None)
     return possible[0] if possible and found in TOLD_BY_SHIFTS else None
 
 
@@ -77,7 +73,17 @@ def is_open(names, nuclei, positions):
     # type: (Sequence[str], Sequence[str], Positions) -> bool
     """Whether the guess is only the commonest of several experiments with an amide and a carbon."""
     found = _sorted(axis_letters(names, nuclei, list(zip(*positions))))
-    return found == "CHN" and all(_spelled(name, found) is None for name in names)
+    return found == "CHN" and not _named(names, found)
+
+
+def _named(names, letters):
+    # type: (Sequence[str], str) -> List[Any]
+    """The experiments that the first telling name may stand for. Any spectrum may be named after its HSQC or TROSY."""
+    for name in names:
+        named = [each for each in SPELLINGS.named(name) if len(letters) == 2 or each not in choices(2)]
+        if named:
+            return named
+    return []
 
 
 def _possible(letters, carbons):
@@ -114,55 +120,6 @@ def _is_cb_alone(shifts):
     return len(shifts) >= ENOUGH_PEAKS and low_cb > MANY_LOW * len(shifts) and ca < HARDLY_ANY_CA * len(shifts)
 
 
-def _spelled(name, letters):
-    # type: (str, str) -> Optional[str]
-    """The experiment with these axes that has the longest spelling inside the name, as "hncacb" holds "hnca"."""
-    words = _words(name)
-    named = [(spelling, each) for each in EXPERIMENTS for spelling in each.spellings if _holds(words, spelling)]
-    hinted = [(spelling, each) for each in EXPERIMENTS for spelling in each.hints if _holds(words, spelling)]
-    # The name of an HNCA or the like is often long enough to hold a hint by chance.
-    if any(_rules_out(each, letters) for _, each in (named if letters == "CHN" else named + hinted)):
-        return OF_NO_USE
-    unusable = [each for each in UNUSABLE if _holds(words, each) and not any(each in longer for longer, _ in named)]
-    fitting = [(spelling, each) for spelling, each in named + hinted if each.axes == letters]
-    if fitting and (letters == "CHN" or not unusable):
-        return max(fitting, key=lambda pair: len(pair[0]))[1].name
-    # Any spectrum may be named after the HSQC that it is built on.
-    return OF_NO_USE if unusable or any(each.dimension > 2 for _, each in named + hinted) else None
-
-
-def _rules_out(named, letters):
-    # type: (Experiment, str) -> bool
-    """A NOESY with other axes is no other experiment, and a 2D HSQC-TOCSY is no 13C-HSQC."""
-    if named.name == "NOESY":
-        return letters != named.axes
-    return letters == "Ch" and named.dimension > 2 and "N" not in named.axes
-
-
-def _holds(words, spelling):
-    # type: (str, str) -> bool
-    """A spelling may run over several words only to the end of one, or its last letter: "hnca copy" is no HN(CA)CO."""
-    is_spread = spelling in words.replace(" ", "") and re.search(" ?".join(spelling) + "(?![a-z]{2})", words)
-    return spelling in words or bool(is_spread)
-
-
-def _words(name):
-    # type: (str) -> str
-    """The name in lower case, without brackets and with spaces for its punctuation. Some write (CO)NNH for (CO)NH."""
-    name = name.lower()
-    for row in ROWS:
-        for bracketed, spelling in row.get("bracketed", {}).items():
-            name = name.replace(bracketed, spelling)
-    name = re.sub("[^a-z0-9]+", " ", re.sub(r"[()\[\]]", "", name))
-    return re.sub("co ?nnh", "conh", name)
-
-
-def _spellings(row):
-    # type: (Dict[str, Any]) -> List[str]
-    """A row's spellings. They leave "4D" out, since that shows without the name."""
-    return [_words(row["name"].replace("4D ", "")).replace(" ", "")] + row.get("aliases", []) + row.get("shared", [])
-
-
 def _sorted(letters):
     # type: (str) -> str
     return "".join(sorted(letters))
@@ -174,16 +131,15 @@ def _experiment(row):
     letters = "".join(ATOMS[atom]["axis"] for atom in peaks[0])
     letters = letters[:2] + letters[2:].replace("N", "n").replace("H", "h")
     atoms = {atom for peak in peaks for atom in peak[2:]}
-    spellings = [
-        word for each in ROWS if each["name"] in (row["name"], row.get("namesake")) for word in _spellings(each)
-    ]
-    return Experiment(str(row["name"]), len(letters), _sorted(letters), atoms, spellings, row.get("hints", []))
+    return Experiment(str(row["name"]), len(letters), _sorted(letters), atoms)
 
 
 ROWS = installation.read_table("experiments.json")
 EXPERIMENTS = [_experiment(row) for row in ROWS]
 HOMONYMS = {row["name"]: row.get("homonym") for row in ROWS}
-UNUSABLE = [word for row in installation.read_table("unusable_experiments.json") for word in _spellings(row)]
+SPELLINGS = installation.read_module("spellings.py")["Spellings"](
+    ROWS, installation.read_table("unusable_experiments.json")
+)
 
 
 def is_like(atom, shifts):

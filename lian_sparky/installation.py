@@ -23,7 +23,8 @@ ENGINE = ["-E", "-X", "utf8", "-m", "lian_engine"]
 """Python's arguments. -E ignores the PYTHON* variables, and UTF-8 mode keeps the output readable in any locale."""
 HOST_FOLDERS = ("SPARKY_INSTALL", "POKY_INSTALL")
 
-TABLES = ("atoms.json", "experiments.json", "unusable_experiments.json", "side_chains.json")
+TABLES = ("atoms.json", "experiments.json", "unusable_experiments.json", "side_chains.json", "spellings.py")
+"""The engine's files that the dialog needs too."""
 HERE = os.path.dirname(os.path.abspath(__file__))
 ENGINES_TABLES = os.path.join(os.path.dirname(HERE), "lian_engine", "model")
 
@@ -77,6 +78,20 @@ def detached():
 
 def read_table(name):
     # type: (str) -> Any
+    return read_json(_engines_file(name))
+
+
+def read_module(name):
+    # type: (str) -> Dict[str, Any]
+    """What one of the engine's modules defines. It is run alone, as the rest of the engine needs a newer Python."""
+    defined = {}  # type: Dict[str, Any]
+    with open(_engines_file(name), "rb") as source:
+        exec(compile(source.read(), name, "exec"), defined)
+    return defined
+
+
+def _engines_file(name):
+    # type: (str) -> str
     """The installer puts a copy beside this module. In a checkout there is only the engine's own."""
     beside = os.path.join(HERE, name)
-    return read_json(beside if os.path.isfile(beside) else os.path.join(ENGINES_TABLES, name))
+    return beside if os.path.isfile(beside) else os.path.join(ENGINES_TABLES, name)

@@ -49,7 +49,7 @@ def experiment_of(spectrum):
         return None if chosen == NOT_USED else chosen
     names = [spectrum.saved_value("peak_pattern_name") or "", spectrum.name, os.path.basename(spectrum.data_path)]
     positions = positions_in(spectrum)
-    if positions and not spectrum.peak_list() and experiments.is_open(names, spectrum.nuclei, positions):
+    if positions and experiments.is_open(names, spectrum.nuclei, positions):
         return DETECT
     return experiments.guess(names, spectrum.nuclei, positions)
 

@@ -39,6 +39,9 @@ OFF_DIAGONAL, NOESY_SHARE = 0.1, 0.1  # ppm, and the share of a NOESY's cross pe
 OFF_DIAGONAL_N = 0.4  # ppm
 ONE_BOND_CORRELATION = 0.7  # of the shifts of a carbon and its own proton, unless the carbons are folded
 WITH_CARBONYL = {"HNCA": "4D HNCACO", "HN(CO)CA": "4D HNCOCA"}  # what a 4D list is, by how its CA axis looks
+ACROSS_THE_AMIDE = "4D HNCO(i-1)CA(i)"  # the one whose two peaks in a strip have one carbonyl
+SAME_CARBONYL, OTHER_CA = 0.2, 1.2  # ppm; a truncation artefact lies nearer than that to its peak's CA
+SHARED_CARBONYL = 0.3  # of the peaks; by chance it is under 0.15, and with all the weak peaks about 0.8
 SIDE_CHAINS_ONLY = (Range(5.0, 16.5), Range(21.0, 26.5))  # where methyls and CG lie, and hardly any CA or CB
 SIDE_CHAIN_SHARE = 0.08  # real backbone lists have under 4% there, and a C(CO)NH over 10%
 FEW_CARBONS, NOISE_RATIO = Range(46.5, 50), 3  # noise fills this range too, and a C(CO)NH far less than those
@@ -162,6 +165,8 @@ def fitting_experiments(positions: Floats, axes: str) -> list[str]:
         carbons = (positions[:, column] for column, letter in enumerate(axes) if letter == "C")
         return [e.name for e in same_axes] if all(CX.median.holds(np.median(each)) for each in carbons) else []
     amides = amides_of(positions, axes)
+    if len(axes) > 3 and _share_one_carbonyl(positions, axes):
+        same_axes = [EXPERIMENTS[ACROSS_THE_AMIDE]]
     possible = {c: _possible_carbons(amides, positions[:, c]) for c, letter in enumerate(axes) if letter == "C"}
     return [
         experiment.name
@@ -176,7 +181,7 @@ def fitting_experiments(positions: Floats, axes: str) -> list[str]:
 def homonyms(named: list[str], positions: Floats, axes: str) -> list[str]:
     """The experiments that the peaks plainly are, and that go by these names when their brackets are left out."""
     possible = fitting_experiments(positions, axes)
-    found = [other for name in named if name in EXPERIMENTS and (other := EXPERIMENTS[name].spellings.homonym)]
+    found = [other for name in named if name in EXPERIMENTS and (other := EXPERIMENTS[name].homonym)]
     found = [name for name in found if name in possible]
     return found if found and carbons_seen(amides_of(positions, axes), positions[:, axes.index("C")]) else []
 
@@ -235,14 +240,27 @@ def guess_experiment(positions: Floats, heights: Floats | None, axes: str) -> st
     if "n" in axes:
         return _from_nitrogens(amides, positions[:, axes.index("n")], heights)
     if len(axes) > 3:
-        ca = min((positions[:, column] for column, letter in enumerate(axes) if letter == "C"), key=np.median)
-        return WITH_CARBONYL.get(_from_carbons(amides, ca, None) or "")
+        ca, _ = _ca_and_carbonyl(positions, axes)
+        by_ca = WITH_CARBONYL.get(_from_carbons(amides, ca, None) or "")
+        return ACROSS_THE_AMIDE if by_ca and _share_one_carbonyl(positions, axes) else by_ca
     if "C" in axes:
         return _from_carbons(amides, positions[:, axes.index("C")], heights)
     # A TOCSY's or an HNHB's only peaks among the amide protons are on its diagonal, or between the two of an NH2.
     partner = positions[:, axes.index("h")]
     cross_peaks = partner[(abs(amides[:, H.column] - partner) > OFF_DIAGONAL) & outside_nh2_corner(amides)]
     return "NOESY" if share_in(H.median, cross_peaks) > NOESY_SHARE else None
+
+
+def _ca_and_carbonyl(positions: Floats, axes: str) -> list[Floats]:
+    return sorted((positions[:, column] for column, letter in enumerate(axes) if letter == "C"), key=np.median)
+
+
+def _share_one_carbonyl(positions: Floats, axes: str) -> bool:
+    """Whether most peaks of a 4D list have another in their strip with the same carbonyl, and another CA."""
+    points = np.column_stack([amides_of(positions, axes), *_ca_and_carbonyl(positions, axes)])[:STRIP_SAMPLE]
+    limits = (*STRIP_WIDTH, OTHER_CA, SAME_CARBONYL)
+    n, h, ca, carbonyl = (abs(ppm[:, None] - ppm) <= limit for ppm, limit in zip(points.T, limits, strict=True))
+    return len(points) >= ENOUGH_PEAKS and bool((n & h & ~ca & carbonyl).any(axis=1).mean() > SHARED_CARBONYL)
 
 
 def _rise_together(one: Floats, other: Floats) -> bool:
@@ -282,6 +300,12 @@ def _from_carbons(amides: Floats, carbons: Floats, heights: Floats | None) -> st
     if seen == "CA and CB" and shows_own is False and double > MOST_DOUBLE:
         return "HN(CO)CACB" if heights is not None and TWO_SIGNS.holds(np.mean(heights < 0)) else "CBCA(CO)NH"
     return None
+
+
+def shows_own_ca(positions: Floats, axes: str) -> bool:
+    """Whether a 3D list plainly has each amide's own CA."""
+    is_triple = sorted(axes) == sorted("NHC")
+    return is_triple and bool(_glycines_see_themselves(amides_of(positions, axes), positions[:, axes.index("C")]))
 
 
 def _glycines_see_themselves(amides: Floats, carbons: Floats) -> bool | None:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.identify.by_name import HSQCS, UNUSABLE, are_alike, experiments_meant, experiments_named, names_both
+from lian_engine.identify.by_name import are_alike, experiments_meant, experiments_named, names_both
 from lian_engine.identify.by_shifts import (
     amides_of,
     carbons_seen,
@@ -23,11 +23,13 @@ from lian_engine.identify.by_shifts import (
     homonyms,
     is_aromatic,
     oriented,
+    shows_own_ca,
     stated_axes,
 )
 from lian_engine.model.atoms import Range, Role
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.peaks import PeakList
+from lian_engine.model.spellings import HSQCS, UNUSABLE
 
 PARTNER_SIZE = Range(0.4, 0.7)  # a list of the preceding residue alone has about half the peaks of one of both
 SAME_PEAKS = 0.9  # two lists that have this share of all their peaks in common are of one spectrum
@@ -110,7 +112,8 @@ def _by_elimination(outcome: Outcome, known: list[PeakList]) -> Outcome:
     """Beside an HNCA, a list of the same carbons with half as many peaks is the HN(CO)CA. And so for the others."""
     if isinstance(outcome, Unnamed):
         peaks = outcome.peaks
-        for name in (name for name in outcome.possible if EXPERIMENTS[name].roles):
+        shows_own = shows_own_ca(peaks.positions, peaks.axes or "")
+        for name in (name for name in outcome.possible if EXPERIMENTS[name].roles and not shows_own):
             partners = (
                 other for other in known if EXPERIMENTS[other.experiment or ""].weak_roles == EXPERIMENTS[name].roles
             )
@@ -205,19 +208,19 @@ def _with_named_amide(axes: str, named: list[str]) -> str:
 def _experiment(peaks: PeakList, named: list[str], axes: str) -> tuple[str, list[Notice]]:
     """The experiment, and why if the name alone does not say so."""
     possible = fitting_experiments(peaks.positions, axes)
+    fitting = experiments_meant(named, possible)
+    if len(fitting) > 1 and names_both(peaks.experiment or peaks.name, *fitting[:2]):
+        raise Doubt(f"{peaks.name} is named both {fitting[0]} and {fitting[1]}. {cure(peaks, fitting[0])}")
     if peaks.experiment and named[0] != UNUSABLE:
-        return _as_stated(peaks, [name for name in named if name != UNUSABLE], axes, possible)
+        return _as_stated(peaks, named, axes, possible)
     if len(axes) > (most := max(len(experiment.axes) for experiment in EXPERIMENTS.values())):
         raise Useless(f"it has {len(axes)} axes, and LIAN uses spectra of up to {most}")
     if is_aromatic(peaks.positions, axes, peaks.name, peaks.nuclei):
         raise Useless("it is an aromatic 13C spectrum")
-    fitting = experiments_meant(named, possible)
-    if len(fitting) > 1 and names_both(peaks.experiment or peaks.name, *fitting[:2]):
-        raise Doubt(f"{peaks.name} is named both {fitting[0]} and {fitting[1]}. {cure(peaks, fitting[0])}")
-    if UNUSABLE in named and "C" not in axes and "NOESY" not in fitting:
-        raise Useless("LIAN has no use for this experiment")
     if fitting:
         return fitting[0], []
+    if UNUSABLE in named:
+        raise _unusable(peaks, axes, possible)
     for other in homonyms(named, peaks.positions, axes):
         return other, [Notice("info", f"{peaks.name} is read as {other}: it has {describe(peaks, axes)}.")]
     _refuse_misnamed(peaks, named, axes, possible)
@@ -235,15 +238,24 @@ def _as_stated(peaks: PeakList, named: list[str], axes: str, possible: list[str]
     """The user's word holds for any list that has the experiment's axes."""
     if meant := experiments_meant(named, possible):
         return meant[0], []
-    if set(named) & set(possible):
-        raise Useless("LIAN has no use for this experiment")
     name = next((name for name in named if sorted(axes) == sorted(EXPERIMENTS[name].axes)), named[0])
+    if name == "NOESY" and sorted(axes) != sorted(EXPERIMENTS[name].axes) and "N" not in axes:
+        raise Useless("LIAN has no use for this experiment")
     found = f"{peaks.name} is said to be {name}, but it has {describe(peaks, axes)}."
     if sorted(axes) != sorted(EXPERIMENTS[name].axes):
         hint = f"Is it {either(possible)}? State that instead." if possible else _CHECK_COLUMNS
         raise Doubt(f"{found} {hint}")
     hint = f"Is it {either(possible)}?" if possible else _CHECK_COLUMNS
     return name, [Notice("warning", f"{found} It is used as {name} all the same. {hint}")]
+
+
+def _unusable(peaks: PeakList, axes: str, possible: list[str]) -> Useless | Doubt:
+    """Why a list with the name of another experiment is skipped. Its peaks would pass for those of one that is used."""
+    text = "it is named as an experiment that LIAN has no use for"
+    if not possible:
+        return Useless(text)
+    text += f'. If it is not, state its experiment, as with --experiment "{peaks.name}={possible[0]}".'
+    return Doubt(f"{peaks.name}: {text}") if sorted(axes) == sorted("NHC") else Useless(text.removesuffix("."))
 
 
 def _refuse_misnamed(peaks: PeakList, named: list[str], axes: str, possible: list[str]) -> None:
@@ -254,15 +266,12 @@ def _refuse_misnamed(peaks: PeakList, named: list[str], axes: str, possible: lis
     if not named:
         return
     # Such names cover many more spectra than LIAN uses: 2D and 4D ones, and those of other nuclei.
-    is_loose = named[0] in (*HSQCS, UNUSABLE) or EXPERIMENTS[named[0]].is_for_side_chains or len(axes) > 3
-    is_plane = len(axes) == 2 and bool(set(named) & set(HSQCS))
+    is_loose = named[0] in HSQCS or EXPERIMENTS[named[0]].is_for_side_chains or len(axes) > 3
+    is_plane = len(axes) == 2
     if "NOESY" in named or (is_loose and "?" not in axes and (not possible or is_plane)):
         raise Useless(f"it has {describe(peaks, axes)}, which LIAN cannot use from this experiment")
-    if UNUSABLE in named and (not possible or "N" not in axes):
-        raise Useless("LIAN has no use for this experiment")
-    called = "an experiment without a carbon axis" if named[0] == UNUSABLE else named[0]
     hint = f"Is it {either(possible)}? {cure(peaks, possible[0])}" if possible else _CHECK_COLUMNS
-    raise Doubt(f"{peaks.name} is said to be {called}, but it has {describe(peaks, axes)}. {hint}")
+    raise Doubt(f"{peaks.name} is said to be {named[0]}, but it has {describe(peaks, axes)}. {hint}")
 
 
 def guessed(peaks: PeakList, guess: str) -> Notice:

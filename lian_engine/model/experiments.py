@@ -2,17 +2,17 @@
 
 A row lists the peaks that the experiment shows for one root, each as the atoms on its axes. The root comes first: an
 amide, or an aliphatic carbon and its proton. The `strong` peaks are there for nearly every root, and the `weak` ones
-are often missing.
+are often missing. The other columns say what people call it, as docs/extending.md describes.
 """
 
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lian_engine.model.atoms import CX, HA, HB, HS, HX, ROLES, AtomName, H, N, Role
+from lian_engine.model.spellings import Spellings
 
 ROOT = (N(0), H(0))
 """The atoms that every peak of an amide's strip shares."""
@@ -36,36 +36,14 @@ class ExpectedPeak(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Spellings:
-    """The columns of a row that say what people call its experiment. A spelling is in lower case, without punctuation.
-
-    The name is a spelling already. The rows of unusable_experiments.json have only a name and these columns.
-    """
-
-    aliases: Sequence[str] = ()
-    """Further spellings of the name."""
-    shared: Sequence[str] = ()
-    """Spellings that are likelier to mean another experiment."""
-    hints: Sequence[str] = ()
-    """Spellings too loose to go by unseen. Only the dialog takes them, as the user confirms its guess."""
-    bracketed: Mapping[str, str] = field(default_factory=dict)
-    """Names that would be another experiment's without their brackets, each with the spelling that it stands for."""
-    ccpnmr: Sequence[str] = ()
-    """CcpNmr's names without their square brackets, as HNcoCA for H[N[co[CA]]]."""
-    namesake: str | None = None
-    """An experiment with other axes whose spellings serve for this one too, often as one pulse program records both."""
-    homonym: str | None = None
-    """The experiment that a list of this name is if its carbons say so, since people leave the brackets out."""
-
-
-@dataclass(frozen=True)
 class Experiment:
     """A spectrum whose every peak has the two shifts of one root, and any number of further axes."""
 
     name: str
     peaks: tuple[ExpectedPeak, ...]
-    spellings: Spellings = field(default_factory=Spellings, compare=False)
     root: tuple[Role, Role] = ROOT
+    homonym: str | None = None
+    """The experiment that a list of this name is if its carbons say so, since people leave the brackets out."""
 
     @cached_property
     def axes(self) -> str:
@@ -95,7 +73,9 @@ class Experiment:
 
     @cached_property
     def weak_roles(self) -> tuple[Role, ...]:
-        return tuple(role for peak in self.peaks if peak.is_weak for role in peak.roles)
+        """The roles that only its weak peaks show."""
+        strong = {role for peak in self.peaks if not peak.is_weak for role in peak.roles}
+        return tuple(role for peak in self.peaks for role in peak.roles if role not in strong)
 
     @cached_property
     def shows_side_chains(self) -> bool:
@@ -120,12 +100,12 @@ def _further_axes(peak: ExpectedPeak) -> str:
     return "".join(role.atom.axis for role in peak.roles).replace("N", "n").replace("H", "h")
 
 
-def _experiment(name: str, strong: list[str], weak: tuple[str, ...] = (), **spellings: Any) -> Experiment:
+def _experiment(name: str, strong: list[str], weak: tuple[str, ...] = (), **names: Any) -> Experiment:
     root = CH_ROOT if strong[0].startswith(str(CH_ROOT[0])) else ROOT
     peaks = [_peak(name, root, text, is_weak=text in weak) for text in (*strong, *weak)]
     if len(set(map(_further_axes, peaks))) != 1:
         raise ValueError(f"experiments.json, {name}: its peaks differ in their axes. Give all the same nuclei.")
-    return Experiment(name, tuple(peaks), Spellings(**spellings), root)
+    return Experiment(name, tuple(peaks), root, names.get("homonym"))
 
 
 def _peak(experiment: str, root: tuple[Role, Role], text: str, is_weak: bool) -> ExpectedPeak:
@@ -140,6 +120,6 @@ def _rows(file: str) -> list[dict[str, Any]]:
     return json.loads(Path(__file__).with_name(file).read_text(encoding="utf-8"))
 
 
-EXPERIMENTS = {row["name"]: _experiment(**row) for row in _rows("experiments.json")}
-UNUSABLE_EXPERIMENTS = {row.pop("name"): Spellings(**row) for row in _rows("unusable_experiments.json")}
-"""The experiments that LIAN knows by name only, so that it can skip their lists."""
+_ROWS = _rows("experiments.json")
+EXPERIMENTS = {row["name"]: _experiment(**row) for row in _ROWS}
+SPELLINGS = Spellings(_ROWS, _rows("unusable_experiments.json"))

@@ -14,11 +14,20 @@ from typing import TypeVar
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.identify.by_name import HSQCS, UNUSABLE, are_alike, axes_named, experiments_meant, experiments_named
-from lian_engine.identify.by_shifts import find_axes, fitting_experiments, has_root, has_strips, homonyms, is_aromatic
+from lian_engine.identify.by_name import are_alike, axes_named, experiments_meant, experiments_named
+from lian_engine.identify.by_shifts import (
+    find_axes,
+    fitting_experiments,
+    guess_experiment,
+    has_root,
+    has_strips,
+    homonyms,
+    is_aromatic,
+)
 from lian_engine.identify.identification import SKIP
 from lian_engine.model.peaks import PeakList, SpectrumFile
 from lian_engine.model.protein import Label, Protein
+from lian_engine.model.spellings import HSQCS, UNUSABLE
 from lian_engine.read.contents import PeakColumns, RawList
 from lian_engine.read.overrides import settings_by_list
 from lian_engine.read.peak_labels import (
@@ -115,25 +124,63 @@ def _note(texts: tuple[str, ...], label: Label | None, note: str) -> str:
 
 
 def _experiment_from_context(raw: RawList, axes: str, possible: list[str], notices: list[Notice]) -> str | None:
-    """The experiment that the file's own text or its folder names, where the list's name does not."""
-    named = [name for name in experiments_named(raw.name) if name not in HSQCS or raw.dimensions == 2]
-    folder, shifts = folder_name(raw.path), raw.typical_positions
-    for text in raw.titles if named else (*raw.titles, folder):
-        stated = experiments_named(text)
-        fitting = experiments_meant(stated, possible)
-        if not named and stated and is_aromatic(shifts, axes, text, raw.nuclei):
+    """The experiment that the file's own text or its folder names, where the list's name does not, or says another."""
+    if named := _named_in(raw.name, raw):
+        meant = experiments_meant(named, possible)
+        return _checked_by_titles(raw, axes, meant[0], possible, notices) if meant else None
+    folder, shifts, unfit = folder_name(raw.path), raw.typical_positions, []
+    for text in (*raw.titles, folder):
+        stated = _named_in(text, raw)
+        if stated and is_aromatic(shifts, axes, text, raw.nuclei):
             notices.append(Notice("info", f'{raw.name} is an aromatic 13C spectrum, by "{printable(text)}".'))
             return SKIP
-        if not named and stated[:1] == [UNUSABLE] and text != folder:
-            return printable(text)
-        if not named and (fitting := fitting or homonyms(stated, shifts, axes)):
+        if fitting := experiments_meant(stated, possible) or homonyms(stated, shifts, axes):
             notices.append(Notice("info", f'{raw.name} is read as {fitting[0]}, from "{printable(text)}".'))
             return fitting[0]
-        if fitting and (meant := experiments_meant(named, possible)) and not are_alike(meant[0], fitting[0]):
-            text = f"{raw.name} is read as {meant[0]}, by its name, but within the file it is called {fitting[0]}."
-            notices.append(Notice("warning", f"{text} If the name is wrong, state the experiment."))
-            return None
+        if UNUSABLE in stated:
+            return _of_no_use(raw, text, notices)
+        # A folder may hold other lists than the one that it is named after.
+        unfit += [text] if "NOESY" in stated or (stated and text != folder) else []
+    return _of_no_use(raw, unfit[0], notices) if unfit else None
+
+
+def _named_in(text: str, raw: RawList) -> list[str]:
+    """The experiments that a text may call a list. Any spectrum of more axes may be a TROSY."""
+    return [name for name in experiments_named(text) if name not in HSQCS or raw.dimensions == 2]
+
+
+def _of_no_use(raw: RawList, text: str, notices: list[Notice]) -> str:
+    """Mark a list that is called another experiment than any that it could be, so that its peaks are not guessed at."""
+    notices.append(Notice("info", f'{raw.name} is called "{printable(text)}", within its file or by its folder.'))
+    return UNUSABLE
+
+
+def _checked_by_titles(raw: RawList, axes: str, by_name: str, possible: list[str], notices: list[Notice]) -> str | None:
+    """What a list is if the first text in its file that names an experiment disagrees with its name, or else None."""
+    for text in raw.titles:
+        stated = _named_in(text, raw)
+        if fitting := experiments_meant(stated, possible):
+            is_agreed = any(are_alike(by_name, each) for each in fitting)
+            return None if is_agreed else _one_of(raw, axes, by_name, fitting[0], notices)
+        # One word is a pulse program or a type of experiment. More may be a remark on anything.
+        if UNUSABLE in stated and len(text.split()) == 1:
+            return _of_no_use(raw, text, notices)
     return None
+
+
+def _one_of(raw: RawList, axes: str, by_name: str, by_text: str, notices: list[Notice]) -> str:
+    """Of the experiments that a list is called by its name and within its file, the one that its peaks bear out.
+
+    If they bear out neither, it is both, which leaves it in doubt. One carbonyl to an amide may be either residue's.
+    """
+    text = f"{raw.name} is {by_name} by its name, but within the file it is called {by_text}."
+    guess = guess_experiment(raw.typical_positions, None, axes) if len(raw.peaks) else None
+    for experiment in (by_name, by_text):
+        if guess and guess != "HNCO" and are_alike(guess, experiment):
+            notices.append(Notice("warning", f"{text} It is read as {experiment}, as its peaks look like that."))
+            return experiment
+    notices.append(Notice("warning", text))
+    return f"{by_name} or {by_text}"
 
 
 def without_shiftless_axis(raw: RawList, notices: list[Notice]) -> RawList:

@@ -22,6 +22,7 @@ SENSITIVITY = {
     "HN(CO)CA": 1.4,
     "HNCA": 1.3,
     "HN(CA)CO": 0.8,
+    "iHNCO": 0.8,
     "C(CO)NH": 0.8,
     "4D HNCACO": 0.7,
 }
@@ -105,7 +106,7 @@ def _strip(nh: NHGroup, experiment: Experiment, settings: Settings, sees_only_nh
     is_nh2 = nh.kind == "side-chain NH2"
     n = nh.n + NHD_SHIFT if is_nh2 and sees_only_nhd else nh.n
     intensity = nh.intensity * nh.strip_intensity
-    has_two_signs = {CA(-1), CB(-1)} <= set(experiment.roles) and experiment.name not in ONE_SIGN
+    has_two_signs = {CA, CB} <= {role.atom for role in experiment.roles} and experiment.name not in ONE_SIGN
     for roles, is_weak in experiment.peaks:
         if is_weak and experiment.name in settings.own_only:
             continue

@@ -17,8 +17,8 @@ pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).resolve().parents[2]
 ROWS = [
-    {"name": "iHNCA", "strong": ["N H CA"], "aliases": ["intrahnca"]},
-    {"name": "4D iHNCACO", "strong": ["N H CA C"], "aliases": ["intrahncaco"]},
+    {"name": "ownCA", "strong": ["N H CA"], "aliases": ["hncaown"]},
+    {"name": "4D ownCACO", "strong": ["N H CA C"], "aliases": ["hncacoown"]},
 ]
 SIMULATE = """
 import pathlib, sys
@@ -66,15 +66,15 @@ def right_and_wrong(result, atom, column):
 
 
 def test_a_3d_experiment_is_recognised_simulated_and_assigned(copy):
-    result = assigned(copy, "HSQC", "iHNCA", "HN(CO)CA", "HN(CA)CB")
+    result = assigned(copy, "HSQC", "ownCA", "HN(CO)CA", "HN(CA)CB")
     assert right_and_wrong(result, "N", 0) == (28, 0)
-    assert next(health for health in result.lists if health.experiment == "iHNCA").explained > 0.85
+    assert next(health for health in result.lists if health.experiment == "ownCA").explained > 0.85
 
 
 def test_4d_experiments_are_assigned_and_labelled_on_all_their_axes(copy):
-    result = assigned(copy, "HSQC", "4D HNCOCA", "4D iHNCACO")
+    result = assigned(copy, "HSQC", "4D HNCOCA", "4D ownCACO")
     assert [right_and_wrong(result, *atom) for atom in [("N", 0), ("CA", 2), ("C", 4)]] == [(28, 0), (30, 0), (30, 0)]
-    index = next(k for k, health in enumerate(result.lists) if health.experiment == "4D iHNCACO")
+    index = next(k for k, health in enumerate(result.lists) if health.experiment == "4D ownCACO")
     (label,) = (use.label for use in result.residues[7].best.peaks if use.list == index)
     assert sorted((atom.residue, atom.name) for atom in label) == [(18, "C"), (18, "CA"), (18, "H"), (18, "N")]
     spectra = pynmrstar.Entry.from_file(str(next((copy / "out").glob("*.nef")))).get_saveframes_by_category
@@ -82,7 +82,7 @@ def test_4d_experiments_are_assigned_and_labelled_on_all_their_axes(copy):
 
 
 def test_the_labels_of_4d_lists_can_be_kept(copy):
-    assigned(copy, "HSQC", "4D HNCOCA", "4D iHNCACO")
+    assigned(copy, "HSQC", "4D HNCOCA", "4D ownCACO")
     inputs = "input/sequence.fasta", "out/labelled"
     python(copy, "-m", "lian_engine", "assign", *inputs, "--keep-labels", "--out", "again")
     result = load_result(copy / "again/result.json")
@@ -93,11 +93,11 @@ def test_the_labels_of_4d_lists_can_be_kept(copy):
 def test_the_dialog_offers_and_guesses_the_new_experiments(copy):
     script = """
 from lian_sparky.experiments import choices, guess
-print("iHNCA" in choices(3), "4D iHNCACO" in choices(4))
-print(guess(["intra_hnca"], ["N", "H", "C"], [(120, 8, 56)]))
-print(guess(["ubq_intra_hncaco"], ["N", "H", "C", "C"], [(120, 8, 176, 56)]))
+print("ownCA" in choices(3), "4D ownCACO" in choices(4))
+print(guess(["hnca_own"], ["N", "H", "C"], [(120, 8, 56)]))
+print(guess(["ubq_hncaco_own"], ["N", "H", "C", "C"], [(120, 8, 176, 56)]))
 """
-    assert python(copy, "-c", script).splitlines() == ["True True", "iHNCA", "4D iHNCACO"]
+    assert python(copy, "-c", script).splitlines() == ["True True", "ownCA", "4D ownCACO"]
 
 
 @pytest.mark.parametrize("strong", [["CA N H"], ["N H CQ"], ["N H CA", "N H CA C"]])

@@ -33,6 +33,7 @@ NAMES = {
     ("HNHA", "NHh"): "HNHA hnhagp3d ghnha",
     ("HNHA", "NHH"): "HNHA",
     ("HN(CA)HA", "NHh"): "HNCAHA hanhgp3d",
+    ("HBHANH", "NHh"): "HBHANH hbhanhgp3d",
     ("HNHB", "NHh"): "HNHB hnhbgp3d",
     ("15N-TOCSY", "NHh"): "TOCSY15N dipsihsqcf3gpsi3d mlevhsqcetf3gp3d gtocsyNhsqc",
     ("NOESY", "NHh"): "NOESY15N noesyhsqcf3gpsi3d gnoesyNhsqc noesy_hsqc_dimer",
@@ -45,9 +46,10 @@ NAMES = {
     ("HN(C)N", "NHN"): "HN(C)N hncocannhgp3d (H)N(COCA)NH",
     ("4D HNCOCA", "NHOA"): "4D_HNCOCA hncocagp4d",
     ("4D HNCACO", "NHOA"): "HNCACO hncacogp4d",
+    ("4D HNCO(i-1)CA(i)", "NHOA"): "HNCO(i-1)CA(i)",
     (None, "Chh"): "NOESY13C gnoesyChsqc noesyhsqcetgp3d hcch_noe exp8",
     (None, "CCh"): "cch_noesy exp8",
-    (None, "NHh"): "hbhanhgp3d hnhahb hccnh_tocsy hncannh exp9",
+    (None, "NHh"): "hnhahb hccnh_tocsy hncannh exp9",
     (None, "NHN"): "hsqc_noesy_hsqc exp10",
     (None, "NHC"): "cnh_noesy",
     (None, "NHOA"): "exp11 hnco hncoca_noesy",
@@ -67,7 +69,7 @@ def spectrum(axes):
     return [AXES[axis][0] for axis in axes], list(zip(*(AXES[axis][1] for axis in axes), strict=True))
 
 
-NEW_ROW = {"name": "iHNCO", "strong": ["N H C"], "aliases": ["intrahnco", "hncoi"]}
+NEW_ROW = {"name": "COboth", "strong": ["N H C", "N H C-1"], "aliases": ["hncoboth"]}
 NAME_THE_LISTS = """
 import sys
 from lian_engine.identify.by_name import experiments_named
@@ -87,9 +89,9 @@ def test_one_new_row_makes_the_engine_and_the_dialog_know_an_experiment_by_name(
         shutil.copytree(CHECKOUT / package, tmp_path / package)
     table = tmp_path / "lian_engine" / "model" / "experiments.json"
     table.write_text(json.dumps([*json.loads(table.read_text()), NEW_ROW]))
-    command = [sys.executable, "-c", NAME_THE_LISTS, "ubq_iHNCO", "intra-HNCO", "b_trhncoigp3d", "ubq_hnco"]
+    command = [sys.executable, "-c", NAME_THE_LISTS, "ubq_COboth", "HNCO-both", "b_trhncobothgp3d", "ubq_hnco"]
     named = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
-    assert named.splitlines() == ["iHNCO iHNCO"] * 3 + ["HNCO HNCO"]
+    assert named.splitlines() == ["COboth COboth"] * 3 + ["HNCO HNCO"]
 
 
 @pytest.mark.parametrize(("expected", "axes"), NAMES)

@@ -21,10 +21,11 @@ NAMES = {
     "HBHA(CO)NH": "hbhaconhgp3d HBHA(CBCACO)NH HAHBCONH ghbha_co_nh gcbca_co_nh_H H{ca|cca}coNH",
     "HA(CO)NH": "haconh HA(CACO)NH HcacoNH H[N[co[ca[HA]]]]",
     "H(CCO)NH": "hccconhgp3d2 ghc_co_nh HC(CO)NH HCC(CO)NH H(CC)(CO)NH hcconh_tocsy cconh_H Hc_ccoNH.relayed"
-    " HCC-TOCSY-NNH",
+    " HCC-TOCSY-NNH Hc_cacoNH.relayed Hcca-TOCSY-coNH",
     "C(CO)NH": "hccconhgp3d3 gc_co_nh (H)C(CO)NH (H)CC(CO)NH hcconh_tocsy hC_ccoNH.relayed cc_tocsy_conh",
     "HN(CO)CA": "hncocagp3d K14D_hncoca (HA)CA(CO)NH",
-    "CBCA(CO)NH": "gcbca_co_nh (HBHA)CBCA(CO)NH",
+    "CBCA(CO)NH": "ccaconhgp3d gcbca_co_nh (HBHA)CBCA(CO)NH",
+    "HBHANH": "hbhanhgp3d trhbhanhetgp3d HBHA(CBCA)NH H{ca|cca}NH HBcb/HAcaNH",
     "HNHA": "hnhagp3d ghnha H{[N]+[HA]}",
     "HN(CA)HA": "hncaha HAcaNH H[N[ca[HA]]]",
     "HNHB": "hnhbgp3d H[N[HB]]",
@@ -39,6 +40,7 @@ NAMES = {
     "HN(C)N": "hncocannhgp3d (H)N(COCA)NH HN(COCA)NNH hncn H[N[co[ca[N]]]]",
     "4D HNCOCA": "hncocagp4d hncoca HNCOCA_4D H[N[CO[CA]]]",
     "4D HNCACO": "hncacogp4d 4D-HN(CA)CO H[N[CA[CO]]]",
+    "4D HNCO(i-1)CA(i)": "HNCO(i-1)CA(i) 4D_HNCOi-1CAi hnco_i-1_ca_i",
 }
 
 
@@ -78,7 +80,7 @@ def test_usual_names_are_known_and_the_axes_settle_shared_ones(experiment):
         ("hsqc_tocsy hsqc_cosy hmbc noesy_chsqc", "13C-HSQC"),
         ("tocsy_hsqc_plane", "HSQC"),
         ("hsqc_noesy_hsqc hnn_noesy hNNH", "HNN"),
-        ("hbhanh hccnh_tocsy peaks7", "HBHA(CO)NH"),
+        ("hnhahb hccnh_tocsy peaks7", "HBHA(CO)NH"),
         ("hnco_noesy_4d", "4D HNCOCA"),
     ],
 )
@@ -123,7 +125,7 @@ def test_13c_hsqc_with_many_aromatic_peaks_is_used():
     assert (peaks.experiment, peaks.axes) == ("13C-HSQC", "Ch")
 
 
-@pytest.mark.parametrize("experiment", ["13C-HSQC", "HNN", "4D HNCOCA", "4D HNCACO"])
+@pytest.mark.parametrize("experiment", ["13C-HSQC", "HNN", "4D HNCOCA", "4D HNCACO", "4D HNCO(i-1)CA(i)"])
 def test_unnamed_list_is_told_from_peaks_that_leave_no_doubt(experiment):
     peaks, (notice,) = identify("johnny_7", simulated(experiment).positions, heights=simulated(experiment).heights)
     assert (peaks.experiment, experiment in notice.text) == (experiment, True)
