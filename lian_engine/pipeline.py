@@ -21,7 +21,7 @@ from lian_engine.backbone.groupings import Groupings
 from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.registration import pool
 from lian_engine.confidence.calibration import PeakFacts, calibrate, features_of
-from lian_engine.confidence.rules import OUT_OF_TIME, Confidence, Rule, confidence_of
+from lian_engine.confidence.rules import OUT_OF_TIME, UNSURE_BEFORE, Confidence, Rule, confidence_of
 from lian_engine.confidence.sequence_check import Diagnosis
 from lian_engine.costs.published_model import published_graph
 from lian_engine.costs.reuse import penalties_for
@@ -151,8 +151,9 @@ def assign_backbone(job: Job, pooled: PeakTable, run: Run) -> tuple[PeakTable, R
     if solution.timed_out or run.is_late():
         solution = replace(solution, timed_out=True)
         diagnosis = replace(diagnosis, trust=min(diagnosis.trust, OUT_OF_TIME.factor))
-    confidence = _confidence(path, known, last, diagnosis)
+    confidence = _confidence(job, path, known, last, diagnosis)
     warnings = (*diagnosis.warnings, *(found.text for found in diagnosis.discrepancies))
+    warnings += tuple(answer.warning for answer in job.knowledge.earlier)
     return known.peaks, describe(job, known, last, Answer(solution, path, confidence, warnings))
 
 
@@ -198,10 +199,11 @@ def features_on(path: Groupings, known: Parameters, last: Pass) -> dict[str, Flo
     return features_of(path, last.beliefs, facts, is_expected)
 
 
-def _confidence(path: Groupings, known: Parameters, last: Pass, diagnosis: Diagnosis) -> Confidence:
+def _confidence(job: Job, path: Groupings, known: Parameters, last: Pass, diagnosis: Diagnosis) -> Confidence:
     """The calibrated confidence of each placement, less what the checks take off. What the user fixed is certain."""
     residues = np.arange(len(path))
     local = [found.rule.where(np.isin(residues, found.doubted)) for found in diagnosis.discrepancies]
+    local += [UNSURE_BEFORE.where(~np.isin(job.protein.numbers, answer.sure)) for answer in job.knowledge.earlier]
     calibrated = calibrate(features_on(path, known, last))
     if known.second_form:
         local.append(Rule(factor=known.second_form.trust_in(path)))

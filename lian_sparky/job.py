@@ -46,6 +46,12 @@ DECISION = "your decision in the review"
 SKIP = "skip"
 """The experiment of a spectrum that is not used. The engine takes from it only the atoms that the others lack."""
 MOST_NAMED = 4
+DOUBTFUL_PICK = 0.5
+"""A pick below this reliability comes into a list only by getting a label."""
+CHOSEN_PICKS = (
+    "An earlier answer of LIAN's chose the picks in %s, and their rivals are missing. So no new label is sure. "
+    'Tick "Add missing peaks", and run again.'
+)
 
 
 def protein(settings, in_project):
@@ -82,6 +88,7 @@ def _peak_list(job_list, label_of):
         "experiment": job_list.experiment,
         "nuclei": job_list.nuclei,
         "sweep_widths": job_list.sweep_widths,
+        "windows": list(zip(job_list.spectrum.hz_per_ppm, job_list.sweep_widths)) if path else None,
         "positions": [row.frequency for row in rows],
         "heights": [row.height for row in rows] if any(row.height for row in rows) else None,
         "labels": [None if row.spot else label_of(row.peak) for row in rows],
@@ -101,6 +108,14 @@ def knowledge(settings, protein):
     known.update({kind: list(settings[kind]) for kind in SHIFT_DECISIONS})
     invisible = sequence.residue_numbers(settings["invisible"], "Invisible", letters, first)
     return dict(known, keep_labels=settings["keep_mine"], invisible=invisible)
+
+
+def earlier_answers(job_lists):
+    # type: (List[JobList]) -> List[Dict[str, Any]]
+    """What the engine must know if doubtful picks came with a loaded list, and so without their rivals."""
+    unpicked = [each for each in job_lists if not (each.to_pick or any(row.spot for row in each.rows))]
+    names = [each.name for each in unpicked if any((row.reliability or 1) < DOUBTFUL_PICK for row in each.rows)]
+    return [{"warning": CHOSEN_PICKS % _some_of(names)}] if names else []
 
 
 def options(settings):
@@ -190,11 +205,19 @@ class Export(object):
         content = peaks_job(self.protein, job_lists, self.labels.get)
         for peaks, job_list in zip(content["lists"], job_lists):
             condition = "%s/%s" % (job_list.spectrum.molecule.name, job_list.spectrum.condition.name)
-            peaks.update(offsets=offsets.get(job_list.name), condition=condition)
+            notes = [self._note(row.peak) for row in job_list.rows]
+            peaks.update(offsets=offsets.get(job_list.name), condition=condition, notes=notes)
         if any(offsets.values()):  # Or else the spectra have been referenced since, and these are on another scale.
             content["knowledge"] = {"fixed_shifts": self._accepted_shifts()}
         content["options"] = {"min_confidence": self.confidence}
         return content
+
+    def _note(self, peak):
+        # type: (Any) -> str
+        """LIAN's confidence in a label of its own, as a labelled list notes it, so that the file keeps any doubt."""
+        mark = self.work.marks.by_peak.get(peak)
+        is_lians = mark and mark.atoms and self._experiments[peak.spectrum] and mark.confidence >= self.confidence
+        return "[LIAN %.4f]" % mark.confidence if mark and is_lians else ""
 
     def _accepted_shifts(self):
         # type: () -> List[List[Any]]

@@ -141,10 +141,14 @@ class Marks(object):
 
     def _find_copies(self):
         # type: () -> Dict[Any, Mark]
-        """The host copies a peak with its assignment, colour and label. The copy is as sure as the original."""
+        """The host copies a peak with its assignment, colour and label. The copy is as sure as the original.
+
+        A label that came with a labelled list, and that LIAN was not sure of, counts as a copy too.
+        """
         found = {}  # type: Dict[Any, Mark]
         for spectrum in self._lost:
             peaks = spectrum.peak_list()
+            found.update(saved_marks.by_note([peak for peak in peaks if peak not in self.by_peak]))
             coloured = saved_marks.by_colour(
                 [peak for peak in peaks if peak not in self.by_peak and peak.color in COLOURS]
             )

@@ -23,6 +23,8 @@ NUDGED = 0.5
 CENTRED = 0.05
 """Hardly two peaks of a spectrum lie within this many ppm on every axis."""
 ANYWHERE = float("inf")
+DOUBTED = re.compile(r"\[LIAN doubts (\S+)\] \[LIAN (\d\.\d+)")
+"""The note of a label that is not sure, in a labelled list: the label, and its confidence."""
 SHOWN_ONLY = re.compile(r"\? \d\.\d\d$")
 """How the text of a label ends that is no assignment."""
 
@@ -136,6 +138,19 @@ def _placed(frequency, before, after, confidence, atoms, is_copy=False, origin=N
     origin = origin and Origin(origin[0], looks.atoms_from_stored(origin[1]), origin[2])
     mark = Mark(looks.from_stored(*before), looks.from_stored(*after), confidence, assigned, is_copy, origin)
     return Placed(frequency, mark)
+
+
+def by_note(peaks):
+    # type: (List[Any]) -> Dict[Any, Mark]
+    """The marks of the peaks from a labelled list whose notes say that LIAN doubted the very label that they have."""
+    found = {}
+    for peak in peaks:
+        noted = DOUBTED.search(peak.note)
+        if noted and noted.group(1) == peak.assignment:
+            now = look_of(peak)
+            before = now._replace(atoms=(None,) * len(now.atoms), text=None if now.text is FOLLOWS else now.text)
+            found[peak] = new_mark(before, now, float(noted.group(2)), now.atoms)._replace(is_copy=True)
+    return found
 
 
 def by_colour(peaks):

@@ -139,6 +139,7 @@ class Work(object):
         content.update(
             knowledge=job.knowledge(dict(self.settings, **sent), protein), options=job.options(self.settings)
         )
+        content["knowledge"]["earlier"] = job.earlier_answers(job_lists)
         sent.update(invisible=content["knowledge"]["invisible"], labelled=hand_edits.labelled_residues(labels))
         arguments = ["--out", RESULTS, "--progress", "json"] + job.file_flags(self.settings)
         run = Run(new_folder(host.user_folder(), "assign"), "assign", content, arguments, standby)

@@ -81,6 +81,15 @@ class ExpectedShifts:
 
 
 @dataclass(frozen=True)
+class EarlierAnswer:
+    """An answer of LIAN's that has shaped the input, and that would count twice if it made a label surer."""
+
+    warning: str
+    sure: tuple[int, ...] = ()
+    """The residues that are known to have been sure in it. No other is sure now, unless the user fixes it."""
+
+
+@dataclass(frozen=True)
 class Knowledge:
     """Everything that narrows the assignment down besides the peaks."""
 
@@ -96,6 +105,7 @@ class Knowledge:
     """The shifts that side-chain atoms have, as residue number, atom and ppm on the scale of the result."""
     forbidden_shifts: tuple[tuple[int, str, float], ...] = ()
     """The shifts that side-chain atoms do not have, as residue number, atom and ppm."""
+    earlier: tuple[EarlierAnswer, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

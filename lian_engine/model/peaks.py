@@ -6,7 +6,7 @@ into an AlignedList (lists/aligned.py).
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,13 @@ from lian_engine.model.protein import Label
 SPIN_SYSTEM_COLUMNS = ("N", "H", *map(str, ROLES))
 RELIABLE = 0.5
 """A pick below this reliability is more likely noise. It may fill a gap, but nothing is learned from it."""
+
+
+class Window(NamedTuple):
+    """An axis's spectrometer frequency, and its width in ppm whether or not peaks fold by that."""
+
+    megahertz: float
+    width: float | None = None
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,8 @@ class PeakList:
     """Whether LIAN found each peak only by looking where an assignment predicted one."""
     condition: str | None = None
     """The spectrum's molecule and condition in a Sparky project. An export does not mix one with another."""
+    windows: tuple[Window, ...] | None = None
+    """How each axis was recorded, if the file says. It is only passed on, to NEF."""
 
     def __post_init__(self) -> None:
         positions = _numbers(self.positions, f"{self.name}: the positions")
@@ -81,7 +90,7 @@ class PeakList:
             object.__setattr__(self, "reliabilities", chances)
         peaks, axes = positions.shape
         _check_lengths(self, ("heights", "labels", "notes", "lines", "reliabilities", "sought"), peaks, "peaks")
-        _check_lengths(self, ("axes", "nuclei", "sweep_widths", "offsets"), axes, "axes")
+        _check_lengths(self, ("axes", "nuclei", "sweep_widths", "offsets", "windows"), axes, "axes")
         if any(width is not None and not 0 < width < np.inf for width in self.sweep_widths or ()):
             raise LianError(f"{self.name}: a sweep width must be a positive number of ppm.")
         if self.spectrum:

@@ -17,6 +17,7 @@ from lian_engine.read.contents import Chain, Contents, RawList, combined
 from lian_engine.read.formats.dialog_records import without_copied_labels
 from lian_engine.read.input_files import Files, files_in, identity, list_without_peaks, paths_of, read_inputs
 from lian_engine.read.overrides import apply_overrides
+from lian_engine.read.own_answer import with_chosen_picks, without_unsure_labels
 from lian_engine.read.pairing import with_spectra
 from lian_engine.read.peak_lists import list_to_pick, make_lists, with_distinct_names
 from lian_engine.read.prior_knowledge import (
@@ -85,6 +86,7 @@ def read_job(
         knowledge=replace(job.knowledge, keep_labels=keep_labels or job.knowledge.keep_labels),
         options=options or job.options,
     )
+    job = without_unsure_labels(job) if job.knowledge.keep_labels else job
     return _with_knowledge(job, paths_of(fixed), paths_of(restrictions), paths_of(expected), tuple(invisible))
 
 
@@ -123,7 +125,8 @@ def _job_in(
     for other in tables:
         if not np.array_equal(other.shifts, tables[0].shifts, equal_nan=True):
             raise LianError(f"{tables[0].name} and {other.name} both hold spin systems. Give only one table.")
-    return Job(protein, lists, tables[0] if tables else None, notices=tuple(notices))
+    job = Job(protein, lists, tables[0] if tables else None, notices=tuple(notices))
+    return with_chosen_picks(job, raw_lists, keep_labels, add_peaks)
 
 
 def _stored_job(inputs: list[Contents], first_residue: int | None) -> Job | None:
@@ -193,11 +196,12 @@ def _with_knowledge(
         check_residue(job, number, "", "Invisible residues")
     for path in restrictions:
         job = replace(job, knowledge=read_restrictions(path, job))
+    for path in expected:
+        job = read_expected(path, job, notices)
     known = replace(
         job.knowledge,
         fixed=(*job.knowledge.fixed, *(placement for path in fixed for placement in read_fixed(path, job, notices))),
         invisible=tuple(sorted({*job.knowledge.invisible, *invisible})),
-        expected=(*job.knowledge.expected, *(read_expected(path, job.protein, notices) for path in expected)),
     )
     check_spin_systems_used_once(known.fixed, job)
     return replace(job, knowledge=known, notices=tuple(notices))

@@ -1,7 +1,7 @@
 """What a format's reader returns: a file's sequences, peak lists and shifts, before any check against the protein."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
@@ -13,10 +13,11 @@ import numpy as np
 from lian_engine.errors import Notice
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
-from lian_engine.model.peaks import SpinSystems
+from lian_engine.model.peaks import SpinSystems, Window
 from lian_engine.read.text import TextFile
 from lian_engine.spectra import Axis
 from lian_engine.spectra.data import typical_peak
+from lian_engine.spectra.header import HIGHEST_MEGAHERTZ, LOWEST_MEGAHERTZ
 
 MAX_PPM = 250
 """No shift or sweep width of a protein's is larger."""
@@ -134,6 +135,8 @@ class Folding(NamedTuple):
     """The kind of folding: "circular", "mirror", "none" or NMR-STAR's word. It is empty if the file has none."""
     absolute: str = ""
     """Whether the peaks are given at their true shifts, even outside the window: "true" or "yes"."""
+    megahertz: float | None = None
+    """The spectrometer frequency."""
 
 
 def sweep_widths(name: str, axes: Sequence[Folding], notices: list[Notice]) -> tuple[float | None, ...]:
@@ -146,6 +149,12 @@ def sweep_widths(name: str, axes: Sequence[Folding], notices: list[Notice]) -> t
         None if folding in ("none", "not observed", "mirror") else axis.width
         for axis, folding in zip(axes, foldings, strict=True)
     )
+
+
+def windows_of(axes: Iterable[Folding | Axis]) -> tuple[Window, ...] | None:
+    """Each axis's window, or None unless all have a spectrometer frequency. Some programs write 0 or 1 for none."""
+    found = [Window(axis.megahertz or 0, axis.sweep_width if isinstance(axis, Axis) else axis.width) for axis in axes]
+    return tuple(found) if all(LOWEST_MEGAHERTZ <= each.megahertz <= HIGHEST_MEGAHERTZ for each in found) else None
 
 
 def sweep_in_ppm(hertz: float, megahertz: float) -> float | None:
@@ -172,6 +181,9 @@ class RawList:
     condition: str | None = None
     """The spectrum's molecule and condition, in a Sparky project."""
     colours: ConfidenceColours | None = None
+    windows: tuple[Window, ...] | None = None
+    has_rivals: bool = False
+    """Whether the list is known to hold all that LIAN picked, and not only the picks that its answer chose."""
 
     @property
     def dimensions(self) -> int:
@@ -191,6 +203,8 @@ class AtomShift(NamedTuple):
     type: str
     atom: str
     ppm: float
+    confidence: float | None = None
+    """LIAN's confidence, if the shift is of its own answer."""
 
 
 @dataclass(frozen=True)

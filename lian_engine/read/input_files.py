@@ -13,7 +13,7 @@ from pathlib import Path
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.by_name import experiments_named
 from lian_engine.model.job import check_peaks, check_residues
-from lian_engine.read.contents import Contents, FoundSpectrum, PeakColumns, RawList
+from lian_engine.read.contents import Contents, FoundSpectrum, PeakColumns, RawList, windows_of
 from lian_engine.read.formats import format_of
 from lian_engine.read.text import (
     MAX_BYTES,
@@ -179,6 +179,7 @@ def list_without_peaks(path: Path) -> RawList:
         nuclei=tuple(axis.nucleus for axis in header.axes),
         sweep_widths=folding_widths(header.axes),
         titles=header.titles,
+        windows=windows_of(header.axes),
         spectrum=FoundSpectrum(path, header.axes, "given"),
     )
 

@@ -16,7 +16,7 @@ from lian_engine.identify.by_shifts import find_axes
 from lian_engine.identify.identification import SKIP
 from lian_engine.maths import Floats
 from lian_engine.model.experiments import EXPERIMENTS
-from lian_engine.read.contents import FoundSpectrum, RawList
+from lian_engine.read.contents import FoundSpectrum, RawList, windows_of
 from lian_engine.read.overrides import ALL, settings_by_list
 from lian_engine.read.peak_lists import folder_name, with_distinct_names, without_shiftless_axis
 from lian_engine.read.text import some_of
@@ -70,6 +70,7 @@ def _attached(peaks: RawList, spectrum: FoundSpectrum, add_peaks: bool) -> RawLi
     own = peaks.sweep_widths or (None,) * peaks.dimensions
     if len(own) == len(widths):  # A list with a column of plane numbers or heights has one more.
         own = tuple(width or widths[axis] for width, axis in zip(own, spectrum.order or (), strict=True))
+        peaks = replace(peaks, windows=windows_of(spectrum.axes[axis] for axis in spectrum.order or ()))
     return replace(peaks, spectrum=spectrum, sweep_widths=own)
 
 
@@ -100,7 +101,7 @@ def _pairs(lists: list[RawList], spectra: list[RawList]) -> dict[int, tuple[int,
             # Side by side, several files under one name are the same thing in several formats.
             if others and (len(indices) == len(others) == 1 or key in (_topspin_folder, _folder_and_stem)):
                 axes = _spectrum_of(spectra[others[0]]).axes
-                orders = {index: _order(lists[index].peaks.positions, axes) for index in indices}
+                orders = {index: axis_order(lists[index].peaks.positions, axes) for index in indices}
                 pairs |= {index: (others[0], order) for index, order in orders.items() if order}
     return pairs
 
@@ -139,7 +140,7 @@ def _experiment(raw: RawList) -> Hashable:
     return None
 
 
-def _order(positions: Floats, axes: tuple[Axis, ...]) -> tuple[int, ...] | None:
+def axis_order(positions: Floats, axes: tuple[Axis, ...]) -> tuple[int, ...] | None:
     """The spectrum's axis for each of the list's, or None if the nuclei differ.
 
     Two axes of one nucleus go by where the peaks lie, and then by which is the amide's.

@@ -1,30 +1,20 @@
-"""A peak list's labels, checked against the sequence, and the marks that LIAN leaves in its peaks' notes."""
+"""A peak list's labels, checked against the sequence."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
-
-import numpy as np
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.maths import Floats
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
-from lian_engine.model.result import SURE
 from lian_engine.read.cells import is_missing
 from lian_engine.read.contents import RawList
 from lian_engine.read.nomenclature import on_axes, parse_label, split_label
 
 MIN_MATCHING = 0.5
 """One label in 15 matches a wrongly numbered sequence by chance. Below this share, none is believed."""
-_NOTED_CONFIDENCE = re.compile(r"\[LIAN (\d\.\d+)")
 _NOTED_LABEL = re.compile(r"\[LIAN (?:\d\.\d+ for|left this label as it was:) ((?=\S*?\b[A-Z]-\d)[^\s,\]]+)")
-
-LEAST_RELIABLE = 0.01  # the mark has two decimals, and no peak may have a chance of 0
-_PICK_MARK = re.compile(r"\[LIAN pick (-?\d+(?:[.,]\d+)?)(, *sought)?\]")
 
 
 @lru_cache(maxsize=1024)
@@ -89,19 +79,6 @@ def label_notices(lists: list[RawList], made: list[PeakList], protein: Protein, 
     return [Notice("warning" if hint or binding else "info", f"{text} {hint}".strip())] if counts else []
 
 
-def unsure_labels(lists: Iterable[PeakList], fate: str) -> list[Notice]:
-    """A warning if the notes of a labelled list say that LIAN had doubts. The user may since have settled them."""
-    noted = (
-        _NOTED_CONFIDENCE.search(note)
-        for peaks in lists
-        for label, note in zip(peaks.labels or (), peaks.notes or (), strict=False)
-        if label
-    )
-    unsure = sum(float(match[1]) < SURE for match in noted if match)
-    text = f"By their notes, LIAN was not sure of {unsure} of the labels, and they are {fate} all the same."
-    return [Notice("warning", f"{text} Remove those that you have not checked.")] if unsure else []
-
-
 def has_residue(protein: Protein, number: int, letter: str) -> bool:
     return number in protein.numbers and (not letter or protein.type_of(number) in (letter, "X"))
 
@@ -124,20 +101,3 @@ def _matched(label: Label, protein: Protein) -> Label | None:
     if not all(has_residue(protein, atom.residue, atom.type) for atom in label if atom):
         return None
     return tuple(atom and atom._replace(type=protein.type_of(atom.residue)) for atom in label)
-
-
-class PickMarks(NamedTuple):
-    """What marks such as [LIAN pick 0.87, sought] say of a list's peaks, and the notes without those marks."""
-
-    notes: Sequence[str]
-    reliabilities: Floats | None = None
-    sought: tuple[bool, ...] | None = None
-
-
-def read_pick_marks(notes: Sequence[str]) -> PickMarks:
-    marks = list(map(_PICK_MARK.search, notes)) if "[LIAN pick" in "".join(notes) else []
-    if not any(marks):
-        return PickMarks(notes)
-    chances = np.array([float(mark[1].replace(",", ".")) if mark else np.nan for mark in marks])
-    sought = tuple(bool(mark and mark[2]) for mark in marks)
-    return PickMarks([_PICK_MARK.sub(" ", note).strip() for note in notes], chances.clip(LEAST_RELIABLE, 1), sought)

@@ -30,13 +30,12 @@ from lian_engine.model.protein import Label, Protein
 from lian_engine.model.spellings import HSQCS, UNUSABLE
 from lian_engine.read.contents import PeakColumns, RawList
 from lian_engine.read.overrides import settings_by_list
+from lian_engine.read.own_answer import read_pick_marks
 from lian_engine.read.peak_labels import (
     check_labels,
     is_whole,
     label_notices,
     label_text,
-    read_pick_marks,
-    unsure_labels,
     with_noted_labels,
 )
 from lian_engine.read.text import printable
@@ -58,7 +57,6 @@ def make_lists(
     lists = [with_noted_labels(without_shiftless_axis(raw, notices)) for raw in lists]
     made = [_peak_list(raw, protein, binding, notices) for raw in lists]
     notices += label_notices(lists, made, protein, binding)
-    notices += unsure_labels(made, "held fixed") if binding else []
     return tuple(made)
 
 
@@ -94,9 +92,10 @@ def _unlabelled(raw: RawList, axes: str, possible: list[str], notices: list[Noti
         experiment=experiment,
         nuclei=raw.nuclei,
         sweep_widths=raw.sweep_widths if any(raw.sweep_widths or ()) else None,
-        lines=tuple(filter(None, peaks.lines)) or None,
+        lines=tuple(line or 0 for line in peaks.lines) if any(peaks.lines) else None,
         spectrum=_spectrum_file(raw, is_used),
         condition=raw.condition,
+        windows=raw.windows,
     )
 
 
@@ -235,6 +234,7 @@ def _without_axis(raw: RawList, peaks: PeakColumns, axis: int) -> RawList:
         ),
         nuclei=raw.nuclei and without(raw.nuclei),
         sweep_widths=raw.sweep_widths and without(raw.sweep_widths),
+        windows=raw.windows and without(raw.windows),
         referencing=raw.referencing and without(raw.referencing),
     )
 

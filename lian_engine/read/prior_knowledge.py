@@ -23,6 +23,7 @@ from lian_engine.read.contents import AtomShift, RawList, ShiftTable, combined
 from lian_engine.read.formats.dialog_records import without_copied_labels
 from lian_engine.read.input_files import open_texts, read_contents
 from lian_engine.read.nomenclature import parse_residue, residue_letter, residue_types
+from lian_engine.read.own_answer import noted_confidence, sure_part, with_own_expected
 from lian_engine.read.peak_labels import has_residue, numbering_hint, parse_labels, with_noted_labels
 from lian_engine.read.text import MAX_RESIDUES_READ, TextFile, name_of, quote
 
@@ -163,9 +164,9 @@ def read_fixed(path: Path, job: Job, notices: list[Notice]) -> tuple[Placement, 
     return placements
 
 
-def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> ExpectedShifts:
-    """A file's shifts in this protein's numbering. Of several chains or shift lists, the most useful is taken."""
-    tables = _shift_tables(open_texts(path), notices)
+def read_expected(path: Path, job: Job, notices: list[Notice]) -> Job:
+    """The job, expecting a file's shifts. Of several chains or shift lists, the most useful is taken."""
+    protein, tables = job.protein, _shift_tables(open_texts(path), notices)
     if not tables:
         raise LianError(f"{name_of(path)} has no backbone shifts of residues. Give an assignment or a prediction.")
     table, numbers = max(
@@ -182,7 +183,9 @@ def read_expected(path: Path, protein: Protein, notices: list[Notice]) -> Expect
         )
     notices.append(_summary(table, numbers, {number for number, _ in values}))
     shifts = tuple((number, atom, median(ppm)) for (number, atom), ppm in sorted(values.items()))
-    return ExpectedShifts(table.name, table.kind, shifts)
+    expected = ExpectedShifts(table.name, table.kind, shifts)
+    job = replace(job, knowledge=replace(job.knowledge, expected=(*job.knowledge.expected, expected)))
+    return with_own_expected(job, expected) if any(shift.confidence for shift in table.shifts) else job
 
 
 def check_residue(job: Job, number: int, letter: str, source: str) -> None:
@@ -263,6 +266,14 @@ def _one_value(table: ShiftTable, shifts: list[AtomShift]) -> float:
 
 
 def _shift_tables(texts: list[TextFile], notices: list[Notice]) -> list[ShiftTable]:
+    """The file's shifts, less those that LIAN gave and was not sure of."""
+    tables = [sure_part(table, notices) for table in _whole_tables(texts, notices)]
+    if tables and not any(table.shifts for table in tables):
+        raise LianError(f"{tables[0].name} is an answer of LIAN's in which no shift is sure. Leave it out.")
+    return tables
+
+
+def _whole_tables(texts: list[TextFile], notices: list[Notice]) -> list[ShiftTable]:
     """The file's shift tables or, failing those, the shifts that its peaks' labels give."""
     read = read_contents(texts)
     if tables := [table for contents in read for table in contents.shifts if table.shifts]:
@@ -281,8 +292,8 @@ def _labelled_shifts(raw: RawList) -> list[AtomShift]:
     peaks = raw.peaks
     labels = parse_labels(raw, find_axes(peaks.positions))
     return [
-        AtomShift(line, *atom, ppm)
-        for line, position, label in zip(peaks.lines, peaks.positions.tolist(), labels, strict=True)
+        AtomShift(line, *atom, ppm, noted_confidence(label, note))
+        for line, position, label, note in zip(peaks.lines, peaks.positions.tolist(), labels, peaks.notes, strict=True)
         for atom, ppm in zip(label or (), position, strict=False)
         if atom and atom.name in BACKBONE
     ]

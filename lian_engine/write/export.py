@@ -7,7 +7,7 @@ the others.
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Set
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import product
 from textwrap import wrap
@@ -43,6 +43,8 @@ class ExportedList:
 
     peaks: PeakList
     labels: Mapping[int, list[Label]]
+    confidences: Mapping[int, float] = field(default_factory=dict)
+    """The confidence of the surest label of each row that LIAN labelled."""
 
     @property
     def all_labels(self) -> list[Label]:
@@ -57,6 +59,8 @@ class Export:
     shifts: tuple[Shift, ...]
     lists: tuple[ExportedList, ...]
     remarks: tuple[str, ...]
+    has_all_picks: bool = False
+    """Whether the lists hold all that LIAN picked, and not only the picks that an answer chose."""
 
     @cached_property
     def values(self) -> dict[Atom, float]:
@@ -79,8 +83,10 @@ def export_result(job: Job, result: Result, by_list: list[LabelsByRow], confiden
     for peaks, health, by_row in zip(job.lists, result.lists, by_list, strict=True):
         if health.experiment and health.axes:
             labels = {row: _sure_labels(given, confidence, atoms) for row, given in by_row.items()}
-            lists.append(ExportedList(_as_found(peaks, health), labels))
-    return Export(result.protein, shifts, tuple(lists), (*_remarks(result, confidence), *stereo_remarks(shifts)))
+            surest = {row: max(each.confidence for each in given) for row, given in by_row.items() if labels[row]}
+            lists.append(ExportedList(_as_found(peaks, health), labels, surest))
+    remarks = (*_remarks(result, confidence), *stereo_remarks(shifts))
+    return Export(result.protein, shifts, tuple(lists), remarks, has_all_picks=not job.knowledge.earlier)
 
 
 def check_confidence(confidence: float) -> None:

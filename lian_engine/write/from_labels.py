@@ -14,13 +14,13 @@ from statistics import fmean, median_low, mode, stdev
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.by_shifts import element_named, find_axes
 from lian_engine.identify.identification import identify_lists
-from lian_engine.model.atom_names import known_atoms
+from lian_engine.model.atom_names import atoms_meant, known_atoms
 from lian_engine.model.job import Job
 from lian_engine.model.molecule import element_of
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label, Protein
 from lian_engine.model.result import Shift
-from lian_engine.read.peak_labels import unsure_labels
+from lian_engine.read.own_answer import noted_confidences, unsure_rows
 from lian_engine.read.text import some_of
 from lian_engine.version import VERSION
 from lian_engine.write.export import Export, ExportedList, atom_of, exported_labels, stereo_remarks
@@ -64,14 +64,14 @@ def export_labels(job: Job) -> tuple[Export, list[Notice]]:
         raise LianError(f"No peak has a label that fits the sequence, so there is nothing to export. {cause}")
     usable = _without_resolved_pairs(labelled.shifts)
     notices = [*lists.notices, *_notices_of_atoms(labelled, usable), *_notices_of_added(labelled)]
-    shifts = []
+    shifts, confidences = [], _confidences(labelled.lists)
     for atoms in sorted(usable, key=lambda atoms: _order(atoms[0])):
         agreeing, doubts = _agreeing(atoms, usable[atoms])
         error = stdev(agreeing) if agreeing[1:] else math.nan
-        shifts += [Shift(*atom, fmean(agreeing), error, math.nan) for atom in atoms if agreeing]
+        shifts += [Shift(*atom, fmean(agreeing), error, confidences.get(atom, math.nan)) for atom in atoms if agreeing]
         notices += [Notice("warning", text) for text in doubts]
     shifts = _with_fixed(shifts, job)
-    notices += unsure_labels(labelled.lists, "exported")
+    notices += _notices_of_unsure(labelled.lists)
     remarks = (*_remarks(job.options.min_confidence), *stereo_remarks(shifts))
     values = {atom_of(shift): shift.value for shift in shifts}
     exported = [_exported_list(labelled.lists[peaks], values, is_defining=True) for peaks in lists.defining]
@@ -142,6 +142,24 @@ def _is_moved_repeat(peaks: PeakList, used: list[PeakList], protein: Protein) ->
 
 def _count_labels(peaks: PeakList) -> int:
     return sum(map(bool, peaks.labels or ()))
+
+
+def _confidences(lists: Iterable[PeakList]) -> dict[Atom, float]:
+    """The confidence of the surest label of each atom that has only LIAN's labels, so that the file keeps the doubt."""
+    found: dict[Atom, list[float]] = defaultdict(list)
+    for peaks in lists:
+        noted = noted_confidences(peaks)
+        for row, label in enumerate(peaks.labels or ()):
+            for atom in (meant for named in filter(None, label or ()) for meant in atoms_meant(named)):
+                found[atom].append(noted.get(row, math.inf))
+    return {atom: max(each) for atom, each in found.items() if math.isfinite(max(each))}
+
+
+def _notices_of_unsure(lists: Iterable[PeakList]) -> list[Notice]:
+    """A warning if the notes of a labelled list say that LIAN had doubts. The user may since have settled them."""
+    unsure = sum(len(unsure_rows(peaks)) for peaks in lists)
+    text = f"By their notes, LIAN was not sure of {unsure} of the labels, and they are exported all the same."
+    return [Notice("warning", f"{text} Remove those that you have not checked.")] if unsure else []
 
 
 def _with_fixed(shifts: list[Shift], job: Job) -> list[Shift]:
@@ -221,10 +239,10 @@ def _exported_list(peaks: PeakList, values: dict[Atom, float], is_defining: bool
     if not is_defining:
         labels = {row: [each for each in ways if _lies_at(peaks, row, each, values)] for row, ways in labels.items()}
     if peaks.experiment:
-        return ExportedList(peaks, labels)
+        return ExportedList(peaks, labels, noted_confidences(peaks))
     axes = _elements(peaks)
     is_told = any(labels.values()) and len(axes) > 1 and "?" not in axes
-    return ExportedList(replace(peaks, axes=axes), labels) if is_told else None
+    return ExportedList(replace(peaks, axes=axes), labels, noted_confidences(peaks)) if is_told else None
 
 
 def _lies_at(peaks: PeakList, row: int, label: Label, values: dict[Atom, float]) -> bool:

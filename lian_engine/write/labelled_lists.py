@@ -14,7 +14,8 @@ import numpy as np
 
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label
-from lian_engine.model.result import Result
+from lian_engine.model.result import SURE, Result
+from lian_engine.read.own_answer import pick_mark, unsure_rows
 from lian_engine.write.safe_text import one_line, probability
 
 _EARLIER_MARK = re.compile(r"\[LIAN\b[^\]]*\]")
@@ -81,6 +82,7 @@ def labelled_list(peaks: PeakList, by_row: LabelsByRow) -> str:
     Only LIAN's own picks that are probably noise, and have no label, are left out.
     """
     taken = {each.label for labels in by_row.values() for each in labels}
+    unsure = unsure_rows(peaks)  # An earlier guess of LIAN's must not be left standing as the user's label.
     axes = peaks.positions.shape[1]
     places = next((n for n in range(3, _MOST_PLACES) if _exact_to(peaks, n)), _MOST_PLACES)
     heights = None if peaks.heights is None else list(map(_height, peaks.heights.tolist()))
@@ -88,12 +90,12 @@ def labelled_list(peaks: PeakList, by_row: LabelsByRow) -> str:
     lines = [_line("Assignment", heading, None if heights is None else "Data Height", "Note"), ""]
     shifts, is_doubtful = f" {{:10.{places}f}}" * axes, peaks.is_doubtful.tolist()
     for row, position in enumerate(peaks.positions.tolist()):
-        users_label = peaks.labels[row] if peaks.labels else None
+        users_label = peaks.labels[row] if peaks.labels and row not in unsure else None
         if is_doubtful[row] and not (row in by_row or users_label or (peaks.lines and peaks.lines[row])):
             continue
         label, remark = _label_and_remark(by_row.get(row, []), users_label, taken)
         users_note = _EARLIER_MARK.sub("", peaks.notes[row]) if peaks.notes else ""
-        note = one_line(f"{users_note} {_pick_mark(peaks, row)} {remark}")
+        note = one_line(f"{users_note} {pick_mark_of(peaks, row)} {remark}")
         height = heights[row] if heights else None
         if not height and _NUMBER_START.match(note):
             note = "# " + note  # or it would be read back as the missing height
@@ -105,10 +107,11 @@ def plain_list(peaks: PeakList) -> str:
     return labelled_list(peaks, {})
 
 
-def _pick_mark(peaks: PeakList, row: int) -> str:
+def pick_mark_of(peaks: PeakList, row: int) -> str:
+    """The mark of a peak that LIAN picked, and nothing for one of the user's."""
     if peaks.reliabilities is None or not math.isfinite(peaks.reliabilities[row]):
         return ""
-    return f"[LIAN pick {peaks.reliabilities[row]:.2f}{', sought' * bool(peaks.sought and peaks.sought[row])}]"
+    return pick_mark(peaks.reliabilities[row], bool(peaks.sought and peaks.sought[row]))
 
 
 def _label_and_remark(
@@ -126,7 +129,8 @@ def _label_and_remark(
     )
     kept = (label, *(each.label for each in labels[:1]))
     was = f"was {spell(users_label)} " if users_label and users_label not in kept else ""
-    return label, was + (f"[LIAN {', '.join(marks)}]" if labels else "")
+    doubt = f"[LIAN doubts {spell(label or labels[0].label)}] " if labels and labels[0].confidence < SURE else ""
+    return label, was + doubt + (f"[LIAN {', '.join(marks)}]" if labels else "")
 
 
 def _sparky_reads(label: Label) -> bool:

@@ -1,6 +1,8 @@
 """Writing NEF 1.1: the sequence, the shifts, and every peak list with its assignments.
 
 NEF also asks how a list's axes are connected. `transfers` tells that by the table of experiments, or by the labels.
+
+Tags that start with `lian_` hold what LIAN needs to read the peaks back as they were before it assigned them.
 """
 
 import math
@@ -25,14 +27,15 @@ from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Protein
 from lian_engine.version import VERSION
 from lian_engine.write.export import ISOTOPES, Export, ExportedList, atom_of
-from lian_engine.write.safe_text import ascii_line, decimal, distinct, stem
+from lian_engine.write.labelled_lists import pick_mark_of
+from lian_engine.write.safe_text import ascii_line, decimal, distinct, probability, stem
 from lian_engine.write.to_nmrstar import NULL, Row, cells, document, loop, saveframe
 
 _CHAIN = "A"
 _SHIFT_LIST = "nef_chemical_shift_list_lian"
 _RESCALED = "Side-chain peak lists are moved onto the scale of the shifts, and their assigned peaks are unfolded."
 _ATOM_COLUMNS = ("chain_code", "sequence_code", "residue_name", "atom_name")
-_SHIFT_COLUMNS = (*_ATOM_COLUMNS, "value", "value_uncertainty", "element", "isotope_number")
+_SHIFT_COLUMNS = (*_ATOM_COLUMNS, "value", "value_uncertainty", "element", "isotope_number", "lian_confidence")
 
 _AtomCells = Mapping[Atom | None, tuple[str, ...]]
 """The _ATOM_COLUMNS of each exported atom, and of none."""
@@ -89,50 +92,72 @@ def _shifts(export: Export, atoms: _AtomCells) -> Any:
     for shift in export.shifts:
         atom, element = atoms[atom_of(shift)], element_of(shift.atom)
         values = (*atom, decimal(shift.value), decimal(shift.error), element, ISOTOPES[element])
-        rows[atom] = cells(values)  # a pair with one shift has one name
+        rows[atom] = cells((*values, probability(shift.confidence)))  # a pair with one shift has one name
     frame = _frame("nef_chemical_shift_list", _SHIFT_LIST, {}, {})
     frame.add_loop(loop("_nef_chemical_shift", _SHIFT_COLUMNS, list(rows.values())))  # required even when empty
     return frame
 
 
 def _spectrum_frame(export: Export, atoms: _AtomCells, name: str, exported: ExportedList) -> Any:
-    axes = exported.peaks.axes or ""
-    if _is_for_side_chains(exported):
-        exported = replace(exported, peaks=replace(exported.peaks, positions=_on_the_shifts_scale(export, exported)))
+    """A spectrum's saveframe. Picks that are more likely noise and have no label are no peaks for other programs."""
+    peaks, positions = _on_the_shifts_scale(export, exported)
+    is_picked = peaks.reliabilities is not None
     tags = {
-        "num_dimensions": len(axes),
+        "num_dimensions": len(peaks.axes or ""),
         "chemical_shift_list": _SHIFT_LIST,
-        "experiment_type": exported.peaks.experiment,
+        "experiment_type": experiment_type(peaks),
     }
+    tags |= {"lian_all_picks": "true"} if is_picked and export.has_all_picks else {}
     loops: dict[str, Sequence[Row]] = {
-        "_nef_spectrum_dimension": [_dimension(exported.peaks, axis) for axis in range(len(axes))],
+        "_nef_spectrum_dimension": _dimensions(peaks, positions),
         "_nef_spectrum_dimension_transfer": [
             {"dimension_1": first, "dimension_2": second, "transfer_type": transfer}
             for first, second, transfer in transfers(exported)
         ],
     }
     frame = _frame("nef_nmr_spectrum", f"nef_nmr_spectrum_{name}", tags, loops)
-    if rows := [[str(index), *peak] for index, peak in enumerate(_peak_rows(exported, atoms), 1)]:
-        numbers = range(1, len(axes) + 1)
-        by_axis = [f"position_{n}" for n in numbers] + [f"{column}_{n}" for n in numbers for column in _ATOM_COLUMNS]
-        frame.add_loop(loop("_nef_peak", ["index", "peak_id", "volume", "height", *by_axis], rows))
+    rivals = [row for row in np.flatnonzero(peaks.is_doubtful).tolist() if row not in exported.labels]
+    listed = sorted(set(range(len(positions))) - set(rivals))
+    columns = _peak_columns(replace(exported, peaks=peaks), positions)
+    if listed:
+        frame.add_loop(_peak_loop(exported, atoms, columns, listed))
+    if rivals:
+        filled = {tag: column for tag, column in columns.items() if any(column[row] != NULL for row in rivals)}
+        frame.add_loop(loop("_lian_rival_pick", [*filled], [[each[row] for each in filled.values()] for row in rivals]))
     return frame
 
 
-def _dimension(peaks: PeakList, axis: int) -> Row:
-    """The row that describes one axis. On an axis with a sweep width, peaks may be folded."""
-    element = (peaks.axes or "")[axis].upper()
-    width = peaks.sweep_widths[axis] if peaks.sweep_widths else None
-    # Peaks that span more than the window have been unfolded in part, which neither true nor false would say.
-    in_window = width is not None and np.ptp(peaks.positions[:, axis]) <= width
-    return {
-        "dimension_id": axis + 1,
-        "axis_unit": "ppm",
-        "axis_code": f"{ISOTOPES[element]}{element}",
-        "spectral_width": width and round(width, 6),
-        "folding": "circular" if width else None,
-        "absolute_peak_positions": "false" if in_window else None,
-    }
+def experiment_type(peaks: PeakList) -> str | None:
+    """The experiment's name, with its number of axes if two of them show one nucleus.
+
+    CcpNmr looks the name up among its own, where NOESY is 2D and HCCH-TOCSY 4D. Without a match, it goes by the
+    transfers, which also say which axis of the two is which.
+    """
+    name, axes = peaks.experiment, (peaks.axes or "").upper()
+    return f"{len(axes)}D {name.removeprefix(f'{len(axes)}D ')}" if name and len(set(axes)) < len(axes) else name
+
+
+def _dimensions(peaks: PeakList, positions: Floats) -> list[Row]:
+    """A row for each axis. On one with a sweep width, peaks may be folded.
+
+    CcpNmr refuses a null width or frequency, so NEF's column for either is there only if every axis has one.
+    """
+    elements = (peaks.axes or "").upper()
+    sweeps = peaks.sweep_widths or (None,) * len(elements)
+    widths = [sweep or (peaks.windows[axis].width if peaks.windows else None) for axis, sweep in enumerate(sweeps)]
+    rows: list[Row] = []
+    for axis, (element, sweep, width) in enumerate(zip(elements, sweeps, widths, strict=True)):
+        row: dict[str, object] = {"dimension_id": axis + 1, "axis_unit": "ppm"}
+        row["axis_code"] = f"{ISOTOPES[element]}{element}"
+        if peaks.windows:
+            row["spectrometer_frequency"] = round(peaks.windows[axis].megahertz, 6)
+        if any(widths):
+            row["spectral_width" if all(widths) else "lian_spectral_width"] = width and round(width, 6)
+        row["folding"] = "circular" if sweep else "none" if width else None
+        # Peaks that span more than the window have been unfolded in part, which neither true nor false would say.
+        in_window = sweep and len(positions) and np.ptp(positions[:, axis]) <= sweep
+        rows.append(row | {"absolute_peak_positions": "false" if in_window else None})
+    return rows
 
 
 def _is_for_side_chains(exported: ExportedList) -> bool:
@@ -140,32 +165,59 @@ def _is_for_side_chains(exported: ExportedList) -> bool:
     return not exported.peaks.experiment or EXPERIMENTS[exported.peaks.experiment].is_for_side_chains
 
 
-def _on_the_shifts_scale(export: Export, exported: ExportedList) -> Floats:
-    """A list's positions less its offsets, with its assigned peaks unfolded.
+def _on_the_shifts_scale(export: Export, exported: ExportedList) -> tuple[PeakList, Floats]:
+    """A side-chain list less its offsets, and its positions with the assigned peaks unfolded. Other lists stay.
 
     Side-chain lists are often folded, and on another carbon reference. The wwPDB refuses such peaks.
     """
     peaks, values = exported.peaks, export.values
-    positions = peaks.positions - np.array([offset or 0.0 for offset in peaks.offsets or (0.0,)])
+    if not _is_for_side_chains(exported):
+        return peaks, peaks.positions
+    peaks = replace(peaks, positions=peaks.positions - np.array([offset or 0.0 for offset in peaks.offsets or (0.0,)]))
+    positions = peaks.positions.copy()
     for row, labels in exported.labels.items():
         for axis, (atom, width) in enumerate(zip(labels[0] if labels else (), peaks.sweep_widths or (), strict=False)):
             if atom and width:
                 positions[row, axis] += width * round((values[atom] - positions[row, axis]) / width)
-    return positions
+    return peaks, positions
 
 
-def _peak_rows(exported: ExportedList, atoms: _AtomCells) -> Iterator[list[str]]:
-    """A peak with several assignments has a row for each, with one peak_id: its row in the user's list."""
-    peaks = exported.peaks
-    heights = [math.nan] * len(peaks.positions) if peaks.heights is None else peaks.heights.tolist()
-    for row, (position, height) in enumerate(zip(peaks.positions.tolist(), heights, strict=True)):
-        if peaks.is_doubtful[row] and row not in exported.labels:
-            continue
-        peak = [str(row + 1), NULL, f"{height:.12g}" if math.isfinite(height) else NULL]
-        peak += [str(round(ppm, 6)) for ppm in position]
-        labels = exported.labels.get(row) or [(None,) * len(position)]
-        for named in dict.fromkeys([sum(map(atoms.__getitem__, label), ()) for label in labels]):
-            yield [*peak, *named]
+def _peak_columns(exported: ExportedList, positions: Floats) -> dict[str, list[str]]:
+    """The cells of every peak but for its assignment, by tag. A `peak_id` is the peak's row in the user's list."""
+    peaks, rows = exported.peaks, range(len(positions))
+    nulls = [NULL] * len(rows)
+    heights = [math.nan] * len(rows) if peaks.heights is None else peaks.heights.tolist()
+    columns = {"peak_id": [str(row + 1) for row in rows], "volume": nulls, "volume_uncertainty": nulls}
+    columns["height"] = [f"{height:.12g}" if math.isfinite(height) else NULL for height in heights]
+    columns["height_uncertainty"] = nulls
+    for number, (written, picked) in enumerate(zip(positions.T.tolist(), peaks.positions.T.tolist(), strict=True), 1):
+        columns[f"position_{number}"] = [str(round(ppm, 6)) for ppm in written]
+        columns[f"position_uncertainty_{number}"] = nulls  # NEF-Pipelines needs the column.
+        if written != picked:
+            pairs = zip(picked, written, strict=True)
+            columns[f"lian_folded_position_{number}"] = [
+                NULL if was == now else str(round(was, 6)) for was, now in pairs
+            ]
+    # The marks go where CcpNmr shows them, and keeps them when it writes the file again.
+    sureness = {row: f"[LIAN {probability(chance, 2)}]" for row, chance in exported.confidences.items()}
+    columns["ccpn_comment"] = cells(f"{pick_mark_of(peaks, row)} {sureness.get(row, '')}".strip() for row in rows)
+    return columns
+
+
+def _peak_loop(exported: ExportedList, atoms: _AtomCells, columns: Mapping[str, list[str]], rows: list[int]) -> Any:
+    """NEF's loop of the peaks in these rows. A peak with several assignments has a row of the loop for each."""
+    numbers = range(1, exported.peaks.positions.shape[1] + 1)
+    unassigned = [(None,) * len(numbers)]
+    peaks = list(zip(*columns.values(), strict=True))
+    assigned = (
+        (*peaks[row], *named)
+        for row in rows
+        for named in dict.fromkeys(
+            [sum(map(atoms.__getitem__, label), ()) for label in exported.labels.get(row) or unassigned]
+        )
+    )
+    tags = ["index", *columns, *(f"{column}_{number}" for number in numbers for column in _ATOM_COLUMNS)]
+    return loop("_nef_peak", tags, [[str(index), *row] for index, row in enumerate(assigned, 1)])
 
 
 def _atom_cells(export: Export, atom: Atom | None) -> tuple[str, ...]:

@@ -31,7 +31,7 @@ NEEDED = (
     ("Session", "project tk command_characters notify_me selected_ornaments selected_peaks selected_view create_view"),
     ("Project", "spectrum_list view_list molecule_list condition_list save_path saved_value save_value"),
     ("Molecule", "saved_value save_value"),
-    ("Spectrum", "name nuclei dimension sweep_width scale_offset condition data_path peak_list save_value"),
+    ("Spectrum", "name nuclei dimension sweep_width hz_per_ppm scale_offset condition data_path peak_list save_value"),
     (
         "Peak",
         "position alias frequency color label note volume selected peaklets resonances assign show_label assignment",

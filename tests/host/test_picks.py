@@ -3,6 +3,7 @@
 import os
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -185,3 +186,46 @@ def test_a_project_with_settings_of_version_3_keeps_its_decisions(host, engine, 
     host.start_lian(reopened(shutil.copytree(HERE / "stored" / "settings-3", home / "old") / "small.proj")).run()
     job = last_job(host)
     assert (job.knowledge.fixed_shifts, any(each.spectrum.to_pick for each in job.lists)) == (((2, "MB", 1.4),), False)
+
+
+@in_sparky
+def test_the_command_gets_every_pick_of_a_saved_project_but_those_that_were_deleted(host, project):
+    host.start_lian(project).run()
+    host.type_keys("js")
+    job = read_job(project["save_path"])
+    for index, peaks in enumerate(job.lists):
+        read = zip(map(tuple, peaks.positions), peaks.heights, peaks.reliabilities, peaks.sought, strict=True)
+        picks = [pick for pick in scripted_picks.picks() if pick.list == index]
+        assert sorted(read) == sorted((each.position, each.height, each.reliability, each.is_sought) for each in picks)
+    assert not job.knowledge.earlier
+
+    save = Path(project["spectra"][0]["save_path"])
+    records = save.read_text().split("type peak\n")
+    save.write_text("type peak\n".join([records[0], *records[2:]]))
+    assert len(read_job(project["save_path"]).lists[0].positions) == len(job.lists[0].positions) - 1
+
+
+@in_sparky
+def test_without_its_saved_picks_a_project_is_sure_only_of_what_was_sure(host, project):
+    host.start_lian(project).run()
+    host.type_keys("js")
+    for spectrum in project["spectra"]:
+        save = Path(spectrum["save_path"])
+        save.write_text(save.read_text().replace("lian_review", "forgotten"))
+    job = read_job(project["save_path"], fixed=project["save_path"])
+    assert [answer.sure for answer in job.knowledge.earlier] == [(2, 7, 8)]
+    assert [placement.residue for placement in job.knowledge.fixed] == [2, 7, 8]
+
+
+@in_both_hosts
+def test_a_loaded_labelled_list_brings_no_guess_of_lians_as_the_users_label(host, engine, home):
+    project = with_files(scripted.project(), home / "a")
+    notes = {A2: "[LIAN pick 0.99] [LIAN 0.99]", G3: "[LIAN pick 0.30] [LIAN doubts G3N-H] [LIAN 0.85]"}
+    notes[K4] = "[LIAN doubts L6N-H] [LIAN 0.60]"
+    for (row, note), group in zip(notes.items(), ("A2", "G3", "K4"), strict=True):
+        project["spectra"][0]["peaks"][row] |= {"note": note, "atoms": [[group, "N"], [group, "H"]]}
+    engine.answer(scripted.result())
+    host.start_lian(project).run()
+    job = last_job(host)
+    assert [label[0].residue for label in job.lists[0].labels if label] == [2, 4]
+    assert "nhsqc, and their rivals are missing" in job.knowledge.earlier[0].warning

@@ -198,10 +198,15 @@ def test_a_prot_file_takes_its_types_from_the_sequence_beside_it(write, fasta, h
     assert read_job(fasta, hsqc, expected=prot).knowledge.expected[0].shifts == ((4, "CB", 33.0),)
 
 
-def test_keeping_labels_that_lian_doubted_draws_a_warning(write):
-    rows = "Assignment w1 w2 Note\n\nA2N-H 123.0 8.3 [LIAN 0.99]\nG3N-H 108.0 8.3 [LIAN 0.61]\n"
+def test_a_label_that_lian_doubted_is_not_held_fixed_unless_the_user_has_corrected_it(write):
+    rows = (
+        "Assignment w1 w2 Note\n\nA2N-H 123.0 8.3 [LIAN 0.99]\nG3N-H 108.0 8.3 [LIAN doubts G3N-H] [LIAN 0.61]\n"
+        "K4N-H 120.0 7.9 [LIAN doubts T5N-H] [LIAN 0.55]\nT5N-H 115.0 8.0 [LIAN 0.94]\n"
+    )
     paths = write("p.fasta", ">p\nMAGKT"), write("hsqc.list", rows)
-    assert "not sure of 1 of the labels, and they are held fixed" in read_job(*paths, keep_labels=True).notices[0].text
+    job = read_job(*paths, keep_labels=True)
+    assert [label and label[0].residue for label in job.lists[0].labels] == [2, None, 4, None]
+    assert "not sure of 2 of the labels, so those are not held fixed" in job.notices[0].text
     assert not read_job(*paths).notices
 
 

@@ -8,6 +8,8 @@ from lian_engine.errors import LianError
 from lian_engine.identify.identification import identify_lists
 from lian_engine.model.protein import Atom
 from lian_engine.read import read_job
+from lian_engine.spectra import spectrum_of
+from tests.spectra.writers import CA, H, N, write_bruker, write_ucsf
 
 PROJECT = """\
 <sparky project file>
@@ -351,3 +353,26 @@ def test_an_entry_is_recognised_below_long_comments(content, write):
     assert (
         read_job(write("entry.txt", content.replace("\n", "\n" + "# a remark\n" * 300, 1))).protein.sequence == "MSGK"
     )
+
+
+def test_a_save_files_sweep_width_outranks_its_spectrums_and_needs_none(write, fasta, tmp_path):
+    save = write("Save/one.save", SAVE.replace("dimension 2\n", "dimension 2\nsweepwidth 28.500000 0.000000\n"))
+    assert read_job(fasta, save).lists[0].sweep_widths == (28.5, None)
+    write_ucsf(tmp_path / "Data/one.ucsf", N, H)
+    assert read_job(fasta, save).lists[0].sweep_widths == (28.5, pytest.approx(H.width))
+
+
+@pytest.mark.parametrize("scales", [(N, H), (H, N)])
+def test_a_save_file_may_point_to_brukers_data(write, fasta, tmp_path, scales):
+    data = write_bruker(tmp_path / "Data/3", *scales)
+    (peaks,) = read_job(fasta, write("Save/one.save", SAVE.replace("one.ucsf", "3/pdata/1/2rr"))).lists
+    assert (peaks.sweep_widths, peaks.spectrum.path) == ((pytest.approx(N.width), None), str(data))
+    assert [window.megahertz for window in peaks.windows] == [N.megahertz, H.megahertz]
+    assert [axis.nucleus for axis in spectrum_of(peaks).axes] == ["15N", "1H"]
+
+
+def test_an_empty_save_file_of_brukers_data_is_picked_and_named_by_its_pulse_program(write, fasta, tmp_path):
+    write_bruker(tmp_path / "Data/4", N, CA, H, program="hncagp3d")
+    head = "<sparky save file>\n<spectrum>\nname 3rrr\npathname ../Data/4/pdata/1/3rrr\ndimension 3\n<end spectrum>\n"
+    (peaks,) = read_job(fasta, write("Save/4.save", head)).lists
+    assert (peaks.experiment, peaks.spectrum.to_pick) == ("HNCA", True)

@@ -111,7 +111,8 @@ def test_nef_says_which_axes_may_be_folded_and_by_how_much(tmp_path):
     job, result = handmade()
     write_results(with_list(job, 1, sweep_widths=(None, None, 28.0)), result, tmp_path)
     axes = star_frames(tmp_path / "assignments.nef")["nef_nmr_spectrum_hnca"]["_nef_spectrum_dimension"]
-    tags = ("spectral_width", "folding", "absolute_peak_positions")
+    assert "spectral_width" not in axes[0]  # CcpNmr refuses a null one.
+    tags = ("lian_spectral_width", "folding", "absolute_peak_positions")
     assert [[axis[tag] for tag in tags] for axis in axes[1:]] == [["", "", ""], ["28.0", "circular", "false"]]
     assert read_job(tmp_path / "assignments.nef").lists[1].sweep_widths == (None, None, 28.0)
     assert wwpdb_complaints(tmp_path / "assignments.nef") == []

@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from lian_engine.identify.by_name import experiments_named
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.molecule import GROUPS, atoms_of, element_of
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import Shift
+from lian_engine.read import read_job
 from lian_engine.write import EXPORTS, write_results
 from lian_engine.write.export import Export, ExportedList
-from lian_engine.write.to_nef import transfers
+from lian_engine.write.to_nef import experiment_type, transfers
 from tests.write.handmade import with_list
 from tests.write.handmade_side_chains import LISTS, label_of, with_side_chains
 from tests.write.readers import star_frames, wwpdb_complaints
@@ -122,7 +124,8 @@ def test_wwpdb_validator_knows_every_atom_of_every_side_chain(tmp_path, kind, ap
 
 def test_nef_gives_the_sweep_width_that_lian_found(folder):
     axes = star_frames(folder / "assignments.nef")["nef_nmr_spectrum_hcch_tocsy"]["_nef_spectrum_dimension"]
-    assert [(axis["axis_code"], axis["spectral_width"]) for axis in axes] == [("1H", ""), ("13C", "30.0"), ("1H", "")]
+    widths = [(axis["axis_code"], axis["lian_spectral_width"]) for axis in axes]
+    assert widths == [("1H", ""), ("13C", "30.0"), ("1H", "")]
 
 
 @pytest.mark.slow
@@ -183,3 +186,27 @@ def test_strips_tell_the_bonded_axes_of_an_unlabelled_hcch_list():
 def test_every_axis_of_every_experiment_has_a_transfer(experiment):
     found = transfers_of(experiment.name, experiment.axes, [[50.0] * len(experiment.axes)])
     assert set(filter(str.isdigit, found)) == {str(axis + 1) for axis in range(len(experiment.axes))}
+
+
+def test_a_peak_that_lian_unfolded_for_other_programs_comes_back_folded(folder):
+    job, _ = with_side_chains()
+    (given,), (read,) = (
+        [each for each in lists if "tocsy" in each.name]
+        for lists in (job.lists, read_job(folder / "assignments.nef").lists)
+    )
+    written = star_frames(folder / "assignments.nef")["nef_nmr_spectrum_hcch_tocsy"]["_nef_peak"]
+    assert {float(peak["position_2"]) for peak in written} != set(given.positions[:, 1])
+    assert np.allclose(read.positions, given.positions)
+
+
+def test_nef_has_nothing_that_ccpnmr_refuses_or_takes_for_another_experiment(folder):
+    spectra = [frame for frame in star_frames(folder / "assignments.nef").values() if "experiment_type" in frame]
+    assert {"HNCA", "3D HCCH-TOCSY"} <= {frame["experiment_type"] for frame in spectra}
+    axes = [axis for frame in spectra for axis in frame["_nef_spectrum_dimension"]]
+    assert not any({"spectral_width", "spectrometer_frequency"} & axis.keys() for axis in axes)
+
+
+@pytest.mark.parametrize("experiment", EXPERIMENTS.values(), ids=lambda experiment: experiment.name)
+def test_lian_knows_every_experiment_by_the_type_that_it_writes(experiment):
+    peaks = PeakList("a", np.zeros((1, len(experiment.axes))), experiment=experiment.name, axes=experiment.axes)
+    assert experiments_named(experiment_type(peaks))[0] == experiment.name

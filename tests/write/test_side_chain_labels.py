@@ -23,8 +23,14 @@ def test_side_chain_shifts_follow_their_residues_backbone_in_the_table(tmp_path)
 
 def test_side_chain_peaks_are_labelled_with_their_own_confidence(tmp_path):
     job, result = with_side_chains()
-    assert as_sparky_reads(tmp_path, "hbhaconh.list", job, result)[2][::2] == ("S4N-G3HA2-S4H", "[LIAN 0.94]")
-    assert as_sparky_reads(tmp_path, "chsqc.list", job, result)[1][::2] == ("S4CB-QB", "[LIAN 0.85]")
+    assert as_sparky_reads(tmp_path, "hbhaconh.list", job, result)[2][::2] == (
+        "S4N-G3HA2-S4H",
+        "[LIAN doubts S4N-G3HA2-S4H] [LIAN 0.94]",
+    )
+    assert as_sparky_reads(tmp_path, "chsqc.list", job, result)[1][::2] == (
+        "S4CB-QB",
+        "[LIAN doubts S4CB-QB] [LIAN 0.85]",
+    )
     assert as_sparky_reads(tmp_path, "hcch_tocsy.list", job, result)[3][0] == "V9HA-CG1-MG1"
 
 
@@ -37,13 +43,13 @@ def test_assigned_nh2_is_labelled_and_is_no_leftover(tmp_path):
 def test_backbone_keeps_a_peak_that_a_surer_side_chain_claims_too(tmp_path):
     job, result = handmade()
     peak = as_sparky_reads(tmp_path, "hsqc.list", job, claiming(result, 0, 3, "N7ND2-HD21", 0.99))[3]
-    assert peak[::2] == ("L6N-H", "[LIAN 0.62, 0.99 for N7ND2-HD21]")
+    assert peak[::2] == ("L6N-H", "[LIAN doubts L6N-H] [LIAN 0.62, 0.99 for N7ND2-HD21]")
 
 
 def test_peak_of_two_side_chains_has_the_surer_label(tmp_path):
     job, result = with_side_chains()
     peak = as_sparky_reads(tmp_path, "chsqc.list", job, claiming(result, 3, 5, "L6CD2-MD2", 0.8))[5]
-    assert peak[::2] == ("L6CD2-MD2", "[LIAN 0.80, 0.70 for V9CG2-MG2]")
+    assert peak[::2] == ("L6CD2-MD2", "[LIAN doubts L6CD2-MD2] [LIAN 0.80, 0.70 for V9CG2-MG2]")
 
 
 def test_side_chain_lists_are_not_blamed_for_being_little_explained():

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.model.result import GRADES
+from lian_engine.model.result import GRADES, SURE
 from lian_engine.read.contents import Chain, ConfidenceColours, Contents, Peak, RawList
 from lian_engine.read.formats.sequences import FASTA
 from lian_engine.read.text import TextFile
@@ -56,7 +56,7 @@ def with_dialog_sequence(
     unless the spectra show that there `has_run` one.
     """
     try:
-        records = (_load_record(attached, SETTINGS_KEY, SETTINGS_VERSION) for attached in holders)
+        records = (load_record(attached, SETTINGS_KEY, SETTINGS_VERSION) for attached in holders)
         settings: Mapping[str, str] = next((record for record in records if record is not None), {})
         if settings.get("decided_for") and not has_run:
             return own
@@ -72,7 +72,7 @@ def users_peaks(
     """The peaks with the labels and frequencies that they would have without LIAN, and what tells copies of them."""
     marks: list[Mark] = []
     try:
-        rows = _load_record(attached, MARKS_KEY, MARKS_VERSION)["peaks"] if MARKS_KEY in attached else []
+        rows = load_record(attached, MARKS_KEY, MARKS_VERSION)["peaks"] if MARKS_KEY in attached else []
         marks = _renumbered([_mark(*row) for row in rows], peaks) if rows else []
         found = {row: _before_mark(mark, peaks[row]) for row, mark in _marks_by_row(marks, peaks, colours).items()}
         text = f"{name}: {len(found)} of its labels are LIAN's, from the dialog, and are not read as yours."
@@ -108,7 +108,19 @@ def without_copied_labels(lists: list[RawList], notices: list[Notice]) -> list[R
     return changed
 
 
-def _load_record(attached: Mapping[str, str], key: str, newest: int) -> Any:
+def unsure_atoms(lists: Sequence[RawList]) -> set[str]:
+    """The atoms, each written as G23CA, that only those labels of LIAN's name of which it was not sure."""
+    is_sure = {grade.colour: grade.minimum >= SURE for grade in GRADES}
+    named: dict[bool, set[str]] = {True: set(), False: set()}
+    for raw in lists:
+        for label, colour in (*raw.colours.recorded, *raw.colours.unrecorded.values()) if raw.colours else ():
+            named[is_sure[colour]].update(label)
+    for raw in without_copied_labels(list(lists), []):
+        named[True].update(*raw.peaks.label_counts)
+    return named[False] - named[True]
+
+
+def load_record(attached: Mapping[str, str], key: str, newest: int) -> Any:
     """The JSON value that is saved under a key, or None if there is none."""
     if key not in attached:
         return None

@@ -37,6 +37,7 @@ from lian_engine.read.contents import (
     make_peaks,
     sweep_in_ppm,
     sweep_widths,
+    windows_of,
 )
 from lian_engine.read.formats.peak_columns import height_columns
 from lian_engine.read.formats.sequences import read_letters
@@ -155,9 +156,7 @@ def _read_xpk(file: TextFile) -> Contents:
     below = file.text.split("\n", lines[start][0])[line : lines[start][0] - 1]
     values = below if len(below) == len(keys) else [text for text in below if text.strip()]
     header = dict(zip(keys, map(_tcl_words, values), strict=False)) if len(values) == len(keys) else {}
-    axes = [
-        Folding(_xpk_sweep_width(sw, sf)) for sw, sf in zip(header.get("sw", ()), header.get("sf", ()), strict=False)
-    ]
+    axes = [_xpk_axis(sw, sf) for sw, sf in zip(header.get("sw", ()), header.get("sf", ()), strict=False)]
     headings = _tcl_words(lines[start][1])
     headings = headings if headings[0].lower() == "id" else ["id", *headings]
     return _xpk_contents(file, headings, lines[start + 1 :], _tcl_places, axes, header.get("dataset", []))
@@ -170,10 +169,7 @@ def _read_xpk2(file: TextFile) -> Contents:
     *above, headings = ([line[place] for place in _tab_places(line)] for _, line in lines[: start + 1])
     top = next((index for index, cells in enumerate(above) if cells[0].lower() == "label"), len(above))
     rows = [dict(zip(map(str.lower, above[top]), cells, strict=False)) for cells in above[top + 1 :]]
-    axes = [
-        Folding(_xpk_sweep_width(row.get("sw", ""), row.get("sf", "")), row.get("folding", ""), row.get("abspos", ""))
-        for row in rows
-    ]
+    axes = [_xpk_axis(*(row.get(heading, "") for heading in ("sw", "sf", "folding", "abspos"))) for row in rows]
     return _xpk_contents(file, headings, lines[start + 1 :], _tab_places, axes, above[top - 1][:2] if top else [])
 
 
@@ -209,7 +205,7 @@ def _xpk_contents(
     raw = RawList(file.name, file.path, peaks, tuple(names), titles=tuple(titles))
     notices = rows_left_out(file, sorted(deleted), "as deleted or marked as no peak")
     if len(axes) == len(names):
-        raw = replace(raw, sweep_widths=sweep_widths(file.name, axes, notices))
+        raw = replace(raw, sweep_widths=sweep_widths(file.name, axes, notices), windows=windows_of(axes))
     return Contents(lists=(raw,), notices=tuple(notices))
 
 
@@ -232,8 +228,9 @@ def _tcl_words(line: str) -> list[str]:
     return [line[place] for place in _tcl_places(line)]
 
 
-def _xpk_sweep_width(hertz: str, megahertz: str) -> float | None:
-    return sweep_in_ppm(to_number(hertz) or 0, to_number(megahertz) or 0)
+def _xpk_axis(hertz: str, megahertz: str, folding: str = "", absolute: str = "") -> Folding:
+    width = sweep_in_ppm(to_number(hertz) or 0, to_number(megahertz) or 0)
+    return Folding(width, folding, absolute, to_number(megahertz))
 
 
 def _read_xeasy(file: TextFile) -> Contents:

@@ -13,7 +13,7 @@ from dataclasses import replace
 from lian_engine.errors import LianError
 from lian_engine.identify.by_name import axes_named
 from lian_engine.model.atoms import BACKBONE
-from lian_engine.read.cells import NUMBER, is_missing, rows_left_out, shift_in, split_cells, to_integer
+from lian_engine.read.cells import NUMBER, is_missing, rows_left_out, shift_in, split_cells, to_integer, to_number
 from lian_engine.read.contents import AtomShift, Contents, Format, ShiftTable
 from lian_engine.read.formats.peak_columns import height_columns
 from lian_engine.read.formats.peak_table import PEAK_TABLE
@@ -101,7 +101,7 @@ def _shifts(table: Table) -> Contents:
     predicted = (
         _has(table.headings, ".*_ucbshift") or _has(table.headings, "num", "res") or "shiftx" in file.head.lower()
     )
-    atom, ppm, status = map(table.column, (_ATOM, _SHIFT, "status"))
+    atom, ppm, status, confidence = map(table.column, (_ATOM, _SHIFT, "status", "confidence"))
     wide = _wide_columns(table.headings)
     shifts: list[AtomShift] = []
     unnumbered = []
@@ -117,8 +117,10 @@ def _shifts(table: Table) -> Contents:
             unnumbered.append(number)
         name = "" if kind is None else cells[kind]
         pairs = wide if atom is None or ppm is None else [(cells[atom], ppm)]
+        chance = None if confidence is None else to_number(cells[confidence])
         for each, column in pairs:
-            shifts += atom_shift(file, number, cells[residue], name, each, cells[column])
+            found = atom_shift(file, number, cells[residue], name, each, cells[column])
+            shifts += [shift._replace(confidence=chance) for shift in found]
     return Contents(
         shifts=(ShiftTable(file.name, "prediction" if predicted else "assignment", shifts),),
         notices=tuple(rows_left_out(file, unnumbered, "for want of a residue number")),

@@ -1,4 +1,4 @@
-"""Sparky's and POKY's .proj and .save files, and the UCSF files that they name. None is ever written."""
+"""Sparky's and POKY's .proj and .save files, and the spectra that they name. None is ever written."""
 
 import os
 import re
@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
+
+import numpy as np
 
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.identification import SKIP
@@ -15,6 +17,7 @@ from lian_engine.read.contents import (
     MAX_PPM,
     AtomShift,
     Contents,
+    Folding,
     Format,
     FoundSpectrum,
     Peak,
@@ -23,14 +26,18 @@ from lian_engine.read.contents import (
     ShiftTable,
     combined,
     sweep_in_ppm,
+    windows_of,
 )
-from lian_engine.read.formats.dialog_records import users_peaks, with_dialog_sequence
+from lian_engine.read.formats.dialog_picks import with_all_picks
+from lian_engine.read.formats.dialog_records import unsure_atoms, users_peaks, with_dialog_sequence
 from lian_engine.read.formats.sequences import THREE_LETTER_NAMES, read_letters
 from lian_engine.read.formats.shift_tables import atom_shift
 from lian_engine.read.nomenclature import parse_residue
+from lian_engine.read.pairing import axis_order
 from lian_engine.read.text import Line, TextFile, name_of, printable, quote, read_text
 from lian_engine.spectra import open_spectrum, ucsf
-from lian_engine.spectra.header import Unsuitable
+from lian_engine.spectra.data import folding_widths
+from lian_engine.spectra.header import WIDEST, Unsuitable
 
 Lines = list[Line]
 Record = dict[str, Line]
@@ -63,7 +70,7 @@ def _read_project(file: TextFile) -> Contents:
     return Contents(
         chains=sequence.chains or saved.chains,
         lists=saved.lists,
-        shifts=_resonances(file),
+        shifts=_resonances(file, unsure_atoms(saved.lists)),
         notices=(*saved.notices, *sequence.notices),
     )
 
@@ -81,23 +88,28 @@ def _read_save(file: TextFile) -> Contents:
     peaks = [_peak(file, record, dimensions, height) for record in records]
     colours = [_value(record, "color").lower().rpartition(" ")[2] for record in records]
     peaks, confidence_colours, notices = users_peaks(file.name, peaks, colours, attached)
+    referencing = _referencing(settings, dimensions)
+    drawn_at = np.array([[_word(record, "pos", axis) for axis in range(dimensions)] for record in records], dtype=float)
+    every_pick = with_all_picks(peaks, drawn_at, np.array(referencing or 0.0), attached)
     chosen = attached.get("lian_experiment", "")
     raw = RawList(
         file.name,
         file.path,
-        PeakColumns.of(peaks, dimensions),
+        PeakColumns.of(every_pick or peaks, dimensions),
         titles=(
             attached.get("peak_pattern_name", ""),
             _value(settings, "name"),
             PureWindowsPath(_value(settings, "pathname")).name,
         ),
         experiment=SKIP if chosen == "none" else printable(chosen) or None,
-        referencing=_referencing(settings, dimensions),
+        referencing=referencing,
         condition="/".join(_value(settings, key) for key in ("molecule", "condition")),
         colours=confidence_colours,
+        has_rivals=every_pick is not None,
     )
     if path := _locate(_value(settings, "pathname"), file.path.parent, "Data", "Spectra"):
-        raw = _with_ucsf(raw, path, notices)
+        raw = _with_spectrum(raw, path, notices)
+    raw = replace(raw, sweep_widths=_sweep_widths(settings, raw))
     typed = with_dialog_sequence(file, Contents(), [attached])
     return Contents(chains=typed.chains, lists=(raw,), notices=(*notices, *typed.notices))
 
@@ -116,38 +128,61 @@ def _own_sequence(file: TextFile) -> Contents:
     return combined(parts)
 
 
-def _resonances(file: TextFile) -> tuple[ShiftTable, ...]:
-    """The resonances of the project's first condition that has any."""
+def _resonances(file: TextFile, unsure: set[str]) -> tuple[ShiftTable, ...]:
+    """The resonances of the project's first condition that has any. Those of the `unsure` atoms have no confidence."""
     for block in _blocks(file, file.lines, "resonances"):
         shifts: list[AtomShift] = []
         for number, line in block:
             match = re.match(r"\|([^|]*)\|([^|]*)\|\s*(\S+)", line)
             if match and (parse_residue(match[1]) or (0, ""))[1]:
-                shifts += atom_shift(file, number, match[1], "", match[2], match[3])
+                found = atom_shift(file, number, match[1], "", match[2], match[3])
+                shifts += [shift._replace(confidence=0.0 if match[1] + match[2] in unsure else None) for shift in found]
         if shifts:
             return (ShiftTable(file.name, "assignment", shifts),)
     return ()
 
 
-def _with_ucsf(raw: RawList, path: Path, notices: list[Notice]) -> RawList:
-    """The list with its UCSF file. A 4D one, or one cut short, cannot be picked, but has the sweep widths."""
-    stated = []
+def _with_spectrum(raw: RawList, path: Path, notices: list[Notice]) -> RawList:
+    """The list with its spectrum. A UCSF file that is 4D, or cut short, cannot be picked, but has the sweep widths."""
     with suppress(LianError):
-        stated = ucsf.stated_axes(path)
-    if len(stated) != raw.dimensions:
-        text = f"{name_of(path)} is no {raw.dimensions}D UCSF file, so no sweep widths are known."
+        if len(stated := ucsf.stated_axes(path)) == raw.dimensions:
+            widths = tuple(sweep_in_ppm(axis.hertz, axis.megahertz) for axis in stated)
+            windows = windows_of(
+                Folding(width, megahertz=axis.megahertz) for width, axis in zip(widths, stated, strict=True)
+            )
+            raw = replace(raw, nuclei=tuple(axis.label for axis in stated), sweep_widths=widths, windows=windows)
+    try:
+        spectrum = open_spectrum(path)
+    except LianError as error:
+        if not (isinstance(error, Unsuitable) and len(raw.peaks) and raw.sweep_widths):
+            without = "its spectrum" if raw.sweep_widths else "its spectrum, and that file's sweep widths"
+            notices.append(Notice("info", f"{raw.name} is read without {without}. {error}"))
+        return raw
+    found = FoundSpectrum(Path(os.path.realpath(path)), spectrum.axes, "project")
+    if raw.sweep_widths:
+        return replace(raw, spectrum=found)
+    # Only of a UCSF file is it known that the host keeps its order of axes.
+    order = len(spectrum.axes) == raw.dimensions and axis_order(raw.peaks.positions, spectrum.axes)
+    if not order:
+        text = f"{name_of(path)} has other axes than its peaks, and so gives no sweep widths."
         notices.append(Notice("info", f"{raw.name}: {text}"))
         return raw
-    widths = tuple(sweep_in_ppm(axis.hertz, axis.megahertz) for axis in stated)
-    raw = replace(raw, nuclei=tuple(axis.label for axis in stated), sweep_widths=widths)
-    try:
-        axes = open_spectrum(path).axes
-    except LianError as error:
-        if not (isinstance(error, Unsuitable) and len(raw.peaks)):
-            notices.append(Notice("info", f"{raw.name} is read without its spectrum. {error}"))
-        return raw
-    spectrum = FoundSpectrum(Path(os.path.realpath(path)), axes, "project")
-    return replace(raw, spectrum=spectrum)
+    axes = spectrum.in_order(order).axes
+    return replace(
+        raw,
+        nuclei=tuple(axis.nucleus for axis in axes),
+        sweep_widths=folding_widths(axes),
+        windows=windows_of(axes),
+        titles=(*raw.titles, *spectrum.titles),
+        spectrum=replace(found, order=order),
+    )
+
+
+def _sweep_widths(settings: Record, raw: RawList) -> tuple[float | None, ...]:
+    """Each axis's sweep width. One that the user has set in the host, in ppm, outranks that of the spectrum's file."""
+    stated = (_word(settings, "sweepwidth", axis) or 0 for axis in range(raw.dimensions))
+    of_the_file = raw.sweep_widths or (None,) * raw.dimensions
+    return tuple(width if 0 < width <= WIDEST else other for width, other in zip(stated, of_the_file, strict=True))
 
 
 def _referencing(settings: Record, dimensions: int) -> tuple[float, ...] | None:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from lian_engine.errors import LianError, Notice
 from lian_engine.model.protein import THREE_LETTER
 from lian_engine.read.cells import to_integer, to_number
-from lian_engine.read.contents import Contents, Folding, Format, RawList, sweep_widths
+from lian_engine.read.contents import Contents, Folding, Format, RawList, sweep_widths, windows_of
 from lian_engine.read.formats.bare_list import BARE_LIST
 from lian_engine.read.formats.peak_table import PEAK_TABLE
 from lian_engine.read.formats.program_lists import PROGRAM_LISTS
@@ -61,7 +61,7 @@ def _read_nef(file: TextFile) -> Contents:
             chains[row.get("chain_code", "")].append(
                 (to_integer(row.get("sequence_code", "")), row.get("residue_name", ""))
             )
-    tags = ("chain_code", "sequence_code", "residue_name", "atom_name", "value")
+    tags = ("chain_code", "sequence_code", "residue_name", "atom_name", "value", "lian_confidence")
     shift_lists = {
         frame.name: [Shift(*(row.get(tag, "") for tag in tags)) for row in frame.loops.get("_nef_chemical_shift", ())]
         for frame in frames
@@ -76,7 +76,7 @@ def _nef_list(file: TextFile, frame: Frame, notices: list[Notice]) -> RawList:
     axes = sorted(frame.loops["_nef_spectrum_dimension"], key=lambda axis: axis.get("dimension_id", ""))
     if not axes:
         raise LianError(f"{file.name}: the spectrum {name} has no axes. Export it again.")
-    rows = frame.loops.get("_nef_peak", [])
+    rows = [*map(_as_picked, frame.loops.get("_nef_peak", ())), *frame.loops.get("_lian_rival_pick", ())]
     where = f"{file.name}, {name}"
     units = [_units_in_a_ppm(axis, where) for axis in axes]
     parts = [[f"{tag}_{n + 1}" for tag in ("sequence_code", "residue_name", "atom_name")] for n in range(len(axes))]
@@ -84,14 +84,23 @@ def _nef_list(file: TextFile, frame: Frame, notices: list[Notice]) -> RawList:
     ids, comments, annotations = columns_of(rows, "peak_id", "ccpn_comment", "ccpn_annotation")
     notes = [comment or annotation for comment, annotation in zip(comments, annotations, strict=True)]
     peaks = peaks_in_rows(rows, ids, labels, notes, where)
+    foldings = [_nef_folding(axis) for axis in axes]
     return RawList(
         name,
         file.path,
         replace(peaks, positions=peaks.positions / units),
         nuclei=tuple(axis.get("axis_code", "") for axis in axes),
-        sweep_widths=sweep_widths(name, [_nef_folding(axis) for axis in axes], notices),
+        sweep_widths=sweep_widths(name, foldings, notices),
         titles=tuple(frame.tags.get(tag, "") for tag in ("experiment_classification", "experiment_type")),
+        windows=windows_of(foldings),
+        has_rivals=frame.tags.get("lian_all_picks") == "true",
     )
+
+
+def _as_picked(peak: Row) -> Row:
+    """A peak's row with its folded position, if LIAN unfolded it. That it lies at its label's shift is no evidence."""
+    folded = {tag.removeprefix("lian_folded_"): ppm for tag, ppm in peak.items() if tag.startswith("lian_folded_")}
+    return peak | folded
 
 
 def _units_in_a_ppm(axis: Row, where: str) -> float:
@@ -103,8 +112,9 @@ def _units_in_a_ppm(axis: Row, where: str) -> float:
 
 
 def _nef_folding(axis: Row) -> Folding:
-    width = sweep_width(*(axis.get(tag, "") for tag in ("spectral_width", "axis_unit", "spectrometer_frequency")))
-    return Folding(width, axis.get("folding", ""), axis.get("absolute_peak_positions", ""))
+    stated, megahertz = first_of(axis, "spectral_width", "lian_spectral_width"), axis.get("spectrometer_frequency", "")
+    width = sweep_width(stated, axis.get("axis_unit", ""), megahertz)
+    return Folding(width, axis.get("folding", ""), axis.get("absolute_peak_positions", ""), to_number(megahertz))
 
 
 def _read_nmrstar(file: TextFile, frames: list[Frame]) -> Contents:
@@ -121,7 +131,8 @@ def _read_nmrstar(file: TextFile, frames: list[Frame]) -> Contents:
         chains[row["chain"]].append((number, row.get("comp_id", "")))
     shift_lists = {
         frame.name: [
-            _shift(row, first_of(row, *tags) or "1", offsets) for row in frame.loops.get("_atom_chem_shift", ())
+            _shift(row, first_of(row, *tags) or "1", offsets, is_lians="by LIAN" in frame.tags.get("details", ""))
+            for row in frame.loops.get("_atom_chem_shift", ())
         ]
         for frame in frames
     }
@@ -169,10 +180,11 @@ def _numbering_offsets(rows: list[Row]) -> NumberingOffsets:
     return {chain: offsets.pop() for chain, offsets in seen.items() if len(offsets) == 1}
 
 
-def _shift(row: Row, chain: str, offsets: NumberingOffsets) -> Shift:
+def _shift(row: Row, chain: str, offsets: NumberingOffsets, is_lians: bool) -> Shift:
+    """A row's shift. Only in an entry of LIAN's is a figure of merit known to be a confidence."""
     number = _user_number(first_of(row, "comp_index_id", "seq_id"), chain, offsets) or row.get("auth_seq_id", "")
     name, atom = first_of(row, "comp_id", "auth_comp_id"), first_of(row, "atom_id", "auth_atom_id")
-    return Shift(chain, number, name, atom, row.get("val", ""))
+    return Shift(chain, number, name, atom, row.get("val", ""), row.get("assign_fig_of_merit", "") if is_lians else "")
 
 
 def _user_number(place: str, chain: str, offsets: NumberingOffsets) -> str:
@@ -198,8 +210,9 @@ def _nmrstar_lists(file: TextFile, frame: Frame, offsets: NumberingOffsets, noti
     labels = [_label_parts(rows, axis + 1, offsets) for axis in range(len(axes))]
     peaks = peaks_in_rows(rows, ids, labels, notes, f"{file.name}, {name}")
     nuclei = tuple(first_of(axis, "atom_type", "axis_code") for axis in axes)
-    widths = sweep_widths(name, [_nmrstar_folding(axis) for axis in axes], notices)
-    return [RawList(name, file.path, peaks, nuclei, widths, titles)]
+    foldings = [_nmrstar_folding(axis) for axis in axes]
+    widths = sweep_widths(name, foldings, notices)
+    return [RawList(name, file.path, peaks, nuclei, widths, titles, windows=windows_of(foldings))]
 
 
 def _text_list(file: TextFile, name: str, text: str, notices: list[Notice]) -> tuple[RawList, ...]:
@@ -221,10 +234,10 @@ def _text_list(file: TextFile, name: str, text: str, notices: list[Notice]) -> t
 
 
 def _nmrstar_folding(axis: Row) -> Folding:
-    width = sweep_width(*(axis.get(tag, "") for tag in ("sweep_width", "sweep_width_units", "spectrometer_frequency")))
-    return Folding(
-        width, first_of(axis, "under_sampling_type", "folding_type"), axis.get("absolute_peak_positions", "")
-    )
+    megahertz = axis.get("spectrometer_frequency", "")
+    width = sweep_width(axis.get("sweep_width", ""), axis.get("sweep_width_units", ""), megahertz)
+    folding = first_of(axis, "under_sampling_type", "folding_type")
+    return Folding(width, folding, axis.get("absolute_peak_positions", ""), to_number(megahertz))
 
 
 def _rows_from_peak_loops(frame: Frame) -> list[Row]:

@@ -51,6 +51,8 @@ class Shift(NamedTuple):
     name: str
     atom: str
     ppm: str
+    confidence: str = ""
+    """LIAN's confidence, in a file that it wrote."""
 
 
 def has_tag(file: TextFile, pattern: str) -> bool:
@@ -195,7 +197,9 @@ def _tables(
             is_residue = letter and (len(shift.name) > 2 or not chains)
             if number is not None and letter and is_residue and atom in BACKBONE and shift.ppm:
                 ppm = ppm_in(shift.ppm, f"{file.name}, {frame}, residue {number}")
-                found[frame, shift.chain].append(AtomShift(None, number, letter, atom, ppm))
+                found[frame, shift.chain].append(
+                    AtomShift(None, number, letter, atom, ppm, to_number(shift.confidence))
+                )
     return [
         ShiftTable(
             file.name if len(found) == 1 else f"{file.name} ({frame}, chain {printable(chain)})",

@@ -221,7 +221,7 @@ class Spectrum(Attached):
 
     CONSTANT = ("dimension", "nuclei", "data_path", "condition", "molecule")
     READ = ("name", "sweep_width", "scale_offset", "save_path", "saved_value", "save_value")
-    READ += ("peak_list", "place_peak", "find_peak", "region")
+    READ += ("peak_list", "place_peak", "find_peak", "region", "hz_per_ppm")
 
     def __init__(self, condition, saved):
         self.condition, self.molecule = condition, condition.molecule
@@ -233,6 +233,10 @@ class Spectrum(Attached):
         self.middle = tuple(saved.get("middle") or _middle(saved))
         """On the data file's own scale."""
         self._order, self._serials = random.Random(0), itertools.count(FIRST_PLACED)
+
+    @property
+    def hz_per_ppm(self):
+        return tuple({"15N": 60.8, "13C": 150.9}.get(nucleus, 600.0) for nucleus in self.nuclei)
 
     @property
     def region(self):
