@@ -31,9 +31,10 @@ def judged_features(make: Callable[[], Simulation]) -> tuple[Floats, Floats]:
     """The chosen shifts and the runners-up each get a table. A shift's row is 1 if it is right, then its features."""
     simulation = make()
     job, (peaks, _) = simulation.job, pool(simulation.job)
-    peaks, backbone = assign_backbone(job, peaks, Run())
-    found, _ = find_aliphatic(job, peaks, backbone, Run())
-    given = {(shift.residue, shift.atom) for shift in backbone.shifts}
+    backbone = assign_backbone(job, peaks, Run())
+    assert backbone.known
+    found, _ = find_aliphatic(job, backbone.known.peaks, backbone.result, Run())
+    given = {(shift.residue, shift.atom) for shift in backbone.result.shifts}
     truth = {key: shift for key, shift in simulated_truth(simulation)[0].items() if key not in given}
     return _of_chosen(found, job.protein, truth), _of_runners_up(found, job.protein, truth)
 

@@ -29,7 +29,7 @@ from lian_engine.result.doubts import labelled_peaks
 Axes = list[tuple[AlignedList, int]]
 
 UNCHANGED, WITH_SIDE_CHAINS = "unchanged", "unchanged, with all their lists"
-ABOUT_A_FAULT = re.compile(r"reversed|stretched|reads about|swapped|looks like an? [\w(]*[A-Z]|two samples|hardly")
+ABOUT_A_FAULT = re.compile(r"reversed|stretched|reads about|swapped|the experiment|two samples|hardly")
 LEFT_OUT = 20  # residues at one end of the sequence
 PEPTIDE = 22  # residues
 DIFFERING = 18  # residues that differ between two samples or forms

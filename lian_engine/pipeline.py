@@ -7,11 +7,14 @@
       diagnose            asks whether a faulty list or a wrong sequence explains the peaks better (learn/checks.py)
       describe            puts the answer and its confidence (confidence/) in the user's terms (result/)
     with_side_chains      adds HA, the aliphatic atoms and the NH2 groups (side_chains/)
+    check_axes            asks whether each axis shows what it should, and makes unsure what rests on one that may not
 
 Under a time limit, each step that runs out of time falls back on what the steps before it found.
 """
 
 import time
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,11 +24,12 @@ from lian_engine.backbone.groupings import Groupings
 from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.registration import pool
 from lian_engine.confidence.calibration import PeakFacts, calibrate, features_of
+from lian_engine.confidence.faults import Fault, can_do_without
 from lian_engine.confidence.rules import OUT_OF_TIME, UNSURE_BEFORE, Confidence, Rule, confidence_of
 from lian_engine.confidence.sequence_check import Diagnosis
 from lian_engine.costs.published_model import published_graph
 from lian_engine.costs.reuse import penalties_for
-from lian_engine.errors import Notice
+from lian_engine.errors import LianError, Notice
 from lian_engine.graph.layers import Graph
 from lian_engine.learn.checks import diagnose
 from lian_engine.learn.one_pass import Parameters, Pass, first_parameters
@@ -34,8 +38,11 @@ from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job, is_to_be_picked, with_picks
 from lian_engine.model.result import Result
+from lian_engine.priors.residue_priors import ResiduePrior
+from lian_engine.result.axis_check import check_axes, with_findings
 from lian_engine.result.description import Answer, describe, nothing_in_time
 from lian_engine.result.doubts import with_doubts
+from lian_engine.result.notices import left_out_notice, with_notices
 from lian_engine.run import OutOfTime, Progress, Run, fingerprint
 from lian_engine.side_chains.decisions import check_decisions
 from lian_engine.side_chains.side_chain_result import with_side_chains
@@ -50,6 +57,7 @@ FIRST_GRACE = 1.4  # the same for the first pass, without which there is no answ
 
 SECOND_LOOK = 2.0  # times as long as the first assignment took must be left of a time limit, for a second
 PICKED, FIRST_ASSIGNED = 0.55, 0.75  # the shares of a run from spectra that are done by then
+CHECKED = 0.95  # the share of any run that is done once its axes are checked
 
 FRESH_ROUNDS, FRESH_SLACK = 16, 0.1  # the Effort's rounds and slack, for a graph that no pass has smoothed
 
@@ -70,17 +78,20 @@ def assign_within(job: Job, run: Run) -> Result:
     return replace(result, notices=(*job.notices, *result.notices, route))
 
 
-class _Backbone(NamedTuple):
+class Backbone(NamedTuple):
     """A backbone's result, with what it came from."""
 
     job: Job
-    peaks: PeakTable | None
-    """The lists as they were learned, or None if the time ran out before there was any answer."""
     result: Result
+    known: Parameters | None = None
+    """All that was learned, or None if the time ran out before there was any answer."""
+    priors: Sequence[ResiduePrior] = ()
+    faults: tuple[Fault, ...] = ()
+    """What is wrong with the lists, if that has spoiled the result."""
 
 
-def _from_lists(job: Job, run: Run) -> Result:
-    return _finished(_backbone(job, run), run)
+def _from_lists(job: Job, run: Run, left_out: tuple[Fault, ...] = ()) -> Result:
+    return _finished(_backbone(job, run, left_out), run, left_out)
 
 
 def _from_spectra(job: Job, run: Run) -> Result:
@@ -104,22 +115,31 @@ def _from_spectra(job: Job, run: Run) -> Result:
     return replace(result, picks=tuple(picks), notices=(*picking_notices(surveys, picks), *result.notices))
 
 
-def _backbone(job: Job, run: Run) -> _Backbone:
+def _backbone(job: Job, run: Run, left_out: tuple[Fault, ...] = ()) -> Backbone:
     run.report(0.0, "Registering the lists")
-    peaks, notices = pool(job)
+    peaks, notices = pool(job, {each.index for fault in left_out for each in fault.lists})
     try:
-        found = _Backbone(job, *assign_backbone(job, peaks, run))
+        found = assign_backbone(job, peaks, run)
     except OutOfTime:
-        found = _Backbone(job, None, nothing_in_time(job))
-    return found._replace(result=replace(found.result, notices=(*notices, *found.result.notices)))
+        found = Backbone(job, nothing_in_time(job))
+    return found._replace(result=with_notices(found.result, notices))
 
 
-def _finished(found: _Backbone, run: Run) -> Result:
-    """The backbone's result with the side chains added, and with what is in doubt made unsure."""
-    if found.peaks is None:
-        return found.result
-    result, side_chain_lists = _with_side_chains(found.job, found.peaks, found.result, run)
-    return with_doubts(result, [*found.peaks.lists, *side_chain_lists])
+def _finished(found: Backbone, run: Run, left_out: tuple[Fault, ...] = ()) -> Result:
+    """Add the side chains, and check every axis. If some lists have spoiled the answer, start again without them."""
+    job, result, known, priors, faults = found
+    if known is None:
+        return result
+    result, side_chain_lists = _with_side_chains(job, known.peaks, result, run)
+    placed = {each.index for each in side_chain_lists}
+    lists = [*(each for each in known.peaks.lists if each.index not in placed), *side_chain_lists]
+    findings = [] if faults else check_axes(result, lists, priors, known.sample)
+    faults += tuple(each.as_fault() for each in findings if each.is_at_odds)
+    if faults and can_do_without(known.peaks, faults) and not run.is_late():
+        with suppress(LianError):  # The user may have fixed an amide that only those lists show.
+            return _from_lists(job, run.part(CHECKED, 1.0), left_out + faults)
+    result = with_doubts(result, [with_findings(each, findings) for each in lists])
+    return with_notices(result, map(left_out_notice, left_out))
 
 
 def _with_side_chains(job: Job, peaks: PeakTable, backbone: Result, run: Run) -> tuple[Result, list[AlignedList]]:
@@ -133,11 +153,8 @@ def _with_side_chains(job: Job, peaks: PeakTable, backbone: Result, run: Run) ->
         return replace(backbone, notices=(*backbone.notices, notice)) if peaks.side_chain_lists else backbone, []
 
 
-def assign_backbone(job: Job, pooled: PeakTable, run: Run) -> tuple[PeakTable, Result]:
-    """Assign the backbone, and return the lists as they were learned, with the result.
-
-    Raises OutOfTime if not even the first pass ends in time.
-    """
+def assign_backbone(job: Job, pooled: PeakTable, run: Run) -> Backbone:
+    """Assign the backbone. Raises OutOfTime if not even the first pass ends in time."""
     run = replace(run, deadline=max(run.deadline, time.monotonic()))  # However late it begins, it gets its grace.
     known, last = register_and_learn(job, pooled, run.with_grace(FIRST_GRACE))
     run.report(0.75, "Solving the linear program")
@@ -154,12 +171,16 @@ def assign_backbone(job: Job, pooled: PeakTable, run: Run) -> tuple[PeakTable, R
     confidence = _confidence(job, path, known, last, diagnosis)
     warnings = (*diagnosis.warnings, *(found.text for found in diagnosis.discrepancies))
     warnings += tuple(answer.warning for answer in job.knowledge.earlier)
-    return known.peaks, describe(job, known, last, Answer(solution, path, confidence, warnings))
+    result = describe(job, known, last, Answer(solution, path, confidence, warnings))
+    return Backbone(job, result, known, last.priors, diagnosis.faults)
 
 
 def register_and_learn(job: Job, pooled: PeakTable, run: Run) -> tuple[Parameters, Pass]:
     """Put the lists on one scale and make the passes. Returns all that was learned, and the last pass."""
-    first = run.recall("registration", lambda: fingerprint(for_learning(job)), lambda: first_parameters(job, pooled))
+    used = [each.index for each in (*pooled.lists, *pooled.side_chain_lists)]
+    first = run.recall(
+        "registration", lambda: (used, fingerprint(for_learning(job))), lambda: first_parameters(job, pooled)
+    )
     return learn(job, first, run)
 
 

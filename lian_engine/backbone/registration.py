@@ -7,7 +7,7 @@ their offset. Last, each set of tied lists is slid along the density of shifts t
 the error in referencing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -43,14 +43,16 @@ LEAST_ERROR, LEAST_ERROR_WITHOUT_CB = 0.4, 1.6
 FIRST_STRIP_REACH = 1.5  # in least tolerances: a peak this near is compared with the HSQC, before the noise is known
 
 
-def pool(job: Job) -> tuple[PeakTable, list[Notice]]:
-    """Check the job's size, find what each list is, and pool the peaks. The order of the user's files has no say."""
+def pool(job: Job, without: Container[int] = ()) -> tuple[PeakTable, list[Notice]]:
+    """Check the job's size, find what each list is, and pool the peaks, but for the lists at the places `without`."""
     check_job(job)
     if job.spin_systems is not None:
         return _from_spin_systems(job.spin_systems, job.options), []
     identified, notices = identify_lists(job.lists)
     check_crowding(identified)
-    lists = [as_given(peaks, index, job.options) for index, peaks in enumerate(identified) if peaks]
+    lists = [
+        as_given(peaks, index, job.options) for index, peaks in enumerate(identified) if peaks and index not in without
+    ]
     backbone = sorted((each for each in lists if not each.experiment.is_for_side_chains), key=_rank)
     if not any(each.experiment.roles for each in backbone):
         raise LianError("No list holds backbone carbons. Add a triple-resonance list, such as HNCACB or HNCA.")
@@ -109,7 +111,7 @@ def _from_spin_systems(systems: SpinSystems, options: Options) -> PeakTable:
 
     def as_list(experiment: Experiment, positions: Floats) -> AlignedList:
         columns = tuple(range(len(experiment.axes)))
-        given = PeakList(experiment.name, positions, offsets=(0.0,) * len(columns))
+        given = PeakList(systems.name, positions, offsets=(0.0,) * len(columns))
         peaks = as_given(given, 0, options, columns, experiment)
         # A row's values all have its N and H, and that agreement says nothing of their noise.
         return peaks.with_root_axes([replace(axis, least_noise=axis.noise) for axis in peaks.root_axes])

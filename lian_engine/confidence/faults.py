@@ -1,25 +1,26 @@
-"""Slips in preparing the lists that leave a signature: a reversed axis, or two lists under each other's names.
+"""Slips in preparing the lists that spoil an assignment: a reversed axis, two swapped lists, or two samples' lists.
 
-Such lists still give an assignment, and one that the model is sure of. So each slip is looked for by undoing it: the
-axis is mirrored, or the lists are compared the other way round. If that fits better, the user is told, and nothing is
-assigned. `find_faults` needs only the lists. An axis that is reversed in all of them shows only against an answer,
-which is what `reversed_everywhere` tests.
+Such lists still give an answer, and one that the model is sure of, but it is no ground from which to check them. So
+each slip is looked for in the lists alone, by undoing it: the axis is mirrored, or the lists are compared the other way
+round. If that fits better, the run is made again without those lists. The faults that leave the assignment standing are
+found afterwards, by result/axis_check.py.
 """
 
+from collections.abc import Iterable
 from itertools import combinations, permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from lian_engine.backbone.pooled_peaks import PeakTable, Source
 from lian_engine.backbone.registration import carbon_fit
-from lian_engine.lists.alignment import PROCESSING_CURE, count_met, reversed_roots
+from lian_engine.lists.aligned import AlignedList
+from lian_engine.lists.alignment import count_met, reversed_roots
 from lian_engine.lists.offsets import find_offset
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import near
-from lian_engine.model.atoms import SCATTER, H, N
+from lian_engine.model.atoms import CA, CB, SCATTER
 from lian_engine.priors.any_residue import AnyResidue
-from lian_engine.priors.conformations import AssignedChain
-from lian_engine.priors.residue_priors import ResiduePrior
 
 # A reversed carbon axis.
 MIRROR_EVIDENCE = 15.0  # how much better mirrored carbons must fit the sequence
@@ -33,67 +34,54 @@ FEWEST_TO_COMPARE = 20  # fewer may repeat by chance
 OWN_DETECTION, DETECTION_SLACK = 0.5, 0.05  # own peaks are never much rarer than the preceding residue's
 SPARE_IN_STRIPS = 1 / 3  # of a list's peaks. Under the other's name, the amide's own carbons are half of them or more.
 
-# An N or H axis that is reversed in every list.
-MIRROR_RESIDUES = 20  # with fewer placed, a reversed N or H axis cannot be told from chance
-MIRROR_LOSS = 0.1  # mirroring a true N or H axis costs each residue 0.4 or more, and a reversed one about 0 or less
-MIRROR_STEPS = {N: 3.0, H: 0.25}  # ppm between the places where a mirrored axis is tried, as its centre is unknown
-NARROW_N = 15.0  # ppm: amides within this are so folded that their N says nothing of the axis
-MIRROR_FLOOR = 1e-4  # the least density of an amide, so that a few strays decide nothing
+PROCESSING_CURE = "Check how it was processed or converted."
 
 
-def find_faults(peaks: PeakTable, any_residue: AnyResidue) -> list[str]:
-    """A sentence for each fault found, with its cure."""
+class Fault(NamedTuple):
+    """What is wrong with some lists, which are better left out."""
+
+    text: str
+    """A sentence or two that name the lists, the cause and the cure."""
+    lists: tuple[AlignedList, ...]
+
+
+def find_faults(peaks: PeakTable, any_residue: AnyResidue) -> list[Fault]:
+    """The faults of the first kind that is found."""
     if peaks.is_grouped:
         return []
-    faults = reversed_roots(list(peaks.lists)) + _reversed_carbons(peaks, any_residue)
+    faults = _reversed_roots(peaks) + _reversed_carbons(peaks, any_residue)
     return list(dict.fromkeys(faults or _swapped(peaks) or _misnamed(peaks)))
 
 
-def reversed_everywhere(priors: list[ResiduePrior], shifts: Floats, seen: Floats, span_in_n: float) -> list[str]:
-    """A sentence with its cure, if the N or the H axis is reversed in every list.
+def can_do_without(peaks: PeakTable, faults: Iterable[Fault]) -> bool:
+    """Whether a list of CA or CB remains, if these faults' lists are left out."""
+    faulty = {each.index for fault in faults for each in fault.lists}
+    return any({CA, CB} & set(source.atoms) for _, source in peaks.users_sources if source.peaks.index not in faulty)
 
-    Carbons alone place much of a protein, and such an axis then fits those residues as well when mirrored. `seen` are
-    the shifts before any N was unfolded. It is they that are mirrored, as a reversed Gly looks folded.
+
+def _reversed_roots(peaks: PeakTable) -> list[Fault]:
+    why = f"looks reversed: it fits the other lists only when mirrored. {PROCESSING_CURE}"
+    return [Fault(f"The {axis} axis of {each.name} {why}", (each,)) for each, axis in reversed_roots(list(peaks.lists))]
+
+
+def _reversed_carbons(peaks: PeakTable, any_residue: AnyResidue) -> list[Fault]:
+    """The lists whose CA or CB fit the sequence, or meet another list's, only when mirrored.
+
+    Carbonyls differ too little between the types for that, and reversed ones leave the assignment standing.
     """
-    is_placed = np.isfinite(shifts[:, N.column])
-    if is_placed.sum() < MIRROR_RESIDUES:
-        return []
-
-    def fit(shifts: Floats) -> float:
-        return np.log(AssignedChain(priors, shifts).amide_density_given_carbons()[is_placed] + MIRROR_FLOOR).mean()
-
-    fits = dict.fromkeys((H, N) if span_in_n > NARROW_N else (H,), -np.inf)
-    for atom in fits:
-        mirrored, median = shifts.copy(), np.median(seen[is_placed, atom.column])
-        for new_median in (median, *(atom.typical + MIRROR_STEPS[atom] * np.arange(-2, 3))):
-            mirrored[:, atom.column] = new_median + median - seen[:, atom.column]
-            fits[atom] = max(fits[atom], fit(mirrored))
-    atom = max(fits, key=fits.__getitem__)
-    if fits[atom] < fit(shifts) - MIRROR_LOSS:
-        return []
-    return [
-        f"The {atom} axis looks reversed in every list: it fits the residues as well when mirrored. {PROCESSING_CURE}"
+    sources = [(index, source) for index, source in peaks.users_sources if {CA, CB} & set(source.atoms)]
+    found: list[tuple[AlignedList, ...]] = [
+        (source.peaks,)
+        for index, source in sources
+        if not source.experiment.shows_side_chains and _mirror_gain(peaks, index, any_residue) > MIRROR_EVIDENCE
     ]
-
-
-def _reversed_carbons(peaks: PeakTable, any_residue: AnyResidue) -> list[str]:
-    """A sentence for each list whose carbons fit the sequence, or meet another list's, only when mirrored."""
-    names = [
-        source.name
-        for index, source in peaks.users_sources
-        if source.roles
-        and not source.experiment.shows_side_chains
-        and _mirror_gain(peaks, index, any_residue) > MIRROR_EVIDENCE
-    ]
-    names = names or [
-        f"{one.name} or {other.name}"
-        for (first, one), (second, other) in combinations(peaks.users_sources, 2)
+    found = found or [
+        (one.peaks, other.peaks)
+        for (first, one), (second, other) in combinations(sources, 2)
         if set(one.roles) & set(other.roles) and _meet_only_mirrored(peaks, first, second)
     ]
-    return [
-        f"The carbon axis of {name} looks reversed: its shifts make sense only when mirrored. {PROCESSING_CURE}"
-        for name in names
-    ]
+    why = f"looks reversed: its shifts make sense only when mirrored. {PROCESSING_CURE}"
+    return [Fault(f"The carbon axis of {' or '.join(each.name for each in lists)} {why}", lists) for lists in found]
 
 
 def _mirror_gain(peaks: PeakTable, index: int, any_residue: AnyResidue) -> float:
@@ -120,8 +108,8 @@ def _meet_only_mirrored(peaks: PeakTable, first: int, second: int) -> bool:
     return len(x) > 0 and not have_an_offset(x - y, least / 2) and have_an_offset(x + y, least)
 
 
-def _swapped(peaks: PeakTable) -> list[str]:
-    """A sentence for each list that should show own carbons, but has only some peaks of one that should show none."""
+def _swapped(peaks: PeakTable) -> list[Fault]:
+    """Each list that should show own carbons, but has only some peaks of one that should show none."""
     faults, points = [], np.column_stack([peaks.amide, peaks.shift])
     for (first, one), (second, other) in permutations(peaks.users_sources, 2):
         weak = set(one.experiment.weak_roles) & set(one.roles)
@@ -130,25 +118,27 @@ def _swapped(peaks: PeakTable) -> list[str]:
             repeated = count_met(mine, theirs, "NHC") / len(mine)
             converse = count_met(theirs, mine, "NHC") / len(theirs)
             if repeated > max(SWAPPED_SHARE, SWAPPED_RATIO * converse) and len(mine) > FEWEST_TO_COMPARE:
-                faults.append(
+                text = (
                     f"{one.name} and {other.name} look swapped: {other.experiment.name} should hold only some of the "
                     f"peaks of {one.experiment.name}, and it is the other way round. Check their names."
                 )
+                faults.append(Fault(text, (one.peaks, other.peaks)))
     return faults
 
 
-def _misnamed(peaks: PeakTable) -> list[str]:
-    """A sentence for each list that shows the preceding residue's carbons far more often than the amide's own."""
+def _misnamed(peaks: PeakTable) -> list[Fault]:
+    """Each list that shows the preceding residue's carbons far more often than the amide's own."""
     faults = []
     for index, source in peaks.users_sources:
         mine = peaks.slots.source == index
         strong, weak = peaks.detection[mine & ~peaks.slots.is_weak], peaks.detection[mine & peaks.slots.is_weak]
         ratio = 1.0 if _are_own_peaks_elsewhere(peaks, source) else OWN_DETECTION
         if len(weak) and strong.mean() < ratio * weak.mean() - DETECTION_SLACK:
-            faults.append(
+            text = (
                 f"{source.name} shows the preceding residue's carbons but hardly the amide's own, unlike any "
                 f"{source.experiment.name}. Was it swapped with another list? Check their names."
             )
+            faults.append(Fault(text, (source.peaks,)))
     return faults
 
 

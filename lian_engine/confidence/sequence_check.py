@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lian_engine.backbone.groupings import Groupings
+from lian_engine.confidence.faults import Fault
 from lian_engine.confidence.rules import BESIDE_A_SLIP, DECOY_MARGIN, FAULTY_INPUT, IN_A_TAIL, Rule, trust_in_sequence
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import log
@@ -69,6 +70,8 @@ class Diagnosis:
     warnings: tuple[str, ...] = ()
     discrepancies: tuple[Discrepancy, ...] = ()
     """The places where the sequence seems to be wrong."""
+    faults: tuple[Fault, ...] = ()
+    """What is wrong with the lists, if that is the cause."""
 
 
 def is_plainly_right(amides: Floats, spin_systems: int, kept_links: float) -> bool:

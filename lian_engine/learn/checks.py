@@ -1,7 +1,7 @@
 """Check the last pass against other explanations of the peaks.
 
 A pass always finds some assignment, even for the wrong sequence, and its probabilities weigh that only against other
-assignments. So four things are asked in turn. Is a list faulty, or an axis reversed in all of them? Do the peaks fit
+assignments. So four things are asked in turn. Is a list faulty? Do the peaks fit
 this sequence better than decoys, which are shuffled copies of it? If little is assigned, why? And do the strips differ
 from the sequence in places, as after a mutation?
 
@@ -13,10 +13,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from lian_engine.backbone.groupings import from_both_amides, path_shifts
+from lian_engine.backbone.groupings import from_both_amides
 from lian_engine.confidence.beliefs import WORTH_LEARNING
 from lian_engine.confidence.causes import why_little, why_unlinked
-from lian_engine.confidence.faults import find_faults, reversed_everywhere
+from lian_engine.confidence.faults import find_faults
 from lian_engine.confidence.rules import FAULTY_INPUT, OUT_OF_TIME
 from lian_engine.confidence.sequence_check import (
     DOUBTFUL_TRUST,
@@ -28,7 +28,6 @@ from lian_engine.confidence.sequence_check import (
 )
 from lian_engine.learn.one_pass import QUICK, Parameters, Pass, run_pass
 from lian_engine.lists.axes import NUCLEI
-from lian_engine.model.atoms import N
 from lian_engine.model.job import Job, Knowledge
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE
@@ -39,14 +38,10 @@ LITTLE = 0.4  # with a smaller share of the amides sure, the user is told why
 
 def diagnose(job: Job, known: Parameters, last: Pass, run: Run) -> Diagnosis:
     """How far the pass can be trusted as a whole, and what to warn the user of."""
+    if faults := find_faults(known.peaks, last.any_residue):
+        return Diagnosis(FAULTY_INPUT.factor, tuple(fault.text for fault in faults), faults=tuple(faults))
+
     path = last.grouped.groupings.along(last.beliefs.reliable_path)
-    positions = last.grouped.roots.position
-    shifts, seen = last.chain(path).shifts, path_shifts(path, positions)
-
-    faults = find_faults(known.peaks, last.any_residue)
-    if faults := faults or reversed_everywhere(last.priors, shifts, seen, np.ptp(positions[:, N.column])):
-        return Diagnosis(FAULTY_INPUT.factor, tuple(faults))
-
     spin_systems = max(int(last.grouped.is_spin_system(last.grouped.first_choices).sum()), 1)
     kept = last.fragments.share_kept_by(path.root)
     is_right = is_plainly_right(last.beliefs.amides, spin_systems, kept)

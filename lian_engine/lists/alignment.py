@@ -42,7 +42,6 @@ TELLING_ROOTS = 3  # so many roots must be folded by one width, for it to count 
 WELL_MATCHED = 0.6  # a list that meets the first in this share of its peaks is the right way round
 MIRROR_GAIN, MIRROR_EXTRA = 1.5, 10  # mirrored, it must meet so many times more peaks, and so many beyond that
 MIRROR_SHARE, PEAKS_PER_ROOT = 0.4, 3  # and this share of its peaks, of which so many count for each root
-PROCESSING_CURE = "Check how it was processed or converted."
 
 
 class OneScale(NamedTuple):
@@ -221,11 +220,11 @@ def _with_steps(peaks: AlignedList, steps: Floats) -> AlignedList:
     return replace(peaks, picked=peaks.picked + np.outer(steps, np.eye(len(peaks.axes))[0]))
 
 
-def reversed_roots(lists: list[AlignedList]) -> list[str]:
-    """A sentence for each list that meets the first list's roots only when one of its axes is mirrored."""
+def reversed_roots(lists: list[AlignedList]) -> list[tuple[AlignedList, str]]:
+    """Each list that meets the others' roots only when one of its axes is mirrored, with that axis's letter."""
     reference, *others = lists
     letters, anchor = reference.experiment.axes[:ROOT_AXES], reference.picked[:, :ROOT_AXES]
-    found: list[list[str]] = [[] for _ in letters]
+    found: list[list[AlignedList]] = [[] for _ in letters]
     for each in others:
         # Aligning a reversed list gives it a false offset, so the mirror is tried on the list as it came.
         mine = each.picked[:, :ROOT_AXES]
@@ -234,11 +233,11 @@ def reversed_roots(lists: list[AlignedList]) -> list[str]:
             met = [count_met(_mirrored(mine, anchor, axis, letters), anchor, letters) for axis in range(ROOT_AXES)]
             least = MIRROR_SHARE * min(len(mine), PEAKS_PER_ROOT * len(anchor))
             if max(met) > max(MIRROR_GAIN * direct + MIRROR_EXTRA, least):
-                found[int(np.argmax(met))].append(each.name)
+                found[int(np.argmax(met))].append(each)
     return [
-        f"The {letter} axis of {name} looks reversed: it fits the other lists only when mirrored. {PROCESSING_CURE}"
-        for letter, names in zip(letters, found, strict=True)
-        for name in ([reference.name] if len(names) == len(others) > 1 else names)
+        (each, letter)
+        for letter, mirrored in zip(letters, found, strict=True)
+        for each in ([reference] if len(mirrored) == len(others) > 1 else mirrored)
     ]
 
 

@@ -60,6 +60,12 @@ class AssignedChain:
         residual, precision = np.concatenate([amides, carbons], axis=2)
         return residual, precision
 
+    def expected(self) -> tuple[Floats, Floats]:
+        """The mean and the scale of each residue's BACKBONE shifts, in its likely states."""
+        states = self.conformations()
+        mean, scale = np.concatenate([self.amides.moments(states), self.carbons.moments(states)], axis=2)
+        return mean, scale
+
     def folded_carbons(self) -> Floats:
         """The chance that each carbon is folded in each way, shape (residues, WAYS, CARBONS). It is 0 at a gap."""
         is_image = np.concatenate([prior.is_image for prior in self.priors]) & self.carbons.seen[:, None]

@@ -121,7 +121,8 @@ class OwnDensities:
         self.starts = np.searchsorted(self.residue, np.arange(len(mixtures)))
         self.weights = np.hstack([mixture.weights for mixture in mixtures]).T
         self.seen = np.isfinite(values)[self.residue]
-        self.gaps = np.nan_to_num(values[self.residue] - np.vstack([mixture.mean for mixture in mixtures]))
+        self.mean = np.vstack([mixture.mean for mixture in mixtures])
+        self.gaps = np.nan_to_num(values[self.residue] - self.mean)
         scale = np.concatenate([mixture.scale for mixture in mixtures])
         self.variance = np.diagonal(scale, axis1=1, axis2=2)
         seen = map(tuple, np.isfinite(values).tolist())
@@ -145,6 +146,14 @@ class OwnDensities:
         )  # Student's t discounts outliers.
         moved, firm = (np.add.reduceat(part, self.starts) for part in (weight * gaps, weight))
         return moved / firm, firm * self.seen[self.starts]
+
+    def moments(self, states: Floats) -> tuple[Floats, Floats]:
+        """The mean and the scale of each atom in these `states`, whether or not it is seen."""
+        share = self.shares(states)[:, None]
+        share /= np.add.reduceat(share, self.starts)[self.residue]
+        mean = np.add.reduceat(share * self.mean, self.starts)
+        spread = self.variance + (self.mean - mean[self.residue]) ** 2
+        return mean, np.sqrt(np.add.reduceat(share * spread, self.starts))
 
     def _by_component(self, step: Floats | float) -> Floats:
         gaps = self.gaps - step

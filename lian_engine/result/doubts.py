@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from lian_engine.confidence.rules import ODD_LIST, ON_A_DOUBTED_AXIS
 from lian_engine.errors import Notice
-from lian_engine.lists.aligned import AlignedList
+from lian_engine.lists.aligned import ROOT_AXES, AlignedList
 from lian_engine.model.molecule import atoms_meant, atoms_named
 from lian_engine.model.result import Candidate, PeakUse, Residue, Result, Shift, SideChain
 
@@ -61,8 +61,12 @@ class _Doubts(NamedTuple):
         return replace(amide, peaks=self.in_peaks(amide.peaks))
 
     def in_residue(self, residue: Residue) -> Residue:
-        rivals = tuple(map(self.in_candidate, residue.alternatives))
-        return replace(residue, best=residue.best and self.in_candidate(residue.best), alternatives=rivals)
+        """The residue with its labels lowered. If its amide is in doubt, so is its confidence, unless it is fixed."""
+        best, rivals = residue.best and self.in_candidate(residue.best), map(self.in_candidate, residue.alternatives)
+        if best and residue.status == "assigned" and {(residue.number, "N"), (residue.number, "H")} & self.atoms:
+            best = replace(best, confidence=float(ON_A_DOUBTED_AXIS.applied_to(best.confidence)))
+            residue = replace(residue, note="Its shifts are in doubt: see the warnings.")
+        return replace(residue, best=best, alternatives=tuple(rivals))
 
     def in_side_chain(self, side_chain: SideChain) -> SideChain:
         shifts = tuple(map(self.in_shift, side_chain.shifts))
@@ -70,12 +74,14 @@ class _Doubts(NamedTuple):
 
 
 def _doubts_of(result: Result, lists: Sequence[AlignedList]) -> _Doubts:
-    """An atom is doubted if a peak has its label on a doubted axis.
+    """An atom is doubted if a peak has its label on a doubted axis, or if its residue's amide is.
 
     One that labels no peak, as in a table of spin systems, is doubted if such an axis shows its kind of atom.
     """
     doubted = [(each, number) for each in lists for number, axis in enumerate(each.axes) if axis.doubt]
     columns = {(each.index, each.columns[number]) for each, number in doubted}
+    # It is by its root that a peak is in a strip at all.
+    columns |= {(each.index, column) for each, number in doubted if number < ROOT_AXES for column in each.columns}
     kinds = {role.atom for each, number in doubted for role in each.experiment.roles_of_axis(number)}
 
     atoms, labelled = set(), set()
@@ -85,8 +91,9 @@ def _doubts_of(result: Result, lists: Sequence[AlignedList]) -> _Doubts:
                 meant = {(atom.residue, name) for name in atoms_named(atom.type, atom.name)}
                 labelled |= meant
                 atoms |= meant if (use.list, column) in columns else set()
-    for shift in result.all_shifts:
+    for shift in result.all_shifts:  # A residue's N and H come first.
         is_of_the_kind = any(shift.atom in atoms_meant(shift.type, kind) for kind in kinds)
-        if is_of_the_kind and (shift.residue, shift.atom) not in labelled:
+        has_doubted_amide = (shift.residue, "N") in atoms or (shift.residue, "H") in atoms
+        if has_doubted_amide or (is_of_the_kind and (shift.residue, shift.atom) not in labelled):
             atoms.add((shift.residue, shift.atom))
     return _Doubts({index for index, _ in columns}, atoms)

@@ -6,12 +6,14 @@ could not honour, or honoured against the data. None of that may pass in silence
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from lian_engine.backbone.groupings import Groupings
 from lian_engine.backbone.pooled_peaks import PeakTable
+from lian_engine.confidence.faults import Fault
 from lian_engine.confidence.hsqc import HsqcMatch
 from lian_engine.errors import Notice
 from lian_engine.evidence.nitrogens import AFTER, BEFORE, FEW_CROSS_PEAKS, shown_roles
@@ -21,7 +23,7 @@ from lian_engine.maths import Floats
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBONS, Range
 from lian_engine.model.job import Job, Options, Placement
 from lian_engine.model.protein import Label, Protein
-from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE, Residue
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE, Residue, Result
 from lian_engine.priors.fitted import TROSY
 from lian_engine.priors.folded_shifts import MIRRORED
 from lian_engine.priors.residue_priors import Sample, credible_shifts
@@ -40,6 +42,16 @@ _SHOWS = {
     (False, True): "the next residue's nitrogen but hardly the preceding one's",
     (True, True): "the nitrogens of both neighbours",
 }
+
+
+def with_notices(result: Result, notices: Iterable[Notice]) -> Result:
+    """The result with these notices before its own."""
+    return replace(result, notices=(*notices, *result.notices))
+
+
+def left_out_notice(fault: Fault) -> Notice:
+    """The warning of a fault whose lists the run has done without."""
+    return Notice("warning", f"{fault.text} LIAN went on without {' and '.join(each.name for each in fault.lists)}.")
 
 
 def looks_like_trosy(sample: Sample) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lian_engine import LianError, Protein, assign
-from tests.engine.proteins import TABLE, measure, said, sure, sure_and_wrong, with_list
+from tests.engine.proteins import TABLE, measure, said, sure, sure_and_wrong, with_list, wrong_sure_shifts
 
 PROTEIN = Protein("MSEKITVYFNGKDLEVPADATWRQLKGMIASLVEGFTRAL")
 OTHER = Protein("MDQLRFAYGHTIEKSVNGLAPEWKTDRVISAGELFKQMNT")
@@ -41,12 +41,14 @@ def test_a_sequence_with_its_end_left_out_is_assigned_as_far_as_it_goes():
 
 
 @pytest.mark.parametrize(("index", "axis"), [(0, 0), (2, 0), (2, 1), (2, 2), (3, 2)])
-def test_a_reversed_axis_in_one_list_is_named(index, axis):
-    job = measure(PROTEIN).job
+def test_a_list_with_a_reversed_axis_is_named_and_left_out(index, axis):
+    simulation = measure(PROTEIN)
+    job = simulation.job
     result = assign(with_list(job, index, positions=mirrored(job.lists[index], axis).positions))
     assert "reversed" in said(result)
-    assert job.lists[index].name in said(result)
-    assert not sure(result)
+    assert f"went on without {job.lists[index].name}" in said(result)
+    assert not wrong_sure_shifts(simulation, result)
+    assert index == 2 or len(sure(result)) > 25
 
 
 @pytest.mark.parametrize(("nucleus", "centre"), [("N", 114.0), ("N", 119.0), ("N", 125.0), ("H", 8.3)])
@@ -58,14 +60,15 @@ def test_an_amide_axis_reversed_in_every_list_is_named(nucleus, centre, seed):
         column = np.abs(item.positions.mean(axis=0) - centre).argmin()
         item.positions[:, column] = 2 * centre - item.positions[:, column]
     result = assign(replace(job, lists=lists))
-    assert f"{nucleus} axis looks reversed in every list" in said(result)
+    assert f"{nucleus} axis of every list looks reversed" in said(result)
     assert not sure(result)
 
 
 @pytest.mark.parametrize("pair", [("HNCACB", "CBCA(CO)NH"), ("HNCA", "HN(CO)CA"), ("HN(CA)CO", "HNCO")], ids=str)
 def test_two_swapped_lists_are_named(pair):
     others = [name for name in ("HNCACB", "CBCA(CO)NH") if name not in pair]
-    job = measure(PROTEIN, experiments=("HSQC", *pair, *others)).job
+    simulation = measure(PROTEIN, experiments=("HSQC", *pair, *others))
+    job = simulation.job
     first, second = job.lists[1:3]
     job = with_list(job, 1, positions=second.positions, heights=second.heights)
     job = with_list(job, 2, positions=first.positions, heights=first.heights)
@@ -75,4 +78,5 @@ def test_two_swapped_lists_are_named(pair):
         assert first.name in str(error) or second.name in str(error)
     else:
         assert "swapped" in said(result)
-        assert not sure(result)
+        assert not wrong_sure_shifts(simulation, result)
+        assert len(others) < 2 or len(sure(result)) > 30

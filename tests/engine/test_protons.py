@@ -28,7 +28,7 @@ def measured(*more, seed=1, **settings):
 
 
 def backbone(job):
-    return assign_backbone(job, pool(job)[0], Run())[1]
+    return assign_backbone(job, pool(job)[0], Run()).result
 
 
 def evidence_of(job, simulation):
