@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -44,8 +45,10 @@ class DataSet:
 
     @cached_property
     def job(self) -> Job:
+        """The job has only the lists that LIAN uses. One that is given twice would else be spoiled only once."""
         more = sorted(self.folder.glob("more_peaks/*")) if self.has_more_lists else []
-        return read_data_set(self.folder, *more).job
+        job = read_data_set(self.folder, *more).job
+        return replace(job, lists=tuple(compress(job.lists, identify_lists(job.lists)[0])))
 
     @cached_property
     def lists(self) -> list[AlignedList]:

@@ -51,16 +51,17 @@ class Kind(NamedTuple):
     """The same of their offset, in ppm. It is infinite for the atoms that the others' referencing goes by."""
 
 
-NITROGENS = Kind("N", 1.02, 0.07)
-AMIDE_PROTONS = Kind("H", 1.12, 0.2)
-CARBONYLS = Kind("carbonyl", 1.04, 0.1, -0.13, 0.35)
-CARBONS = Kind("aliphatic carbon", 1.002, 0.007)
-PROTONS = Kind("aliphatic proton", 0.992, 0.012, 0.025, 0.022)
+NITROGENS = Kind("N", 1.02, 0.06)
+AMIDE_PROTONS = Kind("H", 1.12, 0.15)
+CARBONYLS = Kind("carbonyl", 1.04, 0.07, -0.13, 0.35)
+CARBONS = Kind("aliphatic carbon", 1.002, 0.006)
+PROTONS = Kind("aliphatic proton", 0.992, 0.011, 0.025, 0.021)
 
 CLEARLY_OFF = 4.0  # standard deviations, from which a slope or an offset is a fault
+NEIGHBOURLY = 1.3  # times a line's errors, as neighbouring residues miss their priors together
 FEWEST_PEAKS = 12  # fewer say nothing of an axis
 WEAK_SHARE = 0.5  # how often a weak peak is there, against a strong one
-CLEARLY_BETTER, BY_PEAK = 10.0, 0.1  # log odds, for another line; for another experiment, so much more for each peak
+CLEARLY_BETTER, BETTER = 10.0, 3.0  # log odds
 SHARED = 0.6  # of an offset of the aliphatic protons: if the amides' have this much too, it is the referencing
 DISAGREEMENT = 2.0  # times the scatter between lists: axes disagree if their outer peaks lie further apart
 OUTER = 0.9  # the quantile of the distance from an axis's middle at which its outer peaks lie
@@ -236,20 +237,36 @@ def _findings(axes: list[_SeenAxis], result: Result) -> Iterator[Finding]:
         alone = [(_disagreement(apart), apart)]
     for text, each in alone:
         yield _finding(text, each, is_at_odds=len(each) == 1)
-    if agreeing:
-        yield from (_finding(text, agreeing) for text in _off_the_priors(agreeing, _names(agreeing), result))
+    for scale in _scales(agreeing):
+        yield from (_finding(text, scale) for text in _off_the_priors(scale, _names(scale), result))
+
+
+def _scales(axes: list[_SeenAxis]) -> list[list[_SeenAxis]]:
+    """The sets of these axes that are known to share their referencing. CA and CB do only if some axis shows both."""
+    by_atoms = defaultdict(list)
+    for axis in axes:
+        by_atoms[frozenset(role.atom for role in axis.peaks.experiment.roles_of_axis(axis.number))].append(axis)
+    return list(by_atoms.values()) if set(by_atoms) <= {frozenset([CA]), frozenset([CB])} else [axes]
 
 
 def _other_experiment(axis: _SeenAxis) -> Experiment | None:
-    """The experiment that the list is far likelier to be, among those whose strong peaks are of other atoms."""
+    """The experiment that the list is far likelier to be, among those whose strong peaks are of other atoms.
+
+    It must fit clearly better than the strong peaks of the list's own, and better than those with the weak ones.
+    """
     own, number = axis.peaks.experiment, axis.number
     if axis.in_strips is None or own.shows_neighbours:
         return None
     alike = (each for each in EXPERIMENTS.values() if each.axes == own.axes and _kind_on(each, number) is axis.kind)
     others = (each for each in alike if _strong_roles(each, number).isdisjoint(_strong_roles(own, number)))
     fits = {each: axis.against_priors(each).log_odds() for each in others}
-    least = max(axis.against_priors().log_odds() + BY_PEAK * len(axis.in_strips[0]), 0) + CLEARLY_BETTER
-    return max((each for each in fits if fits[each] > least), key=fits.__getitem__, default=None)
+    if not fits:
+        return None
+    strong = replace(own, peaks=tuple(peak for peak in own.peaks if not peak.is_weak))
+    least = max(axis.against_priors(strong).log_odds() + CLEARLY_BETTER, axis.against_priors().log_odds() + BETTER)
+    best = max(fits, key=fits.__getitem__)
+    # A reversed axis fits no experiment as it stands, and some other by chance a little better than its own.
+    return best if fits[best] > least and fits[best] > axis.against_priors().best_line().log_odds else None
 
 
 def _can_compare(one: _SeenAxis, other: _SeenAxis, result: Result) -> bool:
@@ -273,16 +290,14 @@ def _off_the_priors(axes: list[_SeenAxis], names: str, result: Result) -> Iterat
     kind, pairs = axes[0].kind, Pairs.joined([axis.against_priors() for axis in axes])
     if not len(pairs) or (line := pairs.best_line()).peaks < FEWEST_PEAKS:
         return
-    repeats = np.sqrt(max(line.peaks / len(np.unique(pairs.expected)), 1))  # An atom's further peaks add nothing.
-    slope_limit = CLEARLY_OFF * np.hypot(kind.slope_spread, repeats * line.slope_error)
-    offset, offset_limit = (
-        line.offset - kind.offset,
-        CLEARLY_OFF * np.hypot(kind.offset_spread, repeats * line.offset_error),
-    )
-    subject = f"The {kind.name} axis of {names}"
+    repeats = max(line.peaks / len(np.unique(pairs.expected)), 1)  # An atom's further peaks add nothing.
+    widening = NEIGHBOURLY * np.sqrt(repeats) / max(abs(line.slope), 1)  # A stretch widens the scatter too.
+    slope_limit = CLEARLY_OFF * np.hypot(kind.slope_spread, widening * line.slope_error)
+    offset_limit = CLEARLY_OFF * np.hypot(kind.offset_spread, widening * line.offset_error)
+    offset, subject = line.offset - kind.offset, f"The {kind.name} axis of {names}"
     if abs(line.slope - kind.slope) > slope_limit and line.slope < 0:
         yield f"{subject} looks reversed: its shifts fit their residues only when mirrored. {PROCESSING_CURE}"
-    elif abs(line.slope - kind.slope) > slope_limit:
+    elif abs(line.slope - kind.slope) > slope_limit and kind is not AMIDE_PROTONS:  # That axis is the detected one.
         spread = f"about {line.slope / kind.slope:.2f} times as far apart as they should"
         yield f"{subject} looks stretched: its shifts lie {spread}. Check its sweep width."
     elif abs(offset) > offset_limit and not (kind is PROTONS and _amides_share(offset, offset_limit, result)):
