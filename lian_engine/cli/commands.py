@@ -53,13 +53,12 @@ def pick(arguments: Namespace, console: Console, run: Run) -> None:
     from lian_engine.pick.picker import picked_lists
 
     with _ends_at_once_on_interrupt():
-        lists = picked_lists(lists, replace(run, progress=console.progress).part(0, _SOLVE_ENDS))
+        lists, notices = picked_lists(lists, replace(run, progress=console.progress).part(0, _SOLVE_ENDS))
     lines = (
         one_line(f"{arguments.out / name}: {count(len(peaks.positions), 'peak')} of {peaks.name}")
-        + ("" if len(peaks.positions) else ". Nothing stands out from its noise.")
         for name, peaks in zip(write_lists(lists, arguments.out), lists, strict=True)
     )
-    console.finish("\n".join(lines), "Done")
+    console.finish("\n".join((*lines, *_notice_lines(notices, console.width))), "Done")
 
 
 def example(arguments: Namespace, console: Console, run: Run) -> None:

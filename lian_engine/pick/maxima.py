@@ -23,6 +23,7 @@ from lian_engine.maths.arrays import group_max, near
 from lian_engine.pick.fitting import fitted
 from lian_engine.pick.line_shapes import LineShape, ModelledPeaks, first_line_shapes, with_better_shapes
 from lian_engine.pick.slabs import (
+    CLEAR_OF_WATER,
     SLAB_POINTS,
     LocalNoise,
     NoiseBounds,
@@ -43,6 +44,12 @@ from lian_engine.spectra.data import Points, Spectrum
 MARGIN = 1.5  # in reaches of a line: how far slabs overlap
 SHAPES_LEARNED = 0.15  # the share of the work that is done once the line shapes are known
 POSITION_ERROR = 0.55  # in widths, of a peak that is as high as the noise
+
+# A 1H axis that is misreferenced or reversed
+PLAIN = 6.0  # in deviations: such a maximum is hardly noise
+FEWEST_AMIDES = 20  # a spectrum with fewer plain maxima may have the rest past the water
+LOWEST_MEDIAN = 7.5  # ppm; the amides' is about 8.2, and below this the lowest of them near the water
+WATER_PEAKS, WATER_SHARE = 5, 0.05  # so many plain maxima past the water, or such a share, may be its own
 
 # Strong peaks
 ROUNDS = 4
@@ -107,6 +114,24 @@ def search_spectra(spectra: list[Spectrum], run: Run) -> list[Maxima]:
 
 
 def find_all_maxima(spectrum: Spectrum, run: Run) -> Maxima:
+    """A spectrum's maxima. One of amides is searched past the water only if its 1H axis seems to put them there."""
+    found, order = _searched(spectrum, run), direct_last(spectrum)
+    direct, protons = spectrum.axes[order[-1]], found.positions[found.signals > PLAIN, order[-1]]
+    is_in_place = len(protons) >= FEWEST_AMIDES and np.median(protons) > LOWEST_MEDIAN
+    if is_in_place or useful_length(spectrum.in_order(order)) == direct.points:
+        return found
+    lift = np.eye(len(order))[order[-1]] * (CLEAR_OF_WATER - direct.ppm(direct.points + 1))  # Nothing is then cut off.
+    whole = _searched(spectrum.referenced(tuple(lift)), replace(run, progress=None))
+    whole = replace(whole, positions=whole.positions - lift)
+    return whole if are_many_below_water(whole.positions[whole.signals > PLAIN, order[-1]]) else found
+
+
+def are_many_below_water(protons: Floats) -> bool:
+    """Whether more of these shifts lie below all amides' than the water's artefacts would explain."""
+    return bool((protons < CLEAR_OF_WATER).sum() > max(WATER_PEAKS, WATER_SHARE * len(protons)))
+
+
+def _searched(spectrum: Spectrum, run: Run) -> Maxima:
     """Learn the spectrum's line shapes, and search it slab by slab."""
     run.check_time()
     run.report(0.0, step := f"Picking {spectrum.name}")

@@ -20,12 +20,12 @@ from lian_engine.lists.aligned import heights_of
 from lian_engine.lists.offsets import find_offset
 from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, near
-from lian_engine.model.atoms import Role
+from lian_engine.model.atoms import H, Role
 from lian_engine.model.experiments import EXPERIMENTS
 from lian_engine.model.job import is_to_be_picked, list_with
 from lian_engine.model.peaks import RELIABLE, PeakList
 from lian_engine.model.result import ListHealth, Pick, Residue, Result
-from lian_engine.pick.maxima import Maxima, search_spectra
+from lian_engine.pick.maxima import Maxima, are_many_below_water, search_spectra
 from lian_engine.pick.reliability import (
     IN_A_STRIP,
     AmidePlane,
@@ -35,6 +35,7 @@ from lian_engine.pick.reliability import (
     on_amides,
     reliabilities,
 )
+from lian_engine.pick.slabs import CLEAR_OF_WATER, is_of_amides
 from lian_engine.read import read_spectra
 from lian_engine.read.input_files import Files
 from lian_engine.run import Progress, Run
@@ -92,15 +93,17 @@ def pick_peaks(*paths: Files, progress: Progress | None = None) -> tuple[PeakLis
     Give all of a sample's spectra at once, since a faint peak is known by its amide in the others.
     An argument may also be a list of paths. Raises LianError for a file that is no whole processed spectrum.
     """
-    return picked_lists(read_spectra(*paths), Run(progress))
+    return picked_lists(read_spectra(*paths), Run(progress))[0]
 
 
-def picked_lists(lists: Sequence[PeakList], run: Run) -> tuple[PeakList, ...]:
-    """The lists of `pick_peaks`, for spectra that have been opened already."""
-    return tuple(
+def picked_lists(lists: Sequence[PeakList], run: Run) -> tuple[tuple[PeakList, ...], list[Notice]]:
+    """The lists of `pick_peaks`, for spectra that have been opened already, and what to warn of."""
+    surveys = survey_spectra(lists, run)
+    picked = tuple(
         list_with(lists[each.index], each.picks(np.flatnonzero(each.reliabilities >= RELIABLE), first_row=0))
-        for each in survey_spectra(lists, run)
+        for each in surveys
     )
+    return picked, [notice for survey in surveys for notice in survey.notices]
 
 
 def survey_spectra(lists: Sequence[PeakList], run: Run) -> list[Survey]:
@@ -167,7 +170,22 @@ def _survey(index: int, peaks: PeakList, axes: str, maxima: Maxima, planes: dict
     maxima, is_new, notices = beside_own_peaks(peaks, maxima, chances >= RELIABLE)
     if not (chances >= RELIABLE).any():
         notices += (Notice("warning", f"Nothing in {peaks.name} stands out from its noise. Check its processing."),)
+    notices += _misplaced_protons(peaks, maxima.positions[chances >= RELIABLE])
     return Survey(index, axes, maxima.take(is_new), chances[is_new], notices)
+
+
+def _misplaced_protons(peaks: PeakList, positions: Floats) -> tuple[Notice, ...]:
+    """A warning if an amide spectrum has its peaks, at these positions, where no amides lie."""
+    nuclei = [axis.nucleus for axis in spectrum_of(peaks).axes]
+    if not (is_of_amides(nuclei) and len(positions)):
+        return ()
+    protons = positions[:, nuclei.index("1H")]
+    if H.median.holds(np.median(protons)) and not are_many_below_water(protons):
+        return ()
+    below = int((protons < CLEAR_OF_WATER).sum())
+    where = f"{below} of its {len(protons)} peaks lie below {CLEAR_OF_WATER} ppm in 1H, and " if below else ""
+    text = f"{peaks.name}: {where}its peaks centre on {np.median(protons):.1f} ppm, but amide protons on about 8.2."
+    return (Notice("warning", f"{text} Check the referencing of its 1H axis, and that the axis is not reversed."),)
 
 
 def beside_own_peaks(peaks: PeakList, maxima: Maxima, is_reliable: Bools) -> tuple[Maxima, Bools, tuple[Notice, ...]]:

@@ -9,7 +9,7 @@ plane's, or that of a column through it if that is more.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -80,10 +80,15 @@ def _levelled(points: Points) -> Points:
 
 def useful_length(spectrum: Spectrum) -> int:
     """How many points of the direct axis are searched. An amide spectrum is cut off short of the water."""
-    nuclei, direct = [axis.nucleus for axis in spectrum.axes], spectrum.axes[-1]
+    direct = spectrum.axes[-1]
     above_water = int(direct.point(CLEAR_OF_WATER))
-    is_of_amides = "15N" in nuclei and nuclei.count("1H") == 1
-    return min(above_water, direct.points) if is_of_amides and above_water > FEWEST_POINTS else direct.points
+    is_cut = is_of_amides([axis.nucleus for axis in spectrum.axes]) and above_water > FEWEST_POINTS
+    return min(above_water, direct.points) if is_cut else direct.points
+
+
+def is_of_amides(nuclei: Sequence[str]) -> bool:
+    """Whether a spectrum with these nuclei shows no proton but the amide's."""
+    return "15N" in nuclei and nuclei.count("1H") == 1
 
 
 @dataclass(frozen=True, eq=False)

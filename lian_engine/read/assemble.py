@@ -211,7 +211,7 @@ def _spectra_in(folder: Path) -> list[RawList]:
     spectra, causes = [], []
     for path in filter(is_spectrum, files_in(folder, [])):
         try:
-            spectra.append(list_without_peaks(path))
+            spectra.append(list_without_peaks(path, is_named=False))
         except Unsuitable as error:
             causes.append(str(error))
     if not spectra:

@@ -27,6 +27,10 @@ Item = TypeVar("Item")
 
 _NUMBER = re.compile(NUMBER)
 _ERROR_CELL = re.compile(rf"{ERROR_CELL}|###+", re.IGNORECASE)
+_AROUND = r"[-+()%$\u00a3\u00a5\u20ac\u20b9\u20a9='\" ]*"
+_FORMATTED = re.compile(rf"({_AROUND})([0-9.,](?:[0-9.,' ]*[0-9.,])?(?:[eE][-+]?[0-9]+)?)({_AROUND})")
+"""A number as accounts, money or per cent, as in (1,234) or -$12, or one that is marked as text, as in '12 or ="12"."""
+_PLAIN_SIGNS = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 _ALL_ONES = bytes.maketrans(b"0123456789", b"1111111111")
 _UNUSED_COLUMNS = "not used."
 
@@ -117,7 +121,8 @@ def to_integer(text: str) -> int | None:
 
 
 def to_height(text: str, decimal_comma: bool = False) -> float | None:
-    """A height or a volume, which a spreadsheet may have written with its thousands marked."""
+    """A height or a volume, which a spreadsheet may have written in any of its formats for numbers."""
+    text = _without_format(text)
     mark = r"[. ']" if decimal_comma else r"[, ']"
     if re.fullmatch(rf"[-+]?[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+(?:[.,][0-9]*)?", text):
         text = re.sub(mark, "", text)
@@ -131,10 +136,19 @@ def is_height(text: str) -> bool:
 
 def to_heights(cells: Sequence[str], decimal_comma: bool = False) -> Floats:
     """Read each cell as `to_height` does, with NaN in place of None."""
-    joined = "".join(cells)
-    if any(mark in joined for mark in (". '" if decimal_comma else ", '")):
+    if not re.fullmatch(r"[-+,0-9eE]*" if decimal_comma else r"[-+.0-9eE]*", "".join(cells)):
         return np.array([to_height(cell, decimal_comma) for cell in cells], dtype=float)
     return to_numbers(cells)
+
+
+def _without_format(text: str) -> str:
+    """A number without what a spreadsheet puts around it. The heights of a list all have one unit, whichever it is."""
+    if not (found := _FORMATTED.fullmatch(text.translate(_PLAIN_SIGNS))):
+        return text
+    before, number, after = found.groups()
+    if ("(" in before) != (")" in after):
+        return text
+    return "-" * bool({"-", "("} & set(before + after)) + number
 
 
 def best_heights(*columns: Floats) -> Floats:

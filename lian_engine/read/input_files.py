@@ -73,7 +73,7 @@ class _Folder:
     def read(self, path: Path) -> list[Contents]:
         """Read one of its files. One that is no input, or cannot be opened, is passed over. A faulty list is not."""
         try:
-            read = _read_file(path)
+            read = _read_file(path, is_named=False)
             if any(map(_is_input, read)):
                 self.is_used = True
                 return read
@@ -168,9 +168,12 @@ def read_contents(texts: list[TextFile]) -> list[Contents]:
     return [format_of(texts[0]).read(texts[0])] if texts[0].sheet is None else read_sheets(texts)
 
 
-def list_without_peaks(path: Path) -> RawList:
-    """A spectrum as a list with no peaks yet."""
-    header, path = open_spectrum(path), Path(os.path.abspath(path))
+def list_without_peaks(path: Path, is_named: bool = True) -> RawList:
+    """A spectrum as a list with no peaks yet. A plane of a whole series is one only if the user named its file."""
+    header = open_spectrum(path)
+    if header.is_among_series and not is_named:
+        raise Unsuitable(f"{printable(str(path))} is one of a series of planes. To have one picked, name its file.")
+    path = Path(os.path.abspath(path))
     folder = experiment_of(path.parent).parent if is_data(path) else path.parent
     return RawList(
         printable(header.name),
@@ -203,8 +206,10 @@ def _each_file_once(named: list[Path], folders: list[_Folder]) -> Iterator[tuple
                 yield path, folder
 
 
-def _read_file(path: Path) -> list[Contents]:
-    return [Contents(spectra=(list_without_peaks(path),))] if is_spectrum(path) else read_contents(open_texts(path))
+def _read_file(path: Path, is_named: bool = True) -> list[Contents]:
+    if is_spectrum(path):
+        return [Contents(spectra=(list_without_peaks(path, is_named),))]
+    return read_contents(open_texts(path))
 
 
 def _read_named(path: Path) -> list[Contents]:

@@ -52,6 +52,8 @@ class Spectrum:
     """This gives a new array of the points in a box, all finite, in little more memory than the box itself."""
     titles: tuple[str, ...] = ()
     """These texts in its header may name the experiment."""
+    is_among_series: bool = False
+    """Whether it is one plane of a series, such as a relaxation experiment, with other planes beside it."""
 
     @classmethod
     def of(cls, name: str, axes: tuple[Axis, ...], points: Points) -> "Spectrum":

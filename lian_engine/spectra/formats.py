@@ -37,7 +37,10 @@ def is_spectrum(path: Path) -> bool:
 
 
 def one_file_each(paths: Iterable[Path]) -> Iterator[Path]:
-    """The paths, with a mask, or any of a spectrum's planes, replaced by the first of its planes that is there."""
+    """The paths, with a mask, or any of a spectrum's planes, replaced by the first of its planes that is there.
+
+    Each plane of a series is a spectrum, and so the first that is given stands for the series.
+    """
     planes: set[str] = set()
     for path in map(without_mask, paths):
         if os.path.abspath(path) not in planes:
@@ -45,7 +48,8 @@ def one_file_each(paths: Iterable[Path]) -> Iterator[Path]:
             with suppress(OSError):
                 files = nmrpipe.files_of(path) if _opener(path) is nmrpipe.open_nmrpipe else files
             planes.update(map(os.path.abspath, files if len(files) > 1 else ()))
-            yield next(filter(is_spectrum, files), path) if len(files) > 1 else path
+            is_whole = len(files) == 1 or nmrpipe.is_plane_of_series(path)
+            yield path if is_whole else next(filter(is_spectrum, files), path)
 
 
 def _opener(path: Path) -> Callable[[Path], Spectrum] | None:

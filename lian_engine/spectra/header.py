@@ -14,7 +14,7 @@ from lian_engine.spectra.data import Axis
 MOST_POINTS = 2**17  # on one axis; a well resolved one has 4,096
 LOWEST_MEGAHERTZ, HIGHEST_MEGAHERTZ = 5.0, 3000.0  # 15N is at 30 in a 300 MHz magnet; a series' axis often gives 1
 NARROWEST, WIDEST = 0.01, 2000.0  # ppm; the latter also bounds any shift
-_SERIES = re.compile(r"tau|time|delay|relax|plane|pseudo|index|(id|v[cd]|none)\b", re.IGNORECASE)
+SERIES = re.compile(r"tau|time|delay|relax|plane|pseudo|index|(id|v[cd]|none)\b", re.IGNORECASE)
 """People give such labels to an axis that only counts the planes of a series."""
 
 FREQUENCIES = {"1H": 1.0, "13C": 0.25145, "15N": 0.10133}  # as shares of the proton's
@@ -143,7 +143,7 @@ def _axis(stated: StatedAxis, nucleus: str) -> Axis:
 
 
 def _check(path: Path, axis: StatedAxis, called: str) -> None:
-    if count_of(path, axis.points) == 1 or _SERIES.match(axis.label) or 0 < axis.megahertz < LOWEST_MEGAHERTZ:
+    if count_of(path, axis.points) == 1 or SERIES.match(axis.label) or 0 < axis.megahertz < LOWEST_MEGAHERTZ:
         raise Unsuitable(
             f"{shown(path)} is a series, such as a pseudo-3D: its {called} counts planes, and has no shifts. "
             "Give one plane as a 2D spectrum."

@@ -13,6 +13,7 @@ import numpy as np
 from lian_engine.errors import LianError
 from lian_engine.spectra.data import Spectrum
 from lian_engine.spectra.header import (
+    SERIES,
     StatedAxis,
     check_dimensions,
     check_size,
@@ -104,7 +105,8 @@ class PlaneFiles(NamedTuple):
 def open_nmrpipe(path: Path) -> Spectrum:
     header = _Header(path)
     check_dimensions(path, header["FDDIMCOUNT"])
-    stored = (Z, Y, X)[-int(header["FDDIMCOUNT"]) :]
+    is_plane = _is_plane_of_series(header)
+    stored = (Y, X) if is_plane else (Z, Y, X)[-int(header["FDDIMCOUNT"]) :]
     if len({header.prefix(axis) for axis in stored}) < len(stored):
         raise damaged(path, "it gives no order of its axes")
     for prefix in map(header.prefix, reversed(stored)):
@@ -114,7 +116,11 @@ def open_nmrpipe(path: Path) -> Spectrum:
     shape = (header.planes() // header.parts(Z), *plane.shape)[-len(stored) :]
     axes = checked_axes(path, [_stated(header, axis, points) for axis, points in zip(stored, shape, strict=True)])
     titles = (header.text("FDTITLE", TITLE),)
-    if files := _planes_of(header, plane):
+    files = _planes_of(header, plane)
+    if is_plane:
+        is_among = bool(files) and sum(map(os.path.isfile, files_of(path))) > 1
+        return Spectrum(path.name, axes, partial(plane.read, path.absolute()), titles, is_among)
+    if files:
         files.check_whole()
         for each in files.paths():
             check_size(each, plane.file_bytes)
@@ -143,6 +149,12 @@ def files_of(path: Path) -> list[Path]:
     return [path]
 
 
+def is_plane_of_series(path: Path) -> bool:
+    with suppress(LianError, OSError):
+        return _is_plane_of_series(_Header(path))
+    return False
+
+
 def without_mask(path: Path) -> Path:
     """A plane for a mask such as test%03d.ft3: the first, or else the second. Any other path stays as it is."""
     if os.path.lexists(path) or not _MASK.search(path.name):
@@ -161,6 +173,15 @@ def _plane(header: _Header) -> Tiles:
         is_half = os.path.getsize(header.path) - HEADER in (half, half * header.planes())
         rows = rows // 2 if header.parts(X) == 2 or is_half else rows
     return Tiles((rows, columns), (max(rows, 1), row), header.dtype, HEADER)
+
+
+def _is_plane_of_series(header: _Header) -> bool:
+    """Whether a file holds one plane, under the header of a series. Time-domain planes come in pairs, and these not."""
+    if header["FDDIMCOUNT"] != 3 or os.path.getsize(header.path) != _plane(header).file_bytes:
+        return False
+    prefix = header.prefix(Z)
+    is_counted = header[f"{prefix}FTFLAG"] == 0 and header.parts(Z) == 1
+    return is_counted or bool(SERIES.match(header.text(f"{prefix}LABEL", LABEL)))
 
 
 def _planes_of(header: _Header, plane: Tiles) -> PlaneFiles | None:

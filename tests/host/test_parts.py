@@ -11,7 +11,7 @@ from lian_engine.model import result, stored
 from lian_engine.model.job import Job, Model, Solver
 from lian_engine.model.protein import PHOSPHORYLATED, THREE_LETTER
 from lian_engine.read.formats import dialog_records
-from lian_engine.read.peak_labels import read_pick_marks
+from lian_engine.read.own_answer import read_pick_marks
 from lian_engine.solve.highs import route_notice
 from lian_engine.write import EXPORTS
 from lian_sparky import Problem, atom_names, engine, job, looks, saved_marks, sequence, settings

@@ -1,11 +1,13 @@
 """One spectrum at a time, against the peaks that it was simulated from."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from lian_engine import PeakList, pick_peaks
+from lian_engine.cli import main
 from lian_engine.pick import slabs
 from lian_engine.pick.picker import survey_spectra
 from lian_engine.pick.reliability import is_satellite
@@ -14,6 +16,7 @@ from lian_engine.run import Run
 from lian_engine.simulate.time_domain import simulate_spectrum, write_spectra
 from lian_engine.spectra import Spectrum
 from tests.pick.spectra import SMALL, distances, lost_and_false, picked, reliable_maxima, scattered, with_more
+from tests.spectra.writers import H, N, noise, write_ucsf
 
 
 def test_peaks_of_both_signs_are_picked_with_their_heights_and_between_the_points():
@@ -117,3 +120,22 @@ def test_folded_peaks_of_a_real_hmqc_are_picked_though_they_are_negative(shared)
     (peaks,) = pick_peaks(shared / "data/spectra/ubiquitin_sofast/HSQC.ucsf")
     assert 70 <= len(peaks.positions) <= 100
     assert 2 <= (peaks.heights < 0).sum() <= 12
+
+
+@pytest.mark.parametrize(
+    ("centre", "width", "is_reversed", "is_named"),
+    [(4.3, 4, False, True), (6.0, 4, False, True), (4.7, 12, True, True), (4.7, 12, False, False)],
+)
+def test_amides_that_the_axis_puts_past_the_water_are_picked_with_a_warning(
+    tmp_path, capsys, centre, width, is_reversed, is_named
+):
+    scales = N._replace(points=128), H._replace(points=64 * width, centre=centre, width=width)
+    n, h = np.indices([scale.points for scale in scales])
+    points = noise(*scales)
+    for at_n, at_h in np.random.default_rng(1).uniform((10, 50), (118, 200), (45, 2)):
+        points += 80 * np.exp(-((n - at_n) ** 2) / 3 - (h - at_h) ** 2 / 4)
+    path = write_ucsf(tmp_path / "HSQC.ucsf", *scales, points=points[:, ::-1].copy() if is_reversed else points)
+    assert main(["pick", str(path), "--out", str(tmp_path / "out"), "--progress", "none"]) == 0
+    said = " ".join(capsys.readouterr().out.split())
+    assert 43 <= int(re.search(r"(\d+) peaks of HSQC.ucsf", said)[1]) <= 46
+    assert ("lie below 5.3 ppm" in said and "Check the referencing" in said) == is_named

@@ -219,7 +219,7 @@ def test_duplicates_and_strays_stay_in_the_list(read_list):
         (SPARKY.replace("45.318", "45.3l8"), "line 3: expected 3 shifts"),
         (SPARKY.replace("45.318", "nan"), "line 3: expected 3 shifts"),
         (SPARKY.replace("612004", "61x004"), "line 4: the height"),
-        (LABELLED["any heading for heights"].replace("-402118", "(402118)"), "line 4: the height"),
+        (LABELLED["any heading for heights"].replace("-402118", "(402118"), "line 4: the height"),
         (joined("\t").replace("45.318", "").replace("1834520", "18.5"), "line 2: expected 3 shifts"),
         (SPARKY + SPARKY, "line 6: a second list"),
         (joined(",").replace(".", ","), "line 2: 8 values under 5 headings"),

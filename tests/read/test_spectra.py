@@ -1,5 +1,6 @@
 """Spectra among a job's files: which are to be picked, and which go with a list."""
 
+import nmrglue
 import numpy as np
 import pytest
 
@@ -191,3 +192,21 @@ def test_lians_picks_are_known_by_their_notes(read_list):
     peaks = read_list("Assignment w1 w2 Data Height Note\n" + "".join(rows), "hsqc.list")
     np.testing.assert_array_equal(peaks.reliabilities, [0.87, np.nan, 0.01, 1])
     assert (peaks.sought, peaks.notes) == ((False, False, True, False), ("", "mine", "weak [LIAN 0.99]", ""))
+
+
+@pytest.mark.parametrize("label", ["TAU", "Z"])
+def test_a_plane_of_a_series_is_a_spectrum_if_it_is_named_or_alone(tmp_path, label):
+    series = {"FDDIMCOUNT": 3.0, "FDF3SIZE": 8.0, "FDF3LABEL": label, "FDF3FTFLAG": 0.0, "FDF3QUADFLAG": 1.0}
+
+    def write_plane(name):
+        path = write_pipe(tmp_path / name, N, H)
+        header, points = nmrglue.pipe.read(str(path))
+        nmrglue.pipe.write(str(path), header | series, points, overwrite=True)
+        return path
+
+    second = write_plane("t1/plane002.ft2")
+    assert [peaks.nuclei for peaks in read_spectra(tmp_path / "t1")] == [("15N", "1H")]
+    write_plane("t1/plane001.ft2")
+    assert [peaks.spectrum.path for peaks in read_spectra(second)] == [str(second)]
+    with pytest.raises(LianError, match="one of a series of planes"):
+        read_spectra(tmp_path / "t1")

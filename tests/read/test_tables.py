@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from lian_engine.errors import LianError
 from lian_engine.model.protein import Atom
 from lian_engine.read import read_job
 
@@ -133,3 +134,41 @@ def test_nmrfxs_artefacts_are_no_peaks_and_its_absolute_axes_do_not_fold(read):
     peaks, said = read(f"peaklist\tdataset\na\tb\n{axes}{table}")
     assert (peaks.positions.tolist(), peaks.sweep_widths) == (AMIDES[:1], (30, None))
     assert "2 rows are left out" in said
+
+
+def with_third_column(heading, *cells):
+    rows = zip(("109.4\t8.30", "121.0\t7.95", "125.5\t9.10"), cells, strict=True)
+    return f"w1\tw2\t{heading}\n" + "".join(f"{shifts}\t{cell}\n" for shifts, cell in rows)
+
+
+@pytest.mark.parametrize("heading", ["Height", "Strength"])
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ("$1,234,567.00", "($20,000.00)", "$500.00"),
+        ("1\u00a0234\u00a0567 \u20ac", "-20\u202f000 \u20ac", "500 \u20ac"),
+        ("1234567%", "-20000%", "500%"),
+        ("'1234567", "'-20000", "'500"),
+        ('="1234567"', '="-20000"', '="500"'),
+        ("1\u2019234\u2019567", "\u221220\u2019000", "500"),
+        ("1,234,567", "20,000-", "500"),
+    ],
+)
+def test_heights_in_a_spreadsheets_formats_keep_their_values_and_signs(read_list, heading, cells):
+    assert read_list(with_third_column(heading, *cells), "hsqc.txt").heights.tolist() == [1234567, -20000, 500]
+
+
+@pytest.mark.parametrize(
+    "cells", [("1/5/2024", "2/5/2024", "3/5/2031"), ("Jan-24", "Feb-24", "Mar-31"), ("5 k", "7 k", "1 M")]
+)
+def test_a_column_of_figures_that_are_no_numbers_is_never_dropped_in_silence(write, fasta, cells):
+    with pytest.raises(LianError, match=r"line 2: the height .* is no number.*format General"):
+        read_job(fasta, write("hsqc.txt", with_third_column("Height", *cells)))
+    (notice,) = read_job(fasta, write("hsqc.txt", with_third_column("Other", *cells))).notices
+    assert notice.text == 'hsqc.txt: the column "Other" is not used.'
+
+
+@pytest.mark.parametrize("first", ["#######", "5000"])
+def test_heights_that_their_column_was_too_narrow_for_draw_a_warning(write, fasta, first):
+    (notice,) = read_job(fasta, write("hsqc.txt", with_third_column("Height", first, "#######", "#######"))).notices
+    assert (notice.level, "heights are a spreadsheet's errors" in notice.text) == ("warning", True)

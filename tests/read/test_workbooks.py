@@ -1,6 +1,7 @@
 """Excel's .xlsx files."""
 
 import random
+import tracemalloc
 
 import numpy as np
 import openpyxl
@@ -83,3 +84,43 @@ def test_a_damaged_workbook_gives_its_peaks_or_a_message(book, write, fasta):
         except LianError as error:
             refusals += "hsqc.xlsx" in str(error)
     assert refusals > 10
+
+
+def edited(path, change):
+    workbook = openpyxl.load_workbook(path)
+    change(workbook)
+    workbook.save(path)
+    return path
+
+
+@pytest.mark.parametrize("state", ["hidden", "veryHidden"])
+def test_a_hidden_sheet_is_skipped_with_a_notice(book, fasta, state):
+    path = edited(book(HNCA=HNCA, Old=HNCA), lambda workbook: setattr(workbook["Old"], "sheet_state", state))
+    job = read_job(fasta, path)
+    assert [(peaks.name, peaks.experiment) for peaks in job.lists] == [("book.xlsx", "HNCA")]
+    assert "Skipped in book.xlsx, as hidden sheets: Old." in [notice.text for notice in job.notices]
+
+
+def test_formatted_empty_cells_take_no_memory(book, fasta):
+    def format_last_column(workbook):
+        for row in range(1, 1001):
+            workbook["HNCA"].cell(row, 16_384).number_format = "0.00"
+
+    path = edited(book(HNCA=HNCA), format_last_column)
+    read_job(fasta, path)  # What is loaded on first use does not count.
+    tracemalloc.start()
+    (peaks,) = read_job(fasta, path).lists
+    _, most = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert (peaks.positions.tolist(), most < 20e6) == (HNCA, True)
+
+
+@pytest.mark.parametrize("shown_as", ["yyyy-mm-dd", "h:mm", "0%", '"$"#,##0.00_);("$"#,##0.00)', "@"])
+def test_a_number_counts_however_its_cell_shows_it(book, fasta, shown_as):
+    def format_all(workbook):
+        for cell in (cell for row in workbook["HSQC"] for cell in row):
+            cell.number_format = shown_as
+
+    rows = [["w1", "w2", "Height"], [109.4, 8.3, 5e7], [121, 7.95, -7e5]]
+    (peaks,) = read_job(fasta, edited(book(HSQC=rows), format_all)).lists
+    assert np.column_stack([peaks.positions, peaks.heights]).tolist() == rows[1:]

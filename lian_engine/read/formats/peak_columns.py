@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -60,6 +61,11 @@ _KINDS: dict[Kind, str] = {
     "height": "|".join(_HEIGHTS),
 }
 
+_FIGURE = re.compile(r"\W*[0-9].*|[^\W\d]{2,3}[-\s.]+[0-9][0-9\W]*")
+"""A cell that starts with a digit, or with a month or a currency: 12 a.u., 1/5/2024, 5-Jan, Jan-24 and CHF 12."""
+
+MANY_ERRORS = 0.2
+"""Errors in this share of the heights come from the column's format, and not from a few failed fits."""
 NEARLY_ALL = 0.9
 """This share of a 4D list's carbon axis must lie where CA can, or where carbonyls can. The rest may be junk."""
 
@@ -75,6 +81,12 @@ class Column:
         """Whether at least half of the filled cells are numbers."""
         filled = [cell for cell in sample_of(list(filter(None, self.cells))) if not is_missing(cell)]
         return sum(map(is_height, filled)) >= max(1, len(filled) / 2)
+
+    @property
+    def has_figures(self) -> bool:
+        """Whether at least half of the filled cells hold a number in some form, if only as a date or with a unit."""
+        filled = [cell for cell in sample_of(list(filter(None, self.cells))) if not is_missing(cell)]
+        return sum(bool(is_height(cell) or _FIGURE.fullmatch(cell)) for cell in filled) >= max(1, len(filled) / 2)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,11 +113,12 @@ def read_columns(roles: ColumnRoles) -> Contents:
     is_peak, notices = _rows_with_peaks(roles, positions)
     column, heights = _heights(roles, is_peak)
     _refuse_heights_as_shifts(roles, positions, heights)
+    notices += _lost_heights(roles, column, is_peak)
     if column in roles.unknown:
         which = f"the column {quote(column.heading)}" if column.heading else "a column without a heading"
         notices.append(Notice("info", f"{file.name}: {which} is read as the heights."))
     others = [other for other in (*roles.heights, *roles.unknown, *roles.spare) if other is not column]
-    notices += columns_not_used(file, [other.heading for other in others if other.has_numbers])
+    notices += columns_not_used(file, [other.heading for other in others if other.has_figures])
     numbers = [number for number, _ in roles.rows]
     notices += rows_not_read(file, numbers)
     roles = _without_experiment_in_notes(roles)
@@ -213,13 +226,25 @@ def _heights(roles: ColumnRoles, is_peak: np.ndarray) -> tuple[Column | None, Fl
         others = [(column, to_heights(column.cells, decimal_comma)) for column in roles.unknown if column.has_numbers]
         likely = [(column, values) for column, values in others if _could_be_heights(values[is_peak])]
         found = max(likely, key=lambda each: _height_likeness(each[1]), default=None)
+    unread = (column for column in roles.heights if column.has_figures and not column.has_numbers)
+    found = found or next(((column, to_heights(column.cells, decimal_comma)) for column in unread), None)
     if found is None:
         return None, np.full(len(is_peak), np.nan)
     column, heights = found
     for row in np.flatnonzero(np.isnan(heights) & is_peak).tolist():
         if (cell := column.cells[row]) and not is_missing(cell) and re.search("[0-9]", cell):
-            raise roles.file.error(roles.rows[row][0], f"the height {quote(cell)} is no number. Correct or remove it.")
+            cure = "Correct or remove it. In a spreadsheet, give its column the format General."
+            raise roles.file.error(roles.rows[row][0], f"the height {quote(cell)} is no number. {cure}")
     return found
+
+
+def _lost_heights(roles: ColumnRoles, used: Column | None, is_peak: np.ndarray) -> list[Notice]:
+    """A warning if many heights are a spreadsheet's errors, as when their column was too narrow to show them."""
+    for column in [used] if used else roles.heights[:1]:
+        if (lost := sum(map(is_error, compress(column.cells, is_peak)))) > max(1, MANY_ERRORS * is_peak.sum()):
+            text = f"{roles.file.name}: {lost} of its heights are a spreadsheet's errors, and their signs are lost."
+            return [Notice("warning", f"{text} Give the column the format General, widen it, and save it again.")]
+    return []
 
 
 def _height_likeness(values: Floats) -> tuple[bool, float]:
