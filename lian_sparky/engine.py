@@ -263,6 +263,9 @@ class Process(object):
         # type: (List[str], str, str, bool) -> None
         environment = installation.clean_environment()
         if stays:
+            python, settings = installation.without_launcher(line[0])
+            line = [python] + line[1:]
+            environment.update(settings)
             environment[STAY_SETTING] = str(STAY_SECONDS)
         self._fingerprint = installation.fingerprint()
         # The host keeps the reading end open too. A write to a pipe without one raises SIGPIPE, which would end it.

@@ -5,6 +5,7 @@ tables of atoms, experiments and side chains as files.
 """
 
 import os
+import re
 import sys
 
 from lian_sparky import Problem
@@ -12,7 +13,7 @@ from lian_sparky.strings import native, native_path, read_json
 
 MYPY = False
 if MYPY:
-    from typing import Any, Dict
+    from typing import Any, Dict, Tuple
 
 
 RECORD, FORMAT, VERSION = "install.json", "lian-install", 1
@@ -47,6 +48,22 @@ def engine_python():
     if not os.path.isfile(python):
         raise Problem("LIAN's engine is missing: there is no %s. Run install.py again." % native(python))
     return python
+
+
+def without_launcher(python):
+    # type: (str) -> Tuple[str, Dict[str, str]]
+    """The program to start for a Python, and the settings that it then needs.
+
+    On Windows, an environment's python.exe only launches the real one. It stays as long as that does, and holds its
+    first folder and log open, so that they cannot be deleted. This does what it would, as multiprocessing does too.
+    """
+    try:
+        with open(os.path.join(os.path.dirname(os.path.dirname(python)), "pyvenv.cfg"), "rb") as stream:
+            home = re.findall(r"(?m)^home *= *(.*\S)", native(stream.read()))
+    except EnvironmentError:
+        return python, {}
+    real = os.path.join(native_path(home[0]), os.path.basename(python)) if home else ""
+    return (real, {"__PYVENV_LAUNCHER__": python}) if real.endswith(".exe") and os.path.isfile(real) else (python, {})
 
 
 def fingerprint():

@@ -99,9 +99,10 @@ class Review(object):
         # type: (int) -> str
         return "%s%d" % (self.residues[number]["type"], number)
 
-    def count_amides(self):
-        # type: () -> int
-        return sum(map(self._has_amide, self.residues))
+    def has_amide(self, number):
+        # type: (int) -> bool
+        """Whether a residue counts among the amides, as in the engine: not if it is proline or the first."""
+        return self.residues[number]["type"] != "P" and number != self.result["protein"]["first_residue"]
 
     def candidates(self, number):
         # type: (int) -> List[Candidate]
@@ -331,17 +332,13 @@ class Review(object):
         is_engines_choice = candidate is self.residues[number]["best"]
         return candidate["amide"] == other["amide"] if is_engines_choice else takes_from(candidate, other)
 
-    def _has_amide(self, number):
-        # type: (int) -> bool
-        """Whether the engine counts an amide here: not for proline, nor for the first residue unless it has a peak."""
-        residue = self.residues[number]
-        return bool(residue["best"]) or (residue["type"] != "P" and number != self.result["protein"]["first_residue"])
-
     def _is_doubtful(self, number):
         # type: (int) -> bool
         verdict = self.verdict(number)
         if verdict.status == UNASSIGNED:
-            return self._has_amide(number) and number not in self.sent["invisible"]
+            return (self.has_amide(number) or bool(self.residues[number]["best"])) and number not in self.sent[
+                "invisible"
+            ]
         return verdict.status in (CANDIDATE, DISPLACED) or (verdict.status == ASSIGNED and verdict.grade is not SURE)
 
     def _says(self, decision, number, candidate):

@@ -10,13 +10,13 @@ from typing import Any, NoReturn, get_args
 from lian_engine.cli import UsageError, commands
 from lian_engine.model.job import AtomCost, Model, Options, Solver
 from lian_engine.model.result import SURE
+from lian_engine.read.nomenclature import parse_span
 from lian_engine.version import VERSION
 from lian_engine.write import EXPORTS
 
 Add = Callable[..., argparse.Action]
 
 _ALL_LISTS = "*"
-_RESIDUES = re.compile(r"(-?\d{1,6})(?:-(-?\d{1,6}))?")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -157,7 +157,7 @@ def _add_files(parser: argparse.ArgumentParser) -> None:
         "a Sparky, NEF or NMR-STAR project; or the job.json of an earlier run",
     )
     add("--first-residue", type=int, metavar="N", help="the number of the first residue, which may be zero or negative")
-    add("--phosphorylated", type=_residues, action="extend", metavar="RESIDUES", help="pSer and pThr, such as 12,40")
+    add("--phosphorylated", type=_residues, action="extend", metavar="RESIDUES", help="pSer and pThr, such as S12,T40")
 
 
 def _add_picking(parser: argparse.ArgumentParser) -> None:
@@ -211,12 +211,13 @@ def _by_nucleus(text: str) -> tuple[str, str, float]:
     raise argparse.ArgumentTypeError(f'"{text}" should be a nucleus and ppm, as in N=28 or hnca:C=0.3')
 
 
-def _residues(text: str) -> list[int]:
-    numbers: list[int] = []
-    for part in text.split(","):
-        match = _RESIDUES.fullmatch(part.strip())
-        span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else ()
-        if not span:
-            raise argparse.ArgumentTypeError(f'"{part}" should be a residue number, or a rising range such as 1-8')
-        numbers += span
-    return numbers
+def _residues(text: str) -> list[tuple[int, str]]:
+    """Each residue's number, with its letter if that is given. The sequence is not known yet."""
+    residues: list[tuple[int, str]] = []
+    for word in re.findall(r"[^\s,;]+", re.sub(r"(?<=\d)\s+-\s+", "-", text)) or [text]:
+        first, last = parse_span(word) or ((1, ""), (0, ""))
+        if last[0] < first[0]:
+            example = "such as 12 or S12, or a rising range such as 1-8"
+            raise argparse.ArgumentTypeError(f'"{word}" should be a residue, {example}')
+        residues += [first, *((number, "") for number in range(first[0] + 1, last[0])), last]
+    return residues

@@ -22,6 +22,7 @@ from lian_engine.read import read_job, read_spectra
 from lian_engine.read.assemble import protein_of
 from lian_engine.read.input_files import read_inputs
 from lian_engine.read.overrides import settings_by_list
+from lian_engine.read.prior_knowledge import check_residue
 from lian_engine.run import Run
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, findings, write_lists, write_results
 from lian_engine.write.export import check_confidence
@@ -31,6 +32,7 @@ from lian_engine.write.safe_text import count, list_names, one_line
 
 _SOLVE_STARTS, _SOLVE_ENDS = 0.02, 0.97
 _KNOWLEDGE_FILES = ("fixed", "restrictions", "expected")
+_RESIDUE_FLAGS = ("phosphorylated", "invisible")
 
 _MARKS = dict(zip(findings.CLASSES, "*+?!=. ", strict=True))
 """These stand under each letter of the sequence, so that it reads without colour too."""
@@ -170,10 +172,11 @@ def _job_of(arguments: Namespace) -> tuple[Job, list[Path]]:
     paths = _expand(arguments.inputs)
     known = {name: _expand(flags.get(name) or ()) for name in _KNOWLEDGE_FILES}
     given = {field.name: flags[field.name] for field in fields(Options) if flags.get(field.name) is not None}
+    residues = {name: flags.get(name) or [] for name in _RESIDUE_FLAGS}
     job = read_job(
         *paths,
         first_residue=arguments.first_residue,
-        phosphorylated=arguments.phosphorylated or (),
+        phosphorylated=list(dict(residues["phosphorylated"])),
         experiments=dict(arguments.experiment),
         axes=dict(arguments.axes),
         signs=dict(arguments.signs),
@@ -183,9 +186,12 @@ def _job_of(arguments: Namespace) -> tuple[Job, list[Path]]:
         fixed=known["fixed"],
         restrictions=known["restrictions"],
         expected=known["expected"],
-        invisible=flags.get("invisible") or (),
+        invisible=list(dict(residues["invisible"])),
         add_peaks=flags.get("add_peaks", False),
     )
+    for name, named in residues.items():
+        for number, letter in (residue for residue in named if residue[1]):
+            check_residue(job, number, letter, f"--{name}")
     # A stored job has options of its own, and only those given now replace them.
     job = replace(job, options=replace(job.options, **given))
     return job, [*paths, *(path for files in known.values() for path in files)]

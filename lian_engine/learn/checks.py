@@ -47,7 +47,7 @@ def diagnose(job: Job, known: Parameters, last: Pass, run: Run) -> Diagnosis:
     is_right = is_plainly_right(last.beliefs.amides, spin_systems, kept)
     found = Diagnosis(1.0) if is_right else _against_decoys(job, known, last, spin_systems, kept, run)
 
-    amides = max(int(last.constraints.allowed.any(axis=1).sum()), 1)
+    amides = max(int(last.constraints.allowed[1:].any(axis=1).sum()), 1)  # The first residue is an amine.
     is_little = found.trust * (last.beliefs.amides.max(axis=1) > SURE).sum() < LITTLE * amides
     if is_little and (cause := why_unlinked(known.peaks)):
         return replace(found, warnings=(cause,))

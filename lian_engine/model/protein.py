@@ -53,5 +53,9 @@ class Protein:
     def type_of(self, number: int) -> str:
         return self.sequence[self.numbers.index(number)]
 
+    def has_amide(self, number: int) -> bool:
+        """Whether a residue counts among the amides. Proline does not, and nor does the first, which is an amine."""
+        return number != self.first_residue and self.type_of(number) != "P"
+
     def three_letter(self, number: int) -> str:
         return (PHOSPHORYLATED if number in self.phosphorylated else THREE_LETTER)[self.type_of(number)]

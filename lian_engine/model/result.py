@@ -215,7 +215,7 @@ class ListHealth:
     referencing: float | None = None
     """How much higher its carbons lie than a correctly referenced spectrum's."""
     explained: float = 0.0
-    """The share of its peaks that assigned residues use."""
+    """The share of its peaks that assigned residues use or, in a NOESY, have in their strips."""
     detected: float = 0.0
     """The share of the peaks expected of assigned residues that it has."""
 

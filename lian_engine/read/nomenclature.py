@@ -98,6 +98,13 @@ def parse_residue(text: str) -> tuple[int, str] | None:
     return None if letter is None else (int(match[2]), letter)
 
 
+def parse_span(text: str) -> list[tuple[int, str]] | None:
+    """The first and last residue of a range such as 1-5, M1-K5 or -3-0. A single residue is both."""
+    span = None if parse_residue(text) else re.fullmatch(r"(.*?[0-9][A-Za-z]*)-(.+)", text)
+    ends = [residue for word in (span.groups() if span else (text, text)) if (residue := parse_residue(word))]
+    return ends if len(ends) == 2 else None
+
+
 def split_label(text: str) -> list[str]:
     """The parts of a Sparky label. The dash of a negative residue number, as in `M-1N-H`, separates nothing."""
     parts: list[str] = []

@@ -22,7 +22,7 @@ from lian_engine.read.cells import to_number
 from lian_engine.read.contents import AtomShift, RawList, ShiftTable, combined
 from lian_engine.read.formats.dialog_records import without_copied_labels
 from lian_engine.read.input_files import open_texts, read_contents
-from lian_engine.read.nomenclature import parse_residue, residue_letter, residue_types
+from lian_engine.read.nomenclature import parse_residue, parse_span, residue_letter, residue_types
 from lian_engine.read.own_answer import noted_confidence, sure_part, with_own_expected
 from lian_engine.read.peak_labels import has_residue, numbering_hint, parse_labels, with_noted_labels
 from lian_engine.read.text import MAX_RESIDUES_READ, TextFile, name_of, quote
@@ -53,8 +53,8 @@ class _Statement:
     def error(self, text: str) -> LianError:
         return LianError(f"{self.source}: {text}")
 
-    def residue(self, word: str | None = None) -> int:
-        word = self._take("a residue, such as G23") if word is None else word
+    def residue(self) -> int:
+        word = self._take("a residue, such as G23")
         parsed = parse_residue(word)
         if parsed is None:
             raise self.error(f"expected a residue, such as G23, but found {quote(word)}.")
@@ -94,8 +94,11 @@ class _Statement:
         """The numbers in the remaining words: single residues, and ranges such as 1-5, M1-K5 or -3-0."""
         numbers: list[int] = []
         for word in re.findall(r"[^\s,]+", " ".join(self.words)) or [""]:
-            span = None if parse_residue(word) else re.fullmatch(r"(.*?[0-9][A-Za-z]*)-(.+)", word)
-            first, last = (self.residue(span[1]), self.residue(span[2])) if span else (self.residue(word),) * 2
+            if not (ends := parse_span(word)):
+                raise self.error(f"expected a residue, such as G23, but found {quote(word)}.")
+            for end in ends:
+                check_residue(self.job, *end, self.source)
+            (first, _), (last, _) = ends
             if last < first:
                 raise self.error(f"the range {quote(word)} runs backwards. Put the lower number first.")
             numbers += range(first, last + 1)

@@ -11,6 +11,7 @@ from lian_engine.backbone.carbon_strips import OTHER
 from lian_engine.evidence.nitrogens import AFTER, BEFORE, shown_roles
 from lian_engine.learn.one_pass import Parameters
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
+from lian_engine.lists.strips import find_strips
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import BACKBONE, CA, CB, ROLES, AtomName
 from lian_engine.model.peaks import PeakList
@@ -26,6 +27,9 @@ def list_health(lists: tuple[PeakList, ...], residues: list[Residue], known: Par
     used = Counter(index for index, row in places if not lists[index].is_doubtful[row])
     health, slots = list(skipped(lists)), known.peaks.slots
     for number, peaks in enumerate(known.peaks.users_lists):
+        if peaks.experiment.shows_contacts:  # Its peaks get no labels, and count as a strip.
+            in_strips = find_strips(peaks, np.reshape([(best.n, best.h) for best in assigned], (-1, 2))).peak
+            used[peaks.index] = int((~peaks.peak_list.is_doubtful[np.unique(peaks.rows[in_strips])]).sum())
         explained = used[peaks.index] / max(int((~peaks.peak_list.is_doubtful).sum()), 1)
         health[peaks.index] = health_of(peaks, explained, _detected(peaks, used[peaks.index] / max(len(assigned), 1)))
         if atoms := [role.atom for role in compress(slots.role, slots.list_number == number)]:

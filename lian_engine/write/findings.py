@@ -48,30 +48,38 @@ def name(residue: Residue) -> str:
 
 
 def class_of(residue: Residue, result: Result) -> str:
-    """Which of CLASSES a residue is in. The first residue has an amine, which gives no peak."""
+    """Which of CLASSES a residue is in."""
     if residue.status == "fixed":
         return FIXED
     if residue.best:
         return grade(residue.confidence).name
-    return NO_AMIDE if residue.type == "P" or residue.number == result.protein.first_residue else UNASSIGNED
+    return UNASSIGNED if result.protein.has_amide(residue.number) else NO_AMIDE
 
 
 def tally(result: Result) -> Counter[str]:
-    return Counter(class_of(residue, result) for residue in result.residues)
+    """How many residues are in each class. The first counts as having no amide, even if it is given a peak."""
+    has_amide = result.protein.has_amide
+    return Counter(class_of(each, result) if has_amide(each.number) else NO_AMIDE for each in result.residues)
 
 
 def headline(result: Result) -> str:
-    classes = tally(result)
-    assigned = sum(residue.is_assigned for residue in result.residues)
-    sure = sum(residue.status == "assigned" and residue.confidence >= SURE for residue in result.residues)
+    classes, (first, *others) = tally(result), result.residues
+    assigned = sum(residue.is_assigned for residue in others)
+    sure = sum(residue.status == "assigned" and residue.confidence >= SURE for residue in others)
     shares = [f"{sure} of them sure"] if assigned > classes[FIXED] else []
     shares += [f"{classes[FIXED]} fixed by you"] if classes[FIXED] else []
     amides = count(len(result.residues) - classes[NO_AMIDE], "amide")
-    return ", ".join((f"Assigned {assigned} of {amides}", *shares)) + "."
+    return (
+        ", ".join((f"Assigned {assigned} of {amides}", *shares))
+        + "."
+        + f" The first residue, {name(first)}, is assigned too." * first.is_assigned
+    )
 
 
 def optimum_text(result: Result) -> str:
     optimum = result.optimum
+    if optimum.timed_out and not _has_an_answer(result):
+        return ""
     objective, bound, gap = (decimal(cost, 2) or "unknown" for cost in (optimum.objective, optimum.bound, optimum.gap))
     method = f"({optimum.model} model, solver {optimum.solver})"
     if optimum.solver == "path" and not optimum.timed_out:
@@ -141,8 +149,14 @@ def _share(confidences: list[float | None], noun: str) -> str:
 
 
 def notices(result: Result) -> tuple[Notice, ...]:
-    """The result's notices, after a warning if it timed out."""
-    return (Notice("warning", TIMED_OUT), *result.notices) if result.optimum.timed_out else result.notices
+    """The result's notices, after a warning if it timed out. One without any answer has its own."""
+    is_cut_short = result.optimum.timed_out and _has_an_answer(result)
+    return (Notice("warning", TIMED_OUT), *result.notices) if is_cut_short else result.notices
+
+
+def _has_an_answer(result: Result) -> bool:
+    """Whether the run got as far as using its lists or spin systems."""
+    return bool(result.amides) or any(residue.best for residue in result.residues)
 
 
 def checks(result: Result) -> list[Check]:

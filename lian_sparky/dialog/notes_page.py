@@ -46,8 +46,10 @@ def warnings_of(outcome):
     """Reasons to distrust the result, then what LIAN could not put on the peaks."""
     counts = outcome.labelling.left_out
     left_out = [text % counted(counts[why], one, many) for why, one, many, text in LEFT_OUT if counts[why]]
-    timed_out = [TIMED_OUT] if outcome.review.result["optimum"]["timed_out"] else []
-    lists = zip(outcome.labelling.job_lists, outcome.review.result["lists"])
+    result = outcome.review.result  # One without any answer has a warning of its own.
+    has_an_answer = result.get("amides") or any(residue["best"] for residue in result["residues"])
+    timed_out = [TIMED_OUT] if result["optimum"]["timed_out"] and has_an_answer else []
+    lists = zip(outcome.labelling.job_lists, result["lists"])
     untold = [job_list.name for job_list, health in lists if not (job_list.experiment or health["experiment"])]
     return timed_out + [UNTOLD % ", ".join(untold)] * bool(untold) + _notices(outcome, "warning") + left_out
 

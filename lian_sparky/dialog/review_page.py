@@ -74,10 +74,11 @@ class ReviewPage(object):
             self._outcome, self.amide, self._is_in_the_spectra = self.work.outcome, None, False
             if not (self._is_on_atoms() and self.current in verdicts):
                 self.current = (doubtful + [each for each in verdicts if verdicts[each].grade] + list(verdicts))[0]
-        assigned = Counter(verdict.grade for verdict in verdicts.values() if verdict.status in BINDING)
-        self.headline.configure(text="%d of %d amides assigned" % (sum(assigned.values()), review.count_amides()))
+        amides = [verdict for number, verdict in verdicts.items() if review.has_amide(number)]
+        assigned = sum(verdict.status in BINDING for verdict in amides)
+        self.headline.configure(text="%d of %d amides assigned" % (assigned, len(amides)))
         for grade, key in self.keys.items():
-            count = sum(verdict.grade is grade for verdict in verdicts.values())
+            count = sum(verdict.grade is grade for verdict in amides)
             floor = " (%g+)" % grade.minimum if 0 < grade.minimum < 1 else ""
             key.configure(text="%d %s%s" % (count, grade.name, floor))
         self.hollow.configure(text="%d shown only" % sum(each.status == CANDIDATE for each in verdicts.values()))

@@ -37,6 +37,12 @@ def test_every_option_has_a_flag(lian, engine):
     assert load_job("out/job.json").options == options
 
 
+@pytest.mark.parametrize("serine", ["S4", "pS4", "Ser4", "s4"])
+def test_residues_may_be_given_with_their_letters(lian, engine, serine):
+    assert lian(f"assign INPUTS --out out --phosphorylated {serine} --invisible M1-G3,V9").status == 0
+    assert (engine.jobs[0].protein.phosphorylated, engine.jobs[0].knowledge.invisible) == ((4,), (1, 2, 3, 9))
+
+
 def test_every_keyword_of_the_reader_has_a_flag(lian, engine, monkeypatch):
     job, given = read_job("sequence.fasta", "peaks/hsqc.list", "peaks/hnca.list"), {}
     monkeypatch.setattr(commands, "read_job", lambda *paths, **keywords: given.update(keywords) or job)
@@ -97,6 +103,9 @@ def test_wildcards_that_the_shell_left_are_expanded(lian, engine):
         ("assign INPUTS --out out --experiment HNCA", 2, "say which list"),
         ("assign INPUTS --out out --sweep-width 28", 2, "N=28"),
         ("assign INPUTS --out out --invisible 9-2", 2, "rising range"),
+        ("assign INPUTS --out out --invisible W2-4", 1, "--invisible: residue 2 is A in the sequence, not W"),
+        ("assign INPUTS --out out --phosphorylated T4", 1, "--phosphorylated: residue 4 is S in the sequence, not T"),
+        ("assign INPUTS --out out --phosphorylated Z4", 2, '"Z4" should be a residue'),
         ("assign INPUTS --out out --time-limit -1", 1, "above zero"),
         ("assign INPUTS --out out --export-confidence 95", 1, "from 0 to 1"),
         ("assign INPUTS --out sequence.fasta", 1, "not a folder"),

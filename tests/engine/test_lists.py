@@ -100,6 +100,7 @@ def test_a_noesy_s_offset_and_noise_are_learned(noise):
     assert health.offsets["h"] == pytest.approx(0.21, abs=0.01)
     assert health.noise["h"] == pytest.approx(noise, rel=0.3)
     assert health.detected > 0.7
+    assert health.explained > 0.9
 
 
 ASSIGN_WITH_THE_NEW_ROW = """

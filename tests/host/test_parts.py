@@ -1,6 +1,10 @@
 """The extension's parts that need no host, and the tables that it copies from the engine."""
 
+import os
+import re
 import subprocess
+import sys
+import venv
 
 import pytest
 from hypothesis import given
@@ -129,3 +133,20 @@ def test_all_that_runs_in_a_host_compiles_on_its_python(version):
     paths = [*harness.CHECKOUT.glob("lian_sparky/**/*.py"), *harness.CHECKOUT.glob("extensions/*.py")]
     code = "import sys\nfor path in sys.argv[1:]: compile(open(path, 'rb').read(), path, 'exec')"
     assert subprocess.run([harness.find_python(version), "-c", code, *paths]).returncode == 0
+
+
+def test_the_engine_that_stays_is_started_past_windowss_launcher_and_in_its_environment(tmp_path):
+    environment, home = tmp_path / "venv", tmp_path / "base python"
+    venv.create(environment)
+    home.mkdir()
+    (home / "python.exe").symlink_to(os.path.realpath(sys.executable))
+    real_home = re.sub(r"(?m)^home *=.*", "", (environment / "pyvenv.cfg").read_text())
+    (environment / "pyvenv.cfg").write_text(f"home = {home}\r\n{real_home}")
+    launcher = environment / "bin/python.exe"
+    launcher.write_text("#!/bin/sh\necho launcher\n")
+    launcher.chmod(0o755)
+    line = [str(launcher), "-E", "-c", "import sys; print(sys.prefix)"]
+    (tmp_path / "log").touch()
+    process = engine.Process(line, str(tmp_path), str(tmp_path / "log"), stays=True)
+    harness.wait_until(lambda: process.status() is not None)
+    assert (tmp_path / "log").read_text() == f"{environment}\n"

@@ -1,7 +1,8 @@
 from dataclasses import replace
 
 from lian_engine.model.result import Leftover
-from lian_engine.write.findings import checks, headline, optimum_text
+from lian_engine.result.description import nothing_in_time
+from lian_engine.write.findings import checks, headline, notices, optimum_text
 from tests.write.handmade import handmade, with_residue
 
 
@@ -54,3 +55,17 @@ def test_an_optimum_is_claimed_only_at_no_gap_within_the_pruned_graph_and_never_
     assert "best" not in text(solver="lian2", gap=2.0)
     assert "best" not in text(solver="path", gap=0.0)
     assert "may use a spin system more than once" in text(solver="path", gap=0.0)
+
+
+def test_the_first_residue_never_counts_among_the_amides():
+    result = handmade()[1]
+    best = result.residues[1].best
+    assert headline(with_residue(result, 0, status="candidate", best=best)) == headline(result)
+    assigned = headline(with_residue(result, 0, status="assigned", best=best))
+    assert assigned == f"{headline(result)} The first residue, M1, is assigned too."
+
+
+def test_a_time_out_with_nothing_placed_speaks_of_no_answer():
+    result = nothing_in_time(handmade()[0])
+    (warning,) = notices(result)
+    assert ("before any residue was placed" in warning.text, optimum_text(result)) == (True, "")
