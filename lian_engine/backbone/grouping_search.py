@@ -1,7 +1,7 @@
 """Search for each root's rival groupings, by a beam search that runs over all roots at once.
 
 It takes one role at a time. First it finds the role's options. An option is a set of peaks that agree on the role's
-shift, with at most one from each list, and the empty set is an option too. Then it extends each grouping so far by each
+shift, with at most one in each slot, and the empty set is an option too. Then it extends each grouping so far by each
 option of its root, and keeps the best. An option is held as a grouping that has only that one role.
 """
 
@@ -91,7 +91,7 @@ class Search:
         return _Beam(Groupings.blank(np.arange(roots), len(self.peaks.slots)), np.zeros(roots))
 
     def _options(self, roots: int, role: Role) -> _Beam:
-        """The values that one role may have: sets of peaks that agree in carbon, at most one from each list."""
+        """The values that one role may have: sets of peaks that agree in carbon, at most one in each slot."""
         beam = self._blank(roots)
         for slot in np.flatnonzero(self.peaks.slots.of(role)).tolist():
             beam = self._with_and_without(beam, slot, role)
@@ -100,9 +100,10 @@ class Search:
             beam = beam if is_kept.all() else beam.take(is_kept)
         found, empty = beam.groupings, np.flatnonzero(np.isnan(beam.groupings.shift(role)))
         beam.rank[empty] = np.log(all_missing(self.peaks.slots, self.peaks.detection, role))
-        # Of the sets that hold a given peak, only the best is worth keeping. The empty set always is.
+        # Of the sets that hold a given peak in a given slot, only the best is worth keeping. The empty set always is.
         option, slot_filled = np.nonzero(found.member >= 0)
-        best = np.unique(option[best_of_each(found.member[option, slot_filled], beam.rank[option])])
+        held = found.member[option, slot_filled] * len(self.peaks.slots) + slot_filled
+        best = np.unique(option[best_of_each(held, beam.rank[option])])
         keep = np.concatenate([best[beam.take(best).best(MAX_OPTIONS)], empty])
         return beam.take(keep[np.argsort(found.root[keep], kind="stable")])
 
@@ -116,6 +117,7 @@ class Search:
         peak_variance = (self.peaks.slot_noise[slot] * self.peaks.blur[strips.peak[row]]) ** 2
         spread = beam.groupings.variance[old, role.column] + peak_variance
         agrees = ~(np.abs(gap) > self.peaks.carbon_shape.tolerance(np.sqrt(spread)))
+        agrees &= (beam.groupings.member[old] != row[:, None]).all(axis=1)  # Two peaks of a list may show one atom.
         old, row = old[agrees], row[agrees]
         gap, spread, peak_variance = gap[agrees], spread[agrees], peak_variance[agrees]
 
