@@ -28,9 +28,9 @@ def are_alike(*names: str | None) -> bool:
 
 
 def axes_named(text: str) -> int | None:
-    """How many axes the experiment has that a name stands for, if LIAN uses it. It is four only if the name says 4D."""
+    """How many axes a name's experiment has, if LIAN uses it. A name that a 3D one has too must say 4D for four."""
     counts = {len(EXPERIMENTS[name].axes) if name in EXPERIMENTS else 0 for name in experiments_named(text)}
-    counts -= set() if re.search(_FOUR_D, text.lower()) else {4}
+    counts -= set() if counts == {4} or re.search(_FOUR_D, text.lower()) else {4}
     return max(counts) if counts and all(counts) else None
 
 

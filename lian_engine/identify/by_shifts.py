@@ -285,7 +285,7 @@ def _from_carbons(amides: Floats, carbons: Floats, heights: Floats | None) -> st
     side_chains = sum(share_in(span, backbone_carbons(amides, carbons)) for span in SIDE_CHAINS_ONLY)
     if side_chains > SIDE_CHAIN_SHARE and several > SOME:
         is_noise = NOISE_RATIO * share_in(FEW_CARBONS, carbons) >= share_in(SIDE_CHAINS_ONLY[1], carbons)
-        return None if is_noise else "C(CO)NH"
+        return "C(CO)NH" if _has_one_ca_to_a_strip(amides, carbons) and not is_noise else None
     if seen == "CB":
         return "HN(CA)CB" if double > MOST_DOUBLE else None
     shows_own = _glycines_see_themselves(amides, carbons)
@@ -300,6 +300,12 @@ def _from_carbons(amides: Floats, carbons: Floats, heights: Floats | None) -> st
     if seen == "CA and CB" and shows_own is False and double > MOST_DOUBLE:
         return "HN(CO)CACB" if heights is not None and TWO_SIGNS.holds(np.mean(heights < 0)) else "CBCA(CO)NH"
     return None
+
+
+def _has_one_ca_to_a_strip(amides: Floats, carbons: Floats) -> bool:
+    """Whether the strips are of one residue each. A NOESY from carbons to amides has several CA, or methyls alone."""
+    sizes = strip_sizes(amides[CA.unmistakable.holds(carbons)])
+    return bool(np.sum(sizes == 1) > max(np.sum(1 / sizes) * HALF, strip_count(amides) * SOME))
 
 
 def shows_own_ca(positions: Floats, axes: str) -> bool:

@@ -7,7 +7,7 @@ word is the user's own, such as the protein's name, and is passed over.
 The dialog runs a copy of this module, so it keeps to Python 2.7 and the standard library.
 """
 
-# ruff: noqa: UP004, UP031, UP035, F401
+# ruff: noqa: RUF005, UP004, UP031, UP035, F401
 
 import re
 from collections import namedtuple
@@ -20,14 +20,18 @@ UNUSABLE = "unusable"
 """Stands for an experiment that LIAN has no use for, which must not be guessed at from its shifts either."""
 HSQCS = ("HSQC", "13C-HSQC")
 
+LONGEST = 400
+"""Only so many characters of a text are read. No name is longer, though a line that may hold one can be."""
 SHORT = 3
 """A spelling of so few letters turns up by chance, as in "johnny", and counts only at the end of a word."""
-ATOMS = "(?:h[abdem]?|c(?:aro|ali|base|sugar|[abdegmox])?|n)"
-PATH = re.compile("(?=.{4}|hcc)(?=.*c|hnn|hnh)" + ATOMS + "+$")
-"""Matches a word that names an experiment by the atoms that it passes through, such as hcocanh."""
+ATOMS = "(?:h[abdm]?|c(?:aro|ali|base|sugar|ehe|[abdgmox])?|n)"
+"""Matches one atom of an experiment's name."""
+PATH = re.compile("(?=.{4}|hcc)(?=h|.*h[ab]?$)(?=.*c|hnn|hnh)" + ATOMS + "+$")
+"""Matches a word that names an experiment by the atoms that it passes through, such as hcocanh, but not Chan."""
 HARMLESS = "(?:gp|et|ea|ph|qf|f[23]|wg|w5|fp|fb|es|pr|ps|pe|pp|si|sp|sm|sf|ct|ed|bi|dh|tr|tz|zq|xy|wt|2h|nus|[0-9])*"
 """Matches those of Bruker's codes, as its Pulprog.info explains them, that leave an experiment's peaks as they are."""
 HARMLESS_TAIL = re.compile("(?:i|im1)?" + HARMLESS + "(?:[2-4]d.*)?$")
+"""Matches such codes after a spelling. Whatever follows a program's 3d is the user's own."""
 PROGRAM = re.compile("gp|f3")
 """Finds that the letters after a spelling are a pulse program's codes, of which every one must be harmless."""
 OTHER_PROGRAM = re.compile("f3gp|(?:et|ar)gp|gp(?:ph|wg|si|2h|[2-7]d)|[a-z]{4}qf|mlph")
@@ -36,6 +40,7 @@ VERSIONS = "(?:[bg]|bt|best|tr|trosy|ct|[234] d)"
 """Matches a word that may stand between `intra` or `seq` and the experiment."""
 BEFORE = r"(?:^| )(?:%s)*(?:%%s)(?: ?%s)* ?$" % (VERSIONS, VERSIONS)
 AFTER = r"(?:%s)(?: |$)"
+"""BEFORE and AFTER are patterns for a word that comes just before a spelling, and just after it."""
 RESIDUES = (
     (
         "own",
@@ -48,14 +53,14 @@ RESIDUES = (
 
 _HCCH = r"(?:hcch|(?<![a-z])cch(?![a-z]))"
 AS_WRITTEN = (
-    (r"HN(co)?caCB", r"HN\1CB"),  # Lower case does for brackets.
+    (r"HN((?:co)?)caCB", r"HN\1CB"),  # Lower case does for brackets.
     (r"(?<=c[aob]|nh|sy|qc)([AP])(?![A-Za-z])", r" \1"),  # BioPack's ghn_co_caA
     (r"(?<![A-Za-z])I(?![A-Za-z]|-1)", "one"),  # A capital is a Roman numeral, as in troponin_I_HNCO.
 )
 IN_LOWER_CASE = (
     (r"[()\[\]]|(?<=ca)/(?=cb)", ""),
-    (r"i\W*(?:and)?[\W_]*i-1", " "),  # both residues, as in any HNCA
-    (r"i-?1(?![0-9])", "im1"),
+    (r"(?<=[\W_abo])i[\W_]*(?:and)?[\W_]*i[-_]1", " "),  # both residues, as in any HNCA
+    (r"i[-_]?1(?![0-9])", "im1"),
     (r"(15n|13c)(?=h)|(?=h2o|c13|n15)", lambda match: match.group() + " "),
     (r"(c[ao][\W_]?)nnh(?<!hncannh)(?<!hncocannh)(?<!hcannh)", r"\1nh"),
     (r"hcch(?:di|at|fl)(?=gp|et)", "hcchtocsy"),
@@ -70,6 +75,8 @@ CCPNMR = re.compile(
     r"|\[h\(0\)\]|[.,](?:relayed|through-space|onebond|J(?:coupling|multibond))"
 )
 """Finds that a word is one of CcpNmr's systematic names, such as H[N[co[CA]]]. Each sign in these counts."""
+CCPNMR_BEFORE, CCPNMR_AFTER = re.compile(r"[A-Za-z]$|(?<![A-Za-z0-9])[HNC]_$|[]{]"), re.compile(r"[A-Za-z]|\w*[][{}]")
+"""These find that what comes before or after a systematic name is more of it, and not the user's own."""
 
 Match = namedtuple("Match", "start end experiment")
 """Where a spelling lies among the letters and digits of a name."""
@@ -143,12 +150,11 @@ class Spellings(object):
 
     def _own_spellings(self, row):
         # type: (Dict[str, Any]) -> List[str]
-        name = row["name"].lower()
+        name, aliases = row["name"], list(row.get("aliases", ()))
         # The i of an iHNCO is read as a word before HNCO, so that ubiHNCO is none.
-        is_plain = name not in dict(self._bracketed) and all(
-            row["name"] != each.get("own") for each in self._rows.values()
-        )
-        return [Words(_rewritten(name, IN_LOWER_CASE)).joined] * is_plain + list(row.get("aliases", ()))
+        if name.lower() in dict(self._bracketed) or any(name == each.get("own") for each in self._rows.values()):
+            return aliases
+        return [Words(_rewritten(name.lower(), IN_LOWER_CASE)).joined] + aliases
 
     def named(self, text):
         # type: (str) -> List[str]
@@ -159,7 +165,7 @@ class Spellings(object):
     def matches(self, text):
         # type: (str) -> List[Match]
         """Each spelling in a name that counts, the longest first. An experiment of no use has no place of its own."""
-        text = re.sub(r"\S+", self._from_ccpnmr, text)
+        text = re.sub(r"\S+", self._from_ccpnmr, text[:LONGEST])
         if any(re.search(pattern, text) for pattern in self._unusable):
             return [Match(0, 0, UNUSABLE)]
         text = _rewritten(text, AS_WRITTEN).lower()
@@ -181,10 +187,7 @@ class Spellings(object):
             return word
         for name in sorted(self._ccpnmr, key=len, reverse=True):
             before, found, after = word.partition(name)
-            is_whole = not re.search(r"[A-Za-z]$|(?<![A-Za-z0-9])[HNC]_$|[]{]", before) and not re.match(
-                r"\w*[][{}]|[A-Za-z]", after
-            )
-            if found and is_whole and not CCPNMR.search(after):
+            if found and not (CCPNMR_BEFORE.search(before) or CCPNMR_AFTER.match(after) or CCPNMR.search(after)):
                 return " ".join((before, self._ccpnmr[name], after))
         return UNUSABLE
 
@@ -234,9 +237,8 @@ def _swallows(longer, match, words):
     """
     if not (longer.start <= match.start and match.end <= longer.end) or longer[:2] == match[:2]:
         return False
-    return match.end == longer.end or (
-        match.end not in words.ends and bool(HARMLESS_TAIL.match(words.tail(longer.end)))
-    )
+    is_clean = bool(HARMLESS_TAIL.match(words.tail(longer.end)))
+    return match.end == longer.end or (is_clean and match.end not in words.ends)
 
 
 def _without_parts(found, words):

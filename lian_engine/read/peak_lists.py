@@ -145,7 +145,10 @@ def _experiment_from_context(raw: RawList, axes: str, possible: list[str], notic
 
 def _named_in(text: str, raw: RawList) -> list[str]:
     """The experiments that a text may call a list. Any spectrum of more axes may be a TROSY."""
-    return [name for name in experiments_named(text) if name not in HSQCS or raw.dimensions == 2]
+    named = experiments_named(text)
+    if text != raw.name and UNUSABLE not in named and not any(map(experiments_named, text.split())):
+        return []  # It heads the columns, as "HN CA N" does.
+    return [name for name in named if name not in HSQCS or raw.dimensions == 2]
 
 
 def _of_no_use(raw: RawList, text: str, notices: list[Notice]) -> str:
