@@ -26,8 +26,8 @@ SHORT = 3
 """A spelling of so few letters turns up by chance, as in "johnny", and counts only at the end of a word."""
 ATOMS = "(?:h[abdm]?|c(?:aro|ali|base|sugar|ehe|[abdgmox])?|n)"
 """Matches one atom of an experiment's name."""
-PATH = re.compile("(?=.{4}|hcc)(?=h|.*h[ab]?$)(?=.*c|hnn|hnh)" + ATOMS + "+$")
-"""Matches a word that names an experiment by the atoms that it passes through, such as hcocanh, but not Chan."""
+PATH = re.compile("(?=.{4}|hcc)(?!chan$|conc$)(?=.*c|hnn|hnh)" + ATOMS + "+$")
+"""Matches a word that names an experiment by the atoms that it passes through, such as hcocanh."""
 HARMLESS = "(?:gp|et|ea|ph|qf|f[23]|wg|w5|fp|fb|es|pr|ps|pe|pp|si|sp|sm|sf|ct|ed|bi|dh|tr|tz|zq|xy|wt|2h|nus|[0-9])*"
 """Matches those of Bruker's codes, as its Pulprog.info explains them, that leave an experiment's peaks as they are."""
 HARMLESS_TAIL = re.compile("(?:i|im1)?" + HARMLESS + "(?:[2-4]d.*)?$")
