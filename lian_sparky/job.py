@@ -16,7 +16,7 @@ from lian_sparky.strings import counted, native, native_path
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, Dict, Iterable, List, Optional
+    from typing import Any, Callable, Dict, Iterable, List, Optional, Set, Tuple
 
     from lian_sparky.atom_names import Atoms
     from lian_sparky.settings import Settings
@@ -164,6 +164,7 @@ class Export(object):
         """The assignments that do not fit the sequence."""
         self._experiments = {spectrum: spectra.experiment_of(spectrum) for spectrum in host.spectra(work.session)}
         self._accepted = {(residue, atom) for residue, atom, _ in work.settings["fixed_shifts"]}
+        self._doubted = _doubted_atoms(work.outcome.review.result, confidence) if work.outcome else set()
         self._names = Names(self.protein["sequence"], self.protein["first_residue"])
         for spectrum in host.spectra(work.session):
             for peak in spectrum.peak_list():
@@ -235,8 +236,10 @@ class Export(object):
         elif not is_chosen:
             self.lians_unused.append(peak)
             atoms = tuple(users if users == now else None for users, now in zip(mark.before.atoms, mark.after.atoms))
-        elif mark.confidence >= self.confidence:
-            atoms = mark.atoms
+        elif mark.confidence >= self.confidence:  # A sure label may yet be on a peak that is probably folded.
+            named = self._names.label(mark.atoms) or (None,) * len(mark.atoms)
+            doubted = [mark.confidence < 1 and atoms_in([atom]) & self._doubted - self._accepted for atom in named]
+            atoms = tuple(users if bad else ours for ours, users, bad in zip(mark.atoms, mark.before.atoms, doubted))
         else:  # An accepted atom goes in even if the rest of the label is in doubt.
             self.unsure.append(peak)
             axes = zip(mark.atoms, mark.before.atoms, self._names.label(mark.atoms) or (None,) * len(mark.atoms))
@@ -246,6 +249,13 @@ class Export(object):
             self.labels[peak] = label
         elif any(atoms):
             self.foreign.append(atoms)
+
+
+def _doubted_atoms(result, limit):
+    # type: (Dict[str, Any], float) -> Set[Tuple[int, str]]
+    """The residue and name of each atom whose shift the run gave with less confidence than this."""
+    shifts = result["shifts"] + [shift for chain in result.get("side_chains", ()) for shift in chain["shifts"]]
+    return {(shift["residue"], shift["atom"]) for shift in shifts if shift["confidence"] < limit}
 
 
 def _where(peaks):

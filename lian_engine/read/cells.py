@@ -136,9 +136,10 @@ def is_height(text: str) -> bool:
 
 def to_heights(cells: Sequence[str], decimal_comma: bool = False) -> Floats:
     """Read each cell as `to_height` does, with NaN in place of None."""
-    if not re.fullmatch(r"[-+,0-9eE]*" if decimal_comma else r"[-+.0-9eE]*", "".join(cells)):
-        return np.array([to_height(cell, decimal_comma) for cell in cells], dtype=float)
-    return to_numbers(cells)
+    plain = r"[-+]?[0-9]*+,?[0-9]*+" if decimal_comma else r"[-+]?[0-9]*+\.?[0-9]*+"
+    if re.fullmatch(rf"(?:{plain}(?:[eE][-+]?[0-9]+)?\n)*+", "\n".join((*cells, ""))):
+        return to_numbers(cells)
+    return np.array([to_height(cell, decimal_comma) for cell in cells], dtype=float)
 
 
 def _without_format(text: str) -> str:

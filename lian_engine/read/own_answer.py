@@ -32,11 +32,24 @@ MOST_ON_PEAKS = 0.9  # of an answer's amides; in another state of the protein, o
 _PICK_MARK = re.compile(r"\[LIAN pick (-?\d+(?:[.,]\d+)?)(, *sought)?\]")
 _CONFIDENCE_MARK = re.compile(r"\[LIAN (\d[.,]\d+)")
 _DOUBT_MARK = re.compile(r"\[LIAN doubts ([^\s\]]+)\]")
+_FOLD_MARK = re.compile(r"\[LIAN folded by ([1-9]\d*\.?\d*) in w([1-9])\]")
 _ONLY_AS_BEFORE = "So a residue is sure only if the input shows that it was sure then."
 
 
 def pick_mark(reliability: float, is_sought: bool) -> str:
     return f"[LIAN pick {reliability:.2f}{', sought' * is_sought}]"
+
+
+def fold_mark(axis: int, sweep_width: float) -> str:
+    """The mark of a folded peak, since a Sparky list has no other place for a sweep width. Axes count from 0."""
+    return f"[LIAN folded by {sweep_width:g} in w{axis + 1}]"
+
+
+def with_marked_widths(raw: RawList) -> RawList:
+    """The list with the sweep widths that the marks of its folded peaks give, for each axis that has none."""
+    marked = {int(axis) - 1: float(width) for width, axis in _FOLD_MARK.findall("".join(raw.peaks.notes))}
+    stated = enumerate(raw.sweep_widths or (None,) * raw.dimensions)
+    return replace(raw, sweep_widths=tuple(width or marked.get(axis) for axis, width in stated)) if marked else raw
 
 
 class PickMarks(NamedTuple):

@@ -30,7 +30,7 @@ from lian_engine.model.protein import Label, Protein
 from lian_engine.model.spellings import HSQCS, UNUSABLE
 from lian_engine.read.contents import PeakColumns, RawList
 from lian_engine.read.overrides import settings_by_list
-from lian_engine.read.own_answer import read_pick_marks
+from lian_engine.read.own_answer import read_pick_marks, with_marked_widths
 from lian_engine.read.peak_labels import (
     check_labels,
     is_whole,
@@ -54,7 +54,7 @@ def make_lists(
     lists = with_distinct_names(lists)
     for index, experiment, _ in settings_by_list([raw.name for raw in lists], experiments):
         lists[index] = replace(lists[index], experiment=experiment)
-    lists = [with_noted_labels(without_shiftless_axis(raw, notices)) for raw in lists]
+    lists = [with_marked_widths(with_noted_labels(without_shiftless_axis(raw, notices))) for raw in lists]
     made = [_peak_list(raw, protein, binding, notices) for raw in lists]
     notices += label_notices(lists, made, protein, binding)
     return tuple(made)

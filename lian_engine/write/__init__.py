@@ -19,7 +19,7 @@ from lian_engine.model.stored import as_json, load_job
 from lian_engine.read.formats import sparky_project
 from lian_engine.read.text import UnknownFile, read_bytes, text_of
 from lian_engine.spectra.formats import is_spectrum
-from lian_engine.write.export import export_result, resonance_list, talos_table
+from lian_engine.write.export import atom_of, export_result, resonance_list, talos_table
 from lian_engine.write.folder import RECORD, Folder, check_file, is_unchanged, record_of, write_file
 from lian_engine.write.labelled_lists import labelled_list, labels_by_list, plain_list
 from lian_engine.write.report import report_and_figure
@@ -76,9 +76,10 @@ def write_results(
     }
     if result.minor_form:
         files[MINOR_FORM] = shifts_table(result.minor_form)
+    shifts = {atom_of(shift): shift.value for shift in result.all_shifts}
     for index, name in enumerate(_list_names(job)):
         if result.lists[index].experiment:
-            files[name] = labelled_list(job.lists[index], by_list[index])
+            files[name] = labelled_list(job.lists[index], by_list[index], shifts)
     files |= {name: writer(export) for name, writer in EXPORTS.values()}
     files |= {name: as_json(job) for name in _job_names(job, destination)}
     files[REPORT], files[FIGURE] = report_and_figure(job, result, export_confidence)

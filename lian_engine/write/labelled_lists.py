@@ -7,7 +7,7 @@ confidences and any label of the user's that LIAN contradicts.
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ import numpy as np
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label
 from lian_engine.model.result import SURE, Result
-from lian_engine.read.own_answer import pick_mark, unsure_rows
+from lian_engine.read.own_answer import fold_mark, pick_mark, unsure_rows
 from lian_engine.write.safe_text import one_line, probability
 
 _EARLIER_MARK = re.compile(r"\[LIAN\b[^\]]*\]")
@@ -76,9 +76,10 @@ def spell(label: Label) -> str:
     return "-".join(parts)
 
 
-def labelled_list(peaks: PeakList, by_row: LabelsByRow) -> str:
+def labelled_list(peaks: PeakList, by_row: LabelsByRow, shifts: Mapping[Atom, float] | None = None) -> str:
     """A Sparky list with the rows of `peaks`, LIAN's labels, and its confidences in the notes.
 
+    The atoms' `shifts` tell which peaks are folded.
     Only LIAN's own picks that are probably noise, and have no label, are left out.
     """
     taken = {each.label for labels in by_row.values() for each in labels}
@@ -88,18 +89,19 @@ def labelled_list(peaks: PeakList, by_row: LabelsByRow) -> str:
     heights = None if peaks.heights is None else list(map(_height, peaks.heights.tolist()))
     heading = "".join(f" {f'w{axis + 1}':>10}" for axis in range(axes))
     lines = [_line("Assignment", heading, None if heights is None else "Data Height", "Note"), ""]
-    shifts, is_doubtful = f" {{:10.{places}f}}" * axes, peaks.is_doubtful.tolist()
+    columns, is_doubtful = f" {{:10.{places}f}}" * axes, peaks.is_doubtful.tolist()
     for row, position in enumerate(peaks.positions.tolist()):
         users_label = peaks.labels[row] if peaks.labels and row not in unsure else None
         if is_doubtful[row] and not (row in by_row or users_label or (peaks.lines and peaks.lines[row])):
             continue
         label, remark = _label_and_remark(by_row.get(row, []), users_label, taken)
+        folds = _fold_marks(peaks, position, by_row[row][0].label, shifts or {}) if by_row.get(row) else ""
         users_note = _EARLIER_MARK.sub("", peaks.notes[row]) if peaks.notes else ""
-        note = one_line(f"{users_note} {pick_mark_of(peaks, row)} {remark}")
+        note = one_line(f"{users_note} {pick_mark_of(peaks, row)} {folds} {remark}")
         height = heights[row] if heights else None
         if not height and _NUMBER_START.match(note):
             note = "# " + note  # or it would be read back as the missing height
-        lines.append(_line(spell(label or (None,) * axes), shifts.format(*position), height, note))
+        lines.append(_line(spell(label or (None,) * axes), columns.format(*position), height, note))
     return "\n".join(lines) + "\n"
 
 
@@ -112,6 +114,17 @@ def pick_mark_of(peaks: PeakList, row: int) -> str:
     if peaks.reliabilities is None or not math.isfinite(peaks.reliabilities[row]):
         return ""
     return pick_mark(peaks.reliabilities[row], bool(peaks.sought and peaks.sought[row]))
+
+
+def _fold_marks(peaks: PeakList, position: list[float], label: Label, shifts: Mapping[Atom, float]) -> str:
+    """A mark for each axis with a stated sweep width on which a peak lies over half of that from its atom's shift."""
+    axes = enumerate(zip(position, label, peaks.sweep_widths or (), strict=False))
+    folded = (
+        (axis, width)
+        for axis, (ppm, atom, width) in axes
+        if atom and width and abs(shifts.get(atom, ppm) - ppm) > width / 2
+    )
+    return " ".join(fold_mark(*each) for each in folded)
 
 
 def _label_and_remark(

@@ -1,7 +1,10 @@
 """The Export page, with spectra that LIAN does not use, and over files that are there already."""
 
+from dataclasses import replace
+
 import pytest
 
+from lian_engine.model.result import Shift
 from tests.host import scripted, scripted_side_chains
 from tests.host.harness import SPARKY, only_on
 from tests.host.projects import with_files
@@ -80,3 +83,11 @@ def test_an_accepted_atom_goes_in_though_no_assigned_peak_has_it(host, engine, t
         for _, serial in [place for place in host.peaks() if place[0] == name]:
             host.delete_peak(name, serial)
     assert accepted and accepted <= set(exported(host, tmp_path / "a.str"))
+
+
+@only_on(SPARKY)
+def test_a_shift_that_is_in_doubt_stays_out_though_its_peaks_label_is_sure(host, engine, tmp_path):
+    shifts = Shift(2, "A", "N", AMIDES[A2][0], 0.01, 0.4), Shift(2, "A", "H", AMIDES[A2][1], 0.01, 0.99)
+    engine.answer(replace(scripted.result(), shifts=shifts))
+    host.start_lian(scripted.project()).run()
+    assert {"2 N", "2 H", "7 N"} & set(exported(host, tmp_path / "a.str")) == {"2 H", "7 N"}

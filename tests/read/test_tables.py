@@ -151,7 +151,7 @@ def with_third_column(heading, *cells):
         ("'1234567", "'-20000", "'500"),
         ('="1234567"', '="-20000"', '="500"'),
         ("1\u2019234\u2019567", "\u221220\u2019000", "500"),
-        ("1,234,567", "20,000-", "500"),
+        ("1234567", "20000-", "500"),
     ],
 )
 def test_heights_in_a_spreadsheets_formats_keep_their_values_and_signs(read_list, heading, cells):

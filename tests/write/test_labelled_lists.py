@@ -7,6 +7,7 @@ from lian_engine.model.protein import Atom
 from lian_engine.model.result import ListHealth, PeakUse
 from lian_engine.read import read_job
 from lian_engine.write import write_results
+from lian_engine.write.from_labels import export_labels
 from lian_engine.write.labelled_lists import spell
 from tests.write.handmade import JUNK_ROW, SEQUENCE, SIDE_CHAIN_ROW, handmade, with_list, with_residue
 
@@ -126,3 +127,17 @@ def test_labelled_lists_read_back_and_their_notes_do_not_pile_up(first, tmp_path
     np.testing.assert_array_equal(again.lists[1].heights, job.lists[1].heights)
     write_results(replace(again, protein=job.protein), result, tmp_path / "second")
     assert (tmp_path / "second/labelled/hnca.list").read_text() == (tmp_path / "first/labelled/hnca.list").read_text()
+
+
+def test_a_folded_peak_keeps_its_sweep_width_in_its_note_and_is_exported_unfolded(tmp_path):
+    job, result = handmade()
+    for index, axis in enumerate((0, 2)):
+        positions = job.lists[index].positions.copy()
+        positions[positions[:, axis] == 108.92, axis] += 28.0
+        widths = tuple(28.0 if each == axis else None for each in range(positions.shape[1]))
+        job = with_list(job, index, positions=positions, sweep_widths=widths)
+    write_results(job, result, tmp_path)
+    (tmp_path / "p.fasta").write_text(f">p\n{job.protein.sequence}\n")
+    again = read_job(tmp_path / "p.fasta", tmp_path / "labelled")
+    assert {peaks.sweep_widths for peaks in again.lists} == {(28.0, None), (None, None, 28.0)}
+    assert export_labels(again)[0].values[3, "G", "N"] == pytest.approx(108.92)

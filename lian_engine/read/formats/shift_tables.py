@@ -117,7 +117,7 @@ def _shifts(table: Table) -> Contents:
             unnumbered.append(number)
         name = "" if kind is None else cells[kind]
         pairs = wide if atom is None or ppm is None else [(cells[atom], ppm)]
-        chance = None if confidence is None else to_number(cells[confidence])
+        chance = None if confidence is None else _probability(cells[confidence])
         for each, column in pairs:
             found = atom_shift(file, number, cells[residue], name, each, cells[column])
             shifts += [shift._replace(confidence=chance) for shift in found]
@@ -125,6 +125,12 @@ def _shifts(table: Table) -> Contents:
         shifts=(ShiftTable(file.name, "prediction" if predicted else "assignment", shifts),),
         notices=tuple(rows_left_out(file, unnumbered, "for want of a residue number")),
     )
+
+
+def _probability(cell: str) -> float | None:
+    """A confidence, which a spreadsheet may show as per cent."""
+    value = to_number(cell.removesuffix("%"))
+    return value / 100 if value and cell.endswith("%") else value
 
 
 def _ends_the_table(table: Table, line: str) -> bool:
