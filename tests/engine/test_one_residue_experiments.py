@@ -87,13 +87,13 @@ def test_a_spectrum_is_picked_and_assigned(experiment, tmp_path):
 
 def test_the_carbonyls_of_brukers_intra_hnco_are_each_amides_own():
     simulation = measure(experiments=SETS["iHNCO"])
-    result = assign(with_list(simulation.job, 3, name="7_b_trhncoigp3d"))
+    result = assign(with_list(simulation.job, 3, name="7_b_trhncoigp3d", experiment=None))
     assert sure_and_wrong(simulation, result, ["C"]) == (np.isfinite(simulation.shifts[:, 0]).sum(), 0)
 
 
 def test_a_sequential_hncacb_links_the_strips_of_an_hncacb():
     simulation = measure(experiments=("HSQC", "HNCACB", "HN(CO)CACB"))
-    result = assign(with_list(simulation.job, 2, name="seqtrhncacbgp3d"))
+    result = assign(with_list(simulation.job, 2, name="seqtrhncacbgp3d", experiment=None))
     assert sure_and_wrong(simulation, result, ["N"]) == (len(PROTEIN.sequence) - 2, 0)
 
 
