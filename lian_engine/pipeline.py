@@ -36,6 +36,7 @@ from lian_engine.learn.one_pass import Parameters, Pass, first_parameters
 from lian_engine.learn.passes import for_learning, learn
 from lian_engine.lists.aligned import AlignedList
 from lian_engine.maths import Floats
+from lian_engine.model.atoms import ROLES, N
 from lian_engine.model.job import Job, is_to_be_picked, with_picks
 from lian_engine.model.result import Result
 from lian_engine.priors.residue_priors import ResiduePrior
@@ -224,12 +225,15 @@ def _confidence(job: Job, path: Groupings, known: Parameters, last: Pass, diagno
     """The calibrated confidence of each placement, less what the checks take off. What the user fixed is certain."""
     residues = np.arange(len(path))
     local = [found.rule.where(np.isin(residues, found.doubted)) for found in diagnosis.discrepancies]
-    local += [UNSURE_BEFORE.where(~np.isin(job.protein.numbers, answer.sure)) for answer in job.knowledge.earlier]
+    local += [UNSURE_BEFORE.where(answer.doubts(job.protein, N(0))) for answer in job.knowledge.earlier]
     calibrated = calibrate(features_on(path, known, last))
     if known.second_form:
         local.append(Rule(factor=known.second_form.trust_in(path)))
     found = confidence_of(path, calibrated, last.beliefs, known.peaks, diagnosis.trust, local)
     found.amide[list(last.constraints.fixed)] = 1
+    for answer in job.knowledge.earlier:
+        doubts = np.column_stack([answer.doubts(job.protein, role) for role in ROLES])
+        found.roles[...] = UNSURE_BEFORE.where(doubts).applied_to(found.roles)
     return found
 
 

@@ -70,7 +70,7 @@ IN_A_TAIL = Rule(factor=0.2)
 FROM_PICKS = Rule(sure_from=0.99)
 """The amide's strip holds a peak that LIAN picked, and the calibration was fitted to people's lists."""
 UNSURE_BEFORE = Rule(most=0.94)
-"""An earlier answer has shaped the input, and was not sure of this residue. It must not count twice."""
+"""An earlier answer has shaped the input, and was not sure of this amide or carbon. It must not count twice."""
 FEW_UNSETTLED, MANY_UNSETTLED = 10, 80
 AMONG_UNSETTLED = Rule(sure_from=0.99)
 """Every strip without a firm place may be a look-alike, and real data have more of those than simulations. The bar

@@ -14,8 +14,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
-from lian_engine.maths import Floats
-from lian_engine.model.atoms import BACKBONE
+from lian_engine.maths import Bools, Floats
+from lian_engine.model.atoms import BACKBONE, Role
 from lian_engine.model.peaks import PeakList, SpinSystems
 from lian_engine.model.protein import THREE_LETTER, Protein
 from lian_engine.model.result import Pick
@@ -85,8 +85,13 @@ class EarlierAnswer:
     """An answer of LIAN's that has shaped the input, and that would count twice if it made a label surer."""
 
     warning: str
-    sure: tuple[int, ...] = ()
-    """The residues that are known to have been sure in it. No other is sure now, unless the user fixes it."""
+    sure: tuple[tuple[int, str], ...] = ()
+    """The residue and name of each backbone atom that is known to have been sure in it. No other is sure now."""
+
+    def doubts(self, protein: Protein, role: Role) -> Bools:
+        """Whether, for each residue's amide, the atom in this role is not known to have been sure."""
+        numbers = [residue - role.offset for residue, name in self.sure if name == role.atom]
+        return ~np.isin(protein.numbers, numbers)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """LIAN's own answer, when it comes back as input. It is no new evidence, and so must make no label surer.
 
 LIAN leaves marks in its peaks' notes: how reliable a pick is, and how sure a label. By them, a label that was not sure
-binds no later run. Where the input was shaped by an answer, the job gets an `EarlierAnswer`, and only the residues that
+binds no later run. Where the input was shaped by an answer, the job gets an `EarlierAnswer`, and only the atoms that
 were sure in that can be sure again.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from lian_engine.errors import Notice
 from lian_engine.identify.by_shifts import find_axes
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import near
-from lian_engine.model.atoms import H, N
+from lian_engine.model.atoms import BACKBONE, H, N
 from lian_engine.model.job import EarlierAnswer, ExpectedShifts, Job
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom, Label
@@ -33,7 +33,7 @@ _PICK_MARK = re.compile(r"\[LIAN pick (-?\d+(?:[.,]\d+)?)(, *sought)?\]")
 _CONFIDENCE_MARK = re.compile(r"\[LIAN (\d[.,]\d+)")
 _DOUBT_MARK = re.compile(r"\[LIAN doubts ([^\s\]]+)\]")
 _FOLD_MARK = re.compile(r"\[LIAN folded by ([1-9]\d*\.?\d*) in w([1-9])\]")
-_ONLY_AS_BEFORE = "So a residue is sure only if the input shows that it was sure then."
+_ONLY_AS_BEFORE = "So a shift is sure only if the input shows that it was sure then."
 
 
 def pick_mark(reliability: float, is_sought: bool) -> str:
@@ -115,12 +115,14 @@ def with_chosen_picks(job: Job, raw_lists: Sequence[RawList], keep_labels: bool,
         f"An earlier answer of LIAN's chose the picks in {some_of([peaks.name for peaks in chosen])}, and their rivals "
         f"are missing. {_ONLY_AS_BEFORE} Start from the spectra, or give them with --add-peaks."
     )
-    job = _with_earlier(job, EarlierAnswer(text, _sure_residues(job.lists, raw_lists)))
-    if not keep_labels or is_noted:
-        return job
-    # A list that Sparky wrote has the dialog's labels without their confidences. A project tells whose they are.
+    job = _without_guessed_labels(job, chosen) if keep_labels and not is_noted else job
+    return _with_earlier(job, EarlierAnswer(text, _sure_atoms(job.lists, raw_lists, keep_labels)))
+
+
+def _without_guessed_labels(job: Job, chosen: Mapping[PeakList, RawList]) -> Job:
+    """The job without labels on picks in lists that Sparky wrote, which lack the dialog's confidences and colours."""
     rows = [_picked_rows(peaks) if peaks in chosen and not chosen[peaks].colours else set() for peaks in job.lists]
-    lists, notices = _without_labels(job.lists, rows, "LIAN picked the peaks, and may have guessed")
+    lists, notices = _without_labels(job.lists, rows, "LIAN may have guessed")
     return replace(job, lists=lists, notices=(*job.notices, *notices))
 
 
@@ -142,7 +144,7 @@ def with_own_expected(job: Job, expected: ExpectedShifts) -> Job:
     if on_peaks < MOST_ON_PEAKS * len(amides):
         return job
     text = f"{expected.name} is an earlier answer of LIAN's for these same amides, and no new evidence."
-    return _with_earlier(job, EarlierAnswer(f"{text} {_ONLY_AS_BEFORE} To use new lists, leave it out.", residues))
+    return _with_earlier(job, EarlierAnswer(f"{text} {_ONLY_AS_BEFORE} To use new lists, leave it out.", (*shifts,)))
 
 
 def _with_earlier(job: Job, answer: EarlierAnswer) -> Job:
@@ -159,15 +161,19 @@ def _amides_of(job: Job) -> Floats:
     return amides[np.isfinite(amides).all(axis=1)]
 
 
-def _sure_residues(lists: Sequence[PeakList], raw_lists: Sequence[RawList]) -> tuple[int, ...]:
-    """The residues whose amide is in a label that LIAN was sure of, by its note or by its colour in a project."""
+def _sure_atoms(
+    lists: Sequence[PeakList], raw_lists: Sequence[RawList], keep_labels: bool
+) -> tuple[tuple[int, str], ...]:
+    """The backbone's atoms in the labels that are held, or that were sure by their notes or their colours."""
     labels: list[Iterable[Atom | None]] = []
     for peaks, raw in zip(lists, raw_lists, strict=True):
-        sure = noted_confidences(peaks).keys() - unsure_rows(peaks)
+        sure = set(range(len(peaks.positions)) if keep_labels else noted_confidences(peaks)) - unsure_rows(peaks)
         labels += [label for row, label in enumerate(peaks.labels or ()) if label and row in sure]
         coloured = raw.colours.recorded if raw.colours else ()
         labels += [parse_label(label) for label, colour in coloured if colour == grade(SURE).colour]
-    return tuple(sorted({residue for label in labels for residue, name in _atoms(label) if name == N}))
+    return tuple(
+        sorted({(residue, str(name)) for label in labels for residue, name in _atoms(label) if name in BACKBONE})
+    )
 
 
 def _picked_rows(peaks: PeakList) -> set[int]:

@@ -109,7 +109,7 @@ def _spectrum_frame(export: Export, atoms: _AtomCells, name: str, exported: Expo
     }
     tags |= {"lian_all_picks": "true"} if is_picked and export.has_all_picks else {}
     loops: dict[str, Sequence[Row]] = {
-        "_nef_spectrum_dimension": _dimensions(peaks, positions),
+        "_nef_spectrum_dimension": _dimensions(peaks, positions, is_moved=_is_for_side_chains(exported)),
         "_nef_spectrum_dimension_transfer": [
             {"dimension_1": first, "dimension_2": second, "transfer_type": transfer}
             for first, second, transfer in transfers(exported)
@@ -137,7 +137,7 @@ def experiment_type(peaks: PeakList) -> str | None:
     return f"{len(axes)}D {name.removeprefix(f'{len(axes)}D ')}" if name and len(set(axes)) < len(axes) else name
 
 
-def _dimensions(peaks: PeakList, positions: Floats) -> list[Row]:
+def _dimensions(peaks: PeakList, positions: Floats, is_moved: bool) -> list[Row]:
     """A row for each axis. On one with a sweep width, peaks may be folded.
 
     CcpNmr refuses a null width or frequency, so NEF's column for either is there only if every axis has one.
@@ -153,6 +153,8 @@ def _dimensions(peaks: PeakList, positions: Floats) -> list[Row]:
             row["spectrometer_frequency"] = round(peaks.windows[axis].megahertz, 6)
         if any(widths):
             row["spectral_width" if all(widths) else "lian_spectral_width"] = width and round(width, 6)
+        if is_moved and peaks.offsets:
+            row["lian_offset"] = round(peaks.offsets[axis] or 0.0, 6)
         row["folding"] = "circular" if sweep else "none" if width else None
         # Peaks that span more than the window have been unfolded in part, which neither true nor false would say.
         in_window = sweep and len(positions) and np.ptp(positions[:, axis]) <= sweep

@@ -213,7 +213,7 @@ def test_without_its_saved_picks_a_project_is_sure_only_of_what_was_sure(host, p
         save = Path(spectrum["save_path"])
         save.write_text(save.read_text().replace("lian_review", "forgotten"))
     job = read_job(project["save_path"], fixed=project["save_path"])
-    assert [answer.sure for answer in job.knowledge.earlier] == [(2, 7, 8)]
+    assert [residue for residue, atom in job.knowledge.earlier[0].sure if atom == "N"] == [2, 7, 8]
     assert [placement.residue for placement in job.knowledge.fixed] == [2, 7, 8]
 
 

@@ -64,6 +64,8 @@ def test_a_run_on_the_labelled_lists_is_no_surer(first, keep_labels):
     folder, (sequence, *_), result = first
     again = assign(read_job(sequence, folder / "labelled", keep_labels=keep_labels))
     assert set() < sure(again) <= sure(result)
+    before, now = ({(s.residue, s.atom) for s in each.shifts if s.confidence >= SURE} for each in (result, again))
+    assert now <= before
 
 
 def test_the_spectra_bring_the_rivals_back(first):

@@ -199,6 +199,15 @@ def test_a_peak_that_lian_unfolded_for_other_programs_comes_back_folded(folder):
     assert np.allclose(read.positions, given.positions)
 
 
+def test_a_list_that_lian_moved_for_other_programs_comes_back_with_its_offset(tmp_path):
+    job, result = with_side_chains()
+    lists = (*result.lists[:2], replace(result.lists[2], offsets={"h": 0.0625}), *result.lists[3:])
+    write_results(job, replace(result, lists=lists), tmp_path)
+    (first, *_) = star_frames(tmp_path / "assignments.nef")["nef_nmr_spectrum_hbhaconh"]["_nef_peak"]
+    assert float(first["position_2"]) == pytest.approx(job.lists[2].positions[0, 1] - 0.0625)
+    assert np.array_equal(read_job(tmp_path / "assignments.nef").lists[2].positions, job.lists[2].positions)
+
+
 def test_nef_has_nothing_that_ccpnmr_refuses_or_takes_for_another_experiment(folder):
     spectra = [frame for frame in star_frames(folder / "assignments.nef").values() if "experiment_type" in frame]
     assert {"HNCA", "3D HCCH-TOCSY"} <= {frame["experiment_type"] for frame in spectra}

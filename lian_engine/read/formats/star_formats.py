@@ -84,11 +84,14 @@ def _nef_list(file: TextFile, frame: Frame, notices: list[Notice]) -> RawList:
     ids, comments, annotations = columns_of(rows, "peak_id", "ccpn_comment", "ccpn_annotation")
     notes = [comment or annotation for comment, annotation in zip(comments, annotations, strict=True)]
     peaks = peaks_in_rows(rows, ids, labels, notes, where)
+    positions = peaks.positions / units
+    if any(offsets := [to_number(axis.get("lian_offset", "")) or 0.0 for axis in axes]):
+        positions = (positions + offsets).round(6)  # LIAN's answer took them off, and a new run must find them again.
     foldings = [_nef_folding(axis) for axis in axes]
     return RawList(
         name,
         file.path,
-        replace(peaks, positions=peaks.positions / units),
+        replace(peaks, positions=positions),
         nuclei=tuple(axis.get("axis_code", "") for axis in axes),
         sweep_widths=sweep_widths(name, foldings, notices),
         titles=tuple(frame.tags.get(tag, "") for tag in ("experiment_classification", "experiment_type")),
