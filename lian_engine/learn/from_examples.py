@@ -13,7 +13,7 @@ import numpy as np
 
 from lian_engine.backbone.carbon_strips import CarbonStrips, first_detection, sign_case
 from lian_engine.backbone.grouping_step import Grouped
-from lian_engine.backbone.groupings import Groupings
+from lian_engine.backbone.groupings import Groupings, link_gaps
 from lian_engine.backbone.pooled_peaks import PeakTable, Slots
 from lian_engine.backbone.registration import SAME_SCALE, are_free
 from lian_engine.backbone.roots import Roots
@@ -141,6 +141,8 @@ def _with_carbon_axes(peaks: PeakTable, strips: CarbonStrips, examples: Examples
     others = same_shift & ~np.eye(len(slots), dtype=bool)
 
     source_of, axes = slots.source.tolist(), {index: peaks.sources[index].axis for index in slots.source.tolist()}
+    if is_path:
+        axes = {index: axis.as_exact_as(link_gaps(real)) for index, axis in axes.items()}
     before, least = np.array([(axes[index].offset, axes[index].least_noise) for index in source_of]).T
     # Two slots that are compared only with each other share their scatter as they start, so all start alike.
     noise = np.full(len(slots), np.median(peaks.slot_noise))

@@ -19,6 +19,7 @@ WIDE_SHARE = 0.1  # of the peaks are overlapped or distorted, and scatter more w
 TIDY_TAIL, TIDY_WIDENING, TIDY_WIDE_SHARE = 20.0, 1.13, 0.01  # for data that turn out to have few outliers
 TIDY_EVIDENCE = 4.0  # the log odds that this takes
 TOLERANCE_SIGMAS = 4.5  # further apart than this, two measurements are not of one atom
+MOST_PRECISE = 0.2  # of a nucleus's least noise: no list is believed to be more exact, whatever its links show
 CLEAR_MATCH = 4.5  # the clarity from which an offset is believed; a list of another protein seldom reaches 4
 
 # Shifts that were picked on a spectrum's points lie whole steps apart.
@@ -206,6 +207,15 @@ class Axis:
         """Learn both the offset and the noise, from peaks' positions less the shifts of their atoms."""
         centred = self.centred(residuals, share)
         return centred.with_noise(residuals - (centred.offset - self.offset))
+
+    def as_exact_as(self, links: Floats) -> "Axis":
+        """The axis with a lower least noise, if these gaps between two roots' views of one atom are smaller still.
+
+        Peaks of one strip may have been copied from list to list. That two strips agree so well proves the precision.
+        """
+        usual, gaps = self.nucleus.least_noise, links[np.isfinite(links)]
+        least = np.clip(robust_scale(gaps, usual), MOST_PRECISE * usual, usual)
+        return replace(self, least_noise=max(float(least), GRID_NOISE * self.grid))
 
     def on_the_grid_of(self, shifts: Floats) -> "Axis":
         """Peaks on a coarse grid often agree exactly, which proves no more than that they are within a step."""
