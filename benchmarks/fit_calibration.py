@@ -20,9 +20,10 @@ from benchmarks.cases import DEGRADED, Plan, shared_folder, simulate_entry
 from benchmarks.unseen import STYLES, long_entries, sparse_case, varied_case
 from lian_engine.backbone.registration import pool
 from lian_engine.confidence.calibration import WEIGHTS
+from lian_engine.learn.placement_confidence import features_on
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import SAME_SHIFTS
-from lian_engine.pipeline import choose_path, features_on, register_and_learn
+from lian_engine.pipeline import choose_path, register_and_learn
 from lian_engine.run import Run
 from lian_engine.simulate import Simulation
 

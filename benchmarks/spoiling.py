@@ -2,7 +2,7 @@
 
 A fault changes the set's job. Some move the peaks of chosen atoms, and go by the labels of the run on the unchanged
 set. That run also says what is true: a sure shift counts as made wrong only if it is far from the reference, and from
-any sure shift of the unchanged run. So an error of LIAN's or of the reference that was there before is not the fault's.
+the unchanged run's shift too. So an error of LIAN's or of the reference that was there before is not the fault's.
 """
 
 import csv
@@ -156,7 +156,7 @@ def run_spoiled(case: Case, _: Path, options: dict[str, Any]) -> Outcome:
     except LianError as error:
         shifts, notices = (), (Notice("warning", str(error)),)
     sure = [shift for shift in shifts if shift.confidence >= SURE]
-    before = {(each.residue, each.atom): each.value for each in data.result.all_shifts if each.confidence >= SURE}
+    before = {(each.residue, each.atom): each.value for each in data.result.all_shifts}
     truths = (data.reference,) if spoiled.job is data.job else (data.reference, before)
     verdicts = [(shift, verdict) for shift in sure if (verdict := _is_near(shift, truths)) is not None]
     wrong = [shift for shift, is_right in verdicts if not is_right or _is_near(shift, [spoiled.other_state]) is False]

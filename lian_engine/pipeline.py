@@ -23,10 +23,10 @@ import numpy as np
 from lian_engine.backbone.groupings import Groupings
 from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.registration import pool
-from lian_engine.confidence.calibration import PeakFacts, calibrate, features_of
 from lian_engine.confidence.faults import Fault, can_do_without
-from lian_engine.confidence.rules import OUT_OF_TIME, UNSURE_BEFORE, Confidence, Rule, confidence_of
-from lian_engine.confidence.sequence_check import Diagnosis
+from lian_engine.confidence.rules import (
+    OUT_OF_TIME,
+)
 from lian_engine.costs.published_model import published_graph
 from lian_engine.costs.reuse import penalties_for
 from lian_engine.errors import LianError, Notice
@@ -34,16 +34,14 @@ from lian_engine.graph.layers import Graph
 from lian_engine.learn.checks import diagnose
 from lian_engine.learn.one_pass import Parameters, Pass, first_parameters
 from lian_engine.learn.passes import for_learning, learn
+from lian_engine.learn.placement_confidence import confidence_in
 from lian_engine.lists.aligned import AlignedList
-from lian_engine.maths import Floats
-from lian_engine.model.atoms import ROLES, N
 from lian_engine.model.job import Job, is_to_be_picked, with_picks
 from lian_engine.model.result import Result
 from lian_engine.priors.residue_priors import ResiduePrior
 from lian_engine.result.axis_check import check_axes, with_findings
 from lian_engine.result.description import Answer, describe, nothing_in_time
-from lian_engine.result.doubts import with_doubts
-from lian_engine.result.notices import left_out_notice, with_notices
+from lian_engine.result.doubts import with_doubts, without_lists
 from lian_engine.run import OutOfTime, Progress, Run, fingerprint
 from lian_engine.side_chains.decisions import check_decisions
 from lian_engine.side_chains.side_chain_result import with_side_chains
@@ -123,7 +121,7 @@ def _backbone(job: Job, run: Run, left_out: tuple[Fault, ...] = ()) -> Backbone:
         found = assign_backbone(job, peaks, run)
     except OutOfTime:
         found = Backbone(job, nothing_in_time(job))
-    return found._replace(result=with_notices(found.result, notices))
+    return found._replace(result=replace(found.result, notices=(*notices, *found.result.notices)))
 
 
 def _finished(found: Backbone, run: Run, left_out: tuple[Fault, ...] = ()) -> Result:
@@ -140,7 +138,9 @@ def _finished(found: Backbone, run: Run, left_out: tuple[Fault, ...] = ()) -> Re
         with suppress(LianError):  # The user may have fixed an amide that only those lists show.
             return _from_lists(job, run.part(CHECKED, 1.0), left_out + faults)
     result = with_doubts(result, [with_findings(each, findings) for each in lists])
-    return with_notices(result, map(left_out_notice, left_out))
+    for fault in reversed(left_out):
+        result = without_lists(result, fault)
+    return result
 
 
 def _with_side_chains(job: Job, peaks: PeakTable, backbone: Result, run: Run) -> tuple[Result, list[AlignedList]]:
@@ -169,7 +169,7 @@ def assign_backbone(job: Job, pooled: PeakTable, run: Run) -> Backbone:
     if solution.timed_out or run.is_late():
         solution = replace(solution, timed_out=True)
         diagnosis = replace(diagnosis, trust=min(diagnosis.trust, OUT_OF_TIME.factor))
-    confidence = _confidence(job, path, known, last, diagnosis)
+    confidence = confidence_in(job, path, known, last, diagnosis)
     warnings = (*diagnosis.warnings, *(found.text for found in diagnosis.discrepancies))
     warnings += tuple(answer.warning for answer in job.knowledge.earlier)
     result = describe(job, known, last, Answer(solution, path, confidence, warnings))
@@ -209,32 +209,6 @@ def _start(job: Job, graph: Graph, last: Pass, run: Run) -> Smoothed:
     if np.array_equal(graph.penalties, last.costed.graph.penalties):
         return last.smoothed
     return smooth(graph, last.smoothed.prices, SHARPNESS, FRESH_ROUNDS, FRESH_SLACK, run)
-
-
-def features_on(path: Groupings, known: Parameters, last: Pass) -> dict[str, Floats]:
-    """The features of a right or wrong placement, by which each residue's confidence is calibrated."""
-    strength = last.grouped.non_backbone.echoes.strength
-    grid = max(axis.grid for _, each in known.peaks.with_carbons for axis in each.axes)
-    facts = PeakFacts(last.first_choices, strength, last.fragments, last.evidence, grid)
-    expected = known.sample.expected
-    is_expected = np.isfinite(expected.shifts).sum(axis=1) > 0 if expected else np.zeros(len(path), dtype=bool)
-    return features_of(path, last.beliefs, facts, is_expected)
-
-
-def _confidence(job: Job, path: Groupings, known: Parameters, last: Pass, diagnosis: Diagnosis) -> Confidence:
-    """The calibrated confidence of each placement, less what the checks take off. What the user fixed is certain."""
-    residues = np.arange(len(path))
-    local = [found.rule.where(np.isin(residues, found.doubted)) for found in diagnosis.discrepancies]
-    local += [UNSURE_BEFORE.where(answer.doubts(job.protein, N(0))) for answer in job.knowledge.earlier]
-    calibrated = calibrate(features_on(path, known, last))
-    if known.second_form:
-        local.append(Rule(factor=known.second_form.trust_in(path)))
-    found = confidence_of(path, calibrated, last.beliefs, known.peaks, diagnosis.trust, local)
-    found.amide[list(last.constraints.fixed)] = 1
-    for answer in job.knowledge.earlier:
-        doubts = np.column_stack([answer.doubts(job.protein, role) for role in ROLES])
-        found.roles[...] = UNSURE_BEFORE.where(doubts).applied_to(found.roles)
-    return found
 
 
 def _time_to_finish(job: Job) -> float:

@@ -36,6 +36,7 @@ FAINT_BELOW = 0.2  # of the height that its strip leads one to expect
 STATED_SIGN = 0.98  # even the user's word on the signs allows for a peak that overlap has turned over
 FIRST_SIGN_LIMITS = (0.05, 0.95)  # a guess from ungrouped peaks is held less firmly
 CLEAR_SIGN = 0.35  # a slot's sign can vote if its chance of being positive is this far from even
+CLEAR_CONTRAST = 0.5  # between the chances that a CA and a CB peak are positive, for a list to count as signed
 OTHER, GLYCINE = 0, 1
 """The two cases of a slot's sign, since the CA of a Gly may take either."""
 

@@ -85,7 +85,7 @@ def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, is_expected
     odds = _log_odds(beliefs.amides[residue, path.root])
     claimed = np.maximum(odds, 0)  # A feature that is multiplied by this takes back a share of the model's claim.
     length = np.log(max(len(path), SHORTEST) / USUAL_LENGTH)
-    is_linked, run = _linked_runs(path, facts)
+    is_linked, run = linked_runs(path, facts)
     run_length = np.bincount(run)[run]
     confirmed, elsewhere = _links_without_the_sequence(path.root, beliefs.same_amide, facts.fragments)
     unplaced, placed = _doubles(path, facts.first_choices, beliefs.positions, facts.strength)
@@ -111,7 +111,7 @@ def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, is_expected
     return {name: np.zeros(len(path)) + value for name, value in features.items()}
 
 
-def _linked_runs(path: Groupings, facts: PeakFacts) -> tuple[Bools, Ints]:
+def linked_runs(path: Groupings, facts: PeakFacts) -> tuple[Bools, Ints]:
     """Whether each residue is linked to the one before it, and the number of its run of links without a break."""
     gaps, tolerance = np.abs(link_gaps(path)), max(NUCLEI["C"].least_tolerance, GRID_SLACK * facts.grid)
     is_linked = (gaps < tolerance).sum(axis=1) > 0

@@ -1,4 +1,4 @@
-"""Slips in preparing the lists that spoil an assignment: a reversed axis, two swapped lists, or two samples' lists.
+"""Slips in preparing the lists that spoil an assignment: a reversed axis, or two lists under each other's names.
 
 Such lists still give an answer, and one that the model is sure of, but it is no ground from which to check them. So
 each slip is looked for in the lists alone, by undoing it: the axis is mirrored, or the lists are compared the other way
@@ -43,6 +43,8 @@ class Fault(NamedTuple):
     text: str
     """A sentence or two that name the lists, the cause and the cure."""
     lists: tuple[AlignedList, ...]
+    disputed: frozenset[tuple[int, int]] = frozenset()
+    """The peaks of other lists that these should repeat and do not, each as its list's place in the job and its row."""
 
 
 def find_faults(peaks: PeakTable, any_residue: AnyResidue) -> list[Fault]:

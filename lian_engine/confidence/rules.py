@@ -16,6 +16,7 @@ from scipy.special import expit
 from lian_engine.backbone.groupings import Groupings
 from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.confidence.beliefs import Beliefs
+from lian_engine.confidence.other_atoms import may_be_exchanged, may_be_of_an_nh2
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import lookup
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE
@@ -67,6 +68,11 @@ BESIDE_A_SLIP = Rule(factor=0.8)
 """The linked strips show that the sequence has a letter too many or too few here."""
 IN_A_TAIL = Rule(factor=0.2)
 """The amide's chain of linked strips runs off the end of the sequence, or fits nowhere."""
+BETTER_LINKED_RIVAL, LEAST_RIVAL = Rule(most=0.94), 1e-4
+"""A strip that is left over links better to a neighbour, and has at least this probability here. Only the priors then
+speak for the amide, and a tag's strips fit those all too well."""
+AMONG_STRANGERS, SHORT_RUN = Rule(most=0.94), 3
+"""The sample has residues that the sequence lacks, and the amide's run of linked strips is no longer than this."""
 FROM_PICKS = Rule(sure_from=0.99)
 """The amide's strip holds a peak that LIAN picked, and the calibration was fitted to people's lists."""
 UNSURE_BEFORE = Rule(most=0.94)
@@ -83,14 +89,16 @@ RIVAL = Rule(most=MORE_LIKELY_THAN_NOT - 0.01)
 # An amide of a protein with two forms. It gets the chance that its strip is of the form that is meant as a factor.
 EITHER_FORM = Rule(factor=0.6)
 """The factor for a form is at least this, as the residue is right even if the forms are equally strong."""
-FORMS_WITHOUT_HEIGHTS = Rule(most=0.8)
-"""Without heights, the form with more peaks is taken for the stronger, and the chance of that is at most this."""
+FORMS_OF_ONE_HEIGHT = Rule(most=0.8)
+"""Where heights are lacking or do not differ, nothing keeps one stretch's form with the next one's."""
 MINOR_FORM = Rule(most=0.9)
 """Nothing calibrates the shifts of the weaker of two forms."""
 
 # One shift, or one peak. A shift that may be folded also gets the chance that it is reported rightly as a factor.
 DOUBTFUL_PICK = Rule(most=0.9)
 """The label rests on a pick that is more likely noise. One in ten of the best fitting of those is."""
+MAY_BE_ANOTHER_ATOM = Rule(most=0.9)
+"""The carbon may be the residue's other one, or that of an NH2 under the amide: see other_atoms.py."""
 INFERRED_SWEEP_WIDTH = Rule(factor=0.85)
 """An N is unfolded by a sweep width that only the edges of the spectrum suggest."""
 ODD_LIST = Rule(factor=0.9)
@@ -132,6 +140,7 @@ def confidence_of(
     in_role = peaks.slots.in_role
     is_doubtful = ((path.peak >= 0) @ in_role) & ~(lookup(peaks.is_reliable, path.peak, False) @ in_role)
     roles = DOUBTFUL_PICK.where(is_doubtful).applied_to(CEILING.applied_to(beliefs.agreeing(path)))
+    roles = MAY_BE_ANOTHER_ATOM.where(may_be_exchanged(path, peaks) | may_be_of_an_nh2(path, peaks)).applied_to(roles)
     return Confidence(amide, roles, trust)
 
 

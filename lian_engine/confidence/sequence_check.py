@@ -106,6 +106,14 @@ def against_decoys(
     return Diagnosis(trust, (WRONG_SEQUENCE,) if trust < DOUBTFUL_TRUST else ())
 
 
+def strangers_unnamed(strips: int, found: tuple[Discrepancy, ...]) -> tuple[Discrepancy, ...]:
+    """A discrepancy for so many strips of unknown residues, unless one that was found names a tail already."""
+    if not strips or any(each.rule is IN_A_TAIL for each in found):
+        return ()
+    question = "Does the sample have a tag or a tail that the sequence lacks, or another molecule?"
+    return (Discrepancy(f"{strips} strips link up in runs that fit nowhere in the sequence. {question}"),)
+
+
 class _Stretch(NamedTuple):
     """Strips of one chain that are placed in step."""
 

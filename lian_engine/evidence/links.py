@@ -148,6 +148,22 @@ class Fragments:
         is_theirs = (self.chance > CLEAR_LINK) & (np.isin(self.before, roots) | np.isin(self.after, roots))
         return float(self._is_made_by(roots)[is_theirs].mean()) if is_theirs.any() else 1.0
 
+    def count_broken_by(self, roots: Ints) -> int:
+        """How many clear links a path of these roots does not make."""
+        return int(((self.chance > CLEAR_LINK) & ~self._is_made_by(roots)).sum())
+
+    def linked_instead(self, roots: Ints) -> tuple[Ints, Ints]:
+        """The places along a path of these roots at which a neighbour clearly links to a root that is not on it.
+
+        Returns each place, and that root.
+        """
+        place = np.full(max(self.before.max(initial=0), self.after.max(initial=0), roots.max()) + 2, np.nan)
+        place[roots] = np.arange(len(roots))
+        before, after = self.before[self.chance > CLEAR_LINK], self.after[self.chance > CLEAR_LINK]
+        places, others = np.append(place[after] - 1, place[before] + 1), np.append(before, after)
+        is_found = (places >= 0) & (places < len(roots)) & np.isnan(place[others])
+        return places[is_found].astype(np.int64), others[is_found]
+
     @cached_property
     def chains(self) -> list[Ints]:
         """The runs of roots that clearly follow one another."""

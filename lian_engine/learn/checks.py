@@ -25,7 +25,9 @@ from lian_engine.confidence.sequence_check import (
     SequenceCheck,
     against_decoys,
     is_plainly_right,
+    strangers_unnamed,
 )
+from lian_engine.confidence.two_samples import two_samples
 from lian_engine.learn.one_pass import QUICK, Parameters, Pass, run_pass
 from lian_engine.lists.axes import NUCLEI
 from lian_engine.model.job import Job, Knowledge
@@ -38,11 +40,13 @@ LITTLE = 0.4  # with a smaller share of the amides sure, the user is told why
 
 def diagnose(job: Job, known: Parameters, last: Pass, run: Run) -> Diagnosis:
     """How far the pass can be trusted as a whole, and what to warn the user of."""
-    if faults := find_faults(known.peaks, last.any_residue):
+    is_spin_system = last.grouped.is_spin_system(last.grouped.first_choices)
+    faults = find_faults(known.peaks, last.any_residue)
+    if faults := faults or two_samples(known.peaks, last.grouped.roots.position[is_spin_system]):
         return Diagnosis(FAULTY_INPUT.factor, tuple(fault.text for fault in faults), faults=tuple(faults))
 
     path = last.grouped.groupings.along(last.beliefs.reliable_path)
-    spin_systems = max(int(last.grouped.is_spin_system(last.grouped.first_choices).sum()), 1)
+    spin_systems = max(int(is_spin_system.sum()), 1)
     kept = last.fragments.share_kept_by(path.root)
     is_right = is_plainly_right(last.beliefs.amides, spin_systems, kept)
     found = Diagnosis(1.0) if is_right else _against_decoys(job, known, last, spin_systems, kept, run)
@@ -70,7 +74,9 @@ def _discrepancies(protein: Protein, known: Parameters, last: Pass) -> tuple[Dis
     check = SequenceCheck(protein, residue_of[:-1], is_unplaced, linked, last.first_choices, last.any_residue)
     minor = known.second_form.path.root if known.second_form else ()
     chains = (chain for chain in last.fragments.knowing(path.root).chains if not np.isin(chain, minor).any())
-    return tuple(found for chain in chains for found in check.of(chain))
+    found = tuple(found for chain in chains for found in check.of(chain))
+    strangers = 0 if known.strangers is None else int((known.strangers > WORTH_LEARNING).sum())
+    return found + strangers_unnamed(strangers, found)
 
 
 def _against_decoys(

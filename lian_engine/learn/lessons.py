@@ -24,7 +24,7 @@ from lian_engine.learn.from_examples import (
     learn_lists,
     with_rates_from,
 )
-from lian_engine.learn.one_pass import Parameters, Pass, Prices, SecondForm
+from lian_engine.learn.one_pass import Parameters, Pass, Prices
 from lian_engine.learn.the_sample import EXTRAS_PER_RESIDUE, learn_extras, learn_sample, learn_strays, learn_visibility
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
@@ -82,16 +82,16 @@ def from_solving(job: Job, known: Parameters, last: Pass) -> Parameters:
     )
 
 
-def from_second_form(known: Parameters, second: SecondForm) -> Parameters:
-    """Take note of a second form.
+def from_further_chains(job: Job, known: Parameters) -> Parameters:
+    """Take note of the second form or the strangers that the parameters have been given.
 
-    Its strips no longer count as spin systems that nothing explains. The context and the shortlist came from a splice
-    of the two forms, and are dropped.
+    Their strips no longer count as spin systems that nothing explains. The context and the shortlist came from a path
+    that had some of them, and are dropped.
     """
-    extras = known.anomalies.extras
-    left = max(extras.spin_systems - (second.path.root >= 0).sum(), 1 + EXTRAS_PER_RESIDUE * len(second.path))
+    extras, usual = known.anomalies.extras, 1 + EXTRAS_PER_RESIDUE * len(job.protein.sequence)
+    left = max(extras.spin_systems - len(known.of_further_chains), usual)
     anomalies = replace(known.anomalies, extras=replace(extras, spin_systems=left))
-    return replace(known, second_form=second, anomalies=anomalies, context=None, shortlist=None)
+    return replace(known, anomalies=anomalies, context=None, shortlist=None)
 
 
 def _about_the_context(last: Pass) -> Floats:

@@ -19,7 +19,7 @@ from lian_engine.backbone.groupings import Groupings, path_shifts
 from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.registration import register
 from lian_engine.backbone.roots import Claims, Roots, first_roots
-from lian_engine.confidence.beliefs import Beliefs
+from lian_engine.confidence.beliefs import WORTH_LEARNING, Beliefs
 from lian_engine.costs.anomalies import Anomalies
 from lian_engine.costs.default_model import (
     LAST_MARGIN,
@@ -127,6 +127,15 @@ class Parameters:
     copies: dict[int, int] = field(default_factory=dict)
     """The residues that only repeat an earlier one, each with that residue."""
     second_form: SecondForm | None = None
+    strangers: Floats | None = None
+    """The chance that each root is of a residue that the sequence lacks, if there are any such."""
+
+    @property
+    def of_further_chains(self) -> list[int]:
+        """The roots that no residue may take, as they are of the weaker form or are likely strangers."""
+        minor = self.second_form.path.root.tolist() if self.second_form else []
+        strange = [] if self.strangers is None else np.flatnonzero(self.strangers > WORTH_LEARNING).tolist()
+        return [root for root in minor + strange if root >= 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -243,8 +252,7 @@ def _constrained(job: Job, known: Parameters, is_strict: bool) -> tuple[Constrai
     """Which roots each residue may take, and the roots, with one more for each labelled amide that had none."""
     is_strict |= known.peaks.is_grouped  # No later pass finds more roots in a table.
     constraints, roots = constrain(known.peaks, known.roots, job.protein, job.knowledge, is_strict)
-    minor = known.second_form.path.root if known.second_form else np.zeros(0, dtype=np.int64)
-    return constraints.without(known.copies, minor[minor >= 0].tolist()), roots
+    return constraints.without(known.copies, known.of_further_chains), roots
 
 
 def _start_prices(earlier: Prices, grouped: Grouped, costed: Costed) -> Floats:

@@ -2,7 +2,7 @@
 
 The first passes only group the peaks into spin systems, which finds the roots and the noise without the sequence. Then
 come up to three rough passes that assign the protein, each with what the one before it taught. The last pass looks
-closely, and gives the result. It is made again if the learning has gone astray, or if a second form turns up.
+closely, and gives the result. It is made again if the learning has gone astray, or if a further chain turns up.
 
 The passes also notice a sequence that holds a chain twice, as for a homodimer, though the spectra show one set of
 peaks. The later copy is then left empty, or each strip's probability would be split between the two.
@@ -19,8 +19,8 @@ import numpy as np
 
 from lian_engine.backbone.constraints import constrain
 from lian_engine.learn import lessons
+from lian_engine.learn.further_chains import find_further_chains
 from lian_engine.learn.one_pass import FINE, ROUGH, Parameters, Pass, group, run_pass
-from lian_engine.learn.second_form import find_second_form
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
 from lian_engine.model.job import Job
@@ -97,9 +97,10 @@ def _passes(job: Job, first: Parameters, run: Run) -> Iterator[tuple[Parameters,
         known = max(tried, key=lambda each: each.chances.sum()).known
         last = last_pass(known)
         yield known, last
-    if second := find_second_form(known, last, run):
-        run.report(0.65, "Telling two forms apart")
-        known = lessons.from_second_form(known, second)
+    second, strangers = find_further_chains(known, last, run)
+    if second or strangers is not None:
+        run.report(0.65, "Setting further chains of strips apart")
+        known = lessons.from_further_chains(job, replace(known, second_form=second, strangers=strangers))
         yield known, last_pass(known)
 
 

@@ -9,27 +9,38 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from lian_engine.confidence.faults import Fault
 from lian_engine.confidence.rules import ODD_LIST, ON_A_DOUBTED_AXIS
 from lian_engine.errors import Notice
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
+from lian_engine.model.atoms import H, N
 from lian_engine.model.molecule import atoms_meant, atoms_named
+from lian_engine.model.protein import Label
 from lian_engine.model.result import Candidate, PeakUse, Residue, Result, Shift, SideChain
+from lian_engine.result.notices import ranges
 
 
 def with_doubts(result: Result, lists: Sequence[AlignedList]) -> Result:
     """The result with a warning for each doubt about these lists' axes, and with less confidence in what they show."""
     sentences = sorted({axis.doubt for each in lists for axis in each.axes if axis.doubt})
-    if not sentences:
-        return result
-    doubts = _doubts_of(result, lists)
-    return replace(
-        result,
-        residues=tuple(map(doubts.in_residue, result.residues)),
-        shifts=tuple(map(doubts.in_shift, result.shifts)),
-        minor_form=tuple(map(doubts.in_shift, result.minor_form)),
-        side_chains=tuple(map(doubts.in_side_chain, result.side_chains)),
-        notices=(*(Notice("warning", text) for text in sentences), *result.notices),
-    )
+    return _doubts_of(result, lists).in_result(result, sentences) if sentences else result
+
+
+def without_lists(result: Result, fault: Fault) -> Result:
+    """A result that was found without a fault's lists, with the warning of that.
+
+    An atom is in doubt if those lists dispute every peak of it that they could have borne out.
+    """
+    compared, labelled, borne_out = {index for index, _ in fault.disputed}, set(), set()
+    for use in labelled_peaks(result):
+        if use.list in compared:
+            labelled |= _atoms_of(use.label)
+            borne_out |= set() if (use.list, use.row) in fault.disputed else _atoms_of(use.label)
+    doubts = _Doubts(set(), _with_whole_residues(result, labelled - borne_out))
+    text = f"{fault.text} LIAN went on without {', '.join(each.name for each in fault.lists)}."
+    if moved := [number - result.protein.first_residue for number, name in doubts.atoms if name == N]:
+        text += f" The amides differ at {ranges(result.protein, moved)}, and no shift that differs is sure."
+    return doubts.in_result(result, [text])
 
 
 def labelled_peaks(result: Result) -> Iterator[PeakUse]:
@@ -45,6 +56,16 @@ class _Doubts(NamedTuple):
     """The places in the job of the lists that have a doubted axis."""
     atoms: set[tuple[int, str]]
     """The residue and the name of each atom whose shift was read off such an axis."""
+
+    def in_result(self, result: Result, warnings: Iterable[str]) -> Result:
+        return replace(
+            result,
+            residues=tuple(map(self.in_residue, result.residues)),
+            shifts=tuple(map(self.in_shift, result.shifts)),
+            minor_form=tuple(map(self.in_shift, result.minor_form)),
+            side_chains=tuple(map(self.in_side_chain, result.side_chains)),
+            notices=(*(Notice("warning", text) for text in warnings), *result.notices),
+        )
 
     def in_shift(self, shift: Shift) -> Shift:
         """The shift with its confidence capped, unless the user has fixed it."""
@@ -63,7 +84,7 @@ class _Doubts(NamedTuple):
     def in_residue(self, residue: Residue) -> Residue:
         """The residue with its labels lowered. If its amide is in doubt, so is its confidence, unless it is fixed."""
         best, rivals = residue.best and self.in_candidate(residue.best), map(self.in_candidate, residue.alternatives)
-        if best and residue.status == "assigned" and {(residue.number, "N"), (residue.number, "H")} & self.atoms:
+        if best and residue.status == "assigned" and (residue.number, N) in self.atoms:
             best = replace(best, confidence=float(ON_A_DOUBTED_AXIS.applied_to(best.confidence)))
             residue = replace(residue, note="Its shifts are in doubt: see the warnings.")
         return replace(residue, best=best, alternatives=tuple(rivals))
@@ -74,7 +95,7 @@ class _Doubts(NamedTuple):
 
 
 def _doubts_of(result: Result, lists: Sequence[AlignedList]) -> _Doubts:
-    """An atom is doubted if a peak has its label on a doubted axis, or if its residue's amide is.
+    """An atom is doubted if a peak has its label on a doubted axis.
 
     One that labels no peak, as in a table of spin systems, is doubted if such an axis shows its kind of atom.
     """
@@ -86,14 +107,18 @@ def _doubts_of(result: Result, lists: Sequence[AlignedList]) -> _Doubts:
 
     atoms, labelled = set(), set()
     for use in labelled_peaks(result):
-        for column, atom in enumerate(use.label):
-            if atom:
-                meant = {(atom.residue, name) for name in atoms_named(atom.type, atom.name)}
-                labelled |= meant
-                atoms |= meant if (use.list, column) in columns else set()
-    for shift in result.all_shifts:  # A residue's N and H come first.
-        is_of_the_kind = any(shift.atom in atoms_meant(shift.type, kind) for kind in kinds)
-        has_doubted_amide = (shift.residue, "N") in atoms or (shift.residue, "H") in atoms
-        if has_doubted_amide or (is_of_the_kind and (shift.residue, shift.atom) not in labelled):
-            atoms.add((shift.residue, shift.atom))
-    return _Doubts({index for index, _ in columns}, atoms)
+        labelled |= _atoms_of(use.label)
+        atoms |= _atoms_of(tuple(atom for column, atom in enumerate(use.label) if (use.list, column) in columns))
+    of_the_kinds = (each for each in result.all_shifts for kind in kinds if each.atom in atoms_meant(each.type, kind))
+    atoms |= {(shift.residue, shift.atom) for shift in of_the_kinds} - labelled
+    return _Doubts({index for index, _ in columns}, _with_whole_residues(result, atoms))
+
+
+def _atoms_of(label: Label) -> set[tuple[int, str]]:
+    return {(atom.residue, name) for atom in label if atom for name in atoms_named(atom.type, atom.name)}
+
+
+def _with_whole_residues(result: Result, atoms: set[tuple[int, str]]) -> set[tuple[int, str]]:
+    """The atoms, and all the others of each residue whose amide is among them."""
+    residues = {number for number, name in atoms if name in (N, H)}
+    return atoms | {(shift.residue, shift.atom) for shift in result.all_shifts if shift.residue in residues}

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from lian_engine.backbone.carbon_strips import OTHER
+from lian_engine.backbone.carbon_strips import CLEAR_CONTRAST, OTHER
 from lian_engine.evidence.nitrogens import AFTER, BEFORE, shown_roles
 from lian_engine.learn.one_pass import Parameters
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
@@ -16,8 +16,6 @@ from lian_engine.maths import Floats
 from lian_engine.model.atoms import BACKBONE, CA, CB, ROLES, AtomName
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.result import ListHealth, Residue
-
-CLEAR_CONTRAST = 0.5  # between the chances that a CA and a CB peak are positive, for a list to count as signed
 
 
 def list_health(lists: tuple[PeakList, ...], residues: list[Residue], known: Parameters) -> tuple[ListHealth, ...]:

@@ -6,14 +6,12 @@ could not honour, or honoured against the data. None of that may pass in silence
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from lian_engine.backbone.groupings import Groupings
 from lian_engine.backbone.pooled_peaks import PeakTable
-from lian_engine.confidence.faults import Fault
 from lian_engine.confidence.hsqc import HsqcMatch
 from lian_engine.errors import Notice
 from lian_engine.evidence.nitrogens import AFTER, BEFORE, FEW_CROSS_PEAKS, shown_roles
@@ -23,7 +21,7 @@ from lian_engine.maths import Floats
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBONS, Range
 from lian_engine.model.job import Job, Options, Placement
 from lian_engine.model.protein import Label, Protein
-from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE, Residue, Result
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE, Residue
 from lian_engine.priors.fitted import TROSY
 from lian_engine.priors.folded_shifts import MIRRORED
 from lian_engine.priors.residue_priors import Sample, credible_shifts
@@ -42,16 +40,6 @@ _SHOWS = {
     (False, True): "the next residue's nitrogen but hardly the preceding one's",
     (True, True): "the nitrogens of both neighbours",
 }
-
-
-def with_notices(result: Result, notices: Iterable[Notice]) -> Result:
-    """The result with these notices before its own."""
-    return replace(result, notices=(*notices, *result.notices))
-
-
-def left_out_notice(fault: Fault) -> Notice:
-    """The warning of a fault whose lists the run has done without."""
-    return Notice("warning", f"{fault.text} LIAN went on without {' and '.join(each.name for each in fault.lists)}.")
 
 
 def looks_like_trosy(sample: Sample) -> bool:
@@ -153,7 +141,7 @@ def two_forms(protein: Protein, second: SecondForm | None, answer: Groupings) ->
         residues = np.flatnonzero(second.path.root >= 0)
         first, last = protein.numbers[residues[0]], protein.numbers[residues[-1]]
         unsure = np.flatnonzero(second.trust_in(answer) < SURE)
-        doubt = f" At {_ranges(protein, unsure)} it is not sure which form is the stronger." if len(unsure) else ""
+        doubt = f" At {ranges(protein, unsure)} it is not sure which form is the stronger." if len(unsure) else ""
         yield (
             f"The protein shows two forms: {len(residues)} residues have a second strip, from {first} to {last}."
             f" The stronger form is assigned, and the shifts of the other are in minor_form.tsv.{doubt}"
@@ -164,13 +152,13 @@ def repeated_chain(protein: Protein, copies: dict[int, int]) -> Iterator[str]:
     """A sentence on the residues that only repeat others, if there are any."""
     if copies:
         yield (
-            f"Residues {_ranges(protein, copies)} repeat {_ranges(protein, copies.values())}, and the lists show one "
+            f"Residues {ranges(protein, copies)} repeat {ranges(protein, copies.values())}, and the lists show one "
             "set of peaks, so nothing tells the copies apart. The first copy is assigned. For a homodimer, give the "
             "chain once."
         )
 
 
-def _ranges(protein: Protein, residues: Iterable[int]) -> str:
+def ranges(protein: Protein, residues: Iterable[int]) -> str:
     """The numbers of some residues, which count from 0, as in "3-7, 12"."""
     numbers = sorted({protein.numbers[residue] for residue in residues})
     runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda each: each[1] - each[0])]

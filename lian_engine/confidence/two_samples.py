@@ -1,0 +1,61 @@
+"""Lists of two samples in one job, such as the free and the bound protein in two subfolders.
+
+Pooled, they look like a protein with two forms. But every list then shows both forms' amides, and here each list shows
+those of only one. One sample's lists are kept, and a shift that the other's lists do not bear out is not sure.
+"""
+
+import re
+from itertools import combinations, compress, product
+
+import numpy as np
+
+from lian_engine.backbone.pooled_peaks import PeakTable
+from lian_engine.confidence.faults import Fault
+from lian_engine.lists.aligned import AlignedList, scatter_of
+from lian_engine.lists.alignment import MATCH_REACH
+from lian_engine.maths import Floats
+from lian_engine.maths.arrays import near
+from lian_engine.model.atoms import MATCH
+
+FEWEST_AMIDES = 3  # that each sample has and the other lacks
+TAKES_A_SIDE = 1 / 3  # a list shows at most so many of the other sample's amides, for each that it shows of its own
+CONFIRMING = 0.5  # the share of one sample's amides that a third list must show. Two lists alone may differ by chance.
+
+
+def two_samples(peaks: PeakTable, amides: Floats) -> list[Fault]:
+    """A fault with one sample's lists, if two lists of one experiment split the `amides` as all the other lists do."""
+    lists = peaks.users_lists
+    pairs = [(a, b) for a, b in combinations(range(len(lists)), 2) if lists[a].experiment is lists[b].experiment]
+    if not pairs:
+        return []
+    shows = np.array([np.isin(np.arange(len(amides)), near(amides, each.roots, MATCH.amide)[0]) for each in lists])
+    for a, b in pairs:
+        only_a, only_b = shows[a] & ~shows[b], shows[b] & ~shows[a]
+        if min(only_a.sum(), only_b.sum()) >= FEWEST_AMIDES:
+            of_a, of_b = shows[:, only_a].mean(axis=1), shows[:, only_b].mean(axis=1)
+            own, others = np.maximum(of_a, of_b), np.minimum(of_a, of_b)
+            if (others <= TAKES_A_SIDE * own).all() and (own > CONFIRMING).sum() > 2:
+                return [_fault(peaks, list(compress(lists, of_a > of_b)), list(compress(lists, of_b > of_a)))]
+    return []
+
+
+def _fault(peaks: PeakTable, one: list[AlignedList], other: list[AlignedList]) -> Fault:
+    """The sample with more lists is kept, or else the first by name. Any further lists go by their names."""
+    kept, left = sorted((one, other), key=lambda lists: (-len(lists), min(each.name for each in lists)))
+    words = set.intersection(*map(_words, left)) - set.union(*map(_words, kept))
+    left += [each for each in (*peaks.lists, *peaks.side_chain_lists) if each not in left and words & _words(each)]
+    disputed = set()
+    for mine, theirs in product(kept, left):
+        if mine.experiment is theirs.experiment:
+            met = near(mine.positions, theirs.positions, MATCH_REACH * scatter_of(mine.experiment.axes))[0]
+            disputed |= {(mine.index, row) for row in np.delete(mine.rows, met).tolist()}
+    text = (
+        "The lists are of two samples, which hold the same experiments but differ in some amides. The shifts are "
+        f"those of {', '.join(sorted(each.name for each in kept))}. Assign each sample on its own."
+    )
+    return Fault(text, tuple(sorted(left, key=lambda each: each.name)), frozenset(disputed))
+
+
+def _words(peaks: AlignedList) -> set[str]:
+    """The words of a list's name and of its folder's."""
+    return set(re.findall(r"[^\W_]+", peaks.name.lower()))
