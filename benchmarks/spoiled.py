@@ -18,7 +18,7 @@ from benchmarks.measured import field_cases, folders_with_more_lists, real_cases
 from benchmarks.scoring import Outcome
 from benchmarks.spoiled_side_chains import SIDE_CHAIN_FAULTS
 from benchmarks.spoiling import DataSet, Fault, Spoiled, any_of, run_spoiled, spoiled_cases
-from lian_engine.lists.aligned import ROOT_AXES, AlignedList
+from lian_engine.lists.aligned import ROOT_AXES, AlignedList, scatter_of
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import CA, CB, C
 from lian_engine.model.molecule import element_of
@@ -33,6 +33,7 @@ ABOUT_A_FAULT = re.compile(r"reversed|stretched|reads about|swapped|the experime
 LEFT_OUT = 20  # residues at one end of the sequence
 PEPTIDE = 22  # residues
 DIFFERING = 18  # residues that differ between two samples or forms
+PICKED_ANEW = 0.2  # of the scatter between lists: the noise between two samples' peaks
 STEPS = {"H": 0.2, "N": 1.5, "C": 0.7}  # ppm: the standard deviation of those differences
 
 
@@ -123,18 +124,19 @@ def _other_state(data: DataSet) -> tuple[list[Floats], dict[tuple[int, str], flo
 
 
 def _two_samples(data: DataSet) -> Spoiled:
-    """Two folders hold the same experiments. Nothing says which is meant, so a sure shift must be true of both."""
-    steps, shifts = _other_state(data)
+    """Two folders hold the same experiments, each picked anew."""
+    (steps, shifts), rng = _other_state(data), np.random.default_rng(1)
     apo = [replace(each, name=f"apo/{each.name}") for each in data.job.lists]
-    holo = [
-        replace(each, name=f"holo/{each.name}", positions=each.positions + step)
-        for each, step in zip(data.job.lists, steps, strict=True)
-    ]
-    return Spoiled(replace(data.job, lists=(*apo, *holo)), ("samples", "apo|holo"), shifts)
+    holo = []
+    for each in data.lists:
+        noise = rng.normal(size=steps[each.index].shape) * PICKED_ANEW * scatter_of(each.peak_list.axes or "")
+        given = data.job.lists[each.index]
+        holo.append(replace(given, name=f"holo/{given.name}", positions=given.positions + steps[each.index] + noise))
+    return Spoiled(replace(data.job, lists=(*apo, *holo)), ("two samples", "holo/"), shifts)
 
 
 def _equal_forms(data: DataSet) -> Spoiled:
-    """Each peak that differs between two forms is there twice, equally tall. A sure shift must be true of both."""
+    """Each peak that differs between two forms is there twice, equally tall."""
 
     def doubled(peaks: PeakList, step: Floats) -> PeakList:
         rows = np.concatenate([np.arange(len(step)), np.flatnonzero(step.any(axis=1))])

@@ -103,7 +103,7 @@ class Spoiled(NamedTuple):
     named_by: tuple[str, ...] = ()
     """Regular expressions that one message must all match to name the fault: its cause, and its list."""
     other_state: Mapping[tuple[int, str], float] = {}
-    """The shifts in which a second state differs, if the job leaves open which is meant. A sure shift must fit both."""
+    """The shifts in which a second state differs. The sure shifts may be of either state, but must all be of one."""
 
 
 class Fault(NamedTuple):
@@ -158,12 +158,15 @@ def run_spoiled(case: Case, _: Path, options: dict[str, Any]) -> Outcome:
     sure = [shift for shift in shifts if shift.confidence >= SURE]
     before = {(each.residue, each.atom): each.value for each in data.result.all_shifts}
     truths = (data.reference,) if spoiled.job is data.job else (data.reference, before)
-    verdicts = [(shift, verdict) for shift in sure if (verdict := _is_near(shift, truths)) is not None]
-    wrong = [shift for shift, is_right in verdicts if not is_right or _is_near(shift, [spoiled.other_state]) is False]
+    judged = [shift for shift in sure if _is_near(shift, truths) is not None]
+    wrong = [shift for shift in judged if not _is_near(shift, truths)]
+    if other := spoiled.other_state:
+        in_the_other = [{**each, **other} for each in truths]
+        wrong = min(wrong, [shift for shift in judged if not _is_near(shift, in_the_other)], key=len)
     is_named = any(all(re.search(each, notice.text) for each in spoiled.named_by) for notice in notices)
     return Outcome(
         case,
-        sure_correct=len(verdicts) - len(wrong),
+        sure_correct=len(judged) - len(wrong),
         sure_wrong=len(wrong),
         wrong_shifts=tuple(wrong),
         is_named=is_named if spoiled.named_by else None,
