@@ -30,6 +30,9 @@ GRADES = (
 )
 
 
+NONE_PLACED = "The time limit ran out before any residue was placed."
+
+
 def grade(confidence: float) -> Grade:
     return next(grade for grade in GRADES if confidence >= grade.minimum)
 

@@ -20,7 +20,7 @@ from lian_engine.learn.one_pass import Parameters, Pass, SecondForm
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.job import Job, is_to_be_picked
 from lian_engine.model.protein import Protein
-from lian_engine.model.result import Leftover, Optimum, Residue, Result
+from lian_engine.model.result import NONE_PLACED, Leftover, Optimum, Residue, Result
 from lian_engine.priors.folded_shifts import Folding
 from lian_engine.result.atom_shifts import assigned_shifts, minor_shifts, with_structure
 from lian_engine.result.described_peaks import Describer
@@ -106,7 +106,7 @@ def describe(job: Job, known: Parameters, last: Pass, answer: Answer) -> Result:
 
 def nothing_in_time(job: Job) -> Result:
     """The result of a run whose time ran out before it had any answer."""
-    protein, note = job.protein, "The time limit ran out before any residue was placed."
+    protein, note = job.protein, NONE_PLACED
     cure = "Allow more time. If you picked the peaks yourself, a higher threshold also makes the run quicker."
     if any(map(is_to_be_picked, job.lists)):
         cure = "The spectra were still being picked. Allow more time."

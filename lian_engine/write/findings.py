@@ -12,7 +12,7 @@ from lian_engine.errors import Notice
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.experiments import EXPERIMENTS, Experiment
 from lian_engine.model.molecule import aliphatic_groups, element_of, nh2_group
-from lian_engine.model.result import GRADES, SURE, Leftover, Residue, Result, grade
+from lian_engine.model.result import GRADES, NONE_PLACED, SURE, Leftover, Residue, Result, grade
 from lian_engine.write.safe_text import count, decimal, probability
 
 FIXED, UNASSIGNED, NO_AMIDE = "fixed", "unassigned", "no amide"
@@ -149,14 +149,16 @@ def _share(confidences: list[float | None], noun: str) -> str:
 
 
 def notices(result: Result) -> tuple[Notice, ...]:
-    """The result's notices, after a warning if it timed out. One without any answer has its own."""
-    is_cut_short = result.optimum.timed_out and _has_an_answer(result)
-    return (Notice("warning", TIMED_OUT), *result.notices) if is_cut_short else result.notices
+    """The result's notices, after a warning if it timed out, unless one of them says that nothing was placed."""
+    if not result.optimum.timed_out or any(notice.text.startswith(NONE_PLACED) for notice in result.notices):
+        return result.notices
+    return Notice(
+        "warning", TIMED_OUT if _has_an_answer(result) else f"{NONE_PLACED} Allow more time."
+    ), *result.notices
 
 
 def _has_an_answer(result: Result) -> bool:
-    """Whether the run got as far as using its lists or spin systems."""
-    return bool(result.amides) or any(residue.best for residue in result.residues)
+    return any(residue.best for residue in result.residues)
 
 
 def checks(result: Result) -> list[Check]:

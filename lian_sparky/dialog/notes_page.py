@@ -20,6 +20,7 @@ LEFT_OUT = (
     (NEGATIVE, "peak has", "peaks have", "%s a text label instead of an assignment: Sparky has no residues below 0."),
 )
 UNTOLD = "LIAN could not detect the experiment of %s. Choose it on the Set up page, and run again."
+NONE_PLACED = "The time limit ran out before any residue was placed."
 TIMED_OUT = (
     "The time limit ran out. This is the best answer found so far, and none of LIAN's labels is sure. "
     "Run again with a longer limit, or none (Set up, Advanced)."
@@ -46,12 +47,13 @@ def warnings_of(outcome):
     """Reasons to distrust the result, then what LIAN could not put on the peaks."""
     counts = outcome.labelling.left_out
     left_out = [text % counted(counts[why], one, many) for why, one, many, text in LEFT_OUT if counts[why]]
-    result = outcome.review.result  # One without any answer has a warning of its own.
-    has_an_answer = result.get("amides") or any(residue["best"] for residue in result["residues"])
-    timed_out = [TIMED_OUT] if result["optimum"]["timed_out"] and has_an_answer else []
+    result, warned = outcome.review.result, _notices(outcome, "warning")
+    is_said = any(text.startswith(NONE_PLACED) for text in warned)
+    what = TIMED_OUT if any(residue["best"] for residue in result["residues"]) else NONE_PLACED + " Allow more time."
+    timed_out = [what] if result["optimum"]["timed_out"] and not is_said else []
     lists = zip(outcome.labelling.job_lists, result["lists"])
     untold = [job_list.name for job_list, health in lists if not (job_list.experiment or health["experiment"])]
-    return timed_out + [UNTOLD % ", ".join(untold)] * bool(untold) + _notices(outcome, "warning") + left_out
+    return timed_out + [UNTOLD % ", ".join(untold)] * bool(untold) + warned + left_out
 
 
 class NotesPage(object):
