@@ -41,7 +41,7 @@ from lian_engine.model.result import Result
 from lian_engine.priors.residue_priors import ResiduePrior
 from lian_engine.result.axis_check import check_axes, with_findings
 from lian_engine.result.description import Answer, describe, nothing_in_time
-from lian_engine.result.doubts import with_doubts, without_lists
+from lian_engine.result.doubts import without_lists
 from lian_engine.run import OutOfTime, Progress, Run, fingerprint
 from lian_engine.side_chains.decisions import check_decisions
 from lian_engine.side_chains.side_chain_result import with_side_chains
@@ -137,7 +137,7 @@ def _finished(found: Backbone, run: Run, left_out: tuple[Fault, ...] = ()) -> Re
     if faults and can_do_without(known.peaks, faults) and not run.is_late():
         with suppress(LianError):  # The user may have fixed an amide that only those lists show.
             return _from_lists(job, run.part(CHECKED, 1.0), left_out + faults)
-    result = with_doubts(result, [with_findings(each, findings) for each in lists])
+    result = with_findings(result, lists, findings)
     for fault in reversed(left_out):
         result = without_lists(result, fault)
     return result

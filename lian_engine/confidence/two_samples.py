@@ -18,7 +18,9 @@ from lian_engine.maths.arrays import near
 from lian_engine.model.atoms import MATCH
 
 FEWEST_AMIDES = 3  # that each sample has and the other lacks
-TAKES_A_SIDE = 1 / 3  # a list shows at most so many of the other sample's amides, for each that it shows of its own
+TAKES_A_SIDE = (
+    1 / 3
+)  # a list shows at most so many of the other sample's amides, for each of its own, or it shows too few
 CONFIRMING = 0.5  # the share of one sample's amides that a third list must show. Two lists alone may differ by chance.
 
 
@@ -34,8 +36,9 @@ def two_samples(peaks: PeakTable, amides: Floats) -> list[Fault]:
         if min(only_a.sum(), only_b.sum()) >= FEWEST_AMIDES:
             of_a, of_b = shows[:, only_a].mean(axis=1), shows[:, only_b].mean(axis=1)
             own, others = np.maximum(of_a, of_b), np.minimum(of_a, of_b)
-            if (others <= TAKES_A_SIDE * own).all() and (own > CONFIRMING).sum() > 2:
-                return [_fault(peaks, list(compress(lists, of_a > of_b)), list(compress(lists, of_b > of_a)))]
+            if ((others <= TAKES_A_SIDE * own) | (own < TAKES_A_SIDE)).all() and (own > CONFIRMING).sum() > 2:
+                sides = (list(compress(lists, (side == own) & (own >= TAKES_A_SIDE))) for side in (of_a, of_b))
+                return [_fault(peaks, *sides)]
     return []
 
 

@@ -76,11 +76,6 @@ class AssignedChain:
         """The density of each residue's N and H, whatever its conformation."""
         return (self.amides.density() * [prior.states for prior in self.priors]).sum(axis=1)
 
-    def amide_density_given_carbons(self) -> Floats:
-        """The density of each residue's N and H, in the conformations that its own carbons suggest."""
-        states = self.carbons.density() * [prior.states for prior in self.priors]
-        return (self.amides.density() * states).sum(axis=1) / states.sum(axis=1)
-
 
 def context_of(chain: AssignedChain, chances: Floats) -> Floats:
     """The odds of each conformation at each residue, from the shifts beyond its neighbours: (residues, states).

@@ -81,7 +81,7 @@ def describe(job: Job, known: Parameters, last: Pass, answer: Answer) -> Result:
         *(notice for each in peaks.users_lists for notice in axis_notices(each)),
         *(notice for each in peaks.lists if each.experiment.shows_neighbours for notice in nitrogen_notices(each)),
         *folded_carbon_notices(protein, folded),
-        *sample_notices(peaks, sample, options),
+        *sample_notices(sample, options),
         *folding_notices(list(compress(residues, (f.is_unknowable for f in foldings))), bool(job.lists)),
     )
 

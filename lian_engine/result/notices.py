@@ -1,7 +1,7 @@
 """The notices of a result: what the run inferred, and what it could not do as the user asked.
 
-Some are about the lists: offsets, folding, and lists that do not belong together. Some are about the sample: its
-referencing, deuteration, a second form, or a chain that is written twice. The rest say what the user stated and the run
+Some are about the lists: offsets, folding, and lists that do not belong together. Some are about the sample:
+deuteration, a second form, or a chain that is written twice. The rest say what the user stated and the run
 could not honour, or honoured against the data. None of that may pass in silence, and each warning names its cure.
 """
 
@@ -26,8 +26,6 @@ from lian_engine.priors.fitted import TROSY
 from lian_engine.priors.folded_shifts import MIRRORED
 from lian_engine.priors.residue_priors import Sample, credible_shifts
 
-NOTABLE_ERROR = 0.6  # ppm in the referencing of CA and CB together
-NOTABLE_ERROR_ALONE = 1.1  # and of one carbon alone, which secondary structure moves too
 TROSY_LIKE = Range(0.55, 2.5)  # how much of the TROSY offset, in both N and H, suggests TROSY
 
 SHOWN_LABELS = 3  # unused labels are named in one warning; more would bury its advice
@@ -87,18 +85,9 @@ def folded_carbon_notices(protein: Protein, chances: Floats) -> list[Notice]:
     return [Notice("warning", f"{names}: probably {how}, and reported as seen. {cure}")] if names else []
 
 
-def sample_notices(peaks: PeakTable, sample: Sample, options: Options) -> list[Notice]:
-    """Notices of an error in the carbons' referencing, of deuteration and of TROSY."""
+def sample_notices(sample: Sample, options: Options) -> list[Notice]:
+    """Notices of deuteration and of TROSY."""
     notices = []
-    for scale in peaks.carbon_scales:
-        atoms = [atom for atom in scale.atoms if peaks.slots.of_atom(atom).any()]
-        error = sample.referencing[scale.atoms[0].column]
-        if abs(error) > (NOTABLE_ERROR if len(atoms) > 1 else NOTABLE_ERROR_ALONE):
-            text = (
-                f"{' and '.join(atoms)} shifts read about {abs(error):.1f} ppm too {'high' if error > 0 else 'low'}. "
-                "LIAN allowed for that, but reports them as they are: check the carbon referencing."
-            )
-            notices.append(Notice("warning", text))
     if sample.deuterated and options.deuterated is None:
         text = "CA and CB look deuterated, and were typed so. Their shifts are reported uncorrected."
         notices.append(Notice("info", text))
