@@ -126,8 +126,8 @@ def test_run_on_spin_systems_that_assigns_nothing_still_has_a_report(page):
     )
     assert page.one("#headline").text == "Assigned 0 of 7 amides."
     assert page.one("#lists").text == "table.tsv: 1 spin system."
-    assert "The time limit ran out" in page.one("#warnings").text
-    assert "none of LIAN's labels is sure" in page.one("#warnings").text
+    assert "The time limit ran out before any residue was placed" in page.one("#warnings").text
+    assert "best answer" not in page.one("body").text
 
 
 def test_page_fits_a_narrow_window(page):
