@@ -64,6 +64,7 @@ FEWEST_PEAKS = 12  # fewer say nothing of an axis
 CLEARLY_BETTER, BETTER = 10.0, 3.0  # log odds
 DISAGREEMENT = 2.0  # times the scatter between lists: axes disagree if their outer peaks lie further apart
 OUTER = 0.9  # the quantile of the distance from an axis's middle at which its outer peaks lie
+USUAL_AMIDE, FAR_OFF = 8.25, 1.0  # ppm: the tuning proteins' median amide protons lie within 0.4 of this
 
 # Errors in referencing that are only reported.
 SHARED = 0.6  # of the aliphatic protons' offset: if the amides have so much of it too, all protons share it
@@ -122,12 +123,20 @@ class _Check:
         if self.kind in (NITROGENS, AMIDE_PROTONS):  # The lists were laid over each other by these.
             largest = max(axes, key=lambda axis: len(axis.labelled[0]))
             yield from (found._replace(axes=axes) for found in self._against_priors([largest], "every list"))
+            yield from self._far_off(axes) if self.kind is AMIDE_PROTONS else ()
         elif self.kind is CONTACTS:  # These have no labels by which to compare them.
             yield from (found._replace(is_at_odds=True) for axis in axes for found in self._against_priors([axis]))
         else:
             misnamed = {axis: other for axis in axes if (other := self._other_experiment(axis))}
             yield from (Finding(_misnamed(axis, other), [axis], True) for axis, other in misnamed.items())
             yield from self._against_each_other([axis for axis in axes if axis not in misnamed])
+
+    def _far_off(self, axes: list[SeenAxis]) -> Iterator[Finding]:
+        """A finding, if the amide protons as a whole lie further from the usual than any referencing puts them."""
+        protons = [shift.value for shift in self.result.shifts if shift.atom == H]
+        if len(protons) >= FEWEST_PEAKS and abs(error := float(np.median(protons)) - USUAL_AMIDE) > FAR_OFF:
+            cure = "Check the 1H axis of the spectra, above all the HSQC's, which sets the scale."
+            yield Finding(f"The amide protons read about {abs(error):.1f} ppm too {_way(error)}. {cure}", axes)
 
     def _against_each_other(self, axes: list[SeenAxis]) -> Iterator[Finding]:
         """Where axes disagree, the priors may say which is at fault. If they do not, all of those are in doubt."""

@@ -139,3 +139,15 @@ def test_an_hnn_whose_second_nitrogens_are_shuffled_is_not_used(seed):
     shuffled = job.lists[3].positions.copy()
     np.random.default_rng(seed).shuffle(shuffled[:, 2])
     assert "HNN was not used" in said(assign(with_list(job, 3, positions=shuffled)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("error", "is_doubted"), [(-2.0, True), (0.4, False)])
+def test_amide_protons_that_lie_a_whole_ppm_off_are_not_sure(error, is_doubted):
+    job = measure(LONGER).job
+    moved = [
+        replace(each, positions=each.positions + error * (np.median(each.positions, 0) < 12)) for each in job.lists
+    ]
+    result = assign(replace(job, lists=moved))
+    assert any(shift.confidence >= 0.95 for shift in result.shifts if shift.atom == "H") != is_doubted
+    assert any("amide protons read about 2" in notice.text for notice in result.notices) == is_doubted
