@@ -40,6 +40,7 @@ FEWEST_RESIDUES = 8  # that show twice, for there to be one
 HEIGHT_ODDS = 2.0  # the log odds of the stronger form, for each unit of an amide's log height
 PEAK_WORTH = 0.1  # what each further peak of a strip adds to that height, since a weak form loses peaks
 REACH = 5  # residues from one that shows twice, within which the forms may differ
+WHOLE_CHAIN = 0.7  # if this share of the residues with peaks show twice, the forms may differ anywhere
 CLEARLY_TALLER = 4.0  # standard deviations by which the forms' heights must differ, to tell them apart
 
 # Residues that the sequence lacks.
@@ -99,8 +100,9 @@ def _second_form(every: Beliefs, last: Pass) -> SecondForm | None:
     most = 1.0 if _differ_in_height(heights[major] - heights[minor], is_twice) else FORMS_OF_ONE_HEIGHT.most
     share = np.clip(strong.sum(axis=0) / np.maximum(either.sum(axis=0), TINY), 1 - most, most)
     confidence = np.minimum(either[residues, minor], 1) * np.maximum(1 - share[minor], EITHER_FORM.factor)
-    # A lone strip beside those that show twice may be of either form. Elsewhere the forms share their peaks.
+    # A lone strip beside those that show twice may be of either form. Elsewhere the forms may share their peaks.
     is_near = np.convolve(is_twice, np.ones(2 * REACH + 1))[REACH:-REACH] > 0
+    is_near |= is_twice.sum() > WHOLE_CHAIN * strong.sum()
     return SecondForm(last.grouped.groupings.along(path), confidence, is_near, np.maximum(share, EITHER_FORM.factor))
 
 

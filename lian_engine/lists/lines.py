@@ -16,6 +16,7 @@ from lian_engine.maths.student import PSEUDO_COUNT
 
 TAIL = 5.0  # of Student's t, for a shift about where it is expected
 JUNK = 0.2  # the share of peaks that are taken to be none of their atoms
+FLAT = 0.3  # a flatter line only says that the peaks lie somewhere. It fits where some kinds of atom were not picked.
 LEAST_SCATTER = 0.05  # lists that were copied from each other agree exactly
 ROUNDS, SETTLED = 12, 0.05  # the most rounds of a fit, and the gain in log odds below which it stops sooner
 
@@ -63,7 +64,7 @@ class Pairs:
         return self._weighed(self.seen - self.expected, 1.0)[0]
 
     def best_line(self) -> Line:
-        """The line that fits best.
+        """The line that fits best, which has no peaks if none fits.
 
         It is sought from the axis as it stands, and from the two lines, forwards and backwards, that give it the mean
         and the spread that are expected.
@@ -72,7 +73,8 @@ class Pairs:
         expected = np.average((self.expected - middle) ** 2 + self.scale**2, weights=self._share)
         stretch = np.sqrt(np.average((self.seen - centre) ** 2, weights=self._share) / expected) + LEAST_SCATTER
         starts = [(1.0, 0.0, 1.0), *((slope, centre - slope * middle, stretch) for slope in (stretch, -stretch))]
-        return max((self._refined(*start) for start in starts), key=lambda line: line.log_odds)
+        lines = (self._refined(*start) for start in starts)
+        return max((line for line in lines if abs(line.slope) > FLAT), key=lambda line: line.log_odds, default=Line())
 
     @cached_property
     def _share(self) -> Floats:

@@ -151,3 +151,10 @@ def test_amide_protons_that_lie_a_whole_ppm_off_are_not_sure(error, is_doubted):
     result = assign(replace(job, lists=moved))
     assert any(shift.confidence >= 0.95 for shift in result.shifts if shift.atom == "H") != is_doubted
     assert any("amide protons read about 2" in notice.text for notice in result.notices) == is_doubted
+
+
+def test_precise_carbons_link_an_hnca_alone():
+    simulation = measure(LONGER, experiments=("HNCA",), noise=(0.01, 0.001, 0.005))
+    result = assign(simulation.job)
+    assert result.lists[0].noise["C"] < 0.015
+    assert_solved(simulation, result)
