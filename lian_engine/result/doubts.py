@@ -13,7 +13,7 @@ from lian_engine.confidence.faults import Fault
 from lian_engine.confidence.rules import ODD_LIST, ON_A_DOUBTED_AXIS
 from lian_engine.errors import Notice
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
-from lian_engine.model.atoms import H, N
+from lian_engine.model.atoms import BACKBONE, H, N
 from lian_engine.model.molecule import atoms_meant, atoms_named
 from lian_engine.model.protein import Label
 from lian_engine.model.result import Candidate, PeakUse, Residue, Result, Shift, SideChain
@@ -106,9 +106,12 @@ def _doubts_of(result: Result, lists: Sequence[AlignedList]) -> _Doubts:
     kinds = {role.atom for each, number in doubted for role in each.experiment.roles_of_axis(number)}
 
     atoms, labelled = set(), set()
+    of_side_chains = {use for each in result.side_chains for use in each.peaks}
     for use in labelled_peaks(result):
         labelled |= _atoms_of(use.label)
-        atoms |= _atoms_of(tuple(atom for column, atom in enumerate(use.label) if (use.list, column) in columns))
+        shown = _atoms_of(tuple(atom for column, atom in enumerate(use.label) if (use.list, column) in columns))
+        # A side chain's peak names the backbone's atoms too, but their shifts were not read off it.
+        atoms |= {(number, name) for number, name in shown if not (name in BACKBONE and use in of_side_chains)}
     of_the_kinds = (each for each in result.all_shifts for kind in kinds if each.atom in atoms_meant(each.type, kind))
     atoms |= {(shift.residue, shift.atom) for shift in of_the_kinds} - labelled
     return _Doubts({index for index, _ in columns}, _with_whole_residues(result, atoms))
