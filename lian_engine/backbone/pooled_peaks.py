@@ -20,6 +20,8 @@ from lian_engine.model.atoms import CA, CB, ROLES, SAME_AMIDE, AtomName, C, Ppm,
 from lian_engine.model.experiments import Experiment
 from lian_engine.model.peaks import RELIABLE
 
+BY_ISOTOPE = 1.2  # ppm: the most by which deuteration sets two samples' carbons apart
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -158,7 +160,7 @@ class PeakTable:
     learned_slot_noise: Floats | None = None
     """The noise of each slot's carbon, once it has been learned."""
     side_chain_lists: tuple[AlignedList, ...] = ()
-    """The lists that are not in the table, as they show aliphatic protons. They are as the user gave them."""
+    """The lists that are not in the table, as they show aliphatic protons, or no CA or CB."""
 
     def __len__(self) -> int:
         return len(self.source)
@@ -260,6 +262,11 @@ class PeakTable:
         """The sources of the lists that the user gave as such, with their numbers."""
         return [] if self.is_grouped else list(enumerate(self.sources))
 
+    @property
+    def carbon_offsets(self) -> Floats:
+        """The offset of each source's further axis, and NaN for an HSQC."""
+        return np.array([np.nan if each.is_root_list else each.axis.offset for each in self.sources])
+
     @cached_property
     def amide_noise(self) -> Floats:
         """Each source's noise in N and H, shape (sources, 2)."""
@@ -308,6 +315,11 @@ class PeakTable:
             CarbonScale(atoms, np.unique(self.slots.source[self.slots.of_atom(*atoms)]).tolist()) for atoms in sets
         ]
         return [scale for scale in found if scale.sources]
+
+    def may_set_the_scale(self, sources: list[int], offsets: Floats) -> list[int]:
+        """Those of some sources that may, at these offsets. A C(CO)NH is often of a sample with other deuteration."""
+        others = [index for index in sources if not self.sources[index].experiment.shows_side_chains] or sources
+        return [index for index in sources if index in others or abs(offsets[index] - offsets[others[0]]) > BY_ISOTOPE]
 
     def with_lists(self, changed: Mapping[int, AlignedList]) -> "PeakTable":
         """The table with what has been learned of some lists, by their numbers. Their peaks must be the same."""

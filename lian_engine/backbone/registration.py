@@ -65,7 +65,7 @@ def register(peaks: PeakTable, protein: Protein, sample: Sample) -> tuple[PeakTa
     """The table on one scale, and the sample with its carbons' error in referencing and their spectra's edges."""
     if not peaks.is_grouped:
         scale = on_one_scale(list(peaks.lists))
-        peaks = replace(peaks, lists=tuple(scale.lists), sweep_width=scale.sweep_width)
+        peaks = _without_further_carbons(replace(peaks, lists=tuple(scale.lists), sweep_width=scale.sweep_width))
     steps, errors = _carbon_offsets(peaks, AnyResidue(protein, sample))
     peaks = peaks.with_axes({index: peaks.sources[index].axis.moved(steps[index]) for index in peaks.slots.source})
     sample = replace(sample, referencing=sample.referencing + errors, folding=_carbon_folding(peaks))
@@ -128,6 +128,23 @@ def _from_spin_systems(systems: SpinSystems, options: Options) -> PeakTable:
     return PeakTable(tuple(lists), UsersGrouping(systems.ids, np.concatenate(system), np.concatenate(role)))
 
 
+def _without_further_carbons(peaks: PeakTable) -> PeakTable:
+    """The table without any C(CO)NH that shows none of the other lists' CA and CB, which is left to the side chains.
+
+    Such a list holds only methyls, or only the carbons that its owner did not know yet.
+    """
+
+    def shows_none(index: int, source: Source) -> bool:
+        others = [k for k, each in enumerate(peaks.sources) if not each.experiment.shows_side_chains]
+        partners = [k for k in others if set(peaks.sources[k].roles) & set(source.roles)]
+        no_offsets = np.zeros(len(peaks.sources))
+        return bool(partners) and all(_offset_from(peaks, index, [k], no_offsets) is None for k in partners)
+
+    later = [each.peaks for k, each in peaks.users_sources if each.experiment.shows_side_chains and shows_none(k, each)]
+    kept = tuple(each for each in peaks.lists if each not in later)
+    return replace(peaks, lists=kept, side_chain_lists=(*peaks.side_chain_lists, *later))
+
+
 def _carbon_offsets(peaks: PeakTable, any_residue: AnyResidue) -> tuple[Floats, Floats]:
     """What is still to be taken off each source's carbons, and the error of the scale for each atom of BACKBONE."""
     offsets, errors = np.zeros(len(peaks.sources)), np.zeros(len(BACKBONE))
@@ -138,7 +155,7 @@ def _carbon_offsets(peaks: PeakTable, any_residue: AnyResidue) -> tuple[Floats, 
             if are_free(peaks, tied):
                 offsets[tied] += _referencing(peaks, tied, offsets, any_residue, error) - error
         if are_free(peaks, sources):
-            scale = _result_scale(offsets[sources], error)
+            scale = _result_scale(offsets[peaks.may_set_the_scale(sources, offsets)], error)
             offsets[sources] -= scale
             error += scale
         errors[[atom.column for atom in atoms]] = error

@@ -208,7 +208,7 @@ class ProtonRoles:
 
 def proton_lists(peaks: PeakTable, roots: Floats) -> tuple[AlignedList, ...]:
     """The aliphatic peaks of those proton lists whose amides are the roots', which are given by their positions."""
-    at_amides = (each for each in peaks.side_chain_lists if each.experiment.has_amides)
+    at_amides = (each for each in peaks.side_chain_lists if each.experiment.axes == "NHh")
     aliphatic = (each.take(ALIPHATIC_PROTONS.holds(each.shifts)) for each in at_amides)
     aligned = (laid_over(each, roots) for each in aliphatic if len(each) >= FEWEST_PROTONS)
     return tuple(each for each in aligned if not each.is_odd)

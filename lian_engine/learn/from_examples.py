@@ -164,9 +164,10 @@ def _on_the_same_scale(peaks: PeakTable, axes: dict[int, Axis]) -> dict[int, Axi
     """The sources' new axes, moved together such that the lists which set the result's scale still do."""
     for _, sources in peaks.carbon_scales:
         if are_free(peaks, sources):
-            before = np.abs([peaks.sources[index].axis.offset for index in sources])
+            setting = peaks.may_set_the_scale(sources, peaks.carbon_offsets)
+            before = np.abs(peaks.carbon_offsets[setting])
             sets_the_scale = before <= max(SAME_SCALE, before.min())
-            drift = np.median(np.array([axes[index].offset for index in sources])[sets_the_scale])
+            drift = np.median(np.array([axes[index].offset for index in setting])[sets_the_scale])
             axes = axes | {index: axes[index].moved(-drift) for index in sources}
     return axes
 
