@@ -28,6 +28,7 @@ ROOT_AXES = 2
 DUPLICATE = 1 / 15  # of the scatter between lists: two peaks this close are one peak, picked twice
 WIGGLE_RATIO = 5.0  # a peak is at least so many times taller than its truncation wiggles
 BY_NOISE, MOST_BLUR = 0.5, 2.5  # the noise's share in the variance of the usual pick's position, and the most blur
+METHYL_PROTONS, ONLY_METHYLS = Range(-2, 2.4), 0.9  # ppm, and the share of its protons that a list of methyls has there
 _NO_OPTIONS = Options()
 
 
@@ -53,6 +54,8 @@ class AlignedList:
     """The peak lies beside a far taller one, as a truncation wiggle does."""
     is_odd: bool = False
     """Its roots are not where the other lists have theirs."""
+    deuterium: int = 0
+    """1 if its sample has turned out to be more deuterated than the backbone's, and -1 if less."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -113,6 +116,12 @@ class AlignedList:
         """The number of peaks, less those that are expected to be noise."""
         return float(self.reliabilities.sum())
 
+    @property
+    def holds_only_methyls(self) -> bool:
+        """Whether its one axis of aliphatic protons shows no HA, as if the sample had no others than its methyls'."""
+        is_such_a_list = self.experiment.is_for_side_chains and self.experiment.axes in ("Ch", "NHh")
+        return is_such_a_list and METHYL_PROTONS.holds(self.picked[:, -1]).sum() > ONLY_METHYLS * len(self)
+
     def junk_density(self, axis: int = ROOT_AXES) -> Floats:
         """The density of junk along one axis, at each peak."""
         return junk_density(self.positions[:, [axis]], np.array([self.axes[axis].nucleus.crowd_width]))
@@ -130,6 +139,10 @@ class AlignedList:
     def take(self, peaks: Ints | Bools) -> "AlignedList":
         by_peak = {name: getattr(self, name)[peaks] for name in ("rows", "picked", "blur", "is_wiggle")}
         return replace(self, **by_peak)
+
+    def axis_of(self, letter: str) -> Axis:
+        """The first of its axes with this letter."""
+        return self.axes[self.experiment.axes.index(letter)]
 
     def with_axis(self, number: int, axis: Axis) -> "AlignedList":
         return replace(self, axes=(*self.axes[:number], axis, *self.axes[number + 1 :]))

@@ -150,8 +150,8 @@ class _Check:
             yield from list(self._against_priors(scale)) or self._referencing(scale)
 
     def _should_agree(self, one: SeenAxis, other: SeenAxis) -> bool:
-        """If the backbone is deuterated, the side chains' lists may be of a sample that is not."""
-        of_one_sample = _shows_side_chains(one.peaks) == _shows_side_chains(other.peaks) or not self.result.deuterated
+        """Whether two axes should agree. The carbons of samples that are deuterated differently do not."""
+        of_one_sample = self.kind is not ALIPHATIC_CARBONS or one.peaks.deuterium == other.peaks.deuterium
         return one.peaks is not other.peaks and of_one_sample
 
     def _other_experiment(self, axis: SeenAxis) -> Experiment | None:

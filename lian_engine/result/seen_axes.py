@@ -68,7 +68,7 @@ class SeenAxis:
 
     def _candidates(self, experiment: Experiment) -> tuple[Ints, Ints, Floats]:
         """Each peak with the row of each atom that it may be, and a weight for that."""
-        if self.in_strips is None:
+        if self.in_strips is None or self.peaks.holds_only_methyls:
             return *self.labelled, np.ones(len(self.labelled[0]))
         roles, found = experiment.roles_of_axis(self.number), []
         for role in USUAL_CONTACTS if HX(0) in roles else roles:
@@ -98,7 +98,7 @@ def strong_roles(experiment: Experiment, number: int) -> set[Role]:
 
 
 def seen_axes(result: Result, lists: Iterable[AlignedList], atoms: ExpectedAtoms) -> Iterator[SeenAxis]:
-    """Every axis of these lists that is not in doubt already."""
+    """Every axis of these lists."""
     (amides, unfolding), labels = _amides(result), _labels(result, atoms)
     for peaks in lists:
         positions, in_strips = peaks.positions.copy(), None
@@ -109,7 +109,7 @@ def seen_axes(result: Result, lists: Iterable[AlignedList], atoms: ExpectedAtoms
             in_strips = strips.peak, strips.root
             positions[strips.peak, N.column] += unfolding[strips.root]
         order = np.argsort(peaks.rows)
-        for number in (number for number, axis in enumerate(peaks.axes) if not axis.doubt):
+        for number in range(len(peaks.axes)):
             rows, atom = np.array(labels[peaks.index, peaks.columns[number]], dtype=np.int64).reshape(-1, 2).T
             label, peak = join(rows, peaks.rows[order])
             yield SeenAxis(peaks, number, atoms, positions[:, number], in_strips, (order[peak], atom[label]))

@@ -34,6 +34,7 @@ from lian_engine.side_chains.peak_sets import ObservedPeaks
 from lian_engine.side_chains.proposals import Proposals
 from lian_engine.side_chains.rivals import LEAST_OFFERED, Alternative
 from lian_engine.side_chains.rounds import detection_counts, run_rounds
+from lian_engine.side_chains.sightings import Sightings, sightings_in
 
 LEAST_CHANCE = 0.002  # of a proposal that is compared with the others for the choice
 TIE_BREAK = 100  # a proposal's own chance is divided by this, so that it only decides between equals
@@ -42,13 +43,15 @@ TIE_BREAK = 100  # a proposal's own chance is divided by this, so that it only d
 def assign_aliphatic(lists: list[AlignedList], anchors: Anchors, run: Run) -> "AliphaticAssignment":
     """The aliphatic shifts that these lists show. They must be on the backbone's scale already."""
     if not lists or not anchors.types_seen:
-        return AliphaticAssignment([], [], anchors)
+        return AliphaticAssignment([], [], [], anchors)
     observed, types = run_rounds(lists, anchors, run)
     choices = []
     for scored in types:
         run.check_time()
         choices.append(_choose(scored, observed, anchors))
-    return AliphaticAssignment(choices, _used_lists(lists, observed, types), anchors)
+    used = _used_lists(lists, observed, types)
+    seen = sightings_in([each.peaks for each in used], [each.proposals for each in choices], len(anchors.sequence))
+    return AliphaticAssignment(choices, used, seen, anchors)
 
 
 class UsedList(NamedTuple):
@@ -96,6 +99,8 @@ class AliphaticAssignment(NamedTuple):
 
     choices: list[Choice]
     lists: list[UsedList]
+    sightings: list[Sightings]
+    """What each of the lists shows of those side chains."""
     anchors: Anchors
 
     def shifts(self, protein: Protein) -> Iterator[Shift]:

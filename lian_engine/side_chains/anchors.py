@@ -33,14 +33,17 @@ class Anchors:
     amide_confidence: Floats
     carbons: Floats
     """The shifts of CA and CB."""
+    carbon_errors: Floats
     carbon_confidence: Floats
     carbon_offset: Floats
     """How much higher each residue's CA and CB lie than in the priors, by referencing and deuteration."""
-    isotope: Floats
-    """The part of the carbons' offset that is due to deuteration."""
+    referencing: float
+    """The part of the carbons' offset that is due to referencing."""
     all_amides: Floats
     """N and H of the assigned amides, and of the leftover ones."""
     decisions: dict[int, ResidueDecisions] = field(default_factory=dict)
+    deuterium: float = 0.0
+    """How much more deuterated a sample the carbons are of than the backbone's, as a share of perdeuteration."""
 
     @property
     def is_seen(self) -> Bools:
@@ -52,14 +55,16 @@ class Anchors:
     def types_seen(self) -> list[str]:
         return sorted(set(compress(self.sequence, self.is_seen)) - {"X"})
 
-    def protonated(self) -> "Anchors":
-        """The anchors as they would be in a sample without deuterium."""
-        return replace(
-            self,
-            carbons=self.carbons - self.isotope,
-            carbon_offset=self.carbon_offset - self.isotope,
-            isotope=np.zeros(self.isotope.shape),
-        )
+    def with_deuterium(self, share: float) -> "Anchors":
+        """The anchors in a sample with so much more deuterium, or less if it is negative."""
+        steps = share * isotope_shifts_of_anchors(self.sequence)
+        carbons, offset = self.carbons + steps, self.carbon_offset + steps
+        return replace(self, carbons=carbons, carbon_offset=offset, deuterium=self.deuterium + share)
+
+
+def isotope_shifts_of_anchors(sequence: str) -> Floats:
+    """What perdeuteration adds to each residue's CA and CB."""
+    return isotope_shifts(sequence)[:, [atom.column for atom in ANCHOR_CARBONS]]
 
 
 def anchors_of(result: Result) -> Anchors:
@@ -72,18 +77,18 @@ def anchors_of(result: Result) -> Anchors:
             amide[k] = residue.best.n, residue.best.h
             amide_confidence[k] = residue.confidence
 
-    carbons = np.full((len(sequence), len(ANCHOR_CARBONS)), np.nan)
+    carbons, errors = np.full((2, len(sequence), len(ANCHOR_CARBONS)), np.nan)
     confidence = np.zeros(carbons.shape)
     for shift in result.shifts:
         if shift.atom in ANCHOR_CARBONS:
             place = shift.residue - result.protein.first_residue, ANCHOR_CARBONS.index(shift.atom)
-            carbons[place], confidence[place] = shift.value, shift.confidence
+            carbons[place], errors[place], confidence[place] = shift.value, shift.error, shift.confidence
 
     referencing = result.referencing.get(CA, result.referencing.get(CB, 0.0))
-    isotope = result.deuterated * isotope_shifts(sequence)[:, [atom.column for atom in ANCHOR_CARBONS]]
+    offset = referencing + result.deuterated * isotope_shifts_of_anchors(sequence)
     left_over = np.reshape([(each.n, each.h) for each in result.leftovers], (-1, 2))
     all_amides = np.vstack([amide[np.isfinite(amide[:, 0])], left_over])
-    return Anchors(sequence, amide, amide_confidence, carbons, confidence, referencing + isotope, isotope, all_amides)
+    return Anchors(sequence, amide, amide_confidence, carbons, errors, confidence, offset, referencing, all_amides)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,16 +3,14 @@
 A list with amides is laid over the assigned ones. A list without goes by landmarks: the assigned CA and CB, each with
 where its proton should be. That also shows which proton and carbon of an HCCH list are the bonded pair.
 
-The backbone has no aliphatic protons, so for those only the lists themselves can say. Each shows protons with
-their carbons: an HCCH by its strips, and a list with amides by the CA and CB of the residue. Those are laid over each
-other, and put on the scale that most of the lists are on already.
+A list of methyls alone shows no landmark, so its carbons are taken as they are. The protons' scale is found last, in
+`proton_scale.py`.
 
 Some lists seem to fit, and are set aside all the same: one whose strips show the other residue than its name says, and
 an HCCH of another protein.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from itertools import permutations, product
 from typing import NamedTuple
 
@@ -20,33 +18,19 @@ import numpy as np
 
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList, as_given, cleaned
 from lian_engine.lists.alignment import laid_over
-from lian_engine.lists.axes import NUCLEI, Axis
 from lian_engine.lists.offsets import matched
-from lian_engine.lists.strips import find_strips
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_max, group_sum, join, near
-from lian_engine.model.atoms import STRIP_REACH, H, Range
-from lian_engine.model.molecule import aliphatic_groups
+from lian_engine.model.atoms import Range
 from lian_engine.model.peaks import RELIABLE
-from lian_engine.priors.side_chain_priors import aliphatic_prior
 from lian_engine.side_chains.anchors import Anchors
+from lian_engine.side_chains.landmarks import Landmarks, backbone_landmarks, in_assigned_strips, landmarks_at
 from lian_engine.side_chains.peak_sets import carbon_images, carbon_roots, is_diagonal, root_images
+from lian_engine.side_chains.proton_scale import on_one_proton_scale
 
 # The landmarks.
 ALIPHATIC_CARBON = Range(-20, 100)  # ppm: aromatic carbons are left out
-PROTON_SLACK = 0.12  # ppm added to the spread of HA and HB, as the protons' referencing is not yet known
-ROOT_SPREAD = 0.025  # ppm, of one proton between two lists
 LANDMARK_REACH = 0.3  # ppm: a root whose carbon is this close to a landmark's may be that landmark
-NO_RESIDUE = -1
-
-# The vote on the protons' scale. A list without amides has one vote, which its proton axes share.
-SAME_CARBON = 0.15  # ppm within which two lists' protons are at one carbon
-SAME_SUM = 0.02  # ppm within which two peaks' protons add up alike, as they do if the peaks mirror each other
-SAME_SCALE = 0.03  # ppm within which two axes are on one scale
-AMIDE_VOTE = 1.1  # of a list whose amide protons agree with the backbone's, which thus wins a tie
-MOVED_AMIDE_VOTE = 0.6  # a list whose amide protons are off may well have its other protons off too
-STATED_VOTE = 100.0  # an offset that the user gave outvotes all others
-CLEAR_MAJORITY = 0.6  # with a smaller share of the votes, the losers draw a warning
 
 # The lists that are set aside.
 JOINED = {"C": 0.2, "h": 0.03}  # ppm within which a cross peak joins two shifts
@@ -66,53 +50,13 @@ def placed_lists(lists: Sequence[AlignedList], anchors: Anchors) -> list[Aligned
     found = [_by_amides(each[0], anchors, marks) for each in orders if each[0].experiment.has_amides]
     found += _without_amides([each for each in orders if not each[0].experiment.has_amides], marks)
     fitting = [each for each in found if not each.is_odd and not _shows_the_other_residue(each, anchors, marks)]
-    on_one_scale = _on_one_proton_scale(fitting, anchors, marks)
+    on_one_scale = on_one_proton_scale(fitting, anchors, marks)
     return [each for each in on_one_scale if not _is_of_another_protein(each, anchors)]
 
 
 def without_doubtful_picks(peaks: AlignedList) -> AlignedList:
     """The list without LIAN's unreliable picks, since the side chains do not weigh a pick's reliability."""
     return peaks.take(peaks.reliabilities >= RELIABLE)
-
-
-@dataclass(frozen=True, eq=False)
-class Landmarks:
-    """C-H pairs that are known before the side chains are: carbons, and where their protons are expected.
-
-    They are in the order of their residues.
-    """
-
-    residue: Ints
-    carbon: Floats
-    proton: Floats
-    spread: Floats
-
-    def fit(self, which: Ints, protons: Floats) -> Floats:
-        """How well each proton would do for one of these carbons: at most 1."""
-        return np.exp(-0.5 * ((protons - self.proton[which]) / self.spread[which]) ** 2)
-
-
-def backbone_landmarks(anchors: Anchors) -> Landmarks:
-    """A landmark for each assigned CA and CB, whose proton is where the prior expects it."""
-    proton, spread = np.full((2, *anchors.carbons.shape), np.nan)
-    for letter in set(anchors.sequence) - {"X"}:
-        prior, groups = aliphatic_prior(letter), aliphatic_groups(letter)[:2]
-        residues = [k for k, each in enumerate(anchors.sequence) if each == letter]
-        shifts = np.full((len(residues), len(prior.atoms)), np.nan)
-        carbons = [prior.atoms.index(group.heavy) for group in groups]
-        shifts[:, carbons] = (anchors.carbons - anchors.carbon_offset)[residues, : len(groups)]
-        for column, group in enumerate(groups):
-            expected = list(prior.expect_each(map(prior.atoms.index, group.protons), shifts))
-            centres = np.array([each.centre for each in expected])
-            proton[residues, column] = centres.mean(axis=0)
-            spread[residues, column] = np.ptp(centres, axis=0) / 2 + (expected[0].share * expected[0].scale).sum(axis=1)
-    known = np.isfinite(anchors.carbons + proton)
-    return Landmarks(np.nonzero(known)[0], anchors.carbons[known], proton[known], spread[known] + PROTON_SLACK)
-
-
-def landmarks_at(roots: Floats) -> Landmarks:
-    """A landmark for each C-H root of the lists that are on the scale already."""
-    return Landmarks(np.full(len(roots), NO_RESIDUE), roots[:, 0], roots[:, 1], np.full(len(roots), ROOT_SPREAD))
 
 
 def _in_each_axis_order(peaks: AlignedList) -> list[AlignedList]:
@@ -135,14 +79,8 @@ def _by_amides(peaks: AlignedList, anchors: Anchors, marks: Landmarks) -> Aligne
     peaks = laid_over(peaks, anchors.all_amides)
     if peaks.is_odd or peaks.experiment.axes[ROOT_AXES] != "C":
         return peaks
-    peak, residue = _in_assigned_strips(peaks, anchors)
+    peak, residue = in_assigned_strips(peaks, anchors)
     return _with_third_carbon(peaks, _InStrips(peak, residue, np.ones(len(peak))), marks)
-
-
-def _in_assigned_strips(peaks: AlignedList, anchors: Anchors) -> tuple[Ints, Ints]:
-    """The peaks at an assigned amide, and the residue that they show if they are strong ones."""
-    strips = find_strips(peaks, anchors.amide, STRIP_REACH.amide)
-    return strips.peak, strips.root + peaks.experiment.peaks[0].roles[0].offset
 
 
 def _without_amides(orders: list[list[AlignedList]], marks: Landmarks) -> list[AlignedList]:
@@ -152,7 +90,7 @@ def _without_amides(orders: list[list[AlignedList]], marks: Landmarks) -> list[A
     """
     found: list[AlignedList] = []
     for each in orders:
-        fitted = _by_carbons(each, marks)
+        fitted = each[0] if each[0].holds_only_methyls else _by_carbons(each, marks)
         if found and (len(each) > 1 or not fitted):
             roots = carbon_roots(np.vstack([root_images(larger)[1] for larger in found]))[1]
             by_roots = _by_carbons(each, landmarks_at(roots))
@@ -207,90 +145,11 @@ def _with_third_carbon(peaks: AlignedList, in_strips: _InStrips, marks: Landmark
     return peaks.with_axis(ROOT_AXES, axis)
 
 
-class _Voter(NamedTuple):
-    """One proton axis of one list."""
-
-    list: int
-    axis: int
-    offset: float
-    """How much higher the axis's protons lie than those of the largest list."""
-    vote: float
-
-
-def _on_one_proton_scale(lists: list[AlignedList], anchors: Anchors, marks: Landmarks) -> list[AlignedList]:
-    """The lists with their protons on the scale of the majority. One that shares too few protons stays as it is."""
-    voters = _voters(lists, anchors, marks)
-    if not voters:
-        return lists
-    offsets = np.array([each.offset for each in voters])
-    votes = np.array([each.vote for each in voters])
-    agreeing = (np.abs(offsets[:, None] - offsets) < SAME_SCALE) * votes
-    majority = agreeing[agreeing.sum(axis=1).argmax()]
-    scale = np.average(offsets, weights=majority)
-    found = list(lists)
-    is_close_vote = majority.sum() < CLEAR_MAJORITY * votes.sum()
-    for each, is_outvoted in zip(voters, majority == 0, strict=True):
-        axis = found[each.list].axes[each.axis].moved(each.offset - scale)
-        if is_outvoted and is_close_vote and not axis.is_offset_given:
-            doubt = (
-                f"A proton axis of {found[each.list].name} reads {axis.offset:+.2f} ppm from the others, and LIAN "
-                "cannot tell which is right. It has moved that axis. If that is the right one, state the others' "
-                "offsets."
-            )
-            axis = replace(axis, doubt=doubt)
-        found[each.list] = found[each.list].with_axis(each.axis, axis)
-    return found
-
-
-def _voters(lists: list[AlignedList], anchors: Anchors, marks: Landmarks) -> list[_Voter]:
-    """The proton axes with their offsets. A list's protons are paired with the larger lists' at the same carbon."""
-    pairs = {i: _bonded_pairs(peaks, anchors, marks) for i, peaks in enumerate(lists) if "h" in peaks.experiment.axes}
-    known, voters = np.zeros((0, 3)), list[_Voter]()
-    for index in sorted(pairs, key=lambda index: (-pairs[index][:, 2].sum(), lists[index].name)):
-        mine, peaks = pairs[index], lists[index]
-        one, other = near(mine[:, :2], known[:, :2], (SAME_CARBON, 2 * NUCLEI["h"].usual_offset))
-        found = matched(Axis.of("h"), mine[one, 1] - known[other, 1], mine[one, 2] * known[other, 2])
-        if voters and not found.is_matched:
-            continue
-        known = np.vstack([known, mine - (0, found.offset, 0)])
-        first = peaks.experiment.axes.index("h")
-        voters.append(_Voter(index, first, found.offset, _vote(peaks, first)))
-        if peaks.experiment.axes == "Chh":
-            voters.append(_Voter(index, ROOT_AXES, found.offset + _between_own_axes(peaks), _vote(peaks, ROOT_AXES)))
-    return voters
-
-
-def _bonded_pairs(peaks: AlignedList, anchors: Anchors, marks: Landmarks) -> Floats:
-    """A row for each carbon and proton that may be bonded, with a weight for that."""
-    if not peaks.experiment.has_amides:
-        roots = carbon_roots(root_images(peaks)[1])[1]
-        return np.column_stack([roots, np.ones(len(roots))])
-    peak, residue = _in_assigned_strips(peaks, anchors)
-    pair, mark = join(residue, marks.residue)
-    protons = peaks.shifts[peak[pair]]
-    return np.column_stack([marks.carbon[mark], protons, marks.fit(mark, protons)])
-
-
-def _between_own_axes(peaks: AlignedList) -> float:
-    """The offset between an HCCH's two protons, from the diagonal and from peaks that mirror each other."""
-    bonded, relayed = peaks.positions[:, 1], peaks.shifts
-    one, other = near((bonded + relayed)[:, None], (bonded + relayed)[:, None], SAME_SUM)
-    return matched(Axis.of("h"), relayed[one] - bonded[other], np.ones(len(one))).offset
-
-
-def _vote(peaks: AlignedList, axis: int) -> float:
-    if peaks.axes[axis].is_offset_given:
-        return STATED_VOTE
-    if peaks.experiment.has_amides:
-        return AMIDE_VOTE if abs(peaks.axes[H.column].offset) < SAME_SCALE else MOVED_AMIDE_VOTE
-    return 1 / peaks.experiment.axes.count("h")
-
-
 def _shows_the_other_residue(peaks: AlignedList, anchors: Anchors, marks: Landmarks) -> bool:
     """Whether the strips' HA and HB suit the preceding residue where the name says the amide's own, or the reverse."""
     if peaks.experiment.axes != "NHh":
         return False
-    peak, named = _in_assigned_strips(peaks, anchors)
+    peak, named = in_assigned_strips(peaks, anchors)
     other = named + (1 if peaks.experiment.peaks[0].roles[0].offset else -1)
 
     def fits(residue: Ints) -> Floats:

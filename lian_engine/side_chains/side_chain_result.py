@@ -12,19 +12,22 @@ import numpy as np
 
 from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.errors import Notice
-from lian_engine.lists.aligned import AlignedList
+from lian_engine.lists.aligned import ROOT_AXES, AlignedList
 from lian_engine.maths import Floats
 from lian_engine.model.job import Job
 from lian_engine.model.molecule import atoms_of
 from lian_engine.model.result import ListHealth, PeakUse, Result, Rival, Shift, SideChain
 from lian_engine.result.list_health import health_of
+from lian_engine.result.notices import axis_notices
 from lian_engine.result.verdicts import minimum_confidence
 from lian_engine.run import Run
 from lian_engine.side_chains.aliphatic import AliphaticAssignment, UsedList, assign_aliphatic
 from lian_engine.side_chains.anchors import ANCHOR_CARBONS, FAR_FROM_ANCHOR, Anchors, anchors_of
+from lian_engine.side_chains.carbon_scale import carbon_notices, more_deuterium, with_carbons_checked
 from lian_engine.side_chains.decisions import ResidueDecisions, decisions_of
 from lian_engine.side_chains.labelling import Labeller, ToLabel, as_labelled
 from lian_engine.side_chains.nh2 import NH2, assign_nh2
+from lian_engine.side_chains.other_samples import doubts_of_the_sample
 from lian_engine.side_chains.placing_lists import placed_lists, without_doubtful_picks
 from lian_engine.side_chains.rivals import Alternative, offered, other_atoms
 
@@ -82,22 +85,34 @@ def find_aliphatic(
     job: Job, peaks: PeakTable, result: Result, run: Run
 ) -> tuple[AliphaticAssignment, list[AlignedList]]:
     """The aliphatic atoms' assignment, and those of the backbone's lists that show no aliphatic side chains."""
-    anchors = anchors_of(result)
     usable = [each for each in peaks.users_lists if len(each.axes) <= 3 and not each.experiment.shows_neighbours]
     to_place = [*peaks.side_chain_lists, *(each for each in usable if each.experiment.shows_side_chains)]
-    lists = placed_lists(to_place, anchors)
-    if _are_of_a_protonated_sample(lists, anchors):
-        anchors = anchors.protonated()
-        lists = placed_lists(to_place, anchors)
     backbone_lists = [without_doubtful_picks(each) for each in usable if not each.experiment.shows_side_chains]
-    anchors = replace(anchors, decisions=decisions_of(job, lists + backbone_lists))
-    return assign_aliphatic(lists, anchors, run), backbone_lists
+
+    def assigned(anchors: Anchors) -> AliphaticAssignment:
+        lists = placed_lists(to_place, anchors)
+        if len(lists) < len(to_place) and not anchors.deuterium:  # The isotope shifts may keep a list from fitting.
+            protonated = anchors.with_deuterium(-1)
+            if len(more := placed_lists(to_place, protonated)) > len(lists):
+                lists, anchors = more, protonated
+        return assign_aliphatic(lists, replace(anchors, decisions=decisions_of(job, lists + backbone_lists)), run)
+
+    found = assigned(anchors_of(result))
+    shares = (more_deuterium(each, found.anchors) for each in found.sightings)
+    if less_deuterated := [share for share in shares if share < 0]:
+        found = assigned(found.anchors.with_deuterium(float(np.median(less_deuterated))))
+    return _with_doubts(found, peaks), backbone_lists
 
 
-def _are_of_a_protonated_sample(lists: list[AlignedList], anchors: Anchors) -> bool:
-    """Whether the lists without amides seem off by the isotope shift, as they do if only the backbone is deuterated."""
-    offsets = [each.offsets[0] for each in lists if not each.experiment.has_amides]
-    return bool(offsets) and abs(np.median(offsets) + anchors.isotope.mean()) < abs(np.median(offsets))
+def _with_doubts(found: AliphaticAssignment, backbone: PeakTable) -> AliphaticAssignment:
+    """The assignment with what is in doubt about each list on those of its axes that show the side chains."""
+    lists, of_samples = [], doubts_of_the_sample(found.sightings, found.anchors)
+    for used, seen, of_sample in zip(found.lists, found.sightings, of_samples, strict=True):
+        peaks = with_carbons_checked(seen, found.anchors, backbone)
+        for number in range(ROOT_AXES if peaks.experiment.has_amides else 0, len(peaks.axes)):
+            peaks = peaks.with_axis(number, replace(peaks.axes[number], doubt=of_sample or peaks.axes[number].doubt))
+        lists.append(used._replace(peaks=peaks))
+    return found._replace(lists=lists)
 
 
 def _by_residue(result: Result, shifts: Iterable[Shift]) -> ShiftsByResidue:
@@ -154,14 +169,15 @@ def _in_order(uses: list[PeakUse]) -> tuple[PeakUse, ...]:
 
 
 def _with_health(result: Result, peaks: PeakTable, lists: list[UsedList]) -> Result:
-    """The result with the health of each list that was used, and a warning for each that was not, or is in doubt."""
+    """The result with the health of each list that was used, and the notices of all lists."""
     health = {each.peaks.index: _health(result, each) for each in lists}
     unused = sorted(each.name for each in peaks.side_chain_lists if each.index not in health)
-    doubts = (notice for each in lists for notice in _doubts(each.peaks, health[each.peaks.index]))
+    by_name = sorted((each.peaks for each in lists), key=lambda each: each.name)
+    of_used = (notice for each in by_name for notice in _notices(each, health[each.index], peaks))
     return replace(
         result,
         lists=tuple(health.get(index, before) for index, before in enumerate(result.lists)),
-        notices=(*result.notices, *map(_not_used, unused), *sorted(doubts, key=lambda notice: notice.text)),
+        notices=(*result.notices, *map(_not_used, unused), *of_used),
     )
 
 
@@ -175,7 +191,11 @@ def _health(result: Result, used: UsedList) -> ListHealth:
     return health_of(peaks, explained, used.detected)
 
 
-def _doubts(peaks: AlignedList, health: ListHealth) -> Iterator[Notice]:
+def _notices(peaks: AlignedList, health: ListHealth, backbone: PeakTable) -> Iterator[Notice]:
+    """What was done to a list to make it fit, and a warning if it still fits poorly."""
+    yield from carbon_notices(peaks)
+    if peaks.index not in (each.index for each in backbone.lists):  # Those have had theirs.
+        yield from axis_notices(peaks)
     if health.peaks >= FEW_PEAKS and (health.explained or 0) < LITTLE_EXPLAINED and peaks.experiment.is_for_side_chains:
         yield Notice(
             "warning",

@@ -6,6 +6,7 @@ import numpy as np
 
 from benchmarks.scoring import is_counted, simulated_truth, verdicts
 from lian_engine import Protein, assign
+from lian_engine.model.molecule import element_of
 from lian_engine.model.result import SURE
 from lian_engine.simulate import Settings, simulate
 from lian_engine.simulate.true_shifts import sample_side_chains
@@ -41,6 +42,11 @@ def share_right(simulation, result):
     """Of HA and the aliphatic atoms beyond CB that some peak shows."""
     right = [each for each in judged(simulation, result) if each.is_right]
     return sum(is_counted(each.shift.type, each.shift.atom) for each in right) / simulated_truth(simulation)[1]
+
+
+def sure_atoms(result, element):
+    """How many of the side chains' carbons, or of their protons, are sure."""
+    return sum(each.confidence >= SURE and element_of(each.atom) == element for each in shifts_of(result).values())
 
 
 def sure_and_wrong(simulation, result):

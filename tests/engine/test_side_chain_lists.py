@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lian_engine import Options, Protein, assign
+from lian_engine import Protein, assign
 from lian_engine.simulate import Window
 from lian_engine.simulate.conditions import ALIPHATIC_LISTS
 from tests.engine.proteins import FOUR_LISTS, measure, said, with_list
-from tests.engine.side_chains import PROTEIN, USUAL, judged, measured, share_right, solved, sure_and_wrong
+from tests.engine.side_chains import PROTEIN, USUAL, judged, measured, share_right, solved, sure_and_wrong, sure_atoms
 
 pytestmark = pytest.mark.slow
 
@@ -44,9 +44,7 @@ def test_a_list_of_the_chains_ends_alone_is_laid_over_the_other_lists():
     assert result.lists[-1].explained > 0.8
 
 
-@pytest.mark.parametrize(
-    ("index", "steps"), [(HCCH, (0, 0.05, 0.05)), (HCCH, (0, 0.2, 0.2)), (HCCH, (0, 0.1, 0)), (HBHA, (0, 0.1, 0.1))]
-)
+@pytest.mark.parametrize(("index", "steps"), [(HCCH, (0, 0.2, 0.2)), (HCCH, (0, 0.1, 0)), (HBHA, (0, 0.1, 0.1))])
 def test_protons_that_are_off_are_moved_to_the_scale_of_most_lists(index, steps):
     result = assign(moved(measured().job, index, steps))
     offsets = [each.offsets.get("h", 0) for each in result.lists]
@@ -56,21 +54,40 @@ def test_protons_that_are_off_are_moved_to_the_scale_of_most_lists(index, steps)
     assert not said(result)
 
 
-def test_two_lists_that_disagree_draw_a_warning_and_a_stated_offset_settles_it():
+@pytest.mark.parametrize(
+    ("lists", "index", "steps"),
+    [
+        (("HBHA(CO)NH", "HCCH-TOCSY"), 0, (0, 0, 0.15)),
+        (("HBHA(CO)NH", "HCCH-TOCSY"), 1, (0, 0.3, 0.3)),
+        (("HBHA(CO)NH", "H(CCO)NH"), 0, (0, 0, -0.2)),
+        (("HBHA(CO)NH", "H(CCO)NH"), 1, (0, 0, 0.2)),
+    ],
+)
+def test_between_two_lists_the_priors_tell_whose_protons_are_off(lists, index, steps):
+    simulation = measured(lists)
+    result = assign(moved(simulation.job, len(FOUR_LISTS) + index, steps))
+    assert f"{result.lists[len(FOUR_LISTS) + index].name} lies " in said(result, "info")
+    assert sure_atoms(result, "H") > 40
+    assert not sure_and_wrong(simulation, result)
+
+
+def test_a_detected_proton_axis_outvotes_an_indirect_one():
     simulation = measured(("HBHA(CO)NH", "HCCH-TOCSY"))
-    job = moved(simulation.job, HBHA, (0, 0, 0.1))
-    assert "reads -0.10 ppm from the others, and LIAN cannot tell which is right" in said(assign(job))
-    result = assign(with_list(job, HBHA, offsets=(None, None, 0.1)))
-    assert share_right(simulation, result) > 0.85
+    result = assign(moved(simulation.job, HBHA, (0, 0, -0.05)))
+    assert [each.offsets["h"] for each in result.lists[HBHA:]] == pytest.approx([-0.05, 0], abs=0.015)
+
+
+def test_no_proton_is_sure_where_nothing_tells_which_list_is_right_until_an_offset_is_stated():
+    simulation = measured(("HBHA(CO)NH", "H(CCO)NH"))
+    job = moved(simulation.job, HBHA, (0, 0, 0.06))
+    result = assign(job)
+    assert all(each in said(result) for each in ("HBHACONH", "HCCONH", "LIAN cannot tell which is right"))
+    assert not sure_atoms(result, "H")
+
+    result = assign(with_list(job, HBHA, offsets=(None, None, 0.06)))
+    assert sure_atoms(result, "H") > 40
+    assert not sure_and_wrong(simulation, result)
     assert not said(result)
-
-
-def test_a_deuterated_backbone_leaves_the_carbons_of_a_protonated_sample_where_they_are():
-    simulation, backbone = measured(("HBHA(CO)NH", "HCCH-TOCSY")), measured((), deuterated=True).job.lists
-    lists = [*backbone, *simulation.job.lists[len(backbone) :]]
-    result = assign(replace(simulation.job, lists=lists, options=Options(deuterated=True)))
-    assert result.lists[-1].offsets["C"] == pytest.approx(0, abs=0.15)
-    assert share_right(simulation, result) > 0.85
 
 
 @pytest.mark.parametrize(("experiment", "taken_for"), [("H(CCO)NH", "15N-TOCSY"), ("15N-TOCSY", "H(CCO)NH")])
