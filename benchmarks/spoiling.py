@@ -104,6 +104,8 @@ class Spoiled(NamedTuple):
     """Regular expressions that one message must all match to name the fault: its cause, and its list."""
     other_state: Mapping[tuple[int, str], float] = {}
     """The shifts in which a second state differs. The sure shifts may be of either state, but must all be of one."""
+    also_true: Mapping[tuple[int, str], float] = {}
+    """The shifts that the fault has truly changed, as deuteration does."""
 
 
 class Fault(NamedTuple):
@@ -157,7 +159,7 @@ def run_spoiled(case: Case, _: Path, options: dict[str, Any]) -> Outcome:
         shifts, notices = (), (Notice("warning", str(error)),)
     sure = [shift for shift in shifts if shift.confidence >= SURE]
     before = {(each.residue, each.atom): each.value for each in data.result.all_shifts}
-    truths = (data.reference,) if spoiled.job is data.job else (data.reference, before)
+    truths = (data.reference,) if spoiled.job is data.job else (data.reference, before, spoiled.also_true)
     judged = [shift for shift in sure if _is_near(shift, truths) is not None]
     wrong = [shift for shift in judged if not _is_near(shift, truths)]
     if other := spoiled.other_state:
