@@ -95,7 +95,7 @@ def other_sample(name: str, lists_of: Lists, share: float, spread: dict[str, flo
 
 def _isotope_shift(atom: Atom) -> float:
     carbons = [group.heavy for group in aliphatic_groups(atom.type)]
-    by_name = dict(zip((CA, CB), DEUTERIUM[atom.type], strict=True))
+    by_name: dict[str, float] = dict(zip((CA, CB), DEUTERIUM[atom.type], strict=True))
     return by_name.get(atom.name, DEUTERIUM_BEYOND_CB) if atom.name in carbons else 0.0
 
 

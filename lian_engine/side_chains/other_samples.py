@@ -38,15 +38,15 @@ SIGMAS = 2.5  # standard errors, which are added to those
 class Disagreement(NamedTuple):
     """In how many of so many things one list differs from the backbone, or from the other lists."""
 
-    count: float
+    differing: float
     among: float
 
     @property
     def share(self) -> float:
-        return self.count / max(self.among, 1)
+        return self.differing / max(self.among, 1)
 
     def exceeds(self, share: float, fewest: int) -> bool:
-        return self.share > share and self.count >= fewest
+        return self.share > share and self.differing >= fewest
 
 
 def doubts_of_the_sample(sightings: list[Sightings], anchors: Anchors) -> list[str]:
@@ -121,7 +121,7 @@ def moved_carbons(seen: Sightings, anchors: Anchors) -> Disagreement:
 
 def _is_moved(seen: Sightings, anchors: Anchors) -> Bools:
     tolerance = np.hypot(CARBON_SLACK, SIGMAS * np.hypot(seen.errors, anchors.carbon_errors))
-    return (np.abs(seen.gaps_from(anchors)) > tolerance).any(axis=1)
+    return np.any(np.abs(seen.gaps_from(anchors)) > tolerance, axis=1)
 
 
 def _show_protons_apart(one: AlignedList, other: AlignedList) -> bool:
