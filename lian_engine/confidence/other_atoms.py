@@ -37,8 +37,12 @@ def may_be_of_an_nh2(path: Groupings, peaks: PeakTable) -> Bools:
     points = np.column_stack([peaks.source, peaks.amide, peaks.shift])
     one, other = near(points[mine], points[spare], (0.5, MATCH.n, NH2_SPLITTING.high, MATCH.c))
     is_partner = np.abs(peaks.amide[mine[one], 1] - peaks.amide[spare[other], 1]) > NH2_SPLITTING.low
-    is_alone = (path.peak >= 0) & ~np.isin(path.peak, mine[one[is_partner]])
-    return np.isfinite(path.value) & ~(is_alone @ peaks.slots.in_role)
+    return rest_only_on(np.isin(np.arange(len(peaks)), mine[one[is_partner]]), path, peaks)
+
+
+def rest_only_on(is_suspect: Bools, path: Groupings, peaks: PeakTable) -> Bools:
+    """A carbon that no peak shows but those which are marked as suspect."""
+    return np.isfinite(path.value) & ~(lookup(~is_suspect, path.peak, False) @ peaks.slots.in_role)
 
 
 def _tells_ca_from_cb(peaks: PeakTable, path: Groupings) -> Bools:

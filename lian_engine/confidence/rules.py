@@ -16,7 +16,7 @@ from scipy.special import expit
 from lian_engine.backbone.groupings import Groupings
 from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.confidence.beliefs import Beliefs
-from lian_engine.confidence.other_atoms import may_be_exchanged, may_be_of_an_nh2
+from lian_engine.confidence.other_atoms import may_be_exchanged, may_be_of_an_nh2, rest_only_on
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import lookup
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE
@@ -102,7 +102,7 @@ MAY_BE_ANOTHER_ATOM = Rule(most=0.9)
 INFERRED_SWEEP_WIDTH = Rule(factor=0.85)
 """An N is unfolded by a sweep width that only the edges of the spectrum suggest."""
 ODD_LIST = Rule(factor=0.9)
-"""The peak is in a list that does not match the others or has an axis in doubt, so none of its labels is sure."""
+"""The peak's list does not match the others or has an axis in doubt, or only such a list shows the carbon."""
 ON_A_DOUBTED_AXIS = Rule(most=MORE_LIKELY_THAN_NOT)
 """The shift was read off an axis that may be reversed, stretched or moved, or be of another atom or sample."""
 
@@ -137,10 +137,14 @@ def confidence_of(
     for rule in among_unsettled(unsettled), Rule(factor=trust), *local_rules, *bars:
         amide = rule.applied_to(amide)
 
-    in_role = peaks.slots.in_role
-    is_doubtful = ((path.peak >= 0) @ in_role) & ~(lookup(peaks.is_reliable, path.peak, False) @ in_role)
-    roles = DOUBTFUL_PICK.where(is_doubtful).applied_to(CEILING.applied_to(beliefs.agreeing(path)))
-    roles = MAY_BE_ANOTHER_ATOM.where(may_be_exchanged(path, peaks) | may_be_of_an_nh2(path, peaks)).applied_to(roles)
+    is_odd = np.array([source.peaks.is_odd for source in peaks.sources])[peaks.source]
+    roles = CEILING.applied_to(beliefs.agreeing(path))
+    for rule in (
+        DOUBTFUL_PICK.where(rest_only_on(~peaks.is_reliable, path, peaks)),
+        ODD_LIST.where(rest_only_on(is_odd, path, peaks)),
+        MAY_BE_ANOTHER_ATOM.where(may_be_exchanged(path, peaks) | may_be_of_an_nh2(path, peaks)),
+    ):
+        roles = rule.applied_to(roles)
     return Confidence(amide, roles, trust)
 
 

@@ -6,7 +6,7 @@ import pytest
 from lian_engine import assign
 from lian_engine.maths.inference import pair_chances
 from lian_engine.model.result import SURE
-from tests.engine.proteins import LONGER, assert_solved, measure, peak_labels, said, with_list
+from tests.engine.proteins import LONGER, assert_solved, measure, peak_labels, said, true_shifts, with_list
 
 
 def from_another_protein(simulation, index):
@@ -28,6 +28,18 @@ def test_a_foreign_3d_list_is_named_and_has_no_sure_label():
     assert said(result).startswith("HNCO matches no other list")
     assert all(confidence < SURE for confidence, _ in peak_labels(simulation, result, 1))
     assert all(confidence >= SURE for confidence, _ in peak_labels(simulation, result, 0)[5:10])
+
+
+def test_a_carbonyl_that_only_a_foreign_list_shows_is_not_sure():
+    """A few of its peaks lie at this protein's amides, as they would in a homologue."""
+    simulation, shifts = measure(LONGER), true_shifts(LONGER, seed=7)
+    shifts[10:18, :2] = simulation.shifts[10:18, :2]
+    foreign = measure(LONGER, shifts).job.lists[1]
+    result = assign(with_list(simulation.job, 1, positions=foreign.positions, heights=foreign.heights))
+    carbonyls = [each.confidence for each in result.shifts if each.atom == "C"]
+    assert "HNCO matches no other list" in said(result)
+    assert len(carbonyls) >= 5
+    assert max(carbonyls) < SURE
 
 
 @pytest.mark.parametrize("share", [0.4, 1.0])
