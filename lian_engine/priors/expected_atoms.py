@@ -12,10 +12,13 @@ import numpy as np
 from lian_engine.maths import Floats, Ints
 from lian_engine.model.atoms import BACKBONE, CA, CB, AtomName, C
 from lian_engine.model.molecule import atoms_meant
-from lian_engine.priors.conformations import AssignedChain
+from lian_engine.priors.conformations import NO_STEP, AssignedChain
 from lian_engine.priors.fitted import isotope_shifts
 from lian_engine.priors.residue_priors import ResiduePrior, Sample
 from lian_engine.priors.side_chain_priors import aliphatic_prior
+
+STRAIGHTENING, STRAIGHT = 6, 0.004  # the most rounds in which a stretch is taken off, and what is too little for that
+FEWEST_CARBONS = 20  # to tell a stretch by
 
 _CA_AND_CB = [CA.column, CB.column]
 
@@ -49,9 +52,8 @@ def expected_atoms(priors: list[ResiduePrior], sample: Sample, carbons: Floats, 
 
     All carbons are expected on the scale of CA and CB, and the aliphatic protons on the true one.
     """
-    shifts = np.full((len(carbons), len(BACKBONE)), np.nan)
-    shifts[:, _CA_AND_CB] = carbons
-    chain = AssignedChain(priors, shifts)
+    chain = _straightened(priors, carbons)
+    carbons = chain.shifts[:, _CA_AND_CB]
     mean, scale = chain.expected()
     mean[:, C.column] += sample.referencing[CA.column] - sample.referencing[C.column]
     rows = [
@@ -66,6 +68,20 @@ def expected_atoms(priors: list[ResiduePrior], sample: Sample, carbons: Floats, 
             rows += _aliphatic(letter, chain.sequence, carbons, offsets)
     residue, name, means, scales = zip(*sorted(rows), strict=True)
     return ExpectedAtoms(chain.sequence, np.array(residue), name, np.array(means), np.array(scales))
+
+
+def _straightened(priors: list[ResiduePrior], carbons: Floats) -> AssignedChain:
+    """The chain of CA and CB alone, less any stretch. That would else pass for helix, and so hide itself."""
+    shifts, is_seen = np.full((len(carbons), len(BACKBONE)), np.nan), np.isfinite(carbons)
+    shifts[:, _CA_AND_CB] = carbons
+    chain = AssignedChain(priors, shifts)
+    for _ in range(STRAIGHTENING if is_seen.sum() >= FEWEST_CARBONS else 0):
+        gaps, weights = (each[:, _CA_AND_CB][is_seen] for each in chain.residuals(NO_STEP))
+        stretch, offset = np.polyfit(chain.shifts[:, _CA_AND_CB][is_seen], gaps, 1, w=np.sqrt(weights))
+        if abs(stretch) < STRAIGHT:
+            break
+        chain = AssignedChain(priors, chain.shifts * (1 - stretch) - offset)
+    return chain
 
 
 def _aliphatic(letter: str, sequence: str, carbons: Floats, offsets: Floats) -> list[tuple[int, str, float, float]]:

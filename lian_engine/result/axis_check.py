@@ -54,7 +54,7 @@ NITROGENS = Kind("N", 1.02, 0.06)
 AMIDE_PROTONS = Kind("H", 1.12, 0.15, shows_a_stretch=False)
 CONTACTS = AMIDE_PROTONS._replace(name="indirect proton")
 CARBONYLS = Kind("carbonyl", 1.04, 0.07, -0.13, 0.35)
-ALIPHATIC_CARBONS = Kind("aliphatic carbon", 1.002, 0.006)
+ALIPHATIC_CARBONS = Kind("aliphatic carbon", 1.002, 0.007)
 ALIPHATIC_PROTONS = Kind("aliphatic proton", 0.992, 0.011, 0.025, 0.021)
 _KINDS = {N: NITROGENS, H: AMIDE_PROTONS, HX: CONTACTS, C: CARBONYLS}
 
