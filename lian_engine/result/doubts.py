@@ -7,10 +7,10 @@ was read off that axis.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from lian_engine.confidence.faults import Fault
-from lian_engine.confidence.rules import ODD_LIST, ON_A_DOUBTED_AXIS
+from lian_engine.confidence.rules import AFTER_A_FAULT, ODD_LIST, ON_A_DOUBTED_AXIS, Rule
 from lian_engine.errors import Notice
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
 from lian_engine.model.atoms import BACKBONE, H, N
@@ -18,6 +18,8 @@ from lian_engine.model.molecule import atoms_meant, atoms_named
 from lian_engine.model.protein import Label
 from lian_engine.model.result import Candidate, PeakUse, Residue, Result, Shift, SideChain
 from lian_engine.result.notices import ranges
+
+Rated = TypeVar("Rated", Shift, Candidate)
 
 
 def with_doubts(result: Result, lists: Sequence[AlignedList]) -> Result:
@@ -36,7 +38,7 @@ def without_lists(result: Result, fault: Fault) -> Result:
         if use.list in compared:
             labelled |= _atoms_of(use.label)
             borne_out |= set() if (use.list, use.row) in fault.disputed else _atoms_of(use.label)
-    doubts = _Doubts(set(), _with_whole_residues(result, labelled - borne_out))
+    doubts = _Doubts(set(), _with_whole_residues(result, labelled - borne_out), _rule_after(fault.lists))
     text = f"{fault.text} LIAN went on without {', '.join(each.name for each in fault.lists)}."
     if moved := [number - result.protein.first_residue for number, name in doubts.atoms if name == N]:
         text += f" The amides differ at {ranges(result.protein, moved)}, and no shift that differs is sure."
@@ -56,21 +58,21 @@ class _Doubts(NamedTuple):
     """The places in the job of the lists that have a doubted axis."""
     atoms: set[tuple[int, str]]
     """The residue and the name of each atom whose shift was read off such an axis."""
+    rule: Rule
+    """The rule for all the rest of the backbone."""
 
     def in_result(self, result: Result, warnings: Iterable[str]) -> Result:
         return replace(
             result,
             residues=tuple(map(self.in_residue, result.residues)),
-            shifts=tuple(map(self.in_shift, result.shifts)),
+            shifts=tuple(self.in_shift(_lowered(shift, self.rule)) for shift in result.shifts),
             minor_form=tuple(map(self.in_shift, result.minor_form)),
             side_chains=tuple(map(self.in_side_chain, result.side_chains)),
             notices=(*(Notice("warning", text) for text in warnings), *result.notices),
         )
 
     def in_shift(self, shift: Shift) -> Shift:
-        """The shift with its confidence capped, unless the user has fixed it."""
-        is_doubted = (shift.residue, shift.atom) in self.atoms and shift.confidence < 1
-        return replace(shift, confidence=float(ON_A_DOUBTED_AXIS.where(is_doubted).applied_to(shift.confidence)))
+        return _lowered(shift, ON_A_DOUBTED_AXIS.where((shift.residue, shift.atom) in self.atoms))
 
     def in_peaks(self, uses: Iterable[PeakUse]) -> tuple[PeakUse, ...]:
         return tuple(
@@ -82,16 +84,24 @@ class _Doubts(NamedTuple):
         return replace(amide, peaks=self.in_peaks(amide.peaks))
 
     def in_residue(self, residue: Residue) -> Residue:
-        """The residue with its labels lowered. If its amide is in doubt, so is its confidence, unless it is fixed."""
         best, rivals = residue.best and self.in_candidate(residue.best), map(self.in_candidate, residue.alternatives)
-        if best and residue.status == "assigned" and (residue.number, N) in self.atoms:
-            best = replace(best, confidence=float(ON_A_DOUBTED_AXIS.applied_to(best.confidence)))
+        if best and (residue.number, N) in self.atoms and residue.status == "assigned":
+            best = _lowered(best, ON_A_DOUBTED_AXIS)
             residue = replace(residue, note="Its shifts are in doubt: see the warnings.")
-        return replace(residue, best=best, alternatives=tuple(rivals))
+        return replace(residue, best=best and _lowered(best, self.rule), alternatives=tuple(rivals))
 
     def in_side_chain(self, side_chain: SideChain) -> SideChain:
         shifts = tuple(map(self.in_shift, side_chain.shifts))
         return replace(side_chain, shifts=shifts, peaks=self.in_peaks(side_chain.peaks))
+
+
+def _lowered(found: Rated, rule: Rule) -> Rated:
+    """A shift or an amide after a rule, unless the user has fixed it."""
+    return found if found.confidence == 1 else replace(found, confidence=float(rule.applied_to(found.confidence)))
+
+
+def _rule_after(faulty: Iterable[AlignedList]) -> Rule:
+    return AFTER_A_FAULT.where(any(each.experiment.roles for each in faulty))
 
 
 def _doubts_of(result: Result, lists: Sequence[AlignedList]) -> _Doubts:
@@ -114,7 +124,9 @@ def _doubts_of(result: Result, lists: Sequence[AlignedList]) -> _Doubts:
         atoms |= {(number, name) for number, name in shown if not (name in BACKBONE and use in of_side_chains)}
     of_the_kinds = (each for each in result.all_shifts for kind in kinds if each.atom in atoms_meant(each.type, kind))
     atoms |= {(shift.residue, shift.atom) for shift in of_the_kinds} - labelled
-    return _Doubts({index for index, _ in columns}, _with_whole_residues(result, atoms))
+    return _Doubts(
+        {index for index, _ in columns}, _with_whole_residues(result, atoms), _rule_after(each for each, _ in doubted)
+    )
 
 
 def _atoms_of(label: Label) -> set[tuple[int, str]]:
