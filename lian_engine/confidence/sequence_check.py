@@ -45,6 +45,7 @@ BACKWARDS = (
 # Single places in the sequence.
 ANCHORS = 3  # so many strips, placed in step, say where their chain lies
 MISTYPED = 7.0  # the log odds by which another type must fit better than the sequence's
+MISTYPED_SHARE = 0.1  # of the placed residues: so many are no mutations
 LOOK_ALIKES, ALIKE = 3, 1.5  # so many types are named at most, within these log odds of the best
 MOST_LOST = 3  # letters that a sequence may lack in one place; a larger jump is a chance link between two chains
 SHORTEST_TAIL, SHORTEST_STRAY = 2, 5  # strips beyond an end of the sequence, and strips in a chain that fits nowhere
@@ -59,6 +60,7 @@ class Discrepancy(NamedTuple):
     """The residues whose labels it puts in doubt."""
     rule: Rule = Rule()
     """The rule that lowers the confidence of those labels."""
+    is_mutation: bool = False
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,11 @@ def against_decoys(
             return Diagnosis(FAULTY_INPUT.factor, (BACKWARDS,))
     trust = trust_in_sequence(advantage)
     return Diagnosis(trust, (WRONG_SEQUENCE,) if trust < DOUBTFUL_TRUST else ())
+
+
+def are_too_many(found: tuple[Discrepancy, ...], placed: int) -> bool:
+    """Whether so many of the `placed` residues look like other types that a wrong sequence has fitted by chance."""
+    return sum(each.is_mutation for each in found) >= max(2, MISTYPED_SHARE * placed)
 
 
 def strangers_unnamed(strips: int, found: tuple[Discrepancy, ...]) -> tuple[Discrepancy, ...]:
@@ -180,7 +187,8 @@ class SequenceCheck:
             letter, number = self.protein.sequence[residue], self.protein.numbers[residue]
             is_usual = letter in LETTERS and number not in self.protein.phosphorylated
             if is_usual and fit.max() - fit[LETTERS.index(letter)] > MISTYPED:
-                yield Discrepancy(f"Residue {number} looks like {_look_alikes(fit)}, not {_type(letter)}. {CURE}")
+                text = f"Residue {number} looks like {_look_alikes(fit)}, not {_type(letter)}. {CURE}"
+                yield Discrepancy(text, is_mutation=True)
 
     def _slip(self, before: _Stretch, after: _Stretch) -> Iterator[Discrepancy]:
         """A discrepancy, if the chain and the sequence differ in length between two stretches."""

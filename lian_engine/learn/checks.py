@@ -20,10 +20,12 @@ from lian_engine.confidence.faults import find_faults
 from lian_engine.confidence.rules import FAULTY_INPUT, OUT_OF_TIME
 from lian_engine.confidence.sequence_check import (
     DOUBTFUL_TRUST,
+    WRONG_SEQUENCE,
     Diagnosis,
     Discrepancy,
     SequenceCheck,
     against_decoys,
+    are_too_many,
     is_plainly_right,
     strangers_unnamed,
 )
@@ -60,7 +62,10 @@ def diagnose(job: Job, known: Parameters, last: Pass, run: Run) -> Diagnosis:
 
     if found.trust < DOUBTFUL_TRUST:
         return found
-    return replace(found, discrepancies=_discrepancies(job.protein, known, last))
+    discrepancies = _discrepancies(job.protein, known, last)
+    if are_too_many(discrepancies, int((path.root >= 0).sum())):
+        return Diagnosis(FAULTY_INPUT.factor, (WRONG_SEQUENCE,))
+    return replace(found, discrepancies=discrepancies)
 
 
 def _discrepancies(protein: Protein, known: Parameters, last: Pass) -> tuple[Discrepancy, ...]:

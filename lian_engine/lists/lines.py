@@ -27,6 +27,8 @@ class Line(NamedTuple):
     slope: float = 1.0
     offset: float = 0.0
     """How much too high it reads in the middle."""
+    scatter: float = 1.0
+    """How far its peaks lie from the line, in units of their expected scales."""
     log_odds: float = -np.inf
     """Of the peaks as their atoms, against their being junk."""
     peaks: float = 0.0
@@ -95,7 +97,7 @@ class Pairs:
             squares = weight @ (self.seen - intercept - slope * self.expected) ** 2
             scatter = max(np.sqrt((squares + PSEUDO_COUNT * slope**2) / (peaks + PSEUDO_COUNT)), LEAST_SCATTER)
             errors = scatter / np.sqrt(spread), scatter / np.sqrt(total)
-            line = Line(slope, seen - expected, log_odds, peaks, *errors)
+            line = Line(slope, seen - expected, scatter, log_odds, peaks, *errors)
             if gain < SETTLED:
                 break
         return line

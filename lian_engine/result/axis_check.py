@@ -48,18 +48,24 @@ class Kind(NamedTuple):
     """The same of their offset, in ppm. It is infinite for the atoms that the others' referencing goes by."""
     shows_a_stretch: bool = True
     """Whether the priors are narrow enough to show a wrong sweep width."""
+    clearly_off: float = 4.0
+    """The standard deviations from which a slope is a fault."""
 
 
 NITROGENS = Kind("N", 1.02, 0.06)
 AMIDE_PROTONS = Kind("H", 1.12, 0.15, shows_a_stretch=False)
 CONTACTS = AMIDE_PROTONS._replace(name="indirect proton")
-CARBONYLS = Kind("carbonyl", 1.04, 0.07, -0.13, 0.35)
+CARBONYLS = Kind(
+    "carbonyl", 1.04, 0.07, -0.13, 0.35, clearly_off=3.0
+)  # 4 in 100 are reversed, and a doubt costs little.
 ALIPHATIC_CARBONS = Kind("aliphatic carbon", 1.002, 0.007)
 ALIPHATIC_PROTONS = Kind("aliphatic proton", 0.992, 0.011, 0.025, 0.021)
 _KINDS = {N: NITROGENS, H: AMIDE_PROTONS, HX: CONTACTS, C: CARBONYLS}
 
-CLEARLY_OFF = 4.0  # standard deviations, from which a slope or an offset is a fault
-NEIGHBOURLY = 1.3  # times a line's errors, as neighbouring residues miss their priors together
+CLEARLY_OFF = 4.0  # standard deviations, from which an offset is a fault
+NEIGHBOURLY = 1.2  # times a line's errors, as neighbouring residues miss their priors together
+USUAL_SCATTER = 0.75  # of a protein's shifts about its own line, in units of their priors' scales
+FEW_ATOMS = 8  # with no more than these, the errors are themselves so unsure that they are doubled
 FEWEST_PEAKS = 12  # fewer say nothing of an axis
 CLEARLY_BETTER, BETTER = 10.0, 3.0  # log odds
 DISAGREEMENT = 2.0  # times the scatter between lists: axes disagree if their outer peaks lie further apart
@@ -175,9 +181,10 @@ class _Check:
         kind, pairs = self.kind, Pairs.joined([axis.against_priors() for axis in axes])
         if not (line := _better_line(pairs, BETTER)):
             return
-        repeats = max(line.peaks / len(np.unique(pairs.expected)), 1)  # An atom's further peaks add nothing.
-        widening = NEIGHBOURLY * np.sqrt(repeats) / max(abs(line.slope), 1)  # A stretch widens the scatter too.
-        slope_limit = CLEARLY_OFF * np.hypot(kind.slope_spread, widening * line.slope_error)
+        atoms = min(line.peaks, len(np.unique(pairs.expected)))  # An atom's further peaks add nothing.
+        widening = NEIGHBOURLY * (1 + FEW_ATOMS / atoms) * np.sqrt(line.peaks / atoms)
+        widening /= max(min(abs(line.slope), line.scatter / USUAL_SCATTER), 1)  # A stretch widens the scatter too.
+        slope_limit = kind.clearly_off * np.hypot(kind.slope_spread, widening * line.slope_error)
         offset_limit = CLEARLY_OFF * np.hypot(kind.offset_spread, widening * line.offset_error)
         is_sloped, offset = abs(line.slope - kind.slope) > slope_limit, line.offset - kind.offset
         subject = f"The {kind.name} axis of {names or _names(axes)}"

@@ -109,3 +109,10 @@ def test_a_residue_that_is_fixed_in_the_second_copy_stays_there():
     result = knowing(doubled, fixed=(replace(placement(SIMULATION, 8), residue=80),))
     assert residue(result, 80).status == "fixed"
     assert residue(result, 81).is_assigned
+
+
+def test_a_peptide_whose_types_are_wrong_at_three_places_has_no_sure_label():
+    peptide = Protein("MSEKITVYFNGKDLEVPADATWRQ")
+    result = assign(replace(measure(peptide).job, protein=Protein("MSEKITVAFNGKGLEVPADATSRQ")))
+    assert "Is it this sample's sequence?" in said(result)
+    assert not sure(result)
