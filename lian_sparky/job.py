@@ -16,7 +16,7 @@ from lian_sparky.strings import counted, native, native_path
 
 MYPY = False
 if MYPY:
-    from typing import Any, Callable, Dict, Iterable, List, Optional, Set, Tuple
+    from typing import Any, Callable, Dict, Iterable, List, Optional, Tuple
 
     from lian_sparky.atom_names import Atoms
     from lian_sparky.settings import Settings
@@ -164,7 +164,7 @@ class Export(object):
         """The assignments that do not fit the sequence."""
         self._experiments = {spectrum: spectra.experiment_of(spectrum) for spectrum in host.spectra(work.session)}
         self._accepted = {(residue, atom) for residue, atom, _ in work.settings["fixed_shifts"]}
-        self._doubted = _doubted_atoms(work.outcome.review.result, confidence) if work.outcome else set()
+        self._confidences = _shift_confidences(work.outcome.review.result) if work.outcome else {}
         self._names = Names(self.protein["sequence"], self.protein["first_residue"])
         for spectrum in host.spectra(work.session):
             for peak in spectrum.peak_list():
@@ -238,7 +238,8 @@ class Export(object):
             atoms = tuple(users if users == now else None for users, now in zip(mark.before.atoms, mark.after.atoms))
         elif mark.confidence >= self.confidence:  # A sure label may yet be on a peak that is probably folded.
             named = self._names.label(mark.atoms) or (None,) * len(mark.atoms)
-            doubted = [mark.confidence < 1 and atoms_in([atom]) & self._doubted - self._accepted for atom in named]
+            limit = self.confidence * (1.0 if mark.confidence < 1 else self._of_amide_in_the_run(named))
+            doubted = [self._is_below(atom, limit) for atom in named]
             atoms = tuple(users if bad else ours for ours, users, bad in zip(mark.atoms, mark.before.atoms, doubted))
         else:  # An accepted atom goes in even if the rest of the label is in doubt.
             self.unsure.append(peak)
@@ -250,12 +251,30 @@ class Export(object):
         elif any(atoms):
             self.foreign.append(atoms)
 
+    def _of_amide_in_the_run(self, label):
+        # type: (Any) -> float
+        """The run's confidence in the label's amide, or 0 if it had another or the label has none.
 
-def _doubted_atoms(result, limit):
-    # type: (Dict[str, Any], float) -> Set[Tuple[int, str]]
-    """The residue and name of each atom whose shift the run gave with less confidence than this."""
+        That is the part of the doubt about the label's shifts that the user settles by deciding on the amide.
+        """
+        numbers = [number for number, name in atoms_in(label) if name == "H"]
+        if not (self.work.outcome and numbers and numbers[0] in self.work.outcome.review.residues):
+            return 0.0
+        review = self.work.outcome.review
+        best = review.residues[numbers[0]]["best"]
+        return float(best["confidence"]) if best and review.verdict(numbers[0]).candidate is best else 0.0
+
+    def _is_below(self, atom, limit):
+        # type: (Any, float) -> bool
+        """Whether the run gave this atom's shift with less confidence, and the user has not accepted it since."""
+        return any(self._confidences.get(each, 1.0) < limit for each in atoms_in([atom]) - self._accepted)
+
+
+def _shift_confidences(result):
+    # type: (Dict[str, Any]) -> Dict[Tuple[int, str], float]
+    """The run's confidence in each shift, by residue and atom."""
     shifts = result["shifts"] + [shift for chain in result.get("side_chains", ()) for shift in chain["shifts"]]
-    return {(shift["residue"], shift["atom"]) for shift in shifts if shift["confidence"] < limit}
+    return {(shift["residue"], shift["atom"]): shift["confidence"] for shift in shifts}
 
 
 def _where(peaks):

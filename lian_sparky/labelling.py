@@ -225,14 +225,21 @@ def claims_by_peak(review, chains):
 
 def _of_amides(verdicts, places):
     # type: (Dict[int, Verdict], Places) -> Iterator[Tuple[Dict[str, Any], Claim]]
-    """A peak's label is as sure as its amide, times the chance that the peak is that amide's."""
+    """A peak's label is as sure as its amide, times the chance that the peak is that amide's.
+
+    The user vouches for an amide and so for its HSQC peak, but not for a further atom of which the run is in doubt.
+    """
     held = [(number, verdict) for number, verdict in verdicts.items() if verdict.candidate]
     held.sort(key=lambda pair: (pair[1].grade is not YOURS, -pair[1].candidate["confidence"]))
     for number, (status, amide, its_grade) in held:
         for use in amide["peaks"]:
-            confidence = 1.0 if its_grade is YOURS else amide["confidence"] * use.get("chance", 1.0)
+            chance = use.get("chance", 1.0)
             seen = [atom and _seen_from(number, amide, atom, places) for atom in use["label"]]
-            yield use, Claim(use["label"], status, YOURS if its_grade is YOURS else grade(confidence), confidence, seen)
+            if its_grade is YOURS and (chance >= SURE.minimum or len(use["label"]) == len(AMIDE)):
+                yield use, Claim(use["label"], status, YOURS, 1.0, seen)
+            else:
+                confidence = chance if its_grade is YOURS else chance * amide["confidence"]
+                yield use, Claim(use["label"], status, grade(confidence), confidence, seen)
 
 
 def _seen_from(number, amide, atom, places):

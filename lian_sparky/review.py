@@ -394,8 +394,15 @@ class Amides(object):
         for peak in amide["peaks"]:
             label = [role and self._atom(number, role) for role in peak["roles"]]
             if label.count(None) == peak["roles"].count(None):
-                uses.append({"list": peak["list"], "row": peak["row"], "label": label, "chance": 1.0})
+                chance = self._surest(peak["list"])
+                uses.append({"list": peak["list"], "row": peak["row"], "label": label, "chance": chance})
         return dict(amide, amide=index, peaks=uses, confidence=dict(amide["places"]).get(number, 0.0))
+
+    def _surest(self, list_index):
+        # type: (int) -> float
+        """The highest chance that the engine gives a label in this list. A doubt about the whole list lowers it."""
+        uses = [use for number in self._residues for amide in self.offered(number) for use in amide["peaks"]]
+        return float(max([use.get("chance", 1.0) for use in uses if use["list"] == list_index] or [1.0]))
 
     def _atom(self, number, role):
         # type: (int, str) -> Optional[List[Any]]

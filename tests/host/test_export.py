@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from lian_engine.model.result import Shift
+from lian_engine.model.result import Shift, grade
 from tests.host import scripted, scripted_side_chains
 from tests.host.harness import SPARKY, only_on
 from tests.host.projects import with_files
-from tests.host.scripted import A2, AMIDES, last_job
+from tests.host.scripted import A2, AMIDES, K4, S7, last_job
 from tests.write.readers import star_frames
 
 
@@ -91,3 +91,37 @@ def test_a_shift_that_is_in_doubt_stays_out_though_its_peaks_label_is_sure(host,
     engine.answer(replace(scripted.result(), shifts=shifts))
     host.start_lian(scripted.project()).run()
     assert {"2 N", "2 H", "7 N"} & set(exported(host, tmp_path / "a.str")) == {"2 H", "7 N"}
+
+
+@only_on(SPARKY)
+def test_accepting_an_amide_settles_the_doubt_about_it_and_no_other(host, engine, tmp_path):
+    confidences = {(2, "A", "CA"): 0.4, (4, "K", "CA"): 0.59, (4, "K", "N"): 0.6}
+    shifts = tuple(Shift(*atom, 0.0, 0.01, confidence) for atom, confidence in confidences.items())
+    engine.answer(replace(scripted.result(), shifts=shifts))
+    host.start_lian(scripted.project()).run()
+    for number in (2, 4):
+        host.click_cell(number)
+        host.press("Accept")
+    assert {"2 N", "2 CA", "4 N", "4 CA"} - set(exported(host, tmp_path / "a.str")) == {"2 CA"}
+
+
+@only_on(SPARKY)
+def test_no_amide_of_the_users_makes_a_label_sure_in_a_list_that_is_in_doubt(host, engine, tmp_path):
+    def doubted(amide):
+        return amide and replace(amide, peaks=tuple(replace(use, chance=0.9) for use in amide.peaks))
+
+    result = scripted.result(fixed=(2,))
+    residues = [replace(each, best=doubted(each.best), alternatives=()) for each in result.residues]
+    engine.answer(replace(result, residues=tuple(residues)))
+    host.start_lian(scripted.project())
+    host.assign_peak("nhsqc", A2, [["A2", "N"], ["A2", "H"]])
+    host.run()
+    host.click_cell(4)
+    host.press("Accept")
+    host.click_cell(6)
+    host.click_peak("nhsqc", S7)
+    host.press("Give it to L6")
+    peaks = host.peaks()
+    labels = [(peaks["hnca", 2 * row]["assignment"], peaks["hnca", 2 * row]["color"]) for row in (A2, K4, S7)]
+    assert labels == [(f"{name}N-CA-H", grade(0.9).colour) for name in ("A2", "K4", "L6")]
+    assert set(exported(host, tmp_path / "a.str")) == {f"{number} {atom}" for number in (2, 4, 6) for atom in "NH"}
