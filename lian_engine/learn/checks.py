@@ -44,7 +44,9 @@ def diagnose(job: Job, known: Parameters, last: Pass, run: Run) -> Diagnosis:
     """How far the pass can be trusted as a whole, and what to warn the user of."""
     is_spin_system = last.grouped.is_spin_system(last.grouped.first_choices)
     faults = find_faults(known.peaks, last.any_residue)
-    if faults := faults or two_samples(known.peaks, last.grouped.roots.position[is_spin_system]):
+    is_fixed = np.isin(np.arange(len(is_spin_system)), list(last.constraints.fixed.values()))
+    faults = faults or two_samples(known.peaks, last.grouped.roots.position[is_spin_system], is_fixed[is_spin_system])
+    if faults:
         return Diagnosis(FAULTY_INPUT.factor, tuple(fault.text for fault in faults), faults=tuple(faults))
 
     path = last.grouped.groupings.along(last.beliefs.reliable_path)

@@ -32,6 +32,8 @@ from lian_engine.priors.residue_priors import ResiduePrior, Sample
 from lian_engine.result.doubts import with_doubts
 from lian_engine.result.seen_axes import SeenAxis, seen_axes, strong_roles
 
+CLEARLY_OFF, OFTEN_OFF = 4.0, 3.0  # standard deviations. The second is for axes that are often wrong, and cost little.
+
 
 class Kind(NamedTuple):
     """Atoms that share a scale, and how a protein's own shifts usually lie against their priors as a whole.
@@ -48,26 +50,26 @@ class Kind(NamedTuple):
     """The same of their offset, in ppm. It is infinite for the atoms that the others' referencing goes by."""
     shows_a_stretch: bool = True
     """Whether the priors are narrow enough to show a wrong sweep width."""
-    clearly_off: float = 4.0
-    """The standard deviations from which a slope is a fault."""
+    clearly_off: float = CLEARLY_OFF
+    """The standard deviations from which a slope or an offset is a fault."""
 
 
 NITROGENS = Kind("N", 1.02, 0.06)
 AMIDE_PROTONS = Kind("H", 1.12, 0.15, shows_a_stretch=False)
 CONTACTS = AMIDE_PROTONS._replace(name="indirect proton")
-CARBONYLS = Kind(
-    "carbonyl", 1.04, 0.07, -0.13, 0.35, clearly_off=3.0
-)  # 4 in 100 are reversed, and a doubt costs little.
+CARBONYLS = Kind("carbonyl", 1.04, 0.07, -0.13, 0.45, clearly_off=OFTEN_OFF)
 ALIPHATIC_CARBONS = Kind("aliphatic carbon", 1.002, 0.007)
-ALIPHATIC_PROTONS = Kind("aliphatic proton", 0.992, 0.011, 0.025, 0.021)
+ALIPHATIC_PROTONS = Kind("aliphatic proton", 0.992, 0.011, 0.025, 0.021, clearly_off=OFTEN_OFF)
 _KINDS = {N: NITROGENS, H: AMIDE_PROTONS, HX: CONTACTS, C: CARBONYLS}
 
-CLEARLY_OFF = 4.0  # standard deviations, from which an offset is a fault
 NEIGHBOURLY = 1.2  # times a line's errors, as neighbouring residues miss their priors together
 USUAL_SCATTER = 0.75  # of a protein's shifts about its own line, in units of their priors' scales
+GROSS, SCATTER_SHARE = 0.25, 0.3  # as logarithms: so large a stretch must show in the scatter, by this share of it
+CA_ALONE = 2.5  # times the spread of the slope, without CB's wide range
 FEW_ATOMS = 8  # with no more than these, the errors are themselves so unsure that they are doubled
 FEWEST_PEAKS = 12  # fewer say nothing of an axis
-CLEARLY_BETTER, BETTER = 10.0, 3.0  # log odds
+BETTER, OTHER_EXPERIMENT, CLEARLY_BETTER = 3.0, 5.0, 10.0  # log odds: against the priors, a name, and other lists
+FEWEST_AMIDES = 20  # as their priors are wide, and a doubt about them costs the whole assignment
 DISAGREEMENT = 2.0  # times the scatter between lists: axes disagree if their outer peaks lie further apart
 OUTER = 0.9  # the quantile of the distance from an axis's middle at which its outer peaks lie
 USUAL_AMIDE, FAR_OFF = 8.25, 1.0  # ppm: the tuning proteins' median amide protons lie within 0.4 of this
@@ -95,6 +97,8 @@ def check_axes(
     result: Result, lists: Sequence[AlignedList], priors: Sequence[ResiduePrior], sample: Sample
 ) -> list[Finding]:
     """What is wrong with the axes of these lists, by the result that they gave."""
+    if set(result.protein.sequence) == {"X"}:  # Nothing is expected of unknown residues.
+        return []
     shifts = np.full((len(result.residues), len(BACKBONE)), np.nan)
     for shift in result.shifts:
         shifts[shift.residue - result.protein.first_residue, BACKBONE.index(shift.atom)] = shift.value
@@ -128,7 +132,8 @@ class _Check:
     def of(self, axes: list[SeenAxis]) -> Iterator[Finding]:
         if self.kind in (NITROGENS, AMIDE_PROTONS):  # The lists were laid over each other by these.
             largest = max(axes, key=lambda axis: len(axis.labelled[0]))
-            yield from (found._replace(axes=axes) for found in self._against_priors([largest], "every list"))
+            if sum(residue.is_assigned for residue in self.result.residues) >= FEWEST_AMIDES:
+                yield from (found._replace(axes=axes) for found in self._against_priors([largest], "every list"))
             yield from self._far_off(axes) if self.kind is AMIDE_PROTONS else ()
         elif self.kind is CONTACTS:  # These have no labels by which to compare them.
             yield from (found._replace(is_at_odds=True) for axis in axes for found in self._against_priors([axis]))
@@ -172,40 +177,56 @@ class _Check:
         if not others or axis.in_strips is None or not len(as_named := axis.against_priors()):
             return None
         fit, best = max(((axis.against_priors(each).log_odds(), each) for each in others), key=lambda each: each[0])
-        strong = replace(own, peaks=tuple(peak for peak in own.peaks if not peak.is_weak))
-        least = max(axis.against_priors(strong).log_odds() + CLEARLY_BETTER, as_named.log_odds() + BETTER)
-        return best if fit > least and fit > as_named.best_line().log_odds else None
+        if fit < max(axis.fit_as_named() + OTHER_EXPERIMENT, as_named.log_odds()):
+            return None
+        return best if axis.against_priors(best).best_line().log_odds > as_named.best_line().log_odds else None
 
     def _against_priors(self, axes: list[SeenAxis], names: str = "") -> Iterator[Finding]:
         """A finding, if these axes of one scale are reversed, stretched or moved."""
         kind, pairs = self.kind, Pairs.joined([axis.against_priors() for axis in axes])
-        if not (line := _better_line(pairs, BETTER)):
+        line = _better_line(pairs, BETTER)
+        if any(np.isfinite(axis.peaks.sweep_widths[axis.number]) for axis in axes) and len(pairs):
+            as_picked = Pairs.joined([axis.as_picked().against_priors() for axis in axes]).best_line()
+            line = (
+                as_picked if as_picked.log_odds > max(line.log_odds if line else 0, pairs.log_odds()) + BETTER else line
+            )
+        if not line:
             return
         atoms = min(line.peaks, len(np.unique(pairs.expected)))  # An atom's further peaks add nothing.
         widening = NEIGHBOURLY * (1 + FEW_ATOMS / atoms) * np.sqrt(line.peaks / atoms)
         widening /= max(min(abs(line.slope), line.scatter / USUAL_SCATTER), 1)  # A stretch widens the scatter too.
-        slope_limit = kind.clearly_off * np.hypot(kind.slope_spread, widening * line.slope_error)
-        offset_limit = CLEARLY_OFF * np.hypot(kind.offset_spread, widening * line.offset_error)
+        is_tied = any(map(_is_tied_to_the_amides, axes))
+        clearly = CLEARLY_OFF if is_tied else kind.clearly_off
+        spread = kind.slope_spread * (CA_ALONE if all(_atoms_on(axis) == {CA} for axis in axes) else 1)
+        slope_limit = clearly * np.hypot(spread, widening * line.slope_error)
+        offset_limit = clearly * np.hypot(kind.offset_spread, widening * line.offset_error)
         is_sloped, offset = abs(line.slope - kind.slope) > slope_limit, line.offset - kind.offset
+        if (is_sloped or abs(offset) > offset_limit) and line.log_odds < sum(axis.fit_as_named() for axis in axes):
+            return
         subject = f"The {kind.name} axis of {names or _names(axes)}"
 
         if is_sloped and line.slope < 0:
             why = "its shifts fit their residues only when mirrored"
             yield Finding(f"{subject} looks reversed: {why}. {PROCESSING_CURE}", axes)
-        elif is_sloped and kind.shows_a_stretch:
+        elif is_sloped and kind.shows_a_stretch and _scatters_alike(line):
             why = f"its shifts lie about {line.slope / kind.slope:.2f} times as far apart as they should"
             yield Finding(f"{subject} looks stretched: {why}. Check its sweep width.", axes)
-        elif abs(offset) > offset_limit and not self._is_shared_by_amides(offset, offset_limit):
-            cure = "Check its referencing, or give its --offset."
+        elif abs(offset) > offset_limit and not self._is_shared_by_amides(offset, offset_limit, is_tied):
+            first = min(axes, key=lambda axis: axis.peaks.name)
+            stated = f"{first.peaks.experiment.axes[first.number]}={offset + first.peaks.offsets[first.number]:.2f}"
+            cure = f"Check its referencing, or state each list's offset, as with --offset {first.peaks.name}:{stated}."
             yield Finding(f"{subject} reads about {abs(offset):.2g} ppm too {_way(offset)}. {cure}", axes)
         elif abs(offset) > max(offset_limit, NOTABLE_IN_PROTONS):
             yield _reported("Amide and aliphatic proton", offset, "proton")
 
-    def _is_shared_by_amides(self, offset: float, limit: float) -> bool:
-        """Whether an offset is of the aliphatic protons, and the amide protons are off alike."""
+    def _is_shared_by_amides(self, offset: float, limit: float, is_tied: bool) -> bool:
+        """Whether an offset is of the aliphatic protons, and the amide protons are off alike.
+
+        Amides are often off by chance. So that counts only for a small offset, unless an axis is tied to theirs.
+        """
         of_amides = self.sample.referencing[H.column] - self.result.trosy * TROSY[H.column]
         is_alike = of_amides / offset > 1 or (of_amides / offset > SHARED and abs(offset - of_amides) < limit)
-        return self.kind is ALIPHATIC_PROTONS and bool(is_alike)
+        return self.kind is ALIPHATIC_PROTONS and bool(is_alike) and (is_tied or abs(offset) < NOTABLE_IN_PROTONS)
 
     def _referencing(self, axes: list[SeenAxis]) -> Iterator[Finding]:
         """A finding, if these axes show backbone carbons and their referencing is notably off."""
@@ -232,12 +253,26 @@ def _better_line(pairs: Pairs, margin: float) -> Line | None:
     return line if line.peaks >= FEWEST_PEAKS and line.log_odds > max(pairs.log_odds(), 0) + margin else None
 
 
+def _scatters_alike(line: Line) -> bool:
+    """Whether a gross stretch has changed the scatter too. In an all-helical protein, the slope alone may be low."""
+    stretch = np.log(line.slope)
+    return bool(abs(stretch) < GROSS or np.log(line.scatter / USUAL_SCATTER) / stretch > SCATTER_SHARE)
+
+
+def _is_tied_to_the_amides(axis: SeenAxis) -> bool:
+    """Whether it is a proton axis of a list that detects those protons, or that shows the amides on it too."""
+    is_protons = axis.peaks.experiment.axes[axis.number] == "h"
+    return is_protons and (not axis.peaks.experiment.has_amides or H in _atoms_on(axis))
+
+
 def _scales(axes: list[SeenAxis]) -> list[list[SeenAxis]]:
     """The sets of these axes that are known to share their referencing. CA and CB do only if some axis shows both."""
     by_atoms = defaultdict(list)
     for axis in axes:
         by_atoms[_atoms_on(axis)].append(axis)
-    return list(by_atoms.values()) if set(by_atoms) <= {frozenset([CA]), frozenset([CB])} else [axes]
+    is_one_table = len(axes) > 1 == len({axis.peaks.index for axis in axes})
+    are_apart = set(by_atoms) <= {frozenset([CA]), frozenset([CB])} and not is_one_table
+    return list(by_atoms.values()) if are_apart else [axes]
 
 
 def _kind_on(experiment: Experiment, number: int) -> Kind:

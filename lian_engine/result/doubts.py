@@ -40,6 +40,8 @@ def without_lists(result: Result, fault: Fault) -> Result:
             borne_out |= set() if (use.list, use.row) in fault.disputed else _atoms_of(use.label)
     doubts = _Doubts(set(), _with_whole_residues(result, labelled - borne_out), _rule_after(fault.lists))
     text = f"{fault.text} LIAN went on without {', '.join(each.name for each in fault.lists)}."
+    if fault.disputed:
+        text += f" The shifts are those of {', '.join(sorted(each.name for each in result.lists if each.experiment))}."
     if moved := [number - result.protein.first_residue for number, name in doubts.atoms if name == N]:
         text += f" The amides differ at {ranges(result.protein, moved)}, and no shift that differs is sure."
     return doubts.in_result(result, [text])

@@ -7,7 +7,7 @@ Residues count from 0.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +51,18 @@ class SeenAxis:
         """The peaks with where their atoms are expected, were the list of this experiment."""
         peak, row, weight = self._candidates(experiment or self.peaks.experiment)
         return self._pairs(peak, self.atoms.mean[row], self.atoms.scale[row], weight)
+
+    def as_picked(self) -> "SeenAxis":
+        """The axis with no peak unfolded. Unfolding goes by the priors, and so can hide that it is reversed."""
+        axis = replace(self.peaks.axes[self.number], sweep_width=np.nan)
+        return replace(self, peaks=self.peaks.with_axis(self.number, axis))
+
+    def fit_as_named(self) -> float:
+        """The log odds of the axis as it stands, for all its strong peaks, or for one kind if only that was picked."""
+        own = self.peaks.experiment
+        strong = tuple(peak for peak in own.peaks if not peak.is_weak)
+        parts = {strong, *((peak,) for peak in strong)}
+        return max(self.against_priors(replace(own, peaks=part)).log_odds() for part in parts)
 
     def against(self, others: Sequence["SeenAxis"]) -> Pairs:
         """The peaks with where each of the other axes shows their atoms."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lian_engine import PeakList, assign, write_results
+from lian_engine import PeakList, Protein, assign, write_results
 from lian_engine.model.result import SURE
 from tests.engine.proteins import (
     FOUR_LISTS,
@@ -149,9 +149,10 @@ def test_the_only_proton_list_is_checked_against_the_priors(change, words):
 
 
 def test_an_error_that_all_protons_share_is_reported_and_stays_on_the_user_s_scale():
-    lists = [replace(each, positions=each.positions + 0.3 * (each.positions < 12)) for each in WITH_PROTONS.job.lists]
-    result = assign(replace(WITH_PROTONS.job, lists=lists))
-    assert "proton shifts read about 0.3 ppm too high" in said(result)
+    job = measure(LONGER, experiments=(*FOUR_LISTS, "HBHA(CO)NH", "15N-TOCSY")).job
+    lists = [replace(each, positions=each.positions + 0.3 * (each.positions < 12)) for each in job.lists]
+    result = assign(replace(job, lists=lists))
+    assert "ppm too high. LIAN allowed for that" in said(result)
     assert {"H", "HA"} <= sure_atoms(result)
 
 
@@ -171,11 +172,25 @@ def test_a_noesy_is_left_out_only_if_it_is_reversed(is_reversed):
     assert len(sure(result)) > 55
 
 
-def test_a_proton_list_of_which_only_the_ha_were_picked_draws_no_doubt():
-    simulation = measure(LONGER, experiments=(*FOUR_LISTS, "15N-TOCSY"))
-    peaks = simulation.job.lists[4]
-    kept = np.array(
-        [bool(label) and any(atom.name.startswith("HA") for atom in label) for label in simulation.labels[4]]
-    )
+@pytest.mark.parametrize(("experiment", "picked"), [("15N-TOCSY", "HA"), ("HBHA(CO)NH", "HA"), ("HBHA(CO)NH", "HB")])
+def test_a_proton_list_with_only_one_kind_of_peak_picked_draws_no_doubt(experiment, picked):
+    simulation = measure(LONGER, experiments=(*FOUR_LISTS, experiment))
+    peaks, labels = simulation.job.lists[4], simulation.labels[4]
+    kept = np.array([any(atom.name.startswith(picked) for atom in label or ()) for label in labels])
     result = assign(with_list(simulation.job, 4, positions=peaks.positions[kept], heights=peaks.heights[kept]))
     assert "axis" not in said(result)
+    assert "looks like" not in said(result)
+
+
+def test_reversed_carbonyls_are_found_in_a_narrow_window():
+    job = changed(SIMULATION, ["HNCO"], lambda ppm: (352 - ppm - 172) % 8 + 172, 176)
+    widths = tuple(8.0 if ppm > 150 else None for ppm in job.lists[1].positions[0])
+    result = assign(with_list(job, 1, sweep_widths=widths))
+    assert "looks reversed" in said(result)
+    assert "C" not in sure_atoms(result)
+
+
+def test_a_sequence_of_unknown_residues_has_no_axis_to_check():
+    result = assign(replace(measure().job, protein=Protein("X" * 30)))
+    assert "axis of" not in said(result)
+    assert not sure(result)

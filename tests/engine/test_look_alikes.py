@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lian_engine import Protein, assign
+from lian_engine import Knowledge, Protein, assign
 from lian_engine.model.result import SURE
 from tests.engine.proteins import (
     CA,
@@ -16,6 +16,7 @@ from tests.engine.proteins import (
     N,
     assert_solved,
     measure,
+    placement,
     said,
     shift,
     sure,
@@ -51,6 +52,14 @@ def test_of_two_samples_one_is_assigned_and_nothing_that_differs_is_sure(order):
     assert_solved(apo, result)
     assert not wrong_sure_shifts(holo, result)
     assert len(sure(result)) > 40
+
+
+def test_the_user_s_decisions_say_which_of_two_samples_is_meant():
+    apo, holo = measure(LONGER), other_state()
+    knowledge = Knowledge(fixed=tuple(placement(holo, number) for number in (24, 25, 26)))
+    result = assign(replace(apo.job, lists=in_folder("apo", apo) + in_folder("holo", holo), knowledge=knowledge))
+    assert "The shifts are those of holo/" in said(result)
+    assert_solved(holo, result)
 
 
 def test_two_measurements_of_one_sample_are_pooled():
