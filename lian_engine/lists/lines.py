@@ -71,6 +71,8 @@ class Pairs:
         It is sought from the axis as it stands, and from the two lines, forwards and backwards, that give it the mean
         and the spread that are expected.
         """
+        if not len(self):
+            return Line()
         middle, centre = (np.average(each, weights=self._share) for each in (self.expected, self.seen))
         expected = np.average((self.expected - middle) ** 2 + self.scale**2, weights=self._share)
         stretch = np.sqrt(np.average((self.seen - centre) ** 2, weights=self._share) / expected) + LEAST_SCATTER

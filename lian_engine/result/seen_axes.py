@@ -17,7 +17,7 @@ from lian_engine.lists.lines import Pairs
 from lian_engine.lists.strips import find_strips
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import join
-from lian_engine.model.atoms import HA, HB, HS, HX, H, N, Role
+from lian_engine.model.atoms import HA, HB, HS, HX, AtomName, H, N, Role
 from lian_engine.model.experiments import Experiment
 from lian_engine.model.molecule import atoms_named
 from lian_engine.model.peaks import RELIABLE
@@ -46,6 +46,11 @@ class SeenAxis:
     @property
     def scatter(self) -> float:
         return self.peaks.axes[self.number].nucleus.scatter
+
+    @property
+    def shown(self) -> frozenset[AtomName]:
+        """The atoms that the axis shows, of whichever residue."""
+        return frozenset(role.atom for role in self.peaks.experiment.roles_of_axis(self.number))
 
     def against_priors(self, experiment: Experiment | None = None) -> Pairs:
         """The peaks with where their atoms are expected, were the list of this experiment."""
