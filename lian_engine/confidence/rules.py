@@ -91,6 +91,8 @@ RIVAL = Rule(most=MORE_LIKELY_THAN_NOT - 0.01)
 # An amide of a protein with two forms. It gets the chance that its strip is of the form that is meant as a factor.
 EITHER_FORM = Rule(factor=0.6)
 """The factor for a form is at least this, as the residue is right even if the forms are equally strong."""
+FORMS_OF_LIKE_HEIGHT = Rule(most=0.8)
+"""Where heights are lacking or differ little, nothing keeps one stretch's form with the next one's."""
 MINOR_FORM = Rule(most=0.9)
 """Nothing calibrates the shifts of the weaker of two forms."""
 

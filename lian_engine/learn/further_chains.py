@@ -13,13 +13,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from lian_engine.backbone.constraints import Constraints
 from lian_engine.backbone.grouping_step import Grouped
 from lian_engine.backbone.groupings import NO_CHOICE, Groupings
 from lian_engine.confidence.beliefs import WORTH_LEARNING, Beliefs
-from lian_engine.confidence.rules import EITHER_FORM
+from lian_engine.confidence.rules import EITHER_FORM, FORMS_OF_LIKE_HEIGHT
 from lian_engine.costs.anomalies import Anomalies, Visibility
 from lian_engine.costs.default_model import MARGIN_WHILE_LEARNING, Pruning, default_graph
 from lian_engine.costs.shortlist import choose_trials
@@ -42,8 +41,7 @@ HEIGHT_ODDS = 2.0  # the log odds of the stronger form, for each unit of an amid
 PEAK_WORTH = 0.1  # what each further peak of a strip adds to that height, since a weak form loses peaks
 REACH = 5  # residues from one that shows twice, within which the forms may differ
 WHOLE_CHAIN = 0.7  # if this share of the residues with peaks show twice, the forms may differ anywhere
-STRETCH_SCATTER = 0.2  # of the log ratio of the forms' heights, from one stretch to another
-BY_TURNING = 1.3  # times its scatter: what turning the stretches may add to that ratio. It is 0.8 on average.
+CLEARLY_TALLER = 0.5  # in log height. Equal forms reach 0.3, as each stretch is turned to make the first the taller.
 
 # Residues that the sequence lacks.
 FEWEST_STRANGE_LINKS = 2.5  # among unplaced strips, or clear ones that the answer breaks, for those to be looked for
@@ -99,30 +97,13 @@ def _second_form(every: Beliefs, last: Pass) -> SecondForm | None:
     )
 
     heights, major = last.grouped.non_backbone.echoes.strength, (either * ~every.same_amide[minor]).argmax(axis=1)
-    share = strong.sum(axis=0) / np.maximum(either.sum(axis=0), TINY)
-    in_order = np.maximum(_chance_of_order(heights[major] - heights[minor], is_twice), EITHER_FORM.factor)
-    confidence = np.minimum(either[residues, minor], 1) * np.clip(1 - share[minor], EITHER_FORM.factor, in_order)
+    most = 1.0 if (heights[major] - heights[minor])[is_twice].mean() > CLEARLY_TALLER else FORMS_OF_LIKE_HEIGHT.most
+    share = np.clip(strong.sum(axis=0) / np.maximum(either.sum(axis=0), TINY), 1 - most, most)
+    confidence = np.minimum(either[residues, minor], 1) * np.maximum(1 - share[minor], EITHER_FORM.factor)
     # A lone strip beside those that show twice may be of either form. Elsewhere the forms may share their peaks.
     is_near = np.convolve(is_twice, np.ones(2 * REACH + 1))[REACH:-REACH] > 0
     is_near |= is_twice.sum() > WHOLE_CHAIN * strong.sum()
-    return SecondForm(
-        last.grouped.groupings.along(path), confidence, is_near, np.maximum(share, EITHER_FORM.factor), in_order
-    )
-
-
-def _chance_of_order(taller: Floats, is_twice: Bools) -> Floats:
-    """The chance that the first form is the same one at each residue as elsewhere, by the log of their heights' ratio.
-
-    Links hold a form together only along a stretch. Each stretch was turned so that the first form is the taller, which
-    makes it look so even if the forms are of one height. That much is taken off the ratio.
-    """
-    stretch = np.unique(np.cumsum(~is_twice)[is_twice], return_inverse=True)[1]
-    ratios, sizes = taller[is_twice], np.bincount(stretch)
-    means = np.bincount(stretch, ratios) / sizes
-    within = ((ratios - means[stretch]) ** 2).sum() / max(len(ratios) - len(sizes), 1)
-    variance = (STRETCH_SCATTER**2 + within / sizes)[stretch]
-    ratio = max(ratios.mean() - BY_TURNING * np.sqrt(variance).mean(), 0)
-    return np.interp(np.arange(len(taller)), np.flatnonzero(is_twice), expit(2 * ratio * means[stretch] / variance))
+    return SecondForm(last.grouped.groupings.along(path), confidence, is_near, np.maximum(share, EITHER_FORM.factor))
 
 
 def _all_paths(known: Parameters, last: Pass, may_be_strange: Bools, with_weaker: bool, run: Run) -> Beliefs:

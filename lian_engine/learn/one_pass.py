@@ -100,14 +100,10 @@ class SecondForm:
     """Whether each residue lies where the forms have different peaks."""
     is_stronger: Floats
     """The chance that each root is of the stronger form."""
-    is_in_order: Floats
-    """The chance that heights have told the forms apart at each residue."""
 
     def trust_in(self, answer: Groupings) -> Floats:
         """The chance that each residue's strip is of the stronger form."""
-        return np.where(
-            self.may_differ & (answer.root >= 0), np.minimum(self.is_stronger[answer.root], self.is_in_order), 1
-        )
+        return np.where(self.may_differ & (answer.root >= 0), self.is_stronger[answer.root], 1)
 
 
 @dataclass(frozen=True, eq=False)
