@@ -61,7 +61,8 @@ FAULTY_INPUT = Rule(factor=0.45)
 OUT_OF_TIME = Rule(factor=0.9)
 """The time ran out before the probabilities had settled, or before the sequence was checked. Nothing is then sure."""
 AFTER_A_FAULT = Rule(sure_from=0.99)
-"""A list of backbone carbons is in doubt or was left out, and the calibration was fitted to sound and whole sets."""
+"""A list of backbone carbons is in doubt or was left out, or the sequence is not whole. The calibration was fitted to
+sound sets."""
 
 # An amide.
 CLOSE_RIVAL = Rule(most=0.94)

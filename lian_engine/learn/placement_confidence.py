@@ -62,4 +62,5 @@ def _local_rules(job: Job, path: Groupings, known: Parameters, last: Pass, diagn
         yield Rule(factor=known.second_form.trust_in(path))
     if known.strangers is not None:
         yield Rule(factor=1 - known.strangers[path.root])
+        yield rules.AFTER_A_FAULT
         yield rules.AMONG_STRANGERS.where(run_lengths(path, known, last) <= rules.SHORT_RUN)
