@@ -38,6 +38,8 @@ CENTRING_ROUNDS = 3  # in which the offset moves from its bin to the median of t
 
 CLEAR_FOLDING = 5.0  # the clarity that the folded peaks need: among so many widths, chance reaches about 4
 LIKELY_FOLDING, EMPTY_EDGES = 2.5, 8.0  # and among the few widths that the peaks fill but for so many ppm
+BEYOND_THE_EDGES = 0.5  # ppm by which noise spreads the outermost peaks wider than their window
+FILLED_WINDOW = 1.0  # the clarity that a width gains if the peaks fill it to its edges, as folded ones do
 FURTHEST_FOLD = 100.0  # ppm
 
 
@@ -143,9 +145,11 @@ def _folded(histogram: GapHistogram, axis: Axis, offsets: Floats, span: float) -
     step = float(histogram.step[0])
     widths = np.array([axis.sweep_width]) if axis.is_width_given else np.arange(*axis.nucleus.sweep_widths, 2 * step)
     places = (offsets[:, None, None] + widths[:, None] * FOLDS)[..., None]
-    clarity, fills_the_window = histogram.clarity(places), (widths > span - 3 * step) & (widths < span + EMPTY_EDGES)
+    clarity, empty = histogram.clarity(places), widths - span
+    fills_the_window = (empty > -BEYOND_THE_EDGES) & (empty < EMPTY_EDGES)
+    merit = clarity + fills_the_window * FILLED_WINDOW * (1 - empty / EMPTY_EDGES)
     for is_allowed, least in (widths > 0, CLEAR_FOLDING), (fills_the_window, LIKELY_FOLDING):
-        best, width = np.unravel_index(np.where(is_allowed, clarity, -np.inf).argmax(), clarity.shape)
+        best, width = np.unravel_index(np.where(is_allowed, merit, -np.inf).argmax(), clarity.shape)
         if axis.is_width_given or (is_allowed[width] and histogram.clarity(places[best, width, 1:]) > least):
             of_one = histogram.clarity(places[best, width, :1])
             return Offset(offsets[[best]], float(max(clarity[best, width], of_one)), np.nan), float(widths[width])
