@@ -4,6 +4,7 @@ The backbone gives each CA and CB, and the priors say roughly where its proton s
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from lian_engine.lists.aligned import AlignedList
 from lian_engine.lists.strips import find_strips
 from lian_engine.maths import Floats, Ints
 from lian_engine.model.atoms import STRIP_REACH
-from lian_engine.model.molecule import aliphatic_groups
-from lian_engine.priors.side_chain_priors import aliphatic_prior
+from lian_engine.model.molecule import GROUPS, aliphatic_groups
+from lian_engine.priors.side_chain_priors import aliphatic_prior, usual_shift
 from lian_engine.side_chains.anchors import Anchors
 
 PROTON_SLACK = 0.12  # ppm added to the spread of HA and HB, as the protons' referencing is not yet known
@@ -53,6 +54,14 @@ def backbone_landmarks(anchors: Anchors) -> Landmarks:
             spread[residues, column] = np.ptp(centres, axis=0) / 2 + (expected[0].share * expected[0].scale).sum(axis=1)
     known = np.isfinite(anchors.carbons + proton)
     return Landmarks(np.nonzero(known)[0], anchors.carbons[known], proton[known], spread[known] + PROTON_SLACK)
+
+
+@cache
+def usual_bonded_pairs() -> Floats:
+    """The usual shifts of each aliphatic carbon with each of its protons, in every type of residue."""
+    groups = ((letter, group) for letter in GROUPS for group in aliphatic_groups(letter))
+    pairs = ((letter, (group.heavy, proton)) for letter, group in groups for proton in group.protons)
+    return np.array([[usual_shift(letter, atom) for atom in atoms] for letter, atoms in pairs])
 
 
 def landmarks_at(roots: Floats) -> Landmarks:

@@ -24,13 +24,20 @@ from lian_engine.maths.arrays import group_max, group_sum, join, near
 from lian_engine.model.atoms import Range
 from lian_engine.model.peaks import RELIABLE
 from lian_engine.side_chains.anchors import Anchors
-from lian_engine.side_chains.landmarks import Landmarks, backbone_landmarks, in_assigned_strips, landmarks_at
+from lian_engine.side_chains.landmarks import (
+    Landmarks,
+    backbone_landmarks,
+    in_assigned_strips,
+    landmarks_at,
+    usual_bonded_pairs,
+)
 from lian_engine.side_chains.peak_sets import carbon_images, carbon_roots, is_diagonal, root_images
 from lian_engine.side_chains.proton_scale import on_one_proton_scale
 
 # The landmarks.
 ALIPHATIC_CARBON = Range(-20, 100)  # ppm: aromatic carbons are left out
 LANDMARK_REACH = 0.3  # ppm: a root whose carbon is this close to a landmark's may be that landmark
+AS_USUAL = (3.0, 0.4)  # ppm in C and H, within which most C-H pairs lie of their usual place
 
 # The lists that are set aside.
 JOINED = {"C": 0.2, "h": 0.03}  # ppm within which a cross peak joins two shifts
@@ -103,17 +110,24 @@ def _without_amides(orders: list[list[AlignedList]], marks: Landmarks) -> list[A
 def _by_carbons(orders: list[AlignedList], marks: Landmarks) -> AlignedList | None:
     """The list in its best axis order, with its root's carbon matched to the landmarks, or None if no order fits.
 
-    The bonded pair of axes is the one that lines the peaks up in strips, and that shows the landmarks.
+    The bonded pair of axes is the one that lines the peaks up in strips, that shows the landmarks, and whose protons
+    suit their carbons. In a thinly picked list, only the last tells the orders apart.
     """
     best, most = None, 0.0
     for peaks in orders:
         _, roots = carbon_roots(peaks.roots)
         root, mark = np.indices((len(roots), len(marks.carbon))).reshape(2, -1)
         gaps, weights = roots[root, 0] - marks.carbon[mark], marks.fit(mark, roots[root, 1])
-        axis = matched(peaks.axes[0], gaps, weights, np.ptp(peaks.picked[:, 0]))
-        if axis.is_matched and axis.clarity / len(roots) > most:
-            best, most = peaks.with_axis(0, axis), axis.clarity / len(roots)
+        fitted = peaks.with_axis(0, matched(peaks.axes[0], gaps, weights, np.ptp(peaks.picked[:, 0])))
+        if fitted.axes[0].is_matched and (merit := fitted.axes[0].clarity * _share_bonded(fitted) / len(roots)) > most:
+            best, most = fitted, merit
     return best
+
+
+def _share_bonded(peaks: AlignedList) -> float:
+    """The share of the peaks whose root lies where some residue usually has a carbon with its proton."""
+    peak, roots = root_images(peaks)
+    return len(np.unique(peak[near(roots, usual_bonded_pairs(), AS_USUAL)[0]])) / len(peaks)
 
 
 def _with_relayed_carbon(peaks: AlignedList, marks: Landmarks) -> AlignedList:
