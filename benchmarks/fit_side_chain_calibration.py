@@ -1,7 +1,8 @@
 """Fit the weights of side_chains/atom_confidence.py: `python -m benchmarks.fit_side_chain_calibration [DRAWS]`.
 
 It assigns proteins of the tune split from random mixes of lists and faults. It prints the logistic regression of being
-right on each shift's features, among those whose backbone is sure: first for the chosen shifts, then the runners-up.
+right on each shift's features, among those whose backbone is sure and whose lists are in no doubt: first for the
+chosen shifts, then the runners-up.
 """
 
 import sys
@@ -34,6 +35,8 @@ def judged_features(make: Callable[[], Simulation]) -> tuple[Floats, Floats]:
     backbone = assign_backbone(job, peaks, Run())
     assert backbone.known
     found, _ = find_aliphatic(job, backbone.known.peaks, backbone.result, Run())
+    if any(axis.doubt for each in found.lists for axis in each.peaks.axes):  # A rule caps what these show.
+        found = found._replace(choices=[])
     given = {(shift.residue, shift.atom) for shift in backbone.result.shifts}
     truth = {key: shift for key, shift in simulated_truth(simulation)[0].items() if key not in given}
     return _of_chosen(found, job.protein, truth), _of_runners_up(found, job.protein, truth)
@@ -66,7 +69,7 @@ def _of_runners_up(found: AliphaticAssignment, protein: Protein, truth: Truth) -
 
 
 def main() -> None:
-    plan, draws = Plan(shared_folder(), split="tune"), int(sys.argv[1]) if sys.argv[1:] else 3
+    plan, draws = Plan(shared_folder(), split="tune"), int(sys.argv[1]) if sys.argv[1:] else 5
     runs = [partial(varied_case, plan.shared, entry, seed) for entry in entries(plan, 1000) for seed in range(draws)]
     with ProcessPoolExecutor() as workers:
         judged = list(workers.map(judged_features, runs))

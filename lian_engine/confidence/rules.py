@@ -110,7 +110,7 @@ ON_A_DOUBTED_AXIS = Rule(most=MORE_LIKELY_THAN_NOT)
 """The shift was read off an axis that may be reversed, stretched or moved, or be of another atom or sample."""
 
 # A side chain's atom. It also gets the confidence of the backbone from which it is reached as a factor.
-SIDE_CHAIN_ATOM = Rule(sure_from=0.97)
+SIDE_CHAIN_ATOM = Rule(sure_from=0.975)
 """So many side-chain atoms lie just above the usual bar that their errors would add up."""
 NH2_ATOM = Rule(most=0.94)
 """Even the clearest NH2 is wrong 3 times in 100, where the true peaks lie under amides or far from the prior."""

@@ -12,7 +12,8 @@ The callers differ only in how they pair:
     a backbone carbon       with another list's carbons in the same strip         backbone/registration.py
     a neighbour's N or H    with the strip's own root, and those linked to it     evidence/neighbours.py
     an HA or an HB          with those of the root that the carbons link it to    evidence/protons.py
-    a side chain's shift    with the assigned CA and CB, or another list's        side_chains/placing_lists.py
+    a side chain's carbon   with the assigned CA and CB, or another list's        side_chains/placing_lists.py
+    a side chain's proton   with another list's protons at the same carbon        side_chains/proton_scale.py
 
 Once peaks are assigned, `Axis.refined` takes off what is left. An error that all lists share has no gaps to show it.
 That is the referencing, which is fitted to the priors instead: see `best_referencing`. So is the offset of a list that

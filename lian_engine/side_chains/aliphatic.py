@@ -45,12 +45,13 @@ def assign_aliphatic(lists: list[AlignedList], anchors: Anchors, run: Run) -> "A
     if not lists or not anchors.types_seen:
         return AliphaticAssignment([], [], [], anchors)
     observed, types = run_rounds(lists, anchors, run)
-    choices = []
-    for scored in types:
-        run.check_time()
-        choices.append(_choose(scored, observed, anchors))
     used = _used_lists(lists, observed, types)
-    seen = sightings_in([each.peaks for each in used], [each.proposals for each in choices], len(anchors.sequence))
+    chosen = [ChosenAtoms(scored, _with_most_atoms_right(scored), observed) for scored in types]
+    seen = sightings_in([each.peaks for each in used], [each.proposals for each in chosen], len(anchors.sequence))
+    choices = []
+    for each in chosen:
+        run.check_time()
+        choices.append(_choice(each, features_of(each, observed, seen, anchors), anchors))
     return AliphaticAssignment(choices, used, seen, anchors)
 
 
@@ -131,9 +132,7 @@ class AliphaticAssignment(NamedTuple):
         return found
 
 
-def _choose(scored: ScoredProposals, observed: ObservedPeaks, anchors: Anchors) -> Choice:
-    chosen = ChosenAtoms(scored, _with_most_atoms_right(scored), observed)
-    features = features_of(chosen, observed, anchors)
+def _choice(chosen: ChosenAtoms, features: Features, anchors: Anchors) -> Choice:
     backbone_confidence = _backbone_confidence(chosen, anchors)
     return Choice(chosen.proposals, chosen.errors, backbone_confidence, features, runners_up(chosen, features))
 

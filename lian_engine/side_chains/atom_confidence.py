@@ -1,9 +1,10 @@
 """From the chances within the model to confidences that can be taken at their word.
 
 The model takes each peak for a separate witness, and so is too sure. A logistic regression corrects for that. Its
-features describe each chosen shift in three ways: how far behind the rival proposals are, what peaks the atom has, and
-how the shift fits the prior and the backbone. A second regression does the same for the runners-up, which are the
-shifts that an atom has in the proposals that were not chosen.
+features describe each chosen shift in five ways: how far behind the rival proposals are, what peaks the atom has, how
+the shift fits the prior and the backbone, how well the lists agree on it, and whether its side chain may be another
+residue's. A second regression does the same for the runners-up, which are the shifts that an atom has in the proposals
+that were not chosen.
 
 `python -m benchmarks.fit_side_chain_calibration` fits both to simulated proteins.
 """
@@ -21,45 +22,55 @@ from lian_engine.side_chains.anchors import ANCHOR_CARBONS, FAR_FROM_ANCHOR, Anc
 from lian_engine.side_chains.competition import ScoredProposals
 from lian_engine.side_chains.expected_in_lists import NO_ATOM
 from lian_engine.side_chains.peak_sets import NO_PEAK, ObservedPeaks
+from lian_engine.side_chains.sightings import Sightings
 
 Features = dict[str, Floats]
 """The values of each feature, by its name among the weights."""
 
 WEIGHTS = {
-    "constant": -0.01,
-    "odds": 0.3,
-    "lead over none": -0.34,
-    "lead alone": 0.14,
-    "lead by fit": 0.14,
-    "least lead in residue": 0.33,
-    "own peaks": 0.54,
-    "shared peaks": 0.61,
-    "amide peaks": 0.72,
-    "own amide peaks": 0.64,
-    "only amide peaks": -0.59,
-    "missed in residue": -1.59,
-    "scatter": -0.42,
-    "error": -0.52,
-    "at its twin's shift": -1.19,
-    "close to another": -0.45,
-    "usual shifts": 0.28,
-    "off anchor": -2.56,
-    "no anchor": -1.06,
+    "constant": -0.3,
+    "odds": 0.27,
+    "lead over none": -0.22,
+    "lead alone": 0.17,
+    "lead by fit": 0.15,
+    "least lead in residue": 0.37,
+    "own peaks": 0.56,
+    "shared peaks": 0.89,
+    "amide peaks": 0.58,
+    "only amide peaks": -0.42,
+    "missed in residue": -0.94,
+    "scatter": -0.3,
+    "error": -0.71,
+    "at its twin's shift": -1.11,
+    "close to another": -0.57,
+    "usual shifts": 0.24,
+    "off anchor": -2.01,
+    "no anchor": -0.4,
+    "lists": 0.42,
+    "spread between lists": -0.54,
+    "left in its strips": -0.27,
+    "missed at amides": -0.96,
+    "unpicked residues": -2.05,
+    "look-alikes": -0.3,
+    "misfit of anchors": -0.5,
 }
 RUNNER_UP_WEIGHTS = {
-    "constant": -1.1,
-    "doubt of the chosen": 0.81,
-    "lead": 0.23,
-    "lead alone": 0.17,
-    "rank": -0.41,
+    "constant": -1.03,
+    "doubt of the chosen": 0.85,
+    "lead": 0.22,
+    "lead alone": 0.12,
+    "rank": -0.49,
     "proposals": 0.61,
-    "at its twin's shift": 0.35,
+    "at its twin's shift": 0.22,
 }
-"""The runners-up's weights are fitted to one draw of each protein."""
+"""One of the runners-up's features rests on WEIGHTS, so these are fitted again once those have changed."""
 
 NO_RIVAL = 40.0  # log odds: a rival proposal that is further behind counts as none
 CLEAR_LEAD = 8.5  # log odds, beyond which a lead that takes no account of other residues says no more
 AS_FULL = 0.6  # a rival that gains this share of what the chosen proposal gains from its peaks has about as many
+
+LOOK_ALIKE = 0.3  # ppm: residues of one type whose CA and CB are about this close can take each other's HCCH strips
+LEAST_ERROR = 0.03  # ppm: a CA or CB is never known better, however well its peaks agree
 
 MOST_RUNNERS_UP = 6  # of each atom
 FAR_BEHIND = 400.0  # log odds, beyond which a runner-up's lag says no more
@@ -120,9 +131,10 @@ class ChosenAtoms:
         return self.proposals.shared_with_degenerate(group_sum(self._cell, values, shifts.size).reshape(shifts.shape))
 
 
-def features_of(chosen: ChosenAtoms, observed: ObservedPeaks, anchors: Anchors) -> Features:
+def features_of(chosen: ChosenAtoms, observed: ObservedPeaks, seen: list[Sightings], anchors: Anchors) -> Features:
     """The features of the chosen shifts, each at [residue, atom]."""
     features = {"constant": np.ones(1)} | _of_rivals(chosen) | _of_peaks(chosen, observed) | _of_shifts(chosen, anchors)
+    features |= _of_lists(chosen, seen) | _of_ownership(chosen, seen, anchors)
     return {name: np.broadcast_to(values, chosen.errors.shape).astype(float) for name, values in features.items()}
 
 
@@ -163,14 +175,14 @@ def _of_peaks(chosen: ChosenAtoms, observed: ObservedPeaks) -> Features:
     missed = due * (proposals.image == NO_PEAK)
     matched = chosen.total(np.ones(len(scored.matches.peak)))
     own = chosen.total(scored.chance_own)
-    from_amides = chosen.total(chosen.is_from_amide)
+    from_amides, is_at_amide = chosen.total(chosen.is_from_amide), expected.is_amide[expected.on_axis[:, 0]]
     return {
         "own peaks": np.log1p(chosen.total(scored.matches.if_alone * scored.chance_free)),
         "shared peaks": (matched - own) / (matched + 1),
         "amide peaks": np.log1p(from_amides),
-        "own amide peaks": np.log1p(chosen.total(chosen.is_from_amide * scored.chance_own)),
         "only amide peaks": (matched == from_amides) * 1.0,
         "missed in residue": (missed.sum(axis=1) / (due.sum(axis=1) + 1))[:, None],
+        "missed at amides": (missed @ is_at_amide / (due @ is_at_amide + 1))[:, None],
         "scatter": chosen.scatter.clip(0, 3),
         "error": np.log(np.nan_to_num(chosen.errors / expected.same_shift, nan=1)).clip(-2, 1),
     }
@@ -193,6 +205,49 @@ def _of_shifts(chosen: ChosenAtoms, anchors: Anchors) -> Features:
         "off anchor": np.nan_to_num(off_anchor).clip(0, FAR_FROM_ANCHOR).sum(axis=1, keepdims=True),
         "no anchor": np.isnan(off_anchor).sum(axis=1, keepdims=True),
     }
+
+
+def _of_lists(chosen: ChosenAtoms, seen: list[Sightings]) -> Features:
+    """The features that say how well the lists agree on the atom, and what else is in its strips."""
+    proposals, expected = chosen.proposals, chosen.proposals.expected
+    place = np.ix_(proposals.residue, np.arange(len(expected.atoms)))
+    shifts = np.array([np.where(expected.is_carbon, each.carbons[place], each.protons[place]) for each in seen])
+    spread = np.nan_to_num(np.fmax.reduce(shifts) - np.fmin.reduce(shifts)) / expected.same_shift
+
+    by_atom = {
+        "lists": np.log1p(np.isfinite(shifts).sum(axis=0)),
+        "spread between lists": spread.clip(0, 2),
+        "left in its strips": np.log1p(np.nansum([each.left_over[place] for each in seen], axis=0)),
+    }
+    return {name: proposals.shared_with_degenerate(values) for name, values in by_atom.items()}
+
+
+def _of_ownership(chosen: ChosenAtoms, seen: list[Sightings], anchors: Anchors) -> Features:
+    """The features of an atom that no amide shows, and that so is its residue's only by CA and CB.
+
+    It is likelier to be another's if many residues have no HCCH strips, if others of its type have much the same CA and
+    CB, and if those two do not quite fit.
+    """
+    proposals, expected = chosen.proposals, chosen.proposals.expected
+    carbons = [expected.atoms.index(atom) for atom in ANCHOR_CARBONS if atom in expected.atoms]
+    known, errors = (each[proposals.residue, : len(carbons)] for each in (anchors.carbons, anchors.carbon_errors))
+    errors = np.sqrt(errors**2 + np.nan_to_num(chosen.errors[:, carbons]) ** 2 + LEAST_ERROR**2)
+    misfit = np.nan_to_num(np.abs(proposals.shifts[:, carbons] - known) / errors).max(axis=1, keepdims=True)
+
+    of_the_type = anchors.carbons[[each == expected.letter for each in anchors.sequence], : len(carbons)]
+    distances = (np.nan_to_num(known[:, None] - of_the_type) ** 2).sum(axis=2) / LOOK_ALIKE**2
+    with_itself = np.exp(-distances / 2).sum(axis=1, keepdims=True)
+
+    has_ca = np.isfinite(anchors.carbons[:, 0])
+    hcch = (each for each in seen if each.peaks.experiment.further_axes and not each.peaks.experiment.has_amides)
+    unpicked = min((np.isnan(each.ca_and_cb[has_ca, 0]).sum() for each in hcch), default=0) / max(has_ca.sum(), 1)
+    features = {
+        "unpicked residues": unpicked,
+        "look-alikes": np.log(with_itself),
+        "misfit of anchors": np.log1p(misfit),
+    }
+    is_by_carbons = chosen.total(chosen.is_from_amide * chosen.scored.chance_own) < 0.5
+    return {name: is_by_carbons * values for name, values in features.items()}
 
 
 class RunnersUp(NamedTuple):

@@ -1,8 +1,9 @@
 """Add the side chains to the backbone's result. They follow the finished backbone, and never change its assignment.
 
-The lists are put on the backbone's scale, and the aliphatic atoms are assigned. Their shifts help to give each NH2
-group to its Asn or Gln. The user's fixed shifts then go in, each side chain's peaks are labelled, and each atom gets
-its rivals. Last, the result says how each side-chain list fared.
+The lists are put on the backbone's scale, and the aliphatic atoms are assigned, a second time if the lists turn
+out less deuterated than the backbone. Each list is then checked. The shifts help to give each NH2 group to its Asn or
+Gln. The user's fixed shifts then go in, each side chain's peaks are labelled, and each atom gets its rivals. Last, the
+result says how each side-chain list fared.
 """
 
 from collections.abc import Iterable, Iterator, Mapping

@@ -13,10 +13,10 @@ from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_sum, near
 from lian_engine.model.result import SURE
 from lian_engine.side_chains.anchors import ANCHOR_CARBONS, Anchors
-from lian_engine.side_chains.peak_sets import REACH, carbon_images, is_diagonal, widened_noise
+from lian_engine.side_chains.peak_sets import REACH, carbon_images, is_diagonal, root_images, widened_noise
 from lian_engine.side_chains.proposals import Proposals
 
-MOST_ATOMS = 20  # of a residue's expected atoms, with its two amides
+MOST_ATOMS = 20  # more than any residue's expected atoms, with its two amides
 MOVED_PROTON = 0.15  # ppm: an unexplained peak this near along its strip may be that of a proton which has moved
 IN_STRIP = 2.0  # in units of the noise: such a peak is this close to the strip's root
 
@@ -28,6 +28,8 @@ class Sightings(NamedTuple):
     carbons: Floats
     protons: Floats
     """The aliphatic carbons and protons, each at [residue, atom], with the atoms in the order of their type's prior."""
+    left_over: Floats
+    """At [residue, atom], how many unexplained peaks there are, on average, in the strips that should show it."""
     is_explained: Bools
     """Whether each of the list's peaks is a cross peak of assigned atoms, or in a 13C-HSQC their root."""
     is_diagonal: Bools
@@ -45,23 +47,41 @@ def sightings_in(lists: list[AlignedList], chosen: list[Proposals], residues: in
     anchor_columns = np.full((residues, len(ANCHOR_CARBONS)), MOST_ATOMS - 1)  # The last column is never filled.
     is_carbon, is_proton = np.zeros((2, residues, MOST_ATOMS), dtype=bool)
     for each in chosen:
-        is_carbon[each.residue, : len(each.expected.atoms)] = each.expected.is_carbon
-        is_proton[each.residue, : len(each.expected.atoms)] = ~each.expected.is_carbon & ~each.expected.is_amide
-        for column, name in enumerate(ANCHOR_CARBONS):
-            if name in each.expected.atoms:
-                anchor_columns[each.residue, column] = each.expected.atoms.index(name)
+        atoms = each.expected.atoms
+        is_carbon[each.residue, : len(atoms)] = each.expected.is_carbon
+        is_proton[each.residue, : len(atoms)] = ~each.expected.is_carbon & ~each.expected.is_amide
+        columns = [atoms.index(name) for name in ANCHOR_CARBONS if name in atoms]
+        anchor_columns[each.residue, : len(columns)] = columns
+
     found = []
     for index, peaks in enumerate(lists):
         cells, places = _predicted(chosen, index if peaks.experiment.further_axes else len(lists), len(peaks.axes))
         seen, is_explained, on_diagonal = _nearest_peaks(peaks, places)
-        cells, seen = cells[np.isfinite(seen)], seen[np.isfinite(seen)]
-        counts, sums = (group_sum(cells, each, residues * MOST_ATOMS) for each in (np.ones(len(seen)), seen))
-        counts, shifts = (each.reshape(residues, -1) for each in (counts, sums / np.where(counts, counts, np.nan)))
+        shifts, counts = _means(cells, seen, residues)
+        carbons, protons = (np.where(each, shifts, np.nan) for each in (is_carbon, is_proton))
+        unexplained = peaks.take(~is_explained & ~on_diagonal)
+        left_over, _ = _means(cells[:, -1], _count_in_strips(unexplained, places), residues)
         ca_and_cb, of_those = (np.take_along_axis(each, anchor_columns, axis=1) for each in (shifts, counts))
         errors = peaks.axes[peaks.experiment.axes.find("C")].noise / np.sqrt(of_those.clip(1))
-        carbons, protons = (np.where(each, shifts, np.nan) for each in (is_carbon, is_proton))
-        found.append(Sightings(peaks, carbons, protons, is_explained, on_diagonal, ca_and_cb, errors))
+        found.append(Sightings(peaks, carbons, protons, left_over, is_explained, on_diagonal, ca_and_cb, errors))
     return found
+
+
+def _means(cells: Ints, values: Floats, residues: int) -> tuple[Floats, Floats]:
+    """At [residue, atom], the mean of the values that are not NaN, and their number."""
+    cells, values = cells[np.isfinite(values)], values[np.isfinite(values)]
+    counts, sums = (group_sum(cells, each, residues * MOST_ATOMS) for each in (np.ones(len(values)), values))
+    return (sums / np.where(counts, counts, np.nan)).reshape(residues, -1), counts.reshape(residues, -1)
+
+
+def _count_in_strips(peaks: AlignedList, places: Floats) -> Floats:
+    """How many of the peaks are in the strip of each place. A 13C-HSQC has no strips."""
+    if not peaks.experiment.further_axes:
+        return np.zeros(len(places))
+    reach = IN_STRIP * widened_noise(peaks.experiment.axes, peaks.axes)[:ROOT_AXES]
+    roots = peaks.roots if peaks.experiment.has_amides else root_images(peaks)[1]
+    place, _ = near(places[:, :ROOT_AXES], roots, reach)
+    return np.bincount(place, minlength=len(places)).astype(float)
 
 
 def _predicted(chosen: list[Proposals], peak_set: int, axes: int) -> tuple[Ints, Floats]:
