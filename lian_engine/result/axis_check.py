@@ -140,9 +140,9 @@ class _Check:
             yield from list(self._against_priors(scale)) or self._referencing(scale)
 
     def _should_agree(self, one: SeenAxis, other: SeenAxis) -> bool:
-        """Whether two axes should agree. The carbons of samples that are deuterated differently do not."""
+        """Whether an axis should agree with another. Not so with one in doubt, or with otherwise deuterated carbons."""
         of_one_sample = self.kind is not ALIPHATIC_CARBONS or one.peaks.deuterium == other.peaks.deuterium
-        return one.peaks is not other.peaks and of_one_sample
+        return one.peaks is not other.peaks and of_one_sample and not other.peaks.axes[other.number].doubt
 
     def _other_experiment(self, axis: SeenAxis) -> Experiment | None:
         """The experiment that the list is far likelier to be, among those whose strong peaks are of other atoms.
