@@ -29,7 +29,10 @@ from lian_engine.result.doubts import labelled_peaks
 Axes = list[tuple[AlignedList, int]]
 
 UNCHANGED, WITH_SIDE_CHAINS = "unchanged", "unchanged, with all their lists"
-ABOUT_A_FAULT = re.compile(r"reversed|stretched|reads about|swapped|the experiment|two samples|hardly")
+ABOUT_A_FAULT = re.compile(
+    r"reversed|stretched|reads about|swapped|the experiment|two samples|hardly"
+    r"|seems to be of another sample|deuterated sample|cannot tell which|shows no CA or CB|carbon referencing, and"
+)
 LEFT_OUT = 20  # residues at one end of the sequence
 PEPTIDE = 22  # residues
 DIFFERING = 18  # residues that differ between two samples or forms

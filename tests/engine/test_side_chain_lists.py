@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from lian_engine import Protein, assign
+from lian_engine.lists.axes import Axis
+from lian_engine.lists.offsets import matched
 from lian_engine.simulate import Window
 from lian_engine.simulate.conditions import ALIPHATIC_LISTS
 from tests.engine.proteins import FOUR_LISTS, measure, said, with_list
@@ -33,6 +35,14 @@ def test_a_window_so_narrow_that_every_ca_is_folded_is_found():
     simulation, result = solved(("HCCH-TOCSY",), windows=(Window("C", 19, 24, False, ALIPHATIC_LISTS),), lost=0.2)
     assert result.lists[-1].sweep_widths["C"] == pytest.approx(24, abs=0.15)
     assert share_right(simulation, result) > 0.7
+
+
+@pytest.mark.parametrize("rival", [15.6, 36.0])
+def test_of_two_sweep_widths_that_fit_about_alike_the_one_that_the_peaks_fill_is_taken(rival):
+    by_chance = np.linspace(-100, 100, 20_000)
+    gaps = np.concatenate([by_chance, np.repeat([0, -29.3, -rival], [150, 110, 115])])
+    axis = matched(Axis.of("C"), gaps, np.ones(len(gaps)), span=29.5)
+    assert axis.sweep_width == pytest.approx(29.3, abs=0.1)
 
 
 def test_a_list_of_the_chains_ends_alone_is_laid_over_the_other_lists():
