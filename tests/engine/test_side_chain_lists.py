@@ -37,10 +37,10 @@ def test_a_window_so_narrow_that_every_ca_is_folded_is_found():
     assert share_right(simulation, result) > 0.7
 
 
-@pytest.mark.parametrize("rival", [15.6, 36.0])
-def test_of_two_sweep_widths_that_fit_about_alike_the_one_that_the_peaks_fill_is_taken(rival):
-    by_chance = np.linspace(-100, 100, 20_000)
-    gaps = np.concatenate([by_chance, np.repeat([0, -29.3, -rival], [150, 110, 115])])
+@pytest.mark.parametrize(("rival", "pairs"), [(23.1, 75), (36.01, 63)])
+def test_of_two_sweep_widths_that_fit_about_alike_the_one_that_the_peaks_fill_is_taken(rival, pairs):
+    by_chance = np.linspace(-45, 45, 9000)
+    gaps = np.concatenate([by_chance, np.repeat([0, -29.34, -rival], [60, 60, pairs])])
     axis = matched(Axis.of("C"), gaps, np.ones(len(gaps)), span=29.5)
     assert axis.sweep_width == pytest.approx(29.3, abs=0.1)
 
