@@ -25,6 +25,7 @@ BENCHMARKS = {
     "real": measured.REAL,
     "field": measured.FIELD,
     "hncacb": measured.HNCACB_ALONE,
+    "hnca": measured.HNCA_ALONE,
     "ipass": measured.IPASS,
     "cisa": paper.CISA,
     "sh2": paper.SH2,

@@ -62,6 +62,10 @@ def hncacb_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
     yield Figure("alone, of what they get with the HSQC", f"{percent(alone, with_hsqc):.1f}%")
 
 
+def hnca_cases(plan: Plan) -> list[Case]:
+    return data_set_cases(plan.shared / "data/hnca")
+
+
 def ipass_cases(plan: Plan) -> list[Case]:
     return data_set_cases(plan.shared / "data/paper/ipass")
 
@@ -76,4 +80,5 @@ def ipass_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
 REAL = Benchmark("real peak lists", real_cases, data_set_figures)
 FIELD = Benchmark("real peak lists of other laboratories", field_cases, data_set_figures)
 HNCACB_ALONE = Benchmark("the real and field sets, from their HNCACB alone", hncacb_cases, hncacb_figures)
+HNCA_ALONE = Benchmark("real proteins that have only a finely resolved HNCA", hnca_cases, data_set_figures)
 IPASS = Benchmark("real spin systems", ipass_cases, ipass_figures)

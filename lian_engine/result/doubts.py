@@ -38,7 +38,8 @@ def without_lists(result: Result, fault: Fault) -> Result:
         if use.list in compared:
             labelled |= _atoms_of(use.label)
             borne_out |= set() if (use.list, use.row) in fault.disputed else _atoms_of(use.label)
-    doubts = _Doubts(set(), _with_whole_residues(result, labelled - borne_out), _rule_after(fault.lists))
+    rule = Rule() if fault.disputed else _rule_after(fault.lists)  # Without another sample's lists, the set is whole.
+    doubts = _Doubts(set(), _with_whole_residues(result, labelled - borne_out), rule)
     text = f"{fault.text} LIAN went on without {', '.join(each.name for each in fault.lists)}."
     if fault.disputed:
         text += f" The shifts are those of {', '.join(sorted(each.name for each in result.lists if each.experiment))}."

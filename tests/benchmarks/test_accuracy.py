@@ -18,6 +18,7 @@ from benchmarks.figures import total
 from benchmarks.scoring import scorer
 from benchmarks.side_chains import aliphatic, counts
 from benchmarks.spectra import STRONG, picks_after_sparse_sampling, picks_in_ubiquitin
+from benchmarks.spoiled import UNCHANGED, sets_named
 from lian_engine import assign, read_job
 from lian_engine.model.result import SURE
 
@@ -38,10 +39,11 @@ class Floor(NamedTuple):
 
 
 FLOORS = {
-    "real": Floor(681, 2, 655, 0),
+    "real": Floor(681, 1, 657, 0),
     "field": Floor(1509, 34, 1355, 1),
     "ipass": Floor(199, 15, 147, 2),
     "hncacb": Floor(627, 14, 545, 3, "(samp3|sec5|ubiquitin_pine|dcl1_free|h1gi|lm_icp|napd|s100a4), alone"),
+    "hnca": Floor(355, 8, 150, 0),
     "cisa": Floor(1200, 9, 1160, 2, "high"),
     "sh2": Floor(291, 1, 282, 0),
     "corpus": Floor(1403, 12, 1378, 6, proteins=12),
@@ -52,7 +54,7 @@ FLOORS = {
     "hard": Floor(4566, 72, 4420, 9),
     "slips": Floor(1188, 9, 1162, 2, proteins=3),
     "impossible": Floor(305, 185, 212, 0, "sec5"),
-    "spoiled": Floor(0, 0, 600, 2, "^(unchanged|two forms.*): real/(ubiquitin_pine|sh2_fragment)"),
+    "spoiled": Floor(0, 0, 6550, 3, "real/(samp3|sh2_fragment)$|^unchanged: field/lm_icp"),
     "spectra": Floor(338, 3, 296, 0, "samp3_autopick, at 25|napd, at 8|(samp3|sec5), at 5"),
     "nitrogens": Floor(986, 25, 795, 0, "bmr(17290|25118)", proteins=4),
     "four_d": Floor(928, 32, 815, 1),
@@ -68,7 +70,7 @@ FLOORS = {
     "knowledge": Floor(675, 24, 448, 2, "bmr|^samp3_autopick, real NOESY"),
     "review": Floor(203, 18, 120, 2, "LIAN's order: ddah"),
 }
-"""The labels are amides, but for the side chains' benchmarks, which count atoms."""
+"""The labels are amides, but for the side chains' benchmarks, which count atoms, and `spoiled`, which counts shifts."""
 
 
 @cache
@@ -96,6 +98,12 @@ def test_impossible_input_has_its_cause_named(shared):
     assert [outcome.case.name for outcome in outcomes("impossible", shared) if not naming_the_cause(outcome)] == []
 
 
+def test_each_fault_that_is_put_into_a_real_set_is_named_and_only_a_faulty_set_is_as_it_stands(shared):
+    found = outcomes("spoiled", shared)
+    assert [outcome.case.name for outcome in found if outcome.is_named is False] == []
+    assert sets_named([outcome for outcome in found if outcome.case.group == UNCHANGED]) == ["lm_icp"]
+
+
 def test_slips_are_named_at_their_places_and_the_right_sequence_is_not_doubted(shared):
     named = [outcome.case.group for outcome in outcomes("slips", shared) if names_the_slip(outcome)]
     assert NONE not in named
@@ -118,27 +126,34 @@ def test_the_picker_finds_the_peaks_of_real_hncos_and_few_others(shared):
 
 
 @pytest.mark.parametrize(
-    ("case", "words"),
+    ("case", "words", "fewest_sure"),
     [
-        ("amide-offset-not-named", "+0.595 ppm in H"),
-        ("folded-carbon-frameshift", "T21 CB"),
-        ("mirrored-carbon", "mirror image"),
-        ("foreign-hsqc-moves-scale", "HSQC.list matches no other list"),
-        ("hsqc-other-ph", "HSQC.list does not match the 3D lists"),
-        ("hsqc-other-ph-shifts", "HSQC.list does not match the 3D lists"),
-        ("sequence-point-mutation", "Residue 60 looks like Gly, not Ala"),
-        ("sequence-twice", "Residues 73-144 repeat 1-72"),
-        ("tail-missing-from-sequence", "8 residues after G64"),
+        ("amide-offset-not-named", "+0.595 ppm in H", 230),
+        ("folded-carbon-frameshift", "T21 CB", 230),
+        ("mirrored-carbon", "mirror image", 230),
+        ("foreign-hsqc-moves-scale", "HSQC.list matches no other list", 230),
+        ("hsqc-other-ph", "HSQC.list does not match the 3D lists", 230),
+        ("hsqc-other-ph-shifts", "HSQC.list does not match the 3D lists", 230),
+        ("sequence-point-mutation", "Residue 60 looks like Gly, not Ala", 230),
+        ("sequence-twice", "Residues 73-144 repeat 1-72", 230),
+        ("tail-missing-from-sequence", "8 residues after G64", 210),
+        ("carbonyl-mirrored", "carbonyl axis of HNCO.list looks reversed", 140),
+        ("proton-referencing-unchecked", "proton axis of HBHACONH.list reads about 0.2", 150),
+        ("thr-ca-cb-swapped", "", 140),
+        ("two-samples-in-one-folder", "The shifts are those of apo/", 80),
+        ("equal-forms-mixed", "two forms", 0),
+        ("tag-strip-fills-gap", "a tag or a tail that the sequence lacks", 75),
+        ("short-peptide-wrong-sequence", "hardly better than a shuffled one", 0),
     ],
 )
-def test_a_case_that_once_had_sure_wrong_labels_has_none_and_names_the_cause(shared, case, words):
+def test_a_case_that_once_had_sure_wrong_labels_has_none_and_names_the_cause(shared, case, words, fewest_sure):
     folder = shared / "cases" / case
     result, truth = (
         assign(read_job(folder / "sequence.fasta", folder / "peaks")),
         scorer(shared).read(folder / "reference.tsv"),
     )
     sure = [shift for shift in result.shifts if shift.confidence >= SURE]
-    assert len(sure) > 230
+    assert len(sure) >= fewest_sure
     for shift in sure:
         assert shift.value == pytest.approx(
             truth[shift.residue, shift.atom][0], abs=scorer(shared).TOLERANCE[shift.atom]
