@@ -33,6 +33,7 @@ from lian_engine.priors.folded_shifts import CarbonFolding
 from lian_engine.priors.residue_priors import Sample
 
 AGREEING_CARBONS = 0.1  # the share of a list's peaks that must agree on an offset
+ANY_CARBONS = 0.03  # and of a C(CO)NH's, for it to show any CA or CB. Few of its peaks meet a sparse HNCACB's.
 LARGEST_SLIP = NUCLEI["C"].usual_offset
 SAME_SCALE = 0.3  # ppm: lists whose carbons agree this well were referenced alike
 TRIAL_STEP = 0.1  # ppm between the errors in referencing that are tried
@@ -138,7 +139,9 @@ def _without_further_carbons(peaks: PeakTable) -> PeakTable:
         others = [k for k, each in enumerate(peaks.sources) if not each.experiment.shows_side_chains]
         partners = [k for k in others if set(peaks.sources[k].roles) & set(source.roles)]
         no_offsets = np.zeros(len(peaks.sources))
-        return bool(partners) and all(_offset_from(peaks, index, [k], no_offsets) is None for k in partners)
+        return bool(partners) and all(
+            _offset_from(peaks, index, [k], no_offsets, ANY_CARBONS) is None for k in partners
+        )
 
     later = [each.peaks for k, each in peaks.users_sources if each.experiment.shows_side_chains and shows_none(k, each)]
     kept = tuple(each for each in peaks.lists if each not in later)
@@ -188,14 +191,16 @@ def _tie(peaks: PeakTable, sources: list[int], offsets: Floats) -> list[list[int
     return sets
 
 
-def _offset_from(peaks: PeakTable, index: int, tied: list[int], offsets: Floats) -> float | None:
+def _offset_from(
+    peaks: PeakTable, index: int, tied: list[int], offsets: Floats, share: float = AGREEING_CARBONS
+) -> float | None:
     """The offset at which a source agrees with those of the `tied` that show the same roles, if there is one."""
     partners = [other for other in tied if set(peaks.sources[other].roles) & set(peaks.sources[index].roles)]
     mine, theirs = np.flatnonzero(peaks.source == index), np.flatnonzero(np.isin(peaks.source, partners))
     a, b = near(peaks.amide[mine], peaks.amide[theirs], MATCH.amide)
     gaps = peaks.shift[mine[a]] - (peaks.shift[theirs[b]] - offsets[peaks.source[theirs[b]]])
     found = find_offset(gaps, SCATTER.c, LARGEST_SLIP)
-    return float(found.ppm[0]) if found.is_supported_by(AGREEING_CARBONS * len(mine)) else None
+    return float(found.ppm[0]) if found.is_supported_by(share * len(mine)) else None
 
 
 def _referencing(peaks: PeakTable, tied: list[int], offsets: Floats, any_residue: AnyResidue, usual: float) -> float:

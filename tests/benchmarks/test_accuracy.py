@@ -55,7 +55,7 @@ FLOORS = {
     "slips": Floor(1188, 9, 1162, 2, proteins=3),
     "impossible": Floor(305, 185, 212, 0, "sec5"),
     "spoiled": Floor(0, 0, 6550, 3, "real/(samp3|sh2_fragment)$|^unchanged: field/lm_icp"),
-    "spectra": Floor(338, 3, 296, 0, "samp3_autopick, at 25|napd, at 8|(samp3|sec5), at 5"),
+    "spectra": Floor(430, 5, 365, 0, "samp3_autopick, at (25|8)|napd, at 8|(samp3|sec5), at 5"),
     "nitrogens": Floor(986, 25, 795, 0, "bmr(17290|25118)", proteins=4),
     "four_d": Floor(928, 32, 815, 1),
     "proton_links": Floor(482, 8, 432, 0, "^unseen|^real: (gammac|napd)$"),
