@@ -36,6 +36,8 @@ class SeenAxis:
     peaks: AlignedList
     number: int
     atoms: ExpectedAtoms
+    assigned: Floats
+    """The answer's shift for each of the atoms, or else the one that is expected."""
     shifts: Floats
     """Where each of the list's peaks lies on the axis."""
     in_strips: tuple[Ints, Ints] | None
@@ -81,7 +83,7 @@ class SeenAxis:
         """The mean position of each atom's labelled peaks, and NaN for an atom that has none."""
         peak, row = self.labelled
         count = np.bincount(row, minlength=len(self.atoms.mean))
-        return np.bincount(row, self._unfolded(peak, self.atoms.mean[row]), len(count)) / np.where(count, count, np.nan)
+        return np.bincount(row, self._unfolded(peak, self.assigned[row]), len(count)) / np.where(count, count, np.nan)
 
     def _candidates(self, experiment: Experiment) -> tuple[Ints, Ints, Floats]:
         """Each peak with the row of each atom that it may be, and a weight for that."""
@@ -117,6 +119,8 @@ def strong_roles(experiment: Experiment, number: int) -> set[Role]:
 def seen_axes(result: Result, lists: Iterable[AlignedList], atoms: ExpectedAtoms) -> Iterator[SeenAxis]:
     """Every axis of these lists."""
     (amides, unfolding), labels = _amides(result), _labels(result, atoms)
+    given = {(shift.residue - result.protein.first_residue, shift.atom): shift.value for shift in result.all_shifts}
+    assigned = np.array([given.get(atom, atoms.mean[row]) for atom, row in atoms.rows.items()])
     for peaks in lists:
         positions, in_strips = peaks.positions.copy(), None
         if peaks.experiment.has_amides:
@@ -129,7 +133,7 @@ def seen_axes(result: Result, lists: Iterable[AlignedList], atoms: ExpectedAtoms
         for number in range(len(peaks.axes)):
             rows, atom = np.array(labels[peaks.index, peaks.columns[number]], dtype=np.int64).reshape(-1, 2).T
             label, peak = join(rows, peaks.rows[order])
-            yield SeenAxis(peaks, number, atoms, positions[:, number], in_strips, (order[peak], atom[label]))
+            yield SeenAxis(peaks, number, atoms, assigned, positions[:, number], in_strips, (order[peak], atom[label]))
 
 
 def _amides(result: Result) -> tuple[Floats, Floats]:

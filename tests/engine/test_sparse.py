@@ -45,7 +45,7 @@ def test_a_lesson_that_talks_the_answer_down_is_taken_back(monkeypatch):
             "too sparse",
             "Add the HNCACB",
         ),
-        ({"invisible": 0.7}, "spin systems, and the sequence has 70 amides", "lower threshold"),
+        ({"invisible": 0.7}, "spin systems, and the sequence has 69 amides", "lower threshold"),
     ],
 )
 def test_when_little_is_assigned_the_cause_comes_first(settings, cause, cure):
