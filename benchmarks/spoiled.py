@@ -17,7 +17,7 @@ from benchmarks.figures import Benchmark, Figure, groups, total
 from benchmarks.measured import field_cases, folders_with_more_lists, real_cases
 from benchmarks.scoring import Outcome
 from benchmarks.spoiled_side_chains import SIDE_CHAIN_FAULTS
-from benchmarks.spoiling import DataSet, Fault, Spoiled, any_of, run_spoiled, spoiled_cases
+from benchmarks.spoiling import DataSet, Fault, Spoiled, any_of, run_spoiled, spoiled_cases, with_rows
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList, scatter_of
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import CA, CB, C
@@ -144,15 +144,10 @@ def _equal_forms(data: DataSet) -> Spoiled:
     def doubled(peaks: PeakList, step: Floats) -> PeakList:
         rows = np.concatenate([np.arange(len(step)), np.flatnonzero(step.any(axis=1))])
         positions = np.vstack([peaks.positions, (peaks.positions + step)[step.any(axis=1)]])
-        return _with_rows(peaks, rows, positions)
+        return with_rows(peaks, rows, positions)
 
     steps, shifts = _other_state(data)
     return Spoiled(replace(data.job, lists=tuple(map(doubled, data.job.lists, steps))), ("two forms",), shifts)
-
-
-def _with_rows(peaks: PeakList, rows: np.ndarray, positions: Floats) -> PeakList:
-    heights = None if peaks.heights is None else peaks.heights[rows]
-    return replace(peaks, positions=positions, heights=heights, labels=None, notes=None, lines=None)
 
 
 def _without_an_end(is_last: bool, data: DataSet) -> Spoiled:
@@ -175,7 +170,7 @@ def _peptide_with_a_wrong_sequence(data: DataSet) -> Spoiled:
     lists = []
     for index, peaks in enumerate(data.job.lists):
         if len(rows := np.unique([use.row for use in uses if use.list == index])):
-            lists.append(_with_rows(peaks, rows, peaks.positions[rows]))
+            lists.append(with_rows(peaks, rows, peaks.positions[rows]))
     wrong = Protein(protein.sequence[start + PEPTIDE : start + 2 * PEPTIDE], kept[-1] + 1)
     return Spoiled(replace(data.job, protein=wrong, lists=tuple(lists)), ("fit this sequence",))
 

@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from benchmarks.spoiling import DataSet, Fault, Spoiled, any_of
+from benchmarks.spoiling import DataSet, Fault, Spoiled, any_of, with_rows
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList, scatter_of
 from lian_engine.model.atoms import CA, CB
 from lian_engine.model.job import Job
@@ -132,10 +132,7 @@ def _only_methyls(data: DataSet) -> Spoiled:
     lists, changed = [*_with_side_chain_carbons(data), *_protons_from_amides(data)], {}
     for each in lists:
         peaks, rows = each.peak_list, _labelled_rows(data, each, _is_of_an_ilv_peak)
-        heights = None if peaks.heights is None else peaks.heights[rows]
-        changed[each.index] = replace(
-            peaks, positions=peaks.positions[rows], heights=heights, labels=None, notes=None, lines=None
-        )
+        changed[each.index] = with_rows(peaks, rows, peaks.positions[rows])
     kept = tuple(each for each in data.with_lists(changed).lists if len(each.positions))
     return Spoiled(replace(data.job, lists=kept), ("methyls", any_of(lists)))
 

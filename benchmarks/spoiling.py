@@ -118,6 +118,12 @@ class Fault(NamedTuple):
     needs_more_lists: bool = False
 
 
+def with_rows(peaks: PeakList, rows: np.ndarray, positions: Floats) -> PeakList:
+    """A list of these rows of `peaks` at new positions, with their heights and without their labels."""
+    heights = None if peaks.heights is None else peaks.heights[rows]
+    return replace(peaks, positions=positions, heights=heights, labels=None, notes=None, lines=None)
+
+
 def any_of(lists: Iterable[AlignedList]) -> str:
     """A regular expression for the name of any of these lists."""
     return "|".join(re.escape(each.name) for each in lists)

@@ -24,9 +24,7 @@ from lian_engine.backbone.groupings import Groupings
 from lian_engine.backbone.pooled_peaks import PeakTable
 from lian_engine.backbone.registration import pool
 from lian_engine.confidence.faults import Fault, can_do_without
-from lian_engine.confidence.rules import (
-    OUT_OF_TIME,
-)
+from lian_engine.confidence.rules import OUT_OF_TIME
 from lian_engine.costs.published_model import published_graph
 from lian_engine.costs.reuse import penalties_for
 from lian_engine.errors import LianError, Notice

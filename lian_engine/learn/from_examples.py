@@ -142,7 +142,8 @@ def _with_carbon_axes(peaks: PeakTable, strips: CarbonStrips, examples: Examples
 
     source_of, axes = slots.source.tolist(), {index: peaks.sources[index].axis for index in slots.source.tolist()}
     if is_path:
-        axes = {index: axis.as_exact_as(link_gaps(real)) for index, axis in axes.items()}
+        links = link_gaps(real)
+        axes = {index: axis.as_exact_as(links) for index, axis in axes.items()}
     before, least = np.array([(axes[index].offset, axes[index].least_noise) for index in source_of]).T
     # Two slots that are compared only with each other share their scatter as they start, so all start alike.
     noise = np.full(len(slots), np.median(peaks.slot_noise))

@@ -88,15 +88,16 @@ def _second_form(every: Beliefs, last: Pass) -> SecondForm | None:
     residues = np.arange(last.beliefs.residues)
     strong, weak = every.roots[residues], every.roots[len(residues) + residues]
     either, minor = strong + weak, weak.argmax(axis=1)
+    elsewhere = either * ~every.same_amide[minor]  # each residue at amides other than its weaker one
     is_twice = (either[residues, minor] > WORTH_LEARNING) & (weak[residues, minor] >= strong[residues, minor])
-    is_twice &= (either * ~every.same_amide[minor]).sum(axis=1) > WORTH_LEARNING
+    is_twice &= elsewhere.sum(axis=1) > WORTH_LEARNING
     if is_twice.sum() < FEWEST_RESIDUES:
         return None
     path = np.array(
         [every.best_grouping(len(residues) + k, minor[k]) if is_twice[k] else DUMMY for k in residues.tolist()]
     )
 
-    heights, major = last.grouped.non_backbone.echoes.strength, (either * ~every.same_amide[minor]).argmax(axis=1)
+    heights, major = last.grouped.non_backbone.echoes.strength, elsewhere.argmax(axis=1)
     most = 1.0 if (heights[major] - heights[minor])[is_twice].mean() > CLEARLY_TALLER else FORMS_OF_LIKE_HEIGHT.most
     share = np.clip(strong.sum(axis=0) / np.maximum(either.sum(axis=0), TINY), 1 - most, most)
     confidence = np.minimum(either[residues, minor], 1) * np.maximum(1 - share[minor], EITHER_FORM.factor)
