@@ -1,6 +1,6 @@
 """What goes into a run and what comes out, and the facts of NMR that every step shares. Nothing here assigns.
 
-job.py          a run's whole input, made of protein.py and peaks.py: start here
+job.py          a run's whole input, made of protein.py, peaks.py and structure.py: start here
 result.py       what a run found
 stored.py       both of them as JSON
 atoms.py        the backbone's atoms, where their shifts lie, and the roles in which an amide sees them

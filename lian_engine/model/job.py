@@ -19,6 +19,7 @@ from lian_engine.model.atoms import BACKBONE, Role
 from lian_engine.model.peaks import PeakList, SpinSystems
 from lian_engine.model.protein import THREE_LETTER, Protein
 from lian_engine.model.result import Pick
+from lian_engine.model.structure import Structure
 
 # The largest input that LIAN takes, which is well above any protein that solution NMR can assign.
 MAX_RESIDUES = 2000
@@ -111,6 +112,7 @@ class Knowledge:
     forbidden_shifts: tuple[tuple[int, str, float], ...] = ()
     """The shifts that side-chain atoms do not have, as residue number, atom and ppm."""
     earlier: tuple[EarlierAnswer, ...] = ()
+    structure: Structure | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -171,6 +173,8 @@ class Job:
             raise LianError(f"{self.spin_systems.name} holds spin systems. Give either it or the peak lists, not both.")
         if not self.lists and self.spin_systems is None:
             raise LianError("There is nothing to assign. Give peak lists, or a table of spin systems.")
+        if self.knowledge.structure:
+            self.knowledge.structure.check_against(self.protein)
 
 
 def check_residues(source: str, count: int) -> None:

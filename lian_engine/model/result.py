@@ -224,6 +224,41 @@ class ListHealth:
 
 
 @dataclass(frozen=True)
+class Expected:
+    """Where a structure, or a file of shifts, has one atom. The ppm are on the scale of the result."""
+
+    residue: int
+    atom: str
+    value: float
+    width: float
+    """How far from `value` the shift usually lies, as a standard deviation."""
+    coil: float
+    """Where the atom would lie in a random coil."""
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """A stretch of residues whose sure shifts are not those expected."""
+
+    first: int
+    last: int
+    text: str
+    """What differs there, as a phrase that follows the residues' names."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How a structure, or a file of expected shifts, bears up against the peaks."""
+
+    name: str
+    kind: Literal["structure", "prediction", "assignment"]
+    shifts: tuple[Expected, ...]
+    set_aside: tuple[int, ...] = ()
+    """The residues that were assigned without it, since it does not fit them. They are all, if it fits nowhere."""
+    disagreements: tuple[Disagreement, ...] = ()
+
+
+@dataclass(frozen=True)
 class Optimum:
     """The cost of the answer, and a bound for all answers within the graph, from which unlikely placements are pruned.
 
@@ -259,6 +294,7 @@ class Result:
     side_chains: tuple[SideChain, ...] = ()
     picks: tuple[Pick, ...] = ()
     amides: tuple[Amide, ...] = ()
+    comparisons: tuple[Comparison, ...] = ()
 
     @property
     def all_shifts(self) -> tuple[Shift, ...]:
