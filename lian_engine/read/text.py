@@ -4,8 +4,10 @@ import math
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from io import BufferedReader
 from pathlib import Path
 
 from charset_normalizer import from_bytes
@@ -22,6 +24,7 @@ MAX_LINE = 20_000
 HEAD_LINES = 200
 """A format is told from this many lines, not counting blank ones."""
 ZIP = b"PK\x03\x04"
+GZIP = b"\x1f\x8b"
 ERROR_CELL = r"#(?:N/?[ADV]|\u041d/\u0414|[\u00a1\u00bf]?[^\W\d][\w/]*[!?])|Err:[0-9]{3}"
 """What a spreadsheet shows for a formula that failed, in its common languages: #N/A, #DIV/0!, #NAME?, #WERT!."""
 
@@ -37,7 +40,7 @@ _NOT_TEXT = {
     b"UCSF NMR": "a spectrum, where a list or a table is wanted. Give spectra beside the sequence",
     ZIP: "a zip archive, a Word file or a spreadsheet that is not .xlsx. Unpack it, or save it as text or CSV",
     b"\xd0\xcf\x11\xe0": "an old Excel or Word file, or one with a password. Save it as .xlsx or CSV, without one",
-    b"\x1f\x8b": "compressed. Unpack it first",
+    GZIP: "compressed. Unpack it first",
     b"%PDF": "a PDF file. Give the data as plain text",
     b"{\\rtf": "rich text. Save it as plain text",
 }
@@ -65,7 +68,7 @@ class TooLarge(UnknownFile):
         name = name_of(path)
         cure = "If it is a peak list, pick at a higher threshold."
         super().__init__(f"{name} {excess}, the most that LIAN reads. {cure}")
-        self.start = TextFile(path, name, "" if data.startswith(ZIP) else _as_text(data[:100_000], name))
+        self.start = TextFile(path, name, "" if data.startswith(ZIP) else as_text(data[:100_000], name))
 
 
 @dataclass(frozen=True)
@@ -110,12 +113,19 @@ def read_text(path: Path) -> TextFile:
 
 def read_bytes(path: Path) -> bytes:
     """The file's bytes, or just enough to show that it is too large. A binary file is refused by its start."""
+    with opened(path) as stream:
+        start = stream.read(4096)
+        if not start.startswith(ZIP):
+            as_text(start, name_of(path))
+        return start + stream.read(MAX_BYTES)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[BufferedReader]:
+    """The file, open for its bytes. Whatever the system cannot do with it is raised as `Unreadable`."""
     try:
         with path.open("rb") as stream:
-            start = stream.read(4096)
-            if not start.startswith(ZIP):
-                _as_text(start, name_of(path))
-            return start + stream.read(MAX_BYTES)
+            yield stream
     except FileNotFoundError:
         if os.path.islink(path):
             raise Unreadable(f"{printable(str(path))} is a link that leads nowhere. Restore its target.") from None
@@ -129,7 +139,7 @@ def text_of(path: Path, data: bytes) -> TextFile:
     name = name_of(path)
     if len(data) > MAX_BYTES:
         raise TooLarge(f"is larger than {MAX_BYTES // 10**6} MB", path, data)
-    file = TextFile(path, name, _as_text(data, name))
+    file = TextFile(path, name, as_text(data, name))
     if file.text.count("\n") > MAX_LINES and not file.starts_with("{"):
         raise TooLarge(f"has over {MAX_LINES:,} lines", path, data)
     if not file.lines:
@@ -168,7 +178,8 @@ def on_lines(numbers: Sequence[int]) -> str:
     return f"line{'s' * (len(numbers) > 1)} {some_of(numbers)}"
 
 
-def _as_text(data: bytes, name: str) -> str:
+def as_text(data: bytes, name: str) -> str:
+    """Decode bytes, with "\\n" for the line ends. Raises `UnknownFile` if they are no text."""
     for magic, what in _NOT_TEXT.items():
         if data.startswith(magic):
             raise UnknownFile(f"{name} is {what}.")
