@@ -25,6 +25,7 @@ from lian_engine.read.overrides import settings_by_list
 from lian_engine.read.prior_knowledge import check_residue
 from lian_engine.run import Run
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, findings, write_lists, write_results
+from lian_engine.write.comparisons import fit_line
 from lian_engine.write.export import check_confidence
 from lian_engine.write.findings import side_chain_line
 from lian_engine.write.folder import Folder
@@ -224,7 +225,8 @@ def _by_list(settings: Iterable[tuple[str, str, float]]) -> dict[str, dict[str, 
 
 def _summary(result: Result, width: int, colour: bool) -> str:
     """What the terminal shows after a run. The verdict comes last, where the eye lands."""
-    verdicts = findings.headline(result), side_chain_line(result), findings.optimum_text(result)
+    fits = (fit_line(comparison, result) for comparison in result.comparisons)
+    verdicts = findings.headline(result), side_chain_line(result), *fits, findings.optimum_text(result)
     paragraphs = (
         _list_table(result.lists),
         _notice_lines((notice for notice in result.notices if notice.level == "info"), width),

@@ -23,7 +23,7 @@ from lian_engine.write.export import atom_of, export_result, resonance_list, tal
 from lian_engine.write.folder import RECORD, Folder, check_file, is_unchanged, record_of, write_file
 from lian_engine.write.labelled_lists import labelled_list, labels_by_list, plain_list
 from lian_engine.write.report import report_and_figure
-from lian_engine.write.result_tables import leftovers_table, residues_table, shifts_table
+from lian_engine.write.result_tables import expected_table, leftovers_table, residues_table, shifts_table
 from lian_engine.write.safe_text import list_names
 from lian_engine.write.to_nef import nef_project
 from lian_engine.write.to_nmrstar import nmrstar_entry
@@ -37,7 +37,8 @@ EXPORTS = {
 """For each format of export, its file's name in a folder of results, and its writer."""
 _EXPORT_NAMES = tuple(name for name, _ in EXPORTS.values())
 JOB, RESULT, REPORT, FIGURE = "job.json", "result.json", "report.html", "hsqc.svg"
-SHIFTS, RESIDUES, LEFTOVERS, MINOR_FORM = "shifts.tsv", "residues.tsv", "leftovers.tsv", "minor_form.tsv"
+SHIFTS, RESIDUES, LEFTOVERS = "shifts.tsv", "residues.tsv", "leftovers.tsv"
+MINOR_FORM, EXPECTED = "minor_form.tsv", "expected.tsv"
 
 _UNRECORDED = (
     re.compile(rb"(?:data_(?:nef_)?lian\n\n#|REMARK) Written by LIAN \S+ from the labels in the peak lists: .*", re.S),
@@ -76,6 +77,8 @@ def write_results(
     }
     if result.minor_form:
         files[MINOR_FORM] = shifts_table(result.minor_form)
+    if result.comparisons:
+        files[EXPECTED] = expected_table(result)
     shifts = {atom_of(shift): shift.value for shift in result.all_shifts}
     for index, name in enumerate(_list_names(job)):
         if result.lists[index].experiment:
@@ -91,7 +94,8 @@ def write_results(
 def check_folder(job: Job, folder: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
     """Raise now the LianError that `write_results` would raise after the solve."""
     destination = Folder(folder, inputs)
-    tables = SHIFTS, RESIDUES, LEFTOVERS
+    is_compared = job.knowledge.structure is not None or job.knowledge.expected
+    tables = SHIFTS, RESIDUES, LEFTOVERS, *([EXPECTED] if is_compared else [])
     destination.check(
         (*tables, *_list_names(job), *_EXPORT_NAMES, *_job_names(job, destination), RESULT, REPORT, FIGURE)
     )

@@ -193,7 +193,7 @@ def _unsure_stretches(result: Result) -> Iterator[Check]:
         weakest = min(stretch, key=lambda residue: residue.confidence)
         least = probability(weakest.confidence, 2)
         verdict = f"are not sure (confidence down to {least})" if stretch[1:] else f"is not sure (confidence {least})"
-        text = f"{_span(stretch)} {verdict}."
+        text = f"{span(stretch)} {verdict}."
         if weakest.alternatives and weakest.alternatives[0].confidence >= _SERIOUS_RIVAL:
             rival = weakest.alternatives[0]
             text += f" {name(weakest) if stretch[1:] else 'It'} may instead be at N {rival.n:.1f}, H {rival.h:.2f}."
@@ -213,7 +213,7 @@ def _gaps(result: Result) -> Iterator[Check]:
     gaps = [list(run) for assigned, run in groupby(amides, lambda residue: residue.is_assigned) if not assigned]
     for gap in sorted(gaps, key=len, reverse=True):
         if len(gap) >= _LONG_GAP:
-            yield Check(f"{_span(gap)}: {len(gap)} amides in a row are not assigned.", gap[0].number)
+            yield Check(f"{span(gap)}: {len(gap)} amides in a row are not assigned.", gap[0].number)
 
 
 def _unplaced(result: Result) -> Iterator[Check]:
@@ -221,6 +221,7 @@ def _unplaced(result: Result) -> Iterator[Check]:
         yield Check(f"{count(unplaced, 'spin system')} found no place in the sequence. See leftovers.tsv.")
 
 
-def _span(stretch: list[Residue]) -> str:
+def span(stretch: list[Residue]) -> str:
+    """The name of a stretch of residues, such as "A12 to G18"."""
     joint = "to" if stretch[2:] else "and"
     return name(stretch[0]) + (f" {joint} {name(stretch[-1])}" if stretch[1:] else "")

@@ -1,12 +1,13 @@
-"""The tab-separated tables: shifts, residues and leftovers."""
+"""The tab-separated tables: shifts, residues, leftovers and expected shifts."""
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from lian_engine.model.atoms import CARBONS
 from lian_engine.model.job import Job
-from lian_engine.model.result import Candidate, Residue, Result, Shift, grade
+from lian_engine.model.result import Candidate, Comparison, Residue, Result, Shift, grade
+from lian_engine.write.comparisons import pairs_of
 from lian_engine.write.findings import leftovers
 from lian_engine.write.safe_text import decimal, one_line, probability
 
@@ -37,6 +38,24 @@ def leftovers_table(job: Job, result: Result) -> str:
         for left in leftovers(result)
     )
     return _table(("kind", "N", "H", "echoes_residue", "spin_system", "peaks"), rows)
+
+
+def expected_table(result: Result) -> str:
+    columns = "source", "residue", "type", "atom", "expected", "width", "measured", "confidence", "set_aside"
+    return _table(columns, (row for each in result.comparisons for row in _expected_rows(each, result)))
+
+
+def _expected_rows(comparison: Comparison, result: Result) -> Iterator[Sequence[object]]:
+    set_aside = set(comparison.set_aside)
+    for pair in pairs_of(comparison, result):
+        expected, shift = pair.expected, pair.measured
+        yield (
+            _text(comparison.name),
+            *(expected.residue, result.protein.type_of(expected.residue), expected.atom),
+            *(decimal(expected.value), decimal(expected.width)),
+            *((decimal(shift.value), probability(shift.confidence)) if shift else ("", "")),
+            "yes" if expected.residue in set_aside else "no",
+        )
 
 
 def _residue_row(job: Job, residue: Residue) -> Sequence[object]:

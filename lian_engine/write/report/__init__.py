@@ -23,10 +23,10 @@ from lian_engine.model.job import Job, Options
 from lian_engine.model.molecule import GROUPS, twin_of
 from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Atom
-from lian_engine.model.result import GRADES, Candidate, PeakUse, Residue, Result, Shift, SideChain
+from lian_engine.model.result import GRADES, Candidate, Comparison, PeakUse, Residue, Result, Shift, SideChain
 from lian_engine.model.stored import json_text
 from lian_engine.version import VERSION
-from lian_engine.write import findings
+from lian_engine.write import comparisons, findings
 from lian_engine.write.labelled_lists import labels_by_list, residue_name, spell
 from lian_engine.write.report.hsqc_figure import STYLE, draw_figure, svg_file
 from lian_engine.write.report.hsqc_plot import HsqcPlot, plot_of, positions_on
@@ -35,8 +35,8 @@ from lian_engine.write.report.strip_panels import strips
 from lian_engine.write.safe_text import one_line, probability
 
 _SCRIPTS = (
-    *("common", "place", "sequence", "label_places", "spectrum", "figure", "hsqc", "side_chains", "secondary"),
-    *("links", "residue", "contours", "strip", "strips", "page"),
+    *("common", "place", "sequence", "label_places", "spectrum", "figure", "hsqc", "side_chains", "track"),
+    *("secondary", "comparisons", "links", "residue", "contours", "strip", "strips", "page"),
 )
 
 CONTOUR_UNITS = (0.0002, 0.002)
@@ -61,6 +61,18 @@ class PeakRow(NamedTuple):
     chance: str
     atoms: str
     """All atoms that the peak shows, such as "S4 CB,S4 HB2,S4 HB3"."""
+
+
+class PairRow(NamedTuple):
+    """An expected shift beside the measured one, as a short row. `readPair` in comparisons.js names the columns."""
+
+    residue: int
+    atom: str
+    expected: float
+    width: float
+    coil: float
+    measured: float | None = None
+    confidence: str | None = None
 
 
 def report_and_figure(job: Job, result: Result, export_confidence: float) -> tuple[str, str]:
@@ -122,6 +134,8 @@ def _page_data(job: Job, result: Result, export_confidence: float, plot: HsqcPlo
         "labelRules": RULES,
         "figure": STYLE,
         "carbonPeaks": list(_carbon_hsqc_peaks(job, result)),
+        "comparisons": [_comparison(each, result) for each in result.comparisons],
+        "comparedAtoms": comparisons.ATOMS,
         "sources": [peaks.name for peaks in job.lists],
         "lists": result.lists,
         "hasSideChainLists": any(
@@ -201,6 +215,30 @@ def _holder(holders: Holders, rival: Candidate) -> int | None:
 
 def _peaks_or_spin_system(amide: Candidate) -> set[object]:
     return {(use.list, use.row) for use in amide.peaks} or {amide.spin_system or (amide.n, amide.h)}
+
+
+def _comparison(comparison: Comparison, result: Result) -> dict[str, Any]:
+    pairs = comparisons.pairs_of(comparison, result)
+    return {
+        "name": comparison.name,
+        "kind": comparison.kind,
+        "fit": comparisons.fit_line(comparison, result),
+        "pairs": list(map(_pair_row, pairs)),
+        "rms": comparisons.sure_rms(pairs),
+        "setAside": comparison.set_aside,
+        "isSetAside": comparisons.is_set_aside(comparison),
+        "disagreements": [
+            asdict(each) | {"text": comparisons.disagreement_text(each, result)} for each in comparison.disagreements
+        ],
+    }
+
+
+def _pair_row(pair: comparisons.Pair) -> PairRow:
+    expected, shift = pair.expected, pair.measured
+    row = PairRow(
+        expected.residue, expected.atom, round(expected.value, 3), round(expected.width, 3), round(expected.coil, 3)
+    )
+    return row._replace(measured=round(shift.value, 3), confidence=probability(shift.confidence, 2)) if shift else row
 
 
 def _hsqc(plot: HsqcPlot) -> dict[str, Any]:

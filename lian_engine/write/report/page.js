@@ -76,8 +76,9 @@ function followFoldedLists() {
   addEventListener("afterprint", () => { open(onScreen ?? opened()); onScreen = undefined; });
 }
 
-[drawTally, drawChecks, drawSequence, drawHsqc, drawSideChains, drawCarbonHsqc, drawData, drawLeftovers, drawRun].forEach((draw) => draw());
+[drawTally, drawChecks, drawSequence, drawHsqc, drawSideChains, drawCarbonHsqc, drawComparisons, drawData, drawLeftovers, drawRun].forEach((draw) => draw());
 followFoldedLists();
 startStrips();
 returnToPlace();
 addEventListener("resize", drawSecondary);
+addEventListener("resize", drawDeviations);

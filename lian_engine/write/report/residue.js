@@ -1,4 +1,4 @@
-// The panel for the selected residue: its shifts, side chain, links, alternatives and peaks.
+// The panel for the selected residue: its shifts, side chain, links, alternatives, expected shifts and peaks.
 
 let residueInPanel;
 
@@ -14,6 +14,7 @@ function drawResidue() {
     part("Side chain", sideChainPart(residue)),
     part("Links", linkTable(residue)),
     part("Alternatives", alternativeTable(residue)),
+    part("Expected shifts", expectedPart(residue)),
     part("Peaks", peaks.length > 0 && peakTable(peaks)));
   if (residue !== residueInPanel) panel.scrollTop = 0;
   else panel.querySelectorAll("[aria-pressed]")[focused]?.focus({ preventScroll: true });
