@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from lian_engine.model.peaks import PeakList, SpectrumFile, SpinSystems
     from lian_engine.model.protein import Atom, Protein
     from lian_engine.model.result import Result
+    from lian_engine.model.structure import Structure
     from lian_engine.pick.picker import pick_peaks
     from lian_engine.pipeline import assign
     from lian_engine.read import read_job
@@ -32,6 +33,7 @@ __all__ = [
     "Result",
     "SpectrumFile",
     "SpinSystems",
+    "Structure",
     "TypeRestriction",
     "__version__",
     "assign",

@@ -153,8 +153,8 @@ def _add_files(parser: argparse.ArgumentParser) -> None:
         "inputs",
         nargs="+",
         metavar="INPUT",
-        help="a sequence with spectra, peak lists or a spin-system table, in any order; a folder of them; "
-        "a Sparky, NEF or NMR-STAR project; or the job.json of an earlier run",
+        help="a sequence with spectra, peak lists or a spin-system table, and a structure if you have one, in any "
+        "order; a folder of them; a Sparky, NEF or NMR-STAR project; or the job.json of an earlier run",
     )
     add("--first-residue", type=int, metavar="N", help="the number of the first residue, which may be zero or negative")
     add("--phosphorylated", type=_residues, action="extend", metavar="RESIDUES", help="pSer and pThr, such as S12,T40")
@@ -182,6 +182,7 @@ def _add_lists(parser: argparse.ArgumentParser) -> None:
 
 def _add_knowledge(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what you already know (repeat a flag for more files)").add_argument
+    add("--structure", action="append", metavar="FILE", help="one PDB or mmCIF file, which may as well be an INPUT")
     add("--keep-labels", action="store_true", help="hold the labels in the peak lists fixed")
     add("--fixed", action="append", metavar="FILE", help="trusted assignments, to hold fixed")
     add("--expected", action="append", metavar="FILE", help="shifts assigned earlier, or predicted from a structure")

@@ -20,9 +20,11 @@ from lian_engine.model.job import Job, Options
 from lian_engine.model.result import GRADES, ListHealth, Result
 from lian_engine.read import read_job, read_spectra
 from lian_engine.read.assemble import protein_of
+from lian_engine.read.contents import combined
 from lian_engine.read.input_files import read_inputs
 from lian_engine.read.overrides import settings_by_list
 from lian_engine.read.prior_knowledge import check_residue
+from lian_engine.read.structure_inputs import with_sequence
 from lian_engine.run import Run
 from lian_engine.write import EXPORTS, JOB, REPORT, check_folder, findings, write_lists, write_results
 from lian_engine.write.comparisons import fit_line
@@ -32,7 +34,7 @@ from lian_engine.write.folder import Folder
 from lian_engine.write.safe_text import count, list_names, one_line
 
 _SOLVE_STARTS, _SOLVE_ENDS = 0.02, 0.97
-_KNOWLEDGE_FILES = ("fixed", "restrictions", "expected")
+_KNOWLEDGE_FILES = ("fixed", "restrictions", "expected", "structure")
 _RESIDUE_FLAGS = ("phosphorylated", "invisible")
 
 _MARKS = dict(zip(findings.CLASSES, "*+?!=. ", strict=True))
@@ -96,11 +98,10 @@ def export(arguments: Namespace, console: Console, run: Run) -> None:
 
 def sequence_in(path: Path) -> dict[str, object]:
     """A file's sequence, for the dialog. `first_residue` is None unless stated, and `phosphorylated` counts from 0."""
-    inputs = read_inputs([path])
-    chains = [chain for contents in inputs for chain in contents.chains]
-    notices = [notice for contents in inputs for notice in contents.notices]
+    contents = with_sequence(combined(read_inputs([path])))
+    chains, notices = list(contents.chains), list(contents.notices)
     if not chains:
-        raise LianError(f"{path.name} holds no sequence. Choose a FASTA, plain-text or .seq file.")
+        raise LianError(f"{path.name} holds no sequence. Choose a FASTA, plain-text or .seq file, or a structure.")
     protein = protein_of(chains, None, notices)
     is_numbered = any(chain.first_residue is not None for chain in chains)
     return {
@@ -108,6 +109,7 @@ def sequence_in(path: Path) -> dict[str, object]:
         "first_residue": protein.first_residue if is_numbered else None,
         "phosphorylated": [number - protein.first_residue for number in protein.phosphorylated],
         "notices": [notice.text for notice in notices],
+        "is_structure": bool(contents.structures),
     }
 
 
@@ -187,6 +189,7 @@ def _job_of(arguments: Namespace) -> tuple[Job, list[Path]]:
         fixed=known["fixed"],
         restrictions=known["restrictions"],
         expected=known["expected"],
+        structure=known["structure"],
         invisible=list(dict(residues["invisible"])),
         add_peaks=flags.get("add_peaks", False),
     )

@@ -14,6 +14,7 @@ from lian_engine.model.peaks import PeakList
 from lian_engine.model.protein import Protein
 from lian_engine.read.cells import merge_column_notices
 from lian_engine.read.contents import Chain, Contents, RawList, combined
+from lian_engine.read.formats.coordinates import check_structure
 from lian_engine.read.formats.dialog_records import without_copied_labels
 from lian_engine.read.input_files import Files, files_in, identity, list_without_peaks, paths_of, read_inputs
 from lian_engine.read.overrides import apply_overrides
@@ -27,6 +28,7 @@ from lian_engine.read.prior_knowledge import (
     read_fixed,
     read_restrictions,
 )
+from lian_engine.read.structure_inputs import with_sequence, with_structure
 from lian_engine.read.text import printable
 from lian_engine.spectra.formats import is_spectrum, one_file_each
 from lian_engine.spectra.header import Unsuitable
@@ -45,6 +47,7 @@ def read_job(
     fixed: Files | None = None,
     restrictions: Files | None = None,
     expected: Files | None = None,
+    structure: Files | None = None,
     invisible: Iterable[int] = (),
     phosphorylated: Iterable[int] = (),
     add_peaks: bool = False,
@@ -55,9 +58,10 @@ def read_job(
     all lists. What is not set is found from the data.
 
     Args:
-        paths: Any mix of sequence, spectra, peak lists, folders, a spin-system table, Sparky .proj and .save files
-            and NEF or NMR-STAR projects. Or one stored job, to which the other arguments then apply. Of a spectrum,
-            only the header is read here, and `assign` picks it. An argument may also be a list of paths.
+        paths: Any mix of sequence, spectra, peak lists, folders, a spin-system table, Sparky .proj and .save files,
+            NEF or NMR-STAR projects and a structure. Or one stored job, to which a structure and the other arguments
+            then apply. Of a spectrum, only the header is read here, and `assign` picks it. An argument may also be a
+            list of paths.
         first_residue: The number of the first residue, in place of what the files say.
         options: How to solve. None gives the defaults, or a stored job's own.
         experiments: Such as {"peaks3.list": "HN(CO)CA"}. The experiment "skip" leaves a list out.
@@ -70,6 +74,7 @@ def read_job(
             NMR-STAR, NEF, or lines of a residue and a spin system's id.
         restrictions: One or more files of type restrictions, forbidden placements and invisible residues.
         expected: One or more files of shifts, assigned earlier or predicted. They are aligned by sequence.
+        structure: A PDB or mmCIF file of the protein or a homologue. It may as well be among the paths.
         invisible: The numbers of residues that give no peaks.
         phosphorylated: The numbers of phosphorylated Ser and Thr.
         add_peaks: Pick the spectra that came with peak lists too, and add the peaks that the lists lack.
@@ -77,7 +82,9 @@ def read_job(
     Raises:
         LianError: For any file or setting that cannot be used.
     """
-    job = _job_in(paths_of(*paths), first_residue, keep_labels, experiments or {}, add_peaks)
+    for path in paths_of(structure):
+        check_structure(path)
+    job = _job_in(paths_of(*paths, structure), first_residue, keep_labels, experiments or {}, add_peaks)
     job = _with_peaks_to_add(job) if add_peaks else job
     job = replace(
         job,
@@ -115,8 +122,8 @@ def _job_in(
 ) -> Job:
     inputs = read_inputs(paths)
     if stored := _stored_job(inputs, first_residue):
-        return stored
-    whole = combined(inputs)
+        return with_structure(stored, combined(inputs).structures)
+    whole = with_sequence(combined(inputs))
     notices = merge_column_notices(whole.notices)
     protein = protein_of(list(whole.chains), first_residue, notices)
     raw_lists = with_spectra(list(whole.lists), list(whole.spectra), experiments, add_peaks, notices)
@@ -126,13 +133,16 @@ def _job_in(
         if not np.array_equal(other.shifts, tables[0].shifts, equal_nan=True):
             raise LianError(f"{tables[0].name} and {other.name} both hold spin systems. Give only one table.")
     job = Job(protein, lists, tables[0] if tables else None, notices=tuple(notices))
-    return with_chosen_picks(job, raw_lists, keep_labels, add_peaks)
+    return with_chosen_picks(with_structure(job, whole.structures), raw_lists, keep_labels, add_peaks)
 
 
 def _stored_job(inputs: list[Contents], first_residue: int | None) -> Job | None:
     job = next((contents.job for contents in inputs if contents.job), None)
-    if job and len(inputs) > 1:
-        raise LianError("A stored job holds a run's whole input. Give it alone, or give the other files without it.")
+    if job and sum(not contents.structures for contents in inputs) > 1:
+        raise LianError(
+            "A stored job holds a run's whole input. Give it alone or with a structure, "
+            "or give the other files without it."
+        )
     if job and first_residue not in (None, job.protein.first_residue):
         raise LianError(
             f"The stored job starts at residue {job.protein.first_residue}, and its labels go by that. "

@@ -221,6 +221,13 @@ class ShiftTable:
         return f"{self.name}, line {shift.line}" if shift.line else f"{self.name}, residue {shift.residue}"
 
 
+class FoundStructure(NamedTuple):
+    """A PDB or mmCIF file, which is read once the sequence is known. If not named, it only lay in a folder."""
+
+    path: Path
+    is_named: bool
+
+
 @dataclass(frozen=True, kw_only=True)
 class Contents:
     """Everything that one file holds."""
@@ -231,6 +238,7 @@ class Contents:
     """Processed spectra, each as a list with no peaks yet."""
     spin_systems: SpinSystems | None = None
     shifts: tuple[ShiftTable, ...] = ()
+    structures: tuple[FoundStructure, ...] = ()
     job: Job | None = None
     notices: tuple[Notice, ...] = ()
 
@@ -247,11 +255,12 @@ class Format(NamedTuple):
 
 
 def combined(parts: Sequence[Contents]) -> Contents:
-    """The chains, lists, spectra, shift tables and notices of all the parts, in order."""
+    """The chains, lists, spectra, shift tables, structures and notices of all the parts, in order."""
     return Contents(
         chains=tuple(chain for part in parts for chain in part.chains),
         lists=tuple(raw for part in parts for raw in part.lists),
         spectra=tuple(raw for part in parts for raw in part.spectra),
         shifts=tuple(table for part in parts for table in part.shifts),
+        structures=tuple(found for part in parts for found in part.structures),
         notices=tuple(notice for part in parts for notice in part.notices),
     )

@@ -13,8 +13,9 @@ from pathlib import Path
 from lian_engine.errors import LianError, Notice
 from lian_engine.identify.by_name import experiments_named
 from lian_engine.model.job import check_peaks, check_residues
-from lian_engine.read.contents import Contents, FoundSpectrum, PeakColumns, RawList, windows_of
+from lian_engine.read.contents import Contents, FoundSpectrum, FoundStructure, PeakColumns, RawList, windows_of
 from lian_engine.read.formats import format_of
+from lian_engine.read.formats.coordinates import check_structure, has_structure_suffix, is_structure
 from lian_engine.read.text import (
     MAX_BYTES,
     TextFile,
@@ -209,11 +210,18 @@ def _each_file_once(named: list[Path], folders: list[_Folder]) -> Iterator[tuple
 def _read_file(path: Path, is_named: bool = True) -> list[Contents]:
     if is_spectrum(path):
         return [Contents(spectra=(list_without_peaks(path, is_named),))]
+    if is_structure(path):
+        return [Contents(structures=(FoundStructure(path, is_named),))]
     return read_contents(open_texts(path))
 
 
 def _read_named(path: Path) -> list[Contents]:
-    read = _read_file(path)
+    try:
+        read = _read_file(path)
+    except UnknownFile:
+        if has_structure_suffix(path):
+            check_structure(path)
+        raise
     tables = [table for contents in read for table in contents.shifts]
     if tables and not any(contents.lists or contents.chains or contents.spin_systems for contents in read):
         raise LianError(
@@ -238,7 +246,7 @@ def _check_size(inputs: list[Contents], sizes: dict[str, int]) -> None:
 def _is_input(contents: Contents) -> bool:
     """A table of shifts is no input by itself, even if it comes with a sequence."""
     has_sequence = contents.chains and not contents.shifts
-    return bool(contents.lists or contents.spectra or contents.spin_systems or has_sequence)
+    return bool(contents.lists or contents.spectra or contents.spin_systems or contents.structures or has_sequence)
 
 
 def _has_peaks(contents: Contents) -> bool:

@@ -7,7 +7,7 @@ that it expects (pLDDT) in place of the B-factor. For an ensemble, it is measure
 import numpy as np
 from scipy.spatial import KDTree
 
-from lian_engine.maths import Floats
+from lian_engine.maths import Bools, Floats
 from lian_engine.read.formats.coordinates import Coordinates, ModelResidue
 
 LOWEST_LDDT = 70
@@ -53,12 +53,19 @@ def most_typical(positions: Floats) -> int:
 
 
 def ensemble_lddts(positions: Floats, model: int) -> Floats:
-    """Each residue's lDDT in one model, as the mean against the others. `positions` has shape (models, residues, 3)."""
+    """Each residue's lDDT in one model, as the mean against the others. `positions` has shape (models, residues, 3).
+
+    It is measured a second time to the ordered residues alone, or a loose tail would count against all that it passes.
+    """
     pairs, distances = _close_pairs(positions, model)
     errors = np.abs(np.delete(distances, model, axis=0) - distances[model])
-    kept = np.mean([(errors < tolerance).mean(axis=0) for tolerance in LDDT_TOLERANCES], axis=0)
-    ends, size = pairs.ravel(), positions.shape[1]
-    return 100 * np.bincount(ends, kept.repeat(2), size) / np.maximum(np.bincount(ends, minlength=size), 1)
+    kept = np.mean([(errors < tolerance).mean(axis=0) for tolerance in LDDT_TOLERANCES], axis=0).repeat(2)
+    own, partners, size = pairs.ravel(), pairs[:, ::-1].ravel(), positions.shape[1]
+
+    def lddts(counts: Bools) -> Floats:
+        return 100 * np.bincount(own, kept * counts, size) / np.maximum(np.bincount(own, counts, size), 1)
+
+    return lddts(lddts(np.full(len(own), True))[partners] >= LOWEST_LDDT)
 
 
 def _close_pairs(positions: Floats, model: int) -> tuple[np.ndarray, Floats]:

@@ -7,7 +7,6 @@ homologue's, and are aligned by sequence.
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 from statistics import median
 
@@ -20,11 +19,13 @@ from lian_engine.model.job import ExpectedShifts, Job, Knowledge, Placement, Typ
 from lian_engine.model.protein import THREE_LETTER, Atom, Protein
 from lian_engine.read.cells import to_number
 from lian_engine.read.contents import AtomShift, RawList, ShiftTable, combined
+from lian_engine.read.formats.coordinates import is_structure
 from lian_engine.read.formats.dialog_records import without_copied_labels
 from lian_engine.read.input_files import open_texts, read_contents
 from lian_engine.read.nomenclature import parse_residue, parse_span, residue_letter, residue_types
 from lian_engine.read.own_answer import noted_confidence, sure_part, with_own_expected
 from lian_engine.read.peak_labels import has_residue, numbering_hint, parse_labels, with_noted_labels
+from lian_engine.read.sequence_alignment import align
 from lian_engine.read.text import MAX_RESIDUES_READ, TextFile, name_of, quote
 
 AMINO_ACIDS = frozenset(THREE_LETTER) - {"X"}
@@ -33,13 +34,6 @@ KEYWORDS = ("type", "preceding", "forbid", "fix", "invisible")
 WIDEST_DISAGREEMENT = 1.25 * SAME_SHIFTS.amide
 """Two values of N, or of H, that lie further apart than this are not of one peak."""
 _PLACEMENT_HEADING = "res(idue|id)?|type|id|spin|system|spin_system|ss|n|hn?"
-
-ALIGNMENT_SCORES = {"match_score": 3, "mismatch_score": -1, "open_gap_score": -8, "extend_gap_score": -1}
-"""With these, an alignment grows wherever more than a quarter of the residues are the same."""
-SIGNIFICANT_SCORE = 27
-"""Nine residues in a row score this much. Unrelated proteins of a thousand residues each reach about 20."""
-MOST_TIES = 1000
-"""So many equally good alignments are compared, of the countless ones that a repetitive sequence may have."""
 
 
 @dataclass(frozen=True)
@@ -169,6 +163,8 @@ def read_fixed(path: Path, job: Job, notices: list[Notice]) -> tuple[Placement, 
 
 def read_expected(path: Path, job: Job, notices: list[Notice]) -> Job:
     """The job, expecting a file's shifts. Of several chains or shift lists, the most useful is taken."""
+    if is_structure(path):
+        raise LianError(f"{name_of(path)} holds coordinates, not shifts. Give it as the structure.")
     protein, tables = job.protein, _shift_tables(open_texts(path), notices)
     if not tables:
         raise LianError(f"{name_of(path)} has no backbone shifts of residues. Give an assignment or a prediction.")
@@ -316,28 +312,12 @@ def _our_numbers(table: ShiftTable, protein: Protein) -> dict[int, int]:
         raise LianError(
             f"{table.name}: sequences of over {MAX_RESIDUES_READ} residues are not aligned. Give one chain."
         )
-    if aligned := _aligned_numbers("".join(letters.get(number, "X") for number in span), span, protein):
-        return aligned
+    theirs = "".join(letters.get(number, "X") for number in span)
+    if aligned := align(theirs, span, protein):
+        return {span[index]: number for index, number in aligned.items() if theirs[index] == protein.type_of(number)}
     # Too few residues for an alignment to mean anything. Their numbers must then be ours.
     same = all(has_residue(protein, number, letter) for number, letter in letters.items())
     return {number: number for number in letters} if same else {}
-
-
-def _aligned_numbers(theirs: str, their_numbers: range, protein: Protein) -> dict[int, int]:
-    """Our number for each of theirs that a significant local alignment pairs with a residue of the same type.
-
-    Between equally good alignments, as in a repeat, the one that keeps the numbering wins.
-    """
-    from Bio.Align import PairwiseAligner  # Only a run with expected shifts waits for this import.
-
-    alignments = PairwiseAligner(mode="local", wildcard="X", **ALIGNMENT_SCORES).align(theirs, protein.sequence)
-    if alignments.score < SIGNIFICANT_SCORE:
-        return {}
-    offset = their_numbers.start - protein.first_residue
-    ties = (alignment.indices.T for alignment in islice(alignments, MOST_TIES))
-    pairs = max(ties, key=lambda pairs: (pairs[:, 1] == pairs[:, 0] + offset).sum())
-    without_gaps = pairs[(pairs >= 0).all(axis=1)]
-    return {their_numbers[i]: protein.numbers[j] for i, j in without_gaps if theirs[i] == protein.sequence[j]}
 
 
 def _untyped_numbers(table: ShiftTable, protein: Protein) -> dict[int, int]:

@@ -66,7 +66,8 @@ def _without_chance_ends(pairs: np.ndarray, letters: str, ours: str) -> np.ndarr
     is_known = np.array(list(letters)) != "X"
     counts = np.array(["X" not in (letters[i], ours[j]) for i, j in pairs])
     is_same = np.array([letters[i] == ours[j] for i, j in pairs])
-    identity = np.clip(is_same[counts].mean(), 2 * CHANCE_IDENTITY, HIGHEST_IDENTITY)
+    # A homologue's ends differ more than its core, so they are held only to the square of its identity.
+    identity = np.clip(is_same[counts].mean() ** 2, 1.1 * CHANCE_IDENTITY, HIGHEST_IDENTITY)
     same, different = np.log(identity / CHANCE_IDENTITY), np.log((1 - identity) / (1 - CHANCE_IDENTITY))
     log_odds = np.where(is_same, same, different) * counts
     # A gap is as unlikely as three changed residues.

@@ -16,12 +16,13 @@ from lian_engine.model.structure import NOT_MODELLED, Structure
 from lian_engine.read.formats.coordinates import Coordinates, ModelChain, ModelResidue, read_coordinates
 from lian_engine.read.model_quality import LOWEST_LDDT, ensemble_lddts, most_typical, plddts
 from lian_engine.read.sequence_alignment import align
-from lian_engine.read.text import MAX_RESIDUES_READ, printable, some_of
+from lian_engine.read.text import MAX_RESIDUES_READ, some_of
 
-LONGEST_LOOP = 100
+LONGEST_LOOP = 300
 """A longer jump in a chain's numbering marks a fused protein, and does not count the residues that are missing."""
-SMALLEST_DOMAIN = 50
+SMALLEST_DOMAIN = 30
 """A match that is shorter than this, and than half of each sequence, is a tag or a motif that two proteins share."""
+_GIVES, _UNUSED = " gives the structure of ", " is not used, as none of its residues can be trusted"
 
 
 class _Match(NamedTuple):
@@ -41,16 +42,14 @@ class _Match(NamedTuple):
 def read_structure(path: Path, protein: Protein, notices: list[Notice]) -> Structure:
     """The trusted residues of the file's chain that is most like the protein. If there are none, it has no atoms.
 
+    A notice says what was used, and what was not.
+
     Raises:
         LianError: For a file that is no structure, is over the limits or has no chain like the protein.
     """
-    return laid_along(read_coordinates(path), protein, notices)
-
-
-def laid_along(file: Coordinates, protein: Protein, notices: list[Notice]) -> Structure:
-    """The structure that a parsed file gives for the protein. A notice says what was used, and what was not."""
+    file = read_coordinates(path)
     match = _best_match(file, protein)
-    source = f"{file.name}, chain {printable(match.chain.name)}" if match.chain.name else file.name
+    source = file.source_of(match.chain)
     lddts = {}
     if len(models := _same_chain_in_models(file, match.chain)) > 1:
         positions = np.array([[residue.ca.tolist() for residue in chain.residues] for chain in models.values()])
@@ -73,11 +72,10 @@ def laid_along(file: Coordinates, protein: Protein, notices: list[Notice]) -> St
 
 def _best_match(file: Coordinates, protein: Protein) -> _Match:
     """The chain with the most residues that are the protein's and have a backbone, and then with the most atoms."""
-    if not (chains := file.chains()):
-        raise LianError(f"{file.name} has no chain of amino acids. Give a structure of the protein.")
-    matches = [match for chain in chains if (match := _Match(chain, _aligned(file, chain, protein))).indices]
+    chains = file.chains()
+    matches = [match for chain in chains if (match := _Match(chain, aligned_residues(file, chain, protein))).indices]
     if not matches:
-        found = some_of([f"{printable(chain.name)} ({_start_of(chain)})".strip() for chain in chains])
+        found = some_of([chain.description for chain in chains])
         raise LianError(
             f"{file.name} has no chain that is like the sequence. It has {found}. "
             "Give a structure of this protein or of a homologue, or leave it out."
@@ -93,19 +91,24 @@ def _best_match(file: Coordinates, protein: Protein) -> _Match:
     return best
 
 
-def _start_of(chain: ModelChain) -> str:
-    return f"{len(chain.residues)} residues, {''.join(residue.letter for residue in chain.residues[:8])}..."
+def missing_between(before: ModelResidue, after: ModelResidue) -> int | None:
+    """How many residues a chain lacks between two of its own, or None if their numbers do not tell."""
+    missing = after.number - before.number - 1
+    return 0 if after.is_bonded_to(before) else missing if 0 < missing <= LONGEST_LOOP else None
 
 
-def _aligned(file: Coordinates, chain: ModelChain, protein: Protein) -> dict[int, int]:
+def is_summary(notice: Notice) -> bool:
+    """Whether a notice is the one that says what a structure gave."""
+    return _GIVES in notice.text or _UNUSED in notice.text
+
+
+def aligned_residues(file: Coordinates, chain: ModelChain, protein: Protein) -> dict[int, int]:
     """The index of the chain's residue for each of the protein's numbers, or nothing if the two are not alike."""
     residues = chain.residues
     indices: list[int | None] = [0]
     for index, (before, residue) in enumerate(pairwise(residues), 1):
-        missing = residue.number - before.number - 1
-        if not residue.is_bonded_to(before):
-            indices += [None] * (missing if 0 < missing <= LONGEST_LOOP else 1)
-        indices.append(index)
+        missing = missing_between(before, residue)
+        indices += [*[None] * (1 if missing is None else missing), index]
     if len(indices) > MAX_RESIDUES_READ:
         raise LianError(f"{file.name} has a chain of over {MAX_RESIDUES_READ:,} residues. Save this protein's alone.")
     letters = "".join("X" if index is None else residues[index].letter for index in indices)
@@ -140,11 +143,11 @@ def _summary(
 ) -> Notice:
     causes = "; ".join(f"{_ranges(numbers)} ({cause})" for cause, numbers in left_out.items() if numbers)
     if not used:
-        return Notice("warning", f"{source} is not used, as none of its residues can be trusted: {causes}.")
+        return Notice("warning", f"{source}{_UNUSED}: {causes}.")
     (first, start), *_, (last, end) = match.residues.items()
     identity = 100 * len(match.identical(protein)) // len(match.indices)
     text = (
-        f"{source} gives the structure of {len(used)} of the {len(protein.sequence)} residues. "
+        f"{source}{_GIVES}{len(used)} of the {len(protein.sequence)} residues. "
         f"Its residues {start.label} to {end.label} are {first} to {last} here, and {identity}% are identical."
     )
     return Notice("info", f"{text} The sequence alone is used for {causes}." if causes else text)

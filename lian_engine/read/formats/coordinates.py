@@ -1,6 +1,7 @@
 """PDB and mmCIF files, gzipped or not, as chains of amino acids under the PDB's names. gemmi parses them."""
 
 import gzip
+import os
 import re
 import zlib
 from collections import defaultdict
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from lian_engine.errors import LianError
 from lian_engine.model.protein import THREE_LETTER
 from lian_engine.read.nomenclature import residue_letter
-from lian_engine.read.text import GZIP, as_text, name_of, opened, quote
+from lian_engine.read.text import GZIP, as_text, name_of, opened, printable, quote
 
 if TYPE_CHECKING:
     import gemmi
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 MAX_STRUCTURE_BYTES = 50_000_000
 MAX_ATOMS = 500_000
 """A file may be so large, also once it is unpacked. That is room for 40 models of 700 residues, with their protons."""
-HEAD_BYTES = 1_000_000
+HEAD_BYTES = 2_000_000
 """A structure is told from this much of a file."""
 LONGEST_STEP = 4.5
 """The CA atoms of bonded residues lie 3.8 Å apart. Further apart than this, the chain is broken."""
@@ -42,13 +43,16 @@ _OTHER_NAMES = {
 }
 """These are the names in CHARMM, XPLOR, GROMACS and CYANA, and that of selenomethionine's selenium."""
 
-_PDB = re.compile(r"^(?:ATOM  |HETATM).{24}(?:[ \d-]{4}\.[\d ]{3}){3}|^SEQRES [ \d]{3} . [ \d]{4}  ", re.MULTILINE)
-_MMCIF = re.compile(r"^[ \t]*_(?:atom_site\.Cartn_x|entity_poly\.entity_id)\b", re.MULTILINE)
+_PDB = re.compile(r"^(?:ATOM  |HETATM).{24}(?:[ \d-]{4}\.[\d ]{3}){3}", re.MULTILINE)
+_MMCIF = re.compile(r"^[ \t]*_(?:atom_site\.Cartn_z|entity_poly\.entity_id)\b", re.MULTILINE)
 _SAVE_FRAME = re.compile(r"^[ \t]*save_", re.MULTILINE)
 """NMR-STAR and NEF are laid out in save frames, and mmCIF never is."""
 _FOUR_LETTER_NAME = re.compile(r"^((?:ATOM  |HETATM).{11})(\S{4})", re.MULTILINE)
 _PREDICTED = re.compile(r"plddt|alphafold|colabfold|esmfold", re.IGNORECASE)
-_CURE = "Give a PDB or mmCIF file of the protein."
+_SUFFIX = re.compile(r"\.(?:pdb\d*|ent|(?:mm|b)?cif)(?:\.\w+)?$", re.IGNORECASE)
+_NOWHERE = 17_000
+_CAPS = ("ACE", "FOR", "NH2", "NME")
+_CURE = "Give a PDB or mmCIF file of the protein, as text or gzipped."
 
 
 class ModelAtom(NamedTuple):
@@ -81,7 +85,8 @@ class ModelResidue:
             occupancies[atom.altloc].append(atom.occ)
         found: dict[str, gemmi.Atom] = {}
         for atom in sorted(self.parsed, key=lambda atom: -max(occupancies[atom.altloc])):
-            found.setdefault(atom.name, atom)
+            if _is_placed(atom):
+                found.setdefault(atom.name, atom)
         return {
             name: ModelAtom(found[written].pos.tolist(), found[written].b_iso)
             for name in _HEAVY_ATOMS[self.letter]
@@ -100,6 +105,11 @@ class ModelResidue:
 class ModelChain(NamedTuple):
     name: str
     residues: list[ModelResidue]
+
+    @property
+    def description(self) -> str:
+        start = "".join(residue.letter for residue in self.residues[:8])
+        return f"{printable(self.name) or 'a chain'} ({len(self.residues)} residues, {start}...)"
 
 
 @dataclass(frozen=True)
@@ -129,6 +139,15 @@ class Coordinates:
                 chains[-1].residues.append(residue)
         return [chain for chain in chains if sum(residue.letter != "X" for residue in chain.residues) > 1]
 
+    def source_of(self, chain: ModelChain) -> str:
+        return f"{self.name}, chain {printable(chain.name)}" if chain.name else self.name
+
+    def stated_names(self, chain: ModelChain) -> list[str]:
+        """The residue names of the chain's SEQRES or entity, which has those without coordinates too."""
+        entity = self.parsed.get_entity(chain.residues[0].parsed.entity_id or chain.name)
+        names = [entity.first_mon(name) for name in entity.full_sequence] if entity else []
+        return [name for name in names if name not in _CAPS]
+
     def letter_of(self, name: str) -> str:
         """The letter of a residue or of the one that it is a modification of, or X."""
         import gemmi
@@ -145,51 +164,68 @@ class Coordinates:
     def _amino_acid(self, residue: "gemmi.Residue") -> ModelResidue | None:
         ca = residue.find_atom("CA", "*")
         is_ligand = residue.het_flag == "H" and residue.name in THREE_LETTER.values()
-        if not ca or is_ligand:
+        if is_ligand or not (ca and _is_placed(ca)):
             return None
         letter = self.letter_of(residue.name)
         return ModelResidue(letter, residue, ca.pos) if letter != "X" or residue.find_atom("N", "*") else None
 
 
 def is_structure(path: Path) -> bool:
-    """Whether a file starts as a PDB or mmCIF file does. Its suffix plays no part."""
+    """Whether a file starts as a PDB or mmCIF file does. A pipe is left unread, as it can be read only once."""
     with suppress(LianError):
-        # The zero bytes of UTF-16 and the marks of any encoding do not matter to the patterns.
-        head = _unpacked(path, HEAD_BYTES).replace(b"\0", b"").replace(b"\r", b"\n").decode("ascii", "ignore")
-        return _is_mmcif(head) or _PDB.search(head) is not None
+        return os.path.isfile(path) and _starts_as_structure(path)
     return False
+
+
+def has_structure_suffix(path: Path) -> bool:
+    return _SUFFIX.search(path.name) is not None
+
+
+def check_structure(path: Path) -> None:
+    """Refuse a file that is no structure, with the cause."""
+    if not _starts_as_structure(path):
+        raise LianError(
+            f"{name_of(path)} is no structure: it has neither ATOM records nor an _atom_site table. {_CURE}"
+        )
 
 
 def read_coordinates(path: Path) -> Coordinates:
     """Parse a file. Raises LianError if it is no structure, is damaged or is over the limits."""
     import gemmi  # Only a run with a structure waits for this import.
 
+    check_structure(path)
     name, data = name_of(path), _unpacked(path, MAX_STRUCTURE_BYTES + 1)
-    if not is_structure(path):
-        raise no_structure(path)
     smaller = "the most that LIAN reads. Save the protein's chain alone, with at most 20 models."
     if len(data) > MAX_STRUCTURE_BYTES:
         raise LianError(f"{name} holds over {MAX_STRUCTURE_BYTES // 10**6} MB of text, {smaller}")
-    text = as_text(data, name)
+    text = as_text(data, name).encode("ascii", "replace").decode()  # gemmi counts columns in bytes.
     try:
         if _is_mmcif(text[:HEAD_BYTES]):
             parsed = gemmi.make_structure_from_block(gemmi.cif.read_string(text)[0])
         else:
-            # Old files have a serial number where the element and the charge now stand.
             text = _FOUR_LETTER_NAME.sub(_with_three_letters, text)
+            # Old files have a serial number where the element and the charge now stand.
             parsed = gemmi.read_pdb_string(text, max_line_length=76, split_chain_on_ter=True)
     except (RuntimeError, ValueError, IndexError) as error:
         raise LianError(f"{name} is damaged: {quote(str(error))}. Download or save it again.") from None
     atoms = sum(model.count_atom_sites() for model in parsed)
     if atoms > MAX_ATOMS:
         raise LianError(f"{name} has over {MAX_ATOMS:,} atoms, {smaller}")
-    if not atoms:
-        raise LianError(f"{name} has no atoms' coordinates. {_CURE}")
-    return Coordinates(name, parsed, _PREDICTED.search(text, endpos=HEAD_BYTES) is not None)
+    file = Coordinates(name, parsed, _PREDICTED.search(text, endpos=HEAD_BYTES) is not None)
+    if not (atoms and file.chains()):
+        raise LianError(f"{name} has no coordinates of a chain of amino acids. {_CURE}")
+    return file
 
 
-def no_structure(path: Path) -> LianError:
-    return LianError(f"{name_of(path)} is no structure: it has neither ATOM records nor an _atom_site table. {_CURE}")
+def _starts_as_structure(path: Path) -> bool:
+    # The zero bytes of UTF-16 and the marks of any encoding do not matter to the patterns.
+    head = _unpacked(path, HEAD_BYTES).replace(b"\0", b"").replace(b"\r", b"\n").decode("ascii", "ignore")
+    return _is_mmcif(head) or _PDB.search(head) is not None
+
+
+def _is_placed(atom: "gemmi.Atom") -> bool:
+    """Whether an atom has coordinates. XPLOR writes 9999 for those that it does not know, and mmCIF a question mark."""
+    return atom.pos.length() < _NOWHERE
 
 
 def _is_mmcif(head: str) -> bool:
