@@ -34,6 +34,7 @@ NUMBERS = (
     ("tolerance_c", "Tolerance C (ppm)"),
 )
 FILES = (("restrictions", "Restrictions", "--restrictions"), ("expected", "Expected shifts", "--expected"))
+STRUCTURE = ("structure", "Structure", "--structure")
 # The engine's name for the format, its title, its suffix, and what it is for.
 EXPORTS = (
     ("nmrstar", "NMR-STAR", ".str", "Assigned shifts, to deposit at the BMRB."),
@@ -130,7 +131,7 @@ def options(settings):
 def file_flags(settings):
     # type: (Settings) -> List[str]
     flags = []
-    for name, title, flag in FILES:
+    for name, title, flag in (STRUCTURE,) + FILES:
         if settings[name].strip():
             path = os.path.abspath(os.path.expanduser(native_path(settings[name].strip())))
             if not os.path.isfile(path):

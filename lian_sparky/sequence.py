@@ -20,7 +20,7 @@ PHOSPHORYLATED = ("SEP", "TPO")
 PHOSPHO = re.compile(r"\(?p([ST])\)?")
 """One-letter code has pSer and pThr as (pS) and (pT), or among capitals without the brackets."""
 
-Sequence = namedtuple("Sequence", "letters first phosphorylated notices")
+Sequence = namedtuple("Sequence", "letters first phosphorylated notices is_of_structure")
 """`first` is None if the text has no numbering. `phosphorylated` counts from 0. `notices` are the engine's."""
 
 _beside_projects = {}  # type: Dict[str, Tuple[Any, Any]]
@@ -43,7 +43,8 @@ def in_project(project):
 def read(path):
     # type: (str) -> Sequence
     found = engine.ask(engine.READ_SEQUENCE, [os.path.abspath(path)])
-    return Sequence(found["letters"], found["first_residue"], tuple(found["phosphorylated"]), tuple(found["notices"]))
+    phosphorylated, notices = tuple(found["phosphorylated"]), tuple(found["notices"])
+    return Sequence(found["letters"], found["first_residue"], phosphorylated, notices, found["is_structure"])
 
 
 def _read_if_changed(path):
@@ -76,10 +77,10 @@ def parse(text):
     if 2 * sum(word in ONE_LETTER for word in words) > len(words):
         return _from_three_letter(words, body)
     if all(re.match(r"([A-Za-z]\s*-?\d+|-?\d+\s*[A-Za-z])$", line) for line in body):
-        return Sequence(_one_letter(" ".join(words)), _first_number(body), (), ())
+        return Sequence(_one_letter(" ".join(words)), _first_number(body), (), (), False)
     stated = re.search(r"first_residue=(-?\d+)", " ".join(headers))
     letters, phosphorylated = _from_one_letter(" ".join(body))
-    return Sequence(letters, int(stated.group(1)) if stated else None, phosphorylated, ())
+    return Sequence(letters, int(stated.group(1)) if stated else None, phosphorylated, (), False)
 
 
 def residue_numbers(text, what, letters, first):
@@ -111,7 +112,7 @@ def _from_three_letter(words, body):
             raise Problem('"%s" is no amino acid in three-letter code. Write UNK if it is unknown.' % word)
     phosphorylated = tuple(index for index, word in enumerate(words) if word in PHOSPHORYLATED)
     first = _first_number(body) if len(words) == len(body) else None
-    return Sequence("".join(ONE_LETTER[word] for word in words), first, phosphorylated, ())
+    return Sequence("".join(ONE_LETTER[word] for word in words), first, phosphorylated, (), False)
 
 
 def _from_one_letter(text):

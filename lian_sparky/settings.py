@@ -5,7 +5,7 @@ file and end with the project, so the settings go there. A project without a fil
 then each spectrum holds a copy.
 
 Version 1 was on the Project. Version 3 added the decisions on side-chain atoms, version 4 the choices about picking
-and strips, and version 5 the peaks that the user has unassigned and the scale of the decisions.
+and strips, and version 5 the structure's file, the peaks that the user has unassigned and the scale of the decisions.
 """
 
 import copy
@@ -39,6 +39,7 @@ DEFAULTS = {
     "trosy": DETECT,
     "keep_mine": True,
     "add_missing": False,
+    "structure": "",
     "restrictions": "",
     "expected": "",
     "solver": SOLVERS[0][0],

@@ -54,7 +54,7 @@ class SetupPage(object):
         self.advanced = self._advanced(left)
         kit.stretch(left, rows=[1])
 
-        self.sequence = SequencePanel(right, window, self._describe_mine)
+        self.sequence = SequencePanel(right, window, self.form, self._describe_mine)
         self.sequence.frame.grid(row=0, sticky="nsew")
         self._sample(right).grid(row=1, sticky="ew")
         self._knowledge(right).grid(row=2, sticky="ew")
@@ -265,13 +265,17 @@ class SpectrumTable(object):
 
 
 class SequencePanel(object):
-    """The sequence and its numbering. A field follows the project until the user changes it, and is saved only then."""
+    """The sequence, its numbering and its structure.
 
-    def __init__(self, parent, window, changed):
-        # type: (Any, Any, Callable[[], None]) -> None
+    The first two follow the project until the user changes them, and are saved only then.
+    """
+
+    def __init__(self, parent, window, form, changed):
+        # type: (Any, Any, Form, Callable[[], None]) -> None
         self.window, self.work, self.changed = window, window.work, changed
+        self.structure = form.variable("structure")
         self.frame = kit.frame(parent)
-        kit.label(self.frame, "Sequence", "Heading").grid(row=0, column=0, sticky="w")
+        kit.label(self.frame, "Sequence and structure", "Heading").grid(row=0, columnspan=4, sticky="w")
         self.summary = kit.paragraph(self.frame)
         self.summary.grid(row=3, columnspan=4, sticky="ew", pady=(GAP // 2, 0))
         holder = kit.frame(self.frame, name="sequence")
@@ -282,7 +286,11 @@ class SequencePanel(object):
         kit.label(self.frame, "First residue").grid(row=2, column=0, sticky="w")
         first = ttk.Entry(self.frame, name="first_residue", textvariable=self.first, width=6, style="Lian.TEntry")
         first.grid(row=2, column=1, sticky="w", padx=GAP)
-        kit.button(self.frame, "From a file…", window.guarded(self._read_file)).grid(row=2, column=3)
+        kit.button(self.frame, "From a file…", window.guarded(self._read_file)).grid(row=2, column=3, sticky="ew")
+        kit.label(self.frame, "Structure").grid(row=4, column=0, sticky="w", pady=(GAP, 0))
+        form.entry(self.frame, "structure", 1).grid(row=4, column=1, columnspan=2, sticky="ew", padx=GAP, pady=(GAP, 0))
+        choose = kit.button(self.frame, "PDB or mmCIF…", window.guarded(self._choose_structure))
+        choose.grid(row=4, column=3, sticky="ew", pady=(GAP, 0))
         kit.stretch(self.frame, columns=[2], rows=[1])
         self.box.bind("<<Modified>>", window.guarded(self._edited))
         for event in ("<KeyRelease>", "<FocusOut>"):
@@ -328,14 +336,28 @@ class SequencePanel(object):
         # type: () -> None
         path = kit.ask_path(self.frame, "The protein's sequence")
         if path:
-            found = sequence.read(path)
-            self.work.settings["sequence"] = _as_text(found)
-            if found.first is not None:
-                self.work.settings["first_residue"] = str(found.first)
-            self.work.save()
-            self._show(self.work.settings["sequence"])
-            self.window.warn("\n".join(found.notices))
-            self.changed()
+            self._take_sequence(path)
+
+    def _choose_structure(self):
+        # type: () -> None
+        path = kit.ask_path(self.frame, "A structure of the protein or of a homologue, such as an AlphaFold model")
+        if path:
+            self.structure.set(native(path))
+            if not self._typed()[0]:
+                self._take_sequence(path)
+
+    def _take_sequence(self, path):
+        # type: (str) -> None
+        found = sequence.read(path)
+        self.work.settings["sequence"] = _as_text(found)
+        if found.first is not None:
+            self.work.settings["first_residue"] = str(found.first)
+        if found.is_of_structure and not self.work.settings["structure"].strip():
+            self.structure.set(native(path))
+        self.work.save()
+        self._show(self.work.settings["sequence"])
+        self.window.warn("\n".join(found.notices))
+        self.changed()
 
     def _show(self, text):
         # type: (str) -> None

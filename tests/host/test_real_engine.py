@@ -19,6 +19,7 @@ from tests.host.harness import POKY, SPARKY, only_on, quick
 from tests.host.projects import example_project, project_of
 from tests.host.scripted import last_job
 from tests.host.stand_in import files
+from tests.read import models
 
 SURE_COLOUR = grade(1.0).colour
 
@@ -119,6 +120,22 @@ def test_the_engine_holds_the_users_label_and_takes_the_files_of_the_dialog(laun
     host.run()
     assert host.rows("residues")[index][:2] == [group, "yours"]
     assert load_job(host.last_run() / "results" / "job.json").knowledge.expected
+
+
+@only_on(SPARKY)
+def test_run_again_reads_the_structure_afresh(launch, tmp_path):
+    protein, path = simulate.example().job.protein, tmp_path / "model.pdb"
+    rows, size = models.rows_of(protein.sequence), len(protein.sequence)
+    host = launch().start_lian(example_project())
+    host.fill("structure", path)
+    for missing in (0, 5):
+        path.write_text(models.pdb(models.without(rows, range(missing + 1))))
+        host.run()
+        host.turn_to("Notes")
+        assert f"model.pdb, chain A gives the structure of {size - missing} of the {size} residues" in host.text()
+    path.write_text("Not Found\n")
+    host.run()
+    assert "model.pdb is no structure" in host.text()
 
 
 @only_on(SPARKY)

@@ -9,6 +9,7 @@ from lian_engine.model.job import Options
 from tests.host import scripted
 from tests.host.harness import POKY, quick, wait_until
 from tests.host.scripted import last_command, last_job
+from tests.read import models
 
 PROTONS = {"name": "noesy", "nuclei": ["1H", "15N", "1H"], "sweep_width": [12.0, 30.0, 6.0]}
 PROTONS["peaks"] = [{"position": [4.2, 110.0, 8.0]}]
@@ -86,6 +87,34 @@ def test_the_sequence_comes_from_the_file_beside_the_project_or_from_a_chosen_fi
     host.will_pick(home / "other.fasta")
     host.press("From a file…")
     assert "5 residues, G-1 to A3." in host.words()
+
+
+@quick()
+def test_a_structure_is_chosen_saved_missed_and_cleared(host, launch, home):
+    (home / "modèle 1.pdb").touch()
+    host.start_lian(scripted.project()).will_pick(home / "modèle 1.pdb")
+    host.press("PDB or mmCIF…")
+    again = launch().start_lian(host.saved_project())
+    again.run()
+    assert last_command(again)[-2:] == ["--structure", str(home / "modèle 1.pdb")]
+    assert last_job(again).protein.sequence == scripted.SEQUENCE
+    (home / "modèle 1.pdb").unlink()
+    again.run()
+    assert f"Structure: there is no file {home / 'modèle 1.pdb'}. Choose it again, or clear the field." in again.text()
+    again.turn_to("Set up")
+    again.fill("structure", "")
+    again.run()
+    assert "--structure" not in last_command(again)
+
+
+@pytest.mark.parametrize("button", ["PDB or mmCIF…", "From a file…"])
+def test_a_structure_gives_the_sequence_that_a_project_lacks(button, host, home):
+    (home / "model.pdb").write_text(models.pdb(models.changed(models.rows_of(), number=lambda row: row.number + 10)))
+    host.start_lian(scripted.project() | {"molecule": {}}).will_pick(home / "model.pdb")
+    host.press(button)
+    assert "60 residues, M11 to G70." in host.words()
+    assert "The sequence is that of model.pdb, chain A" in host.text()
+    assert host.value("structure") == str(home / "model.pdb")
 
 
 def test_a_chosen_file_is_read_by_the_engine_with_its_doubts_and_its_faults(host, home):
