@@ -28,9 +28,10 @@ def plddts(file: Coordinates, residues: list[ModelResidue]) -> Floats | None:
     """Each residue's pLDDT, or None if the chain's B column holds anything else."""
     values = np.array([residue.atoms["CA"].b_factor for residue in residues])
     values = values * 100 if values.max() <= 1 else values
-    if file.is_experimental or not LOWEST_PLDDT <= values.min() < values.max() <= 100:
+    if file.is_experimental or not LOWEST_PLDDT <= values.max() <= 100:
         return None
-    return values if file.mentions_prediction or _behave_as_plddts(values, residues) else None
+    may_be = LOWEST_PLDDT <= values.min() < values.max() and not file.parsed.cell.is_crystal()
+    return values if file.mentions_prediction or (may_be and _behave_as_plddts(values, residues)) else None
 
 
 def _behave_as_plddts(values: Floats, residues: list[ModelResidue]) -> bool:

@@ -288,7 +288,9 @@ class SequencePanel(object):
         first.grid(row=2, column=1, sticky="w", padx=GAP)
         kit.button(self.frame, "From a file…", window.guarded(self._read_file)).grid(row=2, column=3, sticky="ew")
         kit.label(self.frame, "Structure").grid(row=4, column=0, sticky="w", pady=(GAP, 0))
-        form.entry(self.frame, "structure", 1).grid(row=4, column=1, columnspan=2, sticky="ew", padx=GAP, pady=(GAP, 0))
+        self.path = form.entry(self.frame, "structure", 1)
+        self.path.bind("<Configure>", lambda event: self.path.xview_moveto(1))  # The file's name is at the end.
+        self.path.grid(row=4, column=1, columnspan=2, sticky="ew", padx=GAP, pady=(GAP, 0))
         choose = kit.button(self.frame, "PDB or mmCIF…", window.guarded(self._choose_structure))
         choose.grid(row=4, column=3, sticky="ew", pady=(GAP, 0))
         kit.stretch(self.frame, columns=[2], rows=[1])
@@ -342,9 +344,14 @@ class SequencePanel(object):
         # type: () -> None
         path = kit.ask_path(self.frame, "A structure of the protein or of a homologue, such as an AlphaFold model")
         if path:
-            self.structure.set(native(path))
+            self._set_structure(path)
             if not self._typed()[0]:
                 self._take_sequence(path)
+
+    def _set_structure(self, path):
+        # type: (str) -> None
+        self.structure.set(native(path))
+        self.path.xview_moveto(1)
 
     def _take_sequence(self, path):
         # type: (str) -> None
@@ -353,7 +360,7 @@ class SequencePanel(object):
         if found.first is not None:
             self.work.settings["first_residue"] = str(found.first)
         if found.is_of_structure and not self.work.settings["structure"].strip():
-            self.structure.set(native(path))
+            self._set_structure(path)
         self.work.save()
         self._show(self.work.settings["sequence"])
         self.window.warn("\n".join(found.notices))

@@ -96,7 +96,7 @@ def test_of_a_folders_structures_the_named_or_the_only_matching_one_is_used(file
 
 
 def test_a_model_with_no_trusted_residue_gives_a_warning_and_no_structure(files, rows, write):
-    unsure = changed(rows, b=lambda row: 30 + row.number % 7)
+    unsure = changed(rows, b=30)
     job = read_job(*files, write("model.pdb", "REMARK   1 pLDDT\n" + pdb(unsure)))
     assert job.knowledge.structure is None
     assert [(notice.level, notice.text[-22:]) for notice in job.notices] == [("warning", "1-60 (pLDDT under 70).")]

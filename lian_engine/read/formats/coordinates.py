@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from lian_engine.errors import LianError
 from lian_engine.model.protein import THREE_LETTER
 from lian_engine.read.nomenclature import residue_letter
-from lian_engine.read.text import GZIP, as_text, name_of, opened, printable, quote
+from lian_engine.read.text import GZIP, UnknownFile, as_text, name_of, opened, printable
 
 if TYPE_CHECKING:
     import gemmi
@@ -51,6 +51,7 @@ _FOUR_LETTER_NAME = re.compile(r"^((?:ATOM  |HETATM).{11})(\S{4})", re.MULTILINE
 _PREDICTED = re.compile(r"plddt|alphafold|colabfold|esmfold", re.IGNORECASE)
 _SUFFIX = re.compile(r"\.(?:pdb\d*|ent|(?:mm|b)?cif)(?:\.\w+)?$", re.IGNORECASE)
 _NOWHERE = 17_000
+"""This is the distance from the origin, in Ångström, beyond which an atom has no real position."""
 _CAPS = ("ACE", "FOR", "NH2", "NME")
 _CURE = "Give a PDB or mmCIF file of the protein, as text or gzipped."
 
@@ -198,16 +199,21 @@ def read_coordinates(path: Path) -> Coordinates:
     smaller = "the most that LIAN reads. Save the protein's chain alone, with at most 20 models."
     if len(data) > MAX_STRUCTURE_BYTES:
         raise LianError(f"{name} holds over {MAX_STRUCTURE_BYTES // 10**6} MB of text, {smaller}")
-    text = as_text(data, name).encode("ascii", "replace").decode()  # gemmi counts columns in bytes.
     try:
+        text = as_text(data, name).encode("ascii", "replace").decode()  # gemmi counts columns in bytes.
         if _is_mmcif(text[:HEAD_BYTES]):
             parsed = gemmi.make_structure_from_block(gemmi.cif.read_string(text)[0])
         else:
             text = _FOUR_LETTER_NAME.sub(_with_three_letters, text)
             # Old files have a serial number where the element and the charge now stand.
             parsed = gemmi.read_pdb_string(text, max_line_length=76, split_chain_on_ter=True)
+    except UnknownFile:
+        raise LianError(f"{name} is damaged: it has bytes that are no text. Download or save it again.") from None
     except (RuntimeError, ValueError, IndexError) as error:
-        raise LianError(f"{name} is damaged: {quote(str(error))}. Download or save it again.") from None
+        cause = re.sub(r"^(?:string:|Problem in line )(\d+)\S* ", r"line \1: ", str(error)).partition("\n")[0]
+        raise LianError(
+            f"{name} is damaged ({printable(cause[:120]).rstrip(':')}). Download or save it again."
+        ) from None
     atoms = sum(model.count_atom_sites() for model in parsed)
     if atoms > MAX_ATOMS:
         raise LianError(f"{name} has over {MAX_ATOMS:,} atoms, {smaller}")
