@@ -50,7 +50,7 @@ def test_every_keyword_of_the_reader_has_a_flag(lian, engine, monkeypatch):
         "--first-residue -3 --experiment hnca=HN(CO)CA --axes NCH --axes hsqc=HN --signs hnca=ignore "
         "--sweep-width N=28 --sweep-width hnca:C=60 --offset hnca:C=-0.3 --offset hnca:N=.1 --keep-labels "
         "--fixed a --fixed b --restrictions c --expected d --invisible -3--1,4-5 --invisible 7 --phosphorylated 4 "
-        "--add-peaks"
+        "--add-peaks --structure e"
     )
     assert lian(f"assign INPUTS --out out {flags}").status == 0
     assert given == {
@@ -64,6 +64,7 @@ def test_every_keyword_of_the_reader_has_a_flag(lian, engine, monkeypatch):
         "fixed": [Path("a"), Path("b")],
         "restrictions": [Path("c")],
         "expected": [Path("d")],
+        "structure": [Path("e")],
         "invisible": [-3, -2, -1, 4, 5, 7],
         "phosphorylated": [4],
         "add_peaks": True,

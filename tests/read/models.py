@@ -70,6 +70,6 @@ def seqres(names, chain="A"):
 
 
 def mmcif(text):
-    structure = gemmi.read_pdb_string(text)
+    structure = gemmi.read_pdb_string("".join(f"{line:80}\n" for line in text.splitlines()))
     structure.setup_entities()
     return structure.make_mmcif_document().as_string()

@@ -205,6 +205,8 @@ def read_coordinates(path: Path) -> Coordinates:
             parsed = gemmi.make_structure_from_block(gemmi.cif.read_string(text)[0])
         else:
             text = _FOUR_LETTER_NAME.sub(_with_three_letters, text)
+            # gemmi 0.7.1, the last for glibc 2.17, fills a short SEQRES line up from the one before it.
+            text = re.sub(r"\nSEQRES.*", lambda line: line[0].ljust(81), text)
             # Old files have a serial number where the element and the charge now stand.
             parsed = gemmi.read_pdb_string(text, max_line_length=76, split_chain_on_ter=True)
     except UnknownFile:
