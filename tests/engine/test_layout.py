@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ENGINE = Path(__file__).resolve().parents[2] / "lian_engine"
-ORDER = ["maths", "model", "identify", "priors", "lists", "backbone", "evidence", "graph", "costs", "solve"]
+ORDER = ["maths", "model", "identify", "predict", "priors", "lists", "backbone", "evidence", "graph", "costs", "solve"]
 ORDER += ["confidence", "learn", "result", "side_chains"]
 FOR_ALL = {"errors", "memory", "run"}
 
