@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Set LIAN up in .venv, the first time, and run it. This needs nothing but Python 3.11 or later.
 
-python3 run.py example      assign the simulated example, into results/
+python3 run.py example      assign the simulated example, into results/; add --structure for thin data and a model
 python3 run.py test         run the quick tests, in under three minutes; more arguments go to pytest
 python3 run.py test --all   run the slow tests too
 python3 run.py assign ...   anything else goes to the lian command; try "assign --help"
@@ -57,8 +57,8 @@ def main(arguments: "list[str]") -> int:  # Quoted, so that an old Python gets a
         path = os.pathsep.join([os.path.dirname(PYTHON), *os.get_exec_path()])
         return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT, env={**os.environ, "PATH": path})
     set_up()
-    if arguments == ["example"]:
-        arguments = ["example", "--out", "results"]
+    if arguments[0] == "example":
+        arguments = ["example", "--out", "results", *arguments[1:]]  # An --out of the user's comes later, and wins.
     return subprocess.call([PYTHON, "-m", "lian_engine", *arguments])
 
 

@@ -75,7 +75,11 @@ def build_parser() -> argparse.ArgumentParser:
     _add_export(export)
     _add_lists(export)
 
-    _add_output(command("example", "--out FOLDER [options]", "Write simulated input into FOLDER/input, and assign it."))
+    simulated = command("example", "--out FOLDER [options]", "Write simulated input into FOLDER/input, and assign it.")
+    simulated.add_argument(
+        "--structure", action="store_true", help="simulate a structure, and only an HSQC and an HNCA"
+    )
+    _add_output(simulated)
     return parser
 
 

@@ -70,16 +70,19 @@ def example(arguments: Namespace, console: Console, run: Run) -> None:
     from lian_engine import simulate
 
     _start(arguments, console)
-    simulation, folder = simulate.example(), arguments.out / "input"
+    simulation = simulate.example_with_structure() if arguments.structure else simulate.example()
+    folder = arguments.out / "input"
     check_folder(simulation.job, arguments.out)
     with tempfile.TemporaryDirectory() as scratch:
         simulate.write_data_set(simulation, scratch)
         made = sorted(path for path in Path(scratch).rglob("*") if path.is_file())
         files = {path.relative_to(scratch).as_posix(): path.read_text(encoding="utf-8") for path in made}
     Folder(folder).replace(files)
-    paths = [folder / "sequence.fasta", *(folder / name for name in files if name.endswith(".list"))]
+    paths = [folder / "sequence.fasta", *(folder / name for name in files if name.endswith((".list", ".pdb")))]
     _solve(read_job(*paths), paths, arguments, console, run)
     console.say(f"This example is simulated, with missing and junk peaks. Its input and true shifts are in {folder}.")
+    if arguments.structure:
+        console.say("Its structure is made up too, and its shifts are LIAN's predictions for that, with random errors.")
 
 
 def export(arguments: Namespace, console: Console, run: Run) -> None:

@@ -10,7 +10,8 @@ noise, heights or junk, so that a benchmark can show where that model is wrong.
 
 from lian_engine.simulate.conditions import ALIPHATIC_LISTS, Settings, Window
 from lian_engine.simulate.folded_chain import made_up_structure, write_structure
-from lian_engine.simulate.simulation import Simulation, example, simulate, write_data_set
+from lian_engine.simulate.simulation import Simulation, example, example_with_structure, simulate, write_data_set
+from lian_engine.simulate.true_shifts import shifts_of
 
 __all__ = [
     "ALIPHATIC_LISTS",
@@ -18,7 +19,9 @@ __all__ = [
     "Simulation",
     "Window",
     "example",
+    "example_with_structure",
     "made_up_structure",
+    "shifts_of",
     "simulate",
     "write_data_set",
     "write_structure",

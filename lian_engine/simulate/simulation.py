@@ -10,11 +10,12 @@ from lian_engine.errors import LianError, Notice
 from lian_engine.maths import Floats
 from lian_engine.model.atoms import BACKBONE, N
 from lian_engine.model.experiments import EXPERIMENTS
-from lian_engine.model.job import Job
+from lian_engine.model.job import Job, Knowledge
 from lian_engine.model.molecule import GROUPS
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
 from lian_engine.model.protein import Label, Protein
 from lian_engine.simulate.conditions import Settings, fold, windows_of
+from lian_engine.simulate.folded_chain import made_up_structure, write_structure
 from lian_engine.simulate.nh_groups import find_nh_groups
 from lian_engine.simulate.picked_lists import compile_table, measure_lists
 from lian_engine.simulate.signals import Origin
@@ -26,6 +27,7 @@ from lian_engine.simulate.true_shifts import (
     observed_shifts,
     sample_shifts,
     sample_side_chains,
+    shifts_of,
 )
 
 EXAMPLE_PROTEIN = Protein(
@@ -44,6 +46,8 @@ EXAMPLE_SETTINGS = Settings(
     junk=0.1,
     offsets=(0.04, 0.005, 0.05),
 )
+THIN_EXAMPLE_SETTINGS = replace(EXAMPLE_SETTINGS, experiments=("HSQC", "HNCA"))
+"""The example with a structure has one 3D list, too little to assign it from its sequence alone."""
 EXAMPLE_SEED = 1
 
 
@@ -153,10 +157,22 @@ def example() -> Simulation:
     return replace(simulation, job=replace(simulation.job, notices=(notice,)))
 
 
+def example_with_structure() -> Simulation:
+    """An HSQC and an HNCA of the same protein, with a made-up structure and shifts that go with it."""
+    rng = np.random.default_rng(EXAMPLE_SEED)
+    structure = made_up_structure(EXAMPLE_PROTEIN, rng)
+    simulation = simulate(
+        EXAMPLE_PROTEIN, shifts_of(structure, EXAMPLE_PROTEIN, rng), THIN_EXAMPLE_SETTINGS, EXAMPLE_SEED
+    )
+    notice = Notice("info", "This example is simulated: the protein, its structure and its peaks are made up.")
+    return replace(simulation, job=replace(simulation.job, knowledge=Knowledge(structure=structure), notices=(notice,)))
+
+
 def write_data_set(simulation: Simulation, folder: str | Path) -> None:
     """Write sequence.fasta, peaks/<EXPERIMENT>.list or spin_systems.tsv, and the true shifts as reference.tsv.
 
     The side chains' true shifts, if there are any, are in reference_all_atoms.tsv, as far as the peaks show them.
+    The job's structure, if it has one, is structure.pdb.
     """
     folder, job = Path(folder), simulation.job
     header = f">{job.protein.name or 'simulated'} first_residue={job.protein.first_residue}"
@@ -165,6 +181,8 @@ def write_data_set(simulation: Simulation, folder: str | Path) -> None:
         _write(folder / "peaks" / f"{Path(peak_list.name).stem}.list", _sparky_lines(peak_list))
     if job.spin_systems is not None:
         _write(folder / "spin_systems.tsv", _table_lines(job.spin_systems))
+    if job.knowledge.structure is not None:
+        write_structure(job.knowledge.structure, job.protein, folder / "structure.pdb")
     write_reference(job.protein, simulation.shifts, folder / "reference.tsv")
     if simulation.side_chains:
         _write(folder / "reference_all_atoms.tsv", _side_chain_lines(simulation))

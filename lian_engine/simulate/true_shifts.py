@@ -10,6 +10,8 @@ from lian_engine.maths import Floats
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CA, CB
 from lian_engine.model.molecule import GROUPS, Group, aliphatic_groups, bonded_before, element_of
 from lian_engine.model.protein import Atom, Protein
+from lian_engine.model.structure import Structure
+from lian_engine.predict.network import predict_shifts
 from lian_engine.priors.fitted import RANDOM_COIL, neighbour_effects, table, type_indices
 from lian_engine.priors.side_chain_priors import draw
 from lian_engine.simulate.conditions import Settings
@@ -47,6 +49,17 @@ def sample_shifts(sequence: str, rng: np.random.Generator, disordered: bool = Fa
     letters = np.array(list(sequence))
     shifts[letters == "P", AMIDE_COLUMNS] = shifts[0, AMIDE_COLUMNS] = shifts[letters == "G", CB.column] = np.nan
     return shifts
+
+
+def shifts_of(structure: Structure, protein: Protein, rng: np.random.Generator) -> Floats:
+    """Shifts that go with a structure: LIAN's prediction, with independent errors of the predicted widths.
+
+    They are shaped as those of `sample_shifts`. What the structure does not predict is as in a disordered chain.
+    """
+    prediction = predict_shifts(structure, protein)
+    drawn = (prediction.shifts + prediction.widths * rng.standard_normal(prediction.shifts.shape))[:, : len(BACKBONE)]
+    disordered = sample_shifts(protein.sequence, rng, disordered=True)
+    return np.where(np.isnan(drawn) | np.isnan(disordered), disordered, drawn)
 
 
 def sample_side_chains(sequence: str, rng: np.random.Generator, shifts: Floats | None = None) -> list[dict[str, float]]:

@@ -2,13 +2,16 @@
 
 import csv
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
+from lian_engine.cli.arguments import parse
 from lian_engine.simulate import example, write_data_set
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -96,3 +99,15 @@ def test_script_tells_an_old_python_what_to_get(tmp_path):
     assert done.returncode == 1
     assert "needs 3.11 or later" in done.stderr
     assert not (tmp_path / ".venv").exists()
+
+
+@pytest.mark.parametrize(
+    ("typed", "folder", "has_structure"),
+    [("example", "results", False), ("example --structure", "results", True), ("example --out mine", "mine", False)],
+)
+def test_script_gives_the_example_a_folder_unless_the_user_does(typed, folder, has_structure):
+    script = runpy.run_path(str(ROOT / "run.py"))["main"]
+    with mock.patch.dict(script.__globals__, set_up=mock.Mock()), mock.patch("subprocess.call") as call:
+        script(typed.split())
+    parsed = parse(call.call_args.args[0][3:])
+    assert (parsed.out, parsed.structure) == (Path(folder), has_structure)
