@@ -14,7 +14,19 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-from benchmarks import faults, knowledge, links, measured, paper, side_chains, spectra, speed, spoiled, unseen
+from benchmarks import (
+    faults,
+    knowledge,
+    links,
+    measured,
+    paper,
+    side_chains,
+    spectra,
+    speed,
+    spoiled,
+    unseen,
+    with_structures,
+)
 from benchmarks.cases import Case, Plan
 from benchmarks.figures import Benchmark, table, tally
 from benchmarks.scoring import Outcome
@@ -51,6 +63,9 @@ BENCHMARKS = {
     "impossible": faults.IMPOSSIBLE,
     "spoiled": spoiled.SPOILED,
     "knowledge": knowledge.KNOWLEDGE,
+    "structure": with_structures.MEASURED,
+    "alphafold": with_structures.ALPHAFOLD,
+    "wrong_structure": with_structures.WRONG,
     "review": knowledge.REVIEW,
     "without_lp": paper.WITHOUT_LP,
     "speed": speed.SPEED,
@@ -58,6 +73,7 @@ BENCHMARKS = {
 }
 MEASUREMENTS = {
     "picker": spectra.PICKER,
+    "prediction": with_structures.PREDICTION,
     "whole_lp": paper.WHOLE_LP,
     "limits": speed.LIMITS,
     "release": speed.RELEASE,

@@ -33,6 +33,7 @@ from lian_engine.learn.checks import diagnose
 from lian_engine.learn.one_pass import Parameters, Pass, first_parameters
 from lian_engine.learn.passes import for_learning, learn
 from lian_engine.learn.placement_confidence import confidence_in
+from lian_engine.learn.weighing import to_set_aside
 from lian_engine.lists.aligned import AlignedList
 from lian_engine.model.job import Job, is_to_be_picked, with_picks
 from lian_engine.model.result import Result
@@ -180,7 +181,12 @@ def register_and_learn(job: Job, pooled: PeakTable, run: Run) -> tuple[Parameter
     first = run.recall(
         "registration", lambda: (used, fingerprint(for_learning(job))), lambda: first_parameters(job, pooled)
     )
-    return learn(job, first, run)
+    known, last = learn(job, first, run)
+    failing = list(map(to_set_aside, known.expected, last.odds_for_sources))
+    if np.any(failing):  # What was learned may have gone by them, so start again.
+        expected = (replace(each, trust=each.trust * ~rows) for each, rows in zip(first.expected, failing, strict=True))
+        return learn(job, replace(first, expected=tuple(expected)), run)
+    return known, last
 
 
 def choose_path(job: Job, known: Parameters, last: Pass, run: Run) -> tuple[Solution, Groupings]:

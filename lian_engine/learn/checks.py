@@ -101,8 +101,8 @@ def _against_decoys(
 
     def free_energy(protein: Protein) -> float:
         """Minus the log odds of the peaks for a sequence, without what is known or learned of single residues."""
-        sample = known.sample if protein is job.protein else replace(known.sample, expected=None)
-        afresh = replace(known, sample=sample, context=None, shortlist=None, prices=known.prices.without_roots())
+        expected = known.expected if protein is job.protein else ()
+        afresh = replace(known, expected=expected, context=None, shortlist=None, prices=known.prices.without_roots())
         trial = replace(job, protein=protein, knowledge=Knowledge())
         return run_pass(trial, afresh, QUICK, run, like).smoothed.free_energy
 

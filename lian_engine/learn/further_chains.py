@@ -27,6 +27,7 @@ from lian_engine.learn.one_pass import ROUGH, Parameters, Pass, SecondForm
 from lian_engine.learn.placement_confidence import run_lengths
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import TINY, lookup
+from lian_engine.priors.expectations import informed
 from lian_engine.priors.residue_priors import ResiduePrior
 from lian_engine.run import Run
 from lian_engine.solve.smooth import SHARPNESS, smooth
@@ -122,12 +123,11 @@ def _all_paths(known: Parameters, last: Pass, may_be_strange: Bools, with_weaker
     allowed = given.allowed & ~(grouped.non_backbone.echoes.is_in_line & with_weaker)
     is_fixed = np.isin(np.arange(len(allowed)), list(given.fixed))[:, None]
     partly = replace(known.anomalies, visibility=PARTLY_SEEN)
-    graphs = [
-        graph(last.priors, replace(given, allowed=np.where(is_fixed, given.allowed, allowed)), known.anomalies, odds)
-    ]
+    priors = informed(last.priors, known.expected, known.sample)
+    graphs = [graph(priors, replace(given, allowed=np.where(is_fixed, given.allowed, allowed)), known.anomalies, odds)]
     if with_weaker:
         weaker = replace(partly, extras=replace(partly.extras, echo_cost=0.0))
-        graphs.append(graph(last.priors, replace(given, allowed=allowed & ~is_fixed, fixed={}), weaker, -odds))
+        graphs.append(graph(priors, replace(given, allowed=allowed & ~is_fixed, fixed={}), weaker, -odds))
     anywhere = Constraints(np.tile(may_be_strange, (UNKNOWN_RESIDUES, 1)), {}, frozenset(), given.labelled)
     graphs.append(graph(last.priors[-1:] * (UNKNOWN_RESIDUES + 1), anywhere, partly, odds))
 

@@ -26,6 +26,7 @@ from lian_engine.learn.from_examples import (
 )
 from lian_engine.learn.one_pass import Parameters, Pass, Prices
 from lian_engine.learn.the_sample import EXTRAS_PER_RESIDUE, learn_extras, learn_sample, learn_strays, learn_visibility
+from lian_engine.learn.weighing import rescaled, reweighed
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
 from lian_engine.maths.student import PSEUDO_COUNT
@@ -33,7 +34,7 @@ from lian_engine.model.job import Job
 from lian_engine.priors.any_residue import any_residue_of
 from lian_engine.priors.conformations import AssignedChain, context_of
 from lian_engine.priors.folded_shifts import learn_folding
-from lian_engine.priors.residue_priors import Sample, with_expectations
+from lian_engine.priors.residue_priors import Sample
 
 
 def from_grouping(job: Job, known: Parameters, grouped: Grouped) -> Parameters:
@@ -69,13 +70,17 @@ def from_solving(job: Job, known: Parameters, last: Pass) -> Parameters:
     residue, groupings, probability = last.beliefs.placements
     peaks = with_rates_from(peaks, examples_at(groupings, residue, sequence), probability)
     roots, kept = next_roots(peaks, grouped.roots, first_choices)
+    chain = last.chain(path)
+    sample = _about_the_sample(job, known.sample, chain, peaks.ca_and_cb_share_a_scale)
+    expected = map(reweighed, known.expected, last.odds_for_sources)
     return replace(
         known,
         roots=roots,
         claims=claims_of(len(peaks), first_choices.take(kept), np.isin(kept, path.root)),
         peaks=peaks,
         context=_about_the_context(last),
-        sample=_about_the_sample(job, known.sample, last.chain(path), peaks.ca_and_cb_share_a_scale),
+        sample=sample,
+        expected=tuple(rescaled(source, chain.shifts, sample, sequence) for source in expected),
         anomalies=_about_the_anomalies(known.anomalies, last, turns, last.chain(path, guessing=False)),
         prices=_prices(last, kept, len(peaks)),
         shortlist=Shortlist(last.beliefs.roots, grouped.roots.position),
@@ -106,7 +111,7 @@ def _about_the_sample(job: Job, sample: Sample, chain: AssignedChain, one_scale:
     sample = learn_sample(sample, chain, one_scale, may_be_deuterated=job.options.deuterated is None)
     if sample.folding:
         sample = replace(sample, folding=learn_folding(sample.folding, chain.folded_carbons()))
-    return with_expectations(sample, job.protein, job.knowledge.expected, chain.shifts)
+    return sample
 
 
 def _about_the_anomalies(old: Anomalies, last: Pass, turns: Ints, chain: AssignedChain) -> Anomalies:

@@ -36,6 +36,7 @@ from lian_engine.evidence.nitrogens import NitrogenStrips, with_named_nitrogens
 from lian_engine.evidence.proton_roles import proton_lists
 from lian_engine.evidence.sources import gather_evidence, usable_nitrogens, with_first_detection
 from lian_engine.learn.the_sample import first_anomalies
+from lian_engine.learn.weighing import odds_for_sources
 from lian_engine.lists.aligned import AlignedList
 from lian_engine.lists.axes import NoiseShape
 from lian_engine.maths import Bools, Floats
@@ -44,8 +45,9 @@ from lian_engine.model.atoms import N
 from lian_engine.model.job import Job
 from lian_engine.priors.any_residue import AnyResidue, any_residue_of
 from lian_engine.priors.conformations import AssignedChain, in_context
+from lian_engine.priors.expectations import Expectation, first_expectations, informed
 from lian_engine.priors.folded_shifts import Folding
-from lian_engine.priors.residue_priors import ResiduePrior, Sample, first_sample, residue_priors, with_expectations
+from lian_engine.priors.residue_priors import ResiduePrior, Sample, first_sample, residue_priors
 from lian_engine.run import Run
 from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
 
@@ -120,6 +122,8 @@ class Parameters:
     prices: Prices
     protons: tuple[AlignedList, ...]
     """The lists that show aliphatic protons from the amides, on the roots' scale."""
+    expected: tuple[Expectation, ...] = ()
+    """The structure and the files of expected shifts, with how far each is trusted."""
     context: Floats | None = None
     """The odds of each conformation at each residue, from the residues around it."""
     shortlist: Shortlist | None = None
@@ -145,7 +149,7 @@ class Pass:
     constraints: Constraints
     grouped: Grouped
     priors: list[ResiduePrior]
-    """Each residue's prior, without what the residues around it say of its conformation."""
+    """Each residue's prior, by the sequence alone: without expected shifts, or what the residues around it say."""
     costed: Costed
     smoothed: Smoothed
     beliefs: Beliefs
@@ -155,6 +159,8 @@ class Pass:
     nitrogens: list[NitrogenStrips]
     evidence: Evidence | None
     """What the lists without backbone carbons say of each root's neighbours and types."""
+    odds_for_sources: Floats
+    """What each residue says for each source of expected shifts, shape (sources, residues)."""
     _foldings: dict[tuple[int, int], Folding] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -195,10 +201,11 @@ def first_parameters(job: Job, pooled: PeakTable) -> Parameters:
         peaks=with_first_detection(peaks),
         roots=roots,
         claims=Claims.none(len(peaks)),
-        sample=with_expectations(sample, job.protein, job.knowledge.expected),
+        sample=sample,
         anomalies=first_anomalies(len(job.protein.sequence)),
         prices=Prices(np.zeros(0), np.zeros(len(peaks))),
         protons=proton_lists(peaks, roots.position),
+        expected=first_expectations(job),
     )
 
 
@@ -218,7 +225,7 @@ def run_pass(job: Job, known: Parameters, effort: Effort, run: Run, like: Pass |
     evidence = like.evidence if like else gather_evidence(peaks, known.protons, grouped, job.protein, known.sample)
 
     priors = residue_priors(job.protein, known.sample)
-    local = in_context(priors, known.context)
+    local = informed(in_context(priors, known.context), known.expected, known.sample)
     threshold = job.options.threshold if job.options.model == "default" else None
     root_prices = np.pad(known.prices.roots, (0, len(roots) - len(known.prices.roots)))
 
@@ -236,9 +243,9 @@ def run_pass(job: Job, known: Parameters, effort: Effort, run: Run, like: Pass |
         smoothed, beliefs = look(ROUGH, None, None)[1:]
         shortlist, start = Shortlist(beliefs.roots, roots.position), smoothed.prices
     costed, smoothed, beliefs = look(effort, shortlist, start)
-    return Pass(
-        constraints, grouped, priors, costed, smoothed, beliefs, any_residue, peaks.carbon_shape, nitrogens, evidence
-    )
+    odds = odds_for_sources(known.expected, local, grouped, beliefs, known.anomalies.strays)
+    shape = peaks.carbon_shape
+    return Pass(constraints, grouped, priors, costed, smoothed, beliefs, any_residue, shape, nitrogens, evidence, odds)
 
 
 def group(job: Job, known: Parameters) -> Grouped:

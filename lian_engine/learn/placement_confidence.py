@@ -32,8 +32,7 @@ def confidence_in(job: Job, path: Groupings, known: Parameters, last: Pass, diag
 
 def features_on(path: Groupings, known: Parameters, last: Pass) -> dict[str, Floats]:
     """The features of a right or wrong placement, by which each residue's confidence is calibrated."""
-    expected = known.sample.expected
-    is_expected = np.isfinite(expected.shifts).sum(axis=1) > 0 if expected else np.zeros(len(path), dtype=bool)
+    is_expected = np.any([np.zeros(len(path)), *(source.is_used for source in known.expected)], axis=0)
     return features_of(path, last.beliefs, _facts(known, last), is_expected)
 
 

@@ -22,9 +22,10 @@ from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBONS, Range
 from lian_engine.model.job import Job, Options, Placement
 from lian_engine.model.protein import Label, Protein
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT, SURE, Residue
+from lian_engine.priors.expectations import credible_shifts
 from lian_engine.priors.fitted import TROSY
 from lian_engine.priors.folded_shifts import MIRRORED
-from lian_engine.priors.residue_priors import Sample, credible_shifts
+from lian_engine.priors.residue_priors import Sample
 
 TROSY_LIKE = Range(0.55, 2.5)  # how much of the TROSY offset, in both N and H, suggests TROSY
 

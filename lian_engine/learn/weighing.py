@@ -1,0 +1,114 @@
+"""Weigh each source of expected shifts against the sequence alone, as a whole and stretch by stretch.
+
+Among hundreds of strips, some fit any prediction, and a pass that trusts a wrong one picks just those. So a good fit of
+its answer proves nothing. Each residue is asked instead about the strips that it might have by all else: its links, its
+neighbours' fit and the other residues' claims, but not its own shifts. The odds of those strips with the source,
+against without it, are its evidence.
+
+A source holds or fails in stretches, so a hidden Markov chain pools that evidence. It may fail in a loop, where it is
+then trusted less, or in a whole domain, where it is set aside.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lian_engine.backbone.grouping_step import Grouped
+from lian_engine.confidence.beliefs import Beliefs
+from lian_engine.costs.placements import AmideDensity
+from lian_engine.maths import Bools, Floats
+from lian_engine.maths.inference import hidden_states
+from lian_engine.maths.student import PSEUDO_COUNT, robust_scale
+from lian_engine.model.atoms import BACKBONE, OWN_COLUMNS
+from lian_engine.priors.expectations import Expectation
+from lian_engine.priors.mixtures import FLOOR, ShiftRows
+from lian_engine.priors.residue_priors import ResiduePrior, Sample
+
+HOLDS, FAILS_IN_A_LOOP, FAILS_IN_A_DOMAIN = range(3)
+START = np.array([0.8, 0.1, 0.1])
+STEP = np.array([[0.9895, 0.01, 0.0005], [0.14, 0.858, 0.002], [0.002, 0.0, 0.998]])
+"""The chance of each of those three after each. A loop that fails is about seven residues long."""
+EXCEPTIONS = np.array([0.03, 0.9, 1.0])  # in each, the share of residues that lie as they would without the source
+INDEPENDENCE = 0.8  # as a power: neighbours' errors go together, so their evidence is not wholly independent
+LEAST_TRUST = 0.02  # in a loop that fails, so that the next pass can still find it to hold
+DOMAIN_FAILS = 0.9  # the chance from which residues are set aside
+MOSTLY = 0.8  # with this share of its residues set aside, a source fits nowhere
+
+WIDENING = 1.2  # of a learned width, since the residues that teach it are those that fit best
+WIDENING_LIMITS = {"assignment": (1 / 3, 10.0), "prediction": (0.5, 1.5), "structure": (0.9, 1.3)}
+
+
+class Stretches(NamedTuple):
+    """What the evidence along the chain says of one source, at each residue."""
+
+    chances: Floats
+    """The chance that it HOLDS, FAILS_IN_A_LOOP or FAILS_IN_A_DOMAIN, shape (residues, 3)."""
+    trust: Floats
+    """The chance that the residue's shifts are as expected, by the other residues' evidence."""
+
+    @classmethod
+    def by(cls, odds: Floats) -> "Stretches":
+        """Pool each residue's odds for the source."""
+        likelihood = (1 - EXCEPTIONS) * odds[:, None] ** INDEPENDENCE + EXCEPTIONS
+        chances = hidden_states(START, STEP, likelihood).states
+        by_the_others = chances / likelihood
+        return cls(chances, by_the_others @ (1 - EXCEPTIONS) / by_the_others.sum(axis=1))
+
+
+def odds_for_sources(
+    expected: Sequence[Expectation], priors: list[ResiduePrior], grouped: Grouped, beliefs: Beliefs, strays: float
+) -> Floats:
+    """Each residue's odds for each source, shape (sources, residues). `priors` are those that the pass went by.
+
+    A source is weighed against the prior that it was added to, which has the looser sources in it.
+    """
+    odds, (residue, groupings, probability) = np.ones((len(expected), beliefs.residues)), beliefs.placements
+    used = [index for index, source in enumerate(expected) if source.is_used.any()][::-1]
+    as_stray, firsts = strays * np.exp(grouped.plausibility.typical.amide), residue.searchsorted(range(len(priors)))
+    for k in np.unique(residue).tolist() if used else ():
+        prior, rows = priors[k], slice(firsts[k], firsts[k + 1])
+        density = AmideDensity(grouped.images, as_stray, groupings.root[rows]).under(prior) + FLOOR
+        density *= prior.carbons.density(ShiftRows(groupings.value[rows, OWN_COLUMNS])) + FLOOR**0.5
+        states, empty = prior.states, max(1 - probability[rows].sum(), 0)
+        for index in used:
+            source = expected[index]
+            first = len(states) - len(source.modes.start)
+            if source.is_used[k]:
+                by_all_else = probability[rows] / (states @ density)
+                with_it = source.modes.start @ density[first:] @ by_all_else
+                without = states[:first] @ density[:first] @ by_all_else / states[:first].sum()
+                odds[index, k] = (with_it + empty) / (without + empty)
+            states, density = states[:first] / states[:first].sum(), density[:first]
+    return odds
+
+
+def reweighed(source: Expectation, odds: Floats) -> Expectation:
+    """The source, trusted at each residue as far as the others bear it out."""
+    return replace(source, trust=np.maximum(Stretches.by(odds).trust, LEAST_TRUST) * source.is_used)
+
+
+def to_set_aside(source: Expectation, odds: Floats) -> Bools:
+    """The residues of a domain in which the source fails, which are all if it hardly holds anywhere."""
+    fails = (Stretches.by(odds).chances[:, FAILS_IN_A_DOMAIN] > DOMAIN_FAILS) & source.is_used
+    return (
+        source.is_used
+        if (fails | ~source.is_used)[source.has_shifts].sum() > MOSTLY * source.has_shifts.sum()
+        else fails
+    )
+
+
+def rescaled(source: Expectation, assigned: Floats, sample: Sample, sequence: str) -> Expectation:
+    """The source with its offsets and its scatter learned from the `assigned` shifts, where it is trusted."""
+    unmoved = replace(source, offsets=np.zeros(len(BACKBONE)), widening=1.0)
+    shifts, widths = unmoved.on_scale_of(sample, sequence)
+    offsets, widening = np.full(len(BACKBONE), np.nan), np.ones(len(BACKBONE))
+    usual = np.sqrt(source.modes.start @ np.diagonal(source.modes.scale, axis1=1, axis2=2))
+    for column, gaps in enumerate((assigned - shifts).T):
+        rows = np.isfinite(gaps) & (source.trust > 0.5)
+        if rows.sum() > PSEUDO_COUNT:
+            offsets[column] = np.median(gaps[rows])
+            relative = (gaps[rows] - offsets[column]) / widths[rows, column] / usual[column]
+            widening[column] = WIDENING * robust_scale(relative, 1.0)
+    return replace(source, offsets=offsets, widening=widening.clip(*WIDENING_LIMITS[source.kind]))
