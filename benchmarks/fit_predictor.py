@@ -63,7 +63,7 @@ def gather(shared: Path, pairs: list[Modelled]) -> tuple[Examples, dict[str, Flo
     features, shifts, kept = [], [], []
     for each, structure in readable(shared, pairs):
         is_modelled = np.array(list(structure.sequence))[:, None] != NOT_MODELLED
-        features.append(features_of(Coordinates(structure, each.protein)).astype(np.float32))
+        features.append(features_of(Coordinates(structure, each.protein)))
         shifts.append(np.where(is_modelled, each.shifts(shared), np.nan))
         kept.append(each)
     every, deposited = np.vstack(features), np.ma.masked_invalid(np.vstack(shifts))
@@ -78,7 +78,7 @@ def gather(shared: Path, pairs: list[Modelled]) -> tuple[Examples, dict[str, Flo
     chances = np.repeat(worth, lengths) * np.isfinite(stacked).any(axis=1)
     chances[:STRETCH] = chances[-STRETCH:] = 0
     examples = Examples(
-        np.vstack([padded((each - centre) / spread) for each in features]),
+        np.vstack([padded((each - centre) / spread) for each in features], dtype=np.float32),
         np.vstack([padded(each[:, :TYPES]) for each in features]),
         stacked,
         np.repeat(np.arange(len(kept)), lengths),

@@ -44,12 +44,12 @@ class Modelled:
     def protein(self) -> Protein:
         return Protein(self.entry.sequence, name=f"bmr{self.entry.entry}")
 
-    def structure(self, shared: Path) -> Structure:
-        """The structure, read as a user's would be."""
+    def structure(self, shared: Path, construct: Protein | None = None) -> Structure:
+        """The structure, read as a user's would be: for the entry's protein, or for a `construct` of it."""
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch, self.file)
             path.write_bytes(_archive(shared)[self.file])
-            return read_structure(path, self.protein, [])
+            return read_structure(path, construct or self.protein, [])
 
     def shifts(self, shared: Path) -> Floats:
         """The deposited N, H, CA, CB, C and HA of each residue. A Gly's HA is the mean of its two.
@@ -61,8 +61,9 @@ class Modelled:
             for atoms in load_side_chains(shared)[self.entry.entry]
         )
         shifts = np.column_stack([self.entry.shifts, [np.mean(each) for each in alphas]])
-        both = (self.entry.shifts - table().plain_mean[type_indices(self.entry.sequence)])[:, [CA.column, C.column]]
-        both = both[np.isfinite(both).all(axis=1)]
+        secondary: Floats = self.entry.shifts - table().plain_mean[type_indices(self.entry.sequence)]
+        both = secondary[:, [CA.column, C.column]]
+        both = both[np.isfinite(both.sum(axis=1))]
         if len(both) >= FEWEST_CARBONYLS and np.corrcoef(both.T)[0, 1] < 0:
             shifts[:, C.column] = np.nan
         return shifts

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.cases import DEGRADED, Case, Plan, read_data_set, simulate_entry, with_job
+from benchmarks.corpus import is_related
 from benchmarks.figures import Benchmark, Figure, Measurement, band_figures, groups, tallies, tally
 from benchmarks.measured import UNFINISHED
 from benchmarks.scoring import Outcome
@@ -26,6 +27,8 @@ FRAGMENT = "sh2_fragment"
 """It has too few residues for a wrong domain, or to need a structure."""
 WRONG_SHARE = 0.4
 """A wrong domain is this much of the chain, at its end."""
+FAR_APART = 300.0
+"""Parts of a made-up model lie this many Ångström from each other."""
 FAR_OFF = 5.0
 """A deposited shift this many times the usual error from its prediction is counted apart."""
 
@@ -63,6 +66,7 @@ def refolded(share: float, structure: Structure, protein: Protein, shared: Path)
     rows = [row for row, (number, _) in enumerate(structure.atoms) if number < first]
     atoms, positions = [structure.atoms[row] for row in rows], list(structure.positions[rows])
     donors = [each for each in load_modelled(shared) if each.use == "tune" and each.method == "xray"]
+    donors = [each for each in donors if not is_related(each.entry.sequence, [protein.sequence])]
     order, reached = np.random.default_rng(len(protein.sequence)).permutation(len(donors)), first
     for turn, (_, donor) in enumerate(readable(shared, (donors[k] for k in order))):
         numbers = sorted({number for number, _ in donor.atoms})[: protein.numbers.stop - reached]
@@ -70,7 +74,7 @@ def refolded(share: float, structure: Structure, protein: Protein, shared: Path)
         for (number, name), position in zip(donor.atoms, donor.positions, strict=True):
             if number in ours and name in ("N", "CA", "C", "O", "CB", "CG"):
                 atoms.append((ours[number], name))
-                positions.append(position + 300 * (turn + 1))  # Well clear of the rest.
+                positions.append(position + FAR_APART * (turn + 1))
         if (reached := reached + len(numbers)) == protein.numbers.stop:
             break
     kept = first - protein.first_residue

@@ -183,9 +183,10 @@ def register_and_learn(job: Job, pooled: PeakTable, run: Run) -> tuple[Parameter
     )
     known, last = learn(job, first, run)
     failing = list(map(to_set_aside, known.expected, last.odds_for_sources))
-    if np.any(failing):  # What was learned may have gone by them, so start again.
+    if np.any(failing):  # A structure or a file is wrong somewhere, and may have misled the learning.
         expected = (replace(each, trust=each.trust * ~rows) for each, rows in zip(first.expected, failing, strict=True))
-        return learn(job, replace(first, expected=tuple(expected)), run)
+        with suppress(OutOfTime):
+            return learn(job, replace(first, expected=tuple(expected)), run.with_grace(0).part(0.65, 0.75))
     return known, last
 
 

@@ -3,6 +3,9 @@
 The model is never quite true, and it errs in known places: sparse and weak strips, short runs that fill a gap, strips
 that are there twice, and the N terminus. A logistic regression on these features corrects for that. `python -m
 benchmarks.fit_calibration` fits its weights to simulated proteins.
+
+With predicted shifts the model errs otherwise, and above all is too modest. So the weights change, as far as the
+prediction is trusted along the chain.
 """
 
 from typing import NamedTuple
@@ -50,6 +53,8 @@ WEIGHTS = {
     "unplaced double": -0.36,
     "placed double": -0.48,
 }
+WITH_A_PREDICTION = dict.fromkeys([*WEIGHTS, "predicted", "as predicted", "odds by doubt"], 0.0)
+"""What is added to each weight where every residue has a prediction that is trusted."""
 
 
 def calibrate(features: dict[str, Floats]) -> Floats:
@@ -57,10 +62,23 @@ def calibrate(features: dict[str, Floats]) -> Floats:
 
     A close rival would leave the shifts right, but the label on another peak. So it never makes a label sure.
     """
-    odds = sum(weight * features[name] for name, weight in WEIGHTS.items())
+    share = features["predicted"].mean()
+    weights = {name: WEIGHTS.get(name, 0) + share * change for name, change in WITH_A_PREDICTION.items()}
+    odds = sum(weight * features[name] for name, weight in weights.items())
     of_shifts = expit(odds)
-    of_peak = expit(odds - WEIGHTS["close rivals"] * features["close rivals"])
+    of_peak = expit(odds - weights["close rivals"] * features["close rivals"])
     return CEILING.applied_to(np.maximum(CLOSE_RIVAL.applied_to(of_shifts), np.minimum(of_peak, of_shifts)))
+
+
+class Foreseen(NamedTuple):
+    """What was expected of each residue's shifts."""
+
+    is_assigned: Bools
+    """Whether an earlier assignment has it. Its placement then rests neither on links, nor on having few rivals."""
+    trust: Floats
+    """How far a prediction is trusted there."""
+    log_odds: Floats
+    """What its likely strips say for that prediction."""
 
 
 class PeakFacts(NamedTuple):
@@ -76,11 +94,8 @@ class PeakFacts(NamedTuple):
     """The coarsest digital resolution of any list with carbons, in ppm."""
 
 
-def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, is_expected: Bools) -> dict[str, Floats]:
-    """The features that WEIGHTS names, each with a value for each residue of the path.
-
-    `is_expected` marks the residues with expected shifts. They do not rest on links, nor on having few rivals.
-    """
+def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, foreseen: Foreseen) -> dict[str, Floats]:
+    """The features that WEIGHTS names, each with a value for each residue of the path."""
     residue, carbons = np.arange(len(path)), np.isfinite(path.value).sum(axis=1)
     odds = _log_odds(beliefs.amides[residue, path.root])
     claimed = np.maximum(odds, 0)  # A feature that is multiplied by this takes back a share of the model's claim.
@@ -96,17 +111,20 @@ def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, is_expected
         "long odds": np.maximum(odds - LONG_ODDS, 0),
         "close rivals": np.minimum(_log_odds(beliefs.shifts[residue, path.root]) - odds, CLOSE_RIVALS),
         "length": length,
-        "odds by length": claimed * length * ~is_expected,
+        "odds by length": claimed * length * ~foreseen.is_assigned,
         "carbons": carbons,
         "sparse": claimed * (carbons <= SPARSE),
         "weak": np.clip(facts.strength[path.root], WEAKEST, 0),
         "N terminus": residue == 0,
         "links": is_linked + np.append(is_linked[1:], 0),
         "confirmed links": confirmed,
-        "short run": claimed / run_length * ~is_expected,
+        "short run": claimed / run_length * ~foreseen.is_assigned,
         "linked elsewhere": claimed * np.bincount(run, elsewhere)[run] / run_length,
         "unplaced double": claimed * unplaced,
         "placed double": placed,
+        "predicted": foreseen.trust,
+        "as predicted": np.clip(foreseen.log_odds, -EVEN_ODDS, EVEN_ODDS),
+        "odds by doubt": claimed * (1 - beliefs.amides.max(axis=1).sum() / max(beliefs.roots.sum(), 1)).clip(0),
     }
     return {name: np.zeros(len(path)) + value for name, value in features.items()}
 

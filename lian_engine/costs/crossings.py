@@ -30,7 +30,7 @@ from lian_engine.graph.layers import DEAREST, NOT_IN_ROW, Arcs, Stage, joined, s
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import distinct, log, spans
 from lian_engine.priors.mixtures import ShiftRows
-from lian_engine.priors.residue_priors import ResiduePrior
+from lian_engine.priors.residue_priors import ResiduePrior, Spacing
 
 BROKEN_LINK = 5.5  # the cost of each carbon on which neighbours disagree
 
@@ -53,6 +53,7 @@ class Arrival:
     """The cost of each of those ends' shifts."""
     visibility: Visibility
     letter: str
+    spacing: Spacing = Spacing.UNKNOWN
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +85,7 @@ class Crossings:
         arrivals: list[Arrival],
     ) -> None:
         self.preceding, self.links, self.kinds, self.arrivals = groupings.preceding, links, kinds, arrivals
+        self._own_root, self._evidence = groupings.own.root, evidence
         self._by_own_end = np.argsort(links.own, kind="stable")
         self._first_link = np.append(0, np.bincount(links.own, minlength=len(groupings.own)).cumsum())
         self._hub_of_end = np.append(FIRST_ATOMS_HUB + set_number(groupings.own.seen), DUMMY_HUB)
@@ -107,7 +109,7 @@ class Crossings:
         Both rows begin with the dummy.
         """
         kind, arrival = self.kinds[residue + 1], self.arrivals[residue + 1]
-        linked = self._linked.get(kind) or self._link(own, self._following[kind])
+        linked = self._linked.get(kind) or self._link(own, self._following[kind], arrival.spacing)
         if linked.stage.shared:
             self._linked[kind] = linked
         shift_costs = np.zeros(len(preceding))
@@ -116,7 +118,7 @@ class Crossings:
         tails, heads, costs = joined([by_hub, self._from_links(linked, prior, arrival, preceding, shift_costs)])
         return linked.stage, Stage(tails, heads, np.minimum(costs, DEAREST), (linked.stage.shape[1], len(preceding)))
 
-    def _link(self, own: Ints, following: list[Ints]) -> _Linked:
+    def _link(self, own: Ints, following: list[Ints], spacing: Spacing) -> _Linked:
         """The first stage of one kind of residue. `following` are the preceding ends after each residue of the kind."""
         links, may_follow = self.links, np.zeros(len(self.preceding), dtype=bool)
         may_follow[np.concatenate(following)] = True
@@ -128,7 +130,11 @@ class Crossings:
         keys = links.preceding.take(rows) * ATOM_SETS + links.atoms.take(rows)
         keys, head = distinct(keys, len(self.preceding) * ATOM_SETS)
         end, atoms = np.divmod(keys, ATOM_SETS)
-        arcs = joined([*self._to_hubs(own), Arcs(tail, self._hubs + head, links.cost.take(rows))])
+        costs = links.cost.take(rows)
+        if self._evidence and spacing:
+            roots = self._own_root[links.own[rows]], self.preceding.root[links.preceding[rows]]
+            costs -= self._evidence.by_spacing[spacing][roots]
+        arcs = joined([*self._to_hubs(own), Arcs(tail, self._hubs + head, costs)])
         make = shared_stage if len(following) > 1 else Stage
         stage = make(*arcs, (len(own), self._hubs + len(keys)), hubs=self._hubs)
         shifts = np.where(ATOMS_IN_SET.take(atoms, axis=0), self.preceding.value.take(end, axis=0), np.nan)

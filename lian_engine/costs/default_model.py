@@ -25,7 +25,7 @@ from lian_engine.evidence.links import best_earnings, find_links, with_evidence
 from lian_engine.evidence.log_odds import Evidence
 from lian_engine.graph.layers import BEFORE_THE_SEQUENCE, DEAREST, DUMMY, Graph, Layer, Stage, build
 from lian_engine.maths import Floats, Ints
-from lian_engine.priors.residue_priors import ResiduePrior
+from lian_engine.priors.residue_priors import ResiduePrior, Spacing
 from lian_engine.run import Run
 
 USUAL_THRESHOLD = 3.0  # at which an empty residue costs nothing
@@ -85,6 +85,8 @@ def default_graph(
     cutoff = np.clip(cutoff, MARGIN_WHILE_LEARNING, DEAREST_PLACEMENT) + max(empty, 0)
 
     layers, arrivals, fixed_costs = [], [], {}
+    has_contacts = evidence is not None and evidence.by_spacing.any()
+    spacings = [prior.spacing if has_contacts else Spacing.UNKNOWN for prior in priors]
     visibility = visibility_along(sequence, anomalies.visibility, constraints.invisible)
     odds = PeakOdds(grouped, unplaced_worth(grouped, anomalies.extras), evidence)
     for residue, typed in enumerate(_typed(grouped, constraints, to_try, priors, odds, anomalies.strays)):
@@ -97,11 +99,11 @@ def default_graph(
             dummy_cost = empty if constraints.allowed[residue].any() else 0.0
             layers.append(Layer(np.append(typed.groupings, DUMMY), np.append(typed.costs, dummy_cost)))
         ends = groupings.preceding.of.take(typed.groupings)
-        arrivals.append(Arrival(ends, typed.arriving, visibility[residue], sequence[residue]))
+        arrivals.append(Arrival(ends, typed.arriving, visibility[residue], sequence[residue], spacings[residue]))
     arrivals.append(Arrival(NOTHING.groupings, NOTHING.arriving, visibility[-1], ""))
 
     # A residue with few roots to try has links of its own: those of its whole type would be many times as many.
-    kinds: list[Hashable] = [k if to_try.are_few(k) else letter for k, letter in enumerate(sequence)]
+    kinds: list[Hashable] = [k if to_try.are_few(k) else (sequence[k], spacings[k + 1]) for k in range(len(sequence))]
     crossings = Crossings(groupings, links, evidence, [BEFORE_THE_SEQUENCE, *kinds], arrivals)
 
     def crossing(residue: int, own: Ints, preceding: Ints) -> tuple[Stage, ...]:

@@ -2,11 +2,14 @@
 
 A contact shows in both amides' strips, each at the other's proton. It does not say which of the two comes first, and
 amides that are close in space show it too. So it is weighed against the other cross peaks that the strips have.
+
+A structure says which neighbours are near enough to show one. Only between those does a missing peak count for much.
 """
 
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import expit, logit
 
 from lian_engine.evidence.log_odds import Evidence
 from lian_engine.evidence.neighbours import Neighbours, matched_to_neighbours, refined_by_neighbours
@@ -16,10 +19,13 @@ from lian_engine.lists.strips import Strips, find_strips
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import group_sum
 from lian_engine.model.atoms import H
+from lian_engine.priors.residue_priors import Spacing
 
 AMIDES_FROM = 6.0  # ppm: a cross peak below goes to an aliphatic proton
 DIAGONAL_WIDTH_H = 0.04  # ppm: a cross peak between two protons this close is lost under the diagonal
 FIRST_CONTACT_RATE, MOST_CONTACT_RATE = 0.55, 0.8  # the share of neighbouring amides that show a cross peak
+# What each Spacing adds to the log odds of that. In real lists, 58% of the near show one, and 13% of the far.
+BY_SPACING = np.array([0.0, 0.6, -1.6])
 IN_BOTH_STRIPS = 0.7  # of those, as a contact shows in both strips or in neither, as a rule
 # Each strip has contacts to other amides too, which fall where amide protons do.
 LEAST_OTHERS, OTHERS_SHARE = 0.5, 0.6  # how many: at least so many, and this share of its cross peaks
@@ -27,8 +33,10 @@ LEAST_OTHERS, OTHERS_SHARE = 0.5, 0.6  # how many: at least so many, and this sh
 
 def contact_evidence(lists: list[AlignedList], amides: Floats) -> Evidence | None:
     """The evidence of the NOESYs, or None without one. Several show the same contacts, so their mean counts."""
-    by_list = [_log_odds(_amide_strips(peaks, amides)) for peaks in lists]
-    return Evidence.of(len(amides), pairs=np.mean(by_list, axis=0)) if lists else None
+    if not lists:
+        return None
+    odds = np.mean([_log_odds(_amide_strips(peaks, amides)) for peaks in lists], axis=0)
+    return Evidence.of(len(amides), pairs=odds[Spacing.UNKNOWN], by_spacing=odds - odds[Spacing.UNKNOWN])
 
 
 def first_contact_detection(peaks: AlignedList) -> Detection:
@@ -57,8 +65,8 @@ def _amide_strips(peaks: AlignedList, amides: Floats) -> Strips:
 
 
 def _log_odds(strips: Strips) -> Floats:
-    """At [a, b], the log odds that the two roots are neighbours."""
-    (seen,) = strips.peaks.detection.rate
+    """At [spacing, a, b], the log odds that the two roots are neighbours of that Spacing."""
+    seen = expit(logit(strips.peaks.detection.rate) + BY_SPACING)[:, None, None]
     return np.log(1 - seen + seen * _odds_if_seen(strips)) * _are_apart(strips.roots[:, H.column])
 
 

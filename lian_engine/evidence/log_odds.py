@@ -10,6 +10,7 @@ import numpy as np
 from lian_engine.backbone.plausibility import ByGlycines
 from lian_engine.maths import Floats, Ints
 from lian_engine.priors.any_residue import LETTERS
+from lian_engine.priors.residue_priors import Spacing
 
 
 class Beside(IntEnum):
@@ -44,13 +45,15 @@ class Evidence:
 
     The shape is (LETTERS, preceding ends), or (LETTERS, 1) if the source says nothing of that.
     """
+    by_spacing: Floats
+    """What is added to `pairs` between residues of each Spacing, or zeros of shape (Spacing, 1, 1)."""
 
     @classmethod
     def of(cls, roots: int, **given: Floats) -> "Evidence":
         """Evidence that is silent on all but the fields given. Two roots that it speaks against can then still meet."""
         shapes = {"pairs": (roots, roots), "glycines": (2, 2, roots), "types": (2, len(LETTERS), roots)}
         shapes |= dict.fromkeys(("onwards", "backwards"), (roots, len(Beside)))
-        shapes |= {"types_by_end": (len(LETTERS), 1)}
+        shapes |= {"types_by_end": (len(LETTERS), 1), "by_spacing": (len(Spacing), 1, 1)}
         return cls(**{name: given[name] if name in given else np.zeros(shape) for name, shape in shapes.items()})
 
     @classmethod

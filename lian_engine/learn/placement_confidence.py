@@ -10,11 +10,12 @@ import numpy as np
 
 from lian_engine.backbone.groupings import Groupings
 from lian_engine.confidence import rules
-from lian_engine.confidence.calibration import PeakFacts, calibrate, features_of, linked_runs
+from lian_engine.confidence.calibration import Foreseen, PeakFacts, calibrate, features_of, linked_runs
 from lian_engine.confidence.rules import Confidence, Rule, confidence_of
 from lian_engine.confidence.sequence_check import Diagnosis
 from lian_engine.learn.one_pass import Parameters, Pass
 from lian_engine.maths import Floats, Ints
+from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import ROLES, N
 from lian_engine.model.job import Job
 
@@ -32,8 +33,14 @@ def confidence_in(job: Job, path: Groupings, known: Parameters, last: Pass, diag
 
 def features_on(path: Groupings, known: Parameters, last: Pass) -> dict[str, Floats]:
     """The features of a right or wrong placement, by which each residue's confidence is calibrated."""
-    is_expected = np.any([np.zeros(len(path)), *(source.is_used for source in known.expected)], axis=0)
-    return features_of(path, last.beliefs, _facts(known, last), is_expected)
+    foreseen = Foreseen(np.zeros(len(path), dtype=bool), np.zeros(len(path)), np.zeros(len(path)))
+    for source, odds in zip(known.expected, last.odds_for_sources, strict=True):
+        if source.kind == "assignment":
+            foreseen.is_assigned[source.is_used] = True
+        else:
+            rows = source.trust > foreseen.trust
+            foreseen.trust[rows], foreseen.log_odds[rows] = source.trust[rows], log(odds[rows])
+    return features_of(path, last.beliefs, _facts(known, last), foreseen)
 
 
 def run_lengths(path: Groupings, known: Parameters, last: Pass) -> Ints:

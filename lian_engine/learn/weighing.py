@@ -26,11 +26,14 @@ from lian_engine.priors.expectations import Expectation
 from lian_engine.priors.mixtures import FLOOR, ShiftRows
 from lian_engine.priors.residue_priors import ResiduePrior, Sample
 
-HOLDS, FAILS_IN_A_LOOP, FAILS_IN_A_DOMAIN = range(3)
-START = np.array([0.8, 0.1, 0.1])
-STEP = np.array([[0.9895, 0.01, 0.0005], [0.14, 0.858, 0.002], [0.002, 0.0, 0.998]])
-"""The chance of each of those three after each. A loop that fails is about seven residues long."""
-EXCEPTIONS = np.array([0.03, 0.9, 1.0])  # in each, the share of residues that lie as they would without the source
+HOLDS, HOLDS_POORLY, FAILS_IN_A_LOOP, FAILS_IN_A_DOMAIN = range(4)
+"""The states of the chain. An old NMR structure or a far homologue holds poorly: little better than the sequence."""
+START = np.array([0.7, 0.1, 0.1, 0.1])
+STEP = np.array(
+    [[0.989, 0.0005, 0.01, 0.0005], [0.002, 0.9975, 0, 0.0005], [0.14, 0, 0.858, 0.002], [0.002, 0.0005, 0, 0.9975]]
+)
+"""The chance of each state after each. A loop that fails is about seven residues long."""
+EXCEPTIONS = np.array([0.03, 0.45, 0.9, 1.0])  # in each, the share of residues that lie as they would without it
 INDEPENDENCE = 0.8  # as a power: neighbours' errors go together, so their evidence is not wholly independent
 LEAST_TRUST = 0.02  # in a loop that fails, so that the next pass can still find it to hold
 DOMAIN_FAILS = 0.9  # the chance from which residues are set aside
@@ -44,7 +47,7 @@ class Stretches(NamedTuple):
     """What the evidence along the chain says of one source, at each residue."""
 
     chances: Floats
-    """The chance that it HOLDS, FAILS_IN_A_LOOP or FAILS_IN_A_DOMAIN, shape (residues, 3)."""
+    """The chance of each state, shape (residues, states)."""
     trust: Floats
     """The chance that the residue's shifts are as expected, by the other residues' evidence."""
 
@@ -90,13 +93,9 @@ def reweighed(source: Expectation, odds: Floats) -> Expectation:
 
 
 def to_set_aside(source: Expectation, odds: Floats) -> Bools:
-    """The residues of a domain in which the source fails, which are all if it hardly holds anywhere."""
+    """The residues of any domain in which the source fails. They are all, if it would hardly be left anywhere."""
     fails = (Stretches.by(odds).chances[:, FAILS_IN_A_DOMAIN] > DOMAIN_FAILS) & source.is_used
-    return (
-        source.is_used
-        if (fails | ~source.is_used)[source.has_shifts].sum() > MOSTLY * source.has_shifts.sum()
-        else fails
-    )
+    return source.is_used if fails.sum() > MOSTLY * source.is_used.sum() else fails
 
 
 def rescaled(source: Expectation, assigned: Floats, sample: Sample, sequence: str) -> Expectation:
@@ -106,7 +105,7 @@ def rescaled(source: Expectation, assigned: Floats, sample: Sample, sequence: st
     offsets, widening = np.full(len(BACKBONE), np.nan), np.ones(len(BACKBONE))
     usual = np.sqrt(source.modes.start @ np.diagonal(source.modes.scale, axis1=1, axis2=2))
     for column, gaps in enumerate((assigned - shifts).T):
-        rows = np.isfinite(gaps) & (source.trust > 0.5)
+        rows = np.isfinite(gaps) & source.is_trusted
         if rows.sum() > PSEUDO_COUNT:
             offsets[column] = np.median(gaps[rows])
             relative = (gaps[rows] - offsets[column]) / widths[rows, column] / usual[column]

@@ -17,17 +17,18 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from lian_engine.maths import Bools, Floats
+from lian_engine.maths import Bools, Floats, Ints
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CA, CARBON_COLUMNS, CB, HA, N
 from lian_engine.model.job import ExpectedShifts, Job
 from lian_engine.model.protein import Protein
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 from lian_engine.model.structure import Structure
 from lian_engine.predict.coordinates import Coordinates, length
 from lian_engine.predict.network import PREDICTED, predict_shifts
 from lian_engine.priors.fitted import UNKNOWN, isotope_shifts, table, type_indices
 from lian_engine.priors.folded_shifts import each_with_images
 from lian_engine.priors.mixtures import Mixture
-from lian_engine.priors.residue_priors import ResiduePrior, Sample
+from lian_engine.priors.residue_priors import ResiduePrior, Sample, Spacing
 
 ERRORS = Path(__file__).with_name("prediction_errors.json")
 """The modes of a prediction's errors. benchmarks/fit_predictor.py makes the table."""
@@ -37,6 +38,7 @@ WIDTHS = {"assignment": (0.4, 0.05, 0.2, 0.2, 0.2), "prediction": (2.4, 0.45, 1.
 FIRST_TRUST = 0.85  # the share of the prior that a source takes before any peak has borne it out
 AMIDE_HOLDS = 0.82  # where an earlier assignment holds, since amides move with the slightest change in the sample
 PERSISTENCE = 0.6  # the correlation between a source's holding at one residue and at the next
+NEAR_WITHIN, FAR_FROM = 3.2, 4.0  # Ångström between two neighbours' amide protons
 
 OUTLIER = 4.0  # standard deviations from its type's mean, beyond which a file's shift is not believed
 TYPED_ATOMS = (N, CA, CB)  # their means differ enough between types to show shifts that are out of register
@@ -64,8 +66,8 @@ class Expectation:
     given_widths: Floats
     trust: Floats
     """The chance that it holds at each residue. It is 0 where it is set aside."""
-    amide_distances: Floats
-    """How far each residue's H is from the preceding one's, in Ångström, or NaN."""
+    spacing: Ints
+    """Each residue's Spacing."""
     offsets: Floats | None = None
     """How much higher each atom of BACKBONE was found to lie, the sample apart. It is NaN until it is learned."""
     widening: Floats | float = 1.0
@@ -73,11 +75,15 @@ class Expectation:
 
     @property
     def has_shifts(self) -> Bools:
-        return np.isfinite(self.given[:, : len(BACKBONE)]).any(axis=1)
+        return np.isfinite(self.given[:, : len(BACKBONE)]).sum(axis=1) > 0
 
     @property
     def is_used(self) -> Bools:
         return self.trust > 0
+
+    @property
+    def is_trusted(self) -> Bools:
+        return self.trust > MORE_LIKELY_THAN_NOT
 
     @property
     def modes(self) -> Modes:
@@ -108,14 +114,15 @@ def first_expectations(job: Job) -> tuple[Expectation, ...]:
 def _of_structure(structure: Structure, protein: Protein) -> Expectation:
     model, trust = Coordinates(structure, protein), np.full(len(protein.sequence), FIRST_TRUST)
     distances = length(model.amide_protons - model.before(model.amide_protons))
-    return Expectation(structure.name, "structure", *predict_shifts(structure, protein), trust, distances)
+    spacing = np.select([distances < NEAR_WITHIN, distances > FAR_FROM], [Spacing.NEAR, Spacing.FAR], Spacing.UNKNOWN)
+    return Expectation(structure.name, "structure", *predict_shifts(structure, protein), trust, spacing)
 
 
 def _of_file(file: ExpectedShifts, protein: Protein) -> Expectation:
-    shifts, for_each = credible_shifts(file, protein), np.ones(len(protein.sequence))
-    shifts = np.insert(shifts, PREDICTED.index(HA), np.nan, axis=1)
-    widths = shifts * 0 + (*WIDTHS[file.kind], np.nan)
-    return Expectation(file.name, file.kind, shifts, widths, FIRST_TRUST * for_each, np.nan * for_each)
+    shifts = np.insert(credible_shifts(file, protein), PREDICTED.index(HA), np.nan, axis=1)
+    widths = np.where(np.isnan(shifts), np.nan, (*WIDTHS[file.kind], np.nan))
+    trust, spacing = np.full(len(shifts), FIRST_TRUST), np.full(len(shifts), Spacing.UNKNOWN)
+    return Expectation(file.name, file.kind, shifts, widths, trust, spacing)
 
 
 def credible_shifts(source: ExpectedShifts, protein: Protein) -> Floats:
@@ -154,7 +161,7 @@ def with_source(priors: list[ResiduePrior], source: Expectation, sample: Sample)
     """The priors with one source's states added. The last prior is for before the sequence, and never enters those."""
     modes, sequence = source.modes, "".join(prior.letter for prior in priors[:-1])
     shifts, widths = (np.vstack([each, each[0] * np.nan]) for each in source.on_scale_of(sample, sequence))
-    trust = np.append(source.trust, 0)
+    trust, spacing = np.append(source.trust, 0), np.append(source.spacing * source.is_trusted, Spacing.UNKNOWN)
     amides, carbons = (
         [
             _about(getattr(prior, part), prior.states, shifts[k, block], widths[k, block], modes, block)
@@ -162,7 +169,7 @@ def with_source(priors: list[ResiduePrior], source: Expectation, sample: Sample)
         ]
         for part, block in (("amide", AMIDE_COLUMNS), ("carbons", CARBON_COLUMNS))
     )
-    has_amide, has_carbon = (np.isfinite(shifts[:, block]).any(axis=1) for block in (AMIDE_COLUMNS, CARBON_COLUMNS))
+    has_amide, has_carbon = (np.isfinite(shifts[:, block]).sum(axis=1) > 0 for block in (AMIDE_COLUMNS, CARBON_COLUMNS))
     amide_holds = has_amide * (AMIDE_HOLDS if source.kind == "assignment" else 1.0)
     return [
         ResiduePrior(
@@ -172,6 +179,7 @@ def with_source(priors: list[ResiduePrior], source: Expectation, sample: Sample)
             np.concatenate([prior.is_image, imaged.is_image]),
             np.append((1 - trust[k]) * prior.states, trust[k] * modes.start),
             _entering(prior, modes, trust[k - 1], trust[k]),
+            Spacing(spacing[k]) or prior.spacing,
         )
         for k, (prior, imaged) in enumerate(zip(priors, each_with_images(carbons, sample.folding), strict=True))
     ]

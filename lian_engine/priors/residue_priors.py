@@ -7,6 +7,7 @@ TROSY or deuteration.
 
 from collections import defaultdict
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
@@ -61,6 +62,16 @@ def first_sample(options: Options) -> Sample:
     return Sample(referencing, START_SLACK, table().start, bool(options.deuterated))
 
 
+class Spacing(IntEnum):
+    """How far a structure has a residue's amide proton from the preceding one's."""
+
+    UNKNOWN = 0
+    NEAR = 1
+    """They are near in a helix or a turn."""
+    FAR = 2
+    """They are far apart in a strand."""
+
+
 @dataclass(frozen=True, eq=False)
 class ResiduePrior:
     """Where one residue's N and H, and its CA, CB and C, are expected in each conformation."""
@@ -74,6 +85,7 @@ class ResiduePrior:
     """The chance of each conformation."""
     entering: Floats
     """The chance of conformation t after a residue in conformation s, at [s, t]."""
+    spacing: Spacing = Spacing.UNKNOWN
 
 
 def residue_priors(protein: Protein, sample: Sample) -> list[ResiduePrior]:

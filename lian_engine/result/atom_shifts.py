@@ -5,6 +5,7 @@ pooled if they agree. The secondary shifts are what is left after the random coi
 are taken off.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
@@ -72,15 +73,22 @@ def with_structure(
     residues: list[Residue], shifts: list[Shift], protein: Protein, sample: Sample, priors: list[ResiduePrior]
 ) -> list[Residue]:
     """The residues with their secondary shifts and their secondary structure."""
-    values = np.full((len(residues), len(BACKBONE)), np.nan)
-    for shift in shifts:
-        values[shift.residue - protein.first_residue, BACKBONE.index(shift.atom)] = shift.value
-    secondary, structure = _secondary_shifts(values, protein, sample), _structure(AssignedChain(priors, values))
+    values = by_residue(shifts, protein)
+    secondary = (values - random_coil(values, protein, sample))[:, CARBON_COLUMNS]
+    structure = secondary_structure(AssignedChain(priors, values))
     described = []
     for residue, row, name in zip(residues, secondary.tolist(), structure, strict=True):
         by_atom = {str(atom): round(ppm, 2) for atom, ppm in zip(CARBONS, row, strict=True) if np.isfinite(ppm)}
         described.append(replace(residue, secondary_shifts=by_atom, structure=name if by_atom else ""))
     return described
+
+
+def by_residue(shifts: Iterable[Shift], protein: Protein) -> Floats:
+    """Some backbone shifts as an array of the shape (residues, BACKBONE), with NaN for the others."""
+    values = np.full((len(protein.sequence), len(BACKBONE)), np.nan)
+    for shift in shifts:
+        values[shift.residue - protein.first_residue, BACKBONE.index(shift.atom)] = shift.value
+    return values
 
 
 class _Measured(NamedTuple):
@@ -114,20 +122,19 @@ def _pooled(values: Floats, variances: Floats, chances: Floats, noise_shape: Noi
     return np.stack([mean, total**-0.5, likeliest * share], axis=-1)
 
 
-def _secondary_shifts(values: Floats, protein: Protein, sample: Sample) -> Floats:
-    """How far each residue's CARBONS lie from the random coil."""
+def random_coil(values: Floats, protein: Protein, sample: Sample) -> Floats:
+    """Each residue's BACKBONE shifts in a random coil of this sample. Its `values` tell an oxidised Cys."""
     kinds = fitted.type_indices(protein.sequence)
     is_oxidised = values[:, CB.column] - sample.referencing[CB.column] > fitted.OXIDISED_ABOVE
     kinds[(kinds == fitted.TYPES.index("C")) & is_oxidised] = fitted.OXIDISED
     coil = (fitted.table().mean[kinds] + fitted.neighbour_effects(protein.sequence))[:, fitted.RANDOM_COIL]
     for number in protein.phosphorylated:
         coil[number - protein.first_residue] += fitted.PHOSPHATE[protein.type_of(number)]
-    secondary = values - coil - sample.referencing - sample.deuterated * fitted.isotope_shifts(protein.sequence)
-    secondary[kinds == fitted.UNKNOWN] = np.nan
-    return secondary[:, CARBON_COLUMNS]
+    coil[kinds == fitted.UNKNOWN] = np.nan
+    return coil + sample.referencing + sample.deuterated * fitted.isotope_shifts(protein.sequence)
 
 
-def _structure(chain: AssignedChain) -> list[fitted.Structure]:
+def secondary_structure(chain: AssignedChain) -> list[fitted.Structure]:
     """Each residue's likeliest structure. A run that is too short for its kind is coil."""
     states, names = chain.conformations(), list(fitted.STRUCTURES)
     likeliest = np.argmax([states[:, members].sum(axis=1) for members in fitted.STRUCTURES.values()], axis=0)

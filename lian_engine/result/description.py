@@ -23,6 +23,7 @@ from lian_engine.model.protein import Protein
 from lian_engine.model.result import NONE_PLACED, Leftover, Optimum, Residue, Result
 from lian_engine.priors.folded_shifts import Folding
 from lian_engine.result.atom_shifts import assigned_shifts, minor_shifts, with_structure
+from lian_engine.result.comparisons import compare, comparison_notices
 from lian_engine.result.described_peaks import Describer
 from lian_engine.result.list_health import list_health, skipped
 from lian_engine.result.notices import (
@@ -67,6 +68,9 @@ def describe(job: Job, known: Parameters, last: Pass, answer: Answer) -> Result:
     folded = last.chain(assigned).folded_carbons()
     shifts = assigned_shifts(residues, verdicts, foldings, folded.sum(axis=1))
 
+    comparisons = tuple(compare(source, shifts, protein, sample, last.priors) for source in known.expected)
+    comparisons = tuple(each for each in comparisons if each.shifts)
+
     warnings = (
         *answer.warnings,
         *odd_lists(peaks, hsqcs),
@@ -81,6 +85,7 @@ def describe(job: Job, known: Parameters, last: Pass, answer: Answer) -> Result:
         *(notice for each in peaks.users_lists for notice in axis_notices(each)),
         *(notice for each in peaks.lists if each.experiment.shows_neighbours for notice in nitrogen_notices(each)),
         *folded_carbon_notices(protein, folded),
+        *(notice for each in comparisons for notice in comparison_notices(each, protein)),
         *sample_notices(sample, options),
         *folding_notices(list(compress(residues, (f.is_unknowable for f in foldings))), bool(job.lists)),
     )
@@ -101,6 +106,7 @@ def describe(job: Job, known: Parameters, last: Pass, answer: Answer) -> Result:
         trosy=looks_like_trosy(sample) if options.trosy is None else options.trosy,
         minor_form=minor_shifts(protein, last, known, answer.confidence.trust),
         amides=tuple(verdicts.amide(root, residues, kind) for root, kind in enumerate(kinds)),
+        comparisons=comparisons,
     )
 
 

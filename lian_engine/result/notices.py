@@ -179,8 +179,10 @@ def _unused_input(job: Job, lists: tuple[AlignedList, ...]) -> list[str]:
         if np.isnan(credible_shifts(expected, job.protein)).all()
     ]
     has_noesy = any(each.experiment.shows_contacts for each in lists)
-    if job.options.model == "published" and (job.knowledge.expected or job.protein.phosphorylated or has_noesy):
-        texts.append("The published model ignores expected shifts, NOEs and phosphates. Only the confidences use them.")
+    expects = job.knowledge.expected or job.knowledge.structure
+    if job.options.model == "published" and (expects or job.protein.phosphorylated or has_noesy):
+        ignored = "a structure, expected shifts, NOEs and phosphates"
+        texts.append(f"The published model ignores {ignored}. Only the confidences use them.")
     if job.options.model == "published" and any(each.experiment.shows_neighbours for each in lists):
         texts.append("The published model ignores the links of HNN and HN(C)N. Only the confidences use them.")
     if job.options.model != "published" and job.options.atom_cost != Options.atom_cost:
