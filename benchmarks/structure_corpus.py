@@ -96,7 +96,9 @@ def for_fitting(shared: Path, use: Use) -> list[Modelled]:
     benchmarks = data_set_sequences(shared)
     benchmarks += [entry.sequence for entry in load_corpus(shared) if entry.entry in BENCHMARK_ENTRIES]
     pairs = [each for each in load_modelled(shared) if each.use == use]
-    related = {each.entry.cluster for each in pairs if is_related(each.entry.sequence, set(benchmarks))}
+    clusters = {each.entry.cluster for each in pairs}
+    entries = (entry for entry in load_corpus(shared) if entry.cluster in clusters)
+    related = {entry.cluster for entry in entries if is_related(entry.sequence, set(benchmarks))}
     return [each for each in pairs if each.entry.cluster not in related and is_sound(each.entry)]
 
 

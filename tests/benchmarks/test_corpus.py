@@ -1,8 +1,11 @@
 import json
 
+import numpy as np
 import pytest
 
 from benchmarks.corpus import BENCHMARK_ENTRIES, data_set_sequences, is_related, load_corpus
+from benchmarks.structure_corpus import load_modelled
+from lian_engine.predict.network import WEIGHTS
 from lian_engine.priors import fitted as priors
 from lian_engine.priors import side_chain_priors as side_chains
 
@@ -43,3 +46,15 @@ def test_relatives_that_share_no_long_stretch_with_a_benchmark_protein_are_recog
     (entry,) = (entry for entry in load_corpus(shared) if entry.entry == number)
     assert is_related(entry.sequence, data_set_sequences(shared))
     assert not is_related(entry.sequence[::-1], data_set_sequences(shared))
+
+
+def test_the_predictor_is_fitted_to_no_relative_of_a_benchmark_protein_and_to_no_cluster_that_judges_it(shared):
+    corpus = load_corpus(shared)
+    with np.load(WEIGHTS) as stored:
+        numbers = set(str(stored["entries"]).split())
+    entries = [entry for entry in corpus if entry.entry in numbers]
+    benchmarks = data_set_sequences(shared) + [entry.sequence for entry in corpus if entry.entry in BENCHMARK_ENTRIES]
+    held_out = {each.entry.cluster for each in load_modelled(shared) if each.use != "fit"}
+    assert len(entries) > 800
+    assert [entry.entry for entry in entries if entry.cluster in held_out or entry.split == "benchmark"] == []
+    assert [entry.entry for entry in entries if is_related(entry.sequence, set(benchmarks))] == []
