@@ -66,6 +66,7 @@ BENCHMARKS = {
     "structure": with_structures.MEASURED,
     "alphafold": with_structures.ALPHAFOLD,
     "wrong_structure": with_structures.WRONG,
+    "structure_speed": with_structures.TIMED,
     "review": knowledge.REVIEW,
     "without_lp": paper.WITHOUT_LP,
     "speed": speed.SPEED,

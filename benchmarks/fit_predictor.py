@@ -36,8 +36,8 @@ CREDIT = (
 TYPES = len(THREE_LETTER)
 
 # The sizes and the schedule, as they did best on the "tune" split.
-NETWORKS, SUMMARY, BRIEF, WINDOW = 4, 176, 48, 224
-STEPS, STRETCHES, STRETCH = 7000, 48, 8  # each step learns from so many stretches of so many residues
+NETWORKS, SUMMARY, BRIEF, WINDOW = 5, 176, 48, 224
+STEPS, STRETCHES, STRETCH = 9000, 48, 8  # each step learns from so many stretches of so many residues
 RATE, DECAY, DROPOUT = 4e-3, 1.5, 0.12
 WORTH = {"nmr": 0.6, "homologue": 0.4}  # of an entry, against one with a crystal structure or an AlphaFold model
 CLUSTER_POWER = 0.7  # the entries of a cluster share their worth, but for this

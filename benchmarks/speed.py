@@ -103,6 +103,7 @@ def run_command(
             write_data_set(simulation, folder)
         lists = (path for path in sorted(folder.glob("peaks/*.list")) if path.stem not in without)
         inputs = [folder / "sequence.fasta", *lists]
+        inputs += [folder / "structure.pdb"] if simulation.job.knowledge.structure else []
         flags = [f"--{name.replace('_', '-')}={value}" for name, value in (options or {}).items()]
         timing = stopwatch("assign", *inputs, "--out", out, *flags, code=code)
         result = None if timing.crash else load_result(out / "result.json")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +13,13 @@ from benchmarks.corpus import is_related
 from benchmarks.figures import Benchmark, Figure, Measurement, band_figures, groups, tallies, tally
 from benchmarks.measured import UNFINISHED
 from benchmarks.scoring import Outcome
+from benchmarks.speed import run_command, speed_figures
 from benchmarks.structure_corpus import Modelled, errors_of, for_fitting, load_modelled, readable
 from lian_engine.model.protein import Protein
 from lian_engine.model.structure import Structure
 from lian_engine.predict.network import PREDICTED, predict_shifts
 from lian_engine.read.structures import read_structure
-from lian_engine.simulate import Simulation
+from lian_engine.simulate import Settings, Simulation
 
 ON_CA = ("HSQC", "HNCA", "HNCOCA")
 DEGRADED_ON_CA = replace(DEGRADED, experiments=("HSQC", "HNCA", "HN(CO)CA"))
@@ -31,6 +33,8 @@ FAR_APART = 300.0
 """Parts of a made-up model lie this many Ångström from each other."""
 FAR_OFF = 5.0
 """A deposited shift this many times the usual error from its prediction is counted apart."""
+TIMED_ENTRY, TIMED_RESIDUES = "5471", 400
+"""The runs that are timed are of so many residues of malate synthase G."""
 
 Change = Callable[[Structure, Protein, Path], Structure]
 
@@ -157,6 +161,21 @@ def alphafold_figures(outcomes: list[Outcome], _: Plan) -> Iterator[Figure]:
     yield from band_figures(groups(outcomes).get("structure", []), None)
 
 
+def timed_case(plan: Plan, settings: Settings, has_structure: bool) -> Simulation:
+    entry = plan.entry(TIMED_ENTRY)
+    part = replace(entry, sequence=entry.sequence[:TIMED_RESIDUES], shifts=entry.shifts[:TIMED_RESIDUES])
+    simulation, path = simulate_entry(part, settings, 0), plan.shared / f"data/structures/sets/{TIMED_ENTRY}.pdb"
+    return with_structure(simulation, read_structure(path, simulation.job.protein, [])) if has_structure else simulation
+
+
+def timed_cases(plan: Plan) -> Iterator[Case]:
+    """The runs take turns, since a machine's speed varies."""
+    lists = {"seven lists": Settings(), "seven degraded lists": DEGRADED, "degraded, on CA": DEGRADED_ON_CA}
+    for (name, settings), _, has_structure in product(lists.items(), plan.seeds(3), (False, True)):
+        given = "structure" if has_structure else "sequence alone"
+        yield Case(f"{name}, {given}", partial(timed_case, plan, settings, has_structure))
+
+
 def prediction_figures(plan: Plan) -> Iterator[Figure]:
     """Root mean square errors, once each entry's median error is taken off as its referencing."""
     pairs = [each for each in load_modelled(plan.shared) if each.use == "shiftx2"]
@@ -181,4 +200,5 @@ def _root_mean_squares(gaps: np.ndarray) -> str:
 MEASURED = Benchmark("real lists, with and without their protein's structure", measured_cases, measured_figures)
 WRONG = Benchmark("real lists with another fold, or with a wrong domain", wrong_cases, wrong_figures)
 ALPHAFOLD = Benchmark("unseen proteins with AlphaFold models, on degraded CA lists", alphafold_cases, alphafold_figures)
+TIMED = Benchmark("what a structure adds to the whole command", timed_cases, speed_figures, run_command, timed=True)
 PREDICTION = Measurement("the errors of shifts that are predicted from structures", prediction_figures)

@@ -53,8 +53,28 @@ WEIGHTS = {
     "unplaced double": -0.36,
     "placed double": -0.48,
 }
-WITH_A_PREDICTION = dict.fromkeys([*WEIGHTS, "predicted", "as predicted", "odds by doubt"], 0.0)
-"""What is added to each weight where every residue has a prediction that is trusted."""
+WITH_A_PREDICTION = {
+    "constant": 0.93,
+    "odds": -0.07,
+    "even odds": -0.33,
+    "long odds": 0.35,
+    "close rivals": -0.27,
+    "length": -0.42,
+    "odds by length": -0.31,
+    "carbons": -0.21,
+    "sparse": 0.22,
+    "weak": 0.11,
+    "N terminus": 0.11,
+    "links": 0.11,
+    "confirmed links": -0.52,
+    "short run": -0.17,
+    "linked elsewhere": 0.36,
+    "unplaced double": -0.11,
+    "placed double": -0.8,
+    "predicted": 0.33,
+    "odds by doubt": 2.95,
+}
+"""What is added to each weight if a prediction is trusted at every residue."""
 
 
 def calibrate(features: dict[str, Floats]) -> Floats:
@@ -70,17 +90,6 @@ def calibrate(features: dict[str, Floats]) -> Floats:
     return CEILING.applied_to(np.maximum(CLOSE_RIVAL.applied_to(of_shifts), np.minimum(of_peak, of_shifts)))
 
 
-class Foreseen(NamedTuple):
-    """What was expected of each residue's shifts."""
-
-    is_assigned: Bools
-    """Whether an earlier assignment has it. Its placement then rests neither on links, nor on having few rivals."""
-    trust: Floats
-    """How far a prediction is trusted there."""
-    log_odds: Floats
-    """What its likely strips say for that prediction."""
-
-
 class PeakFacts(NamedTuple):
     """What the peaks say of the roots without the sequence. A placement is the surer for agreeing with it."""
 
@@ -94,8 +103,14 @@ class PeakFacts(NamedTuple):
     """The coarsest digital resolution of any list with carbons, in ppm."""
 
 
-def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, foreseen: Foreseen) -> dict[str, Floats]:
-    """The features that WEIGHTS names, each with a value for each residue of the path."""
+def features_of(
+    path: Groupings, beliefs: Beliefs, facts: PeakFacts, is_known: Bools, trust: Floats
+) -> dict[str, Floats]:
+    """The features that WEIGHTS names, each with a value for each residue of the path.
+
+    `is_known` marks the residues that an earlier assignment has. They do not rest on links, nor on having few rivals.
+    `trust` is how far a prediction is trusted at each.
+    """
     residue, carbons = np.arange(len(path)), np.isfinite(path.value).sum(axis=1)
     odds = _log_odds(beliefs.amides[residue, path.root])
     claimed = np.maximum(odds, 0)  # A feature that is multiplied by this takes back a share of the model's claim.
@@ -104,6 +119,7 @@ def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, foreseen: F
     run_length = np.bincount(run)[run]
     confirmed, elsewhere = _links_without_the_sequence(path.root, beliefs.same_amide, facts.fragments)
     unplaced, placed = _doubles(path, facts.first_choices, beliefs.positions, facts.strength)
+    doubt = max(1 - beliefs.amides.max(axis=1).sum() / max(beliefs.roots.sum(), 1), 0)  # of the average placement
     features = {
         "constant": 1,
         "odds": odds,
@@ -111,20 +127,19 @@ def features_of(path: Groupings, beliefs: Beliefs, facts: PeakFacts, foreseen: F
         "long odds": np.maximum(odds - LONG_ODDS, 0),
         "close rivals": np.minimum(_log_odds(beliefs.shifts[residue, path.root]) - odds, CLOSE_RIVALS),
         "length": length,
-        "odds by length": claimed * length * ~foreseen.is_assigned,
+        "odds by length": claimed * length * ~is_known,
         "carbons": carbons,
         "sparse": claimed * (carbons <= SPARSE),
         "weak": np.clip(facts.strength[path.root], WEAKEST, 0),
         "N terminus": residue == 0,
         "links": is_linked + np.append(is_linked[1:], 0),
         "confirmed links": confirmed,
-        "short run": claimed / run_length * ~foreseen.is_assigned,
+        "short run": claimed / run_length * ~is_known,
         "linked elsewhere": claimed * np.bincount(run, elsewhere)[run] / run_length,
         "unplaced double": claimed * unplaced,
         "placed double": placed,
-        "predicted": foreseen.trust,
-        "as predicted": np.clip(foreseen.log_odds, -EVEN_ODDS, EVEN_ODDS),
-        "odds by doubt": claimed * (1 - beliefs.amides.max(axis=1).sum() / max(beliefs.roots.sum(), 1)).clip(0),
+        "predicted": trust,
+        "odds by doubt": claimed * doubt,
     }
     return {name: np.zeros(len(path)) + value for name, value in features.items()}
 

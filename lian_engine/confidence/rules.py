@@ -41,6 +41,10 @@ class Rule:
         """The same rule, for only some of the labels."""
         return replace(self, applies=applies)
 
+    def as_far_as(self, share: float) -> "Rule":
+        """A rule of this one's bar for a sure label, with the bar raised only so much of the way from the usual."""
+        return Rule(sure_from=float(np.interp(share, (0, 1), (SURE, self.sure_from))))
+
     def applied_to(self, confidence: Floats | float) -> Floats:
         """The confidence after the rule."""
         lowered = np.minimum(confidence * self.factor, self.most)
@@ -84,6 +88,9 @@ FEW_UNSETTLED, MANY_UNSETTLED = 10, 80
 AMONG_UNSETTLED = Rule(sure_from=0.99)
 """Every strip without a firm place may be a look-alike, and real data have more of those than simulations. The bar
 rises from the usual one with few such strips, to this one with many."""
+BY_A_PREDICTION = Rule(sure_from=0.99)
+"""A prediction lifts so many labels just above the usual bar that their errors would add up. The bar rises to this as
+far as the prediction is trusted along the chain."""
 LONE_CARBON, FULL_STRIP = Rule(sure_from=0.99), 3
 """Its strip shows one carbon at most, where the usual strip shows so many. A stray peak can pass for such a strip."""
 RIVAL = Rule(most=MORE_LIKELY_THAN_NOT - 0.01)
@@ -137,7 +144,8 @@ def confidence_of(
     unsettled = beliefs.roots.sum() - (beliefs.amides.max(axis=1) > SURE).sum()
     amide = calibrated * (path.root >= 0)
     bars = FROM_PICKS.where(has_picks), LONE_CARBON.where(_has_a_lone_carbon(path))
-    for rule in among_unsettled(unsettled), Rule(factor=trust), *local_rules, *bars:
+    crowding = (unsettled - FEW_UNSETTLED) / (MANY_UNSETTLED - FEW_UNSETTLED)
+    for rule in AMONG_UNSETTLED.as_far_as(crowding), Rule(factor=trust), *local_rules, *bars:
         amide = rule.applied_to(amide)
 
     is_odd = np.array([source.peaks.is_odd for source in peaks.sources])[peaks.source]
@@ -149,11 +157,6 @@ def confidence_of(
     ):
         roles = rule.applied_to(roles)
     return Confidence(amide, roles, trust)
-
-
-def among_unsettled(strips: float) -> Rule:
-    """The rule AMONG_UNSETTLED, as far as it holds for so many strips without a firm place."""
-    return Rule(sure_from=float(np.interp(strips, (FEW_UNSETTLED, MANY_UNSETTLED), (SURE, AMONG_UNSETTLED.sure_from))))
 
 
 def trust_in_sequence(advantage: float) -> float:

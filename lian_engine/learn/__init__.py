@@ -6,6 +6,7 @@ of that. So a pass assigns with what is known so far, and the reliable part of i
   passes.py                runs the passes in turn: start here
   one_pass.py              what a pass goes by, what it does and what it returns
   lessons.py               what one pass teaches the next: of the lists (from_examples.py) and the rest (the_sample.py)
+  weighing.py              how far a structure, or a file of expected shifts, holds along the chain
   further_chains.py        looks among the leftover strips for a second form, or for residues that the sequence lacks
   checks.py                tries other explanations of the peaks, such as a wrong sequence
   placement_confidence.py  says how far each placement of the last pass can be believed

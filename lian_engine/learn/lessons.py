@@ -26,7 +26,7 @@ from lian_engine.learn.from_examples import (
 )
 from lian_engine.learn.one_pass import Parameters, Pass, Prices
 from lian_engine.learn.the_sample import EXTRAS_PER_RESIDUE, learn_extras, learn_sample, learn_strays, learn_visibility
-from lian_engine.learn.weighing import rescaled, reweighed
+from lian_engine.learn.weighing import odds_for_sources, rescaled, reweighed
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
 from lian_engine.maths.student import PSEUDO_COUNT
@@ -71,8 +71,8 @@ def from_solving(job: Job, known: Parameters, last: Pass) -> Parameters:
     peaks = with_rates_from(peaks, examples_at(groupings, residue, sequence), probability)
     roots, kept = next_roots(peaks, grouped.roots, first_choices)
     chain = last.chain(path)
-    sample = _about_the_sample(job, known.sample, chain, peaks.ca_and_cb_share_a_scale)
-    expected = map(reweighed, known.expected, last.odds_for_sources)
+    sample = _about_the_sample(job, known.sample, last, chain, peaks.ca_and_cb_share_a_scale)
+    expected = map(reweighed, known.expected, odds_for_sources(known, last))
     return replace(
         known,
         roots=roots,
@@ -105,12 +105,12 @@ def _about_the_context(last: Pass) -> Floats:
     return context_of(last.chain(path), last.beliefs.amides[np.arange(len(path)), path.root] * (path.root >= 0))
 
 
-def _about_the_sample(job: Job, sample: Sample, chain: AssignedChain, one_scale: bool) -> Sample:
+def _about_the_sample(job: Job, sample: Sample, last: Pass, chain: AssignedChain, one_scale: bool) -> Sample:
     if not _is_enough(chain):
         return sample
     sample = learn_sample(sample, chain, one_scale, may_be_deuterated=job.options.deuterated is None)
     if sample.folding:
-        sample = replace(sample, folding=learn_folding(sample.folding, chain.folded_carbons()))
+        sample = replace(sample, folding=learn_folding(sample.folding, last.folded_carbons(chain)))
     return sample
 
 

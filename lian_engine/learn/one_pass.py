@@ -36,7 +36,6 @@ from lian_engine.evidence.nitrogens import NitrogenStrips, with_named_nitrogens
 from lian_engine.evidence.proton_roles import proton_lists
 from lian_engine.evidence.sources import gather_evidence, usable_nitrogens, with_first_detection
 from lian_engine.learn.the_sample import first_anomalies
-from lian_engine.learn.weighing import odds_for_sources
 from lian_engine.lists.aligned import AlignedList
 from lian_engine.lists.axes import NoiseShape
 from lian_engine.maths import Bools, Floats
@@ -150,6 +149,8 @@ class Pass:
     grouped: Grouped
     priors: list[ResiduePrior]
     """Each residue's prior, by the sequence alone: without expected shifts, or what the residues around it say."""
+    informed_priors: list[ResiduePrior]
+    """The priors that placements were costed by, if any shifts are expected, and else the same as `priors`."""
     costed: Costed
     smoothed: Smoothed
     beliefs: Beliefs
@@ -159,8 +160,6 @@ class Pass:
     nitrogens: list[NitrogenStrips]
     evidence: Evidence | None
     """What the lists without backbone carbons say of each root's neighbours and types."""
-    odds_for_sources: Floats
-    """What each residue says for each source of expected shifts, shape (sources, residues)."""
     _foldings: dict[tuple[int, int], Folding] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -177,7 +176,7 @@ class Pass:
     def folding(self, residue: int, root: int) -> Folding:
         """Where a root's N truly is, if this residue takes it. It is kept, as the same placements come up often."""
         if (residue, root) not in self._foldings:
-            prior = self.priors[residue]
+            prior = self.informed_priors[residue]
             self._foldings[residue, root] = self.grouped.images.folding(root, prior.amide, prior.states)
         return self._foldings[residue, root]
 
@@ -191,6 +190,11 @@ class Pass:
             folding = self.folding(int(residue), path.root[residue])
             shifts[residue, N.column] += folding.likeliest if guessing else folding.step
         return AssignedChain(self.priors, shifts)
+
+    def folded_carbons(self, chain: AssignedChain) -> Floats:
+        """The chance that each carbon of a chain is folded in each way. One that lies where it is expected is not."""
+        is_informed = self.informed_priors is not self.priors
+        return (AssignedChain(self.informed_priors, chain.shifts) if is_informed else chain).folded_carbons()
 
 
 def first_parameters(job: Job, pooled: PeakTable) -> Parameters:
@@ -243,9 +247,19 @@ def run_pass(job: Job, known: Parameters, effort: Effort, run: Run, like: Pass |
         smoothed, beliefs = look(ROUGH, None, None)[1:]
         shortlist, start = Shortlist(beliefs.roots, roots.position), smoothed.prices
     costed, smoothed, beliefs = look(effort, shortlist, start)
-    odds = odds_for_sources(known.expected, local, grouped, beliefs, known.anomalies.strays)
-    shape = peaks.carbon_shape
-    return Pass(constraints, grouped, priors, costed, smoothed, beliefs, any_residue, shape, nitrogens, evidence, odds)
+    return Pass(
+        constraints=constraints,
+        grouped=grouped,
+        priors=priors,
+        informed_priors=local if any(source.is_used.any() for source in known.expected) else priors,
+        costed=costed,
+        smoothed=smoothed,
+        beliefs=beliefs,
+        any_residue=any_residue,
+        shape=peaks.carbon_shape,
+        nitrogens=nitrogens,
+        evidence=evidence,
+    )
 
 
 def group(job: Job, known: Parameters) -> Grouped:

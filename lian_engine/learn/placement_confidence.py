@@ -10,12 +10,11 @@ import numpy as np
 
 from lian_engine.backbone.groupings import Groupings
 from lian_engine.confidence import rules
-from lian_engine.confidence.calibration import Foreseen, PeakFacts, calibrate, features_of, linked_runs
+from lian_engine.confidence.calibration import PeakFacts, calibrate, features_of, linked_runs
 from lian_engine.confidence.rules import Confidence, Rule, confidence_of
 from lian_engine.confidence.sequence_check import Diagnosis
 from lian_engine.learn.one_pass import Parameters, Pass
 from lian_engine.maths import Floats, Ints
-from lian_engine.maths.arrays import log
 from lian_engine.model.atoms import ROLES, N
 from lian_engine.model.job import Job
 
@@ -33,14 +32,14 @@ def confidence_in(job: Job, path: Groupings, known: Parameters, last: Pass, diag
 
 def features_on(path: Groupings, known: Parameters, last: Pass) -> dict[str, Floats]:
     """The features of a right or wrong placement, by which each residue's confidence is calibrated."""
-    foreseen = Foreseen(np.zeros(len(path), dtype=bool), np.zeros(len(path)), np.zeros(len(path)))
-    for source, odds in zip(known.expected, last.odds_for_sources, strict=True):
-        if source.kind == "assignment":
-            foreseen.is_assigned[source.is_used] = True
-        else:
-            rows = source.trust > foreseen.trust
-            foreseen.trust[rows], foreseen.log_odds[rows] = source.trust[rows], log(odds[rows])
-    return features_of(path, last.beliefs, _facts(known, last), foreseen)
+    earlier = [source.is_used for source in known.expected if source.kind == "assignment"]
+    is_known = np.sum([np.zeros(len(path)), *earlier], axis=0) > 0
+    return features_of(path, last.beliefs, _facts(known, last), is_known, _trust_in_predictions(known, len(path)))
+
+
+def _trust_in_predictions(known: Parameters, residues: int) -> Floats:
+    """How far the best trusted prediction, from a structure or from a file, is trusted at each residue."""
+    return np.max([np.zeros(residues), *(each.trust for each in known.expected if each.kind != "assignment")], axis=0)
 
 
 def run_lengths(path: Groupings, known: Parameters, last: Pass) -> Ints:
@@ -63,6 +62,8 @@ def _local_rules(job: Job, path: Groupings, known: Parameters, last: Pass, diagn
     place, rival = last.fragments.linked_instead(path.root)
     is_rival = (beliefs.roots[place, rival] > rules.LEAST_RIVAL) & ~beliefs.same_shifts[path.root[place], rival]
     yield rules.BETTER_LINKED_RIVAL.where(np.isin(residues, place[is_rival]))
+
+    yield rules.BY_A_PREDICTION.as_far_as(_trust_in_predictions(known, len(path)).mean())
 
     if known.second_form:
         yield Rule(factor=known.second_form.trust_in(path))

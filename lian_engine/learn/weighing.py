@@ -9,22 +9,20 @@ A source holds or fails in stretches, so a hidden Markov chain pools that eviden
 then trusted less, or in a whole domain, where it is set aside.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from lian_engine.backbone.grouping_step import Grouped
-from lian_engine.confidence.beliefs import Beliefs
 from lian_engine.costs.placements import AmideDensity
+from lian_engine.learn.one_pass import Parameters, Pass
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.inference import hidden_states
 from lian_engine.maths.student import PSEUDO_COUNT, robust_scale
 from lian_engine.model.atoms import BACKBONE, OWN_COLUMNS
 from lian_engine.priors.expectations import Expectation
 from lian_engine.priors.mixtures import FLOOR, ShiftRows
-from lian_engine.priors.residue_priors import ResiduePrior, Sample
+from lian_engine.priors.residue_priors import Sample
 
 HOLDS, HOLDS_POORLY, FAILS_IN_A_LOOP, FAILS_IN_A_DOMAIN = range(4)
 """The states of the chain. An old NMR structure or a far homologue holds poorly: little better than the sequence."""
@@ -60,17 +58,20 @@ class Stretches(NamedTuple):
         return cls(chances, by_the_others @ (1 - EXCEPTIONS) / by_the_others.sum(axis=1))
 
 
-def odds_for_sources(
-    expected: Sequence[Expectation], priors: list[ResiduePrior], grouped: Grouped, beliefs: Beliefs, strays: float
-) -> Floats:
-    """Each residue's odds for each source, shape (sources, residues). `priors` are those that the pass went by.
+def odds_for_sources(known: Parameters, last: Pass) -> Floats:
+    """Each residue's odds for each source in a pass that went by `known`, shape (sources, residues).
 
     A source is weighed against the prior that it was added to, which has the looser sources in it.
     """
-    odds, (residue, groupings, probability) = np.ones((len(expected), beliefs.residues)), beliefs.placements
+    expected, priors, grouped, beliefs = known.expected, last.informed_priors, last.grouped, last.beliefs
     used = [index for index, source in enumerate(expected) if source.is_used.any()][::-1]
-    as_stray, firsts = strays * np.exp(grouped.plausibility.typical.amide), residue.searchsorted(range(len(priors)))
-    for k in np.unique(residue).tolist() if used else ():
+    odds = np.ones((len(expected), beliefs.residues))
+    if not used:
+        return odds
+    residue, groupings, probability = beliefs.placements
+    as_stray = known.anomalies.strays * np.exp(grouped.plausibility.typical.amide)
+    firsts = residue.searchsorted(range(len(priors)))
+    for k in np.unique(residue).tolist():
         prior, rows = priors[k], slice(firsts[k], firsts[k + 1])
         density = AmideDensity(grouped.images, as_stray, groupings.root[rows]).under(prior) + FLOOR
         density *= prior.carbons.density(ShiftRows(groupings.value[rows, OWN_COLUMNS])) + FLOOR**0.5

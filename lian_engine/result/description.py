@@ -65,7 +65,7 @@ def describe(job: Job, known: Parameters, last: Pass, answer: Answer) -> Result:
 
     assigned = path.along(np.where(verdicts.is_assigned, np.arange(len(path)), -1))
     foldings = [last.folding(k, root) if root >= 0 else Folding() for k, root in enumerate(assigned.root.tolist())]
-    folded = last.chain(assigned).folded_carbons()
+    folded = last.folded_carbons(last.chain(assigned))
     shifts = assigned_shifts(residues, verdicts, foldings, folded.sum(axis=1))
 
     comparisons = tuple(compare(source, shifts, protein, sample, last.priors) for source in known.expected)
