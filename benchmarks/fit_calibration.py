@@ -37,7 +37,8 @@ from lian_engine.simulate import Settings, Simulation
 
 LONGEST = 200
 """No protein that is taken singly has more residues."""
-THIN = DEGRADED_ON_CA, HNCA_ALONE, LIKE_DDAH
+HARDLY_LINKED = replace(LIKE_DDAH, experiments=DEGRADED_ON_CA.experiments)
+THIN = DEGRADED_ON_CA, HNCA_ALONE, LIKE_DDAH, HARDLY_LINKED
 
 
 def simulations(shared: Path, draws: int) -> list[Callable[[], Simulation]]:
@@ -109,7 +110,8 @@ def main() -> None:
     names, start = list(WITH_A_PREDICTION if has_structures else WEIGHTS), np.zeros(len(columns["right"]))
     features = np.column_stack([columns[name] for name in names])
     if has_structures:
-        start, features = features @ [WEIGHTS.get(name, 0) for name in names], features * columns["share"][:, None]
+        start = np.sum([weight * columns[name] for name, weight in WEIGHTS.items()], axis=0)
+        features *= columns["share"][:, None]
     print_fit(np.column_stack([columns["right"], features]), names, len(runs), start)
 
 

@@ -23,7 +23,7 @@ from lian_engine.lists.offsets import best_referencing, find_offset
 from lian_engine.lists.strips import find_strips
 from lian_engine.maths import Floats
 from lian_engine.maths.arrays import log, near
-from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CA, CARBONS, CB, MATCH, ROLES, SCATTER, Range
+from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CA, CARBONS, CB, MATCH, ROLES, SCATTER, AtomName, Range
 from lian_engine.model.experiments import EXPERIMENTS, ExpectedPeak, Experiment
 from lian_engine.model.job import Job, Options
 from lian_engine.model.peaks import SPIN_SYSTEM_COLUMNS, PeakList, SpinSystems
@@ -156,7 +156,10 @@ def _carbon_offsets(peaks: PeakTable, any_residue: AnyResidue) -> tuple[Floats, 
         error = _referencing(peaks, richest, offsets, any_residue, 0.0)
         for tied in others:
             if are_free(peaks, tied):
-                offsets[tied] += _referencing(peaks, tied, offsets, any_residue, error) - error
+                # A helical protein's CA lies high in every list, so lists of the same atoms go by each other.
+                is_alike = _atoms_of(peaks, tied) == _atoms_of(peaks, richest)
+                usual = _best_fit(peaks, richest, offsets, any_residue, 0.0)[0] if is_alike else error
+                offsets[tied] += _referencing(peaks, tied, offsets, any_residue, usual) - usual
         if are_free(peaks, sources):
             scale = _result_scale(offsets[peaks.may_set_the_scale(sources, offsets)], error)
             offsets[sources] -= scale
@@ -205,6 +208,19 @@ def _offset_from(
 
 def _referencing(peaks: PeakTable, tied: list[int], offsets: Floats, any_residue: AnyResidue, usual: float) -> float:
     """The error that best fits the sources' carbons to the sequence, or `usual` if no other is clearly better."""
+    best, evidence = _best_fit(peaks, tied, offsets, any_residue, usual)
+    least = LEAST_ERROR if CB in _atoms_of(peaks, tied) else LEAST_ERROR_WITHOUT_CB
+    return best if evidence > REFERENCING_EVIDENCE and abs(best - usual) > least else usual
+
+
+def _atoms_of(peaks: PeakTable, sources: list[int]) -> set[AtomName]:
+    return {atom for index in sources for atom in peaks.sources[index].atoms}
+
+
+def _best_fit(
+    peaks: PeakTable, tied: list[int], offsets: Floats, any_residue: AnyResidue, usual: float
+) -> tuple[float, float]:
+    """The error that best fits the sources' carbons to the sequence, and its log odds against the `usual` one."""
     trials = usual + np.arange(-LARGEST_SLIP, LARGEST_SLIP + TRIAL_STEP / 2, TRIAL_STEP)
     fits = []
     for index in [index for index in tied if not peaks.sources[index].experiment.shows_side_chains] or tied[:1]:
@@ -213,10 +229,7 @@ def _referencing(peaks: PeakTable, tied: list[int], offsets: Floats, any_residue
         weight = min(1.0, len(peaks.sources[index].atoms) * any_residue.residues / len(shifts))
         fits.append(weight * carbon_fit(shifts, peaks.sources[index], any_residue).sum(axis=0))
     fit = np.mean(fits, axis=0)
-    best = best_referencing(trials, fit)
-    least = LEAST_ERROR if any(CB in peaks.sources[index].atoms for index in tied) else LEAST_ERROR_WITHOUT_CB
-    is_clear = fit.max() - fit[len(trials) // 2] > REFERENCING_EVIDENCE and abs(best - usual) > least
-    return best if is_clear else usual
+    return best_referencing(trials, fit), float(fit.max() - fit[len(trials) // 2])
 
 
 def _carbon_folding(peaks: PeakTable) -> CarbonFolding:

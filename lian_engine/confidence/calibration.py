@@ -54,25 +54,20 @@ WEIGHTS = {
     "placed double": -0.48,
 }
 WITH_A_PREDICTION = {
-    "constant": 0.93,
-    "odds": -0.07,
-    "even odds": -0.33,
-    "long odds": 0.35,
-    "close rivals": -0.27,
-    "length": -0.42,
-    "odds by length": -0.31,
-    "carbons": -0.21,
-    "sparse": 0.22,
-    "weak": 0.11,
-    "N terminus": 0.11,
-    "links": 0.11,
-    "confirmed links": -0.52,
-    "short run": -0.17,
-    "linked elsewhere": 0.36,
-    "unplaced double": -0.11,
-    "placed double": -0.8,
-    "predicted": 0.33,
-    "odds by doubt": 2.95,
+    "constant": 0.63,
+    "odds": 0.13,
+    "even odds": -0.31,
+    "long odds": 0.02,
+    "close rivals": -0.37,
+    "length": -0.47,
+    "odds by length": -0.04,
+    "sparse": 0.47,
+    "links": 0.2,
+    "confirmed links": -0.9,
+    "short run": -0.18,
+    "placed double": -1.01,
+    "predicted": 0.14,
+    "odds by doubt": 0.77,
 }
 """What is added to each weight if a prediction is trusted at every residue."""
 
@@ -83,7 +78,7 @@ def calibrate(features: dict[str, Floats]) -> Floats:
     A close rival would leave the shifts right, but the label on another peak. So it never makes a label sure.
     """
     share = features["predicted"].mean()
-    weights = {name: WEIGHTS.get(name, 0) + share * change for name, change in WITH_A_PREDICTION.items()}
+    weights = {name: WEIGHTS.get(name, 0) + share * WITH_A_PREDICTION.get(name, 0) for name in features}
     odds = sum(weight * features[name] for name, weight in weights.items())
     of_shifts = expit(odds)
     of_peak = expit(odds - weights["close rivals"] * features["close rivals"])
