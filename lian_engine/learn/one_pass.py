@@ -44,11 +44,11 @@ from lian_engine.model.atoms import N
 from lian_engine.model.job import Job
 from lian_engine.priors.any_residue import AnyResidue, any_residue_of
 from lian_engine.priors.conformations import AssignedChain, in_context
-from lian_engine.priors.expectations import Expectation, first_expectations, informed
+from lian_engine.priors.expectations import Expectation, first_expectations, informed, trust_in_predictions
 from lian_engine.priors.folded_shifts import Folding
 from lian_engine.priors.residue_priors import ResiduePrior, Sample, first_sample, residue_priors
 from lian_engine.run import Run
-from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth
+from lian_engine.solve.smooth import SHARPNESS, Smoothed, smooth, without_own_bids
 
 NEW_ROOT_PRICE, NEW_ROOT_EARNINGS = 3, 0.5  # a new root starts at this price, plus this share of what it could earn
 
@@ -247,6 +247,9 @@ def run_pass(job: Job, known: Parameters, effort: Effort, run: Run, like: Pass |
         smoothed, beliefs = look(ROUGH, None, None)[1:]
         shortlist, start = Shortlist(beliefs.roots, roots.position), smoothed.prices
     costed, smoothed, beliefs = look(effort, shortlist, start)
+    if effort is FINE and (share := trust_in_predictions(known.expected, beliefs.residues).mean()):
+        truer = without_own_bids(costed.graph, smoothed, grouped.groupings.root, share, run)
+        beliefs = Beliefs(truer, grouped.groupings, roots.position, peaks.resolution)
     return Pass(
         constraints=constraints,
         grouped=grouped,

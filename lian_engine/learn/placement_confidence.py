@@ -17,6 +17,7 @@ from lian_engine.learn.one_pass import Parameters, Pass
 from lian_engine.maths import Floats, Ints
 from lian_engine.model.atoms import ROLES, N
 from lian_engine.model.job import Job
+from lian_engine.priors.expectations import trust_in_predictions
 
 
 def confidence_in(job: Job, path: Groupings, known: Parameters, last: Pass, diagnosis: Diagnosis) -> Confidence:
@@ -34,12 +35,9 @@ def features_on(path: Groupings, known: Parameters, last: Pass) -> dict[str, Flo
     """The features of a right or wrong placement, by which each residue's confidence is calibrated."""
     earlier = [source.is_used for source in known.expected if source.kind == "assignment"]
     is_known = np.sum([np.zeros(len(path)), *earlier], axis=0) > 0
-    return features_of(path, last.beliefs, _facts(known, last), is_known, _trust_in_predictions(known, len(path)))
-
-
-def _trust_in_predictions(known: Parameters, residues: int) -> Floats:
-    """How far the best trusted prediction, from a structure or from a file, is trusted at each residue."""
-    return np.max([np.zeros(residues), *(each.trust for each in known.expected if each.kind != "assignment")], axis=0)
+    return features_of(
+        path, last.beliefs, _facts(known, last), is_known, trust_in_predictions(known.expected, len(path))
+    )
 
 
 def run_lengths(path: Groupings, known: Parameters, last: Pass) -> Ints:
@@ -63,7 +61,7 @@ def _local_rules(job: Job, path: Groupings, known: Parameters, last: Pass, diagn
     is_rival = (beliefs.roots[place, rival] > rules.LEAST_RIVAL) & ~beliefs.same_shifts[path.root[place], rival]
     yield rules.BETTER_LINKED_RIVAL.where(np.isin(residues, place[is_rival]))
 
-    yield rules.BY_A_PREDICTION.as_far_as(_trust_in_predictions(known, len(path)).mean())
+    yield rules.BY_A_PREDICTION.as_far_as(trust_in_predictions(known.expected, len(path)).mean())
 
     if known.second_form:
         yield Rule(factor=known.second_form.trust_in(path))

@@ -149,6 +149,11 @@ def credible_shifts(source: ExpectedShifts, protein: Protein) -> Floats:
     return values
 
 
+def trust_in_predictions(expected: Sequence[Expectation], residues: int) -> Floats:
+    """How far the most trusted prediction, from a structure or from a file, is trusted at each residue."""
+    return np.max([np.zeros(residues), *(each.trust for each in expected if each.kind != "assignment")], axis=0)
+
+
 def informed(priors: list[ResiduePrior], expected: Sequence[Expectation], sample: Sample) -> list[ResiduePrior]:
     """The priors with the states of each source that is in use, after their own and in order."""
     for source in expected:

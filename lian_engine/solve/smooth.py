@@ -29,6 +29,10 @@ USAGE_TOLERANCE = 0.02  # a root used this much too often, or too seldom, counts
 SOFT_STARTS, SOFT_SLACK = (SHARPNESS / 4, SHARPNESS / 2), 2.0  # from no prices: a softer round moves them further
 NEGLIGIBLE = 1e-9  # a placement less probable than this is not reported
 
+# Giving a placement its own bid back.
+OWN_BID = 0.75  # how much of it: a half is exact for two roots that may swap, and all of it for a tree of rivals
+OWN_BID_ROUNDS, SUREST_BID = 4, 0.99  # so few rounds, and this cap, keep a slight lead from feeding on itself
+
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
@@ -78,6 +82,26 @@ def anneal(graph: Graph, rounds: int, slack: float, run: Run) -> Smoothed:
         safe = min(sharpness, _safe_sharpness(graph, smoothed.prices))
         smoothed = smooth(graph, smoothed.prices, safe, rounds, slack, run)
     return replace(smoothed, sharpest=_safe_sharpness(graph, smoothed.prices))
+
+
+def without_own_bids(graph: Graph, smoothed: Smoothed, root: Ints, strength: float, run: Run) -> Smoothed:
+    """Truer probabilities, in which a placement does not pay for the part of its root's price that is its own bid.
+
+    One price for all bidders flattens the probabilities wherever a root has a clear favourite, and SHARPNESS makes up
+    for that only on average. Here each placement gets its own share back, as in Bethe's approximation, and sharpness is
+    no longer needed. `root` is that of each grouping, and a `strength` from 0 to 1 says how far to go.
+    """
+    likely_part, roots = graph.subgraph([chances > KEEP_VERTEX for chances in smoothed.vertices]), root.max() + 1
+    sharpness, column = SHARPNESS + strength * (1 - SHARPNESS), np.append(root, roots)  # The dummy's is the last.
+    for _ in range(OWN_BID_ROUNDS):
+        chances = np.zeros((len(likely_part.layers), roots + 1))
+        np.add.at(chances, (smoothed.residue, column[smoothed.grouping]), smoothed.probability)
+        chances[:, -1] = 0
+        rebates, stages = -OWN_BID * strength * np.log1p(-chances.clip(0, SUREST_BID)), list(likely_part.stages)
+        for rebate, index in zip(rebates / sharpness, likely_part.layers, strict=True):
+            stages[index] = replace(stages[index], costs=stages[index].costs - rebate[column[stages[index].groupings]])
+        smoothed = smooth(replace(likely_part, stages=tuple(stages)), smoothed.prices, sharpness, 4, 0.01 * roots, run)
+    return smoothed
 
 
 def _safe_sharpness(graph: Graph, prices: Floats) -> float:

@@ -11,6 +11,7 @@ from lian_engine.graph.layers import FORBIDDING_PENALTY
 from lian_engine.pipeline import register_and_learn
 from lian_engine.run import Run
 from lian_engine.solve import solvers
+from lian_engine.solve.smooth import SHARPNESS, smooth, without_own_bids
 from lian_engine.solve.solvers import price, solve
 from tests.engine.graphs import as_graph, cold_start, enumerate_paths, random_puzzle, warm_start, whole_program
 from tests.engine.proteins import measure
@@ -114,3 +115,22 @@ def test_pricing_a_protein_s_graph_reaches_the_whole_program_s_optimum_on_a_part
     found = price(graph, last.smoothed, Run())
     assert [found.flow.objective, found.bound] == pytest.approx([whole_program(graph)] * 2, abs=CLOSE)
     assert found.part.size < graph.size / 2
+
+
+def test_giving_back_own_bids_brings_the_probabilities_nearer_to_those_over_all_valid_paths():
+    errors = []
+    for seed in range(20):
+        puzzle = random_puzzle(seed, FORBIDDING_PENALTY, roots=6, peaks=0)
+        weak_links = [np.where(np.isfinite(each), each / 10, 0) for each in puzzle.edges]
+        puzzle = puzzle._replace(nodes=[2 * each for each in puzzle.nodes], edges=weak_links)
+        graph, paths = as_graph(puzzle), enumerate_paths(puzzle)
+        weights = np.exp(-paths.costs) * (paths.usage <= 1).all(axis=1)
+        plain = smooth(graph, np.zeros(len(graph.penalties)), SHARPNESS, 10, 0.001, Run())
+
+        def error(found, paths=paths, weights=weights):
+            exact = weights @ (paths.groupings[:, found.residue] == found.grouping) / weights.sum()
+            return np.abs(found.probability - exact).sum()
+
+        errors.append((error(plain), error(without_own_bids(graph, plain, np.arange(12) // 2, 1.0, Run()))))
+    plain, truer = np.mean(errors, axis=0)
+    assert truer < 0.7 * plain

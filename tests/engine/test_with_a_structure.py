@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 from lian_engine import ExpectedShifts, Knowledge, Options, PeakList, Protein, assign
+from lian_engine.backbone.registration import pool, register
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.stored import as_json
 from lian_engine.pipeline import assign_within
 from lian_engine.predict.coordinates import Coordinates, length
 from lian_engine.predict.network import predict_shifts
+from lian_engine.priors.residue_priors import first_sample
 from lian_engine.run import Run
 from lian_engine.simulate.folded_chain import made_up_structure
 from lian_engine.simulate.true_shifts import sample_shifts, shifts_of
@@ -151,3 +153,19 @@ def test_the_published_model_says_that_it_ignores_a_structure():
     simulation = measure(LONGER, SHIFTS[: len(LONGER.sequence)])
     structure = made_up_structure(LONGER, np.random.default_rng(1))
     assert "ignores a structure" in said(knowing(simulation, Options(model="published"), structure=structure))
+
+
+@pytest.mark.parametrize("helicity", [1.0, 1.3, 1.6, 1.9])
+def test_lists_of_a_helical_protein_that_share_no_peak_are_not_moved_apart(helicity):
+    shifts = sample_shifts(PROTEIN.sequence, np.random.default_rng(1))
+    shifts[:, 2] += helicity + 0.5 * (np.arange(len(shifts)) % 2)
+    hsqc, *with_carbon = measure(PROTEIN, shifts, experiments=("HSQC", "HNCA", "HN(CO)CA")).job.lists
+    rows = np.column_stack([shifts[1:, : H + 1], shifts[1:, 2], shifts[:-1, 2]])[1::2]
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    lists = [
+        PeakList(each.name, rows[:, [N, H, 2 + k]], experiment=each.experiment, axes="NHC")
+        for k, each in enumerate(with_carbon)
+    ]
+    job = replace(THIN.job, lists=(hsqc, *lists))
+    peaks = register(pool(job)[0], PROTEIN, first_sample(job.options))[0]
+    assert np.ptp([each.axes[-1].offset for each in peaks.lists[1:]]) < 0.1
