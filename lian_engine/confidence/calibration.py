@@ -54,20 +54,20 @@ WEIGHTS = {
     "placed double": -0.48,
 }
 WITH_A_PREDICTION = {
-    "constant": 0.63,
-    "odds": 0.13,
-    "even odds": -0.31,
+    "constant": 0.64,
+    "odds": 0.2,
+    "even odds": -0.54,
     "long odds": 0.02,
-    "close rivals": -0.37,
-    "length": -0.47,
-    "odds by length": -0.04,
-    "sparse": 0.47,
-    "links": 0.2,
-    "confirmed links": -0.9,
-    "short run": -0.18,
-    "placed double": -1.01,
-    "predicted": 0.14,
-    "odds by doubt": 0.77,
+    "close rivals": -0.41,
+    "length": -0.31,
+    "odds by length": -0.13,
+    "sparse": 0.39,
+    "links": -0.02,
+    "confirmed links": -1.01,
+    "short run": -0.17,
+    "placed double": -1.18,
+    "predicted": 0.24,
+    "odds by doubt": 0.84,
 }
 """What is added to each weight if a prediction is trusted at every residue."""
 
