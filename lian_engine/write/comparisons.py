@@ -70,7 +70,7 @@ def fit_line(comparison: Comparison, result: Result) -> str:
 
 
 def disagreement_text(disagreement: Disagreement, result: Result) -> str:
-    return f"{_stretch(disagreement, result)}: {disagreement.text}."
+    return f"{_stretch(disagreement, result)} {disagreement.text}."
 
 
 def _stretch(disagreement: Disagreement, result: Result) -> str:

@@ -45,6 +45,28 @@ def test_example_is_said_to_be_simulated_and_is_assigned_rightly(example):
     assert "simulated" in said
 
 
+@pytest.mark.slow
+def test_example_with_a_structure_is_assigned_far_better_than_from_its_sequence_alone(tmp_path):
+    given = tmp_path / "input"
+    said = subprocess.check_output([*LIAN, "example", "--structure", "--out", tmp_path], text=True)
+    subprocess.check_output([*LIAN, "assign", given / "sequence.fasta", given / "peaks", "--out", tmp_path / "alone"])
+    true = nitrogens(given / "reference.tsv")
+
+    def right(folder):
+        return {
+            residue
+            for residue, ppm in nitrogens(folder / "shifts.tsv").items()
+            if abs(true.get(residue, 0) - ppm) < 0.4
+        }
+
+    assert len(right(tmp_path)) > 0.75 * len(true) > 2 * len(right(tmp_path / "alone"))
+    residues = load_result(tmp_path / "result.json").residues
+    assert {str(each.number) for each in residues if each.confidence >= 0.95} <= right(tmp_path)
+    assert "structure.pdb covers 72 of 72 residues" in said
+    assert "structure is made up" in said
+    assert (tmp_path / "expected.tsv").exists()
+
+
 @pytest.mark.parametrize("name", ["assignments.str", "assignments.nef"])
 def test_exports_of_a_whole_run_pass_the_wwpdb_validator(example, name):
     assert wwpdb_complaints(example[0] / name) == []

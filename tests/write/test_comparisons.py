@@ -22,7 +22,7 @@ def compared(**changes):
     job, result = handmade()
     shifts = [Expected(at, "CA", CA[at - 1] - error, 0.5, CA[at - 1] - 1) for at, error in CA_ERRORS.items()]
     shifts += [Expected(2, "N", 122.61, 2.0, 123.0), Expected(3, "HA", 3.9, 0.2, 3.95)]
-    comparison = Comparison("model.pdb", "structure", tuple(shifts), (6, 7), (Disagreement(2, 4, "no helix forms"),))
+    comparison = Comparison("model.pdb", "structure", tuple(shifts), (6, 7), (Disagreement(2, 4, "look like a coil"),))
     return job, replace(result, comparisons=(replace(comparison, **changes),))
 
 
@@ -143,7 +143,7 @@ def test_disagreement_is_listed_leads_to_its_residue_and_is_printed(page):
     page.one(".disagreements button").click()
     assert page.one("aside h2").text.startswith("A2")
     printed = " ".join(word for sheet in page.printed() for word in sheet)
-    assert "A2 to S4: no helix forms." in printed
+    assert "A2 to S4 look like a coil." in printed
     assert "RMS 0.35" in printed
 
 
