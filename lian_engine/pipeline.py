@@ -33,7 +33,6 @@ from lian_engine.learn.checks import diagnose
 from lian_engine.learn.one_pass import Parameters, Pass, first_parameters
 from lian_engine.learn.passes import for_learning, learn
 from lian_engine.learn.placement_confidence import confidence_in
-from lian_engine.learn.weighing import odds_for_sources, to_set_aside
 from lian_engine.lists.aligned import AlignedList
 from lian_engine.model.job import Job, is_to_be_picked, with_picks
 from lian_engine.model.result import Result
@@ -181,13 +180,7 @@ def register_and_learn(job: Job, pooled: PeakTable, run: Run) -> tuple[Parameter
     first = run.recall(
         "registration", lambda: (used, fingerprint(for_learning(job))), lambda: first_parameters(job, pooled)
     )
-    known, last = learn(job, first, run)
-    failing = list(map(to_set_aside, known.expected, odds_for_sources(known, last)))
-    if np.any(failing):  # A structure or a file is wrong somewhere, and may have misled the learning.
-        expected = (replace(each, trust=each.trust * ~rows) for each, rows in zip(first.expected, failing, strict=True))
-        with suppress(OutOfTime):
-            return learn(job, replace(first, expected=tuple(expected)), run.with_grace(0).part(0.65, 0.75))
-    return known, last
+    return learn(job, first, run)
 
 
 def choose_path(job: Job, known: Parameters, last: Pass, run: Run) -> tuple[Solution, Groupings]:

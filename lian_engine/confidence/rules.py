@@ -88,9 +88,9 @@ FEW_UNSETTLED, MANY_UNSETTLED = 10, 80
 AMONG_UNSETTLED = Rule(sure_from=0.99)
 """Every strip without a firm place may be a look-alike, and real data have more of those than simulations. The bar
 rises from the usual one with few such strips, to this one with many."""
-BY_A_PREDICTION = Rule(sure_from=0.99)
-"""A prediction lifts so many labels just above the usual bar that their errors would add up. The bar rises to this as
-far as the prediction is trusted along the chain."""
+BY_A_PREDICTION, WIDELY_PREDICTED = Rule(sure_from=0.99), 0.5
+"""A prediction lifts so many labels just above the usual bar that their errors would add up. The bar rises with the
+share of the chain for which the prediction is trusted, and is at its highest from this share."""
 LONE_CARBON, FULL_STRIP = Rule(sure_from=0.99), 3
 """Its strip shows one carbon at most, where the usual strip shows so many. A stray peak can pass for such a strip."""
 RIVAL = Rule(most=MORE_LIKELY_THAN_NOT - 0.01)

@@ -2,7 +2,8 @@
 
 The first passes only group the peaks into spin systems, which finds the roots and the noise without the sequence. Then
 come up to three rough passes that assign the protein, each with what the one before it taught. The last pass looks
-closely, and gives the result. It is made again if the learning has gone astray, or if a further chain turns up.
+closely, and gives the result. It is made again if the learning has gone astray, or if a further chain turns up. All
+the learning is done again if a structure, or a file of expected shifts, proves wrong.
 
 The passes also notice a sequence that holds a chain twice, as for a homodimer, though the spectra show one set of
 peaks. The later copy is then left empty, or each strip's probability would be split between the two.
@@ -21,6 +22,7 @@ from lian_engine.backbone.constraints import constrain
 from lian_engine.learn import lessons
 from lian_engine.learn.further_chains import find_further_chains
 from lian_engine.learn.one_pass import FINE, ROUGH, Parameters, Pass, group, run_pass
+from lian_engine.learn.weighing import to_set_aside
 from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import group_sum
 from lian_engine.model.job import Job
@@ -119,7 +121,18 @@ class _Learning:
         self.tried: list[_Tried] = []
 
     def passes(self) -> Iterator[tuple[Parameters, Pass]]:
-        job, tried, run = self.job, self.tried, self.run
+        """Learn. If a structure or a file proves wrong in a domain, it may have misled that, so start again."""
+        first = self.known
+        yield from self._from_the_start(self.run)
+        if np.any(failing := [to_set_aside(source) for source in self.known.expected]):
+            expected = (
+                replace(each, trust=each.trust * ~rows) for each, rows in zip(first.expected, failing, strict=True)
+            )
+            self.known, self.tried = replace(first, expected=tuple(expected)), []
+            yield from self._from_the_start(self.run.with_grace(0).part(0.55, 0.55))
+
+    def _from_the_start(self, run: Run) -> Iterator[tuple[Parameters, Pass]]:
+        job, tried = self.job, self.tried
         hurry_from = time.monotonic() * (1 - GROUPING_SHARE) + run.deadline * GROUPING_SHARE
         run.report(0.05, "Grouping peaks into spin systems")
         for _ in range(0 if self.known.peaks.is_grouped else GROUPING_PASSES):

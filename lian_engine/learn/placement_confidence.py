@@ -61,7 +61,9 @@ def _local_rules(job: Job, path: Groupings, known: Parameters, last: Pass, diagn
     is_rival = (beliefs.roots[place, rival] > rules.LEAST_RIVAL) & ~beliefs.same_shifts[path.root[place], rival]
     yield rules.BETTER_LINKED_RIVAL.where(np.isin(residues, place[is_rival]))
 
-    yield rules.BY_A_PREDICTION.as_far_as(trust_in_predictions(known.expected, len(path)).mean())
+    yield rules.BY_A_PREDICTION.as_far_as(
+        trust_in_predictions(known.expected, len(path)).mean() / rules.WIDELY_PREDICTED
+    )
 
     if known.second_form:
         yield Rule(factor=known.second_form.trust_in(path))

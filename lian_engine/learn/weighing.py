@@ -90,12 +90,14 @@ def odds_for_sources(known: Parameters, last: Pass) -> Floats:
 
 def reweighed(source: Expectation, odds: Floats) -> Expectation:
     """The source, trusted at each residue as far as the others bear it out."""
-    return replace(source, trust=np.maximum(Stretches.by(odds).trust, LEAST_TRUST) * source.is_used)
+    stretches = Stretches.by(odds)
+    trust = np.maximum(stretches.trust, LEAST_TRUST) * source.is_used
+    return replace(source, trust=trust, failing=stretches.chances[:, FAILS_IN_A_DOMAIN])
 
 
-def to_set_aside(source: Expectation, odds: Floats) -> Bools:
+def to_set_aside(source: Expectation) -> Bools:
     """The residues of any domain in which the source fails. They are all, if it would hardly be left anywhere."""
-    fails = (Stretches.by(odds).chances[:, FAILS_IN_A_DOMAIN] > DOMAIN_FAILS) & source.is_used
+    fails = source.is_used & (source.failing > DOMAIN_FAILS)
     return source.is_used if fails.sum() > MOSTLY * source.is_used.sum() else fails
 
 

@@ -257,6 +257,11 @@ class Comparison:
     """The residues that were assigned without it, since it does not fit them. They are all, if it fits nowhere."""
     disagreements: tuple[Disagreement, ...] = ()
 
+    @property
+    def fits_nowhere(self) -> bool:
+        """Whether the whole protein was assigned without it."""
+        return bool(self.set_aside) and {each.residue for each in self.shifts} <= set(self.set_aside)
+
 
 @dataclass(frozen=True)
 class Optimum:

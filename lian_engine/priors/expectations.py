@@ -72,6 +72,8 @@ class Expectation:
     """How much higher each atom of BACKBONE was found to lie, the sample apart. It is NaN until it is learned."""
     widening: Floats | float = 1.0
     """The factor that each atom's widths were found to need."""
+    failing: Floats | float = 0.0
+    """The chance that each residue is in a whole domain in which it fails."""
 
     @property
     def has_shifts(self) -> Bools:

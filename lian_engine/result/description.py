@@ -22,8 +22,8 @@ from lian_engine.model.job import Job, is_to_be_picked
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import NONE_PLACED, Leftover, Optimum, Residue, Result
 from lian_engine.priors.folded_shifts import Folding
+from lian_engine.result.agreement import compare, comparison_notices
 from lian_engine.result.atom_shifts import assigned_shifts, minor_shifts, with_structure
-from lian_engine.result.comparisons import compare, comparison_notices
 from lian_engine.result.described_peaks import Describer
 from lian_engine.result.list_health import list_health, skipped
 from lian_engine.result.notices import (

@@ -15,9 +15,6 @@ from lian_engine.write.safe_text import count
 ATOMS = (*BACKBONE, "HA")
 """The atoms that may be expected, in the order in which they are shown."""
 
-_MOST_NAMED = 3
-"""The summary names so many stretches that disagree, and counts the rest."""
-
 
 @dataclass(frozen=True)
 class Pair:
@@ -47,14 +44,9 @@ def sure_rms(pairs: list[Pair]) -> dict[str, float]:
     return {atom: math.sqrt(fmean(each)) for atom, each in squares.items() if each}
 
 
-def is_set_aside(comparison: Comparison) -> bool:
-    """Whether the whole protein was assigned without it."""
-    return bool(comparison.set_aside) and {each.residue for each in comparison.shifts} <= set(comparison.set_aside)
-
-
 def fit_line(comparison: Comparison, result: Result) -> str:
     """How a structure or a file fits, in a sentence or two."""
-    if is_set_aside(comparison):
+    if comparison.fits_nowhere:
         return f"{comparison.name} does not fit the peaks, and was set aside."
     covered = len({each.residue for each in comparison.shifts})
     line = f"{comparison.name} covers {covered} of {count(len(result.residues), 'residue')}"
@@ -62,16 +54,9 @@ def fit_line(comparison: Comparison, result: Result) -> str:
     rms = ", ".join(f"{ppm:.2f} in {atom}" for atom, ppm in sure_rms(pairs_of(comparison, result)).items())
     if not rms:
         return f"{line} There is no sure shift to compare with it."
-    line += f" The sure shifts differ from it by {rms} (RMS, ppm)"
-    named = [_stretch(each, result) for each in comparison.disagreements]
-    if len(named) > _MOST_NAMED + 1:
-        named[_MOST_NAMED:] = [f"{len(named) - _MOST_NAMED} more stretches"]
-    return f"{line}, and disagree at {'; '.join(named)}." if named else f"{line}."
+    return f"{line} The sure shifts differ from it by {rms} (RMS, ppm)."
 
 
 def disagreement_text(disagreement: Disagreement, result: Result) -> str:
-    return f"{_stretch(disagreement, result)} {disagreement.text}."
-
-
-def _stretch(disagreement: Disagreement, result: Result) -> str:
-    return span([each for each in result.residues if disagreement.first <= each.number <= disagreement.last])
+    stretch = [each for each in result.residues if disagreement.first <= each.number <= disagreement.last]
+    return f"{span(stretch)} {disagreement.text}."

@@ -45,13 +45,8 @@ def table_of(folder, job, result):
 def test_line_gives_the_coverage_the_rms_of_sure_shifts_alone_and_the_disagreements():
     assert line_of(compared()[1]) == (
         "model.pdb covers 6 of 9 residues, and was set aside for 2. "
-        "The sure shifts differ from it by 2.00 in N, 0.35 in CA (RMS, ppm), and disagree at A2 to S4."
+        "The sure shifts differ from it by 2.00 in N, 0.35 in CA (RMS, ppm)."
     )
-
-
-def test_line_counts_the_disagreements_that_it_has_no_room_for():
-    _, result = compared(disagreements=tuple(Disagreement(at, at, "odd") for at in range(2, 8)))
-    assert line_of(result).endswith("disagree at A2; G3; S4; 3 more stretches.")
 
 
 def test_line_claims_no_fit_without_sure_shifts_or_for_a_structure_that_was_set_aside():

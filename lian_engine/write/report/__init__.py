@@ -226,7 +226,7 @@ def _comparison(comparison: Comparison, result: Result) -> dict[str, Any]:
         "pairs": list(map(_pair_row, pairs)),
         "rms": comparisons.sure_rms(pairs),
         "setAside": comparison.set_aside,
-        "isSetAside": comparisons.is_set_aside(comparison),
+        "isSetAside": comparison.fits_nowhere,
         "disagreements": [
             asdict(each) | {"text": comparisons.disagreement_text(each, result)} for each in comparison.disagreements
         ],

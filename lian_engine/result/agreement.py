@@ -92,7 +92,7 @@ def comparison_notices(comparison: Comparison, protein: Protein) -> Iterator[Not
     """A warning of what was set aside, and a notice of the other stretches that differ."""
     name, set_aside = comparison.name, comparison.set_aside
     question = "Is it of this protein, in the same state?"
-    if set(set_aside) == {each.residue for each in comparison.shifts}:
+    if comparison.fits_nowhere:
         text = f"{name} does not fit the peaks, and was not used: the sequence alone explains them better."
         yield Notice("warning", f"{text} {question}")
         return
