@@ -22,7 +22,7 @@ from lian_engine.maths.inference import hidden_states
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBON_COLUMNS
 from lian_engine.model.protein import THREE_LETTER
 from lian_engine.model.structure import NOT_MODELLED
-from lian_engine.predict.coordinates import Coordinates
+from lian_engine.predict.geometry import Coordinates
 from lian_engine.predict.network import PREDICTED, REACH, UNITS, WEIGHTS, Operations, forward, padded, predict_shifts
 from lian_engine.predict.surroundings import features_of
 from lian_engine.priors.expectations import ERRORS

@@ -20,6 +20,7 @@ from lian_engine.maths import Bools, Floats
 from lian_engine.maths.inference import hidden_states
 from lian_engine.maths.student import PSEUDO_COUNT, robust_scale
 from lian_engine.model.atoms import BACKBONE, OWN_COLUMNS
+from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 from lian_engine.priors.expectations import Expectation
 from lian_engine.priors.mixtures import FLOOR, ShiftRows
 from lian_engine.priors.residue_priors import Sample
@@ -34,7 +35,7 @@ STEP = np.array(
 EXCEPTIONS = np.array([0.03, 0.45, 0.9, 1.0])  # in each, the share of residues that lie as they would without it
 INDEPENDENCE = 0.8  # as a power: neighbours' errors go together, so their evidence is not wholly independent
 LEAST_TRUST = 0.02  # in a loop that fails, so that the next pass can still find it to hold
-DOMAIN_FAILS = 0.9  # the chance from which residues are set aside
+DOMAIN_FAILS = 0.8  # a stretch that likely fails is set aside if the chance reaches this somewhere in it
 MOSTLY = 0.8  # with this share of its residues set aside, a source fits nowhere
 
 WIDENING = 1.2  # of a learned width, since the residues that teach it are those that fit best
@@ -97,7 +98,10 @@ def reweighed(source: Expectation, odds: Floats) -> Expectation:
 
 def to_set_aside(source: Expectation) -> Bools:
     """The residues of any domain in which the source fails. They are all, if it would hardly be left anywhere."""
-    fails = source.is_used & (source.failing > DOMAIN_FAILS)
+    failing = np.zeros(len(source.trust)) if source.failing is None else source.failing
+    is_likely = failing > MORE_LIKELY_THAN_NOT
+    domain = np.cumsum(~is_likely)
+    fails = source.is_used & is_likely & np.isin(domain, domain[failing > DOMAIN_FAILS])
     return source.is_used if fails.sum() > MOSTLY * source.is_used.sum() else fails
 
 

@@ -2,5 +2,5 @@
 
 network.py       the fitted networks, which turn the features into shifts: start here
 surroundings.py  the features: each residue's torsions, hydrogen bonds, ring currents and contacts
-coordinates.py   a structure as arrays, with the hydrogens that it lacks
+geometry.py      a structure as arrays, with the hydrogens that it lacks
 """

@@ -17,7 +17,7 @@ from lian_engine.maths import Floats
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CB, HA
 from lian_engine.model.protein import THREE_LETTER, Protein
 from lian_engine.model.structure import NOT_MODELLED, Structure
-from lian_engine.predict.coordinates import Coordinates
+from lian_engine.predict.geometry import Coordinates
 from lian_engine.predict.surroundings import features_of
 
 WEIGHTS = Path(__file__).with_name("weights.npz")

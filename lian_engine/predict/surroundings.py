@@ -18,7 +18,7 @@ from lian_engine.maths import Floats, Ints
 from lian_engine.maths.arrays import best_of_each, group_sum
 from lian_engine.model.protein import THREE_LETTER
 from lian_engine.model.structure import NOT_MODELLED
-from lian_engine.predict.coordinates import Coordinates, cosine, length, torsion, unit
+from lian_engine.predict.geometry import Coordinates, cosine, length, torsion, unit
 
 GAMMA, DELTA = ("CG", "CG1", "OG", "OG1", "SG"), ("CD", "CD1", "OD1", "ND1", "SD")
 """The atoms that end the torsions chi1 and chi2."""

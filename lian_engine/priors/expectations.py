@@ -23,7 +23,7 @@ from lian_engine.model.job import ExpectedShifts, Job
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import MORE_LIKELY_THAN_NOT
 from lian_engine.model.structure import Structure
-from lian_engine.predict.coordinates import Coordinates, length
+from lian_engine.predict.geometry import Coordinates, length
 from lian_engine.predict.network import PREDICTED, predict_shifts
 from lian_engine.priors.fitted import UNKNOWN, isotope_shifts, table, type_indices
 from lian_engine.priors.folded_shifts import each_with_images
@@ -72,8 +72,8 @@ class Expectation:
     """How much higher each atom of BACKBONE was found to lie, the sample apart. It is NaN until it is learned."""
     widening: Floats | float = 1.0
     """The factor that each atom's widths were found to need."""
-    failing: Floats | float = 0.0
-    """The chance that each residue is in a whole domain in which it fails."""
+    failing: Floats | None = None
+    """The chance that each residue is in a whole domain in which it fails, once it has been weighed."""
 
     @property
     def has_shifts(self) -> Bools:

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from lian_engine import Protein
 from lian_engine.model.structure import Structure
-from lian_engine.predict.coordinates import Coordinates, length, torsion
+from lian_engine.predict.geometry import Coordinates, length, torsion
 from lian_engine.predict.network import WEIGHTS, predict_shifts
 from lian_engine.simulate.folded_chain import made_up_structure
 from tests.engine.proteins import CA, CB, LONGER, C, H, N

@@ -11,7 +11,7 @@ from lian_engine.backbone.registration import pool, register
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.stored import as_json
 from lian_engine.pipeline import assign_within
-from lian_engine.predict.coordinates import Coordinates, length
+from lian_engine.predict.geometry import Coordinates, length
 from lian_engine.predict.network import predict_shifts
 from lian_engine.priors.residue_priors import first_sample
 from lian_engine.run import Run
@@ -81,7 +81,7 @@ def test_another_fold_is_named_and_changes_no_label(kind):
 @pytest.mark.parametrize("kind", ["structure", "prediction", "assignment"])
 def test_a_domain_of_another_fold_is_set_aside_and_the_rest_still_helps(kind):
     shifts, first = SHIFTS.copy(), len(SHIFTS) - 50
-    shifts[first:] = shifts_of(OTHER_FOLD, PROTEIN, np.random.default_rng(2))[first:]
+    shifts[first:] = sample_shifts(PROTEIN.sequence, np.random.default_rng(2))[first:]
     simulation = measure(PROTEIN, shifts, **ON_CA)
     result = knowing(simulation, **given_as(kind, STRUCTURE))
     set_aside = result.comparisons[0].set_aside

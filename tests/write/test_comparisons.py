@@ -42,7 +42,7 @@ def table_of(folder, job, result):
         return list(csv.reader(file, delimiter="\t"))
 
 
-def test_line_gives_the_coverage_the_rms_of_sure_shifts_alone_and_the_disagreements():
+def test_line_gives_the_coverage_and_the_rms_of_sure_shifts_alone():
     assert line_of(compared()[1]) == (
         "model.pdb covers 6 of 9 residues, and was set aside for 2. "
         "The sure shifts differ from it by 2.00 in N, 0.35 in CA (RMS, ppm)."
