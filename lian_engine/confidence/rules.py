@@ -42,8 +42,8 @@ class Rule:
         return replace(self, applies=applies)
 
     def as_far_as(self, share: float) -> "Rule":
-        """A rule of this one's bar for a sure label, with the bar raised only so much of the way from the usual."""
-        return Rule(sure_from=float(np.interp(share, (0, 1), (SURE, self.sure_from))))
+        """The same rule, with its bar for a sure label raised only so much of the way from the usual one."""
+        return replace(self, sure_from=float(np.interp(share, (0, 1), (SURE, self.sure_from))))
 
     def applied_to(self, confidence: Floats | float) -> Floats:
         """The confidence after the rule."""

@@ -68,14 +68,16 @@ class Effort(NamedTuple):
     """Whether it is an error that the user names an amide where there is no root."""
     needs_shortlist: bool
     """Whether a large protein that has no shortlist is first looked at roughly, to make one."""
+    spare_rounds: int = 0
+    """Further rounds of smoothing, if the others leave the prices swinging."""
 
 
 ROUGH = Effort(MARGIN_WHILE_LEARNING, reach=6.0, rounds=5, slack=0.06, is_strict=False, needs_shortlist=False)
 """A pass that is only learned from needs no more than the likely placements."""
 FINE = Effort(LAST_MARGIN, reach=np.inf, rounds=8, slack=0.001, is_strict=True, needs_shortlist=True)
 """Only the last pass needs the far rivals and the small probabilities."""
-QUICK = ROUGH._replace(reach=4.0)
-"""This much effort tells which of two sequences fits better."""
+QUICK = ROUGH._replace(reach=4.0, spare_rounds=12)
+"""This much effort tells which of two sequences fits better. Unsettled prices would flatter either."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -239,7 +241,8 @@ def run_pass(job: Job, known: Parameters, effort: Effort, run: Run, like: Pass |
         pruning = Pruning(to_try, effort.margin, root_prices, threshold or USUAL_THRESHOLD)
         costed = default_graph(peaks, grouped, constraints, local, known.anomalies, pruning, evidence, run)
         start = _start_prices(known.prices, grouped, costed) if start is None else start
-        smoothed = smooth(costed.graph, start, SHARPNESS, effort.rounds, effort.slack * len(known.roots), run)
+        slack = effort.slack * len(known.roots)
+        smoothed = smooth(costed.graph, start, SHARPNESS, effort.rounds, slack, run, effort.spare_rounds)
         return costed, smoothed, Beliefs(smoothed, grouped.groupings, roots.position, peaks.resolution)
 
     shortlist, start = known.shortlist, None

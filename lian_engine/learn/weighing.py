@@ -77,7 +77,7 @@ def odds_for_sources(known: Parameters, last: Pass) -> Floats:
         density = AmideDensity(grouped.images, as_stray, groupings.root[rows]).under(prior) + FLOOR
         density *= prior.carbons.density(ShiftRows(groupings.value[rows, OWN_COLUMNS])) + FLOOR**0.5
         states, empty = prior.states, max(1 - probability[rows].sum(), 0)
-        for index in used:
+        for index in used:  # The last source's states are the last, and come off first.
             source = expected[index]
             first = len(states) - len(source.modes.start)
             if source.is_used[k]:

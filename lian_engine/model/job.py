@@ -174,6 +174,8 @@ class Job:
         if not self.lists and self.spin_systems is None:
             raise LianError("There is nothing to assign. Give peak lists, or a table of spin systems.")
         if self.knowledge.structure:
+            if not isinstance(self.knowledge.structure, Structure):
+                raise LianError("Knowledge.structure takes a Structure. To give a file, use read_job(structure=).")
             self.knowledge.structure.check_against(self.protein)
 
 

@@ -60,6 +60,7 @@ def predict_shifts(structure: Structure, protein: Protein, weights: Mapping[str,
 
     is_known = (model.own_letters != NOT_MODELLED) & (model.sequence != "X")
     shifts[~is_known | np.isin(protein.numbers, protein.phosphorylated)] = np.nan
+    shifts[0, AMIDE_COLUMNS] = np.nan  # It is an amine, unless the sample has residues that the sequence lacks.
     shifts[model.sequence == "P", AMIDE_COLUMNS] = shifts[model.sequence == "G", CB.column] = np.nan
     return Prediction(shifts, np.where(np.isnan(shifts), np.nan, widths))
 

@@ -87,7 +87,9 @@ def _identity(model: Coordinates) -> Iterator[np.ndarray]:
     """The residue's type, whether the model has it as it is, and where the chain ends."""
     is_modelled, place = model.own_letters != NOT_MODELLED, np.arange(len(model))
     yield model.sequence[:, None] == list(THREE_LETTER)
-    yield from (is_modelled, is_modelled & (model.own_letters != model.sequence), model.is_joined)
+    lacks_side_chain = np.isnan(model.of(*GAMMA)[:, 0]) & ~np.isin(model.sequence, list("GA"))
+    is_unlike = (model.own_letters != model.sequence) | lacks_side_chain
+    yield from (is_modelled, is_modelled & is_unlike, model.is_joined)
     yield from (np.exp(-place / 3), np.exp(-place[::-1] / 3))
     sulfurs = np.where((model.sequence == "C")[:, None], model.of("SG"), np.nan)
     yield np.bincount(_pairs(sulfurs, sulfurs, DISULFIDE).site, minlength=len(model)) > 1

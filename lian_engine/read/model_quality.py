@@ -1,13 +1,17 @@
-"""How far each residue of a model can be trusted, as an lDDT from 0 to 100.
+"""How far each residue of a model can be trusted, as an lDDT from 0 to 100, and whether any of it can.
 
 The lDDT is the share of a CA atom's distances to those around it that are right. A predicted model states the one
 that it expects (pLDDT) in place of the B-factor. For an ensemble, it is measured against the other models.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.spatial import KDTree
 
+from lian_engine.errors import LianError
 from lian_engine.maths import Bools, Floats
+from lian_engine.model.atoms import Range
 from lian_engine.read.formats.coordinates import Coordinates, ModelResidue
 
 LOWEST_LDDT = 70
@@ -22,6 +26,9 @@ BURIAL_RADIUS = 10.0
 """The CA atoms within so many Ångström measure how deep a residue is buried."""
 CLEAR_TREND = 0.2
 """The correlation with burial is above this for the corpus's pLDDTs, and below it for all its B-factors."""
+
+USUAL_STEP, CHECKED_RESIDUES = Range(3.4, 4.2), 50
+"""The median distance between neighbours' CA atoms lies in this range, as so many residues are enough to show."""
 
 
 def plddts(file: Coordinates, residues: list[ModelResidue]) -> Floats | None:
@@ -73,3 +80,16 @@ def _close_pairs(positions: Floats, model: int) -> tuple[np.ndarray, Floats]:
     """The pairs of residues that are close in one model, and their distances in each, shape (models, pairs)."""
     pairs = KDTree(positions[model]).query_pairs(LDDT_RADIUS, output_type="ndarray")
     return pairs, np.array([np.linalg.norm(each[pairs[:, 0]] - each[pairs[:, 1]], axis=1) for each in positions])
+
+
+def check_geometry(file: Coordinates) -> None:
+    """Refuse coordinates that are not in Ångström, or are a mirror image. Shifts would be predicted all the same."""
+    residues = max((chain.residues for chain in file.chains()), key=len, default=[])[:CHECKED_RESIDUES]
+    steps = [one.ca.dist(other.ca) for one, other in pairwise(residues) if other.number == one.number + 1]
+    if steps and not USUAL_STEP.holds(step := np.median(steps)):
+        found = f"its CA atoms lie {step:.2f} apart, and should lie 3.8 Å apart"
+        raise LianError(f"{file.name} is not a protein in Ångström: {found}. Save it again as PDB or mmCIF.")
+    centres = [each.atoms for each in residues if each.has_backbone and "CB" in each.atoms]
+    bonds = [[np.subtract(each[name].position, each["CA"].position) for name in ("N", "C", "CB")] for each in centres]
+    if bonds and np.median(np.linalg.det(bonds)) < 0:
+        raise LianError(f"{file.name} is a mirror image, of D amino acids. Give the model as it was built.")

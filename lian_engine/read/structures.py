@@ -14,7 +14,7 @@ from lian_engine.errors import LianError, Notice
 from lian_engine.model.protein import Protein
 from lian_engine.model.structure import NOT_MODELLED, Structure
 from lian_engine.read.formats.coordinates import Coordinates, ModelChain, ModelResidue, read_coordinates
-from lian_engine.read.model_quality import LOWEST_LDDT, ensemble_lddts, most_typical, plddts
+from lian_engine.read.model_quality import LOWEST_LDDT, check_geometry, ensemble_lddts, most_typical, plddts
 from lian_engine.read.sequence_alignment import align
 from lian_engine.read.text import MAX_RESIDUES_READ, some_of
 
@@ -22,7 +22,10 @@ LONGEST_LOOP = 300
 """A longer jump in a chain's numbering marks a fused protein, and does not count the residues that are missing."""
 SMALLEST_DOMAIN = 30
 """A match that is shorter than this, and than half of each sequence, is a tag or a motif that two proteins share."""
+SAME_PROTEIN = 0.9
+"""A structure with this identity is no homologue, and should have no more or fewer residues within the chain."""
 _GIVES, _UNUSED = " gives the structure of ", " is not used, as none of its residues can be trusted"
+_DIFFERS = ", though they are nearly identical"
 
 
 class _Match(NamedTuple):
@@ -48,6 +51,7 @@ def read_structure(path: Path, protein: Protein, notices: list[Notice]) -> Struc
         LianError: For a file that is no structure, is over the limits or has no chain like the protein.
     """
     file = read_coordinates(path)
+    check_geometry(file)
     match = _best_match(file, protein)
     source = file.source_of(match.chain)
     lddts = {}
@@ -67,6 +71,7 @@ def read_structure(path: Path, protein: Protein, notices: list[Notice]) -> Struc
         left_out[cause] = {number for number in used if values[match.indices[number]] < LOWEST_LDDT}
         used = {number: residue for number, residue in used.items() if number not in left_out[cause]}
     notices.append(_summary(source, match, used, left_out, protein))
+    notices += _slips(file.name, match, protein)
     return _structure(file.name, used, protein)
 
 
@@ -98,8 +103,8 @@ def missing_between(before: ModelResidue, after: ModelResidue) -> int | None:
 
 
 def is_summary(notice: Notice) -> bool:
-    """Whether a notice is the one that says what a structure gave."""
-    return _GIVES in notice.text or _UNUSED in notice.text
+    """Whether a notice is one of those that say what a structure gave."""
+    return any(words in notice.text for words in (_GIVES, _UNUSED, _DIFFERS))
 
 
 def aligned_residues(file: Coordinates, chain: ModelChain, protein: Protein) -> dict[int, int]:
@@ -151,6 +156,21 @@ def _summary(
         f"Its residues {start.label} to {end.label} are {first} to {last} here, and {identity}% are identical."
     )
     return Notice("info", f"{text} The sequence alone is used for {causes}." if causes else text)
+
+
+def _slips(name: str, match: _Match, protein: Protein) -> list[Notice]:
+    """A warning if the protein's own structure has more or fewer residues somewhere, as after a slip in typing."""
+    places = []
+    for (before, first), (after, last) in pairwise(match.indices.items()):
+        steps = pairwise(match.chain.residues[first : last + 1])
+        is_unbroken = all(other.is_bonded_to(one) and other.number - one.number <= 1 for one, other in steps)
+        if is_unbroken and (more := (last - first) - (after - before)):
+            ends = f"{protein.type_of(before)}{before} and {protein.type_of(after)}{after}"
+            places.append(f"{abs(more)} {'more' if more > 0 else 'fewer'} between {ends}")
+    if not places or len(match.identical(protein)) < SAME_PROTEIN * len(match.indices):
+        return []
+    text = f"{name} and the sequence differ in length{_DIFFERS}: it has {some_of(places)}."
+    return [Notice("warning", f"{text} Check the sequence, as the numbers after a slip are off.")]
 
 
 def _ranges(numbers: Iterable[int]) -> str:

@@ -22,6 +22,7 @@ SHARPNESS = 1.5  # smoothing counts only half the cost of swapping two roots, wh
 MAX_PRICE = 120.0  # higher prices would underflow the weights, and no root earns this much
 KEEP_VERTEX = 3e-6  # each round works on the vertices at least this probable
 FADING = 0.01  # what is left, a round later, of a vertex's having been probable
+SWINGING = 5.0  # times the slack: so far off, the prices have not begun to settle, as with links by NOEs alone
 PRICE_STEP = 9.0  # the most that one round moves a price
 FEWEST_STEPS, MOST_STEPS, WORK = 40, 150, 2e7  # of descent in a round, and between those, arcs times steps
 REMEMBERED_STEPS = 20  # from which the descent judges the curvature
@@ -32,6 +33,7 @@ NEGLIGIBLE = 1e-9  # a placement less probable than this is not reported
 # Giving a placement its own bid back.
 OWN_BID = 0.75  # how much of it: a half is exact for two roots that may swap, and all of it for a tree of rivals
 OWN_BID_ROUNDS, SUREST_BID = 4, 0.99  # so few rounds, and this cap, keep a slight lead from feeding on itself
+SETTLING, SETTLING_SLACK = 4, 0.01  # the rounds of smoothing after each, and their slack for each root
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,20 +51,23 @@ class Smoothed:
     """How far the costs can safely be sharpened from here."""
 
 
-def smooth(graph: Graph, prices: Floats, sharpness: float, rounds: int, slack: float, run: Run) -> Smoothed:
+def smooth(
+    graph: Graph, prices: Floats, sharpness: float, rounds: int, slack: float, run: Run, spare_rounds: int = 0
+) -> Smoothed:
     """Improve the prices on the likely part of the graph, look at the whole again, and repeat.
 
     Paths are weighted by exp(-sharpness * cost). It stops when the roots' use is off by less than `slack` in all.
+    The `spare_rounds` are taken only if the prices still swing after the others, and they forget no vertex.
     """
     run.check_time()
     sum_at, limits = PathSums(graph, sharpness), np.minimum(graph.penalties * sharpness, MAX_PRICE)
     prices = np.minimum(prices * sharpness, limits)
     sums, seen = sum_at(prices), np.zeros(graph.first_vertices[-1], dtype=np.float32)
-    for _ in range(rounds):
-        if run.is_late() or _violation(graph, sums, prices, limits) < slack:
+    for number in range(rounds + spare_rounds):
+        if run.is_late() or _violation(graph, sums, prices, limits) < slack * (SWINGING if number == rounds else 1):
             break
         # What was likely a round ago stays, or the prices would swing between two sets of rivals.
-        np.maximum(seen * FADING, sums.vertices, out=seen)
+        np.maximum(seen * (FADING if number < rounds else 1), sums.vertices, out=seen)
         part = graph.flat_subgraph(graph.by_stage(seen > KEEP_VERTEX))
         sum_part = RepeatedSums(part, sharpness, sums.log_scales)
         steps = int(np.clip(WORK / part.size, FEWEST_STEPS, MOST_STEPS))
@@ -93,6 +98,7 @@ def without_own_bids(graph: Graph, smoothed: Smoothed, root: Ints, strength: flo
     """
     likely_part, roots = graph.subgraph([chances > KEEP_VERTEX for chances in smoothed.vertices]), root.max() + 1
     sharpness, column = SHARPNESS + strength * (1 - SHARPNESS), np.append(root, roots)  # The dummy's is the last.
+    slack = SETTLING_SLACK * roots
     for _ in range(OWN_BID_ROUNDS):
         chances = np.zeros((len(likely_part.layers), roots + 1))
         np.add.at(chances, (smoothed.residue, column[smoothed.grouping]), smoothed.probability)
@@ -100,7 +106,7 @@ def without_own_bids(graph: Graph, smoothed: Smoothed, root: Ints, strength: flo
         rebates, stages = -OWN_BID * strength * np.log1p(-chances.clip(0, SUREST_BID)), list(likely_part.stages)
         for rebate, index in zip(rebates / sharpness, likely_part.layers, strict=True):
             stages[index] = replace(stages[index], costs=stages[index].costs - rebate[column[stages[index].groupings]])
-        smoothed = smooth(replace(likely_part, stages=tuple(stages)), smoothed.prices, sharpness, 4, 0.01 * roots, run)
+        smoothed = smooth(replace(likely_part, stages=tuple(stages)), smoothed.prices, sharpness, SETTLING, slack, run)
     return smoothed
 
 

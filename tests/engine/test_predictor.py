@@ -68,7 +68,9 @@ def test_where_a_structure_lies_and_how_it_is_turned_change_nothing():
 def test_only_atoms_that_exist_and_are_modelled_are_predicted():
     found = predict_shifts(without(STRUCTURE, LONGER.numbers[10:15]), LONGER)
     expected = np.ones(found.shifts.shape, dtype=bool)
-    expected[10:15] = expected[LETTERS == "P", N : H + 1] = expected[LETTERS == "G", CB] = False
+    expected[10:15] = expected[0, N : H + 1] = expected[LETTERS == "P", N : H + 1] = expected[LETTERS == "G", CB] = (
+        False
+    )
     assert (np.isfinite(found.shifts) == expected).all()
     assert ((found.widths > 0) == expected).all()
 
@@ -93,8 +95,14 @@ def test_a_homologue_is_predicted_for_the_protein_s_own_types_and_more_widely():
 def test_a_bare_or_collapsed_backbone_is_still_predicted(names):
     atoms = tuple((number, name) for number in (1, 2, 3) for name in names)
     found = predict_shifts(Structure("bare", "AAA", atoms, np.zeros((len(atoms), 3))), Protein("AAA"))
-    assert np.isfinite(found).all()
+    assert np.isfinite(found)[:, 1:].all()
 
 
 def test_the_weights_are_under_3_mb():
     assert WEIGHTS.stat().st_size < 3e6
+
+
+def test_a_model_without_side_chains_is_predicted_more_widely():
+    rows = np.flatnonzero(np.isin(MODEL.names, ["N", "CA", "C", "O", "CB"]))
+    bare = replace(STRUCTURE, atoms=tuple(STRUCTURE.atoms[row] for row in rows), positions=STRUCTURE.positions[rows])
+    assert np.nanmean(predict_shifts(bare, LONGER).widths / PREDICTION.widths) > 1.2

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from lian_engine import ExpectedShifts, Knowledge, Options, PeakList, Protein, assign
+from lian_engine import ExpectedShifts, Knowledge, LianError, Options, PeakList, Protein, assign
 from lian_engine.backbone.registration import pool, register
 from lian_engine.model.atoms import BACKBONE
 from lian_engine.model.stored import as_json
@@ -27,6 +27,8 @@ STRUCTURE = made_up_structure(PROTEIN, np.random.default_rng(1))
 UNRELATED = replace(PROTEIN, sequence="".join(np.random.default_rng(0).permutation(list(PROTEIN.sequence))))
 OTHER_FOLD = made_up_structure(UNRELATED, np.random.default_rng(2))
 SHIFTS = shifts_of(STRUCTURE, PROTEIN, np.random.default_rng(1))
+MODEL = Coordinates(STRUCTURE, PROTEIN)
+SPACINGS = length(MODEL.amide_protons - MODEL.before(MODEL.amide_protons))
 THIN = measure(PROTEIN, SHIFTS, **ON_CA)
 
 
@@ -124,22 +126,23 @@ def test_a_structure_and_an_earlier_hsqc_add_up():
     )
 
 
-def test_a_noesy_counts_for_more_if_its_peaks_are_between_the_amides_that_the_structure_has_near():
-    model = Coordinates(STRUCTURE, PROTEIN)
-    distances = length(model.amide_protons - model.before(model.amide_protons))
-    simulation = measure(PROTEIN, SHIFTS, experiments=("HSQC", "HNCA", "HN(CO)CA"))
+def with_noesy(simulation, residues, structure):
+    """The job with a NOESY that joins each of these residues to the one before it."""
     amides = simulation.shifts[:, : H + 1]
+    pairs = [(k, k) for k in range(len(amides))] + [each for k in residues for each in ((k, k - 1), (k - 1, k))]
+    peaks = np.array([[amides[a, N], amides[a, H], amides[b, H]] for a, b in pairs])
+    noesy = PeakList("noesy", peaks[np.isfinite(peaks).all(axis=1)], experiment="NOESY", axes="NHh")
+    return replace(simulation.job, lists=(*simulation.job.lists, noesy), knowledge=Knowledge(structure=structure))
 
-    def objective(structure, residues):
-        pairs = [(k, k) for k in range(len(amides))] + [each for k in residues for each in ((k, k - 1), (k - 1, k))]
-        peaks = np.array([[amides[a, N], amides[a, H], amides[b, H]] for a, b in pairs])
-        noesy = PeakList("noesy", peaks[np.isfinite(peaks).all(axis=1)], experiment="NOESY", axes="NHh")
-        job = replace(simulation.job, lists=(*simulation.job.lists, noesy), knowledge=Knowledge(structure=structure))
-        return assign(job).optimum.objective
 
-    near, far = np.flatnonzero(distances < 3.2), np.flatnonzero(distances > 4)
-    gains = [objective(None, residues) - objective(STRUCTURE, residues) for residues in (near, far)]
-    assert gains[0] > gains[1] + 30
+def test_a_noesy_counts_for_more_if_its_peaks_are_between_the_amides_that_the_structure_has_near():
+    simulation = measure(PROTEIN, SHIFTS, experiments=("HSQC", "HNCA", "HN(CO)CA"))
+
+    def gain(residues):
+        alone, informed = (assign(with_noesy(simulation, residues, each)) for each in (None, STRUCTURE))
+        return alone.optimum.objective - informed.optimum.objective
+
+    assert gain(np.flatnonzero(SPACINGS < 3.2)) > gain(np.flatnonzero(SPACINGS > 4)) + 30
 
 
 def test_running_again_notices_another_structure():
@@ -169,3 +172,15 @@ def test_lists_of_a_helical_protein_that_share_no_peak_are_not_moved_apart(helic
     job = replace(THIN.job, lists=(hsqc, *lists))
     peaks = register(pool(job)[0], PROTEIN, first_sample(job.options))[0]
     assert np.ptp([each.axes[-1].offset for each in peaks.lists[1:]]) < 0.1
+
+
+def test_strips_that_only_a_noesy_links_are_assigned():
+    simulation = measure(PROTEIN, SHIFTS, experiments=("HSQC", "HN(CO)CA"))
+    result = assign(with_noesy(simulation, np.flatnonzero(SPACINGS < 3.2), STRUCTURE))
+    assert len(right(simulation, result)) > 60
+    assert not sure_and_wrong(simulation, result)
+
+
+def test_a_file_s_name_in_place_of_a_structure_is_refused():
+    with pytest.raises(LianError, match="read_job"):
+        replace(THIN.job, knowledge=Knowledge(structure="model.pdb"))

@@ -343,3 +343,21 @@ def test_a_real_crystal_structure_has_the_atoms_that_another_library_reads(share
     ours = atoms_of(read_job(path, hsqc).knowledge.structure)
     assert ours.keys() == theirs.keys()
     assert np.allclose([ours[atom] for atom in theirs], list(theirs.values()), atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("factor", "cause"), [(0.1, "not a protein in Ångström"), (0, "0.00 apart"), ([-1, 1, 1], "mirror image")]
+)
+def test_coordinates_in_other_units_or_of_a_mirror_image_are_refused(read, rows, factor, cause):
+    with pytest.raises(LianError, match=cause):
+        read(pdb(changed(rows, position=lambda row: row.position * factor)))
+
+
+@pytest.mark.parametrize(
+    ("sequence", "place"),
+    [(SEQUENCE[:30] + SEQUENCE[31:], "1 more between D30 and R31"), (SEQUENCE[:30] + "W" + SEQUENCE[30:], "1 fewer")],
+)
+def test_a_letter_too_few_or_too_many_against_the_protein_s_own_structure_is_named(write, rows, sequence, place):
+    notices = []
+    read_structure(write("model.pdb", pdb(rows)), Protein(sequence), notices)
+    assert [place in notice.text for notice in notices if notice.level == "warning"] == [True]
