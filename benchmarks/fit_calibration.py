@@ -126,7 +126,7 @@ def print_fit(rows: Floats, names: list[str], runs: int, start: Floats | float =
     sure = expit(start + features @ weights) >= 0.95
     print(f"{runs} runs: {len(right)} judged, {int((1 - right).sum())} wrong.")
     print(f"Sure: {sure.sum()}, of which {int((1 - right[sure]).sum())} wrong.")
-    print("WEIGHTS =", dict(zip(names, weights.round(2).tolist(), strict=True)))
+    print("The weights:", dict(zip(names, weights.round(2).tolist(), strict=True)))
 
 
 if __name__ == "__main__":

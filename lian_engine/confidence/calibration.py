@@ -54,20 +54,20 @@ WEIGHTS = {
     "placed double": -0.48,
 }
 WITH_A_PREDICTION = {
-    "constant": 0.64,
-    "odds": 0.2,
-    "even odds": -0.54,
-    "long odds": 0.02,
-    "close rivals": -0.41,
-    "length": -0.31,
+    "constant": 0.66,
+    "odds": 0.22,
+    "even odds": -0.55,
+    "long odds": -0.04,
+    "close rivals": -0.49,
+    "length": -0.34,
     "odds by length": -0.13,
     "sparse": 0.39,
     "links": -0.02,
-    "confirmed links": -1.01,
-    "short run": -0.17,
-    "placed double": -1.18,
-    "predicted": 0.24,
-    "odds by doubt": 0.84,
+    "confirmed links": -0.83,
+    "short run": -0.19,
+    "placed double": -1.45,
+    "predicted": 0.23,
+    "odds by doubt": 0.8,
 }
 """What is added to each weight if a prediction is trusted at every residue."""
 
