@@ -106,14 +106,18 @@ def to_set_aside(source: Expectation) -> Bools:
 
 
 def rescaled(source: Expectation, assigned: Floats, sample: Sample, sequence: str) -> Expectation:
-    """The source with its offsets and its scatter learned from the `assigned` shifts, where it is trusted."""
+    """The source with its offsets and its scatter learned from the `assigned` shifts, where it is trusted.
+
+    If it is trusted nowhere, the cause may be its referencing. Its offsets are then learned from all its residues.
+    """
     unmoved = replace(source, offsets=np.zeros(len(BACKBONE)), widening=1.0)
     shifts, widths = unmoved.on_scale_of(sample, sequence)
     offsets, widening = np.full(len(BACKBONE), np.nan), np.ones(len(BACKBONE))
     usual = np.sqrt(source.modes.start @ np.diagonal(source.modes.scale, axis1=1, axis2=2))
     for column, gaps in enumerate((assigned - shifts).T):
-        rows = np.isfinite(gaps) & source.is_trusted
-        if rows.sum() > PSEUDO_COUNT:
+        if (rows := np.isfinite(gaps) & source.is_used).sum() > PSEUDO_COUNT:
+            offsets[column] = np.median(gaps[rows])
+        if (rows := rows & source.is_trusted).sum() > PSEUDO_COUNT:
             offsets[column] = np.median(gaps[rows])
             relative = (gaps[rows] - offsets[column]) / widths[rows, column] / usual[column]
             widening[column] = WIDENING * robust_scale(relative, 1.0)

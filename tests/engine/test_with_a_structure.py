@@ -94,6 +94,14 @@ def test_a_domain_of_another_fold_is_set_aside_and_the_rest_still_helps(kind):
     assert not sure_and_wrong(simulation, result)
 
 
+@pytest.mark.parametrize("kind", ["prediction", "assignment"])
+def test_a_file_that_is_only_referenced_otherwise_is_not_set_aside(kind):
+    shifts = SHIFTS if kind == "assignment" else predict_shifts(STRUCTURE, PROTEIN).shifts[:, : len(BACKBONE)]
+    result = knowing(THIN, expected=(as_a_file(shifts + np.array([0, 0, 2.7, 2.7, 2.7]), kind),))
+    assert result.comparisons[0].set_aside == ()
+    assert_solved(THIN, result, 0.85)
+
+
 def test_a_helix_that_does_not_form_is_a_finding():
     coil = sample_shifts(PROTEIN.sequence, np.random.default_rng(0), disordered=True)
     helicity = (predict_shifts(STRUCTURE, PROTEIN).shifts[:, 2] - coil[:, 2]).clip(max=3)
