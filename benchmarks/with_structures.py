@@ -176,13 +176,14 @@ def timed_cases(plan: Plan) -> Iterator[Case]:
         yield Case(f"{name}, {given}", partial(timed_case, plan, settings, has_structure))
 
 
+def prediction_errors(shared: Path) -> dict[Modelled, np.ndarray]:
+    pairs = readable(shared, (each for each in load_modelled(shared) if each.use == "shiftx2"))
+    return {each: errors_of(each.shifts(shared), predict_shifts(model, each.protein).shifts) for each, model in pairs}
+
+
 def prediction_figures(plan: Plan) -> Iterator[Figure]:
     """Root mean square errors, once each entry's median error is taken off as its referencing."""
-    pairs = [each for each in load_modelled(plan.shared) if each.use == "shiftx2"]
-    errors = {
-        each: errors_of(each.shifts(plan.shared), predict_shifts(structure, each.protein).shifts)
-        for each, structure in readable(plan.shared, pairs)
-    }
+    errors = prediction_errors(plan.shared)
     yield Figure("ppm", "".join(f"{atom:7}" for atom in PREDICTED))
     for name, source in ("the shiftx2 split", ""), ("SHIFTX2's own test structures", "shiftx2-test"):
         chosen = [found for each, found in errors.items() if each.source.startswith(source)]

@@ -27,7 +27,6 @@ from lian_engine.learn.one_pass import ROUGH, Parameters, Pass, SecondForm
 from lian_engine.learn.placement_confidence import run_lengths
 from lian_engine.maths import Bools, Floats
 from lian_engine.maths.arrays import TINY, lookup
-from lian_engine.priors.expectations import informed
 from lian_engine.priors.residue_priors import ResiduePrior
 from lian_engine.run import Run
 from lian_engine.solve.smooth import SHARPNESS, smooth
@@ -123,7 +122,7 @@ def _all_paths(known: Parameters, last: Pass, may_be_strange: Bools, with_weaker
     allowed = given.allowed & ~(grouped.non_backbone.echoes.is_in_line & with_weaker)
     is_fixed = np.isin(np.arange(len(allowed)), list(given.fixed))[:, None]
     partly = replace(known.anomalies, visibility=PARTLY_SEEN)
-    priors = informed(last.priors, known.expected, known.sample)
+    priors = last.informed_priors
     graphs = [graph(priors, replace(given, allowed=np.where(is_fixed, given.allowed, allowed)), known.anomalies, odds)]
     if with_weaker:
         weaker = replace(partly, extras=replace(partly.extras, echo_cost=0.0))

@@ -9,6 +9,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 from benchmarks.cases import Plan
@@ -19,6 +20,7 @@ from benchmarks.scoring import scorer
 from benchmarks.side_chains import aliphatic, counts
 from benchmarks.spectra import STRONG, picks_after_sparse_sampling, picks_in_ubiquitin
 from benchmarks.spoiled import UNCHANGED, sets_named
+from benchmarks.with_structures import prediction_errors
 from lian_engine import assign, read_job
 from lian_engine.model.result import SURE
 
@@ -67,7 +69,12 @@ FLOORS = {
     "published_ipass": Floor(170, 48, 128, 2),
     "published_real": Floor(362, 36, 360, 0, "gamma_clamp_loader|sec5|sh2_fragment|ubiquitin_pine"),
     "without_lp": Floor(199, 15, 147, 2, "^ipass"),
-    "knowledge": Floor(675, 24, 448, 2, "bmr|^samp3_autopick, real NOESY"),
+    "knowledge": Floor(678, 23, 442, 2, "bmr|^samp3_autopick, real NOESY"),
+    "structure": Floor(
+        1091, 21, 950, 2, "^all lists, structure: (ddah|mbp)|^on CA, structure: (cdta|gamma|sec5|s100a4)"
+    ),
+    "alphafold": Floor(550, 7, 450, 1, "^structure", proteins=6),
+    "wrong_structure": Floor(557, 15, 310, 0, "^on CA, (another fold|a wrong domain): (gamma|s100a4)"),
     "review": Floor(203, 18, 120, 2, "LIAN's order: ddah"),
 }
 """The labels are amides, but for the side chains' benchmarks, which count atoms, and `spoiled`, which counts shifts."""
@@ -108,6 +115,15 @@ def test_slips_are_named_at_their_places_and_the_right_sequence_is_not_doubted(s
     named = [outcome.case.group for outcome in outcomes("slips", shared) if names_the_slip(outcome)]
     assert NONE not in named
     assert len(named) >= 2
+
+
+def test_a_wrong_fold_or_domain_draws_a_warning(shared):
+    assert all("does not fit the peaks" in " ".join(each.warnings) for each in outcomes("wrong_structure", shared))
+
+
+def test_predictions_have_not_got_worse(shared):
+    errors = np.vstack(list(prediction_errors(shared).values()))
+    assert (np.sqrt(np.nanmean(errors**2, axis=0)) < [2.18, 0.47, 0.92, 1.10, 0.93, 0.226]).all()
 
 
 def test_the_published_model_s_relaxation_is_solved_on_the_largest_real_set(shared):
