@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lian_engine.confidence.calibration import CLOSE_RIVALS, WEIGHTS, calibrate
+from lian_engine.confidence.calibration import CLOSE_RIVALS, WEIGHTS, WITH_A_PREDICTION, calibrate
 from lian_engine.confidence.rules import AMONG_UNSETTLED
 from lian_engine.model.result import SURE
 
@@ -11,7 +11,7 @@ ODDS = np.linspace(-6, 12, 200)
 
 def confidences(close_rivals):
     columns = {"constant": 1, "odds": ODDS, "close rivals": close_rivals}
-    return calibrate({name: np.broadcast_to(columns.get(name, 0), ODDS.shape) for name in WEIGHTS})
+    return calibrate({name: np.broadcast_to(columns.get(name, 0), ODDS.shape) for name in WEIGHTS | WITH_A_PREDICTION})
 
 
 def test_a_close_rival_raises_a_confidence_but_never_makes_a_label_sure():
