@@ -144,8 +144,7 @@ def confidence_of(
     unsettled = beliefs.roots.sum() - (beliefs.amides.max(axis=1) > SURE).sum()
     amide = calibrated * (path.root >= 0)
     bars = FROM_PICKS.where(has_picks), LONE_CARBON.where(_has_a_lone_carbon(path))
-    crowding = (unsettled - FEW_UNSETTLED) / (MANY_UNSETTLED - FEW_UNSETTLED)
-    for rule in AMONG_UNSETTLED.as_far_as(crowding), Rule(factor=trust), *local_rules, *bars:
+    for rule in among_unsettled(unsettled), Rule(factor=trust), *local_rules, *bars:
         amide = rule.applied_to(amide)
 
     is_odd = np.array([source.peaks.is_odd for source in peaks.sources])[peaks.source]
@@ -157,6 +156,11 @@ def confidence_of(
     ):
         roles = rule.applied_to(roles)
     return Confidence(amide, roles, trust)
+
+
+def among_unsettled(strips: float) -> Rule:
+    """The rule AMONG_UNSETTLED, as far as it holds for so many strips without a firm place."""
+    return AMONG_UNSETTLED.as_far_as((strips - FEW_UNSETTLED) / (MANY_UNSETTLED - FEW_UNSETTLED))
 
 
 def trust_in_sequence(advantage: float) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lian_engine.confidence.calibration import CLOSE_RIVALS, WEIGHTS, WITH_A_PREDICTION, calibrate
-from lian_engine.confidence.rules import AMONG_UNSETTLED
+from lian_engine.confidence.rules import among_unsettled
 from lian_engine.model.result import SURE
 
 ODDS = np.linspace(-6, 12, 200)
@@ -23,5 +23,5 @@ def test_a_close_rival_raises_a_confidence_but_never_makes_a_label_sure():
 
 def test_among_many_unsettled_strips_it_takes_more_to_be_sure():
     confidence = np.array([0.6, 0.96, 0.995])
-    assert AMONG_UNSETTLED.as_far_as(-0.1).applied_to(confidence).tolist() == confidence.tolist()
-    assert AMONG_UNSETTLED.as_far_as(1.3).applied_to(confidence).tolist() == [0.6, 0.949, 0.995]
+    assert among_unsettled(5).applied_to(confidence).tolist() == confidence.tolist()
+    assert among_unsettled(100).applied_to(confidence).tolist() == [0.6, 0.949, 0.995]
