@@ -5,6 +5,9 @@ a number, such as its root's, and it points into another table by an index, with
 such tables what a database would: join them, sum them by group, and find the best or the distinct rows.
 """
 
+from collections.abc import Iterable
+from itertools import groupby
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
@@ -138,3 +141,8 @@ def blurred(counts: np.ndarray, width: float) -> Floats:
         spectrum = np.fft.rfft(np.moveaxis(counts, axis, -1), padded)
         counts = np.moveaxis(np.fft.irfft(spectrum * damping, padded)[..., :size], -1, axis)
     return np.maximum(counts, 0)
+
+
+def consecutive_runs(numbers: Iterable[int]) -> list[list[int]]:
+    """Rising whole numbers, split wherever one is skipped."""
+    return [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda each: each[1] - each[0])]

@@ -4,13 +4,14 @@
 """
 
 from collections.abc import Iterable
-from itertools import groupby, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from lian_engine.errors import LianError, Notice
+from lian_engine.maths.arrays import consecutive_runs
 from lian_engine.model.protein import Protein
 from lian_engine.model.structure import NOT_MODELLED, Structure
 from lian_engine.read.formats.coordinates import Coordinates, ModelChain, ModelResidue, read_coordinates
@@ -175,5 +176,5 @@ def _slips(name: str, match: _Match, protein: Protein) -> list[Notice]:
 
 def _ranges(numbers: Iterable[int]) -> str:
     """The numbers as text, such as "1-4, 17, 60-76"."""
-    runs = [[number for _, number in run] for _, run in groupby(enumerate(sorted(numbers)), lambda at: at[1] - at[0])]
+    runs = consecutive_runs(sorted(numbers))
     return ", ".join(f"{run[0]}{' to ' if run[0] < 0 else '-'}{run[-1]}" if run[1:] else str(run[0]) for run in runs)

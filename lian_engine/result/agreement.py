@@ -7,13 +7,13 @@ the tube is not as in the model there. Only sure shifts count, since an unsure o
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
-from itertools import groupby
 
 import numpy as np
 
 from lian_engine.errors import Notice
 from lian_engine.learn.weighing import HOLDS, HOLDS_POORLY, Stretches
-from lian_engine.maths import Bools, Floats, Ints, student
+from lian_engine.maths import Floats, Ints, student
+from lian_engine.maths.arrays import consecutive_runs
 from lian_engine.model.atoms import BACKBONE, CARBON_COLUMNS, HA
 from lian_engine.model.protein import Protein
 from lian_engine.model.result import SURE, Comparison, Disagreement, Expected, Shift
@@ -69,7 +69,7 @@ def _differing(errors: Floats) -> Iterator[Ints]:
     """The residues with sure shifts in each stretch that differs. `errors` are in widths, with NaN for a gap."""
     odds = student.density(errors, AGREEING, BACKBONE_TAIL) / student.density(errors, DIFFERING, BACKBONE_TAIL)
     holds = Stretches.by(np.nanprod(odds, axis=1)).chances[:, [HOLDS, HOLDS_POORLY]].sum(axis=1)
-    for stretch in _runs(1 - holds > DIFFERS):
+    for stretch in map(np.array, consecutive_runs(np.flatnonzero(1 - holds > DIFFERS))):
         if len(rows := stretch[np.isfinite(errors[stretch]).any(axis=1)]) >= FEWEST_RESIDUES:
             yield rows
 
@@ -97,10 +97,10 @@ def comparison_notices(comparison: Comparison, protein: Protein) -> Iterator[Not
         yield Notice("warning", f"{text} {question}")
         return
     if set_aside:
-        is_used = np.isin(protein.numbers, [each.residue for each in comparison.shifts])
-        is_aside = np.isin(protein.numbers, set_aside)
-        parts = (run[is_aside[run]] + protein.first_residue for run in _runs(is_aside | ~is_used))
-        spans = " and ".join(_span(protein, part[0], part[-1]) for part in parts if len(part))
+        used = {each.residue for each in comparison.shifts} - set(set_aside)
+        unused = consecutive_runs(number for number in protein.numbers if number not in used)
+        parts = (sorted(set(run) & set(set_aside)) for run in unused)
+        spans = " and ".join(_span(protein, part[0], part[-1]) for part in parts if part)
         text = f"{name} does not fit the peaks of {spans}, and was not used there."
         yield Notice("warning", f"{text} That part may have another fold in your sample, or none.")
     if found := comparison.disagreements:
@@ -112,8 +112,3 @@ def comparison_notices(comparison: Comparison, protein: Protein) -> Iterator[Not
 
 def _span(protein: Protein, first: int, last: int) -> str:
     return f"{protein.type_of(first)}{first} to {protein.type_of(last)}{last}"
-
-
-def _runs(is_in: Bools) -> list[Ints]:
-    """The residues of each unbroken run."""
-    return [np.array(list(run)) for is_run, run in groupby(range(len(is_in)), is_in.__getitem__) if is_run]

@@ -6,7 +6,6 @@ could not honour, or honoured against the data. None of that may pass in silence
 """
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from lian_engine.evidence.nitrogens import AFTER, BEFORE, FEW_CROSS_PEAKS, shown
 from lian_engine.learn.one_pass import SecondForm
 from lian_engine.lists.aligned import ROOT_AXES, AlignedList
 from lian_engine.maths import Floats
+from lian_engine.maths.arrays import consecutive_runs
 from lian_engine.model.atoms import AMIDE_COLUMNS, BACKBONE, CARBONS, Range
 from lian_engine.model.job import Job, Options, Placement
 from lian_engine.model.protein import Label, Protein
@@ -151,7 +151,7 @@ def repeated_chain(protein: Protein, copies: dict[int, int]) -> Iterator[str]:
 def ranges(protein: Protein, residues: Iterable[int]) -> str:
     """The numbers of some residues, which count from 0, as in "3-7, 12"."""
     numbers = sorted({protein.numbers[residue] for residue in residues})
-    runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda each: each[1] - each[0])]
+    runs = consecutive_runs(numbers)
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
